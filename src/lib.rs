@@ -1,0 +1,7 @@
+//! A person stands before a Kinect, and a Dynamixel humanoid torso copies their arms.
+//!
+//! The product is the `acroban-kinect` program. This library exists for its tests and benchmarks.
+
+mod depth;
+mod skeleton;
+mod tracker;

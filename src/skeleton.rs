@@ -1,0 +1,185 @@
+//! Joints and skeletons.
+//!
+//! Coordinates are metres in the camera's frame: x right, y down, z away, image not mirrored.
+//! Left and right are the person's own.
+
+use std::fmt;
+use std::ops::{Index, IndexMut};
+
+use nalgebra::Vector3;
+
+/// A point or a direction, in metres.
+pub type Vec3 = Vector3<f64>;
+
+/// A side of the body, as the person would name it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+macro_rules! joints {
+    ($($variant:ident $name:literal)*) => {
+        /// One of the report's 24 joints.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Joint {
+            $($variant,)*
+        }
+
+        impl Joint {
+            pub const ALL: [Joint; Joint::COUNT] = [$(Joint::$variant,)*];
+
+            /// The name in `config.ini` and in skeleton CSV files.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Joint::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+joints! {
+    Head "head" Neck "neck" Torso "torso" Waist "waist"
+    LeftCollar "left_collar" LeftShoulder "left_shoulder" LeftElbow "left_elbow"
+    LeftWrist "left_wrist" LeftHand "left_hand" LeftFingertip "left_fingertip"
+    RightCollar "right_collar" RightShoulder "right_shoulder" RightElbow "right_elbow"
+    RightWrist "right_wrist" RightHand "right_hand" RightFingertip "right_fingertip"
+    LeftHip "left_hip" LeftKnee "left_knee" LeftAnkle "left_ankle" LeftFoot "left_foot"
+    RightHip "right_hip" RightKnee "right_knee" RightAnkle "right_ankle" RightFoot "right_foot"
+}
+
+impl Joint {
+    pub const COUNT: usize = 24;
+
+    /// The joint of that name, in any letter case.
+    pub fn from_name(name: &str) -> Option<Joint> {
+        Joint::ALL.into_iter().find(|joint| joint.name().eq_ignore_ascii_case(name))
+    }
+
+    /// `None` for the joints of the trunk and the head.
+    pub fn side(self) -> Option<Side> {
+        match self.name().split_once('_') {
+            Some(("left", _)) => Some(Side::Left),
+            Some(("right", _)) => Some(Side::Right),
+            _ => None,
+        }
+    }
+
+    /// The same joint on the other side of the body.
+    pub fn opposite(self) -> Joint {
+        const ARM: usize = Joint::RightCollar as usize - Joint::LeftCollar as usize;
+        const LEG: usize = Joint::RightHip as usize - Joint::LeftHip as usize;
+        let limb = if self < Joint::LeftHip { ARM } else { LEG };
+        match self.side() {
+            Some(Side::Left) => Joint::ALL[self as usize + limb],
+            Some(Side::Right) => Joint::ALL[self as usize - limb],
+            None => self,
+        }
+    }
+
+    /// The next joint towards the torso. A joint and its parent make a bone.
+    pub fn parent(self) -> Option<Joint> {
+        match self {
+            Joint::Torso => None,
+            Joint::Neck | Joint::Waist => Some(Joint::Torso),
+            Joint::Head | Joint::LeftCollar | Joint::RightCollar => Some(Joint::Neck),
+            Joint::LeftHip | Joint::RightHip => Some(Joint::Waist),
+            _ => Some(Joint::ALL[self as usize - 1]),
+        }
+    }
+}
+
+impl fmt::Display for Joint {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// Where a joint is, and how sure the tracker is of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Landmark {
+    pub position: Vec3,
+    /// From 0 to 1. A joint that a file does not list has 0.
+    pub confidence: f64,
+}
+
+impl Landmark {
+    /// Below this confidence a position is a guess. A hidden joint whose place is plain from the
+    /// rest of the body, such as an elbow behind its hand, stays above it.
+    pub const USABLE: f64 = 0.3;
+
+    /// Whether the robot may act on this position.
+    pub fn is_usable(&self) -> bool {
+        self.confidence >= Self::USABLE && self.position.iter().all(|value| value.is_finite())
+    }
+}
+
+/// One body at one instant.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Skeleton([Landmark; Joint::COUNT]);
+
+impl Index<Joint> for Skeleton {
+    type Output = Landmark;
+
+    fn index(&self, joint: Joint) -> &Landmark {
+        &self.0[joint as usize]
+    }
+}
+
+impl IndexMut<Joint> for Skeleton {
+    fn index_mut(&mut self, joint: Joint) -> &mut Landmark {
+        &mut self.0[joint as usize]
+    }
+}
+
+/// Names one person for as long as they stay in view. Counts from 1 and is never reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct UserId(pub u32);
+
+impl fmt::Display for UserId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct User {
+    pub id: UserId,
+    pub skeleton: Skeleton,
+}
+
+/// Everybody who is seen in one frame.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SkeletonFrame {
+    /// Counts the source's frames from 0.
+    pub index: u64,
+    /// Seconds since the source's first frame.
+    pub time: f64,
+    pub users: Vec<User>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_opposite_joint_has_the_other_prefix() {
+        for joint in Joint::ALL {
+            let swapped = match joint.side() {
+                Some(Side::Left) => joint.name().replace("left", "right"),
+                _ => joint.name().replace("right", "left"),
+            };
+            assert_eq!(joint.opposite().name(), swapped);
+        }
+    }
+
+    #[test]
+    fn a_limb_leads_to_the_torso() {
+        let path: Vec<_> = std::iter::successors(Some(Joint::RightHand), |joint| joint.parent())
+            .map(Joint::name)
+            .collect();
+        let expected = "right_hand right_wrist right_elbow right_shoulder right_collar neck torso";
+        assert_eq!(path.join(" "), expected);
+    }
+}
