@@ -3,5 +3,6 @@
 //! The product is the `acroban-kinect` program. This library exists for its tests and benchmarks.
 
 mod depth;
+mod servo;
 mod skeleton;
 mod tracker;
