@@ -3,6 +3,9 @@
 //! The product is the `acroban-kinect` program. This library exists for its tests and benchmarks.
 
 mod depth;
+mod dynamixel;
+mod robot;
 mod servo;
+mod sim;
 mod skeleton;
 mod tracker;

@@ -1,0 +1,163 @@
+//! What is checked before anything moves, and the goals that follow.
+
+use super::*;
+
+#[test]
+fn servos_take_time_to_reach_their_goals() {
+    let rig = Rig::new(16);
+    let mut driver = rig.start();
+    assert_eq!(rig.stream(&mut driver, 800, 1), []);
+    assert!((550..750).contains(&rig.position(16)));
+    assert_eq!(rig.stream(&mut driver, 800, 2), []);
+    assert_eq!(driver.position(id(16)), Some(MotorValue(800)));
+    assert!(rig.sim.take_writes().iter().all(|write| write.address >= TORQUE_ENABLE));
+}
+
+#[test]
+fn no_speed_is_zero_and_no_goal_out_of_range() {
+    let rig = Rig::new(1);
+    let mut driver = rig.start();
+    rig.sim.take_writes();
+    for (value, speed) in [(0, 0.0), (65535, 1e-6), (199, f64::NAN), (801, -1.0)] {
+        driver.send([Goal { id: id(1), value: MotorValue(value), speed }]);
+        rig.sim.wait(FRAME);
+    }
+    let sent: Vec<_> =
+        rig.writes_to(1).iter().map(|w| (w.word(GOAL).unwrap(), w.word(SPEED).unwrap())).collect();
+    assert_eq!(sent, [(200, 1), (800, 1), (200, 1), (800, 1)]);
+}
+
+#[test]
+fn more_servos_than_one_packet_holds_all_move() {
+    let rig = Rig::new(40);
+    rig.stream(&mut rig.start(), 550, 1);
+    assert!((1..=40).all(|n| rig.position(n) == 550));
+}
+
+#[test]
+fn a_stale_goal_makes_no_jump() {
+    let rig = Rig::new(2);
+    rig.servo(2, |servo| servo.set_word(GOAL, 20));
+    let _driver = rig.start();
+    rig.sim.wait(Duration::from_secs(1));
+    assert_soft_start(&rig.writes_to(2), 500);
+    assert_eq!(rig.servo(2, |servo| (servo.position().0, servo.is_limp())), (500, false));
+}
+
+#[test]
+fn lost_writes_never_leave_a_stale_goal_under_torque() {
+    let rig = Rig::new(16);
+    rig.sim.for_each_servo(|servo| servo.set_word(GOAL, 20));
+    rig.sim.set_faults(|faults| faults.lost_requests = 0.2);
+    let mut driver = rig.start();
+    rig.sim.wait(Duration::from_secs(1));
+    rig.sim.for_each_servo(|servo| assert!(servo.position().0 == 500 && !servo.is_limp()));
+    driver.torque_off().unwrap();
+    rig.sim.for_each_servo(|servo| assert!(servo.is_limp()));
+}
+
+#[test]
+fn a_joint_outside_its_range_creeps_to_the_nearest_end() {
+    let mut rig = Rig::new(1);
+    rig.motors[0].range = MotorValue(600)..=MotorValue(600);
+    let _driver = rig.start();
+    assert_soft_start(&rig.writes_to(1), 600);
+}
+
+#[test]
+fn a_limp_joint_is_sent_no_goal() {
+    let rig = Rig::new(2);
+    let mut driver = rig.connect().unwrap();
+    rig.stream(&mut driver, 700, 1);
+    assert_eq!(rig.sim.take_writes(), []);
+    driver.torque_on().unwrap();
+    driver.torque_off().unwrap();
+    rig.sim.take_writes();
+    assert_eq!(rig.stream(&mut driver, 700, 1), []);
+    assert_eq!(rig.sim.take_writes(), []);
+}
+
+#[test]
+fn goals_stay_within_the_servos_own_limits() {
+    let rig = Rig::new(1);
+    rig.servo(1, |servo| servo.set_limits(100..=600));
+    let events = rig.stream(&mut rig.start(), 800, 2);
+    assert_eq!(events, [about(1, MotorNews::Narrowed(MotorValue(200)..=MotorValue(600)))]);
+    assert_eq!(rig.position(1), 600);
+}
+
+#[test]
+fn every_unfit_servo_is_refused_by_name() {
+    let rig = Rig::with_servos(1..=8, [1, 2, 3, 3, 5, 6, 7, 8]);
+    rig.servo(2, |servo| servo.set_limits(0..=0));
+    rig.servo(5, |servo| servo.set_word(MODEL, 29));
+    rig.servo(6, |servo| servo.set_word(MODEL, 999));
+    rig.servo(7, |servo| servo.set_limits(900..=1000));
+    rig.servo(8, |servo| servo.set_byte(STATUS_RETURN_LEVEL, 0));
+    let message = rig.refusal();
+    for expected in [
+        "m2 (id 2) is in wheel mode",
+        "m3 (id 3) gives garbled replies",
+        "m4 (id 4) does not answer",
+        "m5 (id 5) is an MX-28",
+        "m6 (id 6) has the unknown model number 999",
+        "m7 (id 7) has angle limits of 900 to 1000",
+        "m8 (id 8) answers a ping but no read",
+    ] {
+        assert!(message.contains(expected), "{expected} not in {message}");
+    }
+    assert!(!message.contains("m1 "));
+}
+
+#[test]
+fn an_absent_optional_motor_is_left_out() {
+    let mut rig = Rig::with_servos(1..=2, [1]);
+    rig.motors[1].optional = true;
+    assert_eq!(rig.stream(&mut rig.start(), 600, 1), [about(2, MotorNews::Skipped)]);
+    assert_eq!(rig.writes_to(2), []);
+}
+
+#[test]
+fn a_silent_bus_is_reported_soon_even_through_an_echo() {
+    let rig = Rig::with_servos(1..=16, []);
+    rig.sim.set_faults(|faults| faults.echo = true);
+    let message = rig.refusal();
+    assert!(message.contains("no servo answers") && message.contains("--demo"), "{message}");
+    assert!(rig.sim.now() < Duration::from_secs(3));
+}
+
+#[test]
+fn a_joint_in_the_dead_zone_gets_no_torque() {
+    let rig = Rig::new(2);
+    rig.servo(2, |servo| servo.in_dead_zone = true);
+    let message = rig.connect().unwrap().torque_on().unwrap_err().to_string();
+    assert!(message.contains("m2 (id 2)") && message.contains("dead zone"), "{message}");
+    assert_eq!(rig.sim.take_writes(), []);
+}
+
+#[test]
+fn a_panic_lowers_the_robot_before_torque_goes_off() {
+    let rig = Rig::new(3);
+    let mut driver = rig.start();
+    driver.set_rest_pose([(id(1), MotorValue(200)), (id(2), MotorValue(450))]);
+    let thread = std::thread::spawn(move || {
+        let _driver = driver;
+        std::panic::resume_unwind(Box::new(()));
+    });
+    assert!(thread.join().is_err());
+    assert_eq!([1, 2, 3].map(|n| rig.position(n)), [200, 450, 500]);
+    rig.sim.for_each_servo(|servo| assert!(servo.is_limp()));
+}
+
+#[test]
+fn a_halted_robot_stays_where_it_is() {
+    let rig = Rig::new(1);
+    let mut driver = rig.start();
+    driver.set_rest_pose([(id(1), MotorValue(200))]);
+    rig.stream(&mut driver, 800, 1);
+    let before = rig.position(1);
+    driver.halt().unwrap();
+    drop(driver);
+    rig.sim.wait(Duration::from_secs(2));
+    assert!(rig.position(1).abs_diff(before) < 3 && !rig.servo(1, |servo| servo.is_limp()));
+}

@@ -1,0 +1,138 @@
+//! Faults of the link, which must change nothing that the robot does.
+
+use super::*;
+
+/// Runs for two minutes, checks that nothing was amiss, and returns the bus's counts.
+fn runs_as_usual(rig: &Rig) -> BusStats {
+    let mut driver = rig.start();
+    let mut events = rig.stream(&mut driver, 700, 120);
+    events.retain(|event| !matches!(event, Event::SlowAdapter { .. }));
+    assert_eq!(events, []);
+    for motor in &rig.motors {
+        assert_eq!(driver.position(motor.id), Some(MotorValue(700)));
+    }
+    driver.torque_off().unwrap();
+    rig.sim.for_each_servo(|servo| assert!(servo.is_limp()));
+    driver.stats()
+}
+
+fn with_faults(change: impl FnOnce(&mut Faults)) -> Rig {
+    let rig = Rig::new(16);
+    rig.sim.set_faults(change);
+    rig
+}
+
+#[test]
+fn writes_need_no_acknowledgement() {
+    let rig = Rig::new(16);
+    rig.sim.for_each_servo(|servo| servo.set_byte(STATUS_RETURN_LEVEL, 1));
+    let stats = runs_as_usual(&rig);
+    assert_eq!((stats.lost, stats.echoes), (0, false));
+}
+
+#[test]
+fn an_echo_is_detected_and_stripped() {
+    let stats = runs_as_usual(&with_faults(|faults| faults.echo = true));
+    assert_eq!((stats.lost, stats.echoes), (0, true));
+}
+
+#[test]
+fn stray_split_and_stale_bytes_lose_no_reply() {
+    let rig = with_faults(|faults| (faults.stray_bytes, faults.pieces) = (true, true));
+    let stale_wheel = crate::dynamixel::packet::Packet::new(1, 0, [0; 16]);
+    rig.sim.leave_bytes(&[stale_wheel.bytes(), &[0xFF, 0xFF, 1, 90]].concat());
+    let stats = runs_as_usual(&rig);
+    assert_eq!((stats.lost, stats.garbled), (0, 0));
+}
+
+#[test]
+fn lost_replies_are_counted_and_retried() {
+    let stats = runs_as_usual(&with_faults(|faults| faults.lost_replies = 0.08));
+    assert!((0.06..0.10).contains(&(stats.lost as f64 / stats.requests as f64)), "{stats:?}");
+}
+
+#[test]
+fn all_of_these_at_once() {
+    let rig = with_faults(|faults| {
+        *faults = Faults {
+            lost_replies: 0.08,
+            echo: true,
+            stray_bytes: true,
+            pieces: true,
+            ..Faults::default()
+        };
+        faults.latency = Duration::from_millis(16);
+    });
+    rig.sim.for_each_servo(|servo| servo.set_byte(STATUS_RETURN_LEVEL, 1));
+    assert!(runs_as_usual(&rig).lost > 0);
+}
+
+#[test]
+fn time_outs_adapt_to_a_slow_link() {
+    for milliseconds in [40, 150, 600] {
+        let rig = with_faults(|faults| faults.latency = Duration::from_millis(milliseconds));
+        let stats = runs_as_usual(&rig);
+        assert!(stats.lost * 4 < stats.requests, "{stats:?}");
+    }
+}
+
+#[test]
+fn a_stall_of_two_seconds_is_no_fault() {
+    let rig = Rig::new(16);
+    let mut driver = rig.start();
+    rig.sim.set_faults(|faults| faults.latency = Duration::from_secs(2));
+    let mut events = rig.stream(&mut driver, 600, 1);
+    rig.sim.set_faults(|faults| faults.latency = Duration::ZERO);
+    events.extend(rig.stream(&mut driver, 600, 9));
+    assert_eq!(events, []);
+}
+
+#[test]
+fn a_latency_timer_is_measured_and_never_delays_a_write() {
+    let rig = with_faults(|faults| faults.latency = Duration::from_millis(16));
+    let mut driver = rig.start();
+    assert!((13..=16).contains(&driver.stats().latency.unwrap().as_millis()));
+    assert!(
+        driver.poll().iter().any(|event| event.to_string().contains("delays each reply by 15 ms"))
+    );
+    rig.sim.wait(FRAME);
+    rig.sim.take_writes();
+    let start = rig.sim.now();
+    rig.stream(&mut driver, 600, 2);
+    let times: Vec<_> = rig.writes_to(16).iter().map(|write| write.at).collect();
+    assert_eq!(times, (0..60).map(|frame| start + FRAME * frame).collect::<Vec<_>>());
+}
+
+#[test]
+fn goals_do_not_queue_up_on_a_slow_wire() {
+    let mut rig = Rig::new(16);
+    rig.sim.for_each_servo(|servo| servo.baud = 57_600);
+    rig.sim.set_baud(57_600);
+    let mut driver = rig.start();
+    rig.sim.wait(FRAME);
+    rig.sim.take_writes();
+    for value in 500..700 {
+        driver.send(rig.motors.iter().map(|m| Goal {
+            id: m.id,
+            value: MotorValue(value),
+            speed: 1.0,
+        }));
+        rig.sim.wait(Duration::from_millis(5));
+    }
+    rig.sim.wait(FRAME);
+    driver.poll();
+    let writes = rig.writes_to(1);
+    assert!(writes.windows(2).all(|pair| pair[1].at - pair[0].at >= Duration::from_millis(15)));
+    assert_eq!(writes.last().unwrap().word(GOAL), Some(699));
+}
+
+#[test]
+fn a_scan_finds_servos_at_another_rate_through_a_faulty_link() {
+    let rig = Rig::with_servos([], [0, 1, 7, 7, 120, 253]);
+    rig.sim.for_each_servo(|servo| servo.baud = 57_600);
+    rig.sim.set_faults(|faults| (faults.echo, faults.lost_replies) = (true, 0.08));
+    let mut bus = Bus::new(rig.sim.transport());
+    let found = survey::scan(&mut bus, &mut |_| {}).unwrap();
+    assert_eq!(found.keys().map(|id| id.get()).collect::<Vec<_>>(), [0, 1, 7, 120, 253]);
+    assert_eq!((&found[&id(7)], bus.transport().baud()), (&Presence::Garbled, 57_600));
+}

@@ -1,0 +1,103 @@
+//! Whether the servo at a motor's id is fit to be driven as that motor.
+
+use std::ops::RangeInclusive;
+
+use crate::dynamixel::survey::Presence;
+use crate::dynamixel::{Identity, Model, Reading};
+use crate::servo::{MotorValue, ServoId};
+
+/// All that the driver needs to know of a motor.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MotorSpec {
+    pub name: String,
+    pub id: ServoId,
+    /// No goal outside it is ever sent. A motor with one position has a range of that one value.
+    pub range: RangeInclusive<MotorValue>,
+    pub optional: bool,
+    /// `None` for a motor that is never given an angle, where any model will do.
+    pub radian_per_unit: Option<f64>,
+}
+
+/// A servo that passed.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub model: Model,
+    pub identity: Identity,
+    pub reading: Reading,
+    /// What both the calibration and the servo allow.
+    pub range: RangeInclusive<MotorValue>,
+}
+
+/// Why a servo cannot be driven, worded to follow its motor's name.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Unfit {
+    #[error(
+        "does not answer. Check its cable and its id in the calibration; after a brown-out it may be back at id 1"
+    )]
+    Absent,
+    #[error(
+        "gives garbled replies: two servos probably share this id. Connect one at a time and give each its own"
+    )]
+    Garbled,
+    #[error(
+        "answers a ping but no read, so its position cannot be known. Set its status return level to 1 or 2 with Dynamixel Wizard"
+    )]
+    Unreadable,
+    #[error(
+        "is in wheel mode (both angle limits are 0), so the joint would spin. Set it to joint mode with Dynamixel Wizard"
+    )]
+    Wheel,
+    #[error("has the unknown model number {0}. The known models are {known}", known = known_models())]
+    UnknownModel(u16),
+    #[error(
+        "is an {name}, which radianPerUnit does not describe. Set radianPerUnit = {degrees} * Math.pi / 180 / {positions}",
+        name = .0.name, degrees = .0.degrees, positions = .0.positions
+    )]
+    OtherUnit(Model),
+    #[error("is an {}, whose positions end at {}, but is calibrated up to {highest}. Calibrate it again", model.name, model.highest())]
+    BeyondModel { model: Model, highest: MotorValue },
+    #[error(
+        "has angle limits of {} to {}, which leave nothing of its calibrated range. Calibrate it again, or widen them with Dynamixel Wizard",
+        .0.start(), .0.end()
+    )]
+    OutsideLimits(RangeInclusive<MotorValue>),
+}
+
+fn known_models() -> String {
+    Model::ALL.map(|model| model.name).join(", ")
+}
+
+/// The checks that need no calibration.
+pub fn usable(presence: &Presence) -> Result<Fit, Unfit> {
+    let (identity, reading) = match presence {
+        Presence::Found(identity, reading) => (identity.clone(), *reading),
+        Presence::Absent => return Err(Unfit::Absent),
+        Presence::Garbled => return Err(Unfit::Garbled),
+        Presence::Unreadable => return Err(Unfit::Unreadable),
+    };
+    if identity.is_wheel() {
+        return Err(Unfit::Wheel);
+    }
+    let model = identity.model().ok_or(Unfit::UnknownModel(identity.model_number))?;
+    let range = *identity.limits.start()..=model.highest().min(*identity.limits.end());
+    if range.is_empty() {
+        return Err(Unfit::OutsideLimits(identity.limits));
+    }
+    Ok(Fit { model, identity, reading, range })
+}
+
+pub fn verify(spec: &MotorSpec, presence: &Presence) -> Result<Fit, Unfit> {
+    let fit = usable(presence)?;
+    let model = fit.model;
+    if spec.radian_per_unit.is_some_and(|unit| !model.has_unit(unit)) {
+        return Err(Unfit::OtherUnit(model));
+    }
+    if *spec.range.end() > model.highest() {
+        return Err(Unfit::BeyondModel { model, highest: *spec.range.end() });
+    }
+    let range = *spec.range.start().max(fit.range.start())..=*spec.range.end().min(fit.range.end());
+    if range.is_empty() {
+        return Err(Unfit::OutsideLimits(fit.identity.limits));
+    }
+    Ok(Fit { range, ..fit })
+}

@@ -1,0 +1,3 @@
+//! Stand-ins for the hardware.
+
+pub mod servos;

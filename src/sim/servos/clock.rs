@@ -1,0 +1,37 @@
+//! The time that the simulated servos live in.
+
+use std::time::{Duration, Instant};
+
+pub enum Clock {
+    Real(Instant),
+    /// Moves only when something waits, so that tests take no time and always run alike.
+    Stepped(Duration),
+}
+
+impl Clock {
+    pub fn real() -> Self {
+        Self::Real(Instant::now())
+    }
+
+    pub fn stepped() -> Self {
+        Self::Stepped(Duration::ZERO)
+    }
+
+    pub fn now(&self) -> Duration {
+        match self {
+            Self::Real(start) => start.elapsed(),
+            Self::Stepped(now) => *now,
+        }
+    }
+
+    /// Lets time pass, and returns how much of it the caller has to sleep through.
+    pub(super) fn skip(&mut self, time: Duration) -> Duration {
+        match self {
+            Self::Real(_) => time,
+            Self::Stepped(now) => {
+                *now += time;
+                Duration::ZERO
+            }
+        }
+    }
+}

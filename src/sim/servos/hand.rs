@@ -1,0 +1,44 @@
+//! A simulated hand, which moves limp joints as a person does during calibration.
+
+use crate::dynamixel::Model;
+use crate::servo::MotorValue;
+
+/// In radians a second.
+const HAND_SPEED: f64 = 3.0;
+/// How far a shaken joint goes to each side, in degrees.
+const SWING: f64 = 20.0;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Gesture {
+    /// Carries the joint to a position and keeps it there.
+    Put(MotorValue),
+    /// Swings the joint to and fro. `towards` is the end that it is heading for.
+    Shake { towards: Option<f64> },
+}
+
+impl Gesture {
+    pub const SHAKE: Self = Self::Shake { towards: None };
+
+    /// The joint's position after the given time.
+    pub(super) fn advance(&mut self, mut position: f64, seconds: f64, model: Model) -> f64 {
+        let highest = f64::from(model.highest().0);
+        let mut travel = HAND_SPEED / model.radian_per_unit() * seconds;
+        match self {
+            Self::Put(value) => {
+                position + (f64::from(value.0).min(highest) - position).clamp(-travel, travel)
+            }
+            Self::Shake { towards } => {
+                let stroke = f64::from(model.units_in_degrees(2.0 * SWING));
+                let inwards = if position < highest / 2.0 { stroke } else { -stroke };
+                let end = towards.get_or_insert(position + inwards);
+                while travel > (*end - position).abs() {
+                    travel -= (*end - position).abs();
+                    let back = if *end > position { -stroke } else { stroke };
+                    position = *end;
+                    *end = (position + back).clamp(0.0, highest);
+                }
+                position + travel.copysign(*end - position)
+            }
+        }
+    }
+}
