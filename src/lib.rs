@@ -2,10 +2,15 @@
 //!
 //! The product is the `acroban-kinect` program. This library exists for its tests and benchmarks.
 
+mod cli;
+mod config;
 mod depth;
 mod dynamixel;
 mod robot;
 mod servo;
 mod sim;
 mod skeleton;
+mod text;
 mod tracker;
+
+pub use cli::main;

@@ -1,3 +1,20 @@
 //! The robot: its calibrated motors, its safety limits and the driver of its servos.
 
 pub mod driver;
+
+mod collision;
+mod euler;
+mod limb;
+mod model;
+mod motor;
+mod pose;
+mod safety;
+mod shape;
+mod validate;
+
+pub use euler::{Base, Bend};
+pub use limb::{Bone, Limb, Segment};
+pub use model::Robot;
+pub use motor::{AngleRange, Motor};
+pub use pose::{MotorIndex, Pose};
+pub use safety::{Goals, Pace, Safety};

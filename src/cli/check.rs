@@ -1,0 +1,68 @@
+//! `check`: validates the two files together and prints each motor's range.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::files::FileArgs;
+use super::output;
+use crate::robot::Robot;
+use crate::text::plain;
+
+/// Validate config.ini and calibration.txt, and print each motor's range. Opens no device
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  acroban-kinect check --config my-robot/config.ini")]
+pub struct Args {
+    #[command(flatten)]
+    files: FileArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let files = args.files.load()?;
+    // Someone who has written a configuration wants to hear that its calibration is missing.
+    let robot =
+        if files.config.is_built_in() { files.robot_or_sample()? } else { files.robot()? };
+
+    let mut out = output::results();
+    let calibration = robot.calibration();
+    writeln!(out, "Configuration: {}", plain(files.config.document.name()))?;
+    writeln!(out, "Calibration:   {}\n", plain(calibration.document.name()))?;
+    write_table(&mut out, &robot)?;
+    for missing in files.config.missing_from(calibration) {
+        writeln!(
+            out,
+            "{} is optional and not calibrated, so it is left alone",
+            missing.motor.name
+        )?;
+    }
+    out.flush()?;
+
+    robot.warnings().iter().for_each(output::warn);
+    if calibration.is_sample {
+        output::note(
+            "This calibration is a sample. Before driving your robot, run: acroban-kinect calibrate",
+        );
+    }
+    Ok(())
+}
+
+fn write_table(out: &mut impl Write, robot: &Robot) -> Result<()> {
+    let width = robot.motors().iter().map(|motor| motor.name.chars().count()).fold(5, usize::max);
+    let mut row = |[name, id, degrees, values, start, rest]: [&str; 6]| {
+        writeln!(out, "{name:width$}  {id:>3}  {degrees:>16}  {values:>12}  {start:>5}  {rest:>5}")
+    };
+    row(["motor", "id", "range in degrees", "values", "start", "rest"])?;
+    for (index, motor) in robot.indexed() {
+        let (low, high) = motor.value_range();
+        let (degrees, values) = if motor.is_held() {
+            ("held".to_owned(), low.0.to_string())
+        } else {
+            let (min, max) = (motor.range.min.to_degrees(), motor.range.max.to_degrees());
+            (format!("{min:.1} to {max:.1}"), format!("{} to {}", low.0, high.0))
+        };
+        let [start, rest] = [robot.start_pose(), robot.rest_pose()]
+            .map(|pose| motor.value(pose[index]).0.to_string());
+        row([&motor.name, &motor.id.to_string(), &degrees, &values, &start, &rest])?;
+    }
+    Ok(())
+}

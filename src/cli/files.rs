@@ -1,0 +1,95 @@
+//! Finding `config.ini` and `calibration.txt`.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+
+use crate::config::{Calibration, Config};
+use crate::robot::Robot;
+use crate::text::{Document, Problems};
+
+pub const CONFIG_NAME: &str = "config.ini";
+const CALIBRATION_NAME: &str = "calibration.txt";
+
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct FileArgs {
+    /// The robot's description [default: config.ini in this folder, then in your configuration
+    /// folder, else the built-in copy]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// The motors' ids and positions [default: calibration.txt beside config.ini]
+    #[arg(long, value_name = "FILE")]
+    pub calibration: Option<PathBuf>,
+}
+
+/// The two files, each valid by itself. The calibration may be absent or incomplete.
+pub struct Files {
+    pub config: Config,
+    /// `None` if nothing is at `calibration_path`.
+    pub calibration: Option<Calibration>,
+    /// Where the calibration is, or is to be saved. Its folder may not exist yet.
+    pub calibration_path: PathBuf,
+    calibration_was_named: bool,
+}
+
+impl FileArgs {
+    /// Reads both files, and reports the mistakes of both at once.
+    pub fn load(&self) -> Result<Files> {
+        let config_path = self.config.clone().or_else(|| find(CONFIG_NAME));
+        let calibration_path = self.calibration.clone().unwrap_or_else(|| match &config_path {
+            Some(path) => path.with_file_name(CALIBRATION_NAME),
+            None => find(CALIBRATION_NAME).unwrap_or_else(|| CALIBRATION_NAME.into()),
+        });
+        let config = match &config_path {
+            Some(path) => Config::parse(Document::read(path)?),
+            None => Ok(Config::built_in()),
+        };
+        let calibration = match calibration_path.try_exists() {
+            Ok(false) => Ok(None),
+            _ => Calibration::parse(Document::read(&calibration_path)?).map(Some),
+        };
+        let (config, calibration) = Problems::both(config, calibration)?;
+        let calibration_was_named = self.calibration.is_some();
+        Ok(Files { config, calibration, calibration_path, calibration_was_named })
+    }
+}
+
+impl Files {
+    /// The robot as the calibration file describes it.
+    pub fn robot(&self) -> Result<Robot> {
+        match &self.calibration {
+            Some(calibration) => Ok(Robot::new(&self.config, calibration)?),
+            None => bail!(
+                "{} does not exist\n  To make it, run: acroban-kinect calibrate",
+                self.calibration_path.display()
+            ),
+        }
+    }
+
+    /// For commands that drive no real bus: without a calibration file, the built-in sample serves,
+    /// unless `--calibration` named the file or the sample is of another robot.
+    pub fn robot_or_sample(&self) -> Result<Robot> {
+        let sample = Calibration::built_in();
+        let fits = self.config.missing_from(&sample).iter().all(|missing| !missing.is_needed());
+        if self.calibration.is_none() && !self.calibration_was_named && fits {
+            return Ok(Robot::new(&self.config, &sample)?);
+        }
+        self.robot()
+    }
+}
+
+/// The file of that name in the current folder, else in the user's configuration folder.
+fn find(name: &str) -> Option<PathBuf> {
+    let places = [Some(PathBuf::from(name)), user_folder().map(|folder| folder.join(name))];
+    places.into_iter().flatten().find(|path| path.symlink_metadata().is_ok())
+}
+
+/// This program's folder among the user's configuration.
+pub fn user_folder() -> Option<PathBuf> {
+    let variable = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let base = variable("XDG_CONFIG_HOME")
+        .or_else(|| variable("APPDATA"))
+        .or_else(|| Some(variable("HOME")?.join(Path::new(".config"))))?;
+    Some(base.join("acroban-kinect"))
+}

@@ -1,0 +1,55 @@
+//! The command line: arguments, one file per subcommand, and all prompts and printing.
+
+mod check;
+mod files;
+mod output;
+mod run;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// A person stands before a Kinect, and a Dynamixel humanoid torso copies their arms.
+///
+/// Without a command, it runs the demonstration.
+#[derive(Parser)]
+#[command(
+    name = "acroban-kinect",
+    version,
+    args_conflicts_with_subcommands = true,
+    after_help = "Examples:\n  acroban-kinect --demo                  no hardware needed\n  \
+                  acroban-kinect --device /dev/ttyUSB0   a Kinect and a robot"
+)]
+struct Cli {
+    #[command(flatten)]
+    run: run::Args,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+/// Each command's help is the doc comment of its `Args`.
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Args),
+}
+
+fn dispatch(cli: Cli) -> Result<()> {
+    match cli.command {
+        None => run::run(cli.run),
+        Some(Command::Check(args)) => check::run(args),
+    }
+}
+
+/// Exits 0 on success, 1 on failure and 2 on misuse.
+pub fn main() -> ExitCode {
+    match dispatch(Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::report(&error);
+            // A command returns a clap error for misuse that clap cannot see by itself.
+            ExitCode::from(if error.is::<clap::Error>() { 2 } else { 1 })
+        }
+    }
+}

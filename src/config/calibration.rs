@@ -1,0 +1,127 @@
+//! `calibration.txt`: lines of `motor id position:value ...`.
+
+use super::motors::MAX_POSITIONS;
+use crate::servo::{MotorValue, ServoId};
+use crate::text::{self, Document, Problems, quoted, without_comment};
+
+const BUILT_IN: &str = include_str!("../../calibration.txt");
+/// The last position of the finest servo. A motor's own limit depends on the configuration.
+const HIGHEST_VALUE: u16 = 4095;
+
+#[derive(Clone, Debug)]
+pub struct Calibration {
+    pub document: Document,
+    pub motors: Vec<MotorCalibration>,
+    /// Whether a line marks these values as another robot's: see [`Calibration::is_sample_mark`].
+    pub is_sample: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct MotorCalibration {
+    /// In lower case, as are the positions.
+    pub name: String,
+    pub id: ServoId,
+    pub positions: Vec<(String, MotorValue)>,
+    pub line: usize,
+}
+
+impl MotorCalibration {
+    pub fn position(&self, name: &str) -> Option<MotorValue> {
+        self.positions.iter().find(|(known, _)| known == name).map(|&(_, value)| value)
+    }
+}
+
+impl Calibration {
+    /// The shipped sample.
+    pub fn built_in() -> Calibration {
+        Calibration::parse(Document::new("built-in calibration.txt", BUILT_IN))
+            .expect("the shipped file is valid")
+    }
+
+    /// Stands for a file that does not exist yet.
+    pub fn empty(name: &str) -> Calibration {
+        Calibration { document: Document::new(name, ""), motors: Vec::new(), is_sample: false }
+    }
+
+    /// Whether this line is the comment `# SAMPLE: ...`.
+    pub fn is_sample_mark(line: &str) -> bool {
+        let comment = line.trim_start().strip_prefix(['#', ';']);
+        comment.is_some_and(|comment| comment.trim_start().to_lowercase().starts_with("sample:"))
+    }
+
+    pub fn parse(document: Document) -> Result<Calibration, Problems> {
+        let mut problems = document.problems();
+        let mut motors: Vec<MotorCalibration> = Vec::new();
+        for (line, text) in document.lines() {
+            let Some(motor) = parse_line(line, without_comment(text), &mut problems) else {
+                continue;
+            };
+            let MotorCalibration { name, id, .. } = &motor;
+            if let Some(twin) = motors.iter().find(|other| other.name == *name) {
+                let first = twin.line;
+                problems.add(
+                    line,
+                    format!("duplicate motor {name}: it is also on line {first}. Keep one"),
+                );
+            } else if let Some(twin) = motors.iter().find(|other| other.id == *id) {
+                let message = format!(
+                    "{name} has id {id}, and so has {} on line {}\n  \
+                     Each motor needs an id of its own. Correct or remove one of the two lines",
+                    twin.name, twin.line
+                );
+                problems.add(line, message);
+            } else {
+                motors.push(motor);
+            }
+        }
+        let is_sample = document.lines().any(|(_, line)| Calibration::is_sample_mark(line));
+        problems.or(Calibration { document, motors, is_sample })
+    }
+
+    pub fn motor(&self, name: &str) -> Option<&MotorCalibration> {
+        self.motors.iter().find(|motor| motor.name == name)
+    }
+}
+
+fn parse_line(line: usize, text: &str, problems: &mut Problems) -> Option<MotorCalibration> {
+    let text = text.split(':').map(str::trim).collect::<Vec<_>>().join(":");
+    let mut words = text.split_whitespace();
+    let name = problems.check(line, super::name(words.next()?))?;
+    let id = match words.next().filter(|word| !word.contains(':')) {
+        Some(word) => {
+            text::whole(word, 0..=ServoId::MAX).map_err(|cause| format!("the id {cause}"))
+        }
+        None => Err("the id is missing. Write: motor id position:value ...".to_owned()),
+    };
+    let id = problems.check(line, id.map_err(|cause| format!("{name}: {cause}")));
+
+    let mut positions: Vec<(String, MotorValue)> = Vec::new();
+    for word in words {
+        match parse_position(word) {
+            Ok(_) if positions.len() == MAX_POSITIONS => {
+                problems.add(line, format!("{name} has over {MAX_POSITIONS} positions, the limit"));
+                break;
+            }
+            Ok((position, _)) if positions.iter().any(|(known, _)| *known == position) => {
+                problems.add(line, format!("{name}: duplicate position {}", quoted(&position)));
+            }
+            Ok(position) => positions.push(position),
+            Err(cause) => problems.add(line, format!("{name}: {cause}")),
+        }
+    }
+    Some(MotorCalibration { name, id: ServoId::new(id?)?, positions, line })
+}
+
+fn parse_position(word: &str) -> Result<(String, MotorValue), String> {
+    let (name, value) = word
+        .split_once(':')
+        .ok_or_else(|| format!("expected position:value, found {}", quoted(word)))?;
+    let name = super::name(name)?;
+    match value.parse::<i64>() {
+        Ok(number) => match u16::try_from(number) {
+            Ok(units @ ..=HIGHEST_VALUE) => Ok((name, MotorValue(units))),
+            _ => Err(format!("{name}:{number} is beyond the range of any servo")),
+        },
+        Err(_) => Err(format!("position {name}: {} is not a whole number", quoted(value))),
+    }
+}

@@ -1,0 +1,91 @@
+//! `[general]`: the bus and the limits of motion.
+
+use std::f64::consts::PI;
+use std::ops::RangeInclusive;
+
+use crate::text::{self, Problems, Section};
+
+#[derive(Clone, Debug)]
+pub struct General {
+    /// As for `--device`: a path, `tcp://HOST:PORT` or `sim`.
+    pub device: Option<String>,
+    /// `None` if the file names no rate.
+    pub baud: Option<u32>,
+    /// `host` and `port`: a raw serial-over-TCP bridge.
+    pub bridge: Option<(String, u16)>,
+    pub radian_per_unit: f64,
+    /// Radians a second.
+    pub max_speed: f64,
+    /// Radians a second squared.
+    pub max_acceleration: f64,
+}
+
+impl General {
+    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> General {
+        let general = General {
+            device: section.parse("device", problems, not_empty),
+            baud: section.parse("baud", problems, |text| text::whole(text, 1200..=4_500_000)),
+            bridge: bridge(&mut section, problems),
+            radian_per_unit: section
+                .parse("radianPerUnit", problems, radian_per_unit)
+                .unwrap_or(300.0 / 180.0 * PI / 1024.0),
+            // An unloaded RX-28 reaches 6 to 9 radians a second.
+            max_speed: section
+                .parse("maxSpeed", problems, |text| rate(text, 0.05..=15.0, "a second"))
+                .unwrap_or(5.0),
+            max_acceleration: section
+                .parse("maxAcceleration", problems, |text| {
+                    rate(text, 0.1..=1000.0, "a second squared")
+                })
+                .unwrap_or(50.0),
+        };
+        section.finish(problems);
+        general
+    }
+}
+
+fn bridge(section: &mut Section, problems: &mut Problems) -> Option<(String, u16)> {
+    match (section.take("host"), section.take("port")) {
+        (None, None) => None,
+        (Some(host), Some(port)) => {
+            let host = problems.check(host.line, not_empty(&host.value));
+            let number = text::whole(&port.value, 1..=u16::MAX);
+            host.zip(problems.check(port.line, number.map_err(|cause| format!("port: {cause}"))))
+        }
+        (Some(alone), None) | (None, Some(alone)) => {
+            let message = "host and port go together: give both. A serial port is set by device";
+            problems.add(alone.line, message);
+            None
+        }
+    }
+}
+
+fn not_empty(text: &str) -> Result<String, String> {
+    match text {
+        "" => Err("the value is missing. Give one, or remove the line".to_owned()),
+        _ => Ok(text.to_owned()),
+    }
+}
+
+pub(super) fn radian_per_unit(text: &str) -> Result<f64, String> {
+    match text::expression(text)? {
+        value @ 0.0001..=0.05 => Ok(value),
+        value => Err(format!(
+            "{value} radians is no servo's unit\n  \
+             Write 300deg / 1024 for RX and AX servos, or 360deg / 4096 for MX servos"
+        )),
+    }
+}
+
+fn rate(text: &str, range: RangeInclusive<f64>, per: &str) -> Result<f64, String> {
+    let value = text::expression(text)?;
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let mut message =
+        format!("{value} is not from {} to {} radians {per}", range.start(), range.end());
+    if range.contains(&value.to_radians()) {
+        message += &format!("\n  If you mean degrees, write {value}deg");
+    }
+    Err(message)
+}

@@ -1,0 +1,133 @@
+//! `[motors]`: each motor's name and the positions that calibrate it.
+
+use super::general::{General, radian_per_unit};
+use crate::servo::{MotorValue, ServoId};
+use crate::text::{Entry, Problems, Section, did_you_mean, quoted};
+
+const MAX_MOTORS: usize = ServoId::MAX as usize + 1;
+pub(super) const MAX_POSITIONS: usize = 32;
+const MARKS: [&str; 4] = ["zero", "min", "max", "optional"];
+
+#[derive(Clone, Debug)]
+pub struct MotorSpec {
+    /// In lower case, as are the positions.
+    pub name: String,
+    pub line: usize,
+    /// Never empty.
+    pub positions: Vec<String>,
+    /// `None` for a motor that is held at its first position.
+    pub travel: Option<Travel>,
+    pub optional: bool,
+    pub radian_per_unit: f64,
+}
+
+/// The positions marked `:zero`, `:min` and `:max`.
+#[derive(Clone, Debug)]
+pub struct Travel {
+    pub zero: String,
+    pub min: String,
+    pub max: String,
+}
+
+impl MotorSpec {
+    /// The servo's last position, which the size of its unit gives away.
+    pub fn highest_value(&self) -> MotorValue {
+        const FINEST_UNIT_OF_1024: f64 = 0.003;
+        MotorValue(if self.radian_per_unit < FINEST_UNIT_OF_1024 { 4095 } else { 1023 })
+    }
+}
+
+/// The motor's place in the list, or a message that suggests one.
+pub(super) fn find(motors: &[MotorSpec], name: &str) -> Result<usize, String> {
+    let lower = name.to_lowercase();
+    motors.iter().position(|motor| motor.name == lower).ok_or_else(|| {
+        let hint = did_you_mean(name, motors.iter().map(|motor| motor.name.as_str()));
+        format!("[motors] has no motor {}{hint}", quoted(name))
+    })
+}
+
+pub(super) fn parse(
+    section: Section,
+    general: &General,
+    problems: &mut Problems,
+) -> Vec<MotorSpec> {
+    let line = section.line;
+    let entries = section.into_entries();
+    if entries.is_empty() {
+        problems.add(
+            line,
+            "[motors] lists no motor\n  For a file to start from, run: acroban-kinect init",
+        );
+    }
+    if let Some(extra) = entries.get(MAX_MOTORS) {
+        problems.add(extra.line, format!("a bus has {MAX_MOTORS} motors at most"));
+    }
+    let motors = entries.iter().take(MAX_MOTORS);
+    motors.filter_map(|entry| parse_motor(entry, general.radian_per_unit, problems)).collect()
+}
+
+/// `[radianPerUnit]`: the unit of each motor whose model differs from the others'.
+pub(super) fn parse_units(section: Section, motors: &mut [MotorSpec], problems: &mut Problems) {
+    for entry in section.into_entries() {
+        let motor = problems.check(entry.line, find(motors, &entry.key));
+        let unit = problems.check(entry.line, radian_per_unit(&entry.value));
+        if let (Some(motor), Some(unit)) = (motor, unit) {
+            motors[motor].radian_per_unit = unit;
+        }
+    }
+}
+
+/// A faulty motor is still returned, so that the lines which name it are not blamed as well.
+fn parse_motor(entry: &Entry, radian_per_unit: f64, problems: &mut Problems) -> Option<MotorSpec> {
+    let name = problems.check(entry.line, super::name(&entry.key))?;
+    let (line, positions) = (entry.line, Vec::new());
+    let mut motor =
+        MotorSpec { name, line, positions, travel: None, optional: false, radian_per_unit };
+    if let Err(cause) = read_positions(&entry.value, &mut motor) {
+        problems.add(line, format!("{}: {cause}", motor.name));
+        motor.positions.clear();
+    }
+    Some(motor)
+}
+
+fn read_positions(text: &str, motor: &mut MotorSpec) -> Result<(), String> {
+    let mut marked: [Option<String>; 3] = Default::default();
+    for word in text.to_lowercase().split_whitespace() {
+        let mut parts = word.split(':');
+        if let Some(position) = parts.next().filter(|position| !position.is_empty()) {
+            let position = super::name(position)?;
+            if motor.positions.contains(&position) {
+                return Err(format!("position {} is listed twice", quoted(&position)));
+            }
+            if motor.positions.len() == MAX_POSITIONS {
+                return Err(format!("a motor may have {MAX_POSITIONS} positions at most"));
+            }
+            motor.positions.push(position);
+        }
+        for mark in parts {
+            let index = MARKS.iter().position(|known| *known == mark).ok_or_else(|| {
+                format!("unknown mark {}{}", quoted(mark), did_you_mean(mark, MARKS))
+            })?;
+            match (marked.get_mut(index), motor.positions.last()) {
+                (None, _) => motor.optional = true,
+                (Some(slot @ None), Some(position)) => *slot = Some(position.clone()),
+                (Some(None), None) => return Err(format!(":{mark} must follow a position's name")),
+                (Some(Some(_)), _) => return Err(format!("two positions are marked :{mark}")),
+            }
+        }
+    }
+    motor.travel = match (marked, motor.positions.len()) {
+        (_, 0) => return Err("list at least one position, such as fixed".to_owned()),
+        ([None, None, None], _) | (_, 1) => None,
+        ([_, Some(min), Some(max)], _) if min == max => {
+            return Err(":min and :max must be different positions".to_owned());
+        }
+        ([Some(zero), Some(min), Some(max)], _) => Some(Travel { zero, min, max }),
+        (marked, _) => {
+            let absent = marked.iter().position(Option::is_none).unwrap_or_default();
+            let absent = MARKS[absent];
+            return Err(format!("no position is marked :{absent}; it needs :zero, :min and :max"));
+        }
+    };
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! A calibrated motor: angles to values and back, within its limits.
+
+use std::f64::consts::TAU;
+
+use crate::config::{MotorCalibration, MotorSpec};
+use crate::servo::{MotorValue, ServoId};
+
+/// The angles that a joint can take, in radians.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AngleRange {
+    pub min: f64,
+    pub max: f64,
+}
+
+impl AngleRange {
+    pub fn clamp(self, angle: f64) -> f64 {
+        angle.clamp(self.min, self.max)
+    }
+
+    /// The turn of this angle that lies within the range or nearest to it.
+    pub fn nearest_turn(self, angle: f64) -> f64 {
+        if (self.min..=self.max).contains(&angle) {
+            return angle;
+        }
+        angle - ((angle - self.min.midpoint(self.max)) / TAU).round() * TAU
+    }
+
+    /// The angle within the range that points most nearly the same way.
+    pub fn limit(self, angle: f64) -> f64 {
+        self.clamp(self.nearest_turn(angle))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Motor {
+    pub name: String,
+    pub id: ServoId,
+    pub optional: bool,
+    /// For a held motor, angle 0 is where it is held, and the range spans its positions.
+    pub range: AngleRange,
+    zero: MotorValue,
+    /// Negative if the value falls as the angle grows.
+    radians_per_unit: f64,
+    ends: (MotorValue, MotorValue),
+    held: bool,
+    calibration: MotorCalibration,
+}
+
+impl Motor {
+    /// `None` if the calibration lacks a position that the conversion needs.
+    pub fn new(spec: &MotorSpec, calibration: &MotorCalibration) -> Option<Motor> {
+        let at = |name: &String| calibration.position(name);
+        let [zero, min, max] = match &spec.travel {
+            Some(travel) => [at(&travel.zero)?, at(&travel.min)?, at(&travel.max)?],
+            None => {
+                let values = calibration.positions.iter().map(|&(_, value)| value);
+                [at(spec.positions.first()?)?, values.clone().min()?, values.max()?]
+            }
+        };
+        let radians_per_unit = if max < min { -spec.radian_per_unit } else { spec.radian_per_unit };
+        // Adding zero turns -0.0 into 0.0, which prints better.
+        let angle =
+            |value: MotorValue| (f64::from(value.0) - f64::from(zero.0)) * radians_per_unit + 0.0;
+        Some(Motor {
+            name: spec.name.clone(),
+            id: calibration.id,
+            optional: spec.optional,
+            range: AngleRange { min: angle(min), max: angle(max) },
+            zero,
+            radians_per_unit,
+            ends: (min.min(max), min.max(max)),
+            held: spec.travel.is_none(),
+            calibration: calibration.clone(),
+        })
+    }
+
+    /// Whether it is moved to one position and kept there.
+    pub fn is_held(&self) -> bool {
+        self.held
+    }
+
+    /// The size of one unit of value. Always positive.
+    pub fn radians_per_unit(&self) -> f64 {
+        self.radians_per_unit.abs()
+    }
+
+    /// The lowest and the highest value that may be sent.
+    pub fn value_range(&self) -> (MotorValue, MotorValue) {
+        self.ends
+    }
+
+    /// The value for an angle of any turn. Always within the calibrated range.
+    pub fn value(&self, angle: f64) -> MotorValue {
+        let angle = if angle.is_finite() { self.range.limit(angle) } else { 0.0 };
+        let units = (f64::from(self.zero.0) + angle / self.radians_per_unit).round();
+        MotorValue(units as u16).clamp(self.ends.0, self.ends.1)
+    }
+
+    /// The angle at a value, which may lie outside the calibrated range.
+    pub fn angle(&self, value: MotorValue) -> f64 {
+        (f64::from(value.0) - f64::from(self.zero.0)) * self.radians_per_unit
+    }
+
+    /// The angle of a calibrated position, such as a pincer's `open`.
+    pub fn position(&self, name: &str) -> Option<f64> {
+        self.calibration.position(name).map(|value| self.angle(value))
+    }
+}

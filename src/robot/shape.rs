@@ -1,0 +1,157 @@
+//! Forward kinematics: the robot's body as capsules.
+//!
+//! The robot's frame has its origin between the shoulders, and the axes of a camera that it faces:
+//! x towards its left, y down, z towards its back. Lengths are metres.
+
+use std::fmt;
+
+use super::limb::standing;
+use super::model::Robot;
+use super::pose::Pose;
+use crate::config::Body;
+use crate::skeleton::{Joint, Vec3};
+
+/// Every point within `radius` of the line from `start` to `end`.
+#[derive(Clone, Copy, Debug)]
+pub struct Capsule {
+    pub start: Vec3,
+    pub end: Vec3,
+    pub radius: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Trunk,
+    Head,
+    /// The link between two joints.
+    Bone(Joint, Joint),
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Part::Trunk => formatter.write_str("the trunk"),
+            Part::Head => formatter.write_str("the head"),
+            Part::Bone(from, to) => write!(formatter, "the link from {from} to {to}"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub part: Part,
+    pub capsule: Capsule,
+    /// `None` for a link that never moves.
+    pub(super) mount: Option<Mount>,
+}
+
+/// A link's place in its limb, and the axes of the joint at its start.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mount {
+    pub limb: usize,
+    pub segment: usize,
+    pub twist_axis: Vec3,
+    pub fold_axis: Vec3,
+}
+
+#[derive(Clone, Debug)]
+pub struct Shape {
+    /// The fixed links, then each limb's from its root outwards.
+    links: Vec<Link>,
+    fixed: usize,
+}
+
+impl Shape {
+    pub(super) fn new(robot: &Robot, pose: &Pose) -> Shape {
+        let links = fixed_links(&robot.config().body);
+        let mut shape = Shape { fixed: links.len(), links };
+        shape.set_pose(robot, pose);
+        shape
+    }
+
+    /// Moves the limbs, without allocating.
+    pub fn set_pose(&mut self, robot: &Robot, pose: &Pose) {
+        let radius = robot.config().body.limb_radius;
+        self.links.truncate(self.fixed);
+        for (limb_index, limb) in robot.limbs().iter().enumerate() {
+            let (mut base, mut start) = (limb.base, limb.root);
+            for (index, segment) in limb.segments.iter().enumerate() {
+                let twist_axis = base.x;
+                base = base.bent(segment.bend(pose));
+                let end = start + base.x * segment.length * segment.bone.sign;
+                self.links.push(Link {
+                    part: Part::Bone(segment.bone.from, segment.bone.to),
+                    capsule: Capsule { start, end, radius },
+                    mount: Some(Mount {
+                        limb: limb_index,
+                        segment: index,
+                        twist_axis,
+                        fold_axis: base.y,
+                    }),
+                });
+                start = end;
+            }
+        }
+    }
+
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// Where a joint is. `None` if the robot has no link that ends there.
+    pub fn joint(&self, joint: Joint) -> Option<Vec3> {
+        self.links.iter().rev().find_map(|link| match link.part {
+            Part::Bone(_, to) if to == joint => Some(link.capsule.end),
+            Part::Bone(from, _) if from == joint => Some(link.capsule.start),
+            _ => None,
+        })
+    }
+}
+
+fn fixed_links(body: &Body) -> Vec<Link> {
+    let link = |part, start, end, radius| Link {
+        part,
+        capsule: Capsule { start, end, radius },
+        mount: None,
+    };
+    let head = standing(body, Joint::Head);
+    let mut links = vec![link(Part::Head, head, head, body.head_radius)];
+    for joint in [Joint::Head, Joint::LeftShoulder, Joint::RightShoulder] {
+        let part = Part::Bone(Joint::Neck, joint);
+        links.push(link(part, Vec3::zeros(), standing(body, joint), body.limb_radius));
+    }
+
+    // The trunk is a row of upright capsules, close enough to leave no groove for a hand to catch in.
+    let radius = body.trunk_width.min(body.trunk_depth) / 2.0;
+    let half_row = Vec3::new(body.trunk_width / 2.0 - radius, 0.0, body.trunk_depth / 2.0 - radius);
+    let gaps = (2.0 * half_row.norm() / radius).ceil().clamp(1.0, 8.0);
+    let top = radius.min(body.trunk_height / 2.0);
+    for index in 0..=gaps as usize {
+        let centre = half_row * (2.0 * index as f64 / gaps - 1.0);
+        let [start, end] = [top, body.trunk_height - top].map(|y| centre + Vec3::y() * y);
+        links.push(link(Part::Trunk, start, end, radius));
+    }
+    links
+}
+
+impl Capsule {
+    /// The point of each capsule's line that is nearest to the other's.
+    pub fn nearest_points(&self, other: &Capsule) -> (Vec3, Vec3) {
+        let (u, v, w) = (self.end - self.start, other.end - other.start, self.start - other.start);
+        let (uu, uv, vv, uw, vw) = (u.dot(&u), u.dot(&v), v.dot(&v), u.dot(&w), v.dot(&w));
+        let share = |part: f64, whole: f64| {
+            if whole > 1e-14 { (part / whole).clamp(0.0, 1.0) } else { 0.0 }
+        };
+        // The answer for endless lines, then each end's correction where the other was cut short.
+        let s = share(uv * vw - vv * uw, uu * vv - uv * uv);
+        let t = share(uv * s + vw, vv);
+        let s = share(uv * t - uw, uu);
+        (self.start + u * s, other.start + v * t)
+    }
+
+    /// The gap between two capsules. Negative if they overlap.
+    pub fn clearance(&self, other: &Capsule) -> f64 {
+        let (mine, theirs) = self.nearest_points(other);
+        (mine - theirs).norm() - self.radius - other.radius
+    }
+}

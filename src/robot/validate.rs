@@ -1,0 +1,105 @@
+//! Checks that need both files.
+
+use super::collision::Guard;
+use super::model::Robot;
+use crate::config::{Calibration, Config, Missing, MotorCalibration, MotorSpec};
+use crate::text::{Problems, did_you_mean, quoted};
+
+/// Whether the calibration gives everything that the configuration needs, in values a servo has.
+pub(super) fn calibration(config: &Config, calibration: &Calibration) -> Result<(), Problems> {
+    let mut problems = calibration.document.problems();
+    for missing in config.missing_from(calibration).iter().filter(|missing| missing.is_needed()) {
+        report_missing(config, missing, &mut problems);
+    }
+    for known in &calibration.motors {
+        match config.motor(&known.name) {
+            Ok(spec) => check_values(spec, known, &mut problems),
+            Err(_) => check_stray(config, calibration, known, &mut problems),
+        }
+    }
+    problems.or(())
+}
+
+fn report_missing(config: &Config, missing: &Missing, problems: &mut Problems) {
+    let MotorSpec { name, line, .. } = missing.motor;
+    let file = config.document.name();
+    let advice =
+        format!("{file}:{line} asks for it. Add it, or run: acroban-kinect calibrate {name}");
+    let Some(known) = missing.known else {
+        return problems.add(None, format!("no line for motor {name}\n  {advice}"));
+    };
+    for position in &missing.positions {
+        problems
+            .add(known.line, format!("{name} has no position {}\n  {advice}", quoted(position)));
+    }
+}
+
+fn check_values(spec: &MotorSpec, known: &MotorCalibration, problems: &mut Problems) {
+    let (name, highest) = (&spec.name, spec.highest_value());
+    let advice = format!("Correct it, or run: acroban-kinect calibrate {name}");
+    for (position, value) in known.positions.iter().filter(|(_, value)| *value > highest) {
+        let cause = format!("{position}:{value} is beyond the servo's range of 0 to {highest}");
+        problems.add(known.line, format!("{name}: {cause}\n  {advice}"));
+    }
+    if let Some(travel) = &spec.travel
+        && let Some(value) = known.position(&travel.min)
+        && known.position(&travel.max) == Some(value)
+    {
+        let cause = format!("its ends, {} and {}, are both {value}", travel.min, travel.max);
+        problems.add(known.line, format!("{name} has no range: {cause}\n  {advice}"));
+    }
+}
+
+/// A motor that the configuration does not use is harmless, unless it is a misspelling of one that
+/// it does use: an optional motor would then silently stay limp.
+fn check_stray(
+    config: &Config,
+    calibration: &Calibration,
+    stray: &MotorCalibration,
+    problems: &mut Problems,
+) {
+    let absent = config.motors.iter().filter(|spec| calibration.motor(&spec.name).is_none());
+    let names = absent.map(|spec| spec.name.as_str());
+    let alike: Vec<&str> =
+        names.filter(|name| strsim::osa_distance(name, &stray.name) <= 2).collect();
+    if !alike.is_empty() {
+        let (file, hint) = (config.document.name(), did_you_mean(&stray.name, alike));
+        problems.add(stray.line, format!("{file} has no motor {}{hint}", quoted(&stray.name)));
+    }
+}
+
+pub(super) fn warnings(robot: &Robot) -> Vec<String> {
+    const TOLERANCE: f64 = 0.02;
+    let (config, calibration) = (robot.config(), robot.calibration());
+    let mut in_config = config.document.problems();
+    let mut guard = Guard::new(robot);
+    let poses =
+        [("start", &config.start, robot.start_pose()), ("rest", &config.rest, robot.rest_pose())];
+    for (section, given, pose) in poses {
+        for (index, motor) in robot.indexed() {
+            if let Some(angle) = given.get(&motor.name)
+                && (motor.range.nearest_turn(angle.radians) - pose[index]).abs() > TOLERANCE
+            {
+                let (asked, used) = (angle.radians.to_degrees(), pose[index].to_degrees());
+                let name = &motor.name;
+                in_config.add(
+                    angle.line,
+                    format!("{name} cannot reach {asked:.1}°, and stops at {used:.1}°"),
+                );
+            }
+        }
+        if let Some(collision) = guard.collision(robot, pose) {
+            in_config.add(
+                None,
+                format!("in the [{section}] pose {collision}, so the robot stops short"),
+            );
+        }
+    }
+    let mut in_calibration = calibration.document.problems();
+    for stray in calibration.motors.iter().filter(|known| config.motor(&known.name).is_err()) {
+        let file = config.document.name();
+        in_calibration
+            .add(stray.line, format!("{} is not in {file}, so it is left alone", stray.name));
+    }
+    in_config.messages().chain(in_calibration.messages()).collect()
+}

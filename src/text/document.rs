@@ -1,0 +1,82 @@
+//! A small hand-edited file, decoded whole.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::decode::{Lines, ascii_twin};
+use super::problems::Problems;
+
+/// Far above any configuration, calibration, scene or mission.
+const MAX_BYTES: usize = 4 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Document {
+    name: String,
+    verbatim: String,
+    clean: String,
+}
+
+impl Document {
+    pub fn read(path: &Path) -> Result<Document, Problems> {
+        let name = path.display().to_string();
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| Problems::unreadable(&name, &error))?;
+        Document::decode(&name, &bytes)
+    }
+
+    /// `name` is what messages call the file.
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Document, Problems> {
+        if bytes.len() > MAX_BYTES {
+            let limit = MAX_BYTES >> 20;
+            let message = format!("larger than the limit of {limit} MiB. Is it the right file?");
+            return Err(Problems::one(name, None, message));
+        }
+        let mut lines = Lines::new(bytes);
+        let mut verbatim = String::with_capacity(bytes.len());
+        loop {
+            match lines.next_verbatim() {
+                Ok(Some(line)) => verbatim.extend([line, "\n"]),
+                Ok(None) => return Ok(Document::new(name, &verbatim)),
+                Err(error) => return Err(Problems::one(name, Some(lines.number()), error)),
+            }
+        }
+    }
+
+    /// For text that needs no decoding, such as a built-in file.
+    pub fn new(name: &str, text: &str) -> Document {
+        let clean = text.chars().filter_map(ascii_twin).collect();
+        Document { name: name.to_owned(), verbatim: text.to_owned(), clean }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text as its author wrote it, in UTF-8 with LF endings: for saving it again.
+    pub fn text(&self) -> &str {
+        &self.verbatim
+    }
+
+    /// Each line and its number, with look-alike blanks, dashes and quotes made ASCII.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        (1..).zip(self.clean.lines())
+    }
+
+    /// An empty list to collect this file's mistakes in.
+    pub fn problems(&self) -> Problems {
+        Problems::new(&self.name)
+    }
+}
+
+/// The line, trimmed, up to a `#` or `;` that is outside double quotes.
+pub fn without_comment(line: &str) -> &str {
+    let mut in_quotes = false;
+    let end = line.find(|character| {
+        in_quotes ^= character == '"';
+        !in_quotes && matches!(character, '#' | ';')
+    });
+    line[..end.unwrap_or(line.len())].trim()
+}

@@ -1,0 +1,186 @@
+//! INI files whose every entry knows its line.
+//!
+//! Take the sections and keys that you know, in any letter case, then call `finish`: what is left
+//! is reported as unknown, with the nearest name that was asked for.
+
+use std::collections::HashMap;
+
+use super::document::{Document, without_comment};
+use super::problems::{Problems, did_you_mean, quoted};
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// As written, in its own letter case.
+    pub key: String,
+    pub value: String,
+    pub line: usize,
+    /// Where in `value` each continued line begins, and that line's number.
+    continued: Vec<(usize, usize)>,
+}
+
+impl Entry {
+    /// The value's words, each with the line that it is on.
+    pub fn words(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.value.split_whitespace().map(|word| {
+            let offset = word.as_ptr().addr() - self.value.as_ptr().addr();
+            let begun = self.continued.partition_point(|&(start, _)| start <= offset);
+            (begun.checked_sub(1).map_or(self.line, |last| self.continued[last].1), word)
+        })
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Section {
+    name: String,
+    /// The line of its header. `None` if the file has no such section.
+    pub line: Option<usize>,
+    entries: Vec<Entry>,
+    asked: Vec<&'static str>,
+}
+
+impl Section {
+    pub fn take(&mut self, key: &'static str) -> Option<Entry> {
+        self.asked.push(key);
+        let index = self.entries.iter().position(|entry| entry.key.eq_ignore_ascii_case(key))?;
+        Some(self.entries.remove(index))
+    }
+
+    /// The key's value. `None` if it is absent, or if `parse` refuses it, which is noted.
+    pub fn parse<T>(
+        &mut self,
+        key: &'static str,
+        problems: &mut Problems,
+        parse: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Option<T> {
+        let entry = self.take(key)?;
+        problems.check(entry.line, parse(&entry.value).map_err(|cause| format!("{key}: {cause}")))
+    }
+
+    /// For a section whose keys are names of the user's choosing.
+    pub fn into_entries(self) -> Vec<Entry> {
+        self.entries
+    }
+
+    /// Reports the keys that were not taken.
+    pub fn finish(self, problems: &mut Problems) {
+        for Entry { key, line, .. } in &self.entries {
+            let hint = did_you_mean(key, self.asked.iter().copied());
+            problems.add(*line, format!("[{}] has no key {}{hint}", self.name, quoted(key)));
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Ini {
+    sections: HashMap<String, Section>,
+    asked: Vec<&'static str>,
+}
+
+impl Ini {
+    /// Notes broken lines and duplicate keys, and keeps the rest.
+    pub fn parse(document: &Document, problems: &mut Problems) -> Ini {
+        let mut ini = Ini::default();
+        let mut current: Option<String> = None;
+        let mut first_lines = HashMap::new();
+        for statement in statements(document) {
+            let line = statement.line;
+            if let Some(header) = statement.text.strip_prefix('[') {
+                let (name, after) = header.split_once(']').unwrap_or((header, "unclosed"));
+                if !after.is_empty() {
+                    problems.add(line, "a section's name goes alone on its line, between [ and ]");
+                }
+                let name = name.trim().to_lowercase();
+                let section = || Section { name: name.clone(), line: Some(line), ..<_>::default() };
+                ini.sections.entry(name.clone()).or_insert_with(section);
+                current = Some(name);
+                continue;
+            }
+            let Some(entry) = problems.check(line, statement.into_entry()) else { continue };
+            let key = quoted(&entry.key);
+            let Some(section) = current.as_ref().and_then(|name| ini.sections.get_mut(name)) else {
+                problems.add(line, format!("{key} comes before any [section]. Put it under one"));
+                continue;
+            };
+            match *first_lines.entry((section.line, entry.key.to_lowercase())).or_insert(line) {
+                first if first == line => section.entries.push(entry),
+                first => problems.add(
+                    line,
+                    format!("duplicate key {key}: line {first} already sets it. Keep one of them"),
+                ),
+            }
+        }
+        ini
+    }
+
+    /// The section of that name, or an empty one.
+    pub fn section(&mut self, name: &'static str) -> Section {
+        self.asked.push(name);
+        let found = self.sections.remove(&name.to_lowercase());
+        Section { name: name.to_owned(), ..found.unwrap_or_default() }
+    }
+
+    /// Reports the sections that were not taken.
+    pub fn finish(self, problems: &mut Problems) {
+        let mut unknown: Vec<Section> = self.sections.into_values().collect();
+        unknown.sort_by_key(|section| section.line);
+        for Section { name, line, .. } in unknown {
+            let hint = did_you_mean(&name, self.asked.iter().copied());
+            problems.add(line, format!("unknown section {}{hint}", quoted(&name)));
+        }
+    }
+}
+
+/// A header or an entry, without comments and with its continued lines joined.
+struct Statement {
+    text: String,
+    line: usize,
+    continued: Vec<(usize, usize)>,
+}
+
+impl Statement {
+    /// rust-ini sees one statement at a time, so that a slip cannot run on into the next key.
+    fn into_entry(self) -> Result<Entry, String> {
+        let options = ini::ParseOption { enabled_escape: false, ..Default::default() };
+        let parsed = ini::Ini::load_from_str_opt(&self.text, options).ok();
+        let pair = parsed.as_ref().and_then(|parsed| parsed.general_section().iter().next());
+        // A colon may stand for `=`, but not in a chain's word whose line lost its backslash.
+        let has_separator = self.text.contains('=') || self.text.contains(": ");
+        let (key, value) = pair.filter(|_| has_separator).ok_or_else(|| {
+            format!(
+                "expected key = value, found {}\n  \
+                 To continue a value on the next line, end its line with \\",
+                quoted(&self.text)
+            )
+        })?;
+        let value_start = self.text.len().saturating_sub(value.len());
+        let in_value = |(start, line): (usize, usize)| (start.saturating_sub(value_start), line);
+        let continued = self.continued.into_iter().map(in_value).collect();
+        Ok(Entry { key: key.to_owned(), value: value.to_owned(), line: self.line, continued })
+    }
+}
+
+fn statements(document: &Document) -> Vec<Statement> {
+    let mut statements: Vec<Statement> = Vec::new();
+    let mut continues = false;
+    for (line, text) in document.lines() {
+        let text = without_comment(text);
+        if text.is_empty() {
+            continue;
+        }
+        let piece = text.trim_end_matches('\\').trim_end();
+        // A stray backslash must not swallow the next header or key.
+        let begins_anew = piece.starts_with('[') || piece.contains('=');
+        match statements.last_mut() {
+            Some(last) if continues && !begins_anew => {
+                if !piece.is_empty() {
+                    last.text.push(' ');
+                    last.continued.push((last.text.len(), line));
+                    last.text.push_str(piece);
+                }
+            }
+            _ => statements.push(Statement { text: piece.to_owned(), line, continued: Vec::new() }),
+        }
+        continues = text.ends_with('\\');
+    }
+    statements
+}

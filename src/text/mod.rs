@@ -1,0 +1,13 @@
+//! Files as people save them: one decoding step, and mistakes reported by file and line.
+
+mod decode;
+mod document;
+mod ini;
+mod number;
+mod problems;
+
+pub use decode::Lines;
+pub use document::{Document, without_comment};
+pub use ini::{Entry, Ini, Section};
+pub use number::{angle, boolean, expression, number, whole};
+pub use problems::{Problems, did_you_mean, plain, quoted};

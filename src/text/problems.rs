@@ -1,0 +1,146 @@
+//! A file's mistakes, each with its line, and the pieces that their messages are made of.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display};
+use std::io::{self, ErrorKind};
+
+/// Past this many, it is the wrong file rather than a file with mistakes.
+const MAX_SHOWN: usize = 50;
+const MAX_QUOTED_CHARS: usize = 60;
+
+#[derive(Debug)]
+struct Problem {
+    file: String,
+    line: Option<usize>,
+    message: String,
+}
+
+/// Collects mistakes, so that a person can mend them all in one go.
+#[derive(Debug)]
+pub struct Problems {
+    file: String,
+    shown: Vec<Problem>,
+    unshown: usize,
+}
+
+impl Problems {
+    pub fn new(file: &str) -> Problems {
+        Problems { file: file.to_owned(), shown: Vec::new(), unshown: 0 }
+    }
+
+    pub fn one(file: &str, line: Option<usize>, message: impl Display) -> Problems {
+        let mut problems = Problems::new(file);
+        problems.add(line, message);
+        problems
+    }
+
+    /// A file that cannot be opened or read.
+    pub fn unreadable(file: &str, error: &io::Error) -> Problems {
+        let message = match error.kind() {
+            ErrorKind::NotFound => "no such file. Check its name and folder".to_owned(),
+            ErrorKind::IsADirectory => "this is a folder. Name a file in it".to_owned(),
+            _ => format!("cannot read it: {error}"),
+        };
+        Problems::one(file, None, message)
+    }
+
+    /// Notes a mistake on a line, or with `None` in the file as a whole. The next step goes on a
+    /// second line of the message, indented by two spaces.
+    pub fn add(&mut self, line: impl Into<Option<usize>>, message: impl Display) {
+        if self.is_full() {
+            self.unshown += 1;
+            return;
+        }
+        let (file, line) = (self.file.clone(), line.into());
+        let after = |other: &Problem| other.file == file && other.line > line;
+        let place = self.shown.iter().position(after).unwrap_or(self.shown.len());
+        self.shown.insert(place, Problem { file, line, message: message.to_string() });
+    }
+
+    /// The value, or `None` once its error has been noted against the line.
+    pub fn check<T>(&mut self, line: usize, result: Result<T, impl Display>) -> Option<T> {
+        result.map_err(|message| self.add(line, message)).ok()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.shown.is_empty()
+    }
+
+    /// Whether further mistakes would only be counted.
+    pub fn is_full(&self) -> bool {
+        self.shown.len() >= MAX_SHOWN
+    }
+
+    /// `value` if there was no mistake.
+    pub fn or<T>(self, value: T) -> Result<T, Problems> {
+        if self.is_empty() { Ok(value) } else { Err(self) }
+    }
+
+    /// Both values, or the mistakes of both.
+    pub fn both<A, B>(a: Result<A, Problems>, b: Result<B, Problems>) -> Result<(A, B), Problems> {
+        match (a, b) {
+            (Ok(a), Ok(b)) => Ok((a, b)),
+            (Err(problems), Ok(_)) | (Ok(_), Err(problems)) => Err(problems),
+            (Err(mut first), Err(second)) => {
+                first.shown.extend(second.shown);
+                first.unshown += second.unshown;
+                Err(first)
+            }
+        }
+    }
+
+    /// One `file:line: cause` for each mistake, in the order of their lines.
+    pub fn messages(&self) -> impl Iterator<Item = String> {
+        let shown = self.shown.iter().map(|Problem { file, line, message }| match line {
+            Some(line) => format!("{file}:{line}: {message}"),
+            None => format!("{file}: {message}"),
+        });
+        shown.chain((self.unshown > 0).then(|| format!("and {} more mistakes", self.unshown)))
+    }
+}
+
+impl Display for Problems {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.messages().collect::<Vec<_>>().join("\n"))
+    }
+}
+
+impl std::error::Error for Problems {}
+
+/// The end of a message about an unknown name: the nearest known one, else a list of them.
+pub fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const MAX_LISTED: usize = 24;
+    let word: String = word.chars().take(MAX_QUOTED_CHARS).flat_map(char::to_lowercase).collect();
+    let known: Vec<&str> = known.into_iter().collect();
+    let distance = |name: &str| strsim::osa_distance(&word, &name.to_lowercase());
+    let nearest = known.iter().map(|name| (distance(name), name)).min_by_key(|pair| pair.0);
+    match nearest {
+        Some((edits, name)) if edits <= (name.len() / 3).max(1) => {
+            format!("\n  Did you mean \"{name}\"?")
+        }
+        Some(_) if known.len() <= MAX_LISTED => format!("\n  Choose from: {}", known.join(", ")),
+        _ => String::new(),
+    }
+}
+
+/// A piece of a user's file in quotes, cut short if it is long.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(MAX_QUOTED_CHARS) {
+        Some((end, _)) => format!("\"{}...\"", &text[..end]),
+        None => format!("\"{text}\""),
+    }
+}
+
+/// The text with anything that could command a terminal written as an escape. Keeps line breaks.
+pub fn plain(text: &str) -> Cow<'_, str> {
+    let is_command = |character: char| match character {
+        '\n' | '\t' => false,
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => true,
+        _ => character.is_control(),
+    };
+    if !text.contains(is_command) {
+        return Cow::Borrowed(text);
+    }
+    let show = |c: char| if is_command(c) { c.escape_unicode().to_string() } else { c.to_string() };
+    Cow::Owned(text.chars().map(show).collect())
+}
