@@ -30,7 +30,7 @@ pub struct Files {
     pub calibration: Option<Calibration>,
     /// Where the calibration is, or is to be saved. Its folder may not exist yet.
     pub calibration_path: PathBuf,
-    calibration_was_named: bool,
+    pub calibration_was_named: bool,
 }
 
 impl FileArgs {

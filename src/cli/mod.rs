@@ -1,9 +1,13 @@
 //! The command line: arguments, one file per subcommand, and all prompts and printing.
 
+mod answers;
+mod bus;
+mod calibrate;
 mod check;
 mod files;
 mod output;
 mod run;
+mod servos;
 
 use std::process::ExitCode;
 
@@ -32,12 +36,16 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Check(check::Args),
+    Calibrate(calibrate::Args),
+    Servos(servos::Args),
 }
 
 fn dispatch(cli: Cli) -> Result<()> {
     match cli.command {
         None => run::run(cli.run),
         Some(Command::Check(args)) => check::run(args),
+        Some(Command::Calibrate(args)) => calibrate::run(args),
+        Some(Command::Servos(args)) => servos::run(args),
     }
 }
 

@@ -105,10 +105,11 @@ pub struct ScanProgress {
 
 /// Tries every id, at the bus's rate and then, if nothing answers, at the usual ones.
 ///
-/// The bus is left at the rate that worked. Absent ids are left out of the result.
+/// The bus is left at the rate that worked. Absent ids are left out of the result. While `progress`
+/// returns false, nothing more is tried.
 pub fn scan(
     bus: &mut Bus,
-    progress: &mut dyn FnMut(ScanProgress),
+    progress: &mut dyn FnMut(ScanProgress) -> bool,
 ) -> Result<BTreeMap<ServoId, Presence>, BusError> {
     let first = bus.transport().baud();
     let mut found = scan_at_present_rate(bus, LAST_CALL, progress)?;
@@ -127,7 +128,7 @@ pub fn scan(
 fn scan_at_present_rate(
     bus: &mut Bus,
     last_call: Duration,
-    progress: &mut dyn FnMut(ScanProgress),
+    progress: &mut dyn FnMut(ScanProgress) -> bool,
 ) -> Result<BTreeMap<ServoId, Presence>, BusError> {
     const PASSES: u64 = 4;
     let baud = bus.transport().baud();
@@ -137,7 +138,9 @@ fn scan_at_present_rate(
     for pass in 0..PASSES {
         for id in ServoId::all() {
             done += 1;
-            progress(ScanProgress { baud, done, total, found: bus.heard().len() });
+            if !progress(ScanProgress { baud, done, total, found: bus.heard().len() }) {
+                return Ok(BTreeMap::new());
+            }
             if bus.heard().contains(&id) {
                 continue;
             }

@@ -2,6 +2,7 @@
 
 pub mod driver;
 
+pub mod calibrate;
 mod collision;
 mod euler;
 mod limb;

@@ -23,6 +23,7 @@ pub use verify::{Fit, MotorSpec, Unfit, usable, verify};
 
 use crate::dynamixel::survey::{self, Presence};
 use crate::dynamixel::{Bus, BusError, BusStats, Reading, torque};
+use crate::robot::Robot;
 use crate::servo::{MotorValue, ServoId};
 use servo::{Servo, State};
 use watch::Watch;
@@ -56,6 +57,17 @@ pub struct Driver {
 }
 
 impl Driver {
+    /// [`Self::connect`] for a whole robot, with its rest pose set.
+    pub fn for_robot(bus: Bus, robot: &Robot) -> Result<Self> {
+        let motors: Vec<_> = robot.motors().iter().map(MotorSpec::from).collect();
+        let mut driver = Self::connect(bus, &motors)?;
+        let rest = robot.rest_pose();
+        driver.set_rest_pose(
+            robot.indexed().map(|(index, motor)| (motor.id, motor.value(rest[index]))),
+        );
+        Ok(driver)
+    }
+
     /// Checks every motor's servo, and writes to none. The error lists all that are unfit.
     pub fn connect(mut bus: Bus, motors: &[MotorSpec]) -> Result<Self> {
         let ids: Vec<_> = motors.iter().map(|motor| motor.id).collect();

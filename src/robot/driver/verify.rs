@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::dynamixel::survey::Presence;
 use crate::dynamixel::{Identity, Model, Reading};
+use crate::robot::Motor;
 use crate::servo::{MotorValue, ServoId};
 
 /// All that the driver needs to know of a motor.
@@ -16,6 +17,19 @@ pub struct MotorSpec {
     pub optional: bool,
     /// `None` for a motor that is never given an angle, where any model will do.
     pub radian_per_unit: Option<f64>,
+}
+
+impl From<&Motor> for MotorSpec {
+    fn from(motor: &Motor) -> Self {
+        let (lowest, highest) = motor.value_range();
+        Self {
+            name: motor.name.clone(),
+            id: motor.id,
+            range: lowest..=highest,
+            optional: motor.optional,
+            radian_per_unit: (lowest != highest).then(|| motor.radians_per_unit()),
+        }
+    }
 }
 
 /// A servo that passed.

@@ -2,6 +2,7 @@
 
 mod clock;
 mod hand;
+mod robot;
 mod servo;
 mod wire;
 
@@ -11,6 +12,7 @@ use std::time::Duration;
 
 pub use clock::Clock;
 pub use hand::Gesture;
+pub use robot::imagined_calibration;
 pub use servo::SimServo;
 pub use wire::Faults;
 
@@ -70,6 +72,10 @@ impl SimBus {
 
     pub fn transport(&self) -> Box<dyn Transport> {
         Box::new(self.clone())
+    }
+
+    pub fn add(&self, servo: SimServo) {
+        self.world().servos.push(servo);
     }
 
     /// Looks at or changes the first servo with that id.

@@ -75,8 +75,9 @@ impl SimServo {
         self.byte(ID) == id.get()
     }
 
-    pub fn model(&self) -> Model {
-        self.model
+    /// `None` if a client has written the broadcast id to it.
+    pub fn id(&self) -> Option<ServoId> {
+        ServoId::new(self.byte(ID))
     }
 
     pub fn position(&self) -> MotorValue {

@@ -132,7 +132,7 @@ fn a_scan_finds_servos_at_another_rate_through_a_faulty_link() {
     rig.sim.for_each_servo(|servo| servo.baud = 57_600);
     rig.sim.set_faults(|faults| (faults.echo, faults.lost_replies) = (true, 0.08));
     let mut bus = Bus::new(rig.sim.transport());
-    let found = survey::scan(&mut bus, &mut |_| {}).unwrap();
+    let found = survey::scan(&mut bus, &mut |_| true).unwrap();
     assert_eq!(found.keys().map(|id| id.get()).collect::<Vec<_>>(), [0, 1, 7, 120, 253]);
     assert_eq!((&found[&id(7)], bus.transport().baud()), (&Presence::Garbled, 57_600));
 }

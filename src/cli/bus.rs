@@ -1,0 +1,71 @@
+//! `--device`, and opening and scanning the bus for any command.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::output;
+use crate::config::Config;
+use crate::dynamixel::survey::{self, Presence};
+use crate::dynamixel::{Bus, Device};
+use crate::robot::Robot;
+use crate::servo::ServoId;
+use crate::sim::servos::{Clock, SimBus};
+
+/// The rate that Acroban's laboratory used.
+const DEFAULT_BAUD: u32 = 1_000_000;
+
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct DeviceArgs {
+    /// The servos' bus [default: device, or host and port, in config.ini; else the only USB serial
+    /// adapter]
+    #[arg(long, value_name = "PATH|tcp://HOST:PORT|sim")]
+    pub device: Option<Device>,
+}
+
+impl DeviceArgs {
+    pub fn choose(&self, config: &Config) -> Result<Device> {
+        let general = &config.general;
+        let bridge = general.bridge.as_ref().map(|(host, port)| (host.as_str(), *port));
+        Device::choose(self.device.as_ref(), general.device.as_deref(), bridge)
+    }
+}
+
+/// Opens the robot's bus. For `sim`, that is a simulation of this robot.
+pub fn open(device: &Device, robot: &Robot) -> Result<Bus> {
+    let sim = (*device == Device::Sim).then(|| SimBus::for_robot(robot, Clock::real()));
+    open_with(device, robot.config(), sim.as_ref())
+}
+
+/// For a robot that is not known yet. Without `sim`, a simulated bus has no servos.
+pub fn open_with(device: &Device, config: &Config, sim: Option<&SimBus>) -> Result<Bus> {
+    let simulated = || sim.cloned().unwrap_or_else(|| SimBus::new([], Clock::real())).transport();
+    device.open(config.general.baud.unwrap_or(DEFAULT_BAUD), simulated)
+}
+
+/// Tries every id, with a progress bar, for as long as `go_on` says so.
+pub fn scan(bus: &mut Bus, mut go_on: impl FnMut() -> bool) -> Result<BTreeMap<ServoId, Presence>> {
+    let bar = ProgressBar::no_length().with_style(
+        ProgressStyle::with_template("{prefix} [{bar:30}] {msg}")?.progress_chars("=> "),
+    );
+    let mut rate = None;
+    let found = survey::scan(bus, &mut |progress| {
+        if !go_on() {
+            return false;
+        }
+        if rate.replace(progress.baud) != Some(progress.baud) {
+            let title = format!("Scanning the bus at {} baud", progress.baud);
+            if bar.is_hidden() {
+                output::note(&title);
+            }
+            bar.set_prefix(title);
+        }
+        bar.set_length(progress.total);
+        bar.set_position(progress.done);
+        bar.set_message(format!("{} found", progress.found));
+        true
+    });
+    bar.finish_and_clear();
+    Ok(found?)
+}

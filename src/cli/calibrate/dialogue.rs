@@ -1,0 +1,98 @@
+//! The words of the calibration. Those on stdout are the report's, letter for letter.
+
+use std::time::Duration;
+
+use anyhow::Result;
+
+use crate::cli::answers::Answers;
+use crate::cli::output::{note, say, warn};
+use crate::config::{Calibration, MotorSpec};
+use crate::robot::calibrate::{Operator, Question, Request, Step};
+use crate::sim::servos::{Gesture, SimBus};
+
+/// A simulated robot, and the values to which its simulated hand moves the joints.
+pub struct Hand {
+    pub sim: SimBus,
+    pub truth: Calibration,
+}
+
+impl Hand {
+    fn follow(&self, motor: &MotorSpec, step: Step) {
+        let Some(truth) = self.truth.motor(&motor.name) else { return };
+        let gesture = match step {
+            Step::Identifying { .. } => Some(Gesture::SHAKE),
+            Step::Position(name) => truth.position(name).map(Gesture::Put),
+            _ => None,
+        };
+        self.sim.with_servo(truth.id, |servo| servo.hand = gesture);
+    }
+}
+
+pub struct Dialogue<'a> {
+    pub answers: &'a mut Answers,
+    pub hand: Option<Hand>,
+}
+
+impl Operator for Dialogue<'_> {
+    fn tell(&mut self, motor: &MotorSpec, step: Step) {
+        let name = &motor.name;
+        match step {
+            Step::Identifying { rejected } => {
+                say(format_args!("Trying to identify motor {name}, please move it many times"));
+                if motor.optional {
+                    note(
+                        "  It is optional: if the robot has no such motor, type s and Enter to skip it.",
+                    );
+                }
+                if rejected > 0 {
+                    note("  If you said no to the right motor, type r and Enter to free it again.");
+                }
+            }
+            // The report's key is the servo's place in its controller's list; here that is its id.
+            Step::Identified(id) => {
+                say(format_args!("Identified motor {id} (key = {id}) as motor {name} !"))
+            }
+            Step::Skipped => note(format_args!("Skipping motor {name}, which is optional")),
+            Step::Calibrating(id) => say(format_args!("Calibrating motor {name} (id {id})")),
+            Step::Position(position) => {
+                say(format_args!("Please put motor {name} in position {position}"))
+            }
+            Step::Restless => note(
+                "  Hold the joint still. If it is still already, it is in the servo's dead zone: turn it back a little.",
+            ),
+            Step::Refused(doubt) => {
+                warn(format_args!("motor {name} cannot be right: {doubt}. Please do it again"))
+            }
+        }
+        if let Some(hand) = &self.hand {
+            hand.follow(motor, step);
+        }
+    }
+
+    fn ask(&mut self, motor: &MotorSpec, question: Question) -> Result<bool> {
+        let name = &motor.name;
+        Ok(self.answers.yes_or_no(&match question {
+            Question::CanYouMoveIt(id) => {
+                format!("Identified motor {id} as motor {name}, can you move it?")
+            }
+            Question::IsValueRight(value) => {
+                format!("Found value {value}, does that seems correct?")
+            }
+            Question::KeepDespite(doubt) => {
+                format!("Motor {name} looks wrong: {doubt}. Keep these values anyway?")
+            }
+        })?)
+    }
+
+    fn request(&mut self) -> Result<Option<Request>> {
+        let request = match self.answers.peek(Duration::ZERO)?.as_deref() {
+            Some("s" | "skip") => Some(Request::Skip),
+            Some("r" | "retry") => Some(Request::Retry),
+            // A pipe may hold the answers to questions to come. A person cannot answer one unseen.
+            Some(_) if self.answers.is_terminal() => None,
+            _ => return Ok(None),
+        };
+        self.answers.discard();
+        Ok(request)
+    }
+}

@@ -1,0 +1,166 @@
+//! `calibrate`, and the calibration that starts by itself before the robot is driven.
+
+mod dialogue;
+mod session;
+
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use super::answers::{Answers, Stopped};
+use super::bus::{self, DeviceArgs};
+use super::files::{FileArgs, Files};
+use super::output::note;
+use crate::config::Calibration;
+use crate::dynamixel::{Bus, Device};
+use crate::robot::Robot;
+use crate::robot::calibrate::{Record, Task};
+use crate::text::Document;
+use session::{Session, was_interrupted};
+
+const SETTLE: Duration = Duration::from_millis(800);
+const SIMULATED_MARK: &str =
+    "# SAMPLE: made with --device sim, so these are no real robot's values";
+
+/// Find each motor's servo and positions, by moving the joints by hand
+///
+/// It saves after each motor, and goes on from there if it was interrupted.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  acroban-kinect calibrate                   every motor\n  \
+                        acroban-kinect calibrate left_elbow_fold   one motor again\n  \
+                        acroban-kinect calibrate --device sim      try the dialogue with no robot")]
+pub struct Args {
+    /// The motors to calibrate again [default: all]
+    #[arg(value_name = "MOTOR")]
+    motors: Vec<String>,
+    /// Start from the first motor, even if an earlier calibration was interrupted
+    #[arg(long, conflicts_with = "motors")]
+    all: bool,
+    /// How long a joint must stay still before its value is offered [default: 0.8]
+    #[arg(long, value_name = "SECONDS", value_parser = settling_time)]
+    settle: Option<Duration>,
+    #[command(flatten)]
+    device: DeviceArgs,
+    #[command(flatten)]
+    files: FileArgs,
+}
+
+fn settling_time(text: &str) -> Result<Duration, &'static str> {
+    match text.parse() {
+        Ok(seconds @ 0.05..=30.0) => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err("give a time from 0.05 to 30 seconds"),
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let files = args.files.load()?;
+    let config = &files.config;
+    let mut tasks = Task::named(config, &args.motors)?;
+    let device = &args.device.choose(config)?;
+    let mut record = open_record(&files, device)?;
+    let is_anothers = record.calibration().is_sample && *device != Device::Sim;
+    if tasks.is_empty() {
+        tasks = if args.all || is_anothers || record.unfinished().is_empty() {
+            Task::all(config)
+        } else {
+            note("Going on with the interrupted calibration. To start again, add --all.");
+            Task::unfinished(config, &record)
+        };
+    }
+    if is_anothers && tasks.len() == config.motors.len() {
+        record.forget_sample()?;
+    } else if is_anothers {
+        note("The other motors keep the sample's values, so the file stays marked as a sample.");
+    }
+    let session =
+        Session { config, device, settle: args.settle.unwrap_or(SETTLE), keep_holding: false };
+    unless_interrupted(session.run(&mut record, &tasks, &mut Answers::new()?)).map(drop)
+}
+
+/// The robot to drive on `device` and its open bus, calibrated first if its file lacks something.
+///
+/// Before a real bus is driven with the sample calibration, it asks. `None` means that the person
+/// pressed Ctrl-C. Call it before anything else reads stdin.
+pub fn ready_robot(files: &Files, device: &Device) -> Result<Option<(Robot, Bus)>> {
+    let config = &files.config;
+    let with_bus = |robot| bus::open(device, &robot).map(|bus| Some((robot, bus)));
+    if *device == Device::Sim
+        && let Ok(robot) = files.robot_or_sample()
+    {
+        return with_bus(robot);
+    }
+    let mut record = open_record(files, device)?;
+    let tasks = Task::missing(config, &record);
+    let must_ask = record.calibration().is_sample && *device != Device::Sim;
+    if tasks.is_empty() {
+        // A mistake in a file or a missing adapter would make the question idle, so they come first.
+        let ready = with_bus(Robot::new(config, record.calibration())?)?;
+        let confirmed =
+            if must_ask { confirm_sample(&record, device, &mut Answers::new()?) } else { Ok(()) };
+        return Ok(unless_interrupted(confirmed)?.and(ready));
+    }
+    let lack = if record.path().exists() { "is incomplete" } else { "does not exist" };
+    note(format_args!("{} {lack}, so the robot is calibrated first.", record.path().display()));
+    let answers = &mut Answers::new()?;
+    let mut calibrate = || {
+        if must_ask {
+            confirm_sample(&record, device, answers)?;
+        }
+        let bus = Session { config, device, settle: SETTLE, keep_holding: true }.run(
+            &mut record,
+            &tasks,
+            answers,
+        )?;
+        Ok((Robot::new(config, record.calibration())?, bus))
+    };
+    unless_interrupted(calibrate())
+}
+
+fn confirm_sample(record: &Record, device: &Device, answers: &mut Answers) -> Result<()> {
+    let file = record.path().display();
+    let question = format!(
+        "{file} is a sample: its values are another robot's, and could break this one.\n\
+         Drive the robot on {device} with it anyway?"
+    );
+    match answers.yes_or_no(&question) {
+        Ok(true) => Ok(()),
+        Err(stopped @ Stopped::Interrupted) => Err(stopped.into()),
+        Ok(false) | Err(Stopped::EndOfInput) => bail!(
+            "{file} is a sample, so the robot was not moved\n  \
+             Run: acroban-kinect calibrate. If these values are your robot's, delete the line that begins \"# SAMPLE:\"."
+        ),
+    }
+}
+
+/// The file to calibrate into. A simulated robot's values never go into a real robot's file.
+fn open_record(files: &Files, device: &Device) -> Result<Record> {
+    let path = files.calibration_path.clone();
+    if *device != Device::Sim {
+        let empty = || Calibration::empty(&path.display().to_string());
+        return Ok(Record::new(path.clone(), files.calibration.clone().unwrap_or_else(empty)));
+    }
+    let is_simulated = |file: &Calibration| file.document.text().contains(SIMULATED_MARK);
+    let may_use = files.calibration.as_ref().map_or(files.calibration_was_named, is_simulated);
+    let path = if may_use { path } else { path.with_extension("sim.txt") };
+    let name = path.display().to_string();
+    let document =
+        if path.exists() { Document::read(&path)? } else { Document::new(&name, SIMULATED_MARK) };
+    let calibration = Calibration::parse(document)?;
+    if !is_simulated(&calibration) {
+        bail!(
+            "{name} was not made with --device sim, so it is left alone\n  Name a new file with --calibration."
+        );
+    }
+    note(format_args!("The simulated robot's calibration goes to {name}"));
+    Ok(Record::new(path, calibration))
+}
+
+fn unless_interrupted<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if was_interrupted(&error) => Ok(None),
+        Err(error) if error.is::<Stopped>() => bail!(
+            "the input ended before the calibration was complete\n  To go on, run in a terminal: acroban-kinect calibrate"
+        ),
+        other => other.map(Some),
+    }
+}

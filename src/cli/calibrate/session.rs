@@ -1,0 +1,131 @@
+//! One sitting at the robot: scan the bus, warn, go through the dialogue, and let go safely.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use super::dialogue::{Dialogue, Hand};
+use crate::cli::answers::{Answers, Stopped};
+use crate::cli::bus;
+use crate::cli::output::{note, warn};
+use crate::config::Config;
+use crate::dynamixel::{Bus, Device};
+use crate::robot::Robot;
+use crate::robot::calibrate::{Joints, Procedure, Record, Task};
+use crate::robot::driver::{slow_adapter, usable};
+use crate::sim::servos::{Clock, SimBus, imagined_calibration};
+
+/// The time that a person gets to take the weight of the arms.
+const WARNING_SECONDS: u64 = 3;
+
+pub struct Session<'a> {
+    pub config: &'a Config,
+    pub device: &'a Device,
+    pub settle: Duration,
+    /// After a complete calibration the robot is driven at once, so it keeps its torque.
+    pub keep_holding: bool,
+}
+
+impl Session<'_> {
+    /// Returns the bus, still open at the rate at which the servos answered.
+    pub fn run(&self, record: &mut Record, tasks: &[Task], answers: &mut Answers) -> Result<Bus> {
+        record.check_writable()?;
+        let hand = self.simulated_hand(record)?;
+        let bus = bus::open_with(self.device, self.config, hand.as_ref().map(|hand| &hand.sim))?;
+        let mut joints = find_joints(bus, answers)?;
+        warn_of_limpness(&mut joints, answers)?;
+
+        let operator = &mut Dialogue { answers, hand };
+        let (config, settle) = (self.config, self.settle);
+        let outcome =
+            Procedure { config, joints: &mut joints, record, operator, settle }.run(tasks);
+
+        if let Some(backup) = record.backup() {
+            note(format_args!("The old file is kept as {}", backup.display()));
+        }
+        match &outcome {
+            Ok(()) => note(format_args!("Calibration saved in {}", record.path().display())),
+            Err(_) if record.unfinished().is_empty() => {}
+            Err(_) => note(format_args!(
+                "The finished motors are saved in {}. Run the same command to go on.",
+                record.path().display()
+            )),
+        }
+        if (outcome.is_err() || !self.keep_holding) && joints.any_locked() {
+            // `timeout` and the like deliver one signal twice; only a later one is a second Ctrl-C.
+            let _ = joints.pause(Duration::from_millis(100));
+            let _ = answers.check_interrupt();
+            let released = warn_of_limpness(&mut joints, answers)
+                .and_then(|()| joints.free_only(&joints.ids()));
+            if let Err(error) = released {
+                warn(format_args!("the servos may still be holding: {error:#}"));
+            }
+        }
+        outcome.map(|()| joints.into_bus())
+    }
+
+    fn simulated_hand(&self, record: &Record) -> Result<Option<Hand>> {
+        if *self.device != Device::Sim {
+            return Ok(None);
+        }
+        note("A simulated hand moves the joints. You only have to answer.");
+        let truth = imagined_calibration(self.config, record.calibration());
+        let sim = SimBus::for_robot(&Robot::new(self.config, &truth)?, Clock::real());
+        Ok(Some(Hand { sim, truth }))
+    }
+}
+
+fn find_joints(mut bus: Bus, answers: &Answers) -> Result<Joints> {
+    let configured = bus.transport().baud();
+    let mut stopped = Ok(());
+    let found = bus::scan(&mut bus, || {
+        stopped = stopped.and_then(|()| answers.check_interrupt());
+        stopped.is_ok()
+    })?;
+    stopped?;
+    let (name, baud) = (bus.transport().name(), bus.transport().baud());
+    if found.is_empty() {
+        bail!(
+            "no servo answers on {name}\n  {}.\n  To try the dialogue without a robot, use --device sim; for the demonstration, --demo.",
+            bus.transport().silence_advice()
+        );
+    }
+    let ids: Vec<_> = found.keys().map(ToString::to_string).collect();
+    note(format_args!("Servos on {name}: {}", ids.join(" ")));
+    if baud != configured {
+        warn(format_args!(
+            "the servos run at {baud} baud. Add `baud = {baud}` to [general] in config.ini"
+        ));
+    }
+    slow_adapter(&bus).into_iter().for_each(warn);
+    let mut servos = BTreeMap::new();
+    for (&id, presence) in &found {
+        match usable(presence) {
+            Ok(fit) => drop(servos.insert(id, fit)),
+            Err(unfit) => warn(format_args!("servo {id} is left out: it {unfit}")),
+        }
+    }
+    Ok(Joints::new(bus, servos))
+}
+
+/// Ctrl-C during the wait leaves the servos as they are.
+fn warn_of_limpness(joints: &mut Joints, answers: &Answers) -> Result<()> {
+    if !joints.any_locked() {
+        warn("the joints go limp and lock in turn during calibration. Support the arms");
+        return Ok(());
+    }
+    warn(format_args!(
+        "the arms go limp in {WARNING_SECONDS} seconds. Support them, or press Ctrl-C to keep them holding"
+    ));
+    for _ in 0..10 * WARNING_SECONDS {
+        joints.pause(Duration::from_millis(100))?;
+        answers.check_interrupt()?;
+    }
+    Ok(())
+}
+
+/// Whether the person ended the dialogue with Ctrl-C, which is no failure.
+pub fn was_interrupted(error: &anyhow::Error) -> bool {
+    error.downcast_ref() == Some(&Stopped::Interrupted)
+}

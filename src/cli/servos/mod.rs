@@ -1,0 +1,123 @@
+//! `servos`: the simulated servos on a pseudo-terminal, for this program and for others.
+
+mod commands;
+mod options;
+
+use std::fs::{self, File};
+use std::io::{ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use serialport::{SerialPort, TTYPort};
+
+use super::answers::{Answers, Stopped};
+use super::files::FileArgs;
+use super::output::say;
+use crate::config::Calibration;
+use crate::dynamixel::{Transport, registers};
+use crate::robot::Robot;
+use crate::sim::servos::{Clock, SimBus, imagined_calibration};
+
+/// The longest that a delayed reply, a command or Ctrl-C waits to be noticed.
+const TICK: Duration = Duration::from_millis(2);
+
+/// Serve simulated servos on a pseudo-terminal, and print its path
+///
+/// Each line on stdin is a command, answered by one line: shake ID, put ID VALUE, drop ID,
+/// overload ID, overheat ID, brownout ID, off ID, on ID, show ID, limp. Ctrl-C ends it.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  acroban-kinect servos --link /tmp/robot --lose 0.08 --echo\n  \
+                        acroban-kinect --source sim --device /tmp/robot"
+)]
+pub struct Args {
+    /// Also make this symbolic link to the pseudo-terminal, for as long as it is served
+    #[arg(long, value_name = "PATH")]
+    link: Option<PathBuf>,
+    /// Write each goal received to this new CSV file: time,id,goal,speed
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
+    #[command(flatten)]
+    files: FileArgs,
+    #[command(flatten)]
+    faults: options::FaultArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let files = args.files.load()?;
+    let robot = files.robot_or_sample().or_else(|_| {
+        let known = files.calibration.clone().unwrap_or_else(|| Calibration::empty(""));
+        Robot::new(&files.config, &imagined_calibration(&files.config, &known))
+    })?;
+    let mut sim = SimBus::for_robot(&robot, Clock::real());
+    args.faults.apply(&sim)?;
+    let mut input = Answers::new()?;
+
+    // With no handle on the slave side, the master would fail whenever a client closes it.
+    let (mut port, slave) = TTYPort::pair().context("cannot make a pseudo-terminal")?;
+    let path = slave.name().context("the pseudo-terminal has no name")?;
+    port.set_timeout(TICK)?;
+    let _link = args.link.map(|link| Link::new(&path, link)).transpose()?;
+    let mut log = args.log.map(|path| start_log(&path, &sim)).transpose()?;
+    say(path);
+
+    let mut buffer = [0; 4096];
+    loop {
+        let count = sim.receive(&mut buffer, Duration::ZERO)?;
+        if count > 0 {
+            // A client that does not read loses replies, as it would on a real port.
+            let _ = port.write_all(&buffer[..count]);
+        }
+        match port.read(&mut buffer) {
+            Ok(count) => sim.send(&buffer[..count])?,
+            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => {}
+            Err(error) => return Err(error).context("cannot read the pseudo-terminal"),
+        }
+        if let Some(log) = &mut log {
+            log.write_all(goal_rows(&sim).as_bytes()).context("cannot write the log")?;
+        }
+        match input.peek(Duration::ZERO) {
+            Ok(Some(line)) => {
+                input.discard();
+                say(commands::obey(&line, &sim).unwrap_or_else(|error| format!("error: {error}")));
+            }
+            Ok(None) | Err(Stopped::EndOfInput) => {}
+            Err(Stopped::Interrupted) => return Ok(()),
+        }
+    }
+}
+
+fn start_log(path: &Path, sim: &SimBus) -> Result<File> {
+    let mut file = File::create_new(path)
+        .with_context(|| format!("cannot create the log {}", path.display()))?;
+    writeln!(file, "time,id,goal,speed")?;
+    sim.take_writes();
+    Ok(file)
+}
+
+fn goal_rows(sim: &SimBus) -> String {
+    let rows = sim.take_writes().into_iter().filter_map(|write| {
+        let goal = write.word(registers::GOAL)?;
+        let speed = write.word(registers::SPEED).map(|speed| speed.to_string()).unwrap_or_default();
+        Some(format!("{:.4},{},{goal},{speed}\n", write.at.as_secs_f64(), write.id))
+    });
+    rows.collect()
+}
+
+/// A symbolic link that goes when the servos do, as an unplugged adapter's name does.
+struct Link(PathBuf);
+
+impl Link {
+    fn new(target: &str, path: PathBuf) -> Result<Self> {
+        std::os::unix::fs::symlink(target, &path)
+            .with_context(|| format!("cannot make the link {}", path.display()))?;
+        Ok(Self(path))
+    }
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.0);
+    }
+}
