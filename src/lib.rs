@@ -7,6 +7,7 @@ mod config;
 mod depth;
 mod dynamixel;
 mod robot;
+mod sensor;
 mod servo;
 mod sim;
 mod skeleton;

@@ -1,3 +1,4 @@
 //! Stand-ins for the hardware.
 
+pub mod scene;
 pub mod servos;

@@ -1,0 +1,158 @@
+//! The dumps that libfreenect's recorder writes and fakenect replays.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::disparity::{DepthTable, Optics};
+use super::ticks::FrameTimes;
+use super::{DepthSource, Reading};
+use crate::depth::{Camera, DepthFrame};
+use crate::text::{Lines, Problems};
+
+pub const INDEX: &str = "INDEX.txt";
+
+const PIXEL_BYTES: usize = 2 * Camera::KINECT.width * Camera::KINECT.height;
+const LONGEST_HEADER: usize = 64;
+
+/// A depth frame's line in the index.
+#[derive(Debug, PartialEq)]
+struct Entry {
+    file: String,
+    host_time: f64,
+    ticks: u32,
+}
+
+pub struct Dump {
+    folder: PathBuf,
+    entries: std::iter::Enumerate<std::vec::IntoIter<Entry>>,
+    times: FrameTimes,
+    table: DepthTable,
+    bytes: Vec<u8>,
+}
+
+impl Dump {
+    pub fn open(folder: &Path) -> Result<Dump> {
+        let index = folder.join(INDEX);
+        let name = index.display().to_string();
+        let file = File::open(&index).map_err(|error| Problems::unreadable(&name, &error))?;
+        let entries = parse_index(&name, BufReader::new(file))?;
+        ensure!(!entries.is_empty(), "{name} lists no depth frame (d-*.pgm)");
+        Ok(Dump {
+            folder: folder.to_owned(),
+            entries: entries.into_iter().enumerate(),
+            times: FrameTimes::default(),
+            table: DepthTable::new(&Optics::TYPICAL),
+            bytes: Vec::with_capacity(LONGEST_HEADER + PIXEL_BYTES + 1),
+        })
+    }
+
+    fn read_pixels(&mut self, path: &Path) -> Result<Vec<u16>> {
+        self.bytes.clear();
+        File::open(path)?
+            .take((LONGEST_HEADER + PIXEL_BYTES) as u64)
+            .read_to_end(&mut self.bytes)?;
+        decode(&self.bytes, &self.table)
+    }
+}
+
+impl DepthSource for Dump {
+    fn read(&mut self, _now: f64) -> Result<Reading> {
+        let Some((index, entry)) = self.entries.next() else { return Ok(Reading::End) };
+        let path = self.folder.join(&entry.file);
+        let millimetres = self
+            .read_pixels(&path)
+            .with_context(|| format!("cannot read {}, which {INDEX} lists", path.display()))?;
+        Ok(Reading::Frame(DepthFrame {
+            index: index as u64,
+            time: self.times.next(entry.ticks, entry.host_time),
+            camera: Camera::KINECT,
+            millimetres,
+        }))
+    }
+}
+
+fn parse_index(name: &str, index: impl BufRead) -> Result<Vec<Entry>, Problems> {
+    let mut lines = Lines::new(index);
+    let mut entries = Vec::new();
+    while let Some(line) = lines.next_line().map_err(|error| Problems::unreadable(name, &error))? {
+        let line = line.trim();
+        let is_colour_or_tilt = line.starts_with("r-") || line.starts_with("a-");
+        if line.is_empty() || is_colour_or_tilt {
+            continue;
+        }
+        let Some(entry) = parse_entry(line) else {
+            let message = "expected a name like d-SECONDS-TIMESTAMP.pgm";
+            return Err(Problems::one(name, Some(lines.number()), message));
+        };
+        entries.push(entry);
+    }
+    Ok(entries)
+}
+
+fn parse_entry(name: &str) -> Option<Entry> {
+    let (host_time, ticks) = name.strip_prefix("d-")?.strip_suffix(".pgm")?.split_once('-')?;
+    Some(Entry {
+        file: name.to_owned(),
+        host_time: host_time.parse().ok().filter(|&time: &f64| time < 1e12)?,
+        ticks: ticks.parse().ok()?,
+    })
+}
+
+/// Unlike a standard PGM, a frame has its whole header on one line and little-endian values.
+fn decode(bytes: &[u8], table: &DepthTable) -> Result<Vec<u16>> {
+    let header = bytes.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+    let words = str::from_utf8(header).unwrap_or_default().split_ascii_whitespace();
+    ensure!(words.eq(["P5", "640", "480", "65535"]), "its first line is not \"P5 640 480 65535\"");
+    let Some(pixels) = bytes[header.len()..].get(..PIXEL_BYTES) else {
+        bail!("it is cut short. Remove its line from {INDEX}.");
+    };
+    let (pixels, _) = pixels.as_chunks();
+    Ok(pixels.iter().map(|&pixel| table.millimetres(u16::from_le_bytes(pixel))).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn frame_bytes(raw: u16) -> Vec<u8> {
+        [b"P5 640 480 65535\n".to_vec(), raw.to_le_bytes().repeat(PIXEL_BYTES / 2)].concat()
+    }
+
+    #[test]
+    fn frames_come_in_millimetres_across_a_timestamp_wrap() {
+        let folder = tempfile::tempdir().unwrap();
+        let names = ["d-7.000-4293967296.pgm", "d-7.040-1000000.pgm"];
+        let index = format!("{}\r\nr-7.01-5.ppm\r\n\r\na-7.02-6.dump\r\n{}", names[0], names[1]);
+        std::fs::write(folder.path().join(INDEX), index).unwrap();
+        std::fs::write(folder.path().join(names[0]), frame_bytes(744)).unwrap();
+        std::fs::write(folder.path().join(names[1]), frame_bytes(2047)).unwrap();
+
+        let mut dump = Dump::open(folder.path()).unwrap();
+        for (index, time, depth) in [(0, 0.0, 1000), (1, 1.0 / 30.0, 0)] {
+            let Reading::Frame(frame) = dump.read(0.0).unwrap() else { panic!("no frame") };
+            assert_eq!((frame.index, frame.time), (index, time));
+            assert_eq!(frame.millimetres, vec![depth; 640 * 480]);
+        }
+        assert!(matches!(dump.read(0.0).unwrap(), Reading::End));
+    }
+
+    #[test]
+    fn a_faulty_index_line_is_named() {
+        for line in ["notes.txt", "d-1-x.pgm", "d-NaN-1.pgm", "d-inf-1.pgm", "d-1-2.pgm/../x"] {
+            let error = parse_index(INDEX, format!("d-1-2.pgm\n{line}\n").as_bytes()).unwrap_err();
+            assert!(error.to_string().contains("INDEX.txt:2: "), "{line}");
+        }
+    }
+
+    #[test]
+    fn a_damaged_frame_is_refused() {
+        let table = DepthTable::new(&Optics::TYPICAL);
+        let error = |bytes: &[u8]| decode(bytes, &table).unwrap_err().to_string();
+        assert!(error(&frame_bytes(744)[..1000]).contains("cut short"));
+        assert!(error(b"P5 320 240 65535\n").contains("first line"));
+        assert!(error(b"").contains("first line"));
+    }
+}

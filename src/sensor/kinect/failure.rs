@@ -1,0 +1,126 @@
+//! Why a Kinect did not open, and what to do about it.
+
+use std::ffi::c_int;
+use std::path::Path;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum OpenFailure {
+    #[error(
+        "no Kinect is connected\n  Plug in its USB cable and its 12 V supply; lsusb should list \
+         an Xbox NUI Camera."
+    )]
+    NotConnected,
+    #[error("the Kinect's base is on USB but its camera is not\n  Plug in its 12 V supply.")]
+    NoPower,
+    #[error(
+        "the connected Kinect is a version 2 (Xbox One), which is a different device\n  \
+         This program needs a version 1: model 1414, 1473 or 1517."
+    )]
+    SecondVersion,
+    #[error(
+        "no permission to open the Kinect\n  Copy udev/60-acroban-kinect.rules to \
+         /etc/udev/rules.d and plug the Kinect in again. Debian's own rules leave out Kinect for \
+         Windows."
+    )]
+    Access,
+    #[error(
+        "the Kinect is busy\n  Stop the program that is using it. If an earlier run was killed, \
+         unplug the Kinect and plug it in again."
+    )]
+    Busy,
+    #[error(
+        "no Kinect can be reached, because libfreenect cannot use USB on this machine\n  \
+         In a container or a virtual machine, pass /dev/bus/usb through."
+    )]
+    NoUsb,
+    #[error(
+        "the Kinect does not start: {0}\n  Unplug it, plug it into a USB 2 port with no hub, and \
+         check its 12 V supply."
+    )]
+    Other(String),
+}
+
+impl OpenFailure {
+    /// Version 0.5.3 returns -1 whatever went wrong, and gives libusb's error only in its log.
+    pub fn from_library(code: c_int, log: &str) -> OpenFailure {
+        let is = |usb_code: c_int, name: &str| {
+            code == usb_code
+                || log.contains(name)
+                || log.lines().any(|line| line.ends_with(&format!(": {usb_code}")))
+        };
+        if is(-3, "LIBUSB_ERROR_ACCESS") {
+            OpenFailure::Access
+        } else if is(-6, "LIBUSB_ERROR_BUSY") {
+            OpenFailure::Busy
+        } else {
+            OpenFailure::Other(match log.lines().next() {
+                Some(line) => line.to_owned(),
+                None => format!("libfreenect's error {code}"),
+            })
+        }
+    }
+
+    /// The library sees no camera. What else of Microsoft's is on USB may tell why.
+    pub fn no_camera() -> OpenFailure {
+        Self::from_products(&microsoft_products(Path::new("/sys/bus/usb/devices")))
+    }
+
+    fn from_products(products: &[u16]) -> OpenFailure {
+        const BASES: [u16; 2] = [0x02b0, 0x02c2];
+        const SECOND_VERSION: [u16; 3] = [0x02c4, 0x02d8, 0x02d9];
+        if products.iter().any(|product| BASES.contains(product)) {
+            OpenFailure::NoPower
+        } else if products.iter().any(|product| SECOND_VERSION.contains(product)) {
+            OpenFailure::SecondVersion
+        } else {
+            OpenFailure::NotConnected
+        }
+    }
+}
+
+/// Empty on a system that has no such folder.
+fn microsoft_products(usb_devices: &Path) -> Vec<u16> {
+    const MICROSOFT: u16 = 0x045e;
+    let id = |device: &Path, file: &str| {
+        u16::from_str_radix(std::fs::read_to_string(device.join(file)).ok()?.trim(), 16).ok()
+    };
+    let devices = usb_devices.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    devices
+        .filter(|device| id(device, "idVendor") == Some(MICROSOFT))
+        .filter_map(|device| id(&device, "idProduct"))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::OpenFailure::*;
+    use super::*;
+
+    #[test]
+    fn the_log_tells_failures_apart_when_the_code_does_not() {
+        let busy = "Failed to claim camera interface: LIBUSB_ERROR_BUSY\n";
+        assert_eq!(OpenFailure::from_library(-1, "Could not open camera: -3\n"), Access);
+        assert_eq!(OpenFailure::from_library(-1, busy), Busy);
+        assert_eq!(OpenFailure::from_library(-3, ""), Access);
+        assert_eq!(OpenFailure::from_library(-6, ""), Busy);
+        assert_eq!(OpenFailure::from_library(-1, "send: -32\n"), Other("send: -32".into()));
+    }
+
+    #[test]
+    fn the_devices_on_usb_tell_why_there_is_no_camera() {
+        let cases = [
+            ("045e", "02b0", NoPower),
+            ("045e", "02c4", SecondVersion),
+            ("045e", "0745", NotConnected),
+            ("0403", "02b0", NotConnected),
+        ];
+        for (vendor, product, expected) in cases {
+            let devices = tempfile::tempdir().unwrap();
+            let device = devices.path().join("1-2");
+            std::fs::create_dir(&device).unwrap();
+            std::fs::write(device.join("idVendor"), format!("{vendor}\n")).unwrap();
+            std::fs::write(device.join("idProduct"), format!("{product}\n")).unwrap();
+            assert_eq!(OpenFailure::from_products(&microsoft_products(devices.path())), expected);
+        }
+    }
+}

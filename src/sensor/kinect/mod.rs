@@ -1,0 +1,166 @@
+//! A Kinect v1, kept open across signals, stalls and unplugging.
+
+mod failure;
+#[allow(unsafe_code, reason = "the C boundary")]
+mod library;
+#[allow(unsafe_code, reason = "the C boundary")]
+mod stream;
+#[cfg(test)]
+mod tests;
+
+use std::ffi::c_int;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow, bail};
+
+use self::failure::OpenFailure;
+use self::library::Library;
+use self::stream::Stream;
+use super::disparity::{DepthTable, Optics};
+use super::ticks::FrameTimes;
+use super::{DepthSource, Reading};
+use crate::depth::DepthFrame;
+
+/// Seconds without a frame after which the device counts as hung. Starting up takes it longer.
+const LONGEST_SILENCE: f64 = 2.0;
+const LONGEST_START: f64 = 5.0;
+/// Seconds between attempts to open it again.
+const RETRY_PERIOD: f64 = 1.0;
+/// What the event call returns when a signal cut it short.
+const INTERRUPTED: c_int = -10;
+
+const UNPLUGGED: &str = "the Kinect was unplugged";
+const SILENT: &str = "the Kinect sends no frames";
+
+struct RawFrame {
+    ticks: u32,
+    pixels: Vec<u16>,
+}
+
+/// The outcome of one event call.
+struct Poll {
+    code: c_int,
+    frame: Option<RawFrame>,
+}
+
+/// An open device. Tests put one that misbehaves in the library's place.
+trait Link: Send {
+    fn optics(&self) -> Optics;
+    fn poll(&mut self) -> Poll;
+}
+
+type Connect = Box<dyn FnMut() -> Result<Box<dyn Link>, OpenFailure> + Send>;
+
+enum State {
+    Open { link: Box<dyn Link>, table: DepthTable, deadline: Option<f64> },
+    Closed { retry_at: f64 },
+}
+
+impl State {
+    fn open(link: Box<dyn Link>) -> State {
+        State::Open { table: DepthTable::new(&link.optics()), link, deadline: None }
+    }
+}
+
+pub struct Kinect {
+    connect: Connect,
+    state: State,
+    /// Why it was last closed.
+    absence: &'static str,
+    times: FrameTimes,
+    frames: u64,
+}
+
+impl Kinect {
+    /// `library` is libfreenect's file, if the user named one.
+    pub fn open(library: Option<&Path>) -> Result<Kinect> {
+        Self::through(Library::load(library)?).map_err(|failure| {
+            anyhow!("{failure}\n  To try the program with no hardware, use --demo.")
+        })
+    }
+
+    fn through(library: Library) -> Result<Kinect, OpenFailure> {
+        let library = Arc::new(library);
+        Self::with(Box::new(move || Ok(Box::new(Stream::open(&library)?))))
+    }
+
+    fn with(mut connect: Connect) -> Result<Kinect, OpenFailure> {
+        let state = State::open(connect()?);
+        Ok(Kinect { connect, state, absence: UNPLUGGED, times: FrameTimes::default(), frames: 0 })
+    }
+
+    fn close(&mut self, reason: &'static str, now: f64) -> Reading {
+        self.state = State::Closed { retry_at: now + RETRY_PERIOD };
+        self.absence = reason;
+        Reading::Absent(reason.to_owned())
+    }
+}
+
+impl DepthSource for Kinect {
+    fn read(&mut self, now: f64) -> Result<Reading> {
+        let (link, table, deadline) = match &mut self.state {
+            State::Open { link, table, deadline } => (link, table, deadline),
+            State::Closed { retry_at } if now < *retry_at => {
+                return Ok(Reading::Absent(self.absence.to_owned()));
+            }
+            State::Closed { .. } => {
+                let Ok(link) = (self.connect)() else { return Ok(self.close(self.absence, now)) };
+                self.state = State::open(link);
+                return Ok(Reading::NotYet);
+            }
+        };
+        let Poll { code, frame } = link.poll();
+        if let Some(RawFrame { ticks, pixels: mut millimetres }) = frame {
+            *deadline = Some(now + LONGEST_SILENCE);
+            for pixel in &mut millimetres {
+                *pixel = table.millimetres(*pixel);
+            }
+            let (index, time) = (self.frames, self.times.next(ticks, now));
+            self.frames += 1;
+            let camera = link.optics().camera();
+            Ok(Reading::Frame(DepthFrame { index, time, camera, millimetres }))
+        } else if code < 0 && code != INTERRUPTED {
+            Ok(self.close(UNPLUGGED, now))
+        } else if now > *deadline.get_or_insert(now + LONGEST_START) {
+            Ok(self.close(SILENT, now))
+        } else {
+            Ok(Reading::NotYet)
+        }
+    }
+
+    fn is_live(&self) -> bool {
+        true
+    }
+}
+
+/// What [`probe`] found. Each error says what to do about it.
+pub struct Probe {
+    /// The name under which libfreenect was loaded.
+    pub library: Result<PathBuf>,
+    /// The camera's first frame. `None` when there is no library to ask with.
+    pub camera: Option<Result<DepthFrame>>,
+}
+
+/// Loads the library, opens the camera and waits for one frame. `clock` gives seconds.
+pub fn probe(library: Option<&Path>, clock: impl Fn() -> f64) -> Probe {
+    let first_frame = |library| {
+        let mut kinect = Kinect::through(library)?;
+        loop {
+            match kinect.read(clock())? {
+                Reading::Frame(frame) => return Ok(frame),
+                Reading::Absent(reason) => bail!(
+                    "{reason}\n  Plug it into a USB 2 port with no hub. Virtual machines often \
+                     cannot carry its stream."
+                ),
+                Reading::NotYet | Reading::End => {}
+            }
+        }
+    };
+    match Library::load(library) {
+        Ok(library) => {
+            Probe { library: Ok(library.name.clone()), camera: Some(first_frame(library)) }
+        }
+        Err(error) => Probe { library: Err(error), camera: None },
+    }
+}

@@ -1,0 +1,85 @@
+use super::*;
+
+/// Answers its event calls from a list, then stays silent.
+struct Scripted(std::vec::IntoIter<Poll>);
+
+impl Link for Scripted {
+    fn optics(&self) -> Optics {
+        Optics::TYPICAL
+    }
+
+    fn poll(&mut self) -> Poll {
+        self.0.next().unwrap_or(code(0))
+    }
+}
+
+fn code(code: c_int) -> Poll {
+    Poll { code, frame: None }
+}
+
+fn frame(ticks: u32) -> Poll {
+    Poll { code: 0, frame: Some(RawFrame { ticks, pixels: vec![744] }) }
+}
+
+/// Each item is one attempt to open the device; `None` fails.
+fn kinect(openings: Vec<Option<Vec<Poll>>>) -> Kinect {
+    let mut openings = openings.into_iter();
+    Kinect::with(Box::new(move || match openings.next().flatten() {
+        Some(polls) => Ok(Box::new(Scripted(polls.into_iter()))),
+        None => Err(OpenFailure::NotConnected),
+    }))
+    .unwrap()
+}
+
+fn assert_readings(mut kinect: Kinect, expected: &[(f64, &str)]) {
+    for &(now, expected) in expected {
+        let found = match kinect.read(now).unwrap() {
+            Reading::Frame(frame) => {
+                assert_eq!(frame.millimetres, [1000]);
+                format!("frame {} at {}", frame.index, frame.time)
+            }
+            Reading::Absent(reason) => reason,
+            other => format!("{other:?}"),
+        };
+        assert_eq!(found, expected, "at {now} s");
+    }
+}
+
+#[test]
+fn a_signal_does_not_close_the_device() {
+    let kinect = kinect(vec![Some(vec![code(INTERRUPTED), frame(0)])]);
+    assert_readings(kinect, &[(0.0, "NotYet"), (0.1, "frame 0 at 0")]);
+}
+
+#[test]
+fn an_unplugged_device_is_reopened_and_its_frames_count_on() {
+    let kinect = kinect(vec![Some(vec![frame(900), code(-1)]), None, Some(vec![frame(7)])]);
+    let expected = [
+        (0.0, "frame 0 at 0"),
+        (0.1, UNPLUGGED),
+        (0.5, UNPLUGGED),
+        (1.2, UNPLUGGED),
+        (2.3, "NotYet"),
+        (2.5, "frame 1 at 2.5"),
+    ];
+    assert_readings(kinect, &expected);
+}
+
+#[test]
+fn a_device_that_falls_silent_is_reopened() {
+    let kinect = kinect(vec![Some(vec![frame(0)]), Some(vec![frame(0)])]);
+    let expected = [
+        (0.0, "frame 0 at 0"),
+        (1.9, "NotYet"),
+        (2.1, SILENT),
+        (3.5, "NotYet"),
+        (4.0, "frame 1 at 4"),
+    ];
+    assert_readings(kinect, &expected);
+}
+
+#[test]
+fn the_wait_for_the_first_frame_starts_at_the_first_read() {
+    let kinect = kinect(vec![Some(vec![])]);
+    assert_readings(kinect, &[(100.0, "NotYet"), (104.0, "NotYet"), (105.1, SILENT)]);
+}

@@ -1,0 +1,52 @@
+//! Depth sources: a Kinect through libfreenect, clips and fakenect dumps.
+
+mod clip;
+mod disparity;
+mod dump;
+mod kinect;
+mod ticks;
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+pub use self::disparity::{DepthTable, Optics};
+pub use self::kinect::{Kinect, probe};
+use crate::depth::DepthFrame;
+
+/// What a source gave when it was asked for a frame.
+#[derive(Debug)]
+pub enum Reading {
+    Frame(DepthFrame),
+    /// The device was given a moment and has no whole frame yet. Ask again at once.
+    NotYet,
+    /// The device has gone, for this reason, and may return. Ask again after a pause.
+    Absent(String),
+    End,
+}
+
+pub trait DepthSource: Send {
+    /// `now` is in seconds on any steady clock. Only devices use it, to notice a silence.
+    fn read(&mut self, now: f64) -> Result<Reading>;
+
+    /// Whether frames come at their own pace. Otherwise they come as fast as they are read.
+    fn is_live(&self) -> bool {
+        false
+    }
+}
+
+/// Opens a folder that holds a clip or a fakenect dump.
+pub fn open_folder(folder: &Path) -> Result<Box<dyn DepthSource>> {
+    if folder.join(dump::INDEX).exists() {
+        return Ok(Box::new(dump::Dump::open(folder)?));
+    }
+    match clip::Clip::open(folder)? {
+        Some(clip) => Ok(Box::new(clip)),
+        None => bail!(
+            "{} is neither a clip nor a fakenect dump\n  \
+             A clip is a folder of 16-bit PNG files; a dump is a folder with an {}.",
+            folder.display(),
+            dump::INDEX
+        ),
+    }
+}

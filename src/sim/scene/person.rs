@@ -1,0 +1,188 @@
+//! A person's pose, and the joints that follow from it.
+
+use nalgebra::Rotation3;
+
+use crate::skeleton::{Joint, Side, Vec3};
+
+/// The lengths here and in the body's shapes are those of an adult this tall, in metres.
+const REFERENCE_HEIGHT: f64 = 1.75;
+const UPPER_ARM: f64 = 0.29;
+const FOREARM: f64 = 0.255;
+const WRIST_TO_HAND: f64 = 0.08;
+const WRIST_TO_FINGERTIP: f64 = 0.185;
+const THIGH: f64 = 0.42;
+const SHIN: f64 = 0.42;
+const ANKLE_HEIGHT: f64 = 0.08;
+
+/// The directions of an arm's bones as (outwards, forwards, upwards) of the trunk, so that one
+/// value suits both sides. Their lengths do not matter.
+#[derive(Clone, Copy, Debug)]
+pub struct Arm {
+    pub upper: Vec3,
+    pub fore: Vec3,
+}
+
+impl Arm {
+    pub const HANGING: Arm = Arm::new([0.2, 0.0, -1.0], [0.12, 0.25, -1.0]);
+    pub const SIDEWAYS: Arm = Arm::new([1.0, 0.05, 0.0], [1.0, 0.15, 0.03]);
+    /// The start pose.
+    pub const RAISED: Arm = Arm::new([1.0, 0.1, 0.25], [0.05, 0.1, 1.0]);
+
+    pub const fn new(upper: [f64; 3], fore: [f64; 3]) -> Arm {
+        Arm {
+            upper: Vec3::new(upper[0], upper[1], upper[2]),
+            fore: Vec3::new(fore[0], fore[1], fore[2]),
+        }
+    }
+
+    /// The arm that is `share` of the way from this one to the other.
+    pub fn towards(&self, other: &Arm, share: f64) -> Arm {
+        let turn = |from: Vec3, to: Vec3| from.slerp(&to, share);
+        Arm { upper: turn(self.upper, other.upper), fore: turn(self.fore, other.fore) }
+    }
+}
+
+/// Radians from standing straight.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Leg {
+    /// The thigh, forwards.
+    pub hip: f64,
+    pub knee: f64,
+}
+
+impl Leg {
+    pub const SEATED: Leg = Leg { hip: 1.5, knee: 1.5 };
+
+    /// The left and right legs of somebody who has walked that far. `vigour` is from 0 to 1.
+    pub fn walking(metres: f64, vigour: f64) -> [Leg; 2] {
+        const STRIDE: f64 = 1.3;
+        [0.0, 0.5].map(|lag| {
+            let phase = std::f64::consts::TAU * (metres / STRIDE + lag);
+            Leg {
+                hip: vigour * (0.1 + 0.35 * phase.sin()),
+                knee: vigour * (0.1 + 0.8 * (phase + 0.4).cos().max(0.0)),
+            }
+        })
+    }
+}
+
+/// The lower foot is always on the floor.
+#[derive(Clone, Debug)]
+pub struct Person {
+    pub height: f64,
+    /// Multiplies the thickness of the trunk and the limbs. 1 is average.
+    pub girth: f64,
+    /// The room's x and y under the pelvis.
+    pub at: [f64; 2],
+    /// Radians turned to their own left from facing the sensor's wall.
+    pub turn: f64,
+    /// Radians that the trunk leans forwards.
+    pub bow: f64,
+    /// Left, then right.
+    pub arms: [Arm; 2],
+    pub legs: [Leg; 2],
+}
+
+impl Person {
+    pub fn standing(x: f64, y: f64) -> Person {
+        Person {
+            height: REFERENCE_HEIGHT,
+            girth: 1.0,
+            at: [x, y],
+            turn: 0.0,
+            bow: 0.0,
+            arms: [Arm::HANGING; 2],
+            legs: [Leg::default(); 2],
+        }
+    }
+
+    pub(super) fn scale(&self) -> f64 {
+        self.height / REFERENCE_HEIGHT
+    }
+
+    /// The pelvis's axes: x to the person's left, y behind them, z up.
+    pub(super) fn room_from_pelvis(&self) -> Rotation3<f64> {
+        Rotation3::from_axis_angle(&Vec3::z_axis(), self.turn)
+    }
+
+    pub(super) fn room_from_trunk(&self) -> Rotation3<f64> {
+        self.room_from_pelvis() * Rotation3::from_axis_angle(&Vec3::x_axis(), self.bow)
+    }
+
+    /// Midway between the hips.
+    pub(super) fn pelvis(&self) -> Vec3 {
+        let [left, right] =
+            self.legs.map(|leg| THIGH * leg.hip.cos() + SHIN * (leg.hip - leg.knee).cos());
+        Vec3::new(self.at[0], self.at[1], (ANKLE_HEIGHT + left.max(right)) * self.scale())
+    }
+
+    /// In the room's coordinates, in the order of [`Joint::ALL`].
+    pub fn joints(&self) -> [Vec3; Joint::COUNT] {
+        use Joint::*;
+        let (pelvis, scale) = (self.pelvis(), self.scale());
+        let (trunk, hips) = (self.room_from_trunk(), self.room_from_pelvis());
+        let on_trunk = |x: f64, z: f64| pelvis + trunk * Vec3::new(x, 0.0, z) * scale;
+        let mut joints = [Vec3::zeros(); Joint::COUNT];
+        for (joint, height) in [(Head, 0.72), (Neck, 0.5), (Torso, 0.25), (Waist, 0.08)] {
+            joints[joint as usize] = on_trunk(0.0, height);
+        }
+        for side in [Side::Left, Side::Right] {
+            let (arm, leg, out) =
+                (self.arms[side as usize], self.legs[side as usize], outwards(side));
+            let bone = |v: Vec3| trunk * Vec3::new(out * v.x, -v.y, v.z).normalize() * scale;
+            let leg_bone =
+                |angle: f64| hips * Vec3::new(out * 0.03, -angle.sin(), -angle.cos()) * scale;
+            let shoulder = on_trunk(out * 0.18, 0.5);
+            let elbow = shoulder + bone(arm.upper) * UPPER_ARM;
+            let wrist = elbow + bone(arm.fore) * FOREARM;
+            let hip = pelvis + hips * Vec3::x() * (out * 0.09 * scale);
+            let knee = hip + leg_bone(leg.hip) * THIGH;
+            let ankle = knee + leg_bone(leg.hip - leg.knee) * SHIN;
+            for (left, position) in [
+                (LeftCollar, on_trunk(out * 0.07, 0.51)),
+                (LeftShoulder, shoulder),
+                (LeftElbow, elbow),
+                (LeftWrist, wrist),
+                (LeftHand, wrist + bone(arm.fore) * WRIST_TO_HAND),
+                (LeftFingertip, wrist + bone(arm.fore) * WRIST_TO_FINGERTIP),
+                (LeftHip, hip),
+                (LeftKnee, knee),
+                (LeftAnkle, ankle),
+                (LeftFoot, ankle + hips * Vec3::new(out * 0.025, -0.125, -0.055) * scale),
+            ] {
+                joints[on_side(left, side) as usize] = position;
+            }
+        }
+        joints
+    }
+
+    /// The arm that brings that hand as near as it can to a point of the room, elbow down.
+    pub fn reaching(&self, side: Side, target: Vec3) -> Arm {
+        const LOWER_ARM: f64 = FOREARM + WRIST_TO_HAND;
+        let shoulder = self.joints()[on_side(Joint::LeftShoulder, side) as usize];
+        let way = self.room_from_trunk().inverse() * (target - shoulder) / self.scale();
+        let way = Vec3::new(outwards(side) * way.x, -way.y, way.z);
+        let distance = way.norm().clamp(0.1, UPPER_ARM + LOWER_ARM - 1e-3);
+        let along = way.try_normalize(1e-6).unwrap_or(Vec3::y());
+        let down = Vec3::new(0.3, -0.1, -1.0);
+        let aside = (down - along * along.dot(&down)).try_normalize(1e-6).unwrap_or(Vec3::x());
+        let advance = (distance.powi(2) + UPPER_ARM.powi(2) - LOWER_ARM.powi(2)) / (2.0 * distance);
+        let upper = along * advance + aside * (UPPER_ARM.powi(2) - advance.powi(2)).max(0.0).sqrt();
+        Arm { upper, fore: along * distance - upper }
+    }
+}
+
+/// The sign of the body's x on that side.
+pub(super) fn outwards(side: Side) -> f64 {
+    match side {
+        Side::Left => 1.0,
+        Side::Right => -1.0,
+    }
+}
+
+pub(super) fn on_side(left: Joint, side: Side) -> Joint {
+    match side {
+        Side::Left => left,
+        Side::Right => left.opposite(),
+    }
+}
