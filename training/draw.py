@@ -1,0 +1,160 @@
+"""Draws the tracker's skeletons on the depth frames of a set of clips, as one sheet.
+
+    python draw.py BINARY SET sheet.png
+
+With labels (a joints.csv in each clip) it shows the frames whose arms are furthest from them, each
+from the front and from the side. Without, it shows evenly spaced frames. The tracker's left is
+green and its right red; labels are white.
+"""
+
+import argparse
+import configparser
+import csv
+import subprocess
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+
+Point = NDArray[np.float64]
+Body = dict[str, Point]  # x, y, z, confidence
+Projection = Callable[[Point], tuple[float, float]]
+TILE = 300
+SIDES = {"left": "lime", "right": "red"}
+CHAINS = [(["head", "neck", "torso", "waist"], "blue")] + [
+    ([f"{side}_{name}" for name in names], colour)
+    for side, colour in SIDES.items()
+    for names in (("shoulder", "elbow", "wrist", "hand"), ("hip", "knee", "ankle", "foot"))
+]
+
+
+class Frame(NamedTuple):
+    file: Path
+    users: dict[str, Body]
+    truth: Body
+
+    def error(self) -> float:
+        """The largest distance from a sure label of an arm to the tracked joint, in metres."""
+        arm = [joint for joint in self.truth if joint.endswith(("elbow", "wrist"))]
+        distances = (
+            max(
+                (float(np.linalg.norm((user[joint] - self.truth[joint])[:3])) for joint in arm),
+                default=0,
+            )
+            for user in self.users.values()
+        )
+        return min(distances, default=9)
+
+
+def read_skeletons(lines: Iterable[str], least_confidence: float) -> dict[int, dict[str, Body]]:
+    frames: dict[int, dict[str, Body]] = defaultdict(lambda: defaultdict(dict))
+    for row in csv.DictReader(lines):
+        if float(row["confidence"]) >= least_confidence:
+            values = [float(row[key]) for key in ("x", "y", "z", "confidence")]
+            frames[int(row["frame"])][row["user"]][row["joint"]] = np.array(values)
+    return frames
+
+
+def track(binary: Path, clip: Path) -> list[Frame]:
+    output = subprocess.run([binary, "track", clip], check=True, stdout=subprocess.PIPE, text=True)
+    users = read_skeletons(output.stdout.splitlines(), 0)
+    labels = clip / "joints.csv"
+    truth = read_skeletons(labels.read_text().splitlines() if labels.exists() else [], 1)
+    return [
+        Frame(file, users[n], truth[n]["1"]) for n, file in enumerate(sorted(clip.glob("*.png")))
+    ]
+
+
+def draw_body(
+    canvas: ImageDraw.ImageDraw, body: Body, project: Projection, colour: str = ""
+) -> None:
+    for chain, own in CHAINS:
+        for a, b in pairwise(body[joint] for joint in chain if joint in body):
+            sure = not colour and min(a[3], b[3]) >= 0.3
+            canvas.line([project(a), project(b)], fill=colour or own, width=3 if sure else 1)
+
+
+def draw_frame(frame: Frame) -> Image.Image:
+    ini = configparser.ConfigParser()
+    ini.read(frame.file.parent / "camera.ini")
+    fx, fy, cx, cy = (ini.getfloat("camera", key) for key in ("fx", "fy", "cx", "cy"))
+    depth = np.array(Image.open(frame.file)) / 1000
+    if frame.truth:
+        centre = np.mean(
+            [point for joint, point in frame.truth.items() if joint.endswith(("shoulder", "head"))]
+            or list(frame.truth.values()),
+            0,
+        )
+        half, shade = 0.85 * fx / centre[2], 0.55 - (depth - centre[2]) * 1.1
+        u, v = cx + fx * centre[0] / centre[2], cy + fy * (centre[1] + 0.15) / centre[2]
+        box = (u - half, v - half, u + half, v + half)
+    else:
+        shade, box = 1.1 - depth / 5, (0, 0, depth.shape[1], depth.shape[0])
+    grey = Image.fromarray((shade.clip(0.15, 1) * 255 * (depth > 0)).astype(np.uint8))
+    scale = TILE / (box[3] - box[1])
+    tile = Image.new("RGB", (TILE * 4 // 3, TILE))
+    tile.paste(
+        grey.transform((round(scale * (box[2] - box[0])), TILE), Image.Transform.EXTENT, box)
+    )
+
+    def front(p: Point) -> tuple[float, float]:
+        return (cx + 0.5 + fx * p[0] / p[2] - box[0]) * scale, (
+            cy + 0.5 + fy * p[1] / p[2] - box[1]
+        ) * scale
+
+    def side(p: Point) -> tuple[float, float]:
+        return TILE * (1.25 + (p[2] - centre[2]) / 1.7), TILE * (
+            0.5 + (p[1] - centre[1] - 0.15) / 1.7
+        )
+
+    canvas = ImageDraw.Draw(tile)
+    for project in (front, side) if frame.truth else (front,):
+        for user in frame.users.values():
+            draw_body(canvas, user, project)
+        draw_body(canvas, frame.truth, project, "white")
+    for name, user in frame.users.items():
+        canvas.text(front(user["head"]), name, fill="yellow")
+    canvas.text((2, 2), f"{frame.file.parent.name} {frame.file.stem}", fill="yellow")
+    return tile
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    for name in ("binary", "set", "out"):
+        parser.add_argument(name, type=Path)
+    parser.add_argument("--count", type=int, default=20)
+    parser.add_argument("--clips", default="*", help="a pattern of clip names")
+    options = parser.parse_args()
+    clips = [
+        track(options.binary, ini.parent)
+        for ini in sorted(options.set.glob(f"{options.clips}/camera.ini"))
+    ]
+    frames = [frame for clip in clips for frame in clip]
+    if not frames:
+        parser.error(f"{options.set} holds no clips")
+    if any(frame.truth for frame in frames):
+        # One frame from each stretch, so that a single mistake does not fill the sheet.
+        stretches = [clip[n : n + 40] for clip in clips for n in range(0, len(clip), 40)]
+        frames = sorted(
+            (max(stretch, key=Frame.error) for stretch in stretches), key=Frame.error, reverse=True
+        )
+    else:
+        frames = [
+            frames[n] for n in np.unique(np.linspace(0, len(frames) - 1, options.count).astype(int))
+        ]
+    tiles = [draw_frame(frame) for frame in frames[: options.count]]
+    sheet = Image.new("RGB", (4 * tiles[0].width, (len(tiles) + 3) // 4 * TILE))
+    for n, tile in enumerate(tiles):
+        sheet.paste(tile, (n % 4 * tile.width, n // 4 * TILE))
+    sheet.save(options.out)
+
+
+if __name__ == "__main__":
+    main()

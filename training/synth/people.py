@@ -1,0 +1,143 @@
+"""A posed and dressed person, standing on the floor."""
+
+from dataclasses import dataclass
+from random import choice, choices, gauss, random, randrange, uniform
+
+import numpy as np
+
+from . import furniture, poses, rig
+from .arms import Build
+from .bodies import Bodies
+from .maths import Array, compiled, turn
+from .render import BALL, BOX, CONE, CYLINDER
+
+STANCES = {
+    poses.STANDING: 56,
+    poses.WALKING: 14,
+    poses.SEATED: 13,
+    poses.CROUCHING: 11,
+    poses.KICKING: 6,
+}
+POINT_BONES = np.array(rig.POINT_BONES)
+FEET = [rig.POINTS.index(name) for name in ("left_foot", "right_foot")]
+HIP = rig.POINTS.index("left_hip")
+HANDS = [rig.POINTS.index(name) for name in ("left_hand", "right_hand")]
+
+
+@dataclass
+class Person:
+    vertices: Array  # At rest, dressed.
+    bones: Array  # From rest to the room.
+    points: Array  # In the room.
+    worn: list[tuple[int, furniture.Solid]]  # Each on a bone, placed as on the body at rest.
+    seat: float  # The height of the seat that they need, or 0.
+    yaw: float
+
+    def move_by(self, x: float, y: float, z: float) -> None:
+        self.bones[:, :, 3] += (x, y, z)
+        self.points += (x, y, z)
+
+
+@compiled
+def turn_body(bones: Array, yaw: float, at_rest: Array) -> Array:
+    """Turns the bones in place, and returns where they take the labelled points."""
+    rotation = turn(0.0, yaw, 0.0)
+    for bone in bones:
+        for column in range(4):
+            x, z = bone[0, column], bone[2, column]
+            bone[0, column] = rotation[0, 0] * x + rotation[0, 2] * z
+            bone[2, column] = rotation[2, 0] * x + rotation[2, 2] * z
+    points = np.empty_like(at_rest)
+    for n in range(len(points)):
+        m, p = bones[POINT_BONES[n]], at_rest[n]
+        for i in range(3):
+            points[n, i] = m[i, 0] * p[0] + m[i, 1] * p[1] + m[i, 2] * p[2] + m[i, 3]
+    return points
+
+
+def accessories(points: Array, build: Build, upright: bool) -> list[tuple[int, furniture.Solid]]:
+    """What a body's mesh cannot show: hair, hats, loose shirts, skirts, bags and things in the hand."""
+    (_, head_y, head_z), (_, chest_y, chest_z), hip_y = (
+        points[0],
+        points[rig.CHEST_POINT],
+        points[HIP, 1],
+    )
+    middle, deep = chest_z + (build.front + build.back) / 2, (build.back - build.front) / 2
+    worn: list[tuple[int, furniture.Solid]] = []
+
+    def wear(bone: int, kind: int, centre: tuple[float, ...], halves: tuple[float, ...]) -> None:
+        worn.append((bone, (kind, *centre, *halves, 0, 0, 0)))
+
+    if random() < 0.4:
+        drop = uniform(0, 0.13)
+        wear(
+            rig.HEAD,
+            BALL,
+            (0, head_y + drop - 0.02, head_z + 0.035),
+            (uniform(0.085, 0.13), 0.115 + drop, 0.1),
+        )
+    if random() < 0.07:
+        wear(
+            rig.HEAD,
+            choice((BALL, CONE)),
+            (0, head_y - 0.08, head_z - 0.02),
+            (uniform(0.1, 0.16), uniform(0.03, 0.08), 0.14),
+        )
+    if random() < 0.4:
+        top, hem = chest_y + 0.02, hip_y + uniform(-0.05, 0.16)
+        halves = (build.half_width + uniform(0, 0.04), (hem - top) / 2, deep + uniform(0, 0.035))
+        wear(rig.SPINE, CYLINDER, (0, (top + hem) / 2, middle), halves)
+    if upright and random() < 0.13:
+        half = uniform(0.17, 0.42)
+        wear(
+            rig.PELVIS,
+            CONE,
+            (0, hip_y - 0.1 + half, middle),
+            (build.half_width * uniform(1.5, 1.9), half, deep * uniform(1.5, 2)),
+        )
+    if random() < 0.06:
+        wear(
+            rig.CHEST,
+            choice((BALL, BOX)),
+            (0, chest_y + 0.08, middle + deep + 0.06),
+            (0.15, uniform(0.15, 0.25), 0.1),
+        )
+    for side, hand in zip((rig.LEFT, rig.RIGHT), HANDS, strict=True):
+        if random() < 0.04:
+            x, y, z = points[hand]
+            worn.append(
+                (
+                    side + rig.HAND,
+                    furniture.lump(x + gauss(0, 0.03), -y, z - 0.04, uniform(0.05, 0.16)),
+                )
+            )
+    return worn
+
+
+def random_person(bodies: Bodies, bystander: bool) -> Person:
+    """A person whose chest is above the origin. Bystanders gesture less and face any way."""
+    shape = randrange(len(bodies.vertices))
+    build = Build(*bodies.builds[shape].tolist())
+    stance = choices(list(STANCES), list(STANCES.values()))[0]
+    at_ease = 0.45 if bystander else 0.3 if stance == poses.WALKING else 0.03
+    bones = poses.random_pose(bodies.pivots[shape], build, stance, at_ease)
+    any_way = 0.5 if bystander or at_ease > 0.1 else 0.05
+    yaw = (
+        uniform(-180, 180)
+        if random() < any_way
+        else uniform(-90, 90)
+        if random() < 0.25
+        else gauss(0, 20)
+    )
+    points = turn_body(bones, yaw, bodies.points[shape])
+    vertices = (
+        bodies.vertices[shape]
+        + bodies.normals[shape] * bodies.outfits[randrange(len(bodies.outfits)), :, None]
+    )
+    worn = accessories(bodies.points[shape], build, stance in (poses.STANDING, poses.WALKING))
+    person = Person(vertices, bones, points, worn, 0.0, yaw)
+    x, _, z = points[rig.CHEST_POINT]
+    person.move_by(-x, -0.025 - max(points[FEET[0], 1], points[FEET[1], 1]), -z)
+    if stance == poses.SEATED:
+        person.seat = max(-person.points[HIP, 1] - 0.09, 0.15)
+    return person

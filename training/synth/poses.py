@@ -1,0 +1,149 @@
+"""Random whole-body poses, as a rotation and a shift for each bone."""
+
+import numpy as np
+
+from . import rig
+from .arms import Build, random_arms
+from .maths import (
+    Array,
+    about,
+    apply,
+    chance,
+    compiled,
+    cross,
+    mix,
+    normal,
+    product,
+    scatter,
+    swing,
+    turn,
+    uniform,
+    unit,
+    vector,
+)
+
+STANDING, WALKING, SEATED, CROUCHING, KICKING = range(5)
+PARENTS = np.array(rig.PARENTS)
+
+
+@compiled
+def put(rotations: Array, bone: int, rotation: Array) -> None:
+    for i in range(3):
+        for j in range(3):
+            rotations[bone, i, j] = rotation[i, j]
+
+
+@compiled
+def aimed(pivots: Array, bone: int, parent: Array, direction: Array) -> Array:
+    """The rotation that points a bone in a direction with the least twist from its parent's."""
+    at_rest = apply(parent, mix(pivots[bone + 1], -1.0, pivots[bone]))
+    return product(swing(at_rest, direction), parent)
+
+
+@compiled
+def pose_trunk(rotations: Array, stance: int) -> None:
+    lively = 2.2 if chance(0.25) else 1.0
+    bow = normal(4.0 * lively)
+    if stance == CROUCHING:
+        bow = uniform(0.0, 55.0)
+    elif stance == SEATED:
+        bow = uniform(-20.0, 25.0)
+    elif chance(0.07):
+        bow = uniform(10.0, 75.0)
+    twist, lean = normal(8.0 * lively), normal(4.0 * lively)
+    hinge = uniform(0.2, 0.8)
+    put(rotations, rig.PELVIS, turn(bow * hinge + normal(3.0), 0.0, lean * 0.2 + normal(2.0)))
+    put(rotations, rig.SPINE, turn(bow * (hinge + 1) / 2, twist / 2, lean * 0.6))
+    put(rotations, rig.CHEST, turn(bow, twist, lean))
+    nod, look, tilt = normal(12.0) + 3.0 - 0.3 * bow, normal(20.0), normal(6.0)
+    put(rotations, rig.NECK, product(rotations[rig.CHEST], turn(nod * 0.7, look / 2, tilt / 2)))
+    put(rotations, rig.HEAD, product(rotations[rig.CHEST], turn(nod, look, tilt)))
+
+
+@compiled
+def pose_arm(rotations: Array, pivots: Array, side: int, arm: Array) -> None:
+    sign = 1.0 if side == rig.LEFT else -1.0
+    chest = rotations[rig.CHEST]
+    upper = apply(chest, vector(sign * arm[0, 0], arm[0, 1], arm[0, 2]))
+    fore = apply(chest, vector(sign * arm[1, 0], arm[1, 1], arm[1, 2]))
+    # The shoulder follows the arm, upwards and forwards.
+    shrug = uniform(12.0, 32.0) * max(0.35 - arm[0, 1], 0.0) + normal(4.0) - 2.0
+    forwards = uniform(0.0, 20.0) * (max(-arm[0, 0], 0.0) - arm[0, 2]) + normal(5.0)
+    collar = product(chest, turn(0.0, sign * forwards, -sign * shrug))
+    upper_arm = aimed(pivots, side + rig.UPPER_ARM, collar, upper)
+    forearm = aimed(pivots, side + rig.FOREARM, upper_arm, fore)
+    pointing = mix(fore, 1.0, scatter(0.55 if chance(0.25) else 0.2))
+    hand = aimed(
+        pivots, side + rig.HAND, product(about(fore, uniform(-90.0, 90.0)), forearm), pointing
+    )
+    along = mix(pivots[side + rig.FINGERS], -1.0, pivots[side + rig.HAND])
+    knuckles = unit(cross(along, vector(-sign, 0.6, 0.3)))
+    curl = uniform(80.0, 150.0) if chance(0.45) else uniform(-10.0, 60.0)
+    put(rotations, side + rig.COLLAR, collar)
+    put(rotations, side + rig.UPPER_ARM, upper_arm)
+    put(rotations, side + rig.FOREARM, forearm)
+    put(rotations, side + rig.HAND, hand)
+    put(rotations, side + rig.FINGERS, product(hand, about(knuckles, curl)))
+
+
+@compiled
+def pose_legs(rotations: Array, pivots: Array, stance: int) -> None:
+    effort = uniform(0.0, 1.0)
+    leading = rig.LEFT if chance(0.5) else rig.RIGHT
+    wide = chance(0.15)
+    for side in (rig.LEFT, rig.RIGHT):
+        sign = 1.0 if side == leading else -1.0
+        lift, knee = normal(5.0), abs(normal(8.0))
+        spread = uniform(3.0, 22.0) if wide else uniform(-2.0, 6.0)
+        if stance == WALKING:
+            lift, knee = 5.0 + sign * effort * 28.0, uniform(0.0, 50.0)
+        elif stance == SEATED:
+            lift, knee, spread = uniform(65.0, 98.0), uniform(50.0, 115.0), uniform(-8.0, 25.0)
+        elif stance == CROUCHING:
+            lift, knee = 15.0 + effort * 80.0, 25.0 + effort * 95.0 + normal(8.0)
+            if sign < 0 and not wide and chance(0.5):  # A lunge.
+                lift, knee = uniform(-35.0, 5.0), uniform(5.0, 80.0)
+        elif stance == KICKING and sign > 0:
+            lift, knee, spread = uniform(-25.0, 95.0), uniform(0.0, 110.0), uniform(-5.0, 45.0)
+        outwards = (1.0 if side == rig.LEFT else -1.0) * np.sin(np.radians(spread))
+        thigh = vector(outwards, np.cos(np.radians(lift)), -np.sin(np.radians(lift)))
+        shin = vector(
+            outwards * uniform(0.2, 1.0),
+            np.cos(np.radians(lift - knee)),
+            -np.sin(np.radians(lift - knee)),
+        )
+        put(
+            rotations,
+            side + rig.THIGH,
+            aimed(pivots, side + rig.THIGH, rotations[rig.PELVIS], thigh),
+        )
+        put(
+            rotations,
+            side + rig.SHIN,
+            aimed(pivots, side + rig.SHIN, rotations[side + rig.THIGH], shin),
+        )
+        put(rotations, side + rig.FOOT, turn((knee - lift) * uniform(0.0, 0.7), normal(15.0), 0.0))
+
+
+@compiled
+def random_pose(pivots: Array, build: Build, stance: int, at_ease: float) -> Array:
+    """A 3x4 matrix for each bone, from the body at rest to the posed one."""
+    rotations = np.empty((rig.BONES, 3, 3))
+    pose_trunk(rotations, stance)
+    pose_legs(rotations, pivots, stance)
+    left, right = random_arms(build, at_ease)
+    for side, arm in ((rig.LEFT, left), (rig.RIGHT, right)):
+        pose_arm(rotations, pivots, side, arm)
+
+    bones = np.zeros((rig.BONES, 3, 4))
+    for bone in range(rig.BONES):
+        parent = bones[PARENTS[bone]]
+        pivot, turned = (
+            apply(rotations[PARENTS[bone]], pivots[bone]),
+            apply(rotations[bone], pivots[bone]),
+        )
+        for i in range(3):
+            bones[bone, i, 3] = parent[i, 3] + pivot[i] - turned[i]
+            for j in range(3):
+                bones[bone, i, j] = rotations[bone, i, j]
+    return bones

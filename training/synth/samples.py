@@ -1,0 +1,221 @@
+"""Training examples for the two networks.
+
+The inputs are made exactly as in src/tracker/crop.rs and src/tracker/detector.rs.
+"""
+
+import math
+from random import choice, gauss, randint, random, uniform
+from typing import NamedTuple
+
+import numpy as np
+
+from . import furniture, render, rig, sensor
+from .bodies import Bodies
+from .maths import Array, compiled, cross, unit, vector
+from .scene import Scene, aimed_scene, random_distance, scene_about_person
+
+CROP = 96
+CROP_NEAR, CROP_FAR = -1.1, 0.75
+OVERVIEW_WIDTH, OVERVIEW_HEIGHT, OVERVIEW_FOCAL = 80, 64, 70.0
+OVERVIEW_FAR = 8.0
+MOST_PEOPLE = 8
+# How far a joint lies behind the surface that shows it.
+DEPTH_IN_BODY = np.array([0.2, 0.25, 0.28] + [0.17, 0.11, 0.09, 0.09, 0.24, 0.16, 0.14, 0.14] * 2)
+TRUNK = [rig.POINTS.index(name) for name in ("head", "chest", "left_shoulder", "right_shoulder")]
+
+
+def crop_x(pixel: Array) -> Array:
+    """Metres beside the chest. Pixels are finest near it, where arms are hardest to tell from the body."""
+    t = (pixel + 0.5) / (CROP / 2) - 1
+    return np.asarray(0.68 * t + 0.36 * t**3)
+
+
+def crop_y(pixel: Array) -> Array:
+    t = (pixel + 0.5) / (CROP / 2) - 0.9
+    return np.asarray(0.76 * t + 0.46 * t**3)
+
+
+SUBPIXELS = np.arange(2 * CROP) / 2 - 0.5
+CROP_XS, CROP_YS = crop_x(SUBPIXELS), crop_y(SUBPIXELS)
+OVERVIEW = render.make_grid(
+    *(
+        (np.arange(2 * size) / 2 - size / 2) / OVERVIEW_FOCAL
+        for size in (OVERVIEW_WIDTH, OVERVIEW_HEIGHT)
+    )
+)
+
+
+class CropSample(NamedTuple):
+    depth: Array  # Relative to the crop's centre.
+    points: Array  # Pixel column, pixel row, relative depth.
+    visible: Array
+    weight: Array
+    present: Array
+
+    def mirrored(self) -> "CropSample":
+        points = self.points[rig.OPPOSITES] * (-1, 1, 1) + (CROP - 1, 0, 0)
+        visible, weight = self.visible[rig.OPPOSITES], self.weight[rig.OPPOSITES]
+        return CropSample(self.depth[:, ::-1], points, visible, weight, self.present)
+
+
+class OverviewSample(NamedTuple):
+    depth: Array  # The logarithm of metres.
+    chests: Array  # Column, row, and 1 for a person to find, 0 for one to ignore, -1 for none.
+
+    def mirrored(self) -> "OverviewSample":
+        chests = self.chests * (-1, 1, 1) + (OVERVIEW_WIDTH - 1, 0, 0)
+        return OverviewSample(self.depth[:, ::-1], chests)
+
+
+@compiled
+def looking_at(point: Array) -> Array:
+    ahead = unit(point)
+    right = unit(cross(vector(0.0, 1.0, 0.0), ahead))
+    return np.stack((right, cross(ahead, right), ahead), axis=1)
+
+
+@compiled
+def is_seen(depth: Array, pixels: Array, depths: Array) -> Array:
+    seen = np.zeros(len(pixels), np.float32)
+    for n in range(len(pixels)):
+        column, row = round(pixels[n, 0]), round(pixels[n, 1])
+        for r, c in (
+            (row, column),
+            (row - 1, column),
+            (row + 1, column),
+            (row, column - 1),
+            (row, column + 1),
+        ):
+            if 0 <= r < depth.shape[0] and 0 <= c < depth.shape[1]:
+                if -0.08 < depths[n] - depth[r, c] < DEPTH_IN_BODY[n]:
+                    seen[n] = 1
+                if (
+                    depth[r, c] > 0
+                    and depths[n] - depth[r, c] >= DEPTH_IN_BODY[n]
+                    and r == row
+                    and c == column
+                ):
+                    break
+    return seen
+
+
+class Sampler:
+    def __init__(self, bodies: Bodies) -> None:
+        self.bodies = bodies
+        self.textures = sensor.noise_textures()
+        self.metres = render.make_grid(CROP_XS, CROP_YS)
+
+    def look(self, scene: Scene, centre: Array) -> tuple[Array, Array, float]:
+        """The depths about a point in the camera's frame, the view's rotation and its distance."""
+        view, distance = looking_at(centre), float(np.linalg.norm(centre))
+        scale = np.float32(1 / distance)
+        grid = self.metres._replace(xs=self.metres.xs * scale, ys=self.metres.ys * scale)
+        buffer = scene.draw(self.bodies, grid, view, distance + CROP_FAR)
+        return (
+            sensor.measure(buffer, grid, self.textures, view, min(distance / 2.8, 1.5)),
+            view,
+            distance,
+        )
+
+    def crop(self) -> CropSample:
+        while True:
+            sample = self.crop_of_person() if random() < 0.87 else self.crop_of_nobody()
+            if sample:
+                return sample
+
+    def crop_of_person(self) -> CropSample | None:
+        scene = scene_about_person(self.bodies, furnished=random() < 0.7)
+        points = scene.to_camera(scene.people[0].points)
+        # Mostly where the last frame left it, but sometimes a detector's rough guess.
+        error = 0.025 if random() < 0.8 else 0.09
+        centre = points[rig.CHEST_POINT] + (gauss(0, error), gauss(0, error), gauss(0, 1.5 * error))
+        if centre[2] < 0.5:
+            return None
+        depth, view, distance = self.look(scene, centre)
+        points = points @ view
+        flat = points[:, :2] * (distance / np.maximum(points[:, 2:], 0.2))
+        pixels = np.column_stack(
+            [np.interp(flat[:, 0], CROP_XS, SUBPIXELS), np.interp(flat[:, 1], CROP_YS, SUBPIXELS)]
+        )
+        visible = is_seen(depth, pixels, points[:, 2])
+        if visible[TRUNK].sum() < 2 and visible.sum() < 7:
+            return None
+        labels = np.column_stack([pixels, points[:, 2] - distance])
+        return CropSample(
+            relative(depth, distance), labels, visible, 0.6 + 0.4 * visible, np.ones(1)
+        )
+
+    def crop_of_nobody(self) -> CropSample | None:
+        """Furniture where a chest would be, or the space that a person has just left."""
+        if random() < 0.25:
+            scene = scene_about_person(self.bodies, furnished=random() < 0.7)
+            aside = np.array([gauss(0, 0.6), gauss(0, 0.3), gauss(0, 0.6)])
+            spot = scene.people[0].points[rig.CHEST_POINT] + aside
+            if scene.gap_to_people(spot[0], spot[2]) < 0.5:
+                return None
+        else:
+            height, z = uniform(0.4, 1.6), random_distance()
+            spot = np.array([z * uniform(-0.5, 0.5), -height, z])
+            scene = aimed_scene(height, z)
+            if random() < 0.9:
+                scene.add_walls(
+                    spot[0], z, uniform(-0.1, 0.6) if random() < 0.3 else uniform(0.6, 4)
+                )
+            lookalike = choice(
+                (furniture.stand, furniture.heap, furniture.draped_chair, choice(furniture.KINDS))
+            )
+            scene.add_thing(
+                lookalike(), spot[0] + gauss(0, 0.06), z + gauss(0, 0.1), uniform(0, 360)
+            )
+            for _ in range(randint(0, 6)):
+                scene.add_furniture(spot[0] + gauss(0, 0.7), z + gauss(0.1, 0.5))
+        centre = scene.to_camera(spot)
+        if centre[2] < 0.5:
+            return None
+        depth, _, distance = self.look(scene, centre)
+        nothing = np.zeros(len(rig.POINTS))
+        return CropSample(
+            relative(depth, distance), np.zeros((len(rig.POINTS), 3)), nothing, nothing, np.zeros(1)
+        )
+
+    def overview(self) -> OverviewSample:
+        furnished, kind = random() < 0.85, random()
+        if kind < 0.6:
+            scene = scene_about_person(self.bodies, furnished)
+        else:
+            scene = aimed_scene(uniform(0.3, 1.4), uniform(1, 4))
+            if furnished:
+                scene.add_walls(0, 0, uniform(1.2, 8))
+        while kind < 0.82 and len(scene.people) < MOST_PEOPLE and random() < 0.5:
+            z = random_distance()
+            scene.add_bystander(self.bodies, z * uniform(-0.6, 0.6), z, furnished)
+        for _ in range(choice((2, 5, 10, 22)) if furnished else 0):
+            z = uniform(1.0, 6.5) if scene.people else math.exp(uniform(-0.2, 1.9))
+            scene.add_furniture(z * uniform(-0.7, 0.7), z)
+        view = np.eye(3)
+        depth = sensor.measure(
+            scene.draw(self.bodies, OVERVIEW, view, OVERVIEW_FAR),
+            OVERVIEW,
+            self.textures,
+            view,
+            0.4,
+        )
+        chests = np.full((MOST_PEOPLE, 3), -1.0)
+        for chest, person in zip(chests, scene.people, strict=False):
+            points = scene.to_camera(person.points)
+            pixels = points[:, :2] / np.maximum(points[:, 2:], 0.2) * OVERVIEW_FOCAL
+            pixels += (OVERVIEW_WIDTH / 2 - 0.5, OVERVIEW_HEIGHT / 2 - 0.5)
+            visible = is_seen(depth, pixels, points[:, 2])
+            if visible.any():
+                chest[:] = (
+                    *pixels[rig.CHEST_POINT],
+                    visible[TRUNK].sum() >= 2 and visible.sum() >= 4,
+                )
+        return OverviewSample(
+            np.log(np.where(depth > 0, np.minimum(depth, OVERVIEW_FAR), OVERVIEW_FAR)), chests
+        )
+
+
+def relative(depth: Array, distance: float) -> Array:
+    """No reading looks like a far wall, so that a room's back and its absence are the same."""
+    return np.where(depth > 0, np.clip(depth - distance, CROP_NEAR, CROP_FAR), np.float32(CROP_FAR))

@@ -1,0 +1,173 @@
+"""A room with people, furniture and a camera, and its rendering."""
+
+import math
+from dataclasses import dataclass, field
+from random import choice, gauss, random, uniform
+
+import numpy as np
+
+from . import furniture, render, rig
+from .bodies import Bodies
+from .maths import Array, compiled, turn
+from .people import HIP, Person, random_person
+
+
+@compiled
+def chain(outer: Array, inner: Array) -> Array:
+    """Applies one 3x4 matrix after each of many."""
+    result = np.zeros((len(inner), 3, 4))
+    for n in range(len(inner)):
+        for i in range(3):
+            result[n, i, 3] = outer[i, 3]
+            for j in range(4):
+                for k in range(3):
+                    result[n, i, j] += outer[i, k] * inner[n, k, j]
+    return result
+
+
+@compiled
+def placed(frame: Array, solids: Array) -> Array:
+    """The matrix of each `furniture.Solid` of a thing."""
+    matrices = np.empty((len(solids), 3, 4))
+    for n, solid in enumerate(solids):
+        rotation = turn(solid[7], solid[8], solid[9])
+        for i in range(3):
+            matrices[n, i, 3] = solid[1 + i]
+            for j in range(3):
+                matrices[n, i, j] = rotation[i, j] * solid[4 + j]
+    return chain(frame, matrices)
+
+
+@dataclass
+class Scene:
+    """The camera is above the origin and looks along z. The floor is y = 0."""
+
+    height: float
+    rotation: Array  # room_from_camera
+    people: list[Person] = field(default_factory=list)
+    planes: list[tuple[float, float, float, float]] = field(default_factory=list)  # n . p = d
+    kinds: list[float] = field(default_factory=list)
+    solids: list[Array] = field(default_factory=list)
+
+    def to_camera(self, points: Array) -> Array:
+        return np.asarray((points + np.array([0, self.height, 0])) @ self.rotation)
+
+    def add_solids(self, frame: Array, solids: list[furniture.Solid]) -> None:
+        self.kinds += [solid[0] for solid in solids]
+        self.solids.append(placed(frame, np.array(solids, float)))
+
+    def add_thing(self, solids: list[furniture.Solid], x: float, z: float, yaw: float) -> None:
+        sine, cosine = math.sin(math.radians(yaw)), math.cos(math.radians(yaw))
+        self.add_solids(
+            np.array([[cosine, 0, sine, x], [0, 1, 0, 0], [-sine, 0, cosine, z]]), solids
+        )
+
+    def add_person(self, person: Person, x: float, z: float, furnished: bool) -> None:
+        person.move_by(x, 0, z)
+        self.people.append(person)
+        for bone, solid in person.worn:
+            self.add_solids(person.bones[bone], [solid])
+        if person.seat and furnished:
+            hips = (person.points[HIP] + person.points[rig.POINTS.index("right_hip")]) / 2
+            ahead = (
+                -0.06 * math.sin(math.radians(person.yaw)),
+                -0.06 * math.cos(math.radians(person.yaw)),
+            )
+            seat = furniture.sofa() if random() < 0.2 else furniture.chair(person.seat)
+            self.add_thing(seat, hips[0] + ahead[0], hips[2] + ahead[1], person.yaw)
+
+    def gap_to_people(self, x: float, z: float) -> float:
+        chests = (person.points[rig.CHEST_POINT] for person in self.people)
+        return min((math.hypot(x - chest[0], z - chest[2]) for chest in chests), default=9.0)
+
+    def add_bystander(self, bodies: Bodies, x: float, z: float, furnished: bool) -> None:
+        if z > 0.7 and self.gap_to_people(x, z) > 0.48:
+            self.add_person(random_person(bodies, bystander=random() < 0.7), x, z, furnished)
+
+    def add_furniture(self, x: float, z: float) -> None:
+        kind = choice(furniture.KINDS)
+        wide = kind in (furniture.table, furniture.sofa, furniture.cupboard, furniture.stairs)
+        if z > 0.6 and self.gap_to_people(x, z) > (0.7 if wide else 0.45):
+            self.add_thing(kind(), x, z, gauss(0, 15) if random() < 0.5 else uniform(0, 360))
+
+    def add_walls(self, x: float, z: float, behind: float) -> None:
+        """A floor, a ceiling, a wall that far behind a point, and sometimes one beside it."""
+        self.planes += [(0, 1, 0, 0), (0, -1, 0, max(uniform(2.3, 3.5), self.height + 0.2))]
+        facing = gauss(0, 0.35)
+        walls = [(facing, behind)]
+        walls += [
+            (facing + side * math.pi / 2, uniform(0.5, 3.5)) for side in (-1, 1) if random() < 0.5
+        ]
+        for angle, distance in walls:
+            sine, cosine = math.sin(angle), math.cos(angle)
+            offset = sine * x + cosine * z + distance
+            if offset > 0.2:
+                self.planes.append((sine, 0, cosine, offset))
+
+    def draw(self, bodies: Bodies, grid: render.Grid, camera_from_view: Array, far: float) -> Array:
+        """The perfect image, as 1/z, of a view from the camera's place."""
+        rotation = (self.rotation @ camera_from_view).T
+        view = np.column_stack([rotation, rotation[:, 1] * self.height])
+        buffer = np.zeros((len(grid.ys), len(grid.xs)), np.float32)
+        if self.planes:
+            planes = np.array(self.planes, float)
+            render.draw_planes(
+                buffer,
+                grid,
+                planes[:, :3] @ rotation.T / (planes[:, 3:] + planes[:, 1:2] * self.height),
+            )
+        if self.solids:
+            matrices, kinds = chain(view, np.concatenate(self.solids)), np.array(self.kinds)
+            for kind, mesh in render.MESHES.items():
+                render.draw_solids(buffer, grid, matrices[kinds == kind], mesh, far)
+        for person in self.people:
+            points = render.skin(
+                person.vertices, chain(view, person.bones), bodies.bone_ids, bodies.weights
+            )
+            render.draw_mesh(buffer, grid, points, bodies.triangles)
+        return buffer
+
+
+def aimed_scene(height_of_interest: float, distance: float) -> Scene:
+    """An empty scene whose camera has something at that height and distance in view."""
+    for _ in range(50):
+        height = uniform(0.6, 1.6) if random() < 0.6 else uniform(0.05, 2.6)
+        towards = math.degrees(math.atan2(height_of_interest - height, distance))
+        pitch = towards - gauss(3, 8)
+        if abs(pitch) < 32 and abs(pitch - towards) < 21:
+            break
+    return Scene(height, turn(pitch, 0.0, gauss(0, 2.5)))
+
+
+def random_distance() -> float:
+    kind = random()
+    return (
+        uniform(0.8, 1.6)
+        if kind < 0.17
+        else uniform(1.6, 3.7)
+        if kind < 0.87
+        else uniform(3.7, 5.2)
+    )
+
+
+def scene_about_person(bodies: Bodies, furnished: bool) -> Scene:
+    """One person, the first of `people`, and what is near enough to matter."""
+    person, z = random_person(bodies, bystander=False), random_distance()
+    x = z * max(min(gauss(0, 0.22), 0.52), -0.52)
+    person_faces_camera = math.degrees(math.atan2(x, z))
+    scene = aimed_scene(-person.points[rig.CHEST_POINT, 1], z)
+    scene.add_person(person, x, z, furnished)
+    while random() < 0.2:
+        scene.add_bystander(bodies, x + gauss(0, 0.6), z + gauss(0.25, 0.55), furnished)
+    if furnished:
+        scene.add_walls(x, z, uniform(0.22, 0.8) if random() < 0.3 else uniform(0.8, 4.5))
+        while random() < 0.6:
+            scene.add_furniture(x + gauss(0, 0.9), z + gauss(0.45, 0.5))
+        if random() < (0.4 if person.seat else 0.07) and z > 1.4:
+            scene.add_thing(
+                furniture.table(),
+                x + gauss(0, 0.3),
+                z - uniform(0.6, 0.9),
+                person_faces_camera + gauss(0, 10),
+            )
+    return scene
