@@ -39,3 +39,15 @@ pub struct DepthFrame {
     /// Row by row, `camera.width` to a row. 0 is no reading.
     pub millimetres: Vec<u16>,
 }
+
+impl DepthFrame {
+    /// The reading of the nearest pixel. `None` where there is none, and outside the image.
+    pub fn metres_at(&self, [u, v]: [f64; 2]) -> Option<f64> {
+        let (column, row) = ((u + 0.5) as usize, (v + 0.5) as usize);
+        if !(u >= -0.5 && v >= -0.5 && column < self.camera.width && row < self.camera.height) {
+            return None;
+        }
+        let reading = *self.millimetres.get(row * self.camera.width + column)?;
+        (reading > 0).then(|| f64::from(reading) / 1000.0)
+    }
+}

@@ -1,19 +1,135 @@
-//! Finds people in depth frames and follows their skeletons.
+//! Finds people in depth frames and follows their skeletons. `docs/tracker.md` describes the method.
 
-use anyhow::Result;
+mod anatomy;
+mod bones;
+mod crop;
+mod detector;
+mod keypoint;
+mod network;
+mod person;
+mod pose;
+mod search;
+mod smoothing;
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use rten::ThreadPool;
 
 use crate::depth::DepthFrame;
-use crate::skeleton::SkeletonFrame;
+use crate::skeleton::{SkeletonFrame, UserId, Vec3};
+use person::Person;
+use pose::{PoseNetwork, Sighting};
+use search::Search;
 
-pub struct Tracker;
+const MOST_USERS: usize = 6;
+/// The least chance of presence at which somebody already known is still there.
+const STILL_THERE: f64 = 0.5;
+/// Two chests closer than this, in metres, are one person's.
+const SAME_PERSON: f64 = 0.3;
+/// Assumed between frames whose times make no sense.
+const USUAL_INTERVAL: f64 = 1.0 / 30.0;
+
+pub struct Tracker {
+    /// Both networks run on this one thread.
+    thread: Arc<ThreadPool>,
+    pose: PoseNetwork,
+    search: Search,
+    /// In the order of their ids.
+    people: Vec<Person>,
+    last_id: u32,
+    last_time: Option<f64>,
+}
 
 impl Tracker {
     pub fn new() -> Result<Tracker> {
-        anyhow::bail!("this build holds no trained models")
+        let thread = Arc::new(ThreadPool::with_num_threads(1));
+        let (pose, search) = (PoseNetwork::load(&thread)?, Search::new(&thread)?);
+        Ok(Tracker { thread, pose, search, people: Vec::new(), last_id: 0, last_time: None })
     }
 
     /// The users in this frame, in the order of their ids. Frames come in the order of their times.
     pub fn track(&mut self, frame: &DepthFrame) -> Result<SkeletonFrame> {
-        Ok(SkeletonFrame { index: frame.index, time: frame.time, users: Vec::new() })
+        let (camera, pixels) = (&frame.camera, frame.millimetres.len());
+        ensure!(
+            camera.width.checked_mul(camera.height) == Some(pixels),
+            "frame {} has {pixels} pixels, not {}x{}",
+            frame.index,
+            camera.width,
+            camera.height
+        );
+        let elapsed = match self.last_time.replace(frame.time) {
+            None => f64::INFINITY,
+            Some(last) if frame.time - last > 1e-4 => frame.time - last,
+            Some(_) => USUAL_INTERVAL,
+        };
+        // Crossing to that thread once a frame, not once a network, saves its wake-ups.
+        Arc::clone(&self.thread).run(|| {
+            self.follow_known(frame, elapsed)?;
+            self.find_others(frame, elapsed)
+        })?;
+        let users = self.people.iter().filter_map(|person| person.user(camera));
+        Ok(SkeletonFrame {
+            index: frame.index,
+            time: frame.time,
+            users: users.take(MOST_USERS).collect(),
+        })
+    }
+
+    fn follow_known(&mut self, frame: &DepthFrame, elapsed: f64) -> Result<()> {
+        self.people.iter_mut().for_each(|person| person.wait(elapsed));
+        self.people.retain(Person::is_remembered);
+        let mut sightings = Vec::new();
+        for (n, person) in self.people.iter().enumerate() {
+            if person.is_sought(elapsed) {
+                let sighting = self.pose.look_closely(frame, person.expected(), STILL_THERE)?;
+                sightings.extend(sighting.map(|seen| (person.surprise(seen.chest()), n, seen)));
+            }
+        }
+        // When two people's crops show one body, it belongs to whoever expected to be there.
+        sightings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (surprise, n, sighting) in sightings {
+            if surprise <= 1.0 && !self.is_taken(sighting.chest()) {
+                self.people[n].update(&sighting);
+            }
+        }
+        Ok(())
+    }
+
+    fn find_others(&mut self, frame: &DepthFrame, elapsed: f64) -> Result<()> {
+        let seen = self.seen_chests();
+        if seen.len() < MOST_USERS {
+            let somebody_missing = self.people.iter().any(|p| !p.is_seen() && p.is_sought(elapsed));
+            let urgent = seen.is_empty() || somebody_missing;
+            for sighting in self.search.newcomers(frame, elapsed, urgent, &seen, &self.pose)? {
+                if !self.is_taken(sighting.chest()) && self.seen_chests().len() < MOST_USERS {
+                    self.welcome(&sighting);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives somebody who was hidden their id again, and anybody else a new one.
+    fn welcome(&mut self, sighting: &Sighting) {
+        let hidden = self.people.iter_mut().filter(|person| !person.is_seen());
+        let likeliest = hidden
+            .map(|person| (person.surprise(sighting.chest()), person))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        match likeliest {
+            Some((surprise, person)) if surprise <= 1.0 => person.update(sighting),
+            _ => {
+                self.last_id += 1;
+                self.people.push(Person::new(UserId(self.last_id), sighting));
+            }
+        }
+    }
+
+    fn seen_chests(&self) -> Vec<Vec3> {
+        self.people.iter().filter(|person| person.is_seen()).map(Person::expected).collect()
+    }
+
+    fn is_taken(&self, chest: Vec3) -> bool {
+        self.seen_chests().iter().any(|other| (other - chest).norm() < SAME_PERSON)
     }
 }

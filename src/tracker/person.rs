@@ -1,0 +1,107 @@
+//! One person followed through time.
+
+use super::anatomy;
+use super::bones::Bones;
+use super::keypoint::{Body, CHEST, COUNT};
+use super::pose::Sighting;
+use super::smoothing::Smoother;
+use crate::depth::Camera;
+use crate::skeleton::{Joint, User, UserId, Vec3};
+
+/// Seconds for which somebody unseen is still reported, with fading confidence.
+const BRIDGED: f64 = 0.12;
+/// Seconds for which somebody unseen is still looked for where they should be.
+const SOUGHT: f64 = 0.4;
+/// Seconds for which somebody unseen keeps their id, long enough for another to walk past.
+const REMEMBERED: f64 = 2.5;
+/// Seconds of walking that are assumed to go on while somebody is hidden.
+const COASTING: f64 = 1.0;
+
+pub struct Person {
+    pub id: UserId,
+    /// As last measured, before smoothing.
+    measured: Body,
+    smoothed: Body,
+    smoothers: [Smoother; COUNT],
+    bones: Bones,
+    velocity: Vec3,
+    /// Seconds since the last sighting.
+    unseen: f64,
+}
+
+impl Person {
+    pub fn new(id: UserId, sighting: &Sighting) -> Person {
+        let mut bones = Bones::new();
+        let body = bones.choose(&sighting.candidates, None, 0.0);
+        bones.learn(&body);
+        let smoothers = body.map(|point| Smoother::at(point.position));
+        Person {
+            id,
+            measured: body,
+            smoothed: body,
+            smoothers,
+            bones,
+            velocity: Vec3::zeros(),
+            unseen: 0.0,
+        }
+    }
+
+    pub fn wait(&mut self, elapsed: f64) {
+        self.unseen += elapsed;
+    }
+
+    pub fn is_seen(&self) -> bool {
+        self.unseen == 0.0
+    }
+
+    /// Whether they were seen lately, or in the last frame, however long ago that was.
+    pub fn is_sought(&self, elapsed: f64) -> bool {
+        self.unseen <= SOUGHT.max(elapsed)
+    }
+
+    pub fn is_remembered(&self) -> bool {
+        self.unseen <= REMEMBERED
+    }
+
+    /// Where their chest should be by now.
+    pub fn expected(&self) -> Vec3 {
+        self.measured[CHEST].position + self.velocity * self.unseen.min(COASTING)
+    }
+
+    /// How unlikely it is that a chest is theirs. Above 1 they cannot have got there.
+    pub fn surprise(&self, chest: Vec3) -> f64 {
+        // While hidden they may have stopped, or walked on.
+        let last = self.measured[CHEST].position;
+        let path = self.expected() - last;
+        let along = ((chest - last).dot(&path) / path.norm_squared().max(1e-9)).clamp(0.0, 1.0);
+        (chest - last - path * along).norm() / (0.25 + 1.6 * self.unseen).min(0.85)
+    }
+
+    pub fn update(&mut self, sighting: &Sighting) {
+        let elapsed = std::mem::take(&mut self.unseen);
+        let mut body = self.bones.choose(&sighting.candidates, Some(&self.measured), elapsed);
+        let velocity = (body[CHEST].position - self.measured[CHEST].position) / elapsed;
+        self.velocity =
+            self.velocity.lerp(&velocity.cap_magnitude(2.0), elapsed / (elapsed + 0.15));
+        self.measured = body;
+        self.bones.learn(&body);
+        self.bones.enforce(&mut body);
+        for (point, smoother) in body.iter_mut().zip(&mut self.smoothers) {
+            point.position = smoother.follow(point.position, point.belief, elapsed);
+        }
+        self.smoothed = body;
+    }
+
+    /// `None` once they have been unseen for more than a moment.
+    pub fn user(&self, camera: &Camera) -> Option<User> {
+        (self.unseen < BRIDGED).then(|| {
+            let mut skeleton = anatomy::skeleton(&self.smoothed, self.bones.arm_length(), camera);
+            if !self.is_seen() {
+                for joint in Joint::ALL {
+                    skeleton[joint].confidence *= 0.25 * (1.0 - self.unseen / BRIDGED);
+                }
+            }
+            User { id: self.id, skeleton }
+        })
+    }
+}

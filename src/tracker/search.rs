@@ -1,0 +1,91 @@
+//! Looks for people who are not yet followed, without making any frame slow.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use rten::ThreadPool;
+
+use super::MOST_USERS;
+use super::detector::{Detection, Detector};
+use super::pose::{PoseNetwork, Sighting};
+use crate::depth::DepthFrame;
+use crate::skeleton::Vec3;
+
+/// Seconds between searches while everybody known is seen.
+const INTERVAL: f64 = 0.19;
+/// Detections that the pose network may examine for each second of frames: one a Kinect frame.
+const EXAMINATIONS: f64 = 30.0;
+/// A detection this near somebody, in metres, is them.
+const NEARBY: f64 = 0.42;
+/// The least chance of presence for somebody new. A false user is worse than a late one.
+const SURELY_THERE: f64 = 0.9;
+/// The least mean belief in a new body's trunk and arms.
+const WELL_FORMED: f64 = 0.6;
+/// Seconds for which a thing that proved to be nobody is left alone.
+const DISMISSED: f64 = 0.7;
+
+struct Dismissal {
+    detection: Detection,
+    age: f64,
+}
+
+impl Dismissal {
+    /// Whether this is the same thing, and looks no more like a person than it did.
+    fn covers(&self, detection: &Detection) -> bool {
+        (detection.chest - self.detection.chest).norm() < 0.15
+            && detection.chance < (self.detection.chance + 0.15).min(0.6)
+    }
+}
+
+pub struct Search {
+    detector: Detector,
+    since_last: f64,
+    dismissed: Vec<Dismissal>,
+}
+
+impl Search {
+    pub fn new(thread: &Arc<ThreadPool>) -> Result<Search> {
+        Ok(Search { detector: Detector::load(thread)?, since_last: 0.0, dismissed: Vec::new() })
+    }
+
+    /// People other than those whose chests are `known`. Unless `urgent`, most frames are skipped.
+    pub fn newcomers(
+        &mut self,
+        frame: &DepthFrame,
+        elapsed: f64,
+        urgent: bool,
+        known: &[Vec3],
+        pose: &PoseNetwork,
+    ) -> Result<Vec<Sighting>> {
+        self.dismissed.iter_mut().for_each(|dismissal| dismissal.age += elapsed);
+        self.dismissed.retain(|dismissal| dismissal.age < DISMISSED);
+        self.since_last += elapsed;
+        if self.since_last < INTERVAL && !urgent {
+            return Ok(Vec::new());
+        }
+        self.since_last = 0.0;
+
+        let mut allowance = (elapsed * EXAMINATIONS).round().clamp(1.0, 2.0 * MOST_USERS as f64);
+        let mut found: Vec<Sighting> = Vec::new();
+        for detection in self.detector.detect(frame)? {
+            let mut chests = known.iter().copied().chain(found.iter().map(Sighting::chest));
+            if chests.any(|chest| (chest - detection.chest).norm() < NEARBY)
+                || self.dismissed.iter().any(|dismissal| dismissal.covers(&detection))
+            {
+                continue;
+            }
+            if allowance < 1.0 {
+                self.since_last = INTERVAL; // The rest wait for the next frame only.
+                break;
+            }
+            allowance -= 1.0;
+            match pose.look_closely(frame, detection.chest, super::STILL_THERE)? {
+                Some(seen) if seen.present >= SURELY_THERE && seen.belief() >= WELL_FORMED => {
+                    found.push(seen)
+                }
+                _ => self.dismissed.push(Dismissal { detection, age: 0.0 }),
+            }
+        }
+        Ok(found)
+    }
+}
