@@ -6,11 +6,13 @@ mod cli;
 mod config;
 mod depth;
 mod dynamixel;
+mod retarget;
 mod robot;
 mod sensor;
 mod servo;
 mod sim;
 mod skeleton;
+mod skeleton_csv;
 mod text;
 mod tracker;
 

@@ -1,10 +1,12 @@
 //! The command line: arguments, one file per subcommand, and all prompts and printing.
 
+mod angles;
 mod answers;
 mod bus;
 mod calibrate;
 mod check;
 mod files;
+mod init;
 mod output;
 mod run;
 mod servos;
@@ -35,17 +37,21 @@ struct Cli {
 /// Each command's help is the doc comment of its `Args`.
 #[derive(Subcommand)]
 enum Command {
+    Angles(angles::Args),
     Check(check::Args),
     Calibrate(calibrate::Args),
     Servos(servos::Args),
+    Init(init::Args),
 }
 
 fn dispatch(cli: Cli) -> Result<()> {
     match cli.command {
         None => run::run(cli.run),
+        Some(Command::Angles(args)) => angles::run(args),
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Calibrate(args)) => calibrate::run(args),
         Some(Command::Servos(args)) => servos::run(args),
+        Some(Command::Init(args)) => init::run(args),
     }
 }
 

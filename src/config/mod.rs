@@ -12,7 +12,7 @@ pub use body::Body;
 pub use calibration::{Calibration, MotorCalibration};
 pub use chains::{Chain, ChainJoint};
 pub use general::General;
-pub use motors::{MotorSpec, Travel};
+pub use motors::MotorSpec;
 
 use crate::text::{self, Document, Ini, Problems, Section};
 

@@ -8,6 +8,7 @@ mod euler;
 mod limb;
 mod model;
 mod motor;
+pub mod motor_csv;
 mod pose;
 mod safety;
 mod shape;

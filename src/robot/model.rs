@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::collision::{Collision, Guard};
 use super::limb::Limb;
 use super::motor::Motor;
 use super::pose::{MotorIndex, Pose};
@@ -100,6 +101,11 @@ impl Robot {
     /// The robot's links in a pose.
     pub fn shape(&self, pose: &Pose) -> Shape {
         Shape::new(self, pose)
+    }
+
+    /// Two parts that overlap in a pose, if any do.
+    pub fn collision(&self, pose: &Pose) -> Option<Collision> {
+        Guard::new(self).collision(self, pose)
     }
 
     /// What is allowed in the two files but probably not meant.

@@ -1,6 +1,5 @@
 //! Checks that need both files.
 
-use super::collision::Guard;
 use super::model::Robot;
 use crate::config::{Calibration, Config, Missing, MotorCalibration, MotorSpec};
 use crate::text::{Problems, did_you_mean, quoted};
@@ -72,7 +71,6 @@ pub(super) fn warnings(robot: &Robot) -> Vec<String> {
     const TOLERANCE: f64 = 0.02;
     let (config, calibration) = (robot.config(), robot.calibration());
     let mut in_config = config.document.problems();
-    let mut guard = Guard::new(robot);
     let poses =
         [("start", &config.start, robot.start_pose()), ("rest", &config.rest, robot.rest_pose())];
     for (section, given, pose) in poses {
@@ -88,7 +86,7 @@ pub(super) fn warnings(robot: &Robot) -> Vec<String> {
                 );
             }
         }
-        if let Some(collision) = guard.collision(robot, pose) {
+        if let Some(collision) = robot.collision(pose) {
             in_config.add(
                 None,
                 format!("in the [{section}] pose {collision}, so the robot stops short"),

@@ -1,0 +1,69 @@
+//! `angles`: skeleton CSV in, motor CSV out.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::files::FileArgs;
+use super::output;
+use crate::retarget::{Replay, mirrored, raw_angles};
+use crate::robot::{Robot, motor_csv};
+use crate::skeleton::SkeletonFrame;
+use crate::skeleton_csv::SkeletonReader;
+use crate::text::Problems;
+
+/// Turn a skeleton CSV file into the motors' angles and values, as CSV on stdout
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  acroban-kinect angles skeletons.csv > motors.csv\n  \
+                        acroban-kinect track clip | acroban-kinect angles -")]
+pub struct Args {
+    /// A skeleton CSV file, or - for stdin
+    file: PathBuf,
+    /// Apply the report's formulas to each frame alone, with no smoothing and no speed limit
+    #[arg(long)]
+    raw: bool,
+    /// Make the robot the user's mirror image
+    #[arg(long)]
+    mirror: bool,
+    #[command(flatten)]
+    files: FileArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let robot = args.files.load()?.robot_or_sample()?;
+    if args.file.as_os_str() == "-" {
+        convert(&args, &robot, SkeletonReader::new("stdin", io::stdin().lock())?)
+    } else {
+        convert(&args, &robot, SkeletonReader::open(&args.file)?)
+    }
+}
+
+fn convert(
+    args: &Args,
+    robot: &Robot,
+    frames: impl Iterator<Item = Result<SkeletonFrame, Problems>>,
+) -> Result<()> {
+    let mut out = output::results();
+    let mut replay = Replay::new(robot, args.mirror);
+    let mut saw_a_limb = false;
+    motor_csv::write_header(&mut out)?;
+    for frame in frames {
+        let frame = frame?;
+        let Some(user) = replay.user(&frame) else { continue };
+        let skeleton = if args.mirror { &mirrored(&user.skeleton) } else { &user.skeleton };
+        let mut angles = raw_angles(robot, skeleton);
+        saw_a_limb |= !angles.is_empty();
+        if let Some(goals) = replay.step(&frame).filter(|_| !args.raw) {
+            angles = robot.following_motors().map(|motor| (motor, goals.pose[motor])).collect();
+        }
+        for (motor, angle) in angles {
+            motor_csv::write_row(&mut out, frame.index, frame.time, robot.motor(motor), angle)?;
+        }
+    }
+    out.flush()?;
+    if !saw_a_limb {
+        output::warn("no frame has the joints that [chains] names, so nothing was followed");
+    }
+    Ok(())
+}

@@ -1,0 +1,40 @@
+//! Which of a skeleton's bones can be trusted, and where they point.
+
+use crate::robot::{Bone, Limb};
+use crate::skeleton::{Joint, Skeleton, Vec3};
+
+/// Metres. No two joints of a limb are this close on a real body.
+const SHORTEST_BONE: f64 = 0.02;
+
+/// A bone's unit vector. `None` if either end is a guess, or has collapsed onto another joint.
+pub fn direction(skeleton: &Skeleton, limb: &Limb, bone: Bone) -> Option<Vec3> {
+    let is_sound = |joint| skeleton[joint].is_usable() && !has_collapsed(skeleton, limb, joint);
+    let vector = bone.vector(|joint| skeleton[joint].position);
+    let length = vector.norm();
+    let has_length = length >= SHORTEST_BONE && length.is_finite();
+    (has_length && is_sound(bone.from) && is_sound(bone.to)).then(|| vector / length)
+}
+
+/// A tracker that has lost a joint may put it on a neighbour, or on the head as NiTE does.
+fn has_collapsed(skeleton: &Skeleton, limb: &Limb, joint: Joint) -> bool {
+    let lies_on = |other: Joint| {
+        let distance = (skeleton[other].position - skeleton[joint].position).norm();
+        other != joint && skeleton[other].confidence > 0.0 && distance < SHORTEST_BONE
+    };
+    let mut aimed = limb.segments.iter().map(|segment| segment.bone.to);
+    // The joints that give the base are the ones collapsed onto, so they are not blamed.
+    aimed.clone().any(|end| end == joint)
+        && (aimed.any(lies_on)
+            || limb.reference.iter().any(|bone| lies_on(bone.from) || lies_on(bone.to))
+            || [Joint::Head, Joint::Neck, Joint::Torso].into_iter().any(lies_on))
+}
+
+/// The person as a mirror shows them.
+pub fn mirrored(skeleton: &Skeleton) -> Skeleton {
+    let mut image = Skeleton::default();
+    for joint in Joint::ALL {
+        image[joint] = skeleton[joint.opposite()];
+        image[joint].position.x *= -1.0;
+    }
+    image
+}

@@ -1,0 +1,13 @@
+//! From a person's skeleton to the robot's angles.
+
+mod aim;
+mod bones;
+mod follower;
+mod raw;
+mod replay;
+mod smoothing;
+
+pub use bones::mirrored;
+pub use follower::Follower;
+pub use raw::raw_angles;
+pub use replay::Replay;

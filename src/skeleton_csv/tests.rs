@@ -1,0 +1,66 @@
+use super::*;
+use crate::skeleton::Vec3;
+
+const CLEAN: &str = "frame,time,user,joint,x,y,z,confidence
+0,0.0000,1,head,0.1000,-0.6000,2.5000,1.000
+0,0.0000,2,neck,0.2000,-0.4000,2.5000,0.500
+3,0.1000,1,head,0.3000,-0.6000,2.5000,1.000
+";
+
+fn read(text: &str) -> Result<Vec<SkeletonFrame>, String> {
+    let frames = SkeletonReader::new("a.csv", text.as_bytes()).and_then(Iterator::collect);
+    frames.map_err(|problems| problems.to_string())
+}
+
+#[test]
+fn what_is_read_is_written_back_the_same() {
+    let frames = read(CLEAN).unwrap();
+    assert_eq!(frames[0].users[1].skeleton[Joint::Neck].position, Vec3::new(0.2, -0.4, 2.5));
+    let mut out = Vec::new();
+    write_header(&mut out).unwrap();
+    frames.iter().for_each(|frame| write_frame(&mut out, frame).unwrap());
+    assert_eq!(String::from_utf8(out).unwrap(), CLEAN);
+}
+
+#[test]
+fn a_spreadsheets_copy_reads_the_same() {
+    let saved = "\u{feff}sep=;\r\n\"Take 3, \"\"best\"\"\";;\r\n\r\n\
+        Joint;Note;X;Y;Z;Confidence;\"Frame\";Time;User\r\n\
+        NECK;\"two\r\nlines; #1\";0,2;−0,4;2,5;0,5;0;0;2\r\n\
+        head;#N/A;0,1;-0,6;2,5;1;0,0;0;1  # first\r\n;;;;;;;;\r\n  # a remark\r\n\
+        \"head\";; 0,3\u{a0};-6E-01;2,5;1;3;0,1;1";
+    assert_eq!(read(saved), read(CLEAN));
+    assert_eq!(read(&CLEAN.replace(',', "\t")), read(CLEAN));
+}
+
+#[test]
+fn an_unknown_position_is_unusable_and_no_mistake() {
+    let frames = read(&CLEAN.replace("0.1000,-0.6000", ",NaN")).unwrap();
+    assert!(!frames[0].users[0].skeleton[Joint::Head].is_usable());
+}
+
+#[test]
+fn every_mistake_is_reported_with_its_line() {
+    let rows = "\n3,0.1,1,haed,0,0,2,1\n3,0.1,1,neck,0,O.5,2,1\n3,0.1,1,head,0,0,2,1\n\
+                3,0,1,1,neck,0,0,2,1\n2,0.2,1,neck,0,0,2,1\n4,0.1,1,neck,0,0,2,1\n5,1,1,neck,0,0,2,80";
+    let expected = "a.csv:6: unknown joint \"haed\"\n  Did you mean \"head\"?
+a.csv:7: y: \"O.5\" is not a number
+a.csv:8: duplicate row: frame 3 already has head for user 1
+a.csv:9: this row has 9 cells, and the header has 8
+a.csv:10: frame 2 comes after frame 3. Sort the rows by frame
+a.csv:11: time goes back from 0.2 to 0.1
+a.csv:12: confidence: 80 is not from 0 to 1";
+    assert_eq!(read(&format!("{CLEAN}{rows}")).unwrap_err(), expected);
+}
+
+#[test]
+fn a_faulty_header_or_quote_is_named() {
+    for (text, expected) in [
+        (CLEAN.replace("time", "tiem"), "a.csv:1: the header has no column time"),
+        (CLEAN.replace("confidence", "confidence,x"), "a.csv:1: two columns are named x"),
+        (CLEAN.replace("neck", "\"neck"), "a.csv:3: a quote is never closed"),
+        (String::new(), "a.csv:1: this is not a skeleton CSV file"),
+    ] {
+        assert!(read(&text).unwrap_err().starts_with(expected), "{expected}");
+    }
+}
