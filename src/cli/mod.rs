@@ -5,6 +5,8 @@ mod answers;
 mod bus;
 mod calibrate;
 mod check;
+mod track;
+mod console;
 mod files;
 mod init;
 mod output;
@@ -38,6 +40,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Angles(angles::Args),
+    Track(track::Args),
     Check(check::Args),
     Calibrate(calibrate::Args),
     Servos(servos::Args),
@@ -48,6 +51,7 @@ fn dispatch(cli: Cli) -> Result<()> {
     match cli.command {
         None => run::run(cli.run),
         Some(Command::Angles(args)) => angles::run(args),
+        Some(Command::Track(args)) => track::run(args),
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Calibrate(args)) => calibrate::run(args),
         Some(Command::Servos(args)) => servos::run(args),

@@ -1,16 +1,100 @@
 //! The default command: the demonstration.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use super::files::FileArgs;
+use super::bus::{self, DeviceArgs};
+use super::calibrate::ready_robot;
+use super::console::Console;
+use super::files::{FileArgs, Files};
+use super::output;
+use super::track::KinectArgs;
+use crate::dynamixel::Device;
+use crate::history::Task;
+use crate::robot::Robot;
+use crate::robot::driver::Driver;
+use crate::runtime::{Demonstration, Input, Plan, Session, Source};
 
 #[derive(clap::Args)]
 pub struct Args {
+    /// Dry run: open no bus, and show the angles and motor values
+    #[arg(short = 'r', long)]
+    no_robot: bool,
+    /// Run with no hardware: short for --source sim --device sim
+    #[arg(long)]
+    demo: bool,
+    /// Where users are seen; PATH is a clip, a fakenect dump or a skeleton CSV file [default:
+    /// kinect]
+    #[arg(long, value_name = "kinect|sim|PATH")]
+    source: Option<Source>,
+    #[command(flatten)]
+    bus: DeviceArgs,
     #[command(flatten)]
     files: FileArgs,
+    /// Open no window
+    #[arg(long)]
+    headless: bool,
+    /// Follow the nearest user without waiting for the start pose
+    #[arg(long)]
+    no_pose: bool,
+    /// Make the robot the user's mirror image
+    #[arg(long)]
+    mirror: bool,
+    /// Park and stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    duration: Option<f64>,
+    #[command(flatten)]
+    kinect: KinectArgs,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    args.files.load()?.robot_or_sample()?;
-    bail!("this build cannot run the demonstration")
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
+    seconds.ok_or("give a number of seconds, such as 30 or 2.5")
+}
+
+pub fn run(mut args: Args) -> Result<()> {
+    if args.demo {
+        args.source.get_or_insert(Source::Sim);
+        args.bus.device.get_or_insert(Device::Sim);
+    }
+    let files = args.files.load()?;
+    let input = open_source(&args, &files)?;
+    let Some((robot, driver)) = connect(&args, &files)? else { return Ok(()) };
+    robot.warnings().iter().for_each(output::warn);
+
+    let mut session = Session::default();
+    session.catch_signals()?;
+    let console = Console::new(session.handle(), &robot, args.no_robot);
+    session.start(Plan {
+        mode: Box::new(Demonstration::new(&robot, !args.no_pose)),
+        robot,
+        driver,
+        input: Some(input),
+        is_mirrored: args.mirror,
+        duration: args.duration,
+    })?;
+    session.handle().perform(Task::Terminal, |handle| console.attend(handle));
+    session.finish()
+}
+
+/// The source comes first, so that nobody calibrates a robot only to hear that there is no Kinect.
+/// If the bus is missing too, both are reported.
+fn open_source(args: &Args, files: &Files) -> Result<Input> {
+    let source = args.source.as_ref().unwrap_or(&Source::Kinect);
+    source.open(args.kinect.freenect.as_deref()).map_err(|error| {
+        let try_bus = || bus::open_with(&args.bus.choose(&files.config)?, &files.config, None);
+        let Some(Err(bus_error)) = (!args.no_robot).then(try_bus) else { return error };
+        output::report(&error);
+        bus_error
+    })
+}
+
+/// `None` if the person broke off a calibration.
+fn connect(args: &Args, files: &Files) -> Result<Option<(Robot, Option<Driver>)>> {
+    if args.no_robot {
+        return Ok(Some((files.robot_or_sample()?, None)));
+    }
+    let device = args.bus.choose(&files.config)?;
+    let Some((robot, bus)) = ready_robot(files, &device)? else { return Ok(None) };
+    let driver = Driver::for_robot(bus, &robot)?;
+    Ok(Some((robot, Some(driver))))
 }

@@ -11,7 +11,7 @@ use std::path::Path;
 use anyhow::{Result, bail};
 
 pub use self::disparity::{DepthTable, Optics};
-pub use self::kinect::{Kinect, probe};
+pub use self::kinect::{Kinect, SILENT, probe};
 use crate::depth::DepthFrame;
 
 /// What a source gave when it was asked for a frame.

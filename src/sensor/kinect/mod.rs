@@ -31,7 +31,7 @@ const RETRY_PERIOD: f64 = 1.0;
 const INTERRUPTED: c_int = -10;
 
 const UNPLUGGED: &str = "the Kinect was unplugged";
-const SILENT: &str = "the Kinect sends no frames";
+pub const SILENT: &str = "the Kinect sends no frames";
 
 struct RawFrame {
     ticks: u32,

@@ -1,0 +1,95 @@
+//! The terminal during a run: messages, the status line and the keys.
+
+mod keyboard;
+mod status_line;
+
+use std::time::Duration;
+
+use anyhow::Result;
+
+use self::keyboard::Keyboard;
+use self::status_line::StatusLine;
+use super::output;
+use crate::history::{Command, Event, Level, Reader, Task, Timings};
+use crate::robot::Robot;
+use crate::robot::driver::{self, MotorNews};
+use crate::runtime::Handle;
+
+const REFRESH: Duration = Duration::from_millis(40);
+const KEYS: &str = "Keys: Space freeze, m mirror, r re-arm servos, t timing, q or Ctrl-C quit";
+
+pub struct Console {
+    events: Reader<Event>,
+    timings: Timings,
+    line: StatusLine,
+}
+
+impl Console {
+    /// Make it before the session starts, so that it misses nothing.
+    pub fn new(handle: &Handle, robot: &Robot, shows_motors: bool) -> Console {
+        Console {
+            events: handle.history.events.reader(),
+            timings: Timings::new(&handle.history),
+            line: StatusLine::new(&handle.history, shows_motors.then(|| robot.clone())),
+        }
+    }
+
+    /// Returns when the run is over, with the terminal as it was.
+    pub fn attend(mut self, handle: &Handle) -> Result<()> {
+        let mut keyboard = Keyboard::open();
+        if keyboard.is_some() {
+            output::note(KEYS);
+        }
+        while !handle.is_over() {
+            let began = handle.clock.now();
+            self.catch_up(keyboard.is_some());
+            self.line.refresh(&handle.history, &self.timings, began);
+            handle.history.lap(Task::Terminal, began, handle.clock.now());
+            match keyboard.as_mut().and_then(|keyboard| keyboard.read(REFRESH)) {
+                Some(typed) => self.obey(&typed, handle),
+                None => handle.clock.sleep(REFRESH.as_secs_f64()),
+            }
+        }
+        self.catch_up(false);
+        self.line.finish(&handle.history, &self.timings);
+        output::note(self.timings.table(&handle.history));
+        Ok(())
+    }
+
+    fn catch_up(&mut self, has_keys: bool) {
+        self.timings.update();
+        for stamped in self.events.unread() {
+            let event = &stamped.item;
+            self.line.print_above(|| {
+                match event.level() {
+                    Level::Message => output::say(event),
+                    Level::Note => output::note(event),
+                    Level::Warning => output::warn(event),
+                }
+                if has_keys && calls_for_rearming(event) {
+                    output::note("Press r to re-arm it.");
+                }
+            });
+        }
+    }
+
+    fn obey(&self, typed: &[u8], handle: &Handle) {
+        const ESCAPE: u8 = 0x1b;
+        // Function keys send letters too: F2 ends in Q.
+        for key in typed.iter().take_while(|&&byte| byte != ESCAPE) {
+            match key.to_ascii_lowercase() {
+                b' ' => handle.send(Command::ToggleFreeze),
+                b'm' => handle.send(Command::ToggleMirror),
+                b'r' => handle.send(Command::Rearm),
+                b'q' => handle.send(Command::Quit),
+                b't' => self.line.print_above(|| output::note(self.timings.table(&handle.history))),
+                b'h' | b'?' => self.line.print_above(|| output::note(KEYS)),
+                _ => {}
+            }
+        }
+    }
+}
+
+fn calls_for_rearming(event: &Event) -> bool {
+    matches!(event, Event::Servos(driver::Event::Motor { news: MotorNews::Tripped { .. }, .. }))
+}

@@ -1,0 +1,90 @@
+//! What the robot is doing now: redrawn in place on a terminal, and logged in a dry run without one.
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::cli::output;
+use crate::history::{History, Reader, Task, Timings};
+use crate::robot::{MotorIndex, Robot};
+use crate::skeleton::SkeletonFrame;
+use crate::text::plain;
+
+/// Seconds between updates.
+const REDRAW_PERIOD: f64 = 0.1;
+const LOG_PERIOD: f64 = 1.0;
+
+pub struct StatusLine {
+    bar: ProgressBar,
+    /// The robot, if its motors are shown.
+    robot: Option<Robot>,
+    skeletons: Reader<SkeletonFrame>,
+    due: f64,
+}
+
+impl StatusLine {
+    pub fn new(history: &History, robot: Option<Robot>) -> StatusLine {
+        let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
+        let bar = ProgressBar::new_spinner().with_style(style);
+        StatusLine { bar, robot, skeletons: history.skeletons.reader(), due: 0.0 }
+    }
+
+    pub fn print_above(&self, print: impl FnOnce()) {
+        self.bar.suspend(print);
+    }
+
+    pub fn refresh(&mut self, history: &History, timings: &Timings, now: f64) {
+        if now < self.due {
+            return;
+        }
+        let Some(summary) = self.summary(history, timings) else { return };
+        if self.bar.is_hidden() {
+            self.due = now + LOG_PERIOD;
+            self.log(&summary, history);
+        } else {
+            self.due = now + REDRAW_PERIOD;
+            let motors = self.motors(history, true);
+            let rows = motors.chunks(2).map(|row| format!("\n{}", row.join("    ")));
+            self.bar.set_message(summary + &rows.collect::<String>());
+        }
+    }
+
+    /// Takes the line away, leaving a dry run's last values.
+    pub fn finish(&self, history: &History, timings: &Timings) {
+        self.bar.finish_and_clear();
+        self.log(&self.summary(history, timings).unwrap_or_default(), history);
+    }
+
+    fn log(&self, summary: &str, history: &History) {
+        if self.robot.is_some() {
+            output::note(format_args!("{summary} | {}", self.motors(history, false).join(", ")));
+        }
+    }
+
+    fn summary(&self, history: &History, timings: &Timings) -> Option<String> {
+        let status = history.status.newest()?;
+        let mut summary = status.item.to_string();
+        if status.item.is_mirrored {
+            summary += " | mirror";
+        }
+        if let Some(rate) = self.skeletons.rate(status.time) {
+            let latency = timings.milliseconds(Task::FrameToPacket, 0.5);
+            summary += &format!(" | {rate:.0} frames/s | {latency:.1} ms");
+        }
+        Some(summary)
+    }
+
+    /// Each following motor's name, angle and value.
+    fn motors(&self, history: &History, in_columns: bool) -> Vec<String> {
+        let (Some(robot), Some(motion)) = (&self.robot, history.motion.newest()) else {
+            return Vec::new();
+        };
+        let name = |index| plain(&robot.motor(index).name);
+        let longest = robot.following_motors().map(|index| name(index).chars().count()).max();
+        let [names, numbers] = if in_columns { [longest.unwrap_or(0), 4] } else { [0, 0] };
+        let describe = |index: MotorIndex| {
+            let degrees = motion.item.goals.pose[index].to_degrees().round() as i32;
+            let value = motion.item.values[index.0];
+            format!("{:names$} {degrees:numbers$}° {value:numbers$}", name(index))
+        };
+        robot.following_motors().map(describe).collect()
+    }
+}

@@ -1,0 +1,81 @@
+//! What happens in a run that people should be told of.
+
+use std::fmt;
+
+use crate::robot::driver;
+use crate::skeleton::UserId;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    Started,
+    NewUser(UserId),
+    Calibrating(UserId),
+    Ready(UserId),
+    UserLeft(UserId),
+    Frozen(bool),
+    Mirrored(bool),
+    SensorLost(String),
+    SensorBack,
+    Servos(driver::Event),
+    /// That many servos are being given their torque back.
+    Rearming(usize),
+    Parking,
+    /// At rest, with torque off.
+    Parked,
+    /// Stopped short of the rest pose, with torque on.
+    Halted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    /// The demonstration's own dialogue.
+    Message,
+    Note,
+    Warning,
+}
+
+impl Event {
+    pub fn level(&self) -> Level {
+        match self {
+            Event::Started
+            | Event::NewUser(_)
+            | Event::Calibrating(_)
+            | Event::Ready(_)
+            | Event::UserLeft(_) => Level::Message,
+            Event::SensorLost(_) | Event::Halted => Level::Warning,
+            Event::Servos(event) if event.is_warning() => Level::Warning,
+            _ => Level::Note,
+        }
+    }
+}
+
+impl fmt::Display for Event {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Event::Started => "Started",
+            Event::NewUser(_) => "New user...",
+            Event::Calibrating(_) => "Calibrating user",
+            Event::Ready(_) => "Acroban is ready, we are now running the demo!",
+            Event::UserLeft(_) => "The user has left, waiting for another",
+            Event::Frozen(true) => "Frozen. Space resumes",
+            Event::Frozen(false) => "Resumed",
+            Event::Mirrored(true) => "Mirror on",
+            Event::Mirrored(false) => "Mirror off",
+            Event::SensorLost(reason) => {
+                let advice = "The robot holds still until it returns: check its cable and supply";
+                return write!(formatter, "{reason}. {advice}");
+            }
+            Event::SensorBack => "The Kinect is back",
+            Event::Servos(event) => return event.fmt(formatter),
+            Event::Rearming(0) => "No servo needs re-arming",
+            Event::Rearming(1) => "Re-arming 1 servo",
+            Event::Rearming(count) => return write!(formatter, "Re-arming {count} servos"),
+            Event::Parking => "Parking. A second Ctrl-C stops at once",
+            Event::Parked => "Parked, with torque off",
+            Event::Halted => {
+                "stopped before the rest pose, so the servos still hold. Support the arms before \
+                 switching the robot off"
+            }
+        })
+    }
+}

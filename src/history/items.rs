@@ -1,0 +1,79 @@
+//! What the control tells of itself at each step, and what it can be told.
+
+use std::fmt;
+
+use crate::dynamixel::{BusStats, Reading};
+use crate::robot::{Goals, Pose};
+use crate::servo::MotorValue;
+use crate::skeleton::UserId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    ToggleFreeze,
+    ToggleMirror,
+    /// Gives torque back to the servos that an overload or heat has shut down.
+    Rearm,
+    /// Parks, then ends the run.
+    Quit,
+    /// Ends the run at once, with the servos holding where they are.
+    Halt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Phase {
+    Starting,
+    NobodyInView,
+    AwaitingPose,
+    /// `progress` goes from 0 to 1 while the start pose is held.
+    Calibrating { user: UserId, progress: f64 },
+    Following { user: UserId },
+    Parking,
+    Stopped,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Status {
+    pub phase: Phase,
+    pub is_frozen: bool,
+    pub is_mirrored: bool,
+    /// Why no frames come, while none do.
+    pub sensor_fault: Option<String>,
+    pub is_bus_lost: bool,
+}
+
+/// The one thing that people most need to know.
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match (self.phase, &self.sensor_fault) {
+            (Phase::Stopped, _) => "Stopped",
+            _ if self.is_bus_lost => "Holding still: the servos cannot be reached",
+            _ if self.is_frozen => "Frozen",
+            (Phase::Parking, _) => "Parking",
+            (_, Some(fault)) => return write!(formatter, "Holding still: {fault}"),
+            (Phase::Starting, _) => "Going to the start pose",
+            (Phase::NobodyInView, _) => "Step into view",
+            (Phase::AwaitingPose, _) => "Raise both arms",
+            (Phase::Calibrating { .. }, _) => "Keep your arms up",
+            (Phase::Following { user }, _) => return write!(formatter, "Following user {user}"),
+        })
+    }
+}
+
+/// Lists are in the order of the robot's motors.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Motion {
+    /// The index of the frame that this step answered, if it answered one.
+    pub frame: Option<u64>,
+    /// The angles that were asked for, before the safety limits. `None` while the robot holds.
+    pub target: Option<Pose>,
+    pub goals: Goals,
+    /// The goals as the servos get them.
+    pub values: Vec<MotorValue>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Readings {
+    /// In the order of the robot's motors; `None` for one that is left out. Each step refreshes one.
+    pub servos: Vec<Option<Reading>>,
+    pub bus: BusStats,
+}

@@ -1,0 +1,148 @@
+//! How long each task takes.
+
+use std::fmt;
+
+use hdrhistogram::Histogram;
+
+use super::{History, Reader};
+
+/// What is timed, from the most urgent to the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Task {
+    /// From a skeleton to its packet, and the polling of the servos.
+    Control,
+    /// Getting one frame. For a Kinect, only what follows the frame's arrival.
+    Sensor,
+    Tracker,
+    Terminal,
+    Window,
+    Recorder,
+    /// From a frame's arrival to its packet, across the threads.
+    FrameToPacket,
+}
+
+impl Task {
+    pub const ALL: [Task; 7] = [
+        Task::Control,
+        Task::Sensor,
+        Task::Tracker,
+        Task::Terminal,
+        Task::Window,
+        Task::Recorder,
+        Task::FrameToPacket,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Task::Control => "control",
+            Task::Sensor => "sensor",
+            Task::Tracker => "tracker",
+            Task::Terminal => "terminal",
+            Task::Window => "window",
+            Task::Recorder => "recorder",
+            Task::FrameToPacket => "frame to packet",
+        }
+    }
+}
+
+/// What a thread was granted, which may be less than it asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Priority {
+    RealTime,
+    Normal,
+    Low,
+}
+
+impl Priority {
+    fn name(self) -> &'static str {
+        match self {
+            Priority::RealTime => "real-time",
+            Priority::Normal => "normal",
+            Priority::Low => "low",
+        }
+    }
+}
+
+/// One run of a task.
+#[derive(Clone, Copy, Debug)]
+pub struct Lap {
+    pub task: Task,
+    pub seconds: f64,
+}
+
+/// Every lap since it was made, in a fixed amount of memory. Update it every few seconds at least.
+pub struct Timings {
+    laps: Reader<Lap>,
+    microseconds: [Histogram<u64>; Task::ALL.len()],
+}
+
+impl Timings {
+    pub fn new(history: &History) -> Timings {
+        const HOUR: u64 = 3_600_000_000;
+        let histogram = |_| Histogram::new_with_max(HOUR, 2).expect("the bounds are valid");
+        Timings { laps: history.laps.reader(), microseconds: Task::ALL.map(histogram) }
+    }
+
+    pub fn update(&mut self) {
+        for lap in self.laps.unread() {
+            let Lap { task, seconds } = lap.item;
+            self.microseconds[task as usize].saturating_record((seconds * 1e6).round() as u64);
+        }
+    }
+
+    pub fn count(&self, task: Task) -> u64 {
+        self.microseconds[task as usize].len()
+    }
+
+    /// The time within which that share of the task's runs ended.
+    pub fn milliseconds(&self, task: Task, share: f64) -> f64 {
+        self.microseconds[task as usize].value_at_quantile(share) as f64 / 1000.0
+    }
+
+    pub fn table<'a>(&'a self, history: &'a History) -> impl fmt::Display {
+        fmt::from_fn(move |out| {
+            write!(out, "{:15}  {:9} {:>8}", "task", "priority", "runs")?;
+            ["min", "median", "99%", "max"].iter().try_for_each(|name| write!(out, " {name:>8}"))?;
+            writeln!(out, "  (ms)")?;
+            for task in Task::ALL.into_iter().filter(|&task| self.count(task) > 0) {
+                let priority = history.priority(task).map_or("", Priority::name);
+                write!(out, "{:15}  {priority:9} {:8}", task.name(), self.count(task))?;
+                for share in [0.0, 0.5, 0.99, 1.0] {
+                    write!(out, " {:8.2}", self.milliseconds(task, share))?;
+                }
+                writeln!(out)?;
+            }
+            write!(out, "dropped frames: {}", history.dropped_frames())?;
+            match history.readings.newest().map(|readings| readings.item.bus) {
+                Some(bus) => write!(
+                    out,
+                    "\nbus errors: {} replies lost and {} garbled in {} requests",
+                    bus.lost, bus.garbled, bus.requests
+                ),
+                None => Ok(()),
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_has_a_row_for_each_task_that_ran() {
+        let history = History::default();
+        let mut timings = Timings::new(&history);
+        history.set_priority(Task::Tracker, Priority::Normal);
+        for step in 1..=100 {
+            history.lap(Task::Tracker, 1.0, 1.0 + f64::from(step) * 2e-6);
+        }
+        history.count_dropped_frame();
+        timings.update();
+        let expected = "\
+task             priority      runs      min   median      99%      max  (ms)
+tracker          normal         100     0.00     0.10     0.20     0.20
+dropped frames: 1";
+        assert_eq!(timings.table(&history).to_string(), expected);
+    }
+}

@@ -1,0 +1,183 @@
+//! The sensor's and the tracker's threads, which bring skeletons to the control.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use crossbeam_channel::Receiver;
+use rustix::time::{ClockId, clock_gettime};
+
+use super::newest::{self, NewestSender};
+use super::source::{ABSENT_PAUSE, Skeletons};
+use super::{Handle, Input};
+use crate::depth::DepthFrame;
+use crate::history::{Stamped, Task};
+use crate::sensor::{DepthSource, Reading};
+use crate::skeleton::SkeletonFrame;
+use crate::tracker::Tracker;
+
+/// The channel closes at the source's end.
+pub enum Feed<T> {
+    /// Stamped with the time at which the sensor delivered it.
+    Frame(Arc<Stamped<T>>),
+    Absent(String),
+}
+
+/// Starts the threads. They read nothing until word comes through `gate`, so that a recording
+/// does not play to a robot that is still on its way to the start pose.
+pub fn start(input: Input, handle: &Handle, gate: Receiver<()>) -> Result<Receiver<Feed<SkeletonFrame>>> {
+    let (skeletons, receiver) = newest::channel();
+    let wait = move || gate.recv().is_ok();
+    match input {
+        Input::Skeletons(frames) => {
+            handle.spawn(Task::Sensor, move |handle| if wait() { replay(frames, skeletons, handle) } else { Ok(()) })?;
+        }
+        Input::Depth(source, tracker) => {
+            let (depth, frames) = newest::channel();
+            handle.spawn(Task::Sensor, move |handle| if wait() { sense(source, depth, handle) } else { Ok(()) })?;
+            handle.spawn(Task::Tracker, move |handle| track(tracker, frames, skeletons, handle))?;
+        }
+    }
+    Ok(receiver)
+}
+
+fn pass<T>(sender: &mut NewestSender<Feed<T>>, feed: Feed<T>, handle: &Handle) {
+    if let Some(Feed::Frame(_)) = sender.send(feed) {
+        handle.history.count_dropped_frame();
+    }
+}
+
+/// The calling thread's time on a processor, which leaves out its waiting for a device.
+fn working_time() -> f64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
+}
+
+fn sense(
+    mut source: Box<dyn DepthSource>,
+    mut sender: NewestSender<Feed<DepthFrame>>,
+    handle: &Handle,
+) -> Result<()> {
+    let (history, clock) = (&handle.history, handle.clock);
+    let mut pace = Pacer::default();
+    let mut worked = working_time();
+    while !handle.is_over() {
+        match source.read(clock.now())? {
+            Reading::Frame(frame) => {
+                if !source.is_live() {
+                    pace.wait_for(frame.time, handle);
+                }
+                let frame = history.depth.push(clock.now(), frame);
+                let now = frame.time;
+                pass(&mut sender, Feed::Frame(frame), handle);
+                history.depth.trim(now);
+                let worked_before = std::mem::replace(&mut worked, working_time());
+                history.lap(Task::Sensor, now - (worked - worked_before), now);
+                pace.stand_aside(handle);
+            }
+            Reading::NotYet => {}
+            Reading::Absent(reason) => {
+                pass(&mut sender, Feed::Absent(reason), handle);
+                clock.sleep(ABSENT_PAUSE);
+            }
+            Reading::End => break,
+        }
+    }
+    Ok(())
+}
+
+fn track(
+    mut tracker: Box<Tracker>,
+    frames: Receiver<Feed<DepthFrame>>,
+    mut sender: NewestSender<Feed<SkeletonFrame>>,
+    handle: &Handle,
+) -> Result<()> {
+    for feed in frames {
+        match feed {
+            Feed::Absent(reason) => pass(&mut sender, Feed::Absent(reason), handle),
+            Feed::Frame(depth) => {
+                let began = handle.clock.now();
+                let skeletons = handle.history.skeletons.push(depth.time, tracker.track(&depth.item)?);
+                let ended = handle.clock.now();
+                pass(&mut sender, Feed::Frame(skeletons), handle);
+                handle.history.lap(Task::Tracker, began, ended);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn replay(frames: Skeletons, mut sender: NewestSender<Feed<SkeletonFrame>>, handle: &Handle) -> Result<()> {
+    let mut pace = Pacer::default();
+    let mut previous = None;
+    for frame in frames {
+        let frame = frame?;
+        let gap = previous.replace((frame.index, frame.time)).map(|last| empty_frames(last, &frame));
+        for frame in gap.into_iter().flatten().chain([frame]) {
+            pace.wait_for(frame.time, handle);
+            if handle.is_over() {
+                return Ok(());
+            }
+            let frame = handle.history.skeletons.push(handle.clock.now(), frame);
+            pass(&mut sender, Feed::Frame(frame), handle);
+        }
+    }
+    Ok(())
+}
+
+/// A skeleton file has no rows for frames with nobody, but the control must see that they have left.
+fn empty_frames((index, time): (u64, f64), next: &SkeletonFrame) -> impl Iterator<Item = SkeletonFrame> + use<> {
+    /// Seconds. A shorter gap is a file that keeps one frame in a few.
+    const SHORTEST_GAP: f64 = 0.25;
+    let (steps, gap) = (next.index.saturating_sub(index), next.time - time);
+    let count = if steps > 1 && gap > SHORTEST_GAP { (gap * 30.0).round() as u64 } else { 0 };
+    (1..count).map(move |step| {
+        let share = step as f64 / count as f64;
+        let index = index + ((share * steps as f64).round() as u64).clamp(1, steps - 1);
+        SkeletonFrame { index, time: time + share * gap, users: Vec::new() }
+    })
+}
+
+/// Plays a file at its own pace.
+#[derive(Default)]
+struct Pacer {
+    /// The last frame's own time, and when it was due.
+    last: Option<(f64, f64)>,
+    period: f64,
+}
+
+impl Pacer {
+    fn wait_for(&mut self, time: f64, handle: &Handle) {
+        /// Seconds. After a longer stall the file goes on from where it was, and does not rush.
+        const GREATEST_LAG: f64 = 0.5;
+        let now = handle.clock.now();
+        let (last_time, last_due) = self.last.unwrap_or((time, now));
+        self.period = (time - last_time).max(0.0);
+        let due = (last_due + self.period).max(now - GREATEST_LAG);
+        self.last = Some((time, due));
+        while handle.clock.now() < due && !handle.is_over() {
+            handle.clock.sleep((due - handle.clock.now()).min(ABSENT_PAUSE));
+        }
+    }
+
+    /// Leaves the processor to the frame just delivered, before the next one is decoded.
+    fn stand_aside(&self, handle: &Handle) {
+        if let Some((_, due)) = self.last {
+            std::thread::sleep(handle.clock.until(due + (self.period / 3.0).min(0.01)));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_real_absence_is_filled_with_empty_frames() {
+        let fill = |index, time| {
+            let next = SkeletonFrame { index, time, users: Vec::new() };
+            Vec::from_iter(empty_frames((10, 1.0), &next).map(|frame| frame.index))
+        };
+        assert_eq!(fill(40, 2.0), Vec::from_iter(11..40));
+        assert!(fill(13, 1.1).is_empty() && fill(11, 3.0).is_empty() && fill(0, 0.0).is_empty());
+    }
+}

@@ -1,0 +1,80 @@
+//! What the threads of a run share, and how each of them is kept from ending it unsafely.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
+
+use anyhow::{Context, Error, Result, anyhow};
+use crossbeam_channel::{Receiver, Sender};
+
+use super::{Clock, priority};
+use crate::history::{Command, History, Priority, Task};
+
+#[derive(Clone)]
+pub struct Handle {
+    pub history: Arc<History>,
+    pub clock: Clock,
+    pub commands: Sender<Command>,
+    outcome: Arc<Outcome>,
+}
+
+#[derive(Default)]
+struct Outcome {
+    is_over: AtomicBool,
+    failure: Mutex<Option<Error>>,
+}
+
+impl Handle {
+    pub(super) fn new(history: Arc<History>) -> (Handle, Receiver<Command>) {
+        let (commands, receiver) = crossbeam_channel::unbounded();
+        (Handle { history, clock: Clock::start(), commands, outcome: Arc::default() }, receiver)
+    }
+
+    /// A command that comes after the run's end does nothing.
+    pub fn send(&self, command: Command) {
+        let _ = self.commands.send(command);
+    }
+
+    /// True once the robot has parked or halted. The history then has every event.
+    pub fn is_over(&self) -> bool {
+        self.outcome.is_over.load(Ordering::SeqCst)
+    }
+
+    /// Does a task on the calling thread, at that task's priority. If it fails or panics, the
+    /// robot parks and the run ends with that error.
+    pub fn perform(&self, task: Task, work: impl FnOnce(&Handle) -> Result<()>) {
+        let wanted = match task {
+            Task::Control => Priority::RealTime,
+            Task::Sensor | Task::Tracker | Task::FrameToPacket => Priority::Normal,
+            Task::Terminal | Task::Window | Task::Recorder => Priority::Low,
+        };
+        self.history.set_priority(task, priority::request(wanted));
+        let result = catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|_| {
+            Err(anyhow!("the {} thread crashed. This is a bug: please report it", task.name()))
+        });
+        if let Err(error) = result {
+            self.failure().get_or_insert(error);
+            self.send(Command::Quit);
+        }
+        if task == Task::Control {
+            self.outcome.is_over.store(true, Ordering::SeqCst);
+        }
+    }
+
+    /// [`Self::perform`] on a new thread.
+    pub fn spawn(
+        &self,
+        task: Task,
+        work: impl FnOnce(&Handle) -> Result<()> + Send + 'static,
+    ) -> Result<JoinHandle<()>> {
+        let handle = self.clone();
+        let thread = std::thread::Builder::new().name(task.name().to_owned());
+        thread.spawn(move || handle.perform(task, work)).context("cannot start a thread")
+    }
+
+    /// The first error of any task.
+    pub(super) fn failure(&self) -> std::sync::MutexGuard<'_, Option<Error>> {
+        self.outcome.failure.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

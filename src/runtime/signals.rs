@@ -1,0 +1,35 @@
+//! Ctrl-C and its kin. They have a thread of their own, so a stalled terminal cannot delay them.
+
+use std::io::{self, IsTerminal};
+
+use anyhow::{Context, Result};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::iterator::Signals;
+
+use super::Handle;
+use crate::history::Command;
+
+/// Wrappers such as `timeout` deliver one signal twice, well within this many seconds.
+const ECHO: f64 = 0.1;
+
+/// From now on the first signal parks the robot, and a second stops it where it is.
+pub fn forward(handle: Handle) -> Result<()> {
+    // A run with no terminal, as under nohup, is meant to outlive a hang-up.
+    let has_terminal = io::stdin().is_terminal() || io::stderr().is_terminal();
+    let wanted = [SIGINT, SIGTERM, SIGQUIT].into_iter().chain(has_terminal.then_some(SIGHUP));
+    let mut signals = Signals::new(wanted).context("cannot catch Ctrl-C")?;
+    let forward = move || {
+        let mut first_at = None;
+        for signal in &mut signals {
+            let now = handle.clock.now();
+            let is_second = signal != SIGHUP && now > *first_at.get_or_insert(now) + ECHO;
+            handle.send(if is_second { Command::Halt } else { Command::Quit });
+            if is_second && handle.is_over() {
+                // The robot is safe, and something else is holding up the exit.
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
+        }
+    };
+    let thread = std::thread::Builder::new().name("signals".to_owned());
+    thread.spawn(forward).map(drop).context("cannot start a thread")
+}
