@@ -8,6 +8,7 @@ mod depth;
 mod dynamixel;
 mod retarget;
 mod history;
+mod handover;
 mod robot;
 mod runtime;
 mod sensor;
@@ -19,3 +20,9 @@ mod text;
 mod tracker;
 
 pub use cli::main;
+
+/// What the benchmarks call. No part of the library's promise.
+#[doc(hidden)]
+pub mod bench {
+    pub use crate::handover::bench::{handover_planner, handover_sampler};
+}

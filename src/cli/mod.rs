@@ -9,6 +9,7 @@ mod track;
 mod console;
 mod files;
 mod init;
+mod handover;
 mod output;
 mod run;
 mod servos;
@@ -45,6 +46,7 @@ enum Command {
     Calibrate(calibrate::Args),
     Servos(servos::Args),
     Init(init::Args),
+    Handover(handover::Args),
 }
 
 fn dispatch(cli: Cli) -> Result<()> {
@@ -56,6 +58,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Calibrate(args)) => calibrate::run(args),
         Some(Command::Servos(args)) => servos::run(args),
         Some(Command::Init(args)) => init::run(args),
+        Some(Command::Handover(args)) => handover::run(args),
     }
 }
 

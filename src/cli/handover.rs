@@ -1,0 +1,65 @@
+//! `handover`: plans handing an object to a person.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+use super::output;
+use crate::handover::{self, Scene, report};
+use crate::text::{self, Document, plain};
+
+/// Plan where and how a robot hands an object to a person
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  \
+    acroban-kinect handover examples/table.ini --necessity 0.8 --svg plan.svg")]
+pub struct Args {
+    /// A file that describes the room, the person and the robot
+    scene: PathBuf,
+    /// How urgently the person needs the object: 0 spares them effort, 1 saves time [default: the
+    /// scene's, else 0.5]
+    #[arg(long, value_name = "0..1", value_parser = necessity, allow_negative_numbers = true)]
+    necessity: Option<f64>,
+    /// Print the plan as JSON
+    #[arg(long)]
+    json: bool,
+    /// Draw the room, the cost map and the plan
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+}
+
+fn necessity(text: &str) -> Result<f64, String> {
+    let value = text::number(text)?;
+    (0.0..=1.0)
+        .contains(&value)
+        .then_some(value.abs())
+        .ok_or("give a number from 0 to 1".to_owned())
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let mut scene = Scene::parse(&Document::read(&args.scene)?)?;
+    scene.human.necessity = args.necessity.unwrap_or(scene.human.necessity);
+    let plan = handover::plan(&scene);
+    // Drawn even without a plan: the picture is the quickest way to see what is in the way.
+    if let Some(path) = &args.svg {
+        let name = path.display();
+        ensure!(!is_same_file(path, &args.scene), "{name} is the scene. Give --svg another name");
+        fs::write(path, report::svg(&scene, plan.as_ref().ok()))
+            .with_context(|| format!("cannot write {name}"))?;
+    }
+    let plan =
+        plan.map_err(|why| anyhow!("{}: no exchange is possible: {why}", args.scene.display()))?;
+
+    let mut out = output::results();
+    if args.json {
+        writeln!(out, "{}", report::json(&plan))?;
+    } else {
+        writeln!(out, "{}", plain(&report::account(&scene, &plan)))?;
+    }
+    Ok(out.flush()?)
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}

@@ -1,0 +1,180 @@
+//! The height of what stands on each square of the floor, gathered from depth frames.
+
+use super::floor::{Floor, noise};
+use super::{ROOM_SIDE, thinned};
+use crate::depth::DepthFrame;
+use crate::handover::geometry::{Block, Rect, Vec2};
+use crate::handover::scene::{Human, Obstacle, Robot};
+use crate::skeleton::{Joint, Skeleton, Vec3};
+
+/// Squares to the metre, and steps of height to the metre.
+const SQUARES: f64 = 10.0;
+const STEPS: f64 = 10.0;
+const COLUMNS: usize = (ROOM_SIDE * SQUARES) as usize;
+const ROWS: usize = COLUMNS;
+/// What is higher than this many steps, people pass under.
+const LAYERS: usize = 20;
+/// Fewer readings in one layer of a square are speckle.
+const LEAST_READINGS: u8 = 2;
+/// Seconds for which something must be seen to count, or be seen through to be forgotten.
+const SETTLE: f64 = 0.25;
+/// How far flesh and clothes lie from a limb's bone, and from the trunk's.
+const LIMB: f64 = 0.2;
+const TRUNK: f64 = 0.3;
+
+/// Remembers what a person hides for a while. Floor that the sensor has never seen counts as free.
+pub struct ObstacleMap {
+    pub floor: Floor,
+    /// By square and layer, lowest first.
+    voxels: Vec<Voxel>,
+    last_time: Option<f64>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Voxel {
+    /// Rises to [`SETTLE`] while something is seen here, and falls while the sensor sees past it.
+    evidence: f64,
+    is_solid: bool,
+    /// A reading that was in it, in the camera's frame.
+    witness: Vec3,
+}
+
+/// The points within `radius` of a segment, in the camera's frame.
+struct Capsule {
+    from: Vec3,
+    to: Vec3,
+    radius: f64,
+}
+
+impl Capsule {
+    fn contains(&self, point: Vec3) -> bool {
+        let along = self.to - self.from;
+        let share = (point - self.from).dot(&along) / along.norm_squared().max(1e-9);
+        (point - self.from - along * share.clamp(0.0, 1.0)).norm_squared() < self.radius.powi(2)
+    }
+}
+
+/// Guessed joints count too: a rough place is enough to leave a limb out.
+fn flesh(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
+    Joint::ALL.into_iter().filter(|&joint| skeleton[joint].confidence > 0.0).map(|joint| {
+        let mut ancestors = std::iter::successors(joint.parent(), |joint| joint.parent());
+        let parent = ancestors.find(|&parent| skeleton[parent].confidence > 0.0).unwrap_or(joint);
+        let radius = if joint.side().is_some() { LIMB } else { TRUNK };
+        Capsule { from: skeleton[joint].position, to: skeleton[parent].position, radius }
+    })
+}
+
+/// Whether a point of the room is the robot's body or raised arm, rather than its stand.
+fn is_robot(robot: &Robot, point: Vec3) -> bool {
+    let offset = point - robot.pose.at.push(robot.shoulder[1]);
+    offset.z > -robot.reach / 2.0 && offset.norm() < robot.reach + 0.1
+}
+
+impl ObstacleMap {
+    pub fn new(floor: Floor) -> ObstacleMap {
+        let voxels = vec![Voxel::default(); COLUMNS * ROWS * LAYERS];
+        ObstacleMap { floor, voxels, last_time: None }
+    }
+
+    /// Takes in a frame, leaving out the people tracked in it and the robot.
+    pub fn update<'a>(
+        &mut self,
+        frame: &DepthFrame,
+        people: impl IntoIterator<Item = &'a Skeleton>,
+        robot: &Robot,
+    ) {
+        // The first frame is believed at once. After it, no single frame is, however late it comes.
+        let since = |last: f64| (frame.time - last).clamp(0.0, 0.6 * SETTLE);
+        let elapsed = self.last_time.replace(frame.time).map_or(SETTLE, since);
+        let people: Vec<_> = people.into_iter().flat_map(flesh).collect();
+        let is_person = |point: Vec3| people.iter().any(|capsule| capsule.contains(point));
+
+        let mut readings = vec![0_u8; self.voxels.len()];
+        for point in thinned(frame, 160).0.into_iter().flatten() {
+            let in_room = self.floor.to_room(point);
+            if in_room.z > 0.04 + noise(point.z)
+                && let Some(index) = voxel_at(in_room)
+                && readings[index] < LEAST_READINGS
+                && !is_robot(robot, in_room)
+                && !is_person(point)
+            {
+                readings[index] += 1;
+                self.voxels[index].witness = point;
+            }
+        }
+        for (voxel, readings) in self.voxels.iter_mut().zip(readings) {
+            if readings == LEAST_READINGS {
+                voxel.evidence = (voxel.evidence + elapsed).min(SETTLE);
+                voxel.is_solid |= voxel.evidence == SETTLE;
+            } else if voxel.evidence > 0.0 && (!voxel.is_solid || is_gone(frame, voxel.witness)) {
+                voxel.evidence = (voxel.evidence - elapsed).max(0.0);
+                voxel.is_solid &= voxel.evidence > 0.0;
+            }
+        }
+        // Someone who was taken for furniture before they were tracked still hides their voxels.
+        for voxel in self.voxels.iter_mut().filter(|voxel| voxel.is_solid) {
+            if is_person(voxel.witness) {
+                voxel.evidence = (voxel.evidence - elapsed).max(0.0);
+                voxel.is_solid = voxel.evidence > 0.0;
+            }
+        }
+    }
+
+    /// The map as boxes, without what would be inside the person or the robot.
+    pub(super) fn obstacles(&self, human: &Human, robot: &Robot) -> Vec<Obstacle> {
+        let mut tops: Vec<_> = (self.voxels.chunks(LAYERS).enumerate())
+            .map(|(square, layers)| {
+                let top = layers.iter().rposition(|voxel| voxel.is_solid).map_or(0, |top| top + 1);
+                let block = block(square, [1, 1], top);
+                let is_within = |at, width: f64| block.footprint.gap(at).norm() < width / 2.0;
+                let is_inside = is_within(human.pose.at, human.width)
+                    || is_within(robot.pose.at, robot.width) && !robot.may_be_within(&block);
+                if is_inside { 0 } else { top }
+            })
+            .collect();
+
+        let mut obstacles = Vec::new();
+        for first in 0..tops.len() {
+            let top = tops[first];
+            if top == 0 {
+                continue;
+            }
+            let row_end = (first / COLUMNS + 1) * COLUMNS;
+            let width = tops[first..row_end].iter().take_while(|&&other| other == top).count();
+            let mut depth = 0;
+            for row in tops[first..].chunks_mut(COLUMNS) {
+                if row[..width].iter().any(|&other| other != top) {
+                    break;
+                }
+                row[..width].fill(0);
+                depth += 1;
+            }
+            let name = format!("seen{}", obstacles.len() + 1);
+            obstacles.push(Obstacle { name, block: block(first, [width, depth], top) });
+        }
+        obstacles
+    }
+}
+
+fn voxel_at(point: Vec3) -> Option<usize> {
+    let [column, row, layer] = [point.x * SQUARES, point.y * SQUARES, point.z * STEPS];
+    let index =
+        |place: f64, count: usize| (0.0..count as f64).contains(&place).then_some(place as usize);
+    Some((index(row, ROWS)? * COLUMNS + index(column, COLUMNS)?) * LAYERS + index(layer, LAYERS)?)
+}
+
+/// Whether the sensor now sees past a point.
+fn is_gone(frame: &DepthFrame, point: Vec3) -> bool {
+    let reading = frame.camera.project(point).and_then(|pixel| {
+        let [u, v] = pixel.map(|place| place.round() as usize);
+        frame.millimetres.get(v * frame.camera.width + u)
+    });
+    reading.is_some_and(|&reading| f64::from(reading) / 1000.0 > point.z + 2.0 * noise(point.z))
+}
+
+fn block(first: usize, [width, depth]: [usize; 2], top: usize) -> Block {
+    let [column, row] = [first % COLUMNS, first / COLUMNS];
+    let corner = |column: usize, row: usize| Vec2::new(column as f64, row as f64) / SQUARES;
+    let footprint = Rect { min: corner(column, row), max: corner(column + width, row + depth) };
+    Block { footprint, height: top as f64 / STEPS }
+}

@@ -1,0 +1,56 @@
+//! A scene from what the sensor sees: the floor, the obstacles and the person.
+//!
+//! The room's frame has the sensor above [`SENSOR_AT`], looking along +x, with +y to its left.
+
+mod floor;
+mod map;
+mod person;
+#[cfg(test)]
+mod tests;
+
+pub use floor::Floor;
+pub use map::ObstacleMap;
+pub use person::PersonWatch;
+
+use super::geometry::{Pose, Vec2};
+use super::scene::{Human, Robot, Scene};
+use crate::depth::DepthFrame;
+use crate::skeleton::Vec3;
+
+/// As far as a Kinect sees well, with room beside and behind it for the robot.
+const ROOM_SIDE: f64 = 7.0;
+pub const ROOM_SIZE: Vec2 = Vec2::new(ROOM_SIDE, ROOM_SIDE);
+pub const SENSOR_AT: Vec2 = Vec2::new(2.0, 3.5);
+
+/// A pose so many metres `ahead` of the sensor and to its `left`, facing `heading` radians to the
+/// left of where it looks.
+pub fn beside_sensor(ahead: f64, left: f64, heading: f64) -> Pose {
+    Pose { at: SENSOR_AT + Vec2::new(ahead, left), heading }
+}
+
+/// The scene to plan in. `None` while the person is beyond the map or right against the robot.
+pub fn scene(map: &ObstacleMap, human: Human, robot: Robot) -> Option<Scene> {
+    let is_in_room = |at: Vec2| at > Vec2::zeros() && at < ROOM_SIZE;
+    let [person, base] = [human.pose.at, robot.pose.at];
+    (is_in_room(person) && is_in_room(base) && (person - base).norm() >= robot.width / 2.0).then(
+        || Scene {
+            obstacles: map.obstacles(&human, &robot),
+            ..Scene::new(ROOM_SIZE, human, robot)
+        },
+    )
+}
+
+/// The frame's readings, thinned to about `columns` a row, in the camera's frame, row by row. Also
+/// returns the rows' length.
+fn thinned(frame: &DepthFrame, columns: usize) -> (Vec<Option<Vec3>>, usize) {
+    let camera = &frame.camera;
+    let stride = (camera.width / columns).max(1);
+    let pixels = (0..camera.height)
+        .step_by(stride)
+        .flat_map(|v| (0..camera.width).step_by(stride).map(move |u| (u, v)));
+    let point = |(u, v): (usize, usize)| {
+        let depth = f64::from(*frame.millimetres.get(v * camera.width + u)?) / 1000.0;
+        (depth > 0.0).then(|| camera.unproject([u as f64, v as f64], depth))
+    };
+    (pixels.map(point).collect(), camera.width.div_ceil(stride))
+}

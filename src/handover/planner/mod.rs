@@ -1,0 +1,101 @@
+//! Chooses where and how the robot hands the object over.
+
+mod arm;
+mod bounds;
+mod collision;
+mod cost;
+mod field;
+mod grid;
+mod no_plan;
+mod paths;
+mod postures;
+mod problem;
+mod sampling;
+mod search;
+mod spots;
+mod terrain;
+#[cfg(test)]
+mod tests;
+
+pub use arm::Arm;
+pub use no_plan::NoPlan;
+pub use postures::Posture;
+pub use sampling::sampled_cost;
+
+use self::cost::Score;
+use self::problem::Problem;
+use self::search::Search;
+use super::geometry::{self, Pose, Rect, Vec2, bearing, wrap};
+use super::scene::Scene;
+use crate::skeleton::Vec3;
+
+/// In the room's frame: x and y along the floor, z up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    pub exchange: Vec3,
+    /// Seconds until the person holds the object.
+    pub time: f64,
+    pub cost: f64,
+    pub human: Part<Posture>,
+    pub robot: Part<Arm>,
+}
+
+/// What one of the two does.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part<P> {
+    /// From the start to the goal; just the start for one who stays.
+    pub path: Vec<Vec2>,
+    pub goal: Pose,
+    pub posture: P,
+}
+
+impl<P> Part<P> {
+    pub fn distance(&self) -> f64 {
+        geometry::length(&self.path)
+    }
+
+    pub fn stays(&self) -> bool {
+        self.path.len() == 1
+    }
+}
+
+/// The best plan on the scene's grid. The same scene always gives the same plan.
+pub fn plan(scene: &Scene) -> Result<Plan, NoPlan> {
+    let problem = Problem::new(scene);
+    let search = Search::new(&problem);
+    let best = search.best().ok_or_else(|| NoPlan::explain(&search))?;
+
+    let walk = search.walks.path(&problem.human, best.human.cell);
+    let drive = search.drives.path(&problem.robot, best.robot.cell);
+    let walk = paths::straighten(&walk, &problem.human, &drive, problem.separation);
+    let drive = paths::straighten(&drive, &problem.robot, &walk, problem.separation);
+    let exchange = best.arm.hand;
+    let facing = bearing(exchange.xy() - best.robot.at);
+    let facing = if scene.robot.is_mobile() { facing } else { scene.robot.pose.heading };
+    let goal = |at, heading| Pose { at, heading: wrap(heading) };
+    Ok(Plan {
+        exchange,
+        time: best.score.time,
+        cost: best.score.cost,
+        human: Part { path: walk, goal: goal(best.human.at, best.heading), posture: best.posture },
+        robot: Part { path: drive, goal: goal(best.robot.at, facing), posture: best.arm },
+    })
+}
+
+/// The cost of the best plan that brings the person to the middle of each of about `tiles` squares.
+/// Squares without a plan are left out.
+pub fn cost_map(scene: &Scene, tiles: usize) -> Vec<(Rect, f64)> {
+    let problem = Problem::new(scene);
+    let (search, grid) = (Search::new(&problem), problem.grid);
+    let stride = (grid.len() as f64 / tiles as f64).sqrt().ceil() as usize;
+    let start = grid.cell_at(scene.human.pose.at).unwrap_or_default();
+    let rows = (start / grid.columns % stride..grid.rows).step_by(stride);
+    let columns = (start % grid.columns % stride..grid.columns).step_by(stride);
+    rows.flat_map(|row| columns.clone().map(move |column| row * grid.columns + column))
+        .filter_map(|cell| {
+            let place = if cell == start { problem.human_start() } else { problem.place(cell) };
+            let tile = Rect::between(place.at, place.at).grown(stride as f64 * grid.step / 2.0);
+            Some((tile, search.best_at(place, Score::WORST)?.score.cost))
+        })
+        .collect()
+}

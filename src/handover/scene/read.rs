@@ -1,0 +1,241 @@
+//! Reading a scene file.
+
+use super::keys::{KEYS, METRES};
+use super::{Human, Obstacle, Robot, Scene};
+use crate::handover::geometry::{Block, Pose, Rect, Vec2, bearing};
+use crate::text::{self, Document, Ini, Problems, Section, quoted};
+
+const SIDES: [f64; 2] = [0.5, 1000.0];
+/// A room of 100 by 100 metres, in the usual cells.
+const MAX_CELLS: f64 = 4e6;
+const MAX_OBSTACLES: usize = 10_000;
+const MAX_COORDINATE: f64 = 10_000.0;
+
+/// An `at` key.
+#[derive(Clone, Copy)]
+struct Start {
+    line: usize,
+    at: Vec2,
+    heading: Option<f64>,
+}
+
+impl Scene {
+    /// The scene, or all of the file's mistakes.
+    pub fn parse(document: &Document) -> Result<Scene, Problems> {
+        let mut problems = document.problems();
+        let mut ini = Ini::parse(document, &mut problems);
+        let mut sections =
+            ["room", "human", "robot", "costs"].map(|name| (name, ini.section(name)));
+        let [(_, room), (_, human), (_, robot), _] = &mut sections;
+
+        let size = required(room, ["room", "size", "6 4"], &mut problems, size);
+        let [person, base] =
+            [(&mut *human, "human"), (&mut *robot, "robot")].map(|(section, name)| {
+                let start = required(section, [name, "at", "1 2 0"], &mut problems, start);
+                start.map(|(line, (at, heading))| Start { line, at, heading })
+            });
+        let mut scene = Scene::new(
+            size.map_or(Vec2::zeros(), |(_, size)| size),
+            Human::at(pose(person, base)),
+            Robot::at(pose(base, person)),
+        );
+        // A key with a mistake leaves its default, which must not be blamed for a second one.
+        let standing = human.take("standing").map(|entry| {
+            let standing =
+                text::boolean(&entry.value).map_err(|cause| format!("standing: {cause}"));
+            problems.check(entry.line, standing).unwrap_or(false)
+        });
+        scene.human.standing = standing.unwrap_or(true);
+        if let Some(heights) = robot.parse("shoulder", &mut problems, shoulder) {
+            scene.robot.shoulder = heights;
+        }
+        let sweep = |text: &str| within(degrees(text)?, [5.0, 180.0], " degrees");
+        if let Some(sweep) = robot.parse("sweep", &mut problems, sweep) {
+            scene.robot.sweep = sweep.to_radians();
+        }
+        let mut arm_line = None;
+        for (name, mut section) in sections {
+            for key in KEYS.iter().filter(|key| key.section == name) {
+                let Some(entry) = section.take(key.name) else { continue };
+                let value = text::number(&entry.value)
+                    .and_then(|value| within(value, key.range, key.unit))
+                    .map_err(|cause| format!("{}: {cause}", key.name));
+                if let Some(value) = problems.check(entry.line, value) {
+                    *(key.field)(&mut scene) = value;
+                    if name == "robot" && key.unit == METRES {
+                        arm_line = Some(entry.line);
+                    }
+                }
+            }
+            section.finish(&mut problems);
+        }
+        let room = size.map(|(_, size)| Rect::between(Vec2::zeros(), size));
+        scene.obstacles = obstacles(ini.section("obstacles"), room, &mut problems);
+        ini.finish(&mut problems);
+
+        if let Some(line) = arm_line {
+            problems.check(line, check_arm(&scene.robot));
+        }
+        if let Some((line, _)) = size {
+            problems.check(line, check_cells(&scene));
+        }
+        check_starts(&scene, room, [person, base], &mut problems);
+        problems.or(scene)
+    }
+}
+
+/// A key that has no default, and its line.
+fn required<T>(
+    section: &mut Section,
+    [name, key, example]: [&'static str; 3],
+    problems: &mut Problems,
+    parse: fn(&str) -> Result<T, String>,
+) -> Option<(usize, T)> {
+    let Some(entry) = section.take(key) else {
+        let message = format!("[{name}] needs \"{key}\"\n  Add a line such as: {key} = {example}");
+        problems.add(section.line, message);
+        return None;
+    };
+    let value = parse(&entry.value).map_err(|cause| format!("{key}: {cause}"));
+    Some((entry.line, problems.check(entry.line, value)?))
+}
+
+fn within(value: f64, [least, most]: [f64; 2], unit: &str) -> Result<f64, String> {
+    if (least..=most).contains(&value) {
+        // Adding zero turns -0 into 0.
+        Ok(value + 0.0)
+    } else {
+        Err(format!("{value:?} is out of range. Give {least} to {most}{unit}"))
+    }
+}
+
+fn metres(text: &str) -> Result<f64, String> {
+    within(text::number(text)?, [-MAX_COORDINATE, MAX_COORDINATE], METRES)
+}
+
+fn degrees(text: &str) -> Result<f64, String> {
+    let lower = text.to_lowercase();
+    text::number(lower.strip_suffix("deg").or(lower.strip_suffix('°')).unwrap_or(text))
+}
+
+/// Split at blanks. A comma before a blank cannot be a decimal comma, so it is let pass.
+fn words(text: &str) -> Vec<&str> {
+    text.split_whitespace().map(|word| word.strip_suffix(',').unwrap_or(word)).collect()
+}
+
+fn expected(what: &str, text: &str) -> String {
+    format!("expected {what}, found {}", quoted(text))
+}
+
+fn size(text: &str) -> Result<Vec2, String> {
+    let side = |word| within(text::number(word)?, SIDES, METRES);
+    match words(text)[..] {
+        [x, y] => Ok(Vec2::new(side(x)?, side(y)?)),
+        _ => Err(expected("two numbers, the lengths along x and y", text)),
+    }
+}
+
+fn start(text: &str) -> Result<(Vec2, Option<f64>), String> {
+    let heading = |word| within(degrees(word)?, [-720.0, 720.0], " degrees").map(f64::to_radians);
+    match words(text)[..] {
+        [x, y] => Ok((Vec2::new(metres(x)?, metres(y)?), None)),
+        [x, y, angle] => Ok((Vec2::new(metres(x)?, metres(y)?), Some(heading(angle)?))),
+        _ => Err(expected("three numbers: x, y and the heading in degrees", text)),
+    }
+}
+
+/// Without a heading, a body faces the other.
+fn pose(start: Option<Start>, other: Option<Start>) -> Pose {
+    let [at, other] = [start, other].map(|start| start.map_or(Vec2::zeros(), |start| start.at));
+    Pose { at, heading: start.and_then(|start| start.heading).unwrap_or(bearing(other - at)) }
+}
+
+fn shoulder(text: &str) -> Result<[f64; 2], String> {
+    let height = |word| within(text::number(word)?, [0.05, 3.0], METRES);
+    match words(text)[..] {
+        [only] => Ok([height(only)?; 2]),
+        [a, b] => Ok([height(a)?.min(height(b)?), height(a)?.max(height(b)?)]),
+        _ => Err(expected("one height, or the least and the greatest", text)),
+    }
+}
+
+fn block(text: &str, room: Option<Rect>) -> Result<Block, String> {
+    let [x1, y1, x2, y2, height] = words(text)[..] else {
+        return Err(expected("five numbers: x1 y1 x2 y2 height", text));
+    };
+    let footprint =
+        Rect::between(Vec2::new(metres(x1)?, metres(y1)?), Vec2::new(metres(x2)?, metres(y2)?));
+    let height = within(text::number(height)?, [0.0, 100.0], " metres of height")?;
+    if room.is_some_and(|room| !room.grown(1e-9).overlaps(&footprint)) {
+        return Err("it lies outside the room. Give its corners in metres from (0, 0)".to_owned());
+    }
+    Ok(Block { footprint, height })
+}
+
+fn obstacles(section: Section, room: Option<Rect>, problems: &mut Problems) -> Vec<Obstacle> {
+    let mut entries = section.into_entries();
+    if let Some(extra) = entries.get(MAX_OBSTACLES) {
+        let message = format!("more than the limit of {MAX_OBSTACLES} obstacles. Join some");
+        problems.add(extra.line, message);
+        entries.truncate(MAX_OBSTACLES);
+    }
+    let obstacle = |entry: text::Entry| {
+        let named = |cause| format!("obstacle {}: {cause}", quoted(&entry.key));
+        let block = problems.check(entry.line, block(&entry.value, room).map_err(named))?;
+        Some(Obstacle { name: entry.key, block })
+    };
+    entries.into_iter().filter_map(obstacle).collect()
+}
+
+fn check_arm(&Robot { reach, width, .. }: &Robot) -> Result<(), String> {
+    let least = width / 2.0 + 0.06;
+    if reach >= least {
+        return Ok(());
+    }
+    Err(format!(
+        "a reach of {reach} m does not clear a robot {width} m wide\n  \
+         Reach counts from its centre: give at least {least:.2}, or a smaller width"
+    ))
+}
+
+fn check_cells(scene: &Scene) -> Result<(), String> {
+    let cells = (scene.size.product() / scene.cell.powi(2)).round();
+    if cells <= MAX_CELLS {
+        return Ok(());
+    }
+    Err(format!(
+        "size: the room has {cells} cells of {} m, and the limit is {MAX_CELLS}\n  \
+         Give a smaller size in metres, or a larger cell",
+        scene.cell
+    ))
+}
+
+fn check_starts(
+    scene: &Scene,
+    room: Option<Rect>,
+    [person, base]: [Option<Start>; 2],
+    problems: &mut Problems,
+) {
+    let mut check = |start: Option<Start>, who: &str, may_be_within: &dyn Fn(&Block) -> bool| {
+        let Some(Start { line, at, .. }) = start else { return };
+        let is_around = |obstacle: &&Obstacle| {
+            let block = &obstacle.block;
+            block.footprint.surrounds(at) && !obstacle.is_flat() && !may_be_within(block)
+        };
+        if room.is_some_and(|room| room.gap(at) != Vec2::zeros()) {
+            let [x, y] = scene.size.into();
+            let next = format!("Keep x from 0 to {x} and y from 0 to {y}");
+            problems.add(line, format!("at: the {who} is outside the room\n  {next}"));
+        } else if let Some(obstacle) = scene.obstacles.iter().find(is_around) {
+            let name = quoted(&obstacle.name);
+            problems.add(line, format!("at: the {who} is inside {name}\n  Move one of them"));
+        }
+    };
+    check(person, "person", &|block| scene.human.may_be_within(block));
+    check(base, "robot", &|block| scene.robot.may_be_within(block));
+    if let (Some(person), Some(base)) = (person, base)
+        && (person.at - base.at).norm() < scene.robot.width / 2.0
+    {
+        problems.add(base.line, "at: the robot is where the person is\n  Move one of them");
+    }
+}
