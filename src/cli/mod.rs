@@ -7,6 +7,7 @@ mod calibrate;
 mod check;
 mod track;
 mod console;
+mod doctor;
 mod files;
 mod init;
 mod handover;
@@ -43,6 +44,7 @@ enum Command {
     Angles(angles::Args),
     Track(track::Args),
     Check(check::Args),
+    Doctor(doctor::Args),
     Calibrate(calibrate::Args),
     Servos(servos::Args),
     Init(init::Args),
@@ -56,6 +58,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Track(args)) => track::run(args),
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Calibrate(args)) => calibrate::run(args),
+        Some(Command::Doctor(args)) => doctor::run(args),
         Some(Command::Servos(args)) => servos::run(args),
         Some(Command::Init(args)) => init::run(args),
         Some(Command::Handover(args)) => handover::run(args),

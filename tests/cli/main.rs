@@ -1,5 +1,9 @@
 //! Tests that run the real binary. They are one crate, so that they are linked once.
 
+mod calibrate;
 mod check;
 mod handover;
+mod doctor;
+mod servos;
 mod support;
+mod talk;

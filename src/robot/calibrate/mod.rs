@@ -19,6 +19,7 @@ pub use record::Record;
 
 use crate::config::{Config, MotorSpec};
 use crate::dynamixel::torque;
+use crate::robot::driver::Unfit;
 use crate::servo::{MotorValue, ServoId};
 use settling::Settling;
 use shaking::Shaking;
@@ -177,6 +178,13 @@ impl Procedure<'_> {
 
     fn positions(&mut self, task: &Task, id: ServoId) -> Result<Vec<(String, MotorValue)>> {
         let motor = task.motor;
+        let model = self.joints.model(id);
+        // Any other model's values would be turned into wrong angles, or refused, once all is done.
+        if !model.has_unit(motor.radian_per_unit)
+            && (motor.travel.is_some() || model.highest() > motor.highest_value())
+        {
+            bail!("motor {} (id {id}) {}", motor.name, Unfit::OtherUnit(model));
+        }
         let mut known = task.known.as_ref();
         self.joints.free_only(&[id].into())?;
         self.operator.tell(motor, Step::Calibrating(id));

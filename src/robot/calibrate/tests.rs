@@ -218,3 +218,11 @@ fn an_interrupted_recalibration_with_swapped_ids_resumes_and_keeps_the_first_bac
     assert_eq!(bench.read("file.bak"), old);
     assert_eq!(fs::read_dir(bench.folder.path()).unwrap().count(), 2);
 }
+
+#[test]
+fn a_model_that_the_configuration_does_not_describe_is_refused_at_once() {
+    let bench = Bench::new(&[], "");
+    bench.sim.add(SimServo::new(id(3), Model::MX_28, MotorValue(2000)));
+    let error = bench.run(&bench.missing(), &[&[Shake(3), YES]]).unwrap_err().to_string();
+    assert!(error.contains("wrist (id 3) is an MX-28") && error.contains("4096"), "{error}");
+}

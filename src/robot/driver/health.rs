@@ -53,6 +53,15 @@ impl Health {
     }
 }
 
+/// What one reading shows to be wrong with a servo.
+pub fn ailments(fit: &Fit) -> impl Iterator<Item = MotorNews> + use<> {
+    Health::default().observe(fit).chain(fit.reading.tripped.then(|| tripped(&fit.reading)))
+}
+
+pub fn tripped(reading: &Reading) -> MotorNews {
+    MotorNews::Tripped { overheated: reading.alarms.has(Alarms::OVERHEATING) }
+}
+
 #[derive(Default)]
 struct Latch(bool);
 

@@ -19,6 +19,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 
 pub use event::{Event, MotorNews};
+pub use health::ailments;
 pub use verify::{Fit, MotorSpec, Unfit, usable, verify};
 
 use crate::dynamixel::survey::{self, Presence};

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use super::Driver;
 use super::servo::{Servo, State};
 use super::watch::Watch;
-use crate::dynamixel::registers::LED;
+use crate::dynamixel::registers::{Block, LED};
 use crate::dynamixel::{BusError, Reading, torque};
 use crate::servo::{MotorValue, ServoId};
 
@@ -100,9 +100,13 @@ impl Driver {
     pub fn halt(&mut self) -> Result<()> {
         self.rest.clear();
         for servo in self.servos.iter().filter(|servo| servo.is_holding()) {
-            let reading: Reading =
-                self.bus.read(servo.id).map_err(|error| by_name(servo, error))?;
-            torque::send(&mut self.bus, [servo.gentle_target(reading.position)])?;
+            // A silent servo must not keep the others moving; it stops at its last goal.
+            if let Ok(reply) =
+                self.bus.exchange(Reading::request(servo.id), self.bus.patience(0))?
+            {
+                let position = Reading::from_reply(&reply).position;
+                torque::send(&mut self.bus, [servo.gentle_target(position)])?;
+            }
         }
         Ok(())
     }

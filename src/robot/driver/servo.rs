@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::health::Health;
+use super::health::{self, Health};
 use super::{Event, Fit, MotorNews};
 use crate::dynamixel::registers::{LED, TORQUE_ENABLE, TORQUE_LIMIT};
 use crate::dynamixel::torque::{self, GENTLE, Target};
-use crate::dynamixel::{Alarms, Bus, BusError, Reading};
+use crate::dynamixel::{Bus, BusError, Reading};
 use crate::servo::{MotorValue, ServoId};
 
 /// How fast the speed cap rises after torque comes on, in radians a second squared. Even a caller
@@ -94,8 +94,7 @@ impl Servo {
 
     pub fn trip(&mut self) -> Event {
         self.state = State::Tripped;
-        let overheated = self.fit.reading.alarms.has(Alarms::OVERHEATING);
-        self.event(MotorNews::Tripped { overheated })
+        self.event(health::tripped(&self.fit.reading))
     }
 
     pub fn note(&mut self, reading: Reading, events: &mut Vec<Event>) {

@@ -1,0 +1,130 @@
+//! `doctor`: examines the Kinect, the ports and the servos, and moves nothing.
+
+mod robot;
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+
+use super::bus::DeviceArgs;
+use super::files::FileArgs;
+use super::output::say;
+use crate::sensor;
+
+const UDEV_RULES: &str = include_str!("../../../udev/60-acroban-kinect.rules");
+const UDEV_FOLDER: &str = "/etc/udev/rules.d";
+const UDEV_NAME: &str = "60-acroban-kinect.rules";
+
+/// Examine the Kinect, the ports and the servos, and print the fix for each problem. Moves nothing
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  acroban-kinect doctor --device /dev/ttyUSB0")]
+pub struct Args {
+    #[command(flatten)]
+    device: DeviceArgs,
+    /// libfreenect's file, if the system cannot find it
+    #[arg(long, value_name = "FILE")]
+    freenect: Option<PathBuf>,
+    /// Only print the udev rules for the Kinect and the adapter
+    #[arg(long)]
+    udev_rules: bool,
+    #[command(flatten)]
+    files: FileArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    if args.udev_rules {
+        say(UDEV_RULES.trim_end());
+        return Ok(());
+    }
+    let mut report = Report::default();
+    examine_kinect(&mut report, args.freenect.as_deref());
+    robot::examine(&mut report, &args.files, &args.device);
+    if cfg!(target_os = "linux") {
+        examine_udev(&mut report);
+    }
+    match report.problems {
+        0 => say("\nNo problem found."),
+        1 => bail!("found 1 problem. To try the program with no hardware, use --demo"),
+        count => bail!("found {count} problems. To try the program with no hardware, use --demo"),
+    }
+    Ok(())
+}
+
+/// Prints each finding as it is made, since a scan takes a while.
+#[derive(Default)]
+struct Report {
+    problems: usize,
+    has_section: bool,
+}
+
+impl Report {
+    fn section(&mut self, title: &str) {
+        let gap = if std::mem::replace(&mut self.has_section, true) { "\n" } else { "" };
+        say(format_args!("{gap}{title}"));
+    }
+
+    fn line(&self, verdict: &str, finding: impl Display) {
+        for (number, line) in format!("{finding:#}").lines().enumerate() {
+            say(format_args!(
+                "  {:8} {}",
+                if number == 0 { verdict } else { "" },
+                line.trim_start()
+            ));
+        }
+    }
+
+    fn ok(&self, finding: impl Display) {
+        self.line("ok", finding);
+    }
+
+    /// Worth knowing, but no bar to running.
+    fn note(&self, finding: impl Display) {
+        self.line("note", finding);
+    }
+
+    fn problem(&mut self, finding: impl Display) {
+        self.problems += 1;
+        self.line("PROBLEM", finding);
+    }
+
+    fn check<T>(&mut self, result: Result<T, impl Display>) -> Option<T> {
+        result.map_err(|error| self.problem(error)).ok()
+    }
+}
+
+fn examine_kinect(report: &mut Report, library: Option<&Path>) {
+    report.section("Kinect");
+    let start = Instant::now();
+    let probe = sensor::probe(library, || start.elapsed().as_secs_f64());
+    if let Some(name) = report.check(probe.library) {
+        report.ok(format_args!("libfreenect loads, as {}", name.display()));
+    }
+    if let Some(frame) = probe.camera.and_then(|camera| report.check(camera)) {
+        let seen = frame.millimetres.iter().filter(|&&depth| depth > 0).count();
+        let percent = 100 * seen / frame.millimetres.len().max(1);
+        let (width, height) = (frame.camera.width, frame.camera.height);
+        report.ok(format_args!(
+            "the camera sends {width}×{height} frames, with depth in {percent}% of the pixels"
+        ));
+        if percent < 10 {
+            report.note("It sees very little. Uncover it, keep it out of sunlight, and leave 0.8 m free before it.");
+        }
+    }
+}
+
+fn examine_udev(report: &mut Report) {
+    report.section("System");
+    let rules = Path::new(UDEV_FOLDER).join(UDEV_NAME);
+    if rules.exists() {
+        report.ok(format_args!("the udev rules are installed in {}", rules.display()));
+    } else {
+        report.note(format_args!(
+            "the udev rules, for access to the Kinect and a quick adapter, are not installed. To install them:\n\
+             acroban-kinect doctor --udev-rules | sudo tee {}\n\
+             sudo udevadm control --reload, then plug both devices in again",
+            rules.display()
+        ));
+    }
+}

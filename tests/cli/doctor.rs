@@ -1,0 +1,46 @@
+//! `doctor`, on a machine with no Kinect.
+
+use crate::support::Sandbox;
+use crate::talk::Servos;
+
+fn findings(device: &str) -> String {
+    let outcome = Sandbox::new().run(&["doctor", "--device", device, "--freenect", "./absent.so"]);
+    assert_eq!(outcome.code, Some(1), "{outcome:?}");
+    outcome.stdout
+}
+
+#[test]
+fn it_names_each_faulty_servo_and_moves_nothing() {
+    let mut servos = Servos::start(&["--wheel", "3", "--twin", "7", "--absent", "8,5", "--echo"]);
+    servos.ask("overheat 16");
+    let findings = findings(&servos.path);
+    for expected in [
+        "PROBLEM  left_elbow_fold (id 3) is in wheel mode",
+        "PROBLEM  right_shoulder_side (id 7) gives garbled replies",
+        "PROBLEM  right_elbow_rotate (id 8) does not answer",
+        "PROBLEM  left_shoulder_front (id 16) has shut down after overheating",
+        "note     left_pincer (id 5) does not answer",
+        "ok       torso_tilt (id 13)",
+        "the adapter echoes",
+    ] {
+        assert!(findings.contains(expected), "no {expected:?} in:\n{findings}");
+    }
+    assert_eq!(servos.goals().len(), 0);
+}
+
+#[test]
+fn a_missing_library_does_not_hide_a_missing_port() {
+    let findings = findings("no-such-port");
+    assert!(
+        findings.contains("absent.so") && findings.contains("no-such-port does not exist"),
+        "{findings}"
+    );
+}
+
+#[test]
+fn the_udev_rules_cover_every_kinect_v1_and_the_latency_timer() {
+    let rules = Sandbox::new().run(&["doctor", "--udev-rules"]).success();
+    for word in ["02ae", "02ad", "02b0", "02bf", "02be", "02c2", "latency_timer"] {
+        assert!(rules.contains(word), "{word}");
+    }
+}

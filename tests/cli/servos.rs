@@ -1,0 +1,74 @@
+//! The demonstration on faulty servos behind a pseudo-terminal.
+
+use std::net::TcpListener;
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::support::{CALIBRATION, Sandbox};
+use crate::talk::{Servos, Talk};
+
+fn calibrated() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("calibration.txt", CALIBRATION.replace("SAMPLE:", "Mine:"));
+    sandbox
+}
+
+fn demonstration(sandbox: &Sandbox, device: &str) -> Talk {
+    Talk::start(sandbox.command(&["--source", "sim", "--device", device]))
+}
+
+#[test]
+fn it_starts_and_parks_through_every_fault_of_the_link() {
+    let mut servos =
+        Servos::start(&["--lose", "0.08", "--echo", "--noise", "--no-acks", "--latency", "16"]);
+    let sandbox = calibrated();
+    let mut talk = demonstration(&sandbox, &servos.path);
+    talk.wait_for("Started");
+    talk.press_ctrl_c();
+    let outcome = talk.finish();
+    assert!(outcome.stderr.contains("latency_timer"), "{outcome:?}");
+    outcome.success();
+    assert!(servos.all_are_limp());
+    let goals = servos.goals();
+    assert!(goals.iter().all(|&[_, _, speed]| speed > 0));
+    assert!(goals.iter().any(|&[id, goal, _]| (id, goal) == (6, 804)));
+}
+
+#[test]
+fn a_wheel_or_a_missing_servo_ends_the_start_before_any_goal() {
+    let mut servos = Servos::start(&["--wheel", "3", "--absent", "6"]);
+    let outcome = demonstration(&calibrated(), &servos.path).finish();
+    outcome.failure(&[
+        "left_elbow_fold (id 3) is in wheel mode",
+        "right_shoulder_front (id 6) does not answer",
+    ]);
+    assert_eq!(servos.goals().len(), 0);
+}
+
+#[test]
+fn an_adapter_that_is_plugged_in_again_is_driven_again() {
+    let sandbox = calibrated();
+    let link = sandbox.path("ttyUSB0").display().to_string();
+    let first = Servos::start(&["--link", &link]);
+    let mut talk = demonstration(&sandbox, &link);
+    talk.wait_for("Started");
+    first.stop();
+    let mut second = Servos::start(&["--link", &link]);
+    let is_driven = (0..1200).any(|_| {
+        sleep(Duration::from_millis(100));
+        second.ask("limp").is_empty()
+    });
+    assert!(is_driven);
+    talk.press_ctrl_c();
+    let outcome = talk.finish();
+    assert_eq!(outcome.stderr.matches("lost the connection").count(), 1, "{outcome:?}");
+    outcome.success();
+    assert!(second.all_are_limp());
+}
+
+#[test]
+fn a_server_that_is_no_raw_bridge_is_told_apart() {
+    let silent = TcpListener::bind("127.0.0.1:0").unwrap();
+    let device = format!("tcp://{}", silent.local_addr().unwrap());
+    demonstration(&calibrated(), &device).finish().failure(&[&device, "Rhoban", "--demo"]);
+}
