@@ -13,7 +13,7 @@ use crate::text::{self, Document, plain};
 /// Plan where and how a robot hands an object to a person
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  \
-    acroban-kinect handover examples/table.ini --necessity 0.8 --svg plan.svg")]
+    acroban-kinect handover examples/scenes/table.ini --necessity 0.8 --svg plan.svg")]
 pub struct Args {
     /// A file that describes the room, the person and the robot
     scene: PathBuf,

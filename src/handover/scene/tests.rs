@@ -1,7 +1,7 @@
 use super::*;
 use crate::text::Document;
 
-const SCENE: &str = include_str!("../../../examples/table.ini");
+const SCENE: &str = include_str!("../../../examples/scenes/table.ini");
 
 fn parse(text: &str) -> Result<Scene, Vec<String>> {
     let scene = Document::decode("s.ini", text.as_bytes()).and_then(|text| Scene::parse(&text));

@@ -9,7 +9,7 @@ use crate::skeleton::Side;
 
 macro_rules! example {
     ($name:literal) => {
-        parse(include_str!(concat!("../../../../examples/", $name, ".ini")))
+        parse(include_str!(concat!("../../../../examples/scenes/", $name, ".ini")))
     };
 }
 
