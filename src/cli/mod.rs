@@ -5,15 +5,15 @@ mod answers;
 mod bus;
 mod calibrate;
 mod check;
-mod track;
 mod console;
 mod doctor;
 mod files;
-mod init;
 mod handover;
+mod init;
 mod output;
 mod run;
 mod servos;
+mod track;
 
 use std::process::ExitCode;
 

@@ -25,8 +25,13 @@ pub enum Phase {
     NobodyInView,
     AwaitingPose,
     /// `progress` goes from 0 to 1 while the start pose is held.
-    Calibrating { user: UserId, progress: f64 },
-    Following { user: UserId },
+    Calibrating {
+        user: UserId,
+        progress: f64,
+    },
+    Following {
+        user: UserId,
+    },
     Parking,
     Stopped,
 }

@@ -77,7 +77,8 @@ impl<T> Stream<T> {
         let claimed = claims.iter().filter_map(Weak::upgrade).map(|claim| claim.load(SeqCst)).min();
         let kept = self.0.kept();
         for number in kept.start..kept.end.saturating_sub(1) {
-            let is_recent = self.0.get(number).is_some_and(|found| now - found.time <= KEPT_SECONDS);
+            let is_recent =
+                self.0.get(number).is_some_and(|found| now - found.time <= KEPT_SECONDS);
             if is_recent && claimed.is_some_and(|claimed| claimed <= number) {
                 break;
             }
@@ -241,7 +242,9 @@ mod tests {
         std::thread::scope(|scope| {
             let writers = [0, EACH].map(|first| {
                 let stream = &stream;
-                scope.spawn(move || (first..first + EACH).for_each(|item| drop(stream.push(0.0, item))))
+                scope.spawn(move || {
+                    (first..first + EACH).for_each(|item| drop(stream.push(0.0, item)))
+                })
             });
             while !writers.iter().all(|writer| writer.is_finished()) {
                 read.extend(unread(&mut reader));

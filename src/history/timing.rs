@@ -102,7 +102,9 @@ impl Timings {
     pub fn table<'a>(&'a self, history: &'a History) -> impl fmt::Display {
         fmt::from_fn(move |out| {
             write!(out, "{:15}  {:9} {:>8}", "task", "priority", "runs")?;
-            ["min", "median", "99%", "max"].iter().try_for_each(|name| write!(out, " {name:>8}"))?;
+            ["min", "median", "99%", "max"]
+                .iter()
+                .try_for_each(|name| write!(out, " {name:>8}"))?;
             writeln!(out, "  (ms)")?;
             for task in Task::ALL.into_iter().filter(|&task| self.count(task) > 0) {
                 let priority = history.priority(task).map_or("", Priority::name);

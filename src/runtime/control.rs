@@ -158,9 +158,12 @@ impl Control {
     pub fn tend(&mut self, now: f64) -> Result<()> {
         let elapsed = (now - std::mem::replace(&mut self.time, now)).min(LONGEST_STEP);
         let goals = self.safety.goals().clone();
-        let target = Some(&self.target).filter(|target| !target.angles().iter().all(|a| a.is_nan()));
+        let target =
+            Some(&self.target).filter(|target| !target.angles().iter().all(|a| a.is_nan()));
         let values = self.servos.values(&goals.pose);
-        self.history.motion.push(now, Motion { frame: self.frame, target: target.cloned(), goals, values });
+        self.history
+            .motion
+            .push(now, Motion { frame: self.frame, target: target.cloned(), goals, values });
 
         if !self.is_stopped()
             && let Some(measured) = self.servos.poll(&self.safety.goals().pose, &mut self.events)
@@ -180,7 +183,9 @@ impl Control {
     }
 
     fn is_held(&self) -> bool {
-        self.is_frozen || !self.servos.is_online() || (self.is_running() && self.sensor_fault.is_some())
+        self.is_frozen
+            || !self.servos.is_online()
+            || (self.is_running() && self.sensor_fault.is_some())
     }
 
     /// The mode is asked even while the robot holds, so that it sees people come and go.

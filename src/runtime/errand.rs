@@ -30,7 +30,13 @@ pub struct Errand {
 impl Errand {
     pub fn new(goal: &Pose, detour: &Pose, max_speed: f64) -> Errand {
         let allowance = LONGEST / max_speed.min(1.0);
-        Errand { legs: vec![goal.clone()], detour: Some(detour.clone()), allowance, spent: 0.0, still: 0.0 }
+        Errand {
+            legs: vec![goal.clone()],
+            detour: Some(detour.clone()),
+            allowance,
+            spent: 0.0,
+            still: 0.0,
+        }
     }
 
     pub fn target(&self) -> &Pose {

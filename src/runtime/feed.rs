@@ -24,16 +24,24 @@ pub enum Feed<T> {
 
 /// Starts the threads. They read nothing until word comes through `gate`, so that a recording
 /// does not play to a robot that is still on its way to the start pose.
-pub fn start(input: Input, handle: &Handle, gate: Receiver<()>) -> Result<Receiver<Feed<SkeletonFrame>>> {
+pub fn start(
+    input: Input,
+    handle: &Handle,
+    gate: Receiver<()>,
+) -> Result<Receiver<Feed<SkeletonFrame>>> {
     let (skeletons, receiver) = newest::channel();
     let wait = move || gate.recv().is_ok();
     match input {
         Input::Skeletons(frames) => {
-            handle.spawn(Task::Sensor, move |handle| if wait() { replay(frames, skeletons, handle) } else { Ok(()) })?;
+            handle.spawn(Task::Sensor, move |handle| {
+                if wait() { replay(frames, skeletons, handle) } else { Ok(()) }
+            })?;
         }
         Input::Depth(source, tracker) => {
             let (depth, frames) = newest::channel();
-            handle.spawn(Task::Sensor, move |handle| if wait() { sense(source, depth, handle) } else { Ok(()) })?;
+            handle.spawn(Task::Sensor, move |handle| {
+                if wait() { sense(source, depth, handle) } else { Ok(()) }
+            })?;
             handle.spawn(Task::Tracker, move |handle| track(tracker, frames, skeletons, handle))?;
         }
     }
@@ -96,7 +104,8 @@ fn track(
             Feed::Absent(reason) => pass(&mut sender, Feed::Absent(reason), handle),
             Feed::Frame(depth) => {
                 let began = handle.clock.now();
-                let skeletons = handle.history.skeletons.push(depth.time, tracker.track(&depth.item)?);
+                let skeletons =
+                    handle.history.skeletons.push(depth.time, tracker.track(&depth.item)?);
                 let ended = handle.clock.now();
                 pass(&mut sender, Feed::Frame(skeletons), handle);
                 handle.history.lap(Task::Tracker, began, ended);
@@ -106,12 +115,17 @@ fn track(
     Ok(())
 }
 
-fn replay(frames: Skeletons, mut sender: NewestSender<Feed<SkeletonFrame>>, handle: &Handle) -> Result<()> {
+fn replay(
+    frames: Skeletons,
+    mut sender: NewestSender<Feed<SkeletonFrame>>,
+    handle: &Handle,
+) -> Result<()> {
     let mut pace = Pacer::default();
     let mut previous = None;
     for frame in frames {
         let frame = frame?;
-        let gap = previous.replace((frame.index, frame.time)).map(|last| empty_frames(last, &frame));
+        let gap =
+            previous.replace((frame.index, frame.time)).map(|last| empty_frames(last, &frame));
         for frame in gap.into_iter().flatten().chain([frame]) {
             pace.wait_for(frame.time, handle);
             if handle.is_over() {
@@ -125,7 +139,10 @@ fn replay(frames: Skeletons, mut sender: NewestSender<Feed<SkeletonFrame>>, hand
 }
 
 /// A skeleton file has no rows for frames with nobody, but the control must see that they have left.
-fn empty_frames((index, time): (u64, f64), next: &SkeletonFrame) -> impl Iterator<Item = SkeletonFrame> + use<> {
+fn empty_frames(
+    (index, time): (u64, f64),
+    next: &SkeletonFrame,
+) -> impl Iterator<Item = SkeletonFrame> + use<> {
     /// Seconds. A shorter gap is a file that keeps one frame in a few.
     const SHORTEST_GAP: f64 = 0.25;
     let (steps, gap) = (next.index.saturating_sub(index), next.time - time);

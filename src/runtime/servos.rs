@@ -63,7 +63,8 @@ impl Servos {
         let mut restart: Option<Pose> = None;
         for event in self.driver.as_mut()?.poll() {
             if event.calls_for_easing() {
-                let (measured, pose) = (self.measured(sent), restart.get_or_insert_with(|| sent.clone()));
+                let (measured, pose) =
+                    (self.measured(sent), restart.get_or_insert_with(|| sent.clone()));
                 for (index, motor) in self.robot.indexed() {
                     // The others' readings are up to a round of polling old, and would pull them back.
                     if !matches!(event, driver::Event::Motor { id, .. } if id != motor.id) {

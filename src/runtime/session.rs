@@ -69,7 +69,8 @@ impl Session {
         let (gate, gate_exit) = crossbeam_channel::bounded(1);
         let is_live = input.as_ref().is_some_and(Input::is_live);
         let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
-        let control = Control::new(&robot, driver, mode, history, clock.now())?.mirrored(is_mirrored);
+        let control =
+            Control::new(&robot, driver, mode, history, clock.now())?.mirrored(is_mirrored);
         let pilot = Pilot {
             control,
             commands: self.commands.clone(),

@@ -85,7 +85,9 @@ impl Input {
             Input::Depth(source, tracker) => (source, tracker),
         };
         let clock = Clock::start();
-        Box::new(std::iter::from_fn(move || track_next(&mut *source, &mut tracker, clock).transpose()))
+        Box::new(std::iter::from_fn(move || {
+            track_next(&mut *source, &mut tracker, clock).transpose()
+        }))
     }
 }
 

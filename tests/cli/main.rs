@@ -2,8 +2,8 @@
 
 mod calibrate;
 mod check;
-mod handover;
 mod doctor;
+mod handover;
 mod servos;
 mod support;
 mod talk;
