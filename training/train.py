@@ -1,7 +1,7 @@
 """Trains the tracker's networks on synthetic images and writes them as ONNX files.
 
     python train.py            both networks, into ../models
-    python train.py pose --steps 2000 --out work
+    python train.py pose --steps 2000 --refine ../models --out work
 
 A run that was stopped goes on from its checkpoint in the work folder.
 """
@@ -20,8 +20,9 @@ from torch import Tensor, nn
 
 from export import export
 from losses import detector_loss, pose_loss
-from muon import Muon
+from muon import HAS_BFLOAT16, Muon
 from networks import Detector, PoseNetwork
+from refine import load_exported
 from synth.bodies import load_bodies
 from synth.maths import seed_compiled
 from synth.samples import CropSample, OverviewSample, Sampler
@@ -84,9 +85,12 @@ def train(name: str, sampler: Sampler, options: argparse.Namespace) -> None:
         network.load_state_dict(state["network"])
         adam.load_state_dict(state["adam"])
         muon.momenta, first = state["muon"], state["step"]
+    elif options.refine:
+        images = torch.cat([make_batch(recipe, sampler, seed)[0] for seed in range(4)])
+        load_exported(network, options.refine / f"{name}.onnx", images[:, None])
 
     def evaluate(depth: Tensor, labels: list[Tensor]) -> tuple[Tensor, Tensor]:
-        with torch.autocast("cpu", torch.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
             outputs = network(depth[:, None])
         return recipe.loss(outputs, labels)
 
@@ -128,6 +132,7 @@ def main() -> None:
     )
     parser.add_argument("network", nargs="?", choices=list(RECIPES), help="default: both")
     parser.add_argument("--steps", type=int, help=f"batches of {BATCH} images")
+    parser.add_argument("--refine", type=Path, help="a folder of models to start from")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument(
