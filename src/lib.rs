@@ -25,4 +25,5 @@ pub use cli::main;
 #[doc(hidden)]
 pub mod bench {
     pub use crate::handover::bench::{handover_planner, handover_sampler};
+    pub use crate::sim::bench::tracker_frames;
 }

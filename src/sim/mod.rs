@@ -1,4 +1,5 @@
 //! Stand-ins for the hardware.
 
+pub mod bench;
 pub mod scene;
 pub mod servos;

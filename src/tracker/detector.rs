@@ -3,12 +3,10 @@
 //! It sees the frame through a coarse camera of its own, a little wider than a Kinect's.
 //! `training/synth/samples.py` makes the same image.
 
-use std::sync::Arc;
-
 use anyhow::Result;
-use rten::ThreadPool;
 
-use super::network::{self, Network, STRIDE};
+use super::maps::{self, STRIDE};
+use super::network::Network;
 use crate::depth::{Camera, DepthFrame};
 use crate::skeleton::Vec3;
 
@@ -28,26 +26,25 @@ pub struct Detection {
 pub struct Detector(Network);
 
 impl Detector {
-    pub fn load(thread: &Arc<ThreadPool>) -> Result<Detector> {
-        Network::load(include_bytes!("../../models/detector.onnx"), thread).map(Detector)
+    pub fn load() -> Result<Detector> {
+        Network::load(include_bytes!("../../models/detector.onnx")).map(Detector)
     }
 
     /// The likeliest first.
-    pub fn detect(&self, frame: &DepthFrame) -> Result<Vec<Detection>> {
+    pub fn detect(&mut self, frame: &DepthFrame) -> Vec<Detection> {
         let image: Vec<f32> = (0..OVERVIEW.width * OVERVIEW.height)
             .map(|n| [(n % OVERVIEW.width) as f64, (n / OVERVIEW.width) as f64])
             .map(|pixel| (depth_at(frame, pixel).map_or(FAR, |z| z.min(FAR)) as f32).ln())
             .collect();
-        let outputs = self.0.run(&image, OVERVIEW.width)?;
-        let (heat, offsets) = outputs[0].split_at(outputs[0].len() / 3);
-        let (dx, dy) = offsets.split_at(heat.len());
+        let outputs = self.0.run(image, OVERVIEW.width);
+        let [heat, dx, dy] = [0, 1, 2].map(|map| outputs[0].channel(map));
         let detection = |cell: usize| {
             let place = [(cell % COLUMNS) as f32 + dx[cell], (cell / COLUMNS) as f32 + dy[cell]];
-            let pixel = place.map(|cell| network::cell_to_pixel(cell.into()));
+            let pixel = place.map(|cell| maps::cell_to_pixel(cell.into()));
             let chest = OVERVIEW.unproject(pixel, surface_about(frame, pixel)? + CHEST_RADIUS);
-            Some(Detection { chest, chance: network::sigmoid(heat[cell]) })
+            Some(Detection { chest, chance: maps::sigmoid(heat[cell]) })
         };
-        Ok(network::peaks(heat, COLUMNS, LEAST_HEAT).into_iter().filter_map(detection).collect())
+        maps::peaks(&heat, COLUMNS, LEAST_HEAT).into_iter().filter_map(detection).collect()
     }
 }
 

@@ -5,16 +5,16 @@ mod bones;
 mod crop;
 mod detector;
 mod keypoint;
+mod maps;
 mod network;
 mod person;
 mod pose;
 mod search;
 mod smoothing;
-
-use std::sync::Arc;
+#[cfg(test)]
+mod tests;
 
 use anyhow::{Result, ensure};
-use rten::ThreadPool;
 
 use crate::depth::DepthFrame;
 use crate::skeleton::{SkeletonFrame, UserId, Vec3};
@@ -31,8 +31,6 @@ const SAME_PERSON: f64 = 0.3;
 const USUAL_INTERVAL: f64 = 1.0 / 30.0;
 
 pub struct Tracker {
-    /// Both networks run on this one thread.
-    thread: Arc<ThreadPool>,
     pose: PoseNetwork,
     search: Search,
     /// In the order of their ids.
@@ -43,9 +41,8 @@ pub struct Tracker {
 
 impl Tracker {
     pub fn new() -> Result<Tracker> {
-        let thread = Arc::new(ThreadPool::with_num_threads(1));
-        let (pose, search) = (PoseNetwork::load(&thread)?, Search::new(&thread)?);
-        Ok(Tracker { thread, pose, search, people: Vec::new(), last_id: 0, last_time: None })
+        let (pose, search) = (PoseNetwork::load()?, Search::new()?);
+        Ok(Tracker { pose, search, people: Vec::new(), last_id: 0, last_time: None })
     }
 
     /// The users in this frame, in the order of their ids. Frames come in the order of their times.
@@ -63,11 +60,8 @@ impl Tracker {
             Some(last) if frame.time - last > 1e-4 => frame.time - last,
             Some(_) => USUAL_INTERVAL,
         };
-        // Crossing to that thread once a frame, not once a network, saves its wake-ups.
-        Arc::clone(&self.thread).run(|| {
-            self.follow_known(frame, elapsed)?;
-            self.find_others(frame, elapsed)
-        })?;
+        self.follow_known(frame, elapsed);
+        self.find_others(frame, elapsed);
         let users = self.people.iter().filter_map(|person| person.user(camera));
         Ok(SkeletonFrame {
             index: frame.index,
@@ -76,13 +70,13 @@ impl Tracker {
         })
     }
 
-    fn follow_known(&mut self, frame: &DepthFrame, elapsed: f64) -> Result<()> {
+    fn follow_known(&mut self, frame: &DepthFrame, elapsed: f64) {
         self.people.iter_mut().for_each(|person| person.wait(elapsed));
         self.people.retain(Person::is_remembered);
         let mut sightings = Vec::new();
         for (n, person) in self.people.iter().enumerate() {
             if person.is_sought(elapsed) {
-                let sighting = self.pose.look_closely(frame, person.expected(), STILL_THERE)?;
+                let sighting = self.pose.look_closely(frame, person.expected(), STILL_THERE);
                 sightings.extend(sighting.map(|seen| (person.surprise(seen.chest()), n, seen)));
             }
         }
@@ -93,21 +87,19 @@ impl Tracker {
                 self.people[n].update(&sighting);
             }
         }
-        Ok(())
     }
 
-    fn find_others(&mut self, frame: &DepthFrame, elapsed: f64) -> Result<()> {
+    fn find_others(&mut self, frame: &DepthFrame, elapsed: f64) {
         let seen = self.seen_chests();
         if seen.len() < MOST_USERS {
             let somebody_missing = self.people.iter().any(|p| !p.is_seen() && p.is_sought(elapsed));
             let urgent = seen.is_empty() || somebody_missing;
-            for sighting in self.search.newcomers(frame, elapsed, urgent, &seen, &self.pose)? {
+            for sighting in self.search.newcomers(frame, elapsed, urgent, &seen, &mut self.pose) {
                 if !self.is_taken(sighting.chest()) && self.seen_chests().len() < MOST_USERS {
                     self.welcome(&sighting);
                 }
             }
         }
-        Ok(())
     }
 
     /// Gives somebody who was hidden their id again, and anybody else a new one.

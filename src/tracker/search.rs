@@ -1,9 +1,6 @@
 //! Looks for people who are not yet followed, without making any frame slow.
 
-use std::sync::Arc;
-
 use anyhow::Result;
-use rten::ThreadPool;
 
 use super::MOST_USERS;
 use super::detector::{Detection, Detector};
@@ -44,8 +41,8 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(thread: &Arc<ThreadPool>) -> Result<Search> {
-        Ok(Search { detector: Detector::load(thread)?, since_last: 0.0, dismissed: Vec::new() })
+    pub fn new() -> Result<Search> {
+        Ok(Search { detector: Detector::load()?, since_last: 0.0, dismissed: Vec::new() })
     }
 
     /// People other than those whose chests are `known`. Unless `urgent`, most frames are skipped.
@@ -55,19 +52,19 @@ impl Search {
         elapsed: f64,
         urgent: bool,
         known: &[Vec3],
-        pose: &PoseNetwork,
-    ) -> Result<Vec<Sighting>> {
+        pose: &mut PoseNetwork,
+    ) -> Vec<Sighting> {
         self.dismissed.iter_mut().for_each(|dismissal| dismissal.age += elapsed);
         self.dismissed.retain(|dismissal| dismissal.age < DISMISSED);
         self.since_last += elapsed;
         if self.since_last < INTERVAL && !urgent {
-            return Ok(Vec::new());
+            return Vec::new();
         }
         self.since_last = 0.0;
 
         let mut allowance = (elapsed * EXAMINATIONS).round().clamp(1.0, 2.0 * MOST_USERS as f64);
         let mut found: Vec<Sighting> = Vec::new();
-        for detection in self.detector.detect(frame)? {
+        for detection in self.detector.detect(frame) {
             let mut chests = known.iter().copied().chain(found.iter().map(Sighting::chest));
             if chests.any(|chest| (chest - detection.chest).norm() < NEARBY)
                 || self.dismissed.iter().any(|dismissal| dismissal.covers(&detection))
@@ -79,13 +76,13 @@ impl Search {
                 break;
             }
             allowance -= 1.0;
-            match pose.look_closely(frame, detection.chest, super::STILL_THERE)? {
+            match pose.look_closely(frame, detection.chest, super::STILL_THERE) {
                 Some(seen) if seen.present >= SURELY_THERE && seen.belief() >= WELL_FORMED => {
                     found.push(seen)
                 }
                 _ => self.dismissed.push(Dismissal { detection, age: 0.0 }),
             }
         }
-        Ok(found)
+        found
     }
 }

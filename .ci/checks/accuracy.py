@@ -1,0 +1,37 @@
+"""The tracker meets its targets on the real recordings."""
+
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+SHARED = Path("../shared")
+ARMS_AT_LEAST = {"tracked": 99, "head": 97, "shoulder": 97, "elbow": 95, "hand": 90, "raised": 82}
+ARMS_AT_MOST = {"ghosts": 0.5, "upper°": 9.5, "fore°": 10, "wild": 2.5}
+# For each set: the least and the most that its figures may be.
+TARGETS: dict[str, tuple[dict[str, int], dict[str, float]]] = {
+    "gestures": (ARMS_AT_LEAST, ARMS_AT_MOST),
+    "in-room": (ARMS_AT_LEAST, ARMS_AT_MOST),
+    "mocap": ({"tracked": 97}, {"fore°": 10, "wild": 3.5}),
+    "empty": ({}, {"tracked": 0}),
+    "close-up": ({"tracked": 100}, {}),
+}
+
+
+def misses(name: str) -> list[str]:
+    folder = SHARED / "recordings" / name
+    command = [sys.executable, str(SHARED / "tools/score"), "--json", sys.argv[1], str(folder)]
+    figures = json.loads(subprocess.check_output(command))[name]
+    print(name, figures)
+    least, most = TARGETS[name]
+    if name == "gestures":
+        most = most | {"jitter°": figures["(labels)"]}
+    return [f"{name}: {key} is under {n}" for key, n in least.items() if figures[key] < n] + [
+        f"{name}: {key} is over {n}" for key, n in most.items() if figures[key] > n
+    ]
+
+
+if __name__ == "__main__":
+    with ThreadPoolExecutor(2) as pool:
+        sys.exit("\n".join(miss for found in pool.map(misses, TARGETS) for miss in found) or 0)

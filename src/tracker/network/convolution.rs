@@ -1,0 +1,187 @@
+//! A direct convolution, with the processor's widest vectors chosen at run time.
+//!
+//! These images are so small that a general library spends longer rearranging them than multiplying.
+
+use std::array;
+
+use rten_simd::ops::{BitOps, NumOps};
+use rten_simd::{Isa, SimdOp};
+
+use super::image::Image;
+
+/// Output channels and pixels that are summed together. They fill 12 of AVX2's 16 registers.
+const BLOCK: usize = 16;
+const PIXELS: usize = 6;
+
+type Block = [f32; BLOCK];
+
+pub struct Convolution {
+    size: usize,
+    stride: usize,
+    pub border: usize,
+    outputs: usize,
+    /// By block of outputs, kernel row, kernel column and input.
+    weights: Vec<Block>,
+    biases: Vec<Block>,
+}
+
+impl Convolution {
+    /// `weights` are by output, input, kernel row and kernel column, as ONNX has them.
+    pub fn new(weights: &[f32], biases: &[f32], size: usize, stride: usize, border: usize) -> Self {
+        let (outputs, area) = (biases.len(), size * size);
+        let (taps, blocks) = (weights.len() / outputs, outputs.div_ceil(BLOCK));
+        let mut packed = vec![[0.0; BLOCK]; blocks * taps];
+        for (n, &weight) in weights.iter().enumerate() {
+            let (output, input, place) = (n / taps, n % taps / area, n % area);
+            packed[output / BLOCK * taps + place * (taps / area) + input][output % BLOCK] = weight;
+        }
+        let mut padded = vec![[0.0; BLOCK]; blocks];
+        padded.as_flattened_mut()[..outputs].copy_from_slice(biases);
+        Convolution { size, stride, border, outputs, weights: packed, biases: padded }
+    }
+
+    /// `input` already has its border. Results are kept within `limits`.
+    pub fn apply(&self, input: &Image, limits: [f32; 2], output: &mut Image) {
+        let count = |length: usize| (length - self.size) / self.stride + 1;
+        output.reshape(count(input.rows), count(input.columns), self.outputs);
+        Job { layer: self, input, limits, output }.dispatch();
+    }
+}
+
+struct Job<'a> {
+    layer: &'a Convolution,
+    input: &'a Image,
+    limits: [f32; 2],
+    output: &'a mut Image,
+}
+
+impl SimdOp for Job<'_> {
+    type Output = ();
+
+    // Only what is inlined here is compiled for the chosen instructions.
+    #[inline(always)]
+    fn eval<I: Isa>(self, isa: I) {
+        match BLOCK / isa.f32().len() {
+            1 => self.run::<I, 1>(isa),
+            2 => self.run::<I, 2>(isa),
+            _ => self.run::<I, 4>(isa),
+        }
+    }
+}
+
+impl Job<'_> {
+    #[inline(always)]
+    fn run<I: Isa, const VECTORS: usize>(self, isa: I) {
+        let (Job { layer, input, limits: [least, most], output }, ops) = (self, isa.f32());
+        let (least, most) = (ops.splat(least), ops.splat(most));
+        let corner = |row, column| (row * input.columns + column) * layer.stride * input.channels;
+        let corners: Vec<usize> = (0..output.rows)
+            .flat_map(|row| (0..output.columns).map(move |column| corner(row, column)))
+            .collect();
+        let blocks = layer.weights.chunks_exact(layer.weights.len() / layer.biases.len());
+        for (block, (weights, bias)) in blocks.zip(&layer.biases).enumerate() {
+            let channels = block * BLOCK..layer.outputs.min((block + 1) * BLOCK);
+            let tiles = output.values.chunks_mut(PIXELS * layer.outputs);
+            for (corners, tile) in corners.chunks(PIXELS).zip(tiles) {
+                // A short last tile repeats its last pixel.
+                let corners = array::from_fn(|n| corners[n.min(corners.len() - 1)]);
+                let sums = sum_tile::<I, VECTORS>(isa, input, corners, layer.size, weights, bias);
+                let mut results = [[0.0; BLOCK]; PIXELS];
+                for pixel in 0..PIXELS {
+                    for vector in 0..VECTORS {
+                        let limited = ops.clamp(sums[pixel][vector], least, most);
+                        ops.store(limited, &mut results[pixel][vector * BLOCK / VECTORS..]);
+                    }
+                }
+                for (pixel, result) in tile.chunks_exact_mut(layer.outputs).zip(&results) {
+                    match <&mut Block>::try_from(&mut pixel[channels.clone()]) {
+                        Ok(whole) => *whole = *result,
+                        Err(_) => {
+                            pixel[channels.clone()].copy_from_slice(&result[..channels.len()])
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// One block of outputs for the pixels whose kernels begin at `corners`.
+#[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "counted loops unroll into registers")]
+fn sum_tile<I: Isa, const VECTORS: usize>(
+    isa: I,
+    input: &Image,
+    corners: [usize; PIXELS],
+    size: usize,
+    weights: &[Block],
+    bias: &Block,
+) -> [[I::F32; VECTORS]; PIXELS] {
+    let (ops, span) = (isa.f32(), size * input.channels);
+    let mut sums = [load::<I, VECTORS>(isa, bias); PIXELS];
+    for row in 0..size {
+        let weights = &weights[row * span..][..span];
+        let values = &input.values[row * input.row_length()..];
+        let [a, b, c, d, e, f] = corners;
+        let [a, b, c] = [&values[a..][..span], &values[b..][..span], &values[c..][..span]];
+        let [d, e, f] = [&values[d..][..span], &values[e..][..span], &values[f..][..span]];
+        for tap in 0..span {
+            let weights = load::<I, VECTORS>(isa, &weights[tap]);
+            let values = [a[tap], b[tap], c[tap], d[tap], e[tap], f[tap]];
+            for pixel in 0..PIXELS {
+                let value = ops.splat(values[pixel]);
+                for vector in 0..VECTORS {
+                    sums[pixel][vector] = ops.mul_add(value, weights[vector], sums[pixel][vector]);
+                }
+            }
+        }
+    }
+    sums
+}
+
+#[inline(always)]
+fn load<I: Isa, const VECTORS: usize>(isa: I, block: &Block) -> [I::F32; VECTORS] {
+    let mut vectors = [isa.f32().zero(); VECTORS];
+    for (n, vector) in vectors.iter_mut().enumerate() {
+        *vector = isa.f32().load(&block[n * BLOCK / VECTORS..]);
+    }
+    vectors
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_the_definition_for_every_shape_of_layer() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut noise = |count| (0..count).map(|_| random.f32() - 0.5).collect::<Vec<f32>>();
+        for (inputs, outputs, size, stride, border) in
+            [(1, 4, 3, 1, 1), (4, 16, 4, 2, 1), (5, 35, 3, 2, 1), (7, 3, 1, 1, 0), (3, 1, 8, 1, 0)]
+        {
+            let input =
+                Image { rows: 8, columns: 10, channels: inputs, values: noise(80 * inputs) };
+            let (weights, biases) = (noise(outputs * inputs * size * size), noise(outputs));
+            let (mut padded, mut output) = (Image::default(), Image::default());
+            padded.pad(&input, border);
+            let layer = Convolution::new(&weights, &biases, size, stride, border);
+            layer.apply(&padded, [-0.4, f32::INFINITY], &mut output);
+
+            assert_eq!(output.columns, (10 + 2 * border - size) / stride + 1);
+            for (n, &value) in output.values.iter().enumerate() {
+                let (pixel, channel) = (n / outputs, n % outputs);
+                let kernel = weights.chunks(inputs * size * size).nth(channel).unwrap();
+                let products = kernel.iter().enumerate().filter_map(|(k, weight)| {
+                    let row =
+                        (pixel / output.columns * stride + k / size % size).checked_sub(border)?;
+                    let column =
+                        (pixel % output.columns * stride + k % size).checked_sub(border)?;
+                    (row < 8 && column < 10)
+                        .then(|| weight * input.pixel(row * 10 + column)[k / size / size])
+                });
+                let expected = (biases[channel] + products.sum::<f32>()).max(-0.4);
+                assert!((value - expected).abs() < 1e-4, "value {n} of a {size}x{size} layer");
+            }
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Reads the few ONNX operators that `training/networks.py` uses.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, bail, ensure};
+use rten_onnx::onnx::{AttributeProto, ModelProto, NodeProto, TensorProto};
+
+use super::{Convolution, Layer, Operation};
+
+/// The layers, and the indices of the images that are the network's outputs.
+pub fn read(file: &[u8]) -> Result<(Vec<Layer>, Vec<usize>)> {
+    let graph = ModelProto::parse_buf(file)?.graph.context("no graph")?;
+    let mut reader = Reader::default();
+    reader.images.extend(graph.input.iter().filter_map(|input| Some((input.name.as_deref()?, 0))));
+    for tensor in &graph.initializer {
+        reader.constants.insert(tensor.name.as_deref().unwrap_or_default(), numbers(tensor));
+    }
+    for node in &graph.node {
+        reader.add(node).with_context(|| node.name.clone().unwrap_or_default())?;
+    }
+    let outputs = graph.output.iter().map(|output| reader.image(output.name.as_ref()));
+    let outputs = outputs.collect::<Result<_>>()?;
+    Ok((reader.layers, outputs))
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    constants: HashMap<&'a str, Vec<f32>>,
+    images: HashMap<&'a str, usize>,
+    layers: Vec<Layer>,
+}
+
+impl<'a> Reader<'a> {
+    fn add(&mut self, node: &'a NodeProto) -> Result<()> {
+        let output = node.output.first().context("no output")?;
+        let image = |n: usize| self.image(node.input.get(n));
+        let operation = match node.op_type.as_deref().unwrap_or_default() {
+            "Constant" => {
+                let tensor = attribute(node, "value")?.t.as_ref().context("no tensor")?;
+                self.constants.insert(output, numbers(tensor));
+                return Ok(());
+            }
+            "Relu" => return self.limit(node, [0.0, f32::INFINITY]),
+            "Clip" => {
+                return self.limit(node, [self.constant(node, 1)?[0], self.constant(node, 2)?[0]]);
+            }
+            "Conv" => Operation::Convolve(image(0)?, self.convolution(node)?),
+            "Add" => Operation::Add(image(0)?, image(1)?),
+            "Mul" => Operation::Scale(image(0)?, self.constant(node, 1)?[0]),
+            "Resize" if self.constant(node, 2)? == [1.0, 1.0, 2.0, 2.0] => {
+                Operation::Double(image(0)?)
+            }
+            other => bail!("the operator {other} is not supported"),
+        };
+        self.layers.push(Layer { operation, limits: [f32::NEG_INFINITY, f32::INFINITY] });
+        self.images.insert(output, self.layers.len());
+        Ok(())
+    }
+
+    fn convolution(&self, node: &NodeProto) -> Result<Convolution> {
+        let same_on_each_side = |name| match attribute(node, name)?.ints.split_first() {
+            Some((first, rest)) if rest.iter().all(|n| n == first) => Ok(usize::try_from(*first)?),
+            _ => bail!("uneven {name}"),
+        };
+        let size = same_on_each_side("kernel_shape")?;
+        let (stride, border) = (same_on_each_side("strides")?, same_on_each_side("pads")?);
+        Ok(Convolution::new(self.constant(node, 1)?, self.constant(node, 2)?, size, stride, border))
+    }
+
+    /// Folds a limit into the layer before it, whose unlimited result then no longer exists.
+    fn limit(&mut self, node: &'a NodeProto, limits: [f32; 2]) -> Result<()> {
+        let image = self.image(node.input.first())?;
+        ensure!(image == self.layers.len(), "a limit must follow its layer");
+        match self.layers.last_mut() {
+            None | Some(Layer { operation: Operation::Double(_), .. }) => bail!("nothing to limit"),
+            Some(layer) => layer.limits = limits,
+        }
+        self.images.remove(node.input[0].as_str());
+        self.images.insert(&node.output[0], image);
+        Ok(())
+    }
+
+    fn image(&self, name: Option<&String>) -> Result<usize> {
+        name.and_then(|name| self.images.get(name.as_str())).copied().context("an unknown image")
+    }
+
+    /// Never empty.
+    fn constant(&self, node: &NodeProto, input: usize) -> Result<&[f32]> {
+        let values = node.input.get(input).and_then(|name| self.constants.get(name.as_str()));
+        Ok(values.filter(|values| !values.is_empty()).context("a missing constant")?)
+    }
+}
+
+fn attribute<'a>(node: &'a NodeProto, name: &str) -> Result<&'a AttributeProto> {
+    let found = node.attribute.iter().find(|attribute| attribute.name.as_deref() == Some(name));
+    found.with_context(|| format!("no {name}"))
+}
+
+fn numbers(tensor: &TensorProto) -> Vec<f32> {
+    let Some(bytes) = &tensor.raw_data else { return tensor.float_data.clone() };
+    bytes.borrow().as_chunks().0.iter().copied().map(f32::from_le_bytes).collect()
+}
