@@ -32,6 +32,11 @@ pub enum Phase {
     Following {
         user: UserId,
     },
+    /// `progress` goes from 0 to 1 over a mission.
+    Playing {
+        progress: f64,
+    },
+    Manual,
     Parking,
     Stopped,
 }
@@ -59,6 +64,10 @@ impl fmt::Display for Status {
             (Phase::NobodyInView, _) => "Step into view",
             (Phase::AwaitingPose, _) => "Raise both arms",
             (Phase::Calibrating { .. }, _) => "Keep your arms up",
+            (Phase::Manual, _) => "Moving by keyboard",
+            (Phase::Playing { progress }, _) => {
+                return write!(formatter, "Playing the mission: {:.0}%", progress * 100.0);
+            }
             (Phase::Following { user }, _) => return write!(formatter, "Following user {user}"),
         })
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use self::keyboard::Keyboard;
+pub use self::keyboard::Keyboard;
 use self::status_line::StatusLine;
 use super::output;
 use crate::history::{Command, Event, Level, Reader, Task, Timings};
@@ -59,17 +59,7 @@ impl Console {
     fn catch_up(&mut self, has_keys: bool) {
         self.timings.update();
         for stamped in self.events.unread() {
-            let event = &stamped.item;
-            self.line.print_above(|| {
-                match event.level() {
-                    Level::Message => output::say(event),
-                    Level::Note => output::note(event),
-                    Level::Warning => output::warn(event),
-                }
-                if has_keys && calls_for_rearming(event) {
-                    output::note("Press r to re-arm it.");
-                }
-            });
+            self.line.print_above(|| print_event(&stamped.item, has_keys));
         }
     }
 
@@ -87,6 +77,17 @@ impl Console {
                 _ => {}
             }
         }
+    }
+}
+
+pub fn print_event(event: &Event, has_keys: bool) {
+    match event.level() {
+        Level::Message => output::say(event),
+        Level::Note => output::note(event),
+        Level::Warning => output::warn(event),
+    }
+    if has_keys && calls_for_rearming(event) {
+        output::note("Press r to re-arm it.");
     }
 }
 
