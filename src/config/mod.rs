@@ -4,6 +4,7 @@ mod body;
 mod calibration;
 mod chains;
 mod general;
+mod handover;
 mod motors;
 
 use std::collections::HashMap;
@@ -12,6 +13,7 @@ pub use body::Body;
 pub use calibration::{Calibration, MotorCalibration};
 pub use chains::{Chain, ChainJoint};
 pub use general::General;
+pub use handover::Handover;
 pub use motors::MotorSpec;
 
 use crate::text::{self, Document, Ini, Problems, Section};
@@ -31,6 +33,7 @@ pub struct Config {
     /// In the order of their first motors in `[motors]`.
     pub chains: Vec<Chain>,
     pub body: Body,
+    pub handover: Handover,
 }
 
 /// One line of `[start]` or `[rest]`.
@@ -75,8 +78,9 @@ impl Config {
         let rest = parse_pose(ini.section("rest"), &motors, &mut problems);
         let chains = chains::parse(ini.section("chains"), &motors, &mut problems);
         let body = Body::parse(ini.section("body"), &mut problems);
+        let handover = Handover::parse(ini.section("handover"), &mut problems);
         ini.finish(&mut problems);
-        problems.or(Config { document, general, motors, start, rest, chains, body })
+        problems.or(Config { document, general, motors, start, rest, chains, body, handover })
     }
 
     /// The motor of that name in any letter case, or a message that suggests one.

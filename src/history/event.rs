@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::HandoverEvent;
 use crate::robot::driver;
 use crate::skeleton::UserId;
 
@@ -12,6 +13,7 @@ pub enum Event {
     Calibrating(UserId),
     Ready(UserId),
     UserLeft(UserId),
+    Handover(HandoverEvent),
     Frozen(bool),
     Mirrored(bool),
     SensorLost(String),
@@ -42,6 +44,8 @@ impl Event {
             | Event::Calibrating(_)
             | Event::Ready(_)
             | Event::UserLeft(_) => Level::Message,
+            Event::Handover(event) if event.is_warning() => Level::Warning,
+            Event::Handover(_) => Level::Message,
             Event::SensorLost(_) | Event::Halted => Level::Warning,
             Event::Servos(event) if event.is_warning() => Level::Warning,
             _ => Level::Note,
@@ -57,6 +61,7 @@ impl fmt::Display for Event {
             Event::Calibrating(_) => "Calibrating user",
             Event::Ready(_) => "Acroban is ready, we are now running the demo!",
             Event::UserLeft(_) => "The user has left, waiting for another",
+            Event::Handover(event) => return event.fmt(formatter),
             Event::Frozen(true) => "Frozen. Space resumes",
             Event::Frozen(false) => "Resumed",
             Event::Mirrored(true) => "Mirror on",

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Instruction;
 use crate::dynamixel::{BusStats, Reading};
 use crate::robot::{Goals, Pose};
 use crate::servo::MotorValue;
@@ -37,6 +38,7 @@ pub enum Phase {
         progress: f64,
     },
     Manual,
+    HandingOver(Instruction),
     Parking,
     Stopped,
 }
@@ -61,6 +63,7 @@ impl fmt::Display for Status {
             (Phase::Parking, _) => "Parking",
             (_, Some(fault)) => return write!(formatter, "Holding still: {fault}"),
             (Phase::Starting, _) => "Going to the start pose",
+            (Phase::HandingOver(instruction), _) => return instruction.fmt(formatter),
             (Phase::NobodyInView, _) => "Step into view",
             (Phase::AwaitingPose, _) => "Raise both arms",
             (Phase::Calibrating { .. }, _) => "Keep your arms up",

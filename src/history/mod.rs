@@ -2,6 +2,7 @@
 //! answer with commands; nothing on the control path ever waits for them.
 
 mod event;
+mod handover;
 mod items;
 mod stream;
 mod timing;
@@ -10,6 +11,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::event::{Event, Level};
+pub use self::handover::{FloorBox, HandoverEvent, HandoverPlan, Instruction, Standpoint};
 pub use self::items::{Command, Motion, Phase, Readings, Status};
 pub use self::stream::{Reader, Stamped, Stream};
 pub use self::timing::{Lap, Priority, Task, Timings};
@@ -27,6 +29,8 @@ pub struct History {
     pub motion: Stream<Motion>,
     pub readings: Stream<Readings>,
     pub events: Stream<Event>,
+    /// Empty unless the run is a hand-over.
+    pub handover: Stream<HandoverPlan>,
     laps: Stream<Lap>,
     priorities: [OnceLock<Priority>; Task::ALL.len()],
     dropped_frames: AtomicU64,

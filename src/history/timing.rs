@@ -14,6 +14,8 @@ pub enum Task {
     /// Getting one frame. For a Kinect, only what follows the frame's arrival.
     Sensor,
     Tracker,
+    /// One update of a hand-over's map and plan.
+    Planner,
     Terminal,
     Window,
     Recorder,
@@ -22,10 +24,11 @@ pub enum Task {
 }
 
 impl Task {
-    pub const ALL: [Task; 7] = [
+    pub const ALL: [Task; 8] = [
         Task::Control,
         Task::Sensor,
         Task::Tracker,
+        Task::Planner,
         Task::Terminal,
         Task::Window,
         Task::Recorder,
@@ -37,6 +40,7 @@ impl Task {
             Task::Control => "control",
             Task::Sensor => "sensor",
             Task::Tracker => "tracker",
+            Task::Planner => "planner",
             Task::Terminal => "terminal",
             Task::Window => "window",
             Task::Recorder => "recorder",

@@ -46,7 +46,7 @@ impl Handle {
     pub fn perform(&self, task: Task, work: impl FnOnce(&Handle) -> Result<()>) {
         let wanted = match task {
             Task::Control => Priority::RealTime,
-            Task::Sensor | Task::Tracker | Task::FrameToPacket => Priority::Normal,
+            Task::Sensor | Task::Tracker | Task::Planner | Task::FrameToPacket => Priority::Normal,
             Task::Terminal | Task::Window | Task::Recorder => Priority::Low,
         };
         self.history.set_priority(task, priority::request(wanted));
