@@ -22,6 +22,7 @@ pub fn run(args: Args) -> Result<()> {
     // Someone who has written a configuration wants to hear that its calibration is missing.
     let robot =
         if files.config.is_built_in() { files.robot_or_sample()? } else { files.robot()? };
+    let idle_mission = files.idle_mission(&robot)?;
 
     let mut out = output::results();
     let calibration = robot.calibration();
@@ -34,6 +35,9 @@ pub fn run(args: Args) -> Result<()> {
             "{} is optional and not calibrated, so it is left alone",
             missing.motor.name
         )?;
+    }
+    if let Some(mission) = idle_mission {
+        writeln!(out, "\nThe idle mission is sound, and lasts {:.1} s", mission.duration())?;
     }
     out.flush()?;
 

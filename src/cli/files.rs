@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use crate::config::{Calibration, Config};
+use crate::mission::Mission;
 use crate::robot::Robot;
 use crate::text::{Document, Problems};
 
@@ -26,6 +27,7 @@ pub struct FileArgs {
 /// The two files, each valid by itself. The calibration may be absent or incomplete.
 pub struct Files {
     pub config: Config,
+    config_folder: PathBuf,
     /// `None` if nothing is at `calibration_path`.
     pub calibration: Option<Calibration>,
     /// Where the calibration is, or is to be saved. Its folder may not exist yet.
@@ -42,16 +44,17 @@ impl FileArgs {
             None => find(CALIBRATION_NAME).unwrap_or_else(|| CALIBRATION_NAME.into()),
         });
         let config = match &config_path {
-            Some(path) => Config::parse(Document::read(path)?),
+            Some(path) => Document::read(path).and_then(Config::parse),
             None => Ok(Config::built_in()),
         };
         let calibration = match calibration_path.try_exists() {
             Ok(false) => Ok(None),
-            _ => Calibration::parse(Document::read(&calibration_path)?).map(Some),
+            _ => Document::read(&calibration_path).and_then(Calibration::parse).map(Some),
         };
         let (config, calibration) = Problems::both(config, calibration)?;
         let calibration_was_named = self.calibration.is_some();
-        Ok(Files { config, calibration, calibration_path, calibration_was_named })
+        let config_folder = config_path.map(|path| path.with_file_name("")).unwrap_or_default();
+        Ok(Files { config, config_folder, calibration, calibration_path, calibration_was_named })
     }
 }
 
@@ -76,6 +79,21 @@ impl Files {
             return Ok(Robot::new(&self.config, &sample)?);
         }
         self.robot()
+    }
+
+    /// The mission that `idleMission` names, checked whole for this robot.
+    pub fn idle_mission(&self, robot: &Robot) -> Result<Option<Mission>> {
+        let Some((name, line)) = &self.config.general.idle_mission else { return Ok(None) };
+        let file = self.config.document.name();
+        let path = self.config_folder.join(name);
+        if !path.is_file() {
+            let message = format!(
+                "idleMission: there is no file {}\n  Its path starts from the folder of {file}",
+                path.display()
+            );
+            return Err(Problems::one(file, Some(*line), message).into());
+        }
+        Ok(Some(Mission::parse(&Document::read(&path)?, robot)?))
     }
 }
 

@@ -52,6 +52,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn chain(&mut self, entry: &Entry) -> Option<Chain> {
+        if self.problems.is_full() {
+            return None;
+        }
         let count = entry.words().count();
         if !(MIN_JOINTS..=MAX_JOINTS).contains(&count) {
             let message = format!(

@@ -18,6 +18,8 @@ pub struct General {
     pub max_speed: f64,
     /// Radians a second squared.
     pub max_acceleration: f64,
+    /// The mission to play while nobody is there, as written, and the line that names it.
+    pub idle_mission: Option<(String, usize)>,
 }
 
 impl General {
@@ -38,6 +40,10 @@ impl General {
                     rate(text, 0.1..=1000.0, "a second squared")
                 })
                 .unwrap_or(50.0),
+            idle_mission: section.take("idleMission").and_then(|entry| {
+                let path = not_empty(&entry.value).map_err(|cause| format!("idleMission: {cause}"));
+                Some((problems.check(entry.line, path)?, entry.line))
+            }),
         };
         section.finish(problems);
         general

@@ -111,6 +111,8 @@ fn parse_pose(
         let radians = problems.check(entry.line, text::angle(&entry.value));
         if let (Some(motor), Some(radians)) = (motor, radians) {
             pose.insert(motors[motor].name.clone(), PoseAngle { radians, line: entry.line });
+        } else if problems.is_full() {
+            break;
         }
     }
     pose

@@ -73,6 +73,8 @@ pub(super) fn parse_units(section: Section, motors: &mut [MotorSpec], problems: 
         let unit = problems.check(entry.line, radian_per_unit(&entry.value));
         if let (Some(motor), Some(unit)) = (motor, unit) {
             motors[motor].radian_per_unit = unit;
+        } else if problems.is_full() {
+            break;
         }
     }
 }

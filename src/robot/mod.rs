@@ -14,6 +14,7 @@ mod safety;
 mod shape;
 mod validate;
 
+pub use collision::{Collision, Guard};
 pub use euler::{Base, Bend};
 pub use limb::{Bone, Limb, Segment};
 pub use model::Robot;

@@ -79,6 +79,11 @@ impl Motor {
         self.held
     }
 
+    /// False for a motor that is calibrated at one position only.
+    pub fn can_move(&self) -> bool {
+        self.range.min < self.range.max
+    }
+
     /// The size of one unit of value. Always positive.
     pub fn radians_per_unit(&self) -> f64 {
         self.radians_per_unit.abs()
@@ -104,5 +109,9 @@ impl Motor {
     /// The angle of a calibrated position, such as a pincer's `open`.
     pub fn position(&self, name: &str) -> Option<f64> {
         self.calibration.position(name).map(|value| self.angle(value))
+    }
+
+    pub fn position_names(&self) -> impl Iterator<Item = &str> {
+        self.calibration.positions.iter().map(|(name, _)| name.as_str())
     }
 }

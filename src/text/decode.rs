@@ -6,7 +6,7 @@ use std::io::{self, BufRead, ErrorKind};
 const MAX_LINE_BYTES: usize = 64 * 1024;
 
 #[derive(Clone, Copy)]
-enum Encoding {
+pub(super) enum Encoding {
     /// UTF-8, or Windows-1252 on a line that is not valid UTF-8.
     Bytes,
     Utf16(fn([u8; 2]) -> u16),
@@ -106,7 +106,7 @@ fn invalid(message: String) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, message)
 }
 
-fn detect(start: &[u8]) -> Encoding {
+pub(super) fn detect(start: &[u8]) -> Encoding {
     match start {
         [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, ..] => Encoding::Utf16(u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, ..] => Encoding::Utf16(u16::from_be_bytes),

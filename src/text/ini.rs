@@ -63,7 +63,7 @@ impl Section {
 
     /// Reports the keys that were not taken.
     pub fn finish(self, problems: &mut Problems) {
-        for Entry { key, line, .. } in &self.entries {
+        for Entry { key, line, .. } in self.entries.iter().take(problems.room()) {
             let hint = did_you_mean(key, self.asked.iter().copied());
             problems.add(*line, format!("[{}] has no key {}{hint}", self.name, quoted(key)));
         }
@@ -83,6 +83,9 @@ impl Ini {
         let mut current: Option<String> = None;
         let mut first_lines = HashMap::new();
         for statement in statements(document) {
+            if problems.is_full() {
+                break;
+            }
             let line = statement.line;
             if let Some(header) = statement.text.strip_prefix('[') {
                 let (name, after) = header.split_once(']').unwrap_or((header, "unclosed"));
@@ -123,7 +126,7 @@ impl Ini {
     pub fn finish(self, problems: &mut Problems) {
         let mut unknown: Vec<Section> = self.sections.into_values().collect();
         unknown.sort_by_key(|section| section.line);
-        for Section { name, line, .. } in unknown {
+        for Section { name, line, .. } in unknown.into_iter().take(problems.room()) {
             let hint = did_you_mean(&name, self.asked.iter().copied());
             problems.add(line, format!("unknown section {}{hint}", quoted(&name)));
         }

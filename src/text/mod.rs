@@ -1,11 +1,13 @@
 //! Files as people save them: one decoding step, and mistakes reported by file and line.
 
+mod append;
 mod decode;
 mod document;
 mod ini;
 mod number;
 mod problems;
 
+pub use append::append;
 pub use decode::Lines;
 pub use document::{Document, without_comment};
 pub use ini::{Entry, Ini, Section};

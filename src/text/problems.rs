@@ -20,12 +20,11 @@ struct Problem {
 pub struct Problems {
     file: String,
     shown: Vec<Problem>,
-    unshown: usize,
 }
 
 impl Problems {
     pub fn new(file: &str) -> Problems {
-        Problems { file: file.to_owned(), shown: Vec::new(), unshown: 0 }
+        Problems { file: file.to_owned(), shown: Vec::new() }
     }
 
     pub fn one(file: &str, line: Option<usize>, message: impl Display) -> Problems {
@@ -48,7 +47,6 @@ impl Problems {
     /// second line of the message, indented by two spaces.
     pub fn add(&mut self, line: impl Into<Option<usize>>, message: impl Display) {
         if self.is_full() {
-            self.unshown += 1;
             return;
         }
         let (file, line) = (self.file.clone(), line.into());
@@ -66,9 +64,13 @@ impl Problems {
         self.shown.is_empty()
     }
 
-    /// Whether further mistakes would only be counted.
+    /// Whether further mistakes would not be shown, so that there is no need to look for them.
     pub fn is_full(&self) -> bool {
-        self.shown.len() >= MAX_SHOWN
+        self.room() == 0
+    }
+
+    pub(super) fn room(&self) -> usize {
+        MAX_SHOWN.saturating_sub(self.shown.len())
     }
 
     /// `value` if there was no mistake.
@@ -83,7 +85,6 @@ impl Problems {
             (Err(problems), Ok(_)) | (Ok(_), Err(problems)) => Err(problems),
             (Err(mut first), Err(second)) => {
                 first.shown.extend(second.shown);
-                first.unshown += second.unshown;
                 Err(first)
             }
         }
@@ -95,7 +96,9 @@ impl Problems {
             Some(line) => format!("{file}:{line}: {message}"),
             None => format!("{file}: {message}"),
         });
-        shown.chain((self.unshown > 0).then(|| format!("and {} more mistakes", self.unshown)))
+        shown.chain(
+            self.is_full().then(|| "and perhaps more mistakes. Is it the right file?".to_owned()),
+        )
     }
 }
 

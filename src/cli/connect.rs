@@ -1,0 +1,34 @@
+//! The options of a command that moves the robot, and getting from them to its driver.
+
+use anyhow::Result;
+
+use super::bus::DeviceArgs;
+use super::calibrate::ready_robot;
+use super::files::{FileArgs, Files};
+use crate::robot::Robot;
+use crate::robot::driver::Driver;
+
+#[derive(clap::Args)]
+pub struct RobotArgs {
+    /// Dry run: open no bus, and show the angles and motor values
+    #[arg(short = 'r', long)]
+    pub no_robot: bool,
+    #[command(flatten)]
+    pub bus: DeviceArgs,
+    #[command(flatten)]
+    pub files: FileArgs,
+}
+
+impl RobotArgs {
+    /// The robot and, unless this is a dry run, its driver. Nothing has torque yet. `None` if the
+    /// person broke off a calibration.
+    pub fn connect(&self, files: &Files) -> Result<Option<(Robot, Option<Driver>)>> {
+        if self.no_robot {
+            return Ok(Some((files.robot_or_sample()?, None)));
+        }
+        let device = self.bus.choose(&files.config)?;
+        let Some((robot, bus)) = ready_robot(files, &device)? else { return Ok(None) };
+        let driver = Driver::for_robot(bus, &robot)?;
+        Ok(Some((robot, Some(driver))))
+    }
+}

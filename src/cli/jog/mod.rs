@@ -1,0 +1,77 @@
+//! `jog`: moves one motor at a time by keyboard, and adds poses to a mission.
+
+mod desk;
+mod keys;
+mod table;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use self::desk::Desk;
+use self::keys::Keys;
+use super::connect::RobotArgs;
+use super::console::{Keyboard, print_event};
+use super::output;
+use crate::history::{Event, Reader, Task};
+use crate::mission::Notebook;
+use crate::runtime::{Handle, Manual, Plan, Request, Session};
+
+const REFRESH: Duration = Duration::from_millis(40);
+const NEEDS_TERMINAL: &str = "jog takes its keys from a terminal, and has none\n  \
+                              To move the robot from a file, run: acroban-kinect play MISSION";
+
+/// Move the robot by keyboard, and save its poses as a mission
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  acroban-kinect jog --mission dance.txt\n  \
+                        acroban-kinect jog --device sim   try it with no robot")]
+pub struct Args {
+    /// The file that the key a adds poses to. It is made with the first one
+    #[arg(long, value_name = "FILE", default_value = "mission.txt")]
+    mission: PathBuf,
+    #[command(flatten)]
+    robot: RobotArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let files = args.robot.files.load()?;
+    ensure!(io::stdin().is_terminal(), NEEDS_TERMINAL);
+    let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
+    robot.warnings().iter().for_each(output::warn);
+    let request = Request::default();
+    let desk = Desk::new(&robot, &request, Notebook::open(&args.mission, &robot)?)?;
+
+    let mut session = Session::default();
+    session.catch_signals()?;
+    let keyboard = Keyboard::open().context(NEEDS_TERMINAL)?;
+    let events = session.handle().history.events.reader();
+    let mode = Box::new(Manual::new(&request));
+    session.start(Plan { mode, robot, driver, input: None, is_mirrored: false, duration: None })?;
+    session.handle().perform(Task::Terminal, |handle| attend(desk, keyboard, events, handle));
+    session.finish()
+}
+
+fn attend(
+    mut desk: Desk,
+    mut keyboard: Keyboard,
+    mut events: Reader<Event>,
+    handle: &Handle,
+) -> Result<()> {
+    let screen = ProgressBar::new_spinner().with_style(ProgressStyle::with_template("{msg}")?);
+    let mut keys = Keys::default();
+    while !handle.is_over() {
+        events.unread().for_each(|event| screen.suspend(|| print_event(&event.item, true)));
+        match keyboard.read(REFRESH) {
+            Some(typed) => desk.press(keys.decode(&typed), handle),
+            None => handle.clock.sleep(REFRESH.as_secs_f64()),
+        }
+        desk.work(handle, &screen);
+        screen.set_message(desk.screen(&handle.history));
+    }
+    screen.finish_and_clear();
+    events.unread().for_each(|event| print_event(&event.item, false));
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! Plays a mission from wherever the robot is. It is told the time, and only proposes poses.
+
+use super::Mission;
+use super::curve::{Curve, gentle_time};
+use crate::robot::{Guard, Pose, Robot};
+
+/// Seconds. The safety limits ease in for this long after a stop, and so does the mission.
+const EASING_TIME: f64 = 1.0;
+/// Seconds. A longer pause between two steps counts as this much, so the target never leaps.
+const LONGEST_STEP: f64 = 0.1;
+const SHORTEST_LEG: f64 = 0.01;
+/// Radians. The safety limits may keep a motor this far from a pose that nearly touches.
+const NEAR: f64 = 0.15;
+/// Radians from the last pose at which the mission is over.
+const ARRIVED: f64 = 0.001;
+/// Seconds for which the robot, which trails its target, is waited for.
+const PATIENCE: f64 = 3.0;
+
+#[derive(Debug, PartialEq)]
+pub enum Cue<'a> {
+    Hold,
+    /// To be followed at the full pace.
+    Towards(&'a Pose),
+    /// The robot cannot get to the mission without hitting itself. The next step tries again.
+    Blocked,
+    Finished,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "the robot cannot get to the mission's pose without hitting itself\n  \
+     Begin the mission with a pose that is nearer to rest"
+)]
+pub struct Blocked;
+
+enum Stage {
+    /// The way from the robot's pose to the mission has yet to be planned.
+    Astray,
+    Joining {
+        way: Curve,
+        spent: f64,
+    },
+    Playing,
+}
+
+pub struct Player {
+    robot: Robot,
+    guard: Guard,
+    mission: Mission,
+    repeats: bool,
+    stage: Stage,
+    /// On the mission's curve.
+    time: f64,
+    /// Seconds of the mission for each second. Below 1 only just after a pause.
+    rate: f64,
+    stepped_at: f64,
+    target: Pose,
+}
+
+impl Player {
+    /// One that `repeats` goes from the last pose back to the first, and never finishes.
+    pub fn new(robot: &Robot, mission: Mission, repeats: bool) -> Player {
+        Player {
+            robot: robot.clone(),
+            guard: Guard::new(robot),
+            mission,
+            repeats,
+            stage: Stage::Astray,
+            time: 0.0,
+            rate: 1.0,
+            stepped_at: 0.0,
+            target: robot.rest_pose().clone(),
+        }
+    }
+
+    /// The next step begins the mission again, from wherever the robot is by then.
+    pub fn rewind(&mut self) {
+        (self.stage, self.time) = (Stage::Astray, 0.0);
+    }
+
+    /// From 0 until the first pose to 1 at the last.
+    pub fn progress(&self) -> f64 {
+        (self.time / self.mission.curve.duration().max(SHORTEST_LEG)).min(1.0)
+    }
+
+    /// `present` is the pose that the robot was last sent. While it `is_interrupted` the mission
+    /// waits, and afterwards goes on from where it was.
+    pub fn step(&mut self, now: f64, present: &Pose, is_interrupted: bool) -> Cue<'_> {
+        let elapsed = (now - std::mem::replace(&mut self.stepped_at, now)).clamp(0.0, LONGEST_STEP);
+        match &mut self.stage {
+            _ if is_interrupted => {
+                self.stage = Stage::Astray;
+                return Cue::Hold;
+            }
+            Stage::Astray if self.time == 0.0 => {
+                self.join(present, self.mission.lead_time.max(EASING_TIME), 1.0);
+            }
+            Stage::Astray => self.join(present, SHORTEST_LEG, 0.0),
+            Stage::Joining { way, spent } => {
+                *spent += elapsed;
+                let late = *spent - way.duration();
+                if late >= 0.0 && present.distance(way.last_pose()) < NEAR {
+                    self.stage = Stage::Playing;
+                    self.time += late.min(elapsed) * self.rate;
+                } else if late > PATIENCE {
+                    self.stage = Stage::Astray;
+                    return Cue::Blocked;
+                }
+            }
+            Stage::Playing => {
+                self.rate = (self.rate + elapsed / EASING_TIME).min(1.0);
+                self.time += elapsed * self.rate;
+                let late = self.time - self.mission.curve.duration();
+                let end = self.mission.curve.last_pose();
+                if late > PATIENCE || (late >= 0.0 && present.distance(end) < ARRIVED) {
+                    if !self.repeats {
+                        return Cue::Finished;
+                    }
+                    self.time = 0.0;
+                    self.join(present, self.mission.lead_time.max(SHORTEST_LEG), 1.0);
+                }
+            }
+        }
+        match &self.stage {
+            Stage::Joining { way, spent } => way.sample(*spent, &mut self.target),
+            _ => self.mission.curve.sample(self.time, &mut self.target),
+        }
+        Cue::Towards(&self.target)
+    }
+
+    /// Plans a gentle way onto the mission: straight if that is clear, else round by the rest or
+    /// the start pose. If none is clear, the safety limits make what they can of the straight one.
+    fn join(&mut self, present: &Pose, least_time: f64, rate: f64) {
+        let Player { robot, guard, mission, time, target, .. } = self;
+        mission.curve.sample(*time, target);
+        let (robot, target) = (&*robot, &*target);
+        let leg = |from: &Pose, to: &Pose, least: f64| {
+            gentle_time(from.distance(to), &robot.config().general).max(least)
+        };
+        let straight = Curve::new(present, [(leg(present, target, least_time), target)]);
+        let mut is_clear = |way: &Curve, legs: usize| {
+            (0..legs).all(|leg| way.collision(leg, robot, guard).is_none())
+        };
+        let way = if is_clear(&straight, 1) {
+            straight
+        } else {
+            let round = |via| {
+                let out = (leg(present, via, EASING_TIME), via);
+                Curve::new(present, [out, (leg(via, target, least_time), target)])
+            };
+            let mut detours = [robot.rest_pose(), robot.start_pose()].into_iter().map(round);
+            detours.find(|way| is_clear(way, 2)).unwrap_or(straight)
+        };
+        (self.stage, self.rate) = (Stage::Joining { way, spent: 0.0 }, rate);
+    }
+}
