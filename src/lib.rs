@@ -8,6 +8,7 @@ mod depth;
 mod dynamixel;
 mod handover;
 mod history;
+mod mission;
 mod retarget;
 mod robot;
 mod runtime;
@@ -26,4 +27,5 @@ pub use cli::main;
 pub mod bench {
     pub use crate::handover::bench::{handover_planner, handover_sampler};
     pub use crate::sim::bench::tracker_frames;
+    pub use crate::sim::control_bench::skeleton_to_packet;
 }

@@ -5,12 +5,15 @@ mod answers;
 mod bus;
 mod calibrate;
 mod check;
+mod connect;
 mod console;
 mod doctor;
 mod files;
 mod handover;
 mod init;
+mod jog;
 mod output;
+mod play;
 mod run;
 mod servos;
 mod track;
@@ -46,6 +49,8 @@ enum Command {
     Check(check::Args),
     Doctor(doctor::Args),
     Calibrate(calibrate::Args),
+    Jog(jog::Args),
+    Play(play::Args),
     Servos(servos::Args),
     Init(init::Args),
     Handover(handover::Args),
@@ -59,6 +64,8 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Calibrate(args)) => calibrate::run(args),
         Some(Command::Doctor(args)) => doctor::run(args),
+        Some(Command::Jog(args)) => jog::run(args),
+        Some(Command::Play(args)) => play::run(args),
         Some(Command::Servos(args)) => servos::run(args),
         Some(Command::Init(args)) => init::run(args),
         Some(Command::Handover(args)) => handover::run(args),
