@@ -2,13 +2,14 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::disparity::{DepthTable, Optics};
 use super::ticks::FrameTimes;
-use super::{DepthSource, Reading};
+use super::{DepthSource, MOST_FRAMES, Reading};
 use crate::depth::{Camera, DepthFrame};
 use crate::text::{Lines, Problems};
 
@@ -34,12 +35,17 @@ pub struct Dump {
 }
 
 impl Dump {
+    /// Checks every frame's header and length first, so that a damaged one is found before
+    /// anything moves.
     pub fn open(folder: &Path) -> Result<Dump> {
         let index = folder.join(INDEX);
         let name = index.display().to_string();
         let file = File::open(&index).map_err(|error| Problems::unreadable(&name, &error))?;
         let entries = parse_index(&name, BufReader::new(file))?;
         ensure!(!entries.is_empty(), "{name} lists no depth frame (d-*.pgm)");
+        for path in entries.iter().map(|entry| folder.join(&entry.file)) {
+            check_frame(&path).with_context(|| unreadable(&path))?;
+        }
         Ok(Dump {
             folder: folder.to_owned(),
             entries: entries.into_iter().enumerate(),
@@ -62,9 +68,7 @@ impl DepthSource for Dump {
     fn read(&mut self, _now: f64) -> Result<Reading> {
         let Some((index, entry)) = self.entries.next() else { return Ok(Reading::End) };
         let path = self.folder.join(&entry.file);
-        let millimetres = self
-            .read_pixels(&path)
-            .with_context(|| format!("cannot read {}, which {INDEX} lists", path.display()))?;
+        let millimetres = self.read_pixels(&path).with_context(|| unreadable(&path))?;
         Ok(Reading::Frame(DepthFrame {
             index: index as u64,
             time: self.times.next(entry.ticks, entry.host_time),
@@ -72,6 +76,10 @@ impl DepthSource for Dump {
             millimetres,
         }))
     }
+}
+
+fn unreadable(frame: &Path) -> String {
+    format!("cannot read {} (restore it, or remove its line from {INDEX})", frame.display())
 }
 
 fn parse_index(name: &str, index: impl BufRead) -> Result<Vec<Entry>, Problems> {
@@ -87,6 +95,10 @@ fn parse_index(name: &str, index: impl BufRead) -> Result<Vec<Entry>, Problems> 
             let message = "expected a name like d-SECONDS-TIMESTAMP.pgm";
             return Err(Problems::one(name, Some(lines.number()), message));
         };
+        if entries.len() == MOST_FRAMES {
+            let message = format!("more than the limit of {MOST_FRAMES} frames. Split the dump");
+            return Err(Problems::one(name, Some(lines.number()), message));
+        }
         entries.push(entry);
     }
     Ok(entries)
@@ -101,15 +113,28 @@ fn parse_entry(name: &str) -> Option<Entry> {
     })
 }
 
-/// Unlike a standard PGM, a frame has its whole header on one line and little-endian values.
-fn decode(bytes: &[u8], table: &DepthTable) -> Result<Vec<u16>> {
-    let header = bytes.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+fn check_frame(path: &Path) -> Result<()> {
+    let file = path.metadata()?;
+    ensure!(file.is_file(), "it is not a file");
+    let mut start = Vec::with_capacity(LONGEST_HEADER);
+    File::open(path)?.take(LONGEST_HEADER as u64).read_to_end(&mut start)?;
+    pixel_range(&start, file.len()).map(drop)
+}
+
+/// Where the pixels are in a file of that start and length. Unlike a standard PGM, it has its
+/// whole header on one line.
+fn pixel_range(start: &[u8], length: u64) -> Result<Range<usize>> {
+    let header = start.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
     let words = str::from_utf8(header).unwrap_or_default().split_ascii_whitespace();
     ensure!(words.eq(["P5", "640", "480", "65535"]), "its first line is not \"P5 640 480 65535\"");
-    let Some(pixels) = bytes[header.len()..].get(..PIXEL_BYTES) else {
-        bail!("it is cut short. Remove its line from {INDEX}.");
-    };
-    let (pixels, _) = pixels.as_chunks();
+    let range = header.len()..header.len() + PIXEL_BYTES;
+    ensure!(range.end as u64 <= length, "it is cut short");
+    Ok(range)
+}
+
+/// The values are little-endian, also unlike a standard PGM's.
+fn decode(bytes: &[u8], table: &DepthTable) -> Result<Vec<u16>> {
+    let (pixels, _) = bytes[pixel_range(bytes, bytes.len() as u64)?].as_chunks();
     Ok(pixels.iter().map(|&pixel| table.millimetres(u16::from_le_bytes(pixel))).collect())
 }
 
@@ -148,11 +173,27 @@ mod tests {
     }
 
     #[test]
-    fn a_damaged_frame_is_refused() {
-        let table = DepthTable::new(&Optics::TYPICAL);
-        let error = |bytes: &[u8]| decode(bytes, &table).unwrap_err().to_string();
-        assert!(error(&frame_bytes(744)[..1000]).contains("cut short"));
-        assert!(error(b"P5 320 240 65535\n").contains("first line"));
-        assert!(error(b"").contains("first line"));
+    fn a_missing_or_damaged_last_frame_is_found_on_opening() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name, bytes: &[u8]| std::fs::write(folder.path().join(name), bytes).unwrap();
+        let refusal = || format!("{:#}", Dump::open(folder.path()).err().unwrap());
+        write(INDEX, b"d-1-1.pgm\nd-2-2.pgm");
+        write("d-1-1.pgm", &frame_bytes(744));
+        assert!(refusal().contains("d-2-2.pgm (restore it"));
+        for (bytes, cause) in [
+            (&frame_bytes(744)[..1000], "cut short"),
+            (b"P5 320 240 65535\n", "first line"),
+            (b"", "first line"),
+        ] {
+            write("d-2-2.pgm", bytes);
+            assert!(refusal().contains("d-2-2.pgm") && refusal().contains(cause), "{cause}");
+        }
+    }
+
+    #[test]
+    fn an_endless_index_is_refused_at_the_limit() {
+        let index = "d-1-2.pgm\n".repeat(MOST_FRAMES + 5);
+        let error = parse_index(INDEX, index.as_bytes()).unwrap_err().to_string();
+        assert!(error.contains("INDEX.txt:1000001: more than the limit"), "{error}");
     }
 }

@@ -12,7 +12,11 @@ use anyhow::{Result, bail};
 
 pub use self::disparity::{DepthTable, Optics};
 pub use self::kinect::{Kinect, SILENT, probe};
+pub use self::ticks::FrameTimes;
 use crate::depth::DepthFrame;
+
+/// In a clip or a dump: nine hours at 30 frames a second.
+const MOST_FRAMES: usize = 1_000_000;
 
 /// What a source gave when it was asked for a frame.
 #[derive(Debug)]

@@ -80,10 +80,11 @@ impl Stream {
             (library.set_log_callback)(self.context, on_log);
             // On models 1473 and 1517 the motor needs audio firmware, and can fail the opening.
             (library.select_subdevices)(self.context, library::SUBDEVICE_CAMERA);
-            if (library.num_devices)(self.context) < 1 {
-                return Err(OpenFailure::no_camera());
+            match (library.num_devices)(self.context) {
+                ..0 => return Err(OpenFailure::NoUsb),
+                0 => return Err(OpenFailure::no_camera()),
+                1.. => check((library.open_device)(self.context, &mut device, 0))?,
             }
-            check((library.open_device)(self.context, &mut device, 0))?;
         }
         self.device = device;
         Ok(())
@@ -133,9 +134,15 @@ impl Link for Stream {
     }
 
     fn poll(&mut self) -> Poll {
-        let mut timeout = libc::timeval { tv_sec: 0, tv_usec: 100_000 };
+        // A 32-bit library may have been built with 32- or 64-bit times, as from Debian 13 on.
+        // One whole second followed by zeros reads the same either way.
+        let (tv_sec, tv_usec) =
+            if cfg!(target_pointer_width = "32") { (1, 0) } else { (0, 100_000) };
+        let mut timeout =
+            [libc::timeval { tv_sec, tv_usec }, libc::timeval { tv_sec: 0, tv_usec: 0 }];
         // SAFETY: the context is live.
-        let code = unsafe { (self.library.process_events_timeout)(self.context, &mut timeout) };
+        let code =
+            unsafe { (self.library.process_events_timeout)(self.context, timeout.as_mut_ptr()) };
         Poll { code, frame: ARRIVED.take() }
     }
 }

@@ -1,0 +1,61 @@
+//! One PNG file of a clip.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use png::{BitDepth, ColorType, Decoder};
+
+/// In pixels, either way. Depth cameras stop at about a quarter of this.
+const LONGEST_SIDE: usize = 4096;
+
+/// A file whose header has been checked.
+pub struct Picture {
+    /// Width and height.
+    pub size: [usize; 2],
+    decoder: Decoder<BufReader<File>>,
+}
+
+impl Picture {
+    pub fn open(path: &Path) -> Result<Picture> {
+        // Opening a pipe would wait for ever.
+        ensure!(path.metadata()?.is_file(), "it is not a file");
+        let mut file = File::open(path)?;
+        let is_whole = has_last_chunk(&mut file)?;
+        let mut decoder = Decoder::new(BufReader::new(file));
+        decoder.set_ignore_text_chunk(true);
+        decoder.set_ignore_iccp_chunk(true);
+        let header = decoder.read_header_info()?;
+        let size @ [width, height] = [header.width as usize, header.height as usize];
+        ensure!(
+            width.max(height) <= LONGEST_SIDE,
+            "it has {width}x{height} pixels, and the limit is {LONGEST_SIDE}x{LONGEST_SIDE}"
+        );
+        ensure!(
+            (header.color_type, header.bit_depth) == (ColorType::Grayscale, BitDepth::Sixteen),
+            "it is not 16-bit greyscale\n  Every PNG file in a clip holds depths in millimetres. \
+             Move other pictures out of the folder."
+        );
+        ensure!(is_whole, "it is cut short\n  Copy it again, or remove it.");
+        Ok(Picture { size, decoder })
+    }
+
+    pub fn millimetres(self) -> Result<Vec<u16>> {
+        let mut bytes = vec![0; 2 * self.size[0] * self.size[1]];
+        self.decoder.read_info()?.next_frame(&mut bytes)?;
+        let (pixels, _) = bytes.as_chunks();
+        Ok(pixels.iter().map(|&pixel| u16::from_be_bytes(pixel)).collect())
+    }
+}
+
+/// Whether the chunk that ends a PNG is near the file's end. Some programs add bytes after it.
+fn has_last_chunk(file: &mut File) -> Result<bool> {
+    const LAST_CHUNK: &[u8] = b"IEND\xae\x42\x60\x82";
+    const TAIL: u64 = 4096;
+    let mut tail = Vec::with_capacity(TAIL as usize);
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(TAIL)))?;
+    file.take(TAIL).read_to_end(&mut tail)?;
+    file.rewind()?;
+    Ok(tail.windows(LAST_CHUNK.len()).rev().any(|bytes| bytes == LAST_CHUNK))
+}
