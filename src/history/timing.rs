@@ -94,6 +94,12 @@ impl Timings {
         }
     }
 
+    /// Forgets the laps so far.
+    pub fn clear(&mut self) {
+        self.update();
+        self.microseconds.iter_mut().for_each(Histogram::reset);
+    }
+
     pub fn count(&self, task: Task) -> u64 {
         self.microseconds[task as usize].len()
     }

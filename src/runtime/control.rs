@@ -16,7 +16,7 @@ use crate::skeleton::SkeletonFrame;
 
 /// Seconds. A longer pause between two steps counts as this much.
 const LONGEST_STEP: f64 = 0.1;
-/// Seconds for which parking waits for a lost bus.
+/// Seconds for which parking waits for a lost bus, or for servos that trail their goals.
 const PATIENCE: f64 = 3.0;
 
 enum Stage {
@@ -235,8 +235,13 @@ impl Control {
                     self.events.push(Event::Started);
                 }
             }
-            Stage::Parking { errand, .. } => match errand.advance(&self.safety, elapsed) {
+            Stage::Parking { errand, waited } => match errand.advance(&self.safety, elapsed) {
                 Progress::Moving => {}
+                Progress::Arrived
+                    if *waited < PATIENCE && !self.servos.are_at(&self.safety.goals().pose) =>
+                {
+                    *waited += elapsed;
+                }
                 // Without torque, arms that are still up would fall.
                 Progress::Blocked => self.halt()?,
                 Progress::Arrived => {

@@ -15,6 +15,9 @@ use crate::sensor::{DepthSource, Reading};
 use crate::skeleton::SkeletonFrame;
 use crate::tracker::Tracker;
 
+/// 256 MiB, which is 14 seconds of a Kinect's frames. It binds only for much larger ones.
+const DEPTH_PIXELS_KEPT: u64 = 1 << 27;
+
 /// The channel closes at the source's end.
 pub enum Feed<T> {
     /// Stamped with the time at which the sensor delivered it.
@@ -74,10 +77,11 @@ fn sense(
                 if !source.is_live() {
                     pace.wait_for(frame.time, handle);
                 }
+                let most = DEPTH_PIXELS_KEPT / frame.millimetres.len().max(1) as u64;
                 let frame = history.depth.push(clock.now(), frame);
                 let now = frame.time;
                 pass(&mut sender, Feed::Frame(frame), handle);
-                history.depth.trim(now);
+                history.depth.trim(now, most);
                 let worked_before = std::mem::replace(&mut worked, working_time());
                 history.lap(Task::Sensor, now - (worked - worked_before), now);
                 pace.stand_aside(handle);

@@ -1,5 +1,6 @@
 //! The live program: its threads and clock, and the control that they drive.
 
+pub mod bench;
 mod clock;
 mod control;
 mod demonstration;
@@ -11,6 +12,7 @@ mod mode;
 mod newest;
 mod playback;
 mod priority;
+mod rig;
 mod servos;
 mod session;
 mod signals;

@@ -38,6 +38,18 @@ impl Servos {
         self.robot.indexed().map(angle).collect()
     }
 
+    /// Whether every servo that has torque was last read near that pose.
+    pub fn are_at(&self, pose: &Pose) -> bool {
+        /// Radians. More than a loaded servo sags.
+        const NEAR: f64 = 0.1;
+        let Some(driver) = &self.driver else { return true };
+        let mut goals = self.robot.motors().iter().zip(self.values(pose));
+        goals.all(|(motor, goal)| {
+            let position = driver.position(motor.id).filter(|_| driver.is_holding(motor.id));
+            position.is_none_or(|at| f64::from(at.distance(goal)) * motor.radians_per_unit() < NEAR)
+        })
+    }
+
     pub fn send(&mut self, goals: &Goals) {
         let Some(driver) = &mut self.driver else { return };
         driver.send(self.robot.indexed().map(|(index, motor)| Goal {

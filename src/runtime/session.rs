@@ -68,9 +68,9 @@ impl Session {
         let (history, clock) = (Arc::clone(&self.handle.history), self.handle.clock);
         let (gate, gate_exit) = crossbeam_channel::bounded(1);
         let is_live = input.as_ref().is_some_and(Input::is_live);
-        let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
         let control =
             Control::new(&robot, driver, mode, history, clock.now())?.mirrored(is_mirrored);
+        let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
         let pilot = Pilot {
             control,
             commands: self.commands.clone(),

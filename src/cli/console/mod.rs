@@ -3,9 +3,12 @@
 mod keyboard;
 mod status_line;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Result;
+use signal_hook::consts::SIGUSR1;
 
 pub use self::keyboard::Keyboard;
 use self::status_line::StatusLine;
@@ -36,6 +39,9 @@ impl Console {
 
     /// Returns when the run is over, with the terminal as it was.
     pub fn attend(mut self, handle: &Handle) -> Result<()> {
+        // With no terminal there is no `t` key, so a signal asks for the table too.
+        let wants_table = Arc::new(AtomicBool::new(false));
+        signal_hook::flag::register(SIGUSR1, Arc::clone(&wants_table))?;
         let mut keyboard = Keyboard::open();
         if keyboard.is_some() {
             output::note(KEYS);
@@ -43,6 +49,9 @@ impl Console {
         while !handle.is_over() {
             let began = handle.clock.now();
             self.catch_up(keyboard.is_some());
+            if wants_table.swap(false, Ordering::Relaxed) {
+                self.show_table(handle);
+            }
             self.line.refresh(&handle.history, &self.timings, began);
             handle.history.lap(Task::Terminal, began, handle.clock.now());
             match keyboard.as_mut().and_then(|keyboard| keyboard.read(REFRESH)) {
@@ -63,6 +72,10 @@ impl Console {
         }
     }
 
+    fn show_table(&self, handle: &Handle) {
+        self.line.print_above(|| output::note(self.timings.table(&handle.history)));
+    }
+
     fn obey(&self, typed: &[u8], handle: &Handle) {
         const ESCAPE: u8 = 0x1b;
         // Function keys send letters too: F2 ends in Q.
@@ -72,7 +85,7 @@ impl Console {
                 b'm' => handle.send(Command::ToggleMirror),
                 b'r' => handle.send(Command::Rearm),
                 b'q' => handle.send(Command::Quit),
-                b't' => self.line.print_above(|| output::note(self.timings.table(&handle.history))),
+                b't' => self.show_table(handle),
                 b'h' | b'?' => self.line.print_above(|| output::note(KEYS)),
                 _ => {}
             }

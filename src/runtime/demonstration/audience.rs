@@ -5,12 +5,12 @@ use crate::history::{Event, Phase};
 use crate::skeleton::{Joint, User, UserId};
 
 /// Seconds for which the start pose must be held.
-const POSE_TIME: f64 = 0.8;
+const POSE_TIME: f64 = 0.6;
 /// Degrees by which it may then sag, and seconds for which it may lapse, as tracking wavers.
 const POSE_SLACK: f64 = 5.0;
 const POSE_LAPSE: f64 = 0.4;
 /// Seconds for which somebody may be hidden, as by a passer-by, before they have left.
-const ABSENCE: f64 = 1.0;
+const ABSENCE: f64 = 1.5;
 /// Without the start pose, somebody takes over by staying this many metres nearer for this long.
 const OVERTAKING_DISTANCE: f64 = 0.5;
 const OVERTAKING_TIME: f64 = 2.0;

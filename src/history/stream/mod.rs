@@ -1,5 +1,8 @@
 //! A ring buffer with no lock, so that no reader, however slow, can hold up a writer.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Weak};
 
@@ -71,15 +74,16 @@ impl<T> Stream<T> {
     }
 
     /// For a stream of large items with one writer: frees those that have had their five seconds,
-    /// and those that no reader can ask for any more. The newest always stays.
-    pub fn trim(&self, now: f64) {
+    /// those that no reader can ask for any more, and all but the last `most`. The newest stays.
+    pub fn trim(&self, now: f64, most: u64) {
         let claims = self.0.claims.load();
         let claimed = claims.iter().filter_map(Weak::upgrade).map(|claim| claim.load(SeqCst)).min();
         let kept = self.0.kept();
         for number in kept.start..kept.end.saturating_sub(1) {
             let is_recent =
                 self.0.get(number).is_some_and(|found| now - found.time <= KEPT_SECONDS);
-            if is_recent && claimed.is_some_and(|claimed| claimed <= number) {
+            let is_claimed = claimed.is_some_and(|claimed| claimed <= number);
+            if is_recent && is_claimed && kept.end - number <= most {
                 break;
             }
             self.0.released.store(number + 1, SeqCst);
@@ -177,82 +181,5 @@ impl<T> Reader<T> {
         if !self.looks_back {
             self.claim.store(self.head, SeqCst);
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn unread(reader: &mut Reader<u64>) -> Vec<u64> {
-        reader.unread().map(|stamped| stamped.item).collect()
-    }
-
-    /// Pushes each number at a tenth of that many seconds.
-    fn push_and_trim(stream: &Stream<u64>, numbers: std::ops::Range<u64>) {
-        for number in numbers {
-            stream.trim(stream.push(number as f64 / 10.0, number).time);
-        }
-    }
-
-    #[test]
-    fn each_reader_has_its_own_head() {
-        let stream = Stream::default();
-        let (mut first, mut second) = (stream.reader(), stream.reader());
-        assert!(first.newest().is_none());
-        push_and_trim(&stream, 0..3);
-        assert_eq!(first.newest().unwrap().item, 2);
-        assert!(!first.has_unread() && second.has_unread());
-        push_and_trim(&stream, 3..4);
-        assert_eq!(unread(&mut first), [3]);
-        assert_eq!(unread(&mut second), [0, 1, 2, 3]);
-        assert_eq!(first.nearest(0.12).unwrap().item, 1);
-        assert_eq!((first.rate(0.3), first.rate(9.0)), (Some(10.0), None));
-        assert_eq!((first.missed(), second.missed()), (0, 0));
-    }
-
-    #[test]
-    fn an_overtaken_reader_learns_how_many_it_missed() {
-        let stream = Stream::default();
-        let mut reader = stream.reader();
-        push_and_trim(&stream, 0..81);
-        assert_eq!(unread(&mut reader), Vec::from_iter(30..81));
-        assert_eq!(reader.missed(), 30);
-    }
-
-    #[test]
-    fn trimming_frees_what_nobody_can_ask_for() {
-        let stream = Stream::default();
-        let mut forward = stream.forward_reader();
-        push_and_trim(&stream, 0..5);
-        assert_eq!(unread(&mut forward), [0, 1, 2, 3, 4]);
-        push_and_trim(&stream, 5..7);
-        assert_eq!(stream.0.kept(), 5..7);
-        drop(forward);
-        push_and_trim(&stream, 7..9);
-        assert_eq!(stream.0.kept(), 8..9);
-    }
-
-    #[test]
-    fn with_racing_writers_every_item_is_read_or_counted() {
-        const EACH: u64 = 20_000;
-        let stream = Stream::default();
-        let mut reader = stream.reader();
-        let mut read = Vec::new();
-        std::thread::scope(|scope| {
-            let writers = [0, EACH].map(|first| {
-                let stream = &stream;
-                scope.spawn(move || {
-                    (first..first + EACH).for_each(|item| drop(stream.push(0.0, item)))
-                })
-            });
-            while !writers.iter().all(|writer| writer.is_finished()) {
-                read.extend(unread(&mut reader));
-                std::thread::yield_now();
-            }
-        });
-        read.extend(unread(&mut reader));
-        assert_eq!(read.len() as u64 + reader.missed(), 2 * EACH);
-        assert!(read.iter().filter(|&&item| item < EACH).is_sorted());
     }
 }

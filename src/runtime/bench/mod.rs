@@ -1,0 +1,15 @@
+//! Whole runs, for the benchmarks: a day on the simulated clock, and minutes on the real threads.
+
+mod live;
+mod mishap;
+mod soak;
+
+pub use self::live::{Figures, LiveRun};
+pub use self::soak::Soak;
+
+/// The process's resident memory in megabytes. `None` where there is no `/proc`.
+pub fn resident_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    Some(line.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0 / 1e6)
+}

@@ -1,0 +1,44 @@
+//! The keys, typed on a pseudo-terminal.
+
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::fs::OpenOptionsExt;
+
+use rustix::termios::{LocalModes, OptionalActions, tcgetattr, tcsetattr};
+use serialport::{SerialPort, TTYPort};
+
+use super::running::{RAISED, Running, stage};
+use crate::talk::Servos;
+
+#[test]
+fn each_key_does_its_job_and_the_terminal_is_left_as_it_was() {
+    let (mut keyboard, terminal) = TTYPort::pair().unwrap();
+    let mut options = File::options();
+    options.read(true).write(true).custom_flags(libc::O_NOCTTY);
+    let terminal_file = options.open(terminal.name().unwrap()).unwrap();
+    let mut usual = tcgetattr(&terminal_file).unwrap();
+    usual.local_modes |= LocalModes::ICANON | LocalModes::ECHO;
+    tcsetattr(&terminal_file, OptionalActions::Now, &usual).unwrap();
+
+    let mut servos = Servos::start(&[]);
+    let args = ["--source", "visit.csv", "--device", &servos.path.clone()];
+    let stdin = terminal_file.try_clone().unwrap().into();
+    let mut running = Running::start(stage(&[(120, Some([RAISED; 2]))]), &args, stdin);
+    running.wait_for("Started");
+    servos.ask("overload 3");
+    running.wait_for("Press r");
+    for (key, answer) in [
+        ("r", "left_elbow_fold (id 3) holds again"),
+        (" ", "Frozen"),
+        (" ", "Resumed"),
+        ("M", "Mirror on"),
+        ("t", "dropped frames"),
+        ("q", "Parked"),
+    ] {
+        keyboard.write_all(key.as_bytes()).unwrap();
+        running.wait_for(answer);
+    }
+    running.finish().success();
+    assert!(servos.all_are_limp());
+    assert_eq!(tcgetattr(&terminal_file).unwrap().local_modes, usual.local_modes);
+}
