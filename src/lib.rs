@@ -26,6 +26,7 @@ pub use cli::main;
 #[doc(hidden)]
 pub mod bench {
     pub use crate::handover::bench::{handover_planner, handover_sampler};
+    pub use crate::runtime::bench::{Figures, LiveRun, Soak, resident_megabytes};
     pub use crate::sim::bench::tracker_frames;
     pub use crate::sim::control_bench::skeleton_to_packet;
 }
