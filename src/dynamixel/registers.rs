@@ -8,11 +8,14 @@ use crate::servo::{MotorValue, ServoId};
 pub const MODEL: u8 = 0;
 pub const ID: u8 = 3;
 pub const BAUD: u8 = 4;
+pub const RETURN_DELAY: u8 = 5;
 pub const LOWER_LIMIT: u8 = 6;
 pub const UPPER_LIMIT: u8 = 8;
 pub const TEMPERATURE_LIMIT: u8 = 11;
 pub const MAX_TORQUE: u8 = 14;
 pub const STATUS_RETURN_LEVEL: u8 = 16;
+pub const ALARM_LED: u8 = 17;
+pub const SHUTDOWN: u8 = 18;
 /// The first register in RAM. Those below are EEPROM, which this program never writes.
 pub const TORQUE_ENABLE: u8 = 24;
 pub const LED: u8 = 25;
@@ -71,6 +74,11 @@ impl Identity {
     /// In wheel mode the speed register makes the joint spin without end.
     pub fn is_wheel(&self) -> bool {
         self.limits == (MotorValue(0)..=MotorValue(0))
+    }
+
+    /// An MX servo in this mode counts whole turns, so a position no longer names one angle.
+    pub fn is_multi_turn(&self) -> bool {
+        self.limits == (MotorValue(4095)..=MotorValue(4095))
     }
 }
 

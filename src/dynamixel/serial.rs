@@ -76,15 +76,25 @@ impl Transport for Serial {
     }
 
     fn latency_fix(&self) -> Option<String> {
-        let device = self.path.canonicalize().ok()?;
-        let timer = Path::new("/sys/bus/usb-serial/devices")
-            .join(device.file_name()?)
-            .join("latency_timer");
-        Some(format!(
-            "For an FTDI adapter, run: echo 1 | sudo tee {} (the udev rules make that last: see `acroban-kinect doctor`)",
-            timer.display()
-        ))
+        Some(latency_advice(&self.path))
     }
+}
+
+fn latency_advice(port: &Path) -> String {
+    if !cfg!(target_os = "linux") {
+        return "For an FTDI adapter, set the latency timer of its driver to 1 ms".into();
+    }
+    let device = port.canonicalize().unwrap_or_default();
+    let timer = Path::new("/sys/bus/usb-serial/devices")
+        .join(device.file_name().unwrap_or_default())
+        .join("latency_timer");
+    let now = match timer.exists() {
+        true => format!("Run: echo 1 | sudo tee {}", timer.display()),
+        false => "For an FTDI adapter, set its latency_timer to 1".into(),
+    };
+    format!(
+        "{now}\n  To make that last, install the rules that `acroban-kinect doctor --udev-rules` prints"
+    )
 }
 
 fn open_port(path: &Path, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {

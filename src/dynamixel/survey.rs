@@ -8,9 +8,11 @@ use super::registers::Block;
 use super::{Bus, BusError, Identity, Reading, Silence};
 use crate::servo::ServoId;
 
-/// The rates that Dynamixel servos are usually set to, likeliest first.
-pub const USUAL_BAUDS: [u32; 9] =
-    [1_000_000, 57_600, 115_200, 500_000, 400_000, 250_000, 200_000, 19_200, 9_600];
+/// The rates that the manuals list, likeliest first. Only MX servos go above a million.
+const USUAL_BAUDS: [u32; 13] = [
+    1_000_000, 57_600, 115_200, 500_000, 400_000, 250_000, 200_000, 2_000_000, 2_250_000,
+    2_500_000, 3_000_000, 19_200, 9_600,
+];
 
 /// With 8% of replies lost, five rounds miss one servo in 300,000.
 const ROUNDS: u32 = 5;

@@ -95,6 +95,13 @@ impl Transport for Tcp {
         self.baud
     }
 
+    fn latency_fix(&self) -> Option<String> {
+        Some(
+            "On the bridge's machine, set the adapter's latency_timer to 1 and ser2net's chardelay to false"
+                .into(),
+        )
+    }
+
     fn silence_advice(&self) -> String {
         format!("{BRIDGE}.\n  Check the servos' power supply and cable, and the bridge's baud rate")
     }

@@ -10,6 +10,8 @@ const TRIES: usize = 6;
 pub const GENTLE: f64 = 0.5;
 /// Two readings of a joint this close together are a position, not the noise of the dead zone.
 const AGREEING_DEGREES: f64 = 5.0;
+/// Noise passes for a position about once in 2,500 attempts; with one reading fewer, once in 80.
+const AGREEING_READINGS: u32 = 4;
 
 /// Where one servo is to go, and how fast.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +75,11 @@ pub fn release(bus: &mut Bus, ids: &[ServoId]) -> Result<Vec<ServoId>, BusError>
         for id in std::mem::take(&mut left) {
             // One servo's long silence is waited out, but not each of a whole robot's in turn.
             match silent.is_empty().then(|| bus.read::<Reading>(id)) {
-                Some(Ok(reading)) if reading.torque_on => left.push(id),
+                Some(Ok(reading)) if reading.torque_on => {
+                    // A short packet of its own is likelier to cross a noisy wire.
+                    bus.write(id, TORQUE_ENABLE, [0])?;
+                    left.push(id);
+                }
                 Some(Ok(_)) => {}
                 Some(Err(error @ BusError::Link { .. })) => return Err(error),
                 Some(Err(BusError::Servo(..))) | None => silent.push(id),
@@ -89,7 +95,7 @@ pub fn agree(model: Model, a: MotorValue, b: MotorValue) -> bool {
     a.distance(b) <= model.units_in_degrees(AGREEING_DEGREES)
 }
 
-/// Reads until three positions in a row agree. `None` means that the joint is in the dead zone.
+/// Reads until several positions in a row agree. `None` means that the joint is in the dead zone.
 pub fn steady_reading(
     bus: &mut Bus,
     id: ServoId,
@@ -100,7 +106,7 @@ pub fn steady_reading(
     for _ in 0..2 * TRIES {
         let reading: Reading = bus.read(id)?;
         agreeing = if agree(model, last.position, reading.position) { agreeing + 1 } else { 1 };
-        if agreeing == 3 {
+        if agreeing == AGREEING_READINGS {
             return Ok(Some(reading));
         }
         last = reading;

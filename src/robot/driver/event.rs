@@ -111,11 +111,17 @@ impl fmt::Display for MotorNews {
                 write!(f, "has a supply voltage of {volts:.1} V. Check the power supply and the cables")
             }
             Self::Strained => f.write_str("is under heavy load. Check that nothing is in its way"),
-            Self::Tripped { overheated } => write!(
-                f,
-                "has shut down after {} and is limp. Remove the cause, then re-arm it or switch the robot off and on",
-                if *overheated { "overheating" } else { "an overload" }
-            ),
+            Self::Tripped { overheated } => {
+                // The 20 minutes are the manual's.
+                let (cause, cure) = match overheated {
+                    true => ("overheating", "Let it cool for 20 minutes"),
+                    false => ("an overload", "Free the joint"),
+                };
+                write!(
+                    f,
+                    "has shut down after {cause} and is limp. {cure}, then re-arm it or switch the robot off and on"
+                )
+            }
             Self::Restarted => f.write_str(
                 "has been reset, probably by a brown-out; restarting it softly. Check the power supply",
             ),

@@ -129,7 +129,7 @@ impl Driver {
         let now = self.bus.now();
         for goal in goals {
             if let Some(servo) = self.servos.iter_mut().find(|servo| servo.id == goal.id) {
-                servo.aim(goal.value, goal.speed, now);
+                servo.aim(goal.value, goal.speed, now, self.watch.doubts(servo));
             }
         }
         self.while_plugged_in(Self::flush);

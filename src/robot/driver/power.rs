@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::Driver;
 use super::servo::{Servo, State};
 use super::watch::Watch;
+use super::{Driver, Unfit};
 use crate::dynamixel::registers::{Block, LED};
 use crate::dynamixel::{BusError, Reading, torque};
 use crate::servo::{MotorValue, ServoId};
@@ -26,12 +26,7 @@ impl Driver {
         for servo in &mut self.servos {
             let reading = torque::steady_reading(&mut self.bus, servo.id, servo.fit.model);
             let Some(reading) = reading.map_err(|error| by_name(servo, error))? else {
-                bail!(
-                    "{} (id {}) gives no steady position: it is moving fast, or in the servo's dead zone\n  \
-                     Turn it by hand towards the middle of its range, and start again.",
-                    servo.name,
-                    servo.id
-                );
+                bail!("{} (id {}) {}", servo.name, servo.id, Unfit::Unsteady);
             };
             servo.note(reading, &mut self.events);
             if !reading.tripped {

@@ -84,11 +84,20 @@ impl Servo {
         Target::gentle(self.id, self.fit.model, goal)
     }
 
-    pub fn aim(&mut self, value: MotorValue, speed: f64, now: Duration) {
+    /// A servo `in_doubt` may have lost its power and fallen, and obeys the first goal after that.
+    pub fn aim(&mut self, value: MotorValue, speed: f64, now: Duration, in_doubt: bool) {
         if let State::Holding { since, .. } = self.state {
-            let cap = GENTLE + CAP_RISE * (now - since).as_secs_f64();
+            let trusted_for = if in_doubt { Duration::ZERO } else { now - since };
+            let cap = GENTLE + CAP_RISE * trusted_for.as_secs_f64();
             let speed = self.fit.model.speed(speed).min(self.fit.model.speed(cap));
             self.unsent = Some(Target { speed, ..self.gentle_target(value) });
+        }
+    }
+
+    /// Starts the speed cap from the bottom again.
+    pub fn slow_down(&mut self, now: Duration) {
+        if let State::Holding { since, .. } = &mut self.state {
+            *since = now;
         }
     }
 

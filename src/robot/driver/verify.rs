@@ -61,6 +61,16 @@ pub enum Unfit {
         "is in wheel mode (both angle limits are 0), so the joint would spin. Set it to joint mode with Dynamixel Wizard"
     )]
     Wheel,
+    #[error(
+        "is in multi-turn mode (both angle limits are 4095), so a goal could be whole turns away. Set it to joint mode with Dynamixel Wizard"
+    )]
+    MultiTurn,
+    #[error("has a max torque of 0, so it can never hold. Raise that with Dynamixel Wizard")]
+    NoTorque,
+    #[error(
+        "gives no steady position: it is moving fast, or in the servo's dead zone. Turn it by hand towards the middle of its range"
+    )]
+    Unsteady,
     #[error("has the unknown model number {0}. The known models are {known}", known = known_models())]
     UnknownModel(u16),
     #[error(
@@ -91,6 +101,12 @@ pub fn usable(presence: &Presence) -> Result<Fit, Unfit> {
     };
     if identity.is_wheel() {
         return Err(Unfit::Wheel);
+    }
+    if identity.is_multi_turn() {
+        return Err(Unfit::MultiTurn);
+    }
+    if identity.max_torque == 0 {
+        return Err(Unfit::NoTorque);
     }
     let model = identity.model().ok_or(Unfit::UnknownModel(identity.model_number))?;
     let range = *identity.limits.start()..=model.highest().min(*identity.limits.end());

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::servo::State;
+use super::servo::{Servo, State};
 use super::{Driver, Event, MotorNews};
 use crate::dynamixel::packet::Packet;
 use crate::dynamixel::registers::Block;
@@ -11,6 +11,8 @@ use crate::servo::ServoId;
 
 /// With 8% of replies lost, this many in a row happen less than once in a year of running.
 const MISSES_UNTIL_LOST: u32 = 8;
+/// From this many, goals are slow until there is an answer.
+const MISSES_UNTIL_DOUBT: u32 = 4;
 /// The whole bus is taken for dead when nothing has answered for this long.
 const SILENT_AFTER: Duration = Duration::from_millis(2500);
 const REOPEN_EVERY: Duration = Duration::from_millis(500);
@@ -53,6 +55,11 @@ impl Watch {
 
     pub fn in_outage(&self) -> bool {
         self.outage.is_some()
+    }
+
+    /// Whether this servo, or the whole bus, has been silent for longer than lost packets explain.
+    pub fn doubts(&self, servo: &Servo) -> bool {
+        servo.misses.max(self.misses_in_a_row) >= MISSES_UNTIL_DOUBT
     }
 }
 
@@ -167,6 +174,10 @@ impl Driver {
         let servo = &mut self.servos[index];
         servo.note(Reading::from_reply(reply), &mut self.events);
         let event = servo.step(&mut self.bus)?;
+        if let Some(Event::Motor { news: MotorNews::Restarted, .. }) = event {
+            // They share a supply, so the others may have fallen too, and are yet to be read.
+            self.servos.iter_mut().for_each(|servo| servo.slow_down(self.bus.now()));
+        }
         // After an outage, one message stands for all the servos.
         self.events
             .extend(event.filter(|event| !(self.watch.in_outage() && event.calls_for_easing())));
@@ -215,12 +226,9 @@ impl Driver {
             self.watch.outage = None;
             self.events.push(Event::Reconnected);
             for servo in &mut self.servos {
-                match &mut servo.state {
-                    State::Lost => {
-                        self.events.push(servo.event(MotorNews::Lost { garbled: false }))
-                    }
-                    State::Holding { since, .. } => *since = self.bus.now(),
-                    _ => {}
+                servo.slow_down(self.bus.now());
+                if servo.state == State::Lost {
+                    self.events.push(servo.event(MotorNews::Lost { garbled: false }));
                 }
             }
         }

@@ -45,11 +45,15 @@ impl SimServo {
         servo.set_word(MODEL, model.number);
         servo.set_byte(ID, id.get());
         servo.set_byte(BAUD, 1);
+        servo.set_byte(RETURN_DELAY, 250);
         servo.set_limits(0..=model.highest().0);
         servo.set_byte(TEMPERATURE_LIMIT, 80);
         servo.set_word(MAX_TORQUE, FULL_TORQUE);
         servo.set_byte(STATUS_RETURN_LEVEL, 2);
-        servo.set_byte(VOLTAGE, 145);
+        servo.set_byte(ALARM_LED, Alarms::OVERHEATING.0 | Alarms::OVERLOAD.0);
+        servo.set_byte(SHUTDOWN, Alarms::OVERHEATING.0 | Alarms::OVERLOAD.0);
+        // Within every model's range.
+        servo.set_byte(VOLTAGE, 120);
         servo.set_byte(TEMPERATURE, 32);
         servo.brown_out();
         servo
@@ -152,6 +156,10 @@ impl SimServo {
         let span = span(address, data.len())?;
         let mut next = self.clone();
         next.table[span.clone()].copy_from_slice(data);
+        // Bit 10 of the speed is a wheel's direction.
+        if next.word(SPEED) > 2047 || next.word(TORQUE_LIMIT) > FULL_TORQUE {
+            return Err(Alarms::RANGE);
+        }
         if span.contains(&GOAL.into()) {
             if !(next.word(LOWER_LIMIT)..=next.word(UPPER_LIMIT)).contains(&next.word(GOAL)) {
                 return Err(Alarms::ANGLE_LIMIT);

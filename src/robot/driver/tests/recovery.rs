@@ -163,3 +163,27 @@ fn torque_off_says_which_servos_it_could_not_reach() {
     assert!(message.contains("reach m2 (id 2) to"), "{message}");
     assert!(rig.servo(3, |servo| servo.is_limp()));
 }
+
+#[test]
+fn arms_that_fell_in_a_short_power_cut_come_back_slowly() {
+    for cut in [1..=16, 5..=5] {
+        let rig = Rig::new(16);
+        let mut driver = running(&rig);
+        for n in cut.clone() {
+            rig.servo(n, |servo| servo.powered = false);
+            rig.servo(n, sag);
+        }
+        assert_eq!(rig.stream(&mut driver, 700, 1), [], "too short to be called lost");
+        rig.sim.take_writes();
+        for n in cut.clone() {
+            rig.servo(n, |servo| servo.powered = true);
+            rig.servo(n, SimServo::brown_out);
+        }
+        let mut events = rig.stream(&mut driver, 700, 1);
+        let fastest = rig.writes_to(5).iter().filter_map(|write| write.word(SPEED)).max().unwrap();
+        assert!(fastest <= Model::RX_28.speed(1.5).get(), "{fastest}");
+        events.extend(rig.stream(&mut driver, 700, 5));
+        assert!(cut.clone().all(|n| events.contains(&about(n, MotorNews::Restarted))));
+        assert!(cut.clone().all(|n| rig.position(n) == 700));
+    }
+}

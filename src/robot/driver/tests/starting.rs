@@ -161,3 +161,15 @@ fn a_halted_robot_stays_where_it_is() {
     rig.sim.wait(Duration::from_secs(2));
     assert!(rig.position(1).abs_diff(before) < 3 && !rig.servo(1, |servo| servo.is_limp()));
 }
+
+#[test]
+fn multi_turn_mode_and_a_max_torque_of_zero_are_refused() {
+    let mut rig = Rig::with_servos(1..=2, [2]);
+    rig.sim.add(SimServo::new(id(1), Model::MX_28, MotorValue(500)));
+    rig.motors[0].radian_per_unit = None;
+    rig.servo(1, |servo| servo.set_limits(4095..=4095));
+    rig.servo(2, |servo| servo.set_word(MAX_TORQUE, 0));
+    let message = rig.refusal();
+    assert!(message.contains("m1 (id 1) is in multi-turn mode"), "{message}");
+    assert!(message.contains("m2 (id 2) has a max torque of 0"), "{message}");
+}

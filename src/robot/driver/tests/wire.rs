@@ -1,6 +1,7 @@
 //! Faults of the link, which must change nothing that the robot does.
 
 use super::*;
+use crate::dynamixel::Progress;
 
 /// Runs for two minutes, checks that nothing was amiss, and returns the bus's counts.
 fn runs_as_usual(rig: &Rig) -> BusStats {
@@ -135,4 +136,54 @@ fn a_scan_finds_servos_at_another_rate_through_a_faulty_link() {
     let found = survey::scan(&mut bus, &mut |_| true).unwrap();
     assert_eq!(found.keys().map(|id| id.get()).collect::<Vec<_>>(), [0, 1, 7, 120, 253]);
     assert_eq!((&found[&id(7)], bus.transport().baud()), (&Presence::Garbled, 57_600));
+}
+
+#[test]
+fn a_scan_reaches_the_rates_of_mx_servos() {
+    let rig = Rig::new(2);
+    rig.sim.for_each_servo(|servo| servo.baud = 3_000_000);
+    let mut bus = Bus::new(rig.sim.transport());
+    assert_eq!(survey::scan(&mut bus, &mut |_| true).unwrap().len(), 2);
+}
+
+#[test]
+fn a_reply_with_an_error_and_no_data_yields_no_value() {
+    // A servo answers a spoiled request with the checksum alarm alone.
+    let rig = Rig::with_servos([], []);
+    let mut bus = Bus::new(rig.sim.transport());
+    bus.ask(Reading::request(id(1)), FRAME).unwrap();
+    rig.sim.leave_bytes(&[0xFF, 0xFF, 0x01, 0x02, 0x10, 0xEC]);
+    while let Progress::Waiting = bus.collect(FRAME).unwrap() {}
+    assert_eq!((bus.stats().lost, bus.stats().latency), (1, None));
+}
+
+#[test]
+fn a_write_to_one_servo_arrives_with_or_without_an_acknowledgement() {
+    for level in 0..=2 {
+        let rig = with_faults(|faults| faults.echo = true);
+        rig.servo(3, |servo| servo.set_byte(STATUS_RETURN_LEVEL, level));
+        let mut bus = Bus::new(rig.sim.transport());
+        bus.write(id(3), SPEED, [0x2C, 0x01]).unwrap();
+        assert_eq!(rig.servo(3, |servo| servo.word(SPEED)), 300);
+        assert_eq!(bus.read::<Reading>(id(4)).unwrap().speed_register, 0);
+    }
+}
+
+#[test]
+fn the_simulator_gives_the_manuals_replies() {
+    let rig = Rig::new(1);
+    let exchange = |request: &[u8]| {
+        let (mut transport, mut reply) = (rig.sim.transport(), [0; 16]);
+        transport.send(request).unwrap();
+        let count = transport.receive(&mut reply, FRAME).unwrap();
+        reply[..count].to_vec()
+    };
+    let ping = b"\xFF\xFF\x01\x02\x01\xFB";
+    assert_eq!(exchange(ping), b"\xFF\xFF\x01\x02\x00\xFC");
+    assert_eq!(exchange(b"\xFF\xFF\x01\x04\x02\x2B\x01\xCC"), b"\xFF\xFF\x01\x03\x00\x20\xDB");
+    let sync = b"\xFF\xFF\xFE\x0E\x83\x1E\x04\x00\x10\x00\x50\x01\x01\x20\x02\x60\x03\x67";
+    assert_eq!(exchange(sync), b"");
+    assert_eq!(rig.servo(1, |servo| (servo.word(GOAL), servo.word(SPEED))), (0x220, 0x360));
+    rig.servo(1, |servo| servo.trip(Alarms(Alarms::OVERLOAD.0 | Alarms::OVERHEATING.0)));
+    assert_eq!(exchange(ping), b"\xFF\xFF\x01\x02\x24\xD8");
 }
