@@ -4,19 +4,19 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
-use std::os::fd::{AsFd, AsRawFd};
+use std::os::fd::AsFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Result;
-use nix::poll::{PollFd, PollFlags, poll};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::SigId;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use super::output;
 
-/// A line is cut here, so that endless input cannot fill the memory.
+/// The rest of a longer line is dropped: it must neither fill the memory nor pass for an answer.
 const LONGEST_LINE: usize = 200;
 const LOOK_FOR_SIGNALS_EVERY: Duration = Duration::from_millis(100);
 
@@ -80,8 +80,8 @@ impl Answers {
             if self.ended {
                 return Err(Stopped::EndOfInput);
             }
-            let mut watched = [PollFd::new(self.stdin.as_raw_fd(), PollFlags::POLLIN)];
-            if poll(&mut watched, wait.as_millis() as i32) != Ok(1) {
+            let mut watched = [PollFd::new(&self.stdin, PollFlags::IN)];
+            if poll(&mut watched, Timespec::try_from(wait).ok().as_ref()) != Ok(1) {
                 return Ok(None);
             }
             self.read_byte();
@@ -91,8 +91,9 @@ impl Answers {
     fn read_byte(&mut self) {
         let mut byte = [0];
         match self.stdin.read(&mut byte) {
-            Ok(1) if byte == *b"\n" || self.line.len() == LONGEST_LINE => self.line_is_whole = true,
-            Ok(1) => self.line.extend(byte),
+            Ok(1) if byte == *b"\n" => self.line_is_whole = true,
+            Ok(1) if self.line.len() < LONGEST_LINE => self.line.extend(byte),
+            Ok(1) => {}
             Err(error)
                 if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
             _ => (self.ended, self.line_is_whole) = (true, !self.line.is_empty()),

@@ -227,3 +227,26 @@ fn the_sample_drives_a_real_bus_only_after_a_yes() {
     talk.type_line("y");
     talk.wait_for("Started");
 }
+
+#[test]
+fn the_end_of_a_long_line_is_no_answer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("calibration.txt", CALIBRATION);
+    let mut servos = Servos::start(&[]);
+    let mut talk = Talk::start(sandbox.command(&["--source", "sim", "--device", &servos.path]));
+    for length in 199..=202 {
+        talk.type_line(&format!("{}y", "x".repeat(length)));
+    }
+    talk.type_line("n");
+    let stderr = talk.finish().failure(&["is a sample"]);
+    assert_eq!(stderr.matches("Please answer y or n").count(), 4);
+    assert_eq!(servos.goals().len(), 0);
+}
+
+#[test]
+fn with_nobody_to_answer_a_holding_robot_is_not_dropped() {
+    let sandbox = Sandbox::new();
+    let mut servos = Servos::start(&["--holding"]);
+    sandbox.run(&["calibrate", "--device", &servos.path]).failure(&["the input ended"]);
+    assert_eq!(servos.ask("limp"), "");
+}

@@ -11,7 +11,8 @@ fn findings(device: &str) -> String {
 
 #[test]
 fn it_names_each_faulty_servo_and_moves_nothing() {
-    let mut servos = Servos::start(&["--wheel", "3", "--twin", "7", "--absent", "8,5", "--echo"]);
+    let mut servos =
+        Servos::start(&["--wheel=3", "--twin=7", "--absent=8,5", "--dead-zone=9", "--echo"]);
     servos.ask("overheat 16");
     let findings = findings(&servos.path);
     for expected in [
@@ -19,6 +20,7 @@ fn it_names_each_faulty_servo_and_moves_nothing() {
         "PROBLEM  right_shoulder_side (id 7) gives garbled replies",
         "PROBLEM  right_elbow_rotate (id 8) does not answer",
         "PROBLEM  left_shoulder_front (id 16) has shut down after overheating",
+        "PROBLEM  right_wrist (id 9) gives no steady position",
         "note     left_pincer (id 5) does not answer",
         "ok       torso_tilt (id 13)",
         "the adapter echoes",
@@ -42,5 +44,16 @@ fn the_udev_rules_cover_every_kinect_v1_and_the_latency_timer() {
     let rules = Sandbox::new().run(&["doctor", "--udev-rules"]).success();
     for word in ["02ae", "02ad", "02b0", "02bf", "02be", "02c2", "latency_timer"] {
         assert!(rules.contains(word), "{word}");
+    }
+}
+
+#[test]
+fn a_slow_adapter_comes_with_its_fix() {
+    let servos = Servos::start(&["--latency", "16"]);
+    let findings = findings(&servos.path);
+    assert!(findings.contains("PROBLEM  the adapter delays each reply by"), "{findings}");
+    assert_eq!(findings.matches("RX-28 at").count(), 16, "{findings}");
+    if cfg!(target_os = "linux") {
+        assert!(findings.contains("latency_timer") && findings.contains("--udev-rules"));
     }
 }

@@ -53,6 +53,9 @@ impl Operator for Dialogue<'_> {
                 say(format_args!("Identified motor {id} (key = {id}) as motor {name} !"))
             }
             Step::Skipped => note(format_args!("Skipping motor {name}, which is optional")),
+            Step::Mandatory => note(format_args!(
+                "  Motor {name} is mandatory. To do without it, mark it :optional in config.ini."
+            )),
             Step::Calibrating(id) => say(format_args!("Calibrating motor {name} (id {id})")),
             Step::Position(position) => {
                 say(format_args!("Please put motor {name} in position {position}"))

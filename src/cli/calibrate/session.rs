@@ -34,6 +34,10 @@ impl Session<'_> {
         let hand = self.simulated_hand(record)?;
         let bus = bus::open_with(self.device, self.config, hand.as_ref().map(|hand| &hand.sim))?;
         let mut joints = find_joints(bus, answers)?;
+        if joints.any_locked() {
+            // With nobody to answer, there is nobody to catch the arms either.
+            answers.peek(Duration::ZERO)?;
+        }
         warn_of_limpness(&mut joints, answers)?;
 
         let operator = &mut Dialogue { answers, hand };
@@ -48,7 +52,7 @@ impl Session<'_> {
             Ok(()) => note(format_args!("Calibration saved in {}", record.path().display())),
             Err(_) if record.unfinished().is_empty() => {}
             Err(_) => note(format_args!(
-                "The finished motors are saved in {}. Run the same command to go on.",
+                "The finished motors are saved in {}. `calibrate` with no motor named goes on from there.",
                 record.path().display()
             )),
         }

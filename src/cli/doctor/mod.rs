@@ -14,7 +14,8 @@ use super::output::say;
 use crate::sensor;
 
 const UDEV_RULES: &str = include_str!("../../../udev/60-acroban-kinect.rules");
-const UDEV_FOLDER: &str = "/etc/udev/rules.d";
+/// Where the user puts rules, then where packages do.
+const UDEV_FOLDERS: [&str; 3] = ["/etc/udev/rules.d", "/usr/lib/udev/rules.d", "/lib/udev/rules.d"];
 const UDEV_NAME: &str = "60-acroban-kinect.rules";
 
 /// Examine the Kinect, the ports and the servos, and print the fix for each problem. Moves nothing
@@ -116,15 +117,15 @@ fn examine_kinect(report: &mut Report, library: Option<&Path>) {
 
 fn examine_udev(report: &mut Report) {
     report.section("System");
-    let rules = Path::new(UDEV_FOLDER).join(UDEV_NAME);
-    if rules.exists() {
+    let places = UDEV_FOLDERS.map(|folder| Path::new(folder).join(UDEV_NAME));
+    if let Some(rules) = places.iter().find(|place| place.exists()) {
         report.ok(format_args!("the udev rules are installed in {}", rules.display()));
     } else {
         report.note(format_args!(
             "the udev rules, for access to the Kinect and a quick adapter, are not installed. To install them:\n\
              acroban-kinect doctor --udev-rules | sudo tee {}\n\
              sudo udevadm control --reload, then plug both devices in again",
-            rules.display()
+            places[0].display()
         ));
     }
 }

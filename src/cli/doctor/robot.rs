@@ -7,7 +7,7 @@ use crate::cli::bus::{self, DeviceArgs};
 use crate::cli::files::FileArgs;
 use crate::config::Config;
 use crate::dynamixel::survey::{self, Presence};
-use crate::dynamixel::{Bus, BusError, Reading, serial};
+use crate::dynamixel::{Bus, BusError, Reading, serial, torque};
 use crate::robot::Robot;
 use crate::robot::driver::{
     Fit, MotorNews, MotorSpec, Unfit, ailments, slow_adapter, usable, verify,
@@ -41,7 +41,7 @@ pub fn examine(report: &mut Report, files: &FileArgs, device: &DeviceArgs) {
         let label = format!("{} (id {})", motor.name, motor.id);
         match verify(motor, found.get(&motor.id).unwrap_or(&Presence::Absent)) {
             Ok(fit) => {
-                describe(report, &label, &fit);
+                describe(report, &mut bus, &label, motor.id, &fit);
                 if fit.range != motor.range {
                     report.note(format_args!("{label} {}", MotorNews::Narrowed(fit.range)));
                 }
@@ -56,7 +56,7 @@ pub fn examine(report: &mut Report, files: &FileArgs, device: &DeviceArgs) {
     {
         let label = format!("servo {id} (no motor's)");
         match usable(presence) {
-            Ok(fit) => describe(report, &label, &fit),
+            Ok(fit) => describe(report, &mut bus, &label, *id, &fit),
             Err(unfit) => report.problem(format_args!("{label} {unfit}")),
         }
     }
@@ -141,12 +141,17 @@ fn percent_lost(bus: &mut Bus, id: ServoId) -> Result<u64, BusError> {
     Ok(100 * (requests - TRIAL_READS) / requests)
 }
 
-fn describe(report: &mut Report, label: &str, fit: &Fit) {
-    let Reading { position, volts, celsius, torque_on, .. } = fit.reading;
-    let torque = if torque_on && !fit.reading.tripped { "holding" } else { "limp" };
-    report.ok(format_args!(
-        "{label:32} {} at {position:4}, {torque}, {volts:.1} V, {celsius} °C",
-        fit.model.name
-    ));
-    ailments(fit).for_each(|news| report.problem(format_args!("{label} {news}")));
+fn describe(report: &mut Report, bus: &mut Bus, label: &str, id: ServoId, fit: &Fit) {
+    let Some(steady) = report.check(torque::steady_reading(bus, id, fit.model)) else { return };
+    let mut problems: Vec<_> = ailments(fit).map(|news| news.to_string()).collect();
+    problems.extend(steady.is_none().then(|| Unfit::Unsteady.to_string()));
+    if problems.is_empty() {
+        let Reading { position, volts, celsius, torque_on, .. } = fit.reading;
+        let torque = if torque_on { "holding" } else { "limp" };
+        report.ok(format_args!(
+            "{label:32} {} at {:4}, {torque}, {volts:.1} V, {celsius} °C",
+            fit.model.name, position.0
+        ));
+    }
+    problems.iter().for_each(|problem| report.problem(format_args!("{label} {problem}")));
 }

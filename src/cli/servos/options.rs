@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::commands::with_servo;
-use crate::dynamixel::registers::STATUS_RETURN_LEVEL;
+use crate::dynamixel::registers::{STATUS_RETURN_LEVEL, TORQUE_ENABLE};
 use crate::sim::servos::{Faults, SimBus};
 
 #[derive(clap::Args)]
@@ -26,6 +26,9 @@ pub struct FaultArgs {
     /// Acknowledge no write (status return level 1)
     #[arg(long)]
     no_acks: bool,
+    /// Start with torque on, as after a run that was killed
+    #[arg(long)]
+    holding: bool,
     /// Take this servo off the bus
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     absent: Vec<u8>,
@@ -58,6 +61,9 @@ impl FaultArgs {
         });
         if self.no_acks {
             sim.for_each_servo(|servo| servo.set_byte(STATUS_RETURN_LEVEL, 1));
+        }
+        if self.holding {
+            sim.for_each_servo(|servo| servo.set_byte(TORQUE_ENABLE, 1));
         }
         for &id in &self.absent {
             with_servo(sim, id, |servo| servo.powered = false)?;

@@ -37,6 +37,8 @@ pub enum Step<'a> {
     },
     Identified(ServoId),
     Skipped,
+    /// The person asked to skip a motor that is not optional.
+    Mandatory,
     Calibrating(ServoId),
     Position(&'a str),
     Restless,
@@ -142,7 +144,7 @@ impl Procedure<'_> {
                     candidates.remove(&id);
                 }
                 Err(Request::Skip) if motor.optional => return Ok(None),
-                Err(Request::Skip) => {}
+                Err(Request::Skip) => self.operator.tell(motor, Step::Mandatory),
                 Err(Request::Retry) => candidates.clone_from(&all),
             }
         }
