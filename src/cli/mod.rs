@@ -5,6 +5,7 @@ mod answers;
 mod bus;
 mod calibrate;
 mod check;
+mod completions;
 mod connect;
 mod console;
 mod doctor;
@@ -12,6 +13,7 @@ mod files;
 mod handover;
 mod init;
 mod jog;
+mod manual;
 mod output;
 mod play;
 mod run;
@@ -21,7 +23,7 @@ mod track;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// A person stands before a Kinect, and a Dynamixel humanoid torso copies their arms.
 ///
@@ -53,6 +55,8 @@ enum Command {
     Play(play::Args),
     Servos(servos::Args),
     Init(init::Args),
+    Completions(completions::Args),
+    Manual(manual::Args),
     Handover(handover::Args),
 }
 
@@ -68,6 +72,8 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Play(args)) => play::run(args),
         Some(Command::Servos(args)) => servos::run(args),
         Some(Command::Init(args)) => init::run(args),
+        Some(Command::Completions(args)) => completions::run(args, Cli::command()),
+        Some(Command::Manual(args)) => manual::run(args, Cli::command()),
         Some(Command::Handover(args)) => handover::run(args),
     }
 }

@@ -4,6 +4,7 @@ mod calibrate;
 mod check;
 mod doctor;
 mod handover;
+mod help;
 mod run;
 mod servos;
 mod support;
