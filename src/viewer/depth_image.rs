@@ -1,0 +1,69 @@
+//! A depth frame as a picture: near is light and far is dark, in colours that leave red, green and
+//! blue to the skeleton.
+
+use eframe::egui::{Color32, ColorImage, Context, TextureHandle, TextureId, TextureOptions};
+
+use super::sight::Shared;
+use super::theme;
+use crate::depth::DepthFrame;
+
+/// Larger frames are thinned to this many columns or rows.
+const LARGEST: usize = 640;
+/// Millimetres, and the colour there.
+const RAMP: [(f32, Color32); 5] = [
+    (500.0, Color32::from_rgb(255, 244, 224)),
+    (1800.0, Color32::from_rgb(222, 200, 196)),
+    (2800.0, Color32::from_rgb(150, 134, 178)),
+    (4000.0, Color32::from_rgb(62, 62, 116)),
+    (6500.0, Color32::from_rgb(26, 32, 62)),
+];
+/// Millimetres to each entry of the palette.
+const STEP: usize = 16;
+
+pub struct DepthImage {
+    palette: Vec<Color32>,
+    shown: Option<(Shared<DepthFrame>, TextureHandle)>,
+}
+
+impl DepthImage {
+    pub fn new() -> DepthImage {
+        let palette = (0..=usize::from(u16::MAX) / STEP).map(|entry| ramp((entry * STEP) as f32));
+        DepthImage { palette: palette.collect(), shown: None }
+    }
+
+    /// The frame is coloured only the first time that it is asked for.
+    pub fn texture(&mut self, context: &Context, frame: &Shared<DepthFrame>) -> TextureId {
+        let texture = match self.shown.take() {
+            Some((shown, texture)) if shown == *frame => texture,
+            Some((_, mut texture)) => {
+                texture.set(self.colour(frame), TextureOptions::LINEAR);
+                texture
+            }
+            None => context.load_texture("depth", self.colour(frame), TextureOptions::LINEAR),
+        };
+        self.shown.insert((frame.clone(), texture)).1.id()
+    }
+
+    fn colour(&self, frame: &DepthFrame) -> ColorImage {
+        let (width, height) = (frame.camera.width, frame.camera.height);
+        let stride = width.max(height).div_ceil(LARGEST);
+        let size = [width.div_ceil(stride), height.div_ceil(stride)];
+        let mut pixels = Vec::with_capacity(size[0] * size[1]);
+        for row in frame.millimetres.chunks_exact(width).step_by(stride) {
+            let colour = |&millimetres: &u16| self.palette[usize::from(millimetres) / STEP];
+            pixels.extend(row.iter().step_by(stride).map(colour));
+        }
+        ColorImage::new(size, pixels)
+    }
+}
+
+fn ramp(millimetres: f32) -> Color32 {
+    if millimetres == 0.0 {
+        return theme::PANEL;
+    }
+    let stage = RAMP.windows(2).find(|stage| millimetres < stage[1].0);
+    stage.map_or(RAMP[RAMP.len() - 1].1, |stage| {
+        let share = (millimetres - stage[0].0) / (stage[1].0 - stage[0].0);
+        stage[0].1.lerp_to_gamma(stage[1].1, share.max(0.0))
+    })
+}

@@ -1,0 +1,63 @@
+//! Where each part goes.
+
+use eframe::egui::{Rect, Vec2, pos2, vec2};
+
+/// In points. The whole window is scaled so that it is at least this large, and no larger one way.
+pub const LEAST_SIZE: Vec2 = vec2(1280.0, 720.0);
+const GAP: f32 = 10.0;
+const BANNER: f32 = 112.0;
+const FOOTER: f32 = 32.0;
+const MOTORS: f32 = 158.0;
+
+pub struct Layout {
+    pub banner: Rect,
+    /// `None` for a run that watches nobody.
+    pub people: Option<People>,
+    pub robot: Rect,
+    pub motors: Rect,
+    pub footer: Rect,
+}
+
+pub struct People {
+    pub camera: Rect,
+    pub skeleton: Rect,
+    /// The front, left and right views.
+    pub sides: [Rect; 3],
+}
+
+/// The scale for a window of that size. It moves in steps, since each one needs new glyphs.
+pub fn zoom(size: Vec2) -> f32 {
+    const STEPS: f32 = 32.0;
+    ((size / LEAST_SIZE).min_elem() * STEPS + 0.05).floor().max(4.0) / STEPS
+}
+
+impl Layout {
+    pub fn new(window: Rect, has_sensor: bool) -> Layout {
+        let (banner, rest) = above_and_below(window.shrink(GAP), BANNER);
+        let (body, footer) = above_and_below(rest, rest.height() - FOOTER - GAP);
+        if !has_sensor {
+            let (robot, motors) = side_by_side(body, body.width() * 0.58);
+            return Layout { banner, people: None, robot, motors, footer };
+        }
+        let width = (body.width() * 0.35).min(body.height() * 0.9).round();
+        let (left, right) = side_by_side(body, width);
+        let (camera, sides) = above_and_below(left, width * 0.75);
+        let (figures, motors) = above_and_below(right, right.height() - MOTORS - GAP);
+        let (skeleton, robot) = side_by_side(figures, figures.width() * 0.5);
+        let third = (sides.width() - 2.0 * GAP) / 3.0;
+        let (front, rest) = side_by_side(sides, third);
+        let (left, right) = side_by_side(rest, third);
+        let people = Some(People { camera, skeleton, sides: [front, left, right] });
+        Layout { banner, people, robot, motors, footer }
+    }
+}
+
+fn above_and_below(rect: Rect, height: f32) -> (Rect, Rect) {
+    let cut = (rect.top() + height).round();
+    (rect.with_max_y(cut), Rect::from_min_max(pos2(rect.left(), cut + GAP), rect.max))
+}
+
+fn side_by_side(rect: Rect, width: f32) -> (Rect, Rect) {
+    let cut = (rect.left() + width).round();
+    (rect.with_max_x(cut), Rect::from_min_max(pos2(cut + GAP, rect.top()), rect.max))
+}

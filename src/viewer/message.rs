@@ -1,0 +1,133 @@
+//! What the banner says: the one thing to know or do now.
+
+use super::framing::Advice;
+use super::pictogram::Pictogram;
+use super::sight::Sight;
+use crate::history::Phase;
+use crate::robot::Robot;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tone {
+    Quiet,
+    Inviting,
+    Urging,
+    Good,
+    Frozen,
+    Fault,
+}
+
+pub struct Message {
+    pub tone: Tone,
+    pub pictogram: Pictogram,
+    pub headline: String,
+    pub detail: String,
+    /// From 0 to 1.
+    pub progress: Option<f64>,
+}
+
+fn say(tone: Tone, pictogram: Pictogram, headline: &str, detail: &str) -> Message {
+    let (headline, detail) = (headline.to_owned(), detail.to_owned());
+    Message { tone, pictogram, headline, detail, progress: None }
+}
+
+impl Message {
+    pub fn new(sight: &Sight, robot: &Robot) -> Message {
+        trouble(sight, robot).unwrap_or_else(|| progress(sight))
+    }
+}
+
+/// Whatever keeps the robot from doing as the phase says, the gravest first.
+fn trouble(sight: &Sight, robot: &Robot) -> Option<Message> {
+    let status = sight.status.as_ref().filter(|status| status.phase != Phase::Stopped)?;
+    let fault = |headline, detail: &str| Some(say(Tone::Fault, Pictogram::Alert, headline, detail));
+    if status.is_bus_lost {
+        let detail = "Check their power supply and cable. The robot goes on when they return";
+        return fault("The servos do not answer", detail);
+    }
+    if status.is_frozen {
+        let detail = "The robot holds still. Press Space to resume";
+        return Some(say(Tone::Frozen, Pictogram::Pause, "Frozen", detail));
+    }
+    if status.phase == Phase::Parking {
+        return None;
+    }
+    if let Some(reason) = &status.sensor_fault {
+        return fault(
+            "The Kinect is lost",
+            &sentence(&format!("{reason}. Check its cable and supply")),
+        );
+    }
+    if let Some(which) = first_and_more(sight.lost.iter()) {
+        return fault("A servo is lost", &format!("Check the cable of {which}"));
+    }
+    let servos = robot.motors().iter().zip(sight.servos.as_ref()?);
+    let tripped = servos.filter(|(_, servo)| servo.is_some_and(|servo| servo.is_tripped));
+    let which = first_and_more(tripped.map(|(motor, _)| &motor.name))?;
+    fault("A servo has shut down", &format!("Remove the cause, then press R to re-arm {which}"))
+}
+
+fn first_and_more<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<String> {
+    let first = names.next()?;
+    Some(match names.count() {
+        0 => first.clone(),
+        more => format!("{first} and {more} more"),
+    })
+}
+
+fn progress(sight: &Sight) -> Message {
+    use Pictogram::{ArmsDown, ArmsUp, Walking, Waving};
+    match (sight.phase(), sight.advice) {
+        (Phase::Starting, _) => {
+            say(Tone::Quiet, ArmsDown, "Getting ready", "Keep clear: the robot is about to move")
+        }
+        (Phase::NobodyInView, _) => {
+            let detail = "Stand 2 to 3 metres from the Kinect, and the robot will copy your arms";
+            say(Tone::Inviting, Walking, "Step into view", detail)
+        }
+        (Phase::AwaitingPose, Some(advice)) => {
+            let (headline, detail) = words(advice);
+            say(Tone::Urging, Walking, headline, detail)
+        }
+        (Phase::AwaitingPose, None) => {
+            let detail = "Hold them as in the picture, and the robot will follow you";
+            Message {
+                progress: Some(0.0),
+                ..say(Tone::Inviting, ArmsUp, "Raise both arms", detail)
+            }
+        }
+        (Phase::Calibrating { progress, .. }, _) => Message {
+            progress: Some(progress),
+            ..say(Tone::Inviting, ArmsUp, "Keep your arms up", "Nearly there")
+        },
+        (Phase::Following { .. }, advice) => {
+            let detail = match advice.map(words) {
+                Some((headline, detail)) => format!("{headline}. {detail}"),
+                None if sight.is(|status| status.is_mirrored) => {
+                    "Move your arms: the robot is your mirror image".to_owned()
+                }
+                None => "Move your arms: the robot copies them".to_owned(),
+            };
+            say(Tone::Good, Waving, "Following you", &detail)
+        }
+        (Phase::Parking, _) => {
+            say(Tone::Quiet, ArmsDown, "Parking", "Keep clear: the robot is going to its rest pose")
+        }
+        _ => {
+            let status = sight.status.as_ref().map(ToString::to_string).unwrap_or_default();
+            say(Tone::Quiet, ArmsDown, &status, "")
+        }
+    }
+}
+
+fn words(advice: Advice) -> (&'static str, &'static str) {
+    match advice {
+        Advice::StepBack => ("Step back", "Your raised arms must fit in the picture"),
+        Advice::ComeCloser => ("Come closer", "The Kinect sees you best at 2 to 3 metres"),
+        Advice::StepInwards => ("Step to the middle", "Both your arms must fit in the picture"),
+    }
+}
+
+fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}

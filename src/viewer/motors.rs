@@ -1,0 +1,152 @@
+//! A bar for each motor: its range, its goal, where it really is, and its temperature.
+
+use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
+
+use super::sight::{Servo, Sight};
+use super::theme::{self, PADDING, Pen};
+use crate::robot::{Motor, Robot};
+use crate::servo::MotorValue;
+
+/// °C. Servos shut down at 80 as they leave the factory, and the driver warns at 70.
+const WARM: u8 = 60;
+const HOT: u8 = 70;
+/// The size in points that the lettering of a cell is made for.
+const CELL: Vec2 = vec2(190.0, 30.0);
+const GUTTER: f32 = 16.0;
+
+pub fn show(ui: &Ui, rect: Rect, robot: &Robot, sight: &Sight) {
+    let painter = theme::panel(ui, rect);
+    theme::title(&painter, rect, "Motors");
+    draw_key(&painter, rect.right_top() + vec2(-PADDING, 18.0), sight.servos.is_some());
+
+    // Those that move come first, limb by limb.
+    let mut order: Vec<_> = robot.following_motors().collect();
+    let others = robot.indexed().map(|(index, _)| index).filter(|index| !order.contains(index));
+    order.extend(others.collect::<Vec<_>>());
+    let room = Rect::from_min_max(rect.min + vec2(PADDING, 32.0), rect.max - vec2(PADDING, 5.0));
+    let (rows, size) = grid(room.size(), order.len());
+    let scale = (size / CELL).min_elem().clamp(0.5, 1.4);
+    let is_bus_lost = sight.is(|status| status.is_bus_lost);
+    for (place, index) in order.into_iter().enumerate() {
+        let corner =
+            vec2((place / rows) as f32, (place % rows) as f32) * (size + vec2(GUTTER, 0.0));
+        let motor = robot.motor(index);
+        let news = match sight.servos.as_ref().map(|servos| servos[index.0]) {
+            None => News::DryRun,
+            Some(None) => News::Absent,
+            Some(_) if is_bus_lost || sight.lost.contains(&motor.name) => News::Silent,
+            Some(Some(servo)) => News::Read(servo),
+        };
+        let bar = Bar { motor, goal: sight.values.get(index.0).copied(), news };
+        bar.draw(&painter, Rect::from_min_size(room.min + corner, size), scale);
+    }
+}
+
+/// The number of rows that gives the largest lettering, and a cell's size then.
+fn grid(room: Vec2, count: usize) -> (usize, Vec2) {
+    let cell = |rows: usize| {
+        let columns = count.div_ceil(rows).max(1) as f32;
+        (rows, vec2((room.x + GUTTER) / columns - GUTTER, room.y / rows as f32))
+    };
+    let scale = |(_, size): &(usize, Vec2)| (*size / CELL).min_elem();
+    (1..=count).map(cell).max_by(|a, b| scale(a).total_cmp(&scale(b))).unwrap_or(cell(1))
+}
+
+fn draw_key(painter: &Painter, mut right: Pos2, has_servos: bool) {
+    let mut entry = |text| {
+        let rect = Pen::new(12.0, theme::DIM).write(painter, right, Align2::RIGHT_CENTER, text);
+        right.x = rect.left() - 32.0;
+        rect.left_center() - vec2(9.0, 0.0)
+    };
+    painter.circle_filled(entry("at its limit"), 4.5, theme::AMBER);
+    if has_servos {
+        draw_needle(painter, entry("measured"), 1.0);
+    }
+    painter.circle_filled(entry("goal"), 4.5, theme::BLUE);
+}
+
+fn draw_needle(painter: &Painter, at: Pos2, scale: f32) {
+    let half = vec2(0.0, 6.0 * scale);
+    painter.line_segment([at - half, at + half], Stroke::new(2.0 * scale, theme::TEXT));
+}
+
+struct Bar<'a> {
+    motor: &'a Motor,
+    goal: Option<MotorValue>,
+    news: News,
+}
+
+/// What is known of a motor's servo.
+#[derive(Clone, Copy)]
+enum News {
+    DryRun,
+    Absent,
+    Silent,
+    Read(Servo),
+}
+
+impl Bar<'_> {
+    fn draw(&self, painter: &Painter, cell: Rect, scale: f32) {
+        let [upper, lower] = [-7.0, 7.0].map(|y| cell.center().y + y * scale);
+        let pen = |colour| Pen::new((12.0 * scale).round(), colour);
+        let (note, colour) = self.note();
+        let note =
+            pen(colour).write(painter, pos2(cell.right(), upper), Align2::RIGHT_CENTER, &note);
+        let name = &self.motor.name;
+        let ink = if self.motor.is_held() { theme::DIM } else { theme::TEXT };
+        let name_pen = pen(ink).fitted(painter, name, note.left() - cell.left() - 6.0, 9.0 * scale);
+        name_pen.write(painter, pos2(cell.left(), upper), Align2::LEFT_CENTER, name);
+
+        let (left, right) = (cell.left() + 3.0 * scale, cell.right() - 42.0 * scale);
+        let range = self.motor.range;
+        let place = |angle: f64| {
+            let span = range.max - range.min;
+            let share = if span > 0.0 { ((angle - range.min) / span).clamp(0.0, 1.0) } else { 0.5 };
+            pos2(left + (right - left) * share as f32, lower)
+        };
+        let band = |a: Pos2, b: Pos2, colour: Color32| {
+            painter.rect_filled(Rect::from_two_pos(a, b).expand(3.0 * scale), 3.0 * scale, colour);
+        };
+        band(pos2(left, lower), pos2(right, lower), theme::RAISED);
+        if let Some(goal) = self.goal {
+            let angle = self.motor.angle(goal);
+            let (colour, ink) = match self.is_at_limit(goal) {
+                true => (theme::AMBER, theme::AMBER),
+                false if self.motor.is_held() => (theme::FAINT, theme::DIM),
+                false => (theme::BLUE, theme::TEXT),
+            };
+            band(place(0.0), place(angle), colour.lerp_to_gamma(theme::RAISED, 0.4));
+            painter.circle_filled(place(angle), 4.5 * scale, colour);
+            let degrees = format!("{}°", angle.to_degrees().round() as i32);
+            pen(ink).write(painter, pos2(cell.right(), lower), Align2::RIGHT_CENTER, &degrees);
+        }
+        if let News::Read(servo) = self.news {
+            draw_needle(painter, place(self.motor.angle(servo.position)), scale);
+        }
+    }
+
+    fn is_at_limit(&self, goal: MotorValue) -> bool {
+        let (least, most) = self.motor.value_range();
+        !self.motor.is_held() && (goal <= least || goal >= most)
+    }
+
+    /// The servo's health. A dry run has none, and shows the value instead.
+    fn note(&self) -> (String, Color32) {
+        match self.news {
+            News::DryRun => {
+                (self.goal.map(|goal| goal.to_string()).unwrap_or_default(), theme::DIM)
+            }
+            News::Absent => ("absent".to_owned(), theme::DIM),
+            News::Silent => ("no reply".to_owned(), theme::RED),
+            News::Read(servo) if servo.is_tripped => ("limp".to_owned(), theme::RED),
+            News::Read(Servo { celsius, .. }) => {
+                let colour = match celsius {
+                    HOT.. => theme::RED,
+                    WARM.. => theme::AMBER,
+                    _ => theme::DIM,
+                };
+                (format!("{celsius} °C"), colour)
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The real window: opening it, waking it when there is news, and closing it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use arc_swap::ArcSwap;
+use eframe::egui::{Context, Ui, ViewportBuilder, Visuals};
+
+use super::screen::Screen;
+use super::sight::Sight;
+use super::watch::Watch;
+use super::{layout, lost_display, theme};
+use crate::history::Task;
+use crate::robot::Robot;
+use crate::runtime::Handle;
+
+/// Seconds between two looks at the history.
+const POLL: f64 = 0.008;
+
+/// Shows the run until it is over. If no window can open, it returns the reason at once.
+pub fn show(robot: Robot, fullscreen: bool, handle: &Handle) -> Result<Option<String>> {
+    let _xlib = lost_display::guard(handle);
+    let mut has_opened = false;
+    let create: eframe::AppCreator<'_> = Box::new(|creation| {
+        let sight = start_watching(handle.clone(), creation.egui_ctx.clone())?;
+        let screen = Screen::new(robot, handle.clone(), &creation.egui_ctx);
+        has_opened = true;
+        Ok(Box::new(Window { screen, sight, handle: handle.clone() }))
+    });
+    // Some of the system's libraries are loaded as the window opens, with a panic if one is missing.
+    let run =
+        AssertUnwindSafe(|| eframe::run_native("acroban-kinect", options(fullscreen), create));
+    let reason = match catch_unwind(run) {
+        Ok(Ok(())) => return Ok(None),
+        Ok(Err(error)) => plainly(&error),
+        Err(_) => "it crashed".to_owned(),
+    };
+    if has_opened {
+        bail!("the window failed: {reason}\n  Run with --headless to do without it.");
+    }
+    Ok(Some(reason))
+}
+
+fn options(fullscreen: bool) -> eframe::NativeOptions {
+    let viewport = ViewportBuilder::default()
+        .with_title("Acroban")
+        .with_app_id("acroban-kinect")
+        .with_inner_size(layout::LEAST_SIZE)
+        .with_min_inner_size(layout::LEAST_SIZE / 2.0)
+        .with_fullscreen(fullscreen);
+    eframe::NativeOptions {
+        viewport,
+        dithering: false,
+        #[cfg(target_os = "linux")]
+        event_loop_builder: Some(Box::new(|builder| {
+            // Wayland shares this setting.
+            winit::platform::x11::EventLoopBuilderExtX11::with_any_thread(builder, true);
+        })),
+        ..Default::default()
+    }
+}
+
+/// eframe's own messages hold source paths and whole structures.
+fn plainly(error: &eframe::Error) -> String {
+    match error {
+        eframe::Error::Winit(_) | eframe::Error::WinitEventLoop(_) => {
+            let name = ["WAYLAND_DISPLAY", "DISPLAY"]
+                .into_iter()
+                .find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()));
+            format!("the display {} cannot be used", name.unwrap_or_default())
+        }
+        eframe::Error::NoGlutinConfigs(..) => "the display offers no OpenGL".to_owned(),
+        other => other.to_string(),
+    }
+}
+
+/// Keeps the sight up to date from a thread of its own, and asks for a repaint when it changes.
+fn start_watching(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSwap<Sight>>> {
+    // egui paints twice for a request with no delay.
+    const SOON: Duration = Duration::from_micros(1);
+    let shared = Arc::<ArcSwap<Sight>>::default();
+    let weak = Arc::downgrade(&shared);
+    let work = move || {
+        let mut watch = Watch::new(&handle.history);
+        while let Some(shared) = weak.upgrade() {
+            let sight = watch.look(&handle.history, handle.clock.now());
+            if sight != **shared.load() || handle.is_over() {
+                shared.store(Arc::new(sight));
+                context.request_repaint_after(SOON);
+            }
+            handle.clock.sleep(POLL);
+        }
+    };
+    std::thread::Builder::new().name("window watch".to_owned()).spawn(work)?;
+    Ok(shared)
+}
+
+struct Window {
+    screen: Screen,
+    sight: Arc<ArcSwap<Sight>>,
+    handle: Handle,
+}
+
+impl eframe::App for Window {
+    /// Unlike `ui`, this runs while the window is minimised too.
+    fn logic(&mut self, context: &Context, _frame: &mut eframe::Frame) {
+        self.screen.mind_closing(context);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
+        let context = ui.ctx();
+        context.set_zoom_factor(layout::zoom(ui.max_rect().size() * context.zoom_factor()));
+        self.screen.show(ui, &self.sight.load_full());
+        if let Some(seconds) = frame.info().cpu_usage {
+            let now = self.handle.clock.now();
+            self.handle.history.lap(Task::Window, now - f64::from(seconds), now);
+        }
+    }
+
+    fn clear_color(&self, _visuals: &Visuals) -> [f32; 4] {
+        theme::BACKDROP.to_normalized_gamma_f32()
+    }
+}

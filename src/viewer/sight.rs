@@ -1,0 +1,105 @@
+//! All that the window shows at one moment. Two equal sights look the same, so need no repaint.
+
+use std::collections::BTreeSet;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::framing::Advice;
+use crate::depth::DepthFrame;
+use crate::history::{Phase, Stamped, Status};
+use crate::servo::MotorValue;
+use crate::skeleton::{SkeletonFrame, User, UserId, Vec3};
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Sight {
+    /// `None` until the control's first step.
+    pub status: Option<Status>,
+    /// False for a run that watches nobody, such as a mission.
+    pub has_sensor: bool,
+    pub depth: Option<Shared<DepthFrame>>,
+    pub skeletons: Option<Shared<SkeletonFrame>>,
+    /// Whom the skeleton views show.
+    pub subject: Option<Subject>,
+    pub advice: Option<Advice>,
+    /// What each motor was last sent. Empty until the control's first step.
+    pub values: Vec<MotorValue>,
+    /// `None` in a dry run; within it, `None` for a motor that the robot lacks.
+    pub servos: Option<Vec<Option<Servo>>>,
+    /// The motors whose servos have stopped answering. Their readings are stale.
+    pub lost: BTreeSet<String>,
+    /// The latest warning about the servos, for a while.
+    pub warning: Option<String>,
+    pub speed: Option<Speed>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Subject {
+    pub id: UserId,
+    /// The torso's place, smoothed so that the views do not shake.
+    pub centre: Vec3,
+    /// How far below the centre the feet are.
+    pub drop: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Servo {
+    pub position: MotorValue,
+    pub celsius: u8,
+    pub is_tripped: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Speed {
+    pub frames_a_second: f64,
+    /// The median time from a frame's arrival to its packet.
+    pub milliseconds: f64,
+}
+
+impl Sight {
+    pub fn users(&self) -> &[User] {
+        self.skeletons.as_ref().map_or(&[], |frame| &frame.users)
+    }
+
+    pub fn user(&self, id: UserId) -> Option<&User> {
+        self.users().iter().find(|user| user.id == id)
+    }
+
+    pub fn phase(&self) -> Phase {
+        self.status.as_ref().map_or(Phase::Starting, |status| status.phase)
+    }
+
+    /// Whom the robot follows, or is about to.
+    pub fn leader(&self) -> Option<UserId> {
+        match self.phase() {
+            Phase::Calibrating { user, .. } | Phase::Following { user } => Some(user),
+            _ => None,
+        }
+    }
+
+    pub fn is(&self, test: impl FnOnce(&Status) -> bool) -> bool {
+        self.status.as_ref().is_some_and(test)
+    }
+}
+
+/// An item of the history, equal only to itself: comparing two frames would take too long.
+pub struct Shared<T>(pub Arc<Stamped<T>>);
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Shared(Arc::clone(&self.0))
+    }
+}
+
+impl<T> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0.item
+    }
+}
