@@ -19,6 +19,8 @@ mod skeleton;
 mod skeleton_csv;
 mod text;
 mod tracker;
+#[cfg(feature = "window")]
+mod viewer;
 
 pub use cli::main;
 

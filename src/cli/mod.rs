@@ -19,6 +19,7 @@ mod play;
 mod run;
 mod servos;
 mod track;
+mod window;
 
 use std::process::ExitCode;
 

@@ -8,8 +8,8 @@ use super::console::Console;
 use super::files::{FileArgs, Files};
 use super::output;
 use super::track::KinectArgs;
+use super::window::WindowArgs;
 use crate::dynamixel::Device;
-use crate::history::Task;
 use crate::robot::Robot;
 use crate::robot::driver::Driver;
 use crate::runtime::{Demonstration, Input, Plan, Session, Source};
@@ -30,9 +30,8 @@ pub struct Args {
     bus: DeviceArgs,
     #[command(flatten)]
     files: FileArgs,
-    /// Open no window
-    #[arg(long)]
-    headless: bool,
+    #[command(flatten)]
+    window: WindowArgs,
     /// Follow the nearest user without waiting for the start pose
     #[arg(long)]
     no_pose: bool,
@@ -66,13 +65,13 @@ pub fn run(mut args: Args) -> Result<()> {
     let console = Console::new(session.handle(), &robot, args.no_robot);
     session.start(Plan {
         mode: Box::new(Demonstration::new(&robot, !args.no_pose)),
-        robot,
+        robot: robot.clone(),
         driver,
         input: Some(input),
         is_mirrored: args.mirror,
         duration: args.duration,
     })?;
-    session.handle().perform(Task::Terminal, |handle| console.attend(handle));
+    args.window.attend(console, &robot, session.handle())?;
     session.finish()
 }
 

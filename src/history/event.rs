@@ -21,6 +21,8 @@ pub enum Event {
     Servos(driver::Event),
     /// That many servos are being given their torque back.
     Rearming(usize),
+    /// Why the window could not open.
+    NoWindow(String),
     Parking,
     /// At rest, with torque off.
     Parked,
@@ -46,7 +48,7 @@ impl Event {
             | Event::UserLeft(_) => Level::Message,
             Event::Handover(event) if event.is_warning() => Level::Warning,
             Event::Handover(_) => Level::Message,
-            Event::SensorLost(_) | Event::Halted => Level::Warning,
+            Event::SensorLost(_) | Event::NoWindow(_) | Event::Halted => Level::Warning,
             Event::Servos(event) if event.is_warning() => Level::Warning,
             _ => Level::Note,
         }
@@ -75,6 +77,9 @@ impl fmt::Display for Event {
             Event::Rearming(0) => "No servo needs re-arming",
             Event::Rearming(1) => "Re-arming 1 servo",
             Event::Rearming(count) => return write!(formatter, "Re-arming {count} servos"),
+            Event::NoWindow(reason) => {
+                return write!(formatter, "cannot open the window: {reason}. This run is headless");
+            }
             Event::Parking => "Parking. A second Ctrl-C stops at once",
             Event::Parked => "Parked, with torque off",
             Event::Halted => {

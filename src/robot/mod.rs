@@ -21,3 +21,5 @@ pub use model::Robot;
 pub use motor::{AngleRange, Motor};
 pub use pose::{MotorIndex, Pose};
 pub use safety::{Goals, Pace, Safety};
+#[cfg(feature = "window")]
+pub use shape::{Capsule, Part};
