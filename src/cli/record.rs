@@ -1,0 +1,97 @@
+//! `--record`, for every command that runs the robot.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use indicatif::DecimalBytes;
+
+use super::output;
+use crate::history::History;
+use crate::recording::Disk;
+use crate::robot::Robot;
+use crate::runtime::{Handle, Source, Taping};
+
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct RecordArgs {
+    /// Save the whole run: depth, skeletons, angles, goals, the servos' readings and events
+    #[arg(long, value_name = "FILE.mcap")]
+    record: Option<PathBuf>,
+    /// Leave the depth images out of the recording, for size and privacy
+    #[arg(long, requires = "record")]
+    no_depth: bool,
+    /// Replace the recording's file if it exists
+    #[arg(long, requires = "record")]
+    overwrite: bool,
+}
+
+impl RecordArgs {
+    /// Finds the usual mistakes before any device is opened, and touches nothing.
+    pub fn check(&self, source: Option<&Source>) -> Result<()> {
+        let Some(path) = &self.record else { return Ok(()) };
+        let name = path.display();
+        ensure!(
+            !path.is_dir(),
+            "{name} is a folder\n  Name a file, such as {}",
+            path.join("run.mcap").display()
+        );
+        ensure!(
+            !matches!(source, Some(Source::Path(source)) if is_same_file(source, path)),
+            "{name} is the source, so it cannot take the recording\n  Name another file."
+        );
+        ensure!(
+            self.overwrite || path.symlink_metadata().is_err(),
+            "{name} exists, and is left as it is\n  Name another file, or add --overwrite."
+        );
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        ensure!(
+            folder.is_none_or(Path::is_dir),
+            "the folder of {name} does not exist\n  Make it, or name another file."
+        );
+        Ok(())
+    }
+
+    /// Call it just before the session starts, and keep the result until the session has finished.
+    pub fn start(&self, handle: &Handle, robot: &Robot) -> Result<Option<OpenRecording>> {
+        let Some(path) = self.record.clone() else { return Ok(None) };
+        let is_new = path.symlink_metadata().is_err();
+        let disk = Disk::create(&path, self.overwrite)
+            .with_context(|| format!("cannot record to {}", path.display()))?;
+        let taping = Taping::start(handle, disk, &path, robot, !self.no_depth)?;
+        Ok(Some(OpenRecording { taping, path, is_new, history: Arc::clone(&handle.history) }))
+    }
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
+    identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+/// Dropping it closes the file and says how that went.
+pub struct OpenRecording {
+    taping: Taping,
+    path: PathBuf,
+    is_new: bool,
+    history: Arc<History>,
+}
+
+impl Drop for OpenRecording {
+    fn drop(&mut self) {
+        let taped = self.taping.finish();
+        if self.is_new && self.history.status.newest().is_none() {
+            // The run never began. An empty recording would only stand in the way of the next try.
+            let _ = std::fs::remove_file(&self.path);
+            return;
+        }
+        taped.warnings.iter().for_each(output::warn);
+        let name = self.path.display();
+        output::note(match (taped.bytes.map(DecimalBytes), taped.missed) {
+            (Some(size), 0) => format!("Recorded {size} in {name}"),
+            (Some(size), missed) => {
+                format!("Recorded {size} in {name}, less {missed} frames or messages")
+            }
+            (None, _) => format!("{name} ends before the run did"),
+        });
+    }
+}

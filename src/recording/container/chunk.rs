@@ -1,0 +1,87 @@
+//! Messages that are gathered to be compressed together.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use mcap::records::{ChunkHeader, ChunkIndex, MessageHeader, MessageIndex, MessageIndexEntry, op};
+use zstd::bulk::Compressor;
+
+use super::{ZSTD, encode, put};
+
+/// Seven of a Kinect's frames.
+const USUAL_BYTES: usize = 4 << 20;
+
+#[derive(Default)]
+pub struct Chunk {
+    records: Vec<u8>,
+    by_channel: BTreeMap<u16, Vec<MessageIndexEntry>>,
+}
+
+impl Chunk {
+    /// `time` is in nanoseconds since 1970.
+    pub fn add(&mut self, channel: u16, time: u64, data: &[u8]) {
+        let entry = MessageIndexEntry { log_time: time, offset: self.records.len() as u64 };
+        self.by_channel.entry(channel).or_default().push(entry);
+        let header =
+            MessageHeader { channel_id: channel, sequence: 0, log_time: time, publish_time: time };
+        put(&mut self.records, op::MESSAGE, &[&encode(&header), data]);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.records.is_empty()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.records.len() >= USUAL_BYTES
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.records.clear();
+        self.by_channel.clear();
+    }
+
+    /// The number of messages on each channel.
+    pub(super) fn counts(&self) -> impl Iterator<Item = (u16, u64)> {
+        self.by_channel.iter().map(|(&channel, entries)| (channel, entries.len() as u64))
+    }
+
+    /// The chunk's record and its message indexes, as they are to stand at `offset` in the file.
+    pub(super) fn pack(
+        &self,
+        offset: u64,
+        compressor: &mut Compressor,
+    ) -> io::Result<(Vec<u8>, ChunkIndex)> {
+        let compressed = compressor.compress(&self.records)?;
+        let times = || self.by_channel.values().flatten().map(|entry| entry.log_time);
+        let header = ChunkHeader {
+            message_start_time: times().min().unwrap_or(0),
+            message_end_time: times().max().unwrap_or(0),
+            uncompressed_size: self.records.len() as u64,
+            uncompressed_crc: crc32fast::hash(&self.records),
+            compression: ZSTD.to_owned(),
+            compressed_size: compressed.len() as u64,
+        };
+        let mut bytes = Vec::new();
+        put(&mut bytes, op::CHUNK, &[&encode(&header), &compressed]);
+        let chunk_length = bytes.len() as u64;
+
+        let mut message_index_offsets = BTreeMap::new();
+        for (&channel_id, entries) in &self.by_channel {
+            message_index_offsets.insert(channel_id, offset + bytes.len() as u64);
+            let index = MessageIndex { channel_id, records: entries.clone() };
+            put(&mut bytes, op::MESSAGE_INDEX, &[&encode(&index)]);
+        }
+        let index = ChunkIndex {
+            message_start_time: header.message_start_time,
+            message_end_time: header.message_end_time,
+            chunk_start_offset: offset,
+            chunk_length,
+            message_index_offsets,
+            message_index_length: bytes.len() as u64 - chunk_length,
+            compression: header.compression,
+            compressed_size: header.compressed_size,
+            uncompressed_size: header.uncompressed_size,
+        };
+        Ok((bytes, index))
+    }
+}

@@ -1,0 +1,191 @@
+//! A recording as CSV tables.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::Recording;
+use super::container::Message;
+use super::format::foxglove::Log;
+use super::format::messages::{Goal, Goals, Reading, Readings, Skeletons};
+use super::format::{self, Topic};
+use super::read::parse;
+use crate::robot::motor_csv;
+use crate::skeleton::SkeletonFrame;
+use crate::skeleton_csv;
+use crate::text::plain;
+
+const TABLES: [&str; 5] =
+    ["skeletons.csv", "motors.csv", "goals.csv", "readings.csv", "events.csv"];
+/// Not the usual names, or an export into the robot's own folder would replace its calibration.
+const CONFIG: &str = "recorded-config.ini";
+const CALIBRATION: &str = "recorded-calibration.txt";
+pub const EXPORTED_FILES: [&str; 7] =
+    [TABLES[0], TABLES[1], TABLES[2], TABLES[3], TABLES[4], CONFIG, CALIBRATION];
+
+const TOPICS: &[Topic] = &[Topic::Skeletons, Topic::Goals, Topic::Readings, Topic::Events];
+
+enum Item {
+    Skeletons(SkeletonFrame),
+    Goals(Goals),
+    Readings(Readings),
+    Event(Log),
+}
+
+fn decode(message: &Message) -> Result<Option<(u64, Item)>> {
+    let item = match message.topic {
+        Topic::Skeletons => Item::Skeletons(parse::<Skeletons>(message)?.into_frame()?),
+        Topic::Goals => Item::Goals(parse(message)?),
+        Topic::Readings => Item::Readings(parse(message)?),
+        _ => Item::Event(parse(message)?),
+    };
+    Ok(Some((message.time, item)))
+}
+
+/// Writes [`EXPORTED_FILES`] in an existing folder, and tells `progress` how many bytes are read.
+/// If the recording is damaged, the tables keep all that comes before.
+pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64)) -> Result<()> {
+    let mut tables = Tables::create(folder, Timeline::of(recording)?)?;
+    for (attachment, name) in [(format::CONFIG, CONFIG), (format::CALIBRATION, CALIBRATION)] {
+        if let Some(text) = recording.attachment(attachment)? {
+            let path = folder.join(name);
+            fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
+        }
+    }
+    let mut items = recording.items(TOPICS, decode)?;
+    while let Some(item) = items.next() {
+        let (date, item) = item?;
+        tables.write(date, item)?;
+        progress(items.position());
+    }
+    Ok(tables.flush()?)
+}
+
+/// Puts every table on the frames' own time axis.
+struct Timeline {
+    /// One instant, in nanoseconds since 1970 and in the tables' seconds.
+    date: u64,
+    seconds: f64,
+    has_frames: bool,
+}
+
+impl Timeline {
+    fn of(recording: &Recording) -> Result<Timeline> {
+        // An error is met again, and reported, once the rows before it are written.
+        let first =
+            |topics| anyhow::Ok(recording.items(topics, decode)?.next().and_then(Result::ok));
+        if let Some((date, Item::Skeletons(frame))) = first(&[Topic::Skeletons])? {
+            return Ok(Timeline { date, seconds: frame.time, has_frames: true });
+        }
+        let date = first(TOPICS)?.map_or(0, |(date, _)| date);
+        Ok(Timeline { date, seconds: 0.0, has_frames: false })
+    }
+
+    fn seconds(&self, date: u64) -> f64 {
+        self.seconds + (i128::from(date) - i128::from(self.date)) as f64 * 1e-9
+    }
+}
+
+struct Tables {
+    files: [BufWriter<Named>; TABLES.len()],
+    timeline: Timeline,
+    steps: u64,
+}
+
+impl Tables {
+    fn create(folder: &Path, timeline: Timeline) -> io::Result<Tables> {
+        let [a, b, c, d, e] =
+            TABLES.map(|name| Named::create(folder.join(name)).map(BufWriter::new));
+        let mut files = [a?, b?, c?, d?, e?];
+        let [skeletons, motors, goals, readings, events] = &mut files;
+        skeleton_csv::write_header(skeletons)?;
+        motor_csv::write_header(motors)?;
+        writeln!(goals, "time,frame,motor,angle,value,speed")?;
+        writeln!(
+            readings,
+            "time,motor,id,angle,value,goal,load,volts,celsius,torque,tripped,alarms"
+        )?;
+        writeln!(events, "time,level,message")?;
+        Ok(Tables { files, timeline, steps: 0 })
+    }
+
+    fn write(&mut self, date: u64, item: Item) -> io::Result<()> {
+        let [skeletons, motors, goals, readings, events] = &mut self.files;
+        let time = self.timeline.seconds(date);
+        match item {
+            Item::Skeletons(frame) => skeleton_csv::write_frame(skeletons, &frame)?,
+            Item::Goals(sent) => {
+                let step = (!self.timeline.has_frames).then_some((self.steps, time));
+                let frame = sent.frame.map(|frame| frame.to_string()).unwrap_or_default();
+                self.steps += 1;
+                for Goal { name, angle, value, speed } in &sent.motors {
+                    let name = cell(name);
+                    writeln!(goals, "{time:.4},{frame},{name},{angle:.4},{value},{speed:.4}")?;
+                    if let Some((frame, time)) = sent.frame.zip(sent.time).or(step) {
+                        writeln!(motors, "{frame},{time:.4},{name},{angle:.4},{value}")?;
+                    }
+                }
+            }
+            Item::Readings(read) => {
+                for servo in read.servos {
+                    let Reading { id, angle, value, goal, load, volts, celsius, alarms, .. } =
+                        servo;
+                    let [torque, tripped] = [servo.torque, servo.tripped].map(u8::from);
+                    writeln!(
+                        readings,
+                        "{time:.4},{},{id},{angle:.4},{value},{goal},{load:.3},{volts:.1},\
+                         {celsius},{torque},{tripped},{alarms}",
+                        cell(&servo.name)
+                    )?;
+                }
+            }
+            Item::Event(log) => {
+                let level = if log.is_warning() { "warning" } else { "info" };
+                writeln!(events, "{time:.4},{level},{}", cell(&log.message))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.files.iter_mut().try_for_each(Write::flush)
+    }
+}
+
+/// Text from a recording as one cell on one line, which no spreadsheet takes for a formula.
+pub(super) fn cell(text: &str) -> String {
+    let mut text = plain(text).split_whitespace().collect::<Vec<_>>().join(" ");
+    if text.starts_with(['=', '+', '-', '@']) {
+        text.insert(0, '\'');
+    }
+    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+/// A file whose errors name it.
+struct Named {
+    file: File,
+    path: PathBuf,
+}
+
+impl Named {
+    fn create(path: PathBuf) -> io::Result<Named> {
+        let file = File::create(&path).map_err(|error| explain(&path, error))?;
+        Ok(Named { file, path })
+    }
+}
+
+impl Write for Named {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).map_err(|error| explain(&self.path, error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+fn explain(path: &Path, error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+}

@@ -1,0 +1,17 @@
+//! Recordings: writing a run's history as MCAP, reading it again, and exporting it.
+//! `docs/recordings.md` describes the format.
+
+pub mod bench;
+mod container;
+mod export;
+mod format;
+mod read;
+mod recorder;
+mod rehearsal;
+#[cfg(test)]
+mod tests;
+
+pub use self::container::Disk;
+pub use self::export::{EXPORTED_FILES, export};
+pub use self::read::{Recording, Shot, is_recording};
+pub use self::recorder::Recorder;

@@ -1,0 +1,197 @@
+//! A recording's skeletons and depth frames, read as they are needed.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+use serde::de::DeserializeOwned;
+
+use super::container::{Message, Messages, Records};
+use super::format::foxglove::CameraCalibration;
+use super::format::messages::{Frame, Skeletons};
+use super::format::{self, Topic, image};
+use crate::depth::DepthFrame;
+use crate::skeleton::SkeletonFrame;
+use crate::text::{Problems, quoted};
+
+/// Five times a frame with the most users.
+const MAX_JSON_BYTES: usize = 1 << 20;
+
+/// A frame's skeletons, and its depth if that was kept.
+pub type Shot = (SkeletonFrame, Option<DepthFrame>);
+
+/// Whether the file is named as a recording, or begins like one.
+pub fn is_recording(path: &Path) -> bool {
+    let mut start = [0; mcap::MAGIC.len()];
+    // Reading from a pipe would take its first bytes from whoever reads it next.
+    let is_read =
+        path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+    let is_named = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mcap"));
+    (is_read && start == mcap::MAGIC) || (is_named && !path.is_dir())
+}
+
+#[derive(Clone, Debug)]
+pub struct Recording {
+    path: PathBuf,
+    length: u64,
+    is_closed: bool,
+}
+
+impl Recording {
+    /// Checks that the file is a recording, in a format that this release reads.
+    pub fn open(path: &Path) -> Result<Recording> {
+        if let Err(error) = path.metadata() {
+            return Err(Problems::unreadable(&path.display().to_string(), &error).into());
+        }
+        let open = || {
+            let mut records = Records::open(path)?;
+            check_version(&mut records)?;
+            Ok(Recording {
+                path: path.into(),
+                length: records.length(),
+                is_closed: records.is_closed(),
+            })
+        };
+        open().map_err(|error| unreadable(path, error))
+    }
+
+    /// In bytes.
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// Whether its run was killed or is still going, or the file has lost its end.
+    pub fn is_cut_off(&self) -> bool {
+        !self.is_closed
+    }
+
+    /// The skeletons exactly as they were recorded.
+    pub fn skeletons(&self) -> Result<impl Iterator<Item = Result<SkeletonFrame>> + use<>> {
+        self.items(&[Topic::Skeletons], |message| {
+            parse::<Skeletons>(message)?.into_frame().map(Some)
+        })
+    }
+
+    pub fn depth(&self) -> Result<impl Iterator<Item = Result<DepthFrame>> + use<>> {
+        let (mut frame, mut camera) = (None, None);
+        self.items(&[Topic::DepthFrame, Topic::DepthCamera, Topic::DepthImage], move |message| {
+            match message.topic {
+                Topic::DepthFrame => frame = Some(parse::<Frame>(message)?.checked()?),
+                Topic::DepthCamera => camera = Some(parse::<CameraCalibration>(message)?.camera()?),
+                _ => {
+                    let (Frame { frame: index, time }, camera) =
+                        frame.take().zip(camera).context("its frame or its camera is missing")?;
+                    let millimetres = image::decode(&message.data, &camera)?;
+                    return Ok(Some(DepthFrame { index, time, camera, millimetres }));
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    /// Each frame of skeletons with the depth in which they were found.
+    pub fn shots(&self) -> Result<impl Iterator<Item = Result<Shot>> + use<>> {
+        let mut depth = self.depth()?.peekable();
+        Ok(self.skeletons()?.map(move |frame| {
+            let (frame, mut picture) = (frame?, None);
+            let is_due = |next: &Result<DepthFrame>| {
+                !next.as_ref().is_ok_and(|next| next.index > frame.index)
+            };
+            while let Some(next) = depth.next_if(is_due) {
+                picture = Some(next?).filter(|next| next.index == frame.index);
+            }
+            Ok((frame, picture))
+        }))
+    }
+
+    pub(super) fn attachment(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let found = Records::open(&self.path).and_then(|mut records| records.attachment(name));
+        found.map_err(|error| unreadable(&self.path, error))
+    }
+
+    /// What `convert` makes of the messages on those topics. An error is the last item.
+    pub(super) fn items<T, F: FnMut(&Message) -> Result<Option<T>>>(
+        &self,
+        topics: &'static [Topic],
+        convert: F,
+    ) -> Result<Items<F>> {
+        let records = Records::open(&self.path).map_err(|error| unreadable(&self.path, error))?;
+        Ok(Items {
+            path: self.path.clone(),
+            messages: Messages::new(records, topics),
+            convert,
+            is_over: false,
+        })
+    }
+}
+
+pub(super) struct Items<F> {
+    path: PathBuf,
+    messages: Messages,
+    convert: F,
+    is_over: bool,
+}
+
+impl<F> Items<F> {
+    /// In bytes.
+    pub fn position(&self) -> u64 {
+        self.messages.position()
+    }
+}
+
+impl<T, F: FnMut(&Message) -> Result<Option<T>>> Iterator for Items<F> {
+    type Item = Result<T>;
+
+    fn next(&mut self) -> Option<Result<T>> {
+        let mut next = || {
+            while !self.is_over
+                && let Some(message) = self.messages.read()?
+            {
+                let item = (self.convert)(&message).with_context(|| {
+                    let (topic, byte) = (message.topic.name(), self.messages.position());
+                    format!("a message on {topic}, after byte {byte}, is refused")
+                })?;
+                if item.is_some() {
+                    return Ok(item);
+                }
+            }
+            Ok(None)
+        };
+        let item = next().map_err(|error| unreadable(&self.path, error)).transpose();
+        self.is_over = !matches!(item, Some(Ok(_)));
+        item
+    }
+}
+
+pub(super) fn parse<T: DeserializeOwned>(message: &Message) -> Result<T> {
+    ensure!(
+        message.data.len() <= MAX_JSON_BYTES,
+        "it is over the limit of {} MiB",
+        MAX_JSON_BYTES >> 20
+    );
+    Ok(serde_json::from_slice(&message.data)?)
+}
+
+fn unreadable(path: &Path, error: Error) -> Error {
+    anyhow!("cannot read {} as a recording: {error:#}", path.display())
+}
+
+fn check_version(records: &mut Records) -> Result<()> {
+    /// The version stands within this many bytes of a recording's start.
+    const HEAD_BYTES: u64 = 256;
+    let Some(version) = records.metadata(format::METADATA, format::VERSION_KEY)? else {
+        ensure!(
+            records.length() > HEAD_BYTES || records.is_closed(),
+            "it is cut off before anything was saved"
+        );
+        bail!("another program wrote it\n  Only files made with --record can be read.");
+    };
+    ensure!(
+        version.parse().is_ok_and(|version| (1..=format::VERSION).contains(&version)),
+        "its format is {}, and this release reads up to format {}\n  Install a newer acroban-kinect.",
+        quoted(&version),
+        format::VERSION
+    );
+    Ok(())
+}

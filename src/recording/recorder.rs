@@ -1,0 +1,181 @@
+//! Copies a run's history into a recording. It is plain code that is told the time.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io;
+
+use serde::Serialize;
+
+use super::container::{Chunk, Disk, Writer};
+use super::format::messages::{self, Frame};
+use super::format::{self, Topic, foxglove, image};
+use crate::depth::DepthFrame;
+use crate::history::{Event, History, Motion, Reader, Readings, Status};
+use crate::robot::{Motor, Robot};
+use crate::skeleton::SkeletonFrame;
+
+/// Seconds between two saves. It leaves half a second for the disk, of the 1.5 that are promised.
+const SAVE_PERIOD: f64 = 0.9;
+
+pub struct Recorder {
+    tape: Tape,
+    motors: Vec<Motor>,
+    depth: Option<Reader<DepthFrame>>,
+    skeletons: Reader<SkeletonFrame>,
+    motion: Reader<Motion>,
+    readings: Reader<Readings>,
+    status: Reader<Status>,
+    events: Reader<Event>,
+    /// The frames that the control may still answer.
+    frames: VecDeque<Frame>,
+    last_status: Option<messages::Status>,
+    saved_at: f64,
+}
+
+impl Recorder {
+    /// Writes nothing yet. `epoch` is the history's time 0, in nanoseconds since 1970.
+    pub fn new(
+        disk: Disk,
+        history: &History,
+        robot: &Robot,
+        keeps_depth: bool,
+        epoch: u64,
+    ) -> io::Result<Recorder> {
+        let program = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"));
+        let mut writer = Writer::new(disk, program)?;
+        let version = (format::VERSION_KEY.to_owned(), format::VERSION.to_string());
+        writer.add_metadata(format::METADATA, BTreeMap::from([version]));
+        writer.attach(format::CONFIG, epoch, robot.config().document.text());
+        writer.attach(format::CALIBRATION, epoch, robot.calibration().document.text());
+        for topic in Topic::ALL.into_iter().filter(|topic| keeps_depth || !topic.is_depth()) {
+            let (channel, header, schema) = topic.definition();
+            writer.add_channel(&channel, &header, &schema);
+        }
+        Ok(Recorder {
+            tape: Tape { writer, epoch, depth: Chunk::default(), rest: Chunk::default() },
+            motors: robot.motors().to_vec(),
+            depth: keeps_depth.then(|| history.depth.forward_reader()),
+            skeletons: history.skeletons.forward_reader(),
+            motion: history.motion.forward_reader(),
+            readings: history.readings.forward_reader(),
+            status: history.status.forward_reader(),
+            events: history.events.forward_reader(),
+            frames: VecDeque::new(),
+            last_status: None,
+            saved_at: f64::NEG_INFINITY,
+        })
+    }
+
+    /// Takes what is new, and saves if it is time. It takes one depth frame only, so that on a
+    /// slow disk the depth falls behind and the rest does not.
+    pub fn step(&mut self, now: f64) -> io::Result<()> {
+        self.take_depth_frame()?;
+        self.take_the_rest()?;
+        if now - self.saved_at >= SAVE_PERIOD {
+            self.saved_at = now;
+            self.tape.write()?;
+            self.tape.writer.sync()?;
+        }
+        Ok(())
+    }
+
+    /// Whether the next step should come at once.
+    pub fn is_behind(&self) -> bool {
+        self.depth.as_ref().is_some_and(Reader::has_unread)
+    }
+
+    /// How many items left the history before they could be taken.
+    pub fn missed(&self) -> u64 {
+        let steps = self.motion.missed() + self.readings.missed() + self.status.missed();
+        self.depth.as_ref().map_or(0, Reader::missed)
+            + self.skeletons.missed()
+            + steps
+            + self.events.missed()
+    }
+
+    /// Saves what it has taken and adds the index, as far as the disk allows, also after a failed
+    /// step. Returns the size of the data in bytes.
+    pub fn close(mut self) -> io::Result<u64> {
+        let written = self.tape.write();
+        written.and(self.tape.writer.close())
+    }
+
+    fn take_depth_frame(&mut self) -> io::Result<()> {
+        let Some(stamped) = self.depth.as_mut().and_then(|depth| depth.unread().next()) else {
+            return Ok(());
+        };
+        let (tape, frame) = (&mut self.tape, &stamped.item);
+        let time = tape.date(stamped.time);
+        tape.add(Topic::DepthFrame, time, &Frame { frame: frame.index, time: frame.time })?;
+        tape.add(Topic::DepthCamera, time, &foxglove::camera_calibration(time, &frame.camera))?;
+        tape.add_bytes(Topic::DepthImage, time, &image::encode(time, frame))
+    }
+
+    fn take_the_rest(&mut self) -> io::Result<()> {
+        let (tape, motors) = (&mut self.tape, &self.motors);
+        // Taken before the skeletons, so that every frame which they answer is known.
+        let motions: Vec<_> = self.motion.unread().collect();
+        for stamped in self.skeletons.unread() {
+            let (time, frame) = (tape.date(stamped.time), &stamped.item);
+            tape.add(Topic::Skeletons, time, &messages::Skeletons::new(frame))?;
+            tape.add(Topic::Transform, time, &foxglove::frame_transform(time))?;
+            tape.add(Topic::Scene, time, &foxglove::scene_update(time, frame))?;
+            self.frames.push_back(Frame { frame: frame.index, time: frame.time });
+        }
+        for stamped in motions {
+            let (time, motion) = (tape.date(stamped.time), &stamped.item);
+            if let Some(target) = &motion.target {
+                tape.add(Topic::Angles, time, &foxglove::joint_states(time, motors, target))?;
+            }
+            let answered = self.frames.iter().rfind(|frame| Some(frame.frame) == motion.frame);
+            tape.add(Topic::Goals, time, &messages::Goals::new(motors, motion, answered.copied()))?;
+        }
+        const FRAMES_KEPT: usize = 256;
+        self.frames.drain(..self.frames.len().saturating_sub(FRAMES_KEPT));
+
+        for stamped in self.readings.unread() {
+            let readings = messages::Readings::new(motors, &stamped.item);
+            tape.add(Topic::Readings, tape.date(stamped.time), &readings)?;
+        }
+        for stamped in self.status.unread() {
+            let status = messages::Status::new(&stamped.item);
+            if self.last_status.as_ref() != Some(&status) {
+                tape.add(Topic::Status, tape.date(stamped.time), &status)?;
+                self.last_status = Some(status);
+            }
+        }
+        for stamped in self.events.unread() {
+            let time = tape.date(stamped.time);
+            tape.add(Topic::Events, time, &foxglove::log(time, &stamped.item))?;
+        }
+        Ok(())
+    }
+}
+
+/// Keeps the depth in chunks of its own, which readers of the rest can step over.
+struct Tape {
+    writer: Writer,
+    epoch: u64,
+    depth: Chunk,
+    rest: Chunk,
+}
+
+impl Tape {
+    fn date(&self, seconds: f64) -> u64 {
+        self.epoch.saturating_add((seconds * 1e9).round() as u64)
+    }
+
+    fn add(&mut self, topic: Topic, time: u64, message: &impl Serialize) -> io::Result<()> {
+        self.add_bytes(topic, time, &serde_json::to_vec(message)?)
+    }
+
+    fn add_bytes(&mut self, topic: Topic, time: u64, message: &[u8]) -> io::Result<()> {
+        let chunk = if topic.is_depth() { &mut self.depth } else { &mut self.rest };
+        chunk.add(topic.id(), time, message);
+        if chunk.is_full() { self.writer.write(chunk) } else { Ok(()) }
+    }
+
+    fn write(&mut self) -> io::Result<()> {
+        self.writer.write(&mut self.rest)?;
+        self.writer.write(&mut self.depth)
+    }
+}
