@@ -9,6 +9,7 @@ mod dynamixel;
 mod handover;
 mod history;
 mod mission;
+mod recording;
 mod retarget;
 mod robot;
 mod runtime;
@@ -28,7 +29,8 @@ pub use cli::main;
 #[doc(hidden)]
 pub mod bench {
     pub use crate::handover::bench::{handover_planner, handover_sampler};
-    pub use crate::runtime::bench::{Figures, LiveRun, Soak, resident_megabytes};
+    pub use crate::recording::bench::{export_recording, replay_recording, write_recording};
+    pub use crate::runtime::bench::{Figures, LiveRun, Soak, measure_recorded, resident_megabytes};
     pub use crate::sim::bench::tracker_frames;
     pub use crate::sim::control_bench::skeleton_to_packet;
 }

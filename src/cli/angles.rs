@@ -7,18 +7,19 @@ use anyhow::Result;
 
 use super::files::FileArgs;
 use super::output;
+use super::replay::open_recording;
+use crate::recording::is_recording;
 use crate::retarget::{Replay, mirrored, raw_angles};
 use crate::robot::{Robot, motor_csv};
 use crate::skeleton::SkeletonFrame;
 use crate::skeleton_csv::SkeletonReader;
-use crate::text::Problems;
 
-/// Turn a skeleton CSV file into the motors' angles and values, as CSV on stdout
+/// Turn a skeleton CSV file or a recording into the motors' angles and values, as CSV on stdout
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  acroban-kinect angles skeletons.csv > motors.csv\n  \
                         acroban-kinect track clip | acroban-kinect angles -")]
 pub struct Args {
-    /// A skeleton CSV file, or - for stdin
+    /// A skeleton CSV file, a recording, or - for stdin
     file: PathBuf,
     /// Apply the report's formulas to each frame alone, with no smoothing and no speed limit
     #[arg(long)]
@@ -34,6 +35,8 @@ pub fn run(args: Args) -> Result<()> {
     let robot = args.files.load()?.robot_or_sample()?;
     if args.file.as_os_str() == "-" {
         convert(&args, &robot, SkeletonReader::new("stdin", io::stdin().lock())?)
+    } else if is_recording(&args.file) {
+        convert(&args, &robot, open_recording(&args.file)?.skeletons()?)
     } else {
         convert(&args, &robot, SkeletonReader::open(&args.file)?)
     }
@@ -42,14 +45,14 @@ pub fn run(args: Args) -> Result<()> {
 fn convert(
     args: &Args,
     robot: &Robot,
-    frames: impl Iterator<Item = Result<SkeletonFrame, Problems>>,
+    frames: impl Iterator<Item = Result<SkeletonFrame, impl Into<anyhow::Error>>>,
 ) -> Result<()> {
     let mut out = output::results();
     let mut replay = Replay::new(robot, args.mirror);
     let mut saw_a_limb = false;
     motor_csv::write_header(&mut out)?;
     for frame in frames {
-        let frame = frame?;
+        let frame = frame.map_err(Into::into)?;
         let Some(user) = replay.user(&frame) else { continue };
         let skeleton = if args.mirror { &mirrored(&user.skeleton) } else { &user.skeleton };
         let mut angles = raw_angles(robot, skeleton);

@@ -9,6 +9,7 @@ mod completions;
 mod connect;
 mod console;
 mod doctor;
+mod export;
 mod files;
 mod handover;
 mod init;
@@ -16,6 +17,8 @@ mod jog;
 mod manual;
 mod output;
 mod play;
+mod record;
+mod replay;
 mod run;
 mod servos;
 mod track;
@@ -49,6 +52,7 @@ struct Cli {
 enum Command {
     Angles(angles::Args),
     Track(track::Args),
+    Export(export::Args),
     Check(check::Args),
     Doctor(doctor::Args),
     Calibrate(calibrate::Args),
@@ -66,6 +70,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         None => run::run(cli.run),
         Some(Command::Angles(args)) => angles::run(args),
         Some(Command::Track(args)) => track::run(args),
+        Some(Command::Export(args)) => export::run(args),
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Calibrate(args)) => calibrate::run(args),
         Some(Command::Doctor(args)) => doctor::run(args),

@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 use super::connect::RobotArgs;
 use super::console::Console;
 use super::output;
+use super::record::RecordArgs;
 use crate::history::Task;
 use crate::mission::{Blocked, Mission, Player, rehearse};
 use crate::robot::{Robot, motor_csv};
@@ -27,14 +28,17 @@ pub struct Args {
     #[arg(long = "loop")]
     repeats: bool,
     /// Open no bus, and print at once what the robot would be sent, as motor CSV
-    #[arg(long, conflicts_with_all = ["repeats", "device"])]
+    #[arg(long, conflicts_with_all = ["repeats", "device", "record"])]
     csv: bool,
     #[command(flatten)]
     robot: RobotArgs,
+    #[command(flatten)]
+    record: RecordArgs,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let files = args.robot.files.load()?;
+    args.record.check(None)?;
     let document = Document::read(&args.mission)?;
     if args.csv {
         let robot = files.robot_or_sample()?;
@@ -53,6 +57,7 @@ pub fn run(args: Args) -> Result<()> {
     let was_blocked = mode.was_blocked();
     let mut session = Session::default();
     session.catch_signals()?;
+    let _recording = args.record.start(session.handle(), &robot)?;
     let console = Console::new(session.handle(), &robot, args.robot.no_robot);
     let mode = Box::new(mode);
     session.start(Plan { mode, robot, driver, input: None, is_mirrored: false, duration: None })?;

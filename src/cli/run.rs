@@ -7,6 +7,8 @@ use super::calibrate::ready_robot;
 use super::console::Console;
 use super::files::{FileArgs, Files};
 use super::output;
+use super::record::RecordArgs;
+use super::replay::ReplayArgs;
 use super::track::KinectArgs;
 use super::window::WindowArgs;
 use crate::dynamixel::Device;
@@ -22,8 +24,8 @@ pub struct Args {
     /// Run with no hardware: short for --source sim --device sim
     #[arg(long)]
     demo: bool,
-    /// Where users are seen; PATH is a clip, a fakenect dump or a skeleton CSV file [default:
-    /// kinect]
+    /// Where users are seen; PATH is a clip, a fakenect dump, a skeleton CSV file or a recording
+    /// [default: kinect]
     #[arg(long, value_name = "kinect|sim|PATH")]
     source: Option<Source>,
     #[command(flatten)]
@@ -42,6 +44,10 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     duration: Option<f64>,
     #[command(flatten)]
+    record: RecordArgs,
+    #[command(flatten)]
+    replay: ReplayArgs,
+    #[command(flatten)]
     kinect: KinectArgs,
 }
 
@@ -56,6 +62,7 @@ pub fn run(mut args: Args) -> Result<()> {
         args.bus.device.get_or_insert(Device::Sim);
     }
     let files = args.files.load()?;
+    args.record.check(args.source.as_ref())?;
     let input = open_source(&args, &files)?;
     let Some((robot, driver)) = connect(&args, &files)? else { return Ok(()) };
     robot.warnings().iter().for_each(output::warn);
@@ -63,6 +70,7 @@ pub fn run(mut args: Args) -> Result<()> {
     let mut session = Session::default();
     session.catch_signals()?;
     let console = Console::new(session.handle(), &robot, args.no_robot);
+    let _recording = args.record.start(session.handle(), &robot)?;
     session.start(Plan {
         mode: Box::new(Demonstration::new(&robot, !args.no_pose)),
         robot: robot.clone(),
@@ -79,7 +87,8 @@ pub fn run(mut args: Args) -> Result<()> {
 /// If the bus is missing too, both are reported.
 fn open_source(args: &Args, files: &Files) -> Result<Input> {
     let source = args.source.as_ref().unwrap_or(&Source::Kinect);
-    source.open(args.kinect.freenect.as_deref()).map_err(|error| {
+    args.replay.check(source)?;
+    args.replay.open(source, args.kinect.freenect.as_deref()).map_err(|error| {
         let try_bus = || bus::open_with(&args.bus.choose(&files.config)?, &files.config, None);
         let Some(Err(bus_error)) = (!args.no_robot).then(try_bus) else { return error };
         output::report(&error);

@@ -10,6 +10,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::output;
+use super::replay::RetrackArgs;
 use crate::runtime::Source;
 use crate::skeleton_csv;
 
@@ -18,11 +19,13 @@ use crate::skeleton_csv;
 #[command(after_help = "Examples:\n  acroban-kinect track my-clip > skeletons.csv\n  \
                         acroban-kinect track sim --frames 300")]
 pub struct Args {
-    /// kinect, sim, or the path of a clip, a fakenect dump or a skeleton CSV file
+    /// kinect, sim, or the path of a clip, a fakenect dump, a skeleton CSV file or a recording
     source: Source,
     /// Stop after this many frames
     #[arg(long, value_name = "COUNT")]
     frames: Option<usize>,
+    #[command(flatten)]
+    retrack: RetrackArgs,
     #[command(flatten)]
     kinect: KinectArgs,
 }
@@ -35,7 +38,7 @@ pub struct KinectArgs {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let input = args.source.open(args.kinect.freenect.as_deref())?;
+    let input = args.retrack.open(&args.source, args.kinect.freenect.as_deref())?;
     let is_live = input.is_live();
 
     // Ctrl-C ends on a whole frame and closes the Kinect. A second one does not wait.

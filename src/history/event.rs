@@ -18,6 +18,8 @@ pub enum Event {
     Mirrored(bool),
     SensorLost(String),
     SensorBack,
+    /// What went wrong with the recording.
+    Recorder(String),
     Servos(driver::Event),
     /// That many servos are being given their torque back.
     Rearming(usize),
@@ -48,7 +50,9 @@ impl Event {
             | Event::UserLeft(_) => Level::Message,
             Event::Handover(event) if event.is_warning() => Level::Warning,
             Event::Handover(_) => Level::Message,
-            Event::SensorLost(_) | Event::NoWindow(_) | Event::Halted => Level::Warning,
+            Event::SensorLost(_) | Event::Recorder(_) | Event::NoWindow(_) | Event::Halted => {
+                Level::Warning
+            }
             Event::Servos(event) if event.is_warning() => Level::Warning,
             _ => Level::Note,
         }
@@ -73,6 +77,7 @@ impl fmt::Display for Event {
                 return write!(formatter, "{reason}. {advice}");
             }
             Event::SensorBack => "The Kinect is back",
+            Event::Recorder(trouble) => trouble,
             Event::Servos(event) => return event.fmt(formatter),
             Event::Rearming(0) => "No servo needs re-arming",
             Event::Rearming(1) => "Re-arming 1 servo",

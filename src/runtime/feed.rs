@@ -7,7 +7,7 @@ use crossbeam_channel::Receiver;
 use rustix::time::{ClockId, clock_gettime};
 
 use super::newest::{self, NewestSender};
-use super::source::{ABSENT_PAUSE, Skeletons};
+use super::source::{ABSENT_PAUSE, Shots, Skeletons};
 use super::{Handle, Input};
 use crate::depth::DepthFrame;
 use crate::history::{Stamped, Task};
@@ -38,6 +38,11 @@ pub fn start(
         Input::Skeletons(frames) => {
             handle.spawn(Task::Sensor, move |handle| {
                 if wait() { replay(frames, skeletons, handle) } else { Ok(()) }
+            })?;
+        }
+        Input::Shots(shots) => {
+            handle.spawn(Task::Sensor, move |handle| {
+                if wait() { show(shots, skeletons, handle) } else { Ok(()) }
             })?;
         }
         Input::Depth(source, tracker) => {
@@ -138,6 +143,29 @@ fn replay(
             let frame = handle.history.skeletons.push(handle.clock.now(), frame);
             pass(&mut sender, Feed::Frame(frame), handle);
         }
+    }
+    Ok(())
+}
+
+fn show(
+    shots: Shots,
+    mut sender: NewestSender<Feed<SkeletonFrame>>,
+    handle: &Handle,
+) -> Result<()> {
+    let (history, mut pace) = (&handle.history, Pacer::default());
+    for shot in shots {
+        let (frame, depth) = shot?;
+        pace.wait_for(frame.time, handle);
+        if handle.is_over() {
+            break;
+        }
+        let now = handle.clock.now();
+        let depth = depth.map(|depth| history.depth.push(now, depth));
+        pass(&mut sender, Feed::Frame(history.skeletons.push(now, frame)), handle);
+        if let Some(depth) = depth {
+            history.depth.trim(now, DEPTH_PIXELS_KEPT / depth.item.millimetres.len() as u64);
+        }
+        pace.stand_aside(handle);
     }
     Ok(())
 }

@@ -12,11 +12,13 @@ mod mode;
 mod newest;
 mod playback;
 mod priority;
+mod rerun;
 mod rig;
 mod servos;
 mod session;
 mod signals;
 mod source;
+mod taping;
 #[cfg(test)]
 mod tests;
 
@@ -25,5 +27,7 @@ pub use self::demonstration::Demonstration;
 pub use self::handle::Handle;
 pub use self::manual::{Manual, Request};
 pub use self::playback::Playback;
+pub use self::rerun::Rerun;
 pub use self::session::{Plan, Session};
 pub use self::source::{Input, Source};
+pub use self::taping::Taping;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::Clock;
+use crate::recording::{Recording, Shot, is_recording};
 use crate::sensor::{self, DepthSource, Kinect, Reading};
 use crate::sim::scene;
 use crate::skeleton::SkeletonFrame;
@@ -16,6 +17,7 @@ use crate::tracker::Tracker;
 pub(super) const ABSENT_PAUSE: f64 = 0.05;
 
 pub type Skeletons = Box<dyn Iterator<Item = Result<SkeletonFrame>> + Send>;
+pub type Shots = Box<dyn Iterator<Item = Result<Shot>> + Send>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Source {
@@ -43,9 +45,12 @@ impl Source {
             Source::Path(path) if path.is_dir() => Input::tracked(sensor::open_folder(path)?),
             Source::Path(path) if matches!(path.try_exists(), Ok(false)) => bail!(
                 "{} does not exist\n  A source is kinect, sim, a clip's folder, a fakenect dump's \
-                 folder or a skeleton CSV file.",
+                 folder, a skeleton CSV file or a recording.",
                 path.display()
             ),
+            Source::Path(path) if is_recording(path) => {
+                Ok(Input::Shots(Box::new(Recording::open(path)?.shots()?)))
+            }
             Source::Path(path) if is_part_of_a_folder(path) => bail!(
                 "{} is one file of a clip or a dump\n  Name the folder that holds it.",
                 path.display()
@@ -67,6 +72,8 @@ fn is_part_of_a_folder(path: &Path) -> bool {
 pub enum Input {
     Depth(Box<dyn DepthSource>, Box<Tracker>),
     Skeletons(Skeletons),
+    /// A recording's skeletons, with their depth.
+    Shots(Shots),
 }
 
 impl Input {
@@ -82,6 +89,7 @@ impl Input {
     pub fn into_skeletons(self) -> Skeletons {
         let (mut source, mut tracker) = match self {
             Input::Skeletons(frames) => return frames,
+            Input::Shots(shots) => return Box::new(shots.map(|shot| Ok(shot?.0))),
             Input::Depth(source, tracker) => (source, tracker),
         };
         let clock = Clock::start();

@@ -7,7 +7,7 @@ mod tests;
 
 use std::io::{self, Write};
 
-pub use reader::SkeletonReader;
+pub use reader::{MAX_TIME, MAX_USERS, SkeletonReader};
 
 use crate::skeleton::{Joint, Landmark, SkeletonFrame};
 

@@ -9,9 +9,9 @@ use super::table::{Row, Table};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId, Vec3};
 use crate::text::{Problems, did_you_mean, quoted};
 
-const MAX_USERS: usize = 64;
+pub const MAX_USERS: usize = 64;
 /// Seconds. Times from a Unix clock fit, and a `Duration` holds any difference of two.
-const MAX_TIME: f64 = 1e10;
+pub const MAX_TIME: f64 = 1e10;
 
 /// Yields the frames that have rows, each with its users in the order of their ids. After a mistake
 /// it yields one error, which lists the rest of the file's mistakes too, and ends.

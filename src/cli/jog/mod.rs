@@ -16,6 +16,7 @@ use self::keys::Keys;
 use super::connect::RobotArgs;
 use super::console::{Keyboard, print_event};
 use super::output;
+use super::record::RecordArgs;
 use crate::history::{Event, Reader, Task};
 use crate::mission::Notebook;
 use crate::runtime::{Handle, Manual, Plan, Request, Session};
@@ -34,10 +35,13 @@ pub struct Args {
     mission: PathBuf,
     #[command(flatten)]
     robot: RobotArgs,
+    #[command(flatten)]
+    record: RecordArgs,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let files = args.robot.files.load()?;
+    args.record.check(None)?;
     ensure!(io::stdin().is_terminal(), NEEDS_TERMINAL);
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
     robot.warnings().iter().for_each(output::warn);
@@ -46,6 +50,7 @@ pub fn run(args: Args) -> Result<()> {
 
     let mut session = Session::default();
     session.catch_signals()?;
+    let _recording = args.record.start(session.handle(), &robot)?;
     let keyboard = Keyboard::open().context(NEEDS_TERMINAL)?;
     let events = session.handle().history.events.reader();
     let mode = Box::new(Manual::new(&request));

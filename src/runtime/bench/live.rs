@@ -6,7 +6,7 @@ use crate::dynamixel::Bus;
 use crate::history::{Phase, Task, Timings};
 use crate::robot::Robot;
 use crate::robot::driver::Driver;
-use crate::runtime::{Demonstration, Plan, Session, Source};
+use crate::runtime::{Demonstration, Handle, Plan, Session, Source};
 use crate::sim::servos::{Clock, SimBus};
 
 /// Seconds between two looks at the history, as rare as the terminal's.
@@ -74,6 +74,10 @@ impl LiveRun {
     /// Parks the robot.
     pub fn finish(self) -> Result<()> {
         self.session.finish()
+    }
+
+    pub(super) fn handle(&self) -> &Handle {
+        self.session.handle()
     }
 
     fn is_following(&self) -> bool {

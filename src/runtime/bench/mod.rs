@@ -3,9 +3,11 @@
 mod live;
 mod mishap;
 mod soak;
+mod taped;
 
 pub use self::live::{Figures, LiveRun};
 pub use self::soak::Soak;
+pub use self::taped::measure_recorded;
 
 /// The process's resident memory in megabytes. `None` where there is no `/proc`.
 pub fn resident_megabytes() -> Option<f64> {

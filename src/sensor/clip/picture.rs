@@ -7,8 +7,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use png::{BitDepth, ColorType, Decoder};
 
-/// In pixels, either way. Depth cameras stop at about a quarter of this.
-const LONGEST_SIDE: usize = 4096;
+use crate::depth::Camera;
 
 /// A file whose header has been checked.
 pub struct Picture {
@@ -28,9 +27,10 @@ impl Picture {
         decoder.set_ignore_iccp_chunk(true);
         let header = decoder.read_header_info()?;
         let size @ [width, height] = [header.width as usize, header.height as usize];
+        let longest = Camera::LONGEST_SIDE;
         ensure!(
-            width.max(height) <= LONGEST_SIDE,
-            "it has {width}x{height} pixels, and the limit is {LONGEST_SIDE}x{LONGEST_SIDE}"
+            width.max(height) <= longest,
+            "it has {width}x{height} pixels, and the limit is {longest}x{longest}"
         );
         ensure!(
             (header.color_type, header.bit_depth) == (ColorType::Grayscale, BitDepth::Sixteen),
