@@ -19,7 +19,7 @@ pub enum Task {
     Terminal,
     Window,
     Recorder,
-    /// From a frame's arrival to its packet, across the threads.
+    /// From a frame in millimetres to its packet, across the threads.
     FrameToPacket,
 }
 

@@ -48,7 +48,11 @@ pub fn start(
         Input::Depth(source, tracker) => {
             let (depth, frames) = newest::channel();
             handle.spawn(Task::Sensor, move |handle| {
-                if wait() { sense(source, depth, handle) } else { Ok(()) }
+                // The program may exit as soon as the channel closes. In this order, a Kinect is
+                // closed before that.
+                let mut depth = depth;
+                let mut source = source;
+                if wait() { sense(&mut *source, &mut depth, handle) } else { Ok(()) }
             })?;
             handle.spawn(Task::Tracker, move |handle| track(tracker, frames, skeletons, handle))?;
         }
@@ -69,8 +73,8 @@ fn working_time() -> f64 {
 }
 
 fn sense(
-    mut source: Box<dyn DepthSource>,
-    mut sender: NewestSender<Feed<DepthFrame>>,
+    source: &mut dyn DepthSource,
+    sender: &mut NewestSender<Feed<DepthFrame>>,
     handle: &Handle,
 ) -> Result<()> {
     let (history, clock) = (&handle.history, handle.clock);
@@ -85,7 +89,7 @@ fn sense(
                 let most = DEPTH_PIXELS_KEPT / frame.millimetres.len().max(1) as u64;
                 let frame = history.depth.push(clock.now(), frame);
                 let now = frame.time;
-                pass(&mut sender, Feed::Frame(frame), handle);
+                pass(sender, Feed::Frame(frame), handle);
                 history.depth.trim(now, most);
                 let worked_before = std::mem::replace(&mut worked, working_time());
                 history.lap(Task::Sensor, now - (worked - worked_before), now);
@@ -93,7 +97,7 @@ fn sense(
             }
             Reading::NotYet => {}
             Reading::Absent(reason) => {
-                pass(&mut sender, Feed::Absent(reason), handle);
+                pass(sender, Feed::Absent(reason), handle);
                 clock.sleep(ABSENT_PAUSE);
             }
             Reading::End => break,

@@ -14,9 +14,8 @@ const ECHO: f64 = 0.1;
 
 /// From now on the first signal parks the robot, and a second stops it where it is.
 pub fn forward(handle: Handle) -> Result<()> {
-    // A run with no terminal, as under nohup, is meant to outlive a hang-up.
-    let has_terminal = io::stdin().is_terminal() || io::stderr().is_terminal();
-    let wanted = [SIGINT, SIGTERM, SIGQUIT].into_iter().chain(has_terminal.then_some(SIGHUP));
+    let wanted =
+        [SIGINT, SIGTERM, SIGQUIT].into_iter().chain((!is_under_nohup()).then_some(SIGHUP));
     let mut signals = Signals::new(wanted).context("cannot catch Ctrl-C")?;
     let forward = move || {
         let mut first_at = None;
@@ -32,4 +31,15 @@ pub fn forward(handle: Handle) -> Result<()> {
     };
     let thread = std::thread::Builder::new().name("signals".to_owned());
     thread.spawn(forward).map(drop).context("cannot start a thread")
+}
+
+/// Such a run is meant to outlive its terminal. Where the system does not list the signals that
+/// are ignored, having no terminal is the sign.
+fn is_under_nohup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match ignored.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        Some(mask) => mask & (1 << (SIGHUP - 1)) != 0,
+        None => !io::stdin().is_terminal() && !io::stderr().is_terminal(),
+    }
 }

@@ -1,5 +1,7 @@
+use std::time::Duration;
+
 use anyhow::{Result, bail};
-use crossbeam_channel::{Receiver, unbounded};
+use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::*;
 use crate::depth::{Camera, DepthFrame};
@@ -40,6 +42,22 @@ impl DepthSource for Remote {
 
     fn is_live(&self) -> bool {
         true
+    }
+}
+
+/// A Kinect that takes a moment to close, and then says so.
+struct SlowToClose(Sender<()>);
+
+impl DepthSource for SlowToClose {
+    fn read(&mut self, _now: f64) -> Result<Reading> {
+        Ok(Reading::Absent("gone".to_owned()))
+    }
+}
+
+impl Drop for SlowToClose {
+    fn drop(&mut self) {
+        std::thread::sleep(Duration::from_millis(50));
+        self.0.send(()).unwrap();
     }
 }
 
@@ -152,5 +170,24 @@ fn the_window_and_the_recorder_run_below_the_control() {
     assert_ne!(priority(Task::Control), Priority::Low);
     if cfg!(target_os = "linux") {
         assert_eq!([Task::Window, Task::Recorder].map(priority), [Priority::Low; 2]);
+    }
+}
+
+#[test]
+fn the_feed_ends_only_once_the_kinect_is_closed() {
+    for has_started in [false, true] {
+        let ((closing, closed), (gate, gate_exit)) = (unbounded(), unbounded());
+        let (handle, _commands) = Handle::new(Default::default());
+        let input = Input::tracked(Box::new(SlowToClose(closing))).unwrap();
+        let feed = crate::runtime::feed::start(input, &handle, gate_exit).unwrap();
+        if has_started {
+            gate.send(()).unwrap();
+            feed.recv().unwrap();
+        }
+        drop(gate);
+        // The run is over when its control returns.
+        handle.spawn(Task::Control, |_| Ok(())).unwrap();
+        feed.iter().for_each(drop);
+        assert!(closed.try_recv().is_ok());
     }
 }
