@@ -66,13 +66,15 @@ pub fn run(mut args: Args) -> Result<()> {
     let input = open_source(&args, &files)?;
     let Some((robot, driver)) = connect(&args, &files)? else { return Ok(()) };
     robot.warnings().iter().for_each(output::warn);
+    let demonstration = Demonstration::new(&robot, !args.no_pose)
+        .with_idle_mission(&robot, files.idle_mission(&robot)?);
 
     let mut session = Session::default();
     session.catch_signals()?;
     let console = Console::new(session.handle(), &robot, args.no_robot);
     let _recording = args.record.start(session.handle(), &robot)?;
     session.start(Plan {
-        mode: Box::new(Demonstration::new(&robot, !args.no_pose)),
+        mode: Box::new(demonstration),
         robot: robot.clone(),
         driver,
         input: Some(input),

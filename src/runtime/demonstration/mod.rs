@@ -1,4 +1,5 @@
-//! The demonstration: wait in the start pose, and copy whoever raises both arms until they leave.
+//! The demonstration: wait, in the start pose or with a mission, and copy whoever raises both arms
+//! until they leave.
 
 mod audience;
 mod start_pose;
@@ -8,6 +9,7 @@ mod tests;
 use self::audience::Audience;
 use super::mode::{Aim, Mode, Situation};
 use crate::history::Phase;
+use crate::mission::{Cue, Mission, Player};
 use crate::retarget::Follower;
 use crate::robot::{Pace, Pose, Robot};
 
@@ -18,6 +20,8 @@ pub struct Demonstration {
     audience: Audience,
     follower: Follower,
     start: Pose,
+    /// What the robot does while it has no leader.
+    pastime: Option<Player>,
     frame_at: f64,
     leader_seen_at: f64,
 }
@@ -28,8 +32,23 @@ impl Demonstration {
             audience: Audience::new(needs_pose),
             follower: Follower::new(robot, false),
             start: robot.start_pose().clone(),
+            pastime: None,
             frame_at: f64::NEG_INFINITY,
             leader_seen_at: f64::NEG_INFINITY,
+        }
+    }
+
+    /// The robot repeats that mission until a user is ready, and begins it again after each one.
+    pub fn with_idle_mission(self, robot: &Robot, mission: Option<Mission>) -> Demonstration {
+        Demonstration { pastime: mission.map(|mission| Player::new(robot, mission, true)), ..self }
+    }
+
+    fn wait(&mut self, now: f64, present: &Pose, is_interrupted: bool) -> Aim<'_> {
+        match self.pastime.as_mut().map(|player| player.step(now, present, is_interrupted)) {
+            None => Aim::Towards(&self.start, Pace::Slow),
+            Some(Cue::Towards(pose)) => Aim::Towards(pose, Pace::Full),
+            // A player that is blocked tries again, and one that repeats never finishes.
+            Some(Cue::Hold | Cue::Blocked | Cue::Finished) => Aim::Hold,
         }
     }
 }
@@ -47,8 +66,9 @@ impl Mode for Demonstration {
             self.audience.observe(&frame.users, elapsed.min(LONGEST_GAP), events);
         }
         let Some(leader) = self.audience.leader() else {
-            return Aim::Towards(&self.start, Pace::Slow);
+            return self.wait(now, present, is_interrupted);
         };
+        self.pastime.iter_mut().for_each(Player::rewind);
         let seen = frame.and_then(|frame| {
             Some((frame.users.iter().find(|user| user.id == leader)?, frame.time))
         });

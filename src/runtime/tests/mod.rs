@@ -1,6 +1,7 @@
 //! The demonstration on the simulated clock, and its threads on the real one.
 
 mod faults;
+mod idle;
 mod parking;
 mod threads;
 mod visits;

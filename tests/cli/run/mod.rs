@@ -9,7 +9,7 @@ use std::time::Duration;
 use nix::sys::signal::Signal;
 
 use self::running::{HANGING, RAISED, Running, stage};
-use crate::support::Sandbox;
+use crate::support::{CONFIG, Outcome, Sandbox};
 use crate::talk::Servos;
 
 const MESSAGES: &str =
@@ -51,7 +51,7 @@ fn a_second_ctrl_c_stops_at_once_with_the_servos_holding() {
     let mut servos = Servos::start(&[]);
     let sandbox = stage(&[(60, Some([RAISED; 2]))]);
     // At this speed, parking takes long enough for a loaded machine to interrupt it.
-    sandbox.write("config.ini", crate::support::CONFIG.replace("# maxSpeed = 5", "maxSpeed = 0.5"));
+    sandbox.write("config.ini", CONFIG.replace("# maxSpeed = 5", "maxSpeed = 0.5"));
     let args = ["--source", "visit.csv", "--device", &servos.path];
     let mut running = Running::start(sandbox, &args, Stdio::null());
     running.wait_for("Started");
@@ -63,6 +63,26 @@ fn a_second_ctrl_c_stops_at_once_with_the_servos_holding() {
     assert!(outcome.stderr.contains("the servos still hold"), "{outcome:?}");
     outcome.success();
     assert_eq!(servos.ask("limp"), "");
+}
+
+#[test]
+fn the_idle_mission_plays_while_nobody_leads_and_is_checked_before_anything_moves() {
+    let mut servos = Servos::start(&[]);
+    let sandbox = stage(&[(120, Some([HANGING; 2]))]);
+    sandbox.write("config.ini", CONFIG.replace("[general]", "[general]\nidleMission = idle.txt"));
+    let args = ["--source", "visit.csv", "--device", &servos.path.clone()];
+    sandbox.run(&args).failure(&["config.ini:", "idle.txt"]);
+    assert_eq!(servos.goals().len(), 0);
+
+    sandbox.write("idle.txt", include_str!("../../../examples/missions/wave.txt"));
+    let mut running = Running::start(sandbox, &args, Stdio::null());
+    running.wait_for("Started");
+    let before = servos.goals().len();
+    // The left shoulder leaves the start pose, where it is at 57.
+    running.wait_until(|_| servos.goals()[before..].iter().any(|it| it[0] == 16 && it[1] > 150));
+    running.signal(Signal::SIGQUIT);
+    assert_eq!(running.finish().success(), "Started\nNew user...\n");
+    assert!(servos.all_are_limp());
 }
 
 #[test]
@@ -97,7 +117,7 @@ fn a_closed_stdout_does_not_stop_the_robot() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let mut command = sandbox.command(&["--source", "visit.csv", "--device", "sim"]);
-    let outcome = crate::support::Outcome::from(command.stdout(writer).output().unwrap());
+    let outcome = Outcome::from(command.stdout(writer).output().unwrap());
     assert!(outcome.stderr.contains("Parked"), "{outcome:?}");
     outcome.success();
 }
