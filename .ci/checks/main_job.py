@@ -1,0 +1,140 @@
+"""A real take goes through fakenect and the binary to servos behind a pseudo-terminal.
+
+    main_job.py BINARY [TAKE FIRST_FRAME]
+
+The robot's forearms are worked out here from the goals in the packets, by the report's formulas.
+No delay is taken off: a robot that trails the person is that much further from the labels.
+"""
+
+import csv
+import signal
+import sys
+from collections import defaultdict
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from numpy.typing import NDArray
+
+from support.replay import MESSAGES, SHARED, make_dump, replay
+from support.served import require, sample_positions, serve, wait_until
+
+Vector = NDArray[np.float64]
+
+MOST_DEGREES = 18
+HOLD_SECONDS, MOST_FRAMES, FRAME_RATE = 6, 350, 30
+RADIANS_PER_UNIT = np.radians(300) / 1024
+# Each joint's twist and fold motor in calibration.txt: its id, its zero and its direction.
+MOTORS = {
+    "left": [((16, 671, 1), (1, 530, -1)), ((2, 882, 1), (3, 500, 1))],
+    "right": [((6, 190, 1), (7, 450, -1)), ((8, 585, 1), (15, 575, 1))],
+}
+
+
+def unit(vector: Vector) -> Vector:
+    return vector / np.linalg.norm(vector)
+
+
+def first_base(up: Vector, outwards: Vector) -> Vector:
+    x, y = unit(outwards), unit(np.cross(up, outwards))
+    return np.column_stack([x, y, np.cross(x, y)])
+
+
+def forearm(side: str, goals: dict[int, int]) -> Vector:
+    """In the arm's first base."""
+    base: Vector = np.eye(3)
+    for joint in MOTORS[side]:
+        angles = [sign * (goals[servo] - zero) * RADIANS_PER_UNIT for servo, zero, sign in joint]
+        (a, c), (b, d) = np.cos(angles), np.sin(angles)
+        base = base @ np.array([[1, 0, 0], [0, a, -b], [0, b, a]])
+        base = base @ np.array([[c, 0, d], [0, 1, 0], [-d, 0, c]])
+    return base[:, 0]
+
+
+def read_labels(take: str) -> dict[int, dict[str, Vector]]:
+    labels: dict[int, dict[str, Vector]] = defaultdict(dict)
+    with (SHARED / "recordings/mocap" / take / "joints.csv").open() as file:
+        for row in csv.DictReader(file):
+            if float(row["confidence"]) == 1:
+                labels[int(row["frame"])][row["joint"]] = np.array([float(row[k]) for k in "xyz"])
+    return labels
+
+
+def read_log(log: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(log.read_text().split("\n")[:-1]))
+
+
+def perform(binary: Path, dump: Path, folder: Path) -> tuple[list[dict[str, str]], float, float]:
+    """Every goal received, and the log's times of the dump's start and end."""
+    calibration = folder / "calibration.txt"
+    calibration.write_text(Path("calibration.txt").read_text().replace("SAMPLE:", "From:"))
+    log = folder / "goals.csv"
+
+    def log_time() -> float:
+        return float(log.read_bytes()[-200:].split(b"\n")[-2].split(b",")[0])
+
+    with serve(binary, folder) as servos:
+        options = ["--headless", "--calibration", str(calibration), "--device", servos.path]
+        with replay(dump, folder, binary, *options) as run:
+            run.wait_for(MESSAGES[0])
+            began = log_time()
+            wait_until(lambda: log_time() > began + HOLD_SECONDS, "the take's movement")
+            run.wait_for("Kinect was unplugged")
+            ended = log_time()
+            run.process.send_signal(signal.SIGINT)
+            run.wait_for_exit(0)
+            run.require(run.stdout().splitlines() == MESSAGES, "the messages are not these four")
+            print(run.stdout() + run.stderr()[run.stderr().index("task ") :], end="")
+        require(servos.limp() == set(sample_positions()), "torque was left on")
+    return read_log(log), began, ended
+
+
+def main(binary: Path, folder: Path, take: str = "take6234", first: str = "63") -> None:
+    dump = folder / "dump"
+    options = ["--first", first, "--hold", str(HOLD_SECONDS), "--count", str(MOST_FRAMES)]
+    make_dump(take, dump, *options)
+    frames, held = len(list(dump.glob("*.pgm"))), HOLD_SECONDS * FRAME_RATE
+    rows, began, ended = perform(binary, dump, folder)
+
+    ranges = {servo: (min(values), max(values)) for servo, values in sample_positions().items()}
+    for row in rows:
+        lowest, highest = ranges[int(row["id"])]
+        require(lowest <= int(row["goal"]) <= highest and row["speed"] != "0", f"unsafe: {row}")
+
+    labels, pending = read_labels(take), rows[::-1]
+    goals: dict[int, int] = {}
+    errors: dict[str, list[float]] = defaultdict(list)
+    for frame in range(held, frames):
+        # fakenect plays a little slowly, so the frames are spread between its two ends.
+        while float(pending[-1]["time"]) <= began + (ended - began) * (frame + 0.5) / frames:
+            row = pending.pop()
+            goals[int(row["id"])] = int(row["goal"])
+        body = labels[int(first) + frame - held]
+        for side, sign in (("left", 1), ("right", -1)):
+            needed = {"head", "left_shoulder", "right_shoulder", f"{side}_elbow", f"{side}_wrist"}
+            if not needed <= body.keys():
+                continue
+            neck = (body["left_shoulder"] + body["right_shoulder"]) / 2
+            bases = {
+                "the person's trunk": first_base(
+                    body["head"] - neck, body[f"{side}_shoulder"] - neck
+                ),
+                "the camera": first_base(np.array([0.0, -1, 0]), np.array([sign, 0.0, 0])),
+            }
+            wanted = unit(body[f"{side}_wrist"] - body[f"{side}_elbow"])
+            for name, base in bases.items():
+                cosine = base @ forearm(side, goals) @ wanted
+                errors[name].append(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
+
+    for name, found in errors.items():
+        print(
+            f"{take}: median {np.median(found):.1f}° of {len(found)} forearms, in the frame of {name}"
+        )
+    found = errors["the person's trunk"]
+    require(len(found) > (frames - held) / 2, "too few frames have labels")
+    require(np.median(found) <= MOST_DEGREES, f"the median is over {MOST_DEGREES}°")
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as scratch:
+        main(Path(sys.argv[1]).resolve(), Path(scratch), *sys.argv[2:])
