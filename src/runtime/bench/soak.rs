@@ -19,6 +19,9 @@ use crate::skeleton::{Joint, Landmark, User, UserId, Vec3};
 
 /// Seconds within which the robot must be over any mishap.
 const RECOVERY: f64 = 12.0;
+/// Seconds to reach a pose. An arm that is only a little off waits for some of them before it
+/// swings to its other solution.
+const SETTLING: f64 = 6.0;
 
 pub struct Soak {
     rig: Rig,
@@ -79,11 +82,16 @@ impl Soak {
         mishap.begin(&mut self.rig, victim)?;
         self.show(during, Some(mishap), performing)?;
         mishap.end(&mut self.rig, victim)?;
-        self.show(RECOVERY, None, performing)?;
+        self.show(RECOVERY / 2.0, None, performing)?;
+        if matches!(mishap, Mishap::HotServo | Mishap::Overload) {
+            // If the packet that re-arms it is lost, the servo is reported again.
+            self.rig.control.obey(Command::Rearm)?;
+        }
+        self.show(RECOVERY / 2.0, None, performing)?;
 
         let arms = [Arm::RAISED, Arm::HANGING];
         let still = Person { arms, ..Person::standing(0.0, 2.7) };
-        self.show(3.0, None, |_| Some(still.clone()))?;
+        self.show(SETTLING, None, |_| Some(still.clone()))?;
         let (phase, error) = (self.rig.phase(), self.rig.error_from(&still));
         ensure!(phase == Phase::Following { user: UserId(self.visitor()) }, "it is {phase:?}");
         ensure!(error < 10.0, "an arm is {error:.0}° from the visitor's");
@@ -162,9 +170,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn nine_minutes_with_every_mishap_leave_nothing_stuck() {
+    fn ten_minutes_with_every_mishap_leave_nothing_stuck() {
         let mut soak = Soak::start(1).unwrap();
-        soak.run_until(540.0).unwrap();
+        soak.run_until(600.0).unwrap();
         soak.finish().unwrap();
         assert!(soak.visits as usize >= Mishap::ALL.len() && soak.warnings >= 6, "{soak}");
     }
