@@ -150,8 +150,12 @@ fn a_hand_calibrates_16_motors_from_nothing_and_the_demonstration_runs() {
     assert_eq!(hand.identified.len(), 16, "no motor is done twice");
     assert_eq!(values(&sandbox.read("calibration.txt")), values(CALIBRATION));
 
-    let mut demonstration = Talk::start(sandbox.command(&["--source", "sim", "--device", &device]));
+    let mut demonstration =
+        Talk::start(sandbox.command(&["--source", "sim", "--no-pose", "--device", &device]));
     demonstration.wait_for("Started");
+    demonstration.wait_for("Acroban is ready");
+    demonstration.press_ctrl_c();
+    demonstration.finish().success();
     assert!(servos.goals().iter().any(|&[id, goal, _]| (id, goal) == (16, 57)));
 }
 

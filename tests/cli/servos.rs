@@ -72,3 +72,30 @@ fn a_server_that_is_no_raw_bridge_is_told_apart() {
     let device = format!("tcp://{}", silent.local_addr().unwrap());
     demonstration(&calibrated(), &device).finish().failure(&[&device, "Rhoban", "--demo"]);
 }
+
+#[test]
+fn faults_of_a_running_robot_are_told_once_by_name() {
+    let mut servos = Servos::start(&[]);
+    let sandbox = calibrated();
+    let mut talk = demonstration(&sandbox, &servos.path);
+    talk.wait_for("Started");
+    servos.ask("overload 3");
+    servos.ask("brownout 16");
+    // One servo is read for each frame, so by then each has been read several times.
+    let enough = servos.goals().len() + 16 * 120;
+    assert!((0..1200).any(|_| {
+        sleep(Duration::from_millis(100));
+        servos.goals().len() > enough
+    }));
+    assert_eq!(servos.ask("limp"), "3");
+    talk.press_ctrl_c();
+    let outcome = talk.finish();
+    for news in [
+        "left_elbow_fold (id 3) has shut down after an overload",
+        "left_shoulder_front (id 16) has been reset",
+        "left_shoulder_front (id 16) holds again",
+    ] {
+        assert_eq!(outcome.stderr.matches(news).count(), 1, "{news}: {outcome:?}");
+    }
+    outcome.success();
+}

@@ -132,6 +132,8 @@ impl Servos {
                 line.split(',').skip(1).map(|cell| cell.parse().unwrap()).collect();
             cells.try_into().unwrap()
         };
-        self.folder.read("goals.csv").lines().skip(1).map(row).collect()
+        let log = self.folder.read("goals.csv");
+        // While goals flow, the last line may be half written.
+        log[..log.rfind('\n').unwrap()].lines().skip(1).map(row).collect()
     }
 }

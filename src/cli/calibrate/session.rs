@@ -45,6 +45,10 @@ impl Session<'_> {
         let outcome =
             Procedure { config, joints: &mut joints, record, operator, settle }.run(tasks);
 
+        if outcome.as_ref().is_err_and(was_interrupted) && operator.answers.is_terminal() {
+            // Past the terminal's own ^C.
+            note("");
+        }
         if let Some(backup) = record.backup() {
             note(format_args!("The old file is kept as {}", backup.display()));
         }
