@@ -92,6 +92,7 @@ impl SimBus {
     }
 
     /// Puts bytes in the host's way, as an earlier program leaves them in a port.
+    #[cfg(any(fuzzing, test))]
     pub fn leave_bytes(&self, bytes: &[u8]) {
         self.world().wire.carry(bytes, Duration::ZERO);
     }
