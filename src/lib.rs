@@ -6,6 +6,8 @@ mod cli;
 mod config;
 mod depth;
 mod dynamixel;
+#[cfg(any(fuzzing, test))]
+pub mod fuzz;
 mod handover;
 mod history;
 mod mission;
