@@ -41,7 +41,7 @@ pub trait DepthSource: Send {
 
 /// Opens a folder that holds a clip or a fakenect dump.
 pub fn open_folder(folder: &Path) -> Result<Box<dyn DepthSource>> {
-    if folder.join(dump::INDEX).exists() {
+    if folder.join(dump::INDEX).is_file() {
         return Ok(Box::new(dump::Dump::open(folder)?));
     }
     match clip::Clip::open(folder)? {
