@@ -123,7 +123,7 @@ def main(binary: Path, folder: Path, take: str = "take6234", first: str = "63") 
             }
             wanted = unit(body[f"{side}_wrist"] - body[f"{side}_elbow"])
             for name, base in bases.items():
-                cosine = base @ forearm(side, goals) @ wanted
+                cosine = float(base @ forearm(side, goals) @ wanted)
                 errors[name].append(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
 
     for name, found in errors.items():
