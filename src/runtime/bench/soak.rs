@@ -176,4 +176,13 @@ mod tests {
         soak.finish().unwrap();
         assert!(soak.visits as usize >= Mishap::ALL.len() && soak.warnings >= 6, "{soak}");
     }
+
+    #[test]
+    #[ignore = "takes a minute; benches/soak.rs also watches the memory"]
+    fn eight_hours_leave_nothing_stuck() {
+        let mut soak = Soak::start(2011).unwrap();
+        soak.run_until(8.0 * 3600.0).unwrap();
+        soak.finish().unwrap();
+        println!("{soak}");
+    }
 }
