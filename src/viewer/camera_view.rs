@@ -4,10 +4,10 @@ use eframe::egui::epaint::RectShape;
 use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
 
 use super::depth_image::DepthImage;
-use super::framing;
 use super::sight::Sight;
 use super::skeleton_view::draw_unsure_bone;
 use super::theme::{self, Pen};
+use super::{framing, plan_view};
 use crate::depth::Camera;
 use crate::history::Phase;
 use crate::skeleton::{Joint, Side, Skeleton, User, Vec3};
@@ -25,6 +25,13 @@ pub fn show(ui: &Ui, rect: Rect, image: &mut DepthImage, sight: &Sight) {
         let tint = if is_lost { Color32::from_gray(70) } else { Color32::WHITE };
         let shape = RectShape::filled(picture.rect, theme::ROUNDING, tint);
         painter.add(shape.with_texture(image.texture(ui.ctx(), depth), part));
+    }
+    if let Some(plan) = sight.plan.as_ref().filter(|_| !is_lost) {
+        let place = |point: Vec3| {
+            picture.place(plan.camera_from_room.transform_point(&point.into()).coords)
+        };
+        plan_view::draw_way(&painter, plan, place);
+        plan_view::draw_exchange(&painter, plan, place);
     }
     let leader = sight.leader();
     for user in sight.users().iter().filter(|user| Some(user.id) != leader) {

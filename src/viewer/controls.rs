@@ -31,7 +31,7 @@ const MOUSE: &str = "Left button pans, right rotates, wheel zooms";
 /// Draws the footer, and returns what was clicked or typed.
 pub fn show(ui: &Ui, rect: Rect, sight: &Sight) -> Vec<Action> {
     let is_offered = |action| match action {
-        Action::Mirror => sight.has_sensor,
+        Action::Mirror => sight.has_sensor && !sight.is_handover,
         Action::Rearm => sight.servos.is_some(),
         _ => true,
     };

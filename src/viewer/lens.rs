@@ -6,6 +6,8 @@ use eframe::egui::{
     Align2, Painter, PointerButton, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
 };
 
+use nalgebra::Isometry3;
+
 use super::theme::{self, Pen};
 use crate::skeleton::Vec3;
 
@@ -78,6 +80,14 @@ pub struct Projection {
 }
 
 impl Projection {
+    /// The same view, for points in another frame.
+    pub fn within(&self, here_from_there: &Isometry3<f64>) -> Projection {
+        let turn = |axis: Vec3| here_from_there.inverse_transform_vector(&axis);
+        let centre = here_from_there.inverse_transform_point(&self.centre.into()).coords;
+        let [right, down, eye] = [self.right, self.down, self.eye].map(turn);
+        Projection { centre, right, down, eye, ..*self }
+    }
+
     pub fn place(&self, point: Vec3) -> Pos2 {
         self.origin + self.direction(point - self.centre) * self.scale
     }

@@ -3,7 +3,7 @@
 use super::framing::Advice;
 use super::pictogram::Pictogram;
 use super::sight::Sight;
-use crate::history::Phase;
+use crate::history::{Instruction, Phase};
 use crate::robot::Robot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,11 +112,30 @@ fn progress(sight: &Sight) -> Message {
         (Phase::Parking, _) => {
             say(Tone::Quiet, ArmsDown, "Parking", "Keep clear: the robot is going to its rest pose")
         }
-        _ => {
-            let status = sight.status.as_ref().map(ToString::to_string).unwrap_or_default();
-            say(Tone::Quiet, ArmsDown, &status, "")
-        }
+        (Phase::Stopped, _) => say(Tone::Quiet, ArmsDown, "Stopped", ""),
+        (Phase::Manual, _) => say(Tone::Good, Waving, "Moving by keyboard", ""),
+        (Phase::Playing { progress }, _) => Message {
+            progress: Some(progress),
+            ..say(Tone::Good, Waving, "Playing the mission", "Keep clear of the robot")
+        },
+        (Phase::HandingOver(instruction), _) => handover(instruction),
     }
+}
+
+fn handover(instruction: Instruction) -> Message {
+    use Pictogram::{Alert, ArmsDown, Reaching, Walking, Waving};
+    let (tone, pictogram, detail) = match instruction {
+        Instruction::ShowFloor => (Tone::Quiet, ArmsDown, "The Kinect must see some of it"),
+        Instruction::StepIntoView => (Tone::Inviting, Walking, "The robot has something for you"),
+        Instruction::ClearTheWay => (Tone::Urging, Alert, ""),
+        Instruction::Step { .. } => (Tone::Inviting, Walking, "Follow the dots to the ring"),
+        Instruction::FaceRobot => (Tone::Inviting, ArmsDown, "It has something for you"),
+        Instruction::Wait => (Tone::Inviting, ArmsDown, "The robot is bringing its hand to you"),
+        Instruction::Take => (Tone::Good, Reaching, "Put your hand on it, and keep it there"),
+        Instruction::Hold => (Tone::Good, Reaching, "The robot is about to let go"),
+        Instruction::Done => (Tone::Good, Waving, ""),
+    };
+    say(tone, pictogram, &instruction.to_string(), detail)
 }
 
 fn words(advice: Advice) -> (&'static str, &'static str) {

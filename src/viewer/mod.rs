@@ -15,11 +15,14 @@ mod message;
 mod motors;
 mod native;
 mod pictogram;
+mod plan_view;
 mod robot_view;
 mod screen;
 mod sight;
 mod skeleton_view;
 mod solid;
+#[cfg(test)]
+mod tests;
 mod theme;
 mod watch;
 

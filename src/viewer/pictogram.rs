@@ -9,6 +9,7 @@ pub enum Pictogram {
     ArmsUp,
     Walking,
     Waving,
+    Reaching,
     Pause,
     Alert,
 }
@@ -52,6 +53,10 @@ impl Pictogram {
             }
             Pictogram::Waving => {
                 person(&[[-0.56, -0.62], [-0.42, -0.27], [0.2, -0.27], [0.62, 0.04]], STANDING);
+            }
+            Pictogram::Reaching => {
+                person(&[[-0.36, 0.26], [-0.22, -0.27], [0.14, -0.27], [0.54, -0.12]], STANDING);
+                line(&[[0.72, -0.2]], 0.22);
             }
             Pictogram::Pause => {
                 [-0.26, 0.26].into_iter().for_each(|x| line(&[[x, -0.4], [x, 0.4]], 0.28));

@@ -19,10 +19,7 @@ pub fn show(ui: &Ui, rect: Rect, lens: &mut Lens, robot: &Robot, sight: &Sight) 
     let painter = theme::panel(ui, rect);
     let stage = Stage::new(robot);
     let projection = lens.aim(rect, Vec3::y() * stage.middle, stage.span);
-    let sent = robot.motors().iter().zip(&sight.values).map(|(motor, &value)| motor.angle(value));
-    let pose: Pose =
-        if sight.values.is_empty() { robot.rest_pose().clone() } else { sent.collect() };
-    draw_figure(&painter, &projection, robot, &pose, stage.floor);
+    draw_figure(&painter, &projection, robot, sight, stage.floor);
     projection.draw_axes(&painter, rect, 24.0);
     theme::title(&painter, rect, "Robot");
     if sight.status.is_some() && sight.servos.is_none() {
@@ -52,12 +49,19 @@ impl Stage {
             half_width = half_width.max(limb.root.x.abs() + reach);
         }
         let floor = bottom + 2.0 * body.limb_radius;
-        let span = vec2(2.0 * half_width as f32 * 1.08, (floor - top) as f32 * 1.2);
+        let span = vec2(2.0 * half_width as f32 * 1.04, (floor - top) as f32 * 1.2);
         Stage { middle: top.midpoint(floor), floor, span }
     }
 }
 
-fn draw_figure(painter: &Painter, projection: &Projection, robot: &Robot, pose: &Pose, floor: f64) {
+/// It stands on a pole, `floor` metres below its shoulders.
+pub fn draw_figure(
+    painter: &Painter,
+    projection: &Projection,
+    robot: &Robot,
+    sight: &Sight,
+    floor: f64,
+) {
     let body = &robot.config().body;
     let foot = Vec3::y() * floor;
     for (share, fill) in [(1.0, Color32::from_rgb(29, 37, 53)), (0.4, theme::RAISED)] {
@@ -68,7 +72,10 @@ fn draw_figure(painter: &Painter, projection: &Projection, robot: &Robot, pose: 
     let behind = -body.trunk_height;
     solids.add_lifted(&pole.map(|end| (end, body.limb_radius * 0.8)), FRAME, behind);
 
-    let (shape, mut trunk) = (robot.shape(pose), Vec::new());
+    let sent = robot.motors().iter().zip(&sight.values).map(|(motor, &value)| motor.angle(value));
+    let pose: Pose =
+        if sight.values.is_empty() { robot.rest_pose().clone() } else { sent.collect() };
+    let (shape, mut trunk) = (robot.shape(&pose), Vec::new());
     for link in shape.links() {
         let Capsule { start, end, radius } = link.capsule;
         match link.part {
@@ -89,7 +96,8 @@ fn draw_figure(painter: &Painter, projection: &Projection, robot: &Robot, pose: 
                 solids.add(&[(start, radius * 1.15), (end, radius * 0.85)], SHELL);
                 for (joint, at) in [(from, start), (to, end)] {
                     let colour = theme::side_colour(joint.side());
-                    solids.add_lifted(&[(at, radius * 1.4)], colour, radius * 1.4);
+                    let behind = ((start + end) / 2.0 - at).dot(&projection.eye).max(0.0);
+                    solids.add_lifted(&[(at, radius * 1.4)], colour, behind + radius / 4.0);
                 }
             }
         }

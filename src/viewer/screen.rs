@@ -10,7 +10,7 @@ use super::layout::Layout;
 use super::lens::Lens;
 use super::message::Message;
 use super::sight::Sight;
-use super::{banner, camera_view, motors, robot_view, skeleton_view};
+use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view};
 use crate::history::Command;
 use crate::robot::Robot;
 use crate::runtime::Handle;
@@ -22,6 +22,7 @@ pub struct Lenses {
     pub skeleton: Lens,
     pub sides: [Lens; 3],
     pub robot: Lens,
+    pub plan: Lens,
 }
 
 impl Lenses {
@@ -30,6 +31,7 @@ impl Lenses {
         skeleton: Lens::free(0.35, 0.2),
         sides: [Lens::fixed(0.0), Lens::fixed(FRAC_PI_2), Lens::fixed(-FRAC_PI_2)],
         robot: Lens::free(0.35, 0.2),
+        plan: Lens::free(0.9, 0.6),
     };
 }
 
@@ -69,7 +71,11 @@ impl Screen {
         banner::show(ui, layout.banner, &Message::new(sight, &self.robot));
         if let Some(people) = layout.people {
             camera_view::show(ui, people.camera, &mut self.depth_image, sight);
-            skeleton_view::show_main(ui, people.skeleton, &mut self.lenses.skeleton, sight);
+            if sight.is_handover {
+                plan_view::show(ui, people.skeleton, &mut self.lenses.plan, &self.robot, sight);
+            } else {
+                skeleton_view::show_main(ui, people.skeleton, &mut self.lenses.skeleton, sight);
+            }
             for ((rect, lens), name) in
                 people.sides.into_iter().zip(&mut self.lenses.sides).zip(SIDES)
             {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::framing::Advice;
 use crate::depth::DepthFrame;
-use crate::history::{Phase, Stamped, Status};
+use crate::history::{HandoverPlan, Phase, Stamped, Status};
 use crate::servo::MotorValue;
 use crate::skeleton::{SkeletonFrame, User, UserId, Vec3};
 
@@ -21,13 +21,16 @@ pub struct Sight {
     /// Whom the skeleton views show.
     pub subject: Option<Subject>,
     pub advice: Option<Advice>,
+    /// True from the first step of a hand-over to the end of the run.
+    pub is_handover: bool,
+    pub plan: Option<Shared<HandoverPlan>>,
     /// What each motor was last sent. Empty until the control's first step.
     pub values: Vec<MotorValue>,
     /// `None` in a dry run; within it, `None` for a motor that the robot lacks.
     pub servos: Option<Vec<Option<Servo>>>,
     /// The motors whose servos have stopped answering. Their readings are stale.
     pub lost: BTreeSet<String>,
-    /// The latest warning about the servos, for a while.
+    /// The latest warning about the servos or the hand-over, for a while.
     pub warning: Option<String>,
     pub speed: Option<Speed>,
 }

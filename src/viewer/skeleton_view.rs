@@ -71,7 +71,7 @@ fn draw_floor(painter: &Painter, projection: &Projection, subject: Subject) {
     }
 }
 
-fn draw_skeleton(painter: &Painter, projection: &Projection, skeleton: &Skeleton) {
+pub fn draw_skeleton(painter: &Painter, projection: &Projection, skeleton: &Skeleton) {
     let mut solids = Solids::new(projection);
     for bone in framing::bones(skeleton) {
         let colour = theme::side_colour(bone.joint.side());

@@ -97,13 +97,8 @@ fn shade(colour: Color32, slope: Vec2) -> Color32 {
 
 /// A level circle, as the view shows it.
 pub fn disc(projection: &Projection, centre: Vec3, radius: f64, fill: Color32) -> Shape {
-    const CORNERS: u32 = 64;
-    let corner = |index| {
-        let (sine, cosine) =
-            (std::f64::consts::TAU * f64::from(index) / f64::from(CORNERS)).sin_cos();
-        projection.place(centre + Vec3::new(cosine, 0.0, sine) * radius)
-    };
-    let mut corners: Vec<_> = (0..CORNERS).map(corner).collect();
+    let corner = |[x, z]: [f64; 2]| projection.place(centre + Vec3::new(x, 0.0, z));
+    let mut corners: Vec<_> = circle(radius).map(corner).collect();
     match projection.eye.y {
         // Seen edge on, its sharp ends would be drawn as spikes.
         level if level.abs() < 0.05 => {
@@ -112,4 +107,11 @@ pub fn disc(projection: &Projection, centre: Vec3, radius: f64, fill: Color32) -
         }
         _ => Shape::convex_polygon(corners, fill, Stroke::NONE),
     }
+}
+
+/// Points round the origin.
+pub fn circle(radius: f64) -> impl Iterator<Item = [f64; 2]> {
+    const CORNERS: u32 = 64;
+    let angle = |index| std::f64::consts::TAU * f64::from(index) / f64::from(CORNERS);
+    (0..CORNERS).map(angle).map(move |angle| [angle.cos() * radius, angle.sin() * radius])
 }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::framing::{self, Advice};
 use super::sight::{Servo, Shared, Sight, Speed, Subject};
 use crate::depth::{Camera, DepthFrame};
-use crate::history::{Event, History, Reader, Task, Timings};
+use crate::history::{Event, History, Phase, Reader, Task, Timings};
 use crate::robot::driver;
 use crate::robot::driver::MotorNews::{Lost, Replaced, Restarted, Resumed};
 use crate::skeleton::{Joint, SkeletonFrame, User};
@@ -16,8 +16,8 @@ const WARNING_TIME: f64 = 12.0;
 const ADVICE_DELAY: f64 = 0.5;
 /// Seconds that the views take to catch up with somebody who moves.
 const SMOOTHING: f64 = 0.35;
-/// How many depth frames wait for their skeletons.
-const FRAMES_KEPT: usize = 4;
+/// The most depth frames that wait for their skeletons. As a rule it is one or two.
+const FRAMES_KEPT: usize = 30;
 
 pub struct Watch {
     sight: Sight,
@@ -46,6 +46,8 @@ impl Watch {
     pub fn look(&mut self, history: &History, now: f64) -> Sight {
         self.sight.status = history.status.newest().map(|status| status.item.clone());
         self.sight.has_sensor = history.priority(Task::Sensor).is_some();
+        self.sight.is_handover |= matches!(self.sight.phase(), Phase::HandingOver(_));
+        self.sight.plan = history.handover.newest().map(Shared);
         self.look_at_people(history);
         self.look_at_robot(history, now);
         if now >= self.speed_due {
@@ -79,8 +81,10 @@ impl Watch {
             Some(before) if before == frame => return,
             before => before.map_or(0.0, |before| time - before.0.time),
         };
-        let tracked = self.frames.iter().find(|depth| depth.0.time <= time);
-        sight.depth = tracked.or(self.frames.back()).cloned();
+        if let Some(tracked) = self.frames.iter().position(|depth| depth.0.time <= time) {
+            self.frames.truncate(tracked + 1);
+        }
+        sight.depth = self.frames.back().cloned();
 
         let user = choose(sight);
         let camera = sight.depth.as_ref().map_or(Camera::KINECT, |depth| depth.camera);
@@ -109,6 +113,12 @@ impl Watch {
             servos.collect()
         });
         for stamped in self.events.unread() {
+            if let Event::Handover(event) = &stamped.item
+                && event.is_warning()
+            {
+                let text = event.to_string().replace("\n  ", ". ");
+                (sight.warning, self.warned_at) = (Some(text), stamped.time);
+            }
             let Event::Servos(event) = &stamped.item else { continue };
             if event.is_warning() {
                 (sight.warning, self.warned_at) = (Some(event.to_string()), stamped.time);

@@ -1,0 +1,184 @@
+//! The window, driven with no display: a history goes in, and shapes and commands come out.
+
+mod content;
+mod handover;
+mod input;
+mod watching;
+
+use crossbeam_channel::Receiver;
+use eframe::egui::{Color32, Rect, Shape, Vec2};
+use egui_kittest::Harness;
+
+use super::layout::{self, Layout};
+use super::screen::Screen;
+use super::sight::Sight;
+use super::watch::Watch;
+use crate::depth::{Camera, DepthFrame};
+use crate::dynamixel::{Alarms, BusStats, Reading};
+use crate::history::{self, Command, Motion, Phase, Priority, Readings, Status, Task};
+use crate::robot::driver::{self, MotorNews};
+use crate::robot::{Goals, Robot};
+use crate::runtime::{Handle, Session};
+use crate::servo::MotorValue;
+use crate::sim::scene::{Person, Viewpoint};
+use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId};
+
+const FOLLOWING: Phase = Phase::Following { user: UserId(1) };
+
+/// A run whose history the test writes.
+struct Run {
+    handle: Handle,
+    commands: Receiver<Command>,
+    watch: Watch,
+    robot: Robot,
+    now: f64,
+}
+
+impl Run {
+    fn new() -> Run {
+        let mut handle = Session::default().handle().clone();
+        let commands;
+        (handle.commands, commands) = crossbeam_channel::unbounded();
+        handle.history.set_priority(Task::Sensor, Priority::Normal);
+        let watch = Watch::new(&handle.history);
+        Run { handle, commands, watch, robot: Robot::sample(), now: 0.0 }
+    }
+
+    /// One person leads a robot that is in its start pose.
+    fn following() -> Run {
+        let mut run = Run::new();
+        run.set(status(FOLLOWING));
+        run.send(run.start_values());
+        run.measure(|_| {});
+        run.film(&[standing(0.0, 2.7)]);
+        run
+    }
+
+    fn set(&self, status: Status) {
+        self.handle.history.status.push(self.now, status);
+    }
+
+    fn start_values(&self) -> Vec<MotorValue> {
+        let pose = self.robot.start_pose();
+        self.robot.indexed().map(|(index, motor)| motor.value(pose[index])).collect()
+    }
+
+    fn send(&self, values: Vec<MotorValue>) {
+        let motion = Motion { frame: None, target: None, goals: Goals::default(), values };
+        self.handle.history.motion.push(self.now, motion);
+    }
+
+    fn measure(&self, change: impl FnOnce(&mut [Option<Reading>])) {
+        let reading = |position| Reading {
+            position,
+            goal: position,
+            speed_register: 0,
+            torque_on: true,
+            led_on: false,
+            tripped: false,
+            load: 0.0,
+            volts: 14.0,
+            celsius: 35,
+            alarms: Alarms::default(),
+        };
+        let mut servos: Vec<_> = self.start_values().into_iter().map(reading).map(Some).collect();
+        change(&mut servos);
+        self.handle.history.readings.push(self.now, Readings { servos, bus: BusStats::default() });
+    }
+
+    fn tell(&self, name: &str, news: MotorNews) {
+        let id = self.robot.motor(self.robot.find(name).unwrap()).id;
+        let event = driver::Event::Motor { name: name.to_owned(), id, news };
+        self.handle.history.events.push(self.now, history::Event::Servos(event));
+    }
+
+    /// A second of frames in which these people, users 1 and up, stand still.
+    fn film(&mut self, people: &[Skeleton]) {
+        let camera = Camera { width: 64, height: 48, fx: 57.6, fy: 57.6, cx: 32.0, cy: 24.0 };
+        let user =
+            |(id, skeleton): (_, &Skeleton)| User { id: UserId(id), skeleton: skeleton.clone() };
+        for index in 0..30 {
+            self.now += 1.0 / 30.0;
+            let (history, time) = (&self.handle.history, self.now);
+            let millimetres = vec![3000; camera.width * camera.height];
+            history.depth.push(time, DepthFrame { index, time, camera, millimetres });
+            let users = (1..).zip(people).map(user).collect();
+            history.skeletons.push(time, SkeletonFrame { index, time, users });
+            history.lap(Task::FrameToPacket, time, time + 0.004);
+            self.look();
+        }
+    }
+
+    fn look(&mut self) -> Sight {
+        self.watch.look(&self.handle.history, self.now)
+    }
+
+    fn window(&mut self) -> Window {
+        let sight = self.look();
+        self.window_on(sight, layout::LEAST_SIZE)
+    }
+
+    fn window_on(&self, sight: Sight, size: Vec2) -> Window {
+        let screen = Screen::new(self.robot.clone(), self.handle.clone(), &Default::default());
+        let builder = Harness::builder().with_size(size).with_max_steps(100);
+        let draw = move |ui: &mut eframe::egui::Ui, screen: &mut Screen| {
+            screen.mind_closing(ui.ctx());
+            // The harness puts a margin round its content, which the real window does not.
+            let whole = eframe::egui::UiBuilder::new().max_rect(ui.ctx().content_rect());
+            screen.show(&ui.new_child(whole), &sight);
+        };
+        builder.build_ui_state(draw, screen)
+    }
+
+    fn sent(&self) -> Vec<Command> {
+        self.commands.try_iter().collect()
+    }
+}
+
+type Window = Harness<'static, Screen>;
+
+fn status(phase: Phase) -> Status {
+    Status { phase, is_frozen: false, is_mirrored: false, sensor_fault: None, is_bus_lost: false }
+}
+
+/// Somebody who faces the sensor, that far to its right and from it.
+fn standing(x: f64, distance: f64) -> Skeleton {
+    let mut skeleton = Skeleton::default();
+    let camera_from_room = Viewpoint::default().camera_from_room();
+    for (joint, place) in Joint::ALL.into_iter().zip(Person::standing(x, distance).joints()) {
+        let position = camera_from_room.transform_point(&place.into()).coords;
+        skeleton[joint] = Landmark { position, confidence: 1.0 };
+    }
+    skeleton
+}
+
+fn usual_layout() -> Layout {
+    Layout::new(Rect::from_min_size(Default::default(), layout::LEAST_SIZE), true)
+}
+
+fn shapes(window: &Window) -> impl Iterator<Item = &Shape> {
+    window.output().shapes.iter().map(|clipped| &clipped.shape)
+}
+
+fn has_text(window: &Window, text: &str) -> bool {
+    shapes(window)
+        .any(|shape| matches!(shape, Shape::Text(shown) if shown.galley.text().contains(text)))
+}
+
+/// The middle of all the solids' vertices within a panel that are mostly of that colour.
+fn middle_of(window: &Window, panel: Rect, colour: Color32) -> Vec2 {
+    let strongest = |colour: Color32| {
+        (0..3).find(|&a| (0..3).all(|b| a == b || colour[a] > colour[b].saturating_add(50)))
+    };
+    let (mut sum, mut count) = (Vec2::ZERO, 0.0);
+    for shape in shapes(window) {
+        let Shape::Mesh(mesh) = shape else { continue };
+        for vertex in &mesh.vertices {
+            if panel.contains(vertex.pos) && strongest(vertex.color) == strongest(colour) {
+                (sum, count) = (sum + (vertex.pos - panel.center()), count + 1.0);
+            }
+        }
+    }
+    assert!(count > 0.0, "nothing is drawn in {colour:?}");
+    sum / count
+}
