@@ -20,13 +20,13 @@ pub fn show(ui: &Ui, rect: Rect, lens: &mut Lens, robot: &Robot, sight: &Sight) 
     let stage = Stage::new(robot);
     let projection = lens.aim(rect, Vec3::y() * stage.middle, stage.span);
     draw_figure(&painter, &projection, robot, sight, stage.floor);
-    projection.draw_axes(&painter, rect, 24.0);
     theme::title(&painter, rect, "Robot");
     if sight.status.is_some() && sight.servos.is_none() {
         theme::hint(&painter, rect, "Dry run: no servos");
     }
-    if let Some(warning) = &sight.warning {
-        draw_warning(&painter, rect, warning);
+    match &sight.warning {
+        Some(warning) => draw_warning(&painter, rect, warning),
+        None => projection.draw_axes(&painter, rect, 24.0),
     }
 }
 
@@ -86,18 +86,14 @@ pub fn draw_figure(
             }
             Part::Head => add_head(&mut solids, start, radius),
             Part::Bone(Joint::Neck, _) => {
-                solids.add_lifted(
-                    &[(start, radius * 0.8), (end, radius * 0.8)],
-                    FRAME,
-                    -2.0 * radius,
-                );
+                solids.add_lifted(&[(start, radius * 0.8), (end, radius * 0.8)], FRAME, behind);
             }
             Part::Bone(from, to) => {
                 solids.add(&[(start, radius * 1.15), (end, radius * 0.85)], SHELL);
                 for (joint, at) in [(from, start), (to, end)] {
                     let colour = theme::side_colour(joint.side());
-                    let behind = ((start + end) / 2.0 - at).dot(&projection.eye).max(0.0);
-                    solids.add_lifted(&[(at, radius * 1.4)], colour, behind + radius / 4.0);
+                    let covered = ((start + end) / 2.0 - at).dot(&projection.eye).max(0.0);
+                    solids.add_lifted(&[(at, radius * 1.4)], colour, covered + radius / 4.0);
                 }
             }
         }

@@ -30,7 +30,7 @@ pub struct Sight {
     pub servos: Option<Vec<Option<Servo>>>,
     /// The motors whose servos have stopped answering. Their readings are stale.
     pub lost: BTreeSet<String>,
-    /// The latest warning about the servos or the hand-over, for a while.
+    /// The latest warning, for a while.
     pub warning: Option<String>,
     pub speed: Option<Speed>,
 }

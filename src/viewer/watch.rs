@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::framing::{self, Advice};
 use super::sight::{Servo, Shared, Sight, Speed, Subject};
 use crate::depth::{Camera, DepthFrame};
-use crate::history::{Event, History, Phase, Reader, Task, Timings};
+use crate::history::{Event, History, Level, Phase, Reader, Task, Timings};
 use crate::robot::driver;
 use crate::robot::driver::MotorNews::{Lost, Replaced, Restarted, Resumed};
 use crate::skeleton::{Joint, SkeletonFrame, User};
@@ -113,16 +113,14 @@ impl Watch {
             servos.collect()
         });
         for stamped in self.events.unread() {
-            if let Event::Handover(event) = &stamped.item
-                && event.is_warning()
-            {
+            // A lost sensor has the banner, for exactly as long as it is lost.
+            let event = &stamped.item;
+            if event.level() == Level::Warning && !matches!(event, Event::SensorLost(_)) {
                 let text = event.to_string().replace("\n  ", ". ");
                 (sight.warning, self.warned_at) = (Some(text), stamped.time);
             }
-            let Event::Servos(event) = &stamped.item else { continue };
-            if event.is_warning() {
-                (sight.warning, self.warned_at) = (Some(event.to_string()), stamped.time);
-            } else if event.calls_for_easing() {
+            let Event::Servos(event) = event else { continue };
+            if event.calls_for_easing() {
                 sight.warning = None;
             }
             match event {
