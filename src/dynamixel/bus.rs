@@ -16,8 +16,8 @@ const ATTEMPTS: u32 = 8;
 const SPOILED_REPLY: usize = 5;
 /// The longest that a servo can be set to wait before it replies.
 const RETURN_DELAY: Duration = Duration::from_micros(510);
-/// How many requests are remembered, to recognise their echoes and late replies.
-const REMEMBERED: usize = 64;
+/// How many requests are remembered, to recognise their echoes and late replies: a scan's pass.
+const REMEMBERED: usize = 256;
 
 /// Why a request got no usable reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,7 +36,7 @@ pub enum BusError {
     Link { device: String, cause: io::Error },
 }
 
-/// Counts since the bus was opened.
+/// Counts since the bus was opened, or since [`Bus::reset_counts`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct BusStats {
     pub requests: u64,
@@ -106,6 +106,12 @@ impl Bus {
 
     pub fn stats(&self) -> BusStats {
         self.stats
+    }
+
+    /// Starts the counts from 0, and keeps what has been learned of the link.
+    pub fn reset_counts(&mut self) {
+        let BusStats { echoes, latency, .. } = self.stats;
+        self.stats = BusStats { echoes, latency, ..BusStats::default() };
     }
 
     pub fn set_baud(&mut self, baud: u32) -> bool {

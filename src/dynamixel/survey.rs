@@ -148,7 +148,13 @@ fn scan_at_present_rate(
             }
             // The first request is a read, because that shows whether the adapter echoes.
             let request = if done == 1 { Identity::request(id) } else { Packet::ping(id) };
-            let step = if done == 1 { bus.patience(0) } else { bus.usual_round_trip() };
+            // A late reply names its servo, but late garbage does not. Once there has been some,
+            // each id is given the whole round trip.
+            let step = match done {
+                1 => bus.patience(0),
+                _ if suspects.is_empty() => SCAN_STEP,
+                _ => bus.usual_round_trip(),
+            };
             let reply = bus.exchange(request, step.clamp(SCAN_STEP, LONGEST_SCAN_STEP))?;
             if reply == Err(Silence::Garbled) && !suspects.contains(&id) {
                 suspects.push(id);

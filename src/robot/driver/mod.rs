@@ -109,6 +109,8 @@ impl Driver {
             );
         }
         events.extend(slow_adapter(&bus));
+        // A search asks ids that no servo has, and their silence is no loss.
+        bus.reset_counts();
         let watch = Watch::starting_at(bus.now());
         Ok(Self {
             bus,

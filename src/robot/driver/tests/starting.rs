@@ -113,7 +113,9 @@ fn every_unfit_servo_is_refused_by_name() {
 fn an_absent_optional_motor_is_left_out() {
     let mut rig = Rig::with_servos(1..=2, [1]);
     rig.motors[1].optional = true;
-    assert_eq!(rig.stream(&mut rig.start(), 600, 1), [about(2, MotorNews::Skipped)]);
+    let mut driver = rig.start();
+    assert_eq!(rig.stream(&mut driver, 600, 1), [about(2, MotorNews::Skipped)]);
+    assert_eq!(driver.stats().lost, 0);
     assert_eq!(rig.writes_to(2), []);
 }
 

@@ -187,3 +187,18 @@ fn the_simulator_gives_the_manuals_replies() {
     rig.servo(1, |servo| servo.trip(Alarms(Alarms::OVERLOAD.0 | Alarms::OVERHEATING.0)));
     assert_eq!(exchange(ping), b"\xFF\xFF\x01\x02\x24\xD8");
 }
+
+#[test]
+fn a_slow_link_slows_a_scan_only_if_servos_share_an_id() {
+    let scan = |servos: &[u8], milliseconds| {
+        let rig = Rig::with_servos([], servos.iter().copied());
+        rig.sim.set_faults(|faults| faults.latency = Duration::from_millis(milliseconds));
+        let found = survey::scan(&mut Bus::new(rig.sim.transport()), &mut |_| true).unwrap();
+        (found, rig.sim.now())
+    };
+    let (found, time) = scan(&[1, 120, 253], 16);
+    assert!(found.len() == 3 && time < Duration::from_secs(4), "{found:?} in {time:?}");
+    assert_eq!(scan(&[1, 120, 253], 300).0.len(), 3);
+    let (found, _) = scan(&[1, 120, 120], 16);
+    assert_eq!((found.len(), &found[&id(120)]), (2, &Presence::Garbled));
+}
