@@ -1,4 +1,4 @@
-//! A short, seeded run of each target, and the inputs with which fuzzing has found a fault.
+//! A short, seeded run of each target, which needs no fuzzer.
 
 use std::panic::catch_unwind;
 
@@ -23,19 +23,38 @@ const WORDS: [&str; 16] = [
     "é",
 ];
 
-/// Tries the seed, and copies of it with a few small changes.
+/// Tries the seed, and copies of it with a few small changes. `FUZZ_ROUNDS` asks for more copies.
 fn survives(target: fn(&[u8]), seed: impl AsRef<[u8]>) {
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(400, |text| text.parse().unwrap());
     let mut random = fastrand::Rng::with_seed(8);
-    for changes in (0..4).cycle().take(400) {
+    for changes in (0..5).cycle().take(rounds) {
         let mut bytes = seed.as_ref().to_vec();
-        for _ in 0..changes {
-            let start = random.usize(..=bytes.len());
-            let end = (start + random.usize(..4)).min(bytes.len());
-            let word = WORDS[random.usize(..WORDS.len())].as_bytes().to_vec();
-            bytes.splice(start..end, if random.bool() { word } else { vec![random.u8(..)] });
-        }
+        (0..changes).for_each(|_| change(&mut bytes, &mut random));
         assert!(catch_unwind(|| target(&bytes)).is_ok(), "{}", bytes.escape_ascii());
     }
+}
+
+fn change(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
+    let mut piece = |longest: usize| {
+        let start = random.usize(..=bytes.len());
+        start..(start + random.usize(..=longest)).min(bytes.len())
+    };
+    let (mut place, copied) = (piece(3), piece(40));
+    let word = WORDS[random.usize(..WORDS.len())].as_bytes().to_vec();
+    let new = match random.u8(..4) {
+        0 => vec![random.u8(..)],
+        1 => bytes[copied].to_vec(),
+        2 => word,
+        _ => {
+            // The next number, so that the file's shape survives.
+            let is_numeric = |byte: &&u8| byte.is_ascii_digit() || **byte == b'.';
+            let start =
+                place.start + bytes[place.start..].iter().take_while(|b| !is_numeric(b)).count();
+            place = start..start + bytes[start..].iter().take_while(is_numeric).count();
+            word
+        }
+    };
+    bytes.splice(place, new);
 }
 
 #[test]
