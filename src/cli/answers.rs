@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::{process, termios};
 use signal_hook::SigId;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
@@ -84,8 +85,17 @@ impl Answers {
             if poll(&mut watched, Timespec::try_from(wait).ok().as_ref()) != Ok(1) {
                 return Ok(None);
             }
+            if self.is_background_job() {
+                std::thread::sleep(wait);
+                return Ok(None);
+            }
             self.read_byte();
         }
+    }
+
+    /// Then what is typed is for the shell, and reading it would suspend this process.
+    fn is_background_job(&self) -> bool {
+        termios::tcgetpgrp(&self.stdin).is_ok_and(|group| group != process::getpgrp())
     }
 
     fn read_byte(&mut self) {

@@ -6,12 +6,12 @@ use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output;
-use crate::config::Config;
+use crate::config::{Calibration, Config};
 use crate::dynamixel::survey::{self, Presence};
 use crate::dynamixel::{Bus, Device};
 use crate::robot::Robot;
 use crate::servo::ServoId;
-use crate::sim::servos::{Clock, SimBus};
+use crate::sim::servos::{Clock, SimBus, imagined_calibration};
 
 /// The rate that Acroban's laboratory used.
 const DEFAULT_BAUD: u32 = 1_000_000;
@@ -38,9 +38,14 @@ pub fn open(device: &Device, robot: &Robot) -> Result<Bus> {
     open_with(device, robot.config(), sim.as_ref())
 }
 
-/// For a robot that is not known yet. Without `sim`, a simulated bus has no servos.
+/// For a robot that is not known yet. Without `sim`, a simulated bus has made-up servos.
 pub fn open_with(device: &Device, config: &Config, sim: Option<&SimBus>) -> Result<Bus> {
-    let simulated = || sim.cloned().unwrap_or_else(|| SimBus::new([], Clock::real())).transport();
+    let made_up =
+        || match Robot::new(config, &imagined_calibration(config, &Calibration::empty(""))) {
+            Ok(robot) => SimBus::for_robot(&robot, Clock::real()),
+            Err(_) => SimBus::new([], Clock::real()),
+        };
+    let simulated = || sim.cloned().unwrap_or_else(made_up).transport();
     device.open(config.general.baud.unwrap_or(DEFAULT_BAUD), simulated)
 }
 

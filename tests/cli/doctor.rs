@@ -57,3 +57,12 @@ fn a_slow_adapter_comes_with_its_fix() {
         assert!(findings.contains("latency_timer") && findings.contains("--udev-rules"));
     }
 }
+
+#[test]
+fn an_uncalibrated_robots_servos_are_listed_by_id() {
+    let sandbox = Sandbox::new();
+    sandbox.write("config.ini", "[motors]\ntail = up\n");
+    let findings = sandbox.run(&["doctor", "--device", "sim", "--freenect", "./absent.so"]).stdout;
+    assert!(findings.contains("PROBLEM  calibration.txt does not exist"), "{findings}");
+    assert!(findings.contains("ok       servo 1 (no motor's)"), "{findings}");
+}

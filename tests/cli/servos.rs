@@ -99,3 +99,15 @@ fn faults_of_a_running_robot_are_told_once_by_name() {
     }
     outcome.success();
 }
+
+#[test]
+fn a_port_is_busy_while_it_is_driven_and_free_after_a_kill() {
+    let mut servos = Servos::start(&[]);
+    let sandbox = calibrated();
+    let mut first = demonstration(&sandbox, &servos.path);
+    first.wait_for("Started");
+    demonstration(&sandbox, &servos.path).finish().failure(&["is busy", "fuser"]);
+    drop(first);
+    assert_eq!(servos.ask("limp"), "", "a killed program leaves the robot holding");
+    demonstration(&sandbox, &servos.path).wait_for("Started");
+}

@@ -5,6 +5,7 @@ mod options;
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -28,7 +29,7 @@ const TICK: Duration = Duration::from_millis(2);
 /// overload ID, overheat ID, brownout ID, off ID, on ID, show ID, limp. Ctrl-C ends it.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  acroban-kinect servos --link /tmp/robot --lose 0.08 --echo\n  \
+    after_help = "Example:\n  acroban-kinect servos --link /tmp/robot --lose 0.08 --echo &\n  \
                         acroban-kinect --source sim --device /tmp/robot"
 )]
 pub struct Args {
@@ -54,9 +55,10 @@ pub fn run(args: Args) -> Result<()> {
     args.faults.apply(&sim)?;
     let mut input = Answers::new()?;
 
-    // With no handle on the slave side, the master would fail whenever a client closes it.
     let (mut port, slave) = TTYPort::pair().context("cannot make a pseudo-terminal")?;
     let path = slave.name().context("the pseudo-terminal has no name")?;
+    // With no handle on the slave side, the master would fail whenever a client closes it.
+    let slave = File::options().read(true).custom_flags(libc::O_NOCTTY).open(&path)?;
     port.set_timeout(TICK)?;
     let _link = args.link.map(|link| Link::new(&path, link)).transpose()?;
     let mut log = args.log.map(|path| start_log(&path, &sim)).transpose()?;
@@ -64,6 +66,9 @@ pub fn run(args: Args) -> Result<()> {
 
     let mut buffer = [0; 4096];
     loop {
+        // That handle would keep a killed client's claim on the port alive. A living client's file
+        // lock still keeps others out.
+        let _ = rustix::termios::ioctl_tiocnxcl(&slave);
         let count = sim.receive(&mut buffer, Duration::ZERO)?;
         if count > 0 {
             // A client that does not read loses replies, as it would on a real port.
