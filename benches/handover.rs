@@ -10,7 +10,7 @@ use acroban_kinect::bench::{handover_planner, handover_sampler};
 const BUDGET_MS: f64 = 30.0;
 const MOST_GROWTH: f64 = 12.0;
 const SAMPLES: usize = 1000;
-const RUNS: usize = 11;
+const RUNS: usize = 21;
 
 /// In each square of 5 by 5 metres: x1, y1, x2, y2 and height.
 const FURNITURE: [[f64; 5]; 5] = [
@@ -44,12 +44,12 @@ fn scene(side: f64, necessity: f64, is_divided: bool) -> String {
     text
 }
 
-/// Each plan's median time in milliseconds, and its cost. They take turns, so that a change in the
-/// machine's load falls on all alike.
+/// Each plan's median and 99th percentile in milliseconds, and its cost. They take turns, so that a
+/// change in the machine's load falls on all alike.
 fn measure<const N: usize>(
     runs: usize,
     plans: [impl Fn() -> Option<f64>; N],
-) -> [(f64, String); N] {
+) -> [(f64, f64, String); N] {
     let mut results = [(); N].map(|()| Vec::new());
     for _ in 0..runs {
         for (plan, results) in plans.iter().zip(&mut results) {
@@ -61,7 +61,8 @@ fn measure<const N: usize>(
     results.map(|mut results| {
         results.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (time, cost) = results[runs / 2];
-        (time, cost.map_or("no plan".to_owned(), |cost| format!("cost {cost:.3}")))
+        let (slow, _) = results[runs * 99 / 100];
+        (time, slow, cost.map_or("no plan".to_owned(), |cost| format!("cost {cost:.3}")))
     })
 }
 
@@ -75,15 +76,16 @@ fn main() -> ExitCode {
     ] {
         let [usual, large] =
             [100.0, 1000.0].map(|area| scene(f64::sqrt(area), necessity, is_divided));
-        let [(time, cost), (large_time, _)] =
+        let [(time, slow, cost), (large_time, ..)] =
             measure(RUNS, [&usual, &large].map(|scene| handover_planner(scene)));
-        let [(sampling_time, sampled)] = measure(1, [handover_sampler(&usual, SAMPLES)]);
+        let [(sampling_time, _, sampled)] = measure(1, [handover_sampler(&usual, SAMPLES)]);
         let growth = large_time / time;
         is_met &= time <= BUDGET_MS && growth <= MOST_GROWTH;
         let _ = writeln!(
             io::stdout(),
-            "{name:13}  10×10 m: {time:.1} ms, {cost};  ten times the area: {large_time:.1} ms \
-             (×{growth:.1});  {SAMPLES} random samples: {sampling_time:.0} ms, {sampled}"
+            "{name:13}  10×10 m: median {time:.1} ms, 99% {slow:.1} ms, {cost};  \
+             ten times the area: {large_time:.1} ms (×{growth:.1});  \
+             {SAMPLES} random samples: {sampling_time:.0} ms, {sampled}"
         );
     }
     let verdict = if is_met { "met" } else { "MISSED" };

@@ -35,7 +35,7 @@ impl Handover {
             problems.add(section.line, "sensorTilt needs sensorHeight: give both, or neither");
         }
         let handover = Handover {
-            ahead: place[0].unwrap_or(1.4),
+            ahead: place[0].unwrap_or(1.6),
             left: place[1].unwrap_or(0.5),
             height: place[2].unwrap_or(1.05),
             heading: section.parse("heading", problems, text::angle).unwrap_or(0.0),

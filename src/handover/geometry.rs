@@ -49,6 +49,29 @@ impl Pose {
         let left = Vec2::new(-ahead.y, ahead.x);
         (self.at + ahead * point.x + left * point.y).push(point.z)
     }
+
+    /// The inverse of [`Self::to_room`].
+    pub fn locate(self, point: Vec3) -> Vec3 {
+        let (ahead, offset) = (direction(self.heading), point.xy() - self.at);
+        Vec3::new(ahead.dot(&offset), ahead.perp(&offset), point.z)
+    }
+}
+
+/// The points within `radius` of a segment.
+#[derive(Clone, Copy, Debug)]
+pub struct Capsule {
+    pub from: Vec3,
+    pub to: Vec3,
+    pub radius: f64,
+}
+
+impl Capsule {
+    /// Negative inside.
+    pub fn gap(&self, point: Vec3) -> f64 {
+        let along = self.to - self.from;
+        let share = (point - self.from).dot(&along) / along.norm_squared().max(1e-9);
+        (point - self.from - along * share.clamp(0.0, 1.0)).norm() - self.radius
+    }
 }
 
 /// A rectangle with its sides along the axes.

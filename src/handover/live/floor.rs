@@ -96,7 +96,7 @@ impl Floor {
             .max_by_key(|(on_it, _)| *on_it)?;
         // Narrower bands shed the feet of walls and furniture, which would tilt the plane.
         let narrow = |plane: Plane, band| plane.refined(&level, band).unwrap_or(plane);
-        Some(Floor::of([1.0, 0.5, 0.5, 0.3].into_iter().fold(best, narrow)))
+        Some(Floor::of([1.0, 0.5, 0.3, 0.3, 0.2, 0.2].into_iter().fold(best, narrow)))
     }
 
     fn of(Plane { up, height }: Plane) -> Floor {
@@ -108,6 +108,10 @@ impl Floor {
 
     pub fn sensor_height(&self) -> f64 {
         self.room_from_camera.translation.z
+    }
+
+    pub fn camera_from_room(&self) -> Isometry3<f64> {
+        self.room_from_camera.inverse()
     }
 
     pub fn to_room(self, point: Vec3) -> Vec3 {

@@ -3,7 +3,7 @@
 use super::floor::{Floor, noise};
 use super::{ROOM_SIDE, thinned};
 use crate::depth::DepthFrame;
-use crate::handover::geometry::{Block, Rect, Vec2};
+use crate::handover::geometry::{Block, Capsule, Rect, Vec2};
 use crate::handover::scene::{Human, Obstacle, Robot};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
@@ -21,6 +21,8 @@ const SETTLE: f64 = 0.25;
 /// How far flesh and clothes lie from a limb's bone, and from the trunk's.
 const LIMB: f64 = 0.2;
 const TRUNK: f64 = 0.3;
+/// Left out around the robot's links: the object, and the error in the robot's measured place.
+const ROBOT_MARGIN: f64 = 0.15;
 
 /// Remembers what a person hides for a while. Floor that the sensor has never seen counts as free.
 pub struct ObstacleMap {
@@ -39,21 +41,6 @@ struct Voxel {
     witness: Vec3,
 }
 
-/// The points within `radius` of a segment, in the camera's frame.
-struct Capsule {
-    from: Vec3,
-    to: Vec3,
-    radius: f64,
-}
-
-impl Capsule {
-    fn contains(&self, point: Vec3) -> bool {
-        let along = self.to - self.from;
-        let share = (point - self.from).dot(&along) / along.norm_squared().max(1e-9);
-        (point - self.from - along * share.clamp(0.0, 1.0)).norm_squared() < self.radius.powi(2)
-    }
-}
-
 /// Guessed joints count too: a rough place is enough to leave a limb out.
 fn flesh(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
     Joint::ALL.into_iter().filter(|&joint| skeleton[joint].confidence > 0.0).map(|joint| {
@@ -64,30 +51,26 @@ fn flesh(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
     })
 }
 
-/// Whether a point of the room is the robot's body or raised arm, rather than its stand.
-fn is_robot(robot: &Robot, point: Vec3) -> bool {
-    let offset = point - robot.pose.at.push(robot.shoulder[1]);
-    offset.z > -robot.reach / 2.0 && offset.norm() < robot.reach + 0.1
-}
-
 impl ObstacleMap {
     pub fn new(floor: Floor) -> ObstacleMap {
         let voxels = vec![Voxel::default(); COLUMNS * ROWS * LAYERS];
         ObstacleMap { floor, voxels, last_time: None }
     }
 
-    /// Takes in a frame, leaving out the people tracked in it and the robot.
+    /// Takes in a frame, leaving out the people tracked in it and the robot, whose links are given
+    /// in the room's frame.
     pub fn update<'a>(
         &mut self,
         frame: &DepthFrame,
         people: impl IntoIterator<Item = &'a Skeleton>,
-        robot: &Robot,
+        robot: &[Capsule],
     ) {
         // The first frame is believed at once. After it, no single frame is, however late it comes.
         let since = |last: f64| (frame.time - last).clamp(0.0, 0.6 * SETTLE);
         let elapsed = self.last_time.replace(frame.time).map_or(SETTLE, since);
         let people: Vec<_> = people.into_iter().flat_map(flesh).collect();
-        let is_person = |point: Vec3| people.iter().any(|capsule| capsule.contains(point));
+        let is_person = |point: Vec3| people.iter().any(|capsule| capsule.gap(point) < 0.0);
+        let is_robot = |point: Vec3| robot.iter().any(|link| link.gap(point) < ROBOT_MARGIN);
 
         let mut readings = vec![0_u8; self.voxels.len()];
         for point in thinned(frame, 160).0.into_iter().flatten() {
@@ -95,7 +78,7 @@ impl ObstacleMap {
             if in_room.z > 0.04 + noise(point.z)
                 && let Some(index) = voxel_at(in_room)
                 && readings[index] < LEAST_READINGS
-                && !is_robot(robot, in_room)
+                && !is_robot(in_room)
                 && !is_person(point)
             {
                 readings[index] += 1;
@@ -165,11 +148,8 @@ fn voxel_at(point: Vec3) -> Option<usize> {
 
 /// Whether the sensor now sees past a point.
 fn is_gone(frame: &DepthFrame, point: Vec3) -> bool {
-    let reading = frame.camera.project(point).and_then(|pixel| {
-        let [u, v] = pixel.map(|place| place.round() as usize);
-        frame.millimetres.get(v * frame.camera.width + u)
-    });
-    reading.is_some_and(|&reading| f64::from(reading) / 1000.0 > point.z + 2.0 * noise(point.z))
+    let reading = frame.camera.project(point).and_then(|pixel| frame.metres_at(pixel));
+    reading.is_some_and(|metres| metres > point.z + 2.0 * noise(point.z))
 }
 
 fn block(first: usize, [width, depth]: [usize; 2], top: usize) -> Block {

@@ -1,35 +1,47 @@
-//! A scene from what the sensor sees: the floor, the obstacles and the person.
+//! Performing a hand-over. The [`Advisor`] plans in a scene made from what the sensor sees, and the
+//! [`Giver`] moves the arm on its advice. Both are plain code that is told the time.
 //!
 //! The room's frame has the sensor above [`SENSOR_AT`], looking along +x, with +y to its left.
 
+mod advisor;
 mod floor;
+mod giver;
+mod lookout;
 mod map;
 mod person;
+mod reach;
+mod rehearsal;
+mod station;
 #[cfg(test)]
 mod tests;
+mod view;
 
-pub use floor::Floor;
-pub use map::ObstacleMap;
-pub use person::PersonWatch;
+pub use advisor::{Advice, Advisor};
+pub use giver::Giver;
+pub use rehearsal::Rehearsal;
+pub use station::Station;
 
+use self::floor::Floor;
+use self::map::ObstacleMap;
+use self::person::PersonWatch;
 use super::geometry::{Pose, Vec2};
 use super::scene::{Human, Robot, Scene};
 use crate::depth::DepthFrame;
-use crate::skeleton::Vec3;
+use crate::skeleton::{Joint, SkeletonFrame, UserId, Vec3};
 
 /// As far as a Kinect sees well, with room beside and behind it for the robot.
 const ROOM_SIDE: f64 = 7.0;
-pub const ROOM_SIZE: Vec2 = Vec2::new(ROOM_SIDE, ROOM_SIDE);
-pub const SENSOR_AT: Vec2 = Vec2::new(2.0, 3.5);
+const ROOM_SIZE: Vec2 = Vec2::new(ROOM_SIDE, ROOM_SIDE);
+const SENSOR_AT: Vec2 = Vec2::new(2.0, 3.5);
 
 /// A pose so many metres `ahead` of the sensor and to its `left`, facing `heading` radians to the
 /// left of where it looks.
-pub fn beside_sensor(ahead: f64, left: f64, heading: f64) -> Pose {
+fn beside_sensor(ahead: f64, left: f64, heading: f64) -> Pose {
     Pose { at: SENSOR_AT + Vec2::new(ahead, left), heading }
 }
 
 /// The scene to plan in. `None` while the person is beyond the map or right against the robot.
-pub fn scene(map: &ObstacleMap, human: Human, robot: Robot) -> Option<Scene> {
+fn scene(map: &ObstacleMap, human: Human, robot: Robot) -> Option<Scene> {
     let is_in_room = |at: Vec2| at > Vec2::zeros() && at < ROOM_SIZE;
     let [person, base] = [human.pose.at, robot.pose.at];
     (is_in_room(person) && is_in_room(base) && (person - base).norm() >= robot.width / 2.0).then(
@@ -38,6 +50,18 @@ pub fn scene(map: &ObstacleMap, human: Human, robot: Robot) -> Option<Scene> {
             ..Scene::new(ROOM_SIZE, human, robot)
         },
     )
+}
+
+/// Metres from a point to the nearer of a user's hands. Infinite if neither is seen.
+fn hand_distance(frame: &SkeletonFrame, user: UserId, point: Vec3) -> f64 {
+    use Joint::{LeftFingertip, LeftHand, RightFingertip, RightHand};
+    (frame.users.iter().filter(|other| other.id == user))
+        .flat_map(|user| {
+            [LeftHand, LeftFingertip, RightHand, RightFingertip].map(|it| user.skeleton[it])
+        })
+        .filter(|landmark| landmark.is_usable())
+        .map(|landmark| (landmark.position - point).norm())
+        .fold(f64::INFINITY, f64::min)
 }
 
 /// The frame's readings, thinned to about `columns` a row, in the camera's frame, row by row. Also

@@ -1,13 +1,13 @@
 //! A scene made ready for searching: the grid, each body's terrain, and the exchange points.
 
 use super::arm::Arm;
-use super::collision::Surroundings;
+use super::collision::{self, Surroundings};
 use super::grid::{Cell, Grid, Zone};
 use super::paths::Separation;
 use super::postures::{DISTANCES, LEVELS};
 use super::spots::{self, Spot, Spots};
 use super::terrain::Terrain;
-use crate::handover::geometry::{Block, Rect, Vec2, bearing, wrap};
+use crate::handover::geometry::{Block, Pose, Rect, Vec2, bearing, wrap};
 use crate::handover::scene::Scene;
 
 /// A seat hinders the arm up to this share of the sitter's height. What is higher is its back.
@@ -78,6 +78,26 @@ impl<'a> Problem<'a> {
         Surroundings::new(blocks, at, self.scene.robot.reach, f64::INFINITY)
     }
 
+    /// Whether a robot that has driven could serve a standing person if nothing were in the way.
+    pub fn fits_on_open_floor(&self) -> bool {
+        let Spots { spots, grasps, levels } = &self.standing;
+        let mut stances =
+            spots.iter().flat_map(|spot| spot.stances.iter().map(move |stance| (spot, stance)));
+        stances.any(|(spot, stance)| {
+            let base = Vec2::new(stance.steps[0] as f64, stance.steps[1] as f64) * self.grid.step;
+            let arms = self.robot_arms(&[], base, spot.offset, *levels, 0.0);
+            spot.takes.iter().any(|take| {
+                let grasp = &grasps[take.grasp];
+                let pose = Pose { at: Vec2::zeros(), heading: take.heading };
+                arms[grasp.level].is_some_and(|Arm { shoulder, .. }| {
+                    // Among obstacles the elbow may point another way, so the arm is left out.
+                    let bare = Arm { shoulder, elbow: shoulder, hand: shoulder };
+                    collision::fit_together(self.scene, pose, &grasp.posture.placed(pose), &bare)
+                })
+            })
+        })
+    }
+
     /// Where the robot might hold the object from for a person `at` a place, with the awkwardness.
     /// Besides its start, only the cells that are `worth` a look.
     pub fn robot_places(
@@ -89,9 +109,12 @@ impl<'a> Problem<'a> {
         let robot = &self.scene.robot;
         let arm = at + spot.offset - robot.pose.at;
         let unmoved = (arm.norm() <= robot.reach).then(|| {
-            let expected =
-                if robot.is_mobile() { bearing(-spot.offset) } else { robot.pose.heading };
-            let angle = wrap(bearing(arm) - expected);
+            // A mobile robot is best opposite the person, and the person in front of a fixed one.
+            let angle = wrap(if robot.is_mobile() {
+                bearing(arm) - bearing(-spot.offset)
+            } else {
+                bearing(at - robot.pose.at) - robot.pose.heading
+            });
             (Place { at: robot.pose.at, cell: None }, spots::awkwardness(robot, arm.norm(), angle))
         });
         let [column, row] = self.grid.indices(at);

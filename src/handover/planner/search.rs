@@ -58,8 +58,14 @@ impl<'a> Search<'a> {
         let problem = self.problem;
         let mut best = self.best_at(problem.human_start(), Score::WORST);
         let to_beat = |best: &Option<Exchange>| best.map_or(Score::WORST, |best| best.score);
+        // Two who fit together nowhere would otherwise be tried at every cell of the room.
+        let (robot, may_drive) = (&problem.scene.robot, problem.fits_on_open_floor());
+        let range = robot.reach + problem.human_reach();
+        let is_worth =
+            |cell: &Cell| may_drive || (problem.grid.centre(*cell) - robot.pose.at).norm() <= range;
         // The bits of a float that is not negative are in the same order as its values.
         let mut promising: BinaryHeap<_> = (0..problem.grid.len())
+            .filter(is_worth)
             .filter_map(|cell| Some((self.bound(cell)?, cell)))
             .filter(|(bound, _)| *bound < to_beat(&best))
             .map(|(bound, cell)| Reverse((bound.cost.to_bits(), cell)))

@@ -79,7 +79,7 @@ pub fn least_reach(robot: &Robot) -> f64 {
     robot.width / 2.0 + 0.05
 }
 
-/// From 0 to 1, for an arm held out `distance`, at an `angle` from where the person expects it.
+/// From 0 to 1, for an arm held out `distance`, with one of the two an `angle` to the side.
 pub fn awkwardness(robot: &Robot, distance: f64, angle: f64) -> f64 {
     let stretch = (distance / robot.reach - 0.7) / 0.3;
     (stretch.powi(2).min(1.0) + (angle / 90_f64.to_radians()).powi(2).min(3.0)) / 4.0

@@ -35,7 +35,8 @@ pub fn svg(scene: &Scene, plan: Option<&Plan>) -> String {
     let (width, height) = ((scene.size.x * scale).max(640.0) + 2.0 * MARGIN, bottom + LEGEND);
     drawing.add(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
-         viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"sans-serif\" font-size=\"13\">\n\
+         viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"sans-serif\" font-size=\"13\" \
+         stroke=\"none\">\n\
          <rect width=\"{width:.0}\" height=\"{height:.0}\" fill=\"white\"/>"
     ));
     let costs = plan.map(|plan| drawing.cost_map(scene, plan.cost));

@@ -8,6 +8,9 @@ mod write;
 
 use super::geometry::{Block, Pose, Rect, Vec2};
 
+/// Of the file's format.
+const VERSION: u32 = 1;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scene {
     /// The corner opposite (0, 0).
@@ -112,8 +115,7 @@ impl Robot {
     }
 
     /// A small torso on a stand, as Acroban is. `pose` is under the shoulder of the giving arm.
-    pub fn fixed(pose: Pose, shoulder: f64, reach: f64) -> Robot {
-        let sweep = 70_f64.to_radians();
+    pub fn fixed(pose: Pose, shoulder: f64, reach: f64, sweep: f64) -> Robot {
         Robot { pose, speed: 0.0, width: 0.2, reach, shoulder: [shoulder; 2], sweep }
     }
 

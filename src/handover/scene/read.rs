@@ -1,7 +1,7 @@
 //! Reading a scene file.
 
 use super::keys::{KEYS, METRES};
-use super::{Human, Obstacle, Robot, Scene};
+use super::{Human, Obstacle, Robot, Scene, VERSION};
 use crate::handover::geometry::{Block, Pose, Rect, Vec2, bearing};
 use crate::text::{self, Document, Ini, Problems, Section, quoted};
 
@@ -28,6 +28,7 @@ impl Scene {
             ["room", "human", "robot", "costs"].map(|name| (name, ini.section(name)));
         let [(_, room), (_, human), (_, robot), _] = &mut sections;
 
+        room.parse("version", &mut problems, version);
         let size = required(room, ["room", "size", "6 4"], &mut problems, size);
         let [person, base] =
             [(&mut *human, "human"), (&mut *robot, "robot")].map(|(section, name)| {
@@ -125,6 +126,15 @@ fn words(text: &str) -> Vec<&str> {
 
 fn expected(what: &str, text: &str) -> String {
     format!("expected {what}, found {}", quoted(text))
+}
+
+fn version(text: &str) -> Result<(), String> {
+    match text::whole(text, 1..=u32::MAX)? {
+        ..=VERSION => Ok(()),
+        newer => {
+            Err(format!("this release reads up to {VERSION}, not {newer}. Install a newer one"))
+        }
+    }
 }
 
 fn size(text: &str) -> Result<Vec2, String> {

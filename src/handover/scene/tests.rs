@@ -40,6 +40,7 @@ fn each_mistake_is_refused_by_its_line() {
         ("size = 6 4", "size = 6", 3, "two numbers"),
         ("size = 6 4", "size = 6 -4", 3, "out of range"),
         ("size = 6 4", "size = 600 400", 3, "limit"),
+        ("size = 6 4", "size = 6 4\nversion = 2", 4, "reads up to 1"),
         ("size = 6 4", "", 2, "needs \"size\""),
         ("at = 1 2 0", "at = 1 2O 0", 6, "not a number"),
         ("at = 1 2 0", "at = 7 2 0", 6, "outside the room"),
@@ -80,7 +81,7 @@ fn too_many_obstacles_are_refused() {
 #[test]
 fn a_written_scene_reads_back_the_same() {
     let mut scene = parse(&SCENE.replace("1 2 0", "1.1 2.07 -123.4")).unwrap();
-    scene.robot = Robot::fixed(scene.robot.pose, 1.05, 0.3);
+    scene.robot = Robot::fixed(scene.robot.pose, 1.05, 0.3, 70_f64.to_radians());
     scene.costs.joints = 1.0 / 3.0;
     assert_eq!(parse(&scene.to_string()), Ok(scene));
 }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::keys::KEYS;
-use super::{Costs, Scene};
+use super::{Costs, Scene, VERSION};
 use crate::handover::geometry::{Block, Pose};
 
 /// The shortest figure in degrees that gives these radians back, where there is one.
@@ -24,7 +24,8 @@ impl Display for Scene {
             (KEYS.iter().filter(|key| key.section == section))
                 .try_for_each(|key| writeln!(out, "{} = {}", key.name, (key.field)(&mut values)))
         };
-        writeln!(out, "[room]\nsize = {} {}    ; metres", self.size.x, self.size.y)?;
+        writeln!(out, "[room]\nversion = {VERSION}")?;
+        writeln!(out, "size = {} {}    ; metres", self.size.x, self.size.y)?;
         write_keys(out, "room")?;
 
         writeln!(out, "\n[human]")?;

@@ -10,19 +10,22 @@ mod room;
 mod script;
 #[cfg(test)]
 mod tests;
+mod visitor;
 
 use anyhow::Result;
 use nalgebra::{Isometry3, Rotation3};
 
+pub use self::body::Rod;
 pub use self::person::{Arm, Leg, Person};
 pub use self::room::{Block, Room};
 pub use self::script::performer;
+pub use self::visitor::{Cue, Visitor};
 use crate::depth::{Camera, DepthFrame};
 use crate::sensor::{DepthSource, DepthTable, Optics, Reading};
 use crate::skeleton::{Joint, Landmark, Skeleton, Vec3};
 
 const CAMERA: Camera = Camera::KINECT;
-const FRAME_RATE: f64 = 30.0;
+pub const FRAME_RATE: f64 = 30.0;
 
 /// Where the sensor stands.
 #[derive(Clone, Copy, Debug)]
@@ -81,8 +84,13 @@ impl Scene {
 
     /// Frame `index` of a 30 Hz stream. The same arguments give the same frame.
     pub fn render(&mut self, index: u64, people: &[Person]) -> DepthFrame {
+        self.render_with(index, people, &[])
+    }
+
+    /// The same, with things that move besides the people.
+    pub fn render_with(&mut self, index: u64, people: &[Person], rods: &[Rod]) -> DepthFrame {
         self.nearness.copy_from_slice(&self.empty_room);
-        for tube in people.iter().flat_map(body::tubes) {
+        for tube in people.iter().flat_map(body::tubes).chain(rods.iter().map(Rod::tube)) {
             raster::draw(&tube, &self.camera_from_room, &CAMERA, &mut self.nearness);
         }
         let millimetres = self.measure(index);

@@ -51,6 +51,7 @@ pub struct Leg {
 }
 
 impl Leg {
+    #[cfg(test)]
     pub const SEATED: Leg = Leg { hip: 1.5, knee: 1.5 };
 
     /// The left and right legs of somebody who has walked that far. `vigour` is from 0 to 1.

@@ -1,6 +1,7 @@
 //! The paper's situations.
 
 use super::super::postures;
+use super::super::problem::Problem;
 use super::{NoPlan, Plan, parse, plan_at};
 use crate::handover::Scene;
 use crate::handover::geometry::{Vec2, distance_to_segment, wrap};
@@ -140,6 +141,18 @@ fn a_fixed_robot_serves_whoever_is_in_reach_where_they_are() {
 fn a_robot_too_low_for_the_person_is_told_so() {
     let robot = "3 2 180\nspeed = 0\nwidth = 0.2\nreach = 0.3\nshoulder = 0.3";
     assert!(matches!(plan_at(&room("1 2 0", robot, ""), 0.5), Err(NoPlan::Heights { .. })));
+}
+
+#[test]
+fn two_who_fit_together_nowhere_are_not_tried_all_over_a_hall() {
+    for (human, robot) in
+        [("", "shoulder = 0.1\nreach = 0.45"), ("height = 1\nwidth = 1.5", "reach = 0.4")]
+    {
+        let mut scene = room(&format!("1 2 0\n{human}"), &format!("7 2 180\n{robot}"), "");
+        scene.size = Vec2::new(20.0, 20.0);
+        assert!(!Problem::new(&scene).fits_on_open_floor());
+        assert!(plan_at(&scene, 0.5).is_err());
+    }
 }
 
 #[test]

@@ -1,6 +1,8 @@
+//! The floor, the map and the person, in frames of plain boxes.
+
 use std::f64::consts::PI;
 
-use super::*;
+use super::super::*;
 use crate::depth::Camera;
 use crate::handover::geometry::{Block, Rect, wrap};
 use crate::handover::plan;
@@ -23,7 +25,7 @@ fn floor() -> Floor {
 }
 
 fn robot() -> Robot {
-    Robot::fixed(beside_sensor(0.0, -0.5, 0.0), 1.05, 0.3)
+    Robot::fixed(beside_sensor(0.0, -0.5, 0.0), 1.05, 0.3, 70_f64.to_radians())
 }
 
 fn render(time: f64, boxes: &[[f64; 5]]) -> DepthFrame {
@@ -103,7 +105,7 @@ fn a_wall_or_a_blank_frame_is_no_floor() {
 #[test]
 fn the_map_has_the_furniture_but_not_the_person() {
     let mut map = ObstacleMap::new(floor());
-    map.update(&render(0.0, &[WALL, CHEST, BODY]), [&person(PI, true)], &robot());
+    map.update(&render(0.0, &[WALL, CHEST, BODY]), [&person(PI, true)], &[]);
     assert_eq!(height_at(&map, 4.45, 2.65), 0.8);
     assert!(height_at(&map, 6.55, 3.45) > 1.7);
     assert_eq!([height_at(&map, 4.42, 4.05), height_at(&map, 4.05, 3.45)], [0.0; 2]);
@@ -118,7 +120,7 @@ fn the_map_keeps_what_is_hidden_and_forgets_what_has_gone() {
         let mut frame = render(0.0, boxes);
         for _ in 0..frames {
             frame.time = time;
-            map.update(&frame, [], &robot());
+            map.update(&frame, [], &[]);
             time += 0.1;
         }
         [height_at(&map, 4.45, 2.65) > 0.0, height_at(&map, 3.55, 3.05) > 0.0]
@@ -160,7 +162,7 @@ fn a_new_posture_must_last_to_be_believed() {
 fn a_seen_scene_has_a_plan_and_reads_back_the_same() {
     let mut map = ObstacleMap::new(floor());
     // Untracked at first, so that the person is in the map.
-    map.update(&render(0.0, &[WALL, CHEST, BODY]), [], &robot());
+    map.update(&render(0.0, &[WALL, CHEST, BODY]), [], &[]);
     let scene = scene(&map, watch(&person(3.0, true)), robot()).unwrap();
     let read = Scene::parse(&Document::new("seen.ini", &scene.to_string())).unwrap();
     assert_eq!(read, scene);

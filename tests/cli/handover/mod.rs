@@ -1,8 +1,10 @@
+mod live;
+
 use serde_json::{Value, json};
 
 use crate::support::Sandbox;
 
-const TABLE: &str = include_str!("../../examples/scenes/table.ini");
+const TABLE: &str = include_str!("../../../examples/scenes/table.ini");
 
 fn with_scene(text: impl AsRef<[u8]>) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -60,7 +62,7 @@ fn names_stay_plain_text() {
 
 #[test]
 fn without_a_plan_it_says_why_and_still_draws_the_room() {
-    let sandbox = with_scene(include_str!("../../examples/scenes/walled-apart.ini"));
+    let sandbox = with_scene(include_str!("../../../examples/scenes/walled-apart.ini"));
     let outcome = sandbox.run(&["handover", "scene.ini", "--json", "--svg", "plan.svg"]);
     assert_eq!(outcome.stdout, "");
     outcome.failure(&["no exchange is possible", "\"wall\" is between them"]);

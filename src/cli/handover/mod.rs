@@ -1,4 +1,6 @@
-//! `handover`: plans handing an object to a person.
+//! `handover`: plans handing an object to a person, or performs it.
+
+mod live;
 
 use std::fs;
 use std::io::Write;
@@ -6,27 +8,32 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 
+use self::live::LiveArgs;
 use super::output;
 use crate::handover::{self, Scene, report};
 use crate::text::{self, Document, plain};
 
-/// Plan where and how a robot hands an object to a person
+/// Hand an object to the person in view, or plan a hand-over in a scene file
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  \
+#[command(after_help = "Examples:\n  \
+    acroban-kinect handover --demo\n  \
     acroban-kinect handover examples/scenes/table.ini --necessity 0.8 --svg plan.svg")]
 pub struct Args {
     /// A file that describes the room, the person and the robot
-    scene: PathBuf,
+    #[arg(conflicts_with_all = LiveArgs::ids())]
+    scene: Option<PathBuf>,
     /// How urgently the person needs the object: 0 spares them effort, 1 saves time [default: the
-    /// scene's, else 0.5]
+    /// scene's, else 0.5; 0 without a scene]
     #[arg(long, value_name = "0..1", value_parser = necessity, allow_negative_numbers = true)]
     necessity: Option<f64>,
     /// Print the plan as JSON
-    #[arg(long)]
+    #[arg(long, requires = "scene", conflicts_with_all = LiveArgs::ids())]
     json: bool,
     /// Draw the room, the cost map and the plan
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", requires = "scene", conflicts_with_all = LiveArgs::ids())]
     svg: Option<PathBuf>,
+    #[command(flatten)]
+    live: LiveArgs,
 }
 
 fn necessity(text: &str) -> Result<f64, String> {
@@ -38,18 +45,20 @@ fn necessity(text: &str) -> Result<f64, String> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let mut scene = Scene::parse(&Document::read(&args.scene)?)?;
+    let Some(file) = &args.scene else {
+        return live::run(args.live, args.necessity.unwrap_or(0.0));
+    };
+    let mut scene = Scene::parse(&Document::read(file)?)?;
     scene.human.necessity = args.necessity.unwrap_or(scene.human.necessity);
     let plan = handover::plan(&scene);
     // Drawn even without a plan: the picture is the quickest way to see what is in the way.
     if let Some(path) = &args.svg {
         let name = path.display();
-        ensure!(!is_same_file(path, &args.scene), "{name} is the scene. Give --svg another name");
+        ensure!(!is_same_file(path, file), "{name} is the scene. Give --svg another name");
         fs::write(path, report::svg(&scene, plan.as_ref().ok()))
             .with_context(|| format!("cannot write {name}"))?;
     }
-    let plan =
-        plan.map_err(|why| anyhow!("{}: no exchange is possible: {why}", args.scene.display()))?;
+    let plan = plan.map_err(|why| anyhow!("{}: no exchange is possible: {why}", file.display()))?;
 
     let mut out = output::results();
     if args.json {

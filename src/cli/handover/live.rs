@@ -1,0 +1,171 @@
+//! `handover` without a scene: the robot hands the object to the person whom the sensor sees.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+
+use super::is_same_file;
+use crate::cli::connect::RobotArgs;
+use crate::cli::console::Console;
+use crate::cli::files::Files;
+use crate::cli::output;
+use crate::cli::record::RecordArgs;
+use crate::cli::run::seconds;
+use crate::cli::track::KinectArgs;
+use crate::cli::window::WindowArgs;
+use crate::dynamixel::Device;
+use crate::handover::Scene;
+use crate::handover::live::{Rehearsal, Station};
+use crate::runtime::{Handover, Input, Plan, Session, Source};
+use crate::servo::MotorValue;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Without a scene")]
+pub struct LiveArgs {
+    /// Run with no hardware: short for --source sim --device sim
+    #[arg(long)]
+    demo: bool,
+    /// Where the person is seen; sim is a visitor who does as they are told [default: kinect]
+    #[arg(long, value_name = "kinect|sim|PATH")]
+    source: Option<Source>,
+    /// When the run ends, save the map and the person as a scene
+    #[arg(long, value_name = "FILE")]
+    save_scene: Option<PathBuf>,
+    /// Park and stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    duration: Option<f64>,
+    #[command(flatten)]
+    robot: RobotArgs,
+    #[command(flatten)]
+    window: WindowArgs,
+    #[command(flatten)]
+    record: RecordArgs,
+    #[command(flatten)]
+    kinect: KinectArgs,
+}
+
+impl LiveArgs {
+    /// Every option's name, which clap does not gather through flattened structs.
+    pub fn ids() -> Vec<clap::Id> {
+        let command = <LiveArgs as clap::Args>::augment_args(clap::Command::new("live"));
+        command.get_arguments().map(|arg| arg.get_id().clone()).collect()
+    }
+}
+
+pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
+    if args.demo {
+        args.source.get_or_insert(Source::Sim);
+        args.robot.bus.device.get_or_insert(Device::Sim);
+    }
+    let mut files = args.robot.files.load()?;
+    if args.robot.bus.device == Some(Device::Sim) {
+        give_sample_a_pincer(&mut files);
+    }
+    let source = args.source.unwrap_or(Source::Kinect);
+    if let Some(path) = &args.save_scene {
+        check_destination(path, &files, &source)?;
+    }
+    args.record.check(Some(&source))?;
+    let input = open(&source, &args.kinect, &files)?;
+    let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
+    let station = Station::new(&robot)?;
+    robot.warnings().iter().for_each(output::warn);
+    warn_of_set_up(&station, input.is_some());
+
+    let mut session = Session::default();
+    let handle = session.handle().clone();
+    let rehearsal = || Box::new(Rehearsal::new(&station, Arc::clone(&handle.history)));
+    let input = input.map_or_else(|| Input::tracked(rehearsal()), Ok)?;
+    session.catch_signals()?;
+    let console = Console::new(&handle, &robot, args.robot.no_robot);
+    let (mode, last_scene) = Handover::start(station, necessity, &handle)?;
+    let _recording = args.record.start(&handle, &robot)?;
+    session.start(Plan {
+        mode: Box::new(mode),
+        robot: robot.clone(),
+        driver,
+        input: Some(input),
+        is_mirrored: false,
+        duration: args.duration,
+    })?;
+    args.window.attend(console, &robot, &handle)?;
+    let outcome = session.finish();
+    let saved = args.save_scene.map_or(Ok(()), |path| save(&path, last_scene.recv().ok()));
+    outcome.and(saved)
+}
+
+/// `None` for the simulator, which cannot be made before the robot that stands in it.
+fn open(source: &Source, kinect: &KinectArgs, files: &Files) -> Result<Option<Input>> {
+    if *source == Source::Sim {
+        return Ok(None);
+    }
+    let input = source.open(kinect.freenect.as_deref())?;
+    ensure!(
+        !matches!(input, Input::Skeletons(_)) || files.config.handover.sensor_height.is_some(),
+        "the source has skeletons but no depth frames to find the floor in\n  \
+         Give sensorHeight and sensorTilt under [handover] in config.ini."
+    );
+    Ok(Some(input))
+}
+
+/// The sample has no open pincer, and a value made up for it is safe only in a simulated servo.
+fn give_sample_a_pincer(files: &mut Files) {
+    const TRAVEL: u16 = 100;
+    let Ok(robot) = files.robot_or_sample() else { return };
+    let (mut sample, name) =
+        (robot.calibration().clone(), Station::pincer_name(files.config.handover.arm));
+    if sample.is_sample
+        && let Some(pincer) = sample.motors.iter_mut().find(|motor| motor.name == name)
+        && let (Some(closed), None) = (pincer.position("closed"), pincer.position("open"))
+    {
+        pincer.positions.push(("open".to_owned(), MotorValue(closed.0.saturating_sub(TRAVEL))));
+        files.calibration = Some(sample);
+    }
+}
+
+fn warn_of_set_up(station: &Station, is_real_room: bool) {
+    let given = &station.robot.config().handover;
+    if is_real_room && !given.is_measured {
+        output::warn(format_args!(
+            "the robot is taken to be {} m ahead of the sensor and {} m to its left, with its \
+             shoulders {} m up\n  Measure it, and give ahead, left and height under [handover] in \
+             config.ini.",
+            given.ahead, given.left, given.height
+        ));
+    }
+    if !station.has_pincer() {
+        let pincer = Station::pincer_name(given.arm);
+        output::note(format_args!(
+            "{pincer} has no open position, so the person must pull the object free\n  \
+             To add one, write \"{pincer} = closed open\" under [motors] in config.ini, and run: \
+             acroban-kinect calibrate {pincer}"
+        ));
+    }
+}
+
+/// Before the run, so that a map is not gathered only to be lost.
+fn check_destination(path: &Path, files: &Files, source: &Source) -> Result<()> {
+    let name = path.display();
+    let mut inputs = vec![Path::new(files.config.document.name()), &files.calibration_path];
+    if let Source::Path(source) = source {
+        inputs.push(source);
+    }
+    ensure!(
+        !path.is_dir() && !inputs.iter().any(|input| is_same_file(path, input)),
+        "{name} is a folder, or a file that this run reads. Give --save-scene another name"
+    );
+    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let probe = tempfile::tempfile_in(folder).map_err(|error| std::io::Error::from(error.kind()));
+    probe.map(drop).with_context(|| format!("cannot write {name}"))
+}
+
+fn save(path: &Path, scene: Option<Scene>) -> Result<()> {
+    let name = path.display();
+    let scene = scene.with_context(|| format!("no floor was seen, so {name} was not written"))?;
+    let text = format!("; The room as the sensor saw it, from (2, 3.5) along +x.\n{scene}");
+    fs::write(path, text).with_context(|| format!("cannot write {name}"))?;
+    output::note(format_args!("Saved the map in {name}"));
+    Ok(())
+}

@@ -1,0 +1,198 @@
+//! Plans again as the person moves, and turns each plan into an instruction or a pose.
+//!
+//! A step takes milliseconds, so it runs apart from the control, which gets only its [`Advice`].
+
+use super::lookout::Lookout;
+use super::{Floor, Station, hand_distance, view};
+use crate::depth::DepthFrame;
+use crate::handover::geometry::{Vec2, wrap};
+use crate::handover::scene::{Costs, Human};
+use crate::handover::{Plan, Scene, plan};
+use crate::history::{HandoverEvent, HandoverPlan, Instruction};
+use crate::robot::Pose;
+use crate::skeleton::{SkeletonFrame, UserId, Vec3};
+
+/// The robot begins to move once the person has kept within so many metres for so many seconds.
+const STILL: (f64, f64) = (0.12, 0.5);
+/// Metres that the person may shift before the robot's hand follows.
+const SHIFT: f64 = 0.2;
+/// A hand within so many metres of the object is going for it, so the object stays where it is.
+const GOING_FOR_IT: f64 = 0.3;
+/// Someone who would have to turn further is asked to.
+const GREATEST_TURN: f64 = 65_f64.to_radians();
+/// The cost of a metre's walk. At the usual cost, people would be sent to the very edge of their
+/// reach, where a centimetre of noise puts them out of it again.
+const WALK: f64 = 0.1;
+/// The cost of standing to the robot's side, from where people turn their flank to the sensor.
+const STANCE: f64 = 1.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Advice {
+    /// The arm stays at rest.
+    Tell(Instruction),
+    Offer(Offer),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Offer {
+    pub user: UserId,
+    pub pose: Pose,
+    /// Where that pose holds the object, in the camera's frame.
+    pub object: Vec3,
+}
+
+pub struct Advisor {
+    station: Station,
+    necessity: f64,
+    lookout: Lookout,
+    /// With the person as they were when it was made.
+    offer: Option<(Offer, Human)>,
+    /// Where the person has been since when.
+    still: Option<(Vec2, f64)>,
+    has_explained: bool,
+    view: Option<HandoverPlan>,
+}
+
+impl Advisor {
+    /// `necessity` only chooses where someone out of reach is sent.
+    pub fn new(station: Station, necessity: f64) -> Advisor {
+        let lookout = Lookout::new(station.clone());
+        Advisor {
+            station,
+            necessity,
+            lookout,
+            offer: None,
+            still: None,
+            has_explained: false,
+            view: None,
+        }
+    }
+
+    /// `pose` is the robot's in these frames.
+    pub fn observe(
+        &mut self,
+        depth: Option<&DepthFrame>,
+        frame: &SkeletonFrame,
+        pose: &Pose,
+        events: &mut Vec<HandoverEvent>,
+    ) -> Advice {
+        if let Some(depth) = depth {
+            self.lookout.survey(depth, &frame.users, pose, events);
+        }
+        self.lookout.watch(frame, self.offer.is_some(), events);
+        let Some((floor, (scene, is_seen))) = self.lookout.floor().zip(self.lookout.scene()) else {
+            return Advice::Tell(Instruction::ShowFloor);
+        };
+        let scene = with_live_costs(scene, 0.0);
+        let view = self.view.insert(view::of_room(&floor, &scene));
+        let Some(user) = self.lookout.receiver().filter(|_| is_seen) else {
+            (self.offer, self.still) = (None, None);
+            return Advice::Tell(Instruction::StepIntoView);
+        };
+        view.person = Some(view::standpoint(scene.human.pose));
+
+        let at = scene.human.pose.at;
+        self.still.take_if(|(place, _)| (*place - at).norm() > STILL.0);
+        let is_still = frame.time - self.still.get_or_insert((at, frame.time)).1 >= STILL.1;
+        let last = self.offer.take().filter(|(offer, _)| offer.user == user);
+        let may_move = is_still || last.is_some();
+        self.offer =
+            last.filter(|(offer, human)| still_serves(offer, human, frame, &floor, &scene));
+        if self.offer.is_none() {
+            match self.replan(&scene, may_move, events) {
+                Ok(pose) => {
+                    let object = floor.to_camera(self.station.object(&pose));
+                    self.offer = Some((Offer { user, pose, object }, scene.human));
+                }
+                Err(instruction) => return Advice::Tell(instruction),
+            }
+        }
+        let (offer, _) = self.offer.as_ref().expect("it was kept, or has just been made");
+        if let Some(view) = &mut self.view {
+            (view.path, view.exchange) = (vec![at.into()], Some(floor.to_room(offer.object)));
+        }
+        Advice::Offer(offer.clone())
+    }
+
+    /// What the last [`Self::observe`] saw and planned.
+    pub fn take_view(&mut self) -> Option<HandoverPlan> {
+        self.view.take()
+    }
+
+    /// The map as it is now. `None` until there is a floor.
+    pub fn scene(&self) -> Option<Scene> {
+        self.lookout.scene().map(|(scene, _)| with_live_costs(scene, self.necessity))
+    }
+
+    /// The pose that serves the person where they are, or what they must do first.
+    fn replan(
+        &mut self,
+        scene: &Scene,
+        may_move: bool,
+        events: &mut Vec<HandoverEvent>,
+    ) -> Result<Pose, Instruction> {
+        // At necessity 0, whoever can be reached stays.
+        let mut best = plan(scene);
+        if self.necessity > 0.0 && best.as_ref().is_ok_and(|plan| !plan.human.stays()) {
+            best = plan(&with_live_costs(scene.clone(), self.necessity));
+        }
+        let posed = best.map_err(|why| why.to_string()).and_then(|plan| {
+            let why = "the motors' ranges keep the hand from the exchange point";
+            Ok((self.station.holding(plan.exchange).ok_or(why)?, plan))
+        });
+        let had_explained = std::mem::replace(&mut self.has_explained, posed.is_err());
+        let (pose, plan) = posed.map_err(|why| {
+            events.extend((!had_explained).then_some(HandoverEvent::NoPlan(why)));
+            Instruction::ClearTheWay
+        })?;
+        if let Some(view) = &mut self.view {
+            view.path = plan.human.path.iter().map(|&point| point.into()).collect();
+            view.exchange = Some(plan.exchange);
+        }
+        if !plan.human.stays() {
+            Err(next_step(&scene.human, &plan))
+        } else if wrap(plan.human.goal.heading - scene.human.pose.heading).abs() > GREATEST_TURN {
+            Err(Instruction::FaceRobot)
+        } else if may_move {
+            Ok(pose)
+        } else {
+            Err(Instruction::Wait)
+        }
+    }
+}
+
+fn with_live_costs(mut scene: Scene, necessity: f64) -> Scene {
+    scene.human.necessity = necessity;
+    scene.costs = Costs { walk: WALK, tiring: 0.0, stance: STANCE, ..scene.costs };
+    scene
+}
+
+/// Whether an offer made to the person as they were `then` needs no change.
+fn still_serves(
+    offer: &Offer,
+    then: &Human,
+    frame: &SkeletonFrame,
+    floor: &Floor,
+    scene: &Scene,
+) -> bool {
+    let (now, object) = (&scene.human, floor.to_room(offer.object));
+    let is_barred = scene.obstacles.iter().any(|obstacle| {
+        let is_seat = obstacle.block.footprint.surrounds(now.pose.at);
+        !is_seat && obstacle.block.cuts(object, now.pose.at.push(object.z))
+    });
+    let has_moved = (now.pose.at - then.pose.at).norm() > SHIFT || now.standing != then.standing;
+    hand_distance(frame, offer.user, offer.object) < GOING_FOR_IT || !(has_moved || is_barred)
+}
+
+/// The way to the path's next bend, as the person faces.
+fn next_step(human: &Human, plan: &Plan) -> Instruction {
+    /// Metres. Nearer bends are cut, and no step is shorter than the last.
+    const NEAR: f64 = 0.3;
+    const SHORTEST: f64 = 0.1;
+    let mut bends = plan.human.path.iter().copied();
+    let bend = bends.find(|bend| (bend - human.pose.at).norm() > NEAR);
+    let way = human.pose.locate(bend.unwrap_or(plan.human.goal.at).push(0.0)).xy();
+    let way = way.normalize() * way.norm().max(SHORTEST);
+    let [forward, left] = [way.x, way.y].map(|metres| (metres * 10.0).round() / 10.0);
+    Instruction::Step { forward, left, is_seated: !human.standing }
+}

@@ -1,0 +1,187 @@
+//! The control's half of a hand-over: hold the object out, let go of it, and withdraw.
+
+use std::mem::discriminant;
+
+use super::advisor::{Advice, Offer};
+use super::{Station, hand_distance};
+use crate::history::{Event, HandoverEvent, Instruction};
+use crate::robot::{MotorIndex, Pose};
+use crate::skeleton::SkeletonFrame;
+
+/// A hand that stays within so many metres of the object for so many seconds has hold of it.
+const AT_OBJECT: f64 = 0.15;
+const DWELL: f64 = 0.8;
+/// Seconds that one frame or step may count for, so that a gap is never taken for a stay.
+const LONGEST_STEP: f64 = 0.2;
+/// Seconds with the pincer open before withdrawing: the least, and the most if the hand stays.
+const LETTING_GO: [f64; 2] = [1.0, 3.0];
+/// Seconds after which the collision limits are taken to bar the rest of the way back.
+const LONGEST_WITHDRAWAL: f64 = 10.0;
+/// Seconds after which advice is too old to act on.
+const STALE: f64 = 3.0;
+/// Seconds between two announcements of where to step.
+const REPEAT: f64 = 2.0;
+/// Radians.
+const ARRIVED: f64 = 0.02;
+
+/// Each with the seconds spent on it.
+#[derive(Clone, Copy)]
+enum Stage {
+    Waiting,
+    Offering(f64),
+    LettingGo(f64),
+    Withdrawing(f64),
+}
+
+pub struct Giver {
+    rest: Pose,
+    pincer: Option<(MotorIndex, f64)>,
+    stage: Stage,
+    advice: Advice,
+    target: Pose,
+    is_hand_at_object: bool,
+    instruction: Instruction,
+    told: Option<Instruction>,
+    /// When the last advice, frame, step and announcement were.
+    advised_at: f64,
+    frame_at: f64,
+    stepped_at: f64,
+    told_at: f64,
+}
+
+impl Giver {
+    pub fn new(station: &Station) -> Giver {
+        let rest = station.robot.rest_pose();
+        Giver {
+            rest: rest.clone(),
+            pincer: station.pincer,
+            stage: Stage::Waiting,
+            advice: Advice::Tell(Instruction::StepIntoView),
+            target: rest.clone(),
+            is_hand_at_object: false,
+            instruction: Instruction::StepIntoView,
+            told: None,
+            advised_at: f64::NEG_INFINITY,
+            frame_at: f64::NEG_INFINITY,
+            stepped_at: f64::NEG_INFINITY,
+            told_at: f64::NEG_INFINITY,
+        }
+    }
+
+    /// Where the robot waits.
+    pub fn rest(&self) -> &Pose {
+        &self.rest
+    }
+
+    pub fn instruction(&self) -> Instruction {
+        self.instruction
+    }
+
+    /// Once the pincer has begun to open, advice no longer counts.
+    pub fn advise(&mut self, now: f64, advice: Advice) {
+        if matches!(self.stage, Stage::Waiting | Stage::Offering(_)) {
+            (self.advice, self.advised_at) = (advice, now);
+        }
+    }
+
+    /// The pose to go to, slowly. `None` when the hand-over is done. `present` is `None` while the
+    /// robot is not obeying: nothing then counts towards letting go.
+    pub fn step(
+        &mut self,
+        now: f64,
+        frame: Option<&SkeletonFrame>,
+        present: Option<&Pose>,
+        events: &mut Vec<Event>,
+    ) -> Option<&Pose> {
+        let since = |then: &mut f64| (now - std::mem::replace(then, now)).min(LONGEST_STEP);
+        let elapsed = present.map_or(0.0, |_| since(&mut self.stepped_at));
+        let seen_for = frame.map_or(0.0, |_| since(&mut self.frame_at));
+        if let (Some(frame), Advice::Offer(Offer { user, object, .. })) = (frame, &self.advice) {
+            self.is_hand_at_object = hand_distance(frame, *user, *object) < AT_OBJECT;
+        }
+        let mut report = |event| events.push(Event::Handover(event));
+        let has_arrived = |target: &Pose| present.is_some_and(|it| it.distance(target) < ARRIVED);
+
+        match self.stage {
+            Stage::Waiting | Stage::Offering(_) => {
+                self.follow_advice(now, &mut report);
+                if let Stage::Offering(dwell) = &mut self.stage {
+                    // One frame in which the tracker misses the hand does not undo the stay.
+                    let change = if self.is_hand_at_object { seen_for } else { -2.0 * seen_for };
+                    let is_there = has_arrived(&self.target);
+                    *dwell = if is_there { (*dwell + change).max(0.0) } else { 0.0 };
+                    self.instruction = if is_there { Instruction::Take } else { Instruction::Wait };
+                    if *dwell >= DWELL {
+                        self.stage = Stage::LettingGo(0.0);
+                        self.open_pincer();
+                        self.pincer.inspect(|_| report(HandoverEvent::OpeningPincer));
+                    }
+                }
+            }
+            // By the time the robot obeys again, the hand may be gone.
+            Stage::LettingGo(0.0) if present.is_none() => self.stage = Stage::Offering(0.0),
+            Stage::LettingGo(_) if !has_arrived(&self.target) => {
+                self.instruction = Instruction::Hold;
+            }
+            Stage::LettingGo(spent) => {
+                self.instruction = Instruction::Done;
+                self.stage = Stage::LettingGo(spent + elapsed);
+                if spent >= LETTING_GO[usize::from(self.is_hand_at_object)] {
+                    self.stage = Stage::Withdrawing(0.0);
+                    // It stays open until it is away from their fingers.
+                    self.target.clone_from(&self.rest);
+                    self.open_pincer();
+                    report(HandoverEvent::HandedOver);
+                    report(HandoverEvent::Withdrawing);
+                }
+            }
+            Stage::Withdrawing(spent)
+                if has_arrived(&self.target) || spent > LONGEST_WITHDRAWAL =>
+            {
+                return None;
+            }
+            Stage::Withdrawing(spent) => self.stage = Stage::Withdrawing(spent + elapsed),
+        }
+        self.announce(now, &mut report);
+        Some(&self.target)
+    }
+
+    fn follow_advice(&mut self, now: f64, report: &mut impl FnMut(HandoverEvent)) {
+        if now - self.advised_at > STALE {
+            self.advice = Advice::Tell(Instruction::StepIntoView);
+        }
+        let is_offering = matches!(self.stage, Stage::Offering(_));
+        match &self.advice {
+            Advice::Offer(offer) => {
+                self.target.clone_from(&offer.pose);
+                if !is_offering {
+                    self.stage = Stage::Offering(0.0);
+                    report(HandoverEvent::Reaching);
+                }
+            }
+            Advice::Tell(instruction) => {
+                self.target.clone_from(&self.rest);
+                (self.stage, self.instruction) = (Stage::Waiting, *instruction);
+                if is_offering {
+                    report(HandoverEvent::Withdrawing);
+                }
+            }
+        }
+    }
+
+    fn open_pincer(&mut self) {
+        if let Some((motor, open)) = self.pincer {
+            self.target[motor] = open;
+        }
+    }
+
+    fn announce(&mut self, now: f64, report: &mut impl FnMut(HandoverEvent)) {
+        let is_new_kind =
+            self.told.as_ref().map(discriminant) != Some(discriminant(&self.instruction));
+        let is_due = is_new_kind || now - self.told_at >= REPEAT;
+        if is_due && self.told != Some(self.instruction) && self.advised_at.is_finite() {
+            (self.told, self.told_at) = (Some(self.instruction), now);
+            report(HandoverEvent::Told(self.instruction));
+        }
+    }
+}

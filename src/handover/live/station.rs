@@ -1,0 +1,116 @@
+//! The robot where the configuration puts it in the room, and the arm that gives.
+
+use anyhow::{Context, Result, ensure};
+
+use super::beside_sensor;
+use super::reach::Reach;
+use crate::handover::geometry::{self, Capsule};
+use crate::handover::scene;
+use crate::robot::{MotorIndex, Pose, Robot};
+use crate::skeleton::{Side, Vec3};
+
+/// The share of the arm's length that is planned with.
+const STRETCH: f64 = 0.95;
+/// A shoulder swings further outwards than across the chest: this much to either side of a line
+/// that is turned outwards.
+const SWEEP: f64 = 45_f64.to_radians();
+const OUTWARDS: f64 = 20_f64.to_radians();
+/// Metres by which the joints' ranges may keep the hand from an exchange point.
+const GREATEST_MISS: f64 = 0.08;
+
+#[derive(Clone)]
+pub struct Station {
+    pub robot: Robot,
+    /// Under the middle of the shoulders.
+    pub(super) place: geometry::Pose,
+    reach: Reach,
+    /// The motor, and its angle when open.
+    pub(super) pincer: Option<(MotorIndex, f64)>,
+}
+
+impl Station {
+    pub fn new(robot: &Robot) -> Result<Station> {
+        let (config, given) = (robot.config(), &robot.config().handover);
+        let (file, side) = (config.document.name(), side_name(given.arm));
+        let reach = Reach::new(robot, given.arm).with_context(|| {
+            format!(
+                "{file}: no chain moves the {side} hand\n  \
+                 Add one under [chains], or choose the other arm under [handover]."
+            )
+        })?;
+        let pincer = robot.find(&Station::pincer_name(given.arm)).ok();
+        let station = Station {
+            robot: robot.clone(),
+            place: beside_sensor(given.ahead, given.left, given.heading),
+            reach,
+            pincer: pincer.and_then(|motor| Some((motor, robot.motor(motor).position("open")?))),
+        };
+        let arm = station.model();
+        let ahead = arm.pose.to_room(Vec3::new(0.8 * arm.reach, 0.0, arm.shoulder[0]));
+        ensure!(
+            station.holding(ahead).is_some(),
+            "{file}: the {side} hand cannot reach in front of the robot\n  \
+             To see its motors' ranges, run: acroban-kinect check"
+        );
+        Ok(station)
+    }
+
+    pub fn pincer_name(arm: Side) -> String {
+        format!("{}_pincer", side_name(arm))
+    }
+
+    pub fn has_pincer(&self) -> bool {
+        self.pincer.is_some()
+    }
+
+    /// The giving arm, as the planner knows it.
+    pub(super) fn model(&self) -> scene::Robot {
+        let (body, given) = (&self.robot.config().body, &self.robot.config().handover);
+        let left = if given.arm == Side::Left { 1.0 } else { -1.0 };
+        let shoulder = self.to_room(Vec3::x() * left * body.shoulder_width / 2.0);
+        let millimetres = |metres: f64| (metres * 1000.0).round() / 1000.0;
+        let heading = (self.place.heading + left * OUTWARDS).to_degrees().round().to_radians();
+        let pose = geometry::Pose { at: shoulder.xy().map(millimetres), heading };
+        let reach = millimetres(STRETCH * (body.upper_arm + body.forearm));
+        scene::Robot::fixed(pose, given.height, reach, SWEEP)
+    }
+
+    /// The pose that holds the object at a point of the room, or nearly.
+    pub(super) fn holding(&self, point: Vec3) -> Option<Pose> {
+        let seen = self.place.locate(point);
+        let target = Vec3::new(seen.y, self.robot.config().handover.height - seen.z, -seen.x);
+        let pose = self.reach.towards(&self.robot, target)?;
+        ((self.object(&pose) - point).norm() <= GREATEST_MISS).then_some(pose)
+    }
+
+    /// Where in the room the object is.
+    pub(super) fn object(&self, pose: &Pose) -> Vec3 {
+        self.to_room(self.reach.tip(&self.robot, pose))
+    }
+
+    /// The robot's links in the room.
+    pub(super) fn body(&self, pose: &Pose) -> Vec<Capsule> {
+        let shape = self.robot.shape(pose);
+        let placed = shape.links().iter().map(|link| Capsule {
+            from: self.to_room(link.capsule.start),
+            to: self.to_room(link.capsule.end),
+            radius: link.capsule.radius,
+        });
+        placed.collect()
+    }
+
+    /// Whether a tracked body is the robot itself, which is a humanoid too.
+    pub(super) fn is_robot(&self, torso: Vec3) -> bool {
+        (torso.xy() - self.place.at).norm() < 0.2
+    }
+
+    /// From the robot's frame, in which x is to its left, y down and z towards its back.
+    fn to_room(&self, point: Vec3) -> Vec3 {
+        let height = self.robot.config().handover.height;
+        self.place.to_room(Vec3::new(-point.z, point.x, height - point.y))
+    }
+}
+
+fn side_name(side: Side) -> &'static str {
+    if side == Side::Left { "left" } else { "right" }
+}

@@ -1,0 +1,102 @@
+//! The hand-over as a mode of the control, and the thread that plans for it.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use crossbeam_channel::Receiver;
+
+use super::Handle;
+use super::mode::{Aim, Mode, Situation};
+use super::newest::{self, NewestSender};
+use crate::handover::Scene;
+use crate::handover::live::{Advice, Advisor, Giver, Station};
+use crate::history::{Event, Phase, Stamped, Task};
+use crate::robot::{Pace, Pose};
+use crate::skeleton::SkeletonFrame;
+
+/// Seconds between plans, and between two looks for a frame to plan by.
+const PERIOD: f64 = 0.2;
+const POLL: f64 = 0.01;
+/// A plan lists every obstacle, so the history keeps few.
+const KEPT_PLANS: u64 = 25;
+
+/// The control only ever takes the newest advice that is ready, and never waits for any.
+pub struct Handover {
+    giver: Giver,
+    advice: Receiver<Advice>,
+}
+
+impl Handover {
+    /// Starts the planner's thread. When the run is over, the receiver gets the last scene, if
+    /// there was a floor.
+    pub fn start(
+        station: Station,
+        necessity: f64,
+        handle: &Handle,
+    ) -> Result<(Handover, Receiver<Scene>)> {
+        let giver = Giver::new(&station);
+        let mut advisor = Advisor::new(station, necessity);
+        let ((sender, advice), (mut last, scene)) = (newest::channel(), newest::channel());
+        handle.spawn(Task::Planner, move |handle| {
+            keep_planning(&mut advisor, sender, handle);
+            advisor.scene().and_then(|scene| last.send(scene));
+            Ok(())
+        })?;
+        Ok((Handover { giver, advice }, scene))
+    }
+}
+
+impl Mode for Handover {
+    fn first_pose(&self) -> Option<&Pose> {
+        Some(self.giver.rest())
+    }
+
+    fn step(&mut self, situation: Situation<'_>) -> Aim<'_> {
+        let Situation { now, frame, present, is_interrupted, events, .. } = situation;
+        if let Ok(advice) = self.advice.try_recv() {
+            self.giver.advise(now, advice);
+        }
+        let target = self.giver.step(now, frame, (!is_interrupted).then_some(present), events);
+        target.map_or(Aim::Finished, |target| Aim::Towards(target, Pace::Slow))
+    }
+
+    fn phase(&self) -> Phase {
+        Phase::HandingOver(self.giver.instruction())
+    }
+}
+
+fn keep_planning(advisor: &mut Advisor, mut sender: NewestSender<Advice>, handle: &Handle) {
+    let (history, clock) = (&handle.history, handle.clock);
+    let (mut depths, motions) = (history.depth.forward_reader(), history.motion.reader());
+    let mut last = f64::NEG_INFINITY;
+    while let Some(frame) = skeletons_after(last, handle) {
+        last = frame.time;
+        let depth = depths.unread().find(|depth| depth.time >= frame.time);
+        let Some(motion) = motions.nearest(frame.time) else { continue };
+
+        let (began, mut events) = (clock.now(), Vec::new());
+        let depth = depth.as_ref().map(|depth| &depth.item);
+        let advice = advisor.observe(depth, &frame.item, &motion.item.goals.pose, &mut events);
+        for event in events {
+            history.events.push(began, Event::Handover(event));
+        }
+        sender.send(advice);
+        if let Some(view) = advisor.take_view() {
+            history.handover.push(frame.time, view);
+            history.handover.trim(began, KEPT_PLANS);
+        }
+        history.lap(Task::Planner, began, clock.now());
+        std::thread::sleep(clock.until(began + PERIOD));
+    }
+}
+
+/// Waits for skeletons stamped after that time. `None` once the run is over.
+fn skeletons_after(time: f64, handle: &Handle) -> Option<Arc<Stamped<SkeletonFrame>>> {
+    while !handle.is_over() {
+        match handle.history.skeletons.newest() {
+            Some(frame) if frame.time > time => return Some(frame),
+            _ => handle.clock.sleep(POLL),
+        }
+    }
+    None
+}
