@@ -51,7 +51,7 @@ pub struct Args {
     kinect: KinectArgs,
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
     let seconds = text.parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
     seconds.ok_or("give a number of seconds, such as 30 or 2.5")
 }
