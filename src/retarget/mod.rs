@@ -6,6 +6,8 @@ mod follower;
 mod raw;
 mod replay;
 mod smoothing;
+#[cfg(test)]
+mod tests;
 
 pub use bones::mirrored;
 pub use follower::Follower;

@@ -1,0 +1,51 @@
+//! Straight arms at the singularity, with 5 mm of noise on every joint.
+
+use super::motors::{Angles, angles, arm_errors, travel, worst};
+use super::person::{Posture, csv, lifted};
+
+const NOISE: f64 = 0.005;
+const SEEDS: u64 = 12;
+
+fn noisy(postures: &[Posture], seed: u64) -> Vec<Angles> {
+    angles(&csv(postures.iter().map(Posture::joints), NOISE, seed), &[])
+}
+
+/// Three seconds of movement, steady for even seeds and eased for odd ones, then two of stillness.
+fn sweep(from: f64, to: f64, seed: u64) -> Vec<f64> {
+    let posture = |frame: u32| {
+        let share = (f64::from(frame) / 90.0).min(1.0);
+        let share =
+            if seed.is_multiple_of(2) { share } else { share * share * (3.0 - 2.0 * share) };
+        Posture::with_arms(lifted(from + (to - from) * share))
+    };
+    let postures: Vec<Posture> = (0..=150).map(posture).collect();
+    arm_errors(&noisy(&postures, seed), &postures)
+}
+
+#[test]
+fn in_a_still_t_pose_no_motor_travels_over_120_degrees() {
+    let postures = [Posture::with_arms(lifted(90.0)); 121];
+    let most = worst((0..SEEDS).map(|seed| {
+        let frames = noisy(&postures, seed);
+        assert!(worst(arm_errors(&frames, &postures)[15..].to_vec()) < 6.0);
+        worst(frames[0].keys().map(|motor| travel(&frames, motor)))
+    }));
+    println!("T-pose: {most:.0}° of travel");
+    assert!(most <= 120.0);
+}
+
+#[test]
+fn raised_arms_are_never_over_15_degrees_off() {
+    let most = worst((0..SEEDS).flat_map(|seed| sweep(10.0, 145.0, seed)));
+    println!("raising: {most:.1}° off");
+    assert!(most <= 15.0);
+}
+
+#[test]
+fn lowered_arms_are_never_over_30_degrees_off_and_within_6_a_second_later() {
+    let runs: Vec<Vec<f64>> = (0..SEEDS).map(|seed| sweep(170.0, 5.0, seed)).collect();
+    let [most, later] =
+        [0, 120].map(|from| worst(runs.iter().flat_map(|run| run[from..].to_vec())));
+    println!("lowering: {most:.1}° off, and {later:.1}° a second later");
+    assert!(most <= 30.0 && later <= 6.0);
+}
