@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 
 use crate::config::{Calibration, Config};
 use crate::mission::Mission;
-use crate::robot::Robot;
+use crate::robot::{Robot, check_calibrated};
 use crate::text::{Document, Problems};
 
 pub const CONFIG_NAME: &str = "config.ini";
@@ -49,7 +49,7 @@ impl FileArgs {
         };
         let calibration = match calibration_path.try_exists() {
             Ok(false) => Ok(None),
-            _ => Document::read(&calibration_path).and_then(Calibration::parse).map(Some),
+            _ => read_calibration(&calibration_path, config.as_ref().ok()).map(Some),
         };
         let (config, calibration) = Problems::both(config, calibration)?;
         let calibration_was_named = self.calibration.is_some();
@@ -95,6 +95,15 @@ impl Files {
         }
         Ok(Some(Mission::parse(&Document::read(&path)?, robot)?))
     }
+}
+
+/// A file that reads well is not held against the configuration yet, since `calibrate` can mend it.
+fn read_calibration(path: &Path, config: Option<&Config>) -> Result<Calibration, Problems> {
+    let (calibration, mut problems) = Calibration::salvage(Document::read(path)?);
+    if let Some(config) = config.filter(|_| !problems.is_empty()) {
+        check_calibrated(config, &calibration, &mut problems);
+    }
+    problems.or(calibration)
 }
 
 /// The file of that name in the current folder, else in the user's configuration folder.

@@ -9,7 +9,7 @@ use super::connect::RobotArgs;
 use super::console::Console;
 use super::output;
 use super::record::RecordArgs;
-use crate::history::Task;
+use super::window::WindowArgs;
 use crate::mission::{Blocked, Mission, Player, rehearse};
 use crate::robot::{Robot, motor_csv};
 use crate::runtime::{Plan, Playback, Session};
@@ -32,6 +32,8 @@ pub struct Args {
     csv: bool,
     #[command(flatten)]
     robot: RobotArgs,
+    #[command(flatten)]
+    window: WindowArgs,
     #[command(flatten)]
     record: RecordArgs,
 }
@@ -60,8 +62,15 @@ pub fn run(args: Args) -> Result<()> {
     let _recording = args.record.start(session.handle(), &robot)?;
     let console = Console::new(session.handle(), &robot, args.robot.no_robot);
     let mode = Box::new(mode);
-    session.start(Plan { mode, robot, driver, input: None, is_mirrored: false, duration: None })?;
-    session.handle().perform(Task::Terminal, |handle| console.attend(handle));
+    session.start(Plan {
+        mode,
+        robot: robot.clone(),
+        driver,
+        input: None,
+        is_mirrored: false,
+        duration: None,
+    })?;
+    args.window.attend(console, &robot, session.handle())?;
     session.finish()?;
     ensure!(!was_blocked(), Blocked);
     Ok(())

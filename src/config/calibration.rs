@@ -50,9 +50,18 @@ impl Calibration {
     }
 
     pub fn parse(document: Document) -> Result<Calibration, Problems> {
+        let (calibration, problems) = Calibration::salvage(document);
+        problems.or(calibration)
+    }
+
+    /// As much as can be read, so that it can be searched for further mistakes.
+    pub fn salvage(document: Document) -> (Calibration, Problems) {
         let mut problems = document.problems();
         let mut motors: Vec<MotorCalibration> = Vec::new();
         for (line, text) in document.lines() {
+            if problems.is_full() {
+                break;
+            }
             let Some(motor) = parse_line(line, without_comment(text), &mut problems) else {
                 continue;
             };
@@ -70,12 +79,11 @@ impl Calibration {
                     twin.name, twin.line
                 );
                 problems.add(line, message);
-            } else {
-                motors.push(motor);
             }
+            motors.push(motor);
         }
         let is_sample = document.lines().any(|(_, line)| Calibration::is_sample_mark(line));
-        problems.or(Calibration { document, motors, is_sample })
+        (Calibration { document, motors, is_sample }, problems)
     }
 
     pub fn motor(&self, name: &str) -> Option<&MotorCalibration> {

@@ -16,6 +16,8 @@ const NOISE_CONE: f64 = 8.0 * DEGREE;
 const FREE_CONE: f64 = 30.0 * DEGREE;
 /// Radians of pointing error that a radian of twist is worth, outside and on the axis.
 const RELUCTANCE: (f64, f64) = (0.02, 0.35);
+/// A twist this far from the hanging one is plainly on the other side.
+const FAR_SIDE: f64 = 110.0 * DEGREE;
 /// A swing to the other solution must lessen the error by this much.
 const LEAST_GAIN: f64 = 4.0 * DEGREE;
 
@@ -66,7 +68,7 @@ impl Step {
 
 #[derive(Clone, Copy)]
 struct Choice {
-    twist: f64,
+    bend: Bend,
     /// Of this bone and the next together.
     error: f64,
     cost: f64,
@@ -84,11 +86,13 @@ pub struct Aim {
     regret: f64,
     /// The bone's angle from the axis, and how fast that shrinks. `None` until the first frame.
     off_axis: Option<(f64, f64)>,
+    /// The robot really has the first `bend`, so the first choice should spare it a swing.
+    is_resuming: bool,
 }
 
 impl Aim {
-    pub fn new(home: f64, bend: Bend) -> Aim {
-        Aim { home, goal: bend.twist, bend, regret: 0.0, off_axis: None }
+    pub fn new(home: f64, bend: Bend, is_resuming: bool) -> Aim {
+        Aim { home, goal: bend.twist, bend, regret: 0.0, off_axis: None, is_resuming }
     }
 
     /// For a joint without a twist motor, which turns as the user's does.
@@ -105,7 +109,7 @@ impl Aim {
         self.home = task.twist.limit(self.home);
         let rate = |twist: f64| {
             let (bend, error) = task.solve(local, twist);
-            error + next.map_or(0.0, |next| next.least_error(&base.bent(bend)))
+            (bend, error + next.map_or(0.0, |next| next.least_error(&base.bent(bend))))
         };
         let twists = self.twists(task, local, next.is_some() && off_axis < FREE_CONE);
 
@@ -150,17 +154,33 @@ impl Aim {
             .map(move |twist| range.clamp(twist))
     }
 
-    /// With no past there is no swing to pay for: the best twist, or the nearest to home among equals.
+    /// Whether the joint folds backwards from the far side, which is the long way to a hanging limb.
+    fn is_astray(&self, bend: Bend) -> bool {
+        bend.fold < -NOISE_CONE / 2.0 && (bend.twist - self.home).abs() > FAR_SIDE
+    }
+
+    /// The best twist. Among equals it is the nearest to the robot's if that has a pose already,
+    /// else the formulas', or near the axis the hanging one.
     fn first_choice(
         &self,
         twists: impl Iterator<Item = f64>,
-        rate: impl Fn(f64) -> f64,
+        rate: impl Fn(f64) -> (Bend, f64),
         off_axis: f64,
     ) -> f64 {
-        let noise = if off_axis < 1.5 * NOISE_CONE { 2.0 * off_axis + DEGREE } else { 0.0 };
+        // Radians of error for each radian of twist, and for folding backwards. Both outweigh the
+        // few degrees by which one frame's noise makes either solution seem better.
+        const PULL: f64 = 0.03;
+        const BACKWARDS: f64 = 0.2;
+        let noise = if off_axis < 1.5 * NOISE_CONE { 2.0 * off_axis + 3.0 * DEGREE } else { 0.0 };
+        let anchor = if self.is_resuming { self.goal } else { self.home };
         let cost = |twist: f64| {
-            let distance = (twist - self.home).abs();
-            rate(twist) + 1e-3 * distance + if distance > 0.0 { noise } else { 0.0 }
+            let ((bend, error), distance) = (rate(twist), (twist - anchor).abs());
+            let is_unwanted = match self.is_resuming {
+                true => self.is_astray(bend),
+                false => bend.fold < 0.0 && off_axis > 2.0 * NOISE_CONE,
+            };
+            let moving = if distance > 0.0 { noise + PULL * distance } else { 0.0 };
+            error + moving + if is_unwanted { BACKWARDS } else { 0.0 }
         };
         let costs = twists.map(|twist| (twist, cost(twist)));
         costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(self.goal, |(twist, _)| twist)
@@ -169,21 +189,21 @@ impl Aim {
     fn choose(
         &mut self,
         twists: impl Iterator<Item = f64>,
-        rate: impl Fn(f64) -> f64,
+        rate: impl Fn(f64) -> (Bend, f64),
         off_axis: f64,
         can_cross: bool,
         step: Step,
     ) -> f64 {
         let noisiness = (1.0 - off_axis / (NOISE_CONE * (1.0 + 2.0 * step.rawness))).max(0.0);
         let reluctance = RELUCTANCE.0 + RELUCTANCE.1 * noisiness;
-        let none = Choice { twist: self.goal, error: f64::INFINITY, cost: f64::INFINITY };
-        let (mut near, mut far, mut homeward) = (none, none, none);
+        let none = Choice { bend: self.bend, error: f64::INFINITY, cost: f64::INFINITY };
+        let [mut near, mut far, mut homeward, mut home_side] = [none; 4];
         for twist in twists {
-            let (error, distance) = (rate(twist), (twist - self.goal).abs());
+            let ((bend, error), distance) = (rate(twist), (twist - self.goal).abs());
             let from_home = (twist - self.home).abs();
             let offer = |best: &mut Choice, cost: f64| {
                 if cost < best.cost {
-                    *best = Choice { twist, error, cost };
+                    *best = Choice { bend, error, cost };
                 }
             };
             if distance <= FRAC_PI_2 {
@@ -194,12 +214,21 @@ impl Aim {
             if from_home + FRAC_PI_2 < (self.goal - self.home).abs() {
                 offer(&mut homeward, error + RELUCTANCE.0 * from_home);
             }
+            if from_home < FRAC_PI_2 {
+                offer(&mut home_side, error + RELUCTANCE.0 * from_home);
+            }
         }
 
         // A limb that crosses the axis is most often on its way down, so it changes to the hanging
         // solution here, where that is cheap. One that already has it never swings.
         if can_cross && homeward.error < near.error + DEGREE {
-            return homeward.twist;
+            return homeward.bend.twist;
+        }
+        // One that passes beside the axis, or through it with a noisy twist, can be led astray. That
+        // ends at a limit, so it is turned back early.
+        let is_astray = self.is_astray(near.bend) && off_axis < FREE_CONE;
+        if is_astray && home_side.error < near.error + LEAST_GAIN - DEGREE {
+            return home_side.bend.twist;
         }
         // Elsewhere a swing takes the bone far off for a moment. It is made once staying has cost as
         // much, so a brush with a limit causes none, and no wrong solution lasts.
@@ -208,9 +237,9 @@ impl Aim {
         self.regret = if gain > 0.0 { self.regret + gain * step.elapsed } else { 0.0 };
         if self.regret > price {
             self.regret = 0.0;
-            return far.twist;
+            return far.bend.twist;
         }
-        near.twist
+        near.bend.twist
     }
 
     /// The twist for this frame. It stays at a speed that the robot can match, so that the fold and

@@ -37,7 +37,7 @@ impl Follower {
     /// Until a bone is seen, its motors keep the start pose.
     pub fn new(robot: &Robot, mirror: bool) -> Follower {
         let target = robot.start_pose().clone();
-        let limbs = robot.limbs().iter().map(|limb| LimbState::new(limb, &target)).collect();
+        let limbs = robot.limbs().iter().map(|limb| LimbState::new(limb, &target, false)).collect();
         Follower { robot: robot.clone(), limbs, target, mirror, time: 0.0 }
     }
 
@@ -79,17 +79,17 @@ impl Follower {
 
     fn forget(&mut self) {
         for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
-            *state = LimbState::new(limb, &self.target);
+            *state = LimbState::new(limb, &self.target, true);
         }
     }
 }
 
 impl LimbState {
-    fn new(limb: &Limb, pose: &Pose) -> LimbState {
+    fn new(limb: &Limb, pose: &Pose, is_resuming: bool) -> LimbState {
         let joint = |segment: &Segment| JointState {
             smoother: Smoother::default(),
             task: None,
-            aim: Aim::new(segment.hanging.twist, segment.bend(pose)),
+            aim: Aim::new(segment.hanging.twist, segment.bend(pose), is_resuming),
         };
         LimbState {
             reference: Default::default(),

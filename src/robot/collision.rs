@@ -61,6 +61,17 @@ impl Guard {
         Some(Collision(a.part, b.part))
     }
 
+    /// Two parts that a move leaves nearer than before, and nearer than the guard lets them rest.
+    pub fn crowding(&mut self, robot: &Robot, from: &Pose, to: &Pose) -> Option<Collision> {
+        self.survey(robot, from, |_| 0.0);
+        self.shape.set_pose(robot, to);
+        let links = self.shape.links();
+        self.pairs.iter().zip(&self.gaps).find_map(|(&(a, b), &before)| {
+            let gap = links[a].capsule.clearance(&links[b].capsule);
+            (gap < MARGIN.min(before - 1e-9)).then_some(Collision(links[a].part, links[b].part))
+        })
+    }
+
     /// Begins a step from `pose`. `approach` gives the fastest speed at which to close a gap.
     pub(super) fn survey(&mut self, robot: &Robot, pose: &Pose, approach: impl Fn(f64) -> f64) {
         self.shape.set_pose(robot, pose);

@@ -23,3 +23,4 @@ pub use pose::{MotorIndex, Pose};
 pub use safety::{Goals, Pace, Safety};
 #[cfg(feature = "window")]
 pub use shape::{Capsule, Part};
+pub use validate::check_calibrated;

@@ -129,13 +129,6 @@ impl Safety {
         &self.goals
     }
 
-    /// Whether every motor has arrived at `target`, or at its limit on the way there.
-    pub fn has_reached(&self, target: &Pose) -> bool {
-        (self.robot.indexed()).all(|(index, motor)| {
-            (motor.range.clamp(target[index]) - self.position[index]).abs() < 0.005
-        })
-    }
-
     /// Whether nothing moves: the target is reached, or a collision bars the way.
     pub fn is_still(&self) -> bool {
         self.velocities.iter().all(|velocity| velocity.abs() < 0.01)

@@ -10,13 +10,18 @@ pub(super) fn calibration(config: &Config, calibration: &Calibration) -> Result<
     for missing in config.missing_from(calibration).iter().filter(|missing| missing.is_needed()) {
         report_missing(config, missing, &mut problems);
     }
+    check_calibrated(config, calibration, &mut problems);
+    problems.or(())
+}
+
+/// The mistakes in what a calibration has, whatever it lacks.
+pub fn check_calibrated(config: &Config, calibration: &Calibration, problems: &mut Problems) {
     for known in &calibration.motors {
         match config.motor(&known.name) {
-            Ok(spec) => check_values(spec, known, &mut problems),
-            Err(_) => check_stray(config, calibration, known, &mut problems),
+            Ok(spec) => check_values(spec, known, problems),
+            Err(_) => check_stray(config, calibration, known, problems),
         }
     }
-    problems.or(())
 }
 
 fn report_missing(config: &Config, missing: &Missing, problems: &mut Problems) {

@@ -109,6 +109,11 @@ impl<R: BufRead> Iterator for SkeletonReader<R> {
         let mut problems = self.problems.take()?;
         while !problems.is_full() {
             let (line, record) = match self.table.next_row() {
+                Ok(Some(Row { cells: Ok(cells), .. }))
+                    if self.frame.is_none() && is_units(cells) =>
+                {
+                    continue;
+                }
                 Ok(Some(Row { line, cells })) => (line, cells.and_then(parse)),
                 Ok(None) => return problems.or(self.frame.take()).transpose(),
                 Err((line, cause)) => {
@@ -126,6 +131,12 @@ impl<R: BufRead> Iterator for SkeletonReader<R> {
     }
 }
 
+/// A row under the header that gives the format's own units. Other units stay a mistake.
+fn is_units(cells: [&str; COLUMNS.len()]) -> bool {
+    const UNITS: [&str; 8] = ["", "-", "s", "sec", "seconds", "m", "metres", "meters"];
+    cells.iter().all(|cell| UNITS.contains(&cell.trim_matches(['(', ')', '[', ']'])))
+}
+
 fn parse(
     [frame, time, user, joint, x, y, z, confidence]: [&str; COLUMNS.len()],
 ) -> Result<Record, String> {
@@ -136,9 +147,11 @@ fn parse(
             did_you_mean(joint, Joint::ALL.map(Joint::name))
         )
     })?;
-    // An empty cell is how pandas and spreadsheets write a position that is not known.
+    // How pandas, R and spreadsheets write a position that is not known.
+    let is_unknown =
+        |text: &str| ["", "NA", "N/A", "#N/A"].iter().any(|mark| mark.eq_ignore_ascii_case(text));
     let coordinate =
-        |name, text: &str| if text.is_empty() { Ok(f64::NAN) } else { number(name, text) };
+        |name, text: &str| if is_unknown(text) { Ok(f64::NAN) } else { number(name, text) };
     let position = Vec3::new(coordinate("x", x)?, coordinate("y", y)?, coordinate("z", z)?);
     Ok(Record {
         frame: whole("frame", frame)?.into(),

@@ -5,7 +5,7 @@ use std::io::BufRead;
 use csv_core::ReadRecordResult;
 
 use super::COLUMNS;
-use crate::text::Lines;
+use crate::text::{Lines, is_code_fence};
 
 const MAX_TITLE_LINES: usize = 100;
 const MAX_FIELDS: usize = 1024;
@@ -127,7 +127,7 @@ impl Splitter {
     /// Whether the row ends with this line, as it does unless a quote is open.
     fn feed(&mut self, line: &str) -> Result<bool, String> {
         let line = if self.in_quotes { line } else { self.without_comment(line) };
-        if line.is_empty() && !self.in_quotes {
+        if (line.is_empty() || is_code_fence(line)) && !self.in_quotes {
             return Ok(true);
         }
         for input in [line.as_bytes(), b"\n"].into_iter().filter(|input| !input.is_empty()) {

@@ -35,8 +35,18 @@ fn a_spreadsheets_copy_reads_the_same() {
 
 #[test]
 fn an_unknown_position_is_unusable_and_no_mistake() {
-    let frames = read(&CLEAN.replace("0.1000,-0.6000", ",NaN")).unwrap();
-    assert!(!frames[0].users[0].skeleton[Joint::Head].is_usable());
+    for unknown in [",NaN", "NA,#N/A"] {
+        let frames = read(&CLEAN.replace("0.1000,-0.6000", unknown)).unwrap();
+        assert!(!frames[0].users[0].skeleton[Joint::Head].is_usable());
+    }
+}
+
+#[test]
+fn a_row_of_units_is_passed_over_only_if_they_are_the_right_ones() {
+    let with =
+        |units: &str| read(&CLEAN.replace("confidence\n", &format!("confidence\n{units}\n")));
+    assert_eq!(with("-,s,,,[m],[m],[m],-"), read(CLEAN));
+    assert!(with("-,ms,,,mm,mm,mm,-").unwrap_err().starts_with("a.csv:2:"));
 }
 
 #[test]

@@ -9,7 +9,7 @@ mod problems;
 
 pub use append::append;
 pub use decode::Lines;
-pub use document::{Document, without_comment};
+pub use document::{Document, is_code_fence, without_comment};
 pub use ini::{Entry, Ini, Section};
 pub use number::{angle, boolean, expression, number, whole};
 pub use problems::{Problems, did_you_mean, plain, quoted};

@@ -69,7 +69,8 @@ fn unreadable(text: &str) -> String {
 /// Rewrites constants, units and exponents as the plain numbers that exmex reads, and refuses
 /// what it would read in a way that nobody means, such as `1 2 +`.
 fn arithmetic(text: &str) -> Result<String, String> {
-    let lower = text.to_lowercase().replace("math.", "").replace('π', "pi").replace('°', "deg");
+    let lower =
+        text.to_lowercase().replace("math.", "").replace('π', "pi").replace(['°', 'º', '˚'], "deg");
     let mut rest = lower.trim();
     let mut out = String::new();
     let (mut depth, mut after_value) = (0, false);

@@ -47,6 +47,7 @@ fn saved_copies(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("blank lines", text.replace('\n', "\n\n \n").into()),
         ("indented comments", text.replace('\n', "\n   # a = b\n\t; c\n").into()),
         ("comments at the ends", text.replace('\n', "  # it's 5\" = b\n").into()),
+        ("a web page's code fence", format!("```text\n{text}```\n").into()),
         ("upper case", text.to_uppercase().into()),
     ]
 }
@@ -124,6 +125,8 @@ fn all_of_a_calibrations_mistakes_are_reported_at_once() {
             ("torso_tilt 13", "torso_tilt 300", "from 0 to 253"),
             ("top:828", "top:82800", "beyond the range"),
             ("folded:841", "folded:841 folded:842", "duplicate position"),
+            ("top:755", "top:1755", "beyond the servo's range of 0 to 1023"),
+            ("torso_rotation", "torso_rotatoin", "Did you mean \"torso_rotation\"?"),
         ],
     );
     assert_reported(
@@ -151,7 +154,7 @@ fn the_mistakes_of_the_two_files_come_together() {
 #[test]
 fn degrees_are_accepted_with_their_unit() {
     let clean = run_with("config.ini", CONFIG).success();
-    for right_angle in ["90deg", "90 °", "(100 - 10) DEG", "π/2", "1.5708rad"] {
+    for right_angle in ["90deg", "90 °", "90º", "(100 - 10) DEG", "π/2", "1.5708rad"] {
         assert_eq!(
             run_with("config.ini", CONFIG.replace("Math.pi/2", right_angle)).success(),
             clean

@@ -10,14 +10,14 @@ use super::table;
 use crate::cli::output;
 use crate::history::{Command, History, Phase};
 use crate::mission::Notebook;
-use crate::robot::{MotorIndex, Pose, Robot};
+use crate::robot::{Guard, MotorIndex, Pose, Robot};
 use crate::runtime::{Handle, Request};
 use crate::text::plain;
 
 /// Degrees for each key press.
 const STEPS: [f64; 5] = [0.5, 1.0, 2.0, 5.0, 10.0];
 const FIRST_STEP: usize = 2;
-/// Radians. A key that repeats faster than the motor turns gets no further ahead of it than this,
+/// Radians. A key that repeats faster than the motor turns is ignored while it is this far ahead,
 /// so the motor stops soon after the key is let go.
 const LONGEST_LEAD: f64 = 0.2;
 /// Radians from the pose asked for at which the robot has got there.
@@ -33,7 +33,7 @@ pub struct Desk {
     /// Indices into `motors` and [`STEPS`].
     picked: usize,
     step: usize,
-    /// Keys wait here while the robot finishes the move before a pose is added.
+    /// Keys wait here while the robot starts, or finishes its move before a pose is added.
     waiting: VecDeque<Key>,
     waiting_since: Option<f64>,
     /// Why the last key did nothing.
@@ -75,6 +75,7 @@ impl Desk {
     /// Carries out the keys that are waiting, and prints above `screen`.
     pub fn work(&mut self, handle: &Handle, screen: &ProgressBar) {
         let Some(motion) = handle.history.motion.newest() else { return };
+        let Some(status) = handle.history.status.newest() else { return };
         let present = &motion.item.goals.pose;
         while let Some(key) = self.waiting.pop_front() {
             self.refusal.clear();
@@ -87,7 +88,10 @@ impl Desk {
                     self.step = self.step.saturating_add_signed(by).min(STEPS.len() - 1)
                 }
                 Key::Command(command) => handle.send(command),
-                Key::Move(_) if !is_obeying(&handle.history) => {}
+                Key::Move(_) if status.item.is_frozen || status.item.is_bus_lost => {}
+                Key::Move(_) if status.item.phase == Phase::Starting => {
+                    return self.waiting.push_front(key);
+                }
                 Key::Move(sign) => {
                     self.refusal = self.nudge(sign, present).err().unwrap_or_default()
                 }
@@ -129,13 +133,11 @@ impl Desk {
         if target == before {
             return Err(format!("{} is at its limit", motor.name));
         }
-        if sign * (target[index] - present[index]) > LONGEST_LEAD {
+        if sign * (before[index] - present[index]) > LONGEST_LEAD {
             return Ok(());
         }
         // The safety limits would slide the arm along the obstacle, with motors that nobody asked for.
-        if let Some(collision) = self.robot.collision(&target)
-            && self.robot.collision(&before).is_none()
-        {
+        if let Some(collision) = Guard::new(&self.robot).crowding(&self.robot, &before, &target) {
             return Err(format!("Any further and {collision}"));
         }
         self.request.store(Some(target.into()));
@@ -161,10 +163,4 @@ impl Desk {
             }
         });
     }
-}
-
-fn is_obeying(history: &History) -> bool {
-    history.status.newest().is_some_and(|status| {
-        status.item.phase == Phase::Manual && !status.item.is_frozen && !status.item.is_bus_lost
-    })
 }

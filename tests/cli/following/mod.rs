@@ -21,6 +21,15 @@ fn moving(from: Limb, to: Limb) -> Vec<Posture> {
     (0..60).map(|frame: u32| Posture::with_arms(arm(frame))).collect()
 }
 
+/// Makes it another person from that frame on.
+fn change_user(skeletons: &str, from: u32) -> String {
+    let row = |line: &str| match line.split(',').next().unwrap().parse::<u32>() {
+        Ok(frame) if frame >= from => line.replacen(",1,", ",2,", 1) + "\n",
+        _ => format!("{line}\n"),
+    };
+    skeletons.lines().map(row).collect()
+}
+
 fn joint<'a>(joints: &'a mut [Joint], name: &str) -> &'a mut Joint {
     joints.iter_mut().find(|joint| joint.name == name).unwrap()
 }
@@ -57,6 +66,21 @@ fn away_from_singularities_and_limits_following_equals_the_formulas() {
             assert!((followed[frame][motor] - angle).abs() < 0.005, "{motor} at frame {frame}");
         }
     }
+}
+
+#[test]
+fn raised_arms_begin_on_the_formulas_and_a_new_user_causes_no_needless_swing() {
+    let raised = Posture::with_arms([OUT - DOWN * 0.5, -DOWN]);
+    let skeletons = clean(&[raised]);
+    for (motor, angle) in &angles(&skeletons, &["--raw"])[0] {
+        assert!((angles(&skeletons, &[])[0][motor] - angle).cos() > 0.9999, "{motor}");
+    }
+    // The first user raises their arms sideways, which leaves the robot on the other solution.
+    let postures =
+        [moving(lifted(60.0), lifted(125.0)), vec![Posture::with_arms(lifted(125.0)); 30]];
+    let frames = angles(&change_user(&clean(&postures.concat()), 60), &[]);
+    assert!(frames[59]["left_shoulder_side"] < -0.5);
+    assert!(travel(&frames[59..], "left_shoulder_front") < 1.0);
 }
 
 #[test]
@@ -129,13 +153,8 @@ fn a_new_user_is_eased_into() {
     let postures =
         [[lifted(10.0); 30], [lifted(75.0); 30]].concat().into_iter().map(Posture::with_arms);
     let one = clean(&postures.collect::<Vec<_>>());
-    let is_later =
-        |line: &str| line.split(',').next().unwrap().parse().is_ok_and(|frame: u32| frame >= 30);
-    let two = one
-        .lines()
-        .map(|line| line.replacen(",1,", if is_later(line) { ",2," } else { ",1," }, 1) + "\n");
     let moved = |skeletons: &str| travel(&angles(skeletons, &[])[29..38], "left_shoulder_side");
-    assert!(moved(&one) > 50.0 && moved(&two.collect::<String>()) < 15.0);
+    assert!(moved(&one) > 50.0 && moved(&change_user(&one, 30)) < 15.0);
 }
 
 /// Points a millimetre or two apart along each of the default robot's forearms.
@@ -161,7 +180,7 @@ fn forearms_stay_out_of_the_trunk_the_head_and_each_other() {
     };
     for (name, from, to, gap) in [
         ("trunk", [DOWN + OUT * 0.1, FORWARD], [DOWN + OUT * 0.1, -OUT], trunk),
-        ("head", [OUT - DOWN * 0.3, -DOWN], [OUT * 0.15 - DOWN, -OUT + DOWN * 0.2], head),
+        ("head", [OUT - DOWN * 0.3, -DOWN], [OUT * 0.01 - DOWN, -OUT + DOWN * 0.11], head),
         ("other arm", [FORWARD + OUT * 0.1; 2], [FORWARD + OUT * 0.1, -OUT + FORWARD * 0.3], other),
     ] {
         let least_gap = |robot| {
@@ -172,6 +191,14 @@ fn forearms_stay_out_of_the_trunk_the_head_and_each_other() {
             least_gap([to.map(|bone| bone.normalize()); 2]) < 0.0,
             "the person misses the {name}"
         );
+        // The right arm would otherwise meet the left before it got there.
+        let moving = |from, to| {
+            let mut postures = moving(from, to);
+            if name == "head" {
+                postures.iter_mut().for_each(|posture| posture.arms[1] = lifted(20.0));
+            }
+            postures
+        };
         // The second take begins in the collision.
         for postures in [moving(from, to), moving(to, to)] {
             let frames = angles(&clean(&postures), &[]);

@@ -1,10 +1,10 @@
 //! Straight arms at the singularity, with 5 mm of noise on every joint.
 
 use super::motors::{Angles, angles, arm_errors, travel, worst};
-use super::person::{Posture, csv, lifted};
+use super::person::{DOWN, FORWARD, OUT, Posture, csv, lifted};
 
 const NOISE: f64 = 0.005;
-const SEEDS: u64 = 12;
+const SEEDS: u64 = 42;
 
 fn noisy(postures: &[Posture], seed: u64) -> Vec<Angles> {
     angles(&csv(postures.iter().map(Posture::joints), NOISE, seed), &[])
@@ -48,4 +48,33 @@ fn lowered_arms_are_never_over_30_degrees_off_and_within_6_a_second_later() {
         [0, 120].map(|from| worst(runs.iter().flat_map(|run| run[from..].to_vec())));
     println!("lowering: {most:.1}° off, and {later:.1}° a second later");
     assert!(most <= 30.0 && later <= 6.0);
+}
+
+#[test]
+fn arms_that_come_down_beside_the_singularity_end_up_hanging() {
+    // Degrees of lift, and degrees forwards of sideways, a second and a half apart.
+    let ways = [
+        [(170.0, -7.0), (88.0, -7.0)],
+        [(170.0, -15.0), (88.0, -15.0)],
+        [(170.0, 10.0), (88.0, 10.0)],
+        [(90.0, 80.0), (90.0, 0.0)],
+    ];
+    for way in ways {
+        let stops: [(f64, f64); 4] = [way[0], way[1], (5.0, way[1].1), (5.0, way[1].1)];
+        let posture = |frame: usize| {
+            let (from, to, share) =
+                (stops[frame / 45], stops[frame / 45 + 1], (frame % 45) as f64 / 45.0);
+            let [lift, ahead] =
+                [(from.0, to.0), (from.1, to.1)].map(|(a, b)| (a + (b - a) * share).to_radians());
+            let sideways = OUT * ahead.cos() + FORWARD * ahead.sin();
+            Posture::with_arms([sideways * lift.sin() + DOWN * lift.cos(); 2])
+        };
+        let postures: Vec<Posture> = (0..135).map(posture).collect();
+        for seed in 0..SEEDS / 3 {
+            let errors = arm_errors(&noisy(&postures, seed), &postures);
+            let (most, later) = (worst(errors.clone()), worst(errors[120..].to_vec()));
+            // On the wrong solution, an arm meets its limit and swings over 80° off.
+            assert!(most <= 50.0 && later <= 6.0, "{way:?}, seed {seed}: {most}°, then {later}°");
+        }
+    }
 }
