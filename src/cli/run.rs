@@ -2,25 +2,20 @@
 
 use anyhow::Result;
 
-use super::bus::{self, DeviceArgs};
-use super::calibrate::ready_robot;
+use super::bus;
+use super::connect::RobotArgs;
 use super::console::Console;
-use super::files::{FileArgs, Files};
+use super::files::Files;
 use super::output;
 use super::record::RecordArgs;
 use super::replay::ReplayArgs;
 use super::track::KinectArgs;
 use super::window::WindowArgs;
 use crate::dynamixel::Device;
-use crate::robot::Robot;
-use crate::robot::driver::Driver;
 use crate::runtime::{Demonstration, Input, Plan, Session, Source};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Dry run: open no bus, and show the angles and motor values
-    #[arg(short = 'r', long)]
-    no_robot: bool,
     /// Run with no hardware: short for --source sim --device sim
     #[arg(long)]
     demo: bool,
@@ -29,9 +24,7 @@ pub struct Args {
     #[arg(long, value_name = "kinect|sim|PATH")]
     source: Option<Source>,
     #[command(flatten)]
-    bus: DeviceArgs,
-    #[command(flatten)]
-    files: FileArgs,
+    robot: RobotArgs,
     #[command(flatten)]
     window: WindowArgs,
     /// Follow the nearest user without waiting for the start pose
@@ -59,19 +52,19 @@ pub fn seconds(text: &str) -> Result<f64, &'static str> {
 pub fn run(mut args: Args) -> Result<()> {
     if args.demo {
         args.source.get_or_insert(Source::Sim);
-        args.bus.device.get_or_insert(Device::Sim);
+        args.robot.bus.device.get_or_insert(Device::Sim);
     }
-    let files = args.files.load()?;
+    let files = args.robot.files.load()?;
     args.record.check(args.source.as_ref())?;
     let input = open_source(&args, &files)?;
-    let Some((robot, driver)) = connect(&args, &files)? else { return Ok(()) };
+    let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
     robot.warnings().iter().for_each(output::warn);
     let demonstration = Demonstration::new(&robot, !args.no_pose)
         .with_idle_mission(&robot, files.idle_mission(&robot)?);
 
     let mut session = Session::default();
     session.catch_signals()?;
-    let console = Console::new(session.handle(), &robot, args.no_robot);
+    let console = Console::new(session.handle(), &robot, args.robot.no_robot);
     let _recording = args.record.start(session.handle(), &robot)?;
     session.start(Plan {
         mode: Box::new(demonstration),
@@ -91,20 +84,10 @@ fn open_source(args: &Args, files: &Files) -> Result<Input> {
     let source = args.source.as_ref().unwrap_or(&Source::Kinect);
     args.replay.check(source)?;
     args.replay.open(source, args.kinect.freenect.as_deref()).map_err(|error| {
-        let try_bus = || bus::open_with(&args.bus.choose(&files.config)?, &files.config, None);
-        let Some(Err(bus_error)) = (!args.no_robot).then(try_bus) else { return error };
+        let try_bus =
+            || bus::open_with(&args.robot.bus.choose(&files.config)?, &files.config, None);
+        let Some(Err(bus_error)) = (!args.robot.no_robot).then(try_bus) else { return error };
         output::report(&error);
         bus_error
     })
-}
-
-/// `None` if the person broke off a calibration.
-fn connect(args: &Args, files: &Files) -> Result<Option<(Robot, Option<Driver>)>> {
-    if args.no_robot {
-        return Ok(Some((files.robot_or_sample()?, None)));
-    }
-    let device = args.bus.choose(&files.config)?;
-    let Some((robot, bus)) = ready_robot(files, &device)? else { return Ok(None) };
-    let driver = Driver::for_robot(bus, &robot)?;
-    Ok(Some((robot, Some(driver))))
 }

@@ -3,8 +3,11 @@
 mod calibrate;
 mod check;
 mod doctor;
+mod files;
+mod following;
 mod handover;
 mod help;
+mod modes;
 mod run;
 mod servos;
 mod support;
