@@ -26,6 +26,9 @@ pub struct Messages {
     place: Option<Place>,
     chunk: Vec<u8>,
     taken: usize,
+    chunks_met: u64,
+    /// Other writers declare channels inside chunks, so none of their chunks can be skipped.
+    may_skip: bool,
     /// Where a chunk failed its checksum. A power cut may do that, but only to the last ones.
     torn_at: Option<u64>,
 }
@@ -33,7 +36,17 @@ pub struct Messages {
 impl Messages {
     pub fn new(records: Records, wanted: &'static [Topic]) -> Messages {
         let (channels, chunk) = (HashMap::new(), Vec::new());
-        Messages { records, wanted, channels, place: None, chunk, taken: 0, torn_at: None }
+        Messages {
+            records,
+            wanted,
+            channels,
+            place: None,
+            chunk,
+            taken: 0,
+            chunks_met: 0,
+            may_skip: true,
+            torn_at: None,
+        }
     }
 
     /// How far into the file the reading has come.
@@ -46,10 +59,13 @@ impl Messages {
             let taken = if self.taken < self.chunk.len() {
                 self.take_from_chunk()
             } else {
-                let Some(place) = self.records.after(self.place)? else { return Ok(None) };
+                let Some(place) = self.records.after(self.place)? else {
+                    return self.check_chunk_count().map(|()| None);
+                };
                 self.place = Some(place);
+                self.chunks_met += u64::from(place.opcode == op::CHUNK);
                 match place.opcode {
-                    op::CHUNK if self.holds_nothing_wanted(place)? => continue,
+                    op::CHUNK if self.may_skip && self.holds_nothing_wanted(place)? => continue,
                     op::CHUNK => self.open_chunk(place).map(|()| Some(None))?,
                     op::CHANNEL | op::MESSAGE => {
                         let content = self.records.content(place)?;
@@ -63,6 +79,16 @@ impl Messages {
             if message.is_some() {
                 return Ok(message);
             }
+        }
+    }
+
+    /// A chunk's checksum does not cover its opcode, so a damaged one could pass unseen.
+    fn check_chunk_count(&mut self) -> Result<()> {
+        match (self.records.listed_chunks()?, self.chunks_met) {
+            (Some(listed), met) if u64::from(listed) > met => {
+                bail!("it is damaged: only {met} of its {listed} chunks were found")
+            }
+            _ => Ok(()),
         }
     }
 
@@ -107,6 +133,7 @@ impl Messages {
         let mut fields = Fields(&chunk[self.taken..]);
         let (opcode, content) = fields.u8().zip(fields.long_run())?;
         self.taken = chunk.len() - fields.0.len();
+        self.may_skip &= opcode != op::CHANNEL;
         let message = self.take(opcode, content);
         self.chunk = chunk;
         message
@@ -136,6 +163,9 @@ fn unpack(place: Place, content: &[u8]) -> Result<Option<Vec<u8>>> {
         Some((size, crc, fields.text()?, fields.long_run()?))
     };
     let Some((size, crc, compression, data)) = parse() else { return Ok(None) };
+    if data.is_empty() && size > 0 {
+        return Ok(None);
+    }
     check_size(place, size)?;
     ensure!(
         ["", ZSTD].contains(&compression),

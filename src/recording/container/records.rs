@@ -26,7 +26,7 @@ pub struct Records {
     /// The file's own position.
     cursor: u64,
     length: u64,
-    is_closed: bool,
+    summary_start: Option<u64>,
 }
 
 impl Records {
@@ -35,14 +35,15 @@ impl Records {
         ensure!(path.metadata()?.is_file(), "it is not a regular file");
         let mut file = BufReader::new(File::open(path)?);
         let length = file.seek(SeekFrom::End(0))?;
-        let mut records = Records { file, cursor: length, length, is_closed: false };
+        let mut records = Records { file, cursor: length, length, summary_start: None };
         let start = records.read(0, FIRST.min(length))?;
         ensure!(MAGIC.starts_with(&start), "it is not an MCAP file");
 
         const FOOTER_BYTES: u64 = 20;
         if let Some(footer_start) = length.checked_sub(FOOTER_BYTES + FIRST) {
             let end = records.read(footer_start, FOOTER_BYTES + FIRST)?;
-            records.is_closed = end.ends_with(MAGIC) && Fields(&end).u64() != Some(0);
+            records.summary_start =
+                Fields(&end).u64().filter(|&start| start > 0 && end.ends_with(MAGIC));
         }
         Ok(records)
     }
@@ -53,7 +54,7 @@ impl Records {
 
     /// Whether its writer lived to add the summary.
     pub fn is_closed(&self) -> bool {
-        self.is_closed
+        self.summary_start.is_some()
     }
 
     /// The entry of that key in the first metadata record of that name.
@@ -82,21 +83,26 @@ impl Records {
     /// The record after that one, or the first. `None` at the end of the data, or where it is cut.
     pub(super) fn after(&mut self, previous: Option<Place>) -> Result<Option<Place>> {
         let start = previous.map_or(FIRST, |place| place.end);
-        let prefix = self.read(start, PREFIX_BYTES.min(self.length.saturating_sub(start)))?;
-        let mut fields = Fields(&prefix);
-        let place = fields.u8().zip(fields.u64()).and_then(|(opcode, length)| {
-            let end = (start + PREFIX_BYTES).checked_add(length)?;
-            // A power cut can leave zeros at the end, and 0 is no opcode.
-            (opcode != 0 && end <= self.length).then_some(Place { opcode, start, end })
-        });
-        match place {
-            // Only the record's true size shows that this is the end, and not a damaged opcode.
-            Some(Place { opcode: op::DATA_END, start, end }) if end - start == PREFIX_BYTES + 4 => {
-                Ok(None)
-            }
-            None if self.is_closed => bail!("it is damaged at byte {start}"),
-            place => Ok(place),
+        match self.at(start)? {
+            None if self.is_closed() => bail!("it is damaged at byte {start}"),
+            place => Ok(place.filter(|place| place.opcode != op::DATA_END)),
         }
+    }
+
+    /// How many chunks the summary says that there are.
+    pub(super) fn listed_chunks(&mut self) -> Result<Option<u32>> {
+        let Some(mut start) = self.summary_start else { return Ok(None) };
+        while let Some(place) = self.at(start)? {
+            if place.opcode == op::STATISTICS {
+                /// The counts of messages, schemas, channels, attachments and metadata.
+                const OTHER_COUNTS: u64 = 8 + 2 + 4 + 4 + 4;
+                let content = self.content(place)?;
+                let mut fields = Fields(&content);
+                return Ok(fields.bytes(OTHER_COUNTS).and_then(|_| fields.u32()));
+            }
+            start = place.end;
+        }
+        Ok(None)
     }
 
     pub(super) fn content(&mut self, place: Place) -> Result<Vec<u8>> {
@@ -109,6 +115,20 @@ impl Records {
     pub(super) fn indexed_channel(&mut self, place: Place) -> Result<Option<u16>> {
         let start = place.start + PREFIX_BYTES;
         Ok(Fields(&self.read(start, (place.end - start).min(2))?).u16())
+    }
+
+    /// `None` if no whole record begins there.
+    fn at(&mut self, start: u64) -> Result<Option<Place>> {
+        if start.saturating_add(PREFIX_BYTES) > self.length {
+            return Ok(None);
+        }
+        let prefix = self.read(start, PREFIX_BYTES)?;
+        let mut fields = Fields(&prefix);
+        Ok(fields.u8().zip(fields.u64()).and_then(|(opcode, length)| {
+            let end = (start + PREFIX_BYTES).checked_add(length)?;
+            // A power cut can leave zeros at the end, and 0 is no opcode.
+            (opcode != 0 && end <= self.length).then_some(Place { opcode, start, end })
+        }))
     }
 
     fn find<T>(&mut self, opcode: u8, parse: impl Fn(&[u8]) -> Option<T>) -> Result<Option<T>> {

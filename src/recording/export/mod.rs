@@ -1,11 +1,14 @@
 //! A recording as CSV tables.
 
-use std::fs::{self, File};
+mod table;
+
+use std::fs;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result};
 
+use self::table::{Named, cell};
 use super::Recording;
 use super::container::Message;
 use super::format::foxglove::Log;
@@ -15,7 +18,6 @@ use super::read::parse;
 use crate::robot::motor_csv;
 use crate::skeleton::SkeletonFrame;
 use crate::skeleton_csv;
-use crate::text::plain;
 
 const TABLES: [&str; 5] =
     ["skeletons.csv", "motors.csv", "goals.csv", "readings.csv", "events.csv"];
@@ -152,40 +154,4 @@ impl Tables {
     fn flush(&mut self) -> io::Result<()> {
         self.files.iter_mut().try_for_each(Write::flush)
     }
-}
-
-/// Text from a recording as one cell on one line, which no spreadsheet takes for a formula.
-pub(super) fn cell(text: &str) -> String {
-    let mut text = plain(text).split_whitespace().collect::<Vec<_>>().join(" ");
-    if text.starts_with(['=', '+', '-', '@']) {
-        text.insert(0, '\'');
-    }
-    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
-}
-
-/// A file whose errors name it.
-struct Named {
-    file: File,
-    path: PathBuf,
-}
-
-impl Named {
-    fn create(path: PathBuf) -> io::Result<Named> {
-        let file = File::create(&path).map_err(|error| explain(&path, error))?;
-        Ok(Named { file, path })
-    }
-}
-
-impl Write for Named {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| explain(&self.path, error))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
-    }
-}
-
-fn explain(path: &Path, error: io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
 }

@@ -1,0 +1,67 @@
+//! Files that are cut off or damaged.
+
+use std::fs;
+
+use super::Scratch;
+
+#[test]
+fn a_file_cut_at_any_byte_gives_everything_that_was_saved_before_the_cut() {
+    let scratch = Scratch::new();
+    let lengths = scratch.record_in_three_saves();
+    let (whole, version_end) =
+        (scratch.shots().unwrap(), scratch.records(mcap::records::op::ATTACHMENT)[0]);
+    assert_eq!(whole.len(), 3);
+    let file = fs::File::options().write(true).open(scratch.path()).unwrap();
+    for length in (0..scratch.bytes().len()).rev() {
+        file.set_len(length as u64).unwrap();
+        if length < version_end {
+            scratch.assert_refused("cut off before anything was saved");
+            continue;
+        }
+        let shots = scratch.shots().unwrap();
+        let saved = lengths.iter().filter(|&&end| end <= length).count();
+        assert!(shots.get(..saved) == Some(&whole[..saved]), "cut at {length}");
+        assert!(
+            shots.iter().zip(&whole).all(|(read, played)| read.0 == played.0),
+            "cut at {length}"
+        );
+    }
+}
+
+#[test]
+fn a_power_cut_may_leave_zeros_or_rubbish_after_the_last_save() {
+    let scratch = Scratch::new();
+    let lengths = scratch.record_in_three_saves();
+    let (bytes, whole) = (scratch.bytes(), scratch.shots().unwrap());
+    let mut random = fastrand::Rng::with_seed(1);
+    for kept in (lengths[1]..lengths[2]).step_by(7) {
+        let rubbish = std::iter::repeat_with(|| random.u8(..)).take(4096).collect();
+        for tail in [vec![0; 4096], rubbish] {
+            fs::write(scratch.path(), [&bytes[..kept], &tail].concat()).unwrap();
+            assert!(scratch.shots().unwrap()[..2] == whole[..2], "from {kept}");
+        }
+    }
+}
+
+#[test]
+fn a_damaged_byte_among_the_chunks_is_reported_or_harmless() {
+    let scratch = Scratch::new();
+    let lengths = scratch.record_in_three_saves();
+    let (bytes, whole) = (scratch.bytes(), scratch.shots().unwrap());
+    for at in lengths[0]..lengths[1] {
+        let mut damaged = bytes.clone();
+        damaged[at] ^= 1 << (at % 8);
+        fs::write(scratch.path(), damaged).unwrap();
+        assert!(scratch.shots().ok().is_none_or(|shots| shots == whole), "byte {at}");
+    }
+}
+
+#[test]
+fn damage_in_the_middle_of_a_cut_file_is_not_taken_for_the_cut() {
+    let scratch = Scratch::new();
+    let lengths = scratch.record_in_three_saves();
+    let mut bytes = scratch.bytes();
+    bytes[lengths[0] + 200] ^= 0xff;
+    fs::write(scratch.path(), &bytes[..lengths[2]]).unwrap();
+    scratch.assert_refused(&format!("the chunk at byte {} is damaged", lengths[0]));
+}

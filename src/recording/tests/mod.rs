@@ -1,0 +1,145 @@
+mod damage;
+mod strangers;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use serde_json::Value;
+use tempfile::TempDir;
+
+use super::container::{Chunk, Writer};
+use super::format::{self, Topic};
+use super::rehearsal::Rehearsal;
+use super::*;
+use crate::history::History;
+
+/// Images of 8 by 6 pixels.
+const TINY: usize = 80;
+
+struct Scratch(TempDir);
+
+impl Scratch {
+    fn new() -> Scratch {
+        Scratch(TempDir::new().unwrap())
+    }
+
+    fn path(&self) -> PathBuf {
+        self.0.path().join("run.mcap")
+    }
+
+    fn bytes(&self) -> Vec<u8> {
+        fs::read(self.path()).unwrap()
+    }
+
+    fn shots(&self) -> Result<Vec<Shot>> {
+        Recording::open(&self.path())?.shots()?.collect()
+    }
+
+    /// Three saves of one frame each. Returns the file's length after each, less its ending.
+    fn record_in_three_saves(&self) -> [usize; 3] {
+        const ENDING: usize = 50;
+        let mut rehearsal = Rehearsal::new(&self.path(), true, TINY).unwrap();
+        let lengths = [1.0, 2.0, 3.0].map(|now| {
+            rehearsal.play();
+            rehearsal.recorder.step(now).unwrap();
+            self.bytes().len() - ENDING
+        });
+        rehearsal.recorder.close().unwrap();
+        lengths
+    }
+
+    /// A recording that holds just these messages.
+    fn forge(&self, version: &str, messages: &[(Topic, Value)]) {
+        let mut writer = Writer::new(Disk::create(&self.path(), true).unwrap(), "test").unwrap();
+        let version = (format::VERSION_KEY.to_owned(), version.to_owned());
+        writer.add_metadata(format::METADATA, BTreeMap::from([version]));
+        for (channel, header, schema) in Topic::ALL.map(Topic::definition) {
+            writer.add_channel(&channel, &header, &schema);
+        }
+        let mut chunk = Chunk::default();
+        for (topic, message) in messages {
+            chunk.add(topic.id(), 0, message.to_string().as_bytes());
+        }
+        writer.write(&mut chunk).unwrap();
+        writer.close().unwrap();
+    }
+
+    #[track_caller]
+    fn assert_refused(&self, phrase: &str) {
+        let error = self.shots().unwrap_err().to_string();
+        assert!(error.contains("run.mcap") && error.contains(phrase), "{error}");
+    }
+
+    /// Where each outer record of that kind begins.
+    fn records(&self, opcode: u8) -> Vec<usize> {
+        let bytes = self.bytes();
+        let length = |at: usize| u64::from_le_bytes(bytes[at + 1..][..8].try_into().unwrap());
+        let next =
+            |&at: &usize| Some(at + 9 + length(at) as usize).filter(|at| at + 9 < bytes.len());
+        std::iter::successors(Some(8), next).filter(|&at| bytes[at] == opcode).collect()
+    }
+}
+
+/// The number of messages on a topic, as the `mcap` crate's own reader finds them.
+fn count(bytes: &[u8], topic: Topic) -> usize {
+    let messages = mcap::MessageStream::new(bytes).unwrap().map(Result::unwrap);
+    messages.filter(|message| message.channel.topic == topic.name()).count()
+}
+
+#[test]
+fn replay_gives_the_recorded_skeletons_and_depth_exactly() {
+    let scratch = Scratch::new();
+    let mut rehearsal = Rehearsal::new(&scratch.path(), true, 1).unwrap();
+    let mut played = Vec::new();
+    for _ in 0..12 {
+        rehearsal.step().unwrap();
+        let History { skeletons, depth, .. } = &rehearsal.history;
+        played.push((
+            skeletons.newest().unwrap().item.clone(),
+            Some(depth.newest().unwrap().item.clone()),
+        ));
+    }
+    rehearsal.recorder.close().unwrap();
+    assert!(scratch.shots().unwrap() == played);
+    assert!(!Recording::open(&scratch.path()).unwrap().is_cut_off());
+
+    let bytes = scratch.bytes();
+    let summary = mcap::Summary::read(&bytes).unwrap().unwrap();
+    let indexed =
+        summary.chunk_indexes.iter().flat_map(|index| summary.stream_chunk(&bytes, index).unwrap());
+    assert_eq!(
+        indexed.map(Result::unwrap).count() as u64,
+        summary.stats.as_ref().unwrap().message_count
+    );
+    assert_eq!([Topic::Goals, Topic::Status].map(|topic| count(&bytes, topic)), [12, 1]);
+}
+
+#[test]
+fn at_every_moment_the_file_is_valid_and_at_most_a_second_behind() {
+    let scratch = Scratch::new();
+    let mut rehearsal = Rehearsal::new(&scratch.path(), true, TINY).unwrap();
+    for played in 1..=70 {
+        rehearsal.step().unwrap();
+        let saved = [Topic::DepthImage, Topic::Goals].map(|topic| count(&scratch.bytes(), topic));
+        assert!(saved.iter().all(|saved| played - saved <= 30), "{saved:?} of {played}");
+    }
+    assert!(Recording::open(&scratch.path()).unwrap().is_cut_off());
+}
+
+#[test]
+fn a_recorder_that_was_held_up_loses_only_old_depth_and_counts_it() {
+    let scratch = Scratch::new();
+    let mut rehearsal = Rehearsal::new(&scratch.path(), true, TINY).unwrap();
+    let now = (0..200).map(|_| rehearsal.play()).fold(0.0, f64::max);
+    while rehearsal.recorder.is_behind() {
+        rehearsal.recorder.step(now).unwrap();
+    }
+    let missed = rehearsal.recorder.missed();
+    rehearsal.recorder.close().unwrap();
+    let shots = scratch.shots().unwrap();
+    let without_depth = shots.iter().filter(|shot| shot.1.is_none()).count();
+    assert_eq!((shots.len(), without_depth as u64), (200, missed));
+    assert!((49..=50).contains(&missed), "{missed}");
+}
