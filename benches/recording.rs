@@ -14,10 +14,12 @@ const MOST_ADDED_MS: f64 = 0.5;
 /// For ten times the length. It allows for the allocator's whims.
 const MOST_GROWTH_MB: f64 = 1.0;
 const MOST_SLOWDOWN: f64 = 15.0;
+/// Seconds. Until then the history's ring buffers are still filling.
+const SHORTEST: u32 = 75;
 
 #[derive(Parser)]
 struct Args {
-    /// The length of each live run, and of the shorter recordings
+    /// The length of each live run
     #[arg(long, default_value_t = 30)]
     seconds: u32,
     /// Each job has a process of its own, so that the peak of memory is its own too.
@@ -129,8 +131,7 @@ fn main() -> Result<ExitCode> {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let file = folder.path().join("run.mcap");
     // Small images let an hour fit on any disk.
-    let is_met = latency(&file, args.seconds)?
-        & growth(&file, args.seconds, 1)?
-        & growth(&file, 12 * args.seconds, 20)?;
+    let is_met =
+        latency(&file, args.seconds)? & growth(&file, SHORTEST, 1)? & growth(&file, 360, 20)?;
     Ok(ExitCode::from(u8::from(!is_met && !cfg!(debug_assertions))))
 }

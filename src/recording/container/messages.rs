@@ -97,7 +97,9 @@ impl Messages {
     fn holds_nothing_wanted(&mut self, chunk: Place) -> Result<bool> {
         let (mut previous, mut is_indexed) = (chunk, false);
         // Damage further on is reported when the reading gets there.
-        while let Ok(Some(place)) = self.records.after(Some(previous)) {
+        while let Ok(next) = self.records.after(Some(previous)) {
+            // A cut may have taken some of the indexes.
+            let Some(place) = next else { return Ok(is_indexed && self.records.is_closed()) };
             if place.opcode != op::MESSAGE_INDEX {
                 return Ok(is_indexed);
             }
