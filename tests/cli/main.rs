@@ -8,6 +8,7 @@ mod following;
 mod handover;
 mod help;
 mod modes;
+mod recording;
 mod run;
 mod servos;
 mod support;

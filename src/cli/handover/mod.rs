@@ -4,12 +4,13 @@ mod live;
 
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
 use self::live::LiveArgs;
 use super::output;
+use super::record::is_same_file;
 use crate::handover::{self, Scene, report};
 use crate::text::{self, Document, plain};
 
@@ -67,8 +68,4 @@ pub fn run(args: Args) -> Result<()> {
         writeln!(out, "{}", plain(&report::account(&scene, &plan)))?;
     }
     Ok(out.flush()?)
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
