@@ -18,6 +18,8 @@ from support.served import require
 BINARY = Path(sys.argv[1]).resolve()
 DEMONSTRATION: list[str | Path] = [BINARY, "--headless", "--device", "sim"]
 UNPLUGGED, SILENT, BACK = "Kinect was unplugged", "Kinect sends no frames", "The Kinect is back"
+# Frames before a fault: enough for the user to get ready, even on a loaded machine.
+LEAD_IN = 150
 
 
 def write_dump(folder: Path, *parts: int | timedelta | None) -> Path:
@@ -83,19 +85,21 @@ def time_goes_on_evenly_across_the_counters_wrap(folder: Path) -> None:
 
 def an_unplugged_kinect_is_told_once_and_used_again(folder: Path) -> None:
     # The second and third openings find it still gone.
-    with replay(write_dump(folder, 45, None, None, None, 900), folder, *DEMONSTRATION) as run:
+    with replay(write_dump(folder, LEAD_IN, None, None, None, 900), folder, *DEMONSTRATION) as run:
         run.wait_for(BACK)
         park(run, [UNPLUGGED, BACK])
 
 
 def a_stall_is_told_once_and_got_over(folder: Path) -> None:
-    with replay(write_dump(folder, 45, timedelta(seconds=5), 900), folder, *DEMONSTRATION) as run:
+    with replay(
+        write_dump(folder, LEAD_IN, timedelta(seconds=5), 900), folder, *DEMONSTRATION
+    ) as run:
         run.wait_for(BACK)
         park(run, [SILENT, BACK])
 
 
 def a_library_that_hangs_does_not_keep_the_robot_from_parking(folder: Path) -> None:
-    with replay(write_dump(folder, 45, timedelta(hours=1), 1), folder, *DEMONSTRATION) as run:
+    with replay(write_dump(folder, LEAD_IN, timedelta(hours=1), 1), folder, *DEMONSTRATION) as run:
         run.wait_for(SILENT)
         park(run, [SILENT])
 
