@@ -49,7 +49,8 @@ fn grid(room: Vec2, count: usize) -> (usize, Vec2) {
         (rows, vec2((room.x + GUTTER) / columns - GUTTER, room.y / rows as f32))
     };
     let scale = |(_, size): &(usize, Vec2)| (*size / CELL).min_elem();
-    (1..=count).map(cell).max_by(|a, b| scale(a).total_cmp(&scale(b))).unwrap_or(cell(1))
+    // Of equals the last wins, which leaves the columns even.
+    (1..=count).rev().map(cell).max_by(|a, b| scale(a).total_cmp(&scale(b))).unwrap_or(cell(1))
 }
 
 fn draw_key(painter: &Painter, mut right: Pos2, has_servos: bool) {

@@ -26,7 +26,7 @@ pub fn show(ui: &Ui, rect: Rect, lens: &mut Lens, robot: &Robot, sight: &Sight) 
     if let Some(plan) = &sight.plan {
         // The view's own axes are those of a level camera at the sensor's foot.
         let [x, y] = plan.sensor.at;
-        let view = lens.aim(rect, Vec3::new(0.0, -0.6, 2.2), vec2(3.9, 3.3));
+        let view = lens.aim(rect, Vec3::new(0.0, -0.6, 2.2), vec2(4.4, 3.4));
         let room_from_level = standing_at(Vec3::new(x, y, 0.0), plan.sensor.heading);
         let room = view.within(&room_from_level.inverse());
         draw_floor(&painter, &view);
@@ -69,7 +69,7 @@ fn draw_obstacles(painter: &Painter, room: &Projection, obstacles: &[FloorBox]) 
     let mut mesh = Mesh::default();
     for FloorBox { min, max, height } in obstacles {
         let ends = [[min[0], max[0]], [min[1], max[1]], [0.0, height.min(TALLEST)]];
-        for (axis, grey) in [(0, 0.1), (1, 0.25), (2, 0.5)] {
+        for (axis, grey) in [(0, 0.15), (1, 0.25), (2, 0.42)] {
             let first = mesh.vertices.len() as u32;
             for (u, v) in [(0, 0), (1, 0), (1, 1), (0, 1)] {
                 let mut corner = Vec3::zeros();
@@ -77,7 +77,7 @@ fn draw_obstacles(painter: &Painter, room: &Projection, obstacles: &[FloorBox]) 
                 for (step, end) in [facing, u, v].into_iter().enumerate() {
                     corner[(axis + step) % 3] = ends[(axis + step) % 3][end];
                 }
-                let colour = theme::RAISED.lerp_to_gamma(theme::FAINT, grey);
+                let colour = theme::PANEL.lerp_to_gamma(theme::FAINT, grey);
                 mesh.colored_vertex(room.place(corner), colour);
             }
             mesh.add_triangle(first, first + 1, first + 2);

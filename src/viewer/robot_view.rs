@@ -48,7 +48,7 @@ impl Stage {
             bottom = bottom.max(limb.root.y + reach);
             half_width = half_width.max(limb.root.x.abs() + reach);
         }
-        let floor = bottom + 2.0 * body.limb_radius;
+        let floor = bottom + 3.5 * body.limb_radius;
         let span = vec2(2.0 * half_width as f32 * 1.04, (floor - top) as f32 * 1.2);
         Stage { middle: top.midpoint(floor), floor, span }
     }
@@ -120,7 +120,7 @@ fn add_head(solids: &mut Solids<'_>, centre: Vec3, radius: f64) {
 
 fn draw_warning(painter: &Painter, panel: Rect, warning: &str) {
     let room = panel.shrink(PADDING / 2.0);
-    let pen = Pen::new(15.0, theme::BACKDROP).within(room.width() - 2.0 * PADDING, 4);
+    let pen = Pen::new(15.0, theme::BACKDROP).within(room.width() - 2.0 * PADDING, 8);
     let height = pen.lay_out(painter, warning).size().y + PADDING;
     let rect = room.with_min_y(room.bottom() - height);
     painter.rect_filled(rect, 6.0, theme::AMBER);

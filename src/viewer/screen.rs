@@ -64,7 +64,7 @@ impl Screen {
     }
 
     pub fn show(&mut self, ui: &Ui, sight: &Sight) {
-        let layout = Layout::new(ui.max_rect(), sight.has_sensor);
+        let layout = Layout::new(ui.max_rect(), sight);
         for action in controls::show(ui, layout.footer, sight) {
             self.act(action, ui);
         }

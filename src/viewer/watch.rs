@@ -50,7 +50,7 @@ impl Watch {
         self.sight.plan = history.handover.newest().map(Shared);
         self.look_at_people(history);
         self.look_at_robot(history, now);
-        if now >= self.speed_due {
+        if now >= self.speed_due || self.sight.speed.is_none() {
             self.speed_due = now + 1.0;
             self.sight.speed = self.skeletons.rate(now).map(|frames_a_second| {
                 // Made afresh, it holds only the last few seconds.

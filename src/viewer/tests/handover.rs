@@ -43,7 +43,7 @@ fn the_way_and_the_exchange_are_on_the_plan_and_on_the_depth_image() {
         };
         [mark(|ring| ring.closed && ring.stroke.width == 3.0), mark(|gem| gem.fill == theme::AMBER)]
     };
-    let [ring, exchange] = marks(people.skeleton);
+    let [ring, exchange] = marks(window.get_by_label("Plan").rect());
     assert!(exchange.y < ring.y - 20.0, "the exchange is above the floor");
     let [ring, exchange] = marks(people.camera).map(|at| at - people.camera.center());
     assert!(ring.x < -50.0 && ring.y > 100.0, "the ring is low on the left, not at {ring}");

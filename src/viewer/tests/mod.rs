@@ -153,7 +153,8 @@ fn standing(x: f64, distance: f64) -> Skeleton {
 }
 
 fn usual_layout() -> Layout {
-    Layout::new(Rect::from_min_size(Default::default(), layout::LEAST_SIZE), true)
+    let window = Rect::from_min_size(Default::default(), layout::LEAST_SIZE);
+    Layout::new(window, &Sight { has_sensor: true, ..Sight::default() })
 }
 
 fn shapes(window: &Window) -> impl Iterator<Item = &Shape> {
