@@ -129,7 +129,9 @@ def read(path: Path, is_indexed: bool = True) -> Messages:
 
 
 def run(folder: Path, *args: str) -> str:
-    done = subprocess.run([BINARY, *args], cwd=folder, text=True, capture_output=True, timeout=120)
+    done = subprocess.run(
+        [BINARY, *args], cwd=folder, text=True, capture_output=True, timeout=120, check=False
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
