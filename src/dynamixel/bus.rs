@@ -134,11 +134,6 @@ impl Bus {
         self.patience.allow(attempt)
     }
 
-    /// The time that replies have been taking lately.
-    pub(super) fn usual_round_trip(&self) -> Duration {
-        self.patience.usual()
-    }
-
     /// The servos that have replied to anything, however late.
     pub(super) fn heard(&self) -> &BTreeSet<ServoId> {
         &self.heard

@@ -1,6 +1,6 @@
 //! Finding out who is on the bus, without taking a lost or slow reply for an absent servo.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::packet::Packet;
@@ -18,7 +18,10 @@ const USUAL_BAUDS: [u32; 13] = [
 const ROUNDS: u32 = 5;
 /// The time that a scan gives each id. A reply that takes longer still counts when it arrives.
 const SCAN_STEP: Duration = Duration::from_millis(2);
+/// The first and the last id get this, which covers an FTDI adapter's latency timer.
 const LONGEST_SCAN_STEP: Duration = Duration::from_millis(20);
+/// A late reply names its servo, but a garbled one may be from any of this many ids before.
+const LATE_BY_IDS: u8 = 10;
 /// How long a link that has been silent throughout is given to deliver.
 const LAST_CALL: Duration = Duration::from_millis(1500);
 
@@ -135,7 +138,7 @@ fn scan_at_present_rate(
     const PASSES: u64 = 4;
     let baud = bus.transport().baud();
     let total = PASSES * ServoId::all().count() as u64;
-    let mut suspects = Vec::new();
+    let mut suspects = BTreeSet::new();
     let mut done = 0;
     for pass in 0..PASSES {
         for id in ServoId::all() {
@@ -148,16 +151,11 @@ fn scan_at_present_rate(
             }
             // The first request is a read, because that shows whether the adapter echoes.
             let request = if done == 1 { Identity::request(id) } else { Packet::ping(id) };
-            // A late reply names its servo, but late garbage does not. Once there has been some,
-            // each id is given the whole round trip.
-            let step = match done {
-                1 => bus.patience(0),
-                _ if suspects.is_empty() => SCAN_STEP,
-                _ => bus.usual_round_trip(),
-            };
-            let reply = bus.exchange(request, step.clamp(SCAN_STEP, LONGEST_SCAN_STEP))?;
-            if reply == Err(Silence::Garbled) && !suspects.contains(&id) {
-                suspects.push(id);
+            let is_end = done == 1 || id.get() == ServoId::MAX;
+            let step = if is_end { LONGEST_SCAN_STEP } else { SCAN_STEP };
+            if bus.exchange(request, step)? == Err(Silence::Garbled) {
+                let recent = id.get().saturating_sub(LATE_BY_IDS)..=id.get();
+                suspects.extend(recent.filter_map(ServoId::new));
             }
         }
         if !catch_up(bus, last_call)? && suspects.is_empty() && pass == 0 {
@@ -165,7 +163,7 @@ fn scan_at_present_rate(
         }
     }
     suspects.extend(bus.heard());
-    let mut found = examine(bus, &suspects)?;
+    let mut found = examine(bus, &Vec::from_iter(suspects))?;
     found.retain(|_, presence| *presence != Presence::Absent);
     Ok(found)
 }

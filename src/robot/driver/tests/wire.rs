@@ -189,7 +189,7 @@ fn the_simulator_gives_the_manuals_replies() {
 }
 
 #[test]
-fn a_slow_link_slows_a_scan_only_if_servos_share_an_id() {
+fn a_scan_through_a_slow_link_is_quick_and_still_finds_shared_ids() {
     let scan = |servos: &[u8], milliseconds| {
         let rig = Rig::with_servos([], servos.iter().copied());
         rig.sim.set_faults(|faults| faults.latency = Duration::from_millis(milliseconds));
@@ -199,6 +199,8 @@ fn a_slow_link_slows_a_scan_only_if_servos_share_an_id() {
     let (found, time) = scan(&[1, 120, 253], 16);
     assert!(found.len() == 3 && time < Duration::from_secs(4), "{found:?} in {time:?}");
     assert_eq!(scan(&[1, 120, 253], 300).0.len(), 3);
-    let (found, _) = scan(&[1, 120, 120], 16);
-    assert_eq!((found.len(), &found[&id(120)]), (2, &Presence::Garbled));
+    for twin in [0, 120, 250] {
+        let (found, _) = scan(&[1, twin, twin], 16);
+        assert_eq!((found.len(), found.get(&id(twin))), (2, Some(&Presence::Garbled)));
+    }
 }
