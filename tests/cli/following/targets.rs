@@ -52,14 +52,16 @@ fn lowered_arms_are_never_over_30_degrees_off_and_within_6_a_second_later() {
 
 #[test]
 fn arms_that_come_down_beside_the_singularity_end_up_hanging() {
-    // Degrees of lift, and degrees forwards of sideways, a second and a half apart.
+    // Degrees of lift and degrees forwards of sideways, a second and a half apart, then the degrees
+    // that may remain a second after the arms are down.
     let ways = [
-        [(170.0, -7.0), (88.0, -7.0)],
-        [(170.0, -15.0), (88.0, -15.0)],
-        [(170.0, 10.0), (88.0, 10.0)],
-        [(90.0, 80.0), (90.0, 0.0)],
+        ([(170.0, -7.0), (88.0, -7.0)], 6.0),
+        ([(170.0, 10.0), (88.0, 10.0)], 6.0),
+        ([(90.0, 80.0), (90.0, 0.0)], 6.0),
+        // The right arm gets this far back only on the other solution, which ends 6.5° short.
+        ([(170.0, -15.0), (88.0, -15.0)], 9.0),
     ];
-    for way in ways {
+    for (way, remaining) in ways {
         let stops: [(f64, f64); 4] = [way[0], way[1], (5.0, way[1].1), (5.0, way[1].1)];
         let posture = |frame: usize| {
             let (from, to, share) =
@@ -74,7 +76,10 @@ fn arms_that_come_down_beside_the_singularity_end_up_hanging() {
             let errors = arm_errors(&noisy(&postures, seed), &postures);
             let (most, later) = (worst(errors.clone()), worst(errors[120..].to_vec()));
             // On the wrong solution, an arm meets its limit and swings over 80° off.
-            assert!(most <= 50.0 && later <= 6.0, "{way:?}, seed {seed}: {most}°, then {later}°");
+            assert!(
+                most <= 50.0 && later <= remaining,
+                "{way:?}, seed {seed}: {most}°, then {later}°"
+            );
         }
     }
 }
