@@ -54,7 +54,7 @@ impl Mode for Handover {
     fn step(&mut self, situation: Situation<'_>) -> Aim<'_> {
         let Situation { now, frame, present, is_interrupted, events, .. } = situation;
         if let Ok(advice) = self.advice.try_recv() {
-            self.giver.advise(now, advice);
+            self.giver.advise(advice);
         }
         let target = self.giver.step(now, frame, (!is_interrupted).then_some(present), events);
         target.map_or(Aim::Finished, |target| Aim::Towards(target, Pace::Slow))
@@ -68,9 +68,14 @@ impl Mode for Handover {
 fn keep_planning(advisor: &mut Advisor, mut sender: NewestSender<Advice>, handle: &Handle) {
     let (history, clock) = (&handle.history, handle.clock);
     let (mut depths, motions) = (history.depth.forward_reader(), history.motion.reader());
-    let mut last = f64::NEG_INFINITY;
+    let [mut last, mut planned] = [f64::NEG_INFINITY; 2];
     while let Some(frame) = skeletons_after(last, handle) {
         last = frame.time;
+        // A source that runs slower than the clock needs no more plans for that.
+        if (frame.item.time - planned).abs() < 0.75 * PERIOD {
+            continue;
+        }
+        planned = frame.item.time;
         let depth = depths.unread().find(|depth| depth.time >= frame.time);
         let Some(motion) = motions.nearest(frame.time) else { continue };
 

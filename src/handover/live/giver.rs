@@ -17,7 +17,7 @@ const LONGEST_STEP: f64 = 0.2;
 const LETTING_GO: [f64; 2] = [1.0, 3.0];
 /// Seconds after which the collision limits are taken to bar the rest of the way back.
 const LONGEST_WITHDRAWAL: f64 = 10.0;
-/// Seconds after which advice is too old to act on.
+/// Seconds of frames after which an offer is too old to act on.
 const STALE: f64 = 3.0;
 /// Seconds between two announcements of where to step.
 const REPEAT: f64 = 2.0;
@@ -42,8 +42,9 @@ pub struct Giver {
     is_hand_at_object: bool,
     instruction: Instruction,
     told: Option<Instruction>,
-    /// When the last advice, frame, step and announcement were.
-    advised_at: f64,
+    /// Seconds of frames since the last advice. `None` before the first.
+    advice_age: Option<f64>,
+    /// When the last frame, step and announcement were.
     frame_at: f64,
     stepped_at: f64,
     told_at: f64,
@@ -61,7 +62,7 @@ impl Giver {
             is_hand_at_object: false,
             instruction: Instruction::StepIntoView,
             told: None,
-            advised_at: f64::NEG_INFINITY,
+            advice_age: None,
             frame_at: f64::NEG_INFINITY,
             stepped_at: f64::NEG_INFINITY,
             told_at: f64::NEG_INFINITY,
@@ -78,9 +79,9 @@ impl Giver {
     }
 
     /// Once the pincer has begun to open, advice no longer counts.
-    pub fn advise(&mut self, now: f64, advice: Advice) {
+    pub fn advise(&mut self, advice: Advice) {
         if matches!(self.stage, Stage::Waiting | Stage::Offering(_)) {
-            (self.advice, self.advised_at) = (advice, now);
+            (self.advice, self.advice_age) = (advice, Some(0.0));
         }
     }
 
@@ -104,7 +105,8 @@ impl Giver {
 
         match self.stage {
             Stage::Waiting | Stage::Offering(_) => {
-                self.follow_advice(now, &mut report);
+                self.advice_age = self.advice_age.map(|age| age + seen_for);
+                self.follow_advice(&mut report);
                 if let Stage::Offering(dwell) = &mut self.stage {
                     // One frame in which the tracker misses the hand does not undo the stay.
                     let change = if self.is_hand_at_object { seen_for } else { -2.0 * seen_for };
@@ -146,9 +148,9 @@ impl Giver {
         Some(&self.target)
     }
 
-    fn follow_advice(&mut self, now: f64, report: &mut impl FnMut(HandoverEvent)) {
-        if now - self.advised_at > STALE {
-            self.advice = Advice::Tell(Instruction::StepIntoView);
+    fn follow_advice(&mut self, report: &mut impl FnMut(HandoverEvent)) {
+        if matches!(self.advice, Advice::Offer(_)) && self.advice_age > Some(STALE) {
+            self.advice = Advice::Tell(Instruction::Wait);
         }
         let is_offering = matches!(self.stage, Stage::Offering(_));
         match &self.advice {
@@ -179,7 +181,7 @@ impl Giver {
         let is_new_kind =
             self.told.as_ref().map(discriminant) != Some(discriminant(&self.instruction));
         let is_due = is_new_kind || now - self.told_at >= REPEAT;
-        if is_due && self.told != Some(self.instruction) && self.advised_at.is_finite() {
+        if is_due && self.told != Some(self.instruction) && self.advice_age.is_some() {
             (self.told, self.told_at) = (Some(self.instruction), now);
             report(HandoverEvent::Told(self.instruction));
         }

@@ -11,7 +11,7 @@ const ROUNDS: usize = 60;
 /// Metres. Keeps the steps small where the arm is nearly straight.
 const DAMPING: f64 = 0.02;
 /// What a metre of miss weighs, against a square radian of distance from rest.
-const MISS_WEIGHT: f64 = 100.0;
+const MISS_WEIGHT: f64 = 3000.0;
 
 #[derive(Clone)]
 pub struct Reach {

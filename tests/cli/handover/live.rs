@@ -11,43 +11,37 @@ fn with_place(lines: &str) -> Sandbox {
     sandbox
 }
 
-/// Two minutes of someone who stands 3.5 m before a level sensor that is 1 m up.
-fn someone_far() -> String {
+/// Two minutes of someone who stands that far before a level sensor that is 1 m up, with both
+/// hands held out half a metre.
+fn someone_at(distance: f64) -> String {
     let mut csv = "frame,time,user,joint,x,y,z,confidence\n".to_owned();
     for frame in 0..1200 {
-        for (joint, x, height) in [
-            ("head", 0.0, 1.65),
-            ("torso", 0.0, 1.2),
-            ("left_shoulder", 0.18, 1.43),
-            ("right_shoulder", -0.18, 1.43),
+        for (joint, x, height, forward) in [
+            ("head", 0.0, 1.65, 0.0),
+            ("torso", 0.0, 1.2, 0.0),
+            ("left_shoulder", 0.18, 1.43, 0.0),
+            ("right_shoulder", -0.18, 1.43, 0.0),
+            ("left_hand", -0.05, 1.03, 0.5),
+            ("right_hand", -0.05, 1.17, 0.5),
         ] {
-            let (time, y) = (f64::from(frame) / 10.0, 1.0 - height);
-            writeln!(csv, "{frame},{time},1,{joint},{x},{y},3.5,1").unwrap();
+            let (time, [x, y, z]) =
+                (f64::from(frame) / 10.0, [x - 0.3, 1.0 - height, distance - forward]);
+            writeln!(csv, "{frame},{time},1,{joint},{x},{y},{z},1").unwrap();
         }
     }
     csv
 }
 
+/// `.ci/checks/handover.py` sees the demo through, which needs an optimised tracker.
 #[test]
-fn the_demo_serves_its_visitor_ends_by_itself_and_saves_a_scene_that_plans() {
+fn the_demo_guides_its_visitor_and_saves_a_scene_that_plans() {
     let sandbox = Sandbox::new();
-    let outcome = sandbox.run(&["handover", "--demo", "--save-scene", "room.ini"]);
-    assert!(outcome.stderr.contains("Parked, with torque off"), "{outcome:?}");
-    let said = outcome.success();
-    let mut rest = said.as_str();
-    for phrase in [
-        "The floor is 1.0",
-        "m forward",
-        "holds out the object",
-        "Take the object",
-        "withdraws",
-        "holds out the object",
-        "opens its pincer",
-        "has been handed over",
-        "withdraws",
-    ] {
-        rest = rest.split_once(phrase).unwrap_or_else(|| panic!("no {phrase:?} in:\n{said}")).1;
-    }
+    let mut talk =
+        Talk::start(sandbox.command(&["handover", "--demo", "--save-scene", "room.ini"]));
+    talk.wait_for("The floor is 1.0");
+    talk.wait_for("m forward");
+    talk.press_ctrl_c();
+    talk.finish().success();
     assert!(sandbox.read("room.ini").contains("seen10 = "));
     let plan = sandbox.run(&["handover", "room.ini", "--json"]).success();
     let plan: Value = serde_json::from_str(&plan).unwrap();
@@ -55,12 +49,24 @@ fn the_demo_serves_its_visitor_ends_by_itself_and_saves_a_scene_that_plans() {
 }
 
 #[test]
+fn a_hand_at_the_object_is_given_it_and_the_run_ends_by_itself() {
+    let args = ["handover", "--source", "near.csv", "--device", "sim"];
+    let outcome = with_place("sensorHeight = 1").write("near.csv", someone_at(2.3)).run(&args);
+    assert!(outcome.stderr.contains("Parked, with torque off"), "{outcome:?}");
+    let said = outcome.success();
+    let mut rest = said.as_str();
+    for phrase in ["holds out", "Take the object", "opens its pincer", "handed over", "withdraws"] {
+        rest = rest.split_once(phrase).unwrap_or_else(|| panic!("no {phrase:?} in:\n{said}")).1;
+    }
+}
+
+#[test]
 fn skeletons_alone_need_the_sensors_height() {
     let args = ["handover", "--source", "far.csv", "--no-robot"];
-    Sandbox::new().write("far.csv", someone_far()).run(&args).failure(&["sensorHeight"]);
+    Sandbox::new().write("far.csv", someone_at(3.5)).run(&args).failure(&["sensorHeight"]);
 
     let sandbox = with_place("sensorHeight = 1");
-    let mut talk = Talk::start(sandbox.write("far.csv", someone_far()).command(&args));
+    let mut talk = Talk::start(sandbox.write("far.csv", someone_at(3.5)).command(&args));
     talk.wait_for("m forward");
     talk.press_ctrl_c();
     let outcome = talk.finish();

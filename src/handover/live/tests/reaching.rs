@@ -26,7 +26,8 @@ fn the_arm_gets_to_all_that_the_planner_may_choose() {
             for [out, up] in [[0.15, -0.22], [0.15, 0.0], [0.27, 0.0], [0.22, 0.15], [0.15, 0.22]] {
                 let way = direction(model.pose.heading + side * model.sweep);
                 let point = (model.pose.at + way * out).push(model.shoulder[0] + up);
-                let pose = station.holding(point).unwrap();
+                let pose =
+                    station.holding(point).unwrap_or_else(|| panic!("{arm} {side} {out} {up}"));
                 let miss = (station.object(&pose) - point).norm();
                 // The elbow folds by 100° at most, which keeps the hand 19 cm from the shoulder.
                 let too_near = (0.195 - f64::hypot(out, up)).max(0.0);

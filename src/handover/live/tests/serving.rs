@@ -65,10 +65,12 @@ impl Trial {
             if self.frames % 3 == 1 && self.is_advised {
                 let (depth, mut events) =
                     (self.set.render(3 * self.frames, people, &present), vec![]);
-                self.giver.advise(
-                    time,
-                    self.advisor.observe(Some(&depth), &frame, &present, &mut events),
-                );
+                self.giver.advise(self.advisor.observe(
+                    Some(&depth),
+                    &frame,
+                    &present,
+                    &mut events,
+                ));
                 self.events.extend(events.into_iter().map(Event::Handover));
                 self.view = self.advisor.take_view();
             }
