@@ -149,7 +149,7 @@ fn two_who_fit_together_nowhere_are_not_tried_all_over_a_hall() {
         [("", "shoulder = 0.1\nreach = 0.45"), ("height = 1\nwidth = 1.5", "reach = 0.4")]
     {
         let mut scene = room(&format!("1 2 0\n{human}"), &format!("7 2 180\n{robot}"), "");
-        scene.size = Vec2::new(20.0, 20.0);
+        (scene.size, scene.cell) = (Vec2::new(20.0, 20.0), 0.15);
         assert!(!Problem::new(&scene).fits_on_open_floor());
         assert!(plan_at(&scene, 0.5).is_err());
     }
