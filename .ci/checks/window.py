@@ -125,7 +125,7 @@ def check_with_robot(binary: Path, folder: Path, servos: Servos, display: Displa
             display.server.send_signal(signal.SIGCONT)
 
     print("-- A window that is killed")
-    with running(command, display, servos, 1, "the window lost its display"):
+    with running(command, display, servos, 1, "error: the window"):
         wait_until(lambda: share(display.screenshot(), MOTORS, PANEL) > 0.5, "the window")
         display.xdotool("windowkill", display.window())
 

@@ -1,5 +1,9 @@
 //! What attends a run: the console, and beside it the window where there can be one.
 
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use anyhow::Result;
 
 use super::console::Console;
@@ -10,6 +14,9 @@ use crate::runtime::Handle;
 
 /// Seconds for which the end of a run waits for a window that does not answer.
 const CLOSING_TIME: f64 = 3.0;
+
+/// Set if it never did.
+static IS_STUCK: AtomicBool = AtomicBool::new(false);
 
 #[derive(clap::Args)]
 pub struct WindowArgs {
@@ -52,8 +59,19 @@ impl WindowArgs {
         while !other.is_finished() && handle.clock.now() < deadline {
             handle.clock.sleep(0.01);
         }
+        IS_STUCK.store(!other.is_finished(), Ordering::SeqCst);
         Ok(())
     }
+}
+
+/// The program's last step. OpenGL's exit handlers would wait for ever for the locks of a window
+/// that is stuck, so they are then skipped.
+pub fn exit(code: u8) -> ExitCode {
+    if IS_STUCK.load(Ordering::SeqCst) {
+        let _ = io::stdout().flush();
+        signal_hook::low_level::exit(code.into());
+    }
+    ExitCode::from(code)
 }
 
 fn has_display() -> bool {

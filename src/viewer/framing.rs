@@ -28,12 +28,10 @@ pub fn advise(skeleton: &Skeleton, camera: &Camera) -> Option<Advice> {
     let sides = [-POSE_HALF_WIDTH, POSE_HALF_WIDTH].map(|x| is_cut(x, 0.0));
     if neck.z > FARTHEST {
         Some(Advice::ComeCloser)
-    } else if neck.z < NEAREST || sides == [true; 2] {
+    } else if neck.z < NEAREST || sides == [true; 2] || is_cut(0.0, -POSE_HEIGHT) {
         Some(Advice::StepBack)
-    } else if sides.contains(&true) {
-        Some(Advice::StepInwards)
     } else {
-        is_cut(0.0, -POSE_HEIGHT).then_some(Advice::StepBack)
+        sides.contains(&true).then_some(Advice::StepInwards)
     }
 }
 

@@ -27,7 +27,7 @@ fn states() -> Vec<(&'static str, Sight)> {
         ("Getting ready", Run::new().look()),
         ("Step into view", at(status(Phase::NobodyInView), &[])),
         ("Raise both arms", posing(0.0, 2.7)),
-        ("Step back", posing(0.0, 1.5)),
+        ("Step back", posing(0.5, 1.5)),
         ("Come closer", posing(0.0, 4.6)),
         ("Step to the middle", posing(-1.3, 2.7)),
         (
