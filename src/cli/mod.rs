@@ -86,13 +86,13 @@ fn dispatch(cli: Cli) -> Result<()> {
 
 /// Exits 0 on success, 1 on failure and 2 on misuse.
 pub fn main() -> ExitCode {
-    match dispatch(Cli::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
+    window::exit(match dispatch(Cli::parse()) {
+        Ok(()) => 0,
+        Err(error) if output::is_closed_pipe(&error) => 0,
         Err(error) => {
             output::report(&error);
             // A command returns a clap error for misuse that clap cannot see by itself.
-            ExitCode::from(if error.is::<clap::Error>() { 2 } else { 1 })
+            if error.is::<clap::Error>() { 2 } else { 1 }
         }
-    }
+    })
 }
