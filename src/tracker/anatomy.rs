@@ -5,9 +5,12 @@ use crate::depth::Camera;
 use crate::skeleton::{Joint, Landmark, Side, Skeleton, Vec3};
 
 // The network learns the joints of a mesh. These move them to where Kinect trackers put theirs.
-// They are in arm lengths, so that they suit children too.
-const SHOULDER_DROP: f64 = 0.0;
-const HAND_REACH: f64 = 0.0;
+// Those of the shoulder are in arm lengths, so that they suit children too.
+const SHOULDER_DROP: f64 = 0.034;
+const SHOULDER_FORWARDS: f64 = 0.048;
+const SHOULDER_INWARDS: f64 = 0.025;
+/// The mesh's elbow turns about its outer point; this share of each bone leads into the joint.
+const ELBOW_INWARDS: [f64; 2] = [0.12, 0.08];
 const FINGER_LENGTH: f64 = 0.16;
 
 /// What remains of a joint's confidence outside the image: less than `Landmark::USABLE`.
@@ -33,13 +36,15 @@ pub fn skeleton(body: &Body, arm_length: f64, camera: &Camera) -> Skeleton {
         |n: usize| Landmark { position: body[n].position, confidence: body[n].confidence() };
     let middle = |limb: Limb| between(point(limb.on(Side::Left)), point(limb.on(Side::Right)), 0.5);
     let up = direction(body[CROWN].position - body[CHEST].position, -Vec3::y());
-    let drop = -up * SHOULDER_DROP * arm_length;
+    let across = |side| body[Limb::Shoulder.on(side)].position;
+    let left = direction(across(Side::Left) - across(Side::Right), Vec3::x());
+    let drop = (left.cross(&up) * SHOULDER_FORWARDS - up * SHOULDER_DROP) * arm_length;
     let (shoulders, hips) = (middle(Limb::Shoulder), middle(Limb::Hip));
 
     // NiTE's convention, which the robot's angles need: the neck is midway between the shoulders,
     // and the head is above it along the trunk, so that a nod does not swing the robot's arms.
     let neck = moved(shoulders, drop);
-    let head = moved(neck, up * (body[CROWN].position - neck.position).dot(&up).max(0.1));
+    let head = moved(neck, up * (body[CROWN].position - shoulders.position).dot(&up).max(0.1));
     let mut skeleton = Skeleton::default();
     skeleton[Joint::Neck] =
         Landmark { confidence: neck.confidence.max(point(CHEST).confidence), ..neck };
@@ -51,14 +56,19 @@ pub fn skeleton(body: &Body, arm_length: f64, camera: &Camera) -> Skeleton {
 
     for side in SIDES {
         let of = |limb: Limb| point(limb.on(side));
-        let shoulder = moved(of(Limb::Shoulder), drop);
-        let forearm = direction(of(Limb::Wrist).position - of(Limb::Elbow).position, -up);
-        let fingers = direction(of(Limb::Hand).position - of(Limb::Wrist).position, forearm);
-        let hand = moved(of(Limb::Hand), forearm * HAND_REACH * arm_length);
+        let bone = |from, to| of(to).position - of(from).position;
+        let inwards = if side == Side::Left { -left } else { left };
+        let shoulder = moved(of(Limb::Shoulder), drop + inwards * SHOULDER_INWARDS * arm_length);
+        let elbow = moved(
+            of(Limb::Elbow),
+            bone(Limb::Elbow, Limb::Shoulder) * ELBOW_INWARDS[0]
+                + bone(Limb::Elbow, Limb::Wrist) * ELBOW_INWARDS[1],
+        );
+        let (hand, fingers) = (of(Limb::Hand), direction(bone(Limb::Wrist, Limb::Hand), -up));
         for (left, landmark) in [
             (Joint::LeftCollar, between(neck, shoulder, 0.4)),
             (Joint::LeftShoulder, shoulder),
-            (Joint::LeftElbow, of(Limb::Elbow)),
+            (Joint::LeftElbow, elbow),
             (Joint::LeftWrist, of(Limb::Wrist)),
             (Joint::LeftHand, hand),
             (Joint::LeftFingertip, moved(hand, fingers * FINGER_LENGTH * arm_length)),

@@ -109,6 +109,12 @@ def any_arm(build: Build) -> Array:
     if kind < 0.66:  # Pointing ahead, which is mostly at the sensor.
         upper = mix(vector(0.0, 0.15, -1.0), 1.0, scatter(0.28))
         return folded(upper, uniform(-20.0, 100.0), abs(normal(25.0)))
+    if kind < 0.70:  # Drawn back, to throw or to strike.
+        upper = vector(1.0, uniform(-0.5, 1.2), uniform(0.0, 1.1))
+        return directions(unit(upper), unit(mix(vector(0.3, -0.6, 0.25), 1.0, scatter(0.45))))
+    if kind < 0.73:  # Tucked in, with the fist by the ribs or the shoulder.
+        upper = vector(uniform(0.0, 0.4), 1.0, uniform(-0.3, 0.7))
+        return folded(upper, uniform(-10.0, 60.0), uniform(95.0, 150.0))
     upper = unit(scatter(1.0))
     while (
         upper[0] < -0.45

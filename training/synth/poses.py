@@ -45,14 +45,18 @@ def pose_trunk(rotations: Array, stance: int) -> None:
     lively = 2.2 if chance(0.25) else 1.0
     bow = normal(4.0 * lively)
     if stance == CROUCHING:
-        bow = uniform(0.0, 55.0)
+        bow = uniform(0.0, 75.0 if chance(0.3) else 50.0)
     elif stance == SEATED:
         bow = uniform(-20.0, 25.0)
     elif chance(0.07):
-        bow = uniform(10.0, 75.0)
+        bow = uniform(10.0, 90.0)
     twist, lean = normal(8.0 * lively), normal(4.0 * lively)
+    if chance(0.035):
+        lean = uniform(-65.0, 65.0)
+    if chance(0.06):  # Throwing or swinging.
+        twist = uniform(-50.0, 50.0)
     hinge = uniform(0.2, 0.8)
-    put(rotations, rig.PELVIS, turn(bow * hinge + normal(3.0), 0.0, lean * 0.2 + normal(2.0)))
+    put(rotations, rig.PELVIS, turn(bow * hinge + normal(3.0), 0.0, lean * 0.3 + normal(2.0)))
     put(rotations, rig.SPINE, turn(bow * (hinge + 1) / 2, twist / 2, lean * 0.6))
     put(rotations, rig.CHEST, turn(bow, twist, lean))
     nod, look, tilt = normal(12.0) + 3.0 - 0.3 * bow, normal(20.0), normal(6.0)
