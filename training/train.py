@@ -41,8 +41,8 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
-    "detector": Recipe(Detector, Sampler.overview, detector_loss, 8_000),
-    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 40_000),
+    "detector": Recipe(Detector, Sampler.overview, detector_loss, 5_000),
+    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 13_400),
 }
 
 

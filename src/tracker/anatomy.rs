@@ -5,12 +5,14 @@ use crate::depth::Camera;
 use crate::skeleton::{Joint, Landmark, Side, Skeleton, Vec3};
 
 // The network learns the joints of a mesh. These move them to where Kinect trackers put theirs.
-// Those of the shoulder are in arm lengths, so that they suit children too.
-const SHOULDER_DROP: f64 = 0.034;
-const SHOULDER_FORWARDS: f64 = 0.048;
+// The first four are in arm lengths, so that they suit children too.
+const SHOULDER_DROP: f64 = 0.035;
+const SHOULDER_FORWARDS: f64 = 0.035;
 const SHOULDER_INWARDS: f64 = 0.025;
-/// The mesh's elbow turns about its outer point; this share of each bone leads into the joint.
-const ELBOW_INWARDS: [f64; 2] = [0.12, 0.08];
+const WRIST_DROP: f64 = 0.028;
+// The mesh's elbow turns about its outer point. These shares of its two bones lead into the joint.
+const ELBOW_TO_SHOULDER: f64 = 0.074;
+const ELBOW_TO_WRIST: f64 = 0.08;
 const FINGER_LENGTH: f64 = 0.16;
 
 /// What remains of a joint's confidence outside the image: less than `Landmark::USABLE`.
@@ -44,7 +46,7 @@ pub fn skeleton(body: &Body, arm_length: f64, camera: &Camera) -> Skeleton {
     // NiTE's convention, which the robot's angles need: the neck is midway between the shoulders,
     // and the head is above it along the trunk, so that a nod does not swing the robot's arms.
     let neck = moved(shoulders, drop);
-    let head = moved(neck, up * (body[CROWN].position - shoulders.position).dot(&up).max(0.1));
+    let head = moved(neck, up * (body[CROWN].position - neck.position).dot(&up).max(0.1));
     let mut skeleton = Skeleton::default();
     skeleton[Joint::Neck] =
         Landmark { confidence: neck.confidence.max(point(CHEST).confidence), ..neck };
@@ -61,15 +63,15 @@ pub fn skeleton(body: &Body, arm_length: f64, camera: &Camera) -> Skeleton {
         let shoulder = moved(of(Limb::Shoulder), drop + inwards * SHOULDER_INWARDS * arm_length);
         let elbow = moved(
             of(Limb::Elbow),
-            bone(Limb::Elbow, Limb::Shoulder) * ELBOW_INWARDS[0]
-                + bone(Limb::Elbow, Limb::Wrist) * ELBOW_INWARDS[1],
+            bone(Limb::Elbow, Limb::Shoulder) * ELBOW_TO_SHOULDER
+                + bone(Limb::Elbow, Limb::Wrist) * ELBOW_TO_WRIST,
         );
         let (hand, fingers) = (of(Limb::Hand), direction(bone(Limb::Wrist, Limb::Hand), -up));
         for (left, landmark) in [
             (Joint::LeftCollar, between(neck, shoulder, 0.4)),
             (Joint::LeftShoulder, shoulder),
             (Joint::LeftElbow, elbow),
-            (Joint::LeftWrist, of(Limb::Wrist)),
+            (Joint::LeftWrist, moved(of(Limb::Wrist), -up * WRIST_DROP * arm_length)),
             (Joint::LeftHand, hand),
             (Joint::LeftFingertip, moved(hand, fingers * FINGER_LENGTH * arm_length)),
             (Joint::LeftHip, of(Limb::Hip)),

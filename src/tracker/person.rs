@@ -2,11 +2,11 @@
 
 use super::anatomy;
 use super::bones::Bones;
-use super::keypoint::{Body, CHEST, COUNT};
+use super::keypoint::{Body, CHEST, COUNT, Limb, SIDES};
 use super::pose::Sighting;
 use super::smoothing::Smoother;
 use crate::depth::Camera;
-use crate::skeleton::{Joint, User, UserId, Vec3};
+use crate::skeleton::{Joint, Side, User, UserId, Vec3};
 
 /// Seconds for which somebody unseen is still reported, with fading confidence.
 const BRIDGED: f64 = 0.12;
@@ -16,6 +16,12 @@ const SOUGHT: f64 = 0.4;
 const REMEMBERED: f64 = 2.5;
 /// Seconds of walking that are assumed to go on while somebody is hidden.
 const COASTING: f64 = 1.0;
+/// A sighting with a lower chance of presence may be the chair that somebody has just left.
+const CERTAIN: f64 = 0.998;
+/// Seconds of such sightings after which they are taken to have gone.
+const DOUBTED: f64 = 2.0;
+/// A forearm has been smoothed once already, at both its ends.
+const FOREARM_TRUST: f64 = 1.8;
 
 pub struct Person {
     pub id: UserId,
@@ -23,10 +29,13 @@ pub struct Person {
     measured: Body,
     smoothed: Body,
     smoothers: [Smoother; COUNT],
+    forearms: [Smoother; 2],
     bones: Bones,
     velocity: Vec3,
     /// Seconds since the last sighting.
     unseen: f64,
+    /// Seconds of sightings since the last certain one.
+    doubted: f64,
 }
 
 impl Person {
@@ -40,9 +49,11 @@ impl Person {
             measured: body,
             smoothed: body,
             smoothers,
+            forearms: SIDES.map(|side| Smoother::at(forearm(&body, side))),
             bones,
             velocity: Vec3::zeros(),
             unseen: 0.0,
+            doubted: 0.0,
         }
     }
 
@@ -60,7 +71,7 @@ impl Person {
     }
 
     pub fn is_remembered(&self) -> bool {
-        self.unseen <= REMEMBERED
+        self.unseen <= REMEMBERED && self.doubted <= DOUBTED
     }
 
     /// Where their chest should be by now.
@@ -79,6 +90,8 @@ impl Person {
 
     pub fn update(&mut self, sighting: &Sighting) {
         let elapsed = std::mem::take(&mut self.unseen);
+        self.doubted =
+            if sighting.present < CERTAIN { self.doubted + elapsed.min(SOUGHT) } else { 0.0 };
         let mut body = self.bones.choose(&sighting.candidates, Some(&self.measured), elapsed);
         let velocity = (body[CHEST].position - self.measured[CHEST].position) / elapsed;
         self.velocity =
@@ -88,6 +101,12 @@ impl Person {
         self.bones.enforce(&mut body);
         for (point, smoother) in body.iter_mut().zip(&mut self.smoothers) {
             point.position = smoother.follow(point.position, point.belief, elapsed);
+        }
+        // A swaying body opens the points' filters though the forearm does not turn. This steadies
+        // its direction by moving the elbow, so the hand is delayed no further.
+        for (side, smoother) in SIDES.into_iter().zip(&mut self.forearms) {
+            let steady = smoother.follow(forearm(&body, side), FOREARM_TRUST, elapsed);
+            body[Limb::Elbow.on(side)].position = body[Limb::Wrist.on(side)].position - steady;
         }
         self.smoothed = body;
     }
@@ -104,4 +123,8 @@ impl Person {
             User { id: self.id, skeleton }
         })
     }
+}
+
+fn forearm(body: &Body, side: Side) -> Vec3 {
+    body[Limb::Wrist.on(side)].position - body[Limb::Elbow.on(side)].position
 }

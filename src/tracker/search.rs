@@ -14,10 +14,10 @@ const INTERVAL: f64 = 0.19;
 const EXAMINATIONS: f64 = 30.0;
 /// A detection this near somebody, in metres, is them.
 const NEARBY: f64 = 0.42;
-/// The least chance of presence for somebody new. A false user is worse than a late one.
-const SURELY_THERE: f64 = 0.9;
+/// The least odds, by both networks together, of somebody new. A false user is worse than a late one.
+const SURELY_THERE: f64 = 2000.0;
 /// The least mean belief in a new body's trunk and arms.
-const WELL_FORMED: f64 = 0.6;
+const WELL_FORMED: f64 = 0.65;
 /// Seconds for which a thing that proved to be nobody is left alone.
 const DISMISSED: f64 = 0.7;
 
@@ -77,12 +77,16 @@ impl Search {
             }
             allowance -= 1.0;
             match pose.look_closely(frame, detection.chest, super::STILL_THERE) {
-                Some(seen) if seen.present >= SURELY_THERE && seen.belief() >= WELL_FORMED => {
-                    found.push(seen)
-                }
+                Some(seen) if is_somebody(&detection, &seen) => found.push(seen),
                 _ => self.dismissed.push(Dismissal { detection, age: 0.0 }),
             }
         }
         found
     }
+}
+
+/// Real rooms hold things that fool either network alone.
+fn is_somebody(detection: &Detection, seen: &Sighting) -> bool {
+    let odds = |chance: f64| chance / (1.0 - chance);
+    odds(detection.chance) * odds(seen.present) >= SURELY_THERE && seen.belief() >= WELL_FORMED
 }

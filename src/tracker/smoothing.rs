@@ -9,8 +9,8 @@ use crate::skeleton::Vec3;
 /// The cut-off at rest, in hertz.
 const STILL_CUTOFF: f64 = 0.7;
 /// Hertz added for each metre a second.
-const SPEED_GAIN: f64 = 14.0;
-const SPEED_CUTOFF: f64 = 2.5;
+const SPEED_GAIN: f64 = 12.5;
+const SPEED_CUTOFF: f64 = 6.0;
 
 #[derive(Clone, Copy)]
 pub struct Smoother {
@@ -27,7 +27,7 @@ impl Smoother {
         Smoother { position, velocity: Vec3::zeros() }
     }
 
-    /// A measurement of low `trust` (0 to 1) is followed more slowly.
+    /// A measurement of low `trust` is followed more slowly. 1 is the usual trust.
     pub fn follow(&mut self, measured: Vec3, trust: f64, elapsed: f64) -> Vec3 {
         let step = measured - self.position;
         self.velocity += (step / elapsed - self.velocity) * share(SPEED_CUTOFF, elapsed);
