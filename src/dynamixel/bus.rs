@@ -77,6 +77,7 @@ pub struct Bus {
     /// Requests with no reply yet, oldest first. If one is awaited, it is the last.
     unanswered: VecDeque<Sent>,
     awaited: Option<Awaited>,
+    last_answered: Option<Packet>,
     heard: BTreeSet<ServoId>,
     wire_free_at: Duration,
     stats: BusStats,
@@ -90,6 +91,7 @@ impl Bus {
             patience: Patience::default(),
             unanswered: VecDeque::with_capacity(REMEMBERED),
             awaited: None,
+            last_answered: None,
             heard: BTreeSet::new(),
             wire_free_at: Duration::ZERO,
             stats: BusStats::default(),
@@ -282,14 +284,19 @@ impl Bus {
             sent.request.id() == reply.id() && data_asked(&sent.request) == reply.params().len()
         };
         let Some(index) = self.unanswered.iter().rposition(answers) else { return false };
-        let due = self.unanswered[index].due;
+        let Sent { request, due, .. } = self.unanswered[index];
+        // A repeated request may get the reply to the one before, which would seem quick.
+        let is_repeat = self.last_answered.replace(request) == Some(request)
+            || self.unanswered.iter().take(index).any(answers);
         let latency = self.now().saturating_sub(due);
         self.patience.observe(latency);
         self.heard.extend(reply.id());
         // Replies keep their order, so nothing older will be answered now.
         self.unanswered.drain(..=index);
         if self.unanswered.is_empty() && self.awaited.take().is_some() {
-            self.stats.latency = Some(self.stats.latency.map_or(latency, |l| l.min(latency)));
+            if !is_repeat {
+                self.stats.latency = Some(self.stats.latency.map_or(latency, |l| l.min(latency)));
+            }
             // A link faster than its nominal rate, such as a pseudo-terminal, builds up no backlog.
             if self.wire_free_at == due {
                 self.wire_free_at = due.min(self.now());

@@ -204,3 +204,16 @@ fn a_scan_through_a_slow_link_is_quick_and_still_finds_shared_ids() {
         assert_eq!((found.len(), found.get(&id(twin))), (2, Some(&Presence::Garbled)));
     }
 }
+
+#[test]
+fn a_late_reply_does_not_hide_a_slow_adapter() {
+    for stall in 25..50 {
+        let rig = Rig::new(1);
+        let mut bus = Bus::new(rig.sim.transport());
+        for milliseconds in [16, stall, 16, 16, 16] {
+            rig.sim.set_faults(|faults| faults.latency = Duration::from_millis(milliseconds));
+            bus.read::<Reading>(id(1)).unwrap();
+        }
+        assert!(slow_adapter(&bus).is_some(), "after a stall of {stall} ms: {:?}", bus.stats());
+    }
+}
