@@ -13,9 +13,10 @@ from PIL import Image, ImageChops, ImageGrab
 SCREEN = "1280x720x24"
 SIZE = (960, 540)
 FRAMES, PERIOD = 80, 0.1
-COLOURS = 128
-# A pixel that changes by less keeps its colour. The depth noise would triple the file's size.
-NOISE = 20
+COLOURS = 255
+# In the depth image a pixel that changes by less keeps its colour, or noise would swell the file.
+NOISE = 12
+DEPTH_IMAGE = (8, 99, 338, 347)
 LARGEST_FILE = 1_000_000
 
 
@@ -54,7 +55,8 @@ def steadied(frames: list[Image.Image]) -> list[Image.Image]:
         red, green, blue = ImageChops.difference(frame, result[-1]).split()
         change = ImageChops.lighter(red, ImageChops.lighter(green, blue))
         moved = change.point([255 * (level > NOISE) for level in range(256)])
-        result.append(Image.composite(frame, result[-1], moved))
+        frame.paste(Image.composite(frame, result[-1], moved).crop(DEPTH_IMAGE), DEPTH_IMAGE)
+        result.append(frame)
     return result
 
 
@@ -65,11 +67,14 @@ def main() -> None:
     frames = steadied([frame.resize(SIZE, Image.Resampling.BOX) for frame in film(sys.argv[1])])
     palette = frames[0].quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    first.save(output, save_all=True, append_images=rest, duration=1000 * PERIOD, loop=0)
-    size = output.stat().st_size
-    print(f"{output}: {size} bytes")
-    if size > LARGEST_FILE:
-        sys.exit(f"that is over {LARGEST_FILE} bytes: lower FRAMES or COLOURS")
+    # The film is cut short until it fits.
+    for count in range(len(rest), 0, -5):
+        first.save(
+            output, save_all=True, append_images=rest[:count], duration=1000 * PERIOD, loop=0
+        )
+        if output.stat().st_size <= LARGEST_FILE:
+            break
+    print(f"{output}: {(count + 1) * PERIOD:.1f} s, {output.stat().st_size} bytes")
 
 
 if __name__ == "__main__":
