@@ -12,7 +12,9 @@ HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 
 
 def orthogonal(matrix: Tensor) -> Tensor:
-    x = (matrix / (matrix.norm() + 1e-7)).to(torch.bfloat16 if HAS_BFLOAT16 else torch.float32)
+    x: Tensor = (matrix / (matrix.norm() + 1e-7)).to(
+        torch.bfloat16 if HAS_BFLOAT16 else torch.float32
+    )
     for _ in range(5):
         gram = x @ x.T
         x = torch.addmm(x, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)

@@ -48,9 +48,9 @@ class Level(nn.Module):
         self.layers = nn.ModuleList(convolution(outputs, outputs) for _ in range(depth))
 
     def forward(self, x: Tensor) -> Tensor:
-        x = self.down(x).relu()
+        x = torch.relu(self.down(x))
         for layer in self.layers:
-            x = x + layer(x).relu()
+            x = x + torch.relu(layer(x))
         return x
 
 
@@ -63,9 +63,8 @@ class Rise(nn.Module):
         self.merge = convolution(fine, outputs)
 
     def forward(self, coarse: Tensor, fine: Tensor) -> Tensor:
-        return self.merge(
-            (fine + functional.interpolate(self.narrow(coarse), scale_factor=2.0)).relu()
-        ).relu()  # type: ignore[no-any-return]
+        doubled = functional.interpolate(self.narrow(coarse), scale_factor=2.0)
+        return torch.relu(self.merge((fine + doubled).relu()))
 
 
 class Hourglass(nn.Module):

@@ -47,16 +47,16 @@ RECIPES = {
 
 
 @lru_cache(maxsize=2 * ECHO + 2)
-def half_batch(recipe: Recipe, sampler: Sampler, seed: int) -> list[CropSample | OverviewSample]:
+def half_batch(name: str, sampler: Sampler, seed: int) -> list[CropSample | OverviewSample]:
     random.seed(seed % 2**32)
     seed_compiled(seed % 2**32)
-    return [recipe.sample(sampler) for _ in range(BATCH // 2)]
+    return [RECIPES[name].sample(sampler) for _ in range(BATCH // 2)]
 
 
-def make_batch(recipe: Recipe, sampler: Sampler, seed: int) -> list[Tensor]:
+def make_batch(name: str, sampler: Sampler, seed: int) -> list[Tensor]:
     """Depends only on the seed. Half is new; half is an earlier batch's new half, mirrored."""
-    echoes = [sample.mirrored() for sample in half_batch(recipe, sampler, seed - ECHO)]
-    columns = zip(*half_batch(recipe, sampler, seed), *echoes, strict=True)
+    echoes = [sample.mirrored() for sample in half_batch(name, sampler, seed - ECHO)]
+    columns = zip(*half_batch(name, sampler, seed), *echoes, strict=True)
     return [torch.from_numpy(np.array(column, np.float32)) for column in columns]
 
 
@@ -70,7 +70,7 @@ def train(name: str, sampler: Sampler, options: argparse.Namespace) -> None:
     steps = options.steps or recipe.steps
     torch.manual_seed(options.seed)
     network = recipe.network()
-    network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    network.to(memory_format=torch.channels_last)
     inner = [p for p in network.body.parameters() if p.ndim == 4]
     muon = Muon(inner)
     adam = torch.optim.AdamW(
@@ -86,7 +86,7 @@ def train(name: str, sampler: Sampler, options: argparse.Namespace) -> None:
         adam.load_state_dict(state["adam"])
         muon.momenta, first = state["muon"], state["step"]
     elif options.refine:
-        images = torch.cat([make_batch(recipe, sampler, seed)[0] for seed in range(4)])
+        images = torch.cat([make_batch(name, sampler, seed)[0] for seed in range(4)])
         load_exported(network, options.refine / f"{name}.onnx", images[:, None])
 
     def evaluate(depth: Tensor, labels: list[Tensor]) -> tuple[Tensor, Tensor]:
@@ -97,7 +97,7 @@ def train(name: str, sampler: Sampler, options: argparse.Namespace) -> None:
     forward = torch.compile(evaluate) if options.compile else evaluate
     log, started = [], time.monotonic()
     for step in range(first, steps):
-        depth, *labels = make_batch(recipe, sampler, options.seed * 1_000_003 + step)
+        depth, *labels = make_batch(name, sampler, options.seed * 1_000_003 + step)
         loss, figures = forward(depth, labels)
         network.zero_grad()
         torch.autograd.backward(loss)
