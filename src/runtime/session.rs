@@ -41,13 +41,14 @@ pub struct Plan {
 pub struct Session {
     handle: Handle,
     commands: Receiver<Command>,
-    running: Option<(JoinHandle<()>, Option<Receiver<Feed<SkeletonFrame>>>)>,
+    control: Option<JoinHandle<()>>,
+    feed: Option<Receiver<Feed<SkeletonFrame>>>,
 }
 
 impl Default for Session {
     fn default() -> Session {
         let (handle, commands) = Handle::new(Arc::default());
-        Session { handle, commands, running: None }
+        Session { handle, commands, control: None, feed: None }
     }
 }
 
@@ -80,7 +81,8 @@ impl Session {
             silent_at: f64::INFINITY,
             quit_at: duration.map_or(f64::INFINITY, |duration| clock.now() + duration),
         };
-        self.running = Some((self.handle.spawn(Task::Control, |handle| pilot.fly(handle))?, feed));
+        self.control = Some(self.handle.spawn(Task::Control, |handle| pilot.fly(handle))?);
+        self.feed = feed;
         Ok(())
     }
 
@@ -91,12 +93,12 @@ impl Session {
     }
 
     fn wind_up(&mut self) {
-        let Some((control, feed)) = self.running.take() else { return };
+        let Some(control) = self.control.take() else { return };
         self.handle.send(Command::Quit);
         // Its panics are caught, and kept as the run's failure.
         let _ = control.join();
         // A Kinect that is not closed may stay busy, but a hung library must not hang the program.
-        let (clock, Some(feed)) = (self.handle.clock, feed) else { return };
+        let (clock, Some(feed)) = (self.handle.clock, self.feed.take()) else { return };
         let deadline = clock.now() + CLOSING_TIME;
         while feed.recv_timeout(clock.until(deadline)).is_ok() {}
     }

@@ -80,9 +80,8 @@ fn follows_the_arms_of_any_body_from_any_viewpoint() {
 
 #[test]
 fn follows_six_users_and_no_more() {
-    let crowd: Vec<Actor> = (-3..=3)
-        .map(|n: i32| Actor::standing(0.55 * f64::from(n), if n % 2 == 0 { 3.3 } else { 4.0 }))
-        .collect();
+    // One row, so that all seven are in full view.
+    let crowd: Vec<Actor> = (-3..=3).map(|n| Actor::standing(0.6 * f64::from(n), 3.9)).collect();
     assert_eq!(watch(&mut bare_room(), &crowd, 20).len(), MOST_USERS);
 }
 

@@ -103,6 +103,7 @@ fn the_depth_can_be_left_out_and_the_speed_changed() {
     let args = ["-r", "--speed", "4", "--record", "new.mcap", "--no-depth"];
     sandbox.run(&[&REPLAY[..], &args].concat()).success();
     assert_eq!(count(&sandbox, "new.mcap", "/depth/image"), 0);
+    sandbox.run(&["handover", "-r", "--source", "new.mcap"]).failure(&["sensorHeight"]);
     let skeletons = sandbox.run(&["track", "new.mcap"]).success();
     assert_eq!(rows(&skeletons).last().unwrap()[..2], ["44", "0.3667"]);
     sandbox.run(&["track", "new.mcap", "--retrack"]).failure(&["new.mcap holds no depth"]);

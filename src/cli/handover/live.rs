@@ -18,6 +18,7 @@ use crate::cli::window::WindowArgs;
 use crate::dynamixel::Device;
 use crate::handover::Scene;
 use crate::handover::live::{Rehearsal, Station};
+use crate::recording::Recording;
 use crate::runtime::{Handover, Input, Plan, Session, Source};
 use crate::servo::MotorValue;
 
@@ -102,8 +103,12 @@ fn open(source: &Source, kinect: &KinectArgs, files: &Files) -> Result<Option<In
         return Ok(None);
     }
     let input = source.open(kinect.freenect.as_deref())?;
+    let has_depth = match (&input, source) {
+        (Input::Shots(_), Source::Path(path)) => Recording::open(path)?.depth()?.next().is_some(),
+        _ => matches!(input, Input::Depth(..)),
+    };
     ensure!(
-        !matches!(input, Input::Skeletons(_)) || files.config.handover.sensor_height.is_some(),
+        has_depth || files.config.handover.sensor_height.is_some(),
         "the source has skeletons but no depth frames to find the floor in\n  \
          Give sensorHeight and sensorTilt under [handover] in config.ini."
     );

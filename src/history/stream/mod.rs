@@ -131,6 +131,7 @@ impl<T> Reader<T> {
     }
 
     /// The newest item, read before or not. Those that it skips do not count as missed.
+    #[cfg_attr(not(feature = "window"), allow(dead_code, reason = "only the window skips items"))]
     pub fn newest(&mut self) -> Option<Arc<Stamped<T>>> {
         let newest = self.ring.newest()?;
         self.move_head(newest.number + 1);

@@ -18,9 +18,9 @@ pub enum OpenFailure {
     )]
     SecondVersion,
     #[error(
-        "no permission to open the Kinect\n  Copy udev/60-acroban-kinect.rules to \
-         /etc/udev/rules.d and plug the Kinect in again. Debian's own rules leave out Kinect for \
-         Windows."
+        "no permission to open the Kinect\n  Save what `acroban-kinect doctor --udev-rules` prints \
+         as /etc/udev/rules.d/60-acroban-kinect.rules, and plug the Kinect in again. Debian's own \
+         rules leave out Kinect for Windows."
     )]
     Access,
     #[error(

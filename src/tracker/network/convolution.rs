@@ -108,7 +108,6 @@ impl Job<'_> {
 
 /// One block of outputs for the pixels whose kernels begin at `corners`.
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "counted loops unroll into registers")]
 fn sum_tile<I: Isa, const VECTORS: usize>(
     isa: I,
     input: &Image,
