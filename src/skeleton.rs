@@ -18,6 +18,15 @@ pub enum Side {
     Right,
 }
 
+impl Side {
+    pub fn name(self) -> &'static str {
+        match self {
+            Side::Left => "left",
+            Side::Right => "right",
+        }
+    }
+}
+
 macro_rules! joints {
     ($($variant:ident $name:literal)*) => {
         /// One of the report's 24 joints.

@@ -64,7 +64,7 @@ pub fn run(mut args: Args) -> Result<()> {
 
     let mut session = Session::default();
     session.catch_signals()?;
-    let console = Console::new(session.handle(), &robot, args.robot.no_robot);
+    let console = Console::new(session.handle(), &robot, args.robot.no_robot).with_mirror();
     let _recording = args.record.start(session.handle(), &robot)?;
     session.start(Plan {
         mode: Box::new(demonstration),

@@ -19,12 +19,12 @@ use crate::robot::driver::{self, MotorNews};
 use crate::runtime::Handle;
 
 const REFRESH: Duration = Duration::from_millis(40);
-const KEYS: &str = "Keys: Space freeze, m mirror, r re-arm servos, t timing, q or Ctrl-C quit";
 
 pub struct Console {
     events: Reader<Event>,
     timings: Timings,
     line: StatusLine,
+    has_mirror: bool,
 }
 
 impl Console {
@@ -34,7 +34,13 @@ impl Console {
             events: handle.history.events.reader(),
             timings: Timings::new(&handle.history),
             line: StatusLine::new(&handle.history, shows_motors.then(|| robot.clone())),
+            has_mirror: false,
         }
+    }
+
+    /// For a run that copies a user.
+    pub fn with_mirror(self) -> Console {
+        Console { has_mirror: true, ..self }
     }
 
     /// Returns when the run is over, with the terminal as it was.
@@ -44,7 +50,7 @@ impl Console {
         signal_hook::flag::register(SIGUSR1, Arc::clone(&wants_table))?;
         let mut keyboard = Keyboard::open();
         if keyboard.is_some() {
-            output::note(KEYS);
+            self.list_keys();
         }
         while !handle.is_over() {
             let began = handle.clock.now();
@@ -72,6 +78,13 @@ impl Console {
         }
     }
 
+    fn list_keys(&self) {
+        let mirror = if self.has_mirror { "m mirror, " } else { "" };
+        output::note(format_args!(
+            "Keys: Space freeze, {mirror}r re-arm servos, t timing, q or Ctrl-C quit"
+        ));
+    }
+
     fn show_table(&self, handle: &Handle) {
         self.line.print_above(|| output::note(self.timings.table(&handle.history)));
     }
@@ -82,11 +95,11 @@ impl Console {
         for key in typed.iter().take_while(|&&byte| byte != ESCAPE) {
             match key.to_ascii_lowercase() {
                 b' ' => handle.send(Command::ToggleFreeze),
-                b'm' => handle.send(Command::ToggleMirror),
+                b'm' if self.has_mirror => handle.send(Command::ToggleMirror),
                 b'r' => handle.send(Command::Rearm),
                 b'q' => handle.send(Command::Quit),
                 b't' => self.show_table(handle),
-                b'h' | b'?' => self.line.print_above(|| output::note(KEYS)),
+                b'h' | b'?' => self.line.print_above(|| self.list_keys()),
                 _ => {}
             }
         }

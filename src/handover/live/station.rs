@@ -31,7 +31,7 @@ pub struct Station {
 impl Station {
     pub fn new(robot: &Robot) -> Result<Station> {
         let (config, given) = (robot.config(), &robot.config().handover);
-        let (file, side) = (config.document.name(), side_name(given.arm));
+        let (file, side) = (config.document.name(), given.arm.name());
         let reach = Reach::new(robot, given.arm).with_context(|| {
             format!(
                 "{file}: no chain moves the {side} hand\n  \
@@ -56,7 +56,7 @@ impl Station {
     }
 
     pub fn pincer_name(arm: Side) -> String {
-        format!("{}_pincer", side_name(arm))
+        format!("{}_pincer", arm.name())
     }
 
     pub fn has_pincer(&self) -> bool {
@@ -109,8 +109,4 @@ impl Station {
         let height = self.robot.config().handover.height;
         self.place.to_room(Vec3::new(-point.z, point.x, height - point.y))
     }
-}
-
-fn side_name(side: Side) -> &'static str {
-    if side == Side::Left { "left" } else { "right" }
 }

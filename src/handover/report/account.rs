@@ -2,7 +2,6 @@
 
 use crate::handover::geometry::{Vec2, wrap};
 use crate::handover::{Plan, Scene};
-use crate::skeleton::Side;
 use crate::text::quoted;
 
 fn point(at: Vec2) -> String {
@@ -31,7 +30,7 @@ pub fn account(scene: &Scene, plan: &Plan) -> String {
         (false, true) => walk,
         (false, false) => format!("stands up, {walk}"),
     };
-    let hand = if human.posture.side == Side::Left { "left" } else { "right" };
+    let hand = human.posture.side.name();
     let base = if robot.stays() {
         "stays where it is".to_owned()
     } else {

@@ -4,7 +4,6 @@ use serde_json::{Value, json};
 
 use crate::handover::Plan;
 use crate::handover::planner::{Arm, Part};
-use crate::skeleton::Side;
 
 /// Without the noise of binary fractions, and without -0.
 fn tidy(value: f64) -> f64 {
@@ -35,7 +34,7 @@ pub fn json(plan: &Plan) -> Value {
     let posture = &plan.human.posture;
     let mut human = part(&plan.human, &posture.arm);
     human["posture"]["standing"] = json!(posture.standing);
-    human["posture"]["side"] = json!(if posture.side == Side::Left { "left" } else { "right" });
+    human["posture"]["side"] = json!(posture.side.name());
     human["posture"]["lean"] = json!(tidy(posture.lean.to_degrees()));
     json!({
         "exchange": list(&plan.exchange),

@@ -10,12 +10,29 @@ use serialport::{SerialPort, TTYPort};
 use super::running::{RAISED, Running, stage};
 use crate::talk::Servos;
 
+fn open(terminal: &TTYPort) -> File {
+    let mut options = File::options();
+    options.read(true).write(true).custom_flags(libc::O_NOCTTY);
+    options.open(terminal.name().unwrap()).unwrap()
+}
+
+#[test]
+fn a_mission_has_no_mirror() {
+    let (mut keyboard, terminal) = TTYPort::pair().unwrap();
+    let sandbox = stage(&[]);
+    sandbox.write("m.txt", "100 rest");
+    let mut running = Running::start(sandbox, &["play", "m.txt", "-r"], open(&terminal).into());
+    running.wait_for("Keys: Space freeze, r re-arm");
+    keyboard.write_all(b"mq").unwrap();
+    let outcome = running.finish();
+    assert!(!outcome.stderr.contains("Mirror"), "{}", outcome.stderr);
+    outcome.success();
+}
+
 #[test]
 fn each_key_does_its_job_and_the_terminal_is_left_as_it_was() {
     let (mut keyboard, terminal) = TTYPort::pair().unwrap();
-    let mut options = File::options();
-    options.read(true).write(true).custom_flags(libc::O_NOCTTY);
-    let terminal_file = options.open(terminal.name().unwrap()).unwrap();
+    let terminal_file = open(&terminal);
     let mut usual = tcgetattr(&terminal_file).unwrap();
     usual.local_modes |= LocalModes::ICANON | LocalModes::ECHO;
     tcsetattr(&terminal_file, OptionalActions::Now, &usual).unwrap();
