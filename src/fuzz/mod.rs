@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` call. Built only for them and for the tests.
+//! What the targets in `.fuzz/` call. Built only for them and for the tests.
 //!
 //! Each function takes any bytes, and panics if the program would, or if it breaks a promise.
 
