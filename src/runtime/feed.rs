@@ -117,11 +117,11 @@ fn track(
             Feed::Absent(reason) => pass(&mut sender, Feed::Absent(reason), handle),
             Feed::Frame(depth) => {
                 let began = handle.clock.now();
-                let skeletons =
-                    handle.history.skeletons.push(depth.time, tracker.track(&depth.item)?);
-                let ended = handle.clock.now();
-                pass(&mut sender, Feed::Frame(skeletons), handle);
-                handle.history.lap(Task::Tracker, began, ended);
+                tracker.track_and_deliver(&depth.item, |skeletons| {
+                    let skeletons = handle.history.skeletons.push(depth.time, skeletons);
+                    pass(&mut sender, Feed::Frame(skeletons), handle);
+                })?;
+                handle.history.lap(Task::Tracker, began, handle.clock.now());
             }
         }
     }

@@ -29,6 +29,8 @@ const STILL_THERE: f64 = 0.5;
 const SAME_PERSON: f64 = 0.3;
 /// Assumed between frames whose times make no sense.
 const USUAL_INTERVAL: f64 = 1.0 / 30.0;
+/// Seconds between frames, under which a newcomer may be left for the next one.
+const SHORT_WAIT: f64 = 0.11;
 
 pub struct Tracker {
     pose: PoseNetwork,
@@ -47,6 +49,16 @@ impl Tracker {
 
     /// The users in this frame, in the order of their ids. Frames come in the order of their times.
     pub fn track(&mut self, frame: &DepthFrame) -> Result<SkeletonFrame> {
+        self.track_and_deliver(frame, std::convert::identity)
+    }
+
+    /// The same users, handed to `deliver` as soon as they are known. The search for other people
+    /// comes after that, so that it does not delay somebody who is being followed.
+    pub fn track_and_deliver<T>(
+        &mut self,
+        frame: &DepthFrame,
+        deliver: impl FnOnce(SkeletonFrame) -> T,
+    ) -> Result<T> {
         let (camera, pixels) = (&frame.camera, frame.millimetres.len());
         ensure!(
             camera.width.checked_mul(camera.height) == Some(pixels),
@@ -61,13 +73,17 @@ impl Tracker {
             Some(_) => USUAL_INTERVAL,
         };
         self.follow_known(frame, elapsed);
-        self.find_others(frame, elapsed);
+        let can_wait = elapsed < SHORT_WAIT && self.people.iter().any(Person::is_seen);
+        if !can_wait {
+            self.find_others(frame, elapsed);
+        }
         let users = self.people.iter().filter_map(|person| person.user(camera));
-        Ok(SkeletonFrame {
-            index: frame.index,
-            time: frame.time,
-            users: users.take(MOST_USERS).collect(),
-        })
+        let users = users.take(MOST_USERS).collect();
+        let delivered = deliver(SkeletonFrame { index: frame.index, time: frame.time, users });
+        if can_wait {
+            self.find_others(frame, elapsed);
+        }
+        Ok(delivered)
     }
 
     fn follow_known(&mut self, frame: &DepthFrame, elapsed: f64) {

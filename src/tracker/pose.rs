@@ -50,26 +50,26 @@ impl PoseNetwork {
     }
 
     /// The person whose chest is about there, if their chance of presence is at least `least`.
+    pub fn glance(&mut self, frame: &DepthFrame, chest: Vec3, least: f64) -> Option<Sighting> {
+        RANGE
+            .contains(&chest.z)
+            .then(|| self.look(frame, chest))
+            .filter(|seen| seen.present >= least)
+    }
+
+    /// The same, with a second look if the first was off centre.
     pub fn look_closely(
         &mut self,
         frame: &DepthFrame,
-        mut chest: Vec3,
+        chest: Vec3,
         least: f64,
     ) -> Option<Sighting> {
-        let mut best = None;
-        for _ in 0..2 {
-            if !RANGE.contains(&chest.z) {
-                break;
-            }
-            let sighting = self.look(frame, chest);
-            let shift = (sighting.chest() - chest).norm();
-            chest = sighting.chest();
-            best = Some(sighting).filter(|sighting| sighting.present >= least);
-            if best.is_none() || shift < WELL_CENTRED {
-                break;
-            }
+        let first = self.glance(frame, chest, least)?;
+        let found = first.chest();
+        if (found - chest).norm() < WELL_CENTRED || !RANGE.contains(&found.z) {
+            return Some(first);
         }
-        best
+        self.glance(frame, found, least)
     }
 
     fn look(&mut self, frame: &DepthFrame, chest: Vec3) -> Sighting {

@@ -63,6 +63,9 @@ impl Search {
         self.since_last = 0.0;
 
         let mut allowance = (elapsed * EXAMINATIONS).round().clamp(1.0, 2.0 * MOST_USERS as f64);
+        // Beside somebody who is followed, a short frame has no time for a second look.
+        let is_hurried = allowance < 2.0 && !known.is_empty();
+        let examine = if is_hurried { PoseNetwork::glance } else { PoseNetwork::look_closely };
         let mut found: Vec<Sighting> = Vec::new();
         for detection in self.detector.detect(frame) {
             let mut chests = known.iter().copied().chain(found.iter().map(Sighting::chest));
@@ -76,7 +79,7 @@ impl Search {
                 break;
             }
             allowance -= 1.0;
-            match pose.look_closely(frame, detection.chest, super::STILL_THERE) {
+            match examine(pose, frame, detection.chest, super::STILL_THERE) {
                 Some(seen) if is_somebody(&detection, &seen) => found.push(seen),
                 _ => self.dismissed.push(Dismissal { detection, age: 0.0 }),
             }

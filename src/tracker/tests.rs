@@ -86,6 +86,22 @@ fn follows_six_users_and_no_more() {
 }
 
 #[test]
+fn a_newcomer_is_looked_for_after_the_user_is_delivered_unless_frames_are_few() {
+    let people = [Actor::standing(-0.6, 2.7), Actor::standing(0.6, 2.7)];
+    let counts = |indices: &[u64]| {
+        let (mut scene, mut tracker) = (bare_room(), Tracker::new().unwrap());
+        let count = |&index: &u64| {
+            let frame = scene.render(index, &people[..if index == 0 { 1 } else { 2 }]);
+            tracker.track(&frame).unwrap().users.len()
+        };
+        indices.iter().map(count).collect::<Vec<_>>()
+    };
+    // A search is due at frame 6.
+    assert_eq!(counts(&[0, 2, 4, 6, 7]), [1, 1, 1, 1, 2]);
+    assert_eq!(counts(&[0, 6]), [1, 2]);
+}
+
+#[test]
 fn people_keep_their_ids_while_one_passes_behind_the_other() {
     let (mut scene, mut tracker) = (bare_room(), Tracker::new().unwrap());
     let mut ids = [Vec::new(), Vec::new()];

@@ -17,6 +17,15 @@ enum Operation {
     Double(usize),
 }
 
+impl Operation {
+    fn inputs(&self) -> [usize; 2] {
+        match *self {
+            Operation::Add(a, b) => [a, b],
+            Operation::Convolve(a, _) | Operation::Scale(a, _) | Operation::Double(a) => [a, a],
+        }
+    }
+}
+
 struct Layer {
     operation: Operation,
     /// The least and the most that come out.
@@ -25,8 +34,11 @@ struct Layer {
 
 pub struct Network {
     layers: Vec<Layer>,
-    /// The input, then each layer's result. Their memory serves every run.
+    /// The input, then each layer's result, until the last layer that reads it has run.
     images: Vec<Image>,
+    last_readers: Vec<Option<usize>>,
+    /// Images that no layer needs any more. Using them again keeps a run within the cache.
+    spare: Vec<Image>,
     padded: Image,
     outputs: Vec<usize>,
 }
@@ -36,7 +48,13 @@ impl Network {
         let (layers, outputs) = onnx::read(file)
             .context("a network in this build is damaged; restore models/ and build again")?;
         let images = vec![Image::default(); layers.len() + 1];
-        Ok(Network { layers, images, padded: Image::default(), outputs })
+        let last_reader = |image| {
+            let reader = layers.iter().rposition(|layer| layer.operation.inputs().contains(&image));
+            reader.filter(|_| image > 0 && !outputs.contains(&image))
+        };
+        let last_readers = (0..images.len()).map(last_reader).collect();
+        let (spare, padded) = Default::default();
+        Ok(Network { layers, images, last_readers, spare, padded, outputs })
     }
 
     /// The outputs for a one-channel image.
@@ -45,6 +63,9 @@ impl Network {
         for (n, Layer { operation, limits }) in self.layers.iter().enumerate() {
             let (earlier, later) = self.images.split_at_mut(n + 1);
             let result = &mut later[0];
+            if self.last_readers[n + 1].is_some() {
+                *result = self.spare.pop().unwrap_or_default();
+            }
             match *operation {
                 Operation::Convolve(input, ref layer) if layer.border == 0 => {
                     layer.apply(&earlier[input], *limits, result);
@@ -58,6 +79,9 @@ impl Network {
                     combine(&earlier[a], &earlier[a], by - 1.0, *limits, result);
                 }
                 Operation::Double(input) => result.double(&earlier[input]),
+            }
+            for (image, &reader) in earlier.iter_mut().zip(&self.last_readers) {
+                self.spare.extend((reader == Some(n)).then(|| std::mem::take(image)));
             }
         }
         self.outputs.iter().map(|&n| &self.images[n]).collect()
