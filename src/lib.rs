@@ -15,6 +15,7 @@ mod recording;
 mod retarget;
 mod robot;
 mod runtime;
+mod segment;
 mod sensor;
 mod servo;
 mod sim;

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector2;
 
+use crate::segment::distance_to_segment;
 use crate::skeleton::Vec3;
 
 /// A point or a direction on the floor.
@@ -22,12 +23,6 @@ pub fn bearing(vector: Vec2) -> f64 {
 /// The same angle, above -π and up to π.
 pub fn wrap(angle: f64) -> f64 {
     PI - (PI - angle).rem_euclid(TAU)
-}
-
-pub fn distance_to_segment(point: Vec2, from: Vec2, to: Vec2) -> f64 {
-    let along = to - from;
-    let share = (point - from).dot(&along) / along.norm_squared().max(1e-18);
-    (point - from - along * share.clamp(0.0, 1.0)).norm()
 }
 
 pub fn length(path: &[Vec2]) -> f64 {
@@ -54,23 +49,6 @@ impl Pose {
     pub fn locate(self, point: Vec3) -> Vec3 {
         let (ahead, offset) = (direction(self.heading), point.xy() - self.at);
         Vec3::new(ahead.dot(&offset), ahead.perp(&offset), point.z)
-    }
-}
-
-/// The points within `radius` of a segment.
-#[derive(Clone, Copy, Debug)]
-pub struct Capsule {
-    pub from: Vec3,
-    pub to: Vec3,
-    pub radius: f64,
-}
-
-impl Capsule {
-    /// Negative inside.
-    pub fn gap(&self, point: Vec3) -> f64 {
-        let along = self.to - self.from;
-        let share = (point - self.from).dot(&along) / along.norm_squared().max(1e-9);
-        (point - self.from - along * share.clamp(0.0, 1.0)).norm() - self.radius
     }
 }
 

@@ -21,6 +21,7 @@ pub use model::Robot;
 pub use motor::{AngleRange, Motor};
 pub use pose::{MotorIndex, Pose};
 pub use safety::{Goals, Pace, Safety};
+pub use shape::Capsule;
 #[cfg(feature = "window")]
-pub use shape::{Capsule, Part};
+pub use shape::Part;
 pub use validate::check_calibrated;

@@ -9,6 +9,7 @@ use super::limb::standing;
 use super::model::Robot;
 use super::pose::Pose;
 use crate::config::Body;
+use crate::segment::distance_to_segment;
 use crate::skeleton::{Joint, Vec3};
 
 /// Every point within `radius` of the line from `start` to `end`.
@@ -147,6 +148,11 @@ impl Capsule {
         let t = share(uv * s + vw, vv);
         let s = share(uv * t - uw, uu);
         (self.start + u * s, other.start + v * t)
+    }
+
+    /// How far a point lies outside. Negative inside.
+    pub fn gap(&self, point: Vec3) -> f64 {
+        distance_to_segment(point, self.start, self.end) - self.radius
     }
 
     /// The gap between two capsules. Negative if they overlap.

@@ -6,6 +6,7 @@ use super::keypoint::{Body, CHEST, COUNT, Limb, SIDES};
 use super::pose::Sighting;
 use super::smoothing::Smoother;
 use crate::depth::Camera;
+use crate::segment::distance_to_segment;
 use crate::skeleton::{Joint, Side, User, UserId, Vec3};
 
 /// Seconds for which somebody unseen is still reported, with fading confidence.
@@ -83,9 +84,7 @@ impl Person {
     pub fn surprise(&self, chest: Vec3) -> f64 {
         // While hidden they may have stopped, or walked on.
         let last = self.measured[CHEST].position;
-        let path = self.expected() - last;
-        let along = ((chest - last).dot(&path) / path.norm_squared().max(1e-9)).clamp(0.0, 1.0);
-        (chest - last - path * along).norm() / (0.25 + 1.6 * self.unseen).min(0.85)
+        distance_to_segment(chest, last, self.expected()) / (0.25 + 1.6 * self.unseen).min(0.85)
     }
 
     pub fn update(&mut self, sighting: &Sighting) {

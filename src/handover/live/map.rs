@@ -3,8 +3,9 @@
 use super::floor::{Floor, noise};
 use super::{ROOM_SIDE, thinned};
 use crate::depth::DepthFrame;
-use crate::handover::geometry::{Block, Capsule, Rect, Vec2};
+use crate::handover::geometry::{Block, Rect, Vec2};
 use crate::handover::scene::{Human, Obstacle, Robot};
+use crate::robot::Capsule;
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Squares to the metre, and steps of height to the metre.
@@ -47,7 +48,7 @@ fn flesh(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
         let mut ancestors = std::iter::successors(joint.parent(), |joint| joint.parent());
         let parent = ancestors.find(|&parent| skeleton[parent].confidence > 0.0).unwrap_or(joint);
         let radius = if joint.side().is_some() { LIMB } else { TRUNK };
-        Capsule { from: skeleton[joint].position, to: skeleton[parent].position, radius }
+        Capsule { start: skeleton[joint].position, end: skeleton[parent].position, radius }
     })
 }
 

@@ -51,7 +51,7 @@ impl Set {
             .station
             .body(pose)
             .into_iter()
-            .map(|link| Rod { ends: [link.from, link.to].map(simulated), radius: link.radius });
+            .map(|link| Rod { ends: [link.start, link.end].map(simulated), radius: link.radius });
         self.scene.render_with(index, people, &Vec::from_iter(rods))
     }
 

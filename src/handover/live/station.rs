@@ -4,9 +4,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::beside_sensor;
 use super::reach::Reach;
-use crate::handover::geometry::{self, Capsule};
+use crate::handover::geometry;
 use crate::handover::scene;
-use crate::robot::{MotorIndex, Pose, Robot};
+use crate::robot::{Capsule, MotorIndex, Pose, Robot};
 use crate::skeleton::{Side, Vec3};
 
 /// The share of the arm's length that is planned with.
@@ -92,8 +92,8 @@ impl Station {
     pub(super) fn body(&self, pose: &Pose) -> Vec<Capsule> {
         let shape = self.robot.shape(pose);
         let placed = shape.links().iter().map(|link| Capsule {
-            from: self.to_room(link.capsule.start),
-            to: self.to_room(link.capsule.end),
+            start: self.to_room(link.capsule.start),
+            end: self.to_room(link.capsule.end),
             radius: link.capsule.radius,
         });
         placed.collect()

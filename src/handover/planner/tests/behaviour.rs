@@ -4,8 +4,9 @@ use super::super::postures;
 use super::super::problem::Problem;
 use super::{NoPlan, Plan, parse, plan_at};
 use crate::handover::Scene;
-use crate::handover::geometry::{Vec2, distance_to_segment, wrap};
+use crate::handover::geometry::{Vec2, wrap};
 use crate::handover::scene::Costs;
+use crate::segment::distance_to_segment;
 use crate::skeleton::Side;
 
 macro_rules! example {
