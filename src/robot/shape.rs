@@ -136,6 +136,11 @@ fn fixed_links(body: &Body) -> Vec<Link> {
 }
 
 impl Capsule {
+    /// The same capsule in another frame. `to_frame` must keep distances.
+    pub fn moved(&self, to_frame: impl Fn(Vec3) -> Vec3) -> Capsule {
+        Capsule { start: to_frame(self.start), end: to_frame(self.end), radius: self.radius }
+    }
+
     /// The point of each capsule's line that is nearest to the other's.
     pub fn nearest_points(&self, other: &Capsule) -> (Vec3, Vec3) {
         let (u, v, w) = (self.end - self.start, other.end - other.start, self.start - other.start);

@@ -10,7 +10,7 @@ use crate::depth::DepthFrame;
 use crate::history::{History, Instruction, Phase};
 use crate::robot::Pose;
 use crate::sensor::{DepthSource, Reading};
-use crate::sim::scene::{Block, Cue, FRAME_RATE, Person, Rod, Room, Scene, Viewpoint, Visitor};
+use crate::sim::scene::{Block, Cue, FRAME_RATE, Person, Room, Scene, Viewpoint, Visitor};
 use crate::skeleton::Vec3;
 
 /// Seconds after which the visitor gives up.
@@ -47,11 +47,7 @@ impl Set {
     }
 
     pub fn render(&mut self, index: u64, people: &[Person], pose: &Pose) -> DepthFrame {
-        let rods = self
-            .station
-            .body(pose)
-            .into_iter()
-            .map(|link| Rod { ends: [link.start, link.end].map(simulated), radius: link.radius });
+        let rods = self.station.body(pose).into_iter().map(|link| link.moved(simulated));
         self.scene.render_with(index, people, &Vec::from_iter(rods))
     }
 

@@ -91,12 +91,7 @@ impl Station {
     /// The robot's links in the room.
     pub(super) fn body(&self, pose: &Pose) -> Vec<Capsule> {
         let shape = self.robot.shape(pose);
-        let placed = shape.links().iter().map(|link| Capsule {
-            start: self.to_room(link.capsule.start),
-            end: self.to_room(link.capsule.end),
-            radius: link.capsule.radius,
-        });
-        placed.collect()
+        shape.links().iter().map(|link| link.capsule.moved(|point| self.to_room(point))).collect()
     }
 
     /// Whether a tracked body is the robot itself, which is a humanoid too.

@@ -2,6 +2,7 @@
 
 use super::person::{Person, on_side};
 use super::raster::Ring;
+use crate::robot::Capsule;
 use crate::skeleton::{Joint, Side, Vec3};
 
 /// A section of the trunk or the head, in metres: its height above the hips, its half width, its
@@ -144,22 +145,17 @@ pub fn tubes(person: &Person) -> Vec<Vec<Ring>> {
 }
 
 /// A bar with round ends, such as a robot's link.
-pub struct Rod {
-    pub ends: [Vec3; 2],
-    pub radius: f64,
-}
-
-impl Rod {
-    pub(super) fn tube(&self) -> Vec<Ring> {
-        let along = (self.ends[1] - self.ends[0]).try_normalize(1e-9).unwrap_or(Vec3::z());
-        let wide = along.cross(&Vec3::y()).try_normalize(1e-3).unwrap_or(Vec3::x());
-        let ring = |(end, degrees): (usize, f64)| {
-            let (beyond, width) = degrees.to_radians().sin_cos();
-            Ring {
-                centre: self.ends[end] + along * beyond * self.radius,
-                axes: [wide, along.cross(&wide)].map(|axis| axis * width * self.radius),
-            }
-        };
-        [(0, -90.0), (0, -45.0), (0, 0.0), (1, 0.0), (1, 45.0), (1, 90.0)].map(ring).into()
-    }
+pub(super) fn rod(&Capsule { start, end, radius }: &Capsule) -> Vec<Ring> {
+    let along = (end - start).try_normalize(1e-9).unwrap_or(Vec3::z());
+    let wide = along.cross(&Vec3::y()).try_normalize(1e-3).unwrap_or(Vec3::x());
+    let ring = |(tip, degrees): (Vec3, f64)| {
+        let (beyond, width) = degrees.to_radians().sin_cos();
+        Ring {
+            centre: tip + along * beyond * radius,
+            axes: [wide, along.cross(&wide)].map(|axis| axis * width * radius),
+        }
+    };
+    [(start, -90.0), (start, -45.0), (start, 0.0), (end, 0.0), (end, 45.0), (end, 90.0)]
+        .map(ring)
+        .into()
 }

@@ -15,12 +15,12 @@ mod visitor;
 use anyhow::Result;
 use nalgebra::{Isometry3, Rotation3};
 
-pub use self::body::Rod;
 pub use self::person::{Arm, Leg, Person};
 pub use self::room::{Block, Room};
 pub use self::script::performer;
 pub use self::visitor::{Cue, Visitor};
 use crate::depth::{Camera, DepthFrame};
+use crate::robot::Capsule;
 use crate::sensor::{DepthSource, DepthTable, Optics, Reading};
 use crate::skeleton::{Joint, Landmark, Skeleton, Vec3};
 
@@ -88,9 +88,9 @@ impl Scene {
     }
 
     /// The same, with things that move besides the people.
-    pub fn render_with(&mut self, index: u64, people: &[Person], rods: &[Rod]) -> DepthFrame {
+    pub fn render_with(&mut self, index: u64, people: &[Person], rods: &[Capsule]) -> DepthFrame {
         self.nearness.copy_from_slice(&self.empty_room);
-        for tube in people.iter().flat_map(body::tubes).chain(rods.iter().map(Rod::tube)) {
+        for tube in people.iter().flat_map(body::tubes).chain(rods.iter().map(body::rod)) {
             raster::draw(&tube, &self.camera_from_room, &CAMERA, &mut self.nearness);
         }
         let millimetres = self.measure(index);
