@@ -33,7 +33,8 @@ pub use cli::main;
 pub mod bench {
     pub use crate::handover::bench::{handover_planner, handover_sampler};
     pub use crate::recording::bench::{export_recording, replay_recording, write_recording};
-    pub use crate::runtime::bench::{Figures, LiveRun, Soak, measure_recorded, resident_megabytes};
+    pub use crate::runtime::bench::{
+        Figures, LiveRun, Soak, measure_recorded, resident_megabytes, skeleton_to_packet,
+    };
     pub use crate::sim::bench::tracker_frames;
-    pub use crate::sim::control_bench::skeleton_to_packet;
 }

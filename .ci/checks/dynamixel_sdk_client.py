@@ -30,6 +30,8 @@ FACTORY = [
 ANGLE_LIMIT_ERROR, RANGE_ERROR, OVERLOAD_ERROR = 2, 8, 32
 # 0.111 rpm, with 1024 positions in 300 degrees.
 POSITIONS_A_SECOND_PER_SPEED_UNIT = 0.111 * 6 * 1024 / 300
+# Positions by which a forearm's weight and friction keep an elbow from its goal: 1.2 degrees.
+SAG = 4
 LEFT_ELBOW, RIGHT_ELBOW, NOBODY = 3, 15, 99
 
 
@@ -56,7 +58,11 @@ class Client:
         require(bits == error, f"writing {value} at {address} gave error {bits}, not {error}")
 
     def wait_for(self, servo: int, value: int) -> None:
-        wait_until(lambda: self.read(servo, POSITION) == value, f"servo {servo} to reach {value}")
+        def has_settled() -> bool:
+            is_near = abs(self.read(servo, POSITION) - value) <= SAG
+            return is_near and self.read(servo, MOVING, 1) == 0
+
+        wait_until(has_settled, f"servo {servo} to come to rest at {value}")
 
 
 def pings_and_reads(client: Client, servos: Servos) -> None:
@@ -79,9 +85,8 @@ def moves_at_the_given_speed(client: Client) -> None:
     client.write(LEFT_ELBOW, GOAL, goal)
     client.wait_for(LEFT_ELBOW, goal)
     took = time.monotonic() - began
-    least = (distance - 1) / (speed * POSITIONS_A_SECOND_PER_SPEED_UNIT)
+    least = (distance - SAG) / (speed * POSITIONS_A_SECOND_PER_SPEED_UNIT)
     require(took >= least, f"the move took {took:.2f} s, and cannot take under {least:.2f} s")
-    require(client.read(LEFT_ELBOW, MOVING, 1) == 0, "it arrived, but says that it is moving")
     print(f"{distance} units at speed {speed} took {took:.2f} s; the manual gives {least:.2f} s")
 
 
@@ -114,6 +119,8 @@ def sees_errors(client: Client, servos: Servos) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serve(Path(sys.argv[1]), Path(folder)) as servos:
         client = Client(servos.path)
+        # The limp arms first sink to their stops, in well under a second of the servos' own time.
+        time.sleep(2)
         pings_and_reads(client, servos)
         moves_at_the_given_speed(client)
         sync_writes(client, servos)

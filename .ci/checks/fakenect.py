@@ -128,9 +128,20 @@ def each_failure_to_open_gives_its_own_next_step(folder: Path) -> None:
         run.require(advice in run.stderr() and "--demo" in run.stderr(), f"no {advice!r}")
 
 
+def a_kinect_that_never_sends_is_explained_by_the_librarys_log(folder: Path) -> None:
+    library = folder.parent / "faulty.so"
+    command: list[str | Path] = ["env", "FAULT=mute", BINARY, "doctor", "--freenect", library]
+    with replay(write_dump(folder, 1), folder, *command, "--device", "sim") as run:
+        run.wait_for_exit(1)
+        for phrase in (SILENT, "libfreenect says: Isochronous transfer error", "0.5.7"):
+            run.require(phrase in run.stdout(), f"no {phrase!r}")
+        run.require("LED" not in run.stdout(), "the harmless line is quoted")
+
+
 CASES: list[Callable[[Path], None]] = [
     an_unplugged_kinect_is_told_once_and_used_again,
     a_stall_is_told_once_and_got_over,
+    a_kinect_that_never_sends_is_explained_by_the_librarys_log,
     a_library_that_hangs_does_not_keep_the_robot_from_parking,
     signals_and_a_silence_that_only_reopening_ends_lose_no_frame,
     a_units_own_constants_are_used_if_they_are_sane,

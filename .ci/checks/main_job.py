@@ -86,6 +86,7 @@ def perform(binary: Path, dump: Path, folder: Path) -> tuple[list[dict[str, str]
             run.require(run.stdout().splitlines() == MESSAGES, "the messages are not these four")
             print(run.stdout() + run.stderr()[run.stderr().index("task ") :], end="")
         require(servos.limp() == set(sample_positions()), "torque was left on")
+        run.require("(id " not in run.stderr(), "a sound servo was blamed")
     return read_log(log), began, ended
 
 

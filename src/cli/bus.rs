@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressStyle;
 
 use super::output;
 use crate::config::{Calibration, Config};
@@ -46,12 +46,14 @@ pub fn open_with(device: &Device, config: &Config, sim: Option<&SimBus>) -> Resu
             Err(_) => SimBus::new([], Clock::real()),
         };
     let simulated = || sim.cloned().unwrap_or_else(made_up).transport();
-    device.open(config.general.baud.unwrap_or(DEFAULT_BAUD), simulated)
+    let baud = config.general.baud.unwrap_or(DEFAULT_BAUD);
+    log::debug!("opening the bus {device} at {baud} baud");
+    device.open(baud, simulated)
 }
 
 /// Tries every id, with a progress bar, for as long as `go_on` says so.
 pub fn scan(bus: &mut Bus, mut go_on: impl FnMut() -> bool) -> Result<BTreeMap<ServoId, Presence>> {
-    let bar = ProgressBar::no_length().with_style(
+    let bar = output::progress(
         ProgressStyle::with_template("{prefix} [{bar:30}] {msg}")?.progress_chars("=> "),
     );
     let mut rate = None;

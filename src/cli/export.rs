@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressFinish, ProgressStyle};
 
 use super::output;
 use super::replay::open_recording;
@@ -39,9 +39,8 @@ pub fn run(args: Args) -> Result<()> {
 
     output::note(format_args!("Exporting {} to {name}", args.recording.display()));
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")?;
-    let bar = ProgressBar::new(recording.length())
-        .with_style(style)
-        .with_finish(ProgressFinish::AndClear);
+    let bar = output::progress(style).with_finish(ProgressFinish::AndClear);
+    bar.set_length(recording.length());
     export(&recording, &folder, move |position| bar.set_position(position))?;
     output::note(format_args!("Wrote {}", EXPORTED_FILES.join(", ")));
     Ok(())

@@ -52,6 +52,9 @@ impl FileArgs {
             _ => read_calibration(&calibration_path, config.as_ref().ok()).map(Some),
         };
         let (config, calibration) = Problems::both(config, calibration)?;
+        log::debug!("configuration: {}", config.document.name());
+        let lack = if calibration.is_some() { "" } else { ", which does not exist" };
+        log::debug!("calibration: {}{lack}", calibration_path.display());
         let calibration_was_named = self.calibration.is_some();
         let config_folder = config_path.map(|path| path.with_file_name("")).unwrap_or_default();
         Ok(Files { config, config_folder, calibration, calibration_path, calibration_was_named })

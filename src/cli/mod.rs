@@ -22,6 +22,7 @@ mod replay;
 mod run;
 mod servos;
 mod track;
+mod verbose;
 mod window;
 
 use std::process::ExitCode;
@@ -43,6 +44,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 struct Cli {
     #[command(flatten)]
     run: run::Args,
+    #[command(flatten)]
+    verbose: verbose::VerboseArgs,
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -66,6 +69,7 @@ enum Command {
 }
 
 fn dispatch(cli: Cli) -> Result<()> {
+    cli.verbose.start_logging()?;
     match cli.command {
         None => run::run(cli.run),
         Some(Command::Angles(args)) => angles::run(args),
@@ -86,7 +90,10 @@ fn dispatch(cli: Cli) -> Result<()> {
 
 /// Exits 0 on success, 1 on failure and 2 on misuse.
 pub fn main() -> ExitCode {
-    window::exit(match dispatch(Cli::parse()) {
+    let args = verbose::after_command(std::env::args_os().collect(), &Cli::command());
+    let outcome = dispatch(Cli::parse_from(args));
+    log::logger().flush();
+    window::exit(match outcome {
         Ok(()) => 0,
         Err(error) if output::is_closed_pipe(&error) => 0,
         Err(error) => {

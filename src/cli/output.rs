@@ -2,8 +2,23 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::sync::LazyLock;
+
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::text::{Problems, plain};
+
+/// Whatever is redrawn in place at the bottom of the terminal.
+static PROGRESS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// A progress bar or a status line, which the log does not cut through.
+pub fn progress(style: ProgressStyle) -> ProgressBar {
+    PROGRESS.add(ProgressBar::no_length().with_style(style))
+}
+
+pub fn above_progress(print: impl FnOnce()) {
+    PROGRESS.suspend(print);
+}
 
 /// Prints a line on stdout. A reader that has gone must not stop the robot, so failure is ignored.
 pub fn say(line: impl Display) {

@@ -21,6 +21,8 @@ pub struct Body {
     pub hip_width: f64,
     pub thigh: f64,
     pub shin: f64,
+    /// The gap that goals keep between two parts, for servos that sag and trail.
+    pub collision_margin: f64,
 }
 
 impl Body {
@@ -39,6 +41,7 @@ impl Body {
             hip_width: size("hipWidth", 0.09),
             thigh: size("thigh", 0.17),
             shin: size("shin", 0.17),
+            collision_margin: size("collisionMargin", 0.018),
         };
         let needed = body.trunk_width + 2.0 * body.limb_radius;
         if body.shoulder_width <= needed {

@@ -5,7 +5,7 @@ use std::io;
 use std::time::Duration;
 
 use super::Transport;
-use super::packet::{self, Decoder, Packet};
+use super::packet::{self, Decoder, Hex, Packet};
 use super::patience::Patience;
 use super::registers::{self, Block};
 use crate::servo::ServoId;
@@ -16,6 +16,10 @@ const ATTEMPTS: u32 = 8;
 const SPOILED_REPLY: usize = 5;
 /// The longest that a servo can be set to wait before it replies.
 const RETURN_DELAY: Duration = Duration::from_micros(510);
+/// An adapter may put a request on the wire late, and its reply with it. The wire is left alone for
+/// as long as recent replies took, within these bounds. What takes longer is the way back to us.
+const LEAST_LEEWAY: Duration = Duration::from_millis(2);
+const MOST_LEEWAY: Duration = Duration::from_millis(8);
 /// How many requests are remembered, to recognise their echoes and late replies: a scan's pass.
 const REMEMBERED: usize = 256;
 
@@ -66,6 +70,8 @@ struct Sent {
 }
 
 struct Awaited {
+    /// Until then, the reply may be on the wire.
+    passed_at: Duration,
     deadline: Duration,
     unexplained_before: usize,
 }
@@ -77,6 +83,8 @@ pub struct Bus {
     /// Requests with no reply yet, oldest first. If one is awaited, it is the last.
     unanswered: VecDeque<Sent>,
     awaited: Option<Awaited>,
+    /// The awaited reply, from its arrival until it is collected.
+    reply: Option<Packet>,
     last_answered: Option<Packet>,
     heard: BTreeSet<ServoId>,
     wire_free_at: Duration,
@@ -91,6 +99,7 @@ impl Bus {
             patience: Patience::default(),
             unanswered: VecDeque::with_capacity(REMEMBERED),
             awaited: None,
+            reply: None,
             last_answered: None,
             heard: BTreeSet::new(),
             wire_free_at: Duration::ZERO,
@@ -121,7 +130,7 @@ impl Bus {
     }
 
     pub fn reopen(&mut self) -> io::Result<()> {
-        self.awaited = None;
+        (self.awaited, self.reply) = (None, None);
         self.unanswered.clear();
         self.transport.reopen()
     }
@@ -129,6 +138,18 @@ impl Bus {
     /// How long until all that was sent, and the reply that it calls for, has crossed the wire.
     pub fn backlog(&self) -> Duration {
         self.wire_free_at.saturating_sub(self.now())
+    }
+
+    /// Whether a reply may be on the wire. A packet that is sent meanwhile waits for it to pass.
+    pub fn is_reply_pending(&self) -> bool {
+        self.awaited.as_ref().is_some_and(|awaited| self.now() < awaited.passed_at)
+    }
+
+    /// How long a read of that block would keep the bus, if it began now.
+    pub fn round_trip<B: Block>(&self) -> Duration {
+        let request = B::request(ServoId::FACTORY);
+        let on_wire = request.time_on_wire(self.transport.baud()) + self.reply_time(&request);
+        self.backlog() + on_wire + self.stats.latency.unwrap_or_default().max(self.leeway())
     }
 
     /// The time allowed to a reply on the given attempt, counted from 0.
@@ -141,7 +162,8 @@ impl Bus {
         &self.heard
     }
 
-    /// Writes RAM registers of several servos. No servo replies, so this never waits.
+    /// Writes RAM registers of several servos. No servo replies, so this waits only if
+    /// [`Self::is_reply_pending`].
     pub fn sync_write<const N: usize>(
         &mut self,
         address: u8,
@@ -196,15 +218,16 @@ impl Bus {
     /// Sends a request without waiting; [`Self::collect`] fetches the reply.
     pub fn ask(&mut self, request: Packet, allowed: Duration) -> Result<(), BusError> {
         // Whatever has arrived by now is older than this request, and must not pass for its reply.
-        self.awaited = None;
+        self.abandon_request()?;
         self.take_in(Duration::ZERO)?;
         self.send(&request)?;
-        self.wire_free_at += RETURN_DELAY + self.wire_time(packet::OVERHEAD + data_asked(&request));
+        self.wire_free_at += self.reply_time(&request);
         if self.unanswered.len() == REMEMBERED {
             self.unanswered.pop_front();
         }
         self.unanswered.push_back(Sent { request, due: self.wire_free_at, echoed: false });
         self.awaited = Some(Awaited {
+            passed_at: self.wire_free_at + self.leeway(),
             deadline: self.wire_free_at + allowed,
             unexplained_before: self.decoder.unexplained(),
         });
@@ -214,12 +237,16 @@ impl Bus {
 
     /// Looks for the awaited reply, for at most `wait`.
     pub fn collect(&mut self, wait: Duration) -> Result<Progress, BusError> {
-        let Some(Awaited { deadline, unexplained_before }) = self.awaited else {
-            return Ok(Progress::Failed(Silence::Absent));
+        let Some(Awaited { deadline, unexplained_before, .. }) = self.awaited else {
+            return Ok(self
+                .reply
+                .take()
+                .map_or(Progress::Failed(Silence::Absent), Progress::Replied));
         };
         // The clock is read first: if this thread is held up, the reply still gets its last look.
         let left = deadline.saturating_sub(self.now());
-        if let Some(reply) = self.take_in(wait.min(left))? {
+        self.take_in(wait.min(left))?;
+        if let Some(reply) = self.reply.take() {
             return Ok(Progress::Replied(reply));
         }
         if !left.is_zero() {
@@ -227,9 +254,11 @@ impl Bus {
         }
         self.awaited = None;
         if self.decoder.unexplained() >= unexplained_before + SPOILED_REPLY {
+            log::trace!("the reply is garbled");
             self.stats.garbled += 1;
             Ok(Progress::Failed(Silence::Garbled))
         } else {
+            log::trace!("no reply");
             self.stats.lost += 1;
             Ok(Progress::Failed(Silence::Absent))
         }
@@ -237,7 +266,7 @@ impl Bus {
 
     /// Lets time pass, taking note of late replies.
     pub fn pause(&mut self, time: Duration) -> Result<(), BusError> {
-        self.awaited = None;
+        self.abandon_request()?;
         let end = self.now() + time;
         while let Some(left) = end.checked_sub(self.now()).filter(|left| !left.is_zero()) {
             self.take_in(left)?;
@@ -245,24 +274,45 @@ impl Bus {
         Ok(())
     }
 
-    fn send(&mut self, packet: &Packet) -> Result<(), BusError> {
-        self.wire_free_at =
-            self.wire_free_at.max(self.now()) + self.wire_time(packet.bytes().len());
-        self.transport.send(packet.bytes()).map_err(|cause| self.link_error(cause))
+    fn abandon_request(&mut self) -> Result<(), BusError> {
+        self.let_reply_pass()?;
+        (self.awaited, self.reply) = (None, None);
+        Ok(())
     }
 
-    /// Decodes what has arrived, and returns the awaited reply if that is among it.
-    fn take_in(&mut self, wait: Duration) -> Result<Option<Packet>, BusError> {
+    /// The wire is half duplex: a packet that is sent over a reply destroys both.
+    fn let_reply_pass(&mut self) -> Result<(), BusError> {
+        while let Some(Awaited { passed_at, .. }) = self.awaited
+            && let Some(left) = passed_at.checked_sub(self.now()).filter(|left| !left.is_zero())
+        {
+            self.take_in(left)?;
+        }
+        Ok(())
+    }
+
+    fn send(&mut self, packet: &Packet) -> Result<(), BusError> {
+        self.let_reply_pass()?;
+        self.transport.send(packet.bytes()).map_err(|cause| self.link_error(cause))?;
+        self.wire_free_at =
+            self.wire_free_at.max(self.now()) + packet.time_on_wire(self.transport.baud());
+        log::trace!("sent     {}", Hex(packet.bytes()));
+        Ok(())
+    }
+
+    /// Decodes what has arrived, and keeps the awaited reply if that is among it.
+    fn take_in(&mut self, wait: Duration) -> Result<(), BusError> {
         let mut buffer = [0; 4096];
         let count = self.transport.receive(&mut buffer, wait).map_err(|e| self.link_error(e))?;
+        if count > 0 {
+            log::trace!("received {}", Hex(&buffer[..count]));
+        }
         self.decoder.push(&buffer[..count]);
-        let mut reply = None;
         while let Some(packet) = self.decoder.next_packet() {
             if !self.strip_echo(&packet) && self.match_reply(&packet) {
-                reply = Some(packet);
+                self.reply = Some(packet);
             }
         }
-        Ok(reply)
+        Ok(())
     }
 
     fn strip_echo(&mut self, packet: &Packet) -> bool {
@@ -307,9 +357,13 @@ impl Bus {
         false
     }
 
-    fn wire_time(&self, bytes: usize) -> Duration {
-        // A start and a stop bit come with each byte.
-        Duration::from_secs(10 * bytes as u64) / self.transport.baud().max(1)
+    fn reply_time(&self, request: &Packet) -> Duration {
+        let bytes = packet::OVERHEAD + data_asked(request);
+        RETURN_DELAY + packet::time_on_wire(bytes, self.transport.baud())
+    }
+
+    fn leeway(&self) -> Duration {
+        (self.patience.slowest() * 2).clamp(LEAST_LEEWAY, MOST_LEEWAY)
     }
 
     fn link_error(&self, cause: io::Error) -> BusError {

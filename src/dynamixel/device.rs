@@ -37,7 +37,9 @@ impl Device {
             [only] => Ok(Self::Serial(only.clone())),
             [] => bail!(
                 "no USB serial adapter for the robot was found\n  \
-                 Plug it in, or name the bus with --device. To try without a robot, use --demo or --no-robot."
+                 Plug it in, or name the bus with --device. To try without a robot, use --demo or --no-robot.\n  \
+                 If it is plugged in: on Ubuntu, brltty takes FT232R and CH340 adapters for braille displays. \
+                 Unless you use one, run `sudo apt remove brltty` and plug the adapter in again."
             ),
             several => {
                 let names: Vec<_> = several.iter().map(|path| path.display().to_string()).collect();
@@ -119,7 +121,8 @@ mod tests {
     #[test]
     fn an_adapter_is_taken_only_if_it_is_the_only_one() {
         assert_eq!(Device::only_adapter(&["a".into()]).unwrap(), Device::Serial("a".into()));
-        assert!(Device::only_adapter(&[]).unwrap_err().to_string().contains("--demo"));
+        let none = Device::only_adapter(&[]).unwrap_err().to_string();
+        assert!(none.contains("--demo") && none.contains("brltty"));
         let several = Device::only_adapter(&["a".into(), "b".into()]).unwrap_err();
         assert!(several.to_string().contains("a, b"));
     }

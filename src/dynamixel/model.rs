@@ -10,37 +10,91 @@ pub struct Model {
     pub number: u16,
     pub positions: u16,
     pub degrees: u16,
-    /// The low end of the supply that the manual asks for.
-    pub least_volts: f32,
+    pub rating: Rating,
+    pub motor: MotorCurve,
     rpm_per_speed_unit: f64,
 }
 
+/// The supply and the temperature that the manual allows. A servo's own alarms may allow far more.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rating {
+    pub least_volts: f32,
+    pub most_volts: f32,
+    pub most_celsius: u8,
+}
+
+/// The manual's figures at one voltage. Both are in proportion to it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MotorCurve {
+    pub volts: f64,
+    /// In N·m.
+    pub stall_torque: f64,
+    no_load_rpm: f64,
+}
+
+impl MotorCurve {
+    /// In radians a second.
+    pub fn no_load_speed(self) -> f64 {
+        self.no_load_rpm * TAU / 60.0
+    }
+}
+
+const fn rated(least_volts: f32, most_volts: f32, most_celsius: u8) -> Rating {
+    Rating { least_volts, most_volts, most_celsius }
+}
+
+const fn curve(volts: f64, stall_torque: f64, no_load_rpm: f64) -> MotorCurve {
+    MotorCurve { volts, stall_torque, no_load_rpm }
+}
+
 impl Model {
-    pub const RX_28: Self = Self::with_potentiometer("RX-28", 28, 12.0);
-    pub const MX_28: Self = Self::with_encoder("MX-28", 29);
+    pub const RX_28: Self =
+        Self::with_potentiometer("RX-28", 28, rated(12.0, 18.5, 80), curve(18.5, 3.7, 85.0));
+    pub const MX_28: Self = Self::with_encoder("MX-28", 29, curve(12.0, 2.5, 55.0));
     pub const ALL: [Self; 7] = [
         Self::RX_28,
-        Self::with_potentiometer("RX-24F", 24, 9.0),
-        Self::with_potentiometer("RX-64", 64, 12.0),
-        Self::with_potentiometer("AX-12A", 12, 9.0),
-        Self::with_potentiometer("AX-18A", 18, 9.0),
+        Self::with_potentiometer("RX-24F", 24, rated(9.0, 12.0, 80), curve(12.0, 2.6, 126.0)),
+        Self::with_potentiometer("RX-64", 64, rated(12.0, 18.5, 80), curve(18.5, 5.3, 64.0)),
+        Self::with_potentiometer("AX-12A", 12, rated(9.0, 12.0, 70), curve(12.0, 1.5, 59.0)),
+        Self::with_potentiometer("AX-18A", 18, rated(9.0, 12.0, 70), curve(12.0, 1.8, 97.0)),
         Self::MX_28,
-        Self::with_encoder("MX-64", 310),
+        Self::with_encoder("MX-64", 310, curve(12.0, 6.0, 63.0)),
     ];
 
-    const fn with_potentiometer(name: &'static str, number: u16, least_volts: f32) -> Self {
-        Self { name, number, positions: 1024, degrees: 300, least_volts, rpm_per_speed_unit: 0.111 }
+    const fn with_potentiometer(
+        name: &'static str,
+        number: u16,
+        rating: Rating,
+        motor: MotorCurve,
+    ) -> Self {
+        Self {
+            name,
+            number,
+            positions: 1024,
+            degrees: 300,
+            rating,
+            motor,
+            rpm_per_speed_unit: 0.111,
+        }
     }
 
-    const fn with_encoder(name: &'static str, number: u16) -> Self {
+    const fn with_encoder(name: &'static str, number: u16, motor: MotorCurve) -> Self {
+        let rating = rated(10.0, 14.8, 80);
         Self {
             name,
             number,
             positions: 4096,
             degrees: 360,
-            least_volts: 10.0,
+            rating,
+            motor,
             rpm_per_speed_unit: 0.114,
         }
+    }
+
+    /// Whether it reads round the whole turn, from its highest position straight on to 0. It never
+    /// drives across that seam. The other models have a dead zone there.
+    pub fn has_seam(self) -> bool {
+        self.degrees == 360
     }
 
     pub fn from_number(number: u16) -> Option<Self> {

@@ -1,6 +1,7 @@
 //! The bytes on the wire. Instructions and replies share one frame: `FF FF id len code params sum`.
 
 use std::fmt;
+use std::time::Duration;
 
 use crate::servo::ServoId;
 
@@ -72,6 +73,10 @@ impl Packet {
         &self.0[..usize::from(self.0[3]) + 4]
     }
 
+    pub fn time_on_wire(&self, baud: u32) -> Duration {
+        time_on_wire(self.bytes().len(), baud)
+    }
+
     /// `None` for a broadcast.
     pub fn id(&self) -> Option<ServoId> {
         ServoId::new(self.0[2])
@@ -94,6 +99,21 @@ impl Packet {
 impl fmt::Debug for Packet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:02X?}", self.bytes())
+    }
+}
+
+/// A start and a stop bit come with each byte.
+pub fn time_on_wire(bytes: usize, baud: u32) -> Duration {
+    Duration::from_secs(10 * bytes as u64) / baud.max(1)
+}
+
+/// The bytes in hexadecimal, with spaces between.
+pub struct Hex<'a>(pub &'a [u8]);
+
+impl fmt::Display for Hex<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let gaps = std::iter::once("").chain(std::iter::repeat(" "));
+        gaps.zip(self.0).try_for_each(|(gap, byte)| write!(f, "{gap}{byte:02X}"))
     }
 }
 

@@ -17,6 +17,10 @@ impl Patience {
         self.slowest = round_trip.max(self.slowest.mul_f64(0.9));
     }
 
+    pub fn slowest(&self) -> Duration {
+        self.slowest
+    }
+
     /// The time allowed to the given attempt, counted from 0. The first few are alike, since a lost
     /// packet is likelier than a stall.
     pub fn allow(&self, attempt: u32) -> Duration {

@@ -12,6 +12,8 @@ pub const RETURN_DELAY: u8 = 5;
 pub const LOWER_LIMIT: u8 = 6;
 pub const UPPER_LIMIT: u8 = 8;
 pub const TEMPERATURE_LIMIT: u8 = 11;
+pub const LEAST_VOLTAGE: u8 = 12;
+pub const MOST_VOLTAGE: u8 = 13;
 pub const MAX_TORQUE: u8 = 14;
 pub const STATUS_RETURN_LEVEL: u8 = 16;
 pub const ALARM_LED: u8 = 17;
@@ -28,6 +30,8 @@ pub const LOAD: u8 = 40;
 pub const VOLTAGE: u8 = 42;
 pub const TEMPERATURE: u8 = 43;
 pub const MOVING: u8 = 46;
+/// On an MX-64. While it is 1, the servo ignores its goals.
+pub const TORQUE_CONTROL: u8 = 70;
 
 /// The value of the torque registers that stands for all of a servo's torque.
 pub const FULL_TORQUE: u16 = 1023;
@@ -107,6 +111,8 @@ pub struct Reading {
     pub led_on: bool,
     /// The servo has zeroed its torque limit, after an overload or overheating.
     pub tripped: bool,
+    /// The share of the full torque that the servo may use.
+    pub torque_limit: f32,
     /// A share of the full torque, from -1 to 1; positive towards larger values.
     pub load: f32,
     pub volts: f32,
@@ -130,6 +136,7 @@ impl Block for Reading {
             torque_on: byte(TORQUE_ENABLE) != 0,
             led_on: byte(LED) != 0,
             tripped: word(TORQUE_LIMIT) == 0,
+            torque_limit: f32::from(word(TORQUE_LIMIT)) / f32::from(FULL_TORQUE),
             load: if word(LOAD) & 1024 == 0 { load } else { -load },
             volts: f32::from(byte(VOLTAGE)) / 10.0,
             celsius: byte(TEMPERATURE),

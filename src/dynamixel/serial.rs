@@ -120,7 +120,8 @@ fn explain(path: &Path, error: &serialport::Error) -> anyhow::Error {
     match error.kind() {
         ErrorKind::Io(io::ErrorKind::NotFound) => anyhow!(
             "the serial port {path} does not exist\n  \
-             Plug the adapter in, or name another with --device. To try without a robot, use --demo or --no-robot."
+             Plug the adapter in, or name another with --device. To try without a robot, use --demo or --no-robot.\n  \
+             If it is plugged in, brltty may have taken it: see `sudo dmesg | grep brltty`."
         ),
         ErrorKind::Io(io::ErrorKind::PermissionDenied) => anyhow!(
             "permission denied for the serial port {path}\n  \

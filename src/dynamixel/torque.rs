@@ -7,11 +7,11 @@ use crate::servo::{MotorValue, ServoId};
 /// Writes have no acknowledgement, so they are checked by reading, and repeated this often.
 const TRIES: usize = 6;
 /// The speed of a servo that has just been given torque, in radians a second.
-pub const GENTLE: f64 = 0.5;
+const GENTLE: f64 = 0.5;
 /// Two readings of a joint this close together are a position, not the noise of the dead zone.
 const AGREEING_DEGREES: f64 = 5.0;
 /// Noise passes for a position about once in 2,500 attempts; with one reading fewer, once in 80.
-const AGREEING_READINGS: u32 = 4;
+pub const AGREEING_READINGS: u32 = 4;
 
 /// Where one servo is to go, and how fast.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,17 +40,17 @@ pub fn send(bus: &mut Bus, targets: impl IntoIterator<Item = Target>) -> Result<
     bus.sync_write(GOAL, targets.into_iter().map(row))
 }
 
-/// Replaces stale goals. The speed goes first, because writing a goal may itself turn torque on.
-pub fn prepare(bus: &mut Bus, targets: &[Target]) -> Result<(), BusError> {
-    bus.sync_write(SPEED, targets.iter().map(|t| (t.id, t.speed.get().to_le_bytes())))?;
-    send(bus, targets.iter().copied())
+/// A low speed goes before a servo's first goal, because writing a goal may itself turn torque on.
+pub fn write_speeds(bus: &mut Bus, targets: &[Target]) -> Result<(), BusError> {
+    bus.sync_write(SPEED, targets.iter().map(|t| (t.id, t.speed.get().to_le_bytes())))
 }
 
 /// Turns torque on, each servo only once its target has been read back. Returns those that failed.
 pub fn hold(bus: &mut Bus, targets: &[Target]) -> Result<Vec<ServoId>, BusError> {
     let mut left = targets.to_vec();
     for _ in 0..TRIES {
-        prepare(bus, &left)?;
+        write_speeds(bus, &left)?;
+        send(bus, left.iter().copied())?;
         let mut failed = Vec::new();
         for target in left {
             if target.is_set_in(&bus.read(target.id)?) {

@@ -52,9 +52,11 @@ fn drive(script: &[u8]) {
         && driver.torque_on().is_ok()
     {
         for _ in 0..FRAMES {
+            ids().for_each(|id| _ = driver.feedback(id));
             driver.send(ids().map(|id| Goal { id, value: MotorValue(900), speed: 1.0 }));
             sim.wait(FRAME);
-            assert!(driver.poll().iter().all(|event| !event.to_string().is_empty()));
+            driver.poll();
+            assert!(driver.take_events().iter().all(|event| !event.to_string().is_empty()));
             driver.rearm();
         }
         let _ = driver.halt().and_then(|()| driver.torque_off());

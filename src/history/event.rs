@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::HandoverEvent;
+use super::{HandoverEvent, headline};
 use crate::robot::driver;
 use crate::skeleton::UserId;
 
@@ -15,6 +15,10 @@ pub enum Event {
     UserLeft(UserId),
     Handover(HandoverEvent),
     Frozen(bool),
+    /// The run has reached its end while the robot is frozen.
+    FinishedWhileFrozen,
+    /// A servo needs its arm lowered, which only the operator can allow.
+    AilingWhileFrozen,
     Mirrored(bool),
     SensorLost(String),
     SensorBack,
@@ -50,9 +54,12 @@ impl Event {
             | Event::UserLeft(_) => Level::Message,
             Event::Handover(event) if event.is_warning() => Level::Warning,
             Event::Handover(_) => Level::Message,
-            Event::SensorLost(_) | Event::Recorder(_) | Event::NoWindow(_) | Event::Halted => {
-                Level::Warning
-            }
+            Event::SensorLost(_)
+            | Event::Recorder(_)
+            | Event::NoWindow(_)
+            | Event::FinishedWhileFrozen
+            | Event::AilingWhileFrozen
+            | Event::Halted => Level::Warning,
             Event::Servos(event) if event.is_warning() => Level::Warning,
             _ => Level::Note,
         }
@@ -70,11 +77,20 @@ impl fmt::Display for Event {
             Event::Handover(event) => return event.fmt(formatter),
             Event::Frozen(true) => "Frozen. Space resumes",
             Event::Frozen(false) => "Resumed",
+            Event::FinishedWhileFrozen => {
+                "the run is over, but the robot is frozen, so it keeps holding. Space, q or Ctrl-C \
+                 parks it"
+            }
+            Event::AilingWhileFrozen => {
+                "the robot is frozen, so it cannot lower its arm to spare that servo. Press Space \
+                 or q now, or support the arms and switch the robot off"
+            }
             Event::Mirrored(true) => "Mirror on",
             Event::Mirrored(false) => "Mirror off",
             Event::SensorLost(reason) => {
                 let advice = "The robot holds still until it returns: check its cable and supply";
-                return write!(formatter, "{reason}. {advice}");
+                let (headline, details) = reason.split_at(headline(reason).len());
+                return write!(formatter, "{headline}. {advice}{details}");
             }
             Event::SensorBack => "The Kinect is back",
             Event::Recorder(trouble) => trouble,

@@ -11,11 +11,17 @@ use crate::skeleton::UserId;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     ToggleFreeze,
+    /// Never resumes.
+    Freeze,
     ToggleMirror,
-    /// Gives torque back to the servos that an overload or heat has shut down.
+    /// Gives torque back to the servos that have shut down, and lets stalled joints try again.
     Rearm,
-    /// Parks, then ends the run.
+    /// The operator's: parks, even if frozen, then ends the run.
     Quit,
+    /// The run has reached its end. It parks, but if frozen only when the operator resumes or quits.
+    Finish,
+    /// The run cannot go on. It parks, or if frozen ends with the servos holding.
+    Abort,
     /// Ends the run at once, with the servos holding where they are.
     Halt,
 }
@@ -61,7 +67,7 @@ impl fmt::Display for Status {
             _ if self.is_bus_lost => "Holding still: the servos cannot be reached",
             _ if self.is_frozen => "Frozen",
             (Phase::Parking, _) => "Parking",
-            (_, Some(fault)) => return write!(formatter, "Holding still: {fault}"),
+            (_, Some(fault)) => return write!(formatter, "Holding still: {}", headline(fault)),
             (Phase::Starting, _) => "Going to the start pose",
             (Phase::HandingOver(instruction), _) => return instruction.fmt(formatter),
             (Phase::NobodyInView, _) => "Step into view",
@@ -74,6 +80,11 @@ impl fmt::Display for Status {
             (Phase::Following { user }, _) => return write!(formatter, "Following user {user}"),
         })
     }
+}
+
+/// A fault's first line. Any others give its details.
+pub fn headline(fault: &str) -> &str {
+    fault.lines().next().unwrap_or_default()
 }
 
 /// Lists are in the order of the robot's motors.
@@ -90,7 +101,7 @@ pub struct Motion {
 
 #[derive(Clone, Debug)]
 pub struct Readings {
-    /// In the order of the robot's motors; `None` for one that is left out. Each step refreshes one.
+    /// In the order of the robot's motors; `None` for one that is left out.
     pub servos: Vec<Option<Reading>>,
     pub bus: BusStats,
 }

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::event::{Event, Level};
 pub use self::handover::{FloorBox, HandoverEvent, HandoverPlan, Instruction, Standpoint};
-pub use self::items::{Command, Motion, Phase, Readings, Status};
+pub use self::items::{Command, Motion, Phase, Readings, Status, headline};
 pub use self::stream::{Reader, Stamped, Stream};
 pub use self::timing::{Lap, Priority, Task, Timings};
 use crate::depth::DepthFrame;

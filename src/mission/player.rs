@@ -9,7 +9,8 @@ const EASING_TIME: f64 = 1.0;
 /// Seconds. A longer pause between two steps counts as this much, so the target never leaps.
 const LONGEST_STEP: f64 = 0.1;
 const SHORTEST_LEG: f64 = 0.01;
-/// Radians. The safety limits may keep a motor this far from a pose that nearly touches.
+/// Radians. The safety limits may keep a motor this far from a pose that nearly touches, besides
+/// what the collision margin takes.
 const NEAR: f64 = 0.15;
 /// Radians from the last pose at which the mission is over.
 const ARRIVED: f64 = 0.001;
@@ -99,7 +100,9 @@ impl Player {
             Stage::Joining { way, spent } => {
                 *spent += elapsed;
                 let late = *spent - way.duration();
-                if late >= 0.0 && present.distance(way.last_pose()) < NEAR {
+                let body = &self.robot.config().body;
+                let near = NEAR + body.collision_margin / (body.forearm / 2.0);
+                if late >= 0.0 && present.distance(way.last_pose()) < near {
                     self.stage = Stage::Playing;
                     self.time += late.min(elapsed) * self.rate;
                 } else if late > PATIENCE {

@@ -72,6 +72,7 @@ impl Rehearsal {
                 torque_on: true,
                 led_on: false,
                 tripped: false,
+                torque_limit: 1.0,
                 load: -0.125,
                 volts: 14.8,
                 celsius: 41,

@@ -4,16 +4,15 @@
 //! keeps the rest, so it slides along the obstacle instead of sticking to it.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::model::Robot;
 use super::pose::{MotorIndex, Pose};
 use super::shape::{Link, Part, Shape};
 use crate::skeleton::Vec3;
 
-/// The gap at which links come to rest, in metres. It absorbs the curvature of a step.
-const MARGIN: f64 = 0.004;
-/// Links that are too close part at this many times their shortfall a second.
-const PARTING_RATE: f64 = 4.0;
+/// Metres. A gap that absorbs the curvature of a step, and is kept even in a tight rest pose.
+const LEAST_MARGIN: f64 = 0.004;
 /// Rounds of projection, for a link that meets several others at once.
 const ROUNDS: usize = 6;
 
@@ -27,14 +26,28 @@ impl fmt::Display for Collision {
     }
 }
 
+/// Two links to keep apart.
+struct Pair {
+    links: (usize, usize),
+    /// The gap at which they come to rest: `collisionMargin`, unless the rest pose leaves less.
+    margin: f64,
+    /// Their gap at the start of the step.
+    gap: f64,
+}
+
+/// What a pair that is near allows in this step.
+struct Bound {
+    gap: f64,
+    /// The least rate at which the gap may change.
+    least_rate: f64,
+    /// Its part of the guard's `slopes`.
+    span: Range<usize>,
+}
+
 pub struct Guard {
     shape: Shape,
-    /// Indices of the links to keep apart.
-    pairs: Vec<(usize, usize)>,
-    /// Each pair's gap at the start of the step.
-    gaps: Vec<f64>,
-    /// For each near pair, the least rate at which its gap may change, and its part of `slopes`.
-    bounds: Vec<(f64, std::ops::Range<usize>)>,
+    pairs: Vec<Pair>,
+    bounds: Vec<Bound>,
     /// Metres of gap for each radian of a motor.
     slopes: Vec<(MotorIndex, f64)>,
 }
@@ -43,59 +56,82 @@ impl Guard {
     pub fn new(robot: &Robot) -> Guard {
         let mut hanging: Pose = robot.motors().iter().map(|_| 0.0).collect();
         robot.limbs().iter().for_each(|limb| limb.hang(&mut hanging));
-        let shape = robot.shape(&hanging);
+        let (shape, at_rest) = (robot.shape(&hanging), robot.shape(robot.rest_pose()));
         let links = shape.links();
-        let pairs: Vec<_> = (0..links.len())
+        let margin = robot.config().body.collision_margin;
+        let pairs = (0..links.len())
             .flat_map(|a| (0..a).map(move |b| (a, b)))
             .filter(|&(a, b)| must_stay_apart(&links[a], &links[b]))
-            .collect();
-        Guard { gaps: vec![0.0; pairs.len()], shape, pairs, bounds: Vec::new(), slopes: Vec::new() }
+            .map(|links| {
+                let margin = margin.min(gap(&at_rest, links).max(LEAST_MARGIN));
+                Pair { links, margin, gap: 0.0 }
+            });
+        Guard { pairs: pairs.collect(), shape, bounds: Vec::new(), slopes: Vec::new() }
+    }
+
+    pub(super) fn with_share_of_margin(mut self, share: f64) -> Guard {
+        self.pairs.iter_mut().for_each(|pair| pair.margin *= share);
+        self
     }
 
     /// The first two parts that overlap in this pose.
     pub fn collision(&mut self, robot: &Robot, pose: &Pose) -> Option<Collision> {
         self.shape.set_pose(robot, pose);
-        let links = self.shape.links();
-        let mut pairs = self.pairs.iter().map(|&(a, b)| (&links[a], &links[b]));
-        let (a, b) = pairs.find(|(a, b)| a.capsule.clearance(&b.capsule) < 0.0)?;
-        Some(Collision(a.part, b.part))
+        self.find(|_, gap| gap < 0.0)
     }
 
     /// Two parts that a move leaves nearer than before, and nearer than the guard lets them rest.
     pub fn crowding(&mut self, robot: &Robot, from: &Pose, to: &Pose) -> Option<Collision> {
-        self.survey(robot, from, |_| 0.0);
+        self.survey(robot, from, |_| true, |_| 0.0);
         self.shape.set_pose(robot, to);
-        let links = self.shape.links();
-        self.pairs.iter().zip(&self.gaps).find_map(|(&(a, b), &before)| {
-            let gap = links[a].capsule.clearance(&links[b].capsule);
-            (gap < MARGIN.min(before - 1e-9)).then_some(Collision(links[a].part, links[b].part))
-        })
+        self.find(|pair, gap| gap < pair.margin.min(pair.gap - 1e-9))
     }
 
-    /// Begins a step from `pose`. `approach` gives the fastest speed at which to close a gap.
-    pub(super) fn survey(&mut self, robot: &Robot, pose: &Pose, approach: impl Fn(f64) -> f64) {
+    /// Begins a step from `pose`, in which only the motors that it `moves` can change a gap.
+    /// `least_rate` gives the rate for a gap that is so much wider than its margin, or narrower.
+    pub(super) fn survey(
+        &mut self,
+        robot: &Robot,
+        pose: &Pose,
+        moves: impl Fn(MotorIndex) -> bool,
+        least_rate: impl Fn(f64) -> f64,
+    ) {
         self.shape.set_pose(robot, pose);
         self.bounds.clear();
         self.slopes.clear();
         let links = self.shape.links();
         let near = robot.config().body.forearm;
-        for (&(a, b), gap) in self.pairs.iter().zip(&mut self.gaps) {
-            let (on_a, on_b) = links[a].capsule.nearest_points(&links[b].capsule);
-            *gap = (on_a - on_b).norm() - links[a].capsule.radius - links[b].capsule.radius;
-            let Some(away) = (on_a - on_b).try_normalize(1e-9).filter(|_| *gap < near) else {
+        for Pair { links: (a, b), margin, gap } in &mut self.pairs {
+            let [first, second] = [*a, *b].map(|link| &links[link].capsule);
+            let gap_at =
+                |(on_a, on_b): (Vec3, Vec3)| (on_a - on_b).norm() - first.radius - second.radius;
+            let nearest = first.nearest_points(second);
+            *gap = gap_at(nearest);
+            if *gap > *margin + near {
                 continue;
-            };
-            let first = self.slopes.len();
-            push_slopes(robot, &links[..=a], on_a, away, &mut self.slopes);
-            push_slopes(robot, &links[..=b], on_b, -away, &mut self.slopes);
-            // Links that already overlap are only kept from going deeper: the model may be wrong
-            // there, and a push would be a move that nobody asked for.
-            let least_rate = match *gap {
-                ..0.0 => 0.0,
-                ..MARGIN => (MARGIN - *gap) * PARTING_RATE,
-                _ => -approach(*gap - MARGIN),
-            };
-            self.bounds.push((least_rate, first..self.slopes.len()));
+            }
+            // A link that lies along another may swing its far end in, while its near end stays put.
+            let ends = [
+                (nearest.0 != first.end).then(|| (first.end, second.nearest_to(first.end))),
+                (nearest.1 != second.end && links[*b].mount.is_some())
+                    .then(|| (first.nearest_to(second.end), second.end)),
+            ];
+            for (on_a, on_b) in ends.into_iter().flatten().chain([nearest]) {
+                let gap = gap_at((on_a, on_b));
+                let Some(away) = (on_a - on_b).try_normalize(1e-9).filter(|_| gap < *margin + near)
+                else {
+                    continue;
+                };
+                let start = self.slopes.len();
+                for (link, point, away) in [(*a, on_a, away), (*b, on_b, -away)] {
+                    let slopes = self.shape.jacobian(robot, link, point, away);
+                    slopes.filter(|&(motor, _)| moves(motor)).for_each(|it| self.slopes.push(it));
+                }
+                // Links that already overlap are only kept from going deeper: the model may be
+                // wrong there, and a push would be a move that nobody asked for.
+                let least_rate = if gap < 0.0 { 0.0 } else { least_rate(gap - *margin) };
+                self.bounds.push(Bound { gap, least_rate, span: start..self.slopes.len() });
+            }
         }
     }
 
@@ -106,7 +142,7 @@ impl Guard {
         const DAMPING: f64 = 1e-5;
         for _ in 0..ROUNDS {
             let mut settled = true;
-            for (least_rate, span) in &self.bounds {
+            for Bound { least_rate, span, .. } in &self.bounds {
                 let slopes = &self.slopes[span.clone()];
                 let rate: f64 =
                     slopes.iter().map(|(motor, slope)| slope * velocities[motor.0]).sum();
@@ -131,14 +167,40 @@ impl Guard {
         }
     }
 
+    /// Where some motors open a gap that others close, slows them all, so that the gap would outlast
+    /// the first kind standing still for `time`.
+    pub(super) fn limit_reliance(&self, velocities: &mut [f64], time: f64) {
+        for Bound { gap, span, .. } in &self.bounds {
+            let slopes = &self.slopes[span.clone()];
+            let (mut opening, mut closing) = (0.0_f64, 0.0);
+            for rate in slopes.iter().map(|(motor, slope)| slope * velocities[motor.0]) {
+                (opening, closing) = (opening + rate.max(0.0), closing - rate.min(0.0));
+            }
+            let (reliance, allowed) =
+                (opening.min(closing), (gap - LEAST_MARGIN).max(LEAST_MARGIN / 2.0) / time);
+            if reliance > allowed {
+                slopes.iter().for_each(|(motor, _)| velocities[motor.0] *= allowed / reliance);
+            }
+        }
+    }
+
     /// Whether the step may end at `pose`: no new overlap, and none made deeper.
     pub(super) fn allows(&mut self, robot: &Robot, pose: &Pose) -> bool {
         self.shape.set_pose(robot, pose);
-        let links = self.shape.links();
-        self.pairs.iter().zip(&self.gaps).all(|(&(a, b), &before)| {
-            links[a].capsule.clearance(&links[b].capsule) >= before.min(0.0)
-        })
+        self.find(|pair, gap| gap < pair.gap.min(0.0)).is_none()
     }
+
+    /// The first pair whose present gap is too small.
+    fn find(&self, is_too_small: impl Fn(&Pair, f64) -> bool) -> Option<Collision> {
+        let pair =
+            self.pairs.iter().find(|pair| is_too_small(pair, gap(&self.shape, pair.links)))?;
+        let part = |link: usize| self.shape.links()[link].part;
+        Some(Collision(part(pair.links.0), part(pair.links.1)))
+    }
+}
+
+fn gap(shape: &Shape, (a, b): (usize, usize)) -> f64 {
+    shape.links()[a].capsule.clearance(&shape.links()[b].capsule)
 }
 
 /// Only arms and legs are guarded, and not against what they are built to touch.
@@ -150,25 +212,4 @@ fn must_stay_apart(link: &Link, other: &Link) -> bool {
         _ => true,
     };
     is_moving_limb(link) && is_obstacle && link.capsule.clearance(&other.capsule) > 0.0
-}
-
-/// How far each motor moves a point of the last link along `direction`, for each radian.
-fn push_slopes(
-    robot: &Robot,
-    links: &[Link],
-    point: Vec3,
-    direction: Vec3,
-    slopes: &mut Vec<(MotorIndex, f64)>,
-) {
-    for link in links.iter().rev() {
-        let Some(mount) = link.mount else { break };
-        let segment = &robot.limbs()[mount.limb].segments[mount.segment];
-        let moment = (point - link.capsule.start).cross(&direction);
-        for (motor, axis) in [(segment.twist, mount.twist_axis), (segment.fold, mount.fold_axis)] {
-            slopes.extend(motor.map(|motor| (motor, axis.dot(&moment))));
-        }
-        if mount.segment == 0 {
-            break;
-        }
-    }
 }

@@ -79,6 +79,10 @@ impl Limb {
         Some(Limb { reference, base, root: place(reference[1].to), segments: segments.collect() })
     }
 
+    pub fn has_motor(&self, motor: MotorIndex) -> bool {
+        self.segments.iter().any(|segment| [segment.fold, segment.twist].contains(&Some(motor)))
+    }
+
     /// Sets this limb's motors to their hanging angles, whether or not they can reach them.
     pub(super) fn hang(&self, pose: &mut Pose) {
         for Segment { fold, twist, hanging, .. } in &self.segments {

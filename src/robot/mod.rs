@@ -20,8 +20,8 @@ pub use limb::{Bone, Limb, Segment};
 pub use model::Robot;
 pub use motor::{AngleRange, Motor};
 pub use pose::{MotorIndex, Pose};
-pub use safety::{Goals, Pace, Safety};
-pub use shape::Capsule;
+pub use safety::{Goals, JointState, Pace, Safety};
 #[cfg(feature = "window")]
 pub use shape::Part;
+pub use shape::{Capsule, Shape};
 pub use validate::check_calibrated;

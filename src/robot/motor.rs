@@ -106,6 +106,11 @@ impl Motor {
         (f64::from(value.0) - f64::from(self.zero.0)) * self.radians_per_unit
     }
 
+    /// The change of angle for a change of value.
+    pub fn turn(&self, units: f64) -> f64 {
+        units * self.radians_per_unit
+    }
+
     /// The angle of a calibrated position, such as a pincer's `open`.
     pub fn position(&self, name: &str) -> Option<f64> {
         self.calibration.position(name).map(|value| self.angle(value))

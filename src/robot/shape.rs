@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::limb::standing;
 use super::model::Robot;
-use super::pose::Pose;
+use super::pose::{MotorIndex, Pose};
 use crate::config::Body;
 use crate::segment::distance_to_segment;
 use crate::skeleton::{Joint, Vec3};
@@ -44,6 +44,13 @@ pub struct Link {
     pub capsule: Capsule,
     /// `None` for a link that never moves.
     pub(super) mount: Option<Mount>,
+}
+
+impl Link {
+    /// Which of the robot's limbs it belongs to, if any.
+    pub fn limb(&self) -> Option<usize> {
+        self.mount.map(|mount| mount.limb)
+    }
 }
 
 /// A link's place in its limb, and the axes of the joint at its start.
@@ -97,6 +104,28 @@ impl Shape {
 
     pub fn links(&self) -> &[Link] {
         &self.links
+    }
+
+    /// How far each motor moves a point of that link along `direction`, for each radian. For a
+    /// force in place of the direction, that is the torque on the motor.
+    pub fn jacobian(
+        &self,
+        robot: &Robot,
+        link: usize,
+        point: Vec3,
+        direction: Vec3,
+    ) -> impl Iterator<Item = (MotorIndex, f64)> {
+        let root = link - self.links[link].mount.map_or(0, |mount| mount.segment);
+        let links = self.links[root..=link].iter().rev();
+        links.filter_map(|link| Some((link.mount?, link.capsule.start))).flat_map(
+            move |(mount, start)| {
+                let segment = &robot.limbs()[mount.limb].segments[mount.segment];
+                let moment = (point - start).cross(&direction);
+                [(segment.twist, mount.twist_axis), (segment.fold, mount.fold_axis)]
+                    .into_iter()
+                    .filter_map(move |(motor, axis)| Some((motor?, axis.dot(&moment))))
+            },
+        )
     }
 
     /// Where a joint is. `None` if the robot has no link that ends there.
@@ -153,6 +182,11 @@ impl Capsule {
         let t = share(uv * s + vw, vv);
         let s = share(uv * t - uw, uu);
         (self.start + u * s, other.start + v * t)
+    }
+
+    /// The point of its line that is nearest to `point`.
+    pub fn nearest_to(&self, point: Vec3) -> Vec3 {
+        self.nearest_points(&Capsule { start: point, end: point, radius: 0.0 }).0
     }
 
     /// How far a point lies outside. Negative inside.

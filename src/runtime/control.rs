@@ -3,11 +3,14 @@
 //! It is plain code that is told the time, so tests run it for simulated hours.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::errand::{Errand, Progress};
+use super::errand::{self, Errand, Progress};
 use super::mode::{Aim, Mode, Situation};
+use super::parking::Parking;
+use super::resting;
 use super::servos::Servos;
 use crate::history::{Command, Event, History, Motion, Phase, Status};
 use crate::robot::driver::Driver;
@@ -16,13 +19,11 @@ use crate::skeleton::SkeletonFrame;
 
 /// Seconds. A longer pause between two steps counts as this much.
 const LONGEST_STEP: f64 = 0.1;
-/// Seconds for which parking waits for a lost bus, or for servos that trail their goals.
-const PATIENCE: f64 = 3.0;
 
 enum Stage {
     Starting(Errand),
     Running,
-    Parking { errand: Errand, waited: f64 },
+    Parking(Parking),
     Stopped,
 }
 
@@ -38,11 +39,15 @@ pub struct Control {
     sensor_fault: Option<String>,
     /// The robot did not do what the mode last asked.
     was_interrupted: bool,
+    /// A servo needs its arm lowered, and the operator has been told that the freeze prevents it.
+    is_ailing_while_frozen: bool,
     /// The last step's time, frame and target. No number at all is a target that holds.
     time: f64,
     frame: Option<u64>,
     target: Pose,
     hold: Pose,
+    /// The pose that the mode is shown.
+    present: Pose,
     events: Vec<Event>,
 }
 
@@ -58,7 +63,7 @@ impl Control {
         let servos = Servos::engage(robot, driver)?;
         let measured = servos.measured(mode.first_pose().unwrap_or(robot.rest_pose()));
         let first = mode.first_pose().unwrap_or(&measured);
-        let errand = Errand::new(first, robot.rest_pose(), robot.config().general.max_speed);
+        let errand = Errand::new(robot, first, robot.rest_pose(), errand::NEAR);
         let hold: Pose = robot.motors().iter().map(|_| f64::NAN).collect();
         Ok(Control {
             robot: robot.clone(),
@@ -71,10 +76,12 @@ impl Control {
             is_mirrored: false,
             sensor_fault: None,
             was_interrupted: true,
+            is_ailing_while_frozen: false,
             time: now,
             frame: None,
             target: hold.clone(),
             hold,
+            present: measured,
             events: Vec::new(),
         })
     }
@@ -88,7 +95,7 @@ impl Control {
             phase: match self.stage {
                 Stage::Starting(_) => Phase::Starting,
                 Stage::Running => self.mode.phase(),
-                Stage::Parking { .. } => Phase::Parking,
+                Stage::Parking(_) => Phase::Parking,
                 Stage::Stopped => Phase::Stopped,
             },
             is_frozen: self.is_frozen,
@@ -107,9 +114,11 @@ impl Control {
     }
 
     pub fn obey(&mut self, command: Command) -> Result<()> {
+        log::debug!("command: {command:?}");
         match command {
             _ if self.is_stopped() => {}
-            Command::ToggleFreeze => {
+            Command::Freeze if self.is_frozen => {}
+            Command::ToggleFreeze | Command::Freeze => {
                 self.is_frozen = !self.is_frozen;
                 self.events.push(Event::Frozen(self.is_frozen));
             }
@@ -119,10 +128,31 @@ impl Control {
                 self.events.push(Event::Mirrored(self.is_mirrored));
             }
             Command::Rearm => self.events.push(Event::Rearming(self.servos.rearm())),
-            Command::Quit => self.park(),
-            Command::Halt => return self.halt(),
+            Command::Quit => {
+                self.is_frozen = false;
+                self.park();
+            }
+            Command::Abort if self.is_frozen && !self.servos.is_dry_run() => {
+                self.stop_holding()?;
+                bail!(
+                    "the robot is frozen, so it was not parked, and the servos still hold\n  \
+                     Support the arms before switching the robot off, or run the program again."
+                );
+            }
+            Command::Finish | Command::Abort => self.park(),
+            Command::Halt => {
+                self.events.extend((!self.servos.is_dry_run()).then_some(Event::Halted));
+                return self.stop_holding();
+            }
         }
         Ok(())
+    }
+
+    /// After a panic in a step: trusts nothing that the step may have left half done, and ends the
+    /// run as [`Command::Abort`] does. The mode is never asked again.
+    pub fn abort_after_panic(&mut self, now: f64) -> Result<()> {
+        self.safety = Safety::new(&self.robot, &self.safety.goals().pose, now);
+        self.obey(Command::Abort)
     }
 
     /// The robot holds still from now until the next frame.
@@ -139,22 +169,32 @@ impl Control {
             self.events.push(Event::SensorBack);
         }
         self.frame = frame.map(|frame| frame.index);
+        if self.is_stopped() {
+            return;
+        }
+        self.servos.inform(&mut self.safety);
         let pace = match &self.stage {
-            Stage::Stopped => return,
-            Stage::Running => self.consult_mode(now, frame),
-            Stage::Starting(errand) | Stage::Parking { errand, .. } => {
+            Stage::Starting(errand) => {
                 self.target.clone_from(errand.target());
                 Pace::Slow
             }
+            Stage::Parking(parking) => {
+                self.target.clone_from(parking.target());
+                Pace::Slow
+            }
+            Stage::Running | Stage::Stopped => self.consult_mode(now, frame),
         };
         if self.is_held() {
             self.target.clone_from(&self.hold);
         }
+        if !self.is_frozen {
+            resting::lower(&self.robot, &self.servos, &mut self.target, &mut self.safety);
+        }
         self.servos.send(self.safety.step(&self.target, pace, now));
     }
 
-    /// Follows each [`Self::drive`]: polls the servos, moves on to the next stage when it is time,
-    /// and writes the history.
+    /// Follows each [`Self::drive`]: takes the servos' news, moves on to the next stage when it is
+    /// time, and writes the history.
     pub fn tend(&mut self, now: f64) -> Result<()> {
         let elapsed = (now - std::mem::replace(&mut self.time, now)).min(LONGEST_STEP);
         let goals = self.safety.goals().clone();
@@ -165,11 +205,12 @@ impl Control {
             .motion
             .push(now, Motion { frame: self.frame, target: target.cloned(), goals, values });
 
-        if !self.is_stopped()
-            && let Some(measured) = self.servos.poll(&self.safety.goals().pose, &mut self.events)
-        {
-            self.safety.reset(&measured, now);
-            self.was_interrupted = true;
+        self.was_interrupted |= self.servos.take_news(&mut self.events);
+        let is_ailing = resting::relieve(&self.robot, &mut self.servos, &self.safety);
+        let was_told =
+            std::mem::replace(&mut self.is_ailing_while_frozen, is_ailing && self.is_frozen);
+        if self.is_ailing_while_frozen && !was_told {
+            self.events.push(Event::AilingWhileFrozen);
         }
         let result = self.advance_stage(elapsed);
         if let Some(readings) = self.servos.readings() {
@@ -177,9 +218,16 @@ impl Control {
         }
         self.history.status.push(now, self.status());
         for event in self.events.drain(..) {
+            log::debug!("{event:?}");
             self.history.events.push(now, event);
         }
         result
+    }
+
+    /// Reads the servos between two steps, and never waits. Call it after [`Self::tend`], and again
+    /// after the time that it returns.
+    pub fn poll(&mut self) -> Option<Duration> {
+        if self.is_stopped() { None } else { self.servos.poll() }
     }
 
     fn is_held(&self) -> bool {
@@ -192,10 +240,17 @@ impl Control {
     fn consult_mode(&mut self, now: f64, frame: Option<&SkeletonFrame>) -> Pace {
         let is_held = self.is_held();
         let is_interrupted = std::mem::replace(&mut self.was_interrupted, is_held) || is_held;
+        // A mission goes on with the other joints, and does not wait for one that is out of action.
+        for (index, _) in self.robot.indexed() {
+            let asked = self.target[index];
+            let is_excused =
+                !is_interrupted && asked.is_finite() && self.safety.is_hindered(index, asked);
+            self.present[index] = if is_excused { asked } else { self.safety.goals().pose[index] };
+        }
         let aim = self.mode.step(Situation {
             now,
             frame,
-            present: &self.safety.goals().pose,
+            present: &self.present,
             is_interrupted,
             is_mirrored: self.is_mirrored,
             events: &mut self.events,
@@ -217,61 +272,49 @@ impl Control {
 
     fn advance_stage(&mut self, elapsed: f64) -> Result<()> {
         let is_held = self.is_held();
-        match &mut self.stage {
-            Stage::Parking { waited, .. } if !self.servos.is_online() => {
-                *waited += elapsed;
-                if *waited > PATIENCE {
-                    self.stage = Stage::Stopped;
-                    bail!(
-                        "the robot could not be parked, because its servos cannot be reached\n  \
-                         They may still hold. Support the arms and switch the robot off."
-                    );
-                }
+        let has_parked = match &mut self.stage {
+            Stage::Parking(parking) if !self.servos.is_online() => {
+                parking.wait_for_bus(elapsed).map(|()| false)
             }
-            _ if is_held => {}
+            _ if is_held => return Ok(()),
+            Stage::Parking(parking) => parking.advance(&self.safety, &self.servos, elapsed),
             Stage::Starting(errand) => {
                 if errand.advance(&self.safety, elapsed) != Progress::Moving {
                     self.stage = Stage::Running;
                     self.events.push(Event::Started);
                 }
+                return Ok(());
             }
-            Stage::Parking { errand, waited } => match errand.advance(&self.safety, elapsed) {
-                Progress::Moving => {}
-                Progress::Arrived
-                    if *waited < PATIENCE && !self.servos.are_at(&self.safety.goals().pose) =>
-                {
-                    *waited += elapsed;
-                }
-                // Without torque, arms that are still up would fall.
-                Progress::Blocked => self.halt()?,
-                Progress::Arrived => {
-                    self.stage = Stage::Stopped;
-                    self.servos.release()?;
-                    self.events.push(Event::Parked);
-                }
-            },
-            Stage::Running | Stage::Stopped => {}
+            Stage::Running | Stage::Stopped => return Ok(()),
+        };
+        // Without torque, arms that are still up would fall, so any failure leaves them holding.
+        if has_parked.inspect_err(|_| self.stage = Stage::Stopped)? {
+            self.stage = Stage::Stopped;
+            self.servos.release()?;
+            self.events.push(Event::Parked);
         }
         Ok(())
     }
 
+    /// A frozen robot sets out when it is resumed.
     fn park(&mut self) {
-        self.is_frozen = false;
         if self.servos.is_dry_run() {
             self.stage = Stage::Stopped;
-        } else if !matches!(self.stage, Stage::Parking { .. }) {
-            let (robot, max_speed) = (&self.robot, self.robot.config().general.max_speed);
-            let errand = Errand::new(robot.rest_pose(), robot.start_pose(), max_speed);
-            self.stage = Stage::Parking { errand, waited: 0.0 };
-            self.events.push(Event::Parking);
+        } else if !matches!(self.stage, Stage::Parking(_)) {
+            // Whatever was in a joint's way may have gone.
+            self.servos.retry_stalled();
+            self.stage = Stage::Parking(Parking::new(&self.robot));
+            self.events.push(if self.is_frozen {
+                Event::FinishedWhileFrozen
+            } else {
+                Event::Parking
+            });
         }
     }
 
-    fn halt(&mut self) -> Result<()> {
+    fn stop_holding(&mut self) -> Result<()> {
         self.stage = Stage::Stopped;
-        if !self.servos.is_dry_run() {
-            self.events.push(Event::Halted);
-        }
-        self.servos.halt()
+        // A robot that stands keeps its goals. Given its positions instead, it would sag once more.
+        if self.safety.is_still() { Ok(()) } else { self.servos.halt() }
     }
 }

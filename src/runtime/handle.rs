@@ -42,7 +42,7 @@ impl Handle {
     }
 
     /// Does a task on the calling thread, at that task's priority. If it fails or panics, the
-    /// robot parks and the run ends with that error.
+    /// run is aborted and ends with that error.
     pub fn perform(&self, task: Task, work: impl FnOnce(&Handle) -> Result<()>) {
         let wanted = match task {
             Task::Control => Priority::RealTime,
@@ -50,12 +50,10 @@ impl Handle {
             Task::Terminal | Task::Window | Task::Recorder => Priority::Low,
         };
         self.history.set_priority(task, priority::request(wanted));
-        let result = catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|_| {
-            Err(anyhow!("the {} thread crashed. This is a bug: please report it", task.name()))
-        });
-        if let Err(error) = result {
-            self.failure().get_or_insert(error);
-            self.send(Command::Quit);
+        let result = catch_unwind(AssertUnwindSafe(|| work(self)));
+        if let Err(error) = result.unwrap_or_else(|_| Err(crash(task))) {
+            self.fail(task, error);
+            self.send(Command::Abort);
         }
         if task == Task::Control {
             self.outcome.is_over.store(true, Ordering::SeqCst);
@@ -73,8 +71,20 @@ impl Handle {
         thread.spawn(move || handle.perform(task, work)).context("cannot start a thread")
     }
 
-    /// The first error of any task.
+    /// Keeps the first error. The control's says what became of the robot, so it is added to any other.
+    pub(super) fn fail(&self, task: Task, error: Error) {
+        let mut failure = self.failure();
+        *failure = Some(match failure.take() {
+            Some(first) if task == Task::Control => anyhow!("{first:#}\nerror: {error:#}"),
+            first => first.unwrap_or(error),
+        });
+    }
+
     pub(super) fn failure(&self) -> std::sync::MutexGuard<'_, Option<Error>> {
         self.outcome.failure.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+pub(super) fn crash(task: Task) -> Error {
+    anyhow!("the {} thread crashed. This is a bug: please report it", task.name())
 }

@@ -18,7 +18,8 @@ pub struct Situation<'a> {
     pub now: f64,
     /// The frame that has just come, if one has.
     pub frame: Option<&'a SkeletonFrame>,
-    /// The pose that the robot was last sent.
+    /// The pose that the robot was last sent. A joint that is out of action is shown where the mode
+    /// asked for it, except on an interruption.
     pub present: &'a Pose,
     /// The robot is not obeying, or has only just begun again: it is frozen, or a device was lost.
     /// Whatever the mode assumed of its pose should be taken afresh from `present`.

@@ -16,10 +16,12 @@ use crate::robot::{Motor, Pose, Robot};
 use crate::sensor::FrameTimes;
 use crate::servo::{MotorValue, ServoId};
 use crate::sim::scene::{Person, Room, Scene, Viewpoint};
-use crate::sim::servos::{SimBus, Written};
+use crate::sim::servos::{SimBus, SimServo, Written};
 use crate::skeleton::{Joint, SkeletonFrame, User, UserId};
 
 pub const FRAME: f64 = 1.0 / 30.0;
+/// Radians that a joint may move between a reading and the goal that comes of it.
+const NEAR: f64 = 0.25;
 
 pub struct Rig {
     pub robot: Robot,
@@ -28,6 +30,8 @@ pub struct Rig {
     /// Everything that was told since this was last emptied.
     pub told: Vec<Event>,
     pub goals_checked: u64,
+    #[cfg(test)]
+    pub history: Arc<History>,
     events: Reader<Event>,
     scene: Scene,
     frames: u64,
@@ -45,6 +49,8 @@ impl Rig {
         let now = sim.now().as_secs_f64();
         Ok(Rig {
             robot: robot.clone(),
+            #[cfg(test)]
+            history: Arc::clone(&history),
             control: Control::new(robot, Some(driver), Box::new(mode), history, now)?,
             sim,
             told: Vec::new(),
@@ -82,10 +88,11 @@ impl Rig {
         self.control.drive(now, frame.as_ref());
         let outcome = self.control.tend(now);
         self.told.extend(self.events.unread().map(|event| event.item.clone()));
+        self.sim.run_for(Duration::from_secs_f64(FRAME), || self.control.poll());
+        ensure!(self.sim.collisions() == 0, "a packet was sent over a reply at {now:.2} s");
         for write in self.sim.take_writes() {
             self.check(&write).with_context(|| format!("servo {} at {now:.2} s", write.id))?;
         }
-        self.sim.wait(Duration::from_secs_f64(FRAME));
         outcome
     }
 
@@ -101,7 +108,10 @@ impl Rig {
 
     /// Where the servos' shafts are.
     pub fn pose(&self) -> Pose {
-        self.robot.motors().iter().map(|motor| motor.angle(self.position(motor))).collect()
+        let angle = |motor: &Motor| {
+            motor.angle(MotorValue(0)) + motor.turn(self.servo(motor, |it| it.exact_position()))
+        };
+        self.robot.motors().iter().map(angle).collect()
     }
 
     pub fn limp_servos(&self) -> usize {
@@ -123,8 +133,8 @@ impl Rig {
         errors.reduce(f64::max).unwrap_or(f64::INFINITY)
     }
 
-    fn position(&self, motor: &Motor) -> MotorValue {
-        self.sim.with_servo(motor.id, |servo| servo.position()).expect("each motor has a servo")
+    pub fn servo<T>(&self, motor: &Motor, action: impl FnOnce(&mut SimServo) -> T) -> T {
+        self.sim.with_servo(motor.id, action).expect("each motor has a servo")
     }
 
     fn check(&mut self, write: &Written) -> Result<()> {
@@ -139,14 +149,15 @@ impl Rig {
         let (lowest, highest) = motor.value_range();
         ensure!((lowest..=highest).contains(&goal), "its goal {goal} is out of range");
 
-        // A goal goes on from the last one or, after a fault, from where the servo is.
-        let position = self.position(motor).clamp(lowest, highest);
+        // A goal goes on from the last one or, after a fault, from where the servo was just read.
+        let position = write.position.clamp(lowest, highest);
         let (at, last) =
             self.last_goals.insert(motor.id, (write.at, goal)).unwrap_or((write.at, position));
         let seconds = (write.at - at).as_secs_f64().clamp(FRAME, 3.0 * FRAME);
-        let step = f64::from(goal.distance(last).min(goal.distance(position)));
+        let step = f64::from(goal.distance(last));
+        let is_near = f64::from(goal.distance(position)) * motor.radians_per_unit() < NEAR;
         ensure!(
-            step <= max_speed * seconds / motor.radians_per_unit() + 1.0,
+            is_near || step <= max_speed * seconds / motor.radians_per_unit() + 1.0,
             "its goal leapt from {last} to {goal}"
         );
         self.goals_checked += 1;

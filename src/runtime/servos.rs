@@ -1,24 +1,42 @@
 //! The robot's end of the control: a driver, or nothing in a dry run, spoken to in poses.
 
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
 use anyhow::Result;
 
+use super::errand;
 use crate::history::{Event, Readings};
-use crate::robot::driver::{self, Driver, Goal};
-use crate::robot::{Goals, Motor, Pose, Robot};
+use crate::robot::driver::{self, Condition, Driver, Feedback, Goal, MotorNews, SAG};
+use crate::robot::{AngleRange, Goals, JointState, Motor, MotorIndex, Pose, Robot, Safety};
 use crate::servo::MotorValue;
+
+/// Radians. A joint with no torque hangs as near to rest as the friction of its gears lets it.
+const HANGING: f64 = 0.6;
 
 pub struct Servos {
     robot: Robot,
     driver: Option<Driver>,
+    near_rest: f64,
+}
+
+/// How a joint stands to the rest pose.
+pub struct RestCheck<'a> {
+    pub index: MotorIndex,
+    pub is_at_rest: bool,
+    motor: &'a Motor,
+    pub condition: Condition,
+    degrees: f64,
 }
 
 impl Servos {
-    /// Turns torque on. From here on, dropping it lowers the robot to its rest pose.
+    /// Turns torque on.
     pub fn engage(robot: &Robot, mut driver: Option<Driver>) -> Result<Servos> {
         if let Some(driver) = &mut driver {
             driver.torque_on()?;
         }
-        Ok(Servos { robot: robot.clone(), driver })
+        Ok(Servos { robot: robot.clone(), driver, near_rest: near_rest(robot) })
     }
 
     pub fn is_dry_run(&self) -> bool {
@@ -27,6 +45,10 @@ impl Servos {
 
     pub fn is_online(&self) -> bool {
         self.driver.as_ref().is_none_or(Driver::is_online)
+    }
+
+    pub fn now(&self) -> Duration {
+        self.driver.as_ref().map_or(Duration::ZERO, Driver::now)
     }
 
     /// Where the servos were last read to be. Motors that have none keep their angle in `assumed`.
@@ -38,15 +60,45 @@ impl Servos {
         self.robot.indexed().map(angle).collect()
     }
 
-    /// Whether every servo that has torque was last read near that pose.
-    pub fn are_at(&self, pose: &Pose) -> bool {
-        /// Radians. More than a loaded servo sags.
-        const NEAR: f64 = 0.1;
-        let Some(driver) = &self.driver else { return true };
-        let mut goals = self.robot.motors().iter().zip(self.values(pose));
-        goals.all(|(motor, goal)| {
-            let position = driver.position(motor.id).filter(|_| driver.is_holding(motor.id));
-            position.is_none_or(|at| f64::from(at.distance(goal)) * motor.radians_per_unit() < NEAR)
+    /// Tells the safety limits where each joint really is, and where it can go.
+    pub fn inform(&mut self, safety: &mut Safety) {
+        let Some(driver) = &mut self.driver else { return };
+        for (index, motor) in self.robot.indexed() {
+            let Some((feedback, range)) =
+                driver.feedback(motor.id).zip(driver.free_range(motor.id))
+            else {
+                continue;
+            };
+            let state = match feedback {
+                Feedback::Following { error } => JointState::Following { error: motor.turn(error) },
+                Feedback::Lagging { position } => {
+                    JointState::Lagging { angle: motor.angle(position) }
+                }
+                Feedback::Detached { position } => {
+                    JointState::Detached { angle: motor.angle(position) }
+                }
+            };
+            safety.observe(index, state, angles(motor, range));
+        }
+    }
+
+    /// Whether each joint is at rest, by readings asked for `since` that time.
+    pub fn check_rest(&self, goals: &Pose, since: Duration) -> impl Iterator<Item = RestCheck<'_>> {
+        self.robot.indexed().filter_map(move |(index, motor)| {
+            let driver = self.driver.as_ref()?;
+            let angle = motor.angle(driver.position(motor.id)?);
+            let rest = angles(motor, driver.range(motor.id)?).clamp(self.robot.rest_pose()[index]);
+            let (condition, away) = (driver.condition(motor.id, since)?, (angle - rest).abs());
+            let is_at_rest = match condition {
+                Condition::Following => {
+                    (angle - goals[index]).abs() <= SAG
+                        && (goals[index] - rest).abs() < self.near_rest
+                }
+                Condition::Stalled => away <= SAG,
+                Condition::Limp => away <= HANGING,
+                Condition::Unread | Condition::Unsettled | Condition::Unreachable => false,
+            };
+            Some(RestCheck { index, is_at_rest, motor, condition, degrees: away.to_degrees() })
         })
     }
 
@@ -69,24 +121,23 @@ impl Servos {
         self.robot.indexed().map(value).collect()
     }
 
-    /// Collects the servos' news. If some are no longer where `sent` put them, returns the pose
-    /// from which to start again.
-    pub fn poll(&mut self, sent: &Pose, events: &mut Vec<Event>) -> Option<Pose> {
-        let mut restart: Option<Pose> = None;
-        for event in self.driver.as_mut()?.poll() {
-            if event.calls_for_easing() {
-                let (measured, pose) =
-                    (self.measured(sent), restart.get_or_insert_with(|| sent.clone()));
-                for (index, motor) in self.robot.indexed() {
-                    // The others' readings are up to a round of polling old, and would pull them back.
-                    if !matches!(event, driver::Event::Motor { id, .. } if id != motor.id) {
-                        pose[index] = measured[index];
-                    }
-                }
-            }
-            events.push(Event::Servos(event));
-        }
-        restart
+    /// Goes on reading the servos. Returns the time after which there is more to do, if there is.
+    pub fn poll(&mut self) -> Option<Duration> {
+        let driver = self.driver.as_mut()?;
+        driver.poll();
+        driver.poll_again_in()
+    }
+
+    /// Collects the servos' news. True if it calls for the robot to slow down and ease in again.
+    pub fn take_news(&mut self, events: &mut Vec<Event>) -> bool {
+        let news = self.driver.as_mut().map(Driver::take_events).unwrap_or_default();
+        // The servos share a supply: if one has been reset, others may have fallen too.
+        let is_interruption = news.iter().any(|event| {
+            event.calls_for_easing()
+                || matches!(event, driver::Event::Motor { news: MotorNews::Restarted, .. })
+        });
+        events.extend(news.into_iter().map(Event::Servos));
+        is_interruption
     }
 
     pub fn readings(&self) -> Option<Readings> {
@@ -95,8 +146,22 @@ impl Servos {
         Some(Readings { servos, bus: driver.stats() })
     }
 
+    pub fn must_rest(&self, index: MotorIndex) -> bool {
+        self.driver.as_ref().is_some_and(|driver| driver.must_rest(self.robot.motor(index).id))
+    }
+
+    pub fn relieve(&mut self, index: MotorIndex) {
+        if let Some(driver) = &mut self.driver {
+            driver.relieve(self.robot.motor(index).id);
+        }
+    }
+
     pub fn rearm(&mut self) -> usize {
         self.driver.as_mut().map_or(0, Driver::rearm)
+    }
+
+    pub fn retry_stalled(&mut self) {
+        self.driver.iter_mut().for_each(Driver::retry_stalled);
     }
 
     pub fn release(&mut self) -> Result<()> {
@@ -105,5 +170,35 @@ impl Servos {
 
     pub fn halt(&mut self) -> Result<()> {
         self.driver.as_mut().map_or(Ok(()), Driver::halt)
+    }
+}
+
+/// Radians from the rest pose at which a goal is at rest. The collision limits bar the last of the
+/// way to a pose that collides.
+pub fn near_rest(robot: &Robot) -> f64 {
+    if robot.collision(robot.rest_pose()).is_some() { errand::NEAR } else { 0.07 }
+}
+
+fn angles(motor: &Motor, values: RangeInclusive<MotorValue>) -> AngleRange {
+    let (a, b) = (motor.angle(*values.start()), motor.angle(*values.end()));
+    AngleRange { min: a.min(b), max: a.max(b) }
+}
+
+impl fmt::Display for RestCheck<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let RestCheck { motor: Motor { name, id, .. }, degrees, .. } = self;
+        let cause = match self.condition {
+            Condition::Following => "the collision limits bar its way",
+            Condition::Unsettled => "it does not settle",
+            Condition::Stalled => "it does not follow its goals",
+            Condition::Limp => "it has no torque",
+            Condition::Unread | Condition::Unreachable => {
+                return write!(
+                    formatter,
+                    "{name} (id {id}) cannot be read, so it may not be at rest"
+                );
+            }
+        };
+        write!(formatter, "{name} (id {id}) is {degrees:.0}° from rest: {cause}")
     }
 }

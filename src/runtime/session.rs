@@ -1,13 +1,16 @@
 //! One run, from torque on to parked: the control's thread and those that feed it.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::thread::JoinHandle;
+use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use crossbeam_channel::{Receiver, Sender, never, select_biased};
 
 use super::control::Control;
 use super::feed::{self, Feed};
+use super::handle::crash;
 use super::mode::Mode;
 use super::{Handle, Input, signals};
 use crate::history::{Command, Task};
@@ -37,7 +40,7 @@ pub struct Plan {
     pub duration: Option<f64>,
 }
 
-/// Dropping it parks the robot and waits for that.
+/// Dropping it ends the run as [`Command::Abort`] does, and waits for that.
 pub struct Session {
     handle: Handle,
     commands: Receiver<Command>,
@@ -69,9 +72,9 @@ impl Session {
         let (history, clock) = (Arc::clone(&self.handle.history), self.handle.clock);
         let (gate, gate_exit) = crossbeam_channel::bounded(1);
         let is_live = input.as_ref().is_some_and(Input::is_live);
+        let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
         let control =
             Control::new(&robot, driver, mode, history, clock.now())?.mirrored(is_mirrored);
-        let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
         let pilot = Pilot {
             control,
             commands: self.commands.clone(),
@@ -86,7 +89,7 @@ impl Session {
         Ok(())
     }
 
-    /// Parks the robot if the run is not over, and returns the first error of any thread.
+    /// Aborts the run if it is not over, and returns the first error of any thread.
     pub fn finish(mut self) -> Result<()> {
         self.wind_up();
         self.handle.failure().take().map_or(Ok(()), Err)
@@ -94,7 +97,7 @@ impl Session {
 
     fn wind_up(&mut self) {
         let Some(control) = self.control.take() else { return };
-        self.handle.send(Command::Quit);
+        self.handle.send(Command::Abort);
         // Its panics are caught, and kept as the run's failure.
         let _ = control.join();
         // A Kinect that is not closed may stay busy, but a hung library must not hang the program.
@@ -111,6 +114,7 @@ impl Drop for Session {
 }
 
 /// The control's thread: it waits for a frame, a command or the next tick, and takes one step.
+/// In between, it reads the servos.
 struct Pilot {
     control: Control,
     commands: Receiver<Command>,
@@ -122,21 +126,38 @@ struct Pilot {
 }
 
 impl Pilot {
+    /// After a panic it parks the robot in the usual way. After a second, the servos keep holding.
     fn fly(mut self, handle: &Handle) -> Result<()> {
+        if let Ok(outcome) = catch_unwind(AssertUnwindSafe(|| self.keep_stepping(handle))) {
+            return outcome;
+        }
+        handle.fail(Task::Control, crash(Task::Control));
+        self.feed = never();
+        let parked = catch_unwind(AssertUnwindSafe(|| {
+            self.control.abort_after_panic(handle.clock.now())?;
+            self.keep_stepping(handle)
+        }));
+        parked.unwrap_or_else(|_| {
+            bail!("the servos may still hold. Support the arms and switch the robot off")
+        })
+    }
+
+    fn keep_stepping(&mut self, handle: &Handle) -> Result<()> {
         let (history, clock) = (&handle.history, handle.clock);
         let mut tick_at = clock.now();
         while !self.control.is_stopped() {
+            let wait = self.control.poll().unwrap_or(Duration::MAX).min(clock.until(tick_at));
             let (mut frame, mut outcome) = (None, Ok(()));
             select_biased! {
                 recv(self.commands) -> command => {
-                    outcome = self.control.obey(command.unwrap_or(Command::Quit));
+                    outcome = self.control.obey(command.unwrap_or(Command::Abort));
                 }
                 recv(self.feed) -> feed => match feed {
                     Ok(Feed::Frame(arrived)) => frame = Some(arrived),
                     Ok(Feed::Absent(reason)) => self.control.lose_sensor(reason),
                     Err(_) => (self.feed, self.quit_at) = (never(), 0.0),
                 },
-                default(clock.until(tick_at)) => {}
+                default(wait) => {}
             }
             let began = clock.now();
             self.keep_deadlines(began, frame.is_some())?;
@@ -168,7 +189,7 @@ impl Pilot {
         }
         if now >= self.quit_at {
             self.quit_at = f64::INFINITY;
-            self.control.obey(Command::Quit)?;
+            self.control.obey(Command::Finish)?;
         }
         Ok(())
     }

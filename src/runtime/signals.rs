@@ -22,7 +22,12 @@ pub fn forward(handle: Handle) -> Result<()> {
         for signal in &mut signals {
             let now = handle.clock.now();
             let is_second = signal != SIGHUP && now > *first_at.get_or_insert(now) + ECHO;
-            handle.send(if is_second { Command::Halt } else { Command::Quit });
+            handle.send(match signal {
+                // A terminal that goes is no word from the operator.
+                SIGHUP => Command::Abort,
+                _ if is_second => Command::Halt,
+                _ => Command::Quit,
+            });
             if is_second && handle.is_over() {
                 // The robot is safe, and something else is holding up the exit.
                 let _ = signal_hook::low_level::emulate_default_handler(signal);

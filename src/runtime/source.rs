@@ -39,6 +39,7 @@ impl From<OsString> for Source {
 impl Source {
     /// `freenect` is libfreenect's file, if the user named one.
     pub fn open(&self, freenect: Option<&Path>) -> Result<Input> {
+        log::debug!("opening the source {self:?}");
         match self {
             Source::Kinect => Input::tracked(Box::new(Kinect::open(freenect)?)),
             Source::Sim => Input::tracked(Box::new(scene::demonstration())),

@@ -3,7 +3,7 @@
 use super::framing::Advice;
 use super::pictogram::Pictogram;
 use super::sight::Sight;
-use crate::history::{Instruction, Phase};
+use crate::history::{Instruction, Phase, headline};
 use crate::robot::Robot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,11 +54,24 @@ fn trouble(sight: &Sight, robot: &Robot) -> Option<Message> {
     if let Some(reason) = &status.sensor_fault {
         return fault(
             "The Kinect is lost",
-            &sentence(&format!("{reason}. Check its cable and supply")),
+            &sentence(&format!("{}. Check its cable and supply", headline(reason))),
         );
     }
     if let Some(which) = first_and_more(sight.lost.iter()) {
         return fault("A servo is lost", &format!("Check the cable of {which}"));
+    }
+    if let Some(which) = first_and_more(sight.resting.iter()) {
+        let detail = format!("{which} is too hot, or has too high a voltage");
+        return fault("A servo must rest", &detail);
+    }
+    if let Some(which) = first_and_more(sight.misplaced.iter()) {
+        return fault("A joint is out of its range", &format!("Turn {which} back by hand"));
+    }
+    if let Some(which) = first_and_more(sight.stalled.iter()) {
+        return fault(
+            "A joint does not follow",
+            &format!("Free it, then press R to re-arm {which}"),
+        );
     }
     let servos = robot.motors().iter().zip(sight.servos.as_ref()?);
     let tripped = servos.filter(|(_, servo)| servo.is_some_and(|servo| servo.is_tripped));

@@ -30,6 +30,11 @@ pub struct Sight {
     pub servos: Option<Vec<Option<Servo>>>,
     /// The motors whose servos have stopped answering. Their readings are stale.
     pub lost: BTreeSet<String>,
+    /// Those that do not follow, that heat or their supply keeps at rest, and that are left limp
+    /// outside their range.
+    pub stalled: BTreeSet<String>,
+    pub resting: BTreeSet<String>,
+    pub misplaced: BTreeSet<String>,
     /// The latest warning, for a while.
     pub warning: Option<String>,
     pub speed: Option<Speed>,

@@ -6,8 +6,7 @@ use super::framing::{self, Advice};
 use super::sight::{Servo, Shared, Sight, Speed, Subject};
 use crate::depth::{Camera, DepthFrame};
 use crate::history::{Event, History, Level, Phase, Reader, Task, Timings};
-use crate::robot::driver;
-use crate::robot::driver::MotorNews::{Lost, Replaced, Restarted, Resumed};
+use crate::robot::driver::{self, MotorNews};
 use crate::skeleton::{Joint, SkeletonFrame, User};
 
 /// Seconds for which a warning stays up.
@@ -124,19 +123,34 @@ impl Watch {
                 sight.warning = None;
             }
             match event {
-                driver::Event::Motor { name, news: Lost { .. } | Replaced, .. } => {
-                    sight.lost.insert(name.clone());
-                }
-                driver::Event::Motor { name, news: Resumed | Restarted, .. } => {
-                    sight.lost.remove(name);
-                }
+                driver::Event::Motor { name, news, .. } => note_fault(sight, name, news),
                 // Those that are still missing are named again after it.
-                driver::Event::Reconnected => sight.lost.clear(),
+                driver::Event::Reconnected => {
+                    sight.lost.clear();
+                    sight.stalled.clear();
+                }
                 _ => {}
             }
         }
         sight.warning.take_if(|_| now - self.warned_at > WARNING_TIME);
     }
+}
+
+/// Keeps the faults that last in step with a motor's news.
+fn note_fault(sight: &mut Sight, name: &str, news: &MotorNews) {
+    use MotorNews::*;
+    let Sight { lost, stalled, resting, misplaced, .. } = sight;
+    let (begun, ended) = match news {
+        Lost { .. } | Replaced => (Some(lost), vec![]),
+        Stalled { .. } => (Some(stalled), vec![]),
+        TooHot { .. } | Overheated { .. } | Overvoltage { .. } => (Some(resting), vec![lost]),
+        Misplaced(_) => (Some(misplaced), vec![lost, stalled]),
+        Resumed | Restarted | Tripped { .. } | Retrying => (None, vec![lost, stalled, misplaced]),
+        Recovered => (None, vec![resting]),
+        _ => return,
+    };
+    begun.into_iter().for_each(|motors| motors.extend([name.to_owned()]));
+    ended.into_iter().for_each(|motors| motors.retain(|motor| motor != name));
 }
 
 /// The leader, or else the nearest person. The one already shown keeps a small advantage.

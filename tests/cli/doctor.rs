@@ -13,7 +13,9 @@ fn findings(device: &str) -> String {
 fn it_names_each_faulty_servo_and_moves_nothing() {
     let mut servos =
         Servos::start(&["--wheel=3", "--twin=7", "--absent=8,5", "--dead-zone=9", "--echo"]);
-    servos.ask("overheat 16");
+    for command in ["overheat 16", "volts 2 19", "volts 4 24", "heat 6 95", "put 15 300"] {
+        assert_eq!(servos.ask(command), "ok");
+    }
     let findings = findings(&servos.path);
     for expected in [
         "PROBLEM  left_elbow_fold (id 3) is in wheel mode",
@@ -21,6 +23,10 @@ fn it_names_each_faulty_servo_and_moves_nothing() {
         "PROBLEM  right_elbow_rotate (id 8) does not answer",
         "PROBLEM  left_shoulder_front (id 16) has shut down after overheating",
         "PROBLEM  right_wrist (id 9) gives no steady position",
+        "PROBLEM  left_elbow_rotate (id 2) has a supply voltage of 19.0 V, and an RX-28 is rated",
+        "PROBLEM  left_wrist (id 4) has a supply of 24.0 V",
+        "PROBLEM  right_shoulder_front (id 6) has overheated",
+        "PROBLEM  right_elbow_fold (id 15) is at 300, which is 81° outside its range",
         "note     left_pincer (id 5) does not answer",
         "ok       torso_tilt (id 13)",
         "the adapter echoes",
@@ -42,7 +48,7 @@ fn a_missing_library_does_not_hide_a_missing_port() {
 #[test]
 fn the_udev_rules_cover_every_kinect_v1_and_the_latency_timer() {
     let rules = Sandbox::new().run(&["doctor", "--udev-rules"]).success();
-    for word in ["02ae", "02ad", "02b0", "02bf", "02be", "02c2", "latency_timer"] {
+    for word in ["02ae", "02ad", "02b0", "02bf", "02be", "02c2", "02bb", "02c3", "latency_timer"] {
         assert!(rules.contains(word), "{word}");
     }
 }

@@ -56,10 +56,12 @@ fn a_mission_of_version_1_plays_as_it_always_has() {
 fn play_begins_from_the_measured_pose_and_parks() {
     let (sandbox, mut servos) = (calibrated(), Servos::start(&[]));
     servos.ask("put 3 560");
-    while servos.ask("show 3") != "560 limp" {
+    // The hand stays on the joint, which would otherwise fall.
+    let has_arrived = (0..600).any(|_| {
         std::thread::sleep(std::time::Duration::from_millis(50));
-    }
-    servos.ask("drop 3");
+        servos.ask("show 3") == "560 limp"
+    });
+    assert!(has_arrived);
     sandbox.write("m.txt", "1 left_elbow_fold = 30deg");
     sandbox.run(&["play", "m.txt", "--device", &servos.path]).success();
     let goals = goals_of(&mut servos, LEFT_ELBOW_FOLD);

@@ -1,6 +1,7 @@
 //! The demonstration on faulty servos behind a pseudo-terminal.
 
 use std::net::TcpListener;
+use std::process::Stdio;
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -81,7 +82,7 @@ fn faults_of_a_running_robot_are_told_once_by_name() {
     talk.wait_for("Started");
     servos.ask("overload 3");
     servos.ask("brownout 16");
-    // One servo is read for each frame, so by then each has been read several times.
+    // At least one servo is read for each frame, so by then each has been read several times.
     let enough = servos.goals().len() + 16 * 120;
     assert!((0..1200).any(|_| {
         sleep(Duration::from_millis(100));
@@ -110,4 +111,57 @@ fn a_port_is_busy_while_it_is_driven_and_free_after_a_kill() {
     drop(first);
     assert_eq!(servos.ask("limp"), "", "a killed program leaves the robot holding");
     demonstration(&sandbox, &servos.path).wait_for("Started");
+}
+
+#[test]
+fn an_arm_that_is_caught_keeps_its_torque_and_fails_the_run() {
+    let mut servos = Servos::start(&[]);
+    let sandbox = calibrated();
+    let mut talk = demonstration(&sandbox, &servos.path);
+    talk.wait_for("Started");
+    servos.ask("stops 6 500 1023");
+    talk.press_ctrl_c();
+    let said =
+        talk.finish().failure(&["right_shoulder_front (id 6) does not follow", "still hold"]);
+    assert!(!said.contains("Parked"), "{said}");
+    assert_eq!(servos.ask("limp"), "");
+    assert!(servos.ask("load 6").parse::<f64>().unwrap().abs() < 0.3);
+}
+
+#[test]
+fn verbose_tells_decisions_and_then_packets_on_stderr_with_any_command() {
+    let sandbox = calibrated();
+    let run = |args: &[&str]| sandbox.run(args);
+    let brief = ["--demo", "--duration", "0.2"];
+    let [quiet, decisions, packets] =
+        [&[][..], &["-v"], &["-vv"]].map(|flag| run(&[flag, &brief].concat()));
+    let decided = |said: &str| said.contains("left_elbow_fold (id 3) is an RX-28");
+    let dumped = |said: &str| said.contains("sent     FF FF 03 04 02 18 14 CA");
+    assert!(!decided(&quiet.stderr) && !dumped(&quiet.stderr), "{quiet:?}");
+    assert!(decided(&decisions.stderr) && !dumped(&decisions.stderr), "{decisions:?}");
+    assert!(decided(&packets.stderr) && dumped(&packets.stderr), "{packets:?}");
+    assert!(packets.stderr.contains("received FF FF 03 16 00") && packets.stdout.is_empty());
+
+    let table = run(&["check"]).success();
+    for args in [["-v", "check"], ["check", "--verbose"]] {
+        let outcome = run(&args);
+        assert!(outcome.stderr.contains("] calibration: calibration.txt"), "{outcome:?}");
+        assert_eq!(outcome.success(), table);
+    }
+}
+
+#[test]
+fn a_log_that_nobody_reads_does_not_hold_the_robot_up() {
+    let mut servos = Servos::start(&[]);
+    let sandbox = calibrated();
+    let (_unread, writer) = std::io::pipe().unwrap();
+    let mut command = sandbox.command(&["-vv", "--source", "sim", "--device", &servos.path]);
+    let mut child = command.stdout(Stdio::null()).stderr(writer).spawn().unwrap();
+    // Their packets fill the pipe, and the queue behind it.
+    let goes_on = (0..1200).any(|_| {
+        sleep(Duration::from_millis(100));
+        servos.goals().len() > 16 * 450
+    });
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(goes_on);
 }

@@ -28,9 +28,10 @@ void freenect_select_subdevices(freenect_context *context, freenect_device_flags
 
 int freenect_num_devices(freenect_context *context) { return is("absent") ? 0 : 1; }
 
-/* The messages are those of version 0.5.3. */
+/* The messages are those of version 0.5.3, but for the harmless one of later versions. */
 int freenect_open_device(freenect_context *context, freenect_device **device, int index) {
     if (subdevices != FREENECT_DEVICE_CAMERA) return fail(context, "Could not open audio: -4\n");
+    logger(context, FREENECT_LOG_ERROR, "Failed to set the LED of K4W or 1473 device: LIBUSB_ERROR_ACCESS\n");
     if (is("access")) return fail(context, "Could not open camera: -3\n");
     if (is("busy")) return fail(context, "Failed to claim camera interface: LIBUSB_ERROR_BUSY\n");
     openings++;
@@ -40,7 +41,8 @@ int freenect_open_device(freenect_context *context, freenect_device **device, in
 int freenect_process_events_timeout(freenect_context *context, struct timeval *timeout) {
     calls++;
     if (is("signals") && calls % 2) return -10;
-    if (is("silence") && calls > 5 && openings == 1) {
+    if (is("mute")) logger(context, FREENECT_LOG_WARNING, "Isochronous transfer error: 1\n");
+    if (is("mute") || (is("silence") && calls > 5 && openings == 1)) {
         usleep(timeout->tv_sec * 1000000 + timeout->tv_usec);
         return 0;
     }

@@ -1,5 +1,6 @@
 //! The terminal during a run: messages, the status line and the keys.
 
+mod freeze_key;
 mod keyboard;
 mod status_line;
 
@@ -10,12 +11,12 @@ use std::time::Duration;
 use anyhow::Result;
 use signal_hook::consts::SIGUSR1;
 
+pub use self::freeze_key::FreezeKey;
 pub use self::keyboard::Keyboard;
 use self::status_line::StatusLine;
 use super::output;
 use crate::history::{Command, Event, Level, Reader, Task, Timings};
 use crate::robot::Robot;
-use crate::robot::driver::{self, MotorNews};
 use crate::runtime::Handle;
 
 const REFRESH: Duration = Duration::from_millis(40);
@@ -24,6 +25,7 @@ pub struct Console {
     events: Reader<Event>,
     timings: Timings,
     line: StatusLine,
+    freeze_key: FreezeKey,
     has_mirror: bool,
 }
 
@@ -34,6 +36,7 @@ impl Console {
             events: handle.history.events.reader(),
             timings: Timings::new(&handle.history),
             line: StatusLine::new(&handle.history, shows_motors.then(|| robot.clone())),
+            freeze_key: FreezeKey::default(),
             has_mirror: false,
         }
     }
@@ -89,12 +92,14 @@ impl Console {
         self.line.print_above(|| output::note(self.timings.table(&handle.history)));
     }
 
-    fn obey(&self, typed: &[u8], handle: &Handle) {
+    fn obey(&mut self, typed: &[u8], handle: &Handle) {
         const ESCAPE: u8 = 0x1b;
+        if let Some(command) = self.freeze_key.read(typed, handle.clock.now()) {
+            handle.send(command);
+        }
         // Function keys send letters too: F2 ends in Q.
         for key in typed.iter().take_while(|&&byte| byte != ESCAPE) {
             match key.to_ascii_lowercase() {
-                b' ' => handle.send(Command::ToggleFreeze),
                 b'm' if self.has_mirror => handle.send(Command::ToggleMirror),
                 b'r' => handle.send(Command::Rearm),
                 b'q' => handle.send(Command::Quit),
@@ -112,11 +117,7 @@ pub fn print_event(event: &Event, has_keys: bool) {
         Level::Note => output::note(event),
         Level::Warning => output::warn(event),
     }
-    if has_keys && calls_for_rearming(event) {
+    if has_keys && matches!(event, Event::Servos(event) if event.calls_for_rearming()) {
         output::note("Press r to re-arm it.");
     }
-}
-
-fn calls_for_rearming(event: &Event) -> bool {
-    matches!(event, Event::Servos(driver::Event::Motor { news: MotorNews::Tripped { .. }, .. }))
 }

@@ -23,7 +23,7 @@ pub struct StatusLine {
 impl StatusLine {
     pub fn new(history: &History, robot: Option<Robot>) -> StatusLine {
         let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
-        let bar = ProgressBar::new_spinner().with_style(style);
+        let bar = output::progress(style);
         StatusLine { bar, robot, skeletons: history.skeletons.reader(), due: 0.0 }
     }
 

@@ -102,10 +102,9 @@ fn examine_kinect(report: &mut Report, library: Option<&Path>) {
     if let Some(name) = report.check(probe.library) {
         report.ok(format_args!("libfreenect loads, as {}", name.display()));
     }
-    if let Some(frame) = probe.camera.and_then(|camera| report.check(camera)) {
-        let seen = frame.millimetres.iter().filter(|&&depth| depth > 0).count();
-        let percent = 100 * seen / frame.millimetres.len().max(1);
-        let (width, height) = (frame.camera.width, frame.camera.height);
+    if let Some(picture) = probe.camera.and_then(|camera| report.check(camera)) {
+        let (width, height) = (picture.camera.width, picture.camera.height);
+        let percent = picture.percent_seen;
         report.ok(format_args!(
             "the camera sends {width}×{height} frames, with depth in {percent}% of the pixels"
         ));

@@ -10,7 +10,7 @@ use crate::dynamixel::survey::{self, Presence};
 use crate::dynamixel::{Bus, BusError, Reading, serial, torque};
 use crate::robot::Robot;
 use crate::robot::driver::{
-    Fit, MotorNews, MotorSpec, Unfit, ailments, slow_adapter, usable, verify,
+    Fit, Misplacement, MotorNews, MotorSpec, Unfit, ailments, slow_adapter, usable, verify,
 };
 use crate::servo::ServoId;
 
@@ -144,7 +144,9 @@ fn percent_lost(bus: &mut Bus, id: ServoId) -> Result<u64, BusError> {
 fn describe(report: &mut Report, bus: &mut Bus, label: &str, id: ServoId, fit: &Fit) {
     let Some(steady) = report.check(torque::steady_reading(bus, id, fit.model)) else { return };
     let mut problems: Vec<_> = ailments(fit).map(|news| news.to_string()).collect();
-    problems.extend(steady.is_none().then(|| Unfit::Unsteady.to_string()));
+    let misplacement =
+        if steady.is_some() { fit.misplacement() } else { Some(Misplacement::Unsteady) };
+    problems.extend(misplacement.map(|why| why.to_string()));
     if problems.is_empty() {
         let Reading { position, volts, celsius, torque_on, .. } = fit.reading;
         let torque = if torque_on { "holding" } else { "limp" };

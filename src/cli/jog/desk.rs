@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 use super::keys::{HELP, Key};
 use super::table;
 use crate::cli::output;
-use crate::history::{Command, History, Phase};
+use crate::history::{History, Phase};
 use crate::mission::Notebook;
 use crate::robot::{Guard, MotorIndex, Pose, Robot};
 use crate::runtime::{Handle, Request};
@@ -62,14 +62,8 @@ impl Desk {
         })
     }
 
-    pub fn press(&mut self, keys: Vec<Key>, handle: &Handle) {
-        for key in keys {
-            match key {
-                // A freeze waits for nothing.
-                Key::Command(command @ Command::ToggleFreeze) => handle.send(command),
-                _ => self.waiting.push_back(key),
-            }
-        }
+    pub fn press(&mut self, keys: Vec<Key>) {
+        self.waiting.extend(keys);
     }
 
     /// Carries out the keys that are waiting, and prints above `screen`.

@@ -72,7 +72,6 @@ fn letter(byte: u8) -> Option<Key> {
         b']' => Key::Resize(1),
         b'[' => Key::Resize(-1),
         b'a' => Key::Add,
-        b' ' => Key::Command(Command::ToggleFreeze),
         b'r' => Key::Command(Command::Rearm),
         b'q' => Key::Command(Command::Quit),
         _ => return None,

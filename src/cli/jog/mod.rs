@@ -9,12 +9,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressStyle;
 
 use self::desk::Desk;
 use self::keys::Keys;
 use super::connect::RobotArgs;
-use super::console::{Keyboard, print_event};
+use super::console::{FreezeKey, Keyboard, print_event};
 use super::output;
 use super::record::RecordArgs;
 use crate::history::{Event, Reader, Task};
@@ -65,12 +65,18 @@ fn attend(
     mut events: Reader<Event>,
     handle: &Handle,
 ) -> Result<()> {
-    let screen = ProgressBar::new_spinner().with_style(ProgressStyle::with_template("{msg}")?);
-    let mut keys = Keys::default();
+    let screen = output::progress(ProgressStyle::with_template("{msg}")?);
+    let (mut keys, mut freeze_key) = (Keys::default(), FreezeKey::default());
     while !handle.is_over() {
         events.unread().for_each(|event| screen.suspend(|| print_event(&event.item, true)));
         match keyboard.read(REFRESH) {
-            Some(typed) => desk.press(keys.decode(&typed), handle),
+            Some(typed) => {
+                // A freeze does not wait its turn among the other keys.
+                if let Some(command) = freeze_key.read(&typed, handle.clock.now()) {
+                    handle.send(command);
+                }
+                desk.press(keys.decode(&typed));
+            }
             None => handle.clock.sleep(REFRESH.as_secs_f64()),
         }
         desk.work(handle, &screen);

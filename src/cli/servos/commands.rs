@@ -1,8 +1,11 @@
 //! What can be done to the served servos while they run.
 
+use std::ops::RangeInclusive;
+
 use anyhow::{Context, Result, bail};
 
 use crate::dynamixel::Alarms;
+use crate::dynamixel::registers::{FULL_TORQUE, TORQUE_CONTROL, TORQUE_LIMIT, VOLTAGE};
 use crate::servo::{MotorValue, ServoId};
 use crate::sim::servos::{Gesture, SimBus, SimServo};
 
@@ -15,6 +18,9 @@ pub fn obey(line: &str, sim: &SimBus) -> Result<String> {
         ids.sort();
         return Ok(ids.iter().map(ToString::to_string).collect::<Vec<_>>().join(" "));
     }
+    if words == ["collisions"] {
+        return Ok(sim.collisions().to_string());
+    }
     let [verb, id, rest @ ..] = &words[..] else {
         bail!("expected a command and an id; see --help")
     };
@@ -23,6 +29,24 @@ pub fn obey(line: &str, sim: &SimBus) -> Result<String> {
             ("shake", []) => servo.hand = Some(Gesture::SHAKE),
             ("put", [value]) => servo.hand = Some(Gesture::Put(MotorValue(value.parse()?))),
             ("drop", []) => servo.hand = None,
+            ("jam", []) => servo.jam(),
+            ("stops", [low, high]) => {
+                let low = number(low, -9999.0..=9999.0)?;
+                servo.obstruct(Some(low..=number(high, low..=9999.0)?));
+            }
+            ("free", []) => servo.obstruct(None),
+            ("weaken", [limit]) => {
+                servo.set_word(TORQUE_LIMIT, number(limit, 1.0..=FULL_TORQUE.into())? as u16);
+            }
+            ("torque-mode", []) => servo.set_byte(TORQUE_CONTROL, 1),
+            ("heat", [celsius]) => servo.heat_unprotected(number(celsius, 0.0..=255.0)?),
+            ("volts", [volts]) => {
+                servo.set_byte(VOLTAGE, (number(volts, 0.0..=25.5)? * 10.0).round() as u8);
+            }
+            ("brownout", [packets]) => {
+                servo.brown_out_after = Some(number(packets, 1.0..=1e9)? as u32);
+            }
+            ("load", []) => return Ok(format!("{:.2}", servo.duty())),
             ("overload", []) => servo.trip(Alarms::OVERLOAD),
             ("overheat", []) => servo.trip(Alarms::OVERHEATING),
             ("brownout", []) => servo.brown_out(),
@@ -42,6 +66,11 @@ pub fn obey(line: &str, sim: &SimBus) -> Result<String> {
         }
         Ok("ok".to_owned())
     })?
+}
+
+fn number(word: &str, range: RangeInclusive<f64>) -> Result<f64> {
+    let number = word.parse().ok().filter(|number| range.contains(number));
+    number.with_context(|| format!("{word} is no number from {} to {}", range.start(), range.end()))
 }
 
 pub fn with_servo<T>(sim: &SimBus, id: u8, action: impl FnOnce(&mut SimServo) -> T) -> Result<T> {

@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use serialport::{SerialPort, TTYPort};
@@ -21,12 +21,17 @@ use crate::robot::Robot;
 use crate::sim::servos::{Clock, SimBus, imagined_calibration};
 
 /// The longest that a delayed reply, a command or Ctrl-C waits to be noticed.
-const TICK: Duration = Duration::from_millis(2);
+const TICK: Duration = Duration::from_millis(1);
+/// Bytes that are read this long after the last look may have waited for a busy processor.
+const OVERDUE: Duration = Duration::from_micros(1500);
 
 /// Serve simulated servos on a pseudo-terminal, and print its path
 ///
-/// Each line on stdin is a command, answered by one line: shake ID, put ID VALUE, drop ID,
-/// overload ID, overheat ID, brownout ID, off ID, on ID, show ID, limp. Ctrl-C ends it.
+/// They sag under the robot's weight, trail their goals and share a half-duplex line. Each line on
+/// stdin is a command, answered by one line: shake ID, put ID VALUE, drop ID, jam ID,
+/// stops ID LOW HIGH, free ID, weaken ID LIMIT, torque-mode ID, overload ID, overheat ID,
+/// heat ID CELSIUS, volts ID VOLTS, brownout ID [PACKETS], off ID, on ID, show ID, load ID, limp,
+/// collisions. Ctrl-C ends it.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  acroban-kinect servos --link /tmp/robot --lose 0.08 --echo &\n  \
@@ -59,12 +64,11 @@ pub fn run(args: Args) -> Result<()> {
     let path = slave.name().context("the pseudo-terminal has no name")?;
     // With no handle on the slave side, the master would fail whenever a client closes it.
     let slave = File::options().read(true).custom_flags(libc::O_NOCTTY).open(&path)?;
-    port.set_timeout(TICK)?;
     let _link = args.link.map(|link| Link::new(&path, link)).transpose()?;
     let mut log = args.log.map(|path| start_log(&path, &sim)).transpose()?;
     say(path);
 
-    let mut buffer = [0; 4096];
+    let (mut buffer, mut looked_at) = ([0; 4096], Instant::now());
     loop {
         // That handle would keep a killed client's claim on the port alive. A living client's file
         // lock still keeps others out.
@@ -72,9 +76,14 @@ pub fn run(args: Args) -> Result<()> {
         let count = sim.receive(&mut buffer, Duration::ZERO)?;
         if count > 0 {
             // A client that does not read loses replies, as it would on a real port.
+            port.set_timeout(TICK)?;
             let _ = port.write_all(&buffer[..count]);
         }
-        match port.read(&mut buffer) {
+        port.set_timeout(sim.until_next_event().map_or(TICK, |next| next.min(TICK)))?;
+        let read = port.read(&mut buffer);
+        let is_overdue = std::mem::replace(&mut looked_at, Instant::now()).elapsed() > OVERDUE;
+        match read {
+            Ok(count) if is_overdue => sim.send_overdue(&buffer[..count])?,
             Ok(count) => sim.send(&buffer[..count])?,
             Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => {}
             Err(error) => return Err(error).context("cannot read the pseudo-terminal"),

@@ -21,8 +21,9 @@ const LONGEST_WITHDRAWAL: f64 = 10.0;
 const STALE: f64 = 3.0;
 /// Seconds between two announcements of where to step.
 const REPEAT: f64 = 2.0;
-/// Radians.
-const ARRIVED: f64 = 0.02;
+/// Radians. Near the body, the safety limits keep a sagging arm a little off its target.
+const ARRIVED: f64 = 0.1;
+const AT_REST: f64 = 0.02;
 
 /// Each with the seconds spent on it.
 #[derive(Clone, Copy)]
@@ -138,7 +139,8 @@ impl Giver {
                 }
             }
             Stage::Withdrawing(spent)
-                if has_arrived(&self.target) || spent > LONGEST_WITHDRAWAL =>
+                if present.is_some_and(|it| it.distance(&self.target) < AT_REST)
+                    || spent > LONGEST_WITHDRAWAL =>
             {
                 return None;
             }

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 
-use crate::robot::{MotorIndex, Pose, Robot};
+use crate::robot::{MotorIndex, Pace, Pose, Robot, Safety};
 use crate::skeleton::{Joint, Side, Vec3};
 
 /// The ranges make dead ends, so the search sets out from several poses.
@@ -57,6 +57,7 @@ impl Reach {
             .map(|pose| self.descend(robot, pose, target))
             .filter(|pose| robot.collision(pose).is_none())
             .min_by(|a, b| cost(a).total_cmp(&cost(b)))
+            .map(|pose| with_margin(robot, &pose))
     }
 
     /// Damped least squares. For the first half, the arm's spare freedom drifts towards rest.
@@ -92,4 +93,16 @@ impl Reach {
         }
         pose
     }
+}
+
+/// Where the safety limits keep the arm, if that pose is within their margin of the body.
+fn with_margin(robot: &Robot, pose: &Pose) -> Pose {
+    let mut safety = Safety::new(robot, pose, 0.0);
+    for tenths in 1..=20 {
+        safety.step(pose, Pace::Slow, f64::from(tenths) / 10.0);
+        if safety.is_still() {
+            break;
+        }
+    }
+    safety.goals().pose.clone()
 }

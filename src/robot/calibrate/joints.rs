@@ -58,12 +58,14 @@ impl Joints {
         for (&id, fit) in
             self.servos.iter().filter(|(id, _)| !free.contains(id) && !self.locked.contains(id))
         {
-            // A joint in the dead zone stays limp: any goal would be a guess.
+            // A joint in the dead zone stays limp: any goal would be a guess. So does one that the
+            // servo's own limits would send far away, and one that is unfit to hold.
             if let Some(reading) =
                 torque::steady_reading(&mut self.bus, id, fit.model).map_err(advise)?
             {
                 let goal = reading.position.clamp(*fit.range.start(), *fit.range.end());
-                targets.extend((!reading.tripped).then(|| Target::gentle(id, fit.model, goal)));
+                let can_hold = Fit { reading, ..fit.clone() }.can_hold();
+                targets.extend(can_hold.then(|| Target::gentle(id, fit.model, goal)));
             }
         }
         self.locked.extend(targets.iter().map(|target| target.id));

@@ -3,6 +3,7 @@
 mod joints;
 mod plan;
 mod record;
+mod seam;
 mod settling;
 mod shaking;
 #[cfg(test)]
@@ -21,6 +22,7 @@ use crate::config::{Config, MotorSpec};
 use crate::dynamixel::torque;
 use crate::robot::driver::Unfit;
 use crate::servo::{MotorValue, ServoId};
+use seam::Turns;
 use settling::Settling;
 use shaking::Shaking;
 
@@ -191,13 +193,25 @@ impl Procedure<'_> {
         self.joints.free_only(&[id].into())?;
         self.operator.tell(motor, Step::Calibrating(id));
         loop {
-            let mut positions = Vec::new();
+            let (mut positions, mut turns) =
+                (Vec::new(), Turns::new(model, self.joints.position(id)?));
             for name in &motor.positions {
                 let value = match known.and_then(|known| known.position(name)) {
                     Some(value) => value,
-                    None => self.position(motor, id, name)?,
+                    None => self.position(motor, id, name, &mut turns)?,
                 };
+                turns.mark(value);
                 positions.push((name.clone(), value));
+            }
+            if let Some(crossing) = turns.crossing() {
+                // The way to a position from the file was not seen, so it is shown before this is final.
+                if known.take().is_some() {
+                    continue;
+                }
+                bail!(
+                    "motor {0} (id {id}) {crossing}, then run: acroban-kinect calibrate {0}",
+                    motor.name
+                );
             }
             match plan::doubt(motor, &positions) {
                 None => return Ok(positions),
@@ -212,15 +226,22 @@ impl Procedure<'_> {
         }
     }
 
-    fn position(&mut self, motor: &MotorSpec, id: ServoId, name: &str) -> Result<MotorValue> {
+    fn position(
+        &mut self,
+        motor: &MotorSpec,
+        id: ServoId,
+        name: &str,
+        turns: &mut Turns,
+    ) -> Result<MotorValue> {
         loop {
             self.operator.tell(motor, Step::Position(name));
             let mut settling = Settling::new(self.joints.model(id), self.settle, self.joints.now());
             let mut hint_at = Some(self.joints.now() + self.settle * RESTLESS_AFTER);
             let value = loop {
                 self.operator.request()?;
-                if let Some(value) = settling.observe(self.joints.position(id)?, self.joints.now())
-                {
+                let sample = self.joints.position(id)?;
+                turns.observe(sample);
+                if let Some(value) = settling.observe(sample, self.joints.now()) {
                     break value;
                 }
                 if hint_at.take_if(|at| *at < self.joints.now()).is_some() {

@@ -226,3 +226,18 @@ fn a_model_that_the_configuration_does_not_describe_is_refused_at_once() {
     let error = bench.run(&bench.missing(), &[&[Shake(3), YES]]).unwrap_err().to_string();
     assert!(error.contains("wrist (id 3) is an MX-28") && error.contains("4096"), "{error}");
 }
+
+#[test]
+fn a_range_across_the_seam_is_refused_with_the_way_to_mend_it() {
+    for (values, is_saved) in [([4200, 4150, 3000], false), ([500, 450, 3900], true)] {
+        let mut bench = Bench::new(&[], "");
+        let config = format!("[general]\nradianPerUnit = 360deg / 4096\n{CONFIG}");
+        bench.config = Config::parse(Document::new("config.ini", &config)).unwrap();
+        bench.sim.add(SimServo::new(id(3), Model::MX_28, MotorValue(3700)));
+        let positions = values.map(|value| [Put(3, value), YES]).concat();
+        let outcome =
+            bench.run(&bench.missing(), &[&[Ask(Request::Skip), Shake(3), YES], &positions]);
+        assert_eq!(bench.read("file").contains("elbow 3"), is_saved, "{outcome:?}");
+        assert!(is_saved || outcome.unwrap_err().to_string().contains("Take the horn off"));
+    }
+}

@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use super::Misplacement;
+use crate::dynamixel::Model;
 use crate::servo::{MotorValue, ServoId};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,10 +41,39 @@ pub enum MotorNews {
         celsius: u8,
         limit: u8,
     },
+    /// It is to rest until it is down to `cool`.
+    TooHot {
+        celsius: u8,
+        limit: u8,
+        cool: u8,
+    },
+    /// As [`Self::TooHot`], and with no torque.
+    Overheated {
+        celsius: u8,
+        limit: u8,
+        cool: u8,
+    },
     BadVoltage {
         volts: f32,
+        model: Model,
     },
+    /// It is to rest with no torque.
+    Overvoltage {
+        volts: f32,
+        model: Model,
+    },
+    /// It need rest no longer.
+    Recovered,
     Strained,
+    /// It was that far from its goals and did not catch up. It goes no further that way until
+    /// [`super::Driver::rearm`].
+    Stalled {
+        degrees: f64,
+    },
+    /// A stalled joint has its whole range again.
+    Retrying,
+    /// It is limp, and gets no goals until it has been turned back.
+    Misplaced(Misplacement),
     /// It has shut itself down, and stays limp until [`super::Driver::rearm`].
     Tripped {
         overheated: bool,
@@ -59,10 +90,15 @@ pub enum MotorNews {
 }
 
 impl Event {
-    /// Whether a servo is no longer where the caller left it, so that motion must start again from
-    /// the measured pose.
+    /// Whether a joint can go where it could not, so that motion must start again gently.
     pub fn calls_for_easing(&self) -> bool {
-        matches!(self, Self::Reconnected | Self::Motor { news: MotorNews::Resumed, .. })
+        use MotorNews::{Recovered, Resumed, Retrying};
+        matches!(self, Self::Reconnected | Self::Motor { news: Resumed | Recovered | Retrying, .. })
+    }
+
+    pub fn calls_for_rearming(&self) -> bool {
+        use MotorNews::{Stalled, Tripped};
+        matches!(self, Self::Motor { news: Tripped { .. } | Stalled { .. }, .. })
     }
 
     /// Whether this is a fault, as against good or neutral news.
@@ -105,11 +141,33 @@ impl fmt::Display for MotorNews {
             ),
             Self::Hot { celsius, limit } => write!(
                 f,
-                "is hot: its temperature is {celsius} °C, and it shuts down at {limit} °C. Let the robot rest"
+                "is hot: its temperature is {celsius} °C, and its limit {limit} °C. Let the robot rest"
             ),
-            Self::BadVoltage { volts } => {
-                write!(f, "has a supply voltage of {volts:.1} V. Check the power supply and the cables")
-            }
+            Self::TooHot { celsius, limit, cool } => write!(
+                f,
+                "is too hot: {celsius} °C, with a limit of {limit} °C. It is kept in the rest pose until it has cooled to {cool} °C"
+            ),
+            Self::Overheated { celsius, limit, cool } => write!(
+                f,
+                "has overheated: {celsius} °C, with a limit of {limit} °C. It is kept in the rest pose, with no torque, until it has cooled to {cool} °C"
+            ),
+            Self::BadVoltage { volts, model } => write!(
+                f,
+                "has a supply voltage of {volts:.1} V, and an {} is rated for {} to {} V. Check the power supply and the cables",
+                model.name, model.rating.least_volts, model.rating.most_volts
+            ),
+            Self::Overvoltage { volts, model } => write!(
+                f,
+                "has a supply of {volts:.1} V, and an {} is rated for {} V at most. It is kept in the rest pose, with no torque. Switch the robot off, and check the supply",
+                model.name, model.rating.most_volts
+            ),
+            Self::Recovered => f.write_str("is within its rating again, and need rest no longer"),
+            Self::Stalled { degrees } => write!(
+                f,
+                "does not follow its goals, by {degrees:.0}°, so it stops pushing. It is blocked, too weak for its load, or in torque control mode. Free the joint, then re-arm it"
+            ),
+            Self::Retrying => f.write_str("tries again; easing in from where it is"),
+            Self::Misplaced(why) => write!(f, "is left limp: it {why}"),
             Self::Strained => f.write_str("is under heavy load. Check that nothing is in its way"),
             Self::Tripped { overheated } => {
                 // The 20 minutes are the manual's.

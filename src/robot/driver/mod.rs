@@ -1,15 +1,19 @@
 //! The robot's servos as one object: checked before they move, given safe goals, and watched.
 //!
-//! Call [`Driver::connect`] and [`Driver::torque_on`], which wait for replies. Then call
-//! [`Driver::send`] for each frame and [`Driver::poll`] at least as often; these two cannot fail,
-//! and report faults as events. Time is the transport's, so a simulated bus brings simulated time.
+//! Call [`Driver::connect`] and [`Driver::torque_on`], which wait for replies. Then, for each frame,
+//! take each joint's [`Driver::feedback`] and call [`Driver::send`]; and call [`Driver::poll`] when
+//! [`Driver::poll_again_in`] says. These cannot fail and do not wait: faults become events. Time is
+//! the transport's, so a simulated bus brings simulated time.
 
 mod event;
 mod health;
 mod power;
+mod recovery;
+mod schedule;
 mod servo;
 #[cfg(test)]
 mod tests;
+mod tracking;
 mod verify;
 mod watch;
 
@@ -20,12 +24,15 @@ use anyhow::{Result, bail};
 
 pub use event::{Event, MotorNews};
 pub use health::ailments;
-pub use verify::{Fit, MotorSpec, Unfit, usable, verify};
+pub use servo::Feedback;
+pub use tracking::SAG;
+pub use verify::{Fit, Misplacement, MotorSpec, Unfit, usable, verify};
 
 use crate::dynamixel::survey::{self, Presence};
 use crate::dynamixel::{Bus, BusError, BusStats, Reading, torque};
 use crate::robot::Robot;
 use crate::servo::{MotorValue, ServoId};
+use schedule::Gap;
 use servo::{Servo, State};
 use watch::Watch;
 
@@ -33,9 +40,8 @@ use watch::Watch;
 const SLOW_ADAPTER: Duration = Duration::from_millis(8);
 /// With more than this still to cross the wire, a newer goal may yet replace the one in hand.
 const SHORT_BACKLOG: Duration = Duration::from_millis(2);
-/// While goals flow, a read follows each write, in the gap before the next. After this long with
-/// no goals, reads go out by themselves.
-const IDLE: Duration = Duration::from_millis(100);
+/// How often to look for a reply that is due.
+const POLL_PERIOD: Duration = Duration::from_micros(700);
 
 /// Where one motor is to go. The driver clamps the value, and keeps the speed above 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,20 +59,26 @@ pub struct Driver {
     events: Vec<Event>,
     /// The robot is meant to have torque.
     engaged: bool,
-    written_at: Duration,
-    rest: Vec<(ServoId, MotorValue)>,
+    gap: Gap,
+}
+
+/// What a joint is doing, as far as that bears on turning torque off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    Following,
+    /// Its turn to be read has yet to come.
+    Unread,
+    /// Behind its goals, silent for a moment, or being restarted. That ends soon, one way or another.
+    Unsettled,
+    Stalled,
+    Limp,
+    Unreachable,
 }
 
 impl Driver {
-    /// [`Self::connect`] for a whole robot, with its rest pose set.
+    /// [`Self::connect`] for a whole robot.
     pub fn for_robot(bus: Bus, robot: &Robot) -> Result<Self> {
-        let motors: Vec<_> = robot.motors().iter().map(MotorSpec::from).collect();
-        let mut driver = Self::connect(bus, &motors)?;
-        let rest = robot.rest_pose();
-        driver.set_rest_pose(
-            robot.indexed().map(|(index, motor)| (motor.id, motor.value(rest[index]))),
-        );
-        Ok(driver)
+        Self::connect(bus, &Vec::from_iter(robot.motors().iter().map(MotorSpec::from)))
     }
 
     /// Checks every motor's servo, and writes to none. The error lists all that are unfit.
@@ -90,6 +102,12 @@ impl Driver {
             match verify(motor, &found[&id]) {
                 Ok(fit) => {
                     let servo = Servo::new(name, id, fit);
+                    let Fit { model, identity, reading, .. } = &servo.fit;
+                    log::debug!(
+                        "{} is an {}: {identity:?}, {reading:?}",
+                        servo.label(),
+                        model.name
+                    );
                     if servo.fit.range != motor.range {
                         events.push(servo.event(MotorNews::Narrowed(servo.fit.range.clone())));
                     }
@@ -108,19 +126,21 @@ impl Driver {
                 problems.join("\n  ")
             );
         }
+        log::debug!("the link to {device}: {:?}", bus.stats());
         events.extend(slow_adapter(&bus));
         // A search asks ids that no servo has, and their silence is no loss.
         bus.reset_counts();
         let watch = Watch::starting_at(bus.now());
-        Ok(Self {
-            bus,
-            servos,
-            watch,
-            events,
-            engaged: false,
-            written_at: Duration::ZERO,
-            rest: Vec::new(),
-        })
+        Ok(Self { bus, servos, watch, events, engaged: false, gap: Gap::default() })
+    }
+
+    /// What to allow for in a motor's next goal. `None` for a motor that is left out.
+    pub fn feedback(&mut self, id: ServoId) -> Option<Feedback> {
+        let servo = self.servos.iter_mut().find(|servo| servo.id == id)?;
+        if self.watch.in_outage() {
+            return Some(Feedback::Detached { position: servo.fit.reading.position });
+        }
+        Some(servo.feedback(self.watch.doubts(servo)))
     }
 
     /// Sends a frame's goals in one sync write. Those of absent, limp or faulty motors are dropped.
@@ -128,47 +148,86 @@ impl Driver {
         if !self.is_online() {
             return;
         }
-        let now = self.bus.now();
         for goal in goals {
             if let Some(servo) = self.servos.iter_mut().find(|servo| servo.id == goal.id) {
-                servo.aim(goal.value, goal.speed, now, self.watch.doubts(servo));
+                servo.aim(goal.value, goal.speed);
             }
         }
         self.while_plugged_in(Self::flush);
     }
 
-    /// Takes in what the servos have said, goes on with any recovery, and returns the news.
-    pub fn poll(&mut self) -> Vec<Event> {
+    /// Takes in what the servos have said, goes on with any recovery, and asks the next of them.
+    pub fn poll(&mut self) {
         self.while_plugged_in(|driver| {
-            driver.flush()?;
             driver.collect(Duration::ZERO)?;
-            if driver.bus.now() >= driver.written_at + IDLE {
-                driver.ask_next()?;
-            }
-            Ok(())
+            driver.flush()?;
+            if driver.has_unsent() { Ok(()) } else { driver.ask_next() }
         });
+    }
+
+    /// `None` if there is nothing to do before the next frame.
+    pub fn poll_again_in(&self) -> Option<Duration> {
+        (self.watch.is_reading() || self.has_unsent()).then(|| self.bus.backlog().max(POLL_PERIOD))
+    }
+
+    pub fn take_events(&mut self) -> Vec<Event> {
         std::mem::take(&mut self.events)
     }
 
-    fn flush(&mut self) -> Result<(), BusError> {
-        let backlog = self.bus.backlog();
-        if backlog > SHORT_BACKLOG || self.servos.iter().all(|servo| servo.unsent.is_none()) {
-            return Ok(());
-        }
-        // Between frames the wire is long free. Only a goal hard on the heels of the last finds a
-        // reply on it, and talking over that would destroy both.
-        self.collect(backlog)?;
-        let targets =
-            self.servos.iter_mut().filter_map(|s| s.unsent.take().filter(|_| s.is_holding()));
-        torque::send(&mut self.bus, targets)?;
-        self.written_at = self.bus.now();
-        self.ask_next()
+    fn has_unsent(&self) -> bool {
+        self.servos.iter().any(|servo| servo.unsent.is_some())
     }
 
-    /// Starts to give torque back to the servos that have shut down, and counts them.
+    fn flush(&mut self) -> Result<(), BusError> {
+        // Between frames the wire is long free. Only a goal hard on the heels of the last finds a
+        // reply on it, and is left to a later poll.
+        if self.bus.is_reply_pending() {
+            self.collect(Duration::ZERO)?;
+        }
+        if !self.has_unsent() || self.bus.is_reply_pending() || self.bus.backlog() > SHORT_BACKLOG {
+            return Ok(());
+        }
+        let now = self.bus.now();
+        torque::send(&mut self.bus, self.servos.iter_mut().filter_map(|it| it.take_goal(now)))?;
+        self.gap.begin(now);
+        Ok(())
+    }
+
+    /// Starts to give torque back to the servos that have shut down, and their whole range to
+    /// those that have stalled. Returns how many there are.
     pub fn rearm(&mut self) -> usize {
-        let tripped = self.servos.iter_mut().filter(|servo| servo.state == State::Tripped);
-        tripped.map(|servo| servo.state = State::Waking { last: None, rearm: true }).count()
+        let mut count = 0;
+        for servo in &mut self.servos {
+            if servo.state == State::Tripped {
+                servo.enter(State::Waking { rearm: true });
+                count += 1;
+            } else if servo.free() {
+                self.events.push(servo.event(MotorNews::Retrying));
+                count += 1;
+            }
+        }
+        count
+    }
+
+    /// Gives the stalled joints their whole range again, with no event.
+    pub fn retry_stalled(&mut self) {
+        for servo in &mut self.servos {
+            servo.free();
+        }
+    }
+
+    /// Whether heat or its supply calls for a motor to be kept in the rest pose.
+    pub fn must_rest(&self, id: ServoId) -> bool {
+        self.servo(id).is_some_and(|servo| servo.health.must_rest())
+    }
+
+    /// Call it when such a motor is at rest. If it is beyond its rating, it goes limp.
+    pub fn relieve(&mut self, id: ServoId) {
+        let servo = self.servos.iter_mut().find(|servo| servo.id == id);
+        if let Some(servo) = servo.filter(|it| it.is_holding() && it.health.must_be_limp()) {
+            // Its next reading, which shows torque, brings the write.
+            servo.enter(State::Resting { rearm: false });
+        }
     }
 
     /// False from [`Event::Unplugged`] or [`Event::Silent`] until [`Event::Reconnected`].
@@ -176,13 +235,11 @@ impl Driver {
         !self.watch.in_outage()
     }
 
-    /// The latest reading. Servos are read in turn, one a frame. `None` for a motor left out.
+    /// The latest reading. `None` for a motor left out.
     pub fn reading(&self, id: ServoId) -> Option<Reading> {
         Some(self.servo(id)?.fit.reading)
     }
 
-    /// The latest measured position: fresh after torque-on and, for the servos concerned, after an
-    /// event that calls for easing.
     pub fn position(&self, id: ServoId) -> Option<MotorValue> {
         Some(self.reading(id)?.position)
     }
@@ -192,9 +249,28 @@ impl Driver {
         Some(self.servo(id)?.fit.range.clone())
     }
 
-    /// Whether a motor has torque and takes goals.
-    pub fn is_holding(&self, id: ServoId) -> bool {
-        self.servo(id).is_some_and(Servo::is_holding)
+    /// The part of [`Self::range`] that is not beyond a place where the joint has stalled.
+    pub fn free_range(&self, id: ServoId) -> Option<RangeInclusive<MotorValue>> {
+        Some(self.servo(id)?.free_range.clone())
+    }
+
+    /// Only readings that were asked for `since` that time of [`Self::now`] count.
+    pub fn condition(&self, id: ServoId, since: Duration) -> Option<Condition> {
+        let servo = self.servo(id)?;
+        Some(match servo.state {
+            State::Lost | State::Replaced => Condition::Unreachable,
+            state if state.is_recovering() || self.watch.doubts(servo) => Condition::Unsettled,
+            _ if servo.read_at < since => Condition::Unread,
+            State::Holding if servo.must_restart => Condition::Unsettled,
+            State::Holding if servo.has_stalled => Condition::Stalled,
+            State::Holding if servo.tracking.is_lagging() => Condition::Unsettled,
+            State::Holding => Condition::Following,
+            _ => Condition::Limp,
+        })
+    }
+
+    pub fn now(&self) -> Duration {
+        self.bus.now()
     }
 
     pub fn stats(&self) -> BusStats {

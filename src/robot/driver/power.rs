@@ -1,69 +1,86 @@
-//! Torque on and off, and what becomes of the robot when its driver is dropped. These calls wait.
-
-use std::time::Duration;
+//! Torque on and off. These calls wait. A driver that is dropped leaves the servos as they are.
 
 use anyhow::{Result, bail};
 
 use super::servo::{Servo, State};
 use super::watch::Watch;
-use super::{Driver, Unfit};
+use super::{Driver, Event, Misplacement, MotorNews};
 use crate::dynamixel::registers::{Block, LED};
-use crate::dynamixel::{BusError, Reading, torque};
-use crate::servo::{MotorValue, ServoId};
+use crate::dynamixel::torque::{self, AGREEING_READINGS};
+use crate::dynamixel::{BusError, Reading};
+use crate::servo::ServoId;
 
-/// The speed at which a dropped driver lowers the robot, in radians a second.
-const LOWERING_SPEED: f64 = 0.8;
-/// More than a half turn takes at that speed.
-const LOWERING_TIME: Duration = Duration::from_secs(6);
-const LOWERING_STEP: Duration = Duration::from_millis(100);
+/// A servo takes torque in two or three readings. The rest are for lost packets and resets.
+const ARMING_ROUNDS: usize = 40;
 
 impl Driver {
-    /// Makes every servo hold where it is, or creep to the nearest point of its range.
+    /// Makes every servo hold where it is, or creep to the nearest point of its range. If any joint
+    /// is where no goal is safe, nothing is written.
     ///
     /// Afterwards [`Self::position`] is fresh: start the caller's own filters from it.
     pub fn torque_on(&mut self) -> Result<()> {
-        let mut targets = Vec::new();
-        for servo in &mut self.servos {
-            let reading = torque::steady_reading(&mut self.bus, servo.id, servo.fit.model);
-            let Some(reading) = reading.map_err(|error| by_name(servo, error))? else {
-                bail!("{} (id {}) {}", servo.name, servo.id, Unfit::Unsteady);
-            };
-            servo.note(reading, &mut self.events);
-            if !reading.tripped {
-                targets.push(servo.gentle_target(reading.position));
-            } else if servo.state != State::Tripped {
-                self.events.push(servo.trip());
+        self.find_positions()?;
+        self.servos.iter_mut().for_each(|servo| servo.enter(State::WAKING));
+        // Whatever fails from here on, the servos hold where they were found, which is safe.
+        for round in 0..ARMING_ROUNDS {
+            for servo in self.servos.iter_mut().filter(|servo| servo.state.is_recovering()) {
+                if round > 0 {
+                    servo.asked_at = self.bus.now();
+                    let reading = self.bus.read(servo.id).map_err(|e| by_name(servo, e))?;
+                    servo.note(reading, &mut self.events);
+                }
+                let is_news =
+                    |event: &Event| !matches!(event, Event::Motor { news: MotorNews::Resumed, .. });
+                self.events.extend(servo.step(&mut self.bus)?.filter(is_news));
+                servo.must_restart = false;
             }
         }
-        // Whatever fails from here on, the servos hold where they were found, which is safe.
-        let failed = torque::hold(&mut self.bus, &targets).map_err(|error| match error {
-            BusError::Servo(id, _) if let Some(servo) = self.servo(id) => by_name(servo, error),
-            _ => error.into(),
-        })?;
+        let failed = self.servos.iter().filter(|servo| servo.state.is_recovering());
+        let failed: Vec<_> = failed.map(|servo| servo.id).collect();
         if !failed.is_empty() {
             bail!(
-                "{} did not take torque. Check the cables and the power supply",
+                "{} did not take torque. Check the cables and the power supply\n  \
+                 The other servos hold where they were found.",
                 self.names(&failed)
             );
         }
-        self.bus.sync_write(LED, targets.iter().map(|target| (target.id, [1])))?;
-        let now = self.bus.now();
-        for servo in self.servos.iter_mut().filter(|servo| !servo.fit.reading.tripped) {
-            servo.state = State::Holding { since: now, seen_lit: false };
-        }
-        self.watch = Watch::starting_at(now);
+        self.watch = Watch::starting_at(self.bus.now());
         self.engaged = true;
+        Ok(())
+    }
+
+    fn find_positions(&mut self) -> Result<()> {
+        let mut problems = Vec::new();
+        for servo in &mut self.servos {
+            servo.asked_at = self.bus.now();
+            let reading = torque::steady_reading(&mut self.bus, servo.id, servo.fit.model);
+            let misplacement = match reading.map_err(|error| by_name(servo, error))? {
+                Some(reading) => {
+                    servo.note(reading, &mut self.events);
+                    servo.steady_readings = AGREEING_READINGS;
+                    servo.fit.misplacement()
+                }
+                None => Some(Misplacement::Unsteady),
+            };
+            problems.extend(misplacement.map(|why| format!("{} {why}.", servo.label())));
+        }
+        if !problems.is_empty() {
+            let device = self.bus.transport().name();
+            let problems = problems.join("\n  ");
+            bail!("the robot on {device} cannot be driven; nothing has moved\n  {problems}");
+        }
         Ok(())
     }
 
     /// Lets every servo go limp at once. The error names those that may still hold.
     pub fn torque_off(&mut self) -> Result<()> {
+        self.finish_reading();
         self.engaged = false;
         // The servos that are known to answer go first, so that they are the ones checked.
         let (lost, answering): (Vec<_>, Vec<_>) =
             self.servos.iter().partition(|s| s.state == State::Lost);
         let ids: Vec<_> = answering.iter().chain(&lost).map(|servo| servo.id).collect();
-        self.servos.iter_mut().for_each(|servo| servo.state = State::Limp);
+        self.servos.iter_mut().for_each(|servo| servo.enter(State::Limp));
         self.watch = Watch::starting_at(self.bus.now());
         let holding = self
             .bus
@@ -83,74 +100,33 @@ impl Driver {
         Ok(())
     }
 
-    /// Gives the pose from which the robot cannot fall.
-    ///
-    /// If the driver is dropped with torque on, by a panic or an early return, it goes there slowly
-    /// and turns torque off. With no such pose it leaves the servos holding.
-    pub fn set_rest_pose(&mut self, pose: impl IntoIterator<Item = (ServoId, MotorValue)>) {
-        self.rest = pose.into_iter().collect();
-    }
-
-    /// Stops every servo where it is and leaves it holding, even after the driver is dropped.
+    /// Stops every servo where it is and leaves it holding.
     pub fn halt(&mut self) -> Result<()> {
-        self.rest.clear();
-        for servo in self.servos.iter().filter(|servo| servo.is_holding()) {
+        self.finish_reading();
+        for servo in self.servos.iter_mut().filter(|servo| servo.is_holding()) {
             // A silent servo must not keep the others moving; it stops at its last goal.
             if let Ok(reply) =
                 self.bus.exchange(Reading::request(servo.id), self.bus.patience(0))?
             {
-                let position = Reading::from_reply(&reply).position;
-                torque::send(&mut self.bus, [servo.gentle_target(position)])?;
+                servo.fit.reading = Reading::from_reply(&reply);
+                if servo.fit.misplacement().is_none() {
+                    torque::send(&mut self.bus, [servo.gentle_target(servo.fit.reading.position)])?;
+                }
             }
         }
-        Ok(())
-    }
-
-    fn lower(&mut self) -> Result<()> {
-        let target = |&(id, value): &(ServoId, MotorValue)| {
-            let servo = self.servo(id).filter(|servo| servo.is_holding())?;
-            let speed = servo.fit.model.speed(LOWERING_SPEED);
-            Some((servo.fit.model, torque::Target { speed, ..servo.gentle_target(value) }))
-        };
-        let mut moving: Vec<_> = self.rest.iter().filter_map(target).collect();
-        let deadline = self.bus.now() + LOWERING_TIME;
-        while let Some(&(model, last)) = moving.last().filter(|_| self.bus.now() < deadline) {
-            torque::send(&mut self.bus, moving.iter().map(|&(_, target)| target))?;
-            if torque::agree(model, self.bus.read::<Reading>(last.id)?.position, last.goal) {
-                moving.pop();
-            } else {
-                self.bus.pause(LOWERING_STEP)?;
-            }
-        }
-        self.bus.pause(2 * LOWERING_STEP)?;
-        self.torque_off()
+        Ok(self.bus.pause(self.bus.backlog())?)
     }
 
     fn names(&self, ids: &[ServoId]) -> String {
         let servos = ids.iter().filter_map(|&id| self.servo(id));
-        servos
-            .map(|servo| format!("{} (id {})", servo.name, servo.id))
-            .collect::<Vec<_>>()
-            .join(", ")
-    }
-}
-
-impl Drop for Driver {
-    fn drop(&mut self) {
-        if self.engaged && self.is_online() && !self.rest.is_empty() {
-            // There is nobody to tell, and a robot that could not be lowered is safest holding.
-            let _ = self.lower();
-        }
+        servos.map(Servo::label).collect::<Vec<_>>().join(", ")
     }
 }
 
 fn by_name(servo: &Servo, error: BusError) -> anyhow::Error {
     match error {
-        BusError::Servo(id, silence) => {
-            anyhow::anyhow!(
-                "{} (id {id}) {silence}. Check its cable and the power supply",
-                servo.name
-            )
+        BusError::Servo(_, silence) => {
+            anyhow::anyhow!("{} {silence}. Check its cable and the power supply", servo.label())
         }
         BusError::Link { .. } => error.into(),
     }

@@ -1,7 +1,9 @@
 //! Whether the servo at a motor's id is fit to be driven as that motor.
 
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
+use super::health::{Health, is_harmful};
 use crate::dynamixel::survey::Presence;
 use crate::dynamixel::{Identity, Model, Reading};
 use crate::robot::Motor;
@@ -42,6 +44,60 @@ pub struct Fit {
     pub range: RangeInclusive<MotorValue>,
 }
 
+impl Fit {
+    /// Whether, by its last reading, it may be given torque.
+    pub fn can_hold(&self) -> bool {
+        let mut health = Health::default();
+        health.observe(self, Duration::ZERO).for_each(drop);
+        !self.reading.tripped && !health.must_be_limp() && self.misplacement().is_none()
+    }
+
+    /// Why no goal in its range is safe from where the joint was last read, if none is.
+    pub fn misplacement(&self) -> Option<Misplacement> {
+        /// Degrees. A limp joint falls against its stops, a little outside its range.
+        const FAR: f64 = 30.0;
+        /// A motor that is calibrated at one position has a travel that nobody has measured.
+        const FAR_FROM_ONE_POSITION: f64 = 90.0;
+        let (position, (lowest, highest)) =
+            (self.reading.position, self.range.clone().into_inner());
+        let outside = position.distance(position.clamp(lowest, highest));
+        let other_way = self.model.positions.saturating_sub(outside + lowest.distance(highest));
+        let degrees = |units: u16| (f64::from(units) * self.model.radian_per_unit()).to_degrees();
+        if self.model.has_seam()
+            && other_way < outside
+            && degrees(other_way) <= FAR_FROM_ONE_POSITION
+        {
+            let range = self.range.clone();
+            return Some(Misplacement::AcrossSeam { position, range });
+        }
+        let far = if lowest == highest { FAR_FROM_ONE_POSITION } else { FAR };
+        (degrees(outside) > far).then(|| Misplacement::FarOutside {
+            position,
+            range: self.range.clone(),
+            degrees: degrees(outside),
+        })
+    }
+}
+
+/// Why a joint can be given no goal from where it is, worded to follow its motor's name.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Misplacement {
+    #[error(
+        "gives no steady position: it is moving fast, or in the servo's dead zone. Turn it by hand towards the middle of its range"
+    )]
+    Unsteady,
+    #[error(
+        "is at {position}, across the servo's seam at 0/4095 from its range of {} to {}, so any goal would turn it the long way round. Turn it back by hand. If it rests there by itself, remount the horn so that the middle of its travel reads about 2048, and calibrate it again",
+        range.start(), range.end()
+    )]
+    AcrossSeam { position: MotorValue, range: RangeInclusive<MotorValue> },
+    #[error(
+        "is at {position}, which is {degrees:.0}° outside its range of {} to {}. Turn it back by hand. If it is in its range already, its horn has slipped or the calibration is another joint's: calibrate it again",
+        range.start(), range.end()
+    )]
+    FarOutside { position: MotorValue, range: RangeInclusive<MotorValue>, degrees: f64 },
+}
+
 /// Why a servo cannot be driven, worded to follow its motor's name.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Unfit {
@@ -68,9 +124,10 @@ pub enum Unfit {
     #[error("has a max torque of 0, so it can never hold. Raise that with Dynamixel Wizard")]
     NoTorque,
     #[error(
-        "gives no steady position: it is moving fast, or in the servo's dead zone. Turn it by hand towards the middle of its range"
+        "has a supply of {volts:.1} V, and an {} is rated for {} V at most. Switch the robot off, and use a lower voltage",
+        model.name, model.rating.most_volts
     )]
-    Unsteady,
+    Overvoltage { volts: f32, model: Model },
     #[error("has the unknown model number {0}. The known models are {known}", known = known_models())]
     UnknownModel(u16),
     #[error(
@@ -109,6 +166,9 @@ pub fn usable(presence: &Presence) -> Result<Fit, Unfit> {
         return Err(Unfit::NoTorque);
     }
     let model = identity.model().ok_or(Unfit::UnknownModel(identity.model_number))?;
+    if is_harmful(reading.volts, model) {
+        return Err(Unfit::Overvoltage { volts: reading.volts, model });
+    }
     let range = *identity.limits.start()..=model.highest().min(*identity.limits.end());
     if range.is_empty() {
         return Err(Unfit::OutsideLimits(identity.limits));

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::schedule;
 use super::servo::{Servo, State};
 use super::{Driver, Event, MotorNews};
 use crate::dynamixel::packet::Packet;
@@ -10,12 +11,13 @@ use crate::dynamixel::{BusError, Identity, Progress, Reading, Silence};
 use crate::servo::ServoId;
 
 /// With 8% of replies lost, this many in a row happen less than once in a year of running.
-const MISSES_UNTIL_LOST: u32 = 8;
-/// From this many, goals are slow until there is an answer.
-const MISSES_UNTIL_DOUBT: u32 = 4;
+const MISSES_UNTIL_LOST: u32 = 10;
+/// From this many, the joint waits for an answer: it may have lost its power and fallen.
+const MISSES_UNTIL_DOUBT: u32 = 5;
 /// The whole bus is taken for dead when nothing has answered for this long.
 const SILENT_AFTER: Duration = Duration::from_millis(2500);
 const REOPEN_EVERY: Duration = Duration::from_millis(500);
+const SEEK_STRANGER_EVERY: Duration = Duration::from_secs(1);
 /// After an outage, how long the servos that are back wait for the others.
 const STRAGGLERS: Duration = Duration::from_secs(4);
 
@@ -37,15 +39,13 @@ struct Outage {
 #[derive(Default)]
 pub(super) struct Watch {
     asked: Option<Question>,
-    turn: usize,
-    urgent_turn: usize,
-    was_urgent: bool,
     /// The servo that answered last, and when.
     witness: usize,
     answered_at: Duration,
     misses_in_a_row: u32,
     outage: Option<Outage>,
     stranger_told: bool,
+    stranger_sought_at: Duration,
 }
 
 impl Watch {
@@ -55,6 +55,10 @@ impl Watch {
 
     pub fn in_outage(&self) -> bool {
         self.outage.is_some()
+    }
+
+    pub fn is_reading(&self) -> bool {
+        self.asked.is_some()
     }
 
     /// Whether this servo, or the whole bus, has been silent for longer than lost packets explain.
@@ -88,28 +92,33 @@ impl Driver {
         for servo in &mut self.servos {
             // A tripped servo has been reported, and its state is found again by polling as it is.
             if servo.state != State::Tripped {
-                servo.state = State::Lost;
+                servo.enter(State::Lost);
             }
         }
     }
 
-    /// Starts the next read, if the last is over.
+    /// Starts the next read, if the last is over and there is room for another.
     pub(super) fn ask_next(&mut self) -> Result<(), BusError> {
-        if self.watch.asked.is_some() || self.servos.is_empty() {
+        let now = self.bus.now();
+        if self.watch.is_reading() || !self.gap.has_room(now, self.bus.round_trip::<Reading>()) {
             return Ok(());
         }
-        let question = self.next_question();
-        let (request, attempt) = match question {
-            Question::State(i) => (Reading::request(self.servos[i].id), self.servos[i].misses),
-            Question::Identity(i) => (Identity::request(self.servos[i].id), 0),
-            Question::FactoryId => (Identity::request(ServoId::FACTORY), 0),
+        let Some(question) = self.next_question(now) else { return Ok(()) };
+        let request = match question {
+            Question::State(i) => Reading::request(self.servos[i].id),
+            Question::Identity(i) => Identity::request(self.servos[i].id),
+            Question::FactoryId => Identity::request(ServoId::FACTORY),
         };
-        let allowed = self.bus.patience(attempt.max(self.watch.misses_in_a_row).min(3));
+        if let Question::State(i) | Question::Identity(i) = question {
+            self.servos[i].asked_at = now;
+            self.servos[i].tracking.note_request(now);
+        }
         self.watch.asked = Some(question);
-        self.bus.ask(request, allowed)
+        self.gap.note_read();
+        self.bus.ask(request, self.bus.patience(self.watch.misses_in_a_row.min(3)))
     }
 
-    fn next_question(&mut self) -> Question {
+    fn next_question(&mut self, now: Duration) -> Option<Question> {
         let (watch, servos) = (&mut self.watch, &self.servos);
         let about = |i: usize| match servos[i].state {
             State::Lost => Question::Identity(i),
@@ -117,24 +126,25 @@ impl Driver {
         };
         // A servo that answered a moment ago tells one silent servo from a silent bus.
         if watch.misses_in_a_row == 1 {
-            return about(watch.witness);
+            return Some(about(watch.witness));
         }
-        let urgent =
-            (1..=servos.len()).map(|n| (watch.urgent_turn + n) % servos.len()).find(|&i| {
-                servos[i].state.is_recovering()
-                    || (servos[i].misses > 0 && servos[i].state != State::Lost)
-            });
-        watch.was_urgent = urgent.is_some() && !watch.was_urgent;
-        if let Some(i) = urgent.filter(|_| watch.was_urgent) {
-            watch.urgent_turn = i;
-            return about(i);
-        }
-        let seek_stranger = !watch.stranger_told
+        if !watch.stranger_told
             && !watch.in_outage()
+            && now > watch.stranger_sought_at + SEEK_STRANGER_EVERY
             && servos.iter().any(|servo| servo.state == State::Lost)
-            && servos.iter().all(|servo| servo.id != ServoId::FACTORY);
-        watch.turn = (watch.turn + 1) % (servos.len() + usize::from(seek_stranger));
-        if watch.turn == servos.len() { Question::FactoryId } else { about(watch.turn) }
+            && servos.iter().all(|servo| servo.id != ServoId::FACTORY)
+        {
+            watch.stranger_sought_at = now;
+            return Some(Question::FactoryId);
+        }
+        schedule::most_overdue(servos, now).map(about)
+    }
+
+    /// Waits for the reply to the last read, or for its time to run out.
+    pub(super) fn finish_reading(&mut self) {
+        while self.watch.is_reading() {
+            self.while_plugged_in(|driver| driver.collect(Duration::MAX));
+        }
     }
 
     /// Deals with the reply to the last read, if it comes within `wait`.
@@ -170,13 +180,14 @@ impl Driver {
     }
 
     fn take_state(&mut self, index: usize, reply: &Packet) -> Result<(), BusError> {
+        let was_in_doubt = self.watch.doubts(&self.servos[index]);
         self.note_answer(index);
         let servo = &mut self.servos[index];
         servo.note(Reading::from_reply(reply), &mut self.events);
         let event = servo.step(&mut self.bus)?;
-        if let Some(Event::Motor { news: MotorNews::Restarted, .. }) = event {
-            // They share a supply, so the others may have fallen too, and are yet to be read.
-            self.servos.iter_mut().for_each(|servo| servo.slow_down(self.bus.now()));
+        if was_in_doubt && servo.is_holding() && servo.tracking.is_lagging() {
+            // It has missed some goals, which is no stall.
+            servo.restart_goals();
         }
         // After an outage, one message stands for all the servos.
         self.events
@@ -191,10 +202,11 @@ impl Driver {
         }
         let servo = &mut self.servos[index];
         if Identity::from_reply(reply) != servo.fit.identity {
-            servo.state = State::Replaced;
+            servo.enter(State::Replaced);
             self.events.push(servo.event(MotorNews::Replaced));
         } else {
-            servo.state = if self.engaged { State::WAKING } else { State::Limp };
+            servo.steady_readings = 0;
+            servo.enter(if self.engaged { State::WAKING } else { State::Limp });
         }
     }
 
@@ -205,7 +217,7 @@ impl Driver {
         if bus_was_alive && servo.state != State::Lost {
             servo.misses += 1;
             if servo.misses >= MISSES_UNTIL_LOST {
-                servo.state = State::Lost;
+                servo.enter(State::Lost);
                 self.events
                     .push(servo.event(MotorNews::Lost { garbled: silence == Silence::Garbled }));
             }
@@ -225,11 +237,8 @@ impl Driver {
         {
             self.watch.outage = None;
             self.events.push(Event::Reconnected);
-            for servo in &mut self.servos {
-                servo.slow_down(self.bus.now());
-                if servo.state == State::Lost {
-                    self.events.push(servo.event(MotorNews::Lost { garbled: false }));
-                }
+            for servo in self.servos.iter().filter(|servo| servo.state == State::Lost) {
+                self.events.push(servo.event(MotorNews::Lost { garbled: false }));
             }
         }
     }

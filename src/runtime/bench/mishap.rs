@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::dynamixel::Alarms;
-use crate::dynamixel::registers::TEMPERATURE;
+use crate::dynamixel::registers::{TORQUE_CONTROL, VOLTAGE};
 use crate::history::Command;
 use crate::runtime::rig::Rig;
 use crate::servo::ServoId;
@@ -17,6 +17,15 @@ pub enum Mishap {
     LooseCable,
     HotServo,
     Overload,
+    /// It is hot, with its own shutdown turned off.
+    UnprotectedHeat,
+    Overvoltage,
+    Jam,
+    /// Something is in a joint's way to one side.
+    Obstacle,
+    TorqueMode,
+    /// A servo is reset, and then again while it recovers.
+    Resets,
     Frozen,
     Mirrored,
     /// The tracker reports jumps, collapsed joints and numbers that are none.
@@ -26,13 +35,19 @@ pub enum Mishap {
 use Mishap::*;
 
 impl Mishap {
-    pub const ALL: [Mishap; 9] = [
+    pub const ALL: [Mishap; 15] = [
         KinectUnplugged,
         AdapterUnplugged,
         PowerCut,
         LooseCable,
         HotServo,
         Overload,
+        UnprotectedHeat,
+        Overvoltage,
+        Jam,
+        Obstacle,
+        TorqueMode,
+        Resets,
         Frozen,
         Mirrored,
         WildSkeletons,
@@ -47,10 +62,18 @@ impl Mishap {
             PowerCut => rig.sim.for_each_servo(|servo| servo.powered = false),
             LooseCable => harm(|servo| servo.powered = false),
             HotServo => harm(|servo| {
-                servo.set_byte(TEMPERATURE, 81);
-                servo.trip(Alarms::OVERHEATING);
+                servo.celsius = 81.0;
             }),
             Overload => harm(|servo| servo.trip(Alarms::OVERLOAD)),
+            UnprotectedHeat => harm(|servo| servo.heat_unprotected(95.0)),
+            Overvoltage => rig.sim.for_each_servo(|servo| servo.set_byte(VOLTAGE, 240)),
+            Jam => harm(SimServo::jam),
+            Obstacle => harm(|servo| servo.obstruct(Some(servo.exact_position()..=f64::MAX))),
+            TorqueMode => harm(|servo| servo.set_byte(TORQUE_CONTROL, 1)),
+            Resets => harm(|servo| {
+                servo.brown_out();
+                servo.brown_out_after = Some(1 + u32::from(servo.position().0 % 12));
+            }),
             Frozen => rig.control.obey(Command::ToggleFreeze)?,
             Mirrored => rig.control.obey(Command::ToggleMirror)?,
             WildSkeletons => {}
@@ -66,12 +89,17 @@ impl Mishap {
                     servo.brown_out();
                 }
             }),
-            HotServo | Overload => {
-                rig.sim.with_servo(victim, |servo| servo.set_byte(TEMPERATURE, 40));
+            HotServo | Overload | UnprotectedHeat | Jam | Obstacle | TorqueMode => {
+                rig.sim.with_servo(victim, |servo| {
+                    servo.celsius = 40.0;
+                    servo.obstruct(None);
+                    servo.set_byte(TORQUE_CONTROL, 0);
+                });
                 rig.control.obey(Command::Rearm)?;
             }
+            Overvoltage => rig.sim.for_each_servo(|servo| servo.set_byte(VOLTAGE, 120)),
             Frozen | Mirrored => self.begin(rig, victim)?,
-            KinectUnplugged | WildSkeletons => {}
+            KinectUnplugged | Resets | WildSkeletons => {}
         }
         Ok(())
     }

@@ -1,10 +1,12 @@
 //! Whole runs, for the benchmarks: a day on the simulated clock, and minutes on the real threads.
 
+mod control;
 mod live;
 mod mishap;
 mod soak;
 mod taped;
 
+pub use self::control::skeleton_to_packet;
 pub use self::live::{Figures, LiveRun};
 pub use self::soak::Soak;
 pub use self::taped::measure_recorded;

@@ -22,6 +22,8 @@ const RECOVERY: f64 = 12.0;
 /// Seconds to reach a pose. An arm that is only a little off waits for some of them before it
 /// swings to its other solution.
 const SETTLING: f64 = 6.0;
+/// Radians by which the simulated arms sag at most.
+const SAG: f64 = 0.05;
 
 pub struct Soak {
     rig: Rig,
@@ -82,12 +84,7 @@ impl Soak {
         mishap.begin(&mut self.rig, victim)?;
         self.show(during, Some(mishap), performing)?;
         mishap.end(&mut self.rig, victim)?;
-        self.show(RECOVERY / 2.0, None, performing)?;
-        if matches!(mishap, Mishap::HotServo | Mishap::Overload) {
-            // If the packet that re-arms it is lost, the servo is reported again.
-            self.rig.control.obey(Command::Rearm)?;
-        }
-        self.show(RECOVERY / 2.0, None, performing)?;
+        self.show(RECOVERY, None, performing)?;
 
         let arms = [Arm::RAISED, Arm::HANGING];
         let still = Person { arms, ..Person::standing(0.0, 2.7) };
@@ -99,7 +96,7 @@ impl Soak {
         let pause = 8.0 + 10.0 * self.random.f64();
         self.show(pause, None, |_| None)?;
         let away = self.rig.pose().distance(self.rig.robot.start_pose());
-        ensure!(away < 0.02, "it stays {:.0}° from the start pose", away.to_degrees());
+        ensure!(away < SAG, "it stays {:.0}° from the start pose", away.to_degrees());
         ensure!(self.rig.limp_servos() == 0, "a servo stays limp");
         let leaders = self.rig.told.iter().filter(|event| matches!(event, Event::Ready(_)));
         ensure!(leaders.count() == 1, "the robot changed its user");
@@ -170,11 +167,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn ten_minutes_with_every_mishap_leave_nothing_stuck() {
+    fn twenty_minutes_with_every_mishap_leave_nothing_stuck() {
         let mut soak = Soak::start(1).unwrap();
-        soak.run_until(600.0).unwrap();
+        soak.run_until(1200.0).unwrap();
         soak.finish().unwrap();
-        assert!(soak.visits as usize >= Mishap::ALL.len() && soak.warnings >= 6, "{soak}");
+        assert!(soak.visits as usize >= Mishap::ALL.len() && soak.warnings >= 12, "{soak}");
     }
 
     #[test]

@@ -1,9 +1,8 @@
 use super::*;
+use crate::dynamixel::Alarms;
 use crate::dynamixel::registers::STATUS_RETURN_LEVEL;
-use crate::dynamixel::{Alarms, Model};
 use crate::robot::driver;
-use crate::servo::{MotorValue, ServoId};
-use crate::sim::servos::{Faults, SimServo};
+use crate::sim::servos::Faults;
 
 /// `left_shoulder_side`, which is at 197 when the arm hangs.
 fn shoulder() -> ServoId {
@@ -12,8 +11,10 @@ fn shoulder() -> ServoId {
 
 /// The servo has been without power, and has ended up there.
 fn restart_at(sim: &SimBus, value: u16) {
-    let fallen = SimServo::new(shoulder(), Model::RX_28, MotorValue(value));
-    sim.with_servo(shoulder(), |servo| *servo = fallen);
+    sim.with_servo(shoulder(), |servo| {
+        servo.push_to(value.into());
+        servo.brown_out();
+    });
 }
 
 #[test]
@@ -68,10 +69,14 @@ fn an_unplugged_adapter_is_told_once_and_the_robot_goes_on_from_where_it_is_foun
     rig.sim.set_faults(|faults| faults.unplugged = true);
     assert_eq!(rig.show(10.0, &raised), 0.0);
     restart_at(&rig.sim, 400);
+    // Something holds the arm up there.
+    rig.harm("left_shoulder_side", |servo| servo.obstruct(Some(400.0..=1023.0)));
+    let found = rig.pose();
     rig.sim.set_faults(|faults| faults.unplugged = false);
     while rig.control.status().is_bus_lost {
-        assert!(rig.show(FRAME, &raised) == 0.0 && rig.now() < 60.0);
+        assert!(rig.show(FRAME, &raised) < GENTLE && rig.now() < 60.0);
     }
+    assert!(rig.is_at(&found));
     rig.assert_eases_into(both(Arm::RAISED));
     use driver::Event::{Reconnected, Unplugged};
     let told = &rig.told[..];

@@ -1,25 +1,35 @@
 //! The demonstration on the simulated clock, and its threads on the real one.
 
 mod faults;
+mod following_errors;
+mod freezing;
 mod idle;
+mod oracle;
 mod parking;
+mod random_faults;
 mod threads;
 mod visits;
 
 use super::Demonstration;
 use super::control::Control;
 use super::rig::{FRAME, Rig};
+use crate::config::{Calibration, Config};
+use crate::dynamixel::Model;
 use crate::history::{Command, Event, Phase};
 use crate::robot::{Pose, Robot};
+use crate::servo::{MotorValue, ServoId};
 use crate::sim::scene::{Arm, Person};
-use crate::sim::servos::{Clock, SimBus};
+use crate::sim::servos::{Clock, SimBus, SimServo};
 use crate::skeleton::UserId;
+use crate::text::Document;
 
 const ONE: UserId = UserId(1);
 const TWO: UserId = UserId(2);
 const MOTORS: usize = 16;
-/// Radians a second: the slow pace, and a unit's rounding.
-const GENTLE: f64 = 1.1 + 0.16;
+/// Radians a second: the slow pace, and what a servo gains on it as it swings into motion.
+const GENTLE: f64 = 1.1 * 1.3;
+/// Radians by which the simulated arms sag at most.
+const SAG: f64 = 0.05;
 
 fn person(left: Arm, right: Arm) -> Person {
     Person { arms: [left, right], ..Person::standing(0.0, 2.5) }
@@ -27,6 +37,18 @@ fn person(left: Arm, right: Arm) -> Person {
 
 fn both(arm: Arm) -> Person {
     person(arm, arm)
+}
+
+/// The sample robot, built from servos of that model, with these lines in `[general]`.
+fn sample_with(model: Model, general: &str) -> Robot {
+    let unit = model.radian_per_unit();
+    let general = format!("radianPerUnit = {unit}\n{general}\n#");
+    let config = Config::built_in().document.text().replace("radianPerUnit =", &general);
+    let mut calibration = Calibration::built_in();
+    for (_, value) in calibration.motors.iter_mut().flat_map(|motor| &mut motor.positions) {
+        value.0 = (f64::from(value.0) * Model::RX_28.radian_per_unit() / unit).round() as u16;
+    }
+    Robot::new(&Config::parse(Document::new("config.ini", &config)).unwrap(), &calibration).unwrap()
 }
 
 impl Rig {
@@ -40,7 +62,12 @@ impl Rig {
 
     /// It copies user 1, whose arms hang.
     fn following() -> Rig {
-        let mut rig = Rig::powered(|_| {});
+        Rig::following_as(&Robot::sample())
+    }
+
+    fn following_as(robot: &Robot) -> Rig {
+        let sim = SimBus::for_robot(robot, Clock::stepped());
+        let mut rig = Rig::new(robot, sim, Demonstration::new(robot, true)).unwrap();
         rig.wait_until(Control::is_running).unwrap();
         rig.show(1.0, &[(1, both(Arm::RAISED))]);
         rig.show(4.0, &[(1, both(Arm::HANGING))]);
@@ -77,7 +104,16 @@ impl Rig {
     }
 
     fn is_at(&self, pose: &Pose) -> bool {
-        self.pose().distance(pose) < 0.02
+        self.pose().distance(pose) < SAG
+    }
+
+    /// Limp arms sink the last few degrees to their stops.
+    fn is_at_rest(&self) -> bool {
+        self.pose().distance(self.robot.rest_pose()) < 0.08
+    }
+
+    fn harm(&self, motor: &str, harm: impl FnOnce(&mut SimServo)) {
+        self.servo(self.robot.motor(self.robot.find(motor).unwrap()), harm);
     }
 
     /// User 1 stands far from the robot's pose: it must set out gently, and get there.

@@ -11,7 +11,7 @@ fn quitting_lowers_the_arms_slowly_and_then_turns_torque_off() {
     assert_eq!(rig.limp_servos(), 0);
     assert!(rig.wait_until(Control::is_stopped).unwrap() < 2.5);
     assert_eq!(rig.told, [Event::Frozen(true), Event::Parking, Event::Parked]);
-    assert!(rig.limp_servos() == MOTORS && rig.is_at(rig.robot.rest_pose()));
+    assert!(rig.limp_servos() == MOTORS && rig.is_at_rest());
 }
 
 #[test]
@@ -25,7 +25,7 @@ fn it_parks_from_any_pose_that_a_user_leads_it_into() {
         rig.obey(Command::Quit);
         let seconds = rig.wait_until(Control::is_stopped).unwrap();
         assert_eq!(rig.told, [Event::Parking, Event::Parked], "{left:?} {right:?}");
-        assert!(seconds < 12.0 && rig.is_at(rig.robot.rest_pose()), "{left:?} {right:?}");
+        assert!(seconds < 12.0 && rig.is_at_rest(), "{left:?} {right:?}");
     }
 }
 
@@ -36,7 +36,7 @@ fn quitting_on_the_way_to_the_start_pose_parks_too() {
     rig.obey(Command::Quit);
     rig.wait_until(Control::is_stopped).unwrap();
     assert_eq!(rig.told, [Event::Parking, Event::Parked]);
-    assert!(rig.is_at(rig.robot.rest_pose()));
+    assert!(rig.is_at_rest());
 }
 
 #[test]
@@ -64,7 +64,9 @@ fn halting_stops_at_once_and_leaves_the_servos_holding() {
     rig.show_nothing(1.0);
     rig.obey(Command::Halt);
     assert!(rig.control.is_stopped());
-    assert_eq!(rig.show_nothing(1.0), 0.0);
+    let stopped_at = rig.pose();
+    rig.show_nothing(0.5);
+    assert!(rig.show_nothing(1.0) == 0.0 && rig.is_at(&stopped_at));
     assert_eq!(rig.told, [Event::Parking, Event::Halted]);
 
     let sim = rig.sim.clone();
@@ -81,4 +83,19 @@ fn parking_with_no_adapter_fails_and_says_that_the_servos_may_hold() {
     let error = rig.wait_until(Control::is_stopped).unwrap_err();
     assert!(error.to_string().contains("They may still hold"), "{error}");
     assert!(rig.control.is_stopped());
+}
+
+#[test]
+fn parking_waits_for_every_reading_however_slow_the_link() {
+    for (baud, latency) in [(1_000_000, 150), (1_000_000, 400), (57_600, 250), (19_200, 16)] {
+        let robot = sample_with(Model::RX_28, &format!("baud = {baud}"));
+        let sim = SimBus::for_robot(&robot, Clock::stepped());
+        sim.set_faults(|faults| faults.latency = std::time::Duration::from_millis(latency));
+        let mut rig = Rig::new(&robot, sim, Demonstration::new(&robot, true)).unwrap();
+        rig.wait_until(Control::is_running).unwrap();
+        rig.obey(Command::Quit);
+        let outcome = rig.wait_until(Control::is_stopped);
+        assert!(outcome.is_ok(), "{baud} baud, {latency} ms: {outcome:?}");
+        assert!(rig.limp_servos() == MOTORS && rig.is_at_rest());
+    }
 }

@@ -44,16 +44,16 @@ impl OpenFailure {
     /// Version 0.5.3 returns -1 whatever went wrong, and gives libusb's error only in its log.
     pub fn from_library(code: c_int, log: &str) -> OpenFailure {
         let is = |usb_code: c_int, name: &str| {
+            let ending = format!(": {usb_code}");
             code == usb_code
-                || log.contains(name)
-                || log.lines().any(|line| line.ends_with(&format!(": {usb_code}")))
+                || causes(log).any(|line| line.contains(name) || line.ends_with(&ending))
         };
         if is(-3, "LIBUSB_ERROR_ACCESS") {
             OpenFailure::Access
         } else if is(-6, "LIBUSB_ERROR_BUSY") {
             OpenFailure::Busy
         } else {
-            OpenFailure::Other(match log.lines().next() {
+            OpenFailure::Other(match causes(log).next() {
                 Some(line) => line.to_owned(),
                 None => format!("libfreenect's error {code}"),
             })
@@ -76,6 +76,26 @@ impl OpenFailure {
             OpenFailure::NotConnected
         }
     }
+}
+
+/// The lines of libfreenect's log that may say what went wrong. Models 1473 and 1517 always fail
+/// to set their LED, with an error of its own, and work all the same.
+pub fn causes(log: &str) -> impl Iterator<Item = &str> {
+    log.lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.contains("Failed to set the LED"))
+}
+
+/// The lines to add to "no frames". Starting the stream succeeds even if every transfer fails, so
+/// only the log tells why.
+pub fn silence_details(log: &str, has_ever_sent: bool) -> String {
+    const MOST_LINES: usize = 3;
+    let mut lines: Vec<_> = causes(log).collect();
+    lines.dedup();
+    let quoted = lines.iter().take(MOST_LINES).map(|line| format!("\n  libfreenect says: {line}"));
+    let versions = "\n  With libfreenect 0.5.6, 0.5.7 or 0.6.0, a Kinect for Windows opens and stays \
+                    silent: install another version.";
+    quoted.chain((!has_ever_sent).then(|| versions.to_owned())).collect()
 }
 
 /// Empty on a system that has no such folder.
@@ -104,6 +124,17 @@ mod tests {
         assert_eq!(OpenFailure::from_library(-3, ""), Access);
         assert_eq!(OpenFailure::from_library(-6, ""), Busy);
         assert_eq!(OpenFailure::from_library(-1, "send: -32\n"), Other("send: -32".into()));
+    }
+
+    #[test]
+    fn the_line_about_the_led_is_never_the_cause() {
+        for error in ["LIBUSB_ERROR_ACCESS", "-3"] {
+            let log =
+                |cause| format!("Failed to set the LED of K4W or 1473 device: {error}\n{cause}\n");
+            assert_eq!(OpenFailure::from_library(-1, &log("claim: LIBUSB_ERROR_BUSY")), Busy);
+            assert_eq!(OpenFailure::from_library(-1, &log("send: -32")), Other("send: -32".into()));
+            assert_eq!(silence_details(&log(""), true), "");
+        }
     }
 
     #[test]

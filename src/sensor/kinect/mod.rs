@@ -3,19 +3,21 @@
 mod failure;
 #[allow(unsafe_code, reason = "the C boundary")]
 mod library;
+mod probe;
 #[allow(unsafe_code, reason = "the C boundary")]
 mod stream;
 #[cfg(test)]
 mod tests;
 
 use std::ffi::c_int;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 
 use self::failure::OpenFailure;
 use self::library::Library;
+pub use self::probe::probe;
 use self::stream::Stream;
 use super::disparity::{DepthTable, Optics};
 use super::ticks::FrameTimes;
@@ -48,6 +50,8 @@ struct Poll {
 trait Link: Send {
     fn optics(&self) -> Optics;
     fn poll(&mut self) -> Poll;
+    /// What the library has said since the last frame.
+    fn take_log(&mut self) -> String;
 }
 
 type Connect = Box<dyn FnMut() -> Result<Box<dyn Link>, OpenFailure> + Send>;
@@ -67,7 +71,7 @@ pub struct Kinect {
     connect: Connect,
     state: State,
     /// Why it was last closed.
-    absence: &'static str,
+    absence: String,
     times: FrameTimes,
     frames: u64,
 }
@@ -87,13 +91,19 @@ impl Kinect {
 
     fn with(mut connect: Connect) -> Result<Kinect, OpenFailure> {
         let state = State::open(connect()?);
-        Ok(Kinect { connect, state, absence: UNPLUGGED, times: FrameTimes::default(), frames: 0 })
+        Ok(Kinect {
+            connect,
+            state,
+            absence: String::new(),
+            times: FrameTimes::default(),
+            frames: 0,
+        })
     }
 
-    fn close(&mut self, reason: &'static str, now: f64) -> Reading {
+    fn close(&mut self, reason: String, now: f64) -> Reading {
         self.state = State::Closed { retry_at: now + RETRY_PERIOD };
-        self.absence = reason;
-        Reading::Absent(reason.to_owned())
+        self.absence.clone_from(&reason);
+        Reading::Absent(reason)
     }
 }
 
@@ -102,10 +112,12 @@ impl DepthSource for Kinect {
         let (link, table, deadline) = match &mut self.state {
             State::Open { link, table, deadline } => (link, table, deadline),
             State::Closed { retry_at } if now < *retry_at => {
-                return Ok(Reading::Absent(self.absence.to_owned()));
+                return Ok(Reading::Absent(self.absence.clone()));
             }
             State::Closed { .. } => {
-                let Ok(link) = (self.connect)() else { return Ok(self.close(self.absence, now)) };
+                let Ok(link) = (self.connect)() else {
+                    return Ok(self.close(self.absence.clone(), now));
+                };
                 self.state = State::open(link);
                 return Ok(Reading::NotYet);
             }
@@ -121,9 +133,10 @@ impl DepthSource for Kinect {
             let camera = link.optics().camera();
             Ok(Reading::Frame(DepthFrame { index, time, camera, millimetres }))
         } else if code < 0 && code != INTERRUPTED {
-            Ok(self.close(UNPLUGGED, now))
+            Ok(self.close(UNPLUGGED.to_owned(), now))
         } else if now > *deadline.get_or_insert(now + LONGEST_START) {
-            Ok(self.close(SILENT, now))
+            let details = failure::silence_details(&link.take_log(), self.frames > 0);
+            Ok(self.close(format!("{SILENT}{details}"), now))
         } else {
             Ok(Reading::NotYet)
         }
@@ -131,36 +144,5 @@ impl DepthSource for Kinect {
 
     fn is_live(&self) -> bool {
         true
-    }
-}
-
-/// What [`probe`] found. Each error says what to do about it.
-pub struct Probe {
-    /// The name under which libfreenect was loaded.
-    pub library: Result<PathBuf>,
-    /// The camera's first frame. `None` when there is no library to ask with.
-    pub camera: Option<Result<DepthFrame>>,
-}
-
-/// Loads the library, opens the camera and waits for one frame. `clock` gives seconds.
-pub fn probe(library: Option<&Path>, clock: impl Fn() -> f64) -> Probe {
-    let first_frame = |library| {
-        let mut kinect = Kinect::through(library)?;
-        loop {
-            match kinect.read(clock())? {
-                Reading::Frame(frame) => return Ok(frame),
-                Reading::Absent(reason) => bail!(
-                    "{reason}\n  Plug it into a USB 2 port with no hub. Virtual machines often \
-                     cannot carry its stream."
-                ),
-                Reading::NotYet | Reading::End => {}
-            }
-        }
-    };
-    match Library::load(library) {
-        Ok(library) => {
-            Probe { library: Ok(library.name.clone()), camera: Some(first_frame(library)) }
-        }
-        Err(error) => Probe { library: Err(error), camera: None },
     }
 }

@@ -34,6 +34,7 @@ unsafe extern "C" fn on_log(_: Context, _level: c_int, message: *const c_char) {
     let message = unsafe { CStr::from_ptr(message) }.to_string_lossy();
     LOG.with_borrow_mut(|log| {
         if log.len() < ENOUGH {
+            log::debug!("libfreenect: {}", message.trim_end());
             log.push_str(&message);
         }
     });
@@ -46,6 +47,8 @@ pub struct Stream {
     optics: Optics,
     /// The library unpacks frames into this, for as long as the device is open.
     buffer: Vec<u16>,
+    /// What the library said while opening, which may have been on another thread.
+    opening_log: String,
 }
 
 // SAFETY: a context may be used from any thread, one at a time, which `&mut self` ensures.
@@ -65,10 +68,13 @@ impl Stream {
             device: null_mut(),
             optics: Optics::TYPICAL,
             buffer: vec![0; PIXELS],
+            opening_log: String::new(),
         };
         stream.open_camera()?;
         stream.optics = stream.own_optics().unwrap_or(Optics::TYPICAL);
         stream.start()?;
+        stream.opening_log = LOG.take();
+        log::debug!("the Kinect is open, through {}: {:?}", library.name.display(), stream.optics);
         Ok(stream)
     }
 
@@ -143,7 +149,16 @@ impl Link for Stream {
         // SAFETY: the context is live.
         let code =
             unsafe { (self.library.process_events_timeout)(self.context, timeout.as_mut_ptr()) };
-        Poll { code, frame: ARRIVED.take() }
+        let frame = ARRIVED.take();
+        if frame.is_some() {
+            // What came before a frame cannot be why the next is missing.
+            self.take_log();
+        }
+        Poll { code, frame }
+    }
+
+    fn take_log(&mut self) -> String {
+        std::mem::take(&mut self.opening_log) + &LOG.take()
     }
 }
 

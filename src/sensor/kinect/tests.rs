@@ -11,6 +11,10 @@ impl Link for Scripted {
     fn poll(&mut self) -> Poll {
         self.0.next().unwrap_or(code(0))
     }
+
+    fn take_log(&mut self) -> String {
+        "Failed to submit isochronous transfer 0: -1\n".to_owned()
+    }
 }
 
 fn code(code: c_int) -> Poll {
@@ -38,7 +42,7 @@ fn assert_readings(mut kinect: Kinect, expected: &[(f64, &str)]) {
                 assert_eq!(frame.millimetres, [1000]);
                 format!("frame {} at {}", frame.index, frame.time)
             }
-            Reading::Absent(reason) => reason,
+            Reading::Absent(reason) => reason.lines().next().unwrap().to_owned(),
             other => format!("{other:?}"),
         };
         assert_eq!(found, expected, "at {now} s");
@@ -82,4 +86,26 @@ fn a_device_that_falls_silent_is_reopened() {
 fn the_wait_for_the_first_frame_starts_at_the_first_read() {
     let kinect = kinect(vec![Some(vec![])]);
     assert_readings(kinect, &[(100.0, "NotYet"), (104.0, "NotYet"), (105.1, SILENT)]);
+}
+
+#[test]
+fn a_silence_quotes_the_log_and_if_no_frame_ever_came_the_versions_that_fail() {
+    for (polls, never_sent) in [(vec![], true), (vec![frame(0)], false)] {
+        let mut kinect = kinect(vec![Some(polls)]);
+        kinect.read(0.0).unwrap();
+        let Reading::Absent(reason) = kinect.read(6.0).unwrap() else { panic!() };
+        assert!(reason.contains("libfreenect says: Failed to submit isochronous"), "{reason}");
+        assert_eq!(reason.contains("0.5.6, 0.5.7 or 0.6.0"), never_sent, "{reason}");
+    }
+}
+
+#[test]
+fn the_picture_is_judged_by_most_of_its_frames() {
+    let blank = || Poll { code: 0, frame: Some(RawFrame { ticks: 0, pixels: vec![2047] }) };
+    let percent = |polls: Vec<Poll>| {
+        let polls = polls.into_iter().chain([code(-1)]).collect();
+        probe::look(kinect(vec![Some(polls)]), || 0.0).unwrap().percent_seen
+    };
+    assert_eq!(percent(vec![blank(), blank(), frame(1), frame(2), frame(3)]), 100);
+    assert_eq!(percent(vec![frame(1), blank(), blank()]), 0);
 }

@@ -10,7 +10,8 @@ const SWING: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Gesture {
-    /// Carries the joint to a position and keeps it there.
+    /// Carries the joint to a position and keeps it there. On a servo with a seam, a value above
+    /// the highest lies across it.
     Put(MotorValue),
     /// Swings the joint to and fro. `towards` is the end that it is heading for.
     Shake { towards: Option<f64> },
@@ -25,7 +26,8 @@ impl Gesture {
         let mut travel = HAND_SPEED / model.radian_per_unit() * seconds;
         match self {
             Self::Put(value) => {
-                position + (f64::from(value.0).min(highest) - position).clamp(-travel, travel)
+                let furthest = if model.has_seam() { f64::INFINITY } else { highest };
+                position + (f64::from(value.0).min(furthest) - position).clamp(-travel, travel)
             }
             Self::Shake { towards } => {
                 let stroke = f64::from(model.units_in_degrees(2.0 * SWING));

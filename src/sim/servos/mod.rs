@@ -1,10 +1,16 @@
 //! A simulated servo bus, which answers the same bytes as a real one.
 
 mod clock;
+mod gravity;
 mod hand;
+mod line;
 mod robot;
 mod servo;
+mod shaft;
+#[cfg(test)]
+mod tests;
 mod wire;
+mod world;
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -17,9 +23,9 @@ pub use servo::SimServo;
 pub use wire::Faults;
 
 use crate::dynamixel::Transport;
-use crate::dynamixel::packet::{self, Decoder, Packet};
-use crate::servo::ServoId;
+use crate::servo::{MotorValue, ServoId};
 use wire::Wire;
+use world::World;
 
 /// A write that reached the bus, whether or not a servo accepted it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +34,8 @@ pub struct Written {
     pub id: ServoId,
     pub address: u8,
     pub data: Vec<u8>,
+    /// Where the servo was, or 0 if there is none.
+    pub position: MotorValue,
 }
 
 impl Written {
@@ -42,32 +50,10 @@ impl Written {
 #[derive(Clone)]
 pub struct SimBus(Arc<Mutex<World>>);
 
-struct World {
-    servos: Vec<SimServo>,
-    faults: Faults,
-    clock: Clock,
-    advanced_to: Duration,
-    baud: u32,
-    decoder: Decoder,
-    wire: Wire,
-    random: fastrand::Rng,
-    /// Kept only on request, or a day's run would fill the memory.
-    log: Option<Vec<Written>>,
-}
-
 impl SimBus {
+    /// Servos that carry no load.
     pub fn new(servos: impl IntoIterator<Item = SimServo>, clock: Clock) -> Self {
-        Self(Arc::new(Mutex::new(World {
-            servos: servos.into_iter().collect(),
-            faults: Faults::default(),
-            advanced_to: clock.now(),
-            clock,
-            baud: 1_000_000,
-            decoder: Decoder::default(),
-            wire: Wire::default(),
-            random: fastrand::Rng::with_seed(28),
-            log: None,
-        })))
+        Self(Arc::new(Mutex::new(World::new(servos.into_iter().collect(), clock))))
     }
 
     pub fn transport(&self) -> Box<dyn Transport> {
@@ -102,18 +88,41 @@ impl SimBus {
         self.world().log.replace(Vec::new()).unwrap_or_default()
     }
 
+    /// How many of the host's packets have been destroyed by a reply, and have destroyed it.
+    pub fn collisions(&self) -> u64 {
+        self.world().line.collisions
+    }
+
+    /// For bytes that waited an unknown time to be read. They meet no reply on the line, since
+    /// the host may well have left room for it.
+    pub fn send_overdue(&self, bytes: &[u8]) -> io::Result<()> {
+        self.plugged_in().map(|mut world| world.send(bytes, true))
+    }
+
+    /// The time until there may be something new to receive, if anything is on its way.
+    pub fn until_next_event(&self) -> Option<Duration> {
+        self.world().until_next_event()
+    }
+
     /// Lets time pass: at once, on a stepped clock.
     pub fn wait(&self, time: Duration) {
         let sleep = self.world().clock.skip(time);
         std::thread::sleep(sleep);
     }
 
+    /// Lets that time pass. Meanwhile it calls `poll` at once, and again whenever that asks for it.
+    pub fn run_for(&self, time: Duration, mut poll: impl FnMut() -> Option<Duration>) {
+        let end = self.now() + time;
+        while self.now() < end {
+            let wait = poll().unwrap_or(Duration::MAX);
+            self.wait(wait.min(end.saturating_sub(self.now())));
+        }
+    }
+
     fn world(&self) -> MutexGuard<'_, World> {
         // The robot must still be made safe after a panic, so a poisoned lock is used as it is.
         let mut world = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let now = world.clock.now();
-        let passed = now - std::mem::replace(&mut world.advanced_to, now);
-        world.servos.iter_mut().for_each(|servo| servo.advance(passed));
+        world.catch_up();
         world
     }
 
@@ -124,84 +133,28 @@ impl SimBus {
     }
 }
 
-impl World {
-    fn hear(&mut self, request: &Packet) {
-        if self.random.f64() < self.faults.lost_requests {
-            return;
-        }
-        match (request.id(), request.code(), request.params()) {
-            (None, packet::SYNC_WRITE, [address, size, rows @ ..]) => {
-                for row in rows.chunks_exact(usize::from(*size) + 1) {
-                    self.write_unanswered(ServoId::new(row[0]), *address, &row[1..]);
-                }
-            }
-            (None, packet::WRITE, [address, data @ ..]) => {
-                ServoId::all().for_each(|id| self.write_unanswered(Some(id), *address, data));
-            }
-            (None, ..) => {}
-            (Some(id), code, params) => {
-                if let (packet::WRITE, [address, data @ ..]) = (code, params) {
-                    self.note(id, *address, data);
-                }
-                let replies: Vec<_> = listening(&mut self.servos, id, self.baud)
-                    .filter_map(|servo| servo.obey(request, &mut self.random))
-                    .collect();
-                self.wire.carry_replies(&replies, self.advanced_to, &self.faults, &mut self.random);
-            }
-        }
-    }
-
-    fn write_unanswered(&mut self, id: Option<ServoId>, address: u8, data: &[u8]) {
-        let Some(id) = id else { return };
-        self.note(id, address, data);
-        for servo in listening(&mut self.servos, id, self.baud) {
-            // With no reply, a refusal goes unseen, as on a real bus.
-            let _ = servo.write(address, data);
-        }
-    }
-
-    fn note(&mut self, id: ServoId, address: u8, data: &[u8]) {
-        if let Some(log) = &mut self.log {
-            log.push(Written { at: self.advanced_to, id, address, data: data.to_vec() });
-        }
-    }
-}
-
-fn listening(
-    servos: &mut [SimServo],
-    id: ServoId,
-    baud: u32,
-) -> impl Iterator<Item = &mut SimServo> {
-    servos.iter_mut().filter(move |servo| servo.has_id(id) && servo.powered && servo.baud == baud)
-}
-
 impl Transport for SimBus {
     fn name(&self) -> String {
         "the simulated bus".into()
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let mut world = self.plugged_in()?;
-        if world.faults.echo {
-            let at = world.advanced_to + world.faults.latency;
-            world.wire.carry(bytes, at);
-        }
-        world.decoder.push(bytes);
-        while let Some(request) = world.decoder.next_packet() {
-            world.hear(&request);
-        }
-        Ok(())
+        self.plugged_in().map(|mut world| world.send(bytes, false))
     }
 
     fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
-        let world = self.plugged_in()?;
-        let until_arrival =
-            world.wire.next_arrival().map(|at| at.saturating_sub(world.advanced_to));
-        drop(world);
-        self.wait(until_arrival.unwrap_or(wait).min(wait));
-        let mut world = self.plugged_in()?;
-        let now = world.advanced_to;
-        Ok(world.wire.deliver(buffer, now))
+        let deadline = self.now().saturating_add(wait);
+        loop {
+            let mut world = self.plugged_in()?;
+            let now = world.now;
+            let (count, left) = (world.wire.deliver(buffer, now), deadline.saturating_sub(now));
+            if count > 0 || left.is_zero() {
+                return Ok(count);
+            }
+            let next = world.until_next_event();
+            drop(world);
+            self.wait(next.unwrap_or(left).min(left));
+        }
     }
 
     fn now(&self) -> Duration {

@@ -1,19 +1,41 @@
 //! Simulated servos for the robot of a configuration, whether or not it has been calibrated.
 
+use super::gravity::Gravity;
 use super::{Clock, SimBus, SimServo};
 use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
 use crate::dynamixel::Model;
-use crate::robot::Robot;
+use crate::robot::{Motor, Robot};
 use crate::servo::{MotorValue, ServoId};
 
+/// How far beyond its calibrated range a joint meets its mechanical stops, in degrees.
+const BEYOND_RANGE: f64 = 4.0;
+
 impl SimBus {
-    /// The robot's servos, limp in its rest pose.
+    /// The robot's servos, of the usual model for their units, limp in its rest pose.
     pub fn for_robot(robot: &Robot, clock: Clock) -> Self {
+        Self::with_models(robot, |motor| Model::usual_for(motor.radians_per_unit()), clock)
+    }
+
+    /// They carry the robot's limbs, and talk at the configured rate.
+    pub fn with_models(robot: &Robot, model_of: impl Fn(&Motor) -> Model, clock: Clock) -> Self {
         let servos = robot.indexed().map(|(index, motor)| {
-            let model = Model::usual_for(motor.radians_per_unit());
-            SimServo::new(motor.id, model, motor.value(robot.rest_pose()[index]))
+            let model = model_of(motor);
+            let mut servo = SimServo::new(motor.id, model, motor.value(robot.rest_pose()[index]));
+            if !motor.is_held() {
+                let (lowest, highest) = motor.value_range();
+                let beyond = model.units_in_degrees(BEYOND_RANGE);
+                let highest = highest.0.saturating_add(beyond).min(model.highest().0);
+                servo.set_stops(lowest.0.saturating_sub(beyond).into()..=highest.into());
+            }
+            servo
         });
-        Self::new(servos, clock)
+        let sim = Self::new(servos, clock);
+        sim.world().gravity = Some(Gravity::new(robot));
+        if let Some(baud) = robot.config().general.baud {
+            sim.world().baud = baud;
+            sim.for_each_servo(|servo| servo.baud = baud);
+        }
+        sim
     }
 }
 

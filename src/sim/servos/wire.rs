@@ -36,15 +36,15 @@ impl Wire {
         self.0.extend(bytes.iter().map(|&byte| (at, byte)));
     }
 
-    /// Carries the replies to one request: more than one if servos share an id.
-    pub fn carry_replies(
+    /// Carries a reply that has just left the line.
+    pub fn carry_reply(
         &mut self,
-        replies: &[Packet],
+        reply: &Packet,
+        is_spoiled: bool,
         now: Duration,
         faults: &Faults,
         random: &mut fastrand::Rng,
     ) {
-        let Some(first) = replies.first() else { return };
         if random.f64() < faults.lost_replies {
             return;
         }
@@ -54,8 +54,8 @@ impl Wire {
                 (0..random.usize(1..=2)).map(|_| [0x00, 0xFF, random.u8(..)][random.usize(..3)]),
             );
         }
-        bytes.extend(first.bytes());
-        if replies.len() > 1 {
+        bytes.extend(reply.bytes());
+        if is_spoiled {
             // Two drivers on one wire, a little out of step.
             let at = bytes.len() - 1 - random.usize(..2);
             bytes[at] ^= random.u8(1..);

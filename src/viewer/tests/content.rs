@@ -21,8 +21,11 @@ fn states() -> Vec<(&'static str, Sight)> {
     let mut tripped = Run::following();
     tripped.measure(|servos| servos[5].as_mut().unwrap().tripped = true);
     tripped.tell("right_shoulder_side", MotorNews::Tripped { overheated: true });
-    let mut silent = Run::following();
-    silent.tell("left_wrist", MotorNews::Lost { garbled: false });
+    let told = |news| {
+        let mut run = Run::following();
+        run.tell("right_shoulder_front", news);
+        run.look()
+    };
     vec![
         ("Getting ready", Run::new().look()),
         ("Step into view", at(status(Phase::NobodyInView), &[])),
@@ -39,7 +42,10 @@ fn states() -> Vec<(&'static str, Sight)> {
         ("The Kinect is lost", at(Status { sensor_fault: lost, ..status(FOLLOWING) }, &there)),
         ("The servos do not answer", at(Status { is_bus_lost: true, ..status(FOLLOWING) }, &there)),
         ("A servo has shut down", tripped.look()),
-        ("A servo is lost", silent.look()),
+        ("A servo is lost", told(MotorNews::Lost { garbled: false })),
+        ("A servo must rest", told(MotorNews::TooHot { celsius: 75, limit: 80, cool: 65 })),
+        ("A joint is out of its range", told(MotorNews::Misplaced(driver::Misplacement::Unsteady))),
+        ("A joint does not follow", told(MotorNews::Stalled { degrees: 12.0 })),
         ("Playing the mission", at(status(Phase::Playing { progress: 0.3 }), &[])),
         ("Parking", at(status(Phase::Parking), &there)),
         ("Stopped", at(status(Phase::Stopped), &there)),

@@ -76,6 +76,7 @@ impl Run {
             torque_on: true,
             led_on: false,
             tripped: false,
+            torque_limit: 1.0,
             load: 0.0,
             volts: 14.0,
             celsius: 35,

@@ -5,7 +5,7 @@ mod motors;
 mod person;
 mod targets;
 
-use motors::{angles, arm_errors, arms, error, travel, worst};
+use motors::{angles, angles_in, arm_errors, arms, error, travel, worst};
 use person::{DOWN, FORWARD, Joint, Limb, OUT, Posture, RATE, Vec3, csv, lifted};
 
 use crate::support::{CALIBRATION, CONFIG, Sandbox};
@@ -209,5 +209,20 @@ fn forearms_stay_out_of_the_trunk_the_head_and_each_other() {
         let there_and_back = [moving(from, to), moving(to, from)].concat();
         let errors = arm_errors(&angles(&clean(&there_and_back), &[]), &there_and_back);
         assert!(errors[119] < 3.0, "caught on the {name}: {errors:?}");
+    }
+}
+
+#[test]
+fn forearms_that_meet_stop_the_collision_margin_apart() {
+    let postures = moving([FORWARD + OUT * 0.1; 2], [FORWARD + OUT * 0.1, -OUT + FORWARD * 0.3]);
+    for (line, margin) in
+        [("", 0.018), ("collisionMargin = 0.004", 0.004), ("collisionmargin = 0.04", 0.04)]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.write("config.ini", CONFIG.replace("[body]\n", &format!("[body]\n{line}\n")));
+        let [left, right] = forearms(arms(&angles_in(&sandbox, &clean(&postures), &[])[59]));
+        let distances = left.iter().flat_map(|a| right.iter().map(move |b| (a - b).norm()));
+        let gap = distances.fold(f64::INFINITY, f64::min) - 0.03;
+        assert!((gap - margin).abs() < 0.001, "{gap} with {line:?}");
     }
 }

@@ -12,7 +12,10 @@ pub type Angles = BTreeMap<String, f64>;
 
 /// Runs `angles`, and returns each frame's.
 pub fn angles(skeletons: &str, options: &[&str]) -> Vec<Angles> {
-    let sandbox = Sandbox::new();
+    angles_in(&Sandbox::new(), skeletons, options)
+}
+
+pub fn angles_in(sandbox: &Sandbox, skeletons: &str, options: &[&str]) -> Vec<Angles> {
     sandbox.write("in.csv", skeletons);
     let table = sandbox.run(&[&["angles", "in.csv"], options].concat()).success();
     assert!(table.starts_with("frame,time,motor,angle,value\n"));

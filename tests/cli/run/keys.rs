@@ -3,7 +3,10 @@
 use std::fs::File;
 use std::io::Write;
 use std::os::unix::fs::OpenOptionsExt;
+use std::thread::sleep;
+use std::time::Duration;
 
+use nix::sys::signal::Signal;
 use rustix::termios::{LocalModes, OptionalActions, tcgetattr, tcsetattr};
 use serialport::{SerialPort, TTYPort};
 
@@ -54,8 +57,39 @@ fn each_key_does_its_job_and_the_terminal_is_left_as_it_was() {
     ] {
         keyboard.write_all(key.as_bytes()).unwrap();
         running.wait_for(answer);
+        if answer == "Frozen" {
+            // Sooner, the next Space would be taken for the first one, held down.
+            sleep(Duration::from_secs(1));
+        }
     }
     running.finish().success();
     assert!(servos.all_are_limp());
     assert_eq!(tcgetattr(&terminal_file).unwrap().local_modes, usual.local_modes);
+}
+
+#[test]
+fn only_the_operator_moves_a_frozen_robot() {
+    for hangs_up in [false, true] {
+        let (mut keyboard, terminal) = TTYPort::pair().unwrap();
+        let mut servos = Servos::start(&[]);
+        let args = ["--source", "visit.csv", "--device", &servos.path.clone()];
+        let sandbox = stage(&[(6, Some([RAISED; 2]))]);
+        let mut running = Running::start(sandbox, &args, open(&terminal).into());
+        running.wait_for("Started");
+        keyboard.write_all(b" ").unwrap();
+        running.wait_for("the run is over, but the robot is frozen");
+        sleep(Duration::from_millis(500));
+        // The left shoulder is still up, in the start pose.
+        let shoulder = servos.ask("show 16");
+        assert!(shoulder.split(' ').next().unwrap().parse::<u16>().unwrap() < 150, "{shoulder}");
+        if hangs_up {
+            running.signal(Signal::SIGHUP);
+            running.finish().failure(&["frozen, so it was not parked"]);
+            assert_eq!(servos.ask("limp"), "");
+        } else {
+            keyboard.write_all(b"q").unwrap();
+            running.finish().success();
+            assert!(servos.all_are_limp());
+        }
+    }
 }

@@ -1,6 +1,9 @@
 //! The driver against the simulated bus, on a stepped clock.
 
+mod following;
+mod health;
 mod recovery;
+mod resets;
 mod starting;
 mod wire;
 
@@ -9,7 +12,7 @@ use std::time::Duration;
 use super::*;
 use crate::dynamixel::registers::*;
 use crate::dynamixel::{Alarms, Model, Transport};
-use crate::sim::servos::{Clock, Faults, SimBus, SimServo, Written};
+use crate::sim::servos::{Clock, Faults, Gesture, SimBus, SimServo, Written};
 
 const FRAME: Duration = Duration::from_micros(33_333);
 
@@ -45,12 +48,26 @@ impl Rig {
         Self { sim, motors: motors.into_iter().map(motor).collect() }
     }
 
+    /// Motors `m1` and `m2` of that model, with the same range, and the second at that position.
+    fn of_model(model: Model, position: u16) -> Self {
+        let mut rig = Self::with_servos(1..=2, []);
+        rig.sim.add(SimServo::new(id(1), model, MotorValue(500)));
+        rig.sim.add(SimServo::new(id(2), model, MotorValue(position)));
+        rig.motors.iter_mut().for_each(|motor| motor.radian_per_unit = None);
+        rig
+    }
+
     fn servo<T>(&self, n: u8, action: impl FnOnce(&mut SimServo) -> T) -> T {
         self.sim.with_servo(id(n), action).unwrap()
     }
 
     fn position(&self, n: u8) -> u16 {
         self.servo(n, |servo| servo.position().0)
+    }
+
+    /// Friction leaves a servo up to a unit short of its goal.
+    fn is_at(&self, n: u8, value: u16) -> bool {
+        self.position(n).abs_diff(value) <= 1
     }
 
     fn connect(&self) -> Result<Driver> {
@@ -74,14 +91,19 @@ impl Rig {
     fn stream(&self, driver: &mut Driver, value: u16, seconds: u32) -> Vec<Event> {
         let mut events = Vec::new();
         for _ in 0..30 * seconds {
+            self.motors.iter().for_each(|motor| _ = driver.feedback(motor.id));
             driver.send(self.motors.iter().map(|m| Goal {
                 id: m.id,
                 value: MotorValue(value),
                 speed: 3.0,
             }));
-            self.sim.wait(FRAME);
-            events.extend(driver.poll());
+            self.sim.run_for(FRAME, || {
+                driver.poll();
+                driver.poll_again_in()
+            });
+            events.extend(driver.take_events());
         }
+        assert_eq!(self.sim.collisions(), 0);
         events
     }
 
@@ -95,10 +117,31 @@ fn about(n: u8, news: MotorNews) -> Event {
     Event::Motor { name: format!("m{n}"), id: id(n), news }
 }
 
+/// Every motor has gone to 700.
+fn running(rig: &Rig) -> Driver {
+    let mut driver = rig.start();
+    assert_eq!(rig.stream(&mut driver, 700, 3), []);
+    driver
+}
+
+/// A limp joint falls to 300.
+fn sag(servo: &mut SimServo) {
+    servo.hand = Some(Gesture::Put(MotorValue(300)));
+}
+
+/// The news, without its figures, as `m1 Stalled`.
+fn gist(events: &[Event]) -> Vec<String> {
+    let gist = |event: &Event| match event {
+        Event::Motor { name, news, .. } => format!("{name} {news:?}"),
+        other => format!("{other:?}"),
+    };
+    events.iter().map(|event| gist(event).split(" {").next().unwrap().to_owned()).collect()
+}
+
 /// Checks for a low speed, then the goal, and only then torque.
 fn assert_soft_start(writes: &[Written], position: u16) {
     let first = |address| writes.iter().position(|write| write.address == address).unwrap();
     assert!(first(SPEED) < first(GOAL) && first(GOAL) < first(TORQUE_ENABLE), "{writes:?}");
     assert!((1..50).contains(&writes[first(SPEED)].word(SPEED).unwrap()));
-    assert_eq!(writes[first(GOAL)].word(GOAL), Some(position));
+    assert!(writes[first(GOAL)].word(GOAL).unwrap().abs_diff(position) <= 1, "{writes:?}");
 }

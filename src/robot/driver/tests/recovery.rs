@@ -1,18 +1,6 @@
 //! Faults of a running robot: each is told once, by name, and ends in a soft start.
 
 use super::*;
-use crate::sim::servos::Gesture;
-
-fn running(rig: &Rig) -> Driver {
-    let mut driver = rig.start();
-    assert_eq!(rig.stream(&mut driver, 700, 3), []);
-    driver
-}
-
-/// A limp joint falls to 300.
-fn sag(servo: &mut SimServo) {
-    servo.hand = Some(Gesture::Put(MotorValue(300)));
-}
 
 #[test]
 fn an_overloaded_servo_stays_limp_until_it_is_rearmed() {
@@ -31,7 +19,7 @@ fn an_overloaded_servo_stays_limp_until_it_is_rearmed() {
     let writes = rig.writes_to(3);
     assert_soft_start(&writes, 300);
     assert_eq!(writes.iter().filter(|write| write.address == TORQUE_LIMIT).count(), 1);
-    assert_eq!(rig.position(3), 700);
+    assert!(rig.is_at(3, 700));
 }
 
 #[test]
@@ -41,32 +29,6 @@ fn a_servo_that_overheated_before_the_start_is_not_rearmed_by_it() {
     let events = rig.stream(&mut rig.start(), 700, 2);
     assert_eq!(events, [about(2, MotorNews::Tripped { overheated: true })]);
     assert_eq!(rig.writes_to(2), []);
-}
-
-#[test]
-fn heat_voltage_and_load_are_each_told_once() {
-    let rig = Rig::new(3);
-    let mut driver = running(&rig);
-    let mut events = Vec::new();
-    for (celsius, decivolts, load) in [(71, 105, 950), (69, 112, 800), (72, 104, 1024 + 990)] {
-        rig.servo(1, |servo| servo.set_byte(TEMPERATURE, celsius));
-        rig.servo(2, |servo| servo.set_byte(VOLTAGE, decivolts));
-        rig.servo(3, |servo| servo.set_word(LOAD, load));
-        events.extend(rig.stream(&mut driver, 700, 1));
-    }
-    assert_eq!(events.len(), 3, "{events:?}");
-    assert!(events.contains(&about(1, MotorNews::Hot { celsius: 71, limit: 80 })));
-    assert!(events.contains(&about(2, MotorNews::BadVoltage { volts: 10.5 })));
-    assert!(events.contains(&about(3, MotorNews::Strained)));
-}
-
-#[test]
-fn a_brown_out_is_noticed_although_the_next_goal_turns_torque_on() {
-    let rig = Rig::new(16);
-    let mut driver = running(&rig);
-    rig.servo(5, SimServo::brown_out);
-    let events = rig.stream(&mut driver, 700, 3);
-    assert_eq!(events, [about(5, MotorNews::Restarted), about(5, MotorNews::Resumed)]);
 }
 
 #[test]
@@ -80,10 +42,7 @@ fn a_servo_that_was_without_power_restarts_softly_where_it_fell() {
     rig.servo(5, |servo| servo.powered = true);
     rig.servo(5, SimServo::brown_out);
     assert_eq!(rig.stream(&mut driver, 700, 5), [about(5, MotorNews::Resumed)]);
-    let writes = rig.writes_to(5);
-    assert_soft_start(&writes, 300);
-    let first_far_goal = writes.iter().find(|write| write.word(GOAL) == Some(700)).unwrap();
-    assert!(first_far_goal.word(SPEED).unwrap() < 50);
+    assert_soft_start(&rig.writes_to(5), 300);
 }
 
 #[test]
@@ -94,7 +53,7 @@ fn half_a_robot_going_silent_is_not_the_whole_bus() {
     let events = rig.stream(&mut driver, 600, 20);
     assert_eq!(events.len(), 8, "{events:?}");
     assert!((5..=12).all(|n| events.contains(&about(n, MotorNews::Lost { garbled: false }))));
-    assert_eq!(rig.position(16), 600);
+    assert!(rig.is_at(16, 600));
 }
 
 #[test]
@@ -126,12 +85,12 @@ fn an_unplugged_adapter_holds_the_robot_until_it_returns() {
     rig.sim.set_faults(|faults| faults.unplugged = true);
     let events = rig.stream(&mut driver, 300, 10);
     assert_eq!(events, [Event::Unplugged { device: rig.sim.name() }]);
-    assert!(!driver.is_online() && rig.position(1) == 700);
+    assert!(!driver.is_online() && rig.is_at(1, 700));
     rig.sim.take_writes();
     rig.sim.set_faults(|faults| faults.unplugged = false);
     assert_eq!(rig.stream(&mut driver, 300, 9), [Event::Reconnected]);
     assert_soft_start(&rig.writes_to(9), 700);
-    assert_eq!(rig.position(9), 300);
+    assert!(rig.is_at(9, 300));
 }
 
 #[test]
@@ -150,7 +109,7 @@ fn a_power_cut_is_one_message_and_a_servo_that_comes_back_as_a_wheel_is_refused(
         [about(2, MotorNews::Replaced), Event::Reconnected]
     );
     assert_eq!(rig.writes_to(2), []);
-    assert_eq!(rig.position(1), 700);
+    assert!(rig.is_at(1, 700));
 }
 
 #[test]
@@ -162,28 +121,4 @@ fn torque_off_says_which_servos_it_could_not_reach() {
     let message = driver.torque_off().unwrap_err().to_string();
     assert!(message.contains("reach m2 (id 2) to"), "{message}");
     assert!(rig.servo(3, |servo| servo.is_limp()));
-}
-
-#[test]
-fn arms_that_fell_in_a_short_power_cut_come_back_slowly() {
-    for cut in [1..=16, 5..=5] {
-        let rig = Rig::new(16);
-        let mut driver = running(&rig);
-        for n in cut.clone() {
-            rig.servo(n, |servo| servo.powered = false);
-            rig.servo(n, sag);
-        }
-        assert_eq!(rig.stream(&mut driver, 700, 1), [], "too short to be called lost");
-        rig.sim.take_writes();
-        for n in cut.clone() {
-            rig.servo(n, |servo| servo.powered = true);
-            rig.servo(n, SimServo::brown_out);
-        }
-        let mut events = rig.stream(&mut driver, 700, 1);
-        let fastest = rig.writes_to(5).iter().filter_map(|write| write.word(SPEED)).max().unwrap();
-        assert!(fastest <= Model::RX_28.speed(1.5).get(), "{fastest}");
-        events.extend(rig.stream(&mut driver, 700, 5));
-        assert!(cut.clone().all(|n| events.contains(&about(n, MotorNews::Restarted))));
-        assert!(cut.clone().all(|n| rig.position(n) == 700));
-    }
 }

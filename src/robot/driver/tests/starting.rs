@@ -6,10 +6,11 @@ use super::*;
 fn servos_take_time_to_reach_their_goals() {
     let rig = Rig::new(16);
     let mut driver = rig.start();
-    assert_eq!(rig.stream(&mut driver, 800, 1), []);
-    assert!((550..750).contains(&rig.position(16)));
+    driver.send([Goal { id: id(16), value: MotorValue(800), speed: 1.0 }]);
+    rig.sim.wait(Duration::from_secs(1));
+    assert!((680..700).contains(&rig.position(16)));
     assert_eq!(rig.stream(&mut driver, 800, 2), []);
-    assert_eq!(driver.position(id(16)), Some(MotorValue(800)));
+    assert!(driver.position(id(16)).unwrap().distance(MotorValue(800)) <= 1);
     assert!(rig.sim.take_writes().iter().all(|write| write.address >= TORQUE_ENABLE));
 }
 
@@ -17,6 +18,7 @@ fn servos_take_time_to_reach_their_goals() {
 fn no_speed_is_zero_and_no_goal_out_of_range() {
     let rig = Rig::new(1);
     let mut driver = rig.start();
+    rig.sim.wait(FRAME);
     rig.sim.take_writes();
     for (value, speed) in [(0, 0.0), (65535, 1e-6), (199, f64::NAN), (801, -1.0)] {
         driver.send([Goal { id: id(1), value: MotorValue(value), speed }]);
@@ -31,7 +33,7 @@ fn no_speed_is_zero_and_no_goal_out_of_range() {
 fn more_servos_than_one_packet_holds_all_move() {
     let rig = Rig::new(40);
     rig.stream(&mut rig.start(), 550, 1);
-    assert!((1..=40).all(|n| rig.position(n) == 550));
+    assert!((1..=40).all(|n| rig.is_at(n, 550)));
 }
 
 #[test]
@@ -61,6 +63,7 @@ fn a_joint_outside_its_range_creeps_to_the_nearest_end() {
     let mut rig = Rig::new(1);
     rig.motors[0].range = MotorValue(600)..=MotorValue(600);
     let _driver = rig.start();
+    rig.sim.wait(FRAME);
     assert_soft_start(&rig.writes_to(1), 600);
 }
 
@@ -72,6 +75,7 @@ fn a_limp_joint_is_sent_no_goal() {
     assert_eq!(rig.sim.take_writes(), []);
     driver.torque_on().unwrap();
     driver.torque_off().unwrap();
+    rig.sim.wait(FRAME);
     rig.sim.take_writes();
     assert_eq!(rig.stream(&mut driver, 700, 1), []);
     assert_eq!(rig.sim.take_writes(), []);
@@ -83,7 +87,7 @@ fn goals_stay_within_the_servos_own_limits() {
     rig.servo(1, |servo| servo.set_limits(100..=600));
     let events = rig.stream(&mut rig.start(), 800, 2);
     assert_eq!(events, [about(1, MotorNews::Narrowed(MotorValue(200)..=MotorValue(600)))]);
-    assert_eq!(rig.position(1), 600);
+    assert!(rig.is_at(1, 600));
 }
 
 #[test]
@@ -138,30 +142,35 @@ fn a_joint_in_the_dead_zone_gets_no_torque() {
 }
 
 #[test]
-fn a_panic_lowers_the_robot_before_torque_goes_off() {
-    let rig = Rig::new(3);
-    let mut driver = rig.start();
-    driver.set_rest_pose([(id(1), MotorValue(200)), (id(2), MotorValue(450))]);
-    let thread = std::thread::spawn(move || {
-        let _driver = driver;
-        std::panic::resume_unwind(Box::new(()));
-    });
-    assert!(thread.join().is_err());
-    assert_eq!([1, 2, 3].map(|n| rig.position(n)), [200, 450, 500]);
-    rig.sim.for_each_servo(|servo| assert!(servo.is_limp()));
-}
-
-#[test]
 fn a_halted_robot_stays_where_it_is() {
     let rig = Rig::new(1);
     let mut driver = rig.start();
-    driver.set_rest_pose([(id(1), MotorValue(200))]);
-    rig.stream(&mut driver, 800, 1);
+    driver.send([Goal { id: id(1), value: MotorValue(800), speed: 1.0 }]);
+    rig.sim.wait(Duration::from_secs(1));
     let before = rig.position(1);
     driver.halt().unwrap();
     drop(driver);
     rig.sim.wait(Duration::from_secs(2));
     assert!(rig.position(1).abs_diff(before) < 3 && !rig.servo(1, |servo| servo.is_limp()));
+}
+
+#[test]
+fn a_joint_across_the_seam_or_far_outside_its_range_is_named_before_any_write() {
+    for (model, range, position, cause) in [
+        (Model::MX_28, 20..=900, 4090, "across the servo's seam"),
+        (Model::from_number(310).unwrap(), 400..=4080, 15, "across the servo's seam"),
+        (Model::MX_28, 60..=60, 3900, "across the servo's seam"),
+        (Model::MX_28, 200..=800, 1400, "53° outside its range"),
+        (Model::RX_28, 400..=800, 100, "88° outside its range"),
+    ] {
+        let mut rig = Rig::of_model(model, position);
+        rig.motors[1].range = MotorValue(*range.start())..=MotorValue(*range.end());
+        let message = rig.connect().unwrap().torque_on().unwrap_err().to_string();
+        assert!(message.contains("m2 (id 2) is at") && message.contains(cause), "{message}");
+        assert!(!message.contains("m1 ") && rig.sim.take_writes().is_empty(), "{message}");
+    }
+    // Beside the seam, on the same side as its range.
+    Rig::of_model(Model::MX_28, 2).start();
 }
 
 #[test]

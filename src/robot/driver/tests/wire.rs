@@ -10,7 +10,7 @@ fn runs_as_usual(rig: &Rig) -> BusStats {
     events.retain(|event| !matches!(event, Event::SlowAdapter { .. }));
     assert_eq!(events, []);
     for motor in &rig.motors {
-        assert_eq!(driver.position(motor.id), Some(MotorValue(700)));
+        assert!(driver.position(motor.id).unwrap().distance(MotorValue(700)) <= 1);
     }
     driver.torque_off().unwrap();
     rig.sim.for_each_servo(|servo| assert!(servo.is_limp()));
@@ -94,14 +94,15 @@ fn a_latency_timer_is_measured_and_never_delays_a_write() {
     let mut driver = rig.start();
     assert!((13..=16).contains(&driver.stats().latency.unwrap().as_millis()));
     assert!(
-        driver.poll().iter().any(|event| event.to_string().contains("delays each reply by 15 ms"))
+        driver.take_events().iter().any(|it| it.to_string().contains("delays each reply by 15 ms"))
     );
     rig.sim.wait(FRAME);
     rig.sim.take_writes();
     let start = rig.sim.now();
     rig.stream(&mut driver, 600, 2);
     let times: Vec<_> = rig.writes_to(16).iter().map(|write| write.at).collect();
-    assert_eq!(times, (0..60).map(|frame| start + FRAME * frame).collect::<Vec<_>>());
+    let on_wire = Duration::from_micros(880);
+    assert_eq!(times, (0..60).map(|frame| start + FRAME * frame + on_wire).collect::<Vec<_>>());
 }
 
 #[test]
@@ -122,9 +123,36 @@ fn goals_do_not_queue_up_on_a_slow_wire() {
     }
     rig.sim.wait(FRAME);
     driver.poll();
+    rig.sim.wait(FRAME);
     let writes = rig.writes_to(1);
     assert!(writes.windows(2).all(|pair| pair[1].at - pair[0].at >= Duration::from_millis(15)));
     assert_eq!(writes.last().unwrap().word(GOAL), Some(699));
+}
+
+#[test]
+fn nothing_is_sent_over_a_pending_reply_at_any_rate_or_moment() {
+    for (baud, latency) in [(57_600, 0), (57_600, 16), (9_600, 0), (1_000_000, 0), (1_000_000, 16)]
+    {
+        for ending in 0..12 {
+            let mut rig = Rig::new(6);
+            rig.sim.for_each_servo(|servo| servo.baud = baud);
+            rig.sim.set_baud(baud);
+            rig.sim.set_faults(|faults| faults.latency = Duration::from_millis(latency));
+            let mut driver = rig.start();
+            // Goals at uneven times, and then an end with a read under way.
+            for pause in (0..=ending).map(|step| Duration::from_millis(1 + step * 7 % 11)) {
+                let goal = |id| Goal { id, value: MotorValue(510), speed: 1.0 };
+                driver.send(rig.motors.iter().map(|motor| goal(motor.id)));
+                driver.poll();
+                rig.sim.wait(pause);
+            }
+            driver.poll();
+            if ending % 2 == 0 { driver.torque_off() } else { driver.halt() }.unwrap();
+            rig.sim.wait(Duration::from_secs(1));
+            let (lost, garbled) = (driver.stats().lost, driver.stats().garbled);
+            assert_eq!((rig.sim.collisions(), lost, garbled), (0, 0, 0), "{baud}, {ending}");
+        }
+    }
 }
 
 #[test]

@@ -1,32 +1,42 @@
-//! One simulated servo: its control table, and a shaft that takes time to turn.
+//! One simulated servo: its control table, and the instructions that read and write it.
 
-use std::f64::consts::TAU;
-use std::ops::RangeInclusive;
+mod motion;
+
+use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
 use super::hand::Gesture;
+use super::shaft::Shaft;
 use crate::dynamixel::packet::{self, Packet};
 use crate::dynamixel::registers::*;
 use crate::dynamixel::{Alarms, Model};
 use crate::servo::{MotorValue, ServoId};
 
-/// 70 rpm, in radians a second: an RX-28 with no load.
-const TOP_SPEED: f64 = 70.0 * TAU / 60.0;
-const TABLE_SIZE: usize = 50;
+/// An MX servo's. The others' tables end sooner.
+const TABLE_SIZE: usize = 74;
+const SHORT_TABLE_SIZE: usize = 50;
 
 #[derive(Clone)]
 pub struct SimServo {
     model: Model,
     table: [u8; TABLE_SIZE],
-    position: f64,
-    alarms: Alarms,
+    pub(super) shaft: Shaft,
+    /// Radians from the shaft to the set point.
+    lead: f64,
+    duty: f64,
+    stalled_for: f64,
+    /// What has shut it down.
+    tripped_by: Alarms,
+    pub celsius: f64,
     /// What a hand is doing to the joint. It has no effect while the servo holds.
     pub hand: Option<Gesture>,
     /// The position sensor gives noise.
     pub in_dead_zone: bool,
-    /// Without power, a servo neither listens nor moves.
+    /// Without power, a servo is limp and does not listen.
     pub powered: bool,
     pub baud: u32,
+    /// It browns out after obeying this many more instructions.
+    pub brown_out_after: Option<u32>,
 }
 
 impl SimServo {
@@ -35,26 +45,32 @@ impl SimServo {
         let mut servo = Self {
             model,
             table: [0; TABLE_SIZE],
-            position: position.0.into(),
-            alarms: Alarms::default(),
+            shaft: Shaft::new(f64::from(position.0) * model.radian_per_unit()),
+            lead: 0.0,
+            duty: 0.0,
+            stalled_for: 0.0,
+            tripped_by: Alarms::default(),
+            celsius: motion::IDLE_CELSIUS,
             hand: None,
             in_dead_zone: false,
             powered: true,
             baud: 1_000_000,
+            brown_out_after: None,
         };
         servo.set_word(MODEL, model.number);
         servo.set_byte(ID, id.get());
         servo.set_byte(BAUD, 1);
         servo.set_byte(RETURN_DELAY, 250);
         servo.set_limits(0..=model.highest().0);
-        servo.set_byte(TEMPERATURE_LIMIT, 80);
+        servo.set_byte(TEMPERATURE_LIMIT, model.rating.most_celsius);
+        servo.set_byte(LEAST_VOLTAGE, 60);
+        servo.set_byte(MOST_VOLTAGE, 190);
         servo.set_word(MAX_TORQUE, FULL_TORQUE);
         servo.set_byte(STATUS_RETURN_LEVEL, 2);
         servo.set_byte(ALARM_LED, Alarms::OVERHEATING.0 | Alarms::OVERLOAD.0);
         servo.set_byte(SHUTDOWN, Alarms::OVERHEATING.0 | Alarms::OVERLOAD.0);
         // Within every model's range.
         servo.set_byte(VOLTAGE, 120);
-        servo.set_byte(TEMPERATURE, 32);
         servo.brown_out();
         servo
     }
@@ -85,7 +101,19 @@ impl SimServo {
     }
 
     pub fn position(&self) -> MotorValue {
-        MotorValue(self.position.round() as u16)
+        let (units, positions) = (self.exact_position().round(), self.model.positions.into());
+        let sensed = if self.model.has_seam() { units.rem_euclid(positions) } else { units };
+        MotorValue(sensed as u16).min(self.model.highest())
+    }
+
+    /// Where the shaft really is, in units, which go on past the seam.
+    pub fn exact_position(&self) -> f64 {
+        self.shaft.angle / self.model.radian_per_unit()
+    }
+
+    /// The motor's duty, from -1 to 1.
+    pub fn duty(&self) -> f64 {
+        self.duty
     }
 
     pub fn is_limp(&self) -> bool {
@@ -98,9 +126,35 @@ impl SimServo {
         self.set_word(UPPER_LIMIT, *limits.end());
     }
 
+    /// Puts something in the joint's way, which leaves it these positions. `None` takes it away.
+    pub fn obstruct(&mut self, free: Option<RangeInclusive<f64>>) {
+        self.shaft.obstacle = free.map_or(Shaft::FREE, |free| self.in_radians(free));
+    }
+
+    /// Forces the joint to that position, at once.
+    #[cfg(test)]
+    pub fn push_to(&mut self, position: f64) {
+        self.shaft.angle = position * self.model.radian_per_unit();
+    }
+
+    /// Holds the joint fast, where it is.
+    pub fn jam(&mut self) {
+        self.shaft.obstacle = self.shaft.angle..=self.shaft.angle;
+    }
+
+    pub(super) fn set_stops(&mut self, travel: RangeInclusive<f64>) {
+        self.shaft.stops = self.in_radians(travel);
+    }
+
+    /// Makes it that hot, with its own shutdown for heat turned off.
+    pub fn heat_unprotected(&mut self, celsius: f64) {
+        self.set_byte(SHUTDOWN, self.byte(SHUTDOWN) & !Alarms::OVERHEATING.0);
+        self.celsius = celsius;
+    }
+
     /// Shuts the motor down, as an overload or overheating does, until the torque limit is rewritten.
     pub fn trip(&mut self, alarm: Alarms) {
-        self.alarms = alarm;
+        self.tripped_by = alarm;
         self.set_word(TORQUE_LIMIT, 0);
     }
 
@@ -109,38 +163,20 @@ impl SimServo {
         self.table[usize::from(TORQUE_ENABLE)..usize::from(TORQUE_LIMIT)].fill(0);
         self.set_word(GOAL, self.position().0);
         self.set_word(TORQUE_LIMIT, self.word(MAX_TORQUE));
-        self.alarms = Alarms::default();
+        self.set_byte(TORQUE_CONTROL, 0);
+        (self.tripped_by, self.lead) = (Alarms::default(), 0.0);
     }
 
-    pub(super) fn advance(&mut self, time: Duration) {
-        let seconds = time.as_secs_f64();
-        let before = self.position;
-        if !self.is_limp() {
-            let speed = match self.word(SPEED) {
-                0 => TOP_SPEED,
-                units => (f64::from(units) * self.model.speed_unit()).min(TOP_SPEED),
-            };
-            let step = speed / self.model.radian_per_unit() * seconds;
-            self.position += (f64::from(self.word(GOAL)) - before).clamp(-step, step);
-        } else if let Some(hand) = &mut self.hand {
-            self.position = hand.advance(before, seconds, self.model);
-        }
-        if seconds > 0.0 {
-            let speed = (self.position - before) * self.model.radian_per_unit() / seconds;
-            let units = ((speed.abs() / self.model.speed_unit()) as u16).min(1023);
-            self.set_word(PRESENT_SPEED, if speed < 0.0 { units | 1024 } else { units });
-        }
-        let moving = !self.is_limp() && self.position().0 != self.word(GOAL);
-        self.set_byte(MOVING, moving.into());
+    pub(super) fn return_delay(&self) -> Duration {
+        Duration::from_micros(2 * u64::from(self.byte(RETURN_DELAY)))
     }
 
     /// Carries out an instruction addressed to this servo, and gives the reply if one is due.
     pub(super) fn obey(&mut self, request: &Packet, random: &mut fastrand::Rng) -> Option<Packet> {
-        let noise = self.in_dead_zone.then(|| random.u16(..self.model.positions));
-        self.set_word(POSITION, noise.unwrap_or(self.position().0));
+        self.sense(random);
         let (level_needed, result) = match (request.code(), request.params()) {
             (packet::PING, _) => (0, Ok(0..0)),
-            (packet::READ, &[address, count]) => (1, span(address, count.into())),
+            (packet::READ, &[address, count]) => (1, self.span(address, count.into())),
             (packet::WRITE, [address, data @ ..]) => (2, self.write(*address, data).map(|()| 0..0)),
             _ => (2, Err(Alarms::INSTRUCTION)),
         };
@@ -148,12 +184,28 @@ impl SimServo {
             Ok(span) => (0, &self.table[span]),
             Err(alarm) => (alarm.0, &[][..]),
         };
-        (self.byte(STATUS_RETURN_LEVEL) >= level_needed)
-            .then(|| Packet::new(self.byte(ID), self.alarms.0 | refusal, data.iter().copied()))
+        let alarms = self.tripped_by.0 | self.present_alarms().0 | refusal;
+        let reply = (self.byte(STATUS_RETURN_LEVEL) >= level_needed)
+            .then(|| Packet::new(self.byte(ID), alarms, data.iter().copied()));
+        self.count_instruction();
+        reply
     }
 
-    pub(super) fn write(&mut self, address: u8, data: &[u8]) -> Result<(), Alarms> {
-        let span = span(address, data.len())?;
+    /// With no reply, a refusal goes unseen, as on a real bus.
+    pub(super) fn obey_unanswered(&mut self, address: u8, data: &[u8]) {
+        let _ = self.write(address, data);
+        self.count_instruction();
+    }
+
+    fn count_instruction(&mut self) {
+        self.brown_out_after = self.brown_out_after.map(|count| count.saturating_sub(1));
+        if self.brown_out_after.take_if(|count| *count == 0).is_some() {
+            self.brown_out();
+        }
+    }
+
+    fn write(&mut self, address: u8, data: &[u8]) -> Result<(), Alarms> {
+        let span = self.span(address, data.len())?;
         let mut next = self.clone();
         next.table[span.clone()].copy_from_slice(data);
         // Bit 10 of the speed is a wheel's direction.
@@ -167,14 +219,20 @@ impl SimServo {
             next.set_byte(TORQUE_ENABLE, 1);
         }
         if span.contains(&TORQUE_LIMIT.into()) && next.word(TORQUE_LIMIT) > 0 {
-            next.alarms = Alarms::default();
+            next.tripped_by = Alarms::default();
         }
         *self = next;
         Ok(())
     }
-}
 
-fn span(address: u8, count: usize) -> Result<std::ops::Range<usize>, Alarms> {
-    let span = usize::from(address)..usize::from(address) + count;
-    if span.end <= TABLE_SIZE { Ok(span) } else { Err(Alarms::RANGE) }
+    fn span(&self, address: u8, count: usize) -> Result<Range<usize>, Alarms> {
+        let size = if self.model.has_seam() { TABLE_SIZE } else { SHORT_TABLE_SIZE };
+        let span = usize::from(address)..usize::from(address) + count;
+        if span.end <= size { Ok(span) } else { Err(Alarms::RANGE) }
+    }
+
+    fn in_radians(&self, units: RangeInclusive<f64>) -> RangeInclusive<f64> {
+        let unit = self.model.radian_per_unit();
+        units.start() * unit..=units.end() * unit
+    }
 }

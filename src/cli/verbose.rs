@@ -1,0 +1,113 @@
+//! `-v` and `-vv`: the log, which a thread of its own prints, so that no other waits for stderr.
+
+use std::ffi::OsString;
+use std::fmt::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use crossbeam_channel::{Receiver, Sender, bounded};
+use log::{LevelFilter, Log, Metadata, Record};
+
+use super::output;
+
+/// Lines that may wait for a stalled stderr: some seconds of packets. Later ones are counted.
+const QUEUE: usize = 8192;
+/// Lines are printed in batches, so that no thread has to be woken for each.
+const PERIOD: Duration = Duration::from_millis(20);
+const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
+
+#[derive(clap::Args)]
+pub struct VerboseArgs {
+    /// Tell on stderr what is decided; with -vv, also every packet in hexadecimal
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
+}
+
+impl VerboseArgs {
+    pub fn start_logging(&self) -> Result<()> {
+        let level = match self.verbose {
+            0 => return Ok(()),
+            1 => LevelFilter::Debug,
+            _ => LevelFilter::Trace,
+        };
+        let (queue, entries) = bounded(QUEUE);
+        let logger = Logger { queue, dropped: Arc::default(), started: Instant::now() };
+        let dropped = Arc::clone(&logger.dropped);
+        let thread = std::thread::Builder::new().name("log".to_owned());
+        thread.spawn(move || print(&entries, &dropped)).context("cannot start a thread")?;
+        log::set_boxed_logger(Box::new(logger))?;
+        log::set_max_level(level);
+        let (system, processor) = (std::env::consts::OS, std::env::consts::ARCH);
+        log::debug!("acroban-kinect {} on {system}, {processor}", env!("CARGO_PKG_VERSION"));
+        Ok(())
+    }
+}
+
+/// Moves any `-v` that comes before a command to just after it. The program's own options rule a
+/// command out, and clap would count this as one of them.
+pub fn after_command(mut args: Vec<OsString>, program: &clap::Command) -> Vec<OsString> {
+    let is_flag = |arg: &&OsString| {
+        let letters = arg.to_str().and_then(|arg| arg.strip_prefix("-v"));
+        *arg == "--verbose" || letters.is_some_and(|rest| rest.bytes().all(|byte| byte == b'v'))
+    };
+    let command = 1 + args.iter().skip(1).take_while(is_flag).count();
+    if args.get(command).is_some_and(|name| program.find_subcommand(name).is_some()) {
+        args[1..=command].rotate_right(1);
+    }
+    args
+}
+
+enum Entry {
+    Line(Duration, String),
+    /// Dropped once all before it has been printed.
+    Flush(Sender<()>),
+}
+
+struct Logger {
+    queue: Sender<Entry>,
+    dropped: Arc<AtomicU64>,
+    started: Instant,
+}
+
+impl Log for Logger {
+    fn enabled(&self, metadata: &Metadata) -> bool {
+        metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
+    }
+
+    fn log(&self, record: &Record) {
+        if self.enabled(record.metadata()) {
+            let line = Entry::Line(self.started.elapsed(), record.args().to_string());
+            if self.queue.try_send(line).is_err() {
+                self.dropped.fetch_add(1, Ordering::Relaxed);
+            }
+        }
+    }
+
+    fn flush(&self) {
+        let (done, wait) = bounded(0);
+        if self.queue.send_timeout(Entry::Flush(done), FLUSH_TIMEOUT).is_ok() {
+            let _ = wait.recv_timeout(FLUSH_TIMEOUT);
+        }
+    }
+}
+
+fn print(entries: &Receiver<Entry>, dropped: &AtomicU64) {
+    loop {
+        std::thread::sleep(PERIOD);
+        let (mut text, mut flushes) = (String::new(), Vec::new());
+        for entry in entries.try_iter().take(QUEUE) {
+            match entry {
+                Entry::Line(at, line) => drop(writeln!(text, "[{:9.4}] {line}", at.as_secs_f64())),
+                Entry::Flush(done) => flushes.push(done),
+            }
+        }
+        if let count @ 1.. = dropped.swap(0, Ordering::Relaxed) {
+            let _ = writeln!(text, "[{count} lines were dropped, because stderr is too slow]");
+        }
+        if !text.is_empty() {
+            output::above_progress(|| output::note(text.trim_end()));
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The speed and the acceleration that are allowed, from the slow pace to the configured one.
+
+use crate::robot::Robot;
+
+/// Radians a second at the slow pace: half a turn takes about three seconds.
+const SLOW_SPEED: f64 = 1.1;
+/// Seconds to reach that speed.
+const SLOW_RAMP: f64 = 0.25;
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub speed: f64,
+    pub acceleration: f64,
+}
+
+impl Limits {
+    /// `eased` goes from 0 at the slow limits to 1 at the full ones.
+    pub fn at(robot: &Robot, eased: f64) -> Limits {
+        let general = &robot.config().general;
+        let blend = |slow: f64, full: f64| slow.min(full) + (full - slow.min(full)) * eased * eased;
+        Limits {
+            speed: blend(SLOW_SPEED, general.max_speed),
+            acceleration: blend(SLOW_SPEED / SLOW_RAMP, general.max_acceleration),
+        }
+    }
+
+    /// The fastest speed for this step that still allows a stop within `distance`.
+    pub fn approach(self, distance: f64, step: f64) -> f64 {
+        let change = self.acceleration * step;
+        // It brakes over whole steps, each slower by `change`, the last at whatever is left.
+        let steps = ((0.25 + 2.0 * distance / (change * step)).sqrt() - 0.5).floor();
+        distance / (step * (steps + 1.0)) + change * steps / 2.0
+    }
+}

@@ -1,0 +1,68 @@
+//! A second collision guard, for the pose in which the servos really are.
+//!
+//! The first guard keeps the goals apart by the whole margin. Sag, a slow servo or an obstacle
+//! moves the robot off those goals, and this one keeps most of the margin there.
+
+use crate::robot::{Guard, MotorIndex, Pose, Robot};
+
+const SHARE_OF_MARGIN: f64 = 0.75;
+/// Seconds. A gap closes no faster than in this time, so the hard braking, in which a servo
+/// overshoots, is done while it is still wide.
+const CLOSING_TIME: f64 = 0.15;
+/// Seconds for which a joint may have stopped before its readings show that.
+const BLIND_TIME: f64 = 0.2;
+
+/// What a servo's readings say of its joint. Angles are radians.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum JointState {
+    /// It goes where it is sent, but for this error.
+    Following { error: f64 },
+    /// It is far behind its goal, or silent. The goal waits for it.
+    Lagging { angle: f64 },
+    /// It takes no goals, or they must begin again. The goal is wherever the joint is.
+    Detached { angle: f64 },
+}
+
+pub struct Measured {
+    pub guard: Guard,
+    pub states: Vec<JointState>,
+    pose: Pose,
+}
+
+impl Measured {
+    pub fn new(robot: &Robot) -> Measured {
+        Measured {
+            guard: Guard::new(robot).with_share_of_margin(SHARE_OF_MARGIN),
+            states: vec![JointState::Following { error: 0.0 }; robot.motors().len()],
+            pose: robot.rest_pose().clone(),
+        }
+    }
+
+    /// [`Guard::survey`], where the robot is while its goals are at `goals`.
+    pub fn survey(&mut self, robot: &Robot, goals: &Pose, least_rate: impl Fn(f64) -> f64) {
+        self.estimate(goals);
+        let follows =
+            |index: MotorIndex| matches!(self.states[index.0], JointState::Following { .. });
+        let least_rate = |room: f64| least_rate(room).max(-room.max(0.0) / CLOSING_TIME);
+        self.guard.survey(robot, &self.pose, follows, least_rate);
+    }
+
+    /// Slows a movement that stays clear only as long as every joint does its part.
+    pub fn allow_for_a_stall(&self, velocities: &mut [f64]) {
+        self.guard.limit_reliance(velocities, BLIND_TIME);
+    }
+
+    pub fn allows(&mut self, robot: &Robot, goals: &Pose) -> bool {
+        self.estimate(goals);
+        self.guard.allows(robot, &self.pose)
+    }
+
+    fn estimate(&mut self, goals: &Pose) {
+        for (index, state) in (0..).map(MotorIndex).zip(&self.states) {
+            self.pose[index] = match *state {
+                JointState::Following { error } => goals[index] + error,
+                JointState::Lagging { angle } | JointState::Detached { angle } => angle,
+            };
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The simulator against figures worked out by hand from the manuals.
+
+use super::*;
+use crate::dynamixel::packet::Packet;
+use crate::dynamixel::registers::*;
+use crate::dynamixel::{Alarms, Model};
+use crate::robot::Robot;
+
+const ID: ServoId = ServoId::FACTORY;
+const SECOND: Duration = Duration::from_secs(1);
+
+fn mx_28(position: u16) -> SimBus {
+    SimBus::new([SimServo::new(ID, Model::MX_28, MotorValue(position))], Clock::stepped())
+}
+
+fn send(sim: &SimBus, id: ServoId, goal: u16, speed: u16) {
+    let ([a, b], [c, d]) = (goal.to_le_bytes(), speed.to_le_bytes());
+    let packet = Packet::sync_writes(GOAL, [(id, [a, b, c, d])]).next().unwrap();
+    sim.transport().send(packet.bytes()).unwrap();
+}
+
+fn position(sim: &SimBus, id: ServoId) -> f64 {
+    sim.with_servo(id, |servo| servo.exact_position()).unwrap()
+}
+
+#[test]
+fn a_level_arm_sags_while_it_holds_and_falls_when_it_is_limp() {
+    let sim = SimBus::for_robot(&Robot::sample(), Clock::stepped());
+    // The left shoulder's two motors, and its elbow, with the arm straight out to the side.
+    for (id, goal) in [(1, 530), (16, 671), (3, 500)] {
+        send(&sim, ServoId::new(id).unwrap(), goal, 100);
+    }
+    sim.wait(3 * SECOND);
+    // 0.6 of 2.4 N·m is a quarter of 9°, give or take 0.06 N·m of friction.
+    let sag = (530.0 - position(&sim, ID)) * 300.0 / 1024.0;
+    assert!((2.0..2.5).contains(&sag), "{sag}°");
+    sim.with_servo(ID, SimServo::brown_out);
+    sim.wait(SECOND);
+    assert!(position(&sim, ID) < 215.0);
+}
+
+#[test]
+fn a_moving_servo_trails_and_cannot_pass_its_no_load_speed() {
+    let travel = |speed| {
+        let sim = mx_28(0);
+        send(&sim, ID, 4000, speed);
+        sim.wait(SECOND);
+        position(&sim, ID) * 360.0 / 4096.0
+    };
+    // 27.4 rpm is half of 55, so it takes half of 11°.
+    assert!((164.2 - 5.5 - travel(240)).abs() < 0.7, "{}", travel(240));
+    assert!((300.0..330.0).contains(&travel(0)), "{}", travel(0));
+}
+
+#[test]
+fn the_torque_limit_caps_the_load_and_a_long_push_trips_it() {
+    let sim = mx_28(1000);
+    sim.with_servo(ID, |servo| servo.set_word(TORQUE_LIMIT, 512));
+    sim.with_servo(ID, |servo| servo.obstruct(Some(0.0..=1100.0)));
+    send(&sim, ID, 2000, 0);
+    sim.wait(SECOND);
+    let duty = sim.with_servo(ID, |servo| servo.duty()).unwrap();
+    assert!((duty - 0.5).abs() < 0.01 && (position(&sim, ID) - 1100.0).abs() < 1e-6);
+    sim.wait(4 * SECOND);
+    assert_eq!(sim.with_servo(ID, |servo| servo.word(TORQUE_LIMIT)), Some(0));
+}
+
+#[test]
+fn from_across_the_seam_it_goes_the_long_way_round() {
+    let sim = mx_28(30);
+    sim.with_servo(ID, |servo| servo.push_to(-16.0));
+    assert_eq!(sim.with_servo(ID, |servo| servo.position()), Some(MotorValue(4080)));
+    send(&sim, ID, 300, 0);
+    sim.wait(3 * SECOND);
+    assert!((position(&sim, ID) - (300.0 - 4096.0)).abs() < 5.0);
+}
+
+#[test]
+fn heat_raises_the_alarm_and_shuts_it_down_unless_that_is_turned_off() {
+    for is_protected in [true, false] {
+        let sim = mx_28(1000);
+        send(&sim, ID, 1000, 0);
+        sim.with_servo(ID, |it| {
+            if is_protected { it.celsius = 85.0 } else { it.heat_unprotected(85.0) }
+        });
+        sim.wait(SECOND);
+        let (mut port, mut reply) = (sim.transport(), [0; 6]);
+        port.send(Packet::ping(ID).bytes()).unwrap();
+        port.receive(&mut reply, SECOND).unwrap();
+        assert_eq!(reply[4], Alarms::OVERHEATING.0);
+        assert_eq!(sim.with_servo(ID, |servo| servo.is_limp()), Some(is_protected));
+    }
+}
+
+#[test]
+fn packets_take_time_and_one_sent_over_a_reply_destroys_both() {
+    for (pause, collisions) in [(1500, 1), (2600, 0)] {
+        let (sim, mut reply) = (mx_28(1000), [0; 6]);
+        let mut port = sim.transport();
+        sim.with_servo(ID, |servo| servo.baud = 57_600);
+        port.set_baud(57_600);
+        port.send(Packet::ping(ID).bytes()).unwrap();
+        sim.wait(Duration::from_micros(pause));
+        send(&sim, ID, 2000, 0);
+        port.receive(&mut reply, SECOND).unwrap();
+        // Twelve bytes of ten bits, and the return delay.
+        assert_eq!(sim.now().as_micros(), pause.max(2583).into());
+        sim.wait(SECOND);
+        assert_eq!(sim.collisions(), collisions);
+        assert_eq!(reply == *b"\xFF\xFF\x01\x02\x00\xFC", collisions == 0);
+        assert_eq!(position(&sim, ID) > 1900.0, collisions == 0);
+    }
+}
