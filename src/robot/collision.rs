@@ -172,14 +172,24 @@ impl Guard {
     pub(super) fn limit_reliance(&self, velocities: &mut [f64], time: f64) {
         for Bound { gap, span, .. } in &self.bounds {
             let slopes = &self.slopes[span.clone()];
-            let (mut opening, mut closing) = (0.0_f64, 0.0);
-            for rate in slopes.iter().map(|(motor, slope)| slope * velocities[motor.0]) {
-                (opening, closing) = (opening + rate.max(0.0), closing - rate.min(0.0));
-            }
-            let (reliance, allowed) =
-                (opening.min(closing), (gap - LEAST_MARGIN).max(LEAST_MARGIN / 2.0) / time);
+            let total = |velocities: &[f64], sign: f64| -> f64 {
+                let rates = slopes.iter().map(|(motor, slope)| sign * slope * velocities[motor.0]);
+                rates.map(|rate| rate.max(0.0)).sum()
+            };
+            let reliance = total(velocities, 1.0).min(total(velocities, -1.0));
+            let allowed = (gap - LEAST_MARGIN).max(LEAST_MARGIN / 2.0) / time;
             if reliance > allowed {
                 slopes.iter().for_each(|(motor, _)| velocities[motor.0] *= allowed / reliance);
+            }
+            // That leaves a crawl, which would close the last of the gap against a jammed joint.
+            let (closing, allowed) =
+                (total(velocities, -1.0), (gap - LEAST_MARGIN / 2.0).max(0.0) / time);
+            if (0.0..LEAST_MARGIN).contains(gap) && closing > allowed {
+                for &(motor, slope) in slopes {
+                    if slope * velocities[motor.0] < 0.0 {
+                        velocities[motor.0] *= allowed / closing;
+                    }
+                }
             }
         }
     }

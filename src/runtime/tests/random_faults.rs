@@ -19,6 +19,8 @@ const NAMING_TIME: f64 = 2.0;
 const FALLING_TIME: f64 = 1.0;
 /// Radians from its goal at which a joint is plainly not following, and from rest at which it drops.
 const FAR: f64 = 0.2;
+/// A rare seed, in which a forearm slides along the trunk while its elbow is jammed.
+const JAMMED_AT_THE_TRUNK: u64 = 3747;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -261,7 +263,7 @@ impl Trial {
 fn no_fault_at_any_moment_makes_the_robot_hurt_itself() {
     let seeds = std::env::var("FAULT_SEEDS").map_or(60, |count| count.parse().unwrap());
     let (mut failures, mut stalls, mut least_gap) = (Vec::new(), 0, f64::INFINITY);
-    for seed in 0..seeds {
+    for seed in (0..seeds).chain([JAMMED_AT_THE_TRUNK]) {
         let mut trial = Trial::new(seed).unwrap();
         let outcome = trial.run().with_context(|| {
             let news = trial.rig.told.iter().filter(|event| matches!(event, Event::Servos(_)));
