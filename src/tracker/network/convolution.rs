@@ -124,8 +124,9 @@ fn sum_tile<I: Isa, const VECTORS: usize>(
         let [a, b, c, d, e, f] = corners;
         let [a, b, c] = [&values[a..][..span], &values[b..][..span], &values[c..][..span]];
         let [d, e, f] = [&values[d..][..span], &values[e..][..span], &values[f..][..span]];
-        for tap in 0..span {
-            let weights = load::<I, VECTORS>(isa, &weights[tap]);
+        // With `weights[tap]`, some builds spill the sums to the stack and take half as long again.
+        for (tap, weights) in weights.iter().enumerate() {
+            let weights = load::<I, VECTORS>(isa, weights);
             let values = [a[tap], b[tap], c[tap], d[tap], e[tap], f[tap]];
             for pixel in 0..PIXELS {
                 let value = ops.splat(values[pixel]);
