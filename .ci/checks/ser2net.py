@@ -45,7 +45,9 @@ def bridge(settings: Path, port: int) -> Iterator[None]:
     require(program, "ser2net is not installed")
     # In the foreground, and with no lock file.
     command = [str(program), "-n", "-u", "-c", str(settings)]
-    with killed_at_end(subprocess.Popen(command, text=True)):
+    # Its mDNS goes through the system bus, which this keeps out of its reach.
+    environment = {**os.environ, "DBUS_SYSTEM_BUS_ADDRESS": "unix:path=/dev/null"}
+    with killed_at_end(subprocess.Popen(command, env=environment, text=True)):
         wait_until(lambda: is_listening(port), "ser2net to listen")
         yield
 
