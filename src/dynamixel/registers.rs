@@ -109,8 +109,6 @@ pub struct Reading {
     pub speed_register: u16,
     pub torque_on: bool,
     pub led_on: bool,
-    /// The servo has zeroed its torque limit, after an overload or overheating.
-    pub tripped: bool,
     /// The share of the full torque that the servo may use.
     pub torque_limit: f32,
     /// A share of the full torque, from -1 to 1; positive towards larger values.
@@ -118,6 +116,13 @@ pub struct Reading {
     pub volts: f32,
     pub celsius: u8,
     pub alarms: Alarms,
+}
+
+impl Reading {
+    /// The servo has zeroed its torque limit, after an overload or overheating.
+    pub fn is_tripped(&self) -> bool {
+        self.torque_limit == 0.0
+    }
 }
 
 impl Block for Reading {
@@ -135,7 +140,6 @@ impl Block for Reading {
             speed_register: word(SPEED),
             torque_on: byte(TORQUE_ENABLE) != 0,
             led_on: byte(LED) != 0,
-            tripped: word(TORQUE_LIMIT) == 0,
             torque_limit: f32::from(word(TORQUE_LIMIT)) / f32::from(FULL_TORQUE),
             load: if word(LOAD) & 1024 == 0 { load } else { -load },
             volts: f32::from(byte(VOLTAGE)) / 10.0,

@@ -71,7 +71,6 @@ impl Rehearsal {
                 speed_register: 100,
                 torque_on: true,
                 led_on: false,
-                tripped: false,
                 torque_limit: 1.0,
                 load: -0.125,
                 volts: 14.8,

@@ -303,7 +303,7 @@ impl Control {
         } else if !matches!(self.stage, Stage::Parking(_)) {
             // Whatever was in a joint's way may have gone.
             self.servos.retry_stalled();
-            self.stage = Stage::Parking(Parking::new(&self.robot));
+            self.stage = Stage::Parking(Parking::new(&self.robot, &self.servos));
             self.events.push(if self.is_frozen {
                 Event::FinishedWhileFrozen
             } else {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 
 use super::errand::{Errand, Progress};
-use super::servos::{Servos, near_rest};
+use super::servos::Servos;
 use crate::robot::driver::Condition;
 use crate::robot::{Pose, Robot, Safety};
 
@@ -20,8 +20,8 @@ pub struct Parking {
 }
 
 impl Parking {
-    pub fn new(robot: &Robot) -> Parking {
-        let errand = Errand::new(robot, robot.rest_pose(), robot.start_pose(), near_rest(robot));
+    pub fn new(robot: &Robot, servos: &Servos) -> Parking {
+        let errand = Errand::new(robot, robot.rest_pose(), robot.start_pose(), servos.near_rest);
         Parking { errand, arrived_at: None, waited: 0.0 }
     }
 

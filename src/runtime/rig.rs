@@ -20,8 +20,8 @@ use crate::sim::servos::{SimBus, SimServo, Written};
 use crate::skeleton::{Joint, SkeletonFrame, User, UserId};
 
 pub const FRAME: f64 = 1.0 / 30.0;
-/// Radians that a joint may move between a reading and the goal that comes of it.
-const NEAR: f64 = 0.25;
+/// Radians by which the simulated arms sag at most.
+pub const SAG: f64 = 0.05;
 
 pub struct Rig {
     pub robot: Robot,
@@ -108,9 +108,7 @@ impl Rig {
 
     /// Where the servos' shafts are.
     pub fn pose(&self) -> Pose {
-        let angle = |motor: &Motor| {
-            motor.angle(MotorValue(0)) + motor.turn(self.servo(motor, |it| it.exact_position()))
-        };
+        let angle = |motor: &Motor| self.servo(motor, |servo| servo.angle(motor));
         self.robot.motors().iter().map(angle).collect()
     }
 
@@ -154,10 +152,9 @@ impl Rig {
         let (at, last) =
             self.last_goals.insert(motor.id, (write.at, goal)).unwrap_or((write.at, position));
         let seconds = (write.at - at).as_secs_f64().clamp(FRAME, 3.0 * FRAME);
-        let step = f64::from(goal.distance(last));
-        let is_near = f64::from(goal.distance(position)) * motor.radians_per_unit() < NEAR;
+        let step = f64::from(goal.distance(last).min(goal.distance(position)));
         ensure!(
-            is_near || step <= max_speed * seconds / motor.radians_per_unit() + 1.0,
+            step <= max_speed * seconds / motor.radians_per_unit() + 1.0,
             "its goal leapt from {last} to {goal}"
         );
         self.goals_checked += 1;

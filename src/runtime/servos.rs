@@ -18,7 +18,8 @@ const HANGING: f64 = 0.6;
 pub struct Servos {
     robot: Robot,
     driver: Option<Driver>,
-    near_rest: f64,
+    /// Radians from the rest pose at which a goal is at rest.
+    pub near_rest: f64,
 }
 
 /// How a joint stands to the rest pose.
@@ -36,7 +37,10 @@ impl Servos {
         if let Some(driver) = &mut driver {
             driver.torque_on()?;
         }
-        Ok(Servos { robot: robot.clone(), driver, near_rest: near_rest(robot) })
+        // The collision limits bar the last of the way to a pose that collides.
+        let collides = robot.collision(robot.rest_pose()).is_some();
+        let near_rest = if collides { errand::NEAR } else { 0.07 };
+        Ok(Servos { robot: robot.clone(), driver, near_rest })
     }
 
     pub fn is_dry_run(&self) -> bool {
@@ -171,12 +175,6 @@ impl Servos {
     pub fn halt(&mut self) -> Result<()> {
         self.driver.as_mut().map_or(Ok(()), Driver::halt)
     }
-}
-
-/// Radians from the rest pose at which a goal is at rest. The collision limits bar the last of the
-/// way to a pose that collides.
-pub fn near_rest(robot: &Robot) -> f64 {
-    if robot.collision(robot.rest_pose()).is_some() { errand::NEAR } else { 0.07 }
 }
 
 fn angles(motor: &Motor, values: RangeInclusive<MotorValue>) -> AngleRange {

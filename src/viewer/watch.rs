@@ -106,7 +106,7 @@ impl Watch {
                 reading.map(|reading| Servo {
                     position: reading.position,
                     celsius: reading.celsius,
-                    is_tripped: reading.tripped,
+                    is_tripped: reading.is_tripped(),
                 })
             });
             servos.collect()

@@ -102,7 +102,8 @@ impl Giver {
             self.is_hand_at_object = hand_distance(frame, *user, *object) < AT_OBJECT;
         }
         let mut report = |event| events.push(Event::Handover(event));
-        let has_arrived = |target: &Pose| present.is_some_and(|it| it.distance(target) < ARRIVED);
+        let is_within =
+            |near: f64, target: &Pose| present.is_some_and(|it| it.distance(target) < near);
 
         match self.stage {
             Stage::Waiting | Stage::Offering(_) => {
@@ -111,7 +112,7 @@ impl Giver {
                 if let Stage::Offering(dwell) = &mut self.stage {
                     // One frame in which the tracker misses the hand does not undo the stay.
                     let change = if self.is_hand_at_object { seen_for } else { -2.0 * seen_for };
-                    let is_there = has_arrived(&self.target);
+                    let is_there = is_within(ARRIVED, &self.target);
                     *dwell = if is_there { (*dwell + change).max(0.0) } else { 0.0 };
                     self.instruction = if is_there { Instruction::Take } else { Instruction::Wait };
                     if *dwell >= DWELL {
@@ -123,7 +124,7 @@ impl Giver {
             }
             // By the time the robot obeys again, the hand may be gone.
             Stage::LettingGo(0.0) if present.is_none() => self.stage = Stage::Offering(0.0),
-            Stage::LettingGo(_) if !has_arrived(&self.target) => {
+            Stage::LettingGo(_) if !is_within(ARRIVED, &self.target) => {
                 self.instruction = Instruction::Hold;
             }
             Stage::LettingGo(spent) => {
@@ -139,8 +140,7 @@ impl Giver {
                 }
             }
             Stage::Withdrawing(spent)
-                if present.is_some_and(|it| it.distance(&self.target) < AT_REST)
-                    || spent > LONGEST_WITHDRAWAL =>
+                if is_within(AT_REST, &self.target) || spent > LONGEST_WITHDRAWAL =>
             {
                 return None;
             }

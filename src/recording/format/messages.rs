@@ -164,7 +164,7 @@ impl Readings {
                 volts: reading.volts,
                 celsius: reading.celsius,
                 torque: reading.torque_on,
-                tripped: reading.tripped,
+                tripped: reading.is_tripped(),
                 alarms: reading.alarms.0,
             })
         });

@@ -53,13 +53,13 @@ impl Health {
     }
 
     fn heat(&mut self, fit: &Fit) -> Option<MotorNews> {
-        let Reading { celsius, alarms, tripped, .. } = fit.reading;
+        let Reading { celsius, alarms, .. } = fit.reading;
         let limit = match fit.identity.temperature_limit {
             0 => fit.model.rating.most_celsius,
             own => own.min(fit.model.rating.most_celsius),
         };
         // The alarm that shut a servo down may stay after it has cooled.
-        let has_alarm = alarms.has(Alarms::OVERHEATING) && !tripped;
+        let has_alarm = alarms.has(Alarms::OVERHEATING) && !fit.reading.is_tripped();
         let margin = if has_alarm { 0 } else { limit.saturating_sub(celsius) };
         let (is_cool, cool) = (margin >= COOL_MARGIN, limit.saturating_sub(COOL_MARGIN));
         let hot = self.hot.rises(margin <= WARNING_MARGIN, is_cool);
@@ -87,8 +87,9 @@ impl Health {
     }
 
     fn load(&mut self, reading: &Reading, now: Duration) -> Option<MotorNews> {
-        let share = if reading.tripped { 0.0 } else { reading.load.abs() / reading.torque_limit };
-        let has_alarm = reading.alarms.has(Alarms::OVERLOAD) && !reading.tripped;
+        let share =
+            if reading.is_tripped() { 0.0 } else { reading.load.abs() / reading.torque_limit };
+        let has_alarm = reading.alarms.has(Alarms::OVERLOAD) && !reading.is_tripped();
         let is_heavy = share > HEAVY_LOAD || has_alarm;
         self.heavy_since = is_heavy.then(|| self.heavy_since.unwrap_or(now));
         let has_lasted = self.heavy_since.is_some_and(|since| now >= since + HEAVY_TIME);
@@ -103,7 +104,7 @@ pub fn is_harmful(volts: f32, model: Model) -> bool {
 
 /// What one reading shows to be wrong with a servo.
 pub fn ailments(fit: &Fit) -> impl Iterator<Item = MotorNews> + use<> {
-    let shutdown = fit.reading.tripped.then(|| tripped(&fit.reading));
+    let shutdown = fit.reading.is_tripped().then(|| tripped(&fit.reading));
     Health::default().observe(fit, Duration::ZERO).chain(shutdown)
 }
 

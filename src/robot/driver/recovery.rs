@@ -20,7 +20,7 @@ impl Servo {
             State::Holding
             | State::Waking { rearm: false }
             | State::Arming { rearm: false, .. }
-                if reading.tripped =>
+                if reading.is_tripped() =>
             {
                 return Ok(Some(self.trip()));
             }
@@ -31,11 +31,13 @@ impl Servo {
             State::Holding => return self.follow(bus),
             State::Waking { rearm } => return self.wake(rearm, bus),
             State::Arming { target, rearm } => return self.arm(target, rearm, bus),
-            State::Resting { .. } | State::Misplaced if reading.torque_on && !reading.tripped => {
+            State::Resting { .. } | State::Misplaced
+                if reading.torque_on && !reading.is_tripped() =>
+            {
                 self.release(bus)?;
             }
             // Somebody has switched it off and on.
-            State::Tripped if !reading.tripped => self.enter(State::WAKING),
+            State::Tripped if !reading.is_tripped() => self.enter(State::WAKING),
             State::Resting { rearm } if !self.health.must_rest() => {
                 self.enter(State::Waking { rearm });
             }
@@ -50,7 +52,7 @@ impl Servo {
         Ok(None)
     }
 
-    pub fn release(&self, bus: &mut Bus) -> Result<(), BusError> {
+    fn release(&self, bus: &mut Bus) -> Result<(), BusError> {
         bus.sync_write(TORQUE_ENABLE, [(self.id, [0])])?;
         bus.sync_write(LED, [(self.id, [0])])
     }
@@ -85,7 +87,7 @@ impl Servo {
             }
         } else if let Some(misplacement) = self.fit.misplacement() {
             return self.abandon(misplacement, bus);
-        } else if self.health.must_be_limp() && (reading.tripped || !reading.torque_on) {
+        } else if self.health.must_be_limp() && (reading.is_tripped() || !reading.torque_on) {
             // One that holds an arm up keeps its torque, to lower it.
             self.enter(State::Resting { rearm });
         } else {
@@ -104,12 +106,12 @@ impl Servo {
         let reading = self.fit.reading;
         let here = self.gentle_target(reading.position);
         if written.is_some_and(|target| target.is_set_in(&reading)) && reading.led_on {
-            if rearm && reading.tripped {
+            if rearm && reading.is_tripped() {
                 let limit = self.fit.identity.max_torque.to_le_bytes();
                 bus.sync_write(TORQUE_LIMIT, [(self.id, limit)])?;
             }
             bus.sync_write(TORQUE_ENABLE, [(self.id, [1])])?;
-            if reading.torque_on && !reading.tripped {
+            if reading.torque_on && !reading.is_tripped() {
                 self.enter(State::Holding);
                 self.free();
                 self.restart_goals();

@@ -49,7 +49,7 @@ impl Fit {
     pub fn can_hold(&self) -> bool {
         let mut health = Health::default();
         health.observe(self, Duration::ZERO).for_each(drop);
-        !self.reading.tripped && !health.must_be_limp() && self.misplacement().is_none()
+        !self.reading.is_tripped() && !health.must_be_limp() && self.misplacement().is_none()
     }
 
     /// Why no goal in its range is safe from where the joint was last read, if none is.

@@ -198,8 +198,7 @@ impl Safety {
     }
 
     fn state(&self, index: MotorIndex) -> JointState {
-        let states = self.measured.as_ref().map(|measured| &measured.states);
-        states.map_or(JointState::Following { error: 0.0 }, |states| states[index.0])
+        state_in(self.measured.as_ref(), index)
     }
 
     fn advance(&mut self, target: &Pose, step: f64) {
@@ -227,10 +226,8 @@ impl Safety {
             _ if is_holding => 0.0,
             _ => -room * PARTING_RATE,
         };
-        let takes_goals = |index: MotorIndex| {
-            let states = measured.as_ref().map(|measured| &measured.states);
-            states.is_none_or(|states| !matches!(states[index.0], JointState::Detached { .. }))
-        };
+        let takes_goals =
+            |index| !matches!(state_in(measured.as_ref(), index), JointState::Detached { .. });
         guard.survey(robot, position, takes_goals, least_rate);
         guard.deflect(velocities, limit);
         if let Some(measured) = measured {
@@ -293,4 +290,9 @@ impl Safety {
             self.goals.pose[index] = angle;
         }
     }
+}
+
+/// With no servos to say otherwise, every joint is at its goal.
+fn state_in(measured: Option<&Measured>, index: MotorIndex) -> JointState {
+    measured.map_or(JointState::Following { error: 0.0 }, |measured| measured.states[index.0])
 }

@@ -61,9 +61,7 @@ impl Mishap {
             AdapterUnplugged => rig.sim.set_faults(|faults| faults.unplugged = true),
             PowerCut => rig.sim.for_each_servo(|servo| servo.powered = false),
             LooseCable => harm(|servo| servo.powered = false),
-            HotServo => harm(|servo| {
-                servo.celsius = 81.0;
-            }),
+            HotServo => harm(|servo| servo.celsius = 81.0),
             Overload => harm(|servo| servo.trip(Alarms::OVERLOAD)),
             UnprotectedHeat => harm(|servo| servo.heat_unprotected(95.0)),
             Overvoltage => rig.sim.for_each_servo(|servo| servo.set_byte(VOLTAGE, 240)),

@@ -12,7 +12,7 @@ use crate::history::{Command, Event, Level, Phase};
 use crate::robot::Robot;
 use crate::runtime::Demonstration;
 use crate::runtime::control::Control;
-use crate::runtime::rig::{FRAME, Rig};
+use crate::runtime::rig::{FRAME, Rig, SAG};
 use crate::sim::scene::{Arm, Leg, Person, performer};
 use crate::sim::servos::{Clock, SimBus};
 use crate::skeleton::{Joint, Landmark, User, UserId, Vec3};
@@ -22,8 +22,6 @@ const RECOVERY: f64 = 12.0;
 /// Seconds to reach a pose. An arm that is only a little off waits for some of them before it
 /// swings to its other solution.
 const SETTLING: f64 = 6.0;
-/// Radians by which the simulated arms sag at most.
-const SAG: f64 = 0.05;
 
 pub struct Soak {
     rig: Rig,

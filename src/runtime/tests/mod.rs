@@ -12,7 +12,7 @@ mod visits;
 
 use super::Demonstration;
 use super::control::Control;
-use super::rig::{FRAME, Rig};
+use super::rig::{FRAME, Rig, SAG};
 use crate::config::{Calibration, Config};
 use crate::dynamixel::Model;
 use crate::history::{Command, Event, Phase};
@@ -28,8 +28,6 @@ const TWO: UserId = UserId(2);
 const MOTORS: usize = 16;
 /// Radians a second: the slow pace, and what a servo gains on it as it swings into motion.
 const GENTLE: f64 = 1.1 * 1.3;
-/// Radians by which the simulated arms sag at most.
-const SAG: f64 = 0.05;
 
 fn person(left: Arm, right: Arm) -> Person {
     Person { arms: [left, right], ..Person::standing(0.0, 2.5) }

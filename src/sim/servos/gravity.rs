@@ -2,7 +2,6 @@
 
 use super::SimServo;
 use crate::robot::{Pose, Robot, Shape};
-use crate::servo::MotorValue;
 use crate::skeleton::Vec3;
 
 /// N·m on the first joint of a limb that is stretched out level, whatever its size. That is 410 g
@@ -25,7 +24,7 @@ impl Gravity {
     pub fn apply(&mut self, servos: &mut [SimServo]) {
         let Self { robot, pose, shape } = self;
         for ((index, motor), servo) in robot.indexed().zip(&mut *servos) {
-            pose[index] = motor.angle(MotorValue(0)) + motor.turn(servo.exact_position());
+            pose[index] = servo.angle(motor);
             servo.shaft.load = 0.0;
         }
         shape.set_pose(robot, pose);

@@ -1,4 +1,4 @@
-//! The simulator against figures worked out by hand from the manuals.
+//! The simulator against figures worked out from the manuals.
 
 use super::*;
 use crate::dynamixel::packet::Packet;

@@ -19,7 +19,7 @@ fn states() -> Vec<(&'static str, Sight)> {
     let there = [standing(0.0, 2.7)];
     let lost = Some("the Kinect sends no frames".to_owned());
     let mut tripped = Run::following();
-    tripped.measure(|servos| servos[5].as_mut().unwrap().tripped = true);
+    tripped.measure(|servos| servos[5].as_mut().unwrap().torque_limit = 0.0);
     tripped.tell("right_shoulder_side", MotorNews::Tripped { overheated: true });
     let told = |news| {
         let mut run = Run::following();

@@ -75,7 +75,6 @@ impl Run {
             speed_register: 0,
             torque_on: true,
             led_on: false,
-            tripped: false,
             torque_limit: 1.0,
             load: 0.0,
             volts: 14.0,

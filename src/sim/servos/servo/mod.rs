@@ -10,6 +10,7 @@ use super::shaft::Shaft;
 use crate::dynamixel::packet::{self, Packet};
 use crate::dynamixel::registers::*;
 use crate::dynamixel::{Alarms, Model};
+use crate::robot::Motor;
 use crate::servo::{MotorValue, ServoId};
 
 /// An MX servo's. The others' tables end sooner.
@@ -109,6 +110,11 @@ impl SimServo {
     /// Where the shaft really is, in units, which go on past the seam.
     pub fn exact_position(&self) -> f64 {
         self.shaft.angle / self.model.radian_per_unit()
+    }
+
+    /// [`Self::exact_position`], as an angle of that motor.
+    pub fn angle(&self, motor: &Motor) -> f64 {
+        motor.angle(MotorValue(0)) + motor.turn(self.exact_position())
     }
 
     /// The motor's duty, from -1 to 1.
