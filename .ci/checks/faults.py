@@ -1,4 +1,4 @@
-"""Faults from the field, played against the binary on servos that are not the program's own."""
+"""Simulated faults, played against the binary on servos that are not the program's own."""
 
 import subprocess
 import sys
