@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use acroban_kinect::bench::skeleton_to_packet;
+use acroban_kinect::harness::skeleton_to_packet;
 
 const FRAMES: u32 = 9000;
 const BUDGET_MS: f64 = 0.1;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use acroban_kinect::bench::{handover_planner, handover_sampler};
+use acroban_kinect::harness::{handover_planner, handover_sampler};
 
 const BUDGET_MS: f64 = 30.0;
 const MOST_GROWTH: f64 = 12.0;

@@ -1,10 +1,10 @@
 //! From a depth frame to its packet, across the real threads, with the simulated person and servos.
 //!
-//! `cargo bench --bench latency -- --minutes 20` reports latency and memory at both ends of a long run.
+//! `cargo bench --features harness --bench latency -- --minutes 20` reports latency and memory at both ends of a long run.
 
 use std::process::ExitCode;
 
-use acroban_kinect::bench::{Figures, LiveRun, resident_megabytes};
+use acroban_kinect::harness::{Figures, LiveRun, resident_megabytes};
 use anyhow::Result;
 use clap::Parser;
 

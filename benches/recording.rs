@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
-use acroban_kinect::bench::{
+use acroban_kinect::harness::{
     export_recording, measure_recorded, replay_recording, write_recording,
 };
 use anyhow::{Context, Result, ensure};

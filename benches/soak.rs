@@ -1,10 +1,10 @@
 //! Eight hours of visitors and faults on the simulated clock, with the memory after each hour.
 //!
-//! `cargo bench --bench soak -- --hours 1 --seed 7` runs another day.
+//! `cargo bench --features harness --bench soak -- --hours 1 --seed 7` runs another day.
 
 use std::process::ExitCode;
 
-use acroban_kinect::bench::{Soak, resident_megabytes};
+use acroban_kinect::harness::{Soak, resident_megabytes};
 use anyhow::Result;
 use clap::Parser;
 

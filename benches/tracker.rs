@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use acroban_kinect::bench::tracker_frames;
+use acroban_kinect::harness::tracker_frames;
 
 const FRAMES: u64 = 900;
 const MEAN_MS: f64 = 3.0;

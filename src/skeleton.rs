@@ -168,9 +168,35 @@ pub struct SkeletonFrame {
     pub users: Vec<User>,
 }
 
+impl SkeletonFrame {
+    /// The frames with nobody since the one of that number and time. A skeleton file has no rows
+    /// for them, but the controller must see that people have left.
+    pub fn gap_since(&self, (index, time): (u64, f64)) -> impl Iterator<Item = Self> + use<> {
+        /// Seconds. A shorter gap is a file that keeps one frame in a few.
+        const SHORTEST_GAP: f64 = 0.25;
+        let (steps, gap) = (self.index.saturating_sub(index), self.time - time);
+        let count = if steps > 1 && gap > SHORTEST_GAP { (gap * 30.0).round() as u64 } else { 0 };
+        (1..count).map(move |step| {
+            let share = step as f64 / count as f64;
+            let index = index + ((share * steps as f64).round() as u64).clamp(1, steps - 1);
+            SkeletonFrame { index, time: time + share * gap, users: Vec::new() }
+        })
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_real_absence_is_filled_with_empty_frames() {
+        let fill = |index, time| {
+            let next = SkeletonFrame { index, time, users: Vec::new() };
+            Vec::from_iter(next.gap_since((10, 1.0)).map(|frame| frame.index))
+        };
+        assert_eq!(fill(40, 2.0), Vec::from_iter(11..40));
+        assert!(fill(13, 1.1).is_empty() && fill(11, 3.0).is_empty() && fill(0, 0.0).is_empty());
+    }
 
     #[test]
     fn the_opposite_joint_has_the_other_prefix() {

@@ -8,11 +8,12 @@ use anyhow::Result;
 use super::files::FileArgs;
 use super::output;
 use super::replay::open_recording;
+use crate::control::modes::Replay;
 use crate::recording::is_recording;
-use crate::retarget::{Replay, mirrored, raw_angles};
-use crate::robot::{Robot, motor_csv};
+use crate::retarget::{mirrored, raw_angles};
+use crate::robot::{Goals, Robot, motor_csv};
+use crate::sensor::skeleton_csv::SkeletonReader;
 use crate::skeleton::SkeletonFrame;
-use crate::skeleton_csv::SkeletonReader;
 
 /// Turn a skeleton CSV file or a recording into the motors' angles and values, as CSV on stdout
 #[derive(clap::Args)]
@@ -53,14 +54,18 @@ fn convert(
     motor_csv::write_header(&mut out)?;
     for frame in frames {
         let frame = frame.map_err(Into::into)?;
-        let Some(user) = replay.user(&frame) else { continue };
-        let skeleton = if args.mirror { &mirrored(&user.skeleton) } else { &user.skeleton };
-        let mut angles = raw_angles(robot, skeleton);
-        saw_a_limb |= !angles.is_empty();
-        if let Some(goals) = replay.step(&frame).filter(|_| !args.raw) {
-            angles = robot.following_motors().map(|motor| (motor, goals.pose[motor])).collect();
-        }
-        for (motor, angle) in angles {
+        let following = |goals: &Goals| {
+            Vec::from_iter(robot.following_motors().map(|motor| (motor, goals.pose[motor])))
+        };
+        let Some(followed) = replay.step(&frame).map(following) else { continue };
+        let raw = replay.leader(&frame).map_or_else(Vec::new, |user| {
+            raw_angles(
+                robot,
+                &if args.mirror { mirrored(&user.skeleton) } else { user.skeleton.clone() },
+            )
+        });
+        saw_a_limb |= !raw.is_empty();
+        for (motor, angle) in if args.raw { raw } else { followed } {
             motor_csv::write_row(&mut out, frame.index, frame.time, robot.motor(motor), angle)?;
         }
     }

@@ -7,11 +7,11 @@ use indicatif::ProgressStyle;
 
 use super::output;
 use crate::config::{Calibration, Config};
-use crate::dynamixel::survey::{self, Presence};
-use crate::dynamixel::{Bus, Device};
 use crate::robot::Robot;
-use crate::servo::ServoId;
+use crate::servo::scan::{self, Presence};
+use crate::servo::{Bus, Device, open_bus};
 use crate::sim::servos::{Clock, SimBus, imagined_calibration};
+use crate::units::ServoId;
 
 /// The rate that Acroban's laboratory used.
 const DEFAULT_BAUD: u32 = 1_000_000;
@@ -48,7 +48,7 @@ pub fn open_with(device: &Device, config: &Config, sim: Option<&SimBus>) -> Resu
     let simulated = || sim.cloned().unwrap_or_else(made_up).transport();
     let baud = config.general.baud.unwrap_or(DEFAULT_BAUD);
     log::debug!("opening the bus {device} at {baud} baud");
-    device.open(baud, simulated)
+    device.open(baud, simulated).map(open_bus)
 }
 
 /// Tries every id, with a progress bar, for as long as `go_on` says so.
@@ -57,7 +57,7 @@ pub fn scan(bus: &mut Bus, mut go_on: impl FnMut() -> bool) -> Result<BTreeMap<S
         ProgressStyle::with_template("{prefix} [{bar:30}] {msg}")?.progress_chars("=> "),
     );
     let mut rate = None;
-    let found = survey::scan(bus, &mut |progress| {
+    let found = scan::scan(bus, &mut |progress| {
         if !go_on() {
             return false;
         }

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::files::FileArgs;
 use super::output;
-use crate::robot::Robot;
+use crate::robot::{Robot, warnings};
 use crate::text::plain;
 
 /// Validate config.ini and calibration.txt, and print each motor's range. Opens no device
@@ -41,7 +41,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     out.flush()?;
 
-    robot.warnings().iter().for_each(output::warn);
+    warnings(&robot).iter().for_each(output::warn);
     if calibration.is_sample {
         output::note(
             "This calibration is a sample. Before driving your robot, run: acroban-kinect calibrate",

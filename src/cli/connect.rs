@@ -6,7 +6,7 @@ use super::bus::DeviceArgs;
 use super::calibrate::ready_robot;
 use super::files::{FileArgs, Files};
 use crate::robot::Robot;
-use crate::robot::driver::Driver;
+use crate::servo::driver::Driver;
 
 #[derive(clap::Args)]
 pub struct RobotArgs {

@@ -10,9 +10,10 @@ use super::console::Console;
 use super::output;
 use super::record::RecordArgs;
 use super::window::WindowArgs;
+use crate::control::modes::Playback;
 use crate::mission::{Blocked, Mission, Player, rehearse};
-use crate::robot::{Robot, motor_csv};
-use crate::runtime::{Plan, Playback, Session};
+use crate::robot::{Robot, motor_csv, warnings};
+use crate::runtime::{Plan, Session};
 use crate::text::Document;
 
 /// Move the robot through a file of timed poses, then park it
@@ -52,7 +53,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
     let mission = Mission::parse(&document, &robot)?;
-    robot.warnings().iter().for_each(output::warn);
+    warnings(&robot).iter().for_each(output::warn);
     output::note(format_args!("{} lasts {:.1} s", document.name(), mission.duration()));
 
     let mode = Playback::new(Player::new(&robot, mission, args.repeats));

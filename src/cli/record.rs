@@ -8,10 +8,11 @@ use anyhow::{Context, Result, ensure};
 use indicatif::DecimalBytes;
 
 use super::output;
-use crate::history::History;
 use crate::recording::Disk;
 use crate::robot::Robot;
-use crate::runtime::{Handle, Source, Taping};
+use crate::runtime::{Handle, Taping};
+use crate::source::Source;
+use crate::telemetry::History;
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct RecordArgs {

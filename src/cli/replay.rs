@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 
 use super::output;
 use crate::recording::{Recording, is_recording};
-use crate::runtime::{Input, Rerun, Source};
+use crate::source::{Input, Rerun, Source};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct ReplayArgs {

@@ -2,17 +2,19 @@
 
 use anyhow::Result;
 
-use super::bus;
 use super::connect::RobotArgs;
 use super::console::Console;
 use super::files::Files;
-use super::output;
 use super::record::RecordArgs;
 use super::replay::ReplayArgs;
 use super::track::KinectArgs;
 use super::window::WindowArgs;
-use crate::dynamixel::Device;
-use crate::runtime::{Demonstration, Input, Plan, Session, Source};
+use super::{bus, output};
+use crate::control::modes::Demonstration;
+use crate::robot::warnings;
+use crate::runtime::{Plan, Session};
+use crate::servo::Device;
+use crate::source::{Input, Source};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -58,7 +60,7 @@ pub fn run(mut args: Args) -> Result<()> {
     args.record.check(args.source.as_ref())?;
     let input = open_source(&args, &files)?;
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
-    robot.warnings().iter().for_each(output::warn);
+    warnings(&robot).iter().for_each(output::warn);
     let demonstration = Demonstration::new(&robot, !args.no_pose)
         .with_idle_mission(&robot, files.idle_mission(&robot)?);
 

@@ -11,8 +11,8 @@ use signal_hook::flag;
 
 use super::output;
 use super::replay::RetrackArgs;
-use crate::runtime::Source;
-use crate::skeleton_csv;
+use crate::sensor::skeleton_csv;
+use crate::source::Source;
 
 /// Print the skeleton of every user in every frame, as CSV
 #[derive(clap::Args)]

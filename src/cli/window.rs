@@ -8,9 +8,9 @@ use anyhow::Result;
 
 use super::console::Console;
 use super::output;
-use crate::history::{Event, Task};
 use crate::robot::Robot;
 use crate::runtime::Handle;
+use crate::telemetry::{Event, Task};
 
 /// Seconds for which the end of a run waits for a window that does not answer.
 const CLOSING_TIME: f64 = 3.0;

@@ -1,8 +1,8 @@
 //! `calibration.txt`: lines of `motor id position:value ...`.
 
 use super::motors::MAX_POSITIONS;
-use crate::servo::{MotorValue, ServoId};
 use crate::text::{self, Document, Problems, quoted, without_comment};
+use crate::units::{MotorValue, ServoId};
 
 const BUILT_IN: &str = include_str!("../../calibration.txt");
 /// The last position of the finest servo. A motor's own limit depends on the configuration.

@@ -1,8 +1,8 @@
 //! `[motors]`: each motor's name and the positions that calibrate it.
 
 use super::general::{General, radian_per_unit};
-use crate::servo::{MotorValue, ServoId};
 use crate::text::{Entry, Problems, Section, did_you_mean, quoted};
+use crate::units::{MotorValue, ServoId};
 
 const MAX_MOTORS: usize = ServoId::MAX as usize + 1;
 pub(super) const MAX_POSITIONS: usize = 32;

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector2;
 
-use crate::segment::distance_to_segment;
+use crate::geometry::distance_to_segment;
 use crate::skeleton::Vec3;
 
 /// A point or a direction on the floor.

@@ -2,12 +2,11 @@
 //!
 //! A [`Scene`] comes from a file or from the sensor, [`plan`] solves it, and `report` shows the result.
 
-pub mod bench;
-mod geometry;
+pub mod geometry;
 pub mod live;
-mod planner;
+pub mod planner;
 pub mod report;
-mod scene;
+pub mod scene;
 
 pub use planner::{Plan, plan};
 pub use scene::Scene;

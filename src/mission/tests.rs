@@ -3,7 +3,7 @@ use std::fs;
 use super::curve::sufficient_time;
 use super::*;
 use crate::config::{self, Calibration, Config};
-use crate::robot::{MotorIndex, Pace, Safety};
+use crate::robot::{Collision, MotorIndex, Pace, Safety};
 
 const WAVE: &str = include_str!("../../examples/missions/wave.txt");
 const STRETCH: &str = include_str!("../../examples/missions/stretch.txt");
@@ -171,7 +171,7 @@ fn the_way_to_the_first_pose_leads_round_the_trunk() {
         [("left_elbow_rotate", 0.0), ("left_elbow_fold", 90.0), ("left_shoulder_front", 70.0)];
     let text = "1 left_elbow_rotate = 0 left_elbow_fold = 90deg left_shoulder_front = -70deg";
     let steps = goals(&robot, text, &pose(&robot, &behind));
-    assert!(steps.iter().all(|(_, pose)| robot.collision(pose).is_none()));
+    assert!(steps.iter().all(|(_, pose)| Collision::find(&robot, pose).is_none()));
     let front = steps.last().unwrap().1[robot.find("left_shoulder_front").unwrap()];
     assert!((front.to_degrees() + 70.0).abs() < 0.1);
 }

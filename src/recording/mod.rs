@@ -1,13 +1,11 @@
 //! Recordings: writing a run's history as MCAP, reading it again, and exporting it.
 //! `docs/recordings.md` describes the format.
 
-pub mod bench;
 mod container;
 mod export;
 mod format;
 mod read;
 mod recorder;
-mod rehearsal;
 #[cfg(test)]
 mod tests;
 

@@ -9,9 +9,9 @@ use super::container::{Chunk, Disk, Writer};
 use super::format::messages::{self, Frame};
 use super::format::{self, Topic, foxglove, image};
 use crate::depth::DepthFrame;
-use crate::history::{Event, History, Motion, Reader, Readings, Status};
 use crate::robot::{Motor, Robot};
 use crate::skeleton::SkeletonFrame;
+use crate::telemetry::{Event, History, Motion, Reader, Readings, Status};
 
 /// Seconds between two saves. It leaves half a second for the disk, of the 1.5 that are promised.
 const SAVE_PERIOD: f64 = 0.9;

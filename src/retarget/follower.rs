@@ -3,8 +3,7 @@
 use std::f64::consts::PI;
 
 use super::aim::{Aim, Step, Task};
-use super::bones::{direction, mirrored};
-use super::smoothing::Smoother;
+use super::bones::{TrackedBone, direction, mirrored};
 use crate::robot::{AngleRange, Base, Bone, Limb, MotorIndex, Pose, Robot, Segment};
 use crate::skeleton::Skeleton;
 
@@ -22,12 +21,12 @@ pub struct Follower {
 }
 
 struct LimbState {
-    reference: [Smoother; 2],
+    reference: [TrackedBone; 2],
     joints: Vec<JointState>,
 }
 
 struct JointState {
-    smoother: Smoother,
+    tracked: TrackedBone,
     /// `None` while the bone cannot be trusted.
     task: Option<Task>,
     aim: Aim,
@@ -87,12 +86,12 @@ impl Follower {
 impl LimbState {
     fn new(limb: &Limb, pose: &Pose, is_resuming: bool) -> LimbState {
         let joint = |segment: &Segment| JointState {
-            smoother: Smoother::default(),
+            tracked: TrackedBone::new(),
             task: None,
             aim: Aim::new(segment.hanging.twist, segment.bend(pose), is_resuming),
         };
         LimbState {
-            reference: Default::default(),
+            reference: [TrackedBone::new(), TrackedBone::new()],
             joints: limb.segments.iter().map(joint).collect(),
         }
     }
@@ -105,15 +104,15 @@ impl LimbState {
         skeleton: &Skeleton,
         elapsed: f64,
     ) -> Option<Base> {
-        let see = |smoother: &mut Smoother, bone: Bone| {
+        let see = |tracked: &mut TrackedBone, bone: Bone| {
             let seen = direction(skeleton, limb, bone)?;
             let length = bone.vector(|joint| skeleton[joint].position).norm();
-            Some(smoother.update(seen, length, elapsed))
+            Some(tracked.update(seen, length, elapsed))
         };
         let range =
             |motor: Option<MotorIndex>, free| motor.map_or(free, |motor| robot.motor(motor).range);
         for (segment, joint) in limb.segments.iter().zip(&mut self.joints) {
-            joint.task = see(&mut joint.smoother, segment.bone).map(|direction| Task {
+            joint.task = see(&mut joint.tracked, segment.bone).map(|direction| Task {
                 twist: range(segment.twist, AngleRange { min: -PI, max: PI }),
                 fold: range(segment.fold, AngleRange { min: 0.0, max: PI }),
                 direction,
@@ -128,7 +127,7 @@ impl LimbState {
     fn aim(&mut self, limb: &Limb, mut base: Base, step: Step, target: &mut Pose) {
         for (index, segment) in limb.segments.iter().enumerate() {
             let next = self.joints.get(index + 1).and_then(|next| next.task);
-            let JointState { smoother, task, aim } = &mut self.joints[index];
+            let JointState { tracked, task, aim } = &mut self.joints[index];
             if let Some(task) = task {
                 match segment.twist {
                     Some(motor) => {
@@ -136,7 +135,7 @@ impl LimbState {
                             &base,
                             task,
                             next.as_ref(),
-                            Step { rawness: smoother.rawness(), ..step },
+                            Step { rawness: tracked.rawness(), ..step },
                         );
                         target[motor] = aim.bend.twist;
                     }

@@ -20,6 +20,13 @@ const ROUNDS: usize = 6;
 #[derive(Clone, Copy, Debug)]
 pub struct Collision(pub Part, pub Part);
 
+impl Collision {
+    /// For a single check. A [`Guard`] that is kept does many without allocating.
+    pub fn find(robot: &Robot, pose: &Pose) -> Option<Collision> {
+        Guard::new(robot).collision(robot, pose)
+    }
+}
+
 impl fmt::Display for Collision {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{} hits {}", self.0, self.1)
@@ -56,7 +63,7 @@ impl Guard {
     pub fn new(robot: &Robot) -> Guard {
         let mut hanging: Pose = robot.motors().iter().map(|_| 0.0).collect();
         robot.limbs().iter().for_each(|limb| limb.hang(&mut hanging));
-        let (shape, at_rest) = (robot.shape(&hanging), robot.shape(robot.rest_pose()));
+        let (shape, at_rest) = (Shape::new(robot, &hanging), Shape::new(robot, robot.rest_pose()));
         let links = shape.links();
         let margin = robot.config().body.collision_margin;
         let pairs = (0..links.len())

@@ -1,8 +1,5 @@
-//! The robot: its calibrated motors, its safety limits and the driver of its servos.
+//! The robot: its model, kinematics, collision guard and safety limits. It knows no protocol.
 
-pub mod driver;
-
-pub mod calibrate;
 mod collision;
 mod euler;
 mod limb;
@@ -13,6 +10,7 @@ mod pose;
 mod safety;
 mod shape;
 mod validate;
+mod warnings;
 
 pub use collision::{Collision, Guard};
 pub use euler::{Base, Bend};
@@ -23,5 +21,6 @@ pub use pose::{MotorIndex, Pose};
 pub use safety::{Goals, JointState, Pace, Safety};
 #[cfg(feature = "window")]
 pub use shape::Part;
-pub use shape::{Capsule, Shape};
+pub use shape::Shape;
 pub use validate::check_calibrated;
+pub use warnings::warnings;

@@ -2,11 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::collision::{Collision, Guard};
 use super::limb::Limb;
 use super::motor::Motor;
 use super::pose::{MotorIndex, Pose};
-use super::shape::Shape;
 use super::validate;
 use crate::config::{Calibration, Config, PoseAngle};
 use crate::text::{Problems, did_you_mean, quoted};
@@ -96,21 +94,6 @@ impl Robot {
     /// Where torque can be turned off without anything falling.
     pub fn rest_pose(&self) -> &Pose {
         &self.rest
-    }
-
-    /// The robot's links in a pose.
-    pub fn shape(&self, pose: &Pose) -> Shape {
-        Shape::new(self, pose)
-    }
-
-    /// Two parts that overlap in a pose, if any do.
-    pub fn collision(&self, pose: &Pose) -> Option<Collision> {
-        Guard::new(self).collision(self, pose)
-    }
-
-    /// What is allowed in the two files but probably not meant.
-    pub fn warnings(&self) -> Vec<String> {
-        validate::warnings(self)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::config::{MotorCalibration, MotorSpec};
-use crate::servo::{MotorValue, ServoId};
+use crate::units::{MotorValue, ServoId};
 
 /// The angles that a joint can take, in radians.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -9,16 +9,8 @@ use super::limb::standing;
 use super::model::Robot;
 use super::pose::{MotorIndex, Pose};
 use crate::config::Body;
-use crate::segment::distance_to_segment;
+use crate::geometry::Capsule;
 use crate::skeleton::{Joint, Vec3};
-
-/// Every point within `radius` of the line from `start` to `end`.
-#[derive(Clone, Copy, Debug)]
-pub struct Capsule {
-    pub start: Vec3,
-    pub end: Vec3,
-    pub radius: f64,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
@@ -70,7 +62,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub(super) fn new(robot: &Robot, pose: &Pose) -> Shape {
+    pub fn new(robot: &Robot, pose: &Pose) -> Shape {
         let links = fixed_links(&robot.config().body);
         let mut shape = Shape { fixed: links.len(), links };
         shape.set_pose(robot, pose);
@@ -162,41 +154,4 @@ fn fixed_links(body: &Body) -> Vec<Link> {
         links.push(link(Part::Trunk, start, end, radius));
     }
     links
-}
-
-impl Capsule {
-    /// The same capsule in another frame. `to_frame` must keep distances.
-    pub fn moved(&self, to_frame: impl Fn(Vec3) -> Vec3) -> Capsule {
-        Capsule { start: to_frame(self.start), end: to_frame(self.end), radius: self.radius }
-    }
-
-    /// The point of each capsule's line that is nearest to the other's.
-    pub fn nearest_points(&self, other: &Capsule) -> (Vec3, Vec3) {
-        let (u, v, w) = (self.end - self.start, other.end - other.start, self.start - other.start);
-        let (uu, uv, vv, uw, vw) = (u.dot(&u), u.dot(&v), v.dot(&v), u.dot(&w), v.dot(&w));
-        let share = |part: f64, whole: f64| {
-            if whole > 1e-14 { (part / whole).clamp(0.0, 1.0) } else { 0.0 }
-        };
-        // The answer for endless lines, then each end's correction where the other was cut short.
-        let s = share(uv * vw - vv * uw, uu * vv - uv * uv);
-        let t = share(uv * s + vw, vv);
-        let s = share(uv * t - uw, uu);
-        (self.start + u * s, other.start + v * t)
-    }
-
-    /// The point of its line that is nearest to `point`.
-    pub fn nearest_to(&self, point: Vec3) -> Vec3 {
-        self.nearest_points(&Capsule { start: point, end: point, radius: 0.0 }).0
-    }
-
-    /// How far a point lies outside. Negative inside.
-    pub fn gap(&self, point: Vec3) -> f64 {
-        distance_to_segment(point, self.start, self.end) - self.radius
-    }
-
-    /// The gap between two capsules. Negative if they overlap.
-    pub fn clearance(&self, other: &Capsule) -> f64 {
-        let (mine, theirs) = self.nearest_points(other);
-        (mine - theirs).norm() - self.radius - other.radius
-    }
 }

@@ -1,6 +1,5 @@
 //! Checks that need both files.
 
-use super::model::Robot;
 use crate::config::{Calibration, Config, Missing, MotorCalibration, MotorSpec};
 use crate::text::{Problems, did_you_mean, quoted};
 
@@ -70,39 +69,4 @@ fn check_stray(
         let (file, hint) = (config.document.name(), did_you_mean(&stray.name, alike));
         problems.add(stray.line, format!("{file} has no motor {}{hint}", quoted(&stray.name)));
     }
-}
-
-pub(super) fn warnings(robot: &Robot) -> Vec<String> {
-    const TOLERANCE: f64 = 0.02;
-    let (config, calibration) = (robot.config(), robot.calibration());
-    let mut in_config = config.document.problems();
-    let poses =
-        [("start", &config.start, robot.start_pose()), ("rest", &config.rest, robot.rest_pose())];
-    for (section, given, pose) in poses {
-        for (index, motor) in robot.indexed() {
-            if let Some(angle) = given.get(&motor.name)
-                && (motor.range.nearest_turn(angle.radians) - pose[index]).abs() > TOLERANCE
-            {
-                let (asked, used) = (angle.radians.to_degrees(), pose[index].to_degrees());
-                let name = &motor.name;
-                in_config.add(
-                    angle.line,
-                    format!("{name} cannot reach {asked:.1}°, and stops at {used:.1}°"),
-                );
-            }
-        }
-        if let Some(collision) = robot.collision(pose) {
-            in_config.add(
-                None,
-                format!("in the [{section}] pose {collision}, so the robot stops short"),
-            );
-        }
-    }
-    let mut in_calibration = calibration.document.problems();
-    for stray in calibration.motors.iter().filter(|known| config.motor(&known.name).is_err()) {
-        let file = config.document.name();
-        in_calibration
-            .add(stray.line, format!("{} is not in {file}, so it is left alone", stray.name));
-    }
-    in_config.messages().chain(in_calibration.messages()).collect()
 }

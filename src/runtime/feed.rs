@@ -6,13 +6,13 @@ use anyhow::Result;
 use crossbeam_channel::Receiver;
 use rustix::time::{ClockId, clock_gettime};
 
+use super::Handle;
 use super::newest::{self, NewestSender};
-use super::source::{ABSENT_PAUSE, Shots, Skeletons};
-use super::{Handle, Input};
 use crate::depth::DepthFrame;
-use crate::history::{Stamped, Task};
 use crate::sensor::{DepthSource, Reading};
 use crate::skeleton::SkeletonFrame;
+use crate::source::{ABSENT_PAUSE, Input, Shots, Skeletons};
+use crate::telemetry::{Stamped, Task};
 use crate::tracker::Tracker;
 
 /// 256 MiB, which is 14 seconds of a Kinect's frames. It binds only for much larger ones.
@@ -137,8 +137,7 @@ fn replay(
     let mut previous = None;
     for frame in frames {
         let frame = frame?;
-        let gap =
-            previous.replace((frame.index, frame.time)).map(|last| empty_frames(last, &frame));
+        let gap = previous.replace((frame.index, frame.time)).map(|last| frame.gap_since(last));
         for frame in gap.into_iter().flatten().chain([frame]) {
             pace.wait_for(frame.time, handle);
             if handle.is_over() {
@@ -174,22 +173,6 @@ fn show(
     Ok(())
 }
 
-/// A skeleton file has no rows for frames with nobody, but the control must see that they have left.
-fn empty_frames(
-    (index, time): (u64, f64),
-    next: &SkeletonFrame,
-) -> impl Iterator<Item = SkeletonFrame> + use<> {
-    /// Seconds. A shorter gap is a file that keeps one frame in a few.
-    const SHORTEST_GAP: f64 = 0.25;
-    let (steps, gap) = (next.index.saturating_sub(index), next.time - time);
-    let count = if steps > 1 && gap > SHORTEST_GAP { (gap * 30.0).round() as u64 } else { 0 };
-    (1..count).map(move |step| {
-        let share = step as f64 / count as f64;
-        let index = index + ((share * steps as f64).round() as u64).clamp(1, steps - 1);
-        SkeletonFrame { index, time: time + share * gap, users: Vec::new() }
-    })
-}
-
 /// Plays a file at its own pace.
 #[derive(Default)]
 struct Pacer {
@@ -217,20 +200,5 @@ impl Pacer {
         if let Some((_, due)) = self.last {
             std::thread::sleep(handle.clock.until(due + (self.period / 3.0).min(0.01)));
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_real_absence_is_filled_with_empty_frames() {
-        let fill = |index, time| {
-            let next = SkeletonFrame { index, time, users: Vec::new() };
-            Vec::from_iter(empty_frames((10, 1.0), &next).map(|frame| frame.index))
-        };
-        assert_eq!(fill(40, 2.0), Vec::from_iter(11..40));
-        assert!(fill(13, 1.1).is_empty() && fill(11, 3.0).is_empty() && fill(0, 0.0).is_empty());
     }
 }

@@ -9,7 +9,8 @@ use anyhow::{Context, Error, Result, anyhow};
 use crossbeam_channel::{Receiver, Sender};
 
 use super::{Clock, priority};
-use crate::history::{Command, History, Priority, Task};
+use crate::control::Command;
+use crate::telemetry::{History, Priority, Task};
 
 #[derive(Clone)]
 pub struct Handle {

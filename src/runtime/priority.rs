@@ -1,6 +1,6 @@
 //! Scheduling priorities. A refusal is no error: the thread goes on as it was.
 
-use crate::history::Priority;
+use crate::telemetry::Priority;
 
 /// Returns what the calling thread was granted.
 #[cfg(target_os = "linux")]

@@ -7,7 +7,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use super::Handle;
-use crate::history::Command;
+use crate::control::Command;
 
 /// Wrappers such as `timeout` deliver one signal twice, well within this many seconds.
 const ECHO: f64 = 0.1;

@@ -1,9 +1,10 @@
-//! Depth sources: a Kinect through libfreenect, clips and fakenect dumps.
+//! Depth sources (a Kinect through libfreenect, clips and fakenect dumps), and skeleton tables.
 
 mod clip;
 mod disparity;
 mod dump;
 mod kinect;
+pub mod skeleton_csv;
 mod ticks;
 
 use std::path::Path;

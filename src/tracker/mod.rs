@@ -10,7 +10,6 @@ mod network;
 mod person;
 mod pose;
 mod search;
-mod smoothing;
 #[cfg(test)]
 mod tests;
 

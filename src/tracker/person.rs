@@ -4,9 +4,9 @@ use super::anatomy;
 use super::bones::Bones;
 use super::keypoint::{Body, CHEST, COUNT, Limb, SIDES};
 use super::pose::Sighting;
-use super::smoothing::Smoother;
 use crate::depth::Camera;
-use crate::segment::distance_to_segment;
+use crate::geometry::distance_to_segment;
+use crate::one_euro::{OneEuroFilter, Tuning};
 use crate::skeleton::{Joint, Side, User, UserId, Vec3};
 
 /// Seconds for which somebody unseen is still reported, with fading confidence.
@@ -29,8 +29,8 @@ pub struct Person {
     /// As last measured, before smoothing.
     measured: Body,
     smoothed: Body,
-    smoothers: [Smoother; COUNT],
-    forearms: [Smoother; 2],
+    filters: [OneEuroFilter; COUNT],
+    forearms: [OneEuroFilter; 2],
     bones: Bones,
     velocity: Vec3,
     /// Seconds since the last sighting.
@@ -44,13 +44,13 @@ impl Person {
         let mut bones = Bones::new();
         let body = bones.choose(&sighting.candidates, None, 0.0);
         bones.learn(&body);
-        let smoothers = body.map(|point| Smoother::at(point.position));
+        let filters = body.map(|point| OneEuroFilter::new(Tuning::POINT, point.position));
         Person {
             id,
             measured: body,
             smoothed: body,
-            smoothers,
-            forearms: SIDES.map(|side| Smoother::at(forearm(&body, side))),
+            filters,
+            forearms: SIDES.map(|side| OneEuroFilter::new(Tuning::POINT, forearm(&body, side))),
             bones,
             velocity: Vec3::zeros(),
             unseen: 0.0,
@@ -98,13 +98,13 @@ impl Person {
         self.measured = body;
         self.bones.learn(&body);
         self.bones.enforce(&mut body);
-        for (point, smoother) in body.iter_mut().zip(&mut self.smoothers) {
-            point.position = smoother.follow(point.position, point.belief, elapsed);
+        for (point, filter) in body.iter_mut().zip(&mut self.filters) {
+            point.position = filter.update(point.position, point.belief, elapsed);
         }
         // A swaying body opens the points' filters though the forearm does not turn. This steadies
         // its direction by moving the elbow, so the hand is delayed no further.
-        for (side, smoother) in SIDES.into_iter().zip(&mut self.forearms) {
-            let steady = smoother.follow(forearm(&body, side), FOREARM_TRUST, elapsed);
+        for (side, filter) in SIDES.into_iter().zip(&mut self.forearms) {
+            let steady = filter.update(forearm(&body, side), FOREARM_TRUST, elapsed);
             body[Limb::Elbow.on(side)].position = body[Limb::Wrist.on(side)].position - steady;
         }
         self.smoothed = body;

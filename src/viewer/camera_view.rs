@@ -9,8 +9,8 @@ use super::skeleton_view::draw_unsure_bone;
 use super::theme::{self, Pen};
 use super::{framing, plan_view};
 use crate::depth::Camera;
-use crate::history::Phase;
 use crate::skeleton::{Joint, Side, Skeleton, User, Vec3};
+use crate::telemetry::Phase;
 
 const OUTLINE: Color32 = Color32::from_rgb(12, 14, 26);
 

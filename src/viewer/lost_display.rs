@@ -10,8 +10,8 @@ use std::sync::OnceLock;
 use anyhow::bail;
 use libloading::Library;
 
-use crate::history::Task;
 use crate::runtime::Handle;
+use crate::telemetry::Task;
 
 type Handler = extern "C" fn(display: *mut c_void) -> c_int;
 

@@ -3,8 +3,8 @@
 use super::framing::Advice;
 use super::pictogram::Pictogram;
 use super::sight::Sight;
-use crate::history::{Instruction, Phase, headline};
 use crate::robot::Robot;
+use crate::telemetry::{Instruction, Phase, headline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tone {

@@ -5,7 +5,7 @@ use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2,
 use super::sight::{Servo, Sight};
 use super::theme::{self, PADDING, Pen};
 use crate::robot::{Motor, Robot};
-use crate::servo::MotorValue;
+use crate::units::MotorValue;
 
 /// °C. Servos shut down at 80 as they leave the factory, and the driver warns at 70.
 const WARM: u8 = 60;

@@ -12,9 +12,9 @@ use super::screen::Screen;
 use super::sight::Sight;
 use super::watch::Watch;
 use super::{layout, lost_display, theme};
-use crate::history::Task;
 use crate::robot::Robot;
 use crate::runtime::Handle;
+use crate::telemetry::Task;
 
 /// Seconds between two looks at the history.
 const POLL: f64 = 0.008;

@@ -8,9 +8,9 @@ use super::sight::Sight;
 use super::solid::{self, Solids};
 use super::theme::{self, Pen};
 use super::{robot_view, skeleton_view};
-use crate::history::{FloorBox, HandoverPlan};
 use crate::robot::Robot;
 use crate::skeleton::{Side, Vec3};
+use crate::telemetry::{FloorBox, HandoverPlan};
 
 /// Metres of floor that are drawn: ahead of the sensor, and to each side of it.
 const DEPTH: f64 = 4.5;

@@ -6,7 +6,8 @@ use super::lens::{Lens, Projection};
 use super::sight::Sight;
 use super::solid::{self, Solids};
 use super::theme::{self, PADDING, Pen};
-use crate::robot::{Capsule, Part, Pose, Robot};
+use crate::geometry::Capsule;
+use crate::robot::{Part, Pose, Robot, Shape};
 use crate::skeleton::{Joint, Vec3};
 
 const SHELL: Color32 = Color32::from_rgb(232, 237, 245);
@@ -75,7 +76,7 @@ pub fn draw_figure(
     let sent = robot.motors().iter().zip(&sight.values).map(|(motor, &value)| motor.angle(value));
     let pose: Pose =
         if sight.values.is_empty() { robot.rest_pose().clone() } else { sent.collect() };
-    let (shape, mut trunk) = (robot.shape(&pose), Vec::new());
+    let (shape, mut trunk) = (Shape::new(robot, &pose), Vec::new());
     for link in shape.links() {
         let Capsule { start, end, radius } = link.capsule;
         match link.part {

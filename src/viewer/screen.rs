@@ -11,7 +11,7 @@ use super::lens::Lens;
 use super::message::Message;
 use super::sight::Sight;
 use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view};
-use crate::history::Command;
+use crate::control::Command;
 use crate::robot::Robot;
 use crate::runtime::Handle;
 

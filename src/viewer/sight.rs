@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::framing::Advice;
 use crate::depth::DepthFrame;
-use crate::history::{HandoverPlan, Phase, Stamped, Status};
-use crate::servo::MotorValue;
 use crate::skeleton::{SkeletonFrame, User, UserId, Vec3};
+use crate::telemetry::{HandoverPlan, Phase, Stamped, Status};
+use crate::units::MotorValue;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Sight {

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use super::framing::{self, Advice};
 use super::sight::{Servo, Shared, Sight, Speed, Subject};
 use crate::depth::{Camera, DepthFrame};
-use crate::history::{Event, History, Level, Phase, Reader, Task, Timings};
-use crate::robot::driver::{self, MotorNews};
+use crate::servo::driver::{self, MotorNews};
 use crate::skeleton::{Joint, SkeletonFrame, User};
+use crate::telemetry::{Event, History, Level, Phase, Reader, Task, Timings};
 
 /// Seconds for which a warning stays up.
 const WARNING_TIME: f64 = 12.0;

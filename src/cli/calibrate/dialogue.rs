@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::cli::answers::Answers;
 use crate::cli::output::{note, say, warn};
 use crate::config::{Calibration, MotorSpec};
-use crate::robot::calibrate::{Operator, Question, Request, Step};
+use crate::servo::calibration::{Operator, Question, Request, Step};
 use crate::sim::servos::{Gesture, SimBus};
 
 /// A simulated robot, and the values to which its simulated hand moves the joints.

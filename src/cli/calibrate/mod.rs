@@ -12,9 +12,9 @@ use super::bus::{self, DeviceArgs};
 use super::files::{FileArgs, Files};
 use super::output::note;
 use crate::config::Calibration;
-use crate::dynamixel::{Bus, Device};
 use crate::robot::Robot;
-use crate::robot::calibrate::{Record, Task};
+use crate::servo::calibration::{Record, Task};
+use crate::servo::{Bus, Device};
 use crate::text::Document;
 use session::{Session, was_interrupted};
 

@@ -10,10 +10,10 @@ use crate::cli::answers::{Answers, Stopped};
 use crate::cli::bus;
 use crate::cli::output::{note, warn};
 use crate::config::Config;
-use crate::dynamixel::{Bus, Device};
 use crate::robot::Robot;
-use crate::robot::calibrate::{Joints, Procedure, Record, Task};
-use crate::robot::driver::{slow_adapter, usable};
+use crate::servo::calibration::{Joints, Procedure, Record, Task};
+use crate::servo::driver::{slow_adapter, usable};
+use crate::servo::{Bus, Device};
 use crate::sim::servos::{Clock, SimBus, imagined_calibration};
 
 /// The time that a person gets to take the weight of the arms.

@@ -1,6 +1,6 @@
 //! Space, on a terminal, where a key that is held down looks like one that is pressed again.
 
-use crate::history::Command;
+use crate::control::Command;
 
 /// Seconds. A key starts to repeat after as much as 0.7 s.
 const LONGEST_REPEAT_DELAY: f64 = 0.9;

@@ -15,9 +15,10 @@ pub use self::freeze_key::FreezeKey;
 pub use self::keyboard::Keyboard;
 use self::status_line::StatusLine;
 use super::output;
-use crate::history::{Command, Event, Level, Reader, Task, Timings};
+use crate::control::Command;
 use crate::robot::Robot;
 use crate::runtime::Handle;
+use crate::telemetry::{Event, Level, Reader, Task, Timings};
 
 const REFRESH: Duration = Duration::from_millis(40);
 

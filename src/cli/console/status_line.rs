@@ -3,9 +3,9 @@
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::cli::output;
-use crate::history::{History, Reader, Task, Timings};
 use crate::robot::{MotorIndex, Robot};
 use crate::skeleton::SkeletonFrame;
+use crate::telemetry::{History, Reader, Task, Timings};
 use crate::text::plain;
 
 /// Seconds between updates.

@@ -6,13 +6,14 @@ use super::Report;
 use crate::cli::bus::{self, DeviceArgs};
 use crate::cli::files::FileArgs;
 use crate::config::Config;
-use crate::dynamixel::survey::{self, Presence};
-use crate::dynamixel::{Bus, BusError, Reading, serial, torque};
 use crate::robot::Robot;
-use crate::robot::driver::{
+use crate::servo::driver::{
     Fit, Misplacement, MotorNews, MotorSpec, Unfit, ailments, slow_adapter, usable, verify,
 };
-use crate::servo::ServoId;
+use crate::servo::scan::{self, Presence};
+use crate::servo::transport::serial;
+use crate::servo::{Bus, BusError, Reading, torque};
+use crate::units::ServoId;
 
 const TRIAL_READS: u64 = 100;
 /// The share of lost replies, in percent, from which the link is called bad. Fewer go unnoticed.
@@ -97,7 +98,7 @@ fn examine_link(
         motors.iter().map(|motor| motor.id).filter(|id| !found.contains_key(id)).collect();
     let baud = bus.transport().baud();
     let count = found.len();
-    found.extend(report.check(survey::examine(bus, &unseen))?);
+    found.extend(report.check(scan::examine(bus, &unseen))?);
     if baud == configured {
         report.ok(format_args!("servos that answer at {baud} baud: {count}"));
     } else {
@@ -135,7 +136,7 @@ fn examine_link(
 fn percent_lost(bus: &mut Bus, id: ServoId) -> Result<u64, BusError> {
     let before = bus.stats().requests;
     for _ in 0..TRIAL_READS {
-        bus.read::<Reading>(id)?;
+        bus.read(id)?;
     }
     let requests = bus.stats().requests - before;
     Ok(100 * (requests - TRIAL_READS) / requests)

@@ -15,12 +15,15 @@ use crate::cli::record::RecordArgs;
 use crate::cli::run::seconds;
 use crate::cli::track::KinectArgs;
 use crate::cli::window::WindowArgs;
-use crate::dynamixel::Device;
+use crate::control::modes::Handover;
 use crate::handover::Scene;
-use crate::handover::live::{Rehearsal, Station};
+use crate::handover::live::{Advisor, Rehearsal, Station};
 use crate::recording::Recording;
-use crate::runtime::{Handover, Input, Plan, Session, Source};
-use crate::servo::MotorValue;
+use crate::robot::warnings;
+use crate::runtime::{Plan, Session, start_planner};
+use crate::servo::Device;
+use crate::source::{Input, Source};
+use crate::units::MotorValue;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Without a scene")]
@@ -72,7 +75,7 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     let input = open(&source, &args.kinect, &files)?;
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
     let station = Station::new(&robot)?;
-    robot.warnings().iter().for_each(output::warn);
+    warnings(&robot).iter().for_each(output::warn);
     warn_of_set_up(&station, input.is_some());
 
     let mut session = Session::default();
@@ -81,7 +84,8 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     let input = input.map_or_else(|| Input::tracked(rehearsal()), Ok)?;
     session.catch_signals()?;
     let console = Console::new(&handle, &robot, args.robot.no_robot);
-    let (mode, last_scene) = Handover::start(station, necessity, &handle)?;
+    let (advice, last_scene) = start_planner(Advisor::new(station.clone(), necessity), &handle)?;
+    let mode = Handover::new(&station, advice);
     let _recording = args.record.start(&handle, &robot)?;
     session.start(Plan {
         mode: Box::new(mode),

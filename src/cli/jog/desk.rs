@@ -8,10 +8,11 @@ use indicatif::ProgressBar;
 use super::keys::{HELP, Key};
 use super::table;
 use crate::cli::output;
-use crate::history::{History, Phase};
+use crate::control::modes::Request;
 use crate::mission::Notebook;
 use crate::robot::{Guard, MotorIndex, Pose, Robot};
-use crate::runtime::{Handle, Request};
+use crate::runtime::Handle;
+use crate::telemetry::{History, Phase};
 use crate::text::plain;
 
 /// Degrees for each key press.

@@ -1,6 +1,6 @@
 //! The bytes that a terminal sends, as jog's keys.
 
-use crate::history::Command;
+use crate::control::Command;
 
 pub const HELP: &str = "↑ ↓ pick a motor   ← → move it   [ ] step size   a add the pose\n\
                         Space freeze   r re-arm servos   q park and quit";

@@ -17,9 +17,11 @@ use super::connect::RobotArgs;
 use super::console::{FreezeKey, Keyboard, print_event};
 use super::output;
 use super::record::RecordArgs;
-use crate::history::{Event, Reader, Task};
+use crate::control::modes::{Manual, Request};
 use crate::mission::Notebook;
-use crate::runtime::{Handle, Manual, Plan, Request, Session};
+use crate::robot::warnings;
+use crate::runtime::{Handle, Plan, Session};
+use crate::telemetry::{Event, Reader, Task};
 
 const REFRESH: Duration = Duration::from_millis(40);
 const NEEDS_TERMINAL: &str = "jog takes its keys from a terminal, and has none\n  \
@@ -44,7 +46,7 @@ pub fn run(args: Args) -> Result<()> {
     args.record.check(None)?;
     ensure!(io::stdin().is_terminal(), NEEDS_TERMINAL);
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
-    robot.warnings().iter().for_each(output::warn);
+    warnings(&robot).iter().for_each(output::warn);
     let request = Request::default();
     let desk = Desk::new(&robot, &request, Notebook::open(&args.mission, &robot)?)?;
 

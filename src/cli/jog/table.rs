@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::history::Motion;
 use crate::robot::{AngleRange, MotorIndex, Robot};
+use crate::telemetry::Motion;
 
 /// With the lines around it, this fits a terminal of 24 rows. A longer list scrolls.
 const MOST_ROWS: usize = 16;

@@ -1,6 +1,5 @@
 //! `servos`: the simulated servos on a pseudo-terminal, for this program and for others.
 
-mod commands;
 mod options;
 
 use std::fs::{self, File};
@@ -16,9 +15,9 @@ use super::answers::{Answers, Stopped};
 use super::files::FileArgs;
 use super::output::say;
 use crate::config::Calibration;
-use crate::dynamixel::{Transport, registers};
 use crate::robot::Robot;
-use crate::sim::servos::{Clock, SimBus, imagined_calibration};
+use crate::servo::Transport;
+use crate::sim::servos::{Clock, SimBus, commands, imagined_calibration};
 
 /// The longest that a delayed reply, a command or Ctrl-C waits to be noticed.
 const TICK: Duration = Duration::from_millis(1);
@@ -112,8 +111,8 @@ fn start_log(path: &Path, sim: &SimBus) -> Result<File> {
 
 fn goal_rows(sim: &SimBus) -> String {
     let rows = sim.take_writes().into_iter().filter_map(|write| {
-        let goal = write.word(registers::GOAL)?;
-        let speed = write.word(registers::SPEED).map(|speed| speed.to_string()).unwrap_or_default();
+        let goal = write.goal()?;
+        let speed = write.speed().map(|speed| speed.to_string()).unwrap_or_default();
         Some(format!("{:.4},{},{goal},{speed}\n", write.at.as_secs_f64(), write.id))
     });
     rows.collect()

@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::commands::with_servo;
-use crate::dynamixel::registers::{STATUS_RETURN_LEVEL, TORQUE_ENABLE};
-use crate::sim::servos::{Faults, SimBus};
+use crate::sim::servos::commands::with_servo;
+use crate::sim::servos::{Faults, SimBus, SimServo};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Faults")]
@@ -60,10 +59,10 @@ impl FaultArgs {
             };
         });
         if self.no_acks {
-            sim.for_each_servo(|servo| servo.set_byte(STATUS_RETURN_LEVEL, 1));
+            sim.for_each_servo(SimServo::acknowledge_no_write);
         }
         if self.holding {
-            sim.for_each_servo(|servo| servo.set_byte(TORQUE_ENABLE, 1));
+            sim.for_each_servo(SimServo::turn_torque_on);
         }
         for &id in &self.absent {
             with_servo(sim, id, |servo| servo.powered = false)?;

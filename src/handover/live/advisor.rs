@@ -8,9 +8,9 @@ use crate::depth::DepthFrame;
 use crate::handover::geometry::{Vec2, wrap};
 use crate::handover::scene::{Costs, Human};
 use crate::handover::{Plan, Scene, plan};
-use crate::history::{HandoverEvent, HandoverPlan, Instruction};
 use crate::robot::Pose;
 use crate::skeleton::{SkeletonFrame, UserId, Vec3};
+use crate::telemetry::{HandoverEvent, HandoverPlan, Instruction};
 
 /// The robot begins to move once the person has kept within so many metres for so many seconds.
 const STILL: (f64, f64) = (0.12, 0.5);

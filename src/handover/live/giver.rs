@@ -4,9 +4,9 @@ use std::mem::discriminant;
 
 use super::advisor::{Advice, Offer};
 use super::{Station, hand_distance};
-use crate::history::{Event, HandoverEvent, Instruction};
 use crate::robot::{MotorIndex, Pose};
 use crate::skeleton::SkeletonFrame;
+use crate::telemetry::{Event, HandoverEvent, Instruction};
 
 /// A hand that stays within so many metres of the object for so many seconds has hold of it.
 const AT_OBJECT: f64 = 0.15;

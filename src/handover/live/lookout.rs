@@ -6,9 +6,9 @@ use super::{Floor, ObstacleMap, PersonWatch, ROOM_SIDE, Station};
 use crate::depth::DepthFrame;
 use crate::handover::geometry::{Block, Pose, Rect, Vec2, direction, wrap};
 use crate::handover::scene::{Human, Obstacle, Scene};
-use crate::history::HandoverEvent;
 use crate::robot;
 use crate::skeleton::{Joint, SkeletonFrame, User, UserId};
+use crate::telemetry::HandoverEvent;
 
 /// Seconds of frames without a floor after which people are told.
 const FLOOR_PATIENCE: f64 = 2.0;

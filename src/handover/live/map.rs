@@ -3,9 +3,9 @@
 use super::floor::{Floor, noise};
 use super::{ROOM_SIDE, thinned};
 use crate::depth::DepthFrame;
+use crate::geometry::Capsule;
 use crate::handover::geometry::{Block, Rect, Vec2};
 use crate::handover::scene::{Human, Obstacle, Robot};
-use crate::robot::Capsule;
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Squares to the metre, and steps of height to the metre.

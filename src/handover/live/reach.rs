@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 
-use crate::robot::{MotorIndex, Pace, Pose, Robot, Safety};
+use crate::robot::{Collision, MotorIndex, Pace, Pose, Robot, Safety, Shape};
 use crate::skeleton::{Joint, Side, Vec3};
 
 /// The ranges make dead ends, so the search sets out from several poses.
@@ -34,7 +34,7 @@ impl Reach {
 
     /// In the robot's frame.
     pub fn tip(&self, robot: &Robot, pose: &Pose) -> Vec3 {
-        robot.shape(pose).joint(self.tip).expect("a limb ends there")
+        Shape::new(robot, pose).joint(self.tip).expect("a limb ends there")
     }
 
     /// Of the poses that bring the hand nearest to `target`, the one most like the rest pose.
@@ -55,7 +55,7 @@ impl Reach {
         };
         ((0..STARTS).map(start))
             .map(|pose| self.descend(robot, pose, target))
-            .filter(|pose| robot.collision(pose).is_none())
+            .filter(|pose| Collision::find(robot, pose).is_none())
             .min_by(|a, b| cost(a).total_cmp(&cost(b)))
             .map(|pose| with_margin(robot, &pose))
     }

@@ -7,11 +7,11 @@ use anyhow::{Result, ensure};
 
 use super::{SENSOR_AT, Station};
 use crate::depth::DepthFrame;
-use crate::history::{History, Instruction, Phase};
 use crate::robot::Pose;
 use crate::sensor::{DepthSource, Reading};
 use crate::sim::scene::{Block, Cue, FRAME_RATE, Person, Room, Scene, Viewpoint, Visitor};
 use crate::skeleton::Vec3;
+use crate::telemetry::{History, Instruction, Phase};
 
 /// Seconds after which the visitor gives up.
 const PATIENCE: f64 = 60.0;

@@ -4,9 +4,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::beside_sensor;
 use super::reach::Reach;
-use crate::handover::geometry;
-use crate::handover::scene;
-use crate::robot::{Capsule, MotorIndex, Pose, Robot};
+use crate::geometry::Capsule;
+use crate::handover::{geometry, scene};
+use crate::robot::{MotorIndex, Pose, Robot, Shape};
 use crate::skeleton::{Side, Vec3};
 
 /// The share of the arm's length that is planned with.
@@ -90,7 +90,7 @@ impl Station {
 
     /// The robot's links in the room.
     pub(super) fn body(&self, pose: &Pose) -> Vec<Capsule> {
-        let shape = self.robot.shape(pose);
+        let shape = Shape::new(&self.robot, pose);
         shape.links().iter().map(|link| link.capsule.moved(|point| self.to_room(point))).collect()
     }
 

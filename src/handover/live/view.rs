@@ -3,7 +3,7 @@
 use super::{Floor, beside_sensor};
 use crate::handover::geometry::Pose;
 use crate::handover::scene::{Obstacle, Scene};
-use crate::history::{FloorBox, HandoverPlan, Standpoint};
+use crate::telemetry::{FloorBox, HandoverPlan, Standpoint};
 
 pub fn standpoint(pose: Pose) -> Standpoint {
     Standpoint { at: pose.at.into(), heading: pose.heading }

@@ -2,9 +2,9 @@
 
 use super::arm::Arm;
 use super::postures::Posture;
+use crate::geometry::distance_to_segment;
 use crate::handover::geometry::{Block, Pose, Rect, Vec2, bearing, wrap};
 use crate::handover::scene::{Robot, Scene};
-use crate::segment::distance_to_segment;
 use crate::skeleton::Vec3;
 
 /// Kept between an obstacle and the object or the middle of a limb.

@@ -2,25 +2,23 @@
 
 mod arm;
 mod bounds;
-mod collision;
-mod cost;
+pub mod collision;
+pub mod cost;
 mod field;
 mod grid;
 mod no_plan;
 mod paths;
-mod postures;
-mod problem;
-mod sampling;
+pub mod postures;
+pub mod problem;
 mod search;
 mod spots;
-mod terrain;
+pub mod terrain;
 #[cfg(test)]
 mod tests;
 
 pub use arm::Arm;
 pub use no_plan::NoPlan;
 pub use postures::Posture;
-pub use sampling::sampled_cost;
 
 use self::cost::Score;
 use self::problem::Problem;

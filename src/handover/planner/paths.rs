@@ -1,8 +1,8 @@
 //! Keeping two paths apart, and taking the grid's zigzags out of them.
 
 use super::terrain::{PASSING_GAP, Terrain};
+use crate::geometry::distance_to_segment;
 use crate::handover::geometry::Vec2;
-use crate::segment::distance_to_segment;
 
 /// The least distance that the bodies' centres keep.
 #[derive(Clone, Copy, Debug)]

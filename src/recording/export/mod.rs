@@ -16,8 +16,8 @@ use super::format::messages::{Goal, Goals, Reading, Readings, Skeletons};
 use super::format::{self, Topic};
 use super::read::parse;
 use crate::robot::motor_csv;
+use crate::sensor::skeleton_csv;
 use crate::skeleton::SkeletonFrame;
-use crate::skeleton_csv;
 
 const TABLES: [&str; 5] =
     ["skeletons.csv", "motors.csv", "goals.csv", "readings.csv", "events.csv"];

@@ -5,9 +5,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::depth::Camera;
-use crate::history::{Event, Level};
 use crate::robot::{Motor, Pose};
 use crate::skeleton::{Joint, SkeletonFrame, User, Vec3};
+use crate::telemetry::{Event, Level};
 
 pub const CAMERA_FRAME: &str = "camera";
 const INFO: u8 = 2;

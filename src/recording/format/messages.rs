@@ -3,10 +3,10 @@
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::history::{self, Motion};
 use crate::robot::Motor;
+use crate::sensor::skeleton_csv::{MAX_TIME, MAX_USERS};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId, Vec3};
-use crate::skeleton_csv::{MAX_TIME, MAX_USERS};
+use crate::telemetry::{self, Motion};
 use crate::text::quoted;
 
 /// A frame's number and its time, as its source gave them.
@@ -151,7 +151,7 @@ pub struct Reading {
 impl Readings {
     pub fn new(
         motors: &[Motor],
-        history::Readings { servos, bus }: &history::Readings,
+        telemetry::Readings { servos, bus }: &telemetry::Readings,
     ) -> Readings {
         let servos = motors.iter().zip(servos).filter_map(|(motor, reading)| {
             reading.map(|reading| Reading {
@@ -165,7 +165,7 @@ impl Readings {
                 celsius: reading.celsius,
                 torque: reading.torque_on,
                 tripped: reading.is_tripped(),
-                alarms: reading.alarms.0,
+                alarms: reading.alarms.code,
             })
         });
         Readings {
@@ -185,7 +185,7 @@ pub struct Status {
 }
 
 impl Status {
-    pub fn new(status: &history::Status) -> Status {
+    pub fn new(status: &telemetry::Status) -> Status {
         Status { text: status.to_string(), frozen: status.is_frozen, mirrored: status.is_mirrored }
     }
 }

@@ -11,9 +11,9 @@ use tempfile::TempDir;
 
 use super::container::{Chunk, Writer};
 use super::format::{self, Topic};
-use super::rehearsal::Rehearsal;
 use super::*;
-use crate::history::History;
+use crate::harness::recording_fixture::Rehearsal;
+use crate::telemetry::History;
 
 /// Images of 8 by 6 pixels.
 const TINY: usize = 80;

@@ -2,7 +2,7 @@
 
 use super::person::{Person, on_side};
 use super::raster::Ring;
-use crate::robot::Capsule;
+use crate::geometry::Capsule;
 use crate::skeleton::{Joint, Side, Vec3};
 
 /// A section of the trunk or the head, in metres: its height above the hips, its half width, its

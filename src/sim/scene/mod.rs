@@ -20,7 +20,7 @@ pub use self::room::{Block, Room};
 pub use self::script::performer;
 pub use self::visitor::{Cue, Visitor};
 use crate::depth::{Camera, DepthFrame};
-use crate::robot::Capsule;
+use crate::geometry::Capsule;
 use crate::sensor::{DepthSource, DepthTable, Optics, Reading};
 use crate::skeleton::{Joint, Landmark, Skeleton, Vec3};
 

@@ -18,7 +18,7 @@ pub struct Gravity {
 impl Gravity {
     pub fn new(robot: &Robot) -> Self {
         let pose = robot.rest_pose().clone();
-        Self { robot: robot.clone(), shape: robot.shape(&pose), pose }
+        Self { robot: robot.clone(), shape: Shape::new(robot, &pose), pose }
     }
 
     pub fn apply(&mut self, servos: &mut [SimServo]) {

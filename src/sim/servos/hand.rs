@@ -1,7 +1,7 @@
 //! A simulated hand, which moves limp joints as a person does during calibration.
 
-use crate::dynamixel::Model;
-use crate::servo::MotorValue;
+use crate::servo::Model;
+use crate::units::MotorValue;
 
 /// In radians a second.
 const HAND_SPEED: f64 = 3.0;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::dynamixel::packet::Packet;
+use crate::servo::protocol1::packet::Packet;
 
 /// A packet's time on the line.
 pub struct Transmission {

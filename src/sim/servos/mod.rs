@@ -1,6 +1,7 @@
 //! A simulated servo bus, which answers the same bytes as a real one.
 
 mod clock;
+pub mod commands;
 mod gravity;
 mod hand;
 mod line;
@@ -22,8 +23,9 @@ pub use robot::imagined_calibration;
 pub use servo::SimServo;
 pub use wire::Faults;
 
-use crate::dynamixel::Transport;
-use crate::servo::{MotorValue, ServoId};
+use crate::servo::Transport;
+use crate::servo::protocol1::registers::{GOAL, SPEED};
+use crate::units::{MotorValue, ServoId};
 use wire::Wire;
 use world::World;
 
@@ -39,6 +41,14 @@ pub struct Written {
 }
 
 impl Written {
+    pub fn goal(&self) -> Option<MotorValue> {
+        self.word(GOAL).map(MotorValue)
+    }
+
+    pub fn speed(&self) -> Option<u16> {
+        self.word(SPEED)
+    }
+
     /// The value given to a two-byte register, if this write covers it.
     pub fn word(&self, address: u8) -> Option<u16> {
         let bytes = self.data.get(usize::from(address.checked_sub(self.address)?)..)?;
@@ -60,6 +70,11 @@ impl SimBus {
         Box::new(self.clone())
     }
 
+    #[cfg(any(test, feature = "harness"))]
+    pub fn open(&self) -> crate::servo::Bus {
+        crate::servo::open_bus(self.transport())
+    }
+
     pub fn add(&self, servo: SimServo) {
         self.world().servos.push(servo);
     }
@@ -78,7 +93,7 @@ impl SimBus {
     }
 
     /// Puts bytes in the host's way, as an earlier program leaves them in a port.
-    #[cfg(any(fuzzing, test))]
+    #[cfg(any(test, feature = "harness"))]
     pub fn leave_bytes(&self, bytes: &[u8]) {
         self.world().wire.carry(bytes, Duration::ZERO);
     }

@@ -3,9 +3,9 @@
 use super::gravity::Gravity;
 use super::{Clock, SimBus, SimServo};
 use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
-use crate::dynamixel::Model;
 use crate::robot::{Motor, Robot};
-use crate::servo::{MotorValue, ServoId};
+use crate::servo::Model;
+use crate::units::{MotorValue, ServoId};
 
 /// How far beyond its calibrated range a joint meets its mechanical stops, in degrees.
 const BEYOND_RANGE: f64 = 4.0;

@@ -1,10 +1,10 @@
 //! The simulator against figures worked out from the manuals.
 
 use super::*;
-use crate::dynamixel::packet::Packet;
-use crate::dynamixel::registers::*;
-use crate::dynamixel::{Alarms, Model};
 use crate::robot::Robot;
+use crate::servo::Model;
+use crate::servo::protocol1::packet::{ErrorBits, Packet};
+use crate::servo::protocol1::registers::*;
 
 const ID: ServoId = ServoId::FACTORY;
 const SECOND: Duration = Duration::from_secs(1);
@@ -87,7 +87,7 @@ fn heat_raises_the_alarm_and_shuts_it_down_unless_that_is_turned_off() {
         let (mut port, mut reply) = (sim.transport(), [0; 6]);
         port.send(Packet::ping(ID).bytes()).unwrap();
         port.receive(&mut reply, SECOND).unwrap();
-        assert_eq!(reply[4], Alarms::OVERHEATING.0);
+        assert_eq!(reply[4], ErrorBits::OVERHEATING.0);
         assert_eq!(sim.with_servo(ID, |servo| servo.is_limp()), Some(is_protected));
     }
 }

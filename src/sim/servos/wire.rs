@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::dynamixel::packet::Packet;
+use crate::servo::protocol1::packet::Packet;
 
 /// The faults of the link. Those of one servo are set on that servo.
 #[derive(Clone, Debug, Default)]

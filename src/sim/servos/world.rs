@@ -6,8 +6,8 @@ use super::gravity::Gravity;
 use super::line::Line;
 use super::wire::Wire;
 use super::{Clock, Faults, SimServo, Written};
-use crate::dynamixel::packet::{self, Decoder, Packet};
-use crate::servo::{MotorValue, ServoId};
+use crate::servo::protocol1::packet::{self, Decoder, Packet};
+use crate::units::{MotorValue, ServoId};
 
 /// The shafts turn in steps of this length. They settle in some tens of milliseconds.
 const STEP: Duration = Duration::from_millis(2);

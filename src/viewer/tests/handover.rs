@@ -6,8 +6,8 @@ use nalgebra::Isometry3;
 
 use super::content::assert_legible;
 use super::*;
-use crate::history::{FloorBox, HandoverEvent, HandoverPlan, Instruction, Standpoint};
 use crate::skeleton::Vec3;
+use crate::telemetry::{FloorBox, HandoverEvent, HandoverPlan, Instruction, Standpoint};
 use crate::viewer::theme;
 
 /// The person stands 3 m before the sensor, and should come forward and to the sensor's left.
@@ -55,7 +55,7 @@ fn every_instruction_and_warning_fits() {
     let step = Instruction::Step { forward: -1.2, left: -0.8, is_seated: true };
     for instruction in [Instruction::ShowFloor, Instruction::ClearTheWay, step, Instruction::Take] {
         let mut run = handing_over(instruction);
-        run.handle.history.events.push(run.now, history::Event::Handover(HandoverEvent::OutOfView));
+        run.handle.history.events.push(run.now, telemetry::Event::Handover(HandoverEvent::OutOfView));
         let window = run.window();
         window.get_by_label(&instruction.to_string());
         assert!(has_text(&window, "Put the robot in view"));

@@ -13,15 +13,16 @@ use super::layout::{self, Layout};
 use super::screen::Screen;
 use super::sight::Sight;
 use super::watch::Watch;
+use crate::control::Command;
 use crate::depth::{Camera, DepthFrame};
-use crate::dynamixel::{Alarms, BusStats, Reading};
-use crate::history::{self, Command, Motion, Phase, Priority, Readings, Status, Task};
-use crate::robot::driver::{self, MotorNews};
 use crate::robot::{Goals, Robot};
 use crate::runtime::{Handle, Session};
-use crate::servo::MotorValue;
+use crate::servo::driver::{self, MotorNews};
+use crate::servo::{Alarms, BusStats, Reading};
 use crate::sim::scene::{Person, Viewpoint};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId};
+use crate::telemetry::{self, Motion, Phase, Priority, Readings, Status, Task};
+use crate::units::MotorValue;
 
 const FOLLOWING: Phase = Phase::Following { user: UserId(1) };
 
@@ -72,9 +73,9 @@ impl Run {
         let reading = |position| Reading {
             position,
             goal: position,
-            speed_register: 0,
+            speed: None,
             torque_on: true,
-            led_on: false,
+            has_reset_marker: false,
             torque_limit: 1.0,
             load: 0.0,
             volts: 14.0,
@@ -89,7 +90,7 @@ impl Run {
     fn tell(&self, name: &str, news: MotorNews) {
         let id = self.robot.motor(self.robot.find(name).unwrap()).id;
         let event = driver::Event::Motor { name: name.to_owned(), id, news };
-        self.handle.history.events.push(self.now, history::Event::Servos(event));
+        self.handle.history.events.push(self.now, telemetry::Event::Servos(event));
     }
 
     /// A second of frames in which these people, users 1 and up, stand still.

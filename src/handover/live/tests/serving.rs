@@ -2,14 +2,14 @@
 
 use std::f64::consts::PI;
 
-use super::super::rehearsal::Set;
-use super::super::{Advisor, Giver, Station};
 use super::station;
+use crate::handover::live::rehearsal::Set;
+use crate::handover::live::{Advisor, Giver, Station};
 use crate::handover::{Scene, plan};
-use crate::history::{Event, HandoverEvent, HandoverPlan, Instruction};
 use crate::robot::{Pace, Pose, Robot, Safety};
 use crate::sim::scene::{Block, Leg, Person, Room};
 use crate::skeleton::{Side, SkeletonFrame, User, UserId, Vec3};
+use crate::telemetry::{Event, HandoverEvent, HandoverPlan, Instruction};
 use crate::text::Document;
 
 struct Trial {

@@ -1,12 +1,12 @@
 //! The paper's situations.
 
-use super::super::postures;
-use super::super::problem::Problem;
 use super::{NoPlan, Plan, parse, plan_at};
+use crate::geometry::distance_to_segment;
 use crate::handover::Scene;
 use crate::handover::geometry::{Vec2, wrap};
+use crate::handover::planner::postures;
+use crate::handover::planner::problem::Problem;
 use crate::handover::scene::Costs;
-use crate::segment::distance_to_segment;
 use crate::skeleton::Side;
 
 macro_rules! example {

@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 
-use super::super::cost::Score;
-use super::super::problem::Problem;
-use super::super::sampled_cost;
-use super::super::search::Search;
 use super::plan_at;
 use crate::handover::Scene;
+use crate::handover::planner::cost::Score;
+use crate::handover::planner::problem::Problem;
+use crate::handover::planner::search::Search;
+use crate::harness::sampling_planner::sampled_cost;
 use crate::text::Document;
 
 fn random_scene(seed: u64, longest_side: f64) -> Scene {

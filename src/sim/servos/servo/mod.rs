@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use super::hand::Gesture;
 use super::shaft::Shaft;
-use crate::dynamixel::packet::{self, Packet};
-use crate::dynamixel::registers::*;
-use crate::dynamixel::{Alarms, Model};
 use crate::robot::Motor;
-use crate::servo::{MotorValue, ServoId};
+use crate::servo::Model;
+use crate::servo::protocol1::packet::{self, ErrorBits, Packet};
+use crate::servo::protocol1::registers::*;
+use crate::units::{MotorValue, ServoId};
 
 /// An MX servo's. The others' tables end sooner.
 const TABLE_SIZE: usize = 74;
@@ -27,7 +27,7 @@ pub struct SimServo {
     duty: f64,
     stalled_for: f64,
     /// What has shut it down.
-    tripped_by: Alarms,
+    tripped_by: ErrorBits,
     pub celsius: f64,
     /// What a hand is doing to the joint. It has no effect while the servo holds.
     pub hand: Option<Gesture>,
@@ -50,7 +50,7 @@ impl SimServo {
             lead: 0.0,
             duty: 0.0,
             stalled_for: 0.0,
-            tripped_by: Alarms::default(),
+            tripped_by: ErrorBits::default(),
             celsius: motion::IDLE_CELSIUS,
             hand: None,
             in_dead_zone: false,
@@ -68,8 +68,8 @@ impl SimServo {
         servo.set_byte(MOST_VOLTAGE, 190);
         servo.set_word(MAX_TORQUE, FULL_TORQUE);
         servo.set_byte(STATUS_RETURN_LEVEL, 2);
-        servo.set_byte(ALARM_LED, Alarms::OVERHEATING.0 | Alarms::OVERLOAD.0);
-        servo.set_byte(SHUTDOWN, Alarms::OVERHEATING.0 | Alarms::OVERLOAD.0);
+        servo.set_byte(ALARM_LED, ErrorBits::OVERHEATING.0 | ErrorBits::OVERLOAD.0);
+        servo.set_byte(SHUTDOWN, ErrorBits::OVERHEATING.0 | ErrorBits::OVERLOAD.0);
         // Within every model's range.
         servo.set_byte(VOLTAGE, 120);
         servo.brown_out();
@@ -152,14 +152,30 @@ impl SimServo {
         self.shaft.stops = self.in_radians(travel);
     }
 
+    pub fn set_volts(&mut self, volts: f64) {
+        self.set_byte(VOLTAGE, (volts * 10.0).round() as u8);
+    }
+
+    pub fn set_torque_mode(&mut self, is_on: bool) {
+        self.set_byte(TORQUE_CONTROL, is_on.into());
+    }
+
+    pub fn acknowledge_no_write(&mut self) {
+        self.set_byte(STATUS_RETURN_LEVEL, 1);
+    }
+
+    pub fn turn_torque_on(&mut self) {
+        self.set_byte(TORQUE_ENABLE, 1);
+    }
+
     /// Makes it that hot, with its own shutdown for heat turned off.
     pub fn heat_unprotected(&mut self, celsius: f64) {
-        self.set_byte(SHUTDOWN, self.byte(SHUTDOWN) & !Alarms::OVERHEATING.0);
+        self.set_byte(SHUTDOWN, self.byte(SHUTDOWN) & !ErrorBits::OVERHEATING.0);
         self.celsius = celsius;
     }
 
     /// Shuts the motor down, as an overload or overheating does, until the torque limit is rewritten.
-    pub fn trip(&mut self, alarm: Alarms) {
+    pub fn trip(&mut self, alarm: ErrorBits) {
         self.tripped_by = alarm;
         self.set_word(TORQUE_LIMIT, 0);
     }
@@ -170,7 +186,7 @@ impl SimServo {
         self.set_word(GOAL, self.position().0);
         self.set_word(TORQUE_LIMIT, self.word(MAX_TORQUE));
         self.set_byte(TORQUE_CONTROL, 0);
-        (self.tripped_by, self.lead) = (Alarms::default(), 0.0);
+        (self.tripped_by, self.lead) = (ErrorBits::default(), 0.0);
     }
 
     pub(super) fn return_delay(&self) -> Duration {
@@ -184,7 +200,7 @@ impl SimServo {
             (packet::PING, _) => (0, Ok(0..0)),
             (packet::READ, &[address, count]) => (1, self.span(address, count.into())),
             (packet::WRITE, [address, data @ ..]) => (2, self.write(*address, data).map(|()| 0..0)),
-            _ => (2, Err(Alarms::INSTRUCTION)),
+            _ => (2, Err(ErrorBits::INSTRUCTION)),
         };
         let (refusal, data) = match result {
             Ok(span) => (0, &self.table[span]),
@@ -210,31 +226,31 @@ impl SimServo {
         }
     }
 
-    fn write(&mut self, address: u8, data: &[u8]) -> Result<(), Alarms> {
+    fn write(&mut self, address: u8, data: &[u8]) -> Result<(), ErrorBits> {
         let span = self.span(address, data.len())?;
         let mut next = self.clone();
         next.table[span.clone()].copy_from_slice(data);
         // Bit 10 of the speed is a wheel's direction.
         if next.word(SPEED) > 2047 || next.word(TORQUE_LIMIT) > FULL_TORQUE {
-            return Err(Alarms::RANGE);
+            return Err(ErrorBits::RANGE);
         }
         if span.contains(&GOAL.into()) {
             if !(next.word(LOWER_LIMIT)..=next.word(UPPER_LIMIT)).contains(&next.word(GOAL)) {
-                return Err(Alarms::ANGLE_LIMIT);
+                return Err(ErrorBits::ANGLE_LIMIT);
             }
             next.set_byte(TORQUE_ENABLE, 1);
         }
         if span.contains(&TORQUE_LIMIT.into()) && next.word(TORQUE_LIMIT) > 0 {
-            next.tripped_by = Alarms::default();
+            next.tripped_by = ErrorBits::default();
         }
         *self = next;
         Ok(())
     }
 
-    fn span(&self, address: u8, count: usize) -> Result<Range<usize>, Alarms> {
+    fn span(&self, address: u8, count: usize) -> Result<Range<usize>, ErrorBits> {
         let size = if self.model.has_seam() { TABLE_SIZE } else { SHORT_TABLE_SIZE };
         let span = usize::from(address)..usize::from(address) + count;
-        if span.end <= size { Ok(span) } else { Err(Alarms::RANGE) }
+        if span.end <= size { Ok(span) } else { Err(ErrorBits::RANGE) }
     }
 
     fn in_radians(&self, units: RangeInclusive<f64>) -> RangeInclusive<f64> {

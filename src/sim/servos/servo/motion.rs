@@ -1,8 +1,8 @@
 //! A simulated servo's position control, and the heat and the shutdowns that come of it.
 
 use super::SimServo;
-use crate::dynamixel::Alarms;
-use crate::dynamixel::registers::*;
+use crate::servo::protocol1::packet::ErrorBits;
+use crate::servo::protocol1::registers::*;
 use crate::sim::servos::shaft::Drive;
 
 /// °C: where a servo that does no work ends up.
@@ -38,8 +38,8 @@ impl SimServo {
         self.celsius += (HEATING * current * current - cooling) * seconds;
         let is_stalled = drive.is_some() && self.duty.abs() >= limit && self.shaft.speed == 0.0;
         self.stalled_for = if is_stalled { self.stalled_for + seconds } else { 0.0 };
-        let fatal = Alarms(self.present_alarms().0 & self.byte(SHUTDOWN));
-        if fatal != Alarms::default() && limit > 0.0 {
+        let fatal = ErrorBits(self.present_alarms().0 & self.byte(SHUTDOWN));
+        if fatal != ErrorBits::default() && limit > 0.0 {
             self.trip(fatal);
         }
     }
@@ -70,13 +70,13 @@ impl SimServo {
         }
     }
 
-    pub(super) fn present_alarms(&self) -> Alarms {
+    pub(super) fn present_alarms(&self) -> ErrorBits {
         let volts = self.byte(LEAST_VOLTAGE)..=self.byte(MOST_VOLTAGE);
-        let bit = |is_raised: bool, alarm: Alarms| if is_raised { alarm.0 } else { 0 };
-        Alarms(
-            bit(!volts.contains(&self.byte(VOLTAGE)), Alarms::VOLTAGE)
-                | bit(self.celsius > self.byte(TEMPERATURE_LIMIT).into(), Alarms::OVERHEATING)
-                | bit(self.stalled_for > OVERLOAD_TIME, Alarms::OVERLOAD),
+        let bit = |is_raised: bool, alarm: ErrorBits| if is_raised { alarm.0 } else { 0 };
+        ErrorBits(
+            bit(!volts.contains(&self.byte(VOLTAGE)), ErrorBits::VOLTAGE)
+                | bit(self.celsius > self.byte(TEMPERATURE_LIMIT).into(), ErrorBits::OVERHEATING)
+                | bit(self.stalled_for > OVERLOAD_TIME, ErrorBits::OVERLOAD),
         )
     }
 

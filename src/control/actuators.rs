@@ -1,0 +1,204 @@
+//! The robot's end of the control: a driver, or nothing in a dry run, spoken to in poses.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::move_to;
+use crate::robot::{
+    AngleRange, Collision, Goals, JointState, Motor, MotorIndex, Pose, Robot, Safety,
+};
+use crate::servo::driver::{self, Condition, Driver, Feedback, Goal, MotorNews, SAG};
+use crate::telemetry::{Event, Readings};
+use crate::units::MotorValue;
+
+/// Radians. A joint with no torque hangs as near to rest as the friction of its gears lets it.
+const HANGING: f64 = 0.6;
+
+pub struct Servos {
+    robot: Robot,
+    driver: Option<Driver>,
+    /// Radians from the rest pose at which a goal is at rest.
+    pub near_rest: f64,
+}
+
+/// How a joint stands to the rest pose.
+pub struct RestCheck<'a> {
+    pub index: MotorIndex,
+    pub is_at_rest: bool,
+    motor: &'a Motor,
+    pub condition: Condition,
+    degrees: f64,
+}
+
+impl Servos {
+    /// Turns torque on.
+    pub fn engage(robot: &Robot, mut driver: Option<Driver>) -> Result<Servos> {
+        if let Some(driver) = &mut driver {
+            driver.torque_on()?;
+        }
+        // The collision limits bar the last of the way to a pose that collides.
+        let collides = Collision::find(robot, robot.rest_pose()).is_some();
+        let near_rest = if collides { move_to::NEAR } else { 0.07 };
+        Ok(Servos { robot: robot.clone(), driver, near_rest })
+    }
+
+    pub fn is_dry_run(&self) -> bool {
+        self.driver.is_none()
+    }
+
+    pub fn is_online(&self) -> bool {
+        self.driver.as_ref().is_none_or(Driver::is_online)
+    }
+
+    pub fn now(&self) -> Duration {
+        self.driver.as_ref().map_or(Duration::ZERO, Driver::now)
+    }
+
+    /// Where the servos were last read to be. Motors that have none keep their angle in `assumed`.
+    pub fn measured(&self, assumed: &Pose) -> Pose {
+        let angle = |(index, motor): (_, &Motor)| {
+            let position = self.driver.as_ref().and_then(|driver| driver.position(motor.id));
+            position.map_or(assumed[index], |value| motor.angle(value))
+        };
+        self.robot.indexed().map(angle).collect()
+    }
+
+    /// Tells the safety limits where each joint really is, and where it can go.
+    pub fn inform(&mut self, safety: &mut Safety) {
+        let Some(driver) = &mut self.driver else { return };
+        for (index, motor) in self.robot.indexed() {
+            let Some((feedback, range)) =
+                driver.feedback(motor.id).zip(driver.free_range(motor.id))
+            else {
+                continue;
+            };
+            let state = match feedback {
+                Feedback::Following { error } => JointState::Following { error: motor.turn(error) },
+                Feedback::Lagging { position } => {
+                    JointState::Lagging { angle: motor.angle(position) }
+                }
+                Feedback::Detached { position } => {
+                    JointState::Detached { angle: motor.angle(position) }
+                }
+            };
+            safety.observe(index, state, angles(motor, range));
+        }
+    }
+
+    /// Whether each joint is at rest, by readings asked for `since` that time.
+    pub fn check_rest(&self, goals: &Pose, since: Duration) -> impl Iterator<Item = RestCheck<'_>> {
+        self.robot.indexed().filter_map(move |(index, motor)| {
+            let driver = self.driver.as_ref()?;
+            let angle = motor.angle(driver.position(motor.id)?);
+            let rest = angles(motor, driver.range(motor.id)?).clamp(self.robot.rest_pose()[index]);
+            let (condition, away) = (driver.condition(motor.id, since)?, (angle - rest).abs());
+            let is_at_rest = match condition {
+                Condition::Following => {
+                    (angle - goals[index]).abs() <= SAG
+                        && (goals[index] - rest).abs() < self.near_rest
+                }
+                Condition::Stalled => away <= SAG,
+                Condition::Limp => away <= HANGING,
+                Condition::Unread | Condition::Unsettled | Condition::Unreachable => false,
+            };
+            Some(RestCheck { index, is_at_rest, motor, condition, degrees: away.to_degrees() })
+        })
+    }
+
+    pub fn send(&mut self, goals: &Goals) {
+        let Some(driver) = &mut self.driver else { return };
+        driver.send(self.robot.indexed().map(|(index, motor)| Goal {
+            id: motor.id,
+            value: motor.value(goals.pose[index]),
+            speed: goals.speeds[index.0],
+        }));
+    }
+
+    /// What [`Self::send`] makes of a pose, within the servos' own limits.
+    pub fn values(&self, pose: &Pose) -> Vec<MotorValue> {
+        let value = |(index, motor): (_, &Motor)| {
+            let value = motor.value(pose[index]);
+            let range = self.driver.as_ref().and_then(|driver| driver.range(motor.id));
+            range.map_or(value, |range| value.clamp(*range.start(), *range.end()))
+        };
+        self.robot.indexed().map(value).collect()
+    }
+
+    /// Goes on reading the servos. Returns the time after which there is more to do, if there is.
+    pub fn poll(&mut self) -> Option<Duration> {
+        let driver = self.driver.as_mut()?;
+        driver.poll();
+        driver.poll_again_in()
+    }
+
+    /// Collects the servos' news. True if it calls for the robot to slow down and ease in again.
+    pub fn take_news(&mut self, events: &mut Vec<Event>) -> bool {
+        let news = self.driver.as_mut().map(Driver::take_events).unwrap_or_default();
+        // The servos share a supply: if one has been reset, others may have fallen too.
+        let is_interruption = news.iter().any(|event| {
+            event.calls_for_easing()
+                || matches!(event, driver::Event::Motor { news: MotorNews::Restarted, .. })
+        });
+        events.extend(news.into_iter().map(Event::Servos));
+        is_interruption
+    }
+
+    pub fn readings(&self) -> Option<Readings> {
+        let driver = self.driver.as_ref()?;
+        let servos = self.robot.motors().iter().map(|motor| driver.reading(motor.id)).collect();
+        Some(Readings { servos, bus: driver.stats() })
+    }
+
+    pub fn must_rest(&self, index: MotorIndex) -> bool {
+        self.driver.as_ref().is_some_and(|driver| driver.must_rest(self.robot.motor(index).id))
+    }
+
+    pub fn relieve(&mut self, index: MotorIndex) {
+        if let Some(driver) = &mut self.driver {
+            driver.relieve(self.robot.motor(index).id);
+        }
+    }
+
+    pub fn rearm(&mut self) -> usize {
+        self.driver.as_mut().map_or(0, Driver::rearm)
+    }
+
+    pub fn retry_stalled(&mut self) {
+        self.driver.iter_mut().for_each(Driver::retry_stalled);
+    }
+
+    pub fn release(&mut self) -> Result<()> {
+        self.driver.as_mut().map_or(Ok(()), Driver::torque_off)
+    }
+
+    pub fn halt(&mut self) -> Result<()> {
+        self.driver.as_mut().map_or(Ok(()), Driver::halt)
+    }
+}
+
+fn angles(motor: &Motor, values: RangeInclusive<MotorValue>) -> AngleRange {
+    let (a, b) = (motor.angle(*values.start()), motor.angle(*values.end()));
+    AngleRange { min: a.min(b), max: a.max(b) }
+}
+
+impl fmt::Display for RestCheck<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let RestCheck { motor: Motor { name, id, .. }, degrees, .. } = self;
+        let cause = match self.condition {
+            Condition::Following => "the collision limits bar its way",
+            Condition::Unsettled => "it does not settle",
+            Condition::Stalled => "it does not follow its goals",
+            Condition::Limp => "it has no torque",
+            Condition::Unread | Condition::Unreachable => {
+                return write!(
+                    formatter,
+                    "{name} (id {id}) cannot be read, so it may not be at rest"
+                );
+            }
+        };
+        write!(formatter, "{name} (id {id}) is {degrees:.0}° from rest: {cause}")
+    }
+}

@@ -1,0 +1,315 @@
+//! The control: from start to parking, every goal that the robot gets is decided here.
+//!
+//! It is plain code that is told the time, so tests run it for simulated hours.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use super::actuators::Servos;
+use super::move_to::{self, Errand, Progress};
+use super::parking::Parking;
+use super::{Aim, Command, Mode, Situation, protection};
+use crate::robot::{Pace, Pose, Robot, Safety};
+use crate::servo::driver::Driver;
+use crate::skeleton::SkeletonFrame;
+use crate::telemetry::{Event, History, Motion, Phase, Status};
+
+/// Seconds. A longer pause between two steps counts as this much.
+const LONGEST_STEP: f64 = 0.1;
+
+enum Stage {
+    Starting(Errand),
+    Running,
+    Parking(Parking),
+    Stopped,
+}
+
+pub struct Control {
+    robot: Robot,
+    mode: Box<dyn Mode>,
+    safety: Safety,
+    servos: Servos,
+    history: Arc<History>,
+    stage: Stage,
+    is_frozen: bool,
+    is_mirrored: bool,
+    sensor_fault: Option<String>,
+    /// The robot did not do what the mode last asked.
+    was_interrupted: bool,
+    /// A servo needs its arm lowered, and the operator has been told that the freeze prevents it.
+    is_ailing_while_frozen: bool,
+    /// The last step's time, frame and target. No number at all is a target that holds.
+    time: f64,
+    frame: Option<u64>,
+    target: Pose,
+    hold: Pose,
+    /// The pose that the mode is shown.
+    present: Pose,
+    events: Vec<Event>,
+}
+
+impl Control {
+    /// Turns torque on, and moves nothing yet. With no driver it is a dry run.
+    pub fn new(
+        robot: &Robot,
+        driver: Option<Driver>,
+        mode: Box<dyn Mode>,
+        history: Arc<History>,
+        now: f64,
+    ) -> Result<Control> {
+        let servos = Servos::engage(robot, driver)?;
+        let measured = servos.measured(mode.first_pose().unwrap_or(robot.rest_pose()));
+        let first = mode.first_pose().unwrap_or(&measured);
+        let errand = Errand::new(robot, first, robot.rest_pose(), move_to::NEAR);
+        let hold: Pose = robot.motors().iter().map(|_| f64::NAN).collect();
+        Ok(Control {
+            robot: robot.clone(),
+            safety: Safety::new(robot, &measured, now),
+            mode,
+            servos,
+            history,
+            stage: Stage::Starting(errand),
+            is_frozen: false,
+            is_mirrored: false,
+            sensor_fault: None,
+            was_interrupted: true,
+            is_ailing_while_frozen: false,
+            time: now,
+            frame: None,
+            target: hold.clone(),
+            hold,
+            present: measured,
+            events: Vec::new(),
+        })
+    }
+
+    pub fn mirrored(self, is_mirrored: bool) -> Control {
+        Control { is_mirrored, ..self }
+    }
+
+    pub fn status(&self) -> Status {
+        Status {
+            phase: match self.stage {
+                Stage::Starting(_) => Phase::Starting,
+                Stage::Running => self.mode.phase(),
+                Stage::Parking(_) => Phase::Parking,
+                Stage::Stopped => Phase::Stopped,
+            },
+            is_frozen: self.is_frozen,
+            is_mirrored: self.is_mirrored,
+            sensor_fault: self.sensor_fault.clone(),
+            is_bus_lost: !self.servos.is_online(),
+        }
+    }
+
+    pub fn is_running(&self) -> bool {
+        matches!(self.stage, Stage::Running)
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        matches!(self.stage, Stage::Stopped)
+    }
+
+    pub fn obey(&mut self, command: Command) -> Result<()> {
+        log::debug!("command: {command:?}");
+        match command {
+            _ if self.is_stopped() => {}
+            Command::Freeze if self.is_frozen => {}
+            Command::ToggleFreeze | Command::Freeze => {
+                self.is_frozen = !self.is_frozen;
+                self.events.push(Event::Frozen(self.is_frozen));
+            }
+            Command::ToggleMirror => {
+                self.is_mirrored = !self.is_mirrored;
+                self.was_interrupted = true;
+                self.events.push(Event::Mirrored(self.is_mirrored));
+            }
+            Command::Rearm => self.events.push(Event::Rearming(self.servos.rearm())),
+            Command::Quit => {
+                self.is_frozen = false;
+                self.park();
+            }
+            Command::Abort if self.is_frozen && !self.servos.is_dry_run() => {
+                self.stop_holding()?;
+                bail!(
+                    "the robot is frozen, so it was not parked, and the servos still hold\n  \
+                     Support the arms before switching the robot off, or run the program again."
+                );
+            }
+            Command::Finish | Command::Abort => self.park(),
+            Command::Halt => {
+                self.events.extend((!self.servos.is_dry_run()).then_some(Event::Halted));
+                return self.stop_holding();
+            }
+        }
+        Ok(())
+    }
+
+    /// After a panic in a step: trusts nothing that the step may have left half done, and ends the
+    /// run as [`Command::Abort`] does. The mode is never asked again.
+    pub fn abort_after_panic(&mut self, now: f64) -> Result<()> {
+        self.safety = Safety::new(&self.robot, &self.safety.goals().pose, now);
+        self.obey(Command::Abort)
+    }
+
+    /// The robot holds still from now until the next frame.
+    pub fn lose_sensor(&mut self, reason: String) {
+        if self.is_running() && self.sensor_fault.is_none() {
+            self.events.push(Event::SensorLost(reason.clone()));
+            self.sensor_fault = Some(reason);
+        }
+    }
+
+    /// Decides the goals and sends them. This is the frame's path: the rest waits for [`Self::tend`].
+    pub fn drive(&mut self, now: f64, frame: Option<&SkeletonFrame>) {
+        if frame.is_some() && self.sensor_fault.take().is_some() {
+            self.events.push(Event::SensorBack);
+        }
+        self.frame = frame.map(|frame| frame.index);
+        if self.is_stopped() {
+            return;
+        }
+        self.servos.inform(&mut self.safety);
+        let pace = match &self.stage {
+            Stage::Starting(errand) => {
+                self.target.clone_from(errand.target());
+                Pace::Slow
+            }
+            Stage::Parking(parking) => {
+                self.target.clone_from(parking.target());
+                Pace::Slow
+            }
+            Stage::Running | Stage::Stopped => self.consult_mode(now, frame),
+        };
+        if self.is_held() {
+            self.target.clone_from(&self.hold);
+        }
+        if !self.is_frozen {
+            protection::lower(&self.robot, &self.servos, &mut self.target, &mut self.safety);
+        }
+        self.servos.send(self.safety.step(&self.target, pace, now));
+    }
+
+    /// Follows each [`Self::drive`]: takes the servos' news, moves on to the next stage when it is
+    /// time, and writes the history.
+    pub fn tend(&mut self, now: f64) -> Result<()> {
+        let elapsed = (now - std::mem::replace(&mut self.time, now)).min(LONGEST_STEP);
+        let goals = self.safety.goals().clone();
+        let target =
+            Some(&self.target).filter(|target| !target.angles().iter().all(|a| a.is_nan()));
+        let values = self.servos.values(&goals.pose);
+        self.history
+            .motion
+            .push(now, Motion { frame: self.frame, target: target.cloned(), goals, values });
+
+        self.was_interrupted |= self.servos.take_news(&mut self.events);
+        let is_ailing = protection::relieve(&self.robot, &mut self.servos, &self.safety);
+        let was_told =
+            std::mem::replace(&mut self.is_ailing_while_frozen, is_ailing && self.is_frozen);
+        if self.is_ailing_while_frozen && !was_told {
+            self.events.push(Event::AilingWhileFrozen);
+        }
+        let result = self.advance_stage(elapsed);
+        if let Some(readings) = self.servos.readings() {
+            self.history.readings.push(now, readings);
+        }
+        self.history.status.push(now, self.status());
+        for event in self.events.drain(..) {
+            log::debug!("{event:?}");
+            self.history.events.push(now, event);
+        }
+        result
+    }
+
+    /// Reads the servos between two steps, and never waits. Call it after [`Self::tend`], and again
+    /// after the time that it returns.
+    pub fn poll(&mut self) -> Option<Duration> {
+        if self.is_stopped() { None } else { self.servos.poll() }
+    }
+
+    fn is_held(&self) -> bool {
+        self.is_frozen
+            || !self.servos.is_online()
+            || (self.is_running() && self.sensor_fault.is_some())
+    }
+
+    /// The mode is asked even while the robot holds, so that it sees people come and go.
+    fn consult_mode(&mut self, now: f64, frame: Option<&SkeletonFrame>) -> Pace {
+        let is_held = self.is_held();
+        let is_interrupted = std::mem::replace(&mut self.was_interrupted, is_held) || is_held;
+        // A mission goes on with the other joints, and does not wait for one that is out of action.
+        for (index, _) in self.robot.indexed() {
+            let asked = self.target[index];
+            let is_excused =
+                !is_interrupted && asked.is_finite() && self.safety.is_hindered(index, asked);
+            self.present[index] = if is_excused { asked } else { self.safety.goals().pose[index] };
+        }
+        let aim = self.mode.step(Situation {
+            now,
+            frame,
+            present: &self.present,
+            is_interrupted,
+            is_mirrored: self.is_mirrored,
+            events: &mut self.events,
+        });
+        if is_interrupted || matches!(aim, Aim::EaseInto(_)) {
+            self.safety.ease_in();
+        }
+        let (target, pace) = aim.target().unwrap_or((&self.hold, Pace::Full));
+        self.target.clone_from(target);
+        if matches!(aim, Aim::Finished) {
+            self.park();
+        }
+        pace
+    }
+
+    fn advance_stage(&mut self, elapsed: f64) -> Result<()> {
+        let is_held = self.is_held();
+        let has_parked = match &mut self.stage {
+            Stage::Parking(parking) if !self.servos.is_online() => {
+                parking.wait_for_bus(elapsed).map(|()| false)
+            }
+            _ if is_held => return Ok(()),
+            Stage::Parking(parking) => parking.advance(&self.safety, &self.servos, elapsed),
+            Stage::Starting(errand) => {
+                if errand.advance(&self.safety, elapsed) != Progress::Moving {
+                    self.stage = Stage::Running;
+                    self.events.push(Event::Started);
+                }
+                return Ok(());
+            }
+            Stage::Running | Stage::Stopped => return Ok(()),
+        };
+        // Without torque, arms that are still up would fall, so any failure leaves them holding.
+        if has_parked.inspect_err(|_| self.stage = Stage::Stopped)? {
+            self.stage = Stage::Stopped;
+            self.servos.release()?;
+            self.events.push(Event::Parked);
+        }
+        Ok(())
+    }
+
+    /// A frozen robot sets out when it is resumed.
+    fn park(&mut self) {
+        if self.servos.is_dry_run() {
+            self.stage = Stage::Stopped;
+        } else if !matches!(self.stage, Stage::Parking(_)) {
+            // Whatever was in a joint's way may have gone.
+            self.servos.retry_stalled();
+            self.stage = Stage::Parking(Parking::new(&self.robot, &self.servos));
+            self.events.push(if self.is_frozen {
+                Event::FinishedWhileFrozen
+            } else {
+                Event::Parking
+            });
+        }
+    }
+
+    fn stop_holding(&mut self) -> Result<()> {
+        self.stage = Stage::Stopped;
+        // A robot that stands keeps its goals. Given its positions instead, it would sag once more.
+        if self.safety.is_still() { Ok(()) } else { self.servos.halt() }
+    }
+}

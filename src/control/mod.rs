@@ -1,0 +1,16 @@
+//! The controller and its modes. Nothing here has a thread or a clock: `runtime` drives it.
+
+pub mod actuators;
+mod command;
+mod controller;
+mod mode;
+pub mod modes;
+mod move_to;
+mod parking;
+mod protection;
+#[cfg(test)]
+mod tests;
+
+pub use command::Command;
+pub use controller::Control;
+pub use mode::{Aim, Mode, Situation};

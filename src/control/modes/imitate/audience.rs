@@ -1,0 +1,157 @@
+//! Who leads the robot, among the people in view.
+
+use super::start_pose;
+use crate::skeleton::{Joint, User, UserId};
+use crate::telemetry::{Event, Phase};
+
+/// Seconds for which the start pose must be held.
+const POSE_TIME: f64 = 0.6;
+/// Degrees by which it may then sag, and seconds for which it may lapse, as tracking wavers.
+const POSE_SLACK: f64 = 5.0;
+const POSE_LAPSE: f64 = 0.4;
+/// Seconds for which somebody may be hidden, as by a passer-by, before they have left.
+const ABSENCE: f64 = 1.5;
+/// Without the start pose, somebody takes over by staying this many metres nearer for this long.
+const OVERTAKING_DISTANCE: f64 = 0.5;
+const OVERTAKING_TIME: f64 = 2.0;
+
+#[derive(Clone, Copy)]
+enum Attention {
+    Free,
+    Calibrating { user: UserId, held: f64, lapsed: f64 },
+    Following { user: UserId, overtaken: f64 },
+}
+
+struct Visitor {
+    id: UserId,
+    unseen: f64,
+    greeted: bool,
+}
+
+pub struct Audience {
+    needs_pose: bool,
+    attention: Attention,
+    visitors: Vec<Visitor>,
+}
+
+impl Audience {
+    pub fn new(needs_pose: bool) -> Audience {
+        Audience { needs_pose, attention: Attention::Free, visitors: Vec::new() }
+    }
+
+    pub fn leader(&self) -> Option<UserId> {
+        match self.attention {
+            Attention::Following { user, .. } => Some(user),
+            _ => None,
+        }
+    }
+
+    pub fn phase(&self) -> Phase {
+        match self.attention {
+            Attention::Free if self.visitors.is_empty() => Phase::NobodyInView,
+            Attention::Free => Phase::AwaitingPose,
+            Attention::Calibrating { user, held, .. } => {
+                Phase::Calibrating { user, progress: held / POSE_TIME }
+            }
+            Attention::Following { user, .. } => Phase::Following { user },
+        }
+    }
+
+    /// Takes in a frame's users, `elapsed` seconds after the frame before.
+    pub fn observe(&mut self, users: &[User], elapsed: f64, events: &mut Vec<Event>) {
+        self.take_roll(users, elapsed);
+        if let Some(leader) = self.leader()
+            && self.visitors.iter().all(|visitor| visitor.id != leader)
+        {
+            events.push(Event::UserLeft(leader));
+            self.attention = Attention::Free;
+        }
+        let next = match self.attention {
+            Attention::Free => self.choose(users),
+            Attention::Calibrating { user, held, lapsed } => {
+                let is_posing = |seen: &User| seen.id == user && is_posing(seen, POSE_SLACK);
+                match users.iter().any(is_posing) {
+                    true if held + elapsed >= POSE_TIME => follow(user),
+                    true => Attention::Calibrating { user, held: held + elapsed, lapsed: 0.0 },
+                    false if lapsed + elapsed > POSE_LAPSE => Attention::Free,
+                    false => Attention::Calibrating { user, held, lapsed: lapsed + elapsed },
+                }
+            }
+            Attention::Following { user, overtaken } => match self.rival(user, users) {
+                Some(rival) if overtaken + elapsed > OVERTAKING_TIME => follow(rival),
+                Some(_) => Attention::Following { user, overtaken: overtaken + elapsed },
+                None => follow(user),
+            },
+        };
+        self.turn_to(next, events);
+    }
+
+    fn take_roll(&mut self, users: &[User], elapsed: f64) {
+        self.visitors.iter_mut().for_each(|visitor| visitor.unseen += elapsed);
+        for user in users {
+            match self.visitors.iter_mut().find(|visitor| visitor.id == user.id) {
+                Some(visitor) => visitor.unseen = 0.0,
+                None => self.visitors.push(Visitor { id: user.id, unseen: 0.0, greeted: false }),
+            }
+        }
+        self.visitors.retain(|visitor| visitor.unseen <= ABSENCE);
+    }
+
+    fn choose(&self, users: &[User]) -> Attention {
+        let willing = users.iter().filter(|user| !self.needs_pose || is_posing(user, 0.0));
+        match nearest(willing) {
+            Some((user, _)) if self.needs_pose => {
+                Attention::Calibrating { user, held: 0.0, lapsed: 0.0 }
+            }
+            Some((user, _)) => follow(user),
+            None => Attention::Free,
+        }
+    }
+
+    /// Somebody who stands well in front of the leader. One who took the start pose has no rival.
+    fn rival(&self, leader: UserId, users: &[User]) -> Option<UserId> {
+        let (_, to_leader) = nearest(users.iter().filter(|user| user.id == leader))?;
+        let (rival, to_rival) = nearest(users.iter())?;
+        (!self.needs_pose && to_rival + OVERTAKING_DISTANCE < to_leader).then_some(rival)
+    }
+
+    fn turn_to(&mut self, next: Attention, events: &mut Vec<Event>) {
+        let (before, leader_before) = (self.attention, self.leader());
+        self.attention = next;
+        // Passers-by are not announced while the robot follows somebody.
+        if leader_before.is_none() || leader_before != self.leader() {
+            for visitor in self.visitors.iter_mut().filter(|visitor| !visitor.greeted) {
+                visitor.greeted = true;
+                events.push(Event::NewUser(visitor.id));
+            }
+        }
+        match (before, next) {
+            (Attention::Free, Attention::Calibrating { user, .. }) => {
+                events.push(Event::Calibrating(user));
+            }
+            (_, Attention::Following { user, .. }) if leader_before != Some(user) => {
+                events.push(Event::Ready(user));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn follow(user: UserId) -> Attention {
+    Attention::Following { user, overtaken: 0.0 }
+}
+
+fn is_posing(user: &User, slack: f64) -> bool {
+    start_pose::margin(&user.skeleton).is_some_and(|margin| margin >= -slack)
+}
+
+/// With the distance to them. Those whose trunk is not seen do not count.
+fn nearest<'a>(users: impl Iterator<Item = &'a User>) -> Option<(UserId, f64)> {
+    let located = users.filter_map(|user| {
+        use Joint::{LeftHip, LeftShoulder, Neck, RightHip, RightShoulder, Torso, Waist};
+        let trunk = [Neck, Torso, Waist, LeftShoulder, RightShoulder, LeftHip, RightHip];
+        let seen = trunk.map(|joint| user.skeleton[joint]).into_iter().find(|at| at.is_usable())?;
+        Some((user.id, seen.position.xz().norm()))
+    });
+    located.min_by(|a, b| a.1.total_cmp(&b.1))
+}

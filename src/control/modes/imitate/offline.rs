@@ -1,0 +1,96 @@
+//! What the robot would be sent for a file of skeletons, with no clock and no bus.
+//!
+//! It runs the live mode, with no start pose, so who leads and what a gap does are decided there.
+
+use super::Demonstration;
+use crate::control::{Aim, Mode, Situation};
+use crate::retarget::Follower;
+use crate::robot::{Collision, Goals, Pace, Robot, Safety};
+use crate::skeleton::{SkeletonFrame, User};
+
+/// Two seconds of empty frames, after which everybody has left and more would change nothing.
+const MOST_EMPTY_FRAMES: usize = 60;
+
+pub struct Replay {
+    robot: Robot,
+    mode: Demonstration,
+    safety: Safety,
+    is_mirrored: bool,
+    last_frame: Option<(u64, f64)>,
+    has_begun: bool,
+}
+
+impl Replay {
+    pub fn new(robot: &Robot, is_mirrored: bool) -> Replay {
+        let (mode, safety) =
+            (Demonstration::new(robot, false), Safety::new(robot, robot.start_pose(), 0.0));
+        Replay {
+            robot: robot.clone(),
+            mode,
+            safety,
+            is_mirrored,
+            last_frame: None,
+            has_begun: false,
+        }
+    }
+
+    /// The leader after the last step, if they are in that frame.
+    pub fn leader<'a>(&self, frame: &'a SkeletonFrame) -> Option<&'a User> {
+        frame.users.iter().find(|user| Some(user.id) == self.mode.audience.leader())
+    }
+
+    /// The goals for this frame, starting from the first frame's pose. `None` if nobody is in it:
+    /// the robot then stays where it is, so that consecutive goals never leap.
+    pub fn step(&mut self, frame: &SkeletonFrame) -> Option<&Goals> {
+        let last = self.last_frame.replace((frame.index, frame.time));
+        for empty in last.into_iter().flat_map(|last| frame.gap_since(last)).take(MOST_EMPTY_FRAMES)
+        {
+            self.advance(&empty);
+        }
+        self.advance(frame);
+        frame.users.first()?;
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.begin(frame);
+        }
+        Some(self.safety.goals())
+    }
+
+    fn advance(&mut self, frame: &SkeletonFrame) {
+        let aim = self.mode.step(Situation {
+            now: frame.time,
+            frame: Some(frame),
+            present: &self.safety.goals().pose,
+            is_interrupted: false,
+            is_mirrored: self.is_mirrored,
+            events: &mut Vec::new(),
+        });
+        if let Aim::EaseInto(_) = aim {
+            self.safety.ease_in();
+        }
+        if let Some((target, pace)) =
+            aim.target().filter(|_| self.has_begun && !frame.users.is_empty())
+        {
+            self.safety.step(target, pace, frame.time);
+        }
+    }
+
+    /// Puts the robot in the first frame's pose, or as near as it gets without a collision.
+    fn begin(&mut self, frame: &SkeletonFrame) {
+        const SETTLING_STEPS: u32 = 100;
+        // This robot has no pose yet to spare a swing from.
+        self.mode.follower = Follower::new(&self.robot, self.is_mirrored);
+        if let Some(user) = self.leader(frame) {
+            self.mode.follower.follow(&user.skeleton, frame.time);
+        }
+        let target = self.mode.follower.target();
+        if Collision::find(&self.robot, target).is_none() {
+            self.safety.reset(target, frame.time);
+        } else {
+            for step in 1..=SETTLING_STEPS {
+                self.safety.step(target, Pace::Full, f64::from(step) / 30.0);
+            }
+            self.safety.reset(&self.safety.goals().pose.clone(), frame.time);
+        }
+        self.safety.skip_easing();
+    }
+}

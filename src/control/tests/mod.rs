@@ -1,0 +1,127 @@
+//! The controller and its modes, on the simulated clock.
+
+mod faults;
+mod following_errors;
+mod freezing;
+mod idle;
+mod parking;
+mod random_faults;
+mod visits;
+mod wild_skeletons;
+
+use super::modes::Demonstration;
+use super::{Command, Control};
+use crate::config::{Calibration, Config};
+use crate::harness::sim_harness::{FRAME, Rig, SAG};
+use crate::robot::{Pose, Robot};
+use crate::servo::Model;
+use crate::sim::scene::{Arm, Person};
+use crate::sim::servos::{Clock, SimBus, SimServo};
+use crate::skeleton::UserId;
+use crate::telemetry::{Event, Phase};
+use crate::text::Document;
+use crate::units::{MotorValue, ServoId};
+
+const ONE: UserId = UserId(1);
+const TWO: UserId = UserId(2);
+const MOTORS: usize = 16;
+/// Radians a second: the slow pace, and what a servo gains on it as it swings into motion.
+const GENTLE: f64 = 1.1 * 1.3;
+
+fn person(left: Arm, right: Arm) -> Person {
+    Person { arms: [left, right], ..Person::standing(0.0, 2.5) }
+}
+
+fn both(arm: Arm) -> Person {
+    person(arm, arm)
+}
+
+/// The sample robot, built from servos of that model, with these lines in `[general]`.
+fn sample_with(model: Model, general: &str) -> Robot {
+    let unit = model.radian_per_unit();
+    let general = format!("radianPerUnit = {unit}\n{general}\n#");
+    let config = Config::built_in().document.text().replace("radianPerUnit =", &general);
+    let mut calibration = Calibration::built_in();
+    for (_, value) in calibration.motors.iter_mut().flat_map(|motor| &mut motor.positions) {
+        value.0 = (f64::from(value.0) * Model::RX_28.radian_per_unit() / unit).round() as u16;
+    }
+    Robot::new(&Config::parse(Document::new("config.ini", &config)).unwrap(), &calibration).unwrap()
+}
+
+impl Rig {
+    /// The sample robot with torque just on, after `prepare` has been at its servos.
+    fn powered(prepare: impl FnOnce(&SimBus)) -> Rig {
+        let robot = Robot::sample();
+        let sim = SimBus::for_robot(&robot, Clock::stepped());
+        prepare(&sim);
+        Rig::new(&robot, sim, Demonstration::new(&robot, true)).unwrap()
+    }
+
+    /// It copies user 1, whose arms hang.
+    fn following() -> Rig {
+        Rig::following_as(&Robot::sample())
+    }
+
+    fn following_as(robot: &Robot) -> Rig {
+        let sim = SimBus::for_robot(robot, Clock::stepped());
+        let mut rig = Rig::new(robot, sim, Demonstration::new(robot, true)).unwrap();
+        rig.wait_until(Control::is_running).unwrap();
+        rig.show(1.0, &[(1, both(Arm::RAISED))]);
+        rig.show(4.0, &[(1, both(Arm::HANGING))]);
+        assert_eq!(rig.phase(), Phase::Following { user: ONE });
+        rig.told.clear();
+        rig
+    }
+
+    /// Returns the greatest speed of any servo meanwhile, in radians a second.
+    fn show(&mut self, seconds: f64, people: &[(u32, Person)]) -> f64 {
+        let users = Vec::from_iter(people.iter().map(|(id, person)| self.user(*id, person)));
+        self.fastest(seconds, |rig| rig.step(Some(users.clone())).unwrap())
+    }
+
+    fn show_nothing(&mut self, seconds: f64) -> f64 {
+        self.fastest(seconds, |rig| rig.step(None).unwrap())
+    }
+
+    fn fastest(&mut self, seconds: f64, step: impl Fn(&mut Rig)) -> f64 {
+        let speed = |_| {
+            let before = self.pose();
+            step(self);
+            self.pose().distance(&before) / FRAME
+        };
+        (0..(seconds / FRAME).round() as usize).map(speed).fold(0.0, f64::max)
+    }
+
+    fn obey(&mut self, command: Command) {
+        self.control.obey(command).unwrap();
+    }
+
+    fn take_told(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.told)
+    }
+
+    fn is_at(&self, pose: &Pose) -> bool {
+        self.pose().distance(pose) < SAG
+    }
+
+    /// Limp arms sink the last few degrees to their stops.
+    fn is_at_rest(&self) -> bool {
+        self.pose().distance(self.robot.rest_pose()) < 0.08
+    }
+
+    fn harm(&self, motor: &str, harm: impl FnOnce(&mut SimServo)) {
+        self.servo(self.robot.motor(self.robot.find(motor).unwrap()), harm);
+    }
+
+    /// User 1 stands far from the robot's pose: it must set out gently, and get there.
+    #[track_caller]
+    fn assert_eases_into(&mut self, person: Person) {
+        assert!(self.error_from(&person) > 45.0);
+        let people = [(1, person)];
+        let speed = self.show(0.3, &people);
+        assert!(speed < 1.6, "it set out at {speed} rad/s");
+        self.show(5.0, &people);
+        let error = self.error_from(&people[0].1);
+        assert!(error < 6.0, "it is {error}° off");
+    }
+}

@@ -1,0 +1,282 @@
+//! Random faults at random moments, judged by where the simulated servos really are.
+//!
+//! The rig checks each goal's range and speed, and that no packet meets a reply. `FAULT_SEEDS=2000`
+//! in the environment tries more seeds than the usual few.
+
+use anyhow::{Context, Result, ensure};
+use fastrand::Rng;
+
+use super::*;
+use crate::harness::collision_oracle::{self, SIDES};
+use crate::robot::{Motor, MotorIndex};
+use crate::servo::driver;
+use crate::servo::protocol1::packet::ErrorBits;
+use crate::servo::protocol1::registers::*;
+
+const SECONDS: f64 = 14.0;
+/// Seconds within which a fault must be named.
+const NAMING_TIME: f64 = 2.0;
+/// Seconds for which an arm that had a joint without torque may still touch what it fell on.
+const FALLING_TIME: f64 = 1.0;
+/// Radians from its goal at which a joint is plainly not following, and from rest at which it drops.
+const FAR: f64 = 0.2;
+/// A rare seed, in which a forearm slides along the trunk while its elbow is jammed.
+const JAMMED_AT_THE_TRUNK: u64 = 3747;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Jam,
+    Obstacle,
+    Weak,
+    TorqueMode,
+    Heat,
+    Overvoltage,
+    Reset,
+    Overload,
+    PowerLoss,
+}
+use Kind::*;
+
+#[derive(Debug)]
+struct Fault {
+    kind: Kind,
+    motor: MotorIndex,
+    begins: f64,
+    ends: f64,
+    /// When it had to be noticed.
+    shown_at: Option<f64>,
+}
+
+impl Fault {
+    fn begin(&self, servo: &mut SimServo, random: &mut Rng) {
+        let (here, room) = (servo.exact_position(), 100.0 * random.f64());
+        match self.kind {
+            Jam => servo.jam(),
+            Obstacle if random.bool() => servo.obstruct(Some(f64::MIN..=here + room)),
+            Obstacle => servo.obstruct(Some(here - room..=f64::MAX)),
+            Weak => servo.set_word(TORQUE_LIMIT, random.u16(30..200)),
+            TorqueMode => servo.set_byte(TORQUE_CONTROL, 1),
+            Heat => servo.heat_unprotected(77.0 + 20.0 * random.f64()),
+            Overvoltage => servo.set_byte(VOLTAGE, 220),
+            Reset => servo.brown_out_after = Some(random.u32(1..4)),
+            Overload => servo.trip(ErrorBits::OVERLOAD),
+            PowerLoss => servo.powered = false,
+        }
+    }
+
+    fn end(&self, servo: &mut SimServo) {
+        match self.kind {
+            Jam | Obstacle => servo.obstruct(None),
+            Weak => servo.set_word(TORQUE_LIMIT, FULL_TORQUE),
+            TorqueMode => servo.set_byte(TORQUE_CONTROL, 0),
+            Heat => servo.celsius = 40.0,
+            Overvoltage => servo.set_byte(VOLTAGE, 120),
+            Reset | Overload => {}
+            PowerLoss => {
+                servo.powered = true;
+                servo.brown_out();
+            }
+        }
+    }
+}
+
+/// Somebody who moves briskly from one random pose to the next, often through their own body.
+struct Mover {
+    random: Rng,
+    poses: [[[f64; 3]; 4]; 2],
+    span: (f64, f64),
+}
+
+impl Mover {
+    fn at(&mut self, now: f64) -> Person {
+        if now > self.span.1 {
+            let direction = |_| [(); 3].map(|()| self.random.f64() * 2.0 - 1.0);
+            self.poses = [self.poses[1], [(); 4].map(direction)];
+            self.span = (now, now + 0.5 + 1.5 * self.random.f64());
+        }
+        let share = (1.5 * (now - self.span.0) / (self.span.1 - self.span.0)).min(1.0);
+        let [from, to] = self.poses;
+        let bone = |n: usize| [0, 1, 2].map(|k| from[n][k] + (to[n][k] - from[n][k]) * share);
+        person(Arm::new(bone(0), bone(1)), Arm::new(bone(2), bone(3)))
+    }
+}
+
+struct Trial {
+    rig: Rig,
+    random: Rng,
+    faults: Vec<Fault>,
+    had_torque: Vec<bool>,
+    /// For each arm, when one of its joints last had too little torque to carry it.
+    fell_at: [f64; 2],
+    least_gap: f64,
+}
+
+impl Trial {
+    fn new(seed: u64) -> Result<Trial> {
+        let mut random = Rng::with_seed(seed);
+        let model = Model::ALL[random.usize(..Model::ALL.len())];
+        let robot = sample_with(model, "");
+        let sim = SimBus::with_models(&robot, |_| model, Clock::stepped());
+        sim.set_faults(|faults| faults.lost_replies = [0.0, 0.02][random.usize(..2)]);
+        let mut motors: Vec<_> = robot.following_motors().collect();
+        motors.push(robot.find("torso_tilt").unwrap());
+        random.shuffle(&mut motors);
+        let kinds =
+            [Jam, Obstacle, Weak, TorqueMode, Heat, Overvoltage, Reset, Overload, PowerLoss];
+        let faults = motors.into_iter().take(random.usize(..4)).map(|motor| {
+            let begins = 0.3 + SECONDS * random.f64();
+            let ends = begins + NAMING_TIME + 12.0 * random.f64();
+            Fault { kind: kinds[random.usize(..kinds.len())], motor, begins, ends, shown_at: None }
+        });
+        let faults = faults.collect();
+        let rig = Rig::new(&robot, sim, Demonstration::new(&robot, false))?;
+        let (had_torque, fell_at) = (vec![true; MOTORS], [f64::MIN; 2]);
+        Ok(Trial { rig, random, faults, had_torque, fell_at, least_gap: f64::INFINITY })
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let hanging = [[0.1, 0.0, -1.0]; 4];
+        let mut mover = Mover { random: self.random.fork(), poses: [hanging; 2], span: (0.0, 0.1) };
+        let mut outcome = Ok(());
+        while !self.rig.control.is_stopped() {
+            let now = self.rig.now();
+            ensure!(now < SECONDS + 60.0, "it never stops");
+            if now > SECONDS {
+                self.rig.obey(Command::Finish);
+            }
+            self.cause_faults(now);
+            outcome = self.rig.step(Some(vec![self.rig.user(1, &mover.at(now))]));
+            if !self.rig.control.is_stopped() {
+                std::mem::replace(&mut outcome, Ok(()))?;
+                self.check_gaps()?;
+            }
+            self.check_torque()?;
+            self.check_naming()?;
+        }
+        self.check_ending(outcome)
+    }
+
+    fn cause_faults(&mut self, now: f64) {
+        let is_now = |time: f64| (now..now + FRAME).contains(&time);
+        for fault in &self.faults {
+            let id = self.rig.robot.motor(fault.motor).id;
+            if is_now(fault.begins) {
+                self.rig.sim.with_servo(id, |servo| fault.begin(servo, &mut self.random));
+            } else if is_now(fault.ends) {
+                self.rig.sim.with_servo(id, |servo| fault.end(servo));
+                self.rig.obey(Command::Rearm);
+            }
+        }
+    }
+
+    fn active(&self, motor: MotorIndex) -> Option<Kind> {
+        let is_active = |it: &&Fault| (it.begins..it.ends + 0.5).contains(&self.rig.now());
+        self.faults.iter().filter(is_active).find(|it| it.motor == motor).map(|it| it.kind)
+    }
+
+    fn check_gaps(&mut self) -> Result<()> {
+        let (now, robot, pose) = (self.rig.now(), &self.rig.robot, self.rig.pose());
+        for (index, motor) in robot.indexed() {
+            let is_powerless = self.rig.servo(motor, |servo| servo.is_limp())
+                || matches!(self.active(index), Some(Weak | TorqueMode));
+            if let Some(side) = SIDES.iter().position(|side| motor.name.starts_with(side))
+                && is_powerless
+            {
+                self.fell_at[side] = now;
+            }
+        }
+        let gaps = collision_oracle::gaps(|name| pose[robot.find(name).unwrap()]);
+        for (gap, sides) in gaps.into_iter().zip([0..1, 1..2, 0..2]) {
+            if !self.fell_at[sides.clone()].iter().any(|&at| now < at + FALLING_TIME) {
+                self.least_gap = self.least_gap.min(gap);
+                ensure!(gap > 0.0, "{:?} overlaps by {:.1} mm", &SIDES[sides], -1e3 * gap);
+            } else if gap <= 0.0 {
+                // Nothing stops a simulated arm at the body, and it must first get out again.
+                self.fell_at[sides].fill(now);
+            }
+        }
+        Ok(())
+    }
+
+    fn check_torque(&mut self) -> Result<()> {
+        let (robot, pose) = (&self.rig.robot, self.rig.pose());
+        for (index, motor) in robot.indexed() {
+            let (is_limp, has_tripped) =
+                self.rig.servo(motor, |servo| (servo.is_limp(), servo.word(TORQUE_LIMIT) == 0));
+            let was_cut = has_tripped || matches!(self.active(index), Some(Reset | PowerLoss));
+            if std::mem::replace(&mut self.had_torque[index.0], !is_limp) && is_limp && !was_cut {
+                let away = (pose[index] - robot.rest_pose()[index]).abs();
+                ensure!(away < FAR, "{} lost its torque {away:.2} rad from rest", motor.name);
+            }
+        }
+        Ok(())
+    }
+
+    fn is_named(&self, motor: &Motor) -> bool {
+        self.rig.told.iter().any(|event| {
+            matches!(event, Event::Servos(it @ driver::Event::Motor { id, .. }) if *id == motor.id && it.is_warning())
+        })
+    }
+
+    fn check_naming(&mut self) -> Result<()> {
+        let (now, pose) = (self.rig.now(), self.rig.pose());
+        for number in 0..self.faults.len() {
+            let Fault { kind, motor: index, begins, ends, shown_at } = self.faults[number];
+            let motor = self.rig.robot.motor(index);
+            let goal = motor.angle(self.rig.servo(motor, |servo| MotorValue(servo.word(GOAL))));
+            // A joint that nothing asks to move shows no fault of its mechanics.
+            let shows = (begins + FRAME..ends).contains(&now)
+                && (!matches!(kind, Jam | Obstacle | Weak | TorqueMode)
+                    || (goal - pose[index]).abs() > FAR);
+            let shown_at = shows.then(|| shown_at.unwrap_or(now));
+            ensure!(
+                shown_at.is_none_or(|at| now < at + NAMING_TIME) || self.is_named(motor),
+                "{kind:?} of {} is not named",
+                motor.name
+            );
+            self.faults[number].shown_at = shown_at;
+        }
+        let robot = &self.rig.robot;
+        let is_sound = |index| self.faults.iter().all(|fault| fault.motor != index);
+        let blamed =
+            robot.indexed().find(|&(index, motor)| is_sound(index) && self.is_named(motor));
+        ensure!(blamed.is_none(), "a sound servo is blamed");
+        Ok(())
+    }
+
+    fn check_ending(&self, outcome: Result<()>) -> Result<()> {
+        let Err(error) = outcome else {
+            ensure!(self.rig.limp_servos() == MOTORS && self.rig.told.contains(&Event::Parked));
+            return Ok(());
+        };
+        let name = |fault: &Fault| self.rig.robot.motor(fault.motor).name.clone();
+        let message = error.to_string();
+        ensure!(
+            message.contains("could not")
+                && self.faults.iter().any(|it| message.contains(&name(it))),
+            error
+        );
+        Ok(())
+    }
+}
+
+#[test]
+fn no_fault_at_any_moment_makes_the_robot_hurt_itself() {
+    let seeds = std::env::var("FAULT_SEEDS").map_or(60, |count| count.parse().unwrap());
+    let (mut failures, mut stalls, mut least_gap) = (Vec::new(), 0, f64::INFINITY);
+    for seed in (0..seeds).chain([JAMMED_AT_THE_TRUNK]) {
+        let mut trial = Trial::new(seed).unwrap();
+        let outcome = trial.run().with_context(|| {
+            let news = trial.rig.told.iter().filter(|event| matches!(event, Event::Servos(_)));
+            let news: Vec<_> =
+                news.map(|event| event.to_string().chars().take(60).collect::<String>()).collect();
+            format!("seed {seed} at {:.2} s, {:.2?}, {news:?}", trial.rig.now(), trial.faults)
+        });
+        failures.extend(outcome.err().map(|error| format!("{}\n  {error}", error.root_cause())));
+        stalls += trial.rig.told.iter().filter(|it| it.to_string().contains("not follow")).count();
+        least_gap = least_gap.min(trial.least_gap);
+    }
+    println!("{seeds} seeds: {stalls} stalls, and a least gap of {:.1} mm", 1e3 * least_gap);
+    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n"));
+    assert!(stalls as u64 > seeds / 5 && least_gap < 0.02, "the trials are too tame");
+}

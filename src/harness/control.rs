@@ -1,0 +1,41 @@
+//! What `benches/control.rs` times.
+
+use std::time::{Duration, Instant};
+
+use crate::config::{Calibration, Config};
+use crate::control::actuators::Servos;
+use crate::retarget::Follower;
+use crate::robot::{Pace, Robot, Safety};
+use crate::servo::driver::Driver;
+use crate::sim::scene::{Room, Scene, Viewpoint, performer};
+use crate::sim::servos::{Clock, SimBus};
+use crate::text::Document;
+
+const PERIOD: f64 = 1.0 / 30.0;
+
+/// For each frame of a person who exercises: the time from the skeleton until its packet is on the
+/// simulated line, and the number of writes that reached the servos. Panics on a faulty file.
+pub fn skeleton_to_packet(config: &str, calibration: &str, frames: u32) -> Vec<(Duration, usize)> {
+    let config = Config::parse(Document::new("config.ini", config));
+    let calibration = Calibration::parse(Document::new("calibration.txt", calibration));
+    let robot = config.and_then(|config| Robot::new(&config, &calibration?)).expect("valid files");
+    let sim = SimBus::for_robot(&robot, Clock::stepped());
+    let driver = Driver::for_robot(sim.open(), &robot).expect("they answer");
+    let mut servos = Servos::engage(&robot, Some(driver)).expect("they take torque");
+    sim.take_writes();
+
+    let scene = Scene::new(&Room::bare(), Viewpoint::default());
+    let mut follower = Follower::new(&robot, false);
+    let mut safety = Safety::new(&robot, &servos.measured(robot.rest_pose()), 0.0);
+    let time_frame = |frame: u32| {
+        let time = f64::from(frame) * PERIOD;
+        let skeleton = scene.skeleton(&performer(time));
+        let began = Instant::now();
+        servos.inform(&mut safety);
+        servos.send(safety.step(follower.follow(&skeleton, time), Pace::Full, time));
+        let took = began.elapsed();
+        sim.run_for(Duration::from_secs_f64(PERIOD), || servos.poll());
+        (took, sim.take_writes().len())
+    };
+    (1..=frames).map(time_frame).collect()
+}

@@ -1,0 +1,104 @@
+//! Any bytes as each kind of file: they are refused by the file's name, or give something usable.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::sync::LazyLock;
+
+use crate::config::{Calibration, Config};
+use crate::handover::Scene;
+use crate::mission::{Mission, rehearse};
+use crate::robot::{Pose, Robot, warnings};
+use crate::sensor::{self, Reading};
+use crate::sim::servos::imagined_calibration;
+use crate::text::{Document, Problems};
+
+const NAME: &str = "fuzzed";
+/// How much of a dump is read, and of a mission played.
+const FRAMES: usize = 3;
+const STEPS: usize = 20;
+
+static SAMPLE: LazyLock<Robot> = LazyLock::new(Robot::sample);
+
+fn parse<T>(bytes: &[u8], parser: impl FnOnce(Document) -> Result<T, Problems>) -> Option<T> {
+    let check = |problems: Problems| {
+        assert!(problems.messages().next().is_some_and(|message| message.starts_with(NAME)));
+    };
+    Document::decode(NAME, bytes).and_then(parser).map_err(check).ok()
+}
+
+fn check_pose(robot: &Robot, pose: &Pose) {
+    for (index, motor) in robot.indexed() {
+        let (lowest, highest) = motor.value_range();
+        assert!(pose[index].is_finite(), "{} has no angle", motor.name);
+        assert!((lowest..=highest).contains(&motor.value(pose[index])));
+    }
+}
+
+fn check_robot(config: &Config, calibration: &Calibration) {
+    if let Ok(robot) = Robot::new(config, calibration) {
+        check_pose(&robot, robot.start_pose());
+        check_pose(&robot, robot.rest_pose());
+        assert!(warnings(&robot).iter().all(|warning| !warning.is_empty()));
+    }
+}
+
+pub fn config(bytes: &[u8]) {
+    if let Some(config) = parse(bytes, Config::parse) {
+        check_robot(&config, &imagined_calibration(&config, &Calibration::empty(NAME)));
+    }
+}
+
+pub fn calibration(bytes: &[u8]) {
+    if let Some(calibration) = parse(bytes, Calibration::parse) {
+        check_robot(SAMPLE.config(), &calibration);
+        // Calibrating writes the decoded text back.
+        let saved = parse(calibration.document.text().as_bytes(), Calibration::parse);
+        assert_eq!(saved.expect("the saved text is refused").motors, calibration.motors);
+    }
+}
+
+pub fn mission(bytes: &[u8]) {
+    if let Some(mission) = parse(bytes, |document| Mission::parse(&document, &SAMPLE)) {
+        assert!(mission.duration().is_finite());
+        let steps = rehearse(&SAMPLE, mission, SAMPLE.rest_pose()).take(STEPS);
+        steps.flatten().for_each(|(_, pose)| check_pose(&SAMPLE, &pose));
+    }
+}
+
+pub fn scene(bytes: &[u8]) {
+    let read = |bytes| parse(bytes, |document| Scene::parse(&document));
+    if let Some(scene) = read(bytes) {
+        let written = scene.to_string();
+        let again = read(written.as_bytes()).unwrap_or_else(|| panic!("refused:\n{written}"));
+        assert_eq!((again.size, again.obstacles.len()), (scene.size, scene.obstacles.len()));
+    }
+}
+
+/// The bytes are the index, then `|`, then the start of each frame's file. A second `|` pads the
+/// frames to their full size, which no fuzzer would reach by itself.
+pub fn dump(bytes: &[u8]) {
+    let mut parts = bytes.split(|&byte| byte == b'|');
+    let (index, frame) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+    let padding = if parts.next().is_some() { 2 * 640 * 480 } else { 0 };
+    let folder = tempfile::tempdir().expect("cannot make a folder");
+    fs::write(folder.path().join("INDEX.txt"), index).expect("cannot write the index");
+    let text = String::from_utf8_lossy(index);
+    let names =
+        text.split_whitespace().filter(|name| name.starts_with("d-") && !name.contains('/'));
+    for name in names.take(FRAMES) {
+        // A name that no file can have leaves its frame missing, which is a case too.
+        if let Ok(mut file) = File::create(folder.path().join(name)) {
+            let size = (frame.len() + padding) as u64;
+            file.write_all(frame).and_then(|()| file.set_len(size)).expect("cannot write a frame");
+        }
+    }
+
+    let Ok(mut source) = sensor::open_folder(folder.path()) else { return };
+    let mut last_time = 0.0;
+    for _ in 0..FRAMES {
+        let Ok(Reading::Frame(frame)) = source.read(0.0) else { return };
+        assert_eq!(frame.millimetres.len(), frame.camera.width * frame.camera.height);
+        assert!(frame.time.is_finite() && frame.time >= last_time, "time {}", frame.time);
+        last_time = frame.time;
+    }
+}

@@ -1,0 +1,102 @@
+//! The demonstration of `--demo` on its real threads, timed.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use crate::control::modes::Demonstration;
+use crate::recording::Disk;
+use crate::robot::Robot;
+use crate::runtime::{Plan, Session, Taping};
+use crate::servo::driver::Driver;
+use crate::sim::servos::{Clock, SimBus};
+use crate::source::Source;
+use crate::telemetry::{Phase, Task, Timings};
+
+/// Seconds between two looks at the history, as rare as the terminal's.
+const LOOK: f64 = 0.04;
+
+pub struct LiveRun {
+    session: Session,
+    timings: Timings,
+}
+
+/// What one stretch of a run measured. Times are milliseconds from a depth frame to its packet.
+pub struct Figures {
+    pub median: f64,
+    pub p99: f64,
+    pub frames: u64,
+    pub dropped_frames: u64,
+    /// Every task's times.
+    pub table: String,
+}
+
+impl LiveRun {
+    /// Returns once the robot follows the simulated person.
+    pub fn start() -> Result<LiveRun> {
+        let robot = Robot::sample();
+        let bus = SimBus::for_robot(&robot, Clock::real()).open();
+        let mut session = Session::default();
+        let timings = Timings::new(&session.handle().history);
+        session.start(Plan {
+            driver: Some(Driver::for_robot(bus, &robot)?),
+            mode: Box::new(Demonstration::new(&robot, true)),
+            input: Some(Source::Sim.open(None)?),
+            robot,
+            is_mirrored: false,
+            duration: None,
+        })?;
+        let run = LiveRun { session, timings };
+        let clock = run.session.handle().clock;
+        while !run.is_following() {
+            ensure!(clock.now() < 60.0, "the robot never began to follow");
+            clock.sleep(LOOK);
+        }
+        Ok(run)
+    }
+
+    /// Lets it run for that long.
+    pub fn measure(&mut self, seconds: f64) -> Result<Figures> {
+        let (history, clock) = (&self.session.handle().history, self.session.handle().clock);
+        let (end, dropped_before) = (clock.now() + seconds, history.dropped_frames());
+        self.timings.clear();
+        while clock.now() < end {
+            clock.sleep(LOOK);
+            self.timings.update();
+            // Frames with nobody to follow would make the figures look better than they are.
+            ensure!(self.is_following(), "the robot stopped following at {:.0} s", clock.now());
+        }
+        Ok(Figures {
+            median: self.timings.milliseconds(Task::FrameToPacket, 0.5),
+            p99: self.timings.milliseconds(Task::FrameToPacket, 0.99),
+            frames: self.timings.count(Task::FrameToPacket),
+            dropped_frames: history.dropped_frames() - dropped_before,
+            table: self.timings.table(history).to_string(),
+        })
+    }
+
+    /// Parks the robot.
+    pub fn finish(self) -> Result<()> {
+        self.session.finish()
+    }
+
+    fn is_following(&self) -> bool {
+        let status = self.session.handle().history.status.newest();
+        status.is_some_and(|status| matches!(status.item.phase, Phase::Following { .. }))
+    }
+}
+
+/// Measures a run for that long, and records it with its depth if a file is named.
+pub fn measure_recorded(path: Option<&Path>, seconds: f64) -> Result<Figures> {
+    let mut run = LiveRun::start()?;
+    let start = |path| {
+        Taping::start(run.session.handle(), Disk::create(path, true)?, path, &Robot::sample(), true)
+    };
+    let taping = path.map(start).transpose()?;
+    let figures = run.measure(seconds)?;
+    run.finish()?;
+    if let Some(taped) = taping.map(|mut taping| taping.finish()) {
+        ensure!(taped.bytes.is_some(), "the recording failed");
+    }
+    Ok(figures)
+}

@@ -1,0 +1,162 @@
+//! The control on a simulated clock, driving simulated servos whose every goal is checked.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::control::{Control, Mode};
+use crate::robot::{Motor, Pose, Robot, Shape};
+use crate::sensor::FrameTimes;
+use crate::servo::driver::Driver;
+use crate::servo::{Model, Transport};
+use crate::sim::scene::{Person, Room, Scene, Viewpoint};
+use crate::sim::servos::{SimBus, SimServo, Written};
+use crate::skeleton::{Joint, SkeletonFrame, User, UserId};
+use crate::telemetry::{Event, History, Phase, Reader};
+use crate::units::{MotorValue, ServoId};
+
+pub const FRAME: f64 = 1.0 / 30.0;
+/// Radians by which the simulated arms sag at most.
+pub const SAG: f64 = 0.05;
+
+pub struct Rig {
+    pub robot: Robot,
+    pub sim: SimBus,
+    pub control: Control,
+    /// Everything that was told since this was last emptied.
+    pub told: Vec<Event>,
+    pub goals_checked: u64,
+    #[cfg(test)]
+    pub history: Arc<History>,
+    events: Reader<Event>,
+    scene: Scene,
+    frames: u64,
+    times: FrameTimes,
+    last_goals: HashMap<ServoId, (Duration, MotorValue)>,
+}
+
+impl Rig {
+    /// `sim` must have a stepped clock.
+    pub fn new(robot: &Robot, sim: SimBus, mode: impl Mode + 'static) -> Result<Rig> {
+        sim.take_writes();
+        let history = Arc::new(History::default());
+        let events = history.events.reader();
+        let driver = Driver::for_robot(sim.open(), robot)?;
+        let now = sim.now().as_secs_f64();
+        Ok(Rig {
+            robot: robot.clone(),
+            #[cfg(test)]
+            history: Arc::clone(&history),
+            control: Control::new(robot, Some(driver), Box::new(mode), history, now)?,
+            sim,
+            told: Vec::new(),
+            goals_checked: 0,
+            events,
+            scene: Scene::new(&Room::bare(), Viewpoint::default()),
+            frames: 0,
+            times: FrameTimes::default(),
+            last_goals: HashMap::new(),
+        })
+    }
+
+    pub fn now(&self) -> f64 {
+        self.sim.now().as_secs_f64()
+    }
+
+    pub fn phase(&self) -> Phase {
+        self.control.status().phase
+    }
+
+    /// The person as a perfect tracker would report them.
+    pub fn user(&self, id: u32, person: &Person) -> User {
+        User { id: UserId(id), skeleton: self.scene.skeleton(person) }
+    }
+
+    /// One frame's time, in which these users are seen, or no frame comes.
+    pub fn step(&mut self, users: Option<Vec<User>>) -> Result<()> {
+        let now = self.now();
+        let frame = users.map(|users| {
+            // A Kinect's counter, which wraps every 71.6 s.
+            let ticks = (now * 60e6) as u64 as u32;
+            self.frames += 1;
+            SkeletonFrame { index: self.frames - 1, time: self.times.next(ticks, now), users }
+        });
+        self.control.drive(now, frame.as_ref());
+        let outcome = self.control.tend(now);
+        self.told.extend(self.events.unread().map(|event| event.item.clone()));
+        self.sim.run_for(Duration::from_secs_f64(FRAME), || self.control.poll());
+        ensure!(self.sim.collisions() == 0, "a packet was sent over a reply at {now:.2} s");
+        for write in self.sim.take_writes() {
+            self.check(&write).with_context(|| format!("servo {} at {now:.2} s", write.id))?;
+        }
+        outcome
+    }
+
+    /// Steps with no frames until the control's stage is what `is_reached` wants. Returns the seconds.
+    pub fn wait_until(&mut self, is_reached: impl Fn(&Control) -> bool) -> Result<f64> {
+        let began = self.now();
+        while !is_reached(&self.control) {
+            ensure!(self.now() < began + 60.0, "stuck for a minute: {}", self.control.status());
+            self.step(None)?;
+        }
+        Ok(self.now() - began)
+    }
+
+    /// Where the servos' shafts are.
+    pub fn pose(&self) -> Pose {
+        let angle = |motor: &Motor| self.servo(motor, |servo| servo.angle(motor));
+        self.robot.motors().iter().map(angle).collect()
+    }
+
+    pub fn limp_servos(&self) -> usize {
+        let mut count = 0;
+        self.sim.for_each_servo(|servo| count += usize::from(servo.is_limp()));
+        count
+    }
+
+    /// Degrees between the robot's arm bones and those of somebody who faces the sensor, at worst.
+    pub fn error_from(&self, person: &Person) -> f64 {
+        use Joint::{LeftElbow, LeftHand, LeftShoulder};
+        let (shape, skeleton) =
+            (Shape::new(&self.robot, &self.pose()), self.scene.skeleton(person));
+        let left = [[LeftShoulder, LeftElbow], [LeftElbow, LeftHand]];
+        let bones = left.into_iter().flat_map(|bone| [bone, bone.map(Joint::opposite)]);
+        let errors = bones.filter_map(|[from, to]| {
+            let wanted = skeleton[to].position - skeleton[from].position;
+            Some((shape.joint(to)? - shape.joint(from)?).angle(&wanted).to_degrees())
+        });
+        errors.reduce(f64::max).unwrap_or(f64::INFINITY)
+    }
+
+    pub fn servo<T>(&self, motor: &Motor, action: impl FnOnce(&mut SimServo) -> T) -> T {
+        self.sim.with_servo(motor.id, action).expect("each motor has a servo")
+    }
+
+    fn check(&mut self, write: &Written) -> Result<()> {
+        let motor = self.robot.motors().iter().find(|motor| motor.id == write.id);
+        let motor = motor.context("it is none of the robot's")?;
+        let max_speed = self.robot.config().general.max_speed;
+        if let Some(speed) = write.speed() {
+            let fastest = Model::usual_for(motor.radians_per_unit()).speed(max_speed).get();
+            ensure!((1..=fastest).contains(&speed), "it was given the speed {speed}");
+        }
+        let Some(goal) = write.goal() else { return Ok(()) };
+        let (lowest, highest) = motor.value_range();
+        ensure!((lowest..=highest).contains(&goal), "its goal {goal} is out of range");
+
+        // A goal goes on from the last one or, after a fault, from where the servo was just read.
+        let position = write.position.clamp(lowest, highest);
+        let (at, last) =
+            self.last_goals.insert(motor.id, (write.at, goal)).unwrap_or((write.at, position));
+        let seconds = (write.at - at).as_secs_f64().clamp(FRAME, 3.0 * FRAME);
+        let step = f64::from(goal.distance(last).min(goal.distance(position)));
+        ensure!(
+            step <= max_speed * seconds / motor.radians_per_unit() + 1.0,
+            "its goal leapt from {last} to {goal}"
+        );
+        self.goals_checked += 1;
+        Ok(())
+    }
+}

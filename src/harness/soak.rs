@@ -1,0 +1,183 @@
+//! A day at an exhibition, on the simulated clock: visits, each with a mishap, on a lossy bus.
+//!
+//! The rig checks every goal. Here, each visit must end with the robot copying its visitor and then
+//! going back to the start pose, so that no mishap can leave it stuck.
+
+use std::fmt;
+
+use anyhow::{Context, Result, ensure};
+
+use super::fault_injection::Mishap;
+use super::sim_harness::{FRAME, Rig, SAG};
+use crate::control::modes::Demonstration;
+use crate::control::{Command, Control};
+use crate::robot::Robot;
+use crate::sim::scene::{Arm, Leg, Person, performer};
+use crate::sim::servos::{Clock, SimBus};
+use crate::skeleton::{Joint, Landmark, User, UserId, Vec3};
+use crate::telemetry::{Event, Level, Phase};
+
+/// Seconds within which the robot must be over any mishap.
+const RECOVERY: f64 = 12.0;
+/// Seconds to reach a pose. An arm that is only a little off waits for some of them before it
+/// swings to its other solution.
+const SETTLING: f64 = 6.0;
+
+pub struct Soak {
+    rig: Rig,
+    random: fastrand::Rng,
+    /// The mishaps still to come before each has had its turn.
+    deck: Vec<Mishap>,
+    visits: u32,
+    warnings: usize,
+}
+
+impl Soak {
+    pub fn start(seed: u64) -> Result<Soak> {
+        let robot = Robot::sample();
+        let sim = SimBus::for_robot(&robot, Clock::stepped());
+        sim.set_faults(|faults| {
+            (faults.lost_replies, faults.lost_requests) = (0.08, 0.01);
+            (faults.echo, faults.stray_bytes) = (true, true);
+        });
+        let mut rig = Rig::new(&robot, sim, Demonstration::new(&robot, true))?;
+        rig.wait_until(Control::is_running)?;
+        let random = fastrand::Rng::with_seed(seed);
+        Ok(Soak { rig, random, deck: Vec::new(), visits: 0, warnings: 0 })
+    }
+
+    /// Goes on until the clock is past that many seconds.
+    pub fn run_until(&mut self, seconds: f64) -> Result<()> {
+        while self.rig.now() < seconds {
+            if self.deck.is_empty() {
+                self.deck.extend(Mishap::ALL);
+            }
+            let mishap = self.deck.swap_remove(self.random.usize(..self.deck.len()));
+            self.visits += 1;
+            self.visit(mishap).with_context(|| {
+                let (visit, now, told) = (self.visits, self.rig.now(), &self.rig.told);
+                format!("visit {visit}, with {mishap:?}, failed at {now:.1} s after {told:?}")
+            })?;
+            let told = self.rig.told.drain(..);
+            self.warnings += told.filter(|event| event.level() == Level::Warning).count();
+        }
+        Ok(())
+    }
+
+    /// Parks the robot.
+    pub fn finish(&mut self) -> Result<()> {
+        self.rig.control.obey(Command::Quit)?;
+        self.rig.wait_until(Control::is_stopped)?;
+        ensure!(self.rig.told.ends_with(&[Event::Parked]), "it did not park: {:?}", self.rig.told);
+        Ok(())
+    }
+
+    fn visit(&mut self, mishap: Mishap) -> Result<()> {
+        let motors = self.rig.robot.motors();
+        let victim = motors[self.random.usize(..motors.len())].id;
+        let [before, during] = [30.0, 15.0].map(|longest| 4.0 + longest * self.random.f64());
+        let arrived = self.rig.now();
+        let performing = |now| Some(performer(now - arrived));
+        self.show(before, None, performing)?;
+        mishap.begin(&mut self.rig, victim)?;
+        self.show(during, Some(mishap), performing)?;
+        mishap.end(&mut self.rig, victim)?;
+        self.show(RECOVERY, None, performing)?;
+
+        let arms = [Arm::RAISED, Arm::HANGING];
+        let still = Person { arms, ..Person::standing(0.0, 2.7) };
+        self.show(SETTLING, None, |_| Some(still.clone()))?;
+        let (phase, error) = (self.rig.phase(), self.rig.error_from(&still));
+        ensure!(phase == Phase::Following { user: UserId(self.visitor()) }, "it is {phase:?}");
+        ensure!(error < 10.0, "an arm is {error:.0}° from the visitor's");
+
+        let pause = 8.0 + 10.0 * self.random.f64();
+        self.show(pause, None, |_| None)?;
+        let away = self.rig.pose().distance(self.rig.robot.start_pose());
+        ensure!(away < SAG, "it stays {:.0}° from the start pose", away.to_degrees());
+        ensure!(self.rig.limp_servos() == 0, "a servo stays limp");
+        let leaders = self.rig.told.iter().filter(|event| matches!(event, Event::Ready(_)));
+        ensure!(leaders.count() == 1, "the robot changed its user");
+        Ok(())
+    }
+
+    /// Visitors have the odd ids, and passers-by the even ones.
+    fn visitor(&self) -> u32 {
+        2 * self.visits - 1
+    }
+
+    fn show(
+        &mut self,
+        seconds: f64,
+        mishap: Option<Mishap>,
+        visitor: impl Fn(f64) -> Option<Person>,
+    ) -> Result<()> {
+        for _ in 0..(seconds / FRAME) as usize {
+            let now = self.rig.now();
+            let visitor = visitor(now).map(|person| self.rig.user(self.visitor(), &person));
+            let mut users = Vec::from_iter(visitor.into_iter().chain(self.passer_by(now)));
+            let wildness = if mishap == Some(Mishap::WildSkeletons) { 0.3 } else { 0.0 };
+            users.iter_mut().for_each(|user| self.disturb(user, wildness));
+            self.rig.step((mishap != Some(Mishap::KinectUnplugged)).then_some(users))?;
+        }
+        Ok(())
+    }
+
+    /// Somebody crosses the back of the room every so often.
+    fn passer_by(&self, now: f64) -> Option<User> {
+        const PERIOD: f64 = 17.0;
+        let walked = now % PERIOD;
+        let legs = Leg::walking(walked, 1.0);
+        let person = Person { turn: 1.5, legs, ..Person::standing(walked - 2.0, 3.7) };
+        (walked < 4.0).then(|| self.rig.user(2 + 2 * (now / PERIOD) as u32, &person))
+    }
+
+    /// Adds a tracker's noise, and makes nonsense of that share of the joints.
+    fn disturb(&mut self, user: &mut User, wildness: f64) {
+        for joint in Joint::ALL {
+            let Landmark { position, confidence } = &mut user.skeleton[joint];
+            let scatter = Vec3::from_fn(|_, _| self.random.f64() - 0.5);
+            *position += scatter * 0.015;
+            match (self.random.f64() < wildness).then(|| self.random.u8(..4)) {
+                None => {}
+                Some(0) => *position += scatter * 2.0,
+                Some(1) => *position = Vec3::zeros(),
+                Some(2) => position.x = f64::NAN,
+                Some(_) => *confidence = 0.0,
+            }
+        }
+    }
+}
+
+impl fmt::Display for Soak {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (hours, goals) = (self.rig.now() / 3600.0, self.rig.goals_checked);
+        let Soak { visits, warnings, .. } = self;
+        write!(
+            formatter,
+            "{hours:.1} h: {visits} visits, {warnings} warnings, {goals} goals checked"
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn twenty_minutes_with_every_mishap_leave_nothing_stuck() {
+        let mut soak = Soak::start(1).unwrap();
+        soak.run_until(1200.0).unwrap();
+        soak.finish().unwrap();
+        assert!(soak.visits as usize >= Mishap::ALL.len() && soak.warnings >= 12, "{soak}");
+    }
+
+    #[test]
+    #[ignore = "takes a minute; benches/soak.rs also watches the memory"]
+    fn eight_hours_leave_nothing_stuck() {
+        let mut soak = Soak::start(2011).unwrap();
+        soak.run_until(8.0 * 3600.0).unwrap();
+        soak.finish().unwrap();
+        println!("{soak}");
+    }
+}

@@ -1,0 +1,39 @@
+//! What is allowed in the two files, but probably not meant.
+
+use super::collision::Collision;
+use super::model::Robot;
+
+pub fn warnings(robot: &Robot) -> Vec<String> {
+    const TOLERANCE: f64 = 0.02;
+    let (config, calibration) = (robot.config(), robot.calibration());
+    let mut in_config = config.document.problems();
+    let poses =
+        [("start", &config.start, robot.start_pose()), ("rest", &config.rest, robot.rest_pose())];
+    for (section, given, pose) in poses {
+        for (index, motor) in robot.indexed() {
+            if let Some(angle) = given.get(&motor.name)
+                && (motor.range.nearest_turn(angle.radians) - pose[index]).abs() > TOLERANCE
+            {
+                let (asked, used) = (angle.radians.to_degrees(), pose[index].to_degrees());
+                let name = &motor.name;
+                in_config.add(
+                    angle.line,
+                    format!("{name} cannot reach {asked:.1}°, and stops at {used:.1}°"),
+                );
+            }
+        }
+        if let Some(collision) = Collision::find(robot, pose) {
+            in_config.add(
+                None,
+                format!("in the [{section}] pose {collision}, so the robot stops short"),
+            );
+        }
+    }
+    let mut in_calibration = calibration.document.problems();
+    for stray in calibration.motors.iter().filter(|known| config.motor(&known.name).is_err()) {
+        let file = config.document.name();
+        in_calibration
+            .add(stray.line, format!("{} is not in {file}, so it is left alone", stray.name));
+    }
+    in_config.messages().chain(in_calibration.messages()).collect()
+}

@@ -1,0 +1,146 @@
+//! The recorder's thread. Whatever the disk does, the run goes on.
+
+use std::io::{self, ErrorKind};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, SystemTime};
+
+use anyhow::Result;
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+
+use super::Handle;
+use crate::recording::{Disk, Recorder};
+use crate::robot::Robot;
+use crate::telemetry::{Event, Task};
+
+/// Seconds between two looks at the history.
+const LOOK: f64 = 0.05;
+/// A step that takes this long gets a warning. The history has two seconds of depth to go.
+const STALL: Duration = Duration::from_secs(3);
+/// How long the end of a run waits for a disk that does nothing.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// How a recording ended.
+#[derive(Default)]
+pub struct Taped {
+    /// `None` if the disk failed.
+    pub bytes: Option<u64>,
+    /// How many frames and messages the recorder was too slow for.
+    pub missed: u64,
+    /// What went wrong too late to be told as an event.
+    pub warnings: Vec<String>,
+}
+
+pub struct Taping {
+    is_stopped: Arc<AtomicBool>,
+    outcome: Receiver<Taped>,
+}
+
+enum News {
+    Stepped { missed: u64 },
+    Closed { bytes: u64 },
+    Failed(io::Error),
+}
+
+impl Taping {
+    /// Call it before the session starts, so that it misses nothing.
+    pub fn start(
+        handle: &Handle,
+        disk: Disk,
+        path: &Path,
+        robot: &Robot,
+        keeps_depth: bool,
+    ) -> Result<Taping> {
+        let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        let epoch = date.saturating_sub(Duration::from_secs_f64(handle.clock.now())).as_nanos();
+        let recorder = Recorder::new(disk, &handle.history, robot, keeps_depth, epoch as u64)?;
+        // Past the limit that `ulimit -f` sets, a write then fails instead of killing the program.
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+
+        let (is_stopped, name) = (Arc::new(AtomicBool::new(false)), path.display().to_string());
+        let ((tell, news), (report, outcome)) =
+            (crossbeam_channel::unbounded(), crossbeam_channel::bounded(1));
+        let stop = Arc::clone(&is_stopped);
+        handle.spawn(Task::Recorder, move |handle| {
+            let _ = tell.send(match record(recorder, handle, &stop, &tell) {
+                Ok(bytes) => News::Closed { bytes },
+                Err(error) => News::Failed(error),
+            });
+            Ok(())
+        })?;
+        // A thread that is stuck in a write cannot say so itself.
+        let stop = Arc::clone(&is_stopped);
+        handle.spawn(Task::Recorder, move |handle| {
+            let _ = report.send(watch(&news, &name, handle, &stop));
+            Ok(())
+        })?;
+        Ok(Taping { is_stopped, outcome })
+    }
+
+    /// Waits until the file is closed, or the disk is given up.
+    pub fn finish(&mut self) -> Taped {
+        self.is_stopped.store(true, Ordering::SeqCst);
+        self.outcome.recv().unwrap_or_default()
+    }
+}
+
+fn record(
+    mut recorder: Recorder,
+    handle: &Handle,
+    stop: &AtomicBool,
+    tell: &Sender<News>,
+) -> io::Result<u64> {
+    let mut outcome = Ok(());
+    while outcome.is_ok() {
+        // Asked first, so that the last step takes everything.
+        let is_last = handle.is_over() || stop.load(Ordering::SeqCst);
+        let began = handle.clock.now();
+        outcome = recorder.step(began);
+        handle.history.lap(Task::Recorder, began, handle.clock.now());
+        let _ = tell.send(News::Stepped { missed: recorder.missed() });
+        match (recorder.is_behind(), is_last) {
+            (true, _) => {}
+            (false, true) => break,
+            (false, false) => handle.clock.sleep(LOOK),
+        }
+    }
+    outcome.and(recorder.close())
+}
+
+fn watch(news: &Receiver<News>, name: &str, handle: &Handle, stop: &AtomicBool) -> Taped {
+    let (mut taped, mut was_slow, mut silence) = (Taped::default(), false, Duration::ZERO);
+    loop {
+        let next = news.recv_timeout(STALL);
+        let is_ending = handle.is_over() || stop.load(Ordering::SeqCst);
+        silence = if next.is_err() && is_ending { silence + STALL } else { Duration::ZERO };
+        let mut warn = |text: String| match is_ending {
+            true => taped.warnings.push(text),
+            false => drop(handle.history.events.push(handle.clock.now(), Event::Recorder(text))),
+        };
+        let is_slow = match next {
+            Ok(News::Stepped { missed }) => {
+                taped.missed = missed;
+                missed > 0
+            }
+            Ok(News::Closed { bytes }) => return Taped { bytes: Some(bytes), ..taped },
+            Ok(News::Failed(error)) => {
+                let cause = match error.kind() {
+                    ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "the disk is full".into(),
+                    ErrorKind::FileTooLarge => "the file may not grow any larger".into(),
+                    _ => error.to_string(),
+                };
+                warn(format!("recording has stopped: {cause}. {name} keeps what was saved so far"));
+                return taped;
+            }
+            Err(RecvTimeoutError::Timeout) if silence < PATIENCE => true,
+            Err(_) => return taped,
+        };
+        if is_slow && !std::mem::replace(&mut was_slow, true) {
+            warn(format!(
+                "the disk or the processor is too slow for {name}, which may have gaps. \
+                 --no-depth needs far less of both"
+            ));
+        }
+    }
+}

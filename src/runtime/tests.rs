@@ -1,0 +1,193 @@
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use crossbeam_channel::{Receiver, Sender, unbounded};
+
+use crate::control::{Aim, Mode, Situation};
+use crate::depth::{Camera, DepthFrame};
+use crate::robot::{Pace, Pose, Robot};
+use crate::runtime::{Handle, Plan, Session};
+use crate::sensor::{DepthSource, Reading};
+use crate::servo::driver::Driver;
+use crate::sim::servos::{Clock, SimBus};
+use crate::skeleton::SkeletonFrame;
+use crate::source::Input;
+use crate::telemetry::{Event, Phase, Priority, Task};
+
+/// Bends an elbow, so that there is something to park. The first frame makes it panic.
+struct Bent(Pose);
+
+impl Mode for Bent {
+    fn first_pose(&self) -> Option<&Pose> {
+        Some(&self.0)
+    }
+
+    fn step(&mut self, situation: Situation<'_>) -> Aim<'_> {
+        assert!(situation.frame.is_none(), "a bug in the control");
+        Aim::Towards(&self.0, Pace::Slow)
+    }
+
+    fn phase(&self) -> Phase {
+        Phase::NobodyInView
+    }
+}
+
+/// A Kinect that does what it is sent, and hangs inside the library in between.
+struct Remote(Receiver<fn() -> Result<Reading>>);
+
+impl DepthSource for Remote {
+    fn read(&mut self, _now: f64) -> Result<Reading> {
+        self.0.recv().map_or(Ok(Reading::End), |read| read())
+    }
+
+    fn is_live(&self) -> bool {
+        true
+    }
+}
+
+/// A Kinect that takes a moment to close, and then says so.
+struct SlowToClose(Sender<()>);
+
+impl DepthSource for SlowToClose {
+    fn read(&mut self, _now: f64) -> Result<Reading> {
+        Ok(Reading::Absent("gone".to_owned()))
+    }
+}
+
+impl Drop for SlowToClose {
+    fn drop(&mut self) {
+        std::thread::sleep(Duration::from_millis(50));
+        self.0.send(()).unwrap();
+    }
+}
+
+fn start(input: Option<Input>) -> (Session, SimBus) {
+    let robot = Robot::sample();
+    let sim = SimBus::for_robot(&robot, Clock::real());
+    let mut bent = robot.rest_pose().clone();
+    bent[robot.find("left_elbow_fold").unwrap()] = 0.4;
+    let driver = Some(Driver::for_robot(sim.open(), &robot).unwrap());
+    let mode = Box::new(Bent(bent));
+    let mut session = Session::default();
+    session.start(Plan { robot, driver, mode, input, is_mirrored: false, duration: None }).unwrap();
+    (session, sim)
+}
+
+fn start_with_kinect(read: fn() -> Result<Reading>) -> (Session, SimBus) {
+    let (orders, remote) = unbounded();
+    orders.send(read).unwrap();
+    start(Some(Input::tracked(Box::new(Remote(remote))).unwrap()))
+}
+
+#[track_caller]
+fn wait_until(handle: &Handle, is_met: impl Fn(&Handle) -> bool) {
+    while !is_met(handle) {
+        assert!(handle.clock.now() < 120.0, "it hangs");
+        handle.clock.sleep(0.02);
+    }
+}
+
+fn has_told(event: Event) -> impl Fn(&Handle) -> bool {
+    move |handle| handle.history.events.reader().unread().any(|told| told.item == event)
+}
+
+/// The run must end by itself with that error, and leave the robot limp in its rest pose.
+#[track_caller]
+fn assert_ends_safely((session, sim): (Session, SimBus), cause: &str) {
+    wait_until(session.handle(), Handle::is_over);
+    assert!(has_told(Event::Started)(session.handle()));
+    let error = session.finish().unwrap_err().to_string();
+    assert!(error.contains(cause), "{error}");
+    let robot = Robot::sample();
+    for (index, motor) in robot.indexed() {
+        let (at, is_limp) = sim.with_servo(motor.id, |it| (it.position(), it.is_limp())).unwrap();
+        assert!(is_limp && (motor.angle(at) - robot.rest_pose()[index]).abs() < 0.1, "{motor:?}");
+    }
+}
+
+#[test]
+fn a_panic_in_the_control_lowers_the_robot() {
+    let frames = (0..)
+        .map(|index| Ok(SkeletonFrame { index, time: index as f64 / 30.0, users: Vec::new() }));
+    let run = start(Some(Input::Skeletons(Box::new(frames))));
+    assert_ends_safely(run, "the control thread crashed");
+}
+
+#[test]
+fn a_panic_in_the_sensor_parks_the_robot() {
+    assert_ends_safely(start_with_kinect(|| panic!("a bug")), "the sensor thread crashed");
+}
+
+#[test]
+fn a_source_that_fails_parks_the_robot() {
+    assert_ends_safely(start_with_kinect(|| bail!("a bad frame")), "a bad frame");
+}
+
+#[test]
+fn a_tracker_that_fails_parks_the_robot() {
+    let run = start_with_kinect(|| {
+        let (camera, millimetres) = (Camera::KINECT, vec![0; 5]);
+        Ok(Reading::Frame(DepthFrame { index: 0, time: 0.0, camera, millimetres }))
+    });
+    assert_ends_safely(run, "has 5 pixels");
+}
+
+#[test]
+fn a_panic_in_any_other_task_parks_the_robot() {
+    let tasks = [Task::Tracker, Task::Terminal, Task::Window, Task::Recorder];
+    let runs = tasks.map(|task| {
+        let (session, sim) = start(None);
+        let crash = |handle: &Handle| {
+            wait_until(handle, has_told(Event::Started));
+            panic!("a bug")
+        };
+        session.handle().spawn(task, crash).unwrap();
+        (session, sim)
+    });
+    for (task, run) in tasks.into_iter().zip(runs) {
+        assert_ends_safely(run, &format!("the {} thread crashed", task.name()));
+    }
+}
+
+#[test]
+fn a_kinect_that_hangs_inside_the_library_is_noticed_and_does_not_hang_the_exit() {
+    let (_orders, remote) = unbounded();
+    let (session, sim) = start(Some(Input::tracked(Box::new(Remote(remote))).unwrap()));
+    wait_until(session.handle(), has_told(Event::SensorLost(crate::sensor::SILENT.to_owned())));
+    session.finish().unwrap();
+    sim.for_each_servo(|servo| assert!(servo.is_limp()));
+}
+
+#[test]
+fn the_window_and_the_recorder_run_below_the_control() {
+    let (session, _) = start(None);
+    for task in [Task::Window, Task::Recorder] {
+        let lower = |_: &Handle| Ok(());
+        session.handle().spawn(task, lower).unwrap().join().unwrap();
+    }
+    wait_until(session.handle(), has_told(Event::Started));
+    let priority = |task| session.handle().history.priority(task).unwrap();
+    assert_ne!(priority(Task::Control), Priority::Low);
+    if cfg!(target_os = "linux") {
+        assert_eq!([Task::Window, Task::Recorder].map(priority), [Priority::Low; 2]);
+    }
+}
+
+#[test]
+fn the_feed_ends_only_once_the_kinect_is_closed() {
+    for has_started in [false, true] {
+        let ((closing, closed), (gate, gate_exit)) = (unbounded(), unbounded());
+        let (handle, _commands) = Handle::new(Default::default());
+        let input = Input::tracked(Box::new(SlowToClose(closing))).unwrap();
+        let feed = crate::runtime::feed::start(input, &handle, gate_exit).unwrap();
+        if has_started {
+            gate.send(()).unwrap();
+            feed.recv().unwrap();
+        }
+        drop(gate);
+        // The run is over when its control returns.
+        handle.spawn(Task::Control, |_| Ok(())).unwrap();
+        feed.iter().for_each(drop);
+        assert!(closed.try_recv().is_ok());
+    }
+}

@@ -1,0 +1,194 @@
+//! The boundary between the driver and a servo protocol.
+//!
+//! Above it are positions, speeds, torque and health. Packets and registers are below it.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::time::Duration;
+
+use super::model::Speed;
+use super::reading::{Identity, Reading};
+use super::transport::Transport;
+use crate::units::{MotorValue, ServoId};
+
+/// With timeouts that grow, these outlast a stall of over two seconds.
+const ATTEMPTS: u32 = 8;
+
+pub type Bus = Box<dyn ServoBus>;
+
+/// A half-duplex bus of servos, on which one request is open at a time.
+///
+/// No write touches a servo's EEPROM. None is acknowledged either, so the caller reads it back.
+pub trait ServoBus: Send {
+    fn transport(&self) -> &dyn Transport;
+
+    /// Returns false where the rate is not ours to choose.
+    fn set_baud(&mut self, baud: u32) -> bool;
+
+    /// Drops the open request, and tries once to make a broken link again.
+    fn reopen(&mut self) -> io::Result<()>;
+
+    fn stats(&self) -> BusStats;
+
+    /// Starts the counts from 0, and keeps what has been learned of the link.
+    fn reset_counts(&mut self);
+
+    /// The servos that have replied to anything, however late.
+    fn heard(&self) -> &BTreeSet<ServoId>;
+
+    /// How long until all that was sent, and the reply that it calls for, has crossed the wire.
+    fn backlog(&self) -> Duration;
+
+    /// Whether a reply may be on the wire. Only then does a write wait, for it to pass.
+    fn is_reply_pending(&self) -> bool;
+
+    /// How long a [`Query::Reading`] would keep the bus, if it began now.
+    fn round_trip(&self) -> Duration;
+
+    /// The time allowed to a reply on the given attempt, counted from 0.
+    fn timeout(&self, attempt: u32) -> Duration;
+
+    /// Lets time pass, taking note of late replies.
+    fn pause(&mut self, time: Duration) -> Result<(), BusError>;
+
+    /// Sends a request without waiting; [`Self::poll_reply`] fetches the reply.
+    fn request(&mut self, id: ServoId, query: Query, timeout: Duration) -> Result<(), BusError>;
+
+    /// Looks for the reply to the last request, for at most `wait`.
+    fn poll_reply(&mut self, wait: Duration) -> Result<Progress, BusError>;
+
+    /// Sends goals and speeds in one sync write. A goal may itself turn torque on.
+    fn write_goals(&mut self, goals: &[Target]) -> Result<(), BusError>;
+
+    /// Sends the speeds alone, which moves nothing.
+    fn write_speeds(&mut self, goals: &[Target]) -> Result<(), BusError>;
+
+    fn write_torque(&mut self, ids: &[ServoId], is_on: bool) -> Result<(), BusError>;
+
+    /// Turns torque off in the shortest packet, which is likeliest to cross a noisy wire. It waits.
+    fn write_torque_off_to(&mut self, id: ServoId) -> Result<(), BusError>;
+
+    /// Sets or clears [`Reading::has_reset_marker`].
+    fn write_reset_marker(&mut self, ids: &[ServoId], is_set: bool) -> Result<(), BusError>;
+
+    /// Lets a servo that has shut itself down use its torque again.
+    fn clear_shutdown(&mut self, id: ServoId, identity: &Identity) -> Result<(), BusError>;
+
+    fn now(&self) -> Duration {
+        self.transport().now()
+    }
+
+    /// One request and its reply, with one deadline and no retry.
+    fn exchange(
+        &mut self,
+        id: ServoId,
+        query: Query,
+        timeout: Duration,
+    ) -> Result<Result<Reply, Silence>, BusError> {
+        self.request(id, query, timeout)?;
+        loop {
+            match self.poll_reply(Duration::MAX)? {
+                Progress::Waiting => {}
+                Progress::Replied(reply) => return Ok(Ok(reply)),
+                Progress::Failed(silence) => return Ok(Err(silence)),
+            }
+        }
+    }
+
+    /// Waits, and retries.
+    fn read(&mut self, id: ServoId) -> Result<Reading, BusError> {
+        retry(self, id, Query::Reading, |reply| match reply {
+            Reply::Reading(reading) => Some(reading),
+            _ => None,
+        })
+    }
+
+    /// Waits, and retries.
+    fn identify(&mut self, id: ServoId) -> Result<Identity, BusError> {
+        retry(self, id, Query::Identity, |reply| match reply {
+            Reply::Identity(identity) => Some(identity),
+            _ => None,
+        })
+    }
+}
+
+fn retry<T>(
+    bus: &mut (impl ServoBus + ?Sized),
+    id: ServoId,
+    query: Query,
+    unpack: fn(Reply) -> Option<T>,
+) -> Result<T, BusError> {
+    let mut garbled = 0;
+    for attempt in 0..ATTEMPTS {
+        match bus.exchange(id, query, bus.timeout(attempt))?.map(unpack) {
+            Ok(Some(value)) => return Ok(value),
+            Ok(None) | Err(Silence::Garbled) => garbled += 1,
+            Err(Silence::Absent) => {}
+        }
+    }
+    Err(BusError::Servo(
+        id,
+        if garbled * 2 >= ATTEMPTS { Silence::Garbled } else { Silence::Absent },
+    ))
+}
+
+/// Where one servo is to go, and how fast.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Target {
+    pub id: ServoId,
+    pub goal: MotorValue,
+    pub speed: Speed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Query {
+    Ping,
+    Identity,
+    Reading,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Reply {
+    Ack,
+    Identity(Identity),
+    Reading(Reading),
+}
+
+/// The state of the request last made.
+#[derive(Debug)]
+pub enum Progress {
+    Waiting,
+    Replied(Reply),
+    Failed(Silence),
+}
+
+/// Why a request got no usable reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Silence {
+    #[error("does not answer")]
+    Absent,
+    #[error("gives garbled replies")]
+    Garbled,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum BusError {
+    #[error("servo {0} {1}")]
+    Servo(ServoId, Silence),
+    #[error("lost the connection to {device} ({cause}). Check its cable and start again")]
+    Link { device: String, cause: io::Error },
+}
+
+/// Counts since the bus was opened, or since [`ServoBus::reset_counts`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BusStats {
+    pub requests: u64,
+    pub lost: u64,
+    pub garbled: u64,
+    /// Replies that came after their deadline; each is also counted as lost.
+    pub late: u64,
+    /// The adapter sends back every byte that it is given.
+    pub echoes: bool,
+    /// The least that the link has added to a reply's time on the wire.
+    pub latency: Option<Duration>,
+}

@@ -1,0 +1,90 @@
+//! The servos during calibration: which are limp, which are locked, and where they are.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+
+use crate::servo::driver::Fit;
+use crate::servo::{Bus, BusError, Model, Target, torque};
+use crate::units::{MotorValue, ServoId};
+
+pub struct Joints {
+    bus: Bus,
+    servos: BTreeMap<ServoId, Fit>,
+    locked: BTreeSet<ServoId>,
+}
+
+impl Joints {
+    /// Only these servos are ever written to.
+    pub fn new(bus: Bus, servos: BTreeMap<ServoId, Fit>) -> Self {
+        let locked =
+            servos.iter().filter(|(_, fit)| fit.reading.torque_on).map(|(&id, _)| id).collect();
+        Self { bus, servos, locked }
+    }
+
+    pub fn into_bus(self) -> Bus {
+        self.bus
+    }
+
+    pub fn ids(&self) -> BTreeSet<ServoId> {
+        self.servos.keys().copied().collect()
+    }
+
+    pub fn model(&self, id: ServoId) -> Model {
+        self.servos[&id].model
+    }
+
+    pub fn any_locked(&self) -> bool {
+        !self.locked.is_empty()
+    }
+
+    pub fn now(&self) -> Duration {
+        self.bus.now()
+    }
+
+    pub fn pause(&mut self, time: Duration) -> Result<()> {
+        Ok(self.bus.pause(time)?)
+    }
+
+    pub fn position(&mut self, id: ServoId) -> Result<MotorValue> {
+        Ok(self.bus.read(id).map_err(advise)?.position)
+    }
+
+    /// Locks every other servo where it is, and only then lets these go.
+    pub fn free_only(&mut self, free: &BTreeSet<ServoId>) -> Result<()> {
+        let mut targets = Vec::new();
+        for (&id, fit) in
+            self.servos.iter().filter(|(id, _)| !free.contains(id) && !self.locked.contains(id))
+        {
+            // A joint in the dead zone stays limp: any goal would be a guess. So does one that the
+            // servo's own limits would send far away, and one that is unfit to hold.
+            if let Some(reading) =
+                torque::steady_reading(&mut self.bus, id, fit.model).map_err(advise)?
+            {
+                let goal = reading.position.clamp(*fit.range.start(), *fit.range.end());
+                let can_hold = Fit { reading, ..fit.clone() }.can_hold();
+                targets.extend(can_hold.then(|| Target::gentle(id, fit.model, goal)));
+            }
+        }
+        self.locked.extend(targets.iter().map(|target| target.id));
+        let mut failed = torque::hold(&mut self.bus, &targets).map_err(advise)?;
+
+        let to_free: Vec<_> = free.intersection(&self.locked).copied().collect();
+        // A run that was killed leaves its markers: lit LEDs, which would say "holding".
+        self.bus.write_reset_marker(&to_free, false)?;
+        failed.extend(torque::release(&mut self.bus, &to_free)?);
+        self.locked.retain(|id| !free.contains(id) || failed.contains(id));
+        if let Some(id) = failed.first() {
+            bail!("cannot switch the torque of servo {id}. Check its cable and the power supply");
+        }
+        Ok(())
+    }
+}
+
+fn advise(error: BusError) -> anyhow::Error {
+    match error {
+        BusError::Servo(..) => anyhow!("{error}. Check its cable and the power supply"),
+        BusError::Link { .. } => error.into(),
+    }
+}

@@ -1,0 +1,257 @@
+//! The calibration procedure: find each motor's servo by moving it, then record its positions.
+
+mod joints;
+mod plan;
+mod record;
+mod seam;
+mod settling;
+mod shaking;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+pub use joints::Joints;
+pub use plan::{Doubt, Task};
+pub use record::Record;
+
+use super::driver::Unfit;
+use super::torque;
+use crate::config::{Config, MotorSpec};
+use crate::units::{MotorValue, ServoId};
+use seam::Turns;
+use settling::Settling;
+use shaking::Shaking;
+
+const BETWEEN_SAMPLES: Duration = Duration::from_millis(15);
+/// A joint that has not come to rest after this many settling times earns a hint.
+const RESTLESS_AFTER: u32 = 20;
+
+/// What the procedure tells the person, each time about one motor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step<'a> {
+    /// `rejected` counts the servos that are locked because the person said no to them.
+    Identifying {
+        rejected: usize,
+    },
+    Identified(ServoId),
+    Skipped,
+    /// The person asked to skip a motor that is not optional.
+    Mandatory,
+    Calibrating(ServoId),
+    Position(&'a str),
+    Restless,
+    /// The values cannot be used, and are asked for again.
+    Refused(Doubt),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Question {
+    CanYouMoveIt(ServoId),
+    IsValueRight(MotorValue),
+    KeepDespite(Doubt),
+}
+
+/// What the person may ask for while a motor is being sought.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Request {
+    Skip,
+    /// Free the rejected servos again.
+    Retry,
+}
+
+/// The person at the robot. An error from any method ends the calibration.
+pub trait Operator {
+    fn tell(&mut self, motor: &MotorSpec, step: Step);
+    fn ask(&mut self, motor: &MotorSpec, question: Question) -> Result<bool>;
+    /// Called between samples, and never waits.
+    fn request(&mut self) -> Result<Option<Request>>;
+}
+
+pub struct Procedure<'a> {
+    pub config: &'a Config,
+    pub joints: &'a mut Joints,
+    pub record: &'a mut Record,
+    pub operator: &'a mut dyn Operator,
+    /// How long a joint must stay still before its value is offered.
+    pub settle: Duration,
+}
+
+impl Procedure<'_> {
+    /// Does the tasks in order, and saves after each.
+    pub fn run(&mut self, tasks: &[Task]) -> Result<()> {
+        let names: Vec<_> = tasks.iter().map(|task| task.motor.name.clone()).collect();
+        let mut left_over = self.record.unfinished();
+        left_over.retain(|name| !names.contains(name) && self.config.motor(name).is_ok());
+        for (index, task) in tasks.iter().enumerate() {
+            let motor = task.motor;
+            let id = match &task.known {
+                Some(known) => Some(known.id).filter(|id| self.joints.ids().contains(id)),
+                None => self.identify(motor, self.candidates(&tasks[index..]))?,
+            };
+            match (id, &task.known) {
+                (Some(id), _) => {
+                    let positions = self.positions(task, id)?;
+                    self.record.set(&motor.name, id, &positions)?;
+                }
+                (None, _) if motor.optional => {
+                    self.operator.tell(motor, Step::Skipped);
+                    self.record.leave_out(&motor.name)?;
+                }
+                (None, Some(known)) => bail!(
+                    "motor {0} (id {1}) does not answer\n  Check its cable. If its id has changed, run: acroban-kinect calibrate {0}",
+                    motor.name,
+                    known.id
+                ),
+                (None, None) => bail!(
+                    "no servo is left that could be motor {}, which is mandatory\n  \
+                     Check its cable with `acroban-kinect doctor`. If another motor has been given its servo, calibrate both.",
+                    motor.name
+                ),
+            }
+            self.record.set_unfinished(&[&names[index + 1..], &left_over].concat())?;
+            self.record.save()?;
+        }
+        Ok(())
+    }
+
+    /// The servos that belong to no motor, or to one that is still to be identified.
+    fn candidates(&self, remaining: &[Task]) -> BTreeSet<ServoId> {
+        let mut ids = self.joints.ids();
+        for known in &self.record.calibration().motors {
+            let in_doubt =
+                remaining.iter().any(|task| task.known.is_none() && task.motor.name == known.name);
+            if !in_doubt && self.config.motor(&known.name).is_ok() {
+                ids.remove(&known.id);
+            }
+        }
+        ids
+    }
+
+    fn identify(&mut self, motor: &MotorSpec, all: BTreeSet<ServoId>) -> Result<Option<ServoId>> {
+        let mut candidates = all.clone();
+        while !candidates.is_empty() {
+            self.joints.free_only(&candidates)?;
+            self.operator.tell(motor, Step::Identifying { rejected: all.len() - candidates.len() });
+            match self.find_shaken(&candidates)? {
+                Ok(id) => {
+                    self.joints.free_only(&[id].into())?;
+                    if self.operator.ask(motor, Question::CanYouMoveIt(id))? {
+                        self.operator.tell(motor, Step::Identified(id));
+                        return Ok(Some(id));
+                    }
+                    candidates.remove(&id);
+                }
+                Err(Request::Skip) if motor.optional => return Ok(None),
+                Err(Request::Skip) => self.operator.tell(motor, Step::Mandatory),
+                Err(Request::Retry) => candidates.clone_from(&all),
+            }
+        }
+        self.joints.free_only(&candidates)?;
+        Ok(None)
+    }
+
+    /// Watches until a joint has been moved to and fro, or the person asks for something else.
+    fn find_shaken(&mut self, candidates: &BTreeSet<ServoId>) -> Result<Result<ServoId, Request>> {
+        let watch = |&id| (id, (Shaking::new(self.joints.model(id)), None));
+        let mut watched: BTreeMap<_, _> = candidates.iter().map(watch).collect();
+        loop {
+            if let Some(request) = self.operator.request()? {
+                return Ok(Err(request));
+            }
+            for (&id, (shaking, last)) in &mut watched {
+                let model = self.joints.model(id);
+                let position = self.joints.position(id)?;
+                // A round can be slow, so a leap may be real: a second reading at once tells.
+                let continuous =
+                    last.replace(position).is_none_or(|last| torque::agree(model, last, position))
+                        || torque::agree(model, position, self.joints.position(id)?);
+                shaking.observe(continuous.then_some(position));
+            }
+            let shaken =
+                watched.iter().filter_map(|(&id, (shaking, _))| Some((shaking.vigour()?, id)));
+            if let Some((_, id)) = shaken.max() {
+                return Ok(Ok(id));
+            }
+            self.joints.pause(BETWEEN_SAMPLES)?;
+        }
+    }
+
+    fn positions(&mut self, task: &Task, id: ServoId) -> Result<Vec<(String, MotorValue)>> {
+        let motor = task.motor;
+        let model = self.joints.model(id);
+        // Any other model's values would be turned into wrong angles, or refused, once all is done.
+        if !model.has_unit(motor.radian_per_unit)
+            && (motor.travel.is_some() || model.highest() > motor.highest_value())
+        {
+            bail!("motor {} (id {id}) {}", motor.name, Unfit::OtherUnit(model));
+        }
+        let mut known = task.known.as_ref();
+        self.joints.free_only(&[id].into())?;
+        self.operator.tell(motor, Step::Calibrating(id));
+        loop {
+            let (mut positions, mut turns) =
+                (Vec::new(), Turns::new(model, self.joints.position(id)?));
+            for name in &motor.positions {
+                let value = match known.and_then(|known| known.position(name)) {
+                    Some(value) => value,
+                    None => self.position(motor, id, name, &mut turns)?,
+                };
+                turns.mark(value);
+                positions.push((name.clone(), value));
+            }
+            if let Some(crossing) = turns.crossing() {
+                // The way to a position from the file was not seen, so it is shown before this is final.
+                if known.take().is_some() {
+                    continue;
+                }
+                bail!(
+                    "motor {0} (id {id}) {crossing}, then run: acroban-kinect calibrate {0}",
+                    motor.name
+                );
+            }
+            match plan::doubt(motor, &positions) {
+                None => return Ok(positions),
+                Some(doubt @ Doubt::NoRange) => self.operator.tell(motor, Step::Refused(doubt)),
+                Some(doubt) if self.operator.ask(motor, Question::KeepDespite(doubt))? => {
+                    return Ok(positions);
+                }
+                Some(_) => {}
+            }
+            // The wrong value may be one from the file.
+            known = None;
+        }
+    }
+
+    fn position(
+        &mut self,
+        motor: &MotorSpec,
+        id: ServoId,
+        name: &str,
+        turns: &mut Turns,
+    ) -> Result<MotorValue> {
+        loop {
+            self.operator.tell(motor, Step::Position(name));
+            let mut settling = Settling::new(self.joints.model(id), self.settle, self.joints.now());
+            let mut hint_at = Some(self.joints.now() + self.settle * RESTLESS_AFTER);
+            let value = loop {
+                self.operator.request()?;
+                let sample = self.joints.position(id)?;
+                turns.observe(sample);
+                if let Some(value) = settling.observe(sample, self.joints.now()) {
+                    break value;
+                }
+                if hint_at.take_if(|at| *at < self.joints.now()).is_some() {
+                    self.operator.tell(motor, Step::Restless);
+                }
+                self.joints.pause(BETWEEN_SAMPLES)?;
+            };
+            if self.operator.ask(motor, Question::IsValueRight(value))? {
+                return Ok(value);
+            }
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! The calibration file while it is being made: edited line by line, so that comments survive.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use tempfile::NamedTempFile;
+
+use crate::config::Calibration;
+use crate::text::Document;
+use crate::units::{MotorValue, ServoId};
+
+/// The comment that lists the motors which an interrupted calibration had yet to do.
+const UNFINISHED: &str = "# UNFINISHED: run `acroban-kinect calibrate` to go on with:";
+
+pub struct Record {
+    path: PathBuf,
+    calibration: Calibration,
+    needs_backup: bool,
+    backup: Option<PathBuf>,
+}
+
+impl Record {
+    /// `calibration` is what the file is to start from. Nothing is written yet.
+    pub fn new(path: PathBuf, calibration: Calibration) -> Self {
+        let mut record = Self { path, calibration, needs_backup: true, backup: None };
+        // The calibration that is being resumed has made the backup that matters.
+        record.needs_backup = record.unfinished().is_empty();
+        record
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn backup(&self) -> Option<&Path> {
+        self.backup.as_deref()
+    }
+
+    pub fn calibration(&self) -> &Calibration {
+        &self.calibration
+    }
+
+    pub fn unfinished(&self) -> Vec<String> {
+        let list =
+            self.calibration.document.lines().find_map(|(_, line)| line.strip_prefix(UNFINISHED));
+        list.unwrap_or_default().split_whitespace().map(str::to_lowercase).collect()
+    }
+
+    pub(super) fn set_unfinished(&mut self, motors: &[String]) -> Result<()> {
+        let mark = (!motors.is_empty()).then(|| format!("{UNFINISHED} {}", motors.join(" ")));
+        self.edit(|_, line| (!line.starts_with(UNFINISHED)).then(|| line.to_owned()), mark)
+    }
+
+    /// Drops another robot's values and their mark, so that none can pass for this robot's.
+    pub fn forget_sample(&mut self) -> Result<()> {
+        let values: Vec<_> = self.calibration.motors.iter().map(|motor| motor.line).collect();
+        let keep = |number, line: &str| {
+            !values.contains(&number)
+                && !Calibration::is_sample_mark(line)
+                && !line.trim().is_empty()
+        };
+        self.edit(|number, line| keep(number, line).then(|| line.to_owned()), None)
+    }
+
+    /// Gives a motor its line. Another motor's line with the same id is turned into a comment.
+    pub(super) fn set(
+        &mut self,
+        name: &str,
+        id: ServoId,
+        positions: &[(String, MotorValue)],
+    ) -> Result<()> {
+        let old = self.calibration.motor(name);
+        // Positions that the configuration does not ask for are the user's own additions.
+        let extra = old.filter(|old| old.id == id).into_iter().flat_map(|old| &old.positions);
+        let extra = extra.filter(|(position, _)| positions.iter().all(|(new, _)| new != position));
+        let values =
+            positions.iter().chain(extra).map(|(position, value)| format!(" {position}:{value}"));
+        let new = format!("{name} {id}{}", values.collect::<String>());
+
+        let own = old.map(|old| old.line);
+        let rival =
+            self.calibration.motors.iter().find(|motor| motor.id == id).map(|motor| motor.line);
+        let change = |number, line: &str| {
+            Some(match line.find(['#', ';']) {
+                Some(comment) if own == Some(number) => format!("{new} {}", &line[comment..]),
+                None if own == Some(number) => new.clone(),
+                _ if rival == Some(number) => format!("# id {id} is now {name}: {line}"),
+                _ => line.to_owned(),
+            })
+        };
+        self.edit(change, own.is_none().then(|| new.clone()))
+    }
+
+    /// Turns the line of a motor that the robot lacks into a comment.
+    pub(super) fn leave_out(&mut self, name: &str) -> Result<()> {
+        let own = self.calibration.motor(name).map(|motor| motor.line);
+        let mark = |number| if own == Some(number) { "# skipped: " } else { "" };
+        self.edit(|number, line| Some(format!("{}{line}", mark(number))), None)
+    }
+
+    fn edit(
+        &mut self,
+        change: impl Fn(usize, &str) -> Option<String>,
+        last: Option<String>,
+    ) -> Result<()> {
+        let lines = (1..).zip(self.calibration.document.text().lines());
+        let lines = lines.filter_map(|(number, line)| change(number, line)).chain(last);
+        let text: String = lines.map(|line| line + "\n").collect();
+        self.calibration =
+            Calibration::parse(Document::new(&self.path.display().to_string(), &text))?;
+        Ok(())
+    }
+
+    /// Finds out now, not after the first motor, whether the file can be saved.
+    pub fn check_writable(&self) -> Result<()> {
+        temporary_beside(&self.target()).map(drop).with_context(|| self.cannot_save())
+    }
+
+    /// Replaces the file in one step, so that a crash leaves the old one or the new one.
+    pub(super) fn save(&mut self) -> Result<()> {
+        self.try_to_save().with_context(|| self.cannot_save())
+    }
+
+    fn try_to_save(&mut self) -> io::Result<()> {
+        let target = self.target();
+        let mut file = temporary_beside(&target)?;
+        if let Ok(old) = fs::metadata(&target) {
+            file.as_file().set_permissions(old.permissions())?;
+            if self.needs_backup {
+                let backup = free_backup_name(&self.path);
+                fs::copy(&target, &backup)?;
+                self.backup = Some(backup);
+            }
+        }
+        self.needs_backup = false;
+        file.write_all(self.calibration.document.text().as_bytes())?;
+        file.as_file().sync_all()?;
+        file.persist(&target)?;
+        Ok(())
+    }
+
+    /// A link is followed, not replaced.
+    fn target(&self) -> PathBuf {
+        self.path.canonicalize().unwrap_or_else(|_| self.path.clone())
+    }
+
+    fn cannot_save(&self) -> String {
+        format!("cannot save {} (name another place with --calibration)", self.path.display())
+    }
+}
+
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    // Unlike the crate's own default, this gives the permissions of any new file.
+    tempfile::Builder::new()
+        .prefix(".calibration")
+        .make_in(folder, |path| fs::File::create_new(path))
+}
+
+fn free_backup_name(path: &Path) -> PathBuf {
+    let mut backup = path.with_added_extension("bak");
+    let mut number = 1;
+    while backup.symlink_metadata().is_ok() {
+        number += 1;
+        backup = path.with_added_extension(format!("bak{number}"));
+    }
+    backup
+}

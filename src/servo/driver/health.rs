@@ -1,0 +1,124 @@
+//! Temperature, voltage and load, judged by the model's rating: a servo's own alarms may be set
+//! far beyond it, and its shutdown turned off. No news repeats while a value hovers.
+
+use std::time::Duration;
+
+use super::{Fit, MotorNews};
+use crate::servo::{Model, Reading};
+
+/// °C below the limit at which the warning comes, the joint must rest, and it has cooled.
+const WARNING_MARGIN: u8 = 10;
+const RESTING_MARGIN: u8 = 5;
+const COOL_MARGIN: u8 = 15;
+/// A supply sags a little under load without harm.
+const VOLTAGE_SAG: f32 = 1.0;
+/// A supply of just the rated voltage may read this much higher.
+const VOLTAGE_ERROR: f32 = 0.35;
+/// From this many times its rating, a servo is not driven. A full three-cell battery on a 12 V
+/// servo stays below it, and earns only the warning.
+const HARMFUL_VOLTAGE: f32 = 1.12;
+/// Shares of the servo's torque limit.
+const HEAVY_LOAD: f32 = 0.85;
+const LIGHT_LOAD: f32 = 0.6;
+/// A shorter heavy load is only a quick movement.
+const HEAVY_TIME: Duration = Duration::from_secs(2);
+
+#[derive(Default)]
+pub struct Health {
+    hot: Latch,
+    too_hot: Latch,
+    overheated: Latch,
+    voltage: Latch,
+    overvoltage: Latch,
+    strained: Latch,
+    heavy_since: Option<Duration>,
+}
+
+impl Health {
+    pub fn observe(&mut self, fit: &Fit, now: Duration) -> impl Iterator<Item = MotorNews> + use<> {
+        let had_to_rest = self.must_rest();
+        let news = [self.heat(fit), self.supply(fit), self.load(&fit.reading, now)];
+        let recovered = (had_to_rest && !self.must_rest()).then_some(MotorNews::Recovered);
+        news.into_iter().chain([recovered]).flatten()
+    }
+
+    /// The joint is to go to its rest pose, and stay there.
+    pub fn must_rest(&self) -> bool {
+        self.too_hot.0 || self.overvoltage.0
+    }
+
+    /// Once it is there, it is to have no torque.
+    pub fn must_be_limp(&self) -> bool {
+        self.overheated.0 || self.overvoltage.0
+    }
+
+    fn heat(&mut self, fit: &Fit) -> Option<MotorNews> {
+        let Reading { celsius, alarms, .. } = fit.reading;
+        let limit = match fit.identity.temperature_limit {
+            0 => fit.model.rating.most_celsius,
+            own => own.min(fit.model.rating.most_celsius),
+        };
+        // The alarm that shut a servo down may stay after it has cooled.
+        let has_alarm = alarms.overheating && !fit.reading.is_tripped();
+        let margin = if has_alarm { 0 } else { limit.saturating_sub(celsius) };
+        let (is_cool, cool) = (margin >= COOL_MARGIN, limit.saturating_sub(COOL_MARGIN));
+        let hot = self.hot.rises(margin <= WARNING_MARGIN, is_cool);
+        let too_hot = self.too_hot.rises(margin <= RESTING_MARGIN, is_cool);
+        if self.overheated.rises(margin == 0, is_cool) {
+            Some(MotorNews::Overheated { celsius, limit, cool })
+        } else if too_hot {
+            Some(MotorNews::TooHot { celsius, limit, cool })
+        } else {
+            hot.then_some(MotorNews::Hot { celsius, limit })
+        }
+    }
+
+    fn supply(&mut self, fit: &Fit) -> Option<MotorNews> {
+        let (Reading { volts, alarms, .. }, model) = (fit.reading, fit.model);
+        let (least, most) = (model.rating.least_volts, model.rating.most_volts);
+        let is_bad =
+            alarms.voltage || !(least - VOLTAGE_SAG..=most + VOLTAGE_ERROR).contains(&volts);
+        let bad = self.voltage.rises(is_bad, volts > least - VOLTAGE_SAG / 2.0 && volts <= most);
+        if self.overvoltage.rises(is_harmful(volts, model), volts <= most + VOLTAGE_ERROR) {
+            Some(MotorNews::Overvoltage { volts, model })
+        } else {
+            bad.then_some(MotorNews::BadVoltage { volts, model })
+        }
+    }
+
+    fn load(&mut self, reading: &Reading, now: Duration) -> Option<MotorNews> {
+        let share =
+            if reading.is_tripped() { 0.0 } else { reading.load.abs() / reading.torque_limit };
+        let has_alarm = reading.alarms.overload && !reading.is_tripped();
+        let is_heavy = share > HEAVY_LOAD || has_alarm;
+        self.heavy_since = is_heavy.then(|| self.heavy_since.unwrap_or(now));
+        let has_lasted = self.heavy_since.is_some_and(|since| now >= since + HEAVY_TIME);
+        let strained = self.strained.rises(has_lasted, share < LIGHT_LOAD && !has_alarm);
+        strained.then_some(MotorNews::Strained)
+    }
+}
+
+pub fn is_harmful(volts: f32, model: Model) -> bool {
+    volts > model.rating.most_volts * HARMFUL_VOLTAGE
+}
+
+/// What one reading shows to be wrong with a servo.
+pub fn ailments(fit: &Fit) -> impl Iterator<Item = MotorNews> + use<> {
+    let shutdown = fit.reading.is_tripped().then(|| tripped(&fit.reading));
+    Health::default().observe(fit, Duration::ZERO).chain(shutdown)
+}
+
+pub fn tripped(reading: &Reading) -> MotorNews {
+    MotorNews::Tripped { overheated: reading.alarms.overheating }
+}
+
+#[derive(Default)]
+struct Latch(bool);
+
+impl Latch {
+    fn rises(&mut self, bad: bool, good: bool) -> bool {
+        let was = self.0;
+        self.0 = bad || (was && !good);
+        self.0 && !was
+    }
+}

@@ -1,0 +1,148 @@
+//! The driver against the simulated bus, on a stepped clock.
+
+mod following;
+mod health;
+mod recovery;
+mod resets;
+mod starting;
+mod wire;
+
+use std::time::Duration;
+
+use super::*;
+use crate::servo::protocol1::packet::ErrorBits;
+use crate::servo::protocol1::registers::*;
+use crate::servo::{Model, Transport};
+use crate::sim::servos::{Clock, Faults, Gesture, SimBus, SimServo, Written};
+
+const FRAME: Duration = Duration::from_micros(33_333);
+
+fn id(id: u8) -> ServoId {
+    ServoId::new(id).unwrap()
+}
+
+/// Motors `m1`, `m2`... with those ids, each an RX-28 at 500 with a range of 200 to 800.
+struct Rig {
+    sim: SimBus,
+    motors: Vec<MotorSpec>,
+}
+
+impl Rig {
+    fn new(count: u8) -> Self {
+        Self::with_servos(1..=count, 1..=count)
+    }
+
+    fn with_servos(
+        motors: impl IntoIterator<Item = u8>,
+        servos: impl IntoIterator<Item = u8>,
+    ) -> Self {
+        let servo = |n| SimServo::new(id(n), Model::RX_28, MotorValue(500));
+        let motor = |n| MotorSpec {
+            name: format!("m{n}"),
+            id: id(n),
+            range: MotorValue(200)..=MotorValue(800),
+            optional: false,
+            radian_per_unit: Some(Model::RX_28.radian_per_unit()),
+        };
+        let sim = SimBus::new(servos.into_iter().map(servo), Clock::stepped());
+        sim.take_writes();
+        Self { sim, motors: motors.into_iter().map(motor).collect() }
+    }
+
+    /// Motors `m1` and `m2` of that model, with the same range, and the second at that position.
+    fn of_model(model: Model, position: u16) -> Self {
+        let mut rig = Self::with_servos(1..=2, []);
+        rig.sim.add(SimServo::new(id(1), model, MotorValue(500)));
+        rig.sim.add(SimServo::new(id(2), model, MotorValue(position)));
+        rig.motors.iter_mut().for_each(|motor| motor.radian_per_unit = None);
+        rig
+    }
+
+    fn servo<T>(&self, n: u8, action: impl FnOnce(&mut SimServo) -> T) -> T {
+        self.sim.with_servo(id(n), action).unwrap()
+    }
+
+    fn position(&self, n: u8) -> u16 {
+        self.servo(n, |servo| servo.position().0)
+    }
+
+    /// Friction leaves a servo up to a unit short of its goal.
+    fn is_at(&self, n: u8, value: u16) -> bool {
+        self.position(n).abs_diff(value) <= 1
+    }
+
+    fn connect(&self) -> Result<Driver> {
+        Driver::connect(self.sim.open(), &self.motors)
+    }
+
+    /// The message of a refused start, which must have written nothing.
+    fn refusal(&self) -> String {
+        let message = self.connect().err().unwrap().to_string();
+        assert_eq!(self.sim.take_writes(), []);
+        message
+    }
+
+    fn start(&self) -> Driver {
+        let mut driver = self.connect().unwrap();
+        driver.torque_on().unwrap();
+        driver
+    }
+
+    /// Sends every motor to `value` at 30 frames a second.
+    fn stream(&self, driver: &mut Driver, value: u16, seconds: u32) -> Vec<Event> {
+        let mut events = Vec::new();
+        for _ in 0..30 * seconds {
+            self.motors.iter().for_each(|motor| _ = driver.feedback(motor.id));
+            driver.send(self.motors.iter().map(|m| Goal {
+                id: m.id,
+                value: MotorValue(value),
+                speed: 3.0,
+            }));
+            self.sim.run_for(FRAME, || {
+                driver.poll();
+                driver.poll_again_in()
+            });
+            events.extend(driver.take_events());
+        }
+        assert_eq!(self.sim.collisions(), 0);
+        events
+    }
+
+    /// The writes to one servo since the last look at any.
+    fn writes_to(&self, n: u8) -> Vec<Written> {
+        self.sim.take_writes().into_iter().filter(|write| write.id == id(n)).collect()
+    }
+}
+
+fn about(n: u8, news: MotorNews) -> Event {
+    Event::Motor { name: format!("m{n}"), id: id(n), news }
+}
+
+/// Every motor has gone to 700.
+fn running(rig: &Rig) -> Driver {
+    let mut driver = rig.start();
+    assert_eq!(rig.stream(&mut driver, 700, 3), []);
+    driver
+}
+
+/// A limp joint falls to 300.
+fn sag(servo: &mut SimServo) {
+    servo.hand = Some(Gesture::Put(MotorValue(300)));
+}
+
+/// The news, without its figures, as `m1 Stalled`.
+fn gist(events: &[Event]) -> Vec<String> {
+    let gist = |event: &Event| match event {
+        Event::Motor { name, news, .. } => format!("{name} {news:?}"),
+        other => format!("{other:?}"),
+    };
+    events.iter().map(|event| gist(event).split(" {").next().unwrap().to_owned()).collect()
+}
+
+/// Checks for a low speed, then the goal, and only then torque.
+fn assert_soft_start(writes: &[Written], position: u16) {
+    let first = |address| writes.iter().position(|write| write.address == address).unwrap();
+    assert!(first(SPEED) < first(GOAL) && first(GOAL) < first(TORQUE_ENABLE), "{writes:?}");
+    assert!((1..50).contains(&writes[first(SPEED)].word(SPEED).unwrap()));
+    assert!(writes[first(GOAL)].word(GOAL).unwrap().abs_diff(position) <= 1, "{writes:?}");
+}

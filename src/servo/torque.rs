@@ -1,0 +1,92 @@
+//! Turning torque on without a jump, and turning it off for certain.
+
+use super::{Bus, BusError, Model, Reading, Target};
+use crate::units::{MotorValue, ServoId};
+
+/// Writes have no acknowledgement, so they are checked by reading, and repeated this often.
+const TRIES: usize = 6;
+/// The speed of a servo that has just been given torque, in radians a second.
+const GENTLE: f64 = 0.5;
+/// Two readings of a joint this close together are a position, not the noise of the dead zone.
+const AGREEING_DEGREES: f64 = 5.0;
+/// Noise passes for a position about once in 2,500 attempts; with one reading fewer, once in 80.
+pub const AGREEING_READINGS: u32 = 4;
+
+impl Target {
+    pub fn gentle(id: ServoId, model: Model, goal: MotorValue) -> Self {
+        Self { id, goal, speed: model.speed(GENTLE) }
+    }
+
+    pub fn is_set_in(&self, reading: &Reading) -> bool {
+        reading.goal == self.goal && reading.speed == Some(self.speed)
+    }
+}
+
+/// Turns torque on, each servo only once its target has been read back. Returns those that failed.
+pub fn hold(bus: &mut Bus, targets: &[Target]) -> Result<Vec<ServoId>, BusError> {
+    let mut left = targets.to_vec();
+    for _ in 0..TRIES {
+        // A low speed goes first, because writing a goal may itself turn torque on.
+        bus.write_speeds(&left)?;
+        bus.write_goals(&left)?;
+        let mut failed = Vec::new();
+        for target in left {
+            if target.is_set_in(&bus.read(target.id)?) {
+                bus.write_torque(&[target.id], true)?;
+                if bus.read(target.id)?.torque_on {
+                    continue;
+                }
+            }
+            failed.push(target);
+        }
+        left = failed;
+    }
+    Ok(left.iter().map(|target| target.id).collect())
+}
+
+/// Turns torque off. Returns the servos that could not be seen to go limp.
+pub fn release(bus: &mut Bus, ids: &[ServoId]) -> Result<Vec<ServoId>, BusError> {
+    let mut left = ids.to_vec();
+    let mut silent = Vec::new();
+    for _ in 0..TRIES {
+        bus.write_torque(&left, false)?;
+        for id in std::mem::take(&mut left) {
+            // One servo's long silence is waited out, but not each of a whole robot's in turn.
+            match silent.is_empty().then(|| bus.read(id)) {
+                Some(Ok(reading)) if reading.torque_on => {
+                    bus.write_torque_off_to(id)?;
+                    left.push(id);
+                }
+                Some(Ok(_)) => {}
+                Some(Err(error @ BusError::Link { .. })) => return Err(error),
+                Some(Err(BusError::Servo(..))) | None => silent.push(id),
+            }
+        }
+        bus.write_torque(&silent, false)?;
+    }
+    Ok([left, silent].concat())
+}
+
+/// Whether two readings in a row can be of one real position.
+pub fn agree(model: Model, a: MotorValue, b: MotorValue) -> bool {
+    a.distance(b) <= model.units_in_degrees(AGREEING_DEGREES)
+}
+
+/// Reads until several positions in a row agree. `None` means that the joint is in the dead zone.
+pub fn steady_reading(
+    bus: &mut Bus,
+    id: ServoId,
+    model: Model,
+) -> Result<Option<Reading>, BusError> {
+    let mut last = bus.read(id)?;
+    let mut agreeing = 1;
+    for _ in 0..2 * TRIES {
+        let reading = bus.read(id)?;
+        agreeing = if agree(model, last.position, reading.position) { agreeing + 1 } else { 1 };
+        if agreeing == AGREEING_READINGS {
+            return Ok(Some(reading));
+        }
+        last = reading;
+    }
+    Ok(None)
+}

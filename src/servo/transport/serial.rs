@@ -1,0 +1,194 @@
+//! A serial port as the bus, and the search for USB adapters.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use serialport::{ErrorKind, SerialPort, SerialPortType};
+
+use super::{Transport, received};
+
+/// A port that takes no bytes for this long is treated as unplugged.
+const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
+
+pub struct Serial {
+    path: PathBuf,
+    /// A name of the same adapter that survives replugging, when `ttyUSB0` may become `ttyUSB1`.
+    lasting_path: Option<PathBuf>,
+    baud: u32,
+    port: Option<Box<dyn SerialPort>>,
+    opened: Instant,
+}
+
+impl Serial {
+    pub fn open(path: &Path, baud: u32) -> Result<Self> {
+        let port = open_port(path, baud).map_err(|error| explain(path, &error))?;
+        let lasting_path = lasting_path(path);
+        Ok(Self { path: path.into(), lasting_path, baud, port: Some(port), opened: Instant::now() })
+    }
+
+    fn with_port<T>(
+        &mut self,
+        timeout: Duration,
+        action: impl FnOnce(&mut dyn SerialPort) -> io::Result<T>,
+    ) -> io::Result<T> {
+        let port = self.port.as_deref_mut().ok_or(io::ErrorKind::NotConnected)?;
+        port.set_timeout(timeout)?;
+        // While a dead port stays open, the kernel cannot give its name back to the adapter.
+        action(port).inspect_err(|_| self.port = None)
+    }
+}
+
+impl Transport for Serial {
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.with_port(WRITE_TIMEOUT, |port| port.write_all(bytes))
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
+        self.with_port(wait, |port| received(port.read(buffer)))
+    }
+
+    fn now(&self) -> Duration {
+        self.opened.elapsed()
+    }
+
+    fn reopen(&mut self) -> io::Result<()> {
+        self.port = None;
+        self.port = Some(open_port(self.lasting_path.as_ref().unwrap_or(&self.path), self.baud)?);
+        Ok(())
+    }
+
+    fn baud(&self) -> u32 {
+        self.baud
+    }
+
+    fn set_baud(&mut self, baud: u32) -> bool {
+        let changed = self.port.as_mut().is_some_and(|port| port.set_baud_rate(baud).is_ok());
+        if changed {
+            self.baud = baud;
+        }
+        changed
+    }
+
+    fn latency_fix(&self) -> Option<String> {
+        Some(latency_advice(&self.path))
+    }
+}
+
+fn latency_advice(port: &Path) -> String {
+    if !cfg!(target_os = "linux") {
+        return "For an FTDI adapter, set the latency timer of its driver to 1 ms".into();
+    }
+    let device = port.canonicalize().unwrap_or_default();
+    let timer = Path::new("/sys/bus/usb-serial/devices")
+        .join(device.file_name().unwrap_or_default())
+        .join("latency_timer");
+    let now = match timer.exists() {
+        true => format!("Run: echo 1 | sudo tee {}", timer.display()),
+        false => "For an FTDI adapter, set its latency_timer to 1".into(),
+    };
+    format!(
+        "{now}\n  To make that last, install the rules that `acroban-kinect doctor --udev-rules` prints"
+    )
+}
+
+fn open_port(path: &Path, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {
+    let port = serialport::new(path.to_string_lossy(), baud).open_native()?;
+    #[cfg(target_os = "linux")]
+    super::low_latency::request(&port);
+    // Best effort: the decoder skips stale bytes in any case.
+    let _ = port.clear(serialport::ClearBuffer::Input);
+    Ok(Box::new(port))
+}
+
+fn lasting_path(path: &Path) -> Option<PathBuf> {
+    let device = path.canonicalize().ok()?;
+    let links = std::fs::read_dir("/dev/serial/by-id").ok()?;
+    links
+        .flatten()
+        .map(|link| link.path())
+        .find(|link| link.canonicalize().is_ok_and(|d| d == device))
+}
+
+fn explain(path: &Path, error: &serialport::Error) -> anyhow::Error {
+    let path = path.display();
+    match error.kind() {
+        ErrorKind::Io(io::ErrorKind::NotFound) => anyhow!(
+            "the serial port {path} does not exist\n  \
+             Plug the adapter in, or name another with --device. To try without a robot, use --demo or --no-robot.\n  \
+             If it is plugged in, brltty may have taken it: see `sudo dmesg | grep brltty`."
+        ),
+        ErrorKind::Io(io::ErrorKind::PermissionDenied) => anyhow!(
+            "permission denied for the serial port {path}\n  \
+             Join its group, then log in again: sudo usermod -aG dialout $USER (uucp on Arch)"
+        ),
+        // This is how serialport reports a port that another program has locked.
+        ErrorKind::NoDevice => anyhow!(
+            "the serial port {path} is busy\n  \
+             Close the program that is using it. To find which: fuser -v {path}"
+        ),
+        _ => anyhow!(
+            "cannot use {path} as a serial port: {error}\n  \
+             Check --device, and `device` and `baud` in [general]. To try without a robot, use --demo or --no-robot."
+        ),
+    }
+}
+
+/// The USB serial adapters that are plugged in.
+pub fn usb_adapters() -> Vec<PathBuf> {
+    // serialport panics without this folder, which some containers lack.
+    if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
+        return Vec::new();
+    }
+    let ports = serialport::available_ports().unwrap_or_default().into_iter();
+    let mut paths: Vec<PathBuf> = ports
+        .filter(|port| matches!(port.port_type, SerialPortType::UsbPort(_)))
+        // macOS lists each adapter twice, and its `tty.` name waits for a carrier.
+        .filter(|port| !port.port_name.starts_with("/dev/tty."))
+        .map(|port| port.port_name.into())
+        .collect();
+    paths.sort();
+    paths
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    fn failure(path: &Path) -> String {
+        Serial::open(path, 57_600).err().unwrap().to_string()
+    }
+
+    #[test]
+    fn a_missing_port_is_named() {
+        let folder = tempfile::tempdir().unwrap();
+        let message = failure(&folder.path().join("ttyUSB9"));
+        assert!(message.contains("ttyUSB9 does not exist") && message.contains("--demo"));
+    }
+
+    #[test]
+    fn a_denied_port_points_to_the_group() {
+        let denied = serialport::Error::new(ErrorKind::Io(io::ErrorKind::PermissionDenied), "");
+        assert!(explain(Path::new("ttyUSB0"), &denied).to_string().contains("dialout"));
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_port_in_use_is_called_busy() {
+        let (_master, slave) = serialport::TTYPort::pair().unwrap();
+        let path = PathBuf::from(slave.name().unwrap());
+        let _first = Serial::open(&path, 57_600).unwrap();
+        assert!(failure(&path).contains("is busy"));
+    }
+
+    #[test]
+    fn a_plain_file_is_not_a_port() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        assert!(failure(file.path()).contains("as a serial port"));
+    }
+}

@@ -1,0 +1,108 @@
+//! A raw serial-over-TCP bridge, such as ser2net, as the bus.
+
+use std::io::{self, Read, Write};
+use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+
+use super::{Transport, received};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
+/// Short, because the control thread makes the attempt and must still notice Ctrl-C.
+const RECONNECT_TIMEOUT: Duration = Duration::from_millis(200);
+const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
+const BRIDGE: &str = "It must be a raw serial-over-TCP bridge such as ser2net: the Rhoban server's own protocol is not spoken";
+
+pub struct Tcp {
+    name: String,
+    address: SocketAddr,
+    baud: u32,
+    stream: Option<TcpStream>,
+    opened: Instant,
+}
+
+impl Tcp {
+    /// `baud` is the rate of the wire behind the bridge, which only the bridge can set.
+    pub fn open(name: String, host: &str, port: u16, baud: u32) -> Result<Self> {
+        let (address, stream) = connect_to_any(host, port).map_err(|error| {
+            anyhow!(
+                "cannot connect to {name}: {error}\n  {BRIDGE}.\n  \
+                 Check that it is running, or name a serial port with --device. To try without a robot, use --demo or --no-robot."
+            )
+        })?;
+        Ok(Self { name, address, baud, stream: Some(stream), opened: Instant::now() })
+    }
+
+    fn stream(&self) -> io::Result<&TcpStream> {
+        Ok(self.stream.as_ref().ok_or(io::ErrorKind::NotConnected)?)
+    }
+}
+
+fn connect_to_any(host: &str, port: u16) -> io::Result<(SocketAddr, TcpStream)> {
+    let mut failure = io::ErrorKind::AddrNotAvailable.into();
+    for address in (host, port).to_socket_addrs()? {
+        match connect(address, CONNECT_TIMEOUT) {
+            Ok(stream) => return Ok((address, stream)),
+            Err(error) => failure = error,
+        }
+    }
+    Err(failure)
+}
+
+fn connect(address: SocketAddr, timeout: Duration) -> io::Result<TcpStream> {
+    let stream = TcpStream::connect_timeout(&address, timeout)?;
+    // Otherwise a goal waits for the acknowledgement of the packet before it.
+    stream.set_nodelay(true)?;
+    stream.set_write_timeout(Some(WRITE_TIMEOUT))?;
+    Ok(stream)
+}
+
+impl Transport for Tcp {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.stream()?.write_all(bytes)
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
+        let mut stream = self.stream()?;
+        if !wait.is_zero() {
+            stream.set_read_timeout(Some(wait))?;
+            return received(stream.read(buffer));
+        }
+        // A socket takes a time-out of zero for none at all.
+        stream.set_nonblocking(true)?;
+        let result = received(stream.read(buffer));
+        stream.set_nonblocking(false)?;
+        result
+    }
+
+    fn now(&self) -> Duration {
+        self.opened.elapsed()
+    }
+
+    fn reopen(&mut self) -> io::Result<()> {
+        // A bridge serves one client at a time, so the old connection goes first.
+        self.stream = None;
+        self.stream = Some(connect(self.address, RECONNECT_TIMEOUT)?);
+        Ok(())
+    }
+
+    fn baud(&self) -> u32 {
+        self.baud
+    }
+
+    fn latency_fix(&self) -> Option<String> {
+        Some(
+            "On the bridge's machine, set the adapter's latency_timer to 1 and ser2net's chardelay to false"
+                .into(),
+        )
+    }
+
+    fn silence_advice(&self) -> String {
+        format!("{BRIDGE}.\n  Check the servos' power supply and cable, and the bridge's baud rate")
+    }
+}

@@ -1,0 +1,128 @@
+//! Where skeletons come from, as the user names it.
+
+mod replay;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+
+pub use self::replay::Rerun;
+use crate::recording::{Recording, Shot, is_recording};
+use crate::sensor::skeleton_csv::SkeletonReader;
+use crate::sensor::{self, DepthSource, Kinect, Reading};
+use crate::sim::scene;
+use crate::skeleton::SkeletonFrame;
+use crate::tracker::Tracker;
+
+/// Seconds between two questions to a device that has gone.
+pub const ABSENT_PAUSE: f64 = 0.05;
+
+pub type Skeletons = Box<dyn Iterator<Item = Result<SkeletonFrame>> + Send>;
+pub type Shots = Box<dyn Iterator<Item = Result<Shot>> + Send>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    Kinect,
+    Sim,
+    Path(PathBuf),
+}
+
+impl From<OsString> for Source {
+    fn from(name: OsString) -> Source {
+        match name.to_ascii_lowercase().to_str() {
+            Some("kinect") => Source::Kinect,
+            Some("sim") => Source::Sim,
+            _ => Source::Path(name.into()),
+        }
+    }
+}
+
+impl Source {
+    /// `freenect` is libfreenect's file, if the user named one.
+    pub fn open(&self, freenect: Option<&Path>) -> Result<Input> {
+        log::debug!("opening the source {self:?}");
+        match self {
+            Source::Kinect => Input::tracked(Box::new(Kinect::open(freenect)?)),
+            Source::Sim => Input::tracked(Box::new(scene::demonstration())),
+            Source::Path(path) if path.is_dir() => Input::tracked(sensor::open_folder(path)?),
+            Source::Path(path) if matches!(path.try_exists(), Ok(false)) => bail!(
+                "{} does not exist\n  A source is kinect, sim, a clip's folder, a fakenect dump's \
+                 folder, a skeleton CSV file or a recording.",
+                path.display()
+            ),
+            Source::Path(path) if is_recording(path) => {
+                Ok(Input::Shots(Box::new(Recording::open(path)?.shots()?)))
+            }
+            Source::Path(path) if is_part_of_a_folder(path) => bail!(
+                "{} is one file of a clip or a dump\n  Name the folder that holds it.",
+                path.display()
+            ),
+            Source::Path(path) => {
+                let frames = SkeletonReader::open(path)?;
+                Ok(Input::Skeletons(Box::new(frames.map(|frame| Ok(frame?)))))
+            }
+        }
+    }
+}
+
+fn is_part_of_a_folder(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    [".png", ".pgm", "index.txt", "camera.ini"].iter().any(|end| name.ends_with(end))
+}
+
+/// An open source.
+pub enum Input {
+    Depth(Box<dyn DepthSource>, Box<Tracker>),
+    Skeletons(Skeletons),
+    /// A recording's skeletons, with their depth.
+    Shots(Shots),
+}
+
+impl Input {
+    pub fn tracked(source: Box<dyn DepthSource>) -> Result<Input> {
+        Ok(Input::Depth(source, Box::new(Tracker::new()?)))
+    }
+
+    pub fn is_live(&self) -> bool {
+        matches!(self, Input::Depth(source, _) if source.is_live())
+    }
+
+    /// Every frame in turn, on the caller's thread, as fast as the source gives them.
+    pub fn into_skeletons(self) -> Skeletons {
+        let (mut source, mut tracker) = match self {
+            Input::Skeletons(frames) => return frames,
+            Input::Shots(shots) => return Box::new(shots.map(|shot| Ok(shot?.0))),
+            Input::Depth(source, tracker) => (source, tracker),
+        };
+        let began = Instant::now();
+        Box::new(std::iter::from_fn(move || {
+            track_next(&mut *source, &mut tracker, began).transpose()
+        }))
+    }
+}
+
+fn track_next(
+    source: &mut dyn DepthSource,
+    tracker: &mut Tracker,
+    began: Instant,
+) -> Result<Option<SkeletonFrame>> {
+    /// Seconds for which a device that has gone is waited for.
+    const PATIENCE: f64 = 2.5;
+    let mut deadline = None;
+    loop {
+        let now = began.elapsed().as_secs_f64();
+        match source.read(now)? {
+            Reading::Frame(frame) => return tracker.track(&frame).map(Some),
+            Reading::End => return Ok(None),
+            Reading::NotYet => {}
+            Reading::Absent(_) if now < *deadline.get_or_insert(now + PATIENCE) => {
+                std::thread::sleep(Duration::from_secs_f64(ABSENT_PAUSE));
+            }
+            // To the library's caller, the end of fakenect's dump is an unplugging.
+            Reading::Absent(_) if std::env::var_os("FAKENECT_PATH").is_some() => return Ok(None),
+            Reading::Absent(reason) => bail!("{reason}\n  Check its cable and its 12 V supply."),
+        }
+    }
+}

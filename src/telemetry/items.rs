@@ -1,0 +1,89 @@
+//! What the control tells of itself at each step.
+
+use std::fmt;
+
+use super::Instruction;
+use crate::robot::{Goals, Pose};
+use crate::servo::{BusStats, Reading};
+use crate::skeleton::UserId;
+use crate::units::MotorValue;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Phase {
+    Starting,
+    NobodyInView,
+    AwaitingPose,
+    /// `progress` goes from 0 to 1 while the start pose is held.
+    Calibrating {
+        user: UserId,
+        progress: f64,
+    },
+    Following {
+        user: UserId,
+    },
+    /// `progress` goes from 0 to 1 over a mission.
+    Playing {
+        progress: f64,
+    },
+    Manual,
+    HandingOver(Instruction),
+    Parking,
+    Stopped,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Status {
+    pub phase: Phase,
+    pub is_frozen: bool,
+    pub is_mirrored: bool,
+    /// Why no frames come, while none do.
+    pub sensor_fault: Option<String>,
+    pub is_bus_lost: bool,
+}
+
+/// The one thing that people most need to know.
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match (self.phase, &self.sensor_fault) {
+            (Phase::Stopped, _) => "Stopped",
+            _ if self.is_bus_lost => "Holding still: the servos cannot be reached",
+            _ if self.is_frozen => "Frozen",
+            (Phase::Parking, _) => "Parking",
+            (_, Some(fault)) => return write!(formatter, "Holding still: {}", headline(fault)),
+            (Phase::Starting, _) => "Going to the start pose",
+            (Phase::HandingOver(instruction), _) => return instruction.fmt(formatter),
+            (Phase::NobodyInView, _) => "Step into view",
+            (Phase::AwaitingPose, _) => "Raise both arms",
+            (Phase::Calibrating { .. }, _) => "Keep your arms up",
+            (Phase::Manual, _) => "Moving by keyboard",
+            (Phase::Playing { progress }, _) => {
+                return write!(formatter, "Playing the mission: {:.0}%", progress * 100.0);
+            }
+            (Phase::Following { user }, _) => return write!(formatter, "Following user {user}"),
+        })
+    }
+}
+
+/// A fault's first line. Any others give its details.
+pub fn headline(fault: &str) -> &str {
+    fault.lines().next().unwrap_or_default()
+}
+
+/// Lists are in the order of the robot's motors.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Motion {
+    /// The index of the frame that this step answered, if it answered one.
+    pub frame: Option<u64>,
+    /// The angles that were asked for, before the safety limits. `None` while the robot holds.
+    pub target: Option<Pose>,
+    pub goals: Goals,
+    /// The goals as the servos get them.
+    pub values: Vec<MotorValue>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Readings {
+    /// In the order of the robot's motors; `None` for one that is left out.
+    pub servos: Vec<Option<Reading>>,
+    pub bus: BusStats,
+}
