@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
 
-use super::container::{Message, Messages, Records};
+use super::container::{Message, MessageReader, RecordReader};
 use super::format::foxglove::CameraCalibration;
 use super::format::messages::{Frame, Skeletons};
 use super::format::{self, Topic, image};
@@ -35,7 +35,7 @@ pub fn is_recording(path: &Path) -> bool {
 pub struct Recording {
     path: PathBuf,
     length: u64,
-    is_closed: bool,
+    has_summary: bool,
 }
 
 impl Recording {
@@ -45,12 +45,12 @@ impl Recording {
             return Err(Problems::unreadable(&path.display().to_string(), &error).into());
         }
         let open = || {
-            let mut records = Records::open(path)?;
+            let mut records = RecordReader::open(path)?;
             check_version(&mut records)?;
             Ok(Recording {
                 path: path.into(),
                 length: records.length(),
-                is_closed: records.is_closed(),
+                has_summary: records.has_summary(),
             })
         };
         open().map_err(|error| unreadable(path, error))
@@ -63,7 +63,7 @@ impl Recording {
 
     /// Whether its run was killed or is still going, or the file has lost its end.
     pub fn is_cut_off(&self) -> bool {
-        !self.is_closed
+        !self.has_summary
     }
 
     /// The skeletons exactly as they were recorded.
@@ -94,19 +94,19 @@ impl Recording {
     pub fn shots(&self) -> Result<impl Iterator<Item = Result<Shot>> + use<>> {
         let mut depth = self.depth()?.peekable();
         Ok(self.skeletons()?.map(move |frame| {
-            let (frame, mut picture) = (frame?, None);
+            let (frame, mut matching) = (frame?, None);
             let is_due = |next: &Result<DepthFrame>| {
                 !next.as_ref().is_ok_and(|next| next.index > frame.index)
             };
             while let Some(next) = depth.next_if(is_due) {
-                picture = Some(next?).filter(|next| next.index == frame.index);
+                matching = Some(next?).filter(|next| next.index == frame.index);
             }
-            Ok((frame, picture))
+            Ok((frame, matching))
         }))
     }
 
     pub(super) fn attachment(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        let found = Records::open(&self.path).and_then(|mut records| records.attachment(name));
+        let found = RecordReader::open(&self.path).and_then(|mut records| records.attachment(name));
         found.map_err(|error| unreadable(&self.path, error))
     }
 
@@ -116,21 +116,22 @@ impl Recording {
         topics: &'static [Topic],
         convert: F,
     ) -> Result<Items<F>> {
-        let records = Records::open(&self.path).map_err(|error| unreadable(&self.path, error))?;
+        let records =
+            RecordReader::open(&self.path).map_err(|error| unreadable(&self.path, error))?;
         Ok(Items {
             path: self.path.clone(),
-            messages: Messages::new(records, topics),
+            messages: MessageReader::new(records, topics),
             convert,
-            is_over: false,
+            is_finished: false,
         })
     }
 }
 
 pub(super) struct Items<F> {
     path: PathBuf,
-    messages: Messages,
+    messages: MessageReader,
     convert: F,
-    is_over: bool,
+    is_finished: bool,
 }
 
 impl<F> Items<F> {
@@ -145,7 +146,7 @@ impl<T, F: FnMut(&Message) -> Result<Option<T>>> Iterator for Items<F> {
 
     fn next(&mut self) -> Option<Result<T>> {
         let mut next = || {
-            while !self.is_over
+            while !self.is_finished
                 && let Some(message) = self.messages.read()?
             {
                 let item = (self.convert)(&message).with_context(|| {
@@ -159,7 +160,7 @@ impl<T, F: FnMut(&Message) -> Result<Option<T>>> Iterator for Items<F> {
             Ok(None)
         };
         let item = next().map_err(|error| unreadable(&self.path, error)).transpose();
-        self.is_over = !matches!(item, Some(Ok(_)));
+        self.is_finished = !matches!(item, Some(Ok(_)));
         item
     }
 }
@@ -177,12 +178,12 @@ fn unreadable(path: &Path, error: Error) -> Error {
     anyhow!("cannot read {} as a recording: {error:#}", path.display())
 }
 
-fn check_version(records: &mut Records) -> Result<()> {
-    /// The version stands within this many bytes of a recording's start.
-    const HEAD_BYTES: u64 = 256;
+fn check_version(records: &mut RecordReader) -> Result<()> {
+    /// The version lies within this many bytes of a recording's start.
+    const VERSION_END: u64 = 256;
     let Some(version) = records.metadata(format::METADATA, format::VERSION_KEY)? else {
         ensure!(
-            records.length() > HEAD_BYTES || records.is_closed(),
+            records.length() > VERSION_END || records.has_summary(),
             "it is cut off before anything was saved"
         );
         bail!("another program wrote it\n  Only files made with --record can be read.");

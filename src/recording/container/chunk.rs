@@ -1,4 +1,4 @@
-//! Messages that are gathered to be compressed together.
+//! A chunk being filled: message records that will be compressed together.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -6,25 +6,25 @@ use std::io;
 use mcap::records::{ChunkHeader, ChunkIndex, MessageHeader, MessageIndex, MessageIndexEntry, op};
 use zstd::bulk::Compressor;
 
-use super::{ZSTD, encode, put};
+use super::{ZSTD, append_record, serialize};
 
 /// Seven of a Kinect's frames.
-const USUAL_BYTES: usize = 4 << 20;
+const TARGET_BYTES: usize = 4 << 20;
 
 #[derive(Default)]
 pub struct Chunk {
     records: Vec<u8>,
-    by_channel: BTreeMap<u16, Vec<MessageIndexEntry>>,
+    message_indexes: BTreeMap<u16, Vec<MessageIndexEntry>>,
 }
 
 impl Chunk {
     /// `time` is in nanoseconds since 1970.
     pub fn add(&mut self, channel: u16, time: u64, data: &[u8]) {
         let entry = MessageIndexEntry { log_time: time, offset: self.records.len() as u64 };
-        self.by_channel.entry(channel).or_default().push(entry);
+        self.message_indexes.entry(channel).or_default().push(entry);
         let header =
             MessageHeader { channel_id: channel, sequence: 0, log_time: time, publish_time: time };
-        put(&mut self.records, op::MESSAGE, &[&encode(&header), data]);
+        append_record(&mut self.records, op::MESSAGE, &[&serialize(&header), data]);
     }
 
     pub fn is_empty(&self) -> bool {
@@ -32,27 +32,27 @@ impl Chunk {
     }
 
     pub fn is_full(&self) -> bool {
-        self.records.len() >= USUAL_BYTES
+        self.records.len() >= TARGET_BYTES
     }
 
     pub(super) fn clear(&mut self) {
         self.records.clear();
-        self.by_channel.clear();
+        self.message_indexes.clear();
     }
 
     /// The number of messages on each channel.
-    pub(super) fn counts(&self) -> impl Iterator<Item = (u16, u64)> {
-        self.by_channel.iter().map(|(&channel, entries)| (channel, entries.len() as u64))
+    pub(super) fn message_counts(&self) -> impl Iterator<Item = (u16, u64)> {
+        self.message_indexes.iter().map(|(&channel, entries)| (channel, entries.len() as u64))
     }
 
-    /// The chunk's record and its message indexes, as they are to stand at `offset` in the file.
-    pub(super) fn pack(
+    /// The chunk's record and its message indexes, to be written at `offset` in the file.
+    pub(super) fn to_records(
         &self,
         offset: u64,
         compressor: &mut Compressor,
     ) -> io::Result<(Vec<u8>, ChunkIndex)> {
         let compressed = compressor.compress(&self.records)?;
-        let times = || self.by_channel.values().flatten().map(|entry| entry.log_time);
+        let times = || self.message_indexes.values().flatten().map(|entry| entry.log_time);
         let header = ChunkHeader {
             message_start_time: times().min().unwrap_or(0),
             message_end_time: times().max().unwrap_or(0),
@@ -62,14 +62,14 @@ impl Chunk {
             compressed_size: compressed.len() as u64,
         };
         let mut bytes = Vec::new();
-        put(&mut bytes, op::CHUNK, &[&encode(&header), &compressed]);
+        append_record(&mut bytes, op::CHUNK, &[&serialize(&header), &compressed]);
         let chunk_length = bytes.len() as u64;
 
         let mut message_index_offsets = BTreeMap::new();
-        for (&channel_id, entries) in &self.by_channel {
+        for (&channel_id, entries) in &self.message_indexes {
             message_index_offsets.insert(channel_id, offset + bytes.len() as u64);
             let index = MessageIndex { channel_id, records: entries.clone() };
-            put(&mut bytes, op::MESSAGE_INDEX, &[&encode(&index)]);
+            append_record(&mut bytes, op::MESSAGE_INDEX, &[&serialize(&index)]);
         }
         let index = ChunkIndex {
             message_start_time: header.message_start_time,

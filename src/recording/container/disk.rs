@@ -1,6 +1,7 @@
 //! A file that is valid MCAP after every write, so that any tool opens it after a crash.
 //!
-//! Each write ends with a footer that has no index, and the next write replaces that footer.
+//! Each write ends with a trailer: a Data End record, a footer that points to no summary, and the
+//! magic. The next write replaces that trailer.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
@@ -10,14 +11,14 @@ use crc32fast::Hasher;
 use mcap::MAGIC;
 use mcap::records::{Footer, op};
 
-use super::{encode, put};
+use super::{append_record, serialize};
 
 pub struct Disk {
     file: File,
     /// `None` for a pipe or a device, which takes its bytes only once and in order.
     folder: Option<PathBuf>,
-    is_listed: bool,
-    /// The length and the checksum of all that comes before the ending.
+    is_folder_synced: bool,
+    /// The length and the CRC of all that comes before the trailer.
     length: u64,
     crc: Hasher,
 }
@@ -28,16 +29,16 @@ impl Disk {
         let folder = std::path::absolute(path)?.parent().map(Path::to_owned);
         let is_regular = file.metadata()?.is_file();
         let folder = folder.filter(|_| is_regular);
-        Ok(Disk { file, folder, is_listed: false, length: 0, crc: Hasher::new() })
+        Ok(Disk { file, folder, is_folder_synced: false, length: 0, crc: Hasher::new() })
     }
 
-    /// Where the next record will stand.
+    /// The offset of the next record.
     pub(super) fn length(&self) -> u64 {
         self.length
     }
 
     /// A file with no name, if possible on the same disk: the temporary folder is often memory.
-    pub(super) fn scratch_file(&self) -> io::Result<File> {
+    pub(super) fn temporary_file(&self) -> io::Result<File> {
         let beside = self.folder.as_ref().and_then(|folder| tempfile::tempfile_in(folder).ok());
         beside.map_or_else(tempfile::tempfile, Ok)
     }
@@ -47,9 +48,9 @@ impl Disk {
         let (mut crc, added) = (self.crc.clone(), records.len() as u64);
         crc.update(&records);
         if self.folder.is_some() {
-            records.extend(bare_ending(&crc));
+            records.extend(trailer_without_summary(&crc));
         }
-        self.replace_ending(|file| file.write_all(&records))?;
+        self.replace_trailer(|file| file.write_all(&records))?;
         (self.length, self.crc) = (self.length + added, crc);
         Ok(())
     }
@@ -57,8 +58,8 @@ impl Disk {
     /// Returns once a power cut would lose nothing.
     pub(super) fn sync(&mut self) -> io::Result<()> {
         let Some(folder) = &self.folder else { return Ok(()) };
-        if !std::mem::replace(&mut self.is_listed, true) {
-            // The file's name must outlast the cut too. Not every system can sync a folder.
+        if !std::mem::replace(&mut self.is_folder_synced, true) {
+            // The directory entry must be durable too. Not every system can sync a folder.
             let _ = File::open(folder).and_then(|folder| folder.sync_all());
         }
         self.file.sync_data().or_else(|error| match error.kind() {
@@ -67,34 +68,38 @@ impl Disk {
         })
     }
 
-    /// Where the summary will stand.
+    /// The offset of the summary section.
     pub(super) fn summary_start(&self) -> u64 {
         self.length + data_end(&self.crc).len() as u64
     }
 
-    /// Ends the file with a summary, whose last part, at `offsets_start`, lists the others.
-    pub(super) fn close(&mut self, mut summary: impl Read, offsets_start: u64) -> io::Result<()> {
+    /// Ends the file with `summary`: the summary section, then the summary offset section.
+    pub(super) fn close(
+        &mut self,
+        mut summary: impl Read,
+        summary_offset_start: u64,
+    ) -> io::Result<()> {
         let (data_end, start) = (data_end(&self.crc), self.summary_start());
-        self.replace_ending(|file| {
+        self.replace_trailer(|file| {
             file.write_all(&data_end)?;
             let (mut crc, mut block) = (Hasher::new(), vec![0; 1 << 16]);
             while let count @ 1.. = summary.read(&mut block)? {
                 crc.update(&block[..count]);
                 file.write_all(&block[..count])?;
             }
-            file.write_all(&footer(start, offsets_start, crc))
+            file.write_all(&footer(start, summary_offset_start, crc))
         })?;
         self.sync()
     }
 
     /// Ends the file with no summary.
-    pub(super) fn close_bare(&mut self) -> io::Result<()> {
-        let ending = bare_ending(&self.crc);
-        self.replace_ending(|file| file.write_all(&ending))?;
+    pub(super) fn close_without_summary(&mut self) -> io::Result<()> {
+        let trailer = trailer_without_summary(&self.crc);
+        self.replace_trailer(|file| file.write_all(&trailer))?;
         self.sync()
     }
 
-    fn replace_ending(
+    fn replace_trailer(
         &mut self,
         write: impl FnOnce(&mut File) -> io::Result<()>,
     ) -> io::Result<()> {
@@ -104,35 +109,36 @@ impl Disk {
         self.file.seek(SeekFrom::Start(self.length))?;
         write(&mut self.file).inspect_err(|_| {
             // If this fails too, the file is merely cut off, and can still be read here.
-            let _ = self.restore_ending();
+            let _ = self.restore_trailer();
         })
     }
 
-    /// Needs no new space: the ending goes back where it was.
-    fn restore_ending(&mut self) -> io::Result<()> {
-        let ending = if self.length == 0 { Vec::new() } else { bare_ending(&self.crc) };
-        self.file.set_len(self.length + ending.len() as u64)?;
+    /// Needs no new space: the trailer goes back where it was.
+    fn restore_trailer(&mut self) -> io::Result<()> {
+        let trailer =
+            if self.length == 0 { Vec::new() } else { trailer_without_summary(&self.crc) };
+        self.file.set_len(self.length + trailer.len() as u64)?;
         self.file.seek(SeekFrom::Start(self.length))?;
-        self.file.write_all(&ending)
+        self.file.write_all(&trailer)
     }
 }
 
 fn data_end(crc: &Hasher) -> Vec<u8> {
     let mut bytes = Vec::new();
-    put(&mut bytes, op::DATA_END, &[&crc.clone().finalize().to_le_bytes()]);
+    append_record(&mut bytes, op::DATA_END, &[&crc.clone().finalize().to_le_bytes()]);
     bytes
 }
 
-/// The summary's checksum goes on into the footer, up to the field that holds it.
+/// The summary's CRC goes on into the footer, up to the field that holds it.
 fn footer(summary_start: u64, summary_offset_start: u64, mut crc: Hasher) -> Vec<u8> {
     let mut bytes = Vec::new();
     let footer = Footer { summary_start, summary_offset_start, summary_crc: 0 };
-    put(&mut bytes, op::FOOTER, &[&encode(&footer)]);
+    append_record(&mut bytes, op::FOOTER, &[&serialize(&footer)]);
     bytes.truncate(bytes.len() - size_of_val(&footer.summary_crc));
     crc.update(&bytes);
     [&bytes[..], &crc.finalize().to_le_bytes(), MAGIC].concat()
 }
 
-fn bare_ending(crc: &Hasher) -> Vec<u8> {
+fn trailer_without_summary(crc: &Hasher) -> Vec<u8> {
     [data_end(crc), footer(0, 0, Hasher::new())].concat()
 }

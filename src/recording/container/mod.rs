@@ -1,14 +1,21 @@
-//! The MCAP container.
+//! The MCAP container: a writer, and a reader that checks each length before it allocates.
 //!
-//! The `mcap` crate gives the records' layouts, but not the writer or the reader. Its writer keeps
-//! every chunk's index in memory and leaves no footer until the end. Its reader cannot step over
-//! a chunk, and reserves as much memory as a damaged length asks for.
+//! The `mcap` crate (0.26) serializes the records, and parses messages and statistics. The rest
+//! is done here, because of what the crate does:
+//!
+//! - `Writer` keeps every chunk index in memory, and writes no footer until the end.
+//! - `IndexedReader` skips chunks by topic, but needs the summary, which a killed run lacks. It
+//!   checks no chunk CRC, so a flipped bit can give wrong messages and no error.
+//! - `LinearReader` cannot seek past a chunk. If a chunk has no CRC, `record_length_limit` does not
+//!   bound its uncompressed size, and a size that is too small can drop messages with no error.
+//! - `ChunkReader` and `parse_record` take no limit. They allocate what a damaged length asks for:
+//!   4 GiB for a string. `parse_record` also panics on an attachment that ends before its CRC.
 
 mod chunk;
 mod disk;
-mod fields;
-mod messages;
-mod records;
+mod field_reader;
+mod message_reader;
+mod record_reader;
 mod writer;
 
 use std::io::Cursor;
@@ -17,24 +24,24 @@ use binrw::BinWrite;
 
 pub use self::chunk::Chunk;
 pub use self::disk::Disk;
-pub use self::messages::{Message, Messages};
-pub use self::records::Records;
+pub use self::message_reader::{Message, MessageReader};
+pub use self::record_reader::RecordReader;
 pub use self::writer::Writer;
 
 /// The most that a record may hold, compressed or not. The largest image takes half of it.
 const MAX_RECORD_BYTES: u64 = 64 << 20;
 /// An opcode and a length.
-const PREFIX_BYTES: u64 = 9;
+const RECORD_PREFIX_BYTES: u64 = 9;
 const ZSTD: &str = "zstd";
 
-fn encode(fields: &impl for<'a> BinWrite<Args<'a> = ()>) -> Vec<u8> {
+fn serialize(fields: &impl for<'a> BinWrite<Args<'a> = ()>) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     fields.write_le(&mut bytes).expect("writing to memory does not fail");
     bytes.into_inner()
 }
 
 /// Appends a record whose content is those parts.
-fn put(out: &mut Vec<u8>, opcode: u8, parts: &[&[u8]]) {
+fn append_record(out: &mut Vec<u8>, opcode: u8, parts: &[&[u8]]) {
     let length: u64 = parts.iter().map(|part| part.len() as u64).sum();
     out.push(opcode);
     out.extend(length.to_le_bytes());

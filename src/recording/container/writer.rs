@@ -7,34 +7,34 @@ use std::io::{self, Read, Seek, Write};
 use mcap::records::{self, op};
 use zstd::bulk::Compressor;
 
-use super::{Chunk, Disk, encode, put};
+use super::{Chunk, Disk, append_record, serialize};
 
 /// The fastest of zstd's ordinary levels: it shares the processor with the tracker.
-const LEVEL: i32 = 1;
+const ZSTD_LEVEL: i32 = 1;
 
 pub struct Writer {
     disk: Disk,
     compressor: Compressor<'static>,
     /// The records before the first chunk, until they are written.
-    head: Vec<u8>,
-    /// What the summary will hold, by opcode, apart from the statistics and the chunks' index.
+    pending: Vec<u8>,
+    /// What the summary will hold, by opcode, apart from the statistics and the chunk indexes.
     summary: BTreeMap<u8, Vec<u8>>,
     statistics: records::Statistics,
-    /// It grows with the recording, so it waits in a file. `None` if that file failed.
-    chunk_index: Option<File>,
+    /// They grow with the recording, so they are kept in a file. `None` if that file failed.
+    chunk_indexes: Option<File>,
 }
 
 impl Writer {
     /// Nothing is written before the first [`Self::write`] or [`Self::sync`].
     pub fn new(disk: Disk, library: &str) -> io::Result<Writer> {
-        let mut head = mcap::MAGIC.to_vec();
+        let mut pending = mcap::MAGIC.to_vec();
         let header = records::Header { profile: String::new(), library: library.to_owned() };
-        put(&mut head, op::HEADER, &[&encode(&header)]);
+        append_record(&mut pending, op::HEADER, &[&serialize(&header)]);
         Ok(Writer {
-            chunk_index: disk.scratch_file().ok(),
+            chunk_indexes: disk.temporary_file().ok(),
             disk,
-            compressor: Compressor::new(LEVEL)?,
-            head,
+            compressor: Compressor::new(ZSTD_LEVEL)?,
+            pending,
             summary: BTreeMap::new(),
             statistics: records::Statistics::default(),
         })
@@ -43,9 +43,9 @@ impl Writer {
     pub fn add_metadata(&mut self, name: &str, metadata: BTreeMap<String, String>) {
         let name = name.to_owned();
         let record = records::Metadata { name: name.clone(), metadata };
-        let (offset, length) = self.add_to_head(op::METADATA, &[&encode(&record)]);
+        let (offset, length) = self.add_to_pending(op::METADATA, &[&serialize(&record)]);
         let index = records::MetadataIndex { offset, length, name };
-        self.add_to_summary(op::METADATA_INDEX, &[&encode(&index)]);
+        self.add_to_summary(op::METADATA_INDEX, &[&serialize(&index)]);
         self.statistics.metadata_count += 1;
     }
 
@@ -54,9 +54,9 @@ impl Writer {
         let header =
             records::AttachmentHeader { log_time: time, create_time: time, name, media_type };
         let data_size = text.len() as u64;
-        let content = [&encode(&header)[..], &data_size.to_le_bytes(), text.as_bytes()].concat();
+        let content = [&serialize(&header)[..], &data_size.to_le_bytes(), text.as_bytes()].concat();
         let crc = crc32fast::hash(&content).to_le_bytes();
-        let (offset, length) = self.add_to_head(op::ATTACHMENT, &[&content, &crc]);
+        let (offset, length) = self.add_to_pending(op::ATTACHMENT, &[&content, &crc]);
         let records::AttachmentHeader { log_time, create_time, name, media_type } = header;
         let index = records::AttachmentIndex {
             offset,
@@ -67,7 +67,7 @@ impl Writer {
             name,
             media_type,
         };
-        self.add_to_summary(op::ATTACHMENT_INDEX, &[&encode(&index)]);
+        self.add_to_summary(op::ATTACHMENT_INDEX, &[&serialize(&index)]);
         self.statistics.attachment_count += 1;
     }
 
@@ -78,9 +78,9 @@ impl Writer {
         schema: &records::SchemaHeader,
         text: &[u8],
     ) {
-        let schema = [&encode(schema)[..], &(text.len() as u32).to_le_bytes(), text].concat();
-        for (opcode, content) in [(op::SCHEMA, schema), (op::CHANNEL, encode(channel))] {
-            self.add_to_head(opcode, &[&content]);
+        let schema = [&serialize(schema)[..], &(text.len() as u32).to_le_bytes(), text].concat();
+        for (opcode, content) in [(op::SCHEMA, schema), (op::CHANNEL, serialize(channel))] {
+            self.add_to_pending(opcode, &[&content]);
             self.add_to_summary(opcode, &[&content]);
         }
         self.statistics.schema_count += 1;
@@ -89,53 +89,53 @@ impl Writer {
 
     /// Empties the chunk, even if it cannot be written.
     pub fn write(&mut self, chunk: &mut Chunk) -> io::Result<()> {
-        let result = self.write_head().and_then(|()| self.write_chunk(chunk));
+        let result = self.write_pending().and_then(|()| self.write_chunk(chunk));
         chunk.clear();
         result
     }
 
     /// Returns once a power cut would lose nothing that was written.
     pub fn sync(&mut self) -> io::Result<()> {
-        self.write_head()?;
+        self.write_pending()?;
         self.disk.sync()
     }
 
-    /// Adds the index, and returns the length of the data.
+    /// Writes the summary section, and returns the length of the data section.
     pub fn close(mut self) -> io::Result<u64> {
-        self.write_head()?;
-        let Some(mut chunk_index) = self.chunk_index.take() else {
-            return self.disk.close_bare().map(|()| self.disk.length());
+        self.write_pending()?;
+        let Some(mut chunk_indexes) = self.chunk_indexes.take() else {
+            return self.disk.close_without_summary().map(|()| self.disk.length());
         };
-        self.add_to_summary(op::STATISTICS, &[&encode(&self.statistics)]);
+        self.add_to_summary(op::STATISTICS, &[&serialize(&self.statistics)]);
         let groups = self.summary.iter().map(|(&opcode, group)| (opcode, group.len() as u64));
-        let groups = groups.chain([(op::CHUNK_INDEX, chunk_index.stream_position()?)]);
+        let groups = groups.chain([(op::CHUNK_INDEX, chunk_indexes.stream_position()?)]);
         let (mut offsets, mut group_start) = (Vec::new(), self.disk.summary_start());
         for (group_opcode, group_length) in groups.filter(|&(_, length)| length > 0) {
             let offset = records::SummaryOffset { group_opcode, group_start, group_length };
-            put(&mut offsets, op::SUMMARY_OFFSET, &[&encode(&offset)]);
+            append_record(&mut offsets, op::SUMMARY_OFFSET, &[&serialize(&offset)]);
             group_start += group_length;
         }
-        chunk_index.rewind()?;
+        chunk_indexes.rewind()?;
         let small_groups: Vec<u8> = self.summary.into_values().flatten().collect();
-        self.disk.close(small_groups.chain(chunk_index).chain(&offsets[..]), group_start)?;
+        self.disk.close(small_groups.chain(chunk_indexes).chain(&offsets[..]), group_start)?;
         Ok(self.disk.length())
     }
 
     /// Returns the record's offset and length.
-    fn add_to_head(&mut self, opcode: u8, parts: &[&[u8]]) -> (u64, u64) {
-        let start = self.head.len();
-        put(&mut self.head, opcode, parts);
-        (self.disk.length() + start as u64, (self.head.len() - start) as u64)
+    fn add_to_pending(&mut self, opcode: u8, parts: &[&[u8]]) -> (u64, u64) {
+        let start = self.pending.len();
+        append_record(&mut self.pending, opcode, parts);
+        (self.disk.length() + start as u64, (self.pending.len() - start) as u64)
     }
 
     fn add_to_summary(&mut self, opcode: u8, parts: &[&[u8]]) {
-        put(self.summary.entry(opcode).or_default(), opcode, parts);
+        append_record(self.summary.entry(opcode).or_default(), opcode, parts);
     }
 
-    fn write_head(&mut self) -> io::Result<()> {
-        if !self.head.is_empty() {
-            self.disk.append(self.head.clone())?;
-            self.head = Vec::new();
+    fn write_pending(&mut self) -> io::Result<()> {
+        if !self.pending.is_empty() {
+            self.disk.append(self.pending.clone())?;
+            self.pending = Vec::new();
         }
         Ok(())
     }
@@ -144,7 +144,7 @@ impl Writer {
         if chunk.is_empty() {
             return Ok(());
         }
-        let (bytes, index) = chunk.pack(self.disk.length(), &mut self.compressor)?;
+        let (bytes, index) = chunk.to_records(self.disk.length(), &mut self.compressor)?;
         self.disk.append(bytes)?;
 
         let totals = &mut self.statistics;
@@ -153,15 +153,15 @@ impl Writer {
         }
         totals.message_end_time = totals.message_end_time.max(index.message_end_time);
         totals.chunk_count += 1;
-        for (channel, count) in chunk.counts() {
+        for (channel, count) in chunk.message_counts() {
             totals.message_count += count;
             *totals.channel_message_counts.entry(channel).or_default() += count;
         }
 
         let mut record = Vec::new();
-        put(&mut record, op::CHUNK_INDEX, &[&encode(&index)]);
-        // An index with a hole would hide messages. With none, readers go through the whole file.
-        self.chunk_index.take_if(|file| file.write_all(&record).is_err());
+        append_record(&mut record, op::CHUNK_INDEX, &[&serialize(&index)]);
+        // A missing chunk index would hide messages. With no summary, readers scan the whole file.
+        self.chunk_indexes.take_if(|file| file.write_all(&record).is_err());
         Ok(())
     }
 }

@@ -1,5 +1,5 @@
 mod damage;
-mod strangers;
+mod foreign_files;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -37,21 +37,21 @@ impl Scratch {
         Recording::open(&self.path())?.shots()?.collect()
     }
 
-    /// Three saves of one frame each. Returns the file's length after each, less its ending.
+    /// Three saves of one frame each. Returns the file's length after each, less its trailer.
     fn record_in_three_saves(&self) -> [usize; 3] {
-        const ENDING: usize = 50;
+        const TRAILER_BYTES: usize = 50;
         let mut rehearsal = Rehearsal::new(&self.path(), true, TINY).unwrap();
         let lengths = [1.0, 2.0, 3.0].map(|now| {
             rehearsal.play();
             rehearsal.recorder.step(now).unwrap();
-            self.bytes().len() - ENDING
+            self.bytes().len() - TRAILER_BYTES
         });
         rehearsal.recorder.close().unwrap();
         lengths
     }
 
     /// A recording that holds just these messages.
-    fn forge(&self, version: &str, messages: &[(Topic, Value)]) {
+    fn write_messages(&self, version: &str, messages: &[(Topic, Value)]) {
         let mut writer = Writer::new(Disk::create(&self.path(), true).unwrap(), "test").unwrap();
         let version = (format::VERSION_KEY.to_owned(), version.to_owned());
         writer.add_metadata(format::METADATA, BTreeMap::from([version]));
@@ -72,7 +72,7 @@ impl Scratch {
         assert!(error.contains("run.mcap") && error.contains(phrase), "{error}");
     }
 
-    /// Where each outer record of that kind begins.
+    /// Where each top-level record of that kind begins.
     fn records(&self, opcode: u8) -> Vec<usize> {
         let bytes = self.bytes();
         let length = |at: usize| u64::from_le_bytes(bytes[at + 1..][..8].try_into().unwrap());

@@ -1,8 +1,8 @@
-//! Takes a record's fields one by one. Each gives `None` if the record is too short for it.
+//! Reads a record's fields in order, without allocating. Each is `None` if the record is too short.
 
-pub struct Fields<'a>(pub &'a [u8]);
+pub struct FieldReader<'a>(pub &'a [u8]);
 
-impl<'a> Fields<'a> {
+impl<'a> FieldReader<'a> {
     pub fn bytes(&mut self, count: u64) -> Option<&'a [u8]> {
         self.0.split_off(..usize::try_from(count).ok()?)
     }
@@ -28,16 +28,16 @@ impl<'a> Fields<'a> {
     }
 
     /// Bytes that follow their 32-bit length.
-    pub fn short_run(&mut self) -> Option<&'a [u8]> {
+    pub fn u32_prefixed(&mut self) -> Option<&'a [u8]> {
         self.u32().and_then(|count| self.bytes(count.into()))
     }
 
     /// Bytes that follow their 64-bit length.
-    pub fn long_run(&mut self) -> Option<&'a [u8]> {
+    pub fn u64_prefixed(&mut self) -> Option<&'a [u8]> {
         self.u64().and_then(|count| self.bytes(count))
     }
 
-    pub fn text(&mut self) -> Option<&'a str> {
-        str::from_utf8(self.short_run()?).ok()
+    pub fn string(&mut self) -> Option<&'a str> {
+        str::from_utf8(self.u32_prefixed()?).ok()
     }
 }
