@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::files::FileArgs;
 use super::output;
 use super::replay::open_recording;
-use crate::control::modes::Replay;
+use crate::control::modes::OfflineImitation;
 use crate::recording::is_recording;
 use crate::retarget::{mirrored, raw_angles};
 use crate::robot::{Goals, Robot, motor_csv};
@@ -49,7 +49,7 @@ fn convert(
     frames: impl Iterator<Item = Result<SkeletonFrame, impl Into<anyhow::Error>>>,
 ) -> Result<()> {
     let mut out = output::results();
-    let mut replay = Replay::new(robot, args.mirror);
+    let mut imitation = OfflineImitation::new(robot, args.mirror);
     let mut saw_a_limb = false;
     motor_csv::write_header(&mut out)?;
     for frame in frames {
@@ -57,8 +57,8 @@ fn convert(
         let following = |goals: &Goals| {
             Vec::from_iter(robot.following_motors().map(|motor| (motor, goals.pose[motor])))
         };
-        let Some(followed) = replay.step(&frame).map(following) else { continue };
-        let raw = replay.leader(&frame).map_or_else(Vec::new, |user| {
+        let Some(followed) = imitation.step(&frame).map(following) else { continue };
+        let raw = imitation.leader(&frame).map_or_else(Vec::new, |user| {
             raw_angles(
                 robot,
                 &if args.mirror { mirrored(&user.skeleton) } else { user.skeleton.clone() },

@@ -10,7 +10,7 @@ use crate::config::{Calibration, Config};
 use crate::robot::Robot;
 use crate::servo::scan::{self, Presence};
 use crate::servo::{Bus, Device, open_bus};
-use crate::sim::servos::{Clock, SimBus, imagined_calibration};
+use crate::sim::servos::{SimBus, SimClock, simulated_calibration};
 use crate::units::ServoId;
 
 /// The rate that Acroban's laboratory used.
@@ -34,16 +34,16 @@ impl DeviceArgs {
 
 /// Opens the robot's bus. For `sim`, that is a simulation of this robot.
 pub fn open(device: &Device, robot: &Robot) -> Result<Bus> {
-    let sim = (*device == Device::Sim).then(|| SimBus::for_robot(robot, Clock::real()));
+    let sim = (*device == Device::Sim).then(|| SimBus::for_robot(robot, SimClock::real()));
     open_with(device, robot.config(), sim.as_ref())
 }
 
 /// For a robot that is not known yet. Without `sim`, a simulated bus has made-up servos.
 pub fn open_with(device: &Device, config: &Config, sim: Option<&SimBus>) -> Result<Bus> {
     let made_up =
-        || match Robot::new(config, &imagined_calibration(config, &Calibration::empty(""))) {
-            Ok(robot) => SimBus::for_robot(&robot, Clock::real()),
-            Err(_) => SimBus::new([], Clock::real()),
+        || match Robot::new(config, &simulated_calibration(config, &Calibration::empty(""))) {
+            Ok(robot) => SimBus::for_robot(&robot, SimClock::real()),
+            Err(_) => SimBus::new([], SimClock::real()),
         };
     let simulated = || sim.cloned().unwrap_or_else(made_up).transport();
     let baud = config.general.baud.unwrap_or(DEFAULT_BAUD);

@@ -1,7 +1,6 @@
 //! The command line: arguments, one file per subcommand, and all prompts and printing.
 
 mod angles;
-mod answers;
 mod bus;
 mod calibrate;
 mod check;
@@ -13,8 +12,9 @@ mod export;
 mod files;
 mod handover;
 mod init;
+mod input;
 mod jog;
-mod manual;
+mod man_page;
 mod output;
 mod play;
 mod record;
@@ -47,12 +47,12 @@ struct Cli {
     #[command(flatten)]
     verbose: verbose::VerboseArgs,
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<CliCommand>,
 }
 
 /// Each command's help is the doc comment of its `Args`.
 #[derive(Subcommand)]
-enum Command {
+enum CliCommand {
     Angles(angles::Args),
     Track(track::Args),
     Export(export::Args),
@@ -64,7 +64,7 @@ enum Command {
     Servos(servos::Args),
     Init(init::Args),
     Completions(completions::Args),
-    Manual(manual::Args),
+    Manual(man_page::Args),
     Handover(handover::Args),
 }
 
@@ -72,19 +72,19 @@ fn dispatch(cli: Cli) -> Result<()> {
     cli.verbose.start_logging()?;
     match cli.command {
         None => run::run(cli.run),
-        Some(Command::Angles(args)) => angles::run(args),
-        Some(Command::Track(args)) => track::run(args),
-        Some(Command::Export(args)) => export::run(args),
-        Some(Command::Check(args)) => check::run(args),
-        Some(Command::Calibrate(args)) => calibrate::run(args),
-        Some(Command::Doctor(args)) => doctor::run(args),
-        Some(Command::Jog(args)) => jog::run(args),
-        Some(Command::Play(args)) => play::run(args),
-        Some(Command::Servos(args)) => servos::run(args),
-        Some(Command::Init(args)) => init::run(args),
-        Some(Command::Completions(args)) => completions::run(args, Cli::command()),
-        Some(Command::Manual(args)) => manual::run(args, Cli::command()),
-        Some(Command::Handover(args)) => handover::run(args),
+        Some(CliCommand::Angles(args)) => angles::run(args),
+        Some(CliCommand::Track(args)) => track::run(args),
+        Some(CliCommand::Export(args)) => export::run(args),
+        Some(CliCommand::Check(args)) => check::run(args),
+        Some(CliCommand::Calibrate(args)) => calibrate::run(args),
+        Some(CliCommand::Doctor(args)) => doctor::run(args),
+        Some(CliCommand::Jog(args)) => jog::run(args),
+        Some(CliCommand::Play(args)) => play::run(args),
+        Some(CliCommand::Servos(args)) => servos::run(args),
+        Some(CliCommand::Init(args)) => init::run(args),
+        Some(CliCommand::Completions(args)) => completions::run(args, Cli::command()),
+        Some(CliCommand::Manual(args)) => man_page::run(args, Cli::command()),
+        Some(CliCommand::Handover(args)) => handover::run(args),
     }
 }
 

@@ -10,10 +10,10 @@ use super::console::Console;
 use super::output;
 use super::record::RecordArgs;
 use super::window::WindowArgs;
-use crate::control::modes::Playback;
-use crate::mission::{Blocked, Mission, Player, rehearse};
+use crate::control::modes::MissionMode;
+use crate::mission::{Blocked, Mission, Player, dry_run};
 use crate::robot::{Robot, motor_csv, warnings};
-use crate::runtime::{Plan, Session};
+use crate::runtime::{Session, SessionConfig};
 use crate::text::Document;
 
 /// Move the robot through a file of timed poses, then park it
@@ -56,14 +56,14 @@ pub fn run(args: Args) -> Result<()> {
     warnings(&robot).iter().for_each(output::warn);
     output::note(format_args!("{} lasts {:.1} s", document.name(), mission.duration()));
 
-    let mode = Playback::new(Player::new(&robot, mission, args.repeats));
+    let mode = MissionMode::new(Player::new(&robot, mission, args.repeats));
     let was_blocked = mode.was_blocked();
     let mut session = Session::default();
     session.catch_signals()?;
     let _recording = args.record.start(session.handle(), &robot)?;
     let console = Console::new(session.handle(), &robot, args.robot.no_robot);
     let mode = Box::new(mode);
-    session.start(Plan {
+    session.start(SessionConfig {
         mode,
         robot: robot.clone(),
         driver,
@@ -71,7 +71,7 @@ pub fn run(args: Args) -> Result<()> {
         is_mirrored: false,
         duration: None,
     })?;
-    args.window.attend(console, &robot, session.handle())?;
+    args.window.run(console, &robot, session.handle())?;
     session.finish()?;
     ensure!(!was_blocked(), Blocked);
     Ok(())
@@ -80,7 +80,7 @@ pub fn run(args: Args) -> Result<()> {
 fn print_goals(robot: &Robot, mission: Mission) -> Result<()> {
     let mut out = output::results();
     motor_csv::write_header(&mut out)?;
-    for (frame, step) in (0..).zip(rehearse(robot, mission, robot.rest_pose())) {
+    for (frame, step) in (0..).zip(dry_run(robot, mission, robot.rest_pose())) {
         let (time, pose) = step?;
         for (index, motor) in robot.indexed().filter(|(_, motor)| motor.can_move()) {
             motor_csv::write_row(&mut out, frame, time, motor, pose[index])?;

@@ -8,11 +8,11 @@ use anyhow::{Context, Result, ensure};
 use indicatif::DecimalBytes;
 
 use super::output;
-use crate::recording::Disk;
+use crate::recording::OutputFile;
 use crate::robot::Robot;
-use crate::runtime::{Handle, Taping};
+use crate::runtime::{Handle, RecorderThread};
 use crate::source::Source;
-use crate::telemetry::History;
+use crate::telemetry::Telemetry;
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct RecordArgs {
@@ -57,10 +57,10 @@ impl RecordArgs {
     pub fn start(&self, handle: &Handle, robot: &Robot) -> Result<Option<OpenRecording>> {
         let Some(path) = self.record.clone() else { return Ok(None) };
         let is_new = path.symlink_metadata().is_err();
-        let disk = Disk::create(&path, self.overwrite)
+        let disk = OutputFile::create(&path, self.overwrite)
             .with_context(|| format!("cannot record to {}", path.display()))?;
-        let taping = Taping::start(handle, disk, &path, robot, !self.no_depth)?;
-        Ok(Some(OpenRecording { taping, path, is_new, history: Arc::clone(&handle.history) }))
+        let recorder = RecorderThread::start(handle, disk, &path, robot, !self.no_depth)?;
+        Ok(Some(OpenRecording { recorder, path, is_new, telemetry: Arc::clone(&handle.telemetry) }))
     }
 }
 
@@ -71,23 +71,23 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
 
 /// Dropping it closes the file and says how that went.
 pub struct OpenRecording {
-    taping: Taping,
+    recorder: RecorderThread,
     path: PathBuf,
     is_new: bool,
-    history: Arc<History>,
+    telemetry: Arc<Telemetry>,
 }
 
 impl Drop for OpenRecording {
     fn drop(&mut self) {
-        let taped = self.taping.finish();
-        if self.is_new && self.history.status.newest().is_none() {
+        let outcome = self.recorder.finish();
+        if self.is_new && self.telemetry.status.newest().is_none() {
             // The run never began. An empty recording would only stand in the way of the next try.
             let _ = std::fs::remove_file(&self.path);
             return;
         }
-        taped.warnings.iter().for_each(output::warn);
+        outcome.warnings.iter().for_each(output::warn);
         let name = self.path.display();
-        output::note(match (taped.bytes.map(DecimalBytes), taped.missed) {
+        output::note(match (outcome.bytes.map(DecimalBytes), outcome.missed) {
             (Some(size), 0) => format!("Recorded {size} in {name}"),
             (Some(size), missed) => {
                 format!("Recorded {size} in {name}, less {missed} frames or messages")

@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 
 use super::output;
 use crate::recording::{Recording, is_recording};
-use crate::source::{Input, Rerun, Source};
+use crate::source::{Input, ReplayOptions, Source};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct ReplayArgs {
@@ -54,9 +54,10 @@ impl ReplayArgs {
             open_recording(path)?;
         }
         let retracks = self.retrack.retrack;
-        match (Rerun { speed: self.speed.unwrap_or(1.0), repeats: self.repeats, retracks }) {
-            rerun if rerun == Rerun::PLAIN => source.open(freenect),
-            rerun => rerun.open(path),
+        match (ReplayOptions { speed: self.speed.unwrap_or(1.0), repeats: self.repeats, retracks })
+        {
+            options if options == ReplayOptions::PLAIN => source.open(freenect),
+            options => options.open(path),
         }
     }
 }

@@ -10,9 +10,9 @@ use super::replay::ReplayArgs;
 use super::track::KinectArgs;
 use super::window::WindowArgs;
 use super::{bus, output};
-use crate::control::modes::Demonstration;
+use crate::control::modes::ImitateMode;
 use crate::robot::warnings;
-use crate::runtime::{Plan, Session};
+use crate::runtime::{Session, SessionConfig};
 use crate::servo::Device;
 use crate::source::{Input, Source};
 
@@ -61,14 +61,14 @@ pub fn run(mut args: Args) -> Result<()> {
     let input = open_source(&args, &files)?;
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
     warnings(&robot).iter().for_each(output::warn);
-    let demonstration = Demonstration::new(&robot, !args.no_pose)
+    let demonstration = ImitateMode::new(&robot, !args.no_pose)
         .with_idle_mission(&robot, files.idle_mission(&robot)?);
 
     let mut session = Session::default();
     session.catch_signals()?;
     let console = Console::new(session.handle(), &robot, args.robot.no_robot).with_mirror();
     let _recording = args.record.start(session.handle(), &robot)?;
-    session.start(Plan {
+    session.start(SessionConfig {
         mode: Box::new(demonstration),
         robot: robot.clone(),
         driver,
@@ -76,7 +76,7 @@ pub fn run(mut args: Args) -> Result<()> {
         is_mirrored: args.mirror,
         duration: args.duration,
     })?;
-    args.window.attend(console, &robot, session.handle())?;
+    args.window.run(console, &robot, session.handle())?;
     session.finish()
 }
 

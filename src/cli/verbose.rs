@@ -59,14 +59,14 @@ pub fn after_command(mut args: Vec<OsString>, program: &clap::Command) -> Vec<Os
     args
 }
 
-enum Entry {
+enum LogEntry {
     Line(Duration, String),
     /// Dropped once all before it has been printed.
     Flush(Sender<()>),
 }
 
 struct Logger {
-    queue: Sender<Entry>,
+    queue: Sender<LogEntry>,
     dropped: Arc<AtomicU64>,
     started: Instant,
 }
@@ -78,7 +78,7 @@ impl Log for Logger {
 
     fn log(&self, record: &Record) {
         if self.enabled(record.metadata()) {
-            let line = Entry::Line(self.started.elapsed(), record.args().to_string());
+            let line = LogEntry::Line(self.started.elapsed(), record.args().to_string());
             if self.queue.try_send(line).is_err() {
                 self.dropped.fetch_add(1, Ordering::Relaxed);
             }
@@ -87,20 +87,20 @@ impl Log for Logger {
 
     fn flush(&self) {
         let (done, wait) = bounded(0);
-        if self.queue.send_timeout(Entry::Flush(done), FLUSH_TIMEOUT).is_ok() {
+        if self.queue.send_timeout(LogEntry::Flush(done), FLUSH_TIMEOUT).is_ok() {
             let _ = wait.recv_timeout(FLUSH_TIMEOUT);
         }
     }
 }
 
-fn print(entries: &Receiver<Entry>, dropped: &AtomicU64) {
+fn print(entries: &Receiver<LogEntry>, dropped: &AtomicU64) {
     loop {
         std::thread::sleep(PERIOD);
         let (mut text, mut flushes) = (String::new(), Vec::new());
         for entry in entries.try_iter().take(QUEUE) {
             match entry {
-                Entry::Line(at, line) => drop(writeln!(text, "[{:9.4}] {line}", at.as_secs_f64())),
-                Entry::Flush(done) => flushes.push(done),
+                LogEntry::Line(at, line) => text += &format!("[{:9.4}] {line}\n", at.as_secs_f64()),
+                LogEntry::Flush(done) => flushes.push(done),
             }
         }
         if let count @ 1.. = dropped.swap(0, Ordering::Relaxed) {

@@ -30,13 +30,13 @@ pub struct WindowArgs {
 
 impl WindowArgs {
     /// Call it on the main thread, after the session has started. Returns when the run is over.
-    pub fn attend(&self, console: Console, robot: &Robot, handle: &Handle) -> Result<()> {
-        let terminal = move |handle: &Handle| console.attend(handle);
+    pub fn run(&self, console: Console, robot: &Robot, handle: &Handle) -> Result<()> {
+        let terminal = move |handle: &Handle| console.run(handle);
         if self.headless || !has_display() {
             if !self.headless {
                 output::note("There is no display, so this run is headless");
             }
-            handle.perform(Task::Terminal, terminal);
+            handle.run_task(Task::Terminal, terminal);
             return Ok(());
         }
         let (robot, fullscreen) = (robot.clone(), self.fullscreen);
@@ -45,11 +45,11 @@ impl WindowArgs {
         // ending. Other systems allow windows only on the main thread.
         let other = if cfg!(target_os = "linux") {
             let other = handle.spawn(Task::Window, window)?;
-            handle.perform(Task::Terminal, terminal);
+            handle.run_task(Task::Terminal, terminal);
             other
         } else {
             let other = handle.spawn(Task::Terminal, terminal)?;
-            handle.perform(Task::Window, window);
+            handle.run_task(Task::Window, window);
             other
         };
         while !handle.is_over() {
@@ -95,5 +95,5 @@ fn show(_robot: Robot, _fullscreen: bool, handle: &Handle) -> Result<()> {
 
 /// The console prints it, so that it does not cut through the status line.
 fn go_without(reason: String, handle: &Handle) {
-    handle.history.events.push(handle.clock.now(), Event::NoWindow(reason));
+    handle.telemetry.events.push(handle.clock.now(), Event::NoWindow(reason));
 }

@@ -33,7 +33,7 @@ pub(super) fn parse(section: Section, motors: &[MotorSpec], problems: &mut Probl
     if let Some(extra) = entries.get(MAX_CHAINS) {
         problems.add(extra.line, format!("there may be {MAX_CHAINS} chains at most"));
     }
-    let mut reader = Reader { motors, used_on: vec![None; motors.len()], problems };
+    let mut reader = ChainParser { motors, used_on: vec![None; motors.len()], problems };
     let mut chains: Vec<Chain> =
         entries.iter().take(MAX_CHAINS).filter_map(|entry| reader.chain(entry)).collect();
     chains.sort_by_key(|chain| {
@@ -43,14 +43,14 @@ pub(super) fn parse(section: Section, motors: &[MotorSpec], problems: &mut Probl
     chains
 }
 
-struct Reader<'a> {
+struct ChainParser<'a> {
     motors: &'a [MotorSpec],
     /// The line on which each motor was given its joint.
     used_on: Vec<Option<usize>>,
     problems: &'a mut Problems,
 }
 
-impl Reader<'_> {
+impl ChainParser<'_> {
     fn chain(&mut self, entry: &Entry) -> Option<Chain> {
         if self.problems.is_full() {
             return None;

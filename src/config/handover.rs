@@ -7,7 +7,7 @@ use crate::text::{self, Problems, Section, quoted};
 
 /// Metres and radians. The place is that of the point midway between the robot's shoulders.
 #[derive(Clone, Debug)]
-pub struct Handover {
+pub struct HandoverConfig {
     /// Along the floor, the way the sensor looks.
     pub ahead: f64,
     /// To the left of someone who stands behind the sensor.
@@ -24,8 +24,8 @@ pub struct Handover {
     pub sensor_tilt: f64,
 }
 
-impl Handover {
-    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> Handover {
+impl HandoverConfig {
+    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> HandoverConfig {
         let mut length = |key, range| section.parse(key, problems, |text| metres(text, range));
         let place =
             [length("ahead", -1.5..=4.5), length("left", -3.0..=3.0), length("height", 0.1..=2.5)];
@@ -34,7 +34,7 @@ impl Handover {
         if sensor_tilt.is_some() && sensor_height.is_none() {
             problems.add(section.line, "sensorTilt needs sensorHeight: give both, or neither");
         }
-        let handover = Handover {
+        let handover = HandoverConfig {
             ahead: place[0].unwrap_or(1.6),
             left: place[1].unwrap_or(0.5),
             height: place[2].unwrap_or(1.05),

@@ -13,7 +13,7 @@ pub use body::Body;
 pub use calibration::{Calibration, MotorCalibration};
 pub use chains::{Chain, ChainJoint};
 pub use general::General;
-pub use handover::Handover;
+pub use handover::HandoverConfig;
 pub use motors::MotorSpec;
 
 use crate::text::{self, Document, Ini, Problems, Section};
@@ -33,7 +33,7 @@ pub struct Config {
     /// In the order of their first motors in `[motors]`.
     pub chains: Vec<Chain>,
     pub body: Body,
-    pub handover: Handover,
+    pub handover: HandoverConfig,
 }
 
 /// One line of `[start]` or `[rest]`.
@@ -78,7 +78,7 @@ impl Config {
         let rest = parse_pose(ini.section("rest"), &motors, &mut problems);
         let chains = chains::parse(ini.section("chains"), &motors, &mut problems);
         let body = Body::parse(ini.section("body"), &mut problems);
-        let handover = Handover::parse(ini.section("handover"), &mut problems);
+        let handover = HandoverConfig::parse(ini.section("handover"), &mut problems);
         ini.finish(&mut problems);
         problems.or(Config { document, general, motors, start, rest, chains, body, handover })
     }

@@ -8,16 +8,16 @@ use anyhow::Result;
 
 use super::move_to;
 use crate::robot::{
-    AngleRange, Collision, Goals, JointState, Motor, MotorIndex, Pose, Robot, Safety,
+    AngleRange, Collision, Goals, JointPositions, JointState, Motor, MotorIndex, Robot, Safety,
 };
-use crate::servo::driver::{self, Condition, Driver, Feedback, Goal, MotorNews, SAG};
+use crate::servo::driver::{self, Condition, Driver, Feedback, Goal, MotorEvent, SAG};
 use crate::telemetry::{Event, Readings};
 use crate::units::MotorValue;
 
 /// Radians. A joint with no torque hangs as near to rest as the friction of its gears lets it.
 const HANGING: f64 = 0.6;
 
-pub struct Servos {
+pub struct Actuators {
     robot: Robot,
     driver: Option<Driver>,
     /// Radians from the rest pose at which a goal is at rest.
@@ -33,16 +33,16 @@ pub struct RestCheck<'a> {
     degrees: f64,
 }
 
-impl Servos {
+impl Actuators {
     /// Turns torque on.
-    pub fn engage(robot: &Robot, mut driver: Option<Driver>) -> Result<Servos> {
+    pub fn enable(robot: &Robot, mut driver: Option<Driver>) -> Result<Actuators> {
         if let Some(driver) = &mut driver {
             driver.torque_on()?;
         }
         // The collision limits bar the last of the way to a pose that collides.
         let collides = Collision::find(robot, robot.rest_pose()).is_some();
         let near_rest = if collides { move_to::NEAR } else { 0.07 };
-        Ok(Servos { robot: robot.clone(), driver, near_rest })
+        Ok(Actuators { robot: robot.clone(), driver, near_rest })
     }
 
     pub fn is_dry_run(&self) -> bool {
@@ -58,7 +58,7 @@ impl Servos {
     }
 
     /// Where the servos were last read to be. Motors that have none keep their angle in `assumed`.
-    pub fn measured(&self, assumed: &Pose) -> Pose {
+    pub fn measured(&self, assumed: &JointPositions) -> JointPositions {
         let angle = |(index, motor): (_, &Motor)| {
             let position = self.driver.as_ref().and_then(|driver| driver.position(motor.id));
             position.map_or(assumed[index], |value| motor.angle(value))
@@ -67,7 +67,7 @@ impl Servos {
     }
 
     /// Tells the safety limits where each joint really is, and where it can go.
-    pub fn inform(&mut self, safety: &mut Safety) {
+    pub fn report_feedback(&mut self, safety: &mut Safety) {
         let Some(driver) = &mut self.driver else { return };
         for (index, motor) in self.robot.indexed() {
             let Some((feedback, range)) =
@@ -89,7 +89,11 @@ impl Servos {
     }
 
     /// Whether each joint is at rest, by readings asked for `since` that time.
-    pub fn check_rest(&self, goals: &Pose, since: Duration) -> impl Iterator<Item = RestCheck<'_>> {
+    pub fn check_rest(
+        &self,
+        goals: &JointPositions,
+        since: Duration,
+    ) -> impl Iterator<Item = RestCheck<'_>> {
         self.robot.indexed().filter_map(move |(index, motor)| {
             let driver = self.driver.as_ref()?;
             let angle = motor.angle(driver.position(motor.id)?);
@@ -108,17 +112,17 @@ impl Servos {
         })
     }
 
-    pub fn send(&mut self, goals: &Goals) {
+    pub fn write_goals(&mut self, goals: &Goals) {
         let Some(driver) = &mut self.driver else { return };
-        driver.send(self.robot.indexed().map(|(index, motor)| Goal {
+        driver.write_goals(self.robot.indexed().map(|(index, motor)| Goal {
             id: motor.id,
             value: motor.value(goals.pose[index]),
             speed: goals.speeds[index.0],
         }));
     }
 
-    /// What [`Self::send`] makes of a pose, within the servos' own limits.
-    pub fn values(&self, pose: &Pose) -> Vec<MotorValue> {
+    /// What [`Self::write_goals`] makes of a pose, within the servos' own limits.
+    pub fn values(&self, pose: &JointPositions) -> Vec<MotorValue> {
         let value = |(index, motor): (_, &Motor)| {
             let value = motor.value(pose[index]);
             let range = self.driver.as_ref().and_then(|driver| driver.range(motor.id));
@@ -135,14 +139,14 @@ impl Servos {
     }
 
     /// Collects the servos' news. True if it calls for the robot to slow down and ease in again.
-    pub fn take_news(&mut self, events: &mut Vec<Event>) -> bool {
-        let news = self.driver.as_mut().map(Driver::take_events).unwrap_or_default();
+    pub fn take_events(&mut self, events: &mut Vec<Event>) -> bool {
+        let kind = self.driver.as_mut().map(Driver::take_events).unwrap_or_default();
         // The servos share a supply: if one has been reset, others may have fallen too.
-        let is_interruption = news.iter().any(|event| {
+        let is_interruption = kind.iter().any(|event| {
             event.calls_for_easing()
-                || matches!(event, driver::Event::Motor { news: MotorNews::Restarted, .. })
+                || matches!(event, driver::DriverEvent::Motor { kind: MotorEvent::Restarted, .. })
         });
-        events.extend(news.into_iter().map(Event::Servos));
+        events.extend(kind.into_iter().map(Event::Servos));
         is_interruption
     }
 
@@ -156,9 +160,9 @@ impl Servos {
         self.driver.as_ref().is_some_and(|driver| driver.must_rest(self.robot.motor(index).id))
     }
 
-    pub fn relieve(&mut self, index: MotorIndex) {
+    pub fn release_at_rest(&mut self, index: MotorIndex) {
         if let Some(driver) = &mut self.driver {
-            driver.relieve(self.robot.motor(index).id);
+            driver.release_at_rest(self.robot.motor(index).id);
         }
     }
 

@@ -7,75 +7,75 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::actuators::Servos;
-use super::move_to::{self, Errand, Progress};
+use super::actuators::Actuators;
+use super::move_to::{self, MoveStatus, MoveTo};
 use super::parking::Parking;
-use super::{Aim, Command, Mode, Situation, protection};
-use crate::robot::{Pace, Pose, Robot, Safety};
+use super::{Command, Mode, ModeInput, Setpoint, protection};
+use crate::robot::{JointPositions, Pace, Robot, Safety};
 use crate::servo::driver::Driver;
 use crate::skeleton::SkeletonFrame;
-use crate::telemetry::{Event, History, Motion, Phase, Status};
+use crate::telemetry::{Event, Motion, Phase, Status, Telemetry};
 
 /// Seconds. A longer pause between two steps counts as this much.
 const LONGEST_STEP: f64 = 0.1;
 
-enum Stage {
-    Starting(Errand),
+enum ControllerState {
+    Starting(MoveTo),
     Running,
     Parking(Parking),
     Stopped,
 }
 
-pub struct Control {
+pub struct Controller {
     robot: Robot,
     mode: Box<dyn Mode>,
     safety: Safety,
-    servos: Servos,
-    history: Arc<History>,
-    stage: Stage,
+    actuators: Actuators,
+    telemetry: Arc<Telemetry>,
+    state: ControllerState,
     is_frozen: bool,
     is_mirrored: bool,
     sensor_fault: Option<String>,
     /// The robot did not do what the mode last asked.
     was_interrupted: bool,
     /// A servo needs its arm lowered, and the operator has been told that the freeze prevents it.
-    is_ailing_while_frozen: bool,
+    must_rest_while_frozen: bool,
     /// The last step's time, frame and target. No number at all is a target that holds.
     time: f64,
     frame: Option<u64>,
-    target: Pose,
-    hold: Pose,
+    target: JointPositions,
+    hold: JointPositions,
     /// The pose that the mode is shown.
-    present: Pose,
+    present: JointPositions,
     events: Vec<Event>,
 }
 
-impl Control {
+impl Controller {
     /// Turns torque on, and moves nothing yet. With no driver it is a dry run.
     pub fn new(
         robot: &Robot,
         driver: Option<Driver>,
         mode: Box<dyn Mode>,
-        history: Arc<History>,
+        telemetry: Arc<Telemetry>,
         now: f64,
-    ) -> Result<Control> {
-        let servos = Servos::engage(robot, driver)?;
-        let measured = servos.measured(mode.first_pose().unwrap_or(robot.rest_pose()));
+    ) -> Result<Controller> {
+        let actuators = Actuators::enable(robot, driver)?;
+        let measured = actuators.measured(mode.first_pose().unwrap_or(robot.rest_pose()));
         let first = mode.first_pose().unwrap_or(&measured);
-        let errand = Errand::new(robot, first, robot.rest_pose(), move_to::NEAR);
-        let hold: Pose = robot.motors().iter().map(|_| f64::NAN).collect();
-        Ok(Control {
+        let move_to = MoveTo::new(robot, first, robot.rest_pose(), move_to::NEAR);
+        let hold: JointPositions = robot.motors().iter().map(|_| f64::NAN).collect();
+        Ok(Controller {
             robot: robot.clone(),
             safety: Safety::new(robot, &measured, now),
             mode,
-            servos,
-            history,
-            stage: Stage::Starting(errand),
+            actuators,
+            telemetry,
+            state: ControllerState::Starting(move_to),
             is_frozen: false,
             is_mirrored: false,
             sensor_fault: None,
             was_interrupted: true,
-            is_ailing_while_frozen: false,
+            must_rest_while_frozen: false,
             time: now,
             frame: None,
             target: hold.clone(),
@@ -85,34 +85,34 @@ impl Control {
         })
     }
 
-    pub fn mirrored(self, is_mirrored: bool) -> Control {
-        Control { is_mirrored, ..self }
+    pub fn mirrored(self, is_mirrored: bool) -> Controller {
+        Controller { is_mirrored, ..self }
     }
 
     pub fn status(&self) -> Status {
         Status {
-            phase: match self.stage {
-                Stage::Starting(_) => Phase::Starting,
-                Stage::Running => self.mode.phase(),
-                Stage::Parking(_) => Phase::Parking,
-                Stage::Stopped => Phase::Stopped,
+            phase: match self.state {
+                ControllerState::Starting(_) => Phase::Starting,
+                ControllerState::Running => self.mode.phase(),
+                ControllerState::Parking(_) => Phase::Parking,
+                ControllerState::Stopped => Phase::Stopped,
             },
             is_frozen: self.is_frozen,
             is_mirrored: self.is_mirrored,
             sensor_fault: self.sensor_fault.clone(),
-            is_bus_lost: !self.servos.is_online(),
+            is_bus_lost: !self.actuators.is_online(),
         }
     }
 
     pub fn is_running(&self) -> bool {
-        matches!(self.stage, Stage::Running)
+        matches!(self.state, ControllerState::Running)
     }
 
     pub fn is_stopped(&self) -> bool {
-        matches!(self.stage, Stage::Stopped)
+        matches!(self.state, ControllerState::Stopped)
     }
 
-    pub fn obey(&mut self, command: Command) -> Result<()> {
+    pub fn handle(&mut self, command: Command) -> Result<()> {
         log::debug!("command: {command:?}");
         match command {
             _ if self.is_stopped() => {}
@@ -126,12 +126,12 @@ impl Control {
                 self.was_interrupted = true;
                 self.events.push(Event::Mirrored(self.is_mirrored));
             }
-            Command::Rearm => self.events.push(Event::Rearming(self.servos.rearm())),
+            Command::Rearm => self.events.push(Event::Rearming(self.actuators.rearm())),
             Command::Quit => {
                 self.is_frozen = false;
                 self.park();
             }
-            Command::Abort if self.is_frozen && !self.servos.is_dry_run() => {
+            Command::Abort if self.is_frozen && !self.actuators.is_dry_run() => {
                 self.stop_holding()?;
                 bail!(
                     "the robot is frozen, so it was not parked, and the servos still hold\n  \
@@ -140,7 +140,7 @@ impl Control {
             }
             Command::Finish | Command::Abort => self.park(),
             Command::Halt => {
-                self.events.extend((!self.servos.is_dry_run()).then_some(Event::Halted));
+                self.events.extend((!self.actuators.is_dry_run()).then_some(Event::Halted));
                 return self.stop_holding();
             }
         }
@@ -151,7 +151,7 @@ impl Control {
     /// run as [`Command::Abort`] does. The mode is never asked again.
     pub fn abort_after_panic(&mut self, now: f64) -> Result<()> {
         self.safety = Safety::new(&self.robot, &self.safety.goals().pose, now);
-        self.obey(Command::Abort)
+        self.handle(Command::Abort)
     }
 
     /// The robot holds still from now until the next frame.
@@ -162,8 +162,8 @@ impl Control {
         }
     }
 
-    /// Decides the goals and sends them. This is the frame's path: the rest waits for [`Self::tend`].
-    pub fn drive(&mut self, now: f64, frame: Option<&SkeletonFrame>) {
+    /// Decides the goals and sends them. This is the frame's path: the rest waits for [`Self::finish_step`].
+    pub fn step(&mut self, now: f64, frame: Option<&SkeletonFrame>) {
         if frame.is_some() && self.sensor_fault.take().is_some() {
             self.events.push(Event::SensorBack);
         }
@@ -171,72 +171,73 @@ impl Control {
         if self.is_stopped() {
             return;
         }
-        self.servos.inform(&mut self.safety);
-        let pace = match &self.stage {
-            Stage::Starting(errand) => {
-                self.target.clone_from(errand.target());
+        self.actuators.report_feedback(&mut self.safety);
+        let pace = match &self.state {
+            ControllerState::Starting(move_to) => {
+                self.target.clone_from(move_to.target());
                 Pace::Slow
             }
-            Stage::Parking(parking) => {
+            ControllerState::Parking(parking) => {
                 self.target.clone_from(parking.target());
                 Pace::Slow
             }
-            Stage::Running | Stage::Stopped => self.consult_mode(now, frame),
+            ControllerState::Running | ControllerState::Stopped => self.step_mode(now, frame),
         };
         if self.is_held() {
             self.target.clone_from(&self.hold);
         }
         if !self.is_frozen {
-            protection::lower(&self.robot, &self.servos, &mut self.target, &mut self.safety);
+            protection::lower(&self.robot, &self.actuators, &mut self.target, &mut self.safety);
         }
-        self.servos.send(self.safety.step(&self.target, pace, now));
+        self.actuators.write_goals(self.safety.step(&self.target, pace, now));
     }
 
-    /// Follows each [`Self::drive`]: takes the servos' news, moves on to the next stage when it is
+    /// Follows each [`Self::step`]: takes the servos' news, moves on to the next stage when it is
     /// time, and writes the history.
-    pub fn tend(&mut self, now: f64) -> Result<()> {
+    pub fn finish_step(&mut self, now: f64) -> Result<()> {
         let elapsed = (now - std::mem::replace(&mut self.time, now)).min(LONGEST_STEP);
         let goals = self.safety.goals().clone();
         let target =
             Some(&self.target).filter(|target| !target.angles().iter().all(|a| a.is_nan()));
-        let values = self.servos.values(&goals.pose);
-        self.history
+        let values = self.actuators.values(&goals.pose);
+        self.telemetry
             .motion
             .push(now, Motion { frame: self.frame, target: target.cloned(), goals, values });
 
-        self.was_interrupted |= self.servos.take_news(&mut self.events);
-        let is_ailing = protection::relieve(&self.robot, &mut self.servos, &self.safety);
+        self.was_interrupted |= self.actuators.take_events(&mut self.events);
+        let is_overstressed =
+            protection::release_at_rest(&self.robot, &mut self.actuators, &self.safety);
         let was_told =
-            std::mem::replace(&mut self.is_ailing_while_frozen, is_ailing && self.is_frozen);
-        if self.is_ailing_while_frozen && !was_told {
-            self.events.push(Event::AilingWhileFrozen);
+            std::mem::replace(&mut self.must_rest_while_frozen, is_overstressed && self.is_frozen);
+        if self.must_rest_while_frozen && !was_told {
+            self.events.push(Event::MustRestWhileFrozen);
         }
-        let result = self.advance_stage(elapsed);
-        if let Some(readings) = self.servos.readings() {
-            self.history.readings.push(now, readings);
+        let result = self.advance_state(elapsed);
+        if let Some(readings) = self.actuators.readings() {
+            self.telemetry.readings.push(now, readings);
         }
-        self.history.status.push(now, self.status());
+        self.telemetry.status.push(now, self.status());
         for event in self.events.drain(..) {
             log::debug!("{event:?}");
-            self.history.events.push(now, event);
+            self.telemetry.events.push(now, event);
         }
         result
     }
 
-    /// Reads the servos between two steps, and never waits. Call it after [`Self::tend`], and again
+    /// Reads the servos between two steps, and never waits. Call it after [`Self::finish_step`], and again
     /// after the time that it returns.
     pub fn poll(&mut self) -> Option<Duration> {
-        if self.is_stopped() { None } else { self.servos.poll() }
+        if self.is_stopped() { None } else { self.actuators.poll() }
     }
 
     fn is_held(&self) -> bool {
         self.is_frozen
-            || !self.servos.is_online()
+            || !self.actuators.is_online()
             || (self.is_running() && self.sensor_fault.is_some())
     }
 
     /// The mode is asked even while the robot holds, so that it sees people come and go.
-    fn consult_mode(&mut self, now: f64, frame: Option<&SkeletonFrame>) -> Pace {
+    fn step_mode(&mut self, now: f64, frame: Option<&SkeletonFrame>) -> Pace {
         let is_held = self.is_held();
         let is_interrupted = std::mem::replace(&mut self.was_interrupted, is_held) || is_held;
         // A mission goes on with the other joints, and does not wait for one that is out of action.
@@ -246,7 +247,7 @@ impl Control {
                 !is_interrupted && asked.is_finite() && self.safety.is_hindered(index, asked);
             self.present[index] = if is_excused { asked } else { self.safety.goals().pose[index] };
         }
-        let aim = self.mode.step(Situation {
+        let setpoint = self.mode.step(ModeInput {
             now,
             frame,
             present: &self.present,
@@ -254,38 +255,40 @@ impl Control {
             is_mirrored: self.is_mirrored,
             events: &mut self.events,
         });
-        if is_interrupted || matches!(aim, Aim::EaseInto(_)) {
+        if is_interrupted || matches!(setpoint, Setpoint::EaseInto(_)) {
             self.safety.ease_in();
         }
-        let (target, pace) = aim.target().unwrap_or((&self.hold, Pace::Full));
+        let (target, pace) = setpoint.target().unwrap_or((&self.hold, Pace::Full));
         self.target.clone_from(target);
-        if matches!(aim, Aim::Finished) {
+        if matches!(setpoint, Setpoint::Finished) {
             self.park();
         }
         pace
     }
 
-    fn advance_stage(&mut self, elapsed: f64) -> Result<()> {
+    fn advance_state(&mut self, elapsed: f64) -> Result<()> {
         let is_held = self.is_held();
-        let has_parked = match &mut self.stage {
-            Stage::Parking(parking) if !self.servos.is_online() => {
+        let has_parked = match &mut self.state {
+            ControllerState::Parking(parking) if !self.actuators.is_online() => {
                 parking.wait_for_bus(elapsed).map(|()| false)
             }
             _ if is_held => return Ok(()),
-            Stage::Parking(parking) => parking.advance(&self.safety, &self.servos, elapsed),
-            Stage::Starting(errand) => {
-                if errand.advance(&self.safety, elapsed) != Progress::Moving {
-                    self.stage = Stage::Running;
+            ControllerState::Parking(parking) => {
+                parking.advance(&self.safety, &self.actuators, elapsed)
+            }
+            ControllerState::Starting(move_to) => {
+                if move_to.advance(&self.safety, elapsed) != MoveStatus::Moving {
+                    self.state = ControllerState::Running;
                     self.events.push(Event::Started);
                 }
                 return Ok(());
             }
-            Stage::Running | Stage::Stopped => return Ok(()),
+            ControllerState::Running | ControllerState::Stopped => return Ok(()),
         };
         // Without torque, arms that are still up would fall, so any failure leaves them holding.
-        if has_parked.inspect_err(|_| self.stage = Stage::Stopped)? {
-            self.stage = Stage::Stopped;
-            self.servos.release()?;
+        if has_parked.inspect_err(|_| self.state = ControllerState::Stopped)? {
+            self.state = ControllerState::Stopped;
+            self.actuators.release()?;
             self.events.push(Event::Parked);
         }
         Ok(())
@@ -293,12 +296,12 @@ impl Control {
 
     /// A frozen robot sets out when it is resumed.
     fn park(&mut self) {
-        if self.servos.is_dry_run() {
-            self.stage = Stage::Stopped;
-        } else if !matches!(self.stage, Stage::Parking(_)) {
+        if self.actuators.is_dry_run() {
+            self.state = ControllerState::Stopped;
+        } else if !matches!(self.state, ControllerState::Parking(_)) {
             // Whatever was in a joint's way may have gone.
-            self.servos.retry_stalled();
-            self.stage = Stage::Parking(Parking::new(&self.robot, &self.servos));
+            self.actuators.retry_stalled();
+            self.state = ControllerState::Parking(Parking::new(&self.robot, &self.actuators));
             self.events.push(if self.is_frozen {
                 Event::FinishedWhileFrozen
             } else {
@@ -308,8 +311,8 @@ impl Control {
     }
 
     fn stop_holding(&mut self) -> Result<()> {
-        self.stage = Stage::Stopped;
+        self.state = ControllerState::Stopped;
         // A robot that stands keeps its goals. Given its positions instead, it would sag once more.
-        if self.safety.is_still() { Ok(()) } else { self.servos.halt() }
+        if self.safety.is_still() { Ok(()) } else { self.actuators.halt() }
     }
 }

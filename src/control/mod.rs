@@ -12,5 +12,5 @@ mod protection;
 mod tests;
 
 pub use command::Command;
-pub use controller::Control;
-pub use mode::{Aim, Mode, Situation};
+pub use controller::Controller;
+pub use mode::{Mode, ModeInput, Setpoint};

@@ -1,26 +1,26 @@
 //! What decides where the robot goes, between its start and its parking.
 
-use crate::robot::{Pace, Pose};
+use crate::robot::{JointPositions, Pace};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Phase};
 
 /// A mode only proposes. Starting, freezing, faults, limits and parking are the control's.
 pub trait Mode: Send {
     /// Where the robot goes, slowly, before the first step. `None` starts where it stands.
-    fn first_pose(&self) -> Option<&Pose>;
+    fn first_pose(&self) -> Option<&JointPositions>;
 
-    fn step(&mut self, situation: Situation<'_>) -> Aim<'_>;
+    fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_>;
 
     fn phase(&self) -> Phase;
 }
 
-pub struct Situation<'a> {
+pub struct ModeInput<'a> {
     pub now: f64,
     /// The frame that has just come, if one has.
     pub frame: Option<&'a SkeletonFrame>,
     /// The pose that the robot was last sent. A joint that is out of action is shown where the mode
     /// asked for it, except on an interruption.
-    pub present: &'a Pose,
+    pub present: &'a JointPositions,
     /// The robot is not obeying, or has only just begun again: it is frozen, or a device was lost.
     /// Whatever the mode assumed of its pose should be taken afresh from `present`.
     pub is_interrupted: bool,
@@ -28,22 +28,22 @@ pub struct Situation<'a> {
     pub events: &'a mut Vec<Event>,
 }
 
-pub enum Aim<'a> {
+pub enum Setpoint<'a> {
     Hold,
-    Towards(&'a Pose, Pace),
+    Towards(&'a JointPositions, Pace),
     /// A target that has jumped, to be approached slowly at first.
-    EaseInto(&'a Pose),
+    EaseInto(&'a JointPositions),
     /// The robot parks and the run ends.
     Finished,
 }
 
-impl<'a> Aim<'a> {
+impl<'a> Setpoint<'a> {
     /// `None` holds the robot still.
-    pub fn target(&self) -> Option<(&'a Pose, Pace)> {
+    pub fn target(&self) -> Option<(&'a JointPositions, Pace)> {
         match *self {
-            Aim::Towards(target, pace) => Some((target, pace)),
-            Aim::EaseInto(target) => Some((target, Pace::Full)),
-            Aim::Hold | Aim::Finished => None,
+            Setpoint::Towards(target, pace) => Some((target, pace)),
+            Setpoint::EaseInto(target) => Some((target, Pace::Full)),
+            Setpoint::Hold | Setpoint::Finished => None,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A slow move to one pose, as at the start and when parking.
 
-use crate::robot::{MotorIndex, Pose, Robot, Safety};
+use crate::robot::{JointPositions, MotorIndex, Robot, Safety};
 
 /// Seconds of stillness before the move counts as over, since servos trail their goals.
 const SETTLING: f64 = 0.25;
@@ -10,18 +10,18 @@ pub const NEAR: f64 = 0.35;
 const LONGEST: f64 = 15.0;
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Progress {
+pub enum MoveStatus {
     Moving,
     /// Every joint is there, or as near as its servo can take it.
     Arrived,
     Blocked,
 }
 
-pub struct Errand {
+pub struct MoveTo {
     /// The poses still to go to, the last one first.
-    legs: Vec<Pose>,
+    waypoints: Vec<JointPositions>,
     /// A pose to go round by, once, if the straight way is barred.
-    detour: Option<Pose>,
+    detour: Option<JointPositions>,
     /// Radians from the goal that are as good as there, when the collision limits bar the rest.
     near: f64,
     /// Seconds for this leg, at the speed that the robot is allowed.
@@ -30,11 +30,11 @@ pub struct Errand {
     still: f64,
 }
 
-impl Errand {
-    pub fn new(robot: &Robot, goal: &Pose, detour: &Pose, near: f64) -> Errand {
+impl MoveTo {
+    pub fn new(robot: &Robot, goal: &JointPositions, detour: &JointPositions, near: f64) -> MoveTo {
         let allowance = LONGEST / robot.config().general.max_speed.min(1.0);
-        Errand {
-            legs: vec![goal.clone()],
+        MoveTo {
+            waypoints: vec![goal.clone()],
             detour: Some(detour.clone()),
             near,
             allowance,
@@ -43,30 +43,30 @@ impl Errand {
         }
     }
 
-    pub fn target(&self) -> &Pose {
-        &self.legs[self.legs.len() - 1]
+    pub fn target(&self) -> &JointPositions {
+        &self.waypoints[self.waypoints.len() - 1]
     }
 
     /// Call it after each step that the robot took towards [`Self::target`].
-    pub fn advance(&mut self, safety: &Safety, elapsed: f64) -> Progress {
+    pub fn advance(&mut self, safety: &Safety, elapsed: f64) -> MoveStatus {
         self.spent += elapsed;
         self.still = if safety.is_still() { self.still + elapsed } else { 0.0 };
         if self.still < SETTLING && self.spent < self.allowance {
-            return Progress::Moving;
+            return MoveStatus::Moving;
         }
         // With a joint out of action, a detour could leave the robot worse off than it is.
         let mut angles = (0..).map(MotorIndex).zip(self.target().angles());
         let is_sound = !angles.any(|(index, &angle)| safety.is_hindered(index, angle));
-        if self.legs.len() > 1 {
-            self.legs.pop();
+        if self.waypoints.len() > 1 {
+            self.waypoints.pop();
         } else if safety.distance_left() < self.near {
-            return Progress::Arrived;
+            return MoveStatus::Arrived;
         } else if let Some(detour) = self.detour.take_if(|_| is_sound) {
-            self.legs.push(detour);
+            self.waypoints.push(detour);
         } else {
-            return Progress::Blocked;
+            return MoveStatus::Blocked;
         }
         (self.spent, self.still) = (0.0, 0.0);
-        Progress::Moving
+        MoveStatus::Moving
     }
 }

@@ -4,29 +4,30 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::actuators::Servos;
-use super::move_to::{Errand, Progress};
-use crate::robot::{Pose, Robot, Safety};
+use super::actuators::Actuators;
+use super::move_to::{MoveStatus, MoveTo};
+use crate::robot::{JointPositions, Robot, Safety};
 use crate::servo::driver::Condition;
 
 /// Seconds for which a lost bus is waited for, or servos that have yet to arrive or to answer.
 const TIMEOUT: f64 = 3.0;
 
 pub struct Parking {
-    errand: Errand,
+    move_to: MoveTo,
     /// When the goals first stopped moving, on the servos' clock.
     arrived_at: Option<Duration>,
     waited: f64,
 }
 
 impl Parking {
-    pub fn new(robot: &Robot, servos: &Servos) -> Parking {
-        let errand = Errand::new(robot, robot.rest_pose(), robot.start_pose(), servos.near_rest);
-        Parking { errand, arrived_at: None, waited: 0.0 }
+    pub fn new(robot: &Robot, actuators: &Actuators) -> Parking {
+        let move_to =
+            MoveTo::new(robot, robot.rest_pose(), robot.start_pose(), actuators.near_rest);
+        Parking { move_to, arrived_at: None, waited: 0.0 }
     }
 
-    pub fn target(&self) -> &Pose {
-        self.errand.target()
+    pub fn target(&self) -> &JointPositions {
+        self.move_to.target()
     }
 
     /// Call it after each step in which the servos are out of reach.
@@ -43,12 +44,17 @@ impl Parking {
 
     /// Call it after each step towards [`Self::target`]. True once every joint has been read at
     /// rest. The error names those that cannot get there.
-    pub fn advance(&mut self, safety: &Safety, servos: &Servos, elapsed: f64) -> Result<bool> {
-        if self.errand.advance(safety, elapsed) == Progress::Moving {
+    pub fn advance(
+        &mut self,
+        safety: &Safety,
+        actuators: &Actuators,
+        elapsed: f64,
+    ) -> Result<bool> {
+        if self.move_to.advance(safety, elapsed) == MoveStatus::Moving {
             return Ok(false);
         }
-        let since = *self.arrived_at.get_or_insert(servos.now());
-        let checks = || servos.check_rest(&safety.goals().pose, since);
+        let since = *self.arrived_at.get_or_insert(actuators.now());
+        let checks = || actuators.check_rest(&safety.goals().pose, since);
         // On a slow link, one round of readings may take longer than the timeout.
         if checks().any(|check| check.condition == Condition::Unread) {
             return Ok(false);

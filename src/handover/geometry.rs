@@ -31,13 +31,13 @@ pub fn length(path: &[Vec2]) -> f64 {
 
 /// Where a body is and which way it faces.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pose {
+pub struct Pose2d {
     pub at: Vec2,
     /// Radians from +x towards +y.
     pub heading: f64,
 }
 
-impl Pose {
+impl Pose2d {
     /// A point given from the body (x ahead, y to its left), in the room's frame.
     pub fn to_room(self, point: Vec3) -> Vec3 {
         let ahead = direction(self.heading);
@@ -116,12 +116,12 @@ impl Rect {
 
 /// A box that stands on the floor.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Block {
+pub struct Cuboid {
     pub footprint: Rect,
     pub height: f64,
 }
 
-impl Block {
+impl Cuboid {
     pub fn cuts(&self, from: Vec3, to: Vec3) -> bool {
         let is_low = |share: f64| from.z + (to.z - from.z) * share < self.height;
         from.z.min(to.z) < self.height

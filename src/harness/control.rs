@@ -1,14 +1,14 @@
-//! What `benches/control.rs` times.
+//! What `benches/controller.rs` times.
 
 use std::time::{Duration, Instant};
 
 use crate::config::{Calibration, Config};
-use crate::control::actuators::Servos;
-use crate::retarget::Follower;
+use crate::control::actuators::Actuators;
+use crate::retarget::Retargeter;
 use crate::robot::{Pace, Robot, Safety};
 use crate::servo::driver::Driver;
-use crate::sim::scene::{Room, Scene, Viewpoint, performer};
-use crate::sim::servos::{Clock, SimBus};
+use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
+use crate::sim::servos::{SimBus, SimClock};
 use crate::text::Document;
 
 const PERIOD: f64 = 1.0 / 30.0;
@@ -19,22 +19,22 @@ pub fn skeleton_to_packet(config: &str, calibration: &str, frames: u32) -> Vec<(
     let config = Config::parse(Document::new("config.ini", config));
     let calibration = Calibration::parse(Document::new("calibration.txt", calibration));
     let robot = config.and_then(|config| Robot::new(&config, &calibration?)).expect("valid files");
-    let sim = SimBus::for_robot(&robot, Clock::stepped());
+    let sim = SimBus::for_robot(&robot, SimClock::stepped());
     let driver = Driver::for_robot(sim.open(), &robot).expect("they answer");
-    let mut servos = Servos::engage(&robot, Some(driver)).expect("they take torque");
+    let mut actuators = Actuators::enable(&robot, Some(driver)).expect("they take torque");
     sim.take_writes();
 
-    let scene = Scene::new(&Room::bare(), Viewpoint::default());
-    let mut follower = Follower::new(&robot, false);
-    let mut safety = Safety::new(&robot, &servos.measured(robot.rest_pose()), 0.0);
+    let scene = Renderer::new(&Room::bare(), Viewpoint::default());
+    let mut retargeter = Retargeter::new(&robot, false);
+    let mut safety = Safety::new(&robot, &actuators.measured(robot.rest_pose()), 0.0);
     let time_frame = |frame: u32| {
         let time = f64::from(frame) * PERIOD;
         let skeleton = scene.skeleton(&performer(time));
         let began = Instant::now();
-        servos.inform(&mut safety);
-        servos.send(safety.step(follower.follow(&skeleton, time), Pace::Full, time));
+        actuators.report_feedback(&mut safety);
+        actuators.write_goals(safety.step(retargeter.retarget(&skeleton, time), Pace::Full, time));
         let took = began.elapsed();
-        sim.run_for(Duration::from_secs_f64(PERIOD), || servos.poll());
+        sim.run_for(Duration::from_secs_f64(PERIOD), || actuators.poll());
         (took, sim.take_writes().len())
     };
     (1..=frames).map(time_frame).collect()

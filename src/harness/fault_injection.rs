@@ -2,14 +2,14 @@
 
 use anyhow::Result;
 
-use super::sim_harness::Rig;
+use super::sim_harness::SimHarness;
 use crate::control::Command;
 use crate::servo::protocol1::packet::ErrorBits;
 use crate::sim::servos::SimServo;
 use crate::units::ServoId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Mishap {
+pub enum Fault {
     KinectUnplugged,
     AdapterUnplugged,
     PowerCut,
@@ -31,10 +31,10 @@ pub enum Mishap {
     WildSkeletons,
 }
 
-use Mishap::*;
+use Fault::*;
 
-impl Mishap {
-    pub const ALL: [Mishap; 15] = [
+impl Fault {
+    pub const ALL: [Fault; 15] = [
         KinectUnplugged,
         AdapterUnplugged,
         PowerCut,
@@ -53,49 +53,52 @@ impl Mishap {
     ];
 
     /// `victim` is the servo concerned, if only one is.
-    pub fn begin(self, rig: &mut Rig, victim: ServoId) -> Result<()> {
-        let harm = |harm: fn(&mut SimServo)| rig.sim.with_servo(victim, harm).unwrap_or_default();
+    pub fn begin(self, harness: &mut SimHarness, victim: ServoId) -> Result<()> {
+        let inject =
+            |inject: fn(&mut SimServo)| harness.sim.with_servo(victim, inject).unwrap_or_default();
         match self {
-            KinectUnplugged => rig.control.lose_sensor("the Kinect was unplugged".to_owned()),
-            AdapterUnplugged => rig.sim.set_faults(|faults| faults.unplugged = true),
-            PowerCut => rig.sim.for_each_servo(|servo| servo.powered = false),
-            LooseCable => harm(|servo| servo.powered = false),
-            HotServo => harm(|servo| servo.celsius = 81.0),
-            Overload => harm(|servo| servo.trip(ErrorBits::OVERLOAD)),
-            UnprotectedHeat => harm(|servo| servo.heat_unprotected(95.0)),
-            Overvoltage => rig.sim.for_each_servo(|servo| servo.set_volts(24.0)),
-            Jam => harm(SimServo::jam),
-            Obstacle => harm(|servo| servo.obstruct(Some(servo.exact_position()..=f64::MAX))),
-            TorqueMode => harm(|servo| servo.set_torque_mode(true)),
-            Resets => harm(|servo| {
+            KinectUnplugged => {
+                harness.controller.lose_sensor("the Kinect was unplugged".to_owned())
+            }
+            AdapterUnplugged => harness.sim.set_faults(|faults| faults.unplugged = true),
+            PowerCut => harness.sim.for_each_servo(|servo| servo.powered = false),
+            LooseCable => inject(|servo| servo.powered = false),
+            HotServo => inject(|servo| servo.celsius = 81.0),
+            Overload => inject(|servo| servo.trip(ErrorBits::OVERLOAD)),
+            UnprotectedHeat => inject(|servo| servo.heat_unprotected(95.0)),
+            Overvoltage => harness.sim.for_each_servo(|servo| servo.set_volts(24.0)),
+            Jam => inject(SimServo::jam),
+            Obstacle => inject(|servo| servo.obstruct(Some(servo.exact_position()..=f64::MAX))),
+            TorqueMode => inject(|servo| servo.set_torque_mode(true)),
+            Resets => inject(|servo| {
                 servo.brown_out();
                 servo.brown_out_after = Some(1 + u32::from(servo.position().0 % 12));
             }),
-            Frozen => rig.control.obey(Command::ToggleFreeze)?,
-            Mirrored => rig.control.obey(Command::ToggleMirror)?,
+            Frozen => harness.controller.handle(Command::ToggleFreeze)?,
+            Mirrored => harness.controller.handle(Command::ToggleMirror)?,
             WildSkeletons => {}
         }
         Ok(())
     }
 
-    pub fn end(self, rig: &mut Rig, victim: ServoId) -> Result<()> {
+    pub fn end(self, harness: &mut SimHarness, victim: ServoId) -> Result<()> {
         match self {
-            AdapterUnplugged => rig.sim.set_faults(|faults| faults.unplugged = false),
-            PowerCut | LooseCable => rig.sim.for_each_servo(|servo| {
+            AdapterUnplugged => harness.sim.set_faults(|faults| faults.unplugged = false),
+            PowerCut | LooseCable => harness.sim.for_each_servo(|servo| {
                 if !std::mem::replace(&mut servo.powered, true) {
                     servo.brown_out();
                 }
             }),
             HotServo | Overload | UnprotectedHeat | Jam | Obstacle | TorqueMode => {
-                rig.sim.with_servo(victim, |servo| {
+                harness.sim.with_servo(victim, |servo| {
                     servo.celsius = 40.0;
                     servo.obstruct(None);
                     servo.set_torque_mode(false);
                 });
-                rig.control.obey(Command::Rearm)?;
+                harness.controller.handle(Command::Rearm)?;
             }
-            Overvoltage => rig.sim.for_each_servo(|servo| servo.set_volts(12.0)),
-            Frozen | Mirrored => self.begin(rig, victim)?,
+            Overvoltage => harness.sim.for_each_servo(|servo| servo.set_volts(12.0)),
+            Frozen | Mirrored => self.begin(harness, victim)?,
             KinectUnplugged | Resets | WildSkeletons => {}
         }
         Ok(())

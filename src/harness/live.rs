@@ -4,17 +4,17 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::control::modes::Demonstration;
-use crate::recording::Disk;
+use crate::control::modes::ImitateMode;
+use crate::recording::OutputFile;
 use crate::robot::Robot;
-use crate::runtime::{Plan, Session, Taping};
+use crate::runtime::{RecorderThread, Session, SessionConfig};
 use crate::servo::driver::Driver;
-use crate::sim::servos::{Clock, SimBus};
+use crate::sim::servos::{SimBus, SimClock};
 use crate::source::Source;
 use crate::telemetry::{Phase, Task, Timings};
 
 /// Seconds between two looks at the history, as rare as the terminal's.
-const LOOK: f64 = 0.04;
+const POLL_PERIOD: f64 = 0.04;
 
 pub struct LiveRun {
     session: Session,
@@ -35,12 +35,12 @@ impl LiveRun {
     /// Returns once the robot follows the simulated person.
     pub fn start() -> Result<LiveRun> {
         let robot = Robot::sample();
-        let bus = SimBus::for_robot(&robot, Clock::real()).open();
+        let bus = SimBus::for_robot(&robot, SimClock::real()).open();
         let mut session = Session::default();
-        let timings = Timings::new(&session.handle().history);
-        session.start(Plan {
+        let timings = Timings::new(&session.handle().telemetry);
+        session.start(SessionConfig {
             driver: Some(Driver::for_robot(bus, &robot)?),
-            mode: Box::new(Demonstration::new(&robot, true)),
+            mode: Box::new(ImitateMode::new(&robot, true)),
             input: Some(Source::Sim.open(None)?),
             robot,
             is_mirrored: false,
@@ -50,18 +50,18 @@ impl LiveRun {
         let clock = run.session.handle().clock;
         while !run.is_following() {
             ensure!(clock.now() < 60.0, "the robot never began to follow");
-            clock.sleep(LOOK);
+            clock.sleep(POLL_PERIOD);
         }
         Ok(run)
     }
 
     /// Lets it run for that long.
     pub fn measure(&mut self, seconds: f64) -> Result<Figures> {
-        let (history, clock) = (&self.session.handle().history, self.session.handle().clock);
-        let (end, dropped_before) = (clock.now() + seconds, history.dropped_frames());
+        let (telemetry, clock) = (&self.session.handle().telemetry, self.session.handle().clock);
+        let (end, dropped_before) = (clock.now() + seconds, telemetry.dropped_frames());
         self.timings.clear();
         while clock.now() < end {
-            clock.sleep(LOOK);
+            clock.sleep(POLL_PERIOD);
             self.timings.update();
             // Frames with nobody to follow would make the figures look better than they are.
             ensure!(self.is_following(), "the robot stopped following at {:.0} s", clock.now());
@@ -70,8 +70,8 @@ impl LiveRun {
             median: self.timings.milliseconds(Task::FrameToPacket, 0.5),
             p99: self.timings.milliseconds(Task::FrameToPacket, 0.99),
             frames: self.timings.count(Task::FrameToPacket),
-            dropped_frames: history.dropped_frames() - dropped_before,
-            table: self.timings.table(history).to_string(),
+            dropped_frames: telemetry.dropped_frames() - dropped_before,
+            table: self.timings.table(telemetry).to_string(),
         })
     }
 
@@ -81,7 +81,7 @@ impl LiveRun {
     }
 
     fn is_following(&self) -> bool {
-        let status = self.session.handle().history.status.newest();
+        let status = self.session.handle().telemetry.status.newest();
         status.is_some_and(|status| matches!(status.item.phase, Phase::Following { .. }))
     }
 }
@@ -90,13 +90,19 @@ impl LiveRun {
 pub fn measure_recorded(path: Option<&Path>, seconds: f64) -> Result<Figures> {
     let mut run = LiveRun::start()?;
     let start = |path| {
-        Taping::start(run.session.handle(), Disk::create(path, true)?, path, &Robot::sample(), true)
+        RecorderThread::start(
+            run.session.handle(),
+            OutputFile::create(path, true)?,
+            path,
+            &Robot::sample(),
+            true,
+        )
     };
-    let taping = path.map(start).transpose()?;
+    let recorder = path.map(start).transpose()?;
     let figures = run.measure(seconds)?;
     run.finish()?;
-    if let Some(taped) = taping.map(|mut taping| taping.finish()) {
-        ensure!(taped.bytes.is_some(), "the recording failed");
+    if let Some(outcome) = recorder.map(|mut recorder| recorder.finish()) {
+        ensure!(outcome.bytes.is_some(), "the recording failed");
     }
     Ok(figures)
 }

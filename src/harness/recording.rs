@@ -4,15 +4,15 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::recording_fixture::Rehearsal;
+use super::recording_fixture::RecordingFixture;
 use crate::recording::{Recording, export};
 
 /// Records that many frames of the simulated person, each side `shrinking` times shorter than a
 /// Kinect's, as fast as it can.
 pub fn write_recording(path: &Path, frames: u64, shrinking: usize) -> Result<()> {
-    let mut rehearsal = Rehearsal::new(path, true, shrinking)?;
-    (0..frames).try_for_each(|_| rehearsal.step())?;
-    rehearsal.recorder.close()?;
+    let mut fixture = RecordingFixture::new(path, true, shrinking)?;
+    (0..frames).try_for_each(|_| fixture.step())?;
+    fixture.recorder.close()?;
     Ok(())
 }
 
@@ -20,8 +20,8 @@ pub fn write_recording(path: &Path, frames: u64, shrinking: usize) -> Result<()>
 /// between the first of those and the last.
 pub fn replay_recording(path: &Path) -> Result<(u64, u64)> {
     let (mut count, mut span) = (0, None);
-    for shot in Recording::open(path)?.shots()? {
-        if let (_, Some(depth)) = shot? {
+    for recorded in Recording::open(path)?.frames()? {
+        if let (_, Some(depth)) = recorded? {
             count += 1;
             span.get_or_insert((depth.index, 0)).1 = depth.index + 1;
         }

@@ -3,41 +3,52 @@
 use std::io;
 use std::path::Path;
 
-use crate::control::modes::Replay;
+use crate::control::modes::OfflineImitation;
 use crate::depth::{Camera, DepthFrame};
-use crate::recording::{Disk, Recorder};
+use crate::recording::{OutputFile, Recorder};
 use crate::robot::Robot;
-use crate::servo::{Alarms, BusStats, Reading};
-use crate::sim::scene::{Room, Scene, Viewpoint, performer};
+use crate::servo::{Alarms, BusStats, ServoReading};
+use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
 use crate::skeleton::{SkeletonFrame, User, UserId};
-use crate::telemetry::{Event, History, Motion, Phase, Readings, Status};
+use crate::telemetry::{Event, Motion, Phase, Readings, Status, Telemetry};
 
 /// The first second of 2026.
 const EPOCH: u64 = 1_767_225_600_000_000_000;
 /// Seconds into the performer's script: the arms are on their way down.
 const OPENING: f64 = 4.6;
 
-pub struct Rehearsal {
-    pub history: History,
+pub struct RecordingFixture {
+    pub telemetry: Telemetry,
     pub recorder: Recorder,
     robot: Robot,
-    replay: Replay,
-    scene: Scene,
+    imitation: OfflineImitation,
+    scene: Renderer,
     depth: Option<DepthFrame>,
     /// Each side of the depth image is this many times shorter than a Kinect's.
     shrinking: usize,
     frames: u64,
 }
 
-impl Rehearsal {
-    pub fn new(path: &Path, keeps_depth: bool, shrinking: usize) -> io::Result<Rehearsal> {
-        let (history, robot) = (History::default(), Robot::sample());
+impl RecordingFixture {
+    pub fn new(path: &Path, keeps_depth: bool, shrinking: usize) -> io::Result<RecordingFixture> {
+        let (telemetry, robot) = (Telemetry::default(), Robot::sample());
         let recorder =
-            Recorder::new(Disk::create(path, true)?, &history, &robot, keeps_depth, EPOCH)?;
-        history.events.push(0.0, Event::Started);
-        let (replay, scene) =
-            (Replay::new(&robot, false), Scene::new(&Room::bare(), Viewpoint::default()));
-        Ok(Rehearsal { history, recorder, robot, replay, scene, depth: None, shrinking, frames: 0 })
+            Recorder::new(OutputFile::create(path, true)?, &telemetry, &robot, keeps_depth, EPOCH)?;
+        telemetry.events.push(0.0, Event::Started);
+        let (imitation, scene) = (
+            OfflineImitation::new(&robot, false),
+            Renderer::new(&Room::bare(), Viewpoint::default()),
+        );
+        Ok(RecordingFixture {
+            telemetry,
+            recorder,
+            robot,
+            imitation,
+            scene,
+            depth: None,
+            shrinking,
+            frames: 0,
+        })
     }
 
     /// Plays one frame, and lets the recorder take it.
@@ -58,14 +69,14 @@ impl Rehearsal {
             Some(depth) => DepthFrame { index, time, ..depth },
             None => shrink(self.scene.render(index, &[person]), self.shrinking),
         };
-        self.history.depth.push(now, self.depth.insert(depth).clone());
-        self.history.depth.trim(now, u64::MAX);
+        self.telemetry.depth.push(now, self.depth.insert(depth).clone());
+        self.telemetry.depth.trim(now, u64::MAX);
 
-        let goals = self.replay.step(&frame).expect("the performer is in view").clone();
+        let goals = self.imitation.step(&frame).expect("the performer is in view").clone();
         let values: Vec<_> =
             self.robot.indexed().map(|(n, motor)| motor.value(goals.pose[n])).collect();
         let servos = values.iter().map(|&position| {
-            Some(Reading {
+            Some(ServoReading {
                 position,
                 goal: position,
                 speed: None,
@@ -86,12 +97,12 @@ impl Rehearsal {
             sensor_fault: None,
             is_bus_lost: false,
         };
-        self.history.skeletons.push(now, frame);
+        self.telemetry.skeletons.push(now, frame);
         let now = now + 0.004;
-        self.history.readings.push(now, Readings { servos: servos.collect(), bus });
+        self.telemetry.readings.push(now, Readings { servos: servos.collect(), bus });
         let target = Some(goals.pose.clone());
-        self.history.motion.push(now, Motion { frame: Some(index), target, goals, values });
-        self.history.status.push(now, status);
+        self.telemetry.motion.push(now, Motion { frame: Some(index), target, goals, values });
+        self.telemetry.status.push(now, status);
         now
     }
 }

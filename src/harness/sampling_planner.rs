@@ -5,17 +5,17 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::handover::geometry::{Pose, Vec2, wrap};
+use crate::handover::geometry::{Pose2d, Vec2, wrap};
 use crate::handover::planner::collision;
-use crate::handover::planner::cost::{self, Share};
+use crate::handover::planner::cost::{self, CostShare};
+use crate::handover::planner::navigation::{NavigationMap, PathCost, UNITS};
 use crate::handover::planner::postures::{DIRECTION_STEP, DIRECTIONS};
-use crate::handover::planner::problem::{Place, Problem};
-use crate::handover::planner::terrain::{Terrain, UNITS, Way};
+use crate::handover::planner::problem::{Place, PlanningProblem};
 use crate::handover::scene::Scene;
 
 /// The least cost found at the person's own pose and at so many random ones.
 pub fn sampled_cost(scene: &Scene, samples: usize, seed: u64) -> Option<f64> {
-    let problem = Problem::new(scene);
+    let problem = PlanningProblem::new(scene);
     let mut random = fastrand::Rng::with_seed(seed);
     let poses = (0..samples)
         .map(|_| (random.usize(..problem.grid.len()), random.i32(0..DIRECTIONS)))
@@ -27,7 +27,7 @@ pub fn sampled_cost(scene: &Scene, samples: usize, seed: u64) -> Option<f64> {
         .min_by(f64::total_cmp)
 }
 
-fn cost_at(problem: &Problem, human: Place, heading: f64) -> Option<f64> {
+fn cost_at(problem: &PlanningProblem, human: Place, heading: f64) -> Option<f64> {
     let scene = problem.scene;
     let (take, robot, awkwardness) = first_free_configuration(problem, human, heading)?;
     let (walked, walk) = a_star(&problem.human, human)?;
@@ -38,17 +38,17 @@ fn cost_at(problem: &Problem, human: Place, heading: f64) -> Option<f64> {
 }
 
 fn first_free_configuration(
-    problem: &Problem,
+    problem: &PlanningProblem,
     human: Place,
     heading: f64,
-) -> Option<(Share, Place, f64)> {
+) -> Option<(CostShare, Place, f64)> {
     let (spots, blocks) = (problem.spots(human), &problem.blocks);
     let mut takes: Vec<_> = (spots.spots.iter())
         .flat_map(|spot| spot.takes.iter().map(move |take| (spot, take)))
         .filter(|(_, take)| wrap(take.heading - heading).abs() < 1e-6)
         .collect();
     takes.sort_by_key(|(_, take)| take.grasp);
-    let (pose, around) = (Pose { at: human.at, heading }, problem.around_human(blocks, human.at));
+    let (pose, around) = (Pose2d { at: human.at, heading }, problem.around_human(blocks, human.at));
     takes.into_iter().find_map(|(spot, take)| {
         let grasp = &spots.grasps[take.grasp];
         let posture = Some(grasp.posture.placed(pose)).filter(|it| around.admit_person(it))?;
@@ -64,16 +64,16 @@ fn first_free_configuration(
 }
 
 /// The length of the best path to a place, and the path.
-fn a_star(terrain: &Terrain, place: Place) -> Option<(f64, Vec<Vec2>)> {
-    let Some(goal) = place.cell else { return Some((0.0, vec![terrain.start])) };
-    let grid = &terrain.grid;
-    let estimate = |cell, way: Way| {
+fn a_star(navigation: &NavigationMap, place: Place) -> Option<(f64, Vec<Vec2>)> {
+    let Some(goal) = place.cell else { return Some((0.0, vec![navigation.start])) };
+    let grid = &navigation.grid;
+    let estimate = |cell, way: PathCost| {
         let left = (grid.centre(cell) - place.at).norm() / grid.step * f64::from(UNITS);
         Reverse((way.weight() + left as u32, way, cell))
     };
-    let mut known = vec![(Way::NONE, None); grid.len()];
+    let mut known = vec![(PathCost::NONE, None); grid.len()];
     let mut open = BinaryHeap::new();
-    for (cell, way) in terrain.entrances() {
+    for (cell, way) in navigation.entrances() {
         known[cell] = (way, None);
         open.push(estimate(cell, way));
     }
@@ -81,14 +81,14 @@ fn a_star(terrain: &Terrain, place: Place) -> Option<(f64, Vec<Vec2>)> {
         if cell == goal {
             let cells = std::iter::successors(Some(goal), |&cell| known[cell].1);
             let mut path: Vec<_> = cells.map(|cell| grid.centre(cell)).collect();
-            path.push(terrain.start);
+            path.push(navigation.start);
             path.reverse();
-            return Some((terrain.metres(way), path));
+            return Some((navigation.metres(way), path));
         }
         if way > known[cell].0 {
             continue;
         }
-        for (next, step) in terrain.neighbours(cell) {
+        for (next, step) in navigation.neighbours(cell) {
             if way.then(step) < known[next].0 {
                 known[next] = (way.then(step), Some(cell));
                 open.push(estimate(next, way.then(step)));

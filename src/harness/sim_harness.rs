@@ -6,55 +6,55 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::control::{Control, Mode};
-use crate::robot::{Motor, Pose, Robot, Shape};
+use crate::control::{Controller, Mode};
+use crate::robot::{JointPositions, Kinematics, Motor, Robot};
 use crate::sensor::FrameTimes;
 use crate::servo::driver::Driver;
 use crate::servo::{Model, Transport};
-use crate::sim::scene::{Person, Room, Scene, Viewpoint};
-use crate::sim::servos::{SimBus, SimServo, Written};
+use crate::sim::scene::{Person, Renderer, Room, Viewpoint};
+use crate::sim::servos::{RegisterWrite, SimBus, SimServo};
 use crate::skeleton::{Joint, SkeletonFrame, User, UserId};
-use crate::telemetry::{Event, History, Phase, Reader};
+use crate::telemetry::{Event, Phase, Reader, Telemetry};
 use crate::units::{MotorValue, ServoId};
 
 pub const FRAME: f64 = 1.0 / 30.0;
 /// Radians by which the simulated arms sag at most.
 pub const SAG: f64 = 0.05;
 
-pub struct Rig {
+pub struct SimHarness {
     pub robot: Robot,
     pub sim: SimBus,
-    pub control: Control,
+    pub controller: Controller,
     /// Everything that was told since this was last emptied.
-    pub told: Vec<Event>,
+    pub events: Vec<Event>,
     pub goals_checked: u64,
     #[cfg(test)]
-    pub history: Arc<History>,
-    events: Reader<Event>,
-    scene: Scene,
+    pub telemetry: Arc<Telemetry>,
+    reader: Reader<Event>,
+    scene: Renderer,
     frames: u64,
     times: FrameTimes,
     last_goals: HashMap<ServoId, (Duration, MotorValue)>,
 }
 
-impl Rig {
+impl SimHarness {
     /// `sim` must have a stepped clock.
-    pub fn new(robot: &Robot, sim: SimBus, mode: impl Mode + 'static) -> Result<Rig> {
+    pub fn new(robot: &Robot, sim: SimBus, mode: impl Mode + 'static) -> Result<SimHarness> {
         sim.take_writes();
-        let history = Arc::new(History::default());
-        let events = history.events.reader();
+        let telemetry = Arc::new(Telemetry::default());
+        let reader = telemetry.events.reader();
         let driver = Driver::for_robot(sim.open(), robot)?;
         let now = sim.now().as_secs_f64();
-        Ok(Rig {
+        Ok(SimHarness {
             robot: robot.clone(),
             #[cfg(test)]
-            history: Arc::clone(&history),
-            control: Control::new(robot, Some(driver), Box::new(mode), history, now)?,
+            telemetry: Arc::clone(&telemetry),
+            controller: Controller::new(robot, Some(driver), Box::new(mode), telemetry, now)?,
             sim,
-            told: Vec::new(),
+            events: Vec::new(),
             goals_checked: 0,
-            events,
-            scene: Scene::new(&Room::bare(), Viewpoint::default()),
+            reader,
+            scene: Renderer::new(&Room::bare(), Viewpoint::default()),
             frames: 0,
             times: FrameTimes::default(),
             last_goals: HashMap::new(),
@@ -66,7 +66,7 @@ impl Rig {
     }
 
     pub fn phase(&self) -> Phase {
-        self.control.status().phase
+        self.controller.status().phase
     }
 
     /// The person as a perfect tracker would report them.
@@ -83,10 +83,10 @@ impl Rig {
             self.frames += 1;
             SkeletonFrame { index: self.frames - 1, time: self.times.next(ticks, now), users }
         });
-        self.control.drive(now, frame.as_ref());
-        let outcome = self.control.tend(now);
-        self.told.extend(self.events.unread().map(|event| event.item.clone()));
-        self.sim.run_for(Duration::from_secs_f64(FRAME), || self.control.poll());
+        self.controller.step(now, frame.as_ref());
+        let outcome = self.controller.finish_step(now);
+        self.events.extend(self.reader.unread().map(|event| event.item.clone()));
+        self.sim.run_for(Duration::from_secs_f64(FRAME), || self.controller.poll());
         ensure!(self.sim.collisions() == 0, "a packet was sent over a reply at {now:.2} s");
         for write in self.sim.take_writes() {
             self.check(&write).with_context(|| format!("servo {} at {now:.2} s", write.id))?;
@@ -95,17 +95,17 @@ impl Rig {
     }
 
     /// Steps with no frames until the control's stage is what `is_reached` wants. Returns the seconds.
-    pub fn wait_until(&mut self, is_reached: impl Fn(&Control) -> bool) -> Result<f64> {
+    pub fn wait_until(&mut self, is_reached: impl Fn(&Controller) -> bool) -> Result<f64> {
         let began = self.now();
-        while !is_reached(&self.control) {
-            ensure!(self.now() < began + 60.0, "stuck for a minute: {}", self.control.status());
+        while !is_reached(&self.controller) {
+            ensure!(self.now() < began + 60.0, "stuck for a minute: {}", self.controller.status());
             self.step(None)?;
         }
         Ok(self.now() - began)
     }
 
     /// Where the servos' shafts are.
-    pub fn pose(&self) -> Pose {
+    pub fn pose(&self) -> JointPositions {
         let angle = |motor: &Motor| self.servo(motor, |servo| servo.angle(motor));
         self.robot.motors().iter().map(angle).collect()
     }
@@ -119,13 +119,13 @@ impl Rig {
     /// Degrees between the robot's arm bones and those of somebody who faces the sensor, at worst.
     pub fn error_from(&self, person: &Person) -> f64 {
         use Joint::{LeftElbow, LeftHand, LeftShoulder};
-        let (shape, skeleton) =
-            (Shape::new(&self.robot, &self.pose()), self.scene.skeleton(person));
+        let (kinematics, skeleton) =
+            (Kinematics::new(&self.robot, &self.pose()), self.scene.skeleton(person));
         let left = [[LeftShoulder, LeftElbow], [LeftElbow, LeftHand]];
         let bones = left.into_iter().flat_map(|bone| [bone, bone.map(Joint::opposite)]);
         let errors = bones.filter_map(|[from, to]| {
             let wanted = skeleton[to].position - skeleton[from].position;
-            Some((shape.joint(to)? - shape.joint(from)?).angle(&wanted).to_degrees())
+            Some((kinematics.joint(to)? - kinematics.joint(from)?).angle(&wanted).to_degrees())
         });
         errors.reduce(f64::max).unwrap_or(f64::INFINITY)
     }
@@ -134,7 +134,7 @@ impl Rig {
         self.sim.with_servo(motor.id, action).expect("each motor has a servo")
     }
 
-    fn check(&mut self, write: &Written) -> Result<()> {
+    fn check(&mut self, write: &RegisterWrite) -> Result<()> {
         let motor = self.robot.motors().iter().find(|motor| motor.id == write.id);
         let motor = motor.context("it is none of the robot's")?;
         let max_speed = self.robot.config().general.max_speed;

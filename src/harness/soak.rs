@@ -7,13 +7,13 @@ use std::fmt;
 
 use anyhow::{Context, Result, ensure};
 
-use super::fault_injection::Mishap;
-use super::sim_harness::{FRAME, Rig, SAG};
-use crate::control::modes::Demonstration;
-use crate::control::{Command, Control};
+use super::fault_injection::Fault;
+use super::sim_harness::{FRAME, SAG, SimHarness};
+use crate::control::modes::ImitateMode;
+use crate::control::{Command, Controller};
 use crate::robot::Robot;
 use crate::sim::scene::{Arm, Leg, Person, performer};
-use crate::sim::servos::{Clock, SimBus};
+use crate::sim::servos::{SimBus, SimClock};
 use crate::skeleton::{Joint, Landmark, User, UserId, Vec3};
 use crate::telemetry::{Event, Level, Phase};
 
@@ -24,10 +24,10 @@ const RECOVERY: f64 = 12.0;
 const SETTLING: f64 = 6.0;
 
 pub struct Soak {
-    rig: Rig,
+    harness: SimHarness,
     random: fastrand::Rng,
     /// The mishaps still to come before each has had its turn.
-    deck: Vec<Mishap>,
+    deck: Vec<Fault>,
     visits: u32,
     warnings: usize,
 }
@@ -35,68 +35,72 @@ pub struct Soak {
 impl Soak {
     pub fn start(seed: u64) -> Result<Soak> {
         let robot = Robot::sample();
-        let sim = SimBus::for_robot(&robot, Clock::stepped());
+        let sim = SimBus::for_robot(&robot, SimClock::stepped());
         sim.set_faults(|faults| {
             (faults.lost_replies, faults.lost_requests) = (0.08, 0.01);
             (faults.echo, faults.stray_bytes) = (true, true);
         });
-        let mut rig = Rig::new(&robot, sim, Demonstration::new(&robot, true))?;
-        rig.wait_until(Control::is_running)?;
+        let mut harness = SimHarness::new(&robot, sim, ImitateMode::new(&robot, true))?;
+        harness.wait_until(Controller::is_running)?;
         let random = fastrand::Rng::with_seed(seed);
-        Ok(Soak { rig, random, deck: Vec::new(), visits: 0, warnings: 0 })
+        Ok(Soak { harness, random, deck: Vec::new(), visits: 0, warnings: 0 })
     }
 
     /// Goes on until the clock is past that many seconds.
     pub fn run_until(&mut self, seconds: f64) -> Result<()> {
-        while self.rig.now() < seconds {
+        while self.harness.now() < seconds {
             if self.deck.is_empty() {
-                self.deck.extend(Mishap::ALL);
+                self.deck.extend(Fault::ALL);
             }
-            let mishap = self.deck.swap_remove(self.random.usize(..self.deck.len()));
+            let fault = self.deck.swap_remove(self.random.usize(..self.deck.len()));
             self.visits += 1;
-            self.visit(mishap).with_context(|| {
-                let (visit, now, told) = (self.visits, self.rig.now(), &self.rig.told);
-                format!("visit {visit}, with {mishap:?}, failed at {now:.1} s after {told:?}")
+            self.visit(fault).with_context(|| {
+                let (visit, now, events) = (self.visits, self.harness.now(), &self.harness.events);
+                format!("visit {visit}, with {fault:?}, failed at {now:.1} s after {events:?}")
             })?;
-            let told = self.rig.told.drain(..);
-            self.warnings += told.filter(|event| event.level() == Level::Warning).count();
+            let events = self.harness.events.drain(..);
+            self.warnings += events.filter(|event| event.level() == Level::Warning).count();
         }
         Ok(())
     }
 
     /// Parks the robot.
     pub fn finish(&mut self) -> Result<()> {
-        self.rig.control.obey(Command::Quit)?;
-        self.rig.wait_until(Control::is_stopped)?;
-        ensure!(self.rig.told.ends_with(&[Event::Parked]), "it did not park: {:?}", self.rig.told);
+        self.harness.controller.handle(Command::Quit)?;
+        self.harness.wait_until(Controller::is_stopped)?;
+        ensure!(
+            self.harness.events.ends_with(&[Event::Parked]),
+            "it did not park: {:?}",
+            self.harness.events
+        );
         Ok(())
     }
 
-    fn visit(&mut self, mishap: Mishap) -> Result<()> {
-        let motors = self.rig.robot.motors();
+    fn visit(&mut self, fault: Fault) -> Result<()> {
+        let motors = self.harness.robot.motors();
         let victim = motors[self.random.usize(..motors.len())].id;
         let [before, during] = [30.0, 15.0].map(|longest| 4.0 + longest * self.random.f64());
-        let arrived = self.rig.now();
+        let arrived = self.harness.now();
         let performing = |now| Some(performer(now - arrived));
         self.show(before, None, performing)?;
-        mishap.begin(&mut self.rig, victim)?;
-        self.show(during, Some(mishap), performing)?;
-        mishap.end(&mut self.rig, victim)?;
+        fault.begin(&mut self.harness, victim)?;
+        self.show(during, Some(fault), performing)?;
+        fault.end(&mut self.harness, victim)?;
         self.show(RECOVERY, None, performing)?;
 
         let arms = [Arm::RAISED, Arm::HANGING];
         let still = Person { arms, ..Person::standing(0.0, 2.7) };
         self.show(SETTLING, None, |_| Some(still.clone()))?;
-        let (phase, error) = (self.rig.phase(), self.rig.error_from(&still));
+        let (phase, error) = (self.harness.phase(), self.harness.error_from(&still));
         ensure!(phase == Phase::Following { user: UserId(self.visitor()) }, "it is {phase:?}");
         ensure!(error < 10.0, "an arm is {error:.0}° from the visitor's");
 
         let pause = 8.0 + 10.0 * self.random.f64();
         self.show(pause, None, |_| None)?;
-        let away = self.rig.pose().distance(self.rig.robot.start_pose());
+        let away = self.harness.pose().distance(self.harness.robot.start_pose());
         ensure!(away < SAG, "it stays {:.0}° from the start pose", away.to_degrees());
-        ensure!(self.rig.limp_servos() == 0, "a servo stays limp");
-        let leaders = self.rig.told.iter().filter(|event| matches!(event, Event::Ready(_)));
+        ensure!(self.harness.limp_servos() == 0, "a servo stays limp");
+        let leaders = self.harness.events.iter().filter(|event| matches!(event, Event::Ready(_)));
         ensure!(leaders.count() == 1, "the robot changed its user");
         Ok(())
     }
@@ -109,16 +113,16 @@ impl Soak {
     fn show(
         &mut self,
         seconds: f64,
-        mishap: Option<Mishap>,
+        fault: Option<Fault>,
         visitor: impl Fn(f64) -> Option<Person>,
     ) -> Result<()> {
         for _ in 0..(seconds / FRAME) as usize {
-            let now = self.rig.now();
-            let visitor = visitor(now).map(|person| self.rig.user(self.visitor(), &person));
+            let now = self.harness.now();
+            let visitor = visitor(now).map(|person| self.harness.user(self.visitor(), &person));
             let mut users = Vec::from_iter(visitor.into_iter().chain(self.passer_by(now)));
-            let wildness = if mishap == Some(Mishap::WildSkeletons) { 0.3 } else { 0.0 };
+            let wildness = if fault == Some(Fault::WildSkeletons) { 0.3 } else { 0.0 };
             users.iter_mut().for_each(|user| self.disturb(user, wildness));
-            self.rig.step((mishap != Some(Mishap::KinectUnplugged)).then_some(users))?;
+            self.harness.step((fault != Some(Fault::KinectUnplugged)).then_some(users))?;
         }
         Ok(())
     }
@@ -129,7 +133,7 @@ impl Soak {
         let walked = now % PERIOD;
         let legs = Leg::walking(walked, 1.0);
         let person = Person { turn: 1.5, legs, ..Person::standing(walked - 2.0, 3.7) };
-        (walked < 4.0).then(|| self.rig.user(2 + 2 * (now / PERIOD) as u32, &person))
+        (walked < 4.0).then(|| self.harness.user(2 + 2 * (now / PERIOD) as u32, &person))
     }
 
     /// Adds a tracker's noise, and makes nonsense of that share of the joints.
@@ -151,7 +155,7 @@ impl Soak {
 
 impl fmt::Display for Soak {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (hours, goals) = (self.rig.now() / 3600.0, self.rig.goals_checked);
+        let (hours, goals) = (self.harness.now() / 3600.0, self.harness.goals_checked);
         let Soak { visits, warnings, .. } = self;
         write!(
             formatter,
@@ -169,7 +173,7 @@ mod tests {
         let mut soak = Soak::start(1).unwrap();
         soak.run_until(1200.0).unwrap();
         soak.finish().unwrap();
-        assert!(soak.visits as usize >= Mishap::ALL.len() && soak.warnings >= 12, "{soak}");
+        assert!(soak.visits as usize >= Fault::ALL.len() && soak.warnings >= 12, "{soak}");
     }
 
     #[test]

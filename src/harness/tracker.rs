@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::sim::scene::{Person, Room, Scene, Viewpoint, performer};
+use crate::sim::scene::{Person, Renderer, Room, Viewpoint, performer};
 use crate::tracker::Tracker;
 
 /// For each 640×480 frame of people who exercise in a furnished room: the tracker's time, and the
@@ -11,7 +11,7 @@ pub fn tracker_frames(people: usize, frames: u64) -> Vec<(Duration, usize)> {
     const PLACES: [[f64; 2]; 6] =
         [[0.0, 2.7], [-1.0, 2.3], [1.0, 2.3], [-0.75, 3.6], [0.75, 3.6], [0.05, 1.5]];
     let room = if people > 1 { Room::bare() } else { Room::furnished() };
-    let mut scene = Scene::new(&room, Viewpoint::default());
+    let mut scene = Renderer::new(&room, Viewpoint::default());
     let mut tracker = Tracker::new().expect("the networks load");
     let time_frame = |index: u64| {
         let actor = |(n, &at): (usize, &[f64; 2])| {

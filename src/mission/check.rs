@@ -1,15 +1,20 @@
 //! Whether the robot can follow a mission's curve: in time, and without hitting itself.
 
 use super::Keyframe;
-use super::curve::{Curve, sufficient_time};
-use crate::robot::{Guard, Robot};
+use super::trajectory::{Trajectory, sufficient_time};
+use crate::robot::{CollisionGuard, Robot};
 use crate::text::Problems;
 
 /// Keeps rounding from refusing a leg that is exactly at a limit.
 const SLACK: f64 = 1.0 + 1e-6;
 
-pub(super) fn check(robot: &Robot, keyframes: &[Keyframe], curve: &Curve, problems: &mut Problems) {
-    let mut guard = Guard::new(robot);
+pub(super) fn check(
+    robot: &Robot,
+    keyframes: &[Keyframe],
+    trajectory: &Trajectory,
+    problems: &mut Problems,
+) {
+    let mut guard = CollisionGuard::new(robot);
     let mut last_was_clear = false;
     for (index, Keyframe { line, pose, .. }) in keyframes.iter().enumerate() {
         let collision = guard.collision(robot, pose);
@@ -18,12 +23,14 @@ pub(super) fn check(robot: &Robot, keyframes: &[Keyframe], curve: &Curve, proble
             problems.add(*line, format!("collision: in this pose {collision}\n  {advice}"));
         }
         if let Some(leg) = index.checked_sub(1) {
-            if let Some(message) = haste(robot, curve, leg, &keyframes[leg], &keyframes[index]) {
+            if let Some(message) =
+                timing_error(robot, trajectory, leg, &keyframes[leg], &keyframes[index])
+            {
                 problems.add(*line, message);
             }
             if last_was_clear
                 && collision.is_none()
-                && let Some(collision) = curve.collision(leg, robot, &mut guard)
+                && let Some(collision) = trajectory.collision(leg, robot, &mut guard)
             {
                 let from = keyframes[leg].line;
                 let message = format!(
@@ -38,16 +45,16 @@ pub(super) fn check(robot: &Robot, keyframes: &[Keyframe], curve: &Curve, proble
 }
 
 /// Why a leg is too short, if it is.
-fn haste(
+fn timing_error(
     robot: &Robot,
-    curve: &Curve,
+    trajectory: &Trajectory,
     leg: usize,
     from: &Keyframe,
     to: &Keyframe,
 ) -> Option<String> {
     let limits = &robot.config().general;
     let strains = robot.indexed().flat_map(|(index, motor)| {
-        let (speed, acceleration) = curve.peaks(leg, index);
+        let (speed, acceleration) = trajectory.peaks(leg, index);
         [
             (speed / limits.max_speed, "maxSpeed", index, motor),
             ((acceleration / limits.max_acceleration).sqrt(), "maxAcceleration", index, motor),

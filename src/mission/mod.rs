@@ -1,20 +1,20 @@
 //! Missions: text files of timed poses, checked whole and played along a smooth curve.
 
 mod check;
-mod curve;
+mod dry_run;
 mod player;
 mod read;
-mod rehearsal;
 #[cfg(test)]
 mod tests;
+mod trajectory;
 mod write;
 
-pub use player::{Blocked, Cue, Player};
-pub use rehearsal::rehearse;
-pub use write::Notebook;
+pub use dry_run::dry_run;
+pub use player::{Blocked, Player, PlayerStep};
+pub use write::MissionWriter;
 
-use self::curve::Curve;
-use crate::robot::{Pose, Robot};
+use self::trajectory::Trajectory;
+use crate::robot::{JointPositions, Robot};
 use crate::text::{Document, Problems};
 
 /// The format that this release writes, and the newest that it reads.
@@ -26,7 +26,7 @@ pub struct Mission {
     /// The least seconds for getting to the first pose, from wherever the robot is.
     lead_time: f64,
     /// Its time is 0 at the first pose.
-    curve: Curve,
+    trajectory: Trajectory,
 }
 
 /// A pose of a file.
@@ -34,7 +34,7 @@ struct Keyframe {
     line: usize,
     /// Seconds since the pose before.
     interval: f64,
-    pose: Pose,
+    pose: JointPositions,
 }
 
 impl Mission {
@@ -47,13 +47,14 @@ impl Mission {
             }
             return Err(problems);
         };
-        let curve = Curve::new(&first.pose, later.iter().map(|next| (next.interval, &next.pose)));
-        check::check(robot, &keyframes, &curve, &mut problems);
-        problems.or(Mission { lead_time: first.interval, curve })
+        let trajectory =
+            Trajectory::new(&first.pose, later.iter().map(|next| (next.interval, &next.pose)));
+        check::check(robot, &keyframes, &trajectory, &mut problems);
+        problems.or(Mission { lead_time: first.interval, trajectory })
     }
 
     /// Seconds, if the robot gets to the first pose on time.
     pub fn duration(&self) -> f64 {
-        self.lead_time + self.curve.duration()
+        self.lead_time + self.trajectory.duration()
     }
 }

@@ -1,8 +1,8 @@
 //! Plays a mission from wherever the robot is. It is told the time, and only proposes poses.
 
 use super::Mission;
-use super::curve::{Curve, gentle_time};
-use crate::robot::{Guard, Pose, Robot};
+use super::trajectory::{Trajectory, gentle_time};
+use crate::robot::{CollisionGuard, JointPositions, Robot};
 
 /// Seconds. The safety limits ease in for this long after a stop, and so does the mission.
 const EASING_TIME: f64 = 1.0;
@@ -15,13 +15,13 @@ const NEAR: f64 = 0.15;
 /// Radians from the last pose at which the mission is over.
 const ARRIVED: f64 = 0.001;
 /// Seconds for which the robot, which trails its target, is waited for.
-const PATIENCE: f64 = 3.0;
+const ARRIVAL_TIMEOUT: f64 = 3.0;
 
 #[derive(Debug, PartialEq)]
-pub enum Cue<'a> {
+pub enum PlayerStep<'a> {
     Hold,
     /// To be followed at the full pace.
-    Towards(&'a Pose),
+    Towards(&'a JointPositions),
     /// The robot cannot get to the mission without hitting itself. The next step tries again.
     Blocked,
     Finished,
@@ -34,11 +34,11 @@ pub enum Cue<'a> {
 )]
 pub struct Blocked;
 
-enum Stage {
+enum PlayerState {
     /// The way from the robot's pose to the mission has yet to be planned.
-    Astray,
+    Unplanned,
     Joining {
-        way: Curve,
+        way: Trajectory,
         spent: f64,
     },
     Playing,
@@ -46,16 +46,16 @@ enum Stage {
 
 pub struct Player {
     robot: Robot,
-    guard: Guard,
+    guard: CollisionGuard,
     mission: Mission,
     repeats: bool,
-    stage: Stage,
+    state: PlayerState,
     /// On the mission's curve.
     time: f64,
     /// Seconds of the mission for each second. Below 1 only just after a pause.
     rate: f64,
     stepped_at: f64,
-    target: Pose,
+    target: JointPositions,
 }
 
 impl Player {
@@ -63,10 +63,10 @@ impl Player {
     pub fn new(robot: &Robot, mission: Mission, repeats: bool) -> Player {
         Player {
             robot: robot.clone(),
-            guard: Guard::new(robot),
+            guard: CollisionGuard::new(robot),
             mission,
             repeats,
-            stage: Stage::Astray,
+            state: PlayerState::Unplanned,
             time: 0.0,
             rate: 1.0,
             stepped_at: 0.0,
@@ -76,72 +76,77 @@ impl Player {
 
     /// The next step begins the mission again, from wherever the robot is by then.
     pub fn rewind(&mut self) {
-        (self.stage, self.time) = (Stage::Astray, 0.0);
+        (self.state, self.time) = (PlayerState::Unplanned, 0.0);
     }
 
     /// From 0 until the first pose to 1 at the last.
     pub fn progress(&self) -> f64 {
-        (self.time / self.mission.curve.duration().max(SHORTEST_LEG)).min(1.0)
+        (self.time / self.mission.trajectory.duration().max(SHORTEST_LEG)).min(1.0)
     }
 
     /// `present` is the pose that the robot was last sent. While it `is_interrupted` the mission
     /// waits, and afterwards goes on from where it was.
-    pub fn step(&mut self, now: f64, present: &Pose, is_interrupted: bool) -> Cue<'_> {
+    pub fn step(
+        &mut self,
+        now: f64,
+        present: &JointPositions,
+        is_interrupted: bool,
+    ) -> PlayerStep<'_> {
         let elapsed = (now - std::mem::replace(&mut self.stepped_at, now)).clamp(0.0, LONGEST_STEP);
-        match &mut self.stage {
+        match &mut self.state {
             _ if is_interrupted => {
-                self.stage = Stage::Astray;
-                return Cue::Hold;
+                self.state = PlayerState::Unplanned;
+                return PlayerStep::Hold;
             }
-            Stage::Astray if self.time == 0.0 => {
+            PlayerState::Unplanned if self.time == 0.0 => {
                 self.join(present, self.mission.lead_time.max(EASING_TIME), 1.0);
             }
-            Stage::Astray => self.join(present, SHORTEST_LEG, 0.0),
-            Stage::Joining { way, spent } => {
+            PlayerState::Unplanned => self.join(present, SHORTEST_LEG, 0.0),
+            PlayerState::Joining { way, spent } => {
                 *spent += elapsed;
                 let late = *spent - way.duration();
                 let body = &self.robot.config().body;
                 let near = NEAR + body.collision_margin / (body.forearm / 2.0);
                 if late >= 0.0 && present.distance(way.last_pose()) < near {
-                    self.stage = Stage::Playing;
+                    self.state = PlayerState::Playing;
                     self.time += late.min(elapsed) * self.rate;
-                } else if late > PATIENCE {
-                    self.stage = Stage::Astray;
-                    return Cue::Blocked;
+                } else if late > ARRIVAL_TIMEOUT {
+                    self.state = PlayerState::Unplanned;
+                    return PlayerStep::Blocked;
                 }
             }
-            Stage::Playing => {
+            PlayerState::Playing => {
                 self.rate = (self.rate + elapsed / EASING_TIME).min(1.0);
                 self.time += elapsed * self.rate;
-                let late = self.time - self.mission.curve.duration();
-                let end = self.mission.curve.last_pose();
-                if late > PATIENCE || (late >= 0.0 && present.distance(end) < ARRIVED) {
+                let late = self.time - self.mission.trajectory.duration();
+                let end = self.mission.trajectory.last_pose();
+                if late > ARRIVAL_TIMEOUT || (late >= 0.0 && present.distance(end) < ARRIVED) {
                     if !self.repeats {
-                        return Cue::Finished;
+                        return PlayerStep::Finished;
                     }
                     self.time = 0.0;
                     self.join(present, self.mission.lead_time.max(SHORTEST_LEG), 1.0);
                 }
             }
         }
-        match &self.stage {
-            Stage::Joining { way, spent } => way.sample(*spent, &mut self.target),
-            _ => self.mission.curve.sample(self.time, &mut self.target),
+        match &self.state {
+            PlayerState::Joining { way, spent } => way.sample(*spent, &mut self.target),
+            _ => self.mission.trajectory.sample(self.time, &mut self.target),
         }
-        Cue::Towards(&self.target)
+        PlayerStep::Towards(&self.target)
     }
 
     /// Plans a gentle way onto the mission: straight if that is clear, else round by the rest or
     /// the start pose. If none is clear, the safety limits make what they can of the straight one.
-    fn join(&mut self, present: &Pose, least_time: f64, rate: f64) {
+    fn join(&mut self, present: &JointPositions, least_time: f64, rate: f64) {
         let Player { robot, guard, mission, time, target, .. } = self;
-        mission.curve.sample(*time, target);
+        mission.trajectory.sample(*time, target);
         let (robot, target) = (&*robot, &*target);
-        let leg = |from: &Pose, to: &Pose, least: f64| {
+        let leg = |from: &JointPositions, to: &JointPositions, least: f64| {
             gentle_time(from.distance(to), &robot.config().general).max(least)
         };
-        let straight = Curve::new(present, [(leg(present, target, least_time), target)]);
-        let mut is_clear = |way: &Curve, legs: usize| {
+        let straight = Trajectory::new(present, [(leg(present, target, least_time), target)]);
+        let mut is_clear = |way: &Trajectory, legs: usize| {
             (0..legs).all(|leg| way.collision(leg, robot, guard).is_none())
         };
         let way = if is_clear(&straight, 1) {
@@ -149,11 +154,11 @@ impl Player {
         } else {
             let round = |via| {
                 let out = (leg(present, via, EASING_TIME), via);
-                Curve::new(present, [out, (leg(via, target, least_time), target)])
+                Trajectory::new(present, [out, (leg(via, target, least_time), target)])
             };
             let mut detours = [robot.rest_pose(), robot.start_pose()].into_iter().map(round);
             detours.find(|way| is_clear(way, 2)).unwrap_or(straight)
         };
-        (self.stage, self.rate) = (Stage::Joining { way, spent: 0.0 }, rate);
+        (self.state, self.rate) = (PlayerState::Joining { way, spent: 0.0 }, rate);
     }
 }

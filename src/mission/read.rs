@@ -1,7 +1,7 @@
 //! The text of a mission: `TIME [start|rest] motor = angle ...`, a pose running on to the next time.
 
 use super::{Keyframe, VERSION};
-use crate::robot::{Motor, MotorIndex, Pose, Robot};
+use crate::robot::{JointPositions, Motor, MotorIndex, Robot};
 use crate::text::{self, Document, Problems, did_you_mean, quoted, without_comment};
 
 pub(super) const EXAMPLE: &str =
@@ -20,7 +20,7 @@ pub(super) fn keyframes(
     problems: &mut Problems,
 ) -> Vec<Keyframe> {
     let (keyframes, set) = (Vec::new(), Vec::new());
-    let mut reader = Reader { robot, problems, keyframes, clock: 0.0, set, is_blank: false };
+    let mut reader = MissionParser { robot, problems, keyframes, clock: 0.0, set, is_blank: false };
     for (line, text) in document.lines() {
         // config.ini needs a backslash to continue a line, so people will write one here too.
         let text = without_comment(text).trim_end_matches('\\').trim_end().to_lowercase();
@@ -47,7 +47,7 @@ fn version(text: &str) -> Result<(), String> {
     }
 }
 
-struct Reader<'a> {
+struct MissionParser<'a> {
     robot: &'a Robot,
     problems: &'a mut Problems,
     keyframes: Vec<Keyframe>,
@@ -59,7 +59,7 @@ struct Reader<'a> {
     is_blank: bool,
 }
 
-impl Reader<'_> {
+impl MissionParser<'_> {
     /// Notes a line's mistakes. An error is one that the file cannot be read past.
     fn line(&mut self, line: usize, text: &str) -> Result<(), String> {
         let (head, settings) = split(text);
@@ -160,7 +160,7 @@ fn split(text: &str) -> (&str, Vec<(&str, &str)>) {
 }
 
 /// A pose of the configuration.
-fn base<'a>(robot: &'a Robot, word: &str) -> Result<&'a Pose, String> {
+fn base<'a>(robot: &'a Robot, word: &str) -> Result<&'a JointPositions, String> {
     match word {
         "start" => Ok(robot.start_pose()),
         "rest" => Ok(robot.rest_pose()),
@@ -170,7 +170,7 @@ fn base<'a>(robot: &'a Robot, word: &str) -> Result<&'a Pose, String> {
 
 fn set_angle(
     robot: &Robot,
-    pose: &mut Pose,
+    pose: &mut JointPositions,
     set: &mut Vec<(MotorIndex, usize)>,
     (name, value): (&str, &str),
     line: usize,

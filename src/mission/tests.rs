@@ -1,6 +1,6 @@
 use std::fs;
 
-use super::curve::sufficient_time;
+use super::trajectory::sufficient_time;
 use super::*;
 use crate::config::{self, Calibration, Config};
 use crate::robot::{Collision, MotorIndex, Pace, Safety};
@@ -12,7 +12,7 @@ fn parse(robot: &Robot, text: &str) -> Result<Mission, String> {
     Mission::parse(&Document::new("m.txt", text), robot).map_err(|problems| problems.to_string())
 }
 
-fn pose(robot: &Robot, angles: &[(&str, f64)]) -> Pose {
+fn pose(robot: &Robot, angles: &[(&str, f64)]) -> JointPositions {
     let mut pose = robot.rest_pose().clone();
     for (name, degrees) in angles {
         pose[robot.find(name).unwrap()] = degrees.to_radians();
@@ -20,8 +20,8 @@ fn pose(robot: &Robot, angles: &[(&str, f64)]) -> Pose {
     pose
 }
 
-fn goals(robot: &Robot, text: &str, from: &Pose) -> Vec<(f64, Pose)> {
-    rehearse(robot, parse(robot, text).unwrap(), from).collect::<Result<_, _>>().unwrap()
+fn goals(robot: &Robot, text: &str, from: &JointPositions) -> Vec<(f64, JointPositions)> {
+    dry_run(robot, parse(robot, text).unwrap(), from).collect::<Result<_, _>>().unwrap()
 }
 
 #[test]
@@ -31,15 +31,16 @@ fn a_curve_meets_its_poses_smoothly_and_overshoots_none() {
     let mut random = fastrand::Rng::with_seed(6);
     for _ in 0..50 {
         let angles: Vec<f64> = (0..8).map(|_| f64::from(random.i8(-4..=4)) * 0.3).collect();
-        let poses: Vec<Pose> = angles.iter().map(|&angle| [angle].into_iter().collect()).collect();
+        let poses: Vec<JointPositions> =
+            angles.iter().map(|&angle| [angle].into_iter().collect()).collect();
         let spans: Vec<f64> = (angles.windows(2))
             .map(|pair| sufficient_time((pair[1] - pair[0]).abs(), &limits).max(0.05))
             .map(|least| if random.bool() { least } else { least + 3.0 * random.f64() })
             .collect();
-        let curve = Curve::new(&poses[0], spans.iter().copied().zip(&poses[1..]));
+        let trajectory = Trajectory::new(&poses[0], spans.iter().copied().zip(&poses[1..]));
         let at = |time: f64| {
             let mut pose = poses[0].clone();
-            curve.sample(time, &mut pose);
+            trajectory.sample(time, &mut pose);
             pose.angles()[0]
         };
         let velocity = |time: f64| (at(time + TICK) - at(time)) / TICK;
@@ -54,7 +55,7 @@ fn a_curve_meets_its_poses_smoothly_and_overshoots_none() {
             let between = from.min(to) - 1e-9..=from.max(to) + 1e-9;
             assert!(times.clone().all(|time| between.contains(&at(time))));
             let fastest = times.map(|time| velocity(time).abs()).fold(0.0, f64::max);
-            let (speed, acceleration) = curve.peaks(leg, MotorIndex(0));
+            let (speed, acceleration) = trajectory.peaks(leg, MotorIndex(0));
             assert!((speed - fastest).abs() < 0.01, "{speed} {fastest}");
             assert!(speed <= limits.max_speed + 1e-6);
             assert!(acceleration <= limits.max_acceleration + 1e-6);
@@ -147,7 +148,7 @@ fn the_examples_are_played_on_time_and_the_limits_hardly_touch_them() {
         let mission = parse(&robot, text).unwrap();
         let (steps, mut planned) = (goals(&robot, text, from), from.clone());
         for (time, pose) in &steps {
-            mission.curve.sample(time - mission.lead_time, &mut planned);
+            mission.trajectory.sample(time - mission.lead_time, &mut planned);
             assert!(pose.distance(&planned) < 0.1, "{} at {time}", pose.distance(&planned));
         }
         let (end, pose) = steps.last().unwrap();
@@ -181,7 +182,10 @@ fn a_robot_that_never_gets_there_is_blocked() {
     let robot = Robot::sample();
     let mut player = Player::new(&robot, parse(&robot, "1 start").unwrap(), false);
     let stuck = robot.rest_pose();
-    assert!((0..300).any(|step| player.step(f64::from(step) / 30.0, stuck, false) == Cue::Blocked));
+    assert!(
+        (0..300)
+            .any(|step| player.step(f64::from(step) / 30.0, stuck, false) == PlayerStep::Blocked)
+    );
 }
 
 #[test]
@@ -198,11 +202,13 @@ fn an_interrupted_mission_waits_and_a_repeating_one_goes_round_without_a_jump() 
         }
         let present = safety.goals().pose.clone();
         match player.step(time, &present, is_interrupted) {
-            Cue::Towards(target) => {
+            PlayerStep::Towards(target) => {
                 assert!(target.distance(&present) < 0.2, "a jump at {time}");
                 safety.step(target, Pace::Full, time);
             }
-            cue => assert!(cue == Cue::Hold && is_interrupted && player.progress() == progress),
+            cue => {
+                assert!(cue == PlayerStep::Hold && is_interrupted && player.progress() == progress)
+            }
         }
         rounds += usize::from(player.progress() < progress);
         progress = player.progress();
@@ -218,15 +224,15 @@ fn added_poses_play_back_even_at_the_limits_of_a_slow_robot() {
     let config = Config::parse(Document::new("c.ini", &text)).unwrap();
     let robot = Robot::new(&config, &Calibration::built_in()).unwrap();
     let folder = tempfile::tempdir().unwrap();
-    let notebook = Notebook::open(&folder.path().join("m.txt"), &robot).unwrap();
+    let writer = MissionWriter::open(&folder.path().join("m.txt"), &robot).unwrap();
     let mut last = robot.start_pose().clone();
     let rotate = robot.find("left_elbow_rotate").unwrap();
     last[rotate] = robot.motor(rotate).range.min;
     for (number, pose) in (1..).zip([robot.rest_pose(), robot.start_pose(), &last]) {
-        let added = notebook.add(&robot, pose).unwrap();
+        let added = writer.add(&robot, pose).unwrap();
         assert!(added.number == number && added.problems.is_none(), "{:?}", added.problems);
     }
-    let text = fs::read_to_string(notebook.path()).unwrap();
+    let text = fs::read_to_string(writer.path()).unwrap();
     assert!(text.starts_with("version 1\n") && text.matches("version").count() == 1);
     assert!(goals(&robot, &text, robot.rest_pose()).last().unwrap().1.distance(&last) < 0.002);
 }
@@ -240,13 +246,14 @@ fn a_pose_is_added_in_the_files_own_encoding_and_never_to_another_kind_of_file()
     for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
         let old: Vec<u8> = old.encode_utf16().flat_map(bytes).collect();
         fs::write(&path, &old).unwrap();
-        let added = Notebook::open(&path, &robot).unwrap().add(&robot, robot.start_pose()).unwrap();
+        let added =
+            MissionWriter::open(&path, &robot).unwrap().add(&robot, robot.start_pose()).unwrap();
         assert!(added.number == 2 && added.problems.is_none());
         let new = fs::read(&path).unwrap();
         assert!(new.starts_with(&old) && new.ends_with(&[bytes(13), bytes(10)].concat()));
         let mission = Mission::parse(&Document::read(&path).unwrap(), &robot).unwrap();
-        assert!(mission.curve.last_pose().distance(robot.start_pose()) < 0.001);
+        assert!(mission.trajectory.last_pose().distance(robot.start_pose()) < 0.001);
     }
     fs::write(&path, config::BUILT_IN).unwrap();
-    assert!(Notebook::open(&path, &robot).is_err());
+    assert!(MissionWriter::open(&path, &robot).is_err());
 }

@@ -3,10 +3,10 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use super::curve::gentle_time;
 use super::read::{self, MAX_POSES};
+use super::trajectory::gentle_time;
 use super::{Keyframe, Mission, VERSION};
-use crate::robot::{Pose, Robot};
+use crate::robot::{JointPositions, Robot};
 use crate::text::{self, Document, Problems, without_comment};
 
 /// Seconds between two added poses, however near they are.
@@ -14,7 +14,7 @@ const LEAST_INTERVAL: f64 = 1.0;
 
 /// A mission file, which need not exist yet. It is read again for each pose, so it may be edited
 /// meanwhile.
-pub struct Notebook {
+pub struct MissionWriter {
     path: PathBuf,
 }
 
@@ -26,18 +26,16 @@ pub struct Added {
     pub problems: Option<Problems>,
 }
 
-impl Notebook {
+impl MissionWriter {
     /// Refuses a file that is not a mission for this robot. Writes nothing.
-    pub fn open(path: &Path, robot: &Robot) -> Result<Notebook, Problems> {
-        let notebook = Notebook { path: path.to_owned() };
+    pub fn open(path: &Path, robot: &Robot) -> Result<MissionWriter, Problems> {
+        let writer = MissionWriter { path: path.to_owned() };
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         if folder.is_some_and(|folder| !folder.is_dir()) {
-            return Err(
-                notebook.problem("its folder does not exist. Make it, or name another file")
-            );
+            return Err(writer.problem("its folder does not exist. Make it, or name another file"));
         }
-        notebook.read(robot)?;
-        Ok(notebook)
+        writer.read(robot)?;
+        Ok(writer)
     }
 
     pub fn path(&self) -> &Path {
@@ -45,7 +43,7 @@ impl Notebook {
     }
 
     /// Gives the pose enough time to be reached gently from the one before.
-    pub fn add(&self, robot: &Robot, pose: &Pose) -> Result<Added, Problems> {
+    pub fn add(&self, robot: &Robot, pose: &JointPositions) -> Result<Added, Problems> {
         let (document, keyframes) = self.read(robot)?;
         if keyframes.len() == MAX_POSES {
             return Err(self.problem(&format!("it has {MAX_POSES} poses, the limit")));

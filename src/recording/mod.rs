@@ -9,7 +9,7 @@ mod recorder;
 #[cfg(test)]
 mod tests;
 
-pub use self::container::Disk;
+pub use self::container::OutputFile;
 pub use self::export::{EXPORTED_FILES, export};
-pub use self::read::{Recording, Shot, is_recording};
+pub use self::read::{RecordedFrame, Recording, is_recording};
 pub use self::recorder::Recorder;

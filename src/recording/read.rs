@@ -19,7 +19,7 @@ use crate::text::{Problems, quoted};
 const MAX_JSON_BYTES: usize = 1 << 20;
 
 /// A frame's skeletons, and its depth if that was kept.
-pub type Shot = (SkeletonFrame, Option<DepthFrame>);
+pub type RecordedFrame = (SkeletonFrame, Option<DepthFrame>);
 
 /// Whether the file is named as a recording, or begins like one.
 pub fn is_recording(path: &Path) -> bool {
@@ -91,7 +91,7 @@ impl Recording {
     }
 
     /// Each frame of skeletons with the depth in which they were found.
-    pub fn shots(&self) -> Result<impl Iterator<Item = Result<Shot>> + use<>> {
+    pub fn frames(&self) -> Result<impl Iterator<Item = Result<RecordedFrame>> + use<>> {
         let mut depth = self.depth()?.peekable();
         Ok(self.skeletons()?.map(move |frame| {
             let (frame, mut matching) = (frame?, None);

@@ -5,19 +5,19 @@ use std::io;
 
 use serde::Serialize;
 
-use super::container::{Chunk, Disk, Writer};
+use super::container::{Chunk, OutputFile, Writer};
 use super::format::messages::{self, Frame};
 use super::format::{self, Topic, foxglove, image};
 use crate::depth::DepthFrame;
 use crate::robot::{Motor, Robot};
 use crate::skeleton::SkeletonFrame;
-use crate::telemetry::{Event, History, Motion, Reader, Readings, Status};
+use crate::telemetry::{Event, Motion, Reader, Readings, Status, Telemetry};
 
 /// Seconds between two saves. It leaves half a second for the disk, of the 1.5 that are promised.
 const SAVE_PERIOD: f64 = 0.9;
 
 pub struct Recorder {
-    tape: Tape,
+    output: ChunkedWriter,
     motors: Vec<Motor>,
     depth: Option<Reader<DepthFrame>>,
     skeletons: Reader<SkeletonFrame>,
@@ -34,8 +34,8 @@ pub struct Recorder {
 impl Recorder {
     /// Writes nothing yet. `epoch` is the history's time 0, in nanoseconds since 1970.
     pub fn new(
-        disk: Disk,
-        history: &History,
+        disk: OutputFile,
+        telemetry: &Telemetry,
         robot: &Robot,
         keeps_depth: bool,
         epoch: u64,
@@ -51,14 +51,19 @@ impl Recorder {
             writer.add_channel(&channel, &header, &schema);
         }
         Ok(Recorder {
-            tape: Tape { writer, epoch, depth: Chunk::default(), rest: Chunk::default() },
+            output: ChunkedWriter {
+                writer,
+                epoch,
+                depth: Chunk::default(),
+                rest: Chunk::default(),
+            },
             motors: robot.motors().to_vec(),
-            depth: keeps_depth.then(|| history.depth.forward_reader()),
-            skeletons: history.skeletons.forward_reader(),
-            motion: history.motion.forward_reader(),
-            readings: history.readings.forward_reader(),
-            status: history.status.forward_reader(),
-            events: history.events.forward_reader(),
+            depth: keeps_depth.then(|| telemetry.depth.forward_reader()),
+            skeletons: telemetry.skeletons.forward_reader(),
+            motion: telemetry.motion.forward_reader(),
+            readings: telemetry.readings.forward_reader(),
+            status: telemetry.status.forward_reader(),
+            events: telemetry.events.forward_reader(),
             frames: VecDeque::new(),
             last_status: None,
             saved_at: f64::NEG_INFINITY,
@@ -72,8 +77,8 @@ impl Recorder {
         self.take_the_rest()?;
         if now - self.saved_at >= SAVE_PERIOD {
             self.saved_at = now;
-            self.tape.write()?;
-            self.tape.writer.sync()?;
+            self.output.write()?;
+            self.output.writer.sync()?;
         }
         Ok(())
     }
@@ -95,71 +100,75 @@ impl Recorder {
     /// Saves what it has taken and adds the index, as far as the disk allows, also after a failed
     /// step. Returns the size of the data in bytes.
     pub fn close(mut self) -> io::Result<u64> {
-        let written = self.tape.write();
-        written.and(self.tape.writer.close())
+        let written = self.output.write();
+        written.and(self.output.writer.close())
     }
 
     fn take_depth_frame(&mut self) -> io::Result<()> {
         let Some(stamped) = self.depth.as_mut().and_then(|depth| depth.unread().next()) else {
             return Ok(());
         };
-        let (tape, frame) = (&mut self.tape, &stamped.item);
-        let time = tape.date(stamped.time);
-        tape.add(Topic::DepthFrame, time, &Frame { frame: frame.index, time: frame.time })?;
-        tape.add(Topic::DepthCamera, time, &foxglove::camera_calibration(time, &frame.camera))?;
-        tape.add_bytes(Topic::DepthImage, time, &image::encode(time, frame))
+        let (output, frame) = (&mut self.output, &stamped.item);
+        let time = output.date(stamped.time);
+        output.add(Topic::DepthFrame, time, &Frame { frame: frame.index, time: frame.time })?;
+        output.add(Topic::DepthCamera, time, &foxglove::camera_calibration(time, &frame.camera))?;
+        output.add_bytes(Topic::DepthImage, time, &image::encode(time, frame))
     }
 
     fn take_the_rest(&mut self) -> io::Result<()> {
-        let (tape, motors) = (&mut self.tape, &self.motors);
+        let (output, motors) = (&mut self.output, &self.motors);
         // Taken before the skeletons, so that every frame which they answer is known.
         let motions: Vec<_> = self.motion.unread().collect();
         for stamped in self.skeletons.unread() {
-            let (time, frame) = (tape.date(stamped.time), &stamped.item);
-            tape.add(Topic::Skeletons, time, &messages::Skeletons::new(frame))?;
-            tape.add(Topic::Transform, time, &foxglove::frame_transform(time))?;
-            tape.add(Topic::Scene, time, &foxglove::scene_update(time, frame))?;
+            let (time, frame) = (output.date(stamped.time), &stamped.item);
+            output.add(Topic::Skeletons, time, &messages::Skeletons::new(frame))?;
+            output.add(Topic::Transform, time, &foxglove::frame_transform(time))?;
+            output.add(Topic::Scene, time, &foxglove::scene_update(time, frame))?;
             self.frames.push_back(Frame { frame: frame.index, time: frame.time });
         }
         for stamped in motions {
-            let (time, motion) = (tape.date(stamped.time), &stamped.item);
+            let (time, motion) = (output.date(stamped.time), &stamped.item);
             if let Some(target) = &motion.target {
-                tape.add(Topic::Angles, time, &foxglove::joint_states(time, motors, target))?;
+                output.add(Topic::Angles, time, &foxglove::joint_states(time, motors, target))?;
             }
             let answered = self.frames.iter().rfind(|frame| Some(frame.frame) == motion.frame);
-            tape.add(Topic::Goals, time, &messages::Goals::new(motors, motion, answered.copied()))?;
+            output.add(
+                Topic::Goals,
+                time,
+                &messages::Goals::new(motors, motion, answered.copied()),
+            )?;
         }
         const FRAMES_KEPT: usize = 256;
         self.frames.drain(..self.frames.len().saturating_sub(FRAMES_KEPT));
 
         for stamped in self.readings.unread() {
             let readings = messages::Readings::new(motors, &stamped.item);
-            tape.add(Topic::Readings, tape.date(stamped.time), &readings)?;
+            output.add(Topic::Readings, output.date(stamped.time), &readings)?;
         }
         for stamped in self.status.unread() {
             let status = messages::Status::new(&stamped.item);
             if self.last_status.as_ref() != Some(&status) {
-                tape.add(Topic::Status, tape.date(stamped.time), &status)?;
+                output.add(Topic::Status, output.date(stamped.time), &status)?;
                 self.last_status = Some(status);
             }
         }
         for stamped in self.events.unread() {
-            let time = tape.date(stamped.time);
-            tape.add(Topic::Events, time, &foxglove::log(time, &stamped.item))?;
+            let time = output.date(stamped.time);
+            output.add(Topic::Events, time, &foxglove::log(time, &stamped.item))?;
         }
         Ok(())
     }
 }
 
 /// Keeps the depth in chunks of its own, which readers of the rest can step over.
-struct Tape {
+struct ChunkedWriter {
     writer: Writer,
     epoch: u64,
     depth: Chunk,
     rest: Chunk,
 }
 
-impl Tape {
+impl ChunkedWriter {
     fn date(&self, seconds: f64) -> u64 {
         self.epoch.saturating_add((seconds * 1e9).round() as u64)
     }

@@ -1,10 +1,10 @@
 //! From a person's skeleton to the robot's angles.
 
-mod aim;
 mod bones;
-mod follower;
 mod raw;
+mod retargeter;
+mod solver;
 
 pub use bones::mirrored;
-pub use follower::Follower;
 pub use raw::raw_angles;
+pub use retargeter::Retargeter;

@@ -6,9 +6,9 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::joint_positions::{JointPositions, MotorIndex};
+use super::kinematics::{Kinematics, Link, Part};
 use super::model::Robot;
-use super::pose::{MotorIndex, Pose};
-use super::shape::{Link, Part, Shape};
 use crate::skeleton::Vec3;
 
 /// Metres. A gap that absorbs the curvature of a step, and is kept even in a tight rest pose.
@@ -21,9 +21,9 @@ const ROUNDS: usize = 6;
 pub struct Collision(pub Part, pub Part);
 
 impl Collision {
-    /// For a single check. A [`Guard`] that is kept does many without allocating.
-    pub fn find(robot: &Robot, pose: &Pose) -> Option<Collision> {
-        Guard::new(robot).collision(robot, pose)
+    /// For a single check. A [`CollisionGuard`] that is kept does many without allocating.
+    pub fn find(robot: &Robot, pose: &JointPositions) -> Option<Collision> {
+        CollisionGuard::new(robot).collision(robot, pose)
     }
 }
 
@@ -43,28 +43,29 @@ struct Pair {
 }
 
 /// What a pair that is near allows in this step.
-struct Bound {
+struct Constraint {
     gap: f64,
     /// The least rate at which the gap may change.
     least_rate: f64,
-    /// Its part of the guard's `slopes`.
+    /// Its part of the guard's `jacobian`.
     span: Range<usize>,
 }
 
-pub struct Guard {
-    shape: Shape,
+pub struct CollisionGuard {
+    kinematics: Kinematics,
     pairs: Vec<Pair>,
-    bounds: Vec<Bound>,
+    constraints: Vec<Constraint>,
     /// Metres of gap for each radian of a motor.
-    slopes: Vec<(MotorIndex, f64)>,
+    jacobian: Vec<(MotorIndex, f64)>,
 }
 
-impl Guard {
-    pub fn new(robot: &Robot) -> Guard {
-        let mut hanging: Pose = robot.motors().iter().map(|_| 0.0).collect();
+impl CollisionGuard {
+    pub fn new(robot: &Robot) -> CollisionGuard {
+        let mut hanging: JointPositions = robot.motors().iter().map(|_| 0.0).collect();
         robot.limbs().iter().for_each(|limb| limb.hang(&mut hanging));
-        let (shape, at_rest) = (Shape::new(robot, &hanging), Shape::new(robot, robot.rest_pose()));
-        let links = shape.links();
+        let (kinematics, at_rest) =
+            (Kinematics::new(robot, &hanging), Kinematics::new(robot, robot.rest_pose()));
+        let links = kinematics.links();
         let margin = robot.config().body.collision_margin;
         let pairs = (0..links.len())
             .flat_map(|a| (0..a).map(move |b| (a, b)))
@@ -73,40 +74,50 @@ impl Guard {
                 let margin = margin.min(gap(&at_rest, links).max(LEAST_MARGIN));
                 Pair { links, margin, gap: 0.0 }
             });
-        Guard { pairs: pairs.collect(), shape, bounds: Vec::new(), slopes: Vec::new() }
+        CollisionGuard {
+            pairs: pairs.collect(),
+            kinematics,
+            constraints: Vec::new(),
+            jacobian: Vec::new(),
+        }
     }
 
-    pub(super) fn with_share_of_margin(mut self, share: f64) -> Guard {
+    pub(super) fn with_share_of_margin(mut self, share: f64) -> CollisionGuard {
         self.pairs.iter_mut().for_each(|pair| pair.margin *= share);
         self
     }
 
     /// The first two parts that overlap in this pose.
-    pub fn collision(&mut self, robot: &Robot, pose: &Pose) -> Option<Collision> {
-        self.shape.set_pose(robot, pose);
+    pub fn collision(&mut self, robot: &Robot, pose: &JointPositions) -> Option<Collision> {
+        self.kinematics.set_positions(robot, pose);
         self.find(|_, gap| gap < 0.0)
     }
 
     /// Two parts that a move leaves nearer than before, and nearer than the guard lets them rest.
-    pub fn crowding(&mut self, robot: &Robot, from: &Pose, to: &Pose) -> Option<Collision> {
-        self.survey(robot, from, |_| true, |_| 0.0);
-        self.shape.set_pose(robot, to);
+    pub fn margin_violation(
+        &mut self,
+        robot: &Robot,
+        from: &JointPositions,
+        to: &JointPositions,
+    ) -> Option<Collision> {
+        self.linearize(robot, from, |_| true, |_| 0.0);
+        self.kinematics.set_positions(robot, to);
         self.find(|pair, gap| gap < pair.margin.min(pair.gap - 1e-9))
     }
 
     /// Begins a step from `pose`, in which only the motors that it `moves` can change a gap.
     /// `least_rate` gives the rate for a gap that is so much wider than its margin, or narrower.
-    pub(super) fn survey(
+    pub(super) fn linearize(
         &mut self,
         robot: &Robot,
-        pose: &Pose,
+        pose: &JointPositions,
         moves: impl Fn(MotorIndex) -> bool,
         least_rate: impl Fn(f64) -> f64,
     ) {
-        self.shape.set_pose(robot, pose);
-        self.bounds.clear();
-        self.slopes.clear();
-        let links = self.shape.links();
+        self.kinematics.set_positions(robot, pose);
+        self.constraints.clear();
+        self.jacobian.clear();
+        let links = self.kinematics.links();
         let near = robot.config().body.forearm;
         for Pair { links: (a, b), margin, gap } in &mut self.pairs {
             let [first, second] = [*a, *b].map(|link| &links[link].capsule);
@@ -129,43 +140,49 @@ impl Guard {
                 else {
                     continue;
                 };
-                let start = self.slopes.len();
+                let start = self.jacobian.len();
                 for (link, point, away) in [(*a, on_a, away), (*b, on_b, -away)] {
-                    let slopes = self.shape.jacobian(robot, link, point, away);
-                    slopes.filter(|&(motor, _)| moves(motor)).for_each(|it| self.slopes.push(it));
+                    let jacobian = self.kinematics.jacobian(robot, link, point, away);
+                    jacobian
+                        .filter(|&(motor, _)| moves(motor))
+                        .for_each(|it| self.jacobian.push(it));
                 }
                 // Links that already overlap are only kept from going deeper: the model may be
                 // wrong there, and a push would be a move that nobody asked for.
                 let least_rate = if gap < 0.0 { 0.0 } else { least_rate(gap - *margin) };
-                self.bounds.push(Bound { gap, least_rate, span: start..self.slopes.len() });
+                self.constraints.push(Constraint {
+                    gap,
+                    least_rate,
+                    span: start..self.jacobian.len(),
+                });
             }
         }
     }
 
     /// Changes the motors' velocities as little as it takes to respect every gap. `limit` gives the
     /// nearest velocity that a motor may have.
-    pub(super) fn deflect(&self, velocities: &mut [f64], limit: impl Fn(MotorIndex, f64) -> f64) {
+    pub(super) fn constrain(&self, velocities: &mut [f64], limit: impl Fn(MotorIndex, f64) -> f64) {
         // Keeps a pair that the motors can hardly part from asking for a huge velocity.
         const DAMPING: f64 = 1e-5;
         for _ in 0..ROUNDS {
             let mut settled = true;
-            for Bound { least_rate, span, .. } in &self.bounds {
-                let slopes = &self.slopes[span.clone()];
+            for Constraint { least_rate, span, .. } in &self.constraints {
+                let jacobian = &self.jacobian[span.clone()];
                 let rate: f64 =
-                    slopes.iter().map(|(motor, slope)| slope * velocities[motor.0]).sum();
+                    jacobian.iter().map(|(motor, entry)| entry * velocities[motor.0]).sum();
                 if rate >= least_rate - 1e-5 {
                     continue;
                 }
                 settled = false;
-                let can_help = |&&(motor, slope): &&(MotorIndex, f64)| {
+                let can_help = |&&(motor, entry): &&(MotorIndex, f64)| {
                     let velocity = velocities[motor.0];
-                    limit(motor, velocity + slope) != velocity
+                    limit(motor, velocity + entry) != velocity
                 };
-                let grip: f64 =
-                    slopes.iter().filter(can_help).map(|(_, slope)| slope * slope).sum();
-                let push = (least_rate - rate) / (grip + DAMPING);
-                for &(motor, slope) in slopes {
-                    velocities[motor.0] = limit(motor, velocities[motor.0] + push * slope);
+                let norm_squared: f64 =
+                    jacobian.iter().filter(can_help).map(|(_, entry)| entry * entry).sum();
+                let push = (least_rate - rate) / (norm_squared + DAMPING);
+                for &(motor, entry) in jacobian {
+                    velocities[motor.0] = limit(motor, velocities[motor.0] + push * entry);
                 }
             }
             if settled {
@@ -177,23 +194,24 @@ impl Guard {
     /// Where some motors open a gap that others close, slows them all, so that the gap would outlast
     /// the first kind standing still for `time`.
     pub(super) fn limit_reliance(&self, velocities: &mut [f64], time: f64) {
-        for Bound { gap, span, .. } in &self.bounds {
-            let slopes = &self.slopes[span.clone()];
+        for Constraint { gap, span, .. } in &self.constraints {
+            let jacobian = &self.jacobian[span.clone()];
             let total = |velocities: &[f64], sign: f64| -> f64 {
-                let rates = slopes.iter().map(|(motor, slope)| sign * slope * velocities[motor.0]);
+                let rates =
+                    jacobian.iter().map(|(motor, entry)| sign * entry * velocities[motor.0]);
                 rates.map(|rate| rate.max(0.0)).sum()
             };
             let reliance = total(velocities, 1.0).min(total(velocities, -1.0));
             let allowed = (gap - LEAST_MARGIN).max(LEAST_MARGIN / 2.0) / time;
             if reliance > allowed {
-                slopes.iter().for_each(|(motor, _)| velocities[motor.0] *= allowed / reliance);
+                jacobian.iter().for_each(|(motor, _)| velocities[motor.0] *= allowed / reliance);
             }
             // That leaves a crawl, which would close the last of the gap against a jammed joint.
             let (closing, allowed) =
                 (total(velocities, -1.0), (gap - LEAST_MARGIN / 2.0).max(0.0) / time);
             if (0.0..LEAST_MARGIN).contains(gap) && closing > allowed {
-                for &(motor, slope) in slopes {
-                    if slope * velocities[motor.0] < 0.0 {
+                for &(motor, entry) in jacobian {
+                    if entry * velocities[motor.0] < 0.0 {
                         velocities[motor.0] *= allowed / closing;
                     }
                 }
@@ -202,22 +220,22 @@ impl Guard {
     }
 
     /// Whether the step may end at `pose`: no new overlap, and none made deeper.
-    pub(super) fn allows(&mut self, robot: &Robot, pose: &Pose) -> bool {
-        self.shape.set_pose(robot, pose);
+    pub(super) fn allows(&mut self, robot: &Robot, pose: &JointPositions) -> bool {
+        self.kinematics.set_positions(robot, pose);
         self.find(|pair, gap| gap < pair.gap.min(0.0)).is_none()
     }
 
     /// The first pair whose present gap is too small.
     fn find(&self, is_too_small: impl Fn(&Pair, f64) -> bool) -> Option<Collision> {
         let pair =
-            self.pairs.iter().find(|pair| is_too_small(pair, gap(&self.shape, pair.links)))?;
-        let part = |link: usize| self.shape.links()[link].part;
+            self.pairs.iter().find(|pair| is_too_small(pair, gap(&self.kinematics, pair.links)))?;
+        let part = |link: usize| self.kinematics.links()[link].part;
         Some(Collision(part(pair.links.0), part(pair.links.1)))
     }
 }
 
-fn gap(shape: &Shape, (a, b): (usize, usize)) -> f64 {
-    shape.links()[a].capsule.clearance(&shape.links()[b].capsule)
+fn gap(kinematics: &Kinematics, (a, b): (usize, usize)) -> f64 {
+    kinematics.links()[a].capsule.clearance(&kinematics.links()[b].capsule)
 }
 
 /// Only arms and legs are guarded, and not against what they are built to touch.

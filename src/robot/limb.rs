@@ -1,7 +1,7 @@
 //! A chain of the configuration, tied to the robot's motors and sizes.
 
-use super::euler::{Base, Bend};
-use super::pose::{MotorIndex, Pose};
+use super::joint_positions::{JointPositions, MotorIndex};
+use super::rotation::{JointAngles, Rotation};
 use crate::config::{Body, Chain, ChainJoint};
 use crate::skeleton::{Joint, Side, Vec3};
 
@@ -29,13 +29,13 @@ pub struct Segment {
     /// On the robot, in metres.
     pub length: f64,
     /// The joint's angles when the limb hangs.
-    pub hanging: Bend,
+    pub hanging: JointAngles,
 }
 
 impl Segment {
     /// The joint's angles in a pose. An angle without a motor stays as it hangs.
-    pub fn bend(&self, pose: &Pose) -> Bend {
-        Bend {
+    pub fn angles(&self, pose: &JointPositions) -> JointAngles {
+        JointAngles {
             twist: self.twist.map_or(self.hanging.twist, |motor| pose[motor]),
             fold: self.fold.map_or(self.hanging.fold, |motor| pose[motor]),
         }
@@ -47,7 +47,7 @@ pub struct Limb {
     /// The two vectors that give the first base.
     pub reference: [Bone; 2],
     /// That base, in the robot's frame.
-    pub base: Base,
+    pub frame: Rotation,
     /// Where the first segment begins, in the robot's frame.
     pub root: Vec3,
     pub segments: Vec<Segment>,
@@ -67,16 +67,16 @@ impl Limb {
             sign: if pair[0].reversed { -1.0 } else { 1.0 },
         };
         let reference = [bone(&chain.joints), bone(&chain.joints[1..])];
-        let base = Base::new(reference[0].vector(place), reference[1].vector(place))?;
-        let mut current = base;
+        let frame = Rotation::new(reference[0].vector(place), reference[1].vector(place))?;
+        let mut current = frame;
         let segments = chain.joints.windows(2).skip(2).map(|pair| {
             let vector = bone(pair).vector(place);
-            let hanging = Bend::towards(current.local(vector));
-            current = current.bent(hanging);
+            let hanging = JointAngles::towards(current.to_local(vector));
+            current = current.rotated(hanging);
             let [fold, twist] = [&pair[0].fold, &pair[0].twist].map(|name| find(name.as_ref()?));
             Segment { bone: bone(pair), fold, twist, length: vector.norm(), hanging }
         });
-        Some(Limb { reference, base, root: place(reference[1].to), segments: segments.collect() })
+        Some(Limb { reference, frame, root: place(reference[1].to), segments: segments.collect() })
     }
 
     pub fn has_motor(&self, motor: MotorIndex) -> bool {
@@ -84,7 +84,7 @@ impl Limb {
     }
 
     /// Sets this limb's motors to their hanging angles, whether or not they can reach them.
-    pub(super) fn hang(&self, pose: &mut Pose) {
+    pub(super) fn hang(&self, pose: &mut JointPositions) {
         for Segment { fold, twist, hanging, .. } in &self.segments {
             fold.iter().for_each(|&motor| pose[motor] = hanging.fold);
             twist.iter().for_each(|&motor| pose[motor] = hanging.twist);

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
+use super::joint_positions::{JointPositions, MotorIndex};
 use super::limb::Limb;
 use super::motor::Motor;
-use super::pose::{MotorIndex, Pose};
 use super::validate;
 use crate::config::{Calibration, Config, PoseAngle};
 use crate::text::{Problems, did_you_mean, quoted};
@@ -15,8 +15,8 @@ pub struct Robot {
     calibration: Calibration,
     motors: Vec<Motor>,
     limbs: Vec<Limb>,
-    start: Pose,
-    rest: Pose,
+    start: JointPositions,
+    rest: JointPositions,
 }
 
 impl Robot {
@@ -28,7 +28,8 @@ impl Robot {
         let (limbs, ()) =
             Problems::both(limbs(config, &motors), validate::calibration(config, calibration))?;
 
-        let mut hanging: Pose = motors.iter().map(|motor| motor.range.clamp(0.0)).collect();
+        let mut hanging: JointPositions =
+            motors.iter().map(|motor| motor.range.clamp(0.0)).collect();
         limbs.iter().for_each(|limb| limb.hang(&mut hanging));
         let rest = pose(&motors, &config.rest, &hanging);
         let start = pose(&motors, &config.start, &rest);
@@ -55,7 +56,7 @@ impl Robot {
         &self.calibration
     }
 
-    /// In the order of `[motors]`, which is that of a [`Pose`].
+    /// In the order of `[motors]`, which is that of a [`JointPositions`].
     pub fn motors(&self) -> &[Motor] {
         &self.motors
     }
@@ -87,12 +88,12 @@ impl Robot {
     }
 
     /// Where the robot waits for a user.
-    pub fn start_pose(&self) -> &Pose {
+    pub fn start_pose(&self) -> &JointPositions {
         &self.start
     }
 
     /// Where torque can be turned off without anything falling.
-    pub fn rest_pose(&self) -> &Pose {
+    pub fn rest_pose(&self) -> &JointPositions {
         &self.rest
     }
 }
@@ -117,7 +118,11 @@ fn limbs(config: &Config, motors: &[Motor]) -> Result<Vec<Limb>, Problems> {
     problems.or(limbs)
 }
 
-fn pose(motors: &[Motor], given: &HashMap<String, PoseAngle>, otherwise: &Pose) -> Pose {
+fn pose(
+    motors: &[Motor],
+    given: &HashMap<String, PoseAngle>,
+    otherwise: &JointPositions,
+) -> JointPositions {
     let angle = |(motor, &default): (&Motor, &f64)| {
         motor.range.limit(given.get(&motor.name).map_or(default, |angle| angle.radians))
     };

@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, Sender, never, select_biased};
 
 use super::feed::Feed;
 use super::handle::{Handle, crash};
-use crate::control::{Command, Control};
+use crate::control::{Command, Controller};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::Task;
 
@@ -20,8 +20,8 @@ const WAIT_FOR_FRAME: f64 = 0.05;
 /// Seconds without news from a device after which its thread is taken to be stuck in the library.
 const LONGEST_SILENCE: f64 = 2.5;
 const LONGEST_START: f64 = 6.0;
-pub struct Pilot {
-    pub control: Control,
+pub struct ControlLoop {
+    pub controller: Controller,
     pub commands: Receiver<Command>,
     pub feed: Receiver<Feed<SkeletonFrame>>,
     /// Opens the feed, once the robot is in its first pose.
@@ -32,36 +32,36 @@ pub struct Pilot {
     pub quit_at: f64,
 }
 
-impl Pilot {
+impl ControlLoop {
     /// After a panic it parks the robot in the usual way. After a second, the servos keep holding.
-    pub fn fly(mut self, handle: &Handle) -> Result<()> {
-        if let Ok(outcome) = catch_unwind(AssertUnwindSafe(|| self.keep_stepping(handle))) {
+    pub fn run(mut self, handle: &Handle) -> Result<()> {
+        if let Ok(outcome) = catch_unwind(AssertUnwindSafe(|| self.run_until_stopped(handle))) {
             return outcome;
         }
         handle.fail(Task::Control, crash(Task::Control));
         self.feed = never();
         let parked = catch_unwind(AssertUnwindSafe(|| {
-            self.control.abort_after_panic(handle.clock.now())?;
-            self.keep_stepping(handle)
+            self.controller.abort_after_panic(handle.clock.now())?;
+            self.run_until_stopped(handle)
         }));
         parked.unwrap_or_else(|_| {
             bail!("the servos may still hold. Support the arms and switch the robot off")
         })
     }
 
-    fn keep_stepping(&mut self, handle: &Handle) -> Result<()> {
-        let (history, clock) = (&handle.history, handle.clock);
+    fn run_until_stopped(&mut self, handle: &Handle) -> Result<()> {
+        let (telemetry, clock) = (&handle.telemetry, handle.clock);
         let mut tick_at = clock.now();
-        while !self.control.is_stopped() {
-            let wait = self.control.poll().unwrap_or(Duration::MAX).min(clock.until(tick_at));
+        while !self.controller.is_stopped() {
+            let wait = self.controller.poll().unwrap_or(Duration::MAX).min(clock.until(tick_at));
             let (mut frame, mut outcome) = (None, Ok(()));
             select_biased! {
                 recv(self.commands) -> command => {
-                    outcome = self.control.obey(command.unwrap_or(Command::Abort));
+                    outcome = self.controller.handle(command.unwrap_or(Command::Abort));
                 }
                 recv(self.feed) -> feed => match feed {
                     Ok(Feed::Frame(arrived)) => frame = Some(arrived),
-                    Ok(Feed::Absent(reason)) => self.control.lose_sensor(reason),
+                    Ok(Feed::Absent(reason)) => self.controller.lose_sensor(reason),
                     Err(_) => (self.feed, self.quit_at) = (never(), 0.0),
                 },
                 default(wait) => {}
@@ -69,34 +69,34 @@ impl Pilot {
             let began = clock.now();
             self.keep_deadlines(began, frame.is_some())?;
             // Other news waits for the tick, so that the steps stay even.
-            let is_ending = self.control.is_stopped();
+            let is_ending = self.controller.is_stopped();
             if frame.is_none() && began < tick_at && !is_ending {
                 continue;
             }
-            self.control.drive(began, frame.as_ref().map(|frame| &frame.item));
-            if let Some(frame) = frame.as_ref().filter(|_| self.control.is_running()) {
-                history.lap(Task::FrameToPacket, frame.time, clock.now());
+            self.controller.step(began, frame.as_ref().map(|frame| &frame.item));
+            if let Some(frame) = frame.as_ref().filter(|_| self.controller.is_running()) {
+                telemetry.record_run(Task::FrameToPacket, frame.time, clock.now());
             }
-            self.control.tend(began).and(outcome)?;
-            history.lap(Task::Control, began, clock.now());
+            self.controller.finish_step(began).and(outcome)?;
+            telemetry.record_run(Task::Control, began, clock.now());
             tick_at = began + if frame.is_some() { WAIT_FOR_FRAME } else { TICK };
         }
         Ok(())
     }
 
     fn keep_deadlines(&mut self, now: f64, has_frame: bool) -> Result<()> {
-        if let Some(gate) = self.gate.take_if(|_| self.control.is_running()) {
+        if let Some(gate) = self.gate.take_if(|_| self.controller.is_running()) {
             let _ = gate.send(());
             self.silent_at = now + LONGEST_START;
         }
         if has_frame {
             self.silent_at = now + LONGEST_SILENCE;
         } else if self.is_live && now > self.silent_at {
-            self.control.lose_sensor(crate::sensor::SILENT.to_owned());
+            self.controller.lose_sensor(crate::sensor::SILENT.to_owned());
         }
         if now >= self.quit_at {
             self.quit_at = f64::INFINITY;
-            self.control.obey(Command::Finish)?;
+            self.controller.handle(Command::Finish)?;
         }
         Ok(())
     }

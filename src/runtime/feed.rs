@@ -9,9 +9,9 @@ use rustix::time::{ClockId, clock_gettime};
 use super::Handle;
 use super::newest::{self, NewestSender};
 use crate::depth::DepthFrame;
-use crate::sensor::{DepthSource, Reading};
+use crate::sensor::{DepthSource, ReadOutcome};
 use crate::skeleton::SkeletonFrame;
-use crate::source::{ABSENT_PAUSE, Input, Shots, Skeletons};
+use crate::source::{ABSENT_PAUSE, Input, RecordedFrames, SkeletonFrames};
 use crate::telemetry::{Stamped, Task};
 use crate::tracker::Tracker;
 
@@ -37,12 +37,12 @@ pub fn start(
     match input {
         Input::Skeletons(frames) => {
             handle.spawn(Task::Sensor, move |handle| {
-                if wait() { replay(frames, skeletons, handle) } else { Ok(()) }
+                if wait() { play_skeletons(frames, skeletons, handle) } else { Ok(()) }
             })?;
         }
-        Input::Shots(shots) => {
+        Input::Recording(frames) => {
             handle.spawn(Task::Sensor, move |handle| {
-                if wait() { show(shots, skeletons, handle) } else { Ok(()) }
+                if wait() { play_recording(frames, skeletons, handle) } else { Ok(()) }
             })?;
         }
         Input::Depth(source, tracker) => {
@@ -52,9 +52,11 @@ pub fn start(
                 // closed before that.
                 let mut depth = depth;
                 let mut source = source;
-                if wait() { sense(&mut *source, &mut depth, handle) } else { Ok(()) }
+                if wait() { run_sensor(&mut *source, &mut depth, handle) } else { Ok(()) }
             })?;
-            handle.spawn(Task::Tracker, move |handle| track(tracker, frames, skeletons, handle))?;
+            handle.spawn(Task::Tracker, move |handle| {
+                run_tracker(tracker, frames, skeletons, handle)
+            })?;
         }
     }
     Ok(receiver)
@@ -62,7 +64,7 @@ pub fn start(
 
 fn pass<T>(sender: &mut NewestSender<Feed<T>>, feed: Feed<T>, handle: &Handle) {
     if let Some(Feed::Frame(_)) = sender.send(feed) {
-        handle.history.count_dropped_frame();
+        handle.telemetry.count_dropped_frame();
     }
 }
 
@@ -72,41 +74,41 @@ fn working_time() -> f64 {
     time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
 }
 
-fn sense(
+fn run_sensor(
     source: &mut dyn DepthSource,
     sender: &mut NewestSender<Feed<DepthFrame>>,
     handle: &Handle,
 ) -> Result<()> {
-    let (history, clock) = (&handle.history, handle.clock);
+    let (telemetry, clock) = (&handle.telemetry, handle.clock);
     let mut pace = Pacer::default();
     let mut worked = working_time();
     while !handle.is_over() {
         match source.read(clock.now())? {
-            Reading::Frame(frame) => {
+            ReadOutcome::Frame(frame) => {
                 if !source.is_live() {
                     pace.wait_for(frame.time, handle);
                 }
                 let most = DEPTH_PIXELS_KEPT / frame.millimetres.len().max(1) as u64;
-                let frame = history.depth.push(clock.now(), frame);
+                let frame = telemetry.depth.push(clock.now(), frame);
                 let now = frame.time;
                 pass(sender, Feed::Frame(frame), handle);
-                history.depth.trim(now, most);
+                telemetry.depth.trim(now, most);
                 let worked_before = std::mem::replace(&mut worked, working_time());
-                history.lap(Task::Sensor, now - (worked - worked_before), now);
-                pace.stand_aside(handle);
+                telemetry.record_run(Task::Sensor, now - (worked - worked_before), now);
+                pace.yield_to_tracker(handle);
             }
-            Reading::NotYet => {}
-            Reading::Absent(reason) => {
+            ReadOutcome::NotYet => {}
+            ReadOutcome::Absent(reason) => {
                 pass(sender, Feed::Absent(reason), handle);
                 clock.sleep(ABSENT_PAUSE);
             }
-            Reading::End => break,
+            ReadOutcome::End => break,
         }
     }
     Ok(())
 }
 
-fn track(
+fn run_tracker(
     mut tracker: Box<Tracker>,
     frames: Receiver<Feed<DepthFrame>>,
     mut sender: NewestSender<Feed<SkeletonFrame>>,
@@ -118,18 +120,18 @@ fn track(
             Feed::Frame(depth) => {
                 let began = handle.clock.now();
                 tracker.track_and_deliver(&depth.item, |skeletons| {
-                    let skeletons = handle.history.skeletons.push(depth.time, skeletons);
+                    let skeletons = handle.telemetry.skeletons.push(depth.time, skeletons);
                     pass(&mut sender, Feed::Frame(skeletons), handle);
                 })?;
-                handle.history.lap(Task::Tracker, began, handle.clock.now());
+                handle.telemetry.record_run(Task::Tracker, began, handle.clock.now());
             }
         }
     }
     Ok(())
 }
 
-fn replay(
-    frames: Skeletons,
+fn play_skeletons(
+    frames: SkeletonFrames,
     mut sender: NewestSender<Feed<SkeletonFrame>>,
     handle: &Handle,
 ) -> Result<()> {
@@ -143,32 +145,32 @@ fn replay(
             if handle.is_over() {
                 return Ok(());
             }
-            let frame = handle.history.skeletons.push(handle.clock.now(), frame);
+            let frame = handle.telemetry.skeletons.push(handle.clock.now(), frame);
             pass(&mut sender, Feed::Frame(frame), handle);
         }
     }
     Ok(())
 }
 
-fn show(
-    shots: Shots,
+fn play_recording(
+    frames: RecordedFrames,
     mut sender: NewestSender<Feed<SkeletonFrame>>,
     handle: &Handle,
 ) -> Result<()> {
-    let (history, mut pace) = (&handle.history, Pacer::default());
-    for shot in shots {
-        let (frame, depth) = shot?;
+    let (telemetry, mut pace) = (&handle.telemetry, Pacer::default());
+    for recorded in frames {
+        let (frame, depth) = recorded?;
         pace.wait_for(frame.time, handle);
         if handle.is_over() {
             break;
         }
         let now = handle.clock.now();
-        let depth = depth.map(|depth| history.depth.push(now, depth));
-        pass(&mut sender, Feed::Frame(history.skeletons.push(now, frame)), handle);
+        let depth = depth.map(|depth| telemetry.depth.push(now, depth));
+        pass(&mut sender, Feed::Frame(telemetry.skeletons.push(now, frame)), handle);
         if let Some(depth) = depth {
-            history.depth.trim(now, DEPTH_PIXELS_KEPT / depth.item.millimetres.len() as u64);
+            telemetry.depth.trim(now, DEPTH_PIXELS_KEPT / depth.item.millimetres.len() as u64);
         }
-        pace.stand_aside(handle);
+        pace.yield_to_tracker(handle);
     }
     Ok(())
 }
@@ -196,7 +198,7 @@ impl Pacer {
     }
 
     /// Leaves the processor to the frame just delivered, before the next one is decoded.
-    fn stand_aside(&self, handle: &Handle) {
+    fn yield_to_tracker(&self, handle: &Handle) {
         if let Some((_, due)) = self.last {
             std::thread::sleep(handle.clock.until(due + (self.period / 3.0).min(0.01)));
         }

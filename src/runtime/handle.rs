@@ -10,11 +10,11 @@ use crossbeam_channel::{Receiver, Sender};
 
 use super::{Clock, priority};
 use crate::control::Command;
-use crate::telemetry::{History, Priority, Task};
+use crate::telemetry::{Priority, Task, Telemetry};
 
 #[derive(Clone)]
 pub struct Handle {
-    pub history: Arc<History>,
+    pub telemetry: Arc<Telemetry>,
     pub clock: Clock,
     pub commands: Sender<Command>,
     outcome: Arc<Outcome>,
@@ -27,9 +27,9 @@ struct Outcome {
 }
 
 impl Handle {
-    pub(super) fn new(history: Arc<History>) -> (Handle, Receiver<Command>) {
+    pub(super) fn new(telemetry: Arc<Telemetry>) -> (Handle, Receiver<Command>) {
         let (commands, receiver) = crossbeam_channel::unbounded();
-        (Handle { history, clock: Clock::start(), commands, outcome: Arc::default() }, receiver)
+        (Handle { telemetry, clock: Clock::start(), commands, outcome: Arc::default() }, receiver)
     }
 
     /// A command that comes after the run's end does nothing.
@@ -44,13 +44,13 @@ impl Handle {
 
     /// Does a task on the calling thread, at that task's priority. If it fails or panics, the
     /// run is aborted and ends with that error.
-    pub fn perform(&self, task: Task, work: impl FnOnce(&Handle) -> Result<()>) {
+    pub fn run_task(&self, task: Task, work: impl FnOnce(&Handle) -> Result<()>) {
         let wanted = match task {
             Task::Control => Priority::RealTime,
             Task::Sensor | Task::Tracker | Task::Planner | Task::FrameToPacket => Priority::Normal,
             Task::Terminal | Task::Window | Task::Recorder => Priority::Low,
         };
-        self.history.set_priority(task, priority::request(wanted));
+        self.telemetry.set_priority(task, priority::request(wanted));
         let result = catch_unwind(AssertUnwindSafe(|| work(self)));
         if let Err(error) = result.unwrap_or_else(|_| Err(crash(task))) {
             self.fail(task, error);
@@ -61,7 +61,7 @@ impl Handle {
         }
     }
 
-    /// [`Self::perform`] on a new thread.
+    /// [`Self::run_task`] on a new thread.
     pub fn spawn(
         &self,
         task: Task,
@@ -69,7 +69,7 @@ impl Handle {
     ) -> Result<JoinHandle<()>> {
         let handle = self.clone();
         let thread = std::thread::Builder::new().name(task.name().to_owned());
-        thread.spawn(move || handle.perform(task, work)).context("cannot start a thread")
+        thread.spawn(move || handle.run_task(task, work)).context("cannot start a thread")
     }
 
     /// Keeps the first error. The control's says what became of the robot, so it is added to any other.

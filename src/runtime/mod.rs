@@ -16,5 +16,5 @@ mod tests;
 pub use clock::Clock;
 pub use handle::Handle;
 pub use planner_thread::start_planner;
-pub use recorder_thread::Taping;
-pub use session::{Plan, Session};
+pub use recorder_thread::RecorderThread;
+pub use session::{Session, SessionConfig};

@@ -8,7 +8,7 @@ use crossbeam_channel::Receiver;
 use super::Handle;
 use super::newest::{self, NewestSender};
 use crate::handover::Scene;
-use crate::handover::live::{Advice, Advisor};
+use crate::handover::live::{OnlinePlanner, PlanUpdate};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Stamped, Task};
 
@@ -20,21 +20,25 @@ const KEPT_PLANS: u64 = 25;
 
 /// Returns the plans as they come and, when the run is over, the last scene, if there was a floor.
 pub fn start_planner(
-    mut advisor: Advisor,
+    mut planner: OnlinePlanner,
     handle: &Handle,
-) -> Result<(Receiver<Advice>, Receiver<Scene>)> {
-    let ((sender, advice), (mut last, scene)) = (newest::channel(), newest::channel());
+) -> Result<(Receiver<PlanUpdate>, Receiver<Scene>)> {
+    let ((sender, update), (mut last, scene)) = (newest::channel(), newest::channel());
     handle.spawn(Task::Planner, move |handle| {
-        keep_planning(&mut advisor, sender, handle);
-        advisor.scene().and_then(|scene| last.send(scene));
+        keep_planning(&mut planner, sender, handle);
+        planner.scene().and_then(|scene| last.send(scene));
         Ok(())
     })?;
-    Ok((advice, scene))
+    Ok((update, scene))
 }
 
-fn keep_planning(advisor: &mut Advisor, mut sender: NewestSender<Advice>, handle: &Handle) {
-    let (history, clock) = (&handle.history, handle.clock);
-    let (mut depths, motions) = (history.depth.forward_reader(), history.motion.reader());
+fn keep_planning(
+    planner: &mut OnlinePlanner,
+    mut sender: NewestSender<PlanUpdate>,
+    handle: &Handle,
+) {
+    let (telemetry, clock) = (&handle.telemetry, handle.clock);
+    let (mut depths, motions) = (telemetry.depth.forward_reader(), telemetry.motion.reader());
     let [mut last, mut planned] = [f64::NEG_INFINITY; 2];
     while let Some(frame) = skeletons_after(last, handle) {
         last = frame.time;
@@ -48,16 +52,16 @@ fn keep_planning(advisor: &mut Advisor, mut sender: NewestSender<Advice>, handle
 
         let (began, mut events) = (clock.now(), Vec::new());
         let depth = depth.as_ref().map(|depth| &depth.item);
-        let advice = advisor.observe(depth, &frame.item, &motion.item.goals.pose, &mut events);
+        let update = planner.observe(depth, &frame.item, &motion.item.goals.pose, &mut events);
         for event in events {
-            history.events.push(began, Event::Handover(event));
+            telemetry.events.push(began, Event::Handover(event));
         }
-        sender.send(advice);
-        if let Some(view) = advisor.take_view() {
-            history.handover.push(frame.time, view);
-            history.handover.trim(began, KEPT_PLANS);
+        sender.send(update);
+        if let Some(view) = planner.take_view() {
+            telemetry.handover.push(frame.time, view);
+            telemetry.handover.trim(began, KEPT_PLANS);
         }
-        history.lap(Task::Planner, began, clock.now());
+        telemetry.record_run(Task::Planner, began, clock.now());
         std::thread::sleep(clock.until(began + PERIOD));
     }
 }
@@ -65,7 +69,7 @@ fn keep_planning(advisor: &mut Advisor, mut sender: NewestSender<Advice>, handle
 /// Waits for skeletons stamped after that time. `None` once the run is over.
 fn skeletons_after(time: f64, handle: &Handle) -> Option<Arc<Stamped<SkeletonFrame>>> {
     while !handle.is_over() {
-        match handle.history.skeletons.newest() {
+        match handle.telemetry.skeletons.newest() {
             Some(frame) if frame.time > time => return Some(frame),
             _ => handle.clock.sleep(POLL),
         }

@@ -10,20 +10,20 @@ use anyhow::Result;
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::Handle;
-use crate::recording::{Disk, Recorder};
+use crate::recording::{OutputFile, Recorder};
 use crate::robot::Robot;
 use crate::telemetry::{Event, Task};
 
 /// Seconds between two looks at the history.
-const LOOK: f64 = 0.05;
+const POLL_PERIOD: f64 = 0.05;
 /// A step that takes this long gets a warning. The history has two seconds of depth to go.
 const STALL: Duration = Duration::from_secs(3);
 /// How long the end of a run waits for a disk that does nothing.
-const PATIENCE: Duration = Duration::from_secs(10);
+const CLOSING_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// How a recording ended.
 #[derive(Default)]
-pub struct Taped {
+pub struct RecorderReport {
     /// `None` if the disk failed.
     pub bytes: Option<u64>,
     /// How many frames and messages the recorder was too slow for.
@@ -32,54 +32,54 @@ pub struct Taped {
     pub warnings: Vec<String>,
 }
 
-pub struct Taping {
+pub struct RecorderThread {
     is_stopped: Arc<AtomicBool>,
-    outcome: Receiver<Taped>,
+    outcome: Receiver<RecorderReport>,
 }
 
-enum News {
+enum WriterEvent {
     Stepped { missed: u64 },
     Closed { bytes: u64 },
     Failed(io::Error),
 }
 
-impl Taping {
+impl RecorderThread {
     /// Call it before the session starts, so that it misses nothing.
     pub fn start(
         handle: &Handle,
-        disk: Disk,
+        disk: OutputFile,
         path: &Path,
         robot: &Robot,
         keeps_depth: bool,
-    ) -> Result<Taping> {
+    ) -> Result<RecorderThread> {
         let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         let epoch = date.saturating_sub(Duration::from_secs_f64(handle.clock.now())).as_nanos();
-        let recorder = Recorder::new(disk, &handle.history, robot, keeps_depth, epoch as u64)?;
+        let recorder = Recorder::new(disk, &handle.telemetry, robot, keeps_depth, epoch as u64)?;
         // Past the limit that `ulimit -f` sets, a write then fails instead of killing the program.
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
 
         let (is_stopped, name) = (Arc::new(AtomicBool::new(false)), path.display().to_string());
-        let ((tell, news), (report, outcome)) =
+        let ((sender, events), (report, outcome)) =
             (crossbeam_channel::unbounded(), crossbeam_channel::bounded(1));
         let stop = Arc::clone(&is_stopped);
         handle.spawn(Task::Recorder, move |handle| {
-            let _ = tell.send(match record(recorder, handle, &stop, &tell) {
-                Ok(bytes) => News::Closed { bytes },
-                Err(error) => News::Failed(error),
+            let _ = sender.send(match record(recorder, handle, &stop, &sender) {
+                Ok(bytes) => WriterEvent::Closed { bytes },
+                Err(error) => WriterEvent::Failed(error),
             });
             Ok(())
         })?;
         // A thread that is stuck in a write cannot say so itself.
         let stop = Arc::clone(&is_stopped);
         handle.spawn(Task::Recorder, move |handle| {
-            let _ = report.send(watch(&news, &name, handle, &stop));
+            let _ = report.send(watch(&events, &name, handle, &stop));
             Ok(())
         })?;
-        Ok(Taping { is_stopped, outcome })
+        Ok(RecorderThread { is_stopped, outcome })
     }
 
     /// Waits until the file is closed, or the disk is given up.
-    pub fn finish(&mut self) -> Taped {
+    pub fn finish(&mut self) -> RecorderReport {
         self.is_stopped.store(true, Ordering::SeqCst);
         self.outcome.recv().unwrap_or_default()
     }
@@ -89,7 +89,7 @@ fn record(
     mut recorder: Recorder,
     handle: &Handle,
     stop: &AtomicBool,
-    tell: &Sender<News>,
+    sender: &Sender<WriterEvent>,
 ) -> io::Result<u64> {
     let mut outcome = Ok(());
     while outcome.is_ok() {
@@ -97,44 +97,52 @@ fn record(
         let is_last = handle.is_over() || stop.load(Ordering::SeqCst);
         let began = handle.clock.now();
         outcome = recorder.step(began);
-        handle.history.lap(Task::Recorder, began, handle.clock.now());
-        let _ = tell.send(News::Stepped { missed: recorder.missed() });
+        handle.telemetry.record_run(Task::Recorder, began, handle.clock.now());
+        let _ = sender.send(WriterEvent::Stepped { missed: recorder.missed() });
         match (recorder.is_behind(), is_last) {
             (true, _) => {}
             (false, true) => break,
-            (false, false) => handle.clock.sleep(LOOK),
+            (false, false) => handle.clock.sleep(POLL_PERIOD),
         }
     }
     outcome.and(recorder.close())
 }
 
-fn watch(news: &Receiver<News>, name: &str, handle: &Handle, stop: &AtomicBool) -> Taped {
-    let (mut taped, mut was_slow, mut silence) = (Taped::default(), false, Duration::ZERO);
+fn watch(
+    events: &Receiver<WriterEvent>,
+    name: &str,
+    handle: &Handle,
+    stop: &AtomicBool,
+) -> RecorderReport {
+    let (mut summary, mut was_slow, mut silence) =
+        (RecorderReport::default(), false, Duration::ZERO);
     loop {
-        let next = news.recv_timeout(STALL);
+        let next = events.recv_timeout(STALL);
         let is_ending = handle.is_over() || stop.load(Ordering::SeqCst);
         silence = if next.is_err() && is_ending { silence + STALL } else { Duration::ZERO };
         let mut warn = |text: String| match is_ending {
-            true => taped.warnings.push(text),
-            false => drop(handle.history.events.push(handle.clock.now(), Event::Recorder(text))),
+            true => summary.warnings.push(text),
+            false => drop(handle.telemetry.events.push(handle.clock.now(), Event::Recorder(text))),
         };
         let is_slow = match next {
-            Ok(News::Stepped { missed }) => {
-                taped.missed = missed;
+            Ok(WriterEvent::Stepped { missed }) => {
+                summary.missed = missed;
                 missed > 0
             }
-            Ok(News::Closed { bytes }) => return Taped { bytes: Some(bytes), ..taped },
-            Ok(News::Failed(error)) => {
+            Ok(WriterEvent::Closed { bytes }) => {
+                return RecorderReport { bytes: Some(bytes), ..summary };
+            }
+            Ok(WriterEvent::Failed(error)) => {
                 let cause = match error.kind() {
                     ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "the disk is full".into(),
                     ErrorKind::FileTooLarge => "the file may not grow any larger".into(),
                     _ => error.to_string(),
                 };
                 warn(format!("recording has stopped: {cause}. {name} keeps what was saved so far"));
-                return taped;
+                return summary;
             }
-            Err(RecvTimeoutError::Timeout) if silence < PATIENCE => true,
-            Err(_) => return taped,
+            Err(RecvTimeoutError::Timeout) if silence < CLOSING_TIMEOUT => true,
+            Err(_) => return summary,
         };
         if is_slow && !std::mem::replace(&mut was_slow, true) {
             warn(format!(

@@ -6,10 +6,10 @@ use std::thread::JoinHandle;
 use anyhow::Result;
 use crossbeam_channel::{Receiver, never};
 
-use super::control_loop::Pilot;
+use super::control_loop::ControlLoop;
 use super::feed::{self, Feed};
 use super::{Handle, signals};
-use crate::control::{Command, Control, Mode};
+use crate::control::{Command, Controller, Mode};
 use crate::robot::Robot;
 use crate::servo::driver::Driver;
 use crate::skeleton::SkeletonFrame;
@@ -19,7 +19,7 @@ use crate::telemetry::Task;
 /// Seconds for which the end of a run waits for the sensor to close.
 const CLOSING_TIME: f64 = 1.0;
 
-pub struct Plan {
+pub struct SessionConfig {
     pub robot: Robot,
     /// `None` for a dry run.
     pub driver: Option<Driver>,
@@ -35,14 +35,14 @@ pub struct Plan {
 pub struct Session {
     handle: Handle,
     commands: Receiver<Command>,
-    control: Option<JoinHandle<()>>,
+    controller: Option<JoinHandle<()>>,
     feed: Option<Receiver<Feed<SkeletonFrame>>>,
 }
 
 impl Default for Session {
     fn default() -> Session {
         let (handle, commands) = Handle::new(Arc::default());
-        Session { handle, commands, control: None, feed: None }
+        Session { handle, commands, controller: None, feed: None }
     }
 }
 
@@ -58,16 +58,16 @@ impl Session {
     }
 
     /// Turns torque on and starts the threads.
-    pub fn start(&mut self, plan: Plan) -> Result<()> {
-        let Plan { robot, driver, mode, input, is_mirrored, duration } = plan;
-        let (history, clock) = (Arc::clone(&self.handle.history), self.handle.clock);
+    pub fn start(&mut self, config: SessionConfig) -> Result<()> {
+        let SessionConfig { robot, driver, mode, input, is_mirrored, duration } = config;
+        let (telemetry, clock) = (Arc::clone(&self.handle.telemetry), self.handle.clock);
         let (gate, gate_exit) = crossbeam_channel::bounded(1);
         let is_live = input.as_ref().is_some_and(Input::is_live);
         let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
-        let control =
-            Control::new(&robot, driver, mode, history, clock.now())?.mirrored(is_mirrored);
-        let pilot = Pilot {
-            control,
+        let controller =
+            Controller::new(&robot, driver, mode, telemetry, clock.now())?.mirrored(is_mirrored);
+        let control_loop = ControlLoop {
+            controller,
             commands: self.commands.clone(),
             feed: feed.clone().unwrap_or_else(never),
             gate: Some(gate),
@@ -75,22 +75,23 @@ impl Session {
             silent_at: f64::INFINITY,
             quit_at: duration.map_or(f64::INFINITY, |duration| clock.now() + duration),
         };
-        self.control = Some(self.handle.spawn(Task::Control, |handle| pilot.fly(handle))?);
+        self.controller =
+            Some(self.handle.spawn(Task::Control, |handle| control_loop.run(handle))?);
         self.feed = feed;
         Ok(())
     }
 
     /// Aborts the run if it is not over, and returns the first error of any thread.
     pub fn finish(mut self) -> Result<()> {
-        self.wind_up();
+        self.shut_down();
         self.handle.failure().take().map_or(Ok(()), Err)
     }
 
-    fn wind_up(&mut self) {
-        let Some(control) = self.control.take() else { return };
+    fn shut_down(&mut self) {
+        let Some(controller) = self.controller.take() else { return };
         self.handle.send(Command::Abort);
         // Its panics are caught, and kept as the run's failure.
-        let _ = control.join();
+        let _ = controller.join();
         // A Kinect that is not closed may stay busy, but a hung library must not hang the program.
         let (clock, Some(feed)) = (self.handle.clock, self.feed.take()) else { return };
         let deadline = clock.now() + CLOSING_TIME;
@@ -100,6 +101,6 @@ impl Session {
 
 impl Drop for Session {
     fn drop(&mut self) {
-        self.wind_up();
+        self.shut_down();
     }
 }

@@ -3,28 +3,28 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
-use crate::control::{Aim, Mode, Situation};
+use crate::control::{Mode, ModeInput, Setpoint};
 use crate::depth::{Camera, DepthFrame};
-use crate::robot::{Pace, Pose, Robot};
-use crate::runtime::{Handle, Plan, Session};
-use crate::sensor::{DepthSource, Reading};
+use crate::robot::{JointPositions, Pace, Robot};
+use crate::runtime::{Handle, Session, SessionConfig};
+use crate::sensor::{DepthSource, ReadOutcome};
 use crate::servo::driver::Driver;
-use crate::sim::servos::{Clock, SimBus};
+use crate::sim::servos::{SimBus, SimClock};
 use crate::skeleton::SkeletonFrame;
 use crate::source::Input;
 use crate::telemetry::{Event, Phase, Priority, Task};
 
 /// Bends an elbow, so that there is something to park. The first frame makes it panic.
-struct Bent(Pose);
+struct Bent(JointPositions);
 
 impl Mode for Bent {
-    fn first_pose(&self) -> Option<&Pose> {
+    fn first_pose(&self) -> Option<&JointPositions> {
         Some(&self.0)
     }
 
-    fn step(&mut self, situation: Situation<'_>) -> Aim<'_> {
-        assert!(situation.frame.is_none(), "a bug in the control");
-        Aim::Towards(&self.0, Pace::Slow)
+    fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
+        assert!(input.frame.is_none(), "a bug in the control");
+        Setpoint::Towards(&self.0, Pace::Slow)
     }
 
     fn phase(&self) -> Phase {
@@ -33,11 +33,11 @@ impl Mode for Bent {
 }
 
 /// A Kinect that does what it is sent, and hangs inside the library in between.
-struct Remote(Receiver<fn() -> Result<Reading>>);
+struct Remote(Receiver<fn() -> Result<ReadOutcome>>);
 
 impl DepthSource for Remote {
-    fn read(&mut self, _now: f64) -> Result<Reading> {
-        self.0.recv().map_or(Ok(Reading::End), |read| read())
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
+        self.0.recv().map_or(Ok(ReadOutcome::End), |read| read())
     }
 
     fn is_live(&self) -> bool {
@@ -49,8 +49,8 @@ impl DepthSource for Remote {
 struct SlowToClose(Sender<()>);
 
 impl DepthSource for SlowToClose {
-    fn read(&mut self, _now: f64) -> Result<Reading> {
-        Ok(Reading::Absent("gone".to_owned()))
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
+        Ok(ReadOutcome::Absent("gone".to_owned()))
     }
 }
 
@@ -63,17 +63,19 @@ impl Drop for SlowToClose {
 
 fn start(input: Option<Input>) -> (Session, SimBus) {
     let robot = Robot::sample();
-    let sim = SimBus::for_robot(&robot, Clock::real());
+    let sim = SimBus::for_robot(&robot, SimClock::real());
     let mut bent = robot.rest_pose().clone();
     bent[robot.find("left_elbow_fold").unwrap()] = 0.4;
     let driver = Some(Driver::for_robot(sim.open(), &robot).unwrap());
     let mode = Box::new(Bent(bent));
     let mut session = Session::default();
-    session.start(Plan { robot, driver, mode, input, is_mirrored: false, duration: None }).unwrap();
+    session
+        .start(SessionConfig { robot, driver, mode, input, is_mirrored: false, duration: None })
+        .unwrap();
     (session, sim)
 }
 
-fn start_with_kinect(read: fn() -> Result<Reading>) -> (Session, SimBus) {
+fn start_with_kinect(read: fn() -> Result<ReadOutcome>) -> (Session, SimBus) {
     let (orders, remote) = unbounded();
     orders.send(read).unwrap();
     start(Some(Input::tracked(Box::new(Remote(remote))).unwrap()))
@@ -88,7 +90,7 @@ fn wait_until(handle: &Handle, is_met: impl Fn(&Handle) -> bool) {
 }
 
 fn has_told(event: Event) -> impl Fn(&Handle) -> bool {
-    move |handle| handle.history.events.reader().unread().any(|told| told.item == event)
+    move |handle| handle.telemetry.events.reader().unread().any(|told| told.item == event)
 }
 
 /// The run must end by itself with that error, and leave the robot limp in its rest pose.
@@ -127,7 +129,7 @@ fn a_source_that_fails_parks_the_robot() {
 fn a_tracker_that_fails_parks_the_robot() {
     let run = start_with_kinect(|| {
         let (camera, millimetres) = (Camera::KINECT, vec![0; 5]);
-        Ok(Reading::Frame(DepthFrame { index: 0, time: 0.0, camera, millimetres }))
+        Ok(ReadOutcome::Frame(DepthFrame { index: 0, time: 0.0, camera, millimetres }))
     });
     assert_ends_safely(run, "has 5 pixels");
 }
@@ -166,7 +168,7 @@ fn the_window_and_the_recorder_run_below_the_control() {
         session.handle().spawn(task, lower).unwrap().join().unwrap();
     }
     wait_until(session.handle(), has_told(Event::Started));
-    let priority = |task| session.handle().history.priority(task).unwrap();
+    let priority = |task| session.handle().telemetry.priority(task).unwrap();
     assert_ne!(priority(Task::Control), Priority::Low);
     if cfg!(target_os = "linux") {
         assert_eq!([Task::Window, Task::Recorder].map(priority), [Priority::Low; 2]);

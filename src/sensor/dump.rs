@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::disparity::{DepthTable, Optics};
 use super::ticks::FrameTimes;
-use super::{DepthSource, MOST_FRAMES, Reading};
+use super::{DepthSource, MOST_FRAMES, ReadOutcome};
 use crate::depth::{Camera, DepthFrame};
 use crate::text::{Lines, Problems};
 
@@ -20,7 +20,7 @@ const LONGEST_HEADER: usize = 64;
 
 /// A depth frame's line in the index.
 #[derive(Debug, PartialEq)]
-struct Entry {
+struct IndexEntry {
     file: String,
     host_time: f64,
     ticks: u32,
@@ -28,7 +28,7 @@ struct Entry {
 
 pub struct Dump {
     folder: PathBuf,
-    entries: std::iter::Enumerate<std::vec::IntoIter<Entry>>,
+    entries: std::iter::Enumerate<std::vec::IntoIter<IndexEntry>>,
     times: FrameTimes,
     table: DepthTable,
     bytes: Vec<u8>,
@@ -65,11 +65,11 @@ impl Dump {
 }
 
 impl DepthSource for Dump {
-    fn read(&mut self, _now: f64) -> Result<Reading> {
-        let Some((index, entry)) = self.entries.next() else { return Ok(Reading::End) };
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
+        let Some((index, entry)) = self.entries.next() else { return Ok(ReadOutcome::End) };
         let path = self.folder.join(&entry.file);
         let millimetres = self.read_pixels(&path).with_context(|| unreadable(&path))?;
-        Ok(Reading::Frame(DepthFrame {
+        Ok(ReadOutcome::Frame(DepthFrame {
             index: index as u64,
             time: self.times.next(entry.ticks, entry.host_time),
             camera: Camera::KINECT,
@@ -82,7 +82,7 @@ fn unreadable(frame: &Path) -> String {
     format!("cannot read {} (restore it, or remove its line from {INDEX})", frame.display())
 }
 
-fn parse_index(name: &str, index: impl BufRead) -> Result<Vec<Entry>, Problems> {
+fn parse_index(name: &str, index: impl BufRead) -> Result<Vec<IndexEntry>, Problems> {
     let mut lines = Lines::new(index);
     let mut entries = Vec::new();
     while let Some(line) = lines.next_line().map_err(|error| Problems::unreadable(name, &error))? {
@@ -104,9 +104,9 @@ fn parse_index(name: &str, index: impl BufRead) -> Result<Vec<Entry>, Problems> 
     Ok(entries)
 }
 
-fn parse_entry(name: &str) -> Option<Entry> {
+fn parse_entry(name: &str) -> Option<IndexEntry> {
     let (host_time, ticks) = name.strip_prefix("d-")?.strip_suffix(".pgm")?.split_once('-')?;
-    Some(Entry {
+    Some(IndexEntry {
         file: name.to_owned(),
         host_time: host_time.parse().ok().filter(|&time: &f64| time < 1e12)?,
         ticks: ticks.parse().ok()?,
@@ -157,11 +157,11 @@ mod tests {
 
         let mut dump = Dump::open(folder.path()).unwrap();
         for (index, time, depth) in [(0, 0.0, 1000), (1, 1.0 / 30.0, 0)] {
-            let Reading::Frame(frame) = dump.read(0.0).unwrap() else { panic!("no frame") };
+            let ReadOutcome::Frame(frame) = dump.read(0.0).unwrap() else { panic!("no frame") };
             assert_eq!((frame.index, frame.time), (index, time));
             assert_eq!(frame.millimetres, vec![depth; 640 * 480]);
         }
-        assert!(matches!(dump.read(0.0).unwrap(), Reading::End));
+        assert!(matches!(dump.read(0.0).unwrap(), ReadOutcome::End));
     }
 
     #[test]

@@ -21,7 +21,7 @@ const MOST_FRAMES: usize = 1_000_000;
 
 /// What a source gave when it was asked for a frame.
 #[derive(Debug)]
-pub enum Reading {
+pub enum ReadOutcome {
     Frame(DepthFrame),
     /// The device was given a moment and has no whole frame yet. Ask again at once.
     NotYet,
@@ -32,7 +32,7 @@ pub enum Reading {
 
 pub trait DepthSource: Send {
     /// `now` is in seconds on any steady clock. Only devices use it, to notice a silence.
-    fn read(&mut self, now: f64) -> Result<Reading>;
+    fn read(&mut self, now: f64) -> Result<ReadOutcome>;
 
     /// Whether frames come at their own pace. Otherwise they come as fast as they are read.
     fn is_live(&self) -> bool {

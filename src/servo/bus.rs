@@ -7,7 +7,7 @@ use std::io;
 use std::time::Duration;
 
 use super::model::Speed;
-use super::reading::{Identity, Reading};
+use super::reading::{Identity, ServoReading};
 use super::transport::Transport;
 use crate::units::{MotorValue, ServoId};
 
@@ -34,7 +34,7 @@ pub trait ServoBus: Send {
     fn reset_counts(&mut self);
 
     /// The servos that have replied to anything, however late.
-    fn heard(&self) -> &BTreeSet<ServoId>;
+    fn responders(&self) -> &BTreeSet<ServoId>;
 
     /// How long until all that was sent, and the reply that it calls for, has crossed the wire.
     fn backlog(&self) -> Duration;
@@ -55,20 +55,20 @@ pub trait ServoBus: Send {
     fn request(&mut self, id: ServoId, query: Query, timeout: Duration) -> Result<(), BusError>;
 
     /// Looks for the reply to the last request, for at most `wait`.
-    fn poll_reply(&mut self, wait: Duration) -> Result<Progress, BusError>;
+    fn poll_reply(&mut self, wait: Duration) -> Result<RequestStatus, BusError>;
 
     /// Sends goals and speeds in one sync write. A goal may itself turn torque on.
-    fn write_goals(&mut self, goals: &[Target]) -> Result<(), BusError>;
+    fn write_goals(&mut self, goals: &[ServoGoal]) -> Result<(), BusError>;
 
     /// Sends the speeds alone, which moves nothing.
-    fn write_speeds(&mut self, goals: &[Target]) -> Result<(), BusError>;
+    fn write_speeds(&mut self, goals: &[ServoGoal]) -> Result<(), BusError>;
 
     fn write_torque(&mut self, ids: &[ServoId], is_on: bool) -> Result<(), BusError>;
 
     /// Turns torque off in the shortest packet, which is likeliest to cross a noisy wire. It waits.
     fn write_torque_off_to(&mut self, id: ServoId) -> Result<(), BusError>;
 
-    /// Sets or clears [`Reading::has_reset_marker`].
+    /// Sets or clears [`ServoReading::has_reset_marker`].
     fn write_reset_marker(&mut self, ids: &[ServoId], is_set: bool) -> Result<(), BusError>;
 
     /// Lets a servo that has shut itself down use its torque again.
@@ -84,19 +84,19 @@ pub trait ServoBus: Send {
         id: ServoId,
         query: Query,
         timeout: Duration,
-    ) -> Result<Result<Reply, Silence>, BusError> {
+    ) -> Result<Result<Reply, ReadError>, BusError> {
         self.request(id, query, timeout)?;
         loop {
             match self.poll_reply(Duration::MAX)? {
-                Progress::Waiting => {}
-                Progress::Replied(reply) => return Ok(Ok(reply)),
-                Progress::Failed(silence) => return Ok(Err(silence)),
+                RequestStatus::Waiting => {}
+                RequestStatus::Replied(reply) => return Ok(Ok(reply)),
+                RequestStatus::Failed(cause) => return Ok(Err(cause)),
             }
         }
     }
 
     /// Waits, and retries.
-    fn read(&mut self, id: ServoId) -> Result<Reading, BusError> {
+    fn read(&mut self, id: ServoId) -> Result<ServoReading, BusError> {
         retry(self, id, Query::Reading, |reply| match reply {
             Reply::Reading(reading) => Some(reading),
             _ => None,
@@ -122,19 +122,19 @@ fn retry<T>(
     for attempt in 0..ATTEMPTS {
         match bus.exchange(id, query, bus.timeout(attempt))?.map(unpack) {
             Ok(Some(value)) => return Ok(value),
-            Ok(None) | Err(Silence::Garbled) => garbled += 1,
-            Err(Silence::Absent) => {}
+            Ok(None) | Err(ReadError::Garbled) => garbled += 1,
+            Err(ReadError::Absent) => {}
         }
     }
     Err(BusError::Servo(
         id,
-        if garbled * 2 >= ATTEMPTS { Silence::Garbled } else { Silence::Absent },
+        if garbled * 2 >= ATTEMPTS { ReadError::Garbled } else { ReadError::Absent },
     ))
 }
 
 /// Where one servo is to go, and how fast.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Target {
+pub struct ServoGoal {
     pub id: ServoId,
     pub goal: MotorValue,
     pub speed: Speed,
@@ -151,20 +151,20 @@ pub enum Query {
 pub enum Reply {
     Ack,
     Identity(Identity),
-    Reading(Reading),
+    Reading(ServoReading),
 }
 
 /// The state of the request last made.
 #[derive(Debug)]
-pub enum Progress {
+pub enum RequestStatus {
     Waiting,
     Replied(Reply),
-    Failed(Silence),
+    Failed(ReadError),
 }
 
 /// Why a request got no usable reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Silence {
+pub enum ReadError {
     #[error("does not answer")]
     Absent,
     #[error("gives garbled replies")]
@@ -174,7 +174,7 @@ pub enum Silence {
 #[derive(Debug, thiserror::Error)]
 pub enum BusError {
     #[error("servo {0} {1}")]
-    Servo(ServoId, Silence),
+    Servo(ServoId, ReadError),
     #[error("lost the connection to {device} ({cause}). Check its cable and start again")]
     Link { device: String, cause: io::Error },
 }

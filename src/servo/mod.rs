@@ -12,9 +12,11 @@ mod timeout;
 pub mod torque;
 pub mod transport;
 
-pub use bus::{Bus, BusError, BusStats, Progress, Query, Reply, ServoBus, Silence, Target};
+pub use bus::{
+    Bus, BusError, BusStats, Query, ReadError, Reply, RequestStatus, ServoBus, ServoGoal,
+};
 pub use model::{Model, Speed};
-pub use reading::{Alarms, Identity, OperatingMode, Reading};
+pub use reading::{Alarms, Identity, OperatingMode, ServoReading};
 pub use transport::{Device, Transport};
 
 /// The servos behind a transport.

@@ -30,7 +30,7 @@ pub enum OperatingMode {
 
 /// A servo's state at one moment.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Reading {
+pub struct ServoReading {
     pub position: MotorValue,
     pub goal: MotorValue,
     /// `None` is no limit, as after a reset.
@@ -47,7 +47,7 @@ pub struct Reading {
     pub alarms: Alarms,
 }
 
-impl Reading {
+impl ServoReading {
     /// The servo has shut itself down, after an overload or overheating.
     pub fn is_tripped(&self) -> bool {
         self.torque_limit == 0.0

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use super::{Bus, BusError, Identity, Query, Reading, Silence};
+use super::{Bus, BusError, Identity, Query, ReadError, ServoReading};
 use crate::units::ServoId;
 
 /// The rates that the manuals list, likeliest first. Only MX servos go above a million.
@@ -21,12 +21,12 @@ const LONGEST_SCAN_STEP: Duration = Duration::from_millis(20);
 /// A late reply names its servo, but a garbled one may be from any of this many ids before.
 const LATE_BY_IDS: u8 = 10;
 /// How long a link that has been silent throughout is given to deliver.
-const LAST_CALL: Duration = Duration::from_millis(1500);
+const SILENT_LINK_TIMEOUT: Duration = Duration::from_millis(1500);
 
 /// What is at one id.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Presence {
-    Found(Identity, Reading),
+    Found(Identity, ServoReading),
     Absent,
     /// Something replies, but never soundly: most often two servos with one id.
     Garbled,
@@ -38,27 +38,27 @@ pub enum Presence {
 pub fn examine(bus: &mut Bus, ids: &[ServoId]) -> Result<BTreeMap<ServoId, Presence>, BusError> {
     let mut garbled = BTreeMap::<ServoId, u32>::new();
     let mut rounds = 0;
-    while rounds < ROUNDS + 2 && ids.iter().any(|id| !bus.heard().contains(id)) {
+    while rounds < ROUNDS + 2 && ids.iter().any(|id| !bus.responders().contains(id)) {
         for &id in ids {
-            if bus.heard().contains(&id) {
+            if bus.responders().contains(&id) {
                 continue;
             }
             let query = if rounds < ROUNDS { Query::Identity } else { Query::Ping };
-            if bus.exchange(id, query, bus.timeout(0))? == Err(Silence::Garbled) {
+            if bus.exchange(id, query, bus.timeout(0))? == Err(ReadError::Garbled) {
                 *garbled.entry(id).or_default() += 1;
             }
         }
         rounds += 1;
         // A bus that is silent twice over is switched off, or at another rate.
-        if rounds == 2 && garbled.is_empty() && !catch_up(bus, LAST_CALL)? {
+        if rounds == 2 && garbled.is_empty() && !await_late_replies(bus, SILENT_LINK_TIMEOUT)? {
             break;
         }
     }
-    catch_up(bus, Duration::ZERO)?;
+    await_late_replies(bus, Duration::ZERO)?;
     let mut found = BTreeMap::new();
     for &id in ids {
         let presence = match garbled.get(&id) {
-            _ if bus.heard().contains(&id) => read_all(bus, id)?,
+            _ if bus.responders().contains(&id) => read_all(bus, id)?,
             Some(times) if times * 2 >= ROUNDS => Presence::Garbled,
             _ => Presence::Absent,
         };
@@ -70,8 +70,8 @@ pub fn examine(bus: &mut Bus, ids: &[ServoId]) -> Result<BTreeMap<ServoId, Prese
 fn read_all(bus: &mut Bus, id: ServoId) -> Result<Presence, BusError> {
     let mut read = || Ok(Presence::Found(bus.identify(id)?, bus.read(id)?));
     match read() {
-        Err(BusError::Servo(_, Silence::Garbled)) => Ok(Presence::Garbled),
-        Err(BusError::Servo(_, Silence::Absent)) => {
+        Err(BusError::Servo(_, ReadError::Garbled)) => Ok(Presence::Garbled),
+        Err(BusError::Servo(_, ReadError::Absent)) => {
             for attempt in 0..ROUNDS {
                 if bus.exchange(id, Query::Ping, bus.timeout(attempt))?.is_ok() {
                     return Ok(Presence::Unreadable);
@@ -84,12 +84,12 @@ fn read_all(bus: &mut Bus, id: ServoId) -> Result<Presence, BusError> {
 }
 
 /// Waits for the replies that are still on their way, and says whether any servo has been heard.
-fn catch_up(bus: &mut Bus, last_call: Duration) -> Result<bool, BusError> {
-    let end = bus.now() + last_call;
-    while bus.heard().is_empty() && bus.now() < end {
+fn await_late_replies(bus: &mut Bus, timeout: Duration) -> Result<bool, BusError> {
+    let end = bus.now() + timeout;
+    while bus.responders().is_empty() && bus.now() < end {
         bus.pause(LONGEST_SCAN_STEP)?;
     }
-    let Some(&id) = bus.heard().first() else { return Ok(false) };
+    let Some(&id) = bus.responders().first() else { return Ok(false) };
     // Replies keep their order: once this one is in, so are all before it.
     match bus.read(id) {
         Err(error @ BusError::Link { .. }) => Err(error),
@@ -115,7 +115,7 @@ pub fn scan(
     progress: &mut dyn FnMut(ScanProgress) -> bool,
 ) -> Result<BTreeMap<ServoId, Presence>, BusError> {
     let first = bus.transport().baud();
-    let mut found = scan_at_present_rate(bus, LAST_CALL, progress)?;
+    let mut found = scan_at_present_rate(bus, SILENT_LINK_TIMEOUT, progress)?;
     for baud in USUAL_BAUDS {
         if found.is_empty() && baud != first && bus.set_baud(baud) {
             found = scan_at_present_rate(bus, bus.timeout(0), progress)?;
@@ -130,7 +130,7 @@ pub fn scan(
 
 fn scan_at_present_rate(
     bus: &mut Bus,
-    last_call: Duration,
+    timeout: Duration,
     progress: &mut dyn FnMut(ScanProgress) -> bool,
 ) -> Result<BTreeMap<ServoId, Presence>, BusError> {
     const PASSES: u64 = 4;
@@ -141,26 +141,26 @@ fn scan_at_present_rate(
     for pass in 0..PASSES {
         for id in ServoId::all() {
             done += 1;
-            if !progress(ScanProgress { baud, done, total, found: bus.heard().len() }) {
+            if !progress(ScanProgress { baud, done, total, found: bus.responders().len() }) {
                 return Ok(BTreeMap::new());
             }
-            if bus.heard().contains(&id) {
+            if bus.responders().contains(&id) {
                 continue;
             }
             // The first request is a read, because that shows whether the adapter echoes.
             let query = if done == 1 { Query::Identity } else { Query::Ping };
             let is_end = done == 1 || id.get() == ServoId::MAX;
             let step = if is_end { LONGEST_SCAN_STEP } else { SCAN_STEP };
-            if bus.exchange(id, query, step)? == Err(Silence::Garbled) {
+            if bus.exchange(id, query, step)? == Err(ReadError::Garbled) {
                 let recent = id.get().saturating_sub(LATE_BY_IDS)..=id.get();
                 suspects.extend(recent.filter_map(ServoId::new));
             }
         }
-        if !catch_up(bus, last_call)? && suspects.is_empty() && pass == 0 {
+        if !await_late_replies(bus, timeout)? && suspects.is_empty() && pass == 0 {
             return Ok(BTreeMap::new());
         }
     }
-    suspects.extend(bus.heard());
+    suspects.extend(bus.responders());
     let mut found = examine(bus, &Vec::from_iter(suspects))?;
     found.retain(|_, presence| *presence != Presence::Absent);
     Ok(found)

@@ -7,12 +7,12 @@ const SHORTEST: Duration = Duration::from_millis(25);
 const LONGEST: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
-pub struct Patience {
+pub struct AdaptiveTimeout {
     /// The slowest recent reply. It rises at once and fades slowly, since delays come in bursts.
     slowest: Duration,
 }
 
-impl Patience {
+impl AdaptiveTimeout {
     pub fn observe(&mut self, round_trip: Duration) {
         self.slowest = round_trip.max(self.slowest.mul_f64(0.9));
     }

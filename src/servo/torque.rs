@@ -1,29 +1,29 @@
 //! Turning torque on without a jump, and turning it off for certain.
 
-use super::{Bus, BusError, Model, Reading, Target};
+use super::{Bus, BusError, Model, ServoGoal, ServoReading};
 use crate::units::{MotorValue, ServoId};
 
 /// Writes have no acknowledgement, so they are checked by reading, and repeated this often.
 const TRIES: usize = 6;
 /// The speed of a servo that has just been given torque, in radians a second.
-const GENTLE: f64 = 0.5;
+const SOFT_START_SPEED: f64 = 0.5;
 /// Two readings of a joint this close together are a position, not the noise of the dead zone.
 const AGREEING_DEGREES: f64 = 5.0;
 /// Noise passes for a position about once in 2,500 attempts; with one reading fewer, once in 80.
 pub const AGREEING_READINGS: u32 = 4;
 
-impl Target {
-    pub fn gentle(id: ServoId, model: Model, goal: MotorValue) -> Self {
-        Self { id, goal, speed: model.speed(GENTLE) }
+impl ServoGoal {
+    pub fn soft(id: ServoId, model: Model, goal: MotorValue) -> Self {
+        Self { id, goal, speed: model.speed(SOFT_START_SPEED) }
     }
 
-    pub fn is_set_in(&self, reading: &Reading) -> bool {
+    pub fn is_set_in(&self, reading: &ServoReading) -> bool {
         reading.goal == self.goal && reading.speed == Some(self.speed)
     }
 }
 
 /// Turns torque on, each servo only once its target has been read back. Returns those that failed.
-pub fn hold(bus: &mut Bus, targets: &[Target]) -> Result<Vec<ServoId>, BusError> {
+pub fn enable(bus: &mut Bus, targets: &[ServoGoal]) -> Result<Vec<ServoId>, BusError> {
     let mut left = targets.to_vec();
     for _ in 0..TRIES {
         // A low speed goes first, because writing a goal may itself turn torque on.
@@ -45,7 +45,7 @@ pub fn hold(bus: &mut Bus, targets: &[Target]) -> Result<Vec<ServoId>, BusError>
 }
 
 /// Turns torque off. Returns the servos that could not be seen to go limp.
-pub fn release(bus: &mut Bus, ids: &[ServoId]) -> Result<Vec<ServoId>, BusError> {
+pub fn disable(bus: &mut Bus, ids: &[ServoId]) -> Result<Vec<ServoId>, BusError> {
     let mut left = ids.to_vec();
     let mut silent = Vec::new();
     for _ in 0..TRIES {
@@ -68,7 +68,7 @@ pub fn release(bus: &mut Bus, ids: &[ServoId]) -> Result<Vec<ServoId>, BusError>
 }
 
 /// Whether two readings in a row can be of one real position.
-pub fn agree(model: Model, a: MotorValue, b: MotorValue) -> bool {
+pub fn positions_agree(model: Model, a: MotorValue, b: MotorValue) -> bool {
     a.distance(b) <= model.units_in_degrees(AGREEING_DEGREES)
 }
 
@@ -77,12 +77,13 @@ pub fn steady_reading(
     bus: &mut Bus,
     id: ServoId,
     model: Model,
-) -> Result<Option<Reading>, BusError> {
+) -> Result<Option<ServoReading>, BusError> {
     let mut last = bus.read(id)?;
     let mut agreeing = 1;
     for _ in 0..2 * TRIES {
         let reading = bus.read(id)?;
-        agreeing = if agree(model, last.position, reading.position) { agreeing + 1 } else { 1 };
+        agreeing =
+            if positions_agree(model, last.position, reading.position) { agreeing + 1 } else { 1 };
         if agreeing == AGREEING_READINGS {
             return Ok(Some(reading));
         }

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 
-pub use self::replay::Rerun;
-use crate::recording::{Recording, Shot, is_recording};
+pub use self::replay::ReplayOptions;
+use crate::recording::{RecordedFrame, Recording, is_recording};
 use crate::sensor::skeleton_csv::SkeletonReader;
-use crate::sensor::{self, DepthSource, Kinect, Reading};
+use crate::sensor::{self, DepthSource, Kinect, ReadOutcome};
 use crate::sim::scene;
 use crate::skeleton::SkeletonFrame;
 use crate::tracker::Tracker;
@@ -19,8 +19,8 @@ use crate::tracker::Tracker;
 /// Seconds between two questions to a device that has gone.
 pub const ABSENT_PAUSE: f64 = 0.05;
 
-pub type Skeletons = Box<dyn Iterator<Item = Result<SkeletonFrame>> + Send>;
-pub type Shots = Box<dyn Iterator<Item = Result<Shot>> + Send>;
+pub type SkeletonFrames = Box<dyn Iterator<Item = Result<SkeletonFrame>> + Send>;
+pub type RecordedFrames = Box<dyn Iterator<Item = Result<RecordedFrame>> + Send>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Source {
@@ -53,7 +53,7 @@ impl Source {
                 path.display()
             ),
             Source::Path(path) if is_recording(path) => {
-                Ok(Input::Shots(Box::new(Recording::open(path)?.shots()?)))
+                Ok(Input::Recording(Box::new(Recording::open(path)?.frames()?)))
             }
             Source::Path(path) if is_part_of_a_folder(path) => bail!(
                 "{} is one file of a clip or a dump\n  Name the folder that holds it.",
@@ -75,9 +75,9 @@ fn is_part_of_a_folder(path: &Path) -> bool {
 /// An open source.
 pub enum Input {
     Depth(Box<dyn DepthSource>, Box<Tracker>),
-    Skeletons(Skeletons),
+    Skeletons(SkeletonFrames),
     /// A recording's skeletons, with their depth.
-    Shots(Shots),
+    Recording(RecordedFrames),
 }
 
 impl Input {
@@ -90,10 +90,10 @@ impl Input {
     }
 
     /// Every frame in turn, on the caller's thread, as fast as the source gives them.
-    pub fn into_skeletons(self) -> Skeletons {
+    pub fn into_skeletons(self) -> SkeletonFrames {
         let (mut source, mut tracker) = match self {
             Input::Skeletons(frames) => return frames,
-            Input::Shots(shots) => return Box::new(shots.map(|shot| Ok(shot?.0))),
+            Input::Recording(frames) => return Box::new(frames.map(|recorded| Ok(recorded?.0))),
             Input::Depth(source, tracker) => (source, tracker),
         };
         let began = Instant::now();
@@ -109,20 +109,24 @@ fn track_next(
     began: Instant,
 ) -> Result<Option<SkeletonFrame>> {
     /// Seconds for which a device that has gone is waited for.
-    const PATIENCE: f64 = 2.5;
+    const ABSENCE_TIMEOUT: f64 = 2.5;
     let mut deadline = None;
     loop {
         let now = began.elapsed().as_secs_f64();
         match source.read(now)? {
-            Reading::Frame(frame) => return tracker.track(&frame).map(Some),
-            Reading::End => return Ok(None),
-            Reading::NotYet => {}
-            Reading::Absent(_) if now < *deadline.get_or_insert(now + PATIENCE) => {
+            ReadOutcome::Frame(frame) => return tracker.track(&frame).map(Some),
+            ReadOutcome::End => return Ok(None),
+            ReadOutcome::NotYet => {}
+            ReadOutcome::Absent(_) if now < *deadline.get_or_insert(now + ABSENCE_TIMEOUT) => {
                 std::thread::sleep(Duration::from_secs_f64(ABSENT_PAUSE));
             }
             // To the library's caller, the end of fakenect's dump is an unplugging.
-            Reading::Absent(_) if std::env::var_os("FAKENECT_PATH").is_some() => return Ok(None),
-            Reading::Absent(reason) => bail!("{reason}\n  Check its cable and its 12 V supply."),
+            ReadOutcome::Absent(_) if std::env::var_os("FAKENECT_PATH").is_some() => {
+                return Ok(None);
+            }
+            ReadOutcome::Absent(reason) => {
+                bail!("{reason}\n  Check its cable and its 12 V supply.")
+            }
         }
     }
 }

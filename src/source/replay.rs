@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 
 use super::{Input, Source};
 use crate::depth::DepthFrame;
-use crate::recording::{Recording, Shot, is_recording};
-use crate::sensor::{self, DepthSource, Reading};
+use crate::recording::{RecordedFrame, Recording, is_recording};
+use crate::sensor::{self, DepthSource, ReadOutcome};
 use crate::skeleton::SkeletonFrame;
 
 /// Seconds between two rounds. The robot takes that for an absence, and eases into the first pose.
@@ -16,21 +16,21 @@ const PAUSE: f64 = 0.5;
 type Frames<T> = Box<dyn Iterator<Item = Result<T>> + Send>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Rerun {
+pub struct ReplayOptions {
     pub speed: f64,
     pub repeats: bool,
     /// Whether a recording's skeletons are found in its depth again, and not taken as recorded.
     pub retracks: bool,
 }
 
-impl Rerun {
-    pub const PLAIN: Rerun = Rerun { speed: 1.0, repeats: false, retracks: false };
+impl ReplayOptions {
+    pub const PLAIN: ReplayOptions = ReplayOptions { speed: 1.0, repeats: false, retracks: false };
 
     pub fn open(self, path: &Path) -> Result<Input> {
         let path = path.to_owned();
         if path.is_dir() {
             let frames = self.play(move || Ok(drain(sensor::open_folder(&path)?)))?;
-            return Input::tracked(Box::new(Reel(frames)));
+            return Input::tracked(Box::new(FileSource(frames)));
         }
         if !is_recording(&path) {
             let source = Source::Path(path);
@@ -40,14 +40,14 @@ impl Rerun {
         }
         let recording = Recording::open(&path)?;
         if !self.retracks {
-            return self.play(move || recording.shots()).map(Input::Shots);
+            return self.play(move || recording.frames()).map(Input::Recording);
         }
         ensure!(
             recording.depth()?.next().transpose()?.is_some(),
             "{} holds no depth frames\n  Leave out --retrack, to use its recorded skeletons.",
             path.display()
         );
-        Input::tracked(Box::new(Reel(self.play(move || recording.depth())?)))
+        Input::tracked(Box::new(FileSource(self.play(move || recording.depth())?)))
     }
 
     /// Numbers and times go on rising from round to round, as a live sensor's would.
@@ -104,7 +104,7 @@ impl Numbered for SkeletonFrame {
     }
 }
 
-impl Numbered for Shot {
+impl Numbered for RecordedFrame {
     fn place(&self) -> (u64, f64) {
         self.0.place()
     }
@@ -118,17 +118,17 @@ impl Numbered for Shot {
 /// The frames of a source that is a file, and so never has to be waited for.
 fn drain(mut source: Box<dyn DepthSource>) -> impl Iterator<Item = Result<DepthFrame>> {
     std::iter::from_fn(move || match source.read(0.0) {
-        Ok(Reading::Frame(frame)) => Some(Ok(frame)),
+        Ok(ReadOutcome::Frame(frame)) => Some(Ok(frame)),
         Ok(_) => None,
         Err(error) => Some(Err(error)),
     })
 }
 
-struct Reel(Frames<DepthFrame>);
+struct FileSource(Frames<DepthFrame>);
 
-impl DepthSource for Reel {
-    fn read(&mut self, _now: f64) -> Result<Reading> {
-        Ok(self.0.next().transpose()?.map_or(Reading::End, Reading::Frame))
+impl DepthSource for FileSource {
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
+        Ok(self.0.next().transpose()?.map_or(ReadOutcome::End, ReadOutcome::Frame))
     }
 }
 
@@ -136,17 +136,17 @@ impl DepthSource for Reel {
 mod tests {
     use super::*;
 
-    fn places(rerun: Rerun, file: &'static [(u64, f64)]) -> Vec<(u64, f64)> {
+    fn places(options: ReplayOptions, file: &'static [(u64, f64)]) -> Vec<(u64, f64)> {
         let frame = |&(index, time): &_| Ok(SkeletonFrame { index, time, users: Vec::new() });
-        let frames = rerun.play(move || Ok(file.iter().map(frame))).unwrap();
+        let frames = options.play(move || Ok(file.iter().map(frame))).unwrap();
         frames.take(5).map(|frame| frame.unwrap().place()).collect()
     }
 
     #[test]
     fn numbers_and_times_go_on_rising_from_round_to_round() {
         let file = &[(4, 1.0), (6, 3.0)];
-        assert_eq!(places(Rerun::PLAIN, file), file);
-        let looping = Rerun { speed: 2.0, repeats: true, ..Rerun::PLAIN };
+        assert_eq!(places(ReplayOptions::PLAIN, file), file);
+        let looping = ReplayOptions { speed: 2.0, repeats: true, ..ReplayOptions::PLAIN };
         assert_eq!(places(looping, file), [(4, 0.5), (6, 1.5), (7, 2.0), (9, 3.0), (10, 3.5)]);
         assert_eq!(places(looping, &[]), []);
     }

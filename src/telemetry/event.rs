@@ -18,13 +18,13 @@ pub enum Event {
     /// The run has reached its end while the robot is frozen.
     FinishedWhileFrozen,
     /// A servo needs its arm lowered, which only the operator can allow.
-    AilingWhileFrozen,
+    MustRestWhileFrozen,
     Mirrored(bool),
     SensorLost(String),
     SensorBack,
     /// What went wrong with the recording.
     Recorder(String),
-    Servos(driver::Event),
+    Servos(driver::DriverEvent),
     /// That many servos are being given their torque back.
     Rearming(usize),
     /// Why the window could not open.
@@ -58,7 +58,7 @@ impl Event {
             | Event::Recorder(_)
             | Event::NoWindow(_)
             | Event::FinishedWhileFrozen
-            | Event::AilingWhileFrozen
+            | Event::MustRestWhileFrozen
             | Event::Halted => Level::Warning,
             Event::Servos(event) if event.is_warning() => Level::Warning,
             _ => Level::Note,
@@ -81,7 +81,7 @@ impl fmt::Display for Event {
                 "the run is over, but the robot is frozen, so it keeps holding. Space, q or Ctrl-C \
                  parks it"
             }
-            Event::AilingWhileFrozen => {
+            Event::MustRestWhileFrozen => {
                 "the robot is frozen, so it cannot lower its arm to spare that servo. Press Space \
                  or q now, or support the arms and switch the robot off"
             }

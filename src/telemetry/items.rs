@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::Instruction;
-use crate::robot::{Goals, Pose};
-use crate::servo::{BusStats, Reading};
+use crate::robot::{Goals, JointPositions};
+use crate::servo::{BusStats, ServoReading};
 use crate::skeleton::UserId;
 use crate::units::MotorValue;
 
@@ -25,7 +25,7 @@ pub enum Phase {
     Playing {
         progress: f64,
     },
-    Manual,
+    Jogging,
     HandingOver(Instruction),
     Parking,
     Stopped,
@@ -55,7 +55,7 @@ impl fmt::Display for Status {
             (Phase::NobodyInView, _) => "Step into view",
             (Phase::AwaitingPose, _) => "Raise both arms",
             (Phase::Calibrating { .. }, _) => "Keep your arms up",
-            (Phase::Manual, _) => "Moving by keyboard",
+            (Phase::Jogging, _) => "Moving by keyboard",
             (Phase::Playing { progress }, _) => {
                 return write!(formatter, "Playing the mission: {:.0}%", progress * 100.0);
             }
@@ -75,7 +75,7 @@ pub struct Motion {
     /// The index of the frame that this step answered, if it answered one.
     pub frame: Option<u64>,
     /// The angles that were asked for, before the safety limits. `None` while the robot holds.
-    pub target: Option<Pose>,
+    pub target: Option<JointPositions>,
     pub goals: Goals,
     /// The goals as the servos get them.
     pub values: Vec<MotorValue>,
@@ -84,6 +84,6 @@ pub struct Motion {
 #[derive(Clone, Debug)]
 pub struct Readings {
     /// In the order of the robot's motors; `None` for one that is left out.
-    pub servos: Vec<Option<Reading>>,
+    pub servos: Vec<Option<ServoReading>>,
     pub bus: BusStats,
 }

@@ -14,12 +14,12 @@ pub use self::event::{Event, Level};
 pub use self::handover::{FloorBox, HandoverEvent, HandoverPlan, Instruction, Standpoint};
 pub use self::items::{Motion, Phase, Readings, Status, headline};
 pub use self::stream::{Reader, Stamped, Stream};
-pub use self::timing::{Lap, Priority, Task, Timings};
+pub use self::timing::{Priority, Task, TaskRun, Timings};
 use crate::depth::DepthFrame;
 use crate::skeleton::SkeletonFrame;
 
 #[derive(Default)]
-pub struct History {
+pub struct Telemetry {
     /// Five seconds of these take 92 MB, so they are kept only while a reader may ask for them.
     pub depth: Stream<DepthFrame>,
     /// Each is stamped with its depth frame's time of arrival.
@@ -31,15 +31,15 @@ pub struct History {
     pub events: Stream<Event>,
     /// Empty unless the run is a hand-over.
     pub handover: Stream<HandoverPlan>,
-    laps: Stream<Lap>,
+    runs: Stream<TaskRun>,
     priorities: [OnceLock<Priority>; Task::ALL.len()],
     dropped_frames: AtomicU64,
 }
 
-impl History {
+impl Telemetry {
     /// Notes that a task ran between those two times.
-    pub fn lap(&self, task: Task, began: f64, ended: f64) {
-        self.laps.push(ended, Lap { task, seconds: ended - began });
+    pub fn record_run(&self, task: Task, began: f64, ended: f64) {
+        self.runs.push(ended, TaskRun { task, seconds: ended - began });
     }
 
     pub fn set_priority(&self, task: Task, priority: Priority) {

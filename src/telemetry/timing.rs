@@ -4,7 +4,7 @@ use std::fmt;
 
 use hdrhistogram::Histogram;
 
-use super::{History, Reader};
+use super::{Reader, Telemetry};
 
 /// What is timed, from the most urgent to the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,27 +69,27 @@ impl Priority {
 
 /// One run of a task.
 #[derive(Clone, Copy, Debug)]
-pub struct Lap {
+pub struct TaskRun {
     pub task: Task,
     pub seconds: f64,
 }
 
 /// Every lap since it was made, in a fixed amount of memory. Update it every few seconds at least.
 pub struct Timings {
-    laps: Reader<Lap>,
+    runs: Reader<TaskRun>,
     microseconds: [Histogram<u64>; Task::ALL.len()],
 }
 
 impl Timings {
-    pub fn new(history: &History) -> Timings {
+    pub fn new(telemetry: &Telemetry) -> Timings {
         const HOUR: u64 = 3_600_000_000;
         let histogram = |_| Histogram::new_with_max(HOUR, 2).expect("the bounds are valid");
-        Timings { laps: history.laps.reader(), microseconds: Task::ALL.map(histogram) }
+        Timings { runs: telemetry.runs.reader(), microseconds: Task::ALL.map(histogram) }
     }
 
     pub fn update(&mut self) {
-        for lap in self.laps.unread() {
-            let Lap { task, seconds } = lap.item;
+        for run in self.runs.unread() {
+            let TaskRun { task, seconds } = run.item;
             self.microseconds[task as usize].saturating_record((seconds * 1e6).round() as u64);
         }
     }
@@ -109,7 +109,7 @@ impl Timings {
         self.microseconds[task as usize].value_at_quantile(share) as f64 / 1000.0
     }
 
-    pub fn table<'a>(&'a self, history: &'a History) -> impl fmt::Display {
+    pub fn table<'a>(&'a self, telemetry: &'a Telemetry) -> impl fmt::Display {
         fmt::from_fn(move |out| {
             write!(out, "{:15}  {:9} {:>8}", "task", "priority", "runs")?;
             ["min", "median", "99%", "max"]
@@ -117,15 +117,15 @@ impl Timings {
                 .try_for_each(|name| write!(out, " {name:>8}"))?;
             writeln!(out, "  (ms)")?;
             for task in Task::ALL.into_iter().filter(|&task| self.count(task) > 0) {
-                let priority = history.priority(task).map_or("", Priority::name);
+                let priority = telemetry.priority(task).map_or("", Priority::name);
                 write!(out, "{:15}  {priority:9} {:8}", task.name(), self.count(task))?;
                 for share in [0.0, 0.5, 0.99, 1.0] {
                     write!(out, " {:8.2}", self.milliseconds(task, share))?;
                 }
                 writeln!(out)?;
             }
-            write!(out, "dropped frames: {}", history.dropped_frames())?;
-            match history.readings.newest().map(|readings| readings.item.bus) {
+            write!(out, "dropped frames: {}", telemetry.dropped_frames())?;
+            match telemetry.readings.newest().map(|readings| readings.item.bus) {
                 Some(bus) => write!(
                     out,
                     "\nbus errors: {} replies lost and {} garbled in {} requests",
@@ -143,18 +143,18 @@ mod tests {
 
     #[test]
     fn the_table_has_a_row_for_each_task_that_ran() {
-        let history = History::default();
-        let mut timings = Timings::new(&history);
-        history.set_priority(Task::Tracker, Priority::Normal);
+        let telemetry = Telemetry::default();
+        let mut timings = Timings::new(&telemetry);
+        telemetry.set_priority(Task::Tracker, Priority::Normal);
         for step in 1..=100 {
-            history.lap(Task::Tracker, 1.0, 1.0 + f64::from(step) * 2e-6);
+            telemetry.record_run(Task::Tracker, 1.0, 1.0 + f64::from(step) * 2e-6);
         }
-        history.count_dropped_frame();
+        telemetry.count_dropped_frame();
         timings.update();
         let expected = "\
 task             priority      runs      min   median      99%      max  (ms)
 tracker          normal         100     0.00     0.10     0.20     0.20
 dropped frames: 1";
-        assert_eq!(timings.table(&history).to_string(), expected);
+        assert_eq!(timings.table(&telemetry).to_string(), expected);
     }
 }

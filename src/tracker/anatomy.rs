@@ -1,6 +1,6 @@
 //! Makes the report's 24 joints from the network's points.
 
-use super::keypoint::{Body, CHEST, CROWN, HEAD, Limb, SIDES};
+use super::keypoint::{CHEST, CROWN, HEAD, Keypoints, LimbPoint, SIDES};
 use crate::depth::Camera;
 use crate::skeleton::{Joint, Landmark, Side, Skeleton, Vec3};
 
@@ -33,15 +33,16 @@ fn direction(vector: Vec3, otherwise: Vec3) -> Vec3 {
     vector.try_normalize(1e-6).unwrap_or(otherwise)
 }
 
-pub fn skeleton(body: &Body, arm_length: f64, camera: &Camera) -> Skeleton {
+pub fn skeleton(body: &Keypoints, arm_length: f64, camera: &Camera) -> Skeleton {
     let point =
         |n: usize| Landmark { position: body[n].position, confidence: body[n].confidence() };
-    let middle = |limb: Limb| between(point(limb.on(Side::Left)), point(limb.on(Side::Right)), 0.5);
+    let middle =
+        |limb: LimbPoint| between(point(limb.on(Side::Left)), point(limb.on(Side::Right)), 0.5);
     let up = direction(body[CROWN].position - body[CHEST].position, -Vec3::y());
-    let across = |side| body[Limb::Shoulder.on(side)].position;
+    let across = |side| body[LimbPoint::Shoulder.on(side)].position;
     let left = direction(across(Side::Left) - across(Side::Right), Vec3::x());
     let drop = (left.cross(&up) * SHOULDER_FORWARDS - up * SHOULDER_DROP) * arm_length;
-    let (shoulders, hips) = (middle(Limb::Shoulder), middle(Limb::Hip));
+    let (shoulders, hips) = (middle(LimbPoint::Shoulder), middle(LimbPoint::Hip));
 
     // NiTE's convention, which the robot's angles need: the neck is midway between the shoulders,
     // and the head is above it along the trunk, so that a nod does not swing the robot's arms.
@@ -57,27 +58,29 @@ pub fn skeleton(body: &Body, arm_length: f64, camera: &Camera) -> Skeleton {
     skeleton[Joint::Waist] = between(neck, hips, 0.85);
 
     for side in SIDES {
-        let of = |limb: Limb| point(limb.on(side));
+        let of = |limb: LimbPoint| point(limb.on(side));
         let bone = |from, to| of(to).position - of(from).position;
         let inwards = if side == Side::Left { -left } else { left };
-        let shoulder = moved(of(Limb::Shoulder), drop + inwards * SHOULDER_INWARDS * arm_length);
+        let shoulder =
+            moved(of(LimbPoint::Shoulder), drop + inwards * SHOULDER_INWARDS * arm_length);
         let elbow = moved(
-            of(Limb::Elbow),
-            bone(Limb::Elbow, Limb::Shoulder) * ELBOW_TO_SHOULDER
-                + bone(Limb::Elbow, Limb::Wrist) * ELBOW_TO_WRIST,
+            of(LimbPoint::Elbow),
+            bone(LimbPoint::Elbow, LimbPoint::Shoulder) * ELBOW_TO_SHOULDER
+                + bone(LimbPoint::Elbow, LimbPoint::Wrist) * ELBOW_TO_WRIST,
         );
-        let (hand, fingers) = (of(Limb::Hand), direction(bone(Limb::Wrist, Limb::Hand), -up));
+        let (hand, fingers) =
+            (of(LimbPoint::Hand), direction(bone(LimbPoint::Wrist, LimbPoint::Hand), -up));
         for (left, landmark) in [
             (Joint::LeftCollar, between(neck, shoulder, 0.4)),
             (Joint::LeftShoulder, shoulder),
             (Joint::LeftElbow, elbow),
-            (Joint::LeftWrist, moved(of(Limb::Wrist), -up * WRIST_DROP * arm_length)),
+            (Joint::LeftWrist, moved(of(LimbPoint::Wrist), -up * WRIST_DROP * arm_length)),
             (Joint::LeftHand, hand),
             (Joint::LeftFingertip, moved(hand, fingers * FINGER_LENGTH * arm_length)),
-            (Joint::LeftHip, of(Limb::Hip)),
-            (Joint::LeftKnee, of(Limb::Knee)),
-            (Joint::LeftAnkle, of(Limb::Ankle)),
-            (Joint::LeftFoot, of(Limb::Foot)),
+            (Joint::LeftHip, of(LimbPoint::Hip)),
+            (Joint::LeftKnee, of(LimbPoint::Knee)),
+            (Joint::LeftAnkle, of(LimbPoint::Ankle)),
+            (Joint::LeftFoot, of(LimbPoint::Foot)),
         ] {
             skeleton[if side == Side::Left { left } else { left.opposite() }] = landmark;
         }

@@ -1,9 +1,9 @@
 //! One user's bone lengths: learned from what is seen, then used to choose and correct limbs.
 
-use super::keypoint::{ARM, Body, Keypoint, LEG, Limb, SIDES};
+use super::keypoint::{ARM, Keypoint, Keypoints, LEG, LimbPoint, SIDES};
 use super::pose::Candidates;
 
-const LIMBS: [[Limb; 4]; 2] = [ARM, LEG];
+const LIMBS: [[LimbPoint; 4]; 2] = [ARM, LEG];
 /// An average adult's bones, in the order of `LIMBS`.
 const USUAL: [[f64; 3]; 2] = [[0.285, 0.24, 0.08], [0.41, 0.41, 0.15]];
 /// Sightings that a length averages: about ten seconds of both sides.
@@ -12,17 +12,17 @@ const MEMORY: f64 = 600.0;
 const LENGTH_NOISE: f64 = 0.045;
 
 #[derive(Clone, Copy)]
-struct Bone {
+struct BoneLength {
     length: f64,
     sightings: f64,
 }
 
 /// Left and right share their lengths.
-pub struct Bones([[Bone; 3]; 2]);
+pub struct BoneLengths([[BoneLength; 3]; 2]);
 
-impl Bones {
-    pub fn new() -> Bones {
-        Bones(USUAL.map(|limb| limb.map(|length| Bone { length, sightings: 0.2 })))
+impl BoneLengths {
+    pub fn new() -> BoneLengths {
+        BoneLengths(USUAL.map(|limb| limb.map(|length| BoneLength { length, sightings: 0.2 })))
     }
 
     /// From shoulder to wrist.
@@ -31,15 +31,20 @@ impl Bones {
     }
 
     /// Each limb's four points and three bones.
-    fn limbs(&self) -> impl Iterator<Item = ([usize; 4], [Bone; 3])> {
-        let on_both_sides = |(limb, bones): ([Limb; 4], [Bone; 3])| {
+    fn limbs(&self) -> impl Iterator<Item = ([usize; 4], [BoneLength; 3])> {
+        let on_both_sides = |(limb, bones): ([LimbPoint; 4], [BoneLength; 3])| {
             SIDES.map(|side| (limb.map(|point| point.on(side)), bones))
         };
         LIMBS.into_iter().zip(self.0).flat_map(on_both_sides)
     }
 
     /// The likeliest body among the candidates, given these lengths and where it was `elapsed` ago.
-    pub fn choose(&self, candidates: &Candidates, before: Option<&Body>, elapsed: f64) -> Body {
+    pub fn choose(
+        &self,
+        candidates: &Candidates,
+        before: Option<&Keypoints>,
+        elapsed: f64,
+    ) -> Keypoints {
         let cost = |point: usize, candidate: &Keypoint| {
             // Capped, so that a wrong choice does not outlive clear evidence against it.
             let jump = before.map_or(0.0, |body| {
@@ -48,7 +53,7 @@ impl Bones {
             });
             jump - candidate.belief.ln()
         };
-        let mut body: Body = std::array::from_fn(|point| candidates[point][0]);
+        let mut body: Keypoints = std::array::from_fn(|point| candidates[point][0]);
         for (points, bones) in self.limbs() {
             // For each candidate of the point reached so far, the cheapest limb that ends there.
             let start = |candidate: &Keypoint| (cost(points[0], candidate), [*candidate; 4]);
@@ -73,7 +78,7 @@ impl Bones {
         body
     }
 
-    pub fn learn(&mut self, body: &Body) {
+    pub fn learn(&mut self, body: &Keypoints) {
         for (limb, bones) in LIMBS.iter().zip(&mut self.0) {
             for (ends, bone) in limb.windows(2).zip(bones) {
                 for side in SIDES {
@@ -88,7 +93,7 @@ impl Bones {
     }
 
     /// Pulls each bone towards its length. The end that is less sure moves more.
-    pub fn enforce(&self, body: &mut Body) {
+    pub fn enforce(&self, body: &mut Keypoints) {
         for (points, bones) in self.limbs() {
             for _ in 0..3 {
                 for (n, bone) in bones.iter().enumerate() {

@@ -11,7 +11,7 @@ pub const CROWN: usize = 1;
 pub const CHEST: usize = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Limb {
+pub enum LimbPoint {
     Shoulder,
     Elbow,
     Wrist,
@@ -23,10 +23,12 @@ pub enum Limb {
 }
 
 pub const SIDES: [Side; 2] = [Side::Left, Side::Right];
-pub const ARM: [Limb; 4] = [Limb::Shoulder, Limb::Elbow, Limb::Wrist, Limb::Hand];
-pub const LEG: [Limb; 4] = [Limb::Hip, Limb::Knee, Limb::Ankle, Limb::Foot];
+pub const ARM: [LimbPoint; 4] =
+    [LimbPoint::Shoulder, LimbPoint::Elbow, LimbPoint::Wrist, LimbPoint::Hand];
+pub const LEG: [LimbPoint; 4] =
+    [LimbPoint::Hip, LimbPoint::Knee, LimbPoint::Ankle, LimbPoint::Foot];
 
-impl Limb {
+impl LimbPoint {
     /// This point's index on that side of the body.
     pub fn on(self, side: Side) -> usize {
         let first = if side == Side::Left { CHEST + 1 } else { CHEST + 1 + ARM.len() + LEG.len() };
@@ -50,4 +52,4 @@ impl Keypoint {
     }
 }
 
-pub type Body = [Keypoint; COUNT];
+pub type Keypoints = [Keypoint; COUNT];

@@ -7,19 +7,19 @@ mod detector;
 mod keypoint;
 mod maps;
 mod network;
-mod person;
 mod pose;
 mod search;
 #[cfg(test)]
 mod tests;
+mod track;
 
 use anyhow::{Result, ensure};
 
 use crate::depth::DepthFrame;
 use crate::skeleton::{SkeletonFrame, UserId, Vec3};
-use person::Person;
-use pose::{PoseNetwork, Sighting};
+use pose::{PoseEstimate, PoseNetwork};
 use search::Search;
+use track::Track;
 
 const MOST_USERS: usize = 6;
 /// The least chance of presence at which somebody already known is still there.
@@ -35,7 +35,7 @@ pub struct Tracker {
     pose: PoseNetwork,
     search: Search,
     /// In the order of their ids.
-    people: Vec<Person>,
+    tracks: Vec<Track>,
     last_id: u32,
     last_time: Option<f64>,
 }
@@ -43,7 +43,7 @@ pub struct Tracker {
 impl Tracker {
     pub fn new() -> Result<Tracker> {
         let (pose, search) = (PoseNetwork::load()?, Search::new()?);
-        Ok(Tracker { pose, search, people: Vec::new(), last_id: 0, last_time: None })
+        Ok(Tracker { pose, search, tracks: Vec::new(), last_id: 0, last_time: None })
     }
 
     /// The users in this frame, in the order of their ids. Frames come in the order of their times.
@@ -72,11 +72,11 @@ impl Tracker {
             Some(_) => USUAL_INTERVAL,
         };
         self.follow_known(frame, elapsed);
-        let can_wait = elapsed < SHORT_WAIT && self.people.iter().any(Person::is_seen);
+        let can_wait = elapsed < SHORT_WAIT && self.tracks.iter().any(Track::is_seen);
         if !can_wait {
             self.find_others(frame, elapsed);
         }
-        let users = self.people.iter().filter_map(|person| person.user(camera));
+        let users = self.tracks.iter().filter_map(|track| track.user(camera));
         let users = users.take(MOST_USERS).collect();
         let delivered = deliver(SkeletonFrame { index: frame.index, time: frame.time, users });
         if can_wait {
@@ -86,20 +86,21 @@ impl Tracker {
     }
 
     fn follow_known(&mut self, frame: &DepthFrame, elapsed: f64) {
-        self.people.iter_mut().for_each(|person| person.wait(elapsed));
-        self.people.retain(Person::is_remembered);
-        let mut sightings = Vec::new();
-        for (n, person) in self.people.iter().enumerate() {
-            if person.is_sought(elapsed) {
-                let sighting = self.pose.look_closely(frame, person.expected(), STILL_THERE);
-                sightings.extend(sighting.map(|seen| (person.surprise(seen.chest()), n, seen)));
+        self.tracks.iter_mut().for_each(|track| track.wait(elapsed));
+        self.tracks.retain(Track::is_remembered);
+        let mut estimates = Vec::new();
+        for (n, track) in self.tracks.iter().enumerate() {
+            if track.is_sought(elapsed) {
+                let estimate = self.pose.estimate(frame, track.expected(), STILL_THERE);
+                estimates
+                    .extend(estimate.map(|seen| (track.gating_distance(seen.chest()), n, seen)));
             }
         }
         // When two people's crops show one body, it belongs to whoever expected to be there.
-        sightings.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (surprise, n, sighting) in sightings {
-            if surprise <= 1.0 && !self.is_taken(sighting.chest()) {
-                self.people[n].update(&sighting);
+        estimates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (distance, n, estimate) in estimates {
+            if distance <= 1.0 && !self.is_taken(estimate.chest()) {
+                self.tracks[n].update(&estimate);
             }
         }
     }
@@ -107,33 +108,33 @@ impl Tracker {
     fn find_others(&mut self, frame: &DepthFrame, elapsed: f64) {
         let seen = self.seen_chests();
         if seen.len() < MOST_USERS {
-            let somebody_missing = self.people.iter().any(|p| !p.is_seen() && p.is_sought(elapsed));
+            let somebody_missing = self.tracks.iter().any(|p| !p.is_seen() && p.is_sought(elapsed));
             let urgent = seen.is_empty() || somebody_missing;
-            for sighting in self.search.newcomers(frame, elapsed, urgent, &seen, &mut self.pose) {
-                if !self.is_taken(sighting.chest()) && self.seen_chests().len() < MOST_USERS {
-                    self.welcome(&sighting);
+            for estimate in self.search.new_people(frame, elapsed, urgent, &seen, &mut self.pose) {
+                if !self.is_taken(estimate.chest()) && self.seen_chests().len() < MOST_USERS {
+                    self.associate(&estimate);
                 }
             }
         }
     }
 
     /// Gives somebody who was hidden their id again, and anybody else a new one.
-    fn welcome(&mut self, sighting: &Sighting) {
-        let hidden = self.people.iter_mut().filter(|person| !person.is_seen());
+    fn associate(&mut self, estimate: &PoseEstimate) {
+        let hidden = self.tracks.iter_mut().filter(|track| !track.is_seen());
         let likeliest = hidden
-            .map(|person| (person.surprise(sighting.chest()), person))
+            .map(|track| (track.gating_distance(estimate.chest()), track))
             .min_by(|a, b| a.0.total_cmp(&b.0));
         match likeliest {
-            Some((surprise, person)) if surprise <= 1.0 => person.update(sighting),
+            Some((distance, track)) if distance <= 1.0 => track.update(estimate),
             _ => {
                 self.last_id += 1;
-                self.people.push(Person::new(UserId(self.last_id), sighting));
+                self.tracks.push(Track::new(UserId(self.last_id), estimate));
             }
         }
     }
 
     fn seen_chests(&self) -> Vec<Vec3> {
-        self.people.iter().filter(|person| person.is_seen()).map(Person::expected).collect()
+        self.tracks.iter().filter(|track| track.is_seen()).map(Track::expected).collect()
     }
 
     fn is_taken(&self, chest: Vec3) -> bool {

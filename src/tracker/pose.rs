@@ -24,13 +24,13 @@ const WELL_CENTRED: f64 = 0.12;
 /// For each point, the places where it may be, best first. Never empty.
 pub type Candidates = [Vec<Keypoint>; COUNT];
 
-pub struct Sighting {
+pub struct PoseEstimate {
     /// The chance that somebody is at the place looked at.
     pub present: f64,
     pub candidates: Candidates,
 }
 
-impl Sighting {
+impl PoseEstimate {
     pub fn chest(&self) -> Vec3 {
         self.candidates[CHEST][0].position
     }
@@ -50,7 +50,12 @@ impl PoseNetwork {
     }
 
     /// The person whose chest is about there, if their chance of presence is at least `least`.
-    pub fn glance(&mut self, frame: &DepthFrame, chest: Vec3, least: f64) -> Option<Sighting> {
+    pub fn estimate_once(
+        &mut self,
+        frame: &DepthFrame,
+        chest: Vec3,
+        least: f64,
+    ) -> Option<PoseEstimate> {
         RANGE
             .contains(&chest.z)
             .then(|| self.look(frame, chest))
@@ -58,25 +63,25 @@ impl PoseNetwork {
     }
 
     /// The same, with a second look if the first was off centre.
-    pub fn look_closely(
+    pub fn estimate(
         &mut self,
         frame: &DepthFrame,
         chest: Vec3,
         least: f64,
-    ) -> Option<Sighting> {
-        let first = self.glance(frame, chest, least)?;
+    ) -> Option<PoseEstimate> {
+        let first = self.estimate_once(frame, chest, least)?;
         let found = first.chest();
         if (found - chest).norm() < WELL_CENTRED || !RANGE.contains(&found.z) {
             return Some(first);
         }
-        self.glance(frame, found, least)
+        self.estimate_once(frame, found, least)
     }
 
-    fn look(&mut self, frame: &DepthFrame, chest: Vec3) -> Sighting {
+    fn look(&mut self, frame: &DepthFrame, chest: Vec3) -> PoseEstimate {
         let crop = Crop::about(chest);
         let outputs = self.0.run(crop.image(frame), crop::SIZE);
         let candidates = std::array::from_fn(|point| read_candidates(outputs[0], point, &crop));
-        Sighting { present: maps::sigmoid(outputs[1].values[0]), candidates }
+        PoseEstimate { present: maps::sigmoid(outputs[1].values[0]), candidates }
     }
 }
 

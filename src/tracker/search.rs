@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::MOST_USERS;
 use super::detector::{Detection, Detector};
-use super::pose::{PoseNetwork, Sighting};
+use super::pose::{PoseEstimate, PoseNetwork};
 use crate::depth::DepthFrame;
 use crate::skeleton::Vec3;
 
@@ -19,14 +19,14 @@ const SURELY_THERE: f64 = 2000.0;
 /// The least mean belief in a new body's trunk and arms.
 const WELL_FORMED: f64 = 0.65;
 /// Seconds for which a thing that proved to be nobody is left alone.
-const DISMISSED: f64 = 0.7;
+const REJECTION_TIME: f64 = 0.7;
 
-struct Dismissal {
+struct Rejection {
     detection: Detection,
     age: f64,
 }
 
-impl Dismissal {
+impl Rejection {
     /// Whether this is the same thing, and looks no more like a person than it did.
     fn covers(&self, detection: &Detection) -> bool {
         (detection.chest - self.detection.chest).norm() < 0.15
@@ -37,25 +37,25 @@ impl Dismissal {
 pub struct Search {
     detector: Detector,
     since_last: f64,
-    dismissed: Vec<Dismissal>,
+    rejected: Vec<Rejection>,
 }
 
 impl Search {
     pub fn new() -> Result<Search> {
-        Ok(Search { detector: Detector::load()?, since_last: 0.0, dismissed: Vec::new() })
+        Ok(Search { detector: Detector::load()?, since_last: 0.0, rejected: Vec::new() })
     }
 
     /// People other than those whose chests are `known`. Unless `urgent`, most frames are skipped.
-    pub fn newcomers(
+    pub fn new_people(
         &mut self,
         frame: &DepthFrame,
         elapsed: f64,
         urgent: bool,
         known: &[Vec3],
         pose: &mut PoseNetwork,
-    ) -> Vec<Sighting> {
-        self.dismissed.iter_mut().for_each(|dismissal| dismissal.age += elapsed);
-        self.dismissed.retain(|dismissal| dismissal.age < DISMISSED);
+    ) -> Vec<PoseEstimate> {
+        self.rejected.iter_mut().for_each(|rejection| rejection.age += elapsed);
+        self.rejected.retain(|rejection| rejection.age < REJECTION_TIME);
         self.since_last += elapsed;
         if self.since_last < INTERVAL && !urgent {
             return Vec::new();
@@ -65,12 +65,12 @@ impl Search {
         let mut allowance = (elapsed * EXAMINATIONS).round().clamp(1.0, 2.0 * MOST_USERS as f64);
         // Beside somebody who is followed, a short frame has no time for a second look.
         let is_hurried = allowance < 2.0 && !known.is_empty();
-        let examine = if is_hurried { PoseNetwork::glance } else { PoseNetwork::look_closely };
-        let mut found: Vec<Sighting> = Vec::new();
+        let examine = if is_hurried { PoseNetwork::estimate_once } else { PoseNetwork::estimate };
+        let mut found: Vec<PoseEstimate> = Vec::new();
         for detection in self.detector.detect(frame) {
-            let mut chests = known.iter().copied().chain(found.iter().map(Sighting::chest));
+            let mut chests = known.iter().copied().chain(found.iter().map(PoseEstimate::chest));
             if chests.any(|chest| (chest - detection.chest).norm() < NEARBY)
-                || self.dismissed.iter().any(|dismissal| dismissal.covers(&detection))
+                || self.rejected.iter().any(|rejection| rejection.covers(&detection))
             {
                 continue;
             }
@@ -81,7 +81,7 @@ impl Search {
             allowance -= 1.0;
             match examine(pose, frame, detection.chest, super::STILL_THERE) {
                 Some(seen) if is_somebody(&detection, &seen) => found.push(seen),
-                _ => self.dismissed.push(Dismissal { detection, age: 0.0 }),
+                _ => self.rejected.push(Rejection { detection, age: 0.0 }),
             }
         }
         found
@@ -89,7 +89,7 @@ impl Search {
 }
 
 /// Real rooms hold things that fool either network alone.
-fn is_somebody(detection: &Detection, seen: &Sighting) -> bool {
+fn is_somebody(detection: &Detection, seen: &PoseEstimate) -> bool {
     let odds = |chance: f64| chance / (1.0 - chance);
     odds(detection.chance) * odds(seen.present) >= SURELY_THERE && seen.belief() >= WELL_FORMED
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::depth::Camera;
-use crate::sim::scene::{Arm, Block, Leg, Person as Actor, Room, Scene, Viewpoint};
+use crate::sim::scene::{Arm, Block, Leg, Person as Actor, Renderer, Room, Viewpoint};
 use crate::skeleton::{Joint, Skeleton, User};
 
 const BONES: [[Joint; 2]; 4] = [
@@ -17,12 +17,12 @@ fn posing(x: f64, y: f64) -> Actor {
     Actor { arms: UNEVEN, ..Actor::standing(x, y) }
 }
 
-fn bare_room() -> Scene {
-    Scene::new(&Room::bare(), Viewpoint::default())
+fn bare_room() -> Renderer {
+    Renderer::new(&Room::bare(), Viewpoint::default())
 }
 
 /// The users in the last of some frames of people who keep still.
-fn watch(scene: &mut Scene, people: &[Actor], frames: u64) -> Vec<User> {
+fn watch(scene: &mut Renderer, people: &[Actor], frames: u64) -> Vec<User> {
     let mut tracker = Tracker::new().unwrap();
     let mut users = Vec::new();
     for index in 0..frames {
@@ -39,7 +39,7 @@ fn worst_bone(seen: &Skeleton, truth: &Skeleton) -> f64 {
 
 #[test]
 fn finds_somebody_in_a_furnished_room_in_the_first_frame_and_nobody_in_an_empty_one() {
-    let mut scene = Scene::new(&Room::furnished(), Viewpoint::default());
+    let mut scene = Renderer::new(&Room::furnished(), Viewpoint::default());
     assert_eq!(watch(&mut scene, &[Actor::standing(0.0, 2.7)], 1).len(), 1);
     assert!(watch(&mut scene, &[], 10).is_empty());
 }
@@ -66,7 +66,7 @@ fn follows_the_arms_of_any_body_from_any_viewpoint() {
         ("pointing", level, Actor { arms: pointing, ..Actor::standing(0.0, 2.5) }),
         ("arms crossed", level, Actor { arms: crossed, ..Actor::standing(0.0, 2.5) }),
     ] {
-        let mut scene = Scene::new(&Room::bare(), viewpoint);
+        let mut scene = Renderer::new(&Room::bare(), viewpoint);
         let truth = scene.skeleton(&actor);
         let users = watch(&mut scene, &[actor], 4);
         let errors: Vec<f64> =
@@ -123,7 +123,7 @@ fn people_keep_their_ids_while_one_passes_behind_the_other() {
 fn confidence_falls_where_a_joint_is_hidden_or_out_of_view() {
     let counter = Block::new([-1.0, 1.0], [1.9, 2.2], [0.0, 1.0]);
     let room = Room { furniture: vec![counter], ..Room::bare() };
-    let users = watch(&mut Scene::new(&room, Viewpoint::default()), &[posing(0.0, 2.7)], 3);
+    let users = watch(&mut Renderer::new(&room, Viewpoint::default()), &[posing(0.0, 2.7)], 3);
     let confidence = |joint| users[0].skeleton[joint].confidence;
     assert!(confidence(Joint::LeftHand) > 0.8, "{}", confidence(Joint::LeftHand));
     assert!(confidence(Joint::LeftKnee) < 0.5, "{}", confidence(Joint::LeftKnee));

@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, Color32, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::message::{Message, Tone};
-use super::theme::{self, Pen};
+use super::theme::{self, TextStyle};
 
 const HEADLINE: f32 = 60.0;
 const DETAIL: f32 = 22.0;
@@ -33,12 +33,12 @@ pub fn show(ui: &Ui, rect: Rect, message: &Message) {
         room.max.x = track.left() - MARGIN;
     }
     let headline_y = if message.detail.is_empty() { 0.0 } else { -16.0 };
-    for (pen, text, y) in [
-        (Pen::new(HEADLINE, ink).bold(), &message.headline, headline_y),
-        (Pen::new(DETAIL, ink), &message.detail, 33.0),
+    for (style, text, y) in [
+        (TextStyle::new(HEADLINE, ink).bold(), &message.headline, headline_y),
+        (TextStyle::new(DETAIL, ink), &message.detail, 33.0),
     ] {
-        let pen = pen.fitted(painter, text, room.width(), 14.0);
-        pen.write(painter, room.left_center() + vec2(0.0, y), Align2::LEFT_CENTER, text);
+        let style = style.fitted(painter, text, room.width(), 14.0);
+        style.write(painter, room.left_center() + vec2(0.0, y), Align2::LEFT_CENTER, text);
     }
 }
 

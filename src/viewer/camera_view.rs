@@ -4,9 +4,9 @@ use eframe::egui::epaint::RectShape;
 use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2};
 
 use super::depth_image::DepthImage;
-use super::sight::Sight;
 use super::skeleton_view::draw_unsure_bone;
-use super::theme::{self, Pen};
+use super::state::ViewState;
+use super::theme::{self, TextStyle};
 use super::{framing, plan_view};
 use crate::depth::Camera;
 use crate::skeleton::{Joint, Side, Skeleton, User, Vec3};
@@ -14,43 +14,48 @@ use crate::telemetry::Phase;
 
 const OUTLINE: Color32 = Color32::from_rgb(12, 14, 26);
 
-pub fn show(ui: &Ui, rect: Rect, image: &mut DepthImage, sight: &Sight) {
+pub fn show(ui: &Ui, rect: Rect, image: &mut DepthImage, state: &ViewState) {
     let painter = theme::panel(ui, rect);
-    let camera = sight.depth.as_ref().map_or(Camera::KINECT, |depth| depth.camera);
-    let picture = Picture::new(rect, camera, sight.is(|status| status.is_mirrored));
-    let is_lost = sight.is(|status| status.sensor_fault.is_some());
-    if let Some(depth) = &sight.depth {
+    let camera = state.depth.as_ref().map_or(Camera::KINECT, |depth| depth.camera);
+    let picture = ImageRect::new(rect, camera, state.is(|status| status.is_mirrored));
+    let is_lost = state.is(|status| status.sensor_fault.is_some());
+    if let Some(depth) = &state.depth {
         let [left, right] = if picture.is_mirrored { [1.0, 0.0] } else { [0.0, 1.0] };
         let part = Rect::from_min_max(pos2(left, 0.0), pos2(right, 1.0));
         let tint = if is_lost { Color32::from_gray(70) } else { Color32::WHITE };
         let shape = RectShape::filled(picture.rect, theme::ROUNDING, tint);
         painter.add(shape.with_texture(image.texture(ui.ctx(), depth), part));
     }
-    if let Some(plan) = sight.plan.as_ref().filter(|_| !is_lost) {
+    if let Some(plan) = state.plan.as_ref().filter(|_| !is_lost) {
         let place = |point: Vec3| {
             picture.place(plan.camera_from_room.transform_point(&point.into()).coords)
         };
         plan_view::draw_way(&painter, plan, place);
         plan_view::draw_exchange(&painter, plan, place);
     }
-    let leader = sight.leader();
-    for user in sight.users().iter().filter(|user| Some(user.id) != leader) {
+    let leader = state.leader();
+    for user in state.users().iter().filter(|user| Some(user.id) != leader) {
         picture.draw_user(&painter, user, leader.is_none());
         picture.label(&painter, &user.skeleton, &format!("User {}", user.id), theme::DIM);
     }
-    if let Some(user) = leader.and_then(|id| sight.user(id)) {
+    if let Some(user) = leader.and_then(|id| state.user(id)) {
         picture.draw_user(&painter, user, true);
-        let is_posing = matches!(sight.phase(), Phase::Calibrating { .. });
+        let is_posing = matches!(state.phase(), Phase::Calibrating { .. });
         let text =
             format!("{} user {}", if is_posing { "Calibrating" } else { "Following" }, user.id);
         picture.frame(&painter, &user.skeleton);
         picture.label(&painter, &user.skeleton, &text, theme::AMBER);
     }
-    if is_lost || (sight.depth.is_none() && sight.skeletons.is_none()) {
+    if is_lost || (state.depth.is_none() && state.skeletons.is_none()) {
         let text = if is_lost { "No picture" } else { "Waiting for the first frame" };
-        Pen::new(20.0, theme::DIM).write(&painter, rect.center(), Align2::CENTER_CENTER, text);
+        TextStyle::new(20.0, theme::DIM).write(
+            &painter,
+            rect.center(),
+            Align2::CENTER_CENTER,
+            text,
+        );
     }
-    let title = match (&sight.depth, &sight.skeletons) {
+    let title = match (&state.depth, &state.skeletons) {
         (None, Some(_)) => "Camera (this source has no depth)",
         _ if picture.is_mirrored => "Camera, mirrored",
         _ => "Camera",
@@ -62,17 +67,17 @@ pub fn show(ui: &Ui, rect: Rect, image: &mut DepthImage, sight: &Sight) {
 }
 
 /// The depth image's place on the screen.
-struct Picture {
+struct ImageRect {
     rect: Rect,
     camera: Camera,
     is_mirrored: bool,
 }
 
-impl Picture {
-    fn new(panel: Rect, camera: Camera, is_mirrored: bool) -> Picture {
+impl ImageRect {
+    fn new(panel: Rect, camera: Camera, is_mirrored: bool) -> ImageRect {
         let size = vec2(camera.width as f32, camera.height as f32);
         let rect = Rect::from_center_size(panel.center(), size * (panel.size() / size).min_elem());
-        Picture { rect, camera, is_mirrored }
+        ImageRect { rect, camera, is_mirrored }
     }
 
     fn place(&self, point: Vec3) -> Option<Pos2> {

@@ -4,8 +4,8 @@ use eframe::egui::{
     Align2, Color32, CursorIcon, Event, Key, Pos2, Rect, Role, Sense, Ui, WidgetInfo, vec2,
 };
 
-use super::sight::Sight;
-use super::theme::{self, Pen};
+use super::state::ViewState;
+use super::theme::{self, TextStyle};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -29,10 +29,10 @@ const CONTROLS: [(Action, Key, &str); 6] = [
 const MOUSE: &str = "Left button pans, right rotates, wheel zooms";
 
 /// Draws the footer, and returns what was clicked or typed.
-pub fn show(ui: &Ui, rect: Rect, sight: &Sight) -> Vec<Action> {
+pub fn show(ui: &Ui, rect: Rect, state: &ViewState) -> Vec<Action> {
     let is_offered = |action| match action {
-        Action::Mirror => sight.has_sensor && !sight.is_handover,
-        Action::Rearm => sight.servos.is_some(),
+        Action::Mirror => state.has_sensor && !state.is_handover,
+        Action::Rearm => state.servos.is_some(),
         _ => true,
     };
     let mut actions = typed(ui);
@@ -40,8 +40,8 @@ pub fn show(ui: &Ui, rect: Rect, sight: &Sight) -> Vec<Action> {
     let mut corner = rect.min;
     for (action, key, label) in CONTROLS.into_iter().filter(|control| is_offered(control.0)) {
         let is_on = match action {
-            Action::Freeze => sight.is(|status| status.is_frozen),
-            Action::Mirror => sight.is(|status| status.is_mirrored),
+            Action::Freeze => state.is(|status| status.is_frozen),
+            Action::Mirror => state.is(|status| status.is_mirrored),
             Action::FullScreen => is_full_screen(ui),
             _ => false,
         };
@@ -51,12 +51,12 @@ pub fn show(ui: &Ui, rect: Rect, sight: &Sight) -> Vec<Action> {
     }
     let painter = ui.painter();
     let after = corner + vec2(6.0, rect.height() / 2.0);
-    Pen::new(13.0, theme::DIM).write(painter, after, Align2::LEFT_CENTER, MOUSE);
-    if let Some(speed) = sight.speed {
+    TextStyle::new(13.0, theme::DIM).write(painter, after, Align2::LEFT_CENTER, MOUSE);
+    if let Some(speed) = state.speed {
         let (rate, latency) = (speed.frames_a_second, speed.milliseconds);
         let text = format!("{rate:.0} frames/s    latency {latency:.1} ms");
         let end = rect.right_center() - vec2(4.0, 0.0);
-        Pen::new(14.0, theme::TEXT).write(painter, end, Align2::RIGHT_CENTER, &text);
+        TextStyle::new(14.0, theme::TEXT).write(painter, end, Align2::RIGHT_CENTER, &text);
     }
     actions
 }
@@ -84,12 +84,12 @@ fn typed(ui: &Ui) -> Vec<Action> {
 fn button(ui: &Ui, corner: &mut Pos2, height: f32, key: Key, label: &str, is_on: bool) -> bool {
     const INSET: f32 = 6.0;
     let painter = ui.painter();
-    let key_pen = Pen::new(12.0, theme::TEXT);
-    let pen = Pen::new(14.0, if is_on { theme::BACKDROP } else { theme::TEXT });
+    let key_pen = TextStyle::new(12.0, theme::TEXT);
+    let style = TextStyle::new(14.0, if is_on { theme::BACKDROP } else { theme::TEXT });
     let cap_width = (key_pen.lay_out(painter, key.name()).size().x + 10.0).max(20.0);
     let cap =
         Rect::from_min_size(*corner + vec2(INSET, INSET), vec2(cap_width, height - 2.0 * INSET));
-    let width = cap_width + pen.lay_out(painter, label).size().x + 4.0 * INSET;
+    let width = cap_width + style.lay_out(painter, label).size().x + 4.0 * INSET;
     let rect = Rect::from_min_size(*corner, vec2(width, height));
     corner.x = rect.right() + INSET;
 
@@ -100,6 +100,6 @@ fn button(ui: &Ui, corner: &mut Pos2, height: f32, key: Key, label: &str, is_on:
     painter.rect_filled(rect, 8.0, fill.lerp_to_gamma(theme::BLUE, glow));
     painter.rect_filled(cap, 4.0, Color32::from_rgb(56, 67, 90));
     key_pen.write(painter, cap.center(), Align2::CENTER_CENTER, key.name());
-    pen.write(painter, cap.right_center() + vec2(INSET + 1.0, 0.0), Align2::LEFT_CENTER, label);
+    style.write(painter, cap.right_center() + vec2(INSET + 1.0, 0.0), Align2::LEFT_CENTER, label);
     response.on_hover_cursor(CursorIcon::PointingHand).clicked()
 }

@@ -3,7 +3,7 @@
 
 use eframe::egui::{Color32, ColorImage, Context, TextureHandle, TextureId, TextureOptions};
 
-use super::sight::Shared;
+use super::state::Shared;
 use super::theme;
 use crate::depth::DepthFrame;
 

@@ -13,13 +13,13 @@ const POSE_HALF_WIDTH: f64 = 0.5;
 const WORLD: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Advice {
+pub enum FramingHint {
     StepBack,
     ComeCloser,
     StepInwards,
 }
 
-pub fn advise(skeleton: &Skeleton, camera: &Camera) -> Option<Advice> {
+pub fn advise(skeleton: &Skeleton, camera: &Camera) -> Option<FramingHint> {
     let neck = place(skeleton, Joint::Neck)?;
     let is_cut = |x: f64, y: f64| {
         let pixel = camera.project(neck + Vec3::new(x, y, 0.0));
@@ -27,11 +27,11 @@ pub fn advise(skeleton: &Skeleton, camera: &Camera) -> Option<Advice> {
     };
     let sides = [-POSE_HALF_WIDTH, POSE_HALF_WIDTH].map(|x| is_cut(x, 0.0));
     if neck.z > FARTHEST {
-        Some(Advice::ComeCloser)
+        Some(FramingHint::ComeCloser)
     } else if neck.z < NEAREST || sides == [true; 2] || is_cut(0.0, -POSE_HEIGHT) {
-        Some(Advice::StepBack)
+        Some(FramingHint::StepBack)
     } else {
-        sides.contains(&true).then_some(Advice::StepInwards)
+        sides.contains(&true).then_some(FramingHint::StepInwards)
     }
 }
 
@@ -47,7 +47,7 @@ pub fn centre(skeleton: &Skeleton) -> Option<Vec3> {
     [Joint::Torso].into_iter().chain(Joint::ALL).find_map(|joint| place(skeleton, joint))
 }
 
-pub struct Bone {
+pub struct DrawnBone {
     /// The end away from the torso, which names the bone.
     pub joint: Joint,
     pub ends: [Vec3; 2],
@@ -55,12 +55,12 @@ pub struct Bone {
 }
 
 /// A bone passes over the joints that the source does not give: NiTE has no wrists, for one.
-pub fn bones(skeleton: &Skeleton) -> impl Iterator<Item = Bone> {
+pub fn bones(skeleton: &Skeleton) -> impl Iterator<Item = DrawnBone> {
     Joint::ALL.into_iter().filter_map(|joint| {
         let end = place(skeleton, joint)?;
         let mut parents = std::iter::successors(joint.parent(), |joint| joint.parent());
         let (parent, start) = parents.find_map(|at| Some((at, place(skeleton, at)?)))?;
         let is_sure = skeleton[joint].is_usable() && skeleton[parent].is_usable();
-        Some(Bone { joint, ends: [start, end], is_sure })
+        Some(DrawnBone { joint, ends: [start, end], is_sure })
     })
 }

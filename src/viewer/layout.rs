@@ -2,7 +2,7 @@
 
 use eframe::egui::{Rect, Vec2, pos2, vec2};
 
-use super::sight::Sight;
+use super::state::ViewState;
 
 /// In points. The whole window is scaled so that it is at least this large, and no larger one way.
 pub const LEAST_SIZE: Vec2 = vec2(1280.0, 720.0);
@@ -35,10 +35,10 @@ pub fn zoom(size: Vec2) -> f32 {
 }
 
 impl Layout {
-    pub fn new(window: Rect, sight: &Sight) -> Layout {
+    pub fn new(window: Rect, state: &ViewState) -> Layout {
         let (banner, rest) = above_and_below(window.shrink(GAP), BANNER);
         let (body, footer) = above_and_below(rest, rest.height() - FOOTER - GAP);
-        if !sight.has_sensor {
+        if !state.has_sensor {
             let (robot, motors) = side_by_side(body, body.width() * 0.58);
             return Layout { banner, people: None, robot, motors, footer };
         }
@@ -46,7 +46,7 @@ impl Layout {
         let (left, right) = side_by_side(body, width);
         let (camera, sides) = above_and_below(left, width * 0.75);
         let (figures, motors) = above_and_below(right, right.height() - MOTORS - GAP);
-        let share = if sight.is_handover { 0.62 } else { 0.5 };
+        let share = if state.is_handover { 0.62 } else { 0.5 };
         let (skeleton, robot) = side_by_side(figures, figures.width() * share);
         let third = (sides.width() - 2.0 * GAP) / 3.0;
         let (front, rest) = side_by_side(sides, third);

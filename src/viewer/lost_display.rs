@@ -34,7 +34,7 @@ pub fn guard(handle: &Handle) -> Option<Library> {
 /// Xlib exits if this returns, so the window's thread stays here until the program ends.
 extern "C" fn park(_display: *mut c_void) -> c_int {
     if let Some(handle) = RUN.get() {
-        handle.perform(Task::Window, |_| {
+        handle.run_task(Task::Window, |_| {
             bail!("the window lost its display\n  Run with --headless to do without one.")
         });
     }

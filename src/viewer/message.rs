@@ -1,8 +1,8 @@
 //! What the banner says: the one thing to know or do now.
 
-use super::framing::Advice;
+use super::framing::FramingHint;
 use super::pictogram::Pictogram;
-use super::sight::Sight;
+use super::state::ViewState;
 use crate::robot::Robot;
 use crate::telemetry::{Instruction, Phase, headline};
 
@@ -31,14 +31,14 @@ fn say(tone: Tone, pictogram: Pictogram, headline: &str, detail: &str) -> Messag
 }
 
 impl Message {
-    pub fn new(sight: &Sight, robot: &Robot) -> Message {
-        trouble(sight, robot).unwrap_or_else(|| progress(sight))
+    pub fn new(state: &ViewState, robot: &Robot) -> Message {
+        fault_message(state, robot).unwrap_or_else(|| progress(state))
     }
 }
 
 /// Whatever keeps the robot from doing as the phase says, the gravest first.
-fn trouble(sight: &Sight, robot: &Robot) -> Option<Message> {
-    let status = sight.status.as_ref().filter(|status| status.phase != Phase::Stopped)?;
+fn fault_message(state: &ViewState, robot: &Robot) -> Option<Message> {
+    let status = state.status.as_ref().filter(|status| status.phase != Phase::Stopped)?;
     let fault = |headline, detail: &str| Some(say(Tone::Fault, Pictogram::Alert, headline, detail));
     if status.is_bus_lost {
         let detail = "Check their power supply and cable. The robot goes on when they return";
@@ -57,23 +57,23 @@ fn trouble(sight: &Sight, robot: &Robot) -> Option<Message> {
             &sentence(&format!("{}. Check its cable and supply", headline(reason))),
         );
     }
-    if let Some(which) = first_and_more(sight.lost.iter()) {
+    if let Some(which) = first_and_more(state.lost.iter()) {
         return fault("A servo is lost", &format!("Check the cable of {which}"));
     }
-    if let Some(which) = first_and_more(sight.resting.iter()) {
+    if let Some(which) = first_and_more(state.resting.iter()) {
         let detail = format!("{which} is too hot, or has too high a voltage");
         return fault("A servo must rest", &detail);
     }
-    if let Some(which) = first_and_more(sight.misplaced.iter()) {
+    if let Some(which) = first_and_more(state.misplaced.iter()) {
         return fault("A joint is out of its range", &format!("Turn {which} back by hand"));
     }
-    if let Some(which) = first_and_more(sight.stalled.iter()) {
+    if let Some(which) = first_and_more(state.stalled.iter()) {
         return fault(
             "A joint does not follow",
             &format!("Free it, then press R to re-arm {which}"),
         );
     }
-    let servos = robot.motors().iter().zip(sight.servos.as_ref()?);
+    let servos = robot.motors().iter().zip(state.servos.as_ref()?);
     let tripped = servos.filter(|(_, servo)| servo.is_some_and(|servo| servo.is_tripped));
     let which = first_and_more(tripped.map(|(motor, _)| &motor.name))?;
     fault("A servo has shut down", &format!("Remove the cause, then press R to re-arm {which}"))
@@ -87,9 +87,9 @@ fn first_and_more<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<Str
     })
 }
 
-fn progress(sight: &Sight) -> Message {
+fn progress(state: &ViewState) -> Message {
     use Pictogram::{ArmsDown, ArmsUp, Walking, Waving};
-    match (sight.phase(), sight.advice) {
+    match (state.phase(), state.advice) {
         (Phase::Starting, _) => {
             say(Tone::Quiet, ArmsDown, "Getting ready", "Keep clear: the robot is about to move")
         }
@@ -115,7 +115,7 @@ fn progress(sight: &Sight) -> Message {
         (Phase::Following { .. }, advice) => {
             let detail = match advice.map(words) {
                 Some((headline, detail)) => format!("{headline}. {detail}"),
-                None if sight.is(|status| status.is_mirrored) => {
+                None if state.is(|status| status.is_mirrored) => {
                     "Move your arms: the robot is your mirror image".to_owned()
                 }
                 None => "Move your arms: the robot copies them".to_owned(),
@@ -126,7 +126,7 @@ fn progress(sight: &Sight) -> Message {
             say(Tone::Quiet, ArmsDown, "Parking", "Keep clear: the robot is going to its rest pose")
         }
         (Phase::Stopped, _) => say(Tone::Quiet, ArmsDown, "Stopped", ""),
-        (Phase::Manual, _) => say(Tone::Good, Waving, "Moving by keyboard", ""),
+        (Phase::Jogging, _) => say(Tone::Good, Waving, "Moving by keyboard", ""),
         (Phase::Playing { progress }, _) => Message {
             progress: Some(progress),
             ..say(Tone::Good, Waving, "Playing the mission", "Keep clear of the robot")
@@ -151,11 +151,13 @@ fn handover(instruction: Instruction) -> Message {
     say(tone, pictogram, &instruction.to_string(), detail)
 }
 
-fn words(advice: Advice) -> (&'static str, &'static str) {
+fn words(advice: FramingHint) -> (&'static str, &'static str) {
     match advice {
-        Advice::StepBack => ("Step back", "Your raised arms must fit in the picture"),
-        Advice::ComeCloser => ("Come closer", "The Kinect sees you best at 2 to 3 metres"),
-        Advice::StepInwards => ("Step to the middle", "Both your arms must fit in the picture"),
+        FramingHint::StepBack => ("Step back", "Your raised arms must fit in the picture"),
+        FramingHint::ComeCloser => ("Come closer", "The Kinect sees you best at 2 to 3 metres"),
+        FramingHint::StepInwards => {
+            ("Step to the middle", "Both your arms must fit in the picture")
+        }
     }
 }
 

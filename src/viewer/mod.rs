@@ -1,6 +1,6 @@
 //! The window. It reads the history and sends commands, so nothing ever waits for it.
 //!
-//! `watch` gathers what there is to show into a `Sight`, `screen` draws one, and `native` joins the
+//! `updater` gathers what there is to show into a `ViewState`, `screen` draws one, and `native` joins the
 //! two to a real window.
 
 mod banner;
@@ -9,21 +9,21 @@ mod controls;
 mod depth_image;
 mod framing;
 mod layout;
-mod lens;
 mod lost_display;
 mod message;
 mod motors;
 mod native;
+mod orbit;
 mod pictogram;
 mod plan_view;
 mod robot_view;
 mod screen;
-mod sight;
 mod skeleton_view;
 mod solid;
+mod state;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod watch;
+mod updater;
 
 pub use self::native::show;

@@ -2,8 +2,8 @@
 
 use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
-use super::sight::{Servo, Sight};
-use super::theme::{self, PADDING, Pen};
+use super::state::{ServoView, ViewState};
+use super::theme::{self, PADDING, TextStyle};
 use crate::robot::{Motor, Robot};
 use crate::units::MotorValue;
 
@@ -14,10 +14,10 @@ const HOT: u8 = 70;
 const CELL: Vec2 = vec2(190.0, 30.0);
 const GUTTER: f32 = 16.0;
 
-pub fn show(ui: &Ui, rect: Rect, robot: &Robot, sight: &Sight) {
+pub fn show(ui: &Ui, rect: Rect, robot: &Robot, state: &ViewState) {
     let painter = theme::panel(ui, rect);
     theme::title(&painter, rect, "Motors");
-    draw_key(&painter, rect.right_top() + vec2(-PADDING, 18.0), sight.servos.is_some());
+    draw_key(&painter, rect.right_top() + vec2(-PADDING, 18.0), state.servos.is_some());
 
     // Those that move come first, limb by limb.
     let mut order: Vec<_> = robot.following_motors().collect();
@@ -26,18 +26,18 @@ pub fn show(ui: &Ui, rect: Rect, robot: &Robot, sight: &Sight) {
     let room = Rect::from_min_max(rect.min + vec2(PADDING, 32.0), rect.max - vec2(PADDING, 5.0));
     let (rows, size) = grid(room.size(), order.len());
     let scale = (size / CELL).min_elem().clamp(0.5, 1.4);
-    let is_bus_lost = sight.is(|status| status.is_bus_lost);
+    let is_bus_lost = state.is(|status| status.is_bus_lost);
     for (place, index) in order.into_iter().enumerate() {
         let corner =
             vec2((place / rows) as f32, (place % rows) as f32) * (size + vec2(GUTTER, 0.0));
         let motor = robot.motor(index);
-        let news = match sight.servos.as_ref().map(|servos| servos[index.0]) {
-            None => News::DryRun,
-            Some(None) => News::Absent,
-            Some(_) if is_bus_lost || sight.lost.contains(&motor.name) => News::Silent,
-            Some(Some(servo)) => News::Read(servo),
+        let status = match state.servos.as_ref().map(|servos| servos[index.0]) {
+            None => ServoStatus::DryRun,
+            Some(None) => ServoStatus::Absent,
+            Some(_) if is_bus_lost || state.lost.contains(&motor.name) => ServoStatus::Silent,
+            Some(Some(servo)) => ServoStatus::Read(servo),
         };
-        let bar = Bar { motor, goal: sight.values.get(index.0).copied(), news };
+        let bar = Bar { motor, goal: state.values.get(index.0).copied(), status };
         bar.draw(&painter, Rect::from_min_size(room.min + corner, size), scale);
     }
 }
@@ -55,7 +55,8 @@ fn grid(room: Vec2, count: usize) -> (usize, Vec2) {
 
 fn draw_key(painter: &Painter, mut right: Pos2, has_servos: bool) {
     let mut entry = |text| {
-        let rect = Pen::new(12.0, theme::DIM).write(painter, right, Align2::RIGHT_CENTER, text);
+        let rect =
+            TextStyle::new(12.0, theme::DIM).write(painter, right, Align2::RIGHT_CENTER, text);
         right.x = rect.left() - 32.0;
         rect.left_center() - vec2(9.0, 0.0)
     };
@@ -74,28 +75,29 @@ fn draw_needle(painter: &Painter, at: Pos2, scale: f32) {
 struct Bar<'a> {
     motor: &'a Motor,
     goal: Option<MotorValue>,
-    news: News,
+    status: ServoStatus,
 }
 
 /// What is known of a motor's servo.
 #[derive(Clone, Copy)]
-enum News {
+enum ServoStatus {
     DryRun,
     Absent,
     Silent,
-    Read(Servo),
+    Read(ServoView),
 }
 
 impl Bar<'_> {
     fn draw(&self, painter: &Painter, cell: Rect, scale: f32) {
         let [upper, lower] = [-7.0, 7.0].map(|y| cell.center().y + y * scale);
-        let pen = |colour| Pen::new((12.0 * scale).round(), colour);
+        let style = |colour| TextStyle::new((12.0 * scale).round(), colour);
         let (note, colour) = self.note();
         let note =
-            pen(colour).write(painter, pos2(cell.right(), upper), Align2::RIGHT_CENTER, &note);
+            style(colour).write(painter, pos2(cell.right(), upper), Align2::RIGHT_CENTER, &note);
         let name = &self.motor.name;
         let ink = if self.motor.is_held() { theme::DIM } else { theme::TEXT };
-        let name_pen = pen(ink).fitted(painter, name, note.left() - cell.left() - 6.0, 9.0 * scale);
+        let name_pen =
+            style(ink).fitted(painter, name, note.left() - cell.left() - 6.0, 9.0 * scale);
         name_pen.write(painter, pos2(cell.left(), upper), Align2::LEFT_CENTER, name);
 
         let (left, right) = (cell.left() + 3.0 * scale, cell.right() - 42.0 * scale);
@@ -119,9 +121,9 @@ impl Bar<'_> {
             band(place(0.0), place(angle), colour.lerp_to_gamma(theme::RAISED, 0.4));
             painter.circle_filled(place(angle), 4.5 * scale, colour);
             let degrees = format!("{}°", angle.to_degrees().round() as i32);
-            pen(ink).write(painter, pos2(cell.right(), lower), Align2::RIGHT_CENTER, &degrees);
+            style(ink).write(painter, pos2(cell.right(), lower), Align2::RIGHT_CENTER, &degrees);
         }
-        if let News::Read(servo) = self.news {
+        if let ServoStatus::Read(servo) = self.status {
             draw_needle(painter, place(self.motor.angle(servo.position)), scale);
         }
     }
@@ -133,14 +135,14 @@ impl Bar<'_> {
 
     /// The servo's health. A dry run has none, and shows the value instead.
     fn note(&self) -> (String, Color32) {
-        match self.news {
-            News::DryRun => {
+        match self.status {
+            ServoStatus::DryRun => {
                 (self.goal.map(|goal| goal.to_string()).unwrap_or_default(), theme::DIM)
             }
-            News::Absent => ("absent".to_owned(), theme::DIM),
-            News::Silent => ("no reply".to_owned(), theme::RED),
-            News::Read(servo) if servo.is_tripped => ("limp".to_owned(), theme::RED),
-            News::Read(Servo { celsius, .. }) => {
+            ServoStatus::Absent => ("absent".to_owned(), theme::DIM),
+            ServoStatus::Silent => ("no reply".to_owned(), theme::RED),
+            ServoStatus::Read(servo) if servo.is_tripped => ("limp".to_owned(), theme::RED),
+            ServoStatus::Read(ServoView { celsius, .. }) => {
                 let colour = match celsius {
                     HOT.. => theme::RED,
                     WARM.. => theme::AMBER,

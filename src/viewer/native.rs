@@ -9,8 +9,8 @@ use arc_swap::ArcSwap;
 use eframe::egui::{Context, Ui, ViewportBuilder, Visuals};
 
 use super::screen::Screen;
-use super::sight::Sight;
-use super::watch::Watch;
+use super::state::ViewState;
+use super::updater::ViewUpdater;
 use super::{layout, lost_display, theme};
 use crate::robot::Robot;
 use crate::runtime::Handle;
@@ -24,17 +24,17 @@ pub fn show(robot: Robot, fullscreen: bool, handle: &Handle) -> Result<Option<St
     let _xlib = lost_display::guard(handle);
     let mut has_opened = false;
     let create: eframe::AppCreator<'_> = Box::new(|creation| {
-        let sight = start_watching(handle.clone(), creation.egui_ctx.clone())?;
+        let state = start_watching(handle.clone(), creation.egui_ctx.clone())?;
         let screen = Screen::new(robot, handle.clone(), &creation.egui_ctx);
         has_opened = true;
-        Ok(Box::new(Window { screen, sight, handle: handle.clone() }))
+        Ok(Box::new(Window { screen, state, handle: handle.clone() }))
     });
     // Some of the system's libraries are loaded as the window opens, with a panic if one is missing.
     let run =
         AssertUnwindSafe(|| eframe::run_native("acroban-kinect", options(fullscreen), create));
     let reason = match catch_unwind(run) {
         Ok(Ok(())) => return Ok(None),
-        Ok(Err(error)) => plainly(&error),
+        Ok(Err(error)) => describe(&error),
         Err(_) => "it crashed".to_owned(),
     };
     if has_opened {
@@ -63,7 +63,7 @@ fn options(fullscreen: bool) -> eframe::NativeOptions {
 }
 
 /// eframe's own messages hold source paths and whole structures.
-fn plainly(error: &eframe::Error) -> String {
+fn describe(error: &eframe::Error) -> String {
     match error {
         eframe::Error::Winit(_) | eframe::Error::WinitEventLoop(_) => {
             let name = ["WAYLAND_DISPLAY", "DISPLAY"]
@@ -77,17 +77,17 @@ fn plainly(error: &eframe::Error) -> String {
 }
 
 /// Keeps the sight up to date from a thread of its own, and asks for a repaint when it changes.
-fn start_watching(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSwap<Sight>>> {
+fn start_watching(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSwap<ViewState>>> {
     // egui paints twice for a request with no delay.
     const SOON: Duration = Duration::from_micros(1);
-    let shared = Arc::<ArcSwap<Sight>>::default();
+    let shared = Arc::<ArcSwap<ViewState>>::default();
     let weak = Arc::downgrade(&shared);
     let work = move || {
-        let mut watch = Watch::new(&handle.history);
+        let mut updater = ViewUpdater::new(&handle.telemetry);
         while let Some(shared) = weak.upgrade() {
-            let sight = watch.look(&handle.history, handle.clock.now());
-            if sight != **shared.load() || handle.is_over() {
-                shared.store(Arc::new(sight));
+            let state = updater.update(&handle.telemetry, handle.clock.now());
+            if state != **shared.load() || handle.is_over() {
+                shared.store(Arc::new(state));
                 context.request_repaint_after(SOON);
             }
             handle.clock.sleep(POLL);
@@ -99,23 +99,23 @@ fn start_watching(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSw
 
 struct Window {
     screen: Screen,
-    sight: Arc<ArcSwap<Sight>>,
+    state: Arc<ArcSwap<ViewState>>,
     handle: Handle,
 }
 
 impl eframe::App for Window {
     /// Unlike `ui`, this runs while the window is minimised too.
     fn logic(&mut self, context: &Context, _frame: &mut eframe::Frame) {
-        self.screen.mind_closing(context);
+        self.screen.handle_close(context);
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
         let context = ui.ctx();
         context.set_zoom_factor(layout::zoom(ui.max_rect().size() * context.zoom_factor()));
-        self.screen.show(ui, &self.sight.load_full());
+        self.screen.show(ui, &self.state.load_full());
         if let Some(seconds) = frame.info().cpu_usage {
             let now = self.handle.clock.now();
-            self.handle.history.lap(Task::Window, now - f64::from(seconds), now);
+            self.handle.telemetry.record_run(Task::Window, now - f64::from(seconds), now);
         }
     }
 

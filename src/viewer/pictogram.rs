@@ -15,10 +15,10 @@ pub enum Pictogram {
 }
 
 /// A line through points within a circle of radius 1.
-type Line = &'static [[f32; 2]];
+type Polyline = &'static [[f32; 2]];
 
-const STANDING: Line = &[[-0.17, 0.8], [-0.07, 0.18], [0.07, 0.18], [0.17, 0.8]];
-const STRIDING: Line = &[[-0.36, 0.74], [-0.12, 0.5], [0.0, 0.16], [0.2, 0.44], [0.26, 0.78]];
+const STANDING: Polyline = &[[-0.17, 0.8], [-0.07, 0.18], [0.07, 0.18], [0.17, 0.8]];
+const STRIDING: Polyline = &[[-0.36, 0.74], [-0.12, 0.5], [0.0, 0.16], [0.2, 0.44], [0.26, 0.78]];
 
 impl Pictogram {
     pub fn draw(self, painter: &Painter, centre: Pos2, radius: f32, colour: Color32) {
@@ -32,7 +32,7 @@ impl Pictogram {
                 painter.circle_filled(point, width * radius / 2.0, colour);
             }
         };
-        let person = |arms: Line, legs: Line| {
+        let person = |arms: Polyline, legs: Polyline| {
             line(&[[0.0, -0.56]], 0.32);
             line(&[[0.0, -0.2], [0.0, 0.14]], 0.3);
             line(arms, 0.14);

@@ -3,10 +3,10 @@
 use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, Vec2, vec2};
 use nalgebra::Isometry3;
 
-use super::lens::{Lens, Projection};
-use super::sight::Sight;
+use super::orbit::{OrbitCamera, Projection};
 use super::solid::{self, Solids};
-use super::theme::{self, Pen};
+use super::state::ViewState;
+use super::theme::{self, TextStyle};
 use super::{robot_view, skeleton_view};
 use crate::robot::Robot;
 use crate::skeleton::{Side, Vec3};
@@ -20,23 +20,23 @@ const TILE: f64 = 0.5;
 const TALLEST: f64 = 0.9;
 const GOAL_RADIUS: f64 = 0.25;
 
-pub fn show(ui: &Ui, rect: Rect, lens: &mut Lens, robot: &Robot, sight: &Sight) {
-    lens.steer(ui, rect, "Plan");
+pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, robot: &Robot, state: &ViewState) {
+    orbit.handle_input(ui, rect, "Plan");
     let painter = theme::panel(ui, rect);
-    if let Some(plan) = &sight.plan {
+    if let Some(plan) = &state.plan {
         // The view's own axes are those of a level camera at the sensor's foot.
         let [x, y] = plan.sensor.at;
-        let view = lens.aim(rect, Vec3::new(0.0, -0.6, 2.2), vec2(4.4, 3.4));
+        let view = orbit.projection(rect, Vec3::new(0.0, -0.6, 2.2), vec2(4.4, 3.4));
         let room_from_level = standing_at(Vec3::new(x, y, 0.0), plan.sensor.heading);
         let room = view.within(&room_from_level.inverse());
         draw_floor(&painter, &view);
         draw_obstacles(&painter, &room, &plan.obstacles);
         draw_way(&painter, plan, |point| Some(room.place(point)));
-        draw_bodies(&painter, &room, plan, robot, sight);
+        draw_bodies(&painter, &room, plan, robot, state);
         draw_exchange(&painter, plan, |point| Some(room.place(point)));
     } else {
-        let pen = Pen::new(20.0, theme::FAINT);
-        pen.write(&painter, rect.center(), Align2::CENTER_CENTER, "No plan yet");
+        let style = TextStyle::new(20.0, theme::FAINT);
+        style.write(&painter, rect.center(), Align2::CENTER_CENTER, "No plan yet");
     }
     theme::title(&painter, rect, "Plan");
 }
@@ -92,7 +92,7 @@ fn draw_bodies(
     room: &Projection,
     plan: &HandoverPlan,
     robot: &Robot,
-    sight: &Sight,
+    state: &ViewState,
 ) {
     let room_from_camera = plan.camera_from_room.inverse();
     let camera = room.within(&room_from_camera);
@@ -102,8 +102,8 @@ fn draw_bodies(
     let stand = [lens, lens.xy().push(0.0)].map(|end| room.place(end));
     painter.line_segment(stand, Stroke::new(2.0, theme::FAINT));
     sensor.draw(painter);
-    let pen = Pen::new(12.0, theme::DIM);
-    pen.write(painter, stand[0] - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, "Kinect");
+    let style = TextStyle::new(12.0, theme::DIM);
+    style.write(painter, stand[0] - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, "Kinect");
 
     // The robot's frame is that of a camera which it faces, and its standpoint is under a shoulder.
     let config = robot.config();
@@ -117,7 +117,7 @@ fn draw_bodies(
         * Isometry3::translation(to_middle, 0.0, 0.0);
     let draw_robot = || {
         let projection = room.within(&room_from_robot);
-        robot_view::draw_figure(painter, &projection, robot, sight, config.handover.height);
+        robot_view::draw_figure(painter, &projection, robot, state, config.handover.height);
     };
     let is_person_nearer = plan.person.is_some_and(|person| {
         Vec3::new(person.at[0] - x, person.at[1] - y, 0.0).dot(&room.eye) > 0.0
@@ -125,7 +125,7 @@ fn draw_bodies(
     if is_person_nearer {
         draw_robot();
     }
-    for user in sight.users() {
+    for user in state.users() {
         skeleton_view::draw_skeleton(painter, &camera, &user.skeleton);
     }
     if !is_person_nearer {

@@ -2,12 +2,12 @@
 
 use eframe::egui::{Align2, Color32, Painter, Rect, Ui, Vec2, vec2};
 
-use super::lens::{Lens, Projection};
-use super::sight::Sight;
+use super::orbit::{OrbitCamera, Projection};
 use super::solid::{self, Solids};
-use super::theme::{self, PADDING, Pen};
+use super::state::ViewState;
+use super::theme::{self, PADDING, TextStyle};
 use crate::geometry::Capsule;
-use crate::robot::{Part, Pose, Robot, Shape};
+use crate::robot::{JointPositions, Kinematics, Part, Robot};
 use crate::skeleton::{Joint, Vec3};
 
 const SHELL: Color32 = Color32::from_rgb(232, 237, 245);
@@ -15,31 +15,31 @@ const FRAME: Color32 = Color32::from_rgb(104, 116, 140);
 const VISOR: Color32 = Color32::from_rgb(20, 26, 42);
 const EYE: Color32 = Color32::from_rgb(130, 225, 255);
 
-pub fn show(ui: &Ui, rect: Rect, lens: &mut Lens, robot: &Robot, sight: &Sight) {
-    lens.steer(ui, rect, "Robot");
+pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, robot: &Robot, state: &ViewState) {
+    orbit.handle_input(ui, rect, "Robot");
     let painter = theme::panel(ui, rect);
-    let stage = Stage::new(robot);
-    let projection = lens.aim(rect, Vec3::y() * stage.middle, stage.span);
-    draw_figure(&painter, &projection, robot, sight, stage.floor);
+    let extent = Extent::new(robot);
+    let projection = orbit.projection(rect, Vec3::y() * extent.middle, extent.span);
+    draw_figure(&painter, &projection, robot, state, extent.floor);
     theme::title(&painter, rect, "Robot");
-    if sight.status.is_some() && sight.servos.is_none() {
+    if state.status.is_some() && state.servos.is_none() {
         theme::hint(&painter, rect, "Dry run: no servos");
     }
-    match &sight.warning {
+    match &state.warning {
         Some(warning) => draw_warning(&painter, rect, warning),
         None => projection.draw_axes(&painter, rect, 24.0),
     }
 }
 
 /// The room that the robot needs in any pose, in metres.
-struct Stage {
+struct Extent {
     middle: f64,
     floor: f64,
     span: Vec2,
 }
 
-impl Stage {
-    fn new(robot: &Robot) -> Stage {
+impl Extent {
+    fn new(robot: &Robot) -> Extent {
         let body = &robot.config().body;
         let (mut top, mut bottom) = (-body.head_height - body.head_radius, body.trunk_height);
         let mut half_width = body.shoulder_width / 2.0;
@@ -51,7 +51,7 @@ impl Stage {
         }
         let floor = bottom + 3.5 * body.limb_radius;
         let span = vec2(2.0 * half_width as f32 * 1.04, (floor - top) as f32 * 1.2);
-        Stage { middle: top.midpoint(floor), floor, span }
+        Extent { middle: top.midpoint(floor), floor, span }
     }
 }
 
@@ -60,7 +60,7 @@ pub fn draw_figure(
     painter: &Painter,
     projection: &Projection,
     robot: &Robot,
-    sight: &Sight,
+    state: &ViewState,
     floor: f64,
 ) {
     let body = &robot.config().body;
@@ -73,11 +73,11 @@ pub fn draw_figure(
     let behind = -body.trunk_height;
     solids.add_lifted(&pole.map(|end| (end, body.limb_radius * 0.8)), FRAME, behind);
 
-    let sent = robot.motors().iter().zip(&sight.values).map(|(motor, &value)| motor.angle(value));
-    let pose: Pose =
-        if sight.values.is_empty() { robot.rest_pose().clone() } else { sent.collect() };
-    let (shape, mut trunk) = (Shape::new(robot, &pose), Vec::new());
-    for link in shape.links() {
+    let sent = robot.motors().iter().zip(&state.values).map(|(motor, &value)| motor.angle(value));
+    let pose: JointPositions =
+        if state.values.is_empty() { robot.rest_pose().clone() } else { sent.collect() };
+    let (kinematics, mut trunk) = (Kinematics::new(robot, &pose), Vec::new());
+    for link in kinematics.links() {
         let Capsule { start, end, radius } = link.capsule;
         match link.part {
             // It narrows to the waist, within the capsules that the limbs are kept out of.
@@ -121,9 +121,9 @@ fn add_head(solids: &mut Solids<'_>, centre: Vec3, radius: f64) {
 
 fn draw_warning(painter: &Painter, panel: Rect, warning: &str) {
     let room = panel.shrink(PADDING / 2.0);
-    let pen = Pen::new(15.0, theme::BACKDROP).within(room.width() - 2.0 * PADDING, 8);
-    let height = pen.lay_out(painter, warning).size().y + PADDING;
+    let style = TextStyle::new(15.0, theme::BACKDROP).within(room.width() - 2.0 * PADDING, 8);
+    let height = style.lay_out(painter, warning).size().y + PADDING;
     let rect = room.with_min_y(room.bottom() - height);
     painter.rect_filled(rect, 6.0, theme::AMBER);
-    pen.write(painter, rect.left_center() + vec2(PADDING, 0.0), Align2::LEFT_CENTER, warning);
+    style.write(painter, rect.left_center() + vec2(PADDING, 0.0), Align2::LEFT_CENTER, warning);
 }

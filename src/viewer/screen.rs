@@ -1,4 +1,4 @@
-//! The window's content: it draws a [`Sight`], and turns keys and clicks into commands.
+//! The window's content: it draws a [`ViewState`], and turns keys and clicks into commands.
 
 use std::f32::consts::FRAC_PI_2;
 
@@ -7,9 +7,9 @@ use eframe::egui::{Context, Theme, Ui, ViewportCommand};
 use super::controls::{self, Action};
 use super::depth_image::DepthImage;
 use super::layout::Layout;
-use super::lens::Lens;
 use super::message::Message;
-use super::sight::Sight;
+use super::orbit::OrbitCamera;
+use super::state::ViewState;
 use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view};
 use crate::control::Command;
 use crate::robot::Robot;
@@ -18,25 +18,29 @@ use crate::runtime::Handle;
 const SIDES: [&str; 3] = ["Front", "Left", "Right"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Lenses {
-    pub skeleton: Lens,
-    pub sides: [Lens; 3],
-    pub robot: Lens,
-    pub plan: Lens,
+pub struct OrbitCameras {
+    pub skeleton: OrbitCamera,
+    pub sides: [OrbitCamera; 3],
+    pub robot: OrbitCamera,
+    pub plan: OrbitCamera,
 }
 
-impl Lenses {
+impl OrbitCameras {
     /// Turned a little, so that an arm that points at the sensor has some length.
-    pub const HOME: Lenses = Lenses {
-        skeleton: Lens::free(0.35, 0.2),
-        sides: [Lens::fixed(0.0), Lens::fixed(FRAC_PI_2), Lens::fixed(-FRAC_PI_2)],
-        robot: Lens::free(0.35, 0.2),
-        plan: Lens::free(0.9, 0.6),
+    pub const HOME: OrbitCameras = OrbitCameras {
+        skeleton: OrbitCamera::free(0.35, 0.2),
+        sides: [
+            OrbitCamera::fixed(0.0),
+            OrbitCamera::fixed(FRAC_PI_2),
+            OrbitCamera::fixed(-FRAC_PI_2),
+        ],
+        robot: OrbitCamera::free(0.35, 0.2),
+        plan: OrbitCamera::free(0.9, 0.6),
     };
 }
 
 pub struct Screen {
-    pub lenses: Lenses,
+    pub orbits: OrbitCameras,
     robot: Robot,
     handle: Handle,
     depth_image: DepthImage,
@@ -49,11 +53,11 @@ impl Screen {
         // The scale follows the window's size.
         context.options_mut(|options| options.zoom_with_keyboard = false);
         let depth_image = DepthImage::new();
-        Screen { lenses: Lenses::HOME, robot, handle, depth_image, is_closing: false }
+        Screen { orbits: OrbitCameras::HOME, robot, handle, depth_image, is_closing: false }
     }
 
     /// Closing parks the robot, and the window stays to show that unless it is closed again.
-    pub fn mind_closing(&mut self, context: &Context) {
+    pub fn handle_close(&mut self, context: &Context) {
         let is_asked = context.input(|input| input.viewport().close_requested());
         if self.handle.is_over() {
             context.send_viewport_cmd(ViewportCommand::Close);
@@ -63,27 +67,27 @@ impl Screen {
         }
     }
 
-    pub fn show(&mut self, ui: &Ui, sight: &Sight) {
-        let layout = Layout::new(ui.max_rect(), sight);
-        for action in controls::show(ui, layout.footer, sight) {
+    pub fn show(&mut self, ui: &Ui, state: &ViewState) {
+        let layout = Layout::new(ui.max_rect(), state);
+        for action in controls::show(ui, layout.footer, state) {
             self.act(action, ui);
         }
-        banner::show(ui, layout.banner, &Message::new(sight, &self.robot));
+        banner::show(ui, layout.banner, &Message::new(state, &self.robot));
         if let Some(people) = layout.people {
-            camera_view::show(ui, people.camera, &mut self.depth_image, sight);
-            if sight.is_handover {
-                plan_view::show(ui, people.skeleton, &mut self.lenses.plan, &self.robot, sight);
+            camera_view::show(ui, people.camera, &mut self.depth_image, state);
+            if state.is_handover {
+                plan_view::show(ui, people.skeleton, &mut self.orbits.plan, &self.robot, state);
             } else {
-                skeleton_view::show_main(ui, people.skeleton, &mut self.lenses.skeleton, sight);
+                skeleton_view::show_main(ui, people.skeleton, &mut self.orbits.skeleton, state);
             }
-            for ((rect, lens), name) in
-                people.sides.into_iter().zip(&mut self.lenses.sides).zip(SIDES)
+            for ((rect, orbit), name) in
+                people.sides.into_iter().zip(&mut self.orbits.sides).zip(SIDES)
             {
-                skeleton_view::show_side(ui, rect, lens, name, sight);
+                skeleton_view::show_side(ui, rect, orbit, name, state);
             }
         }
-        robot_view::show(ui, layout.robot, &mut self.lenses.robot, &self.robot, sight);
-        motors::show(ui, layout.motors, &self.robot, sight);
+        robot_view::show(ui, layout.robot, &mut self.orbits.robot, &self.robot, state);
+        motors::show(ui, layout.motors, &self.robot, state);
     }
 
     fn act(&mut self, action: Action, ui: &Ui) {
@@ -92,7 +96,7 @@ impl Screen {
             Action::Mirror => self.handle.send(Command::ToggleMirror),
             Action::Rearm => self.handle.send(Command::Rearm),
             Action::Quit => self.handle.send(Command::Quit),
-            Action::ResetViews => self.lenses = Lenses::HOME,
+            Action::ResetViews => self.orbits = OrbitCameras::HOME,
             Action::FullScreen => {
                 let command = ViewportCommand::Fullscreen(!controls::is_full_screen(ui));
                 ui.ctx().send_viewport_cmd(command);

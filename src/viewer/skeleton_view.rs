@@ -3,10 +3,10 @@
 use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2};
 
 use super::framing;
-use super::lens::{Lens, Projection};
-use super::sight::{Sight, Subject};
+use super::orbit::{OrbitCamera, Projection};
 use super::solid::{self, Solids};
-use super::theme::{self, Pen};
+use super::state::{Subject, ViewState};
+use super::theme::{self, TextStyle};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Metres.
@@ -14,43 +14,43 @@ const BONE_RADIUS: f64 = 0.024;
 const FLOOR_RADIUS: f64 = 0.95;
 const TILE: f64 = 0.25;
 
-pub fn show_main(ui: &Ui, rect: Rect, lens: &mut Lens, sight: &Sight) {
-    lens.steer(ui, rect, "Skeleton");
+pub fn show_main(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, state: &ViewState) {
+    orbit.handle_input(ui, rect, "Skeleton");
     let painter = theme::panel(ui, rect);
-    let projection = lens.aim(rect, centre(sight), vec2(2.1, 2.65));
-    if let Some((subject, skeleton)) = subject(sight) {
+    let projection = orbit.projection(rect, centre(state), vec2(2.1, 2.65));
+    if let Some((subject, skeleton)) = subject(state) {
         draw_floor(&painter, &projection, subject);
         draw_skeleton(&painter, &projection, skeleton);
     } else {
-        let pen = Pen::new(20.0, theme::FAINT);
-        pen.write(&painter, rect.center(), Align2::CENTER_CENTER, "Nobody in view");
+        let style = TextStyle::new(20.0, theme::FAINT);
+        style.write(&painter, rect.center(), Align2::CENTER_CENTER, "Nobody in view");
     }
     projection.draw_axes(&painter, rect, 24.0);
     theme::title(&painter, rect, "Skeleton");
-    if let Some(subject) = sight.subject {
+    if let Some(subject) = state.subject {
         theme::hint(&painter, rect, &format!("User {}, at {:.1} m", subject.id, subject.centre.z));
     }
 }
 
-pub fn show_side(ui: &Ui, rect: Rect, lens: &mut Lens, name: &str, sight: &Sight) {
-    lens.steer(ui, rect, name);
+pub fn show_side(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, name: &str, state: &ViewState) {
+    orbit.handle_input(ui, rect, name);
     let painter = theme::panel(ui, rect);
-    let projection = lens.aim(rect, centre(sight), vec2(1.9, 2.7));
-    if let Some((_, skeleton)) = subject(sight) {
+    let projection = orbit.projection(rect, centre(state), vec2(1.9, 2.7));
+    if let Some((_, skeleton)) = subject(state) {
         draw_skeleton(&painter, &projection, skeleton);
     }
     projection.draw_axes(&painter, rect, 14.0);
     theme::title(&painter, rect, name);
 }
 
-fn centre(sight: &Sight) -> Vec3 {
+fn centre(state: &ViewState) -> Vec3 {
     // A little below the torso, which leaves room for the floor and for raised hands.
-    sight.subject.map_or_else(Vec3::zeros, |subject| subject.centre + Vec3::y() * 0.12)
+    state.subject.map_or_else(Vec3::zeros, |subject| subject.centre + Vec3::y() * 0.12)
 }
 
-fn subject(sight: &Sight) -> Option<(Subject, &Skeleton)> {
-    let subject = sight.subject?;
-    Some((subject, &sight.user(subject.id)?.skeleton))
+fn subject(state: &ViewState) -> Option<(Subject, &Skeleton)> {
+    let subject = state.subject?;
+    Some((subject, &state.user(subject.id)?.skeleton))
 }
 
 /// A round patch under the feet. Its lines belong to the room, so they slide as the person walks.

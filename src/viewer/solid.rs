@@ -7,7 +7,7 @@ use std::f32::consts::TAU;
 
 use eframe::egui::{Color32, Mesh, Painter, Pos2, Shape, Stroke, Vec2};
 
-use super::lens::Projection;
+use super::orbit::Projection;
 use crate::skeleton::Vec3;
 
 const SPOKES: u32 = 24;

@@ -38,27 +38,27 @@ pub fn panel(ui: &Ui, rect: Rect) -> Painter {
 }
 
 pub fn title(painter: &Painter, rect: Rect, text: &str) -> Rect {
-    Pen::new(15.0, TEXT).write(painter, rect.min + vec2(PADDING, 8.0), Align2::LEFT_TOP, text)
+    TextStyle::new(15.0, TEXT).write(painter, rect.min + vec2(PADDING, 8.0), Align2::LEFT_TOP, text)
 }
 
 /// Small print in a panel's top right corner.
 pub fn hint(painter: &Painter, rect: Rect, text: &str) {
     let corner = rect.right_top() + vec2(-PADDING, 11.0);
-    Pen::new(12.0, DIM).write(painter, corner, Align2::RIGHT_TOP, text);
+    TextStyle::new(12.0, DIM).write(painter, corner, Align2::RIGHT_TOP, text);
 }
 
 /// Dark lettering on a coloured label, moved as needed to stay within the painter's bounds.
 pub fn tag(painter: &Painter, at: Pos2, anchor: Align2, text: &str, colour: Color32) {
-    let pen = Pen::new(14.0, BACKDROP).bold();
-    let size = pen.lay_out(painter, text).size() + vec2(14.0, 5.0);
+    let style = TextStyle::new(14.0, BACKDROP).bold();
+    let size = style.lay_out(painter, text).size() + vec2(14.0, 5.0);
     let room = painter.clip_rect().shrink2(size / 2.0 + Vec2::splat(4.0));
     let centre = anchor.anchor_size(at, size).center().min(room.max).max(room.min);
     painter.rect_filled(Rect::from_center_size(centre, size), 6.0, colour);
-    pen.write(painter, centre, Align2::CENTER_CENTER, text);
+    style.write(painter, centre, Align2::CENTER_CENTER, text);
 }
 
 #[derive(Clone, Copy)]
-pub struct Pen {
+pub struct TextStyle {
     size: f32,
     colour: Color32,
     is_bold: bool,
@@ -66,25 +66,25 @@ pub struct Pen {
     rows: usize,
 }
 
-impl Pen {
-    pub fn new(size: f32, colour: Color32) -> Pen {
-        Pen { size, colour, is_bold: false, width: f32::INFINITY, rows: 1 }
+impl TextStyle {
+    pub fn new(size: f32, colour: Color32) -> TextStyle {
+        TextStyle { size, colour, is_bold: false, width: f32::INFINITY, rows: 1 }
     }
 
-    pub fn bold(self) -> Pen {
-        Pen { is_bold: true, ..self }
+    pub fn bold(self) -> TextStyle {
+        TextStyle { is_bold: true, ..self }
     }
 
     /// Wraps at that width, and ends in an ellipsis after that many rows.
-    pub fn within(self, width: f32, rows: usize) -> Pen {
-        Pen { width: width.max(0.0), rows, ..self }
+    pub fn within(self, width: f32, rows: usize) -> TextStyle {
+        TextStyle { width: width.max(0.0), rows, ..self }
     }
 
     /// Shrinks until the text fits that width on one row, but to no less than `least`.
-    pub fn fitted(self, painter: &Painter, text: &str, width: f32, least: f32) -> Pen {
-        let full = Pen { width: f32::INFINITY, ..self }.lay_out(painter, text).size().x;
+    pub fn fitted(self, painter: &Painter, text: &str, width: f32, least: f32) -> TextStyle {
+        let full = TextStyle { width: f32::INFINITY, ..self }.lay_out(painter, text).size().x;
         let size = if full > width { (0.98 * self.size * width / full).floor() } else { self.size };
-        Pen { size: size.max(least), ..self }.within(width, 1)
+        TextStyle { size: size.max(least), ..self }.within(width, 1)
     }
 
     pub fn lay_out(self, painter: &Painter, text: &str) -> Arc<Galley> {

@@ -4,24 +4,24 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::cli::answers::Answers;
+use crate::cli::input::LineInput;
 use crate::cli::output::{note, say, warn};
 use crate::config::{Calibration, MotorSpec};
-use crate::servo::calibration::{Operator, Question, Request, Step};
+use crate::servo::calibration::{Operator, OperatorRequest, Prompt, Question};
 use crate::sim::servos::{Gesture, SimBus};
 
 /// A simulated robot, and the values to which its simulated hand moves the joints.
-pub struct Hand {
+pub struct SimulatedHand {
     pub sim: SimBus,
     pub truth: Calibration,
 }
 
-impl Hand {
-    fn follow(&self, motor: &MotorSpec, step: Step) {
+impl SimulatedHand {
+    fn follow(&self, motor: &MotorSpec, step: Prompt) {
         let Some(truth) = self.truth.motor(&motor.name) else { return };
         let gesture = match step {
-            Step::Identifying { .. } => Some(Gesture::SHAKE),
-            Step::Position(name) => truth.position(name).map(Gesture::Put),
+            Prompt::Identifying { .. } => Some(Gesture::SHAKE),
+            Prompt::Position(name) => truth.position(name).map(Gesture::Put),
             _ => None,
         };
         self.sim.with_servo(truth.id, |servo| servo.hand = gesture);
@@ -29,15 +29,15 @@ impl Hand {
 }
 
 pub struct Dialogue<'a> {
-    pub answers: &'a mut Answers,
-    pub hand: Option<Hand>,
+    pub input: &'a mut LineInput,
+    pub hand: Option<SimulatedHand>,
 }
 
 impl Operator for Dialogue<'_> {
-    fn tell(&mut self, motor: &MotorSpec, step: Step) {
+    fn tell(&mut self, motor: &MotorSpec, step: Prompt) {
         let name = &motor.name;
         match step {
-            Step::Identifying { rejected } => {
+            Prompt::Identifying { rejected } => {
                 say(format_args!("Trying to identify motor {name}, please move it many times"));
                 if motor.optional {
                     note(
@@ -49,22 +49,22 @@ impl Operator for Dialogue<'_> {
                 }
             }
             // The report's key is the servo's place in its controller's list; here that is its id.
-            Step::Identified(id) => {
+            Prompt::Identified(id) => {
                 say(format_args!("Identified motor {id} (key = {id}) as motor {name} !"))
             }
-            Step::Skipped => note(format_args!("Skipping motor {name}, which is optional")),
-            Step::Mandatory => note(format_args!(
+            Prompt::Skipped => note(format_args!("Skipping motor {name}, which is optional")),
+            Prompt::Mandatory => note(format_args!(
                 "  Motor {name} is mandatory. To do without it, mark it :optional in config.ini."
             )),
-            Step::Calibrating(id) => say(format_args!("Calibrating motor {name} (id {id})")),
-            Step::Position(position) => {
+            Prompt::Calibrating(id) => say(format_args!("Calibrating motor {name} (id {id})")),
+            Prompt::Position(position) => {
                 say(format_args!("Please put motor {name} in position {position}"))
             }
-            Step::Restless => note(
+            Prompt::NotSettling => note(
                 "  Hold the joint still. If it is still already, it is in the servo's dead zone: turn it back a little.",
             ),
-            Step::Refused(doubt) => {
-                warn(format_args!("motor {name} cannot be right: {doubt}. Please do it again"))
+            Prompt::Refused(warning) => {
+                warn(format_args!("motor {name} cannot be right: {warning}. Please do it again"))
             }
         }
         if let Some(hand) = &self.hand {
@@ -74,28 +74,28 @@ impl Operator for Dialogue<'_> {
 
     fn ask(&mut self, motor: &MotorSpec, question: Question) -> Result<bool> {
         let name = &motor.name;
-        Ok(self.answers.yes_or_no(&match question {
+        Ok(self.input.yes_or_no(&match question {
             Question::CanYouMoveIt(id) => {
                 format!("Identified motor {id} as motor {name}, can you move it?")
             }
             Question::IsValueRight(value) => {
                 format!("Found value {value}, does that seems correct?")
             }
-            Question::KeepDespite(doubt) => {
-                format!("Motor {name} looks wrong: {doubt}. Keep these values anyway?")
+            Question::KeepDespite(warning) => {
+                format!("Motor {name} looks wrong: {warning}. Keep these values anyway?")
             }
         })?)
     }
 
-    fn request(&mut self) -> Result<Option<Request>> {
-        let request = match self.answers.peek(Duration::ZERO)?.as_deref() {
-            Some("s" | "skip") => Some(Request::Skip),
-            Some("r" | "retry") => Some(Request::Retry),
+    fn request(&mut self) -> Result<Option<OperatorRequest>> {
+        let request = match self.input.peek(Duration::ZERO)?.as_deref() {
+            Some("s" | "skip") => Some(OperatorRequest::Skip),
+            Some("r" | "retry") => Some(OperatorRequest::Retry),
             // A pipe may hold the answers to questions to come. A person cannot answer one unseen.
-            Some(_) if self.answers.is_terminal() => None,
+            Some(_) if self.input.is_terminal() => None,
             _ => return Ok(None),
         };
-        self.answers.discard();
+        self.input.discard();
         Ok(request)
     }
 }

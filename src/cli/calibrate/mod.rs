@@ -7,16 +7,16 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::answers::{Answers, Stopped};
 use super::bus::{self, DeviceArgs};
 use super::files::{FileArgs, Files};
+use super::input::{LineInput, Stopped};
 use super::output::note;
 use crate::config::Calibration;
 use crate::robot::Robot;
-use crate::servo::calibration::{Record, Task};
+use crate::servo::calibration::{CalibrationFile, MotorTask};
 use crate::servo::{Bus, Device};
 use crate::text::Document;
-use session::{Session, was_interrupted};
+use session::{CalibrationSession, was_interrupted};
 
 const SETTLE: Duration = Duration::from_millis(800);
 const SIMULATED_MARK: &str =
@@ -55,16 +55,16 @@ fn settling_time(text: &str) -> Result<Duration, &'static str> {
 pub fn run(args: Args) -> Result<()> {
     let files = args.files.load()?;
     let config = &files.config;
-    let mut tasks = Task::named(config, &args.motors)?;
+    let mut tasks = MotorTask::named(config, &args.motors)?;
     let device = &args.device.choose(config)?;
     let mut record = open_record(&files, device)?;
     let is_anothers = record.calibration().is_sample && *device != Device::Sim;
     if tasks.is_empty() {
         tasks = if args.all || is_anothers || record.unfinished().is_empty() {
-            Task::all(config)
+            MotorTask::all(config)
         } else {
             note("Going on with the interrupted calibration. To start again, add --all.");
-            Task::unfinished(config, &record)
+            MotorTask::unfinished(config, &record)
         };
     }
     if is_anothers && tasks.len() == config.motors.len() {
@@ -72,9 +72,13 @@ pub fn run(args: Args) -> Result<()> {
     } else if is_anothers {
         note("The other motors keep the sample's values, so the file stays marked as a sample.");
     }
-    let session =
-        Session { config, device, settle: args.settle.unwrap_or(SETTLE), keep_holding: false };
-    unless_interrupted(session.run(&mut record, &tasks, &mut Answers::new()?)).map(drop)
+    let session = CalibrationSession {
+        config,
+        device,
+        settle: args.settle.unwrap_or(SETTLE),
+        keep_holding: false,
+    };
+    unless_interrupted(session.run(&mut record, &tasks, &mut LineInput::new()?)).map(drop)
 }
 
 /// The robot to drive on `device` and its open bus, calibrated first if its file lacks something.
@@ -90,39 +94,37 @@ pub fn ready_robot(files: &Files, device: &Device) -> Result<Option<(Robot, Bus)
         return with_bus(robot);
     }
     let mut record = open_record(files, device)?;
-    let tasks = Task::missing(config, &record);
+    let tasks = MotorTask::missing(config, &record);
     let must_ask = record.calibration().is_sample && *device != Device::Sim;
     if tasks.is_empty() {
         // A mistake in a file or a missing adapter would make the question idle, so they come first.
         let ready = with_bus(Robot::new(config, record.calibration())?)?;
         let confirmed =
-            if must_ask { confirm_sample(&record, device, &mut Answers::new()?) } else { Ok(()) };
+            if must_ask { confirm_sample(&record, device, &mut LineInput::new()?) } else { Ok(()) };
         return Ok(unless_interrupted(confirmed)?.and(ready));
     }
     let lack = if record.path().exists() { "is incomplete" } else { "does not exist" };
     note(format_args!("{} {lack}, so the robot is calibrated first.", record.path().display()));
-    let answers = &mut Answers::new()?;
-    let mut calibrate = || {
-        if must_ask {
-            confirm_sample(&record, device, answers)?;
-        }
-        let bus = Session { config, device, settle: SETTLE, keep_holding: true }.run(
-            &mut record,
-            &tasks,
-            answers,
-        )?;
-        Ok((Robot::new(config, record.calibration())?, bus))
-    };
+    let input = &mut LineInput::new()?;
+    let mut calibrate =
+        || {
+            if must_ask {
+                confirm_sample(&record, device, input)?;
+            }
+            let bus = CalibrationSession { config, device, settle: SETTLE, keep_holding: true }
+                .run(&mut record, &tasks, input)?;
+            Ok((Robot::new(config, record.calibration())?, bus))
+        };
     unless_interrupted(calibrate())
 }
 
-fn confirm_sample(record: &Record, device: &Device, answers: &mut Answers) -> Result<()> {
+fn confirm_sample(record: &CalibrationFile, device: &Device, input: &mut LineInput) -> Result<()> {
     let file = record.path().display();
     let question = format!(
         "{file} is a sample: its values are another robot's, and could break this one.\n\
          Drive the robot on {device} with it anyway?"
     );
-    match answers.yes_or_no(&question) {
+    match input.yes_or_no(&question) {
         Ok(true) => Ok(()),
         Err(stopped @ Stopped::Interrupted) => Err(stopped.into()),
         Ok(false) | Err(Stopped::EndOfInput) => bail!(
@@ -133,11 +135,14 @@ fn confirm_sample(record: &Record, device: &Device, answers: &mut Answers) -> Re
 }
 
 /// The file to calibrate into. A simulated robot's values never go into a real robot's file.
-fn open_record(files: &Files, device: &Device) -> Result<Record> {
+fn open_record(files: &Files, device: &Device) -> Result<CalibrationFile> {
     let path = files.calibration_path.clone();
     if *device != Device::Sim {
         let empty = || Calibration::empty(&path.display().to_string());
-        return Ok(Record::new(path.clone(), files.calibration.clone().unwrap_or_else(empty)));
+        return Ok(CalibrationFile::new(
+            path.clone(),
+            files.calibration.clone().unwrap_or_else(empty),
+        ));
     }
     let is_simulated = |file: &Calibration| file.document.text().contains(SIMULATED_MARK);
     let may_use = files.calibration.as_ref().map_or(files.calibration_was_named, is_simulated);
@@ -152,7 +157,7 @@ fn open_record(files: &Files, device: &Device) -> Result<Record> {
         );
     }
     note(format_args!("The simulated robot's calibration goes to {name}"));
-    Ok(Record::new(path, calibration))
+    Ok(CalibrationFile::new(path, calibration))
 }
 
 fn unless_interrupted<T>(outcome: Result<T>) -> Result<Option<T>> {

@@ -5,21 +5,21 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::dialogue::{Dialogue, Hand};
-use crate::cli::answers::{Answers, Stopped};
+use super::dialogue::{Dialogue, SimulatedHand};
 use crate::cli::bus;
+use crate::cli::input::{LineInput, Stopped};
 use crate::cli::output::{note, warn};
 use crate::config::Config;
 use crate::robot::Robot;
-use crate::servo::calibration::{Joints, Procedure, Record, Task};
+use crate::servo::calibration::{CalibrationFile, CalibrationServos, MotorTask, Procedure};
 use crate::servo::driver::{slow_adapter, usable};
 use crate::servo::{Bus, Device};
-use crate::sim::servos::{Clock, SimBus, imagined_calibration};
+use crate::sim::servos::{SimBus, SimClock, simulated_calibration};
 
 /// The time that a person gets to take the weight of the arms.
 const WARNING_SECONDS: u64 = 3;
 
-pub struct Session<'a> {
+pub struct CalibrationSession<'a> {
     pub config: &'a Config,
     pub device: &'a Device,
     pub settle: Duration,
@@ -27,25 +27,30 @@ pub struct Session<'a> {
     pub keep_holding: bool,
 }
 
-impl Session<'_> {
+impl CalibrationSession<'_> {
     /// Returns the bus, still open at the rate at which the servos answered.
-    pub fn run(&self, record: &mut Record, tasks: &[Task], answers: &mut Answers) -> Result<Bus> {
+    pub fn run(
+        &self,
+        record: &mut CalibrationFile,
+        tasks: &[MotorTask],
+        input: &mut LineInput,
+    ) -> Result<Bus> {
         record.check_writable()?;
         let hand = self.simulated_hand(record)?;
         let bus = bus::open_with(self.device, self.config, hand.as_ref().map(|hand| &hand.sim))?;
-        let mut joints = find_joints(bus, answers)?;
+        let mut joints = find_joints(bus, input)?;
         if joints.any_locked() {
             // With nobody to answer, there is nobody to catch the arms either.
-            answers.peek(Duration::ZERO)?;
+            input.peek(Duration::ZERO)?;
         }
-        warn_of_limpness(&mut joints, answers)?;
+        warn_of_limpness(&mut joints, input)?;
 
-        let operator = &mut Dialogue { answers, hand };
+        let operator = &mut Dialogue { input, hand };
         let (config, settle) = (self.config, self.settle);
         let outcome =
             Procedure { config, joints: &mut joints, record, operator, settle }.run(tasks);
 
-        if outcome.as_ref().is_err_and(was_interrupted) && operator.answers.is_terminal() {
+        if outcome.as_ref().is_err_and(was_interrupted) && operator.input.is_terminal() {
             // Past the terminal's own ^C.
             note("");
         }
@@ -63,9 +68,9 @@ impl Session<'_> {
         if (outcome.is_err() || !self.keep_holding) && joints.any_locked() {
             // `timeout` and the like deliver one signal twice; only a later one is a second Ctrl-C.
             let _ = joints.pause(Duration::from_millis(100));
-            let _ = answers.check_interrupt();
-            let released = warn_of_limpness(&mut joints, answers)
-                .and_then(|()| joints.free_only(&joints.ids()));
+            let _ = input.check_interrupt();
+            let released =
+                warn_of_limpness(&mut joints, input).and_then(|()| joints.free_only(&joints.ids()));
             if let Err(error) = released {
                 warn(format_args!("the servos may still be holding: {error:#}"));
             }
@@ -73,22 +78,22 @@ impl Session<'_> {
         outcome.map(|()| joints.into_bus())
     }
 
-    fn simulated_hand(&self, record: &Record) -> Result<Option<Hand>> {
+    fn simulated_hand(&self, record: &CalibrationFile) -> Result<Option<SimulatedHand>> {
         if *self.device != Device::Sim {
             return Ok(None);
         }
         note("A simulated hand moves the joints. You only have to answer.");
-        let truth = imagined_calibration(self.config, record.calibration());
-        let sim = SimBus::for_robot(&Robot::new(self.config, &truth)?, Clock::real());
-        Ok(Some(Hand { sim, truth }))
+        let truth = simulated_calibration(self.config, record.calibration());
+        let sim = SimBus::for_robot(&Robot::new(self.config, &truth)?, SimClock::real());
+        Ok(Some(SimulatedHand { sim, truth }))
     }
 }
 
-fn find_joints(mut bus: Bus, answers: &Answers) -> Result<Joints> {
+fn find_joints(mut bus: Bus, input: &LineInput) -> Result<CalibrationServos> {
     let configured = bus.transport().baud();
     let mut stopped = Ok(());
     let found = bus::scan(&mut bus, || {
-        stopped = stopped.and_then(|()| answers.check_interrupt());
+        stopped = stopped.and_then(|()| input.check_interrupt());
         stopped.is_ok()
     })?;
     stopped?;
@@ -110,15 +115,15 @@ fn find_joints(mut bus: Bus, answers: &Answers) -> Result<Joints> {
     let mut servos = BTreeMap::new();
     for (&id, presence) in &found {
         match usable(presence) {
-            Ok(fit) => drop(servos.insert(id, fit)),
-            Err(unfit) => warn(format_args!("servo {id} is left out: it {unfit}")),
+            Ok(checked) => drop(servos.insert(id, checked)),
+            Err(unusable) => warn(format_args!("servo {id} is left out: it {unusable}")),
         }
     }
-    Ok(Joints::new(bus, servos))
+    Ok(CalibrationServos::new(bus, servos))
 }
 
 /// Ctrl-C during the wait leaves the servos as they are.
-fn warn_of_limpness(joints: &mut Joints, answers: &Answers) -> Result<()> {
+fn warn_of_limpness(joints: &mut CalibrationServos, input: &LineInput) -> Result<()> {
     if !joints.any_locked() {
         warn("the joints go limp and lock in turn during calibration. Support the arms");
         return Ok(());
@@ -128,7 +133,7 @@ fn warn_of_limpness(joints: &mut Joints, answers: &Answers) -> Result<()> {
     ));
     for _ in 0..10 * WARNING_SECONDS {
         joints.pause(Duration::from_millis(100))?;
-        answers.check_interrupt()?;
+        input.check_interrupt()?;
     }
     Ok(())
 }

@@ -34,9 +34,9 @@ impl Console {
     /// Make it before the session starts, so that it misses nothing.
     pub fn new(handle: &Handle, robot: &Robot, shows_motors: bool) -> Console {
         Console {
-            events: handle.history.events.reader(),
-            timings: Timings::new(&handle.history),
-            line: StatusLine::new(&handle.history, shows_motors.then(|| robot.clone())),
+            events: handle.telemetry.events.reader(),
+            timings: Timings::new(&handle.telemetry),
+            line: StatusLine::new(&handle.telemetry, shows_motors.then(|| robot.clone())),
             freeze_key: FreezeKey::default(),
             has_mirror: false,
         }
@@ -48,7 +48,7 @@ impl Console {
     }
 
     /// Returns when the run is over, with the terminal as it was.
-    pub fn attend(mut self, handle: &Handle) -> Result<()> {
+    pub fn run(mut self, handle: &Handle) -> Result<()> {
         // With no terminal there is no `t` key, so a signal asks for the table too.
         let wants_table = Arc::new(AtomicBool::new(false));
         signal_hook::flag::register(SIGUSR1, Arc::clone(&wants_table))?;
@@ -62,16 +62,16 @@ impl Console {
             if wants_table.swap(false, Ordering::Relaxed) {
                 self.show_table(handle);
             }
-            self.line.refresh(&handle.history, &self.timings, began);
-            handle.history.lap(Task::Terminal, began, handle.clock.now());
+            self.line.refresh(&handle.telemetry, &self.timings, began);
+            handle.telemetry.record_run(Task::Terminal, began, handle.clock.now());
             match keyboard.as_mut().and_then(|keyboard| keyboard.read(REFRESH)) {
-                Some(typed) => self.obey(&typed, handle),
+                Some(typed) => self.handle_keys(&typed, handle),
                 None => handle.clock.sleep(REFRESH.as_secs_f64()),
             }
         }
         self.catch_up(false);
-        self.line.finish(&handle.history, &self.timings);
-        output::note(self.timings.table(&handle.history));
+        self.line.finish(&handle.telemetry, &self.timings);
+        output::note(self.timings.table(&handle.telemetry));
         Ok(())
     }
 
@@ -90,10 +90,10 @@ impl Console {
     }
 
     fn show_table(&self, handle: &Handle) {
-        self.line.print_above(|| output::note(self.timings.table(&handle.history)));
+        self.line.print_above(|| output::note(self.timings.table(&handle.telemetry)));
     }
 
-    fn obey(&mut self, typed: &[u8], handle: &Handle) {
+    fn handle_keys(&mut self, typed: &[u8], handle: &Handle) {
         const ESCAPE: u8 = 0x1b;
         if let Some(command) = self.freeze_key.read(typed, handle.clock.now()) {
             handle.send(command);

@@ -5,7 +5,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::cli::output;
 use crate::robot::{MotorIndex, Robot};
 use crate::skeleton::SkeletonFrame;
-use crate::telemetry::{History, Reader, Task, Timings};
+use crate::telemetry::{Reader, Task, Telemetry, Timings};
 use crate::text::plain;
 
 /// Seconds between updates.
@@ -21,46 +21,46 @@ pub struct StatusLine {
 }
 
 impl StatusLine {
-    pub fn new(history: &History, robot: Option<Robot>) -> StatusLine {
+    pub fn new(telemetry: &Telemetry, robot: Option<Robot>) -> StatusLine {
         let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
         let bar = output::progress(style);
-        StatusLine { bar, robot, skeletons: history.skeletons.reader(), due: 0.0 }
+        StatusLine { bar, robot, skeletons: telemetry.skeletons.reader(), due: 0.0 }
     }
 
     pub fn print_above(&self, print: impl FnOnce()) {
         self.bar.suspend(print);
     }
 
-    pub fn refresh(&mut self, history: &History, timings: &Timings, now: f64) {
+    pub fn refresh(&mut self, telemetry: &Telemetry, timings: &Timings, now: f64) {
         if now < self.due {
             return;
         }
-        let Some(summary) = self.summary(history, timings) else { return };
+        let Some(summary) = self.summary(telemetry, timings) else { return };
         if self.bar.is_hidden() {
             self.due = now + LOG_PERIOD;
-            self.log(&summary, history);
+            self.log(&summary, telemetry);
         } else {
             self.due = now + REDRAW_PERIOD;
-            let motors = self.motors(history, true);
+            let motors = self.motors(telemetry, true);
             let rows = motors.chunks(2).map(|row| format!("\n{}", row.join("    ")));
             self.bar.set_message(summary + &rows.collect::<String>());
         }
     }
 
     /// Takes the line away, leaving a dry run's last values.
-    pub fn finish(&self, history: &History, timings: &Timings) {
+    pub fn finish(&self, telemetry: &Telemetry, timings: &Timings) {
         self.bar.finish_and_clear();
-        self.log(&self.summary(history, timings).unwrap_or_default(), history);
+        self.log(&self.summary(telemetry, timings).unwrap_or_default(), telemetry);
     }
 
-    fn log(&self, summary: &str, history: &History) {
+    fn log(&self, summary: &str, telemetry: &Telemetry) {
         if self.robot.is_some() {
-            output::note(format_args!("{summary} | {}", self.motors(history, false).join(", ")));
+            output::note(format_args!("{summary} | {}", self.motors(telemetry, false).join(", ")));
         }
     }
 
-    fn summary(&self, history: &History, timings: &Timings) -> Option<String> {
-        let status = history.status.newest()?;
+    fn summary(&self, telemetry: &Telemetry, timings: &Timings) -> Option<String> {
+        let status = telemetry.status.newest()?;
         let mut summary = status.item.to_string();
         if status.item.is_mirrored {
             summary += " | mirror";
@@ -73,8 +73,8 @@ impl StatusLine {
     }
 
     /// Each following motor's name, angle and value.
-    fn motors(&self, history: &History, in_columns: bool) -> Vec<String> {
-        let (Some(robot), Some(motion)) = (&self.robot, history.motion.newest()) else {
+    fn motors(&self, telemetry: &Telemetry, in_columns: bool) -> Vec<String> {
+        let (Some(robot), Some(motion)) = (&self.robot, telemetry.motion.newest()) else {
             return Vec::new();
         };
         let name = |index| plain(&robot.motor(index).name);

@@ -8,11 +8,12 @@ use crate::cli::files::FileArgs;
 use crate::config::Config;
 use crate::robot::Robot;
 use crate::servo::driver::{
-    Fit, Misplacement, MotorNews, MotorSpec, Unfit, ailments, slow_adapter, usable, verify,
+    CheckedServo, Misplacement, MotorEvent, ServoSpec, Unusable, faults_of, slow_adapter, usable,
+    verify,
 };
 use crate::servo::scan::{self, Presence};
 use crate::servo::transport::serial;
-use crate::servo::{Bus, BusError, Reading, torque};
+use crate::servo::{Bus, BusError, ServoReading, torque};
 use crate::units::ServoId;
 
 const TRIAL_READS: u64 = 100;
@@ -34,31 +35,31 @@ pub fn examine(report: &mut Report, files: &FileArgs, device: &DeviceArgs) {
     };
     let Some(mut bus) = report.check(opened) else { return };
     report.ok(format_args!("{} opens", bus.transport().name()));
-    let motors: Vec<_> = robot.iter().flat_map(Robot::motors).map(MotorSpec::from).collect();
+    let motors: Vec<_> = robot.iter().flat_map(Robot::motors).map(ServoSpec::from).collect();
     let Some(found) = examine_link(report, &mut bus, &motors) else { return };
 
     report.section("Servos");
     for motor in &motors {
         let label = format!("{} (id {})", motor.name, motor.id);
         match verify(motor, found.get(&motor.id).unwrap_or(&Presence::Absent)) {
-            Ok(fit) => {
-                describe(report, &mut bus, &label, motor.id, &fit);
-                if fit.range != motor.range {
-                    report.note(format_args!("{label} {}", MotorNews::Narrowed(fit.range)));
+            Ok(checked) => {
+                describe(report, &mut bus, &label, motor.id, &checked);
+                if checked.range != motor.range {
+                    report.note(format_args!("{label} {}", MotorEvent::Narrowed(checked.range)));
                 }
             }
-            Err(Unfit::Absent) if motor.optional => {
-                report.note(format_args!("{label} {}", MotorNews::Skipped))
+            Err(Unusable::Absent) if motor.optional => {
+                report.note(format_args!("{label} {}", MotorEvent::Skipped))
             }
-            Err(unfit) => report.problem(format_args!("{label} {unfit}")),
+            Err(unusable) => report.problem(format_args!("{label} {unusable}")),
         }
     }
     for (id, presence) in found.iter().filter(|(id, _)| motors.iter().all(|motor| motor.id != **id))
     {
         let label = format!("servo {id} (no motor's)");
         match usable(presence) {
-            Ok(fit) => describe(report, &mut bus, &label, *id, &fit),
-            Err(unfit) => report.problem(format_args!("{label} {unfit}")),
+            Ok(checked) => describe(report, &mut bus, &label, *id, &checked),
+            Err(unusable) => report.problem(format_args!("{label} {unusable}")),
         }
     }
 }
@@ -82,7 +83,7 @@ fn examine_files(report: &mut Report, files: &FileArgs) -> (Config, Option<Robot
 fn examine_link(
     report: &mut Report,
     bus: &mut Bus,
-    motors: &[MotorSpec],
+    motors: &[ServoSpec],
 ) -> Option<BTreeMap<ServoId, Presence>> {
     let configured = bus.transport().baud();
     let mut found = report.check(bus::scan(bus, || true))?;
@@ -142,18 +143,18 @@ fn percent_lost(bus: &mut Bus, id: ServoId) -> Result<u64, BusError> {
     Ok(100 * (requests - TRIAL_READS) / requests)
 }
 
-fn describe(report: &mut Report, bus: &mut Bus, label: &str, id: ServoId, fit: &Fit) {
-    let Some(steady) = report.check(torque::steady_reading(bus, id, fit.model)) else { return };
-    let mut problems: Vec<_> = ailments(fit).map(|news| news.to_string()).collect();
+fn describe(report: &mut Report, bus: &mut Bus, label: &str, id: ServoId, checked: &CheckedServo) {
+    let Some(steady) = report.check(torque::steady_reading(bus, id, checked.model)) else { return };
+    let mut problems: Vec<_> = faults_of(checked).map(|news| news.to_string()).collect();
     let misplacement =
-        if steady.is_some() { fit.misplacement() } else { Some(Misplacement::Unsteady) };
+        if steady.is_some() { checked.misplacement() } else { Some(Misplacement::Unsteady) };
     problems.extend(misplacement.map(|why| why.to_string()));
     if problems.is_empty() {
-        let Reading { position, volts, celsius, torque_on, .. } = fit.reading;
+        let ServoReading { position, volts, celsius, torque_on, .. } = checked.reading;
         let torque = if torque_on { "holding" } else { "limp" };
         report.ok(format_args!(
             "{label:32} {} at {:4}, {torque}, {volts:.1} V, {celsius} °C",
-            fit.model.name, position.0
+            checked.model.name, position.0
         ));
     }
     problems.iter().for_each(|problem| report.problem(format_args!("{label} {problem}")));

@@ -15,12 +15,12 @@ use crate::cli::record::RecordArgs;
 use crate::cli::run::seconds;
 use crate::cli::track::KinectArgs;
 use crate::cli::window::WindowArgs;
-use crate::control::modes::Handover;
+use crate::control::modes::HandoverMode;
 use crate::handover::Scene;
-use crate::handover::live::{Advisor, Rehearsal, Station};
+use crate::handover::live::{DemoSource, OnlinePlanner, RobotSetup};
 use crate::recording::Recording;
 use crate::robot::warnings;
-use crate::runtime::{Plan, Session, start_planner};
+use crate::runtime::{Session, SessionConfig, start_planner};
 use crate::servo::Device;
 use crate::source::{Input, Source};
 use crate::units::MotorValue;
@@ -74,20 +74,21 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     args.record.check(Some(&source))?;
     let input = open(&source, &args.kinect, &files)?;
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
-    let station = Station::new(&robot)?;
+    let setup = RobotSetup::new(&robot)?;
     warnings(&robot).iter().for_each(output::warn);
-    warn_of_set_up(&station, input.is_some());
+    warn_of_set_up(&setup, input.is_some());
 
     let mut session = Session::default();
     let handle = session.handle().clone();
-    let rehearsal = || Box::new(Rehearsal::new(&station, Arc::clone(&handle.history)));
-    let input = input.map_or_else(|| Input::tracked(rehearsal()), Ok)?;
+    let demo = || Box::new(DemoSource::new(&setup, Arc::clone(&handle.telemetry)));
+    let input = input.map_or_else(|| Input::tracked(demo()), Ok)?;
     session.catch_signals()?;
     let console = Console::new(&handle, &robot, args.robot.no_robot);
-    let (advice, last_scene) = start_planner(Advisor::new(station.clone(), necessity), &handle)?;
-    let mode = Handover::new(&station, advice);
+    let (update, last_scene) =
+        start_planner(OnlinePlanner::new(setup.clone(), necessity), &handle)?;
+    let mode = HandoverMode::new(&setup, update);
     let _recording = args.record.start(&handle, &robot)?;
-    session.start(Plan {
+    session.start(SessionConfig {
         mode: Box::new(mode),
         robot: robot.clone(),
         driver,
@@ -95,7 +96,7 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
         is_mirrored: false,
         duration: args.duration,
     })?;
-    args.window.attend(console, &robot, &handle)?;
+    args.window.run(console, &robot, &handle)?;
     let outcome = session.finish();
     let saved = args.save_scene.map_or(Ok(()), |path| save(&path, last_scene.recv().ok()));
     outcome.and(saved)
@@ -108,7 +109,9 @@ fn open(source: &Source, kinect: &KinectArgs, files: &Files) -> Result<Option<In
     }
     let input = source.open(kinect.freenect.as_deref())?;
     let has_depth = match (&input, source) {
-        (Input::Shots(_), Source::Path(path)) => Recording::open(path)?.depth()?.next().is_some(),
+        (Input::Recording(_), Source::Path(path)) => {
+            Recording::open(path)?.depth()?.next().is_some()
+        }
         _ => matches!(input, Input::Depth(..)),
     };
     ensure!(
@@ -124,7 +127,7 @@ fn give_sample_a_pincer(files: &mut Files) {
     const TRAVEL: u16 = 100;
     let Ok(robot) = files.robot_or_sample() else { return };
     let (mut sample, name) =
-        (robot.calibration().clone(), Station::pincer_name(files.config.handover.arm));
+        (robot.calibration().clone(), RobotSetup::pincer_name(files.config.handover.arm));
     if sample.is_sample
         && let Some(pincer) = sample.motors.iter_mut().find(|motor| motor.name == name)
         && let (Some(closed), None) = (pincer.position("closed"), pincer.position("open"))
@@ -134,8 +137,8 @@ fn give_sample_a_pincer(files: &mut Files) {
     }
 }
 
-fn warn_of_set_up(station: &Station, is_real_room: bool) {
-    let given = &station.robot.config().handover;
+fn warn_of_set_up(setup: &RobotSetup, is_real_room: bool) {
+    let given = &setup.robot.config().handover;
     if is_real_room && !given.is_measured {
         output::warn(format_args!(
             "the robot is taken to be {} m ahead of the sensor and {} m to its left, with its \
@@ -144,8 +147,8 @@ fn warn_of_set_up(station: &Station, is_real_room: bool) {
             given.ahead, given.left, given.height
         ));
     }
-    if !station.has_pincer() {
-        let pincer = Station::pincer_name(given.arm);
+    if !setup.has_pincer() {
+        let pincer = RobotSetup::pincer_name(given.arm);
         output::note(format_args!(
             "{pincer} has no open position, so the person must pull the object free\n  \
              To add one, write \"{pincer} = closed open\" under [motors] in config.ini, and run: \

@@ -6,7 +6,7 @@ pub const HELP: &str = "↑ ↓ pick a motor   ← → move it   [ ] step size  
                         Space freeze   r re-arm servos   q park and quit";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Key {
+pub enum JogKey {
     /// Down the list, or up it if negative.
     Pick(isize),
     /// 1 for a larger angle, -1 for a smaller one.
@@ -19,61 +19,61 @@ pub enum Key {
 
 /// Remembers an escape sequence that a read has cut in two.
 #[derive(Default)]
-pub enum Keys {
+pub enum KeyDecoder {
     #[default]
     Plain,
     AfterEscape,
     InSequence,
 }
 
-impl Keys {
+impl KeyDecoder {
     /// No bytes means a pause, which ends any sequence: it was the Escape key itself.
-    pub fn decode(&mut self, typed: &[u8]) -> Vec<Key> {
+    pub fn decode(&mut self, typed: &[u8]) -> Vec<JogKey> {
         if typed.is_empty() {
-            *self = Keys::Plain;
+            *self = KeyDecoder::Plain;
         }
         typed.iter().filter_map(|&byte| self.take(byte)).collect()
     }
 
-    fn take(&mut self, byte: u8) -> Option<Key> {
+    fn take(&mut self, byte: u8) -> Option<JogKey> {
         const ESCAPE: u8 = 0x1b;
         let (next, key) = match (&*self, byte) {
-            (_, ESCAPE) => (Keys::AfterEscape, None),
+            (_, ESCAPE) => (KeyDecoder::AfterEscape, None),
             // The Linux console sends F1 to F5 as arrows with a second bracket.
-            (Keys::InSequence, b'[') => (Keys::AfterEscape, None),
-            (Keys::AfterEscape, b'[' | b'O') | (Keys::InSequence, ..b'@') => {
-                (Keys::InSequence, None)
+            (KeyDecoder::InSequence, b'[') => (KeyDecoder::AfterEscape, None),
+            (KeyDecoder::AfterEscape, b'[' | b'O') | (KeyDecoder::InSequence, ..b'@') => {
+                (KeyDecoder::InSequence, None)
             }
-            (Keys::AfterEscape, _) => (Keys::Plain, None),
-            (Keys::InSequence, _) => (Keys::Plain, arrow(byte)),
-            (Keys::Plain, _) => (Keys::Plain, letter(byte)),
+            (KeyDecoder::AfterEscape, _) => (KeyDecoder::Plain, None),
+            (KeyDecoder::InSequence, _) => (KeyDecoder::Plain, arrow(byte)),
+            (KeyDecoder::Plain, _) => (KeyDecoder::Plain, letter(byte)),
         };
         *self = next;
         key
     }
 }
 
-fn arrow(last: u8) -> Option<Key> {
+fn arrow(last: u8) -> Option<JogKey> {
     match last {
-        b'A' => Some(Key::Pick(-1)),
-        b'B' => Some(Key::Pick(1)),
-        b'C' => Some(Key::Move(1.0)),
-        b'D' => Some(Key::Move(-1.0)),
+        b'A' => Some(JogKey::Pick(-1)),
+        b'B' => Some(JogKey::Pick(1)),
+        b'C' => Some(JogKey::Move(1.0)),
+        b'D' => Some(JogKey::Move(-1.0)),
         _ => None,
     }
 }
 
-fn letter(byte: u8) -> Option<Key> {
+fn letter(byte: u8) -> Option<JogKey> {
     Some(match byte.to_ascii_lowercase() {
-        b'k' => Key::Pick(-1),
-        b'j' | b'\t' => Key::Pick(1),
-        b'l' | b'+' | b'=' => Key::Move(1.0),
-        b'h' | b'-' => Key::Move(-1.0),
-        b']' => Key::Resize(1),
-        b'[' => Key::Resize(-1),
-        b'a' => Key::Add,
-        b'r' => Key::Command(Command::Rearm),
-        b'q' => Key::Command(Command::Quit),
+        b'k' => JogKey::Pick(-1),
+        b'j' | b'\t' => JogKey::Pick(1),
+        b'l' | b'+' | b'=' => JogKey::Move(1.0),
+        b'h' | b'-' => JogKey::Move(-1.0),
+        b']' => JogKey::Resize(1),
+        b'[' => JogKey::Resize(-1),
+        b'a' => JogKey::Add,
+        b'r' => JogKey::Command(Command::Rearm),
+        b'q' => JogKey::Command(Command::Quit),
         _ => return None,
     })
 }
@@ -84,11 +84,11 @@ mod tests {
 
     #[test]
     fn an_arrow_cut_in_two_is_one_key_and_function_keys_are_none() {
-        let mut keys = Keys::default();
-        assert_eq!(keys.decode(b"\x1bOB\x1b["), [Key::Pick(1)]);
-        assert_eq!(keys.decode(b"A\x1b[1;5C"), [Key::Pick(-1), Key::Move(1.0)]);
+        let mut keys = KeyDecoder::default();
+        assert_eq!(keys.decode(b"\x1bOB\x1b["), [JogKey::Pick(1)]);
+        assert_eq!(keys.decode(b"A\x1b[1;5C"), [JogKey::Pick(-1), JogKey::Move(1.0)]);
         assert_eq!(keys.decode(b"\x1bOQ\x1b[15~\x1b[[C\x1bq\x1b"), []);
         assert_eq!(keys.decode(b""), []);
-        assert_eq!(keys.decode(b"A"), [Key::Add]);
+        assert_eq!(keys.decode(b"A"), [JogKey::Add]);
     }
 }

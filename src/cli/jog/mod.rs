@@ -1,6 +1,6 @@
 //! `jog`: moves one motor at a time by keyboard, and adds poses to a mission.
 
-mod desk;
+mod controller;
 mod keys;
 mod table;
 
@@ -11,16 +11,16 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressStyle;
 
-use self::desk::Desk;
-use self::keys::Keys;
+use self::controller::JogController;
+use self::keys::KeyDecoder;
 use super::connect::RobotArgs;
 use super::console::{FreezeKey, Keyboard, print_event};
 use super::output;
 use super::record::RecordArgs;
-use crate::control::modes::{Manual, Request};
-use crate::mission::Notebook;
+use crate::control::modes::{JogMode, JogTarget};
+use crate::mission::MissionWriter;
 use crate::robot::warnings;
-use crate::runtime::{Handle, Plan, Session};
+use crate::runtime::{Handle, Session, SessionConfig};
 use crate::telemetry::{Event, Reader, Task};
 
 const REFRESH: Duration = Duration::from_millis(40);
@@ -47,28 +47,35 @@ pub fn run(args: Args) -> Result<()> {
     ensure!(io::stdin().is_terminal(), NEEDS_TERMINAL);
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
     warnings(&robot).iter().for_each(output::warn);
-    let request = Request::default();
-    let desk = Desk::new(&robot, &request, Notebook::open(&args.mission, &robot)?)?;
+    let request = JogTarget::default();
+    let jog = JogController::new(&robot, &request, MissionWriter::open(&args.mission, &robot)?)?;
 
     let mut session = Session::default();
     session.catch_signals()?;
     let _recording = args.record.start(session.handle(), &robot)?;
     let keyboard = Keyboard::open().context(NEEDS_TERMINAL)?;
-    let events = session.handle().history.events.reader();
-    let mode = Box::new(Manual::new(&request));
-    session.start(Plan { mode, robot, driver, input: None, is_mirrored: false, duration: None })?;
-    session.handle().perform(Task::Terminal, |handle| attend(desk, keyboard, events, handle));
+    let events = session.handle().telemetry.events.reader();
+    let mode = Box::new(JogMode::new(&request));
+    session.start(SessionConfig {
+        mode,
+        robot,
+        driver,
+        input: None,
+        is_mirrored: false,
+        duration: None,
+    })?;
+    session.handle().run_task(Task::Terminal, |handle| run_keyboard(jog, keyboard, events, handle));
     session.finish()
 }
 
-fn attend(
-    mut desk: Desk,
+fn run_keyboard(
+    mut jog: JogController,
     mut keyboard: Keyboard,
     mut events: Reader<Event>,
     handle: &Handle,
 ) -> Result<()> {
     let screen = output::progress(ProgressStyle::with_template("{msg}")?);
-    let (mut keys, mut freeze_key) = (Keys::default(), FreezeKey::default());
+    let (mut keys, mut freeze_key) = (KeyDecoder::default(), FreezeKey::default());
     while !handle.is_over() {
         events.unread().for_each(|event| screen.suspend(|| print_event(&event.item, true)));
         match keyboard.read(REFRESH) {
@@ -77,12 +84,12 @@ fn attend(
                 if let Some(command) = freeze_key.read(&typed, handle.clock.now()) {
                     handle.send(command);
                 }
-                desk.press(keys.decode(&typed));
+                jog.press(keys.decode(&typed));
             }
             None => handle.clock.sleep(REFRESH.as_secs_f64()),
         }
-        desk.work(handle, &screen);
-        screen.set_message(desk.screen(&handle.history));
+        jog.update(handle, &screen);
+        screen.set_message(jog.screen(&handle.telemetry));
     }
     screen.finish_and_clear();
     events.unread().for_each(|event| print_event(&event.item, false));

@@ -11,13 +11,13 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use serialport::{SerialPort, TTYPort};
 
-use super::answers::{Answers, Stopped};
 use super::files::FileArgs;
+use super::input::{LineInput, Stopped};
 use super::output::say;
 use crate::config::Calibration;
 use crate::robot::Robot;
 use crate::servo::Transport;
-use crate::sim::servos::{Clock, SimBus, commands, imagined_calibration};
+use crate::sim::servos::{SimBus, SimClock, commands, simulated_calibration};
 
 /// The longest that a delayed reply, a command or Ctrl-C waits to be noticed.
 const TICK: Duration = Duration::from_millis(1);
@@ -53,17 +53,17 @@ pub fn run(args: Args) -> Result<()> {
     let files = args.files.load()?;
     let robot = files.robot_or_sample().or_else(|_| {
         let known = files.calibration.clone().unwrap_or_else(|| Calibration::empty(""));
-        Robot::new(&files.config, &imagined_calibration(&files.config, &known))
+        Robot::new(&files.config, &simulated_calibration(&files.config, &known))
     })?;
-    let mut sim = SimBus::for_robot(&robot, Clock::real());
+    let mut sim = SimBus::for_robot(&robot, SimClock::real());
     args.faults.apply(&sim)?;
-    let mut input = Answers::new()?;
+    let mut input = LineInput::new()?;
 
     let (mut port, slave) = TTYPort::pair().context("cannot make a pseudo-terminal")?;
     let path = slave.name().context("the pseudo-terminal has no name")?;
     // With no handle on the slave side, the master would fail whenever a client closes it.
     let slave = File::options().read(true).custom_flags(libc::O_NOCTTY).open(&path)?;
-    let _link = args.link.map(|link| Link::new(&path, link)).transpose()?;
+    let _link = args.link.map(|link| Symlink::new(&path, link)).transpose()?;
     let mut log = args.log.map(|path| start_log(&path, &sim)).transpose()?;
     say(path);
 
@@ -93,7 +93,8 @@ pub fn run(args: Args) -> Result<()> {
         match input.peek(Duration::ZERO) {
             Ok(Some(line)) => {
                 input.discard();
-                say(commands::obey(&line, &sim).unwrap_or_else(|error| format!("error: {error}")));
+                say(commands::execute(&line, &sim)
+                    .unwrap_or_else(|error| format!("error: {error}")));
             }
             Ok(None) | Err(Stopped::EndOfInput) => {}
             Err(Stopped::Interrupted) => return Ok(()),
@@ -119,9 +120,9 @@ fn goal_rows(sim: &SimBus) -> String {
 }
 
 /// A symbolic link that goes when the servos do, as an unplugged adapter's name does.
-struct Link(PathBuf);
+struct Symlink(PathBuf);
 
-impl Link {
+impl Symlink {
     fn new(target: &str, path: PathBuf) -> Result<Self> {
         std::os::unix::fs::symlink(target, &path)
             .with_context(|| format!("cannot make the link {}", path.display()))?;
@@ -129,7 +130,7 @@ impl Link {
     }
 }
 
-impl Drop for Link {
+impl Drop for Symlink {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.0);
     }

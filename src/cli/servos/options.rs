@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use crate::sim::servos::commands::with_servo;
-use crate::sim::servos::{Faults, SimBus, SimServo};
+use crate::sim::servos::{LinkFaults, SimBus, SimServo};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Faults")]
@@ -49,13 +49,13 @@ fn share(text: &str) -> Result<f64, &'static str> {
 impl FaultArgs {
     pub fn apply(&self, sim: &SimBus) -> Result<()> {
         sim.set_faults(|faults| {
-            *faults = Faults {
+            *faults = LinkFaults {
                 lost_replies: self.lose,
                 echo: self.echo,
                 stray_bytes: self.noise,
                 pieces: self.noise,
                 latency: Duration::from_millis(self.latency.into()),
-                ..Faults::default()
+                ..LinkFaults::default()
             };
         });
         if self.no_acks {

@@ -2,34 +2,34 @@
 
 use crossbeam_channel::Receiver;
 
-use crate::control::{Aim, Mode, Situation};
-use crate::handover::live::{Advice, Giver, Station};
-use crate::robot::{Pace, Pose};
+use crate::control::{Mode, ModeInput, Setpoint};
+use crate::handover::live::{Giver, PlanUpdate, RobotSetup};
+use crate::robot::{JointPositions, Pace};
 use crate::telemetry::Phase;
 
-pub struct Handover {
+pub struct HandoverMode {
     giver: Giver,
-    advice: Receiver<Advice>,
+    update: Receiver<PlanUpdate>,
 }
 
-impl Handover {
-    pub fn new(station: &Station, advice: Receiver<Advice>) -> Handover {
-        Handover { giver: Giver::new(station), advice }
+impl HandoverMode {
+    pub fn new(setup: &RobotSetup, update: Receiver<PlanUpdate>) -> HandoverMode {
+        HandoverMode { giver: Giver::new(setup), update }
     }
 }
 
-impl Mode for Handover {
-    fn first_pose(&self) -> Option<&Pose> {
+impl Mode for HandoverMode {
+    fn first_pose(&self) -> Option<&JointPositions> {
         Some(self.giver.rest())
     }
 
-    fn step(&mut self, situation: Situation<'_>) -> Aim<'_> {
-        let Situation { now, frame, present, is_interrupted, events, .. } = situation;
-        if let Ok(advice) = self.advice.try_recv() {
-            self.giver.advise(advice);
+    fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
+        let ModeInput { now, frame, present, is_interrupted, events, .. } = input;
+        if let Ok(update) = self.update.try_recv() {
+            self.giver.take_update(update);
         }
         let target = self.giver.step(now, frame, (!is_interrupted).then_some(present), events);
-        target.map_or(Aim::Finished, |target| Aim::Towards(target, Pace::Slow))
+        target.map_or(Setpoint::Finished, |target| Setpoint::Towards(target, Pace::Slow))
     }
 
     fn phase(&self) -> Phase {

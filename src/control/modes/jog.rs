@@ -4,42 +4,44 @@ use std::sync::Arc;
 
 use arc_swap::ArcSwapOption;
 
-use crate::control::{Aim, Mode, Situation};
-use crate::robot::{Pace, Pose};
+use crate::control::{Mode, ModeInput, Setpoint};
+use crate::robot::{JointPositions, Pace};
 use crate::telemetry::Phase;
 
 /// The pose that is asked for, if any. A freeze or a fault empties it, so that the robot does not
 /// move by itself afterwards.
-pub type Request = Arc<ArcSwapOption<Pose>>;
+pub type JogTarget = Arc<ArcSwapOption<JointPositions>>;
 
-pub struct Manual {
-    request: Request,
-    target: Option<Arc<Pose>>,
+pub struct JogMode {
+    request: JogTarget,
+    target: Option<Arc<JointPositions>>,
     has_begun: bool,
 }
 
-impl Manual {
-    pub fn new(request: &Request) -> Manual {
-        Manual { request: Arc::clone(request), target: None, has_begun: false }
+impl JogMode {
+    pub fn new(request: &JogTarget) -> JogMode {
+        JogMode { request: Arc::clone(request), target: None, has_begun: false }
     }
 }
 
-impl Mode for Manual {
-    fn first_pose(&self) -> Option<&Pose> {
+impl Mode for JogMode {
+    fn first_pose(&self) -> Option<&JointPositions> {
         None
     }
 
-    fn step(&mut self, situation: Situation<'_>) -> Aim<'_> {
-        if situation.is_interrupted {
+    fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
+        if input.is_interrupted {
             self.request.store(None);
         }
         self.has_begun = true;
         self.target = self.request.load_full();
-        self.target.as_deref().map_or(Aim::Hold, |target| Aim::Towards(target, Pace::Slow))
+        self.target
+            .as_deref()
+            .map_or(Setpoint::Hold, |target| Setpoint::Towards(target, Pace::Slow))
     }
 
     /// The first step counts as an interruption, so nothing is invited before it.
     fn phase(&self) -> Phase {
-        if self.has_begun { Phase::Manual } else { Phase::Starting }
+        if self.has_begun { Phase::Jogging } else { Phase::Starting }
     }
 }

@@ -3,19 +3,19 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::control::{Aim, Mode, Situation};
-use crate::mission::{Cue, Player};
-use crate::robot::{Pace, Pose};
+use crate::control::{Mode, ModeInput, Setpoint};
+use crate::mission::{Player, PlayerStep};
+use crate::robot::{JointPositions, Pace};
 use crate::telemetry::Phase;
 
-pub struct Playback {
+pub struct MissionMode {
     player: Player,
     was_blocked: Arc<AtomicBool>,
 }
 
-impl Playback {
-    pub fn new(player: Player) -> Playback {
-        Playback { player, was_blocked: Arc::default() }
+impl MissionMode {
+    pub fn new(player: Player) -> MissionMode {
+        MissionMode { player, was_blocked: Arc::default() }
     }
 
     /// Tells, after the run, whether it ended because the robot could not get to the mission.
@@ -25,19 +25,19 @@ impl Playback {
     }
 }
 
-impl Mode for Playback {
-    fn first_pose(&self) -> Option<&Pose> {
+impl Mode for MissionMode {
+    fn first_pose(&self) -> Option<&JointPositions> {
         None
     }
 
-    fn step(&mut self, situation: Situation<'_>) -> Aim<'_> {
-        match self.player.step(situation.now, situation.present, situation.is_interrupted) {
-            Cue::Hold => Aim::Hold,
-            Cue::Towards(pose) => Aim::Towards(pose, Pace::Full),
-            Cue::Finished => Aim::Finished,
-            Cue::Blocked => {
+    fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
+        match self.player.step(input.now, input.present, input.is_interrupted) {
+            PlayerStep::Hold => Setpoint::Hold,
+            PlayerStep::Towards(pose) => Setpoint::Towards(pose, Pace::Full),
+            PlayerStep::Finished => Setpoint::Finished,
+            PlayerStep::Blocked => {
                 self.was_blocked.store(true, Ordering::SeqCst);
-                Aim::Finished
+                Setpoint::Finished
             }
         }
     }

@@ -5,7 +5,7 @@ mod imitate;
 mod jog;
 mod mission;
 
-pub use handover::Handover;
-pub use imitate::{Demonstration, Replay};
-pub use jog::{Manual, Request};
-pub use mission::Playback;
+pub use handover::HandoverMode;
+pub use imitate::{ImitateMode, OfflineImitation};
+pub use jog::{JogMode, JogTarget};
+pub use mission::MissionMode;

@@ -2,7 +2,7 @@ use super::*;
 use crate::servo::driver;
 use crate::servo::protocol1::packet::ErrorBits;
 use crate::servo::protocol1::registers::STATUS_RETURN_LEVEL;
-use crate::sim::servos::Faults;
+use crate::sim::servos::LinkFaults;
 
 /// `left_shoulder_side`, which is at 197 when the arm hangs.
 fn shoulder() -> ServoId {
@@ -19,89 +19,91 @@ fn restart_at(sim: &SimBus, value: u16) {
 
 #[test]
 fn the_demonstration_runs_as_usual_on_every_kind_of_bad_link() {
-    let none = Faults::default;
-    let all = Faults { lost_replies: 0.08, echo: true, stray_bytes: true, pieces: true, ..none() };
+    let none = LinkFaults::default;
+    let all =
+        LinkFaults { lost_replies: 0.08, echo: true, stray_bytes: true, pieces: true, ..none() };
     for (faults, status_return_level) in [
-        (Faults { lost_replies: 0.08, ..none() }, 2),
-        (Faults { echo: true, ..none() }, 2),
-        (Faults { stray_bytes: true, pieces: true, ..none() }, 2),
+        (LinkFaults { lost_replies: 0.08, ..none() }, 2),
+        (LinkFaults { echo: true, ..none() }, 2),
+        (LinkFaults { stray_bytes: true, pieces: true, ..none() }, 2),
         (none(), 1),
         (all, 1),
     ] {
-        let mut rig = Rig::powered(|sim| {
+        let mut harness = SimHarness::powered(|sim| {
             sim.set_faults(|set| *set = faults.clone());
             sim.for_each_servo(|servo| servo.set_byte(STATUS_RETURN_LEVEL, status_return_level));
         });
-        assert!(rig.wait_until(Control::is_running).unwrap() < 3.7);
-        rig.show(1.0, &[(1, both(Arm::RAISED))]);
-        rig.show(20.0, &[(1, both(Arm::HANGING))]);
-        assert!(rig.error_from(&both(Arm::HANGING)) < 6.0, "{faults:?}");
-        rig.obey(Command::Quit);
-        rig.wait_until(Control::is_stopped).unwrap();
+        assert!(harness.wait_until(Controller::is_running).unwrap() < 3.7);
+        harness.show(1.0, &[(1, both(Arm::RAISED))]);
+        harness.show(20.0, &[(1, both(Arm::HANGING))]);
+        assert!(harness.error_from(&both(Arm::HANGING)) < 6.0, "{faults:?}");
+        harness.handle(Command::Quit);
+        harness.wait_until(Controller::is_stopped).unwrap();
         let visit = [Event::NewUser(ONE), Event::Calibrating(ONE), Event::Ready(ONE)];
         let usual = [&[Event::Started][..], &visit, &[Event::Parking, Event::Parked]].concat();
-        assert_eq!((rig.limp_servos(), rig.told), (MOTORS, usual), "{faults:?}");
+        assert_eq!((harness.limp_servos(), harness.events), (MOTORS, usual), "{faults:?}");
     }
 }
 
 #[test]
 fn the_start_is_from_where_the_servos_are_even_out_of_range() {
-    let mut rig = Rig::powered(|sim| restart_at(sim, 820));
-    assert!(rig.show_nothing(5.0) < GENTLE);
-    assert!(rig.is_at(rig.robot.start_pose()));
+    let mut harness = SimHarness::powered(|sim| restart_at(sim, 820));
+    assert!(harness.show_nothing(5.0) < GENTLE);
+    assert!(harness.is_at(harness.robot.start_pose()));
 }
 
 #[test]
 fn an_unplugged_kinect_holds_the_robot_and_is_told_once() {
-    let mut rig = Rig::following();
+    let mut harness = SimHarness::following();
     for _ in 0..10 {
-        rig.control.lose_sensor("gone".to_owned());
-        assert_eq!(rig.show_nothing(1.0), 0.0);
+        harness.controller.lose_sensor("gone".to_owned());
+        assert_eq!(harness.show_nothing(1.0), 0.0);
     }
-    rig.assert_eases_into(both(Arm::RAISED));
-    assert_eq!(rig.told, [Event::SensorLost("gone".to_owned()), Event::SensorBack]);
+    harness.assert_eases_into(both(Arm::RAISED));
+    assert_eq!(harness.events, [Event::SensorLost("gone".to_owned()), Event::SensorBack]);
 }
 
 #[test]
 fn an_unplugged_adapter_is_told_once_and_the_robot_goes_on_from_where_it_is_found() {
-    let mut rig = Rig::following();
+    let mut harness = SimHarness::following();
     let raised = [(1, both(Arm::RAISED))];
-    rig.sim.set_faults(|faults| faults.unplugged = true);
-    assert_eq!(rig.show(10.0, &raised), 0.0);
-    restart_at(&rig.sim, 400);
+    harness.sim.set_faults(|faults| faults.unplugged = true);
+    assert_eq!(harness.show(10.0, &raised), 0.0);
+    restart_at(&harness.sim, 400);
     // Something holds the arm up there.
-    rig.harm("left_shoulder_side", |servo| servo.obstruct(Some(400.0..=1023.0)));
-    let found = rig.pose();
-    rig.sim.set_faults(|faults| faults.unplugged = false);
-    while rig.control.status().is_bus_lost {
-        assert!(rig.show(FRAME, &raised) < GENTLE && rig.now() < 60.0);
+    harness.inject("left_shoulder_side", |servo| servo.obstruct(Some(400.0..=1023.0)));
+    let found = harness.pose();
+    harness.sim.set_faults(|faults| faults.unplugged = false);
+    while harness.controller.status().is_bus_lost {
+        assert!(harness.show(FRAME, &raised) < GENTLE && harness.now() < 60.0);
     }
-    assert!(rig.is_at(&found));
-    rig.assert_eases_into(both(Arm::RAISED));
-    use driver::Event::{Reconnected, Unplugged};
-    let told = &rig.told[..];
+    assert!(harness.is_at(&found));
+    harness.assert_eases_into(both(Arm::RAISED));
+    use driver::DriverEvent::{Reconnected, Unplugged};
+    let events = &harness.events[..];
     assert!(
-        matches!(told, [Event::Servos(Unplugged { .. }), Event::Servos(Reconnected)]),
-        "{told:?}"
+        matches!(events, [Event::Servos(Unplugged { .. }), Event::Servos(Reconnected)]),
+        "{events:?}"
     );
 }
 
 #[test]
 fn an_overloaded_servo_stays_limp_until_it_is_rearmed_and_then_eases_in() {
-    let mut rig = Rig::following();
+    let mut harness = SimHarness::following();
     let sideways = [(1, both(Arm::SIDEWAYS))];
-    rig.sim.with_servo(shoulder(), |servo| servo.trip(ErrorBits::OVERLOAD));
-    rig.show(5.0, &sideways);
-    let told = rig.take_told();
+    harness.sim.with_servo(shoulder(), |servo| servo.trip(ErrorBits::OVERLOAD));
+    harness.show(5.0, &sideways);
+    let events = harness.take_events();
     assert!(
-        told.len() == 1 && told[0].to_string().starts_with("left_shoulder_side (id 1) has shut")
+        events.len() == 1
+            && events[0].to_string().starts_with("left_shoulder_side (id 1) has shut")
     );
-    assert_eq!(rig.limp_servos(), 1);
+    assert_eq!(harness.limp_servos(), 1);
 
-    rig.obey(Command::Rearm);
-    while rig.limp_servos() > 0 {
-        assert!(rig.show(FRAME, &sideways) < GENTLE && rig.now() < 60.0);
+    harness.handle(Command::Rearm);
+    while harness.limp_servos() > 0 {
+        assert!(harness.show(FRAME, &sideways) < GENTLE && harness.now() < 60.0);
     }
-    rig.assert_eases_into(both(Arm::SIDEWAYS));
-    assert_eq!(rig.told[0], Event::Rearming(1));
+    harness.assert_eases_into(both(Arm::SIDEWAYS));
+    assert_eq!(harness.events[0], Event::Rearming(1));
 }

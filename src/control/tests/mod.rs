@@ -9,14 +9,14 @@ mod random_faults;
 mod visits;
 mod wild_skeletons;
 
-use super::modes::Demonstration;
-use super::{Command, Control};
+use super::modes::ImitateMode;
+use super::{Command, Controller};
 use crate::config::{Calibration, Config};
-use crate::harness::sim_harness::{FRAME, Rig, SAG};
-use crate::robot::{Pose, Robot};
+use crate::harness::sim_harness::{FRAME, SAG, SimHarness};
+use crate::robot::{JointPositions, Robot};
 use crate::servo::Model;
 use crate::sim::scene::{Arm, Person};
-use crate::sim::servos::{Clock, SimBus, SimServo};
+use crate::sim::servos::{SimBus, SimClock, SimServo};
 use crate::skeleton::UserId;
 use crate::telemetry::{Event, Phase};
 use crate::text::Document;
@@ -48,42 +48,42 @@ fn sample_with(model: Model, general: &str) -> Robot {
     Robot::new(&Config::parse(Document::new("config.ini", &config)).unwrap(), &calibration).unwrap()
 }
 
-impl Rig {
+impl SimHarness {
     /// The sample robot with torque just on, after `prepare` has been at its servos.
-    fn powered(prepare: impl FnOnce(&SimBus)) -> Rig {
+    fn powered(prepare: impl FnOnce(&SimBus)) -> SimHarness {
         let robot = Robot::sample();
-        let sim = SimBus::for_robot(&robot, Clock::stepped());
+        let sim = SimBus::for_robot(&robot, SimClock::stepped());
         prepare(&sim);
-        Rig::new(&robot, sim, Demonstration::new(&robot, true)).unwrap()
+        SimHarness::new(&robot, sim, ImitateMode::new(&robot, true)).unwrap()
     }
 
     /// It copies user 1, whose arms hang.
-    fn following() -> Rig {
-        Rig::following_as(&Robot::sample())
+    fn following() -> SimHarness {
+        SimHarness::following_as(&Robot::sample())
     }
 
-    fn following_as(robot: &Robot) -> Rig {
-        let sim = SimBus::for_robot(robot, Clock::stepped());
-        let mut rig = Rig::new(robot, sim, Demonstration::new(robot, true)).unwrap();
-        rig.wait_until(Control::is_running).unwrap();
-        rig.show(1.0, &[(1, both(Arm::RAISED))]);
-        rig.show(4.0, &[(1, both(Arm::HANGING))]);
-        assert_eq!(rig.phase(), Phase::Following { user: ONE });
-        rig.told.clear();
-        rig
+    fn following_as(robot: &Robot) -> SimHarness {
+        let sim = SimBus::for_robot(robot, SimClock::stepped());
+        let mut harness = SimHarness::new(robot, sim, ImitateMode::new(robot, true)).unwrap();
+        harness.wait_until(Controller::is_running).unwrap();
+        harness.show(1.0, &[(1, both(Arm::RAISED))]);
+        harness.show(4.0, &[(1, both(Arm::HANGING))]);
+        assert_eq!(harness.phase(), Phase::Following { user: ONE });
+        harness.events.clear();
+        harness
     }
 
     /// Returns the greatest speed of any servo meanwhile, in radians a second.
     fn show(&mut self, seconds: f64, people: &[(u32, Person)]) -> f64 {
         let users = Vec::from_iter(people.iter().map(|(id, person)| self.user(*id, person)));
-        self.fastest(seconds, |rig| rig.step(Some(users.clone())).unwrap())
+        self.fastest(seconds, |harness| harness.step(Some(users.clone())).unwrap())
     }
 
     fn show_nothing(&mut self, seconds: f64) -> f64 {
-        self.fastest(seconds, |rig| rig.step(None).unwrap())
+        self.fastest(seconds, |harness| harness.step(None).unwrap())
     }
 
-    fn fastest(&mut self, seconds: f64, step: impl Fn(&mut Rig)) -> f64 {
+    fn fastest(&mut self, seconds: f64, step: impl Fn(&mut SimHarness)) -> f64 {
         let speed = |_| {
             let before = self.pose();
             step(self);
@@ -92,15 +92,15 @@ impl Rig {
         (0..(seconds / FRAME).round() as usize).map(speed).fold(0.0, f64::max)
     }
 
-    fn obey(&mut self, command: Command) {
-        self.control.obey(command).unwrap();
+    fn handle(&mut self, command: Command) {
+        self.controller.handle(command).unwrap();
     }
 
-    fn take_told(&mut self) -> Vec<Event> {
-        std::mem::take(&mut self.told)
+    fn take_events(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.events)
     }
 
-    fn is_at(&self, pose: &Pose) -> bool {
+    fn is_at(&self, pose: &JointPositions) -> bool {
         self.pose().distance(pose) < SAG
     }
 
@@ -109,8 +109,8 @@ impl Rig {
         self.pose().distance(self.robot.rest_pose()) < 0.08
     }
 
-    fn harm(&self, motor: &str, harm: impl FnOnce(&mut SimServo)) {
-        self.servo(self.robot.motor(self.robot.find(motor).unwrap()), harm);
+    fn inject(&self, motor: &str, inject: impl FnOnce(&mut SimServo)) {
+        self.servo(self.robot.motor(self.robot.find(motor).unwrap()), inject);
     }
 
     /// User 1 stands far from the robot's pose: it must set out gently, and get there.

@@ -102,7 +102,7 @@ impl Mover {
 }
 
 struct Trial {
-    rig: Rig,
+    harness: SimHarness,
     random: Rng,
     faults: Vec<Fault>,
     had_torque: Vec<bool>,
@@ -116,7 +116,7 @@ impl Trial {
         let mut random = Rng::with_seed(seed);
         let model = Model::ALL[random.usize(..Model::ALL.len())];
         let robot = sample_with(model, "");
-        let sim = SimBus::with_models(&robot, |_| model, Clock::stepped());
+        let sim = SimBus::with_models(&robot, |_| model, SimClock::stepped());
         sim.set_faults(|faults| faults.lost_replies = [0.0, 0.02][random.usize(..2)]);
         let mut motors: Vec<_> = robot.following_motors().collect();
         motors.push(robot.find("torso_tilt").unwrap());
@@ -129,24 +129,24 @@ impl Trial {
             Fault { kind: kinds[random.usize(..kinds.len())], motor, begins, ends, shown_at: None }
         });
         let faults = faults.collect();
-        let rig = Rig::new(&robot, sim, Demonstration::new(&robot, false))?;
+        let harness = SimHarness::new(&robot, sim, ImitateMode::new(&robot, false))?;
         let (had_torque, fell_at) = (vec![true; MOTORS], [f64::MIN; 2]);
-        Ok(Trial { rig, random, faults, had_torque, fell_at, least_gap: f64::INFINITY })
+        Ok(Trial { harness, random, faults, had_torque, fell_at, least_gap: f64::INFINITY })
     }
 
     fn run(&mut self) -> Result<()> {
         let hanging = [[0.1, 0.0, -1.0]; 4];
         let mut mover = Mover { random: self.random.fork(), poses: [hanging; 2], span: (0.0, 0.1) };
         let mut outcome = Ok(());
-        while !self.rig.control.is_stopped() {
-            let now = self.rig.now();
+        while !self.harness.controller.is_stopped() {
+            let now = self.harness.now();
             ensure!(now < SECONDS + 60.0, "it never stops");
             if now > SECONDS {
-                self.rig.obey(Command::Finish);
+                self.harness.handle(Command::Finish);
             }
             self.cause_faults(now);
-            outcome = self.rig.step(Some(vec![self.rig.user(1, &mover.at(now))]));
-            if !self.rig.control.is_stopped() {
+            outcome = self.harness.step(Some(vec![self.harness.user(1, &mover.at(now))]));
+            if !self.harness.controller.is_stopped() {
                 std::mem::replace(&mut outcome, Ok(()))?;
                 self.check_gaps()?;
             }
@@ -159,25 +159,25 @@ impl Trial {
     fn cause_faults(&mut self, now: f64) {
         let is_now = |time: f64| (now..now + FRAME).contains(&time);
         for fault in &self.faults {
-            let id = self.rig.robot.motor(fault.motor).id;
+            let id = self.harness.robot.motor(fault.motor).id;
             if is_now(fault.begins) {
-                self.rig.sim.with_servo(id, |servo| fault.begin(servo, &mut self.random));
+                self.harness.sim.with_servo(id, |servo| fault.begin(servo, &mut self.random));
             } else if is_now(fault.ends) {
-                self.rig.sim.with_servo(id, |servo| fault.end(servo));
-                self.rig.obey(Command::Rearm);
+                self.harness.sim.with_servo(id, |servo| fault.end(servo));
+                self.harness.handle(Command::Rearm);
             }
         }
     }
 
     fn active(&self, motor: MotorIndex) -> Option<Kind> {
-        let is_active = |it: &&Fault| (it.begins..it.ends + 0.5).contains(&self.rig.now());
+        let is_active = |it: &&Fault| (it.begins..it.ends + 0.5).contains(&self.harness.now());
         self.faults.iter().filter(is_active).find(|it| it.motor == motor).map(|it| it.kind)
     }
 
     fn check_gaps(&mut self) -> Result<()> {
-        let (now, robot, pose) = (self.rig.now(), &self.rig.robot, self.rig.pose());
+        let (now, robot, pose) = (self.harness.now(), &self.harness.robot, self.harness.pose());
         for (index, motor) in robot.indexed() {
-            let is_powerless = self.rig.servo(motor, |servo| servo.is_limp())
+            let is_powerless = self.harness.servo(motor, |servo| servo.is_limp())
                 || matches!(self.active(index), Some(Weak | TorqueMode));
             if let Some(side) = SIDES.iter().position(|side| motor.name.starts_with(side))
                 && is_powerless
@@ -199,10 +199,10 @@ impl Trial {
     }
 
     fn check_torque(&mut self) -> Result<()> {
-        let (robot, pose) = (&self.rig.robot, self.rig.pose());
+        let (robot, pose) = (&self.harness.robot, self.harness.pose());
         for (index, motor) in robot.indexed() {
             let (is_limp, has_tripped) =
-                self.rig.servo(motor, |servo| (servo.is_limp(), servo.word(TORQUE_LIMIT) == 0));
+                self.harness.servo(motor, |servo| (servo.is_limp(), servo.word(TORQUE_LIMIT) == 0));
             let was_cut = has_tripped || matches!(self.active(index), Some(Reset | PowerLoss));
             if std::mem::replace(&mut self.had_torque[index.0], !is_limp) && is_limp && !was_cut {
                 let away = (pose[index] - robot.rest_pose()[index]).abs();
@@ -213,17 +213,17 @@ impl Trial {
     }
 
     fn is_named(&self, motor: &Motor) -> bool {
-        self.rig.told.iter().any(|event| {
-            matches!(event, Event::Servos(it @ driver::Event::Motor { id, .. }) if *id == motor.id && it.is_warning())
+        self.harness.events.iter().any(|event| {
+            matches!(event, Event::Servos(it @ driver::DriverEvent::Motor { id, .. }) if *id == motor.id && it.is_warning())
         })
     }
 
     fn check_naming(&mut self) -> Result<()> {
-        let (now, pose) = (self.rig.now(), self.rig.pose());
+        let (now, pose) = (self.harness.now(), self.harness.pose());
         for number in 0..self.faults.len() {
             let Fault { kind, motor: index, begins, ends, shown_at } = self.faults[number];
-            let motor = self.rig.robot.motor(index);
-            let goal = motor.angle(self.rig.servo(motor, |servo| MotorValue(servo.word(GOAL))));
+            let motor = self.harness.robot.motor(index);
+            let goal = motor.angle(self.harness.servo(motor, |servo| MotorValue(servo.word(GOAL))));
             // A joint that nothing asks to move shows no fault of its mechanics.
             let shows = (begins + FRAME..ends).contains(&now)
                 && (!matches!(kind, Jam | Obstacle | Weak | TorqueMode)
@@ -236,7 +236,7 @@ impl Trial {
             );
             self.faults[number].shown_at = shown_at;
         }
-        let robot = &self.rig.robot;
+        let robot = &self.harness.robot;
         let is_sound = |index| self.faults.iter().all(|fault| fault.motor != index);
         let blamed =
             robot.indexed().find(|&(index, motor)| is_sound(index) && self.is_named(motor));
@@ -246,10 +246,13 @@ impl Trial {
 
     fn check_ending(&self, outcome: Result<()>) -> Result<()> {
         let Err(error) = outcome else {
-            ensure!(self.rig.limp_servos() == MOTORS && self.rig.told.contains(&Event::Parked));
+            ensure!(
+                self.harness.limp_servos() == MOTORS
+                    && self.harness.events.contains(&Event::Parked)
+            );
             return Ok(());
         };
-        let name = |fault: &Fault| self.rig.robot.motor(fault.motor).name.clone();
+        let name = |fault: &Fault| self.harness.robot.motor(fault.motor).name.clone();
         let message = error.to_string();
         ensure!(
             message.contains("could not")
@@ -267,13 +270,15 @@ fn no_fault_at_any_moment_makes_the_robot_hurt_itself() {
     for seed in (0..seeds).chain([JAMMED_AT_THE_TRUNK]) {
         let mut trial = Trial::new(seed).unwrap();
         let outcome = trial.run().with_context(|| {
-            let news = trial.rig.told.iter().filter(|event| matches!(event, Event::Servos(_)));
+            let news =
+                trial.harness.events.iter().filter(|event| matches!(event, Event::Servos(_)));
             let news: Vec<_> =
                 news.map(|event| event.to_string().chars().take(60).collect::<String>()).collect();
-            format!("seed {seed} at {:.2} s, {:.2?}, {news:?}", trial.rig.now(), trial.faults)
+            format!("seed {seed} at {:.2} s, {:.2?}, {news:?}", trial.harness.now(), trial.faults)
         });
         failures.extend(outcome.err().map(|error| format!("{}\n  {error}", error.root_cause())));
-        stalls += trial.rig.told.iter().filter(|it| it.to_string().contains("not follow")).count();
+        stalls +=
+            trial.harness.events.iter().filter(|it| it.to_string().contains("not follow")).count();
         least_gap = least_gap.min(trial.least_gap);
     }
     println!("{seeds} seeds: {stalls} stalls, and a least gap of {:.1} mm", 1e3 * least_gap);

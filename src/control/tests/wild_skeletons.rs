@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use crate::config::{self, Calibration, Config};
-use crate::control::modes::Replay;
-use crate::robot::{Goals, Guard, Robot};
+use crate::control::modes::OfflineImitation;
+use crate::robot::{CollisionGuard, Goals, Robot};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId, Vec3};
 use crate::text::Document;
 
@@ -56,9 +56,9 @@ fn no_skeletons_yield_an_unsafe_goal() {
     for seed in 0..SEEDS {
         let robot = &robots[seed as usize % robots.len()];
         let max_speed = robot.config().general.max_speed;
-        let (mut random, mut guard) = (Rng::with_seed(seed), Guard::new(robot));
+        let (mut random, mut guard) = (Rng::with_seed(seed), CollisionGuard::new(robot));
         let wildness = [0.005, 0.03, 0.3][random.usize(..3)];
-        let mut replay = Replay::new(robot, random.bool());
+        let mut imitation = OfflineImitation::new(robot, random.bool());
         let mut user = User { id: UserId(1), skeleton: Skeleton::default() };
         let (mut time, mut travel) = (0.0, 0.0);
         let mut last: Option<(f64, Goals)> = None;
@@ -68,7 +68,9 @@ fn no_skeletons_yield_an_unsafe_goal() {
             time += odd_steps.get(random.usize(..60)).unwrap_or(&(1.0 / 30.0));
             user.id.0 += u32::from(random.u8(..50) == 0);
             let users = if random.u8(..20) == 0 { Vec::new() } else { vec![user.clone()] };
-            let Some(goals) = replay.step(&SkeletonFrame { index, time, users }) else { continue };
+            let Some(goals) = imitation.step(&SkeletonFrame { index, time, users }) else {
+                continue;
+            };
 
             let place = format!("seed {seed}, frame {index}");
             for (index, motor) in robot.indexed() {

@@ -2,9 +2,9 @@
 
 use std::mem::discriminant;
 
-use super::advisor::{Advice, Offer};
-use super::{Station, hand_distance};
-use crate::robot::{MotorIndex, Pose};
+use super::planner::{Offer, PlanUpdate};
+use super::{RobotSetup, hand_distance};
+use crate::robot::{JointPositions, MotorIndex};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, HandoverEvent, Instruction};
 
@@ -27,7 +27,7 @@ const AT_REST: f64 = 0.02;
 
 /// Each with the seconds spent on it.
 #[derive(Clone, Copy)]
-enum Stage {
+enum GiverState {
     Waiting,
     Offering(f64),
     LettingGo(f64),
@@ -35,16 +35,16 @@ enum Stage {
 }
 
 pub struct Giver {
-    rest: Pose,
+    rest: JointPositions,
     pincer: Option<(MotorIndex, f64)>,
-    stage: Stage,
-    advice: Advice,
-    target: Pose,
+    state: GiverState,
+    update: PlanUpdate,
+    target: JointPositions,
     is_hand_at_object: bool,
     instruction: Instruction,
     told: Option<Instruction>,
     /// Seconds of frames since the last advice. `None` before the first.
-    advice_age: Option<f64>,
+    update_age: Option<f64>,
     /// When the last frame, step and announcement were.
     frame_at: f64,
     stepped_at: f64,
@@ -52,18 +52,18 @@ pub struct Giver {
 }
 
 impl Giver {
-    pub fn new(station: &Station) -> Giver {
-        let rest = station.robot.rest_pose();
+    pub fn new(setup: &RobotSetup) -> Giver {
+        let rest = setup.robot.rest_pose();
         Giver {
             rest: rest.clone(),
-            pincer: station.pincer,
-            stage: Stage::Waiting,
-            advice: Advice::Tell(Instruction::StepIntoView),
+            pincer: setup.pincer,
+            state: GiverState::Waiting,
+            update: PlanUpdate::Tell(Instruction::StepIntoView),
             target: rest.clone(),
             is_hand_at_object: false,
             instruction: Instruction::StepIntoView,
             told: None,
-            advice_age: None,
+            update_age: None,
             frame_at: f64::NEG_INFINITY,
             stepped_at: f64::NEG_INFINITY,
             told_at: f64::NEG_INFINITY,
@@ -71,7 +71,7 @@ impl Giver {
     }
 
     /// Where the robot waits.
-    pub fn rest(&self) -> &Pose {
+    pub fn rest(&self) -> &JointPositions {
         &self.rest
     }
 
@@ -80,9 +80,9 @@ impl Giver {
     }
 
     /// Once the pincer has begun to open, advice no longer counts.
-    pub fn advise(&mut self, advice: Advice) {
-        if matches!(self.stage, Stage::Waiting | Stage::Offering(_)) {
-            (self.advice, self.advice_age) = (advice, Some(0.0));
+    pub fn take_update(&mut self, update: PlanUpdate) {
+        if matches!(self.state, GiverState::Waiting | GiverState::Offering(_)) {
+            (self.update, self.update_age) = (update, Some(0.0));
         }
     }
 
@@ -92,46 +92,50 @@ impl Giver {
         &mut self,
         now: f64,
         frame: Option<&SkeletonFrame>,
-        present: Option<&Pose>,
+        present: Option<&JointPositions>,
         events: &mut Vec<Event>,
-    ) -> Option<&Pose> {
+    ) -> Option<&JointPositions> {
         let since = |then: &mut f64| (now - std::mem::replace(then, now)).min(LONGEST_STEP);
         let elapsed = present.map_or(0.0, |_| since(&mut self.stepped_at));
         let seen_for = frame.map_or(0.0, |_| since(&mut self.frame_at));
-        if let (Some(frame), Advice::Offer(Offer { user, object, .. })) = (frame, &self.advice) {
+        if let (Some(frame), PlanUpdate::Offer(Offer { user, object, .. })) = (frame, &self.update)
+        {
             self.is_hand_at_object = hand_distance(frame, *user, *object) < AT_OBJECT;
         }
         let mut report = |event| events.push(Event::Handover(event));
-        let is_within =
-            |near: f64, target: &Pose| present.is_some_and(|it| it.distance(target) < near);
+        let is_within = |near: f64, target: &JointPositions| {
+            present.is_some_and(|it| it.distance(target) < near)
+        };
 
-        match self.stage {
-            Stage::Waiting | Stage::Offering(_) => {
-                self.advice_age = self.advice_age.map(|age| age + seen_for);
-                self.follow_advice(&mut report);
-                if let Stage::Offering(dwell) = &mut self.stage {
+        match self.state {
+            GiverState::Waiting | GiverState::Offering(_) => {
+                self.update_age = self.update_age.map(|age| age + seen_for);
+                self.apply_update(&mut report);
+                if let GiverState::Offering(dwell) = &mut self.state {
                     // One frame in which the tracker misses the hand does not undo the stay.
                     let change = if self.is_hand_at_object { seen_for } else { -2.0 * seen_for };
                     let is_there = is_within(ARRIVED, &self.target);
                     *dwell = if is_there { (*dwell + change).max(0.0) } else { 0.0 };
                     self.instruction = if is_there { Instruction::Take } else { Instruction::Wait };
                     if *dwell >= DWELL {
-                        self.stage = Stage::LettingGo(0.0);
+                        self.state = GiverState::LettingGo(0.0);
                         self.open_pincer();
                         self.pincer.inspect(|_| report(HandoverEvent::OpeningPincer));
                     }
                 }
             }
             // By the time the robot obeys again, the hand may be gone.
-            Stage::LettingGo(0.0) if present.is_none() => self.stage = Stage::Offering(0.0),
-            Stage::LettingGo(_) if !is_within(ARRIVED, &self.target) => {
+            GiverState::LettingGo(0.0) if present.is_none() => {
+                self.state = GiverState::Offering(0.0)
+            }
+            GiverState::LettingGo(_) if !is_within(ARRIVED, &self.target) => {
                 self.instruction = Instruction::Hold;
             }
-            Stage::LettingGo(spent) => {
+            GiverState::LettingGo(spent) => {
                 self.instruction = Instruction::Done;
-                self.stage = Stage::LettingGo(spent + elapsed);
+                self.state = GiverState::LettingGo(spent + elapsed);
                 if spent >= LETTING_GO[usize::from(self.is_hand_at_object)] {
-                    self.stage = Stage::Withdrawing(0.0);
+                    self.state = GiverState::Withdrawing(0.0);
                     // It stays open until it is away from their fingers.
                     self.target.clone_from(&self.rest);
                     self.open_pincer();
@@ -139,33 +143,33 @@ impl Giver {
                     report(HandoverEvent::Withdrawing);
                 }
             }
-            Stage::Withdrawing(spent)
+            GiverState::Withdrawing(spent)
                 if is_within(AT_REST, &self.target) || spent > LONGEST_WITHDRAWAL =>
             {
                 return None;
             }
-            Stage::Withdrawing(spent) => self.stage = Stage::Withdrawing(spent + elapsed),
+            GiverState::Withdrawing(spent) => self.state = GiverState::Withdrawing(spent + elapsed),
         }
         self.announce(now, &mut report);
         Some(&self.target)
     }
 
-    fn follow_advice(&mut self, report: &mut impl FnMut(HandoverEvent)) {
-        if matches!(self.advice, Advice::Offer(_)) && self.advice_age > Some(STALE) {
-            self.advice = Advice::Tell(Instruction::Wait);
+    fn apply_update(&mut self, report: &mut impl FnMut(HandoverEvent)) {
+        if matches!(self.update, PlanUpdate::Offer(_)) && self.update_age > Some(STALE) {
+            self.update = PlanUpdate::Tell(Instruction::Wait);
         }
-        let is_offering = matches!(self.stage, Stage::Offering(_));
-        match &self.advice {
-            Advice::Offer(offer) => {
+        let is_offering = matches!(self.state, GiverState::Offering(_));
+        match &self.update {
+            PlanUpdate::Offer(offer) => {
                 self.target.clone_from(&offer.pose);
                 if !is_offering {
-                    self.stage = Stage::Offering(0.0);
+                    self.state = GiverState::Offering(0.0);
                     report(HandoverEvent::Reaching);
                 }
             }
-            Advice::Tell(instruction) => {
+            PlanUpdate::Tell(instruction) => {
                 self.target.clone_from(&self.rest);
-                (self.stage, self.instruction) = (Stage::Waiting, *instruction);
+                (self.state, self.instruction) = (GiverState::Waiting, *instruction);
                 if is_offering {
                     report(HandoverEvent::Withdrawing);
                 }
@@ -183,7 +187,7 @@ impl Giver {
         let is_new_kind =
             self.told.as_ref().map(discriminant) != Some(discriminant(&self.instruction));
         let is_due = is_new_kind || now - self.told_at >= REPEAT;
-        if is_due && self.told != Some(self.instruction) && self.advice_age.is_some() {
+        if is_due && self.told != Some(self.instruction) && self.update_age.is_some() {
             (self.told, self.told_at) = (Some(self.instruction), now);
             report(HandoverEvent::Told(self.instruction));
         }

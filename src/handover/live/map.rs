@@ -4,8 +4,8 @@ use super::floor::{Floor, noise};
 use super::{ROOM_SIDE, thinned};
 use crate::depth::DepthFrame;
 use crate::geometry::Capsule;
-use crate::handover::geometry::{Block, Rect, Vec2};
-use crate::handover::scene::{Human, Obstacle, Robot};
+use crate::handover::geometry::{Cuboid, Rect, Vec2};
+use crate::handover::scene::{Human, Obstacle, SceneRobot};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Squares to the metre, and steps of height to the metre.
@@ -39,11 +39,11 @@ struct Voxel {
     evidence: f64,
     is_solid: bool,
     /// A reading that was in it, in the camera's frame.
-    witness: Vec3,
+    sample: Vec3,
 }
 
 /// Guessed joints count too: a rough place is enough to leave a limb out.
-fn flesh(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
+fn body_capsules(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
     Joint::ALL.into_iter().filter(|&joint| skeleton[joint].confidence > 0.0).map(|joint| {
         let mut ancestors = std::iter::successors(joint.parent(), |joint| joint.parent());
         let parent = ancestors.find(|&parent| skeleton[parent].confidence > 0.0).unwrap_or(joint);
@@ -69,7 +69,7 @@ impl ObstacleMap {
         // The first frame is believed at once. After it, no single frame is, however late it comes.
         let since = |last: f64| (frame.time - last).clamp(0.0, 0.6 * SETTLE);
         let elapsed = self.last_time.replace(frame.time).map_or(SETTLE, since);
-        let people: Vec<_> = people.into_iter().flat_map(flesh).collect();
+        let people: Vec<_> = people.into_iter().flat_map(body_capsules).collect();
         let is_person = |point: Vec3| people.iter().any(|capsule| capsule.gap(point) < 0.0);
         let is_robot = |point: Vec3| robot.iter().any(|link| link.gap(point) < ROBOT_MARGIN);
 
@@ -83,21 +83,21 @@ impl ObstacleMap {
                 && !is_person(point)
             {
                 readings[index] += 1;
-                self.voxels[index].witness = point;
+                self.voxels[index].sample = point;
             }
         }
         for (voxel, readings) in self.voxels.iter_mut().zip(readings) {
             if readings == LEAST_READINGS {
                 voxel.evidence = (voxel.evidence + elapsed).min(SETTLE);
                 voxel.is_solid |= voxel.evidence == SETTLE;
-            } else if voxel.evidence > 0.0 && (!voxel.is_solid || is_gone(frame, voxel.witness)) {
+            } else if voxel.evidence > 0.0 && (!voxel.is_solid || is_gone(frame, voxel.sample)) {
                 voxel.evidence = (voxel.evidence - elapsed).max(0.0);
                 voxel.is_solid &= voxel.evidence > 0.0;
             }
         }
         // Someone who was taken for furniture before they were tracked still hides their voxels.
         for voxel in self.voxels.iter_mut().filter(|voxel| voxel.is_solid) {
-            if is_person(voxel.witness) {
+            if is_person(voxel.sample) {
                 voxel.evidence = (voxel.evidence - elapsed).max(0.0);
                 voxel.is_solid = voxel.evidence > 0.0;
             }
@@ -105,7 +105,7 @@ impl ObstacleMap {
     }
 
     /// The map as boxes, without what would be inside the person or the robot.
-    pub(super) fn obstacles(&self, human: &Human, robot: &Robot) -> Vec<Obstacle> {
+    pub(super) fn obstacles(&self, human: &Human, robot: &SceneRobot) -> Vec<Obstacle> {
         let mut tops: Vec<_> = (self.voxels.chunks(LAYERS).enumerate())
             .map(|(square, layers)| {
                 let top = layers.iter().rposition(|voxel| voxel.is_solid).map_or(0, |top| top + 1);
@@ -153,9 +153,9 @@ fn is_gone(frame: &DepthFrame, point: Vec3) -> bool {
     reading.is_some_and(|metres| metres > point.z + 2.0 * noise(point.z))
 }
 
-fn block(first: usize, [width, depth]: [usize; 2], top: usize) -> Block {
+fn block(first: usize, [width, depth]: [usize; 2], top: usize) -> Cuboid {
     let [column, row] = [first % COLUMNS, first / COLUMNS];
     let corner = |column: usize, row: usize| Vec2::new(column as f64, row as f64) / SQUARES;
     let footprint = Rect { min: corner(column, row), max: corner(column + width, row + depth) };
-    Block { footprint, height: top as f64 / STEPS }
+    Cuboid { footprint, height: top as f64 / STEPS }
 }

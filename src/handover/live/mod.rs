@@ -1,31 +1,31 @@
-//! Performing a hand-over. The [`Advisor`] plans in a scene made from what the sensor sees, and the
+//! Performing a hand-over. The [`OnlinePlanner`] plans in a scene made from what the sensor sees, and the
 //! [`Giver`] moves the arm on its advice. Both are plain code that is told the time.
 //!
 //! The room's frame has the sensor above [`SENSOR_AT`], looking along +x, with +y to its left.
 
-mod advisor;
+mod demo;
 mod floor;
 mod giver;
-mod lookout;
+mod ik;
 mod map;
+mod perception;
 mod person;
-mod reach;
-mod rehearsal;
-mod station;
+mod planner;
+mod setup;
 #[cfg(test)]
 mod tests;
 mod view;
 
-pub use advisor::{Advice, Advisor};
+pub use demo::DemoSource;
 pub use giver::Giver;
-pub use rehearsal::Rehearsal;
-pub use station::Station;
+pub use planner::{OnlinePlanner, PlanUpdate};
+pub use setup::RobotSetup;
 
 use self::floor::Floor;
 use self::map::ObstacleMap;
-use self::person::PersonWatch;
-use super::geometry::{Pose, Vec2};
-use super::scene::{Human, Robot, Scene};
+use self::person::PersonFilter;
+use super::geometry::{Pose2d, Vec2};
+use super::scene::{Human, Scene, SceneRobot};
 use crate::depth::DepthFrame;
 use crate::skeleton::{Joint, SkeletonFrame, UserId, Vec3};
 
@@ -36,12 +36,12 @@ const SENSOR_AT: Vec2 = Vec2::new(2.0, 3.5);
 
 /// A pose so many metres `ahead` of the sensor and to its `left`, facing `heading` radians to the
 /// left of where it looks.
-fn beside_sensor(ahead: f64, left: f64, heading: f64) -> Pose {
-    Pose { at: SENSOR_AT + Vec2::new(ahead, left), heading }
+fn beside_sensor(ahead: f64, left: f64, heading: f64) -> Pose2d {
+    Pose2d { at: SENSOR_AT + Vec2::new(ahead, left), heading }
 }
 
 /// The scene to plan in. `None` while the person is beyond the map or right against the robot.
-fn scene(map: &ObstacleMap, human: Human, robot: Robot) -> Option<Scene> {
+fn scene(map: &ObstacleMap, human: Human, robot: SceneRobot) -> Option<Scene> {
     let is_in_room = |at: Vec2| at > Vec2::zeros() && at < ROOM_SIZE;
     let [person, base] = [human.pose.at, robot.pose.at];
     (is_in_room(person) && is_in_room(base) && (person - base).norm() >= robot.width / 2.0).then(

@@ -1,7 +1,7 @@
 //! A person's place, heading, height and posture, from their skeleton.
 
 use super::Floor;
-use crate::handover::geometry::{Pose, Vec2, bearing};
+use crate::handover::geometry::{Pose2d, Vec2, bearing};
 use crate::handover::scene::Human;
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
@@ -17,15 +17,15 @@ const HEIGHT_LAG: f64 = 2.0;
 const POSTURE_DELAY: f64 = 0.4;
 
 #[derive(Clone, Copy)]
-struct Sighting {
+struct PersonEstimate {
     at: Vec2,
     facing: Vec2,
     height: f64,
     standing: bool,
 }
 
-impl Sighting {
-    fn of(skeleton: &Skeleton, floor: &Floor) -> Option<Sighting> {
+impl PersonEstimate {
+    fn of(skeleton: &Skeleton, floor: &Floor) -> Option<PersonEstimate> {
         let joint = |joint| {
             let landmark = skeleton[joint];
             landmark.is_usable().then(|| floor.to_room(landmark.position))
@@ -60,30 +60,30 @@ impl Sighting {
         let by_bones = by_legs.or(by_trunk).filter(|_| !(standing && is_upright));
         let height = by_bones.unwrap_or(head.z / HEAD).clamp(0.8, 2.3);
         // Hips stay put when someone leans to take the object.
-        Some(Sighting { at: hips.unwrap_or(shoulders).xy(), facing, height, standing })
+        Some(PersonEstimate { at: hips.unwrap_or(shoulders).xy(), facing, height, standing })
     }
 }
 
 /// Follows one person, steadily enough to plan by. Make a new one for each person.
 #[derive(Default)]
-pub struct PersonWatch {
+pub struct PersonFilter {
     /// The smoothed sighting, and the time of the last.
-    seen: Option<(Sighting, f64)>,
+    seen: Option<(PersonEstimate, f64)>,
     /// When the believed posture was last seen.
     posture_time: f64,
 }
 
-impl PersonWatch {
+impl PersonFilter {
     /// The person at `time`, to the centimetre and the degree. `None` if this skeleton lacks the
     /// head or a shoulder.
     pub fn update(&mut self, time: f64, skeleton: &Skeleton, floor: &Floor) -> Option<Human> {
-        let new = Sighting::of(skeleton, floor)?;
+        let new = PersonEstimate::of(skeleton, floor)?;
         let (old, then) = self.seen.unwrap_or((new, time));
         let share = |lag: f64| 1.0 - (-(time - then).max(0.0) / lag).exp();
         if new.standing == old.standing || time - self.posture_time >= POSTURE_DELAY {
             self.posture_time = time;
         }
-        let now = Sighting {
+        let now = PersonEstimate {
             at: old.at.lerp(&new.at, share(POSE_LAG)),
             facing: old.facing.lerp(&new.facing, share(POSE_LAG)),
             height: old.height + (new.height - old.height) * share(HEIGHT_LAG),
@@ -93,7 +93,7 @@ impl PersonWatch {
 
         let centimetres = |metres: f64| (metres * 100.0).round() / 100.0;
         let heading = bearing(now.facing).to_degrees().round().to_radians();
-        let pose = Pose { at: now.at.map(centimetres), heading };
+        let pose = Pose2d { at: now.at.map(centimetres), heading };
         Some(Human { standing: now.standing, height: centimetres(now.height), ..Human::at(pose) })
     }
 }

@@ -1,11 +1,11 @@
 //! A live scene in the plain terms of the history.
 
 use super::{Floor, beside_sensor};
-use crate::handover::geometry::Pose;
+use crate::handover::geometry::Pose2d;
 use crate::handover::scene::{Obstacle, Scene};
 use crate::telemetry::{FloorBox, HandoverPlan, Standpoint};
 
-pub fn standpoint(pose: Pose) -> Standpoint {
+pub fn standpoint(pose: Pose2d) -> Standpoint {
     Standpoint { at: pose.at.into(), heading: pose.heading }
 }
 

@@ -4,15 +4,20 @@ use crate::handover::geometry::{bearing, wrap};
 use crate::skeleton::Vec3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Arm {
+pub struct TwoLinkArm {
     pub shoulder: Vec3,
     pub elbow: Vec3,
     pub hand: Vec3,
 }
 
-impl Arm {
+impl TwoLinkArm {
     /// Inverse kinematics. Of the circle of possible elbows, takes the one furthest `towards`.
-    pub fn reaching(shoulder: Vec3, hand: Vec3, links: [f64; 2], towards: Vec3) -> Option<Arm> {
+    pub fn reaching(
+        shoulder: Vec3,
+        hand: Vec3,
+        links: [f64; 2],
+        towards: Vec3,
+    ) -> Option<TwoLinkArm> {
         let [upper, fore] = links;
         let span = (hand - shoulder).norm();
         if span > upper + fore || span <= (upper - fore).abs() {
@@ -22,7 +27,7 @@ impl Arm {
         let outwards = (towards - axis * towards.dot(&axis)).try_normalize(1e-9)?;
         let along = (span * span + upper * upper - fore * fore) / (2.0 * span);
         let aside = (upper * upper - along * along).max(0.0).sqrt();
-        Some(Arm { shoulder, elbow: shoulder + axis * along + outwards * aside, hand })
+        Some(TwoLinkArm { shoulder, elbow: shoulder + axis * along + outwards * aside, hand })
     }
 
     /// How far the hand is to the left of `heading`, seen from the shoulder.

@@ -1,10 +1,10 @@
 //! Lower bounds on the robot's drive, which let the search pass over most of the room unseen.
 
 use super::collision::CLEARANCE;
-use super::field::Field;
+use super::field::DistanceField;
 use super::grid::{Cell, Grid, Zone};
 use super::postures::LEVELS;
-use super::problem::Problem;
+use super::problem::PlanningProblem;
 
 /// Metres by cell, infinite where no exchange can be.
 pub struct Bounds {
@@ -13,7 +13,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub fn new(problem: &Problem, drives: &Field) -> Bounds {
+    pub fn new(problem: &PlanningProblem, drives: &DistanceField) -> Bounds {
         let (grid, robot) = (&problem.grid, &problem.scene.robot);
         // Every cell that the object crosses is open, or the crossing would lack its clearance.
         let top = problem.standing_spots().levels[LEVELS - 1];

@@ -1,10 +1,10 @@
 //! Collisions at the exchange, in three dimensions.
 
-use super::arm::Arm;
+use super::arm::TwoLinkArm;
 use super::postures::Posture;
 use crate::geometry::distance_to_segment;
-use crate::handover::geometry::{Block, Pose, Rect, Vec2, bearing, wrap};
-use crate::handover::scene::{Robot, Scene};
+use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, bearing, wrap};
+use crate::handover::scene::{Scene, SceneRobot};
 use crate::skeleton::Vec3;
 
 /// Kept between an obstacle and the object or the middle of a limb.
@@ -18,29 +18,29 @@ const KNEES: f64 = 0.2;
 const SIGHT: f64 = 80_f64.to_radians();
 
 /// The obstacles within reach of one body, grown by the clearance.
-pub struct Surroundings {
+pub struct CollisionChecker {
     at: Vec2,
-    blocks: Vec<Block>,
+    blocks: Vec<Cuboid>,
 }
 
-impl Surroundings {
+impl CollisionChecker {
     /// A block that surrounds `at` is a seat or a stand, and counts only up to the height `seat`.
-    pub fn new(blocks: &[Block], at: Vec2, reach: f64, seat: f64) -> Surroundings {
+    pub fn new(blocks: &[Cuboid], at: Vec2, reach: f64, seat: f64) -> CollisionChecker {
         let range = Rect::between(at, at).grown(reach + CLEARANCE);
-        let grow = |block: &Block| {
+        let grow = |block: &Cuboid| {
             // A body that starts against an obstacle may still move its arm away from it.
             let margin = CLEARANCE.min(0.9 * block.footprint.gap(at).max());
             let top = if block.footprint.surrounds(at) { seat } else { f64::INFINITY };
             let height = block.height.min(top) + CLEARANCE;
-            Block { footprint: block.footprint.grown(margin), height }
+            Cuboid { footprint: block.footprint.grown(margin), height }
         };
         let near = blocks.iter().filter(|block| block.footprint.overlaps(&range));
-        Surroundings { at, blocks: near.map(grow).collect() }
+        CollisionChecker { at, blocks: near.map(grow).collect() }
     }
 
     /// The least height at which the object can be carried level between the body and a point.
     pub fn lowest_pass(&self, point: Vec2) -> f64 {
-        let crossed = |block: &&Block| block.footprint.crossing(self.at, point).is_some();
+        let crossed = |block: &&Cuboid| block.footprint.crossing(self.at, point).is_some();
         self.blocks.iter().filter(crossed).map(|block| block.height).fold(CLEARANCE, f64::max)
     }
 
@@ -49,7 +49,7 @@ impl Surroundings {
     }
 
     pub fn admit_person(&self, posture: &Posture) -> bool {
-        let Arm { shoulder, elbow, hand } = posture.arm;
+        let TwoLinkArm { shoulder, elbow, hand } = posture.arm;
         // The legs of someone seated are on a seat or under a table.
         (!posture.standing || self.admit(&[posture.hip, posture.neck]))
             && self.admit(&[posture.eyes, posture.neck, shoulder, elbow, hand])
@@ -57,7 +57,7 @@ impl Surroundings {
 
     /// The robot's arm holding the object at `hand`, with its elbow down if it can be, else to a
     /// side, else up.
-    pub fn robot_arm(&self, robot: &Robot, hand: Vec3) -> Option<Arm> {
+    pub fn robot_arm(&self, robot: &SceneRobot, hand: Vec3) -> Option<TwoLinkArm> {
         let ahead = (hand.xy() - self.at).try_normalize(1e-9)?;
         let right = Vec3::new(ahead.y, -ahead.x, 0.0);
         let [low, high] = robot.shoulder;
@@ -68,14 +68,21 @@ impl Surroundings {
             }
             [-Vec3::z(), right, -right, Vec3::z()]
                 .into_iter()
-                .filter_map(|elbow| Arm::reaching(shoulder, hand, [robot.reach / 2.0; 2], elbow))
+                .filter_map(|elbow| {
+                    TwoLinkArm::reaching(shoulder, hand, [robot.reach / 2.0; 2], elbow)
+                })
                 .find(|arm| arm.elbow.z > CLEARANCE && self.admit(&arm.joints()))
         })
     }
 }
 
 /// Whether the person sees the robot, and neither's body is in the way of the other's body or arm.
-pub fn fit_together(scene: &Scene, pose: Pose, posture: &Posture, robot_arm: &Arm) -> bool {
+pub fn fit_together(
+    scene: &Scene,
+    pose: Pose2d,
+    posture: &Posture,
+    robot_arm: &TwoLinkArm,
+) -> bool {
     let base = robot_arm.shoulder.xy();
     let [human_radius, robot_radius] = [scene.human.width / 2.0, scene.robot.width / 2.0];
     let wanted =

@@ -26,51 +26,51 @@ impl Score {
 
 /// One party's share of a plan, or a lower bound on it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Share {
+pub struct CostShare {
     pub effort: f64,
     pub time: f64,
 }
 
-impl Share {
-    pub fn least(self, other: Share) -> Share {
-        Share { effort: self.effort.min(other.effort), time: self.time.min(other.time) }
+impl CostShare {
+    pub fn least(self, other: CostShare) -> CostShare {
+        CostShare { effort: self.effort.min(other.effort), time: self.time.min(other.time) }
     }
 
-    pub fn then(self, more: Share) -> Share {
-        Share { effort: self.effort + more.effort, time: self.time + more.time }
+    pub fn then(self, more: CostShare) -> CostShare {
+        CostShare { effort: self.effort + more.effort, time: self.time + more.time }
     }
 }
 
 /// Walking so many metres, after standing up if need be.
-pub fn walk(scene: &Scene, metres: f64) -> Share {
+pub fn walk(scene: &Scene, metres: f64) -> CostShare {
     let (human, costs) = (&scene.human, &scene.costs);
     if metres == 0.0 {
-        return Share::default();
+        return CostShare::default();
     }
     // Setting off costs as much as the worst exchange on the spot. So whatever the weights, someone
     // who is in no hurry never walks for the sake of a better posture.
     let setting_off = costs.posture + costs.stance + costs.turn;
     let effort = setting_off + metres * (costs.walk + costs.tiring * metres / 2.0);
-    let rise = Share { effort: costs.rise, time: human.rise_time };
-    let rise = if human.standing { Share::default() } else { rise };
-    rise.then(Share { effort, time: metres / human.speed })
+    let rise = CostShare { effort: costs.rise, time: human.rise_time };
+    let rise = if human.standing { CostShare::default() } else { rise };
+    rise.then(CostShare { effort, time: metres / human.speed })
 }
 
 /// Turning by `turn` radians and taking the object.
-pub fn take(scene: &Scene, turn: f64, grasp: &Grasp, distance: f64) -> Share {
+pub fn take(scene: &Scene, turn: f64, grasp: &Grasp, distance: f64) -> CostShare {
     let effort = scene.costs.turn * turn.abs() / PI + scene.costs.posture * grasp.discomfort;
     // The hand is no faster than the feet, or haste would mean stretching instead of walking.
-    Share { effort, time: distance / scene.human.speed }
+    CostShare { effort, time: distance / scene.human.speed }
 }
 
 /// The robot's drive, and the `awkwardness` (0 to 1) of where it ends.
-pub fn drive(scene: &Scene, metres: f64, awkwardness: f64) -> Share {
+pub fn drive(scene: &Scene, metres: f64, awkwardness: f64) -> CostShare {
     let time = if metres == 0.0 { 0.0 } else { metres / scene.robot.speed };
-    Share { effort: scene.costs.stance * awkwardness, time }
+    CostShare { effort: scene.costs.stance * awkwardness, time }
 }
 
 /// Never falls as either share grows, which is what makes the search's bounds sound.
-pub fn score(scene: &Scene, human: Share, robot: Share) -> Score {
+pub fn score(scene: &Scene, human: CostShare, robot: CostShare) -> Score {
     let time = (human.time.max(robot.time) * TICKS).ceil() / TICKS;
     let effort = human.effort + robot.effort;
     let necessity = scene.human.necessity;
@@ -78,7 +78,7 @@ pub fn score(scene: &Scene, human: Share, robot: Share) -> Score {
 }
 
 /// With a longer drive than this many metres, the person's share cannot score as well as `to_beat`.
-pub fn longest_drive(scene: &Scene, human: Share, to_beat: Score) -> f64 {
+pub fn longest_drive(scene: &Scene, human: CostShare, to_beat: Score) -> f64 {
     let necessity = scene.human.necessity;
     let per_second = necessity * scene.costs.time;
     let spare = to_beat.cost - (1.0 - necessity) * human.effort;

@@ -1,32 +1,32 @@
 //! Distance fields: one body's best path to every cell.
 
 use super::grid::Cell;
-use super::terrain::{Terrain, UNITS, Way};
+use super::navigation::{NavigationMap, PathCost, UNITS};
 use crate::handover::geometry::Vec2;
 
-pub struct Field {
-    ways: Vec<Way>,
+pub struct DistanceField {
+    ways: Vec<PathCost>,
 }
 
-impl Field {
+impl DistanceField {
     /// The field of a body that goes nowhere.
-    pub fn empty(terrain: &Terrain) -> Field {
-        Field { ways: vec![Way::NONE; terrain.grid.len()] }
+    pub fn empty(navigation: &NavigationMap) -> DistanceField {
+        DistanceField { ways: vec![PathCost::NONE; navigation.grid.len()] }
     }
 
     /// Dijkstra's algorithm, with buckets for a queue. No step is lighter than a bucket is wide, so
     /// the order within one does not matter, and the time is in step with the area.
-    pub fn spread(terrain: &Terrain) -> Field {
-        let mut field = Field::empty(terrain);
+    pub fn spread(navigation: &NavigationMap) -> DistanceField {
+        let mut field = DistanceField::empty(navigation);
         let mut buckets: Vec<Vec<u32>> = Vec::new();
-        let bucket_of = |way: Way| (way.weight() / UNITS) as usize;
-        let enqueue = |buckets: &mut Vec<Vec<u32>>, cell: Cell, way: Way| {
+        let bucket_of = |way: PathCost| (way.weight() / UNITS) as usize;
+        let enqueue = |buckets: &mut Vec<Vec<u32>>, cell: Cell, way: PathCost| {
             if buckets.len() <= bucket_of(way) {
                 buckets.resize(bucket_of(way) + 1, Vec::new());
             }
             buckets[bucket_of(way)].push(cell as u32);
         };
-        for (cell, way) in terrain.entrances() {
+        for (cell, way) in navigation.entrances() {
             field.ways[cell] = way;
             enqueue(&mut buckets, cell, way);
         }
@@ -37,7 +37,7 @@ impl Field {
                 if bucket_of(here) != current {
                     continue;
                 }
-                for (next, step) in terrain.neighbours(cell as Cell) {
+                for (next, step) in navigation.neighbours(cell as Cell) {
                     let (old, new) = (field.ways[next], here.then(step));
                     if new < old {
                         field.ways[next] = new;
@@ -53,24 +53,24 @@ impl Field {
     }
 
     /// The length of the path to a cell, if there is one.
-    pub fn distance(&self, terrain: &Terrain, cell: Cell) -> Option<f64> {
+    pub fn distance(&self, navigation: &NavigationMap, cell: Cell) -> Option<f64> {
         let way = self.ways[cell];
-        (way != Way::NONE).then(|| terrain.metres(way))
+        (way != PathCost::NONE).then(|| navigation.metres(way))
     }
 
     /// From the start to a cell that has a path, or just the start for a body that stays.
-    pub fn path(&self, terrain: &Terrain, goal: Option<Cell>) -> Vec<Vec2> {
+    pub fn path(&self, navigation: &NavigationMap, goal: Option<Cell>) -> Vec<Vec2> {
         // Sums are exact, so the cell before is one whose way adds up to this one's.
         let before = |&cell: &Cell| {
-            let mut arrivals = terrain.arrivals(cell);
+            let mut arrivals = navigation.arrivals(cell);
             arrivals
                 .find(|&(from, step)| self.ways[from].then(step) == self.ways[cell])
                 .map(|it| it.0)
         };
         let cells = std::iter::successors(goal, before);
-        let mut path: Vec<_> = cells.map(|cell| terrain.grid.centre(cell)).collect();
-        path.pop_if(|first| (*first - terrain.start).norm() < 1e-9);
-        path.push(terrain.start);
+        let mut path: Vec<_> = cells.map(|cell| navigation.grid.centre(cell)).collect();
+        path.pop_if(|first| (*first - navigation.start).norm() < 1e-9);
+        path.push(navigation.start);
         path.reverse();
         path
     }

@@ -6,24 +6,24 @@ pub mod collision;
 pub mod cost;
 mod field;
 mod grid;
+pub mod navigation;
 mod no_plan;
 mod paths;
 pub mod postures;
 pub mod problem;
 mod search;
 mod spots;
-pub mod terrain;
 #[cfg(test)]
 mod tests;
 
-pub use arm::Arm;
+pub use arm::TwoLinkArm;
 pub use no_plan::NoPlan;
 pub use postures::Posture;
 
 use self::cost::Score;
-use self::problem::Problem;
-use self::search::Search;
-use super::geometry::{self, Pose, Rect, Vec2, bearing, wrap};
+use self::problem::PlanningProblem;
+use self::search::BranchAndBound;
+use super::geometry::{self, Pose2d, Rect, Vec2, bearing, wrap};
 use super::scene::Scene;
 use crate::skeleton::Vec3;
 
@@ -34,20 +34,20 @@ pub struct Plan {
     /// Seconds until the person holds the object.
     pub time: f64,
     pub cost: f64,
-    pub human: Part<Posture>,
-    pub robot: Part<Arm>,
+    pub human: AgentPlan<Posture>,
+    pub robot: AgentPlan<TwoLinkArm>,
 }
 
 /// What one of the two does.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Part<P> {
+pub struct AgentPlan<P> {
     /// From the start to the goal; just the start for one who stays.
     pub path: Vec<Vec2>,
-    pub goal: Pose,
+    pub goal: Pose2d,
     pub posture: P,
 }
 
-impl<P> Part<P> {
+impl<P> AgentPlan<P> {
     pub fn distance(&self) -> f64 {
         geometry::length(&self.path)
     }
@@ -59,8 +59,8 @@ impl<P> Part<P> {
 
 /// The best plan on the scene's grid. The same scene always gives the same plan.
 pub fn plan(scene: &Scene) -> Result<Plan, NoPlan> {
-    let problem = Problem::new(scene);
-    let search = Search::new(&problem);
+    let problem = PlanningProblem::new(scene);
+    let search = BranchAndBound::new(&problem);
     let best = search.best().ok_or_else(|| NoPlan::explain(&search))?;
 
     let walk = search.walks.path(&problem.human, best.human.cell);
@@ -70,21 +70,25 @@ pub fn plan(scene: &Scene) -> Result<Plan, NoPlan> {
     let exchange = best.arm.hand;
     let facing = bearing(exchange.xy() - best.robot.at);
     let facing = if scene.robot.is_mobile() { facing } else { scene.robot.pose.heading };
-    let goal = |at, heading| Pose { at, heading: wrap(heading) };
+    let goal = |at, heading| Pose2d { at, heading: wrap(heading) };
     Ok(Plan {
         exchange,
         time: best.score.time,
         cost: best.score.cost,
-        human: Part { path: walk, goal: goal(best.human.at, best.heading), posture: best.posture },
-        robot: Part { path: drive, goal: goal(best.robot.at, facing), posture: best.arm },
+        human: AgentPlan {
+            path: walk,
+            goal: goal(best.human.at, best.heading),
+            posture: best.posture,
+        },
+        robot: AgentPlan { path: drive, goal: goal(best.robot.at, facing), posture: best.arm },
     })
 }
 
 /// The cost of the best plan that brings the person to the middle of each of about `tiles` squares.
 /// Squares without a plan are left out.
 pub fn cost_map(scene: &Scene, tiles: usize) -> Vec<(Rect, f64)> {
-    let problem = Problem::new(scene);
-    let (search, grid) = (Search::new(&problem), problem.grid);
+    let problem = PlanningProblem::new(scene);
+    let (search, grid) = (BranchAndBound::new(&problem), problem.grid);
     let stride = (grid.len() as f64 / tiles as f64).sqrt().ceil() as usize;
     let start = grid.cell_at(scene.human.pose.at).unwrap_or_default();
     let rows = (start / grid.columns % stride..grid.rows).step_by(stride);

@@ -1,7 +1,7 @@
 //! Why no exchange is possible.
 
 use super::collision::ROBOT_STRETCH;
-use super::search::Search;
+use super::search::BranchAndBound;
 use super::spots::least_reach;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -43,7 +43,7 @@ fn list(names: &[String]) -> String {
 
 impl NoPlan {
     /// The likeliest cause, for a search that found nothing.
-    pub(super) fn explain(search: &Search) -> NoPlan {
+    pub(super) fn explain(search: &BranchAndBound) -> NoPlan {
         let (problem, scene) = (search.problem, search.problem.scene);
         let rise = (ROBOT_STRETCH * scene.robot.reach).powi(2) - least_reach(&scene.robot).powi(2);
         let rise = rise.max(0.0).sqrt();

@@ -2,8 +2,8 @@
 //!
 //! Lengths in this file's constants are shares of the person's height.
 
-use super::arm::Arm;
-use crate::handover::geometry::{Pose, direction};
+use super::arm::TwoLinkArm;
+use crate::handover::geometry::{Pose2d, direction};
 use crate::handover::scene::Costs;
 use crate::skeleton::{Side, Vec3};
 
@@ -44,15 +44,15 @@ pub struct Posture {
     pub hip: Vec3,
     pub neck: Vec3,
     pub eyes: Vec3,
-    pub arm: Arm,
+    pub arm: TwoLinkArm,
 }
 
 impl Posture {
     /// Takes a posture given from the body into the room's frame.
-    pub fn placed(&self, pose: Pose) -> Posture {
+    pub fn placed(&self, pose: Pose2d) -> Posture {
         let [shoulder, elbow, hand] = self.arm.joints().map(|joint| pose.to_room(joint));
         let [hip, neck, eyes] = [self.hip, self.neck, self.eyes].map(|joint| pose.to_room(joint));
-        Posture { hip, neck, eyes, arm: Arm { shoulder, elbow, hand }, ..*self }
+        Posture { hip, neck, eyes, arm: TwoLinkArm { shoulder, elbow, hand }, ..*self }
     }
 
     /// The most upright posture that puts that hand at `point`.
@@ -68,14 +68,14 @@ impl Posture {
             if (point - shoulder).norm() > STRETCH * (links[0] + links[1]) {
                 return None;
             }
-            let arm = Arm::reaching(shoulder, point, links, outwards * 0.3 - Vec3::z())?;
+            let arm = TwoLinkArm::reaching(shoulder, point, links, outwards * 0.3 - Vec3::z())?;
             Some(Posture { standing, side, lean, hip, neck, eyes: hip + spine * HIP_TO_EYES, arm })
         })
     }
 
     /// Displacement, energy, joint comfort, nearness and visibility, each in a unit of its own.
     fn terms(&self) -> [f64; 5] {
-        let Arm { shoulder, elbow, hand } = self.arm;
+        let TwoLinkArm { shoulder, elbow, hand } = self.arm;
         let angles = [self.lean, self.arm.swing(0.0), self.arm.lift(), self.arm.fold()];
         let (mut from_rest, mut from_middle) = (0.0, 0.0);
         for (angle, [least, rest, most]) in angles.map(f64::to_degrees).into_iter().zip(JOINTS) {

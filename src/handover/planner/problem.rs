@@ -1,13 +1,13 @@
 //! A scene made ready for searching: the grid, each body's terrain, and the exchange points.
 
-use super::arm::Arm;
-use super::collision::{self, Surroundings};
+use super::arm::TwoLinkArm;
+use super::collision::{self, CollisionChecker};
 use super::grid::{Cell, Grid, Zone};
+use super::navigation::NavigationMap;
 use super::paths::Separation;
 use super::postures::{DISTANCES, LEVELS};
 use super::spots::{self, Spot, Spots};
-use super::terrain::Terrain;
-use crate::handover::geometry::{Block, Pose, Rect, Vec2, bearing, wrap};
+use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, bearing, wrap};
 use crate::handover::scene::Scene;
 
 /// A seat hinders the arm up to this share of the sitter's height. What is higher is its back.
@@ -21,31 +21,31 @@ pub struct Place {
     pub cell: Option<Cell>,
 }
 
-pub struct Problem<'a> {
+pub struct PlanningProblem<'a> {
     pub scene: &'a Scene,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<Cuboid>,
     pub grid: Grid,
-    pub human: Terrain,
-    pub robot: Terrain,
+    pub human: NavigationMap,
+    pub robot: NavigationMap,
     pub separation: Separation,
     standing: Spots,
     seated: Option<Spots>,
 }
 
-impl<'a> Problem<'a> {
-    pub fn new(scene: &'a Scene) -> Problem<'a> {
+impl<'a> PlanningProblem<'a> {
+    pub fn new(scene: &'a Scene) -> PlanningProblem<'a> {
         let (blocks, grid) = (scene.blocks(), Grid::of(scene));
         let body = |at: Vec2, width: f64| Zone { core: Rect::between(at, at), radius: width / 2.0 };
         let person = body(scene.human.pose.at, scene.human.width);
         let base = body(scene.robot.pose.at, scene.robot.width);
-        let human = Terrain::new(grid, &blocks, person.core.min, person.radius, base);
-        let mut robot = Terrain::new(grid, &blocks, base.core.min, base.radius, person);
+        let human = NavigationMap::new(grid, &blocks, person.core.min, person.radius, base);
+        let mut robot = NavigationMap::new(grid, &blocks, base.core.min, base.radius, person);
         robot.avoid_back(scene.human.pose, scene.costs.behind);
         let at_start = (human.start - robot.start).norm();
         let separation = Separation::new(person.radius + base.radius, at_start);
         let standing = Spots::new(scene, true);
         let seated = (!scene.human.standing).then(|| Spots::new(scene, false));
-        Problem { scene, blocks, grid, human, robot, separation, standing, seated }
+        PlanningProblem { scene, blocks, grid, human, robot, separation, standing, seated }
     }
 
     pub fn human_start(&self) -> Place {
@@ -70,12 +70,12 @@ impl<'a> Problem<'a> {
         DISTANCES[DISTANCES.len() - 1] * self.scene.human.height
     }
 
-    pub fn around_human(&self, blocks: &[Block], at: Vec2) -> Surroundings {
-        Surroundings::new(blocks, at, self.human_reach(), ARMREST * self.scene.human.height)
+    pub fn around_human(&self, blocks: &[Cuboid], at: Vec2) -> CollisionChecker {
+        CollisionChecker::new(blocks, at, self.human_reach(), ARMREST * self.scene.human.height)
     }
 
-    pub fn around_robot(&self, blocks: &[Block], at: Vec2) -> Surroundings {
-        Surroundings::new(blocks, at, self.scene.robot.reach, f64::INFINITY)
+    pub fn around_robot(&self, blocks: &[Cuboid], at: Vec2) -> CollisionChecker {
+        CollisionChecker::new(blocks, at, self.scene.robot.reach, f64::INFINITY)
     }
 
     /// Whether a robot that has driven could serve a standing person if nothing were in the way.
@@ -88,10 +88,10 @@ impl<'a> Problem<'a> {
             let arms = self.robot_arms(&[], base, spot.offset, *levels, 0.0);
             spot.takes.iter().any(|take| {
                 let grasp = &grasps[take.grasp];
-                let pose = Pose { at: Vec2::zeros(), heading: take.heading };
-                arms[grasp.level].is_some_and(|Arm { shoulder, .. }| {
+                let pose = Pose2d { at: Vec2::zeros(), heading: take.heading };
+                arms[grasp.level].is_some_and(|TwoLinkArm { shoulder, .. }| {
                     // Among obstacles the elbow may point another way, so the arm is left out.
-                    let bare = Arm { shoulder, elbow: shoulder, hand: shoulder };
+                    let bare = TwoLinkArm { shoulder, elbow: shoulder, hand: shoulder };
                     collision::fit_together(self.scene, pose, &grasp.posture.placed(pose), &bare)
                 })
             })
@@ -129,12 +129,12 @@ impl<'a> Problem<'a> {
     /// that is out of reach, hindered, or below `lowest`.
     pub fn robot_arms(
         &self,
-        blocks: &[Block],
+        blocks: &[Cuboid],
         at: Vec2,
         object: Vec2,
         levels: [f64; LEVELS],
         lowest: f64,
-    ) -> [Option<Arm>; LEVELS] {
+    ) -> [Option<TwoLinkArm>; LEVELS] {
         let robot = &self.scene.robot;
         let is_in_sweep = robot.is_mobile()
             || wrap(bearing(object - at) - robot.pose.heading).abs() <= robot.sweep;

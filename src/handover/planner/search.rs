@@ -4,15 +4,15 @@ use std::cell::{LazyCell, OnceCell};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
-use super::arm::Arm;
+use super::arm::TwoLinkArm;
 use super::bounds::Bounds;
 use super::collision::{self, CLEARANCE};
-use super::cost::{self, Score, Share};
-use super::field::Field;
+use super::cost::{self, CostShare, Score};
+use super::field::DistanceField;
 use super::grid::Cell;
 use super::postures::{LEVELS, Posture};
-use super::problem::{Place, Problem};
-use crate::handover::geometry::{Block, Pose, Rect, Vec2};
+use super::problem::{Place, PlanningProblem};
+use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Exchange {
@@ -21,30 +21,31 @@ pub struct Exchange {
     pub heading: f64,
     pub posture: Posture,
     pub robot: Place,
-    pub arm: Arm,
+    pub arm: TwoLinkArm,
 }
 
-pub struct Search<'a> {
-    pub problem: &'a Problem<'a>,
-    pub walks: Field,
-    pub drives: Field,
+pub struct BranchAndBound<'a> {
+    pub problem: &'a PlanningProblem<'a>,
+    pub walks: DistanceField,
+    pub drives: DistanceField,
     bounds: Bounds,
-    least_take: Share,
+    least_take: CostShare,
     /// For each square metre, the blocks that an exchange with a person there could touch.
-    nearby: Vec<OnceCell<Vec<Block>>>,
+    nearby: Vec<OnceCell<Vec<Cuboid>>>,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Search<'a> {
+impl<'a> BranchAndBound<'a> {
+    pub fn new(problem: &'a PlanningProblem<'a>) -> BranchAndBound<'a> {
         let scene = problem.scene;
-        let walks = Field::spread(&problem.human);
-        let drives = if scene.robot.is_mobile() { Field::spread } else { Field::empty };
+        let walks = DistanceField::spread(&problem.human);
+        let drives =
+            if scene.robot.is_mobile() { DistanceField::spread } else { DistanceField::empty };
         let drives = drives(&problem.robot);
         let bounds = Bounds::new(problem, &drives);
         let takes = problem.standing_spots().spots.iter().map(|spot| spot.takes[0].share);
-        let least_take = takes.reduce(Share::least).unwrap_or_default();
+        let least_take = takes.reduce(CostShare::least).unwrap_or_default();
         let squares = (scene.size.x as usize + 1) * (scene.size.y as usize + 1);
-        Search {
+        BranchAndBound {
             problem,
             walks,
             drives,
@@ -102,7 +103,7 @@ impl<'a> Search<'a> {
         let (problem, scene) = (self.problem, self.problem.scene);
         let walked = human.cell.map_or(Some(0.0), |cell| self.walks.distance(&problem.human, cell));
         let walk = cost::walk(scene, walked?);
-        let score = |take: Share, drive: Share| cost::score(scene, walk.then(take), drive);
+        let score = |take: CostShare, drive: CostShare| cost::score(scene, walk.then(take), drive);
         let spots = problem.spots(human);
         let blocks = LazyCell::new(|| self.blocks_near(human.at));
         let around = LazyCell::new(|| problem.around_human(&blocks, human.at));
@@ -144,7 +145,7 @@ impl<'a> Search<'a> {
                     })
                     .take_while(|(_, take, _)| score(take.share, drive) < to_beat);
                 let exchange = { hopeful }.find_map(|(index, take, arm)| {
-                    let pose = Pose { at: human.at, heading: take.heading };
+                    let pose = Pose2d { at: human.at, heading: take.heading };
                     let posture = (*postures[index].get_or_init(|| {
                         let posture = spots.grasps[take.grasp].posture.placed(pose);
                         around.admit_person(&posture).then_some(posture)
@@ -173,7 +174,7 @@ impl<'a> Search<'a> {
         best
     }
 
-    fn blocks_near(&self, at: Vec2) -> &[Block] {
+    fn blocks_near(&self, at: Vec2) -> &[Cuboid] {
         let (problem, scene) = (self.problem, self.problem.scene);
         let corner = at.inf(&scene.size).map(|metres| metres.floor().max(0.0));
         let square = corner.y as usize * (scene.size.x as usize + 1) + corner.x as usize;

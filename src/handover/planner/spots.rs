@@ -1,11 +1,11 @@
 //! The ranked exchange points, turned to every heading and grouped by where they lie on the floor.
 
 use super::collision::ROBOT_STRETCH;
-use super::cost::{self, Share};
+use super::cost::{self, CostShare};
 use super::grid;
 use super::postures::{self, DIRECTION_STEP, DIRECTIONS, DISTANCES, Grasp, LEVELS};
 use crate::handover::geometry::{Vec2, direction, wrap};
-use crate::handover::scene::{Robot, Scene};
+use crate::handover::scene::{Scene, SceneRobot};
 
 /// The robot may stand this far round the object from straight opposite the person.
 const STANCE_DEGREES: [f64; 5] = [0.0, 30.0, -30.0, 60.0, -60.0];
@@ -17,7 +17,7 @@ pub struct Take {
     /// Indexes [`Spots::grasps`].
     pub grasp: usize,
     pub heading: f64,
-    pub share: Share,
+    pub share: CostShare,
 }
 
 /// A place for a mobile robot to hold the object from.
@@ -75,12 +75,12 @@ impl Spots {
 }
 
 /// How near its own axis the robot can hold the object.
-pub fn least_reach(robot: &Robot) -> f64 {
+pub fn least_reach(robot: &SceneRobot) -> f64 {
     robot.width / 2.0 + 0.05
 }
 
 /// From 0 to 1, for an arm held out `distance`, with one of the two an `angle` to the side.
-pub fn awkwardness(robot: &Robot, distance: f64, angle: f64) -> f64 {
+pub fn awkwardness(robot: &SceneRobot, distance: f64, angle: f64) -> f64 {
     let stretch = (distance / robot.reach - 0.7) / 0.3;
     (stretch.powi(2).min(1.0) + (angle / 90_f64.to_radians()).powi(2).min(3.0)) / 4.0
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::handover::Plan;
-use crate::handover::planner::{Arm, Part};
+use crate::handover::planner::{AgentPlan, TwoLinkArm};
 
 /// Without the noise of binary fractions, and without -0.
 fn tidy(value: f64) -> f64 {
@@ -14,7 +14,7 @@ fn list<'a>(values: impl IntoIterator<Item = &'a f64>) -> Value {
     values.into_iter().copied().map(tidy).collect()
 }
 
-fn part<P>(part: &Part<P>, arm: &Arm) -> Value {
+fn part<P>(part: &AgentPlan<P>, arm: &TwoLinkArm) -> Value {
     let degrees = |radians: f64| tidy(radians.to_degrees());
     json!({
         "goal": list(&[part.goal.at.x, part.goal.at.y, part.goal.heading.to_degrees()]),

@@ -1,7 +1,7 @@
 //! A plan seen from above, with x to the right and y up.
 
-use crate::handover::geometry::{Pose, Rect, Vec2, direction};
-use crate::handover::planner::{Arm, Part, cost_map};
+use crate::handover::geometry::{Pose2d, Rect, Vec2, direction};
+use crate::handover::planner::{AgentPlan, TwoLinkArm, cost_map};
 use crate::handover::scene::Obstacle;
 use crate::handover::{Plan, Scene};
 use crate::text::plain;
@@ -150,7 +150,7 @@ impl Drawing {
         }
     }
 
-    fn body(&mut self, pose: Pose, width: f64, colour: &str, fill: &str) {
+    fn body(&mut self, pose: Pose2d, width: f64, colour: &str, fill: &str) {
         let style = format!(r#"fill="{fill}" stroke="{colour}" stroke-width="2""#);
         self.circle(self.pixel(pose.at), (width / 2.0 * self.scale).max(2.0), &style);
         let nose = pose.at + direction(pose.heading) * width / 2.0;
@@ -158,7 +158,14 @@ impl Drawing {
         self.line(&[pose.at, nose], ink, r#"stroke-width="2""#);
     }
 
-    fn part<P>(&mut self, id: &str, part: &Part<P>, arm: &Arm, width: f64, colour: &str) {
+    fn part<P>(
+        &mut self,
+        id: &str,
+        part: &AgentPlan<P>,
+        arm: &TwoLinkArm,
+        width: f64,
+        colour: &str,
+    ) {
         let style = format!(r#"id="{id}-path" stroke-width="2.5" stroke-dasharray="7 4""#);
         self.line(&part.path, colour, &style);
         let joints = [part.goal.at, arm.shoulder.xy(), arm.elbow.xy(), arm.hand.xy()];

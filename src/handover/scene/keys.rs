@@ -2,7 +2,7 @@
 
 use super::Scene;
 
-pub struct Key {
+pub struct SceneKey {
     pub section: &'static str,
     pub name: &'static str,
     pub range: [f64; 2],
@@ -19,15 +19,15 @@ const fn key(
     range: [f64; 2],
     unit: &'static str,
     field: fn(&mut Scene) -> &mut f64,
-) -> Key {
-    Key { section, name, range, unit, field }
+) -> SceneKey {
+    SceneKey { section, name, range, unit, field }
 }
 
-const fn weight(name: &'static str, field: fn(&mut Scene) -> &mut f64) -> Key {
+const fn weight(name: &'static str, field: fn(&mut Scene) -> &mut f64) -> SceneKey {
     key(["costs", name], [0.0, 1000.0], "", field)
 }
 
-pub const KEYS: [Key; 22] = [
+pub const KEYS: [SceneKey; 22] = [
     key(["room", "cell"], [0.02, 0.25], METRES, |scene| &mut scene.cell),
     key(["human", "height"], [0.5, 2.6], METRES, |scene| &mut scene.human.height),
     key(["human", "width"], [0.2, 1.5], METRES, |scene| &mut scene.human.width),

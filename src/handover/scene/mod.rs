@@ -6,7 +6,7 @@ mod read;
 mod tests;
 mod write;
 
-use super::geometry::{Block, Pose, Rect, Vec2};
+use super::geometry::{Cuboid, Pose2d, Rect, Vec2};
 
 /// Of the file's format.
 const VERSION: u32 = 1;
@@ -18,19 +18,19 @@ pub struct Scene {
     /// The side of the grid's cells.
     pub cell: f64,
     pub human: Human,
-    pub robot: Robot,
+    pub robot: SceneRobot,
     pub obstacles: Vec<Obstacle>,
     pub costs: Costs,
 }
 
 impl Scene {
     /// An empty room, with the usual grid and costs.
-    pub fn new(size: Vec2, human: Human, robot: Robot) -> Scene {
+    pub fn new(size: Vec2, human: Human, robot: SceneRobot) -> Scene {
         Scene { size, cell: 0.05, human, robot, obstacles: Vec::new(), costs: Costs::default() }
     }
 
     /// All that a body can bump into: the obstacles that are not flat, and the room's four walls.
-    pub fn blocks(&self) -> Vec<Block> {
+    pub fn blocks(&self) -> Vec<Cuboid> {
         let outside = Rect::between(Vec2::zeros(), self.size).grown(10.0);
         let walls = [
             Rect { max: Vec2::new(0.0, outside.max.y), ..outside },
@@ -38,7 +38,7 @@ impl Scene {
             Rect { min: Vec2::new(self.size.x, outside.min.y), ..outside },
             Rect { min: Vec2::new(outside.min.x, self.size.y), ..outside },
         ];
-        let walls = walls.map(|footprint| Block { footprint, height: f64::INFINITY });
+        let walls = walls.map(|footprint| Cuboid { footprint, height: f64::INFINITY });
         let solid = self.obstacles.iter().filter(|obstacle| !obstacle.is_flat());
         solid.map(|obstacle| obstacle.block).chain(walls).collect()
     }
@@ -47,7 +47,7 @@ impl Scene {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Obstacle {
     pub name: String,
-    pub block: Block,
+    pub block: Cuboid,
 }
 
 impl Obstacle {
@@ -59,7 +59,7 @@ impl Obstacle {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Human {
-    pub pose: Pose,
+    pub pose: Pose2d,
     pub standing: bool,
     /// When standing.
     pub height: f64,
@@ -74,7 +74,7 @@ pub struct Human {
 
 impl Human {
     /// A standing adult.
-    pub fn at(pose: Pose) -> Human {
+    pub fn at(pose: Pose2d) -> Human {
         Human {
             pose,
             standing: true,
@@ -87,15 +87,15 @@ impl Human {
     }
 
     /// Whether they could be sitting on a block that surrounds them, or at it with their legs under.
-    pub fn may_be_within(&self, block: &Block) -> bool {
+    pub fn may_be_within(&self, block: &Cuboid) -> bool {
         !self.standing && block.height <= 1.2
     }
 }
 
 /// A round base with one arm of two equal links, whose shoulder is above the base's centre.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Robot {
-    pub pose: Pose,
+pub struct SceneRobot {
+    pub pose: Pose2d,
     /// Metres a second. At 0 the base neither moves nor turns.
     pub speed: f64,
     pub width: f64,
@@ -107,16 +107,16 @@ pub struct Robot {
     pub sweep: f64,
 }
 
-impl Robot {
+impl SceneRobot {
     /// A robot about the size of a PR2.
-    pub fn at(pose: Pose) -> Robot {
+    pub fn at(pose: Pose2d) -> SceneRobot {
         let sweep = 135_f64.to_radians();
-        Robot { pose, speed: 0.5, width: 0.67, reach: 1.0, shoulder: [0.8, 1.1], sweep }
+        SceneRobot { pose, speed: 0.5, width: 0.67, reach: 1.0, shoulder: [0.8, 1.1], sweep }
     }
 
     /// A small torso on a stand, as Acroban is. `pose` is under the shoulder of the giving arm.
-    pub fn fixed(pose: Pose, shoulder: f64, reach: f64, sweep: f64) -> Robot {
-        Robot { pose, speed: 0.0, width: 0.2, reach, shoulder: [shoulder; 2], sweep }
+    pub fn fixed(pose: Pose2d, shoulder: f64, reach: f64, sweep: f64) -> SceneRobot {
+        SceneRobot { pose, speed: 0.0, width: 0.2, reach, shoulder: [shoulder; 2], sweep }
     }
 
     pub fn is_mobile(&self) -> bool {
@@ -124,7 +124,7 @@ impl Robot {
     }
 
     /// Whether it could be standing on a block that surrounds it.
-    pub fn may_be_within(&self, block: &Block) -> bool {
+    pub fn may_be_within(&self, block: &Cuboid) -> bool {
         !self.is_mobile() && block.height < self.shoulder[1]
     }
 }

@@ -1,8 +1,8 @@
 //! Reading a scene file.
 
 use super::keys::{KEYS, METRES};
-use super::{Human, Obstacle, Robot, Scene, VERSION};
-use crate::handover::geometry::{Block, Pose, Rect, Vec2, bearing};
+use super::{Human, Obstacle, Scene, SceneRobot, VERSION};
+use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, bearing};
 use crate::text::{self, Document, Ini, Problems, Section, quoted};
 
 const SIDES: [f64; 2] = [0.5, 1000.0];
@@ -38,7 +38,7 @@ impl Scene {
         let mut scene = Scene::new(
             size.map_or(Vec2::zeros(), |(_, size)| size),
             Human::at(pose(person, base)),
-            Robot::at(pose(base, person)),
+            SceneRobot::at(pose(base, person)),
         );
         // A key with a mistake leaves its default, which must not be blamed for a second one.
         let standing = human.take("standing").map(|entry| {
@@ -155,9 +155,9 @@ fn start(text: &str) -> Result<(Vec2, Option<f64>), String> {
 }
 
 /// Without a heading, a body faces the other.
-fn pose(start: Option<Start>, other: Option<Start>) -> Pose {
+fn pose(start: Option<Start>, other: Option<Start>) -> Pose2d {
     let [at, other] = [start, other].map(|start| start.map_or(Vec2::zeros(), |start| start.at));
-    Pose { at, heading: start.and_then(|start| start.heading).unwrap_or(bearing(other - at)) }
+    Pose2d { at, heading: start.and_then(|start| start.heading).unwrap_or(bearing(other - at)) }
 }
 
 fn shoulder(text: &str) -> Result<[f64; 2], String> {
@@ -169,7 +169,7 @@ fn shoulder(text: &str) -> Result<[f64; 2], String> {
     }
 }
 
-fn block(text: &str, room: Option<Rect>) -> Result<Block, String> {
+fn block(text: &str, room: Option<Rect>) -> Result<Cuboid, String> {
     let [x1, y1, x2, y2, height] = words(text)[..] else {
         return Err(expected("five numbers: x1 y1 x2 y2 height", text));
     };
@@ -179,7 +179,7 @@ fn block(text: &str, room: Option<Rect>) -> Result<Block, String> {
     if room.is_some_and(|room| !room.grown(1e-9).overlaps(&footprint)) {
         return Err("it lies outside the room. Give its corners in metres from (0, 0)".to_owned());
     }
-    Ok(Block { footprint, height })
+    Ok(Cuboid { footprint, height })
 }
 
 fn obstacles(section: Section, room: Option<Rect>, problems: &mut Problems) -> Vec<Obstacle> {
@@ -197,7 +197,7 @@ fn obstacles(section: Section, room: Option<Rect>, problems: &mut Problems) -> V
     entries.into_iter().filter_map(obstacle).collect()
 }
 
-fn check_arm(&Robot { reach, width, .. }: &Robot) -> Result<(), String> {
+fn check_arm(&SceneRobot { reach, width, .. }: &SceneRobot) -> Result<(), String> {
     let least = width / 2.0 + 0.06;
     if reach >= least {
         return Ok(());
@@ -226,7 +226,7 @@ fn check_starts(
     [person, base]: [Option<Start>; 2],
     problems: &mut Problems,
 ) {
-    let mut check = |start: Option<Start>, who: &str, may_be_within: &dyn Fn(&Block) -> bool| {
+    let mut check = |start: Option<Start>, who: &str, may_be_within: &dyn Fn(&Cuboid) -> bool| {
         let Some(Start { line, at, .. }) = start else { return };
         let is_around = |obstacle: &&Obstacle| {
             let block = &obstacle.block;

@@ -13,9 +13,9 @@ fn the_example_reads_as_written() {
     let scene = parse(SCENE).unwrap();
     assert_eq!(scene.size, Vec2::new(6.0, 4.0));
     assert_eq!((scene.human.standing, scene.human.height), (false, 1.8));
-    assert_eq!(scene.robot.pose, Pose { at: Vec2::new(5.0, 2.0), heading: std::f64::consts::PI });
+    assert_eq!(scene.robot.pose, Pose2d { at: Vec2::new(5.0, 2.0), heading: std::f64::consts::PI });
     let footprint = Rect { min: Vec2::new(2.5, 1.0), max: Vec2::new(3.5, 3.0) };
-    let table = Obstacle { name: "table".to_owned(), block: Block { footprint, height: 0.75 } };
+    let table = Obstacle { name: "table".to_owned(), block: Cuboid { footprint, height: 0.75 } };
     assert_eq!(scene.obstacles, [table]);
 }
 
@@ -81,7 +81,7 @@ fn too_many_obstacles_are_refused() {
 #[test]
 fn a_written_scene_reads_back_the_same() {
     let mut scene = parse(&SCENE.replace("1 2 0", "1.1 2.07 -123.4")).unwrap();
-    scene.robot = Robot::fixed(scene.robot.pose, 1.05, 0.3, 70_f64.to_radians());
+    scene.robot = SceneRobot::fixed(scene.robot.pose, 1.05, 0.3, 70_f64.to_radians());
     scene.costs.joints = 1.0 / 3.0;
     assert_eq!(parse(&scene.to_string()), Ok(scene));
 }

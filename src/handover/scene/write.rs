@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::keys::KEYS;
 use super::{Costs, Scene, VERSION};
-use crate::handover::geometry::{Block, Pose};
+use crate::handover::geometry::{Cuboid, Pose2d};
 
 /// The shortest figure in degrees that gives these radians back, where there is one.
 fn degrees(radians: f64) -> f64 {
@@ -13,7 +13,7 @@ fn degrees(radians: f64) -> f64 {
     { rounded }.find(|degrees| degrees.to_radians() == radians).unwrap_or(exact)
 }
 
-fn write_start(out: &mut fmt::Formatter<'_>, Pose { at, heading }: Pose) -> fmt::Result {
+fn write_start(out: &mut fmt::Formatter<'_>, Pose2d { at, heading }: Pose2d) -> fmt::Result {
     writeln!(out, "at = {} {} {}    ; x, y, heading in degrees", at.x, at.y, degrees(heading))
 }
 
@@ -45,7 +45,7 @@ impl Display for Scene {
         }
         writeln!(out, "\n[obstacles]    ; x1 y1 x2 y2 height")?;
         self.obstacles.iter().try_for_each(|obstacle| {
-            let Block { footprint, height } = obstacle.block;
+            let Cuboid { footprint, height } = obstacle.block;
             let (min, max) = (footprint.min, footprint.max);
             writeln!(out, "{} = {} {} {} {} {height}", obstacle.name, min.x, min.y, max.x, max.y)
         })

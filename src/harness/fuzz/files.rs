@@ -6,10 +6,10 @@ use std::sync::LazyLock;
 
 use crate::config::{Calibration, Config};
 use crate::handover::Scene;
-use crate::mission::{Mission, rehearse};
-use crate::robot::{Pose, Robot, warnings};
-use crate::sensor::{self, Reading};
-use crate::sim::servos::imagined_calibration;
+use crate::mission::{Mission, dry_run};
+use crate::robot::{JointPositions, Robot, warnings};
+use crate::sensor::{self, ReadOutcome};
+use crate::sim::servos::simulated_calibration;
 use crate::text::{Document, Problems};
 
 const NAME: &str = "fuzzed";
@@ -26,7 +26,7 @@ fn parse<T>(bytes: &[u8], parser: impl FnOnce(Document) -> Result<T, Problems>) 
     Document::decode(NAME, bytes).and_then(parser).map_err(check).ok()
 }
 
-fn check_pose(robot: &Robot, pose: &Pose) {
+fn check_pose(robot: &Robot, pose: &JointPositions) {
     for (index, motor) in robot.indexed() {
         let (lowest, highest) = motor.value_range();
         assert!(pose[index].is_finite(), "{} has no angle", motor.name);
@@ -44,7 +44,7 @@ fn check_robot(config: &Config, calibration: &Calibration) {
 
 pub fn config(bytes: &[u8]) {
     if let Some(config) = parse(bytes, Config::parse) {
-        check_robot(&config, &imagined_calibration(&config, &Calibration::empty(NAME)));
+        check_robot(&config, &simulated_calibration(&config, &Calibration::empty(NAME)));
     }
 }
 
@@ -60,7 +60,7 @@ pub fn calibration(bytes: &[u8]) {
 pub fn mission(bytes: &[u8]) {
     if let Some(mission) = parse(bytes, |document| Mission::parse(&document, &SAMPLE)) {
         assert!(mission.duration().is_finite());
-        let steps = rehearse(&SAMPLE, mission, SAMPLE.rest_pose()).take(STEPS);
+        let steps = dry_run(&SAMPLE, mission, SAMPLE.rest_pose()).take(STEPS);
         steps.flatten().for_each(|(_, pose)| check_pose(&SAMPLE, &pose));
     }
 }
@@ -96,7 +96,7 @@ pub fn dump(bytes: &[u8]) {
     let Ok(mut source) = sensor::open_folder(folder.path()) else { return };
     let mut last_time = 0.0;
     for _ in 0..FRAMES {
-        let Ok(Reading::Frame(frame)) = source.read(0.0) else { return };
+        let Ok(ReadOutcome::Frame(frame)) = source.read(0.0) else { return };
         assert_eq!(frame.millimetres.len(), frame.camera.width * frame.camera.height);
         assert!(frame.time.is_finite() && frame.time >= last_time, "time {}", frame.time);
         last_time = frame.time;

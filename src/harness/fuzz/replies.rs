@@ -5,11 +5,11 @@ use std::io;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::servo::driver::{Driver, Goal, MotorSpec};
+use crate::servo::driver::{Driver, Goal, ServoSpec};
 use crate::servo::protocol1::packet::{self, Decoder, Packet};
 use crate::servo::protocol1::registers::{GOAL, SPEED, TORQUE_ENABLE};
 use crate::servo::{Model, Transport, open_bus};
-use crate::sim::servos::{Clock, SimBus, SimServo};
+use crate::sim::servos::{SimBus, SimClock, SimServo};
 use crate::units::{MotorValue, ServoId};
 
 const RANGE: RangeInclusive<MotorValue> = MotorValue(200)..=MotorValue(800);
@@ -37,23 +37,23 @@ fn decode(bytes: &[u8]) {
 fn drive(script: &[u8]) {
     let ids = || ServoId::all().skip(2).take(2);
     let servos = ids().map(|id| SimServo::new(id, Model::RX_28, MotorValue(500)));
-    let sim = SimBus::new(servos, Clock::stepped());
+    let sim = SimBus::new(servos, SimClock::stepped());
     sim.take_writes();
-    let motor = |id| MotorSpec {
+    let motor = |id| ServoSpec {
         name: format!("motor {id}"),
         id,
         range: RANGE,
         optional: true,
         radian_per_unit: None,
     };
-    let forger = Forger { sim: sim.clone(), script: script.iter().copied().collect() };
+    let replies = ScriptedReplies { sim: sim.clone(), script: script.iter().copied().collect() };
     let motors: Vec<_> = ids().map(motor).collect();
-    if let Ok(mut driver) = Driver::connect(open_bus(Box::new(forger)), &motors)
+    if let Ok(mut driver) = Driver::connect(open_bus(Box::new(replies)), &motors)
         && driver.torque_on().is_ok()
     {
         for _ in 0..FRAMES {
             ids().for_each(|id| _ = driver.feedback(id));
-            driver.send(ids().map(|id| Goal { id, value: MotorValue(900), speed: 1.0 }));
+            driver.write_goals(ids().map(|id| Goal { id, value: MotorValue(900), speed: 1.0 }));
             sim.wait(FRAME);
             driver.poll();
             assert!(driver.take_events().iter().all(|event| !event.to_string().is_empty()));
@@ -69,12 +69,12 @@ fn drive(script: &[u8]) {
 
 /// Lets the script answer reads in the servos' place. It adds the checksums, which a fuzzer would
 /// seldom find.
-struct Forger {
+struct ScriptedReplies {
     sim: SimBus,
     script: VecDeque<u8>,
 }
 
-impl Transport for Forger {
+impl Transport for ScriptedReplies {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         let &[_, _, id, _, packet::READ, _, count, _] = bytes else { return self.sim.send(bytes) };
         let choice = self.script.pop_front().unwrap_or(0);

@@ -13,7 +13,7 @@ use mcap::records::{Footer, op};
 
 use super::{append_record, serialize};
 
-pub struct Disk {
+pub struct OutputFile {
     file: File,
     /// `None` for a pipe or a device, which takes its bytes only once and in order.
     folder: Option<PathBuf>,
@@ -23,13 +23,13 @@ pub struct Disk {
     crc: Hasher,
 }
 
-impl Disk {
-    pub fn create(path: &Path, may_overwrite: bool) -> io::Result<Disk> {
+impl OutputFile {
+    pub fn create(path: &Path, may_overwrite: bool) -> io::Result<OutputFile> {
         let file = if may_overwrite { File::create(path) } else { File::create_new(path) }?;
         let folder = std::path::absolute(path)?.parent().map(Path::to_owned);
         let is_regular = file.metadata()?.is_file();
         let folder = folder.filter(|_| is_regular);
-        Ok(Disk { file, folder, is_folder_synced: false, length: 0, crc: Hasher::new() })
+        Ok(OutputFile { file, folder, is_folder_synced: false, length: 0, crc: Hasher::new() })
     }
 
     /// The offset of the next record.

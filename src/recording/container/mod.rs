@@ -23,7 +23,7 @@ use std::io::Cursor;
 use binrw::BinWrite;
 
 pub use self::chunk::Chunk;
-pub use self::disk::Disk;
+pub use self::disk::OutputFile;
 pub use self::message_reader::{Message, MessageReader};
 pub use self::record_reader::RecordReader;
 pub use self::writer::Writer;

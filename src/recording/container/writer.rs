@@ -7,13 +7,13 @@ use std::io::{self, Read, Seek, Write};
 use mcap::records::{self, op};
 use zstd::bulk::Compressor;
 
-use super::{Chunk, Disk, append_record, serialize};
+use super::{Chunk, OutputFile, append_record, serialize};
 
 /// The fastest of zstd's ordinary levels: it shares the processor with the tracker.
 const ZSTD_LEVEL: i32 = 1;
 
 pub struct Writer {
-    disk: Disk,
+    disk: OutputFile,
     compressor: Compressor<'static>,
     /// The records before the first chunk, until they are written.
     pending: Vec<u8>,
@@ -26,7 +26,7 @@ pub struct Writer {
 
 impl Writer {
     /// Nothing is written before the first [`Self::write`] or [`Self::sync`].
-    pub fn new(disk: Disk, library: &str) -> io::Result<Writer> {
+    pub fn new(disk: OutputFile, library: &str) -> io::Result<Writer> {
         let mut pending = mcap::MAGIC.to_vec();
         let header = records::Header { profile: String::new(), library: library.to_owned() };
         append_record(&mut pending, op::HEADER, &[&serialize(&header)]);

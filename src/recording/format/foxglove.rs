@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::depth::Camera;
-use crate::robot::{Motor, Pose};
+use crate::robot::{JointPositions, Motor};
 use crate::skeleton::{Joint, SkeletonFrame, User, Vec3};
 use crate::telemetry::{Event, Level};
 
@@ -105,7 +105,7 @@ fn bones(user: &User) -> Option<Value> {
 }
 
 /// Leaves out the motors that are asked to hold.
-pub fn joint_states(time: u64, motors: &[Motor], pose: &Pose) -> Value {
+pub fn joint_states(time: u64, motors: &[Motor], pose: &JointPositions) -> Value {
     let asked = motors.iter().zip(pose.angles()).filter(|(_, angle)| angle.is_finite());
     let joints = asked.map(|(motor, angle)| json!({ "name": motor.name, "position": angle }));
     json!({ "timestamp": stamp(time), "joints": Vec::from_iter(joints) })

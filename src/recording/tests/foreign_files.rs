@@ -32,7 +32,7 @@ fn what_is_beyond_the_limits_is_refused() {
     scratch.assert_refused("its format is \"2\"");
 
     scratch.write_messages("1", &frame(0.0, vec![user("head")]));
-    assert_eq!(scratch.shots().unwrap().len(), 1);
+    assert_eq!(scratch.frames().unwrap().len(), 1);
     let (mut bytes, chunk) = (scratch.bytes(), scratch.records(mcap::records::op::CHUNK)[0]);
     bytes[chunk + 25..][..8].copy_from_slice(&(1_u64 << 40).to_le_bytes());
     fs::write(scratch.path(), bytes).unwrap();
@@ -43,7 +43,7 @@ fn what_is_beyond_the_limits_is_refused() {
 fn a_recording_that_another_tool_has_rewritten_is_read_and_a_foreign_file_is_not() {
     let scratch = Scratch::new();
     scratch.record_in_three_saves();
-    let (bytes, whole) = (scratch.bytes(), scratch.shots().unwrap());
+    let (bytes, whole) = (scratch.bytes(), scratch.frames().unwrap());
     let rewrite = |options: mcap::WriteOptions, name: &str| {
         let mut writer = options.create(fs::File::create(scratch.path()).unwrap()).unwrap();
         for message in mcap::MessageStream::new(&bytes).unwrap() {
@@ -57,7 +57,7 @@ fn a_recording_that_another_tool_has_rewritten_is_read_and_a_foreign_file_is_not
         [options(), options().use_chunks(false), options().compression(None).chunk_size(Some(500))]
     {
         rewrite(options, format::METADATA);
-        assert!(scratch.shots().unwrap() == whole);
+        assert!(scratch.frames().unwrap() == whole);
     }
     rewrite(options(), "another");
     scratch.assert_refused("another program wrote it");

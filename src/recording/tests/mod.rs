@@ -12,8 +12,8 @@ use tempfile::TempDir;
 use super::container::{Chunk, Writer};
 use super::format::{self, Topic};
 use super::*;
-use crate::harness::recording_fixture::Rehearsal;
-use crate::telemetry::History;
+use crate::harness::recording_fixture::RecordingFixture;
+use crate::telemetry::Telemetry;
 
 /// Images of 8 by 6 pixels.
 const TINY: usize = 80;
@@ -33,26 +33,27 @@ impl Scratch {
         fs::read(self.path()).unwrap()
     }
 
-    fn shots(&self) -> Result<Vec<Shot>> {
-        Recording::open(&self.path())?.shots()?.collect()
+    fn frames(&self) -> Result<Vec<RecordedFrame>> {
+        Recording::open(&self.path())?.frames()?.collect()
     }
 
     /// Three saves of one frame each. Returns the file's length after each, less its trailer.
     fn record_in_three_saves(&self) -> [usize; 3] {
         const TRAILER_BYTES: usize = 50;
-        let mut rehearsal = Rehearsal::new(&self.path(), true, TINY).unwrap();
+        let mut fixture = RecordingFixture::new(&self.path(), true, TINY).unwrap();
         let lengths = [1.0, 2.0, 3.0].map(|now| {
-            rehearsal.play();
-            rehearsal.recorder.step(now).unwrap();
+            fixture.play();
+            fixture.recorder.step(now).unwrap();
             self.bytes().len() - TRAILER_BYTES
         });
-        rehearsal.recorder.close().unwrap();
+        fixture.recorder.close().unwrap();
         lengths
     }
 
     /// A recording that holds just these messages.
     fn write_messages(&self, version: &str, messages: &[(Topic, Value)]) {
-        let mut writer = Writer::new(Disk::create(&self.path(), true).unwrap(), "test").unwrap();
+        let mut writer =
+            Writer::new(OutputFile::create(&self.path(), true).unwrap(), "test").unwrap();
         let version = (format::VERSION_KEY.to_owned(), version.to_owned());
         writer.add_metadata(format::METADATA, BTreeMap::from([version]));
         for (channel, header, schema) in Topic::ALL.map(Topic::definition) {
@@ -68,7 +69,7 @@ impl Scratch {
 
     #[track_caller]
     fn assert_refused(&self, phrase: &str) {
-        let error = self.shots().unwrap_err().to_string();
+        let error = self.frames().unwrap_err().to_string();
         assert!(error.contains("run.mcap") && error.contains(phrase), "{error}");
     }
 
@@ -91,18 +92,18 @@ fn count(bytes: &[u8], topic: Topic) -> usize {
 #[test]
 fn replay_gives_the_recorded_skeletons_and_depth_exactly() {
     let scratch = Scratch::new();
-    let mut rehearsal = Rehearsal::new(&scratch.path(), true, 1).unwrap();
+    let mut fixture = RecordingFixture::new(&scratch.path(), true, 1).unwrap();
     let mut played = Vec::new();
     for _ in 0..12 {
-        rehearsal.step().unwrap();
-        let History { skeletons, depth, .. } = &rehearsal.history;
+        fixture.step().unwrap();
+        let Telemetry { skeletons, depth, .. } = &fixture.telemetry;
         played.push((
             skeletons.newest().unwrap().item.clone(),
             Some(depth.newest().unwrap().item.clone()),
         ));
     }
-    rehearsal.recorder.close().unwrap();
-    assert!(scratch.shots().unwrap() == played);
+    fixture.recorder.close().unwrap();
+    assert!(scratch.frames().unwrap() == played);
     assert!(!Recording::open(&scratch.path()).unwrap().is_cut_off());
 
     let bytes = scratch.bytes();
@@ -119,9 +120,9 @@ fn replay_gives_the_recorded_skeletons_and_depth_exactly() {
 #[test]
 fn at_every_moment_the_file_is_valid_and_at_most_a_second_behind() {
     let scratch = Scratch::new();
-    let mut rehearsal = Rehearsal::new(&scratch.path(), true, TINY).unwrap();
+    let mut fixture = RecordingFixture::new(&scratch.path(), true, TINY).unwrap();
     for played in 1..=70 {
-        rehearsal.step().unwrap();
+        fixture.step().unwrap();
         let saved = [Topic::DepthImage, Topic::Goals].map(|topic| count(&scratch.bytes(), topic));
         assert!(saved.iter().all(|saved| played - saved <= 30), "{saved:?} of {played}");
     }
@@ -131,14 +132,14 @@ fn at_every_moment_the_file_is_valid_and_at_most_a_second_behind() {
 #[test]
 fn a_recorder_that_was_held_up_loses_only_old_depth_and_counts_it() {
     let scratch = Scratch::new();
-    let mut rehearsal = Rehearsal::new(&scratch.path(), true, TINY).unwrap();
-    let now = (0..200).map(|_| rehearsal.play()).fold(0.0, f64::max);
-    while rehearsal.recorder.is_behind() {
-        rehearsal.recorder.step(now).unwrap();
+    let mut fixture = RecordingFixture::new(&scratch.path(), true, TINY).unwrap();
+    let now = (0..200).map(|_| fixture.play()).fold(0.0, f64::max);
+    while fixture.recorder.is_behind() {
+        fixture.recorder.step(now).unwrap();
     }
-    let missed = rehearsal.recorder.missed();
-    rehearsal.recorder.close().unwrap();
-    let shots = scratch.shots().unwrap();
+    let missed = fixture.recorder.missed();
+    fixture.recorder.close().unwrap();
+    let shots = scratch.frames().unwrap();
     let without_depth = shots.iter().filter(|shot| shot.1.is_none()).count();
     assert_eq!((shots.len(), without_depth as u64), (200, missed));
     assert!((49..=50).contains(&missed), "{missed}");

@@ -3,7 +3,7 @@
 //! The first guard keeps the goals apart by the whole margin. Sag, a slow servo or an obstacle
 //! moves the robot off those goals, and this one keeps most of the margin there.
 
-use crate::robot::{Guard, MotorIndex, Pose, Robot};
+use crate::robot::{CollisionGuard, JointPositions, MotorIndex, Robot};
 
 const SHARE_OF_MARGIN: f64 = 0.75;
 /// Seconds. A gap closes no faster than in this time, so the hard braking, in which a servo
@@ -23,28 +23,33 @@ pub enum JointState {
     Detached { angle: f64 },
 }
 
-pub struct Measured {
-    pub guard: Guard,
+pub struct MeasuredGuard {
+    pub guard: CollisionGuard,
     pub states: Vec<JointState>,
-    pose: Pose,
+    pose: JointPositions,
 }
 
-impl Measured {
-    pub fn new(robot: &Robot) -> Measured {
-        Measured {
-            guard: Guard::new(robot).with_share_of_margin(SHARE_OF_MARGIN),
+impl MeasuredGuard {
+    pub fn new(robot: &Robot) -> MeasuredGuard {
+        MeasuredGuard {
+            guard: CollisionGuard::new(robot).with_share_of_margin(SHARE_OF_MARGIN),
             states: vec![JointState::Following { error: 0.0 }; robot.motors().len()],
             pose: robot.rest_pose().clone(),
         }
     }
 
-    /// [`Guard::survey`], where the robot is while its goals are at `goals`.
-    pub fn survey(&mut self, robot: &Robot, goals: &Pose, least_rate: impl Fn(f64) -> f64) {
+    /// [`CollisionGuard::linearize`], where the robot is while its goals are at `goals`.
+    pub fn linearize(
+        &mut self,
+        robot: &Robot,
+        goals: &JointPositions,
+        least_rate: impl Fn(f64) -> f64,
+    ) {
         self.estimate(goals);
         let follows =
             |index: MotorIndex| matches!(self.states[index.0], JointState::Following { .. });
         let least_rate = |room: f64| least_rate(room).max(-room.max(0.0) / CLOSING_TIME);
-        self.guard.survey(robot, &self.pose, follows, least_rate);
+        self.guard.linearize(robot, &self.pose, follows, least_rate);
     }
 
     /// Slows a movement that stays clear only as long as every joint does its part.
@@ -52,12 +57,12 @@ impl Measured {
         self.guard.limit_reliance(velocities, BLIND_TIME);
     }
 
-    pub fn allows(&mut self, robot: &Robot, goals: &Pose) -> bool {
+    pub fn allows(&mut self, robot: &Robot, goals: &JointPositions) -> bool {
         self.estimate(goals);
         self.guard.allows(robot, &self.pose)
     }
 
-    fn estimate(&mut self, goals: &Pose) {
+    fn estimate(&mut self, goals: &JointPositions) {
         for (index, state) in (0..).map(MotorIndex).zip(&self.states) {
             self.pose[index] = match *state {
                 JointState::Following { error } => goals[index] + error,

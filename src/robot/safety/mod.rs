@@ -7,8 +7,8 @@ mod measured;
 
 use self::limits::Limits;
 pub use self::measured::JointState;
-use self::measured::Measured;
-use super::{AngleRange, Guard, MotorIndex, Pose, Robot};
+use self::measured::MeasuredGuard;
+use super::{AngleRange, CollisionGuard, JointPositions, MotorIndex, Robot};
 
 /// Seconds from the slow limits to the full ones.
 const EASING_TIME: f64 = 1.0;
@@ -35,14 +35,14 @@ pub enum Pace {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Goals {
     /// Every angle is within its motor's range.
-    pub pose: Pose,
+    pub pose: JointPositions,
     /// Radians a second for each motor: above 0, and at most `maxSpeed`.
     pub speeds: Vec<f64>,
 }
 
 /// What holds for one motor.
 #[derive(Clone, Copy)]
-struct Joint {
+struct JointStatus {
     /// Its calibrated range, less what the servo's own limits or an obstacle take away.
     range: AngleRange,
     /// For the next step only.
@@ -55,13 +55,13 @@ struct Joint {
 
 pub struct Safety {
     robot: Robot,
-    guard: Guard,
+    guard: CollisionGuard,
     /// `None` until a servo has been heard from.
-    measured: Option<Measured>,
-    joints: Vec<Joint>,
+    measured: Option<MeasuredGuard>,
+    joints: Vec<JointStatus>,
     /// Outside a motor's range only while it comes back from a measured pose.
-    position: Pose,
-    next: Pose,
+    position: JointPositions,
+    next: JointPositions,
     velocities: Vec<f64>,
     goals: Goals,
     time: f64,
@@ -72,12 +72,12 @@ pub struct Safety {
 
 impl Safety {
     /// Starts at rest at `measured`. Times are seconds on any one clock.
-    pub fn new(robot: &Robot, measured: &Pose, time: f64) -> Safety {
+    pub fn new(robot: &Robot, measured: &JointPositions, time: f64) -> Safety {
         let (pose, zeros) = (robot.rest_pose(), vec![0.0; robot.motors().len()]);
-        let joint = |range| Joint { range, is_slow: false, shortfall: 0.0, lagged_for: 0.0 };
+        let joint = |range| JointStatus { range, is_slow: false, shortfall: 0.0, lagged_for: 0.0 };
         let mut safety = Safety {
             robot: robot.clone(),
-            guard: Guard::new(robot),
+            guard: CollisionGuard::new(robot),
             measured: None,
             joints: robot.motors().iter().map(|motor| joint(motor.range)).collect(),
             position: pose.clone(),
@@ -93,7 +93,7 @@ impl Safety {
     }
 
     /// Starts again from where the servos are, which may be out of range or in collision.
-    pub fn reset(&mut self, measured: &Pose, time: f64) {
+    pub fn reset(&mut self, measured: &JointPositions, time: f64) {
         for (index, _) in self.robot.indexed().filter(|&(index, _)| measured[index].is_finite()) {
             self.position[index] = measured[index];
         }
@@ -106,7 +106,8 @@ impl Safety {
     /// Takes what a servo says of its joint, and the range that is left to it. No other joint's
     /// movement changes, unless a collision calls for that.
     pub fn observe(&mut self, index: MotorIndex, state: JointState, range: AngleRange) {
-        self.measured.get_or_insert_with(|| Measured::new(&self.robot)).states[index.0] = state;
+        self.measured.get_or_insert_with(|| MeasuredGuard::new(&self.robot)).states[index.0] =
+            state;
         let joint = &mut self.joints[index.0];
         joint.range = range;
         match state {
@@ -138,7 +139,7 @@ impl Safety {
 
     /// Moves towards `target` for the time since the last call. A target that is not a number
     /// stops its motor.
-    pub fn step(&mut self, target: &Pose, pace: Pace, time: f64) -> &Goals {
+    pub fn step(&mut self, target: &JointPositions, pace: Pace, time: f64) -> &Goals {
         let elapsed = time - self.time;
         self.time = time;
         if elapsed.is_nan() || elapsed < 1e-6 {
@@ -201,7 +202,7 @@ impl Safety {
         state_in(self.measured.as_ref(), index)
     }
 
-    fn advance(&mut self, target: &Pose, step: f64) {
+    fn advance(&mut self, target: &JointPositions, step: f64) {
         self.accelerate(target, step);
         let Safety { robot, guard, measured, joints, position, next, velocities, limits, .. } =
             self;
@@ -228,12 +229,12 @@ impl Safety {
         };
         let takes_goals =
             |index| !matches!(state_in(measured.as_ref(), index), JointState::Detached { .. });
-        guard.survey(robot, position, takes_goals, least_rate);
-        guard.deflect(velocities, limit);
+        guard.linearize(robot, position, takes_goals, least_rate);
+        guard.constrain(velocities, limit);
         if let Some(measured) = measured {
-            measured.survey(robot, position, least_rate);
-            measured.guard.deflect(velocities, limit);
-            guard.deflect(velocities, limit);
+            measured.linearize(robot, position, least_rate);
+            measured.guard.constrain(velocities, limit);
+            guard.constrain(velocities, limit);
             measured.allow_for_a_stall(velocities);
         }
 
@@ -252,7 +253,7 @@ impl Safety {
     }
 
     /// Changes each velocity towards the one that leads to the target.
-    fn accelerate(&mut self, target: &Pose, step: f64) {
+    fn accelerate(&mut self, target: &JointPositions, step: f64) {
         // Braking is always allowed its full strength, so that a drop of pace overshoots nothing.
         let [slow, full] = [0.0, 1.0].map(|eased| Limits::at(&self.robot, eased));
         for (index, _) in self.robot.indexed() {
@@ -293,6 +294,6 @@ impl Safety {
 }
 
 /// With no servos to say otherwise, every joint is at its goal.
-fn state_in(measured: Option<&Measured>, index: MotorIndex) -> JointState {
+fn state_in(measured: Option<&MeasuredGuard>, index: MotorIndex) -> JointState {
     measured.map_or(JointState::Following { error: 0.0 }, |measured| measured.states[index.0])
 }

@@ -1,7 +1,7 @@
 //! Clips: folders of 16-bit greyscale PNG files in millimetres, with an optional `camera.ini`.
 
-mod lens;
-mod picture;
+mod intrinsics;
+mod png_frame;
 #[cfg(test)]
 mod tests;
 
@@ -9,14 +9,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use self::lens::Lens;
-use self::picture::Picture;
-use super::{DepthSource, MOST_FRAMES, Reading};
+use self::intrinsics::Intrinsics;
+use self::png_frame::PngFrame;
+use super::{DepthSource, MOST_FRAMES, ReadOutcome};
 use crate::depth::DepthFrame;
 
 pub struct Clip {
     files: std::iter::Enumerate<std::vec::IntoIter<PathBuf>>,
-    lens: Lens,
+    intrinsics: Intrinsics,
 }
 
 impl Clip {
@@ -27,9 +27,10 @@ impl Clip {
             list_frames(folder).with_context(|| format!("cannot read {}", folder.display()))?;
         files.sort_by_cached_key(|file| natural_order(&file.to_string_lossy()));
         let Some(first) = files.first() else { return Ok(None) };
-        let lens = Lens::read(&folder.join("camera.ini"))?;
-        let size =
-            |file: &Path| Picture::open(file).map(|picture| picture.size).context(unreadable(file));
+        let intrinsics = Intrinsics::read(&folder.join("camera.ini"))?;
+        let size = |file: &Path| {
+            PngFrame::open(file).map(|picture| picture.size).context(unreadable(file))
+        };
         let usual @ [width, height] = size(first)?;
         for file in &files {
             ensure!(
@@ -40,18 +41,18 @@ impl Clip {
                 first.display()
             );
         }
-        Ok(Some(Clip { files: files.into_iter().enumerate(), lens }))
+        Ok(Some(Clip { files: files.into_iter().enumerate(), intrinsics }))
     }
 }
 
 impl DepthSource for Clip {
-    fn read(&mut self, _now: f64) -> Result<Reading> {
-        let Some((index, file)) = self.files.next() else { return Ok(Reading::End) };
-        let picture = Picture::open(&file).with_context(|| unreadable(&file))?;
-        Ok(Reading::Frame(DepthFrame {
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
+        let Some((index, file)) = self.files.next() else { return Ok(ReadOutcome::End) };
+        let picture = PngFrame::open(&file).with_context(|| unreadable(&file))?;
+        Ok(ReadOutcome::Frame(DepthFrame {
             index: index as u64,
-            time: index as f64 / self.lens.frames_per_second(),
-            camera: self.lens.camera(picture.size),
+            time: index as f64 / self.intrinsics.frames_per_second(),
+            camera: self.intrinsics.camera(picture.size),
             millimetres: picture.millimetres().with_context(|| unreadable(&file))?,
         }))
     }

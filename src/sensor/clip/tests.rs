@@ -26,11 +26,11 @@ fn frames_come_in_natural_order_with_a_scaled_kinect_camera() {
 
     let mut clip = Clip::open(folder.path()).unwrap().unwrap();
     for (time, depth) in [(0.0, 1000), (0.1, 2000), (0.2, 3000)] {
-        let Reading::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
+        let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
         assert_eq!((frame.time, frame.millimetres), (time, vec![depth; 32 * 24]));
         assert_eq!([frame.camera.fy, frame.camera.cx, frame.camera.cy], [28.79, 15.0, 12.0]);
     }
-    assert!(matches!(clip.read(0.0).unwrap(), Reading::End));
+    assert!(matches!(clip.read(0.0).unwrap(), ReadOutcome::End));
 }
 
 #[test]
@@ -54,8 +54,9 @@ fn a_wrong_last_frame_is_found_on_opening() {
 #[test]
 fn camera_ini_reads_the_same_however_it_was_saved() {
     let read = |bytes: &[u8]| {
-        let lens = Lens::parse(&Document::decode("camera.ini", bytes).unwrap()).unwrap();
-        (lens.camera([320, 240]), lens.frames_per_second())
+        let intrinsics =
+            Intrinsics::parse(&Document::decode("camera.ini", bytes).unwrap()).unwrap();
+        (intrinsics.camera([320, 240]), intrinsics.frames_per_second())
     };
     let clean = read(b"[camera]\nfx = 271\ncx = -2.5\nfps = 15\n");
     assert_eq!((clean.0.fy, clean.0.cx, clean.1), (271.0, -2.5, 15.0));
@@ -70,7 +71,7 @@ fn camera_ini_reads_the_same_however_it_was_saved() {
 #[test]
 fn every_mistake_in_camera_ini_is_named_by_its_line() {
     let document = Document::new("camera.ini", "[camera]\nfx = 0\nfps = 3O\nfz = 1\nfx = 9");
-    let messages: Vec<_> = Lens::parse(&document).unwrap_err().messages().collect();
+    let messages: Vec<_> = Intrinsics::parse(&document).unwrap_err().messages().collect();
     assert_eq!(messages.len(), 4);
     for (line, message) in (2..).zip(messages) {
         assert!(message.starts_with(&format!("camera.ini:{line}:")), "{message}");

@@ -21,7 +21,7 @@ pub const DEPTH_11_BIT: c_int = 0;
 pub const LOG_WARNING: c_int = 2;
 
 pub type Context = *mut c_void;
-pub type Device = *mut c_void;
+pub type FreenectDevice = *mut c_void;
 
 /// `freenect_frame_mode`.
 #[repr(C)]
@@ -95,18 +95,18 @@ functions! {
         set_log_callback(Context, unsafe extern "C" fn(Context, c_int, *const c_char));
         select_subdevices(Context, c_int);
         num_devices(Context) -> c_int;
-        open_device(Context, *mut Device, c_int) -> c_int;
-        close_device(Device) -> c_int;
+        open_device(Context, *mut FreenectDevice, c_int) -> c_int;
+        close_device(FreenectDevice) -> c_int;
         find_depth_mode(c_int, c_int) -> FrameMode;
-        set_depth_mode(Device, FrameMode) -> c_int;
-        set_depth_buffer(Device, *mut c_void) -> c_int;
-        set_depth_callback(Device, unsafe extern "C" fn(Device, *mut c_void, u32));
-        start_depth(Device) -> c_int;
-        stop_depth(Device) -> c_int;
+        set_depth_mode(FreenectDevice, FrameMode) -> c_int;
+        set_depth_buffer(FreenectDevice, *mut c_void) -> c_int;
+        set_depth_callback(FreenectDevice, unsafe extern "C" fn(FreenectDevice, *mut c_void, u32));
+        start_depth(FreenectDevice) -> c_int;
+        stop_depth(FreenectDevice) -> c_int;
         process_events_timeout(Context, *mut libc::timeval) -> c_int;
     }
     optional {
-        copy_registration(Device) -> Registration;
+        copy_registration(FreenectDevice) -> Registration;
         destroy_registration(*mut Registration) -> c_int;
     }
 }

@@ -18,10 +18,10 @@ use anyhow::{Result, anyhow};
 use self::failure::OpenFailure;
 use self::library::Library;
 pub use self::probe::probe;
-use self::stream::Stream;
+use self::stream::DepthStream;
 use super::disparity::{DepthTable, Optics};
 use super::ticks::FrameTimes;
-use super::{DepthSource, Reading};
+use super::{DepthSource, ReadOutcome};
 use crate::depth::DepthFrame;
 
 /// Seconds without a frame after which the device counts as hung. Starting up takes it longer.
@@ -47,29 +47,29 @@ struct Poll {
 }
 
 /// An open device. Tests put one that misbehaves in the library's place.
-trait Link: Send {
+trait KinectLink: Send {
     fn optics(&self) -> Optics;
     fn poll(&mut self) -> Poll;
     /// What the library has said since the last frame.
     fn take_log(&mut self) -> String;
 }
 
-type Connect = Box<dyn FnMut() -> Result<Box<dyn Link>, OpenFailure> + Send>;
+type Connect = Box<dyn FnMut() -> Result<Box<dyn KinectLink>, OpenFailure> + Send>;
 
-enum State {
-    Open { link: Box<dyn Link>, table: DepthTable, deadline: Option<f64> },
+enum KinectState {
+    Open { link: Box<dyn KinectLink>, table: DepthTable, deadline: Option<f64> },
     Closed { retry_at: f64 },
 }
 
-impl State {
-    fn open(link: Box<dyn Link>) -> State {
-        State::Open { table: DepthTable::new(&link.optics()), link, deadline: None }
+impl KinectState {
+    fn open(link: Box<dyn KinectLink>) -> KinectState {
+        KinectState::Open { table: DepthTable::new(&link.optics()), link, deadline: None }
     }
 }
 
 pub struct Kinect {
     connect: Connect,
-    state: State,
+    state: KinectState,
     /// Why it was last closed.
     absence: String,
     times: FrameTimes,
@@ -86,11 +86,11 @@ impl Kinect {
 
     fn through(library: Library) -> Result<Kinect, OpenFailure> {
         let library = Arc::new(library);
-        Self::with(Box::new(move || Ok(Box::new(Stream::open(&library)?))))
+        Self::with(Box::new(move || Ok(Box::new(DepthStream::open(&library)?))))
     }
 
     fn with(mut connect: Connect) -> Result<Kinect, OpenFailure> {
-        let state = State::open(connect()?);
+        let state = KinectState::open(connect()?);
         Ok(Kinect {
             connect,
             state,
@@ -100,26 +100,26 @@ impl Kinect {
         })
     }
 
-    fn close(&mut self, reason: String, now: f64) -> Reading {
-        self.state = State::Closed { retry_at: now + RETRY_PERIOD };
+    fn close(&mut self, reason: String, now: f64) -> ReadOutcome {
+        self.state = KinectState::Closed { retry_at: now + RETRY_PERIOD };
         self.absence.clone_from(&reason);
-        Reading::Absent(reason)
+        ReadOutcome::Absent(reason)
     }
 }
 
 impl DepthSource for Kinect {
-    fn read(&mut self, now: f64) -> Result<Reading> {
+    fn read(&mut self, now: f64) -> Result<ReadOutcome> {
         let (link, table, deadline) = match &mut self.state {
-            State::Open { link, table, deadline } => (link, table, deadline),
-            State::Closed { retry_at } if now < *retry_at => {
-                return Ok(Reading::Absent(self.absence.clone()));
+            KinectState::Open { link, table, deadline } => (link, table, deadline),
+            KinectState::Closed { retry_at } if now < *retry_at => {
+                return Ok(ReadOutcome::Absent(self.absence.clone()));
             }
-            State::Closed { .. } => {
+            KinectState::Closed { .. } => {
                 let Ok(link) = (self.connect)() else {
                     return Ok(self.close(self.absence.clone(), now));
                 };
-                self.state = State::open(link);
-                return Ok(Reading::NotYet);
+                self.state = KinectState::open(link);
+                return Ok(ReadOutcome::NotYet);
             }
         };
         let Poll { code, frame } = link.poll();
@@ -131,14 +131,14 @@ impl DepthSource for Kinect {
             let (index, time) = (self.frames, self.times.next(ticks, now));
             self.frames += 1;
             let camera = link.optics().camera();
-            Ok(Reading::Frame(DepthFrame { index, time, camera, millimetres }))
+            Ok(ReadOutcome::Frame(DepthFrame { index, time, camera, millimetres }))
         } else if code < 0 && code != INTERRUPTED {
             Ok(self.close(UNPLUGGED.to_owned(), now))
         } else if now > *deadline.get_or_insert(now + LONGEST_START) {
             let details = failure::silence_details(&link.take_log(), self.frames > 0);
             Ok(self.close(format!("{SILENT}{details}"), now))
         } else {
-            Ok(Reading::NotYet)
+            Ok(ReadOutcome::NotYet)
         }
     }
 

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use super::Kinect;
 use super::library::Library;
 use crate::depth::Camera;
-use crate::sensor::{DepthSource, Reading};
+use crate::sensor::{DepthSource, ReadOutcome};
 
 /// A second's worth. The first few may be blank, while the projector starts.
 const FRAMES: usize = 30;
@@ -17,10 +17,10 @@ pub struct Probe {
     /// The name under which libfreenect was loaded.
     pub library: Result<PathBuf>,
     /// `None` when there is no library to ask with.
-    pub camera: Option<Result<Picture>>,
+    pub camera: Option<Result<TestFrame>>,
 }
 
-pub struct Picture {
+pub struct TestFrame {
     pub camera: Camera,
     /// The share of the pixels that have depth, in the median frame.
     pub percent_seen: usize,
@@ -39,22 +39,24 @@ pub fn probe(library: Option<&Path>, clock: impl Fn() -> f64) -> Probe {
     }
 }
 
-pub(super) fn look(mut kinect: Kinect, clock: impl Fn() -> f64) -> Result<Picture> {
+pub(super) fn look(mut kinect: Kinect, clock: impl Fn() -> f64) -> Result<TestFrame> {
     let mut pictures = Vec::new();
     while pictures.len() < FRAMES {
         match kinect.read(clock())? {
-            Reading::Frame(frame) => {
+            ReadOutcome::Frame(frame) => {
                 let seen = frame.millimetres.iter().filter(|&&depth| depth > 0).count();
                 let percent_seen = 100 * seen / frame.millimetres.len().max(1);
-                pictures.push(Picture { camera: frame.camera, percent_seen });
+                pictures.push(TestFrame { camera: frame.camera, percent_seen });
             }
             // To the library's caller, the end of fakenect's dump is an unplugging.
-            Reading::Absent(reason) if reason == super::UNPLUGGED && !pictures.is_empty() => break,
-            Reading::Absent(reason) => bail!(
+            ReadOutcome::Absent(reason) if reason == super::UNPLUGGED && !pictures.is_empty() => {
+                break;
+            }
+            ReadOutcome::Absent(reason) => bail!(
                 "{reason}\n  Plug it into a USB 2 port with no hub. Virtual machines often cannot \
                  carry its stream."
             ),
-            Reading::NotYet | Reading::End => {}
+            ReadOutcome::NotYet | ReadOutcome::End => {}
         }
     }
     pictures.sort_by_key(|picture| picture.percent_seen);

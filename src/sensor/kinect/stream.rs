@@ -6,8 +6,8 @@ use std::ptr::null_mut;
 use std::sync::Arc;
 
 use super::failure::OpenFailure;
-use super::library::{self, Context, Device, Library};
-use super::{Link, Poll, RawFrame};
+use super::library::{self, Context, FreenectDevice, Library};
+use super::{KinectLink, Poll, RawFrame};
 use crate::depth::Camera;
 use crate::sensor::Optics;
 
@@ -20,9 +20,9 @@ thread_local! {
 }
 
 /// Only copies, because USB queues no more than about one frame.
-unsafe extern "C" fn on_depth(_: Device, pixels: *mut c_void, ticks: u32) {
+unsafe extern "C" fn on_depth(_: FreenectDevice, pixels: *mut c_void, ticks: u32) {
     let mut copy = vec![0_u16; PIXELS];
-    // SAFETY: the library passes one whole frame of the mode whose size `Stream::start` checked.
+    // SAFETY: the library passes one whole frame of the mode whose size `DepthStream::start` checked.
     // Bytes are copied, since some versions of fakenect pass an odd address.
     unsafe { pixels.cast::<u8>().copy_to_nonoverlapping(copy.as_mut_ptr().cast(), 2 * PIXELS) };
     ARRIVED.set(Some(RawFrame { ticks, pixels: copy }));
@@ -40,10 +40,10 @@ unsafe extern "C" fn on_log(_: Context, _level: c_int, message: *const c_char) {
     });
 }
 
-pub struct Stream {
+pub struct DepthStream {
     library: Arc<Library>,
     context: Context,
-    device: Device,
+    device: FreenectDevice,
     optics: Optics,
     /// The library unpacks frames into this, for as long as the device is open.
     buffer: Vec<u16>,
@@ -52,17 +52,17 @@ pub struct Stream {
 }
 
 // SAFETY: a context may be used from any thread, one at a time, which `&mut self` ensures.
-unsafe impl Send for Stream {}
+unsafe impl Send for DepthStream {}
 
-impl Stream {
-    pub fn open(library: &Arc<Library>) -> Result<Stream, OpenFailure> {
+impl DepthStream {
+    pub fn open(library: &Arc<Library>) -> Result<DepthStream, OpenFailure> {
         LOG.take();
         let mut context = null_mut();
         // SAFETY: a null USB context asks the library to make its own.
         if unsafe { (library.init)(&mut context, null_mut()) } < 0 {
             return Err(OpenFailure::NoUsb);
         }
-        let mut stream = Stream {
+        let mut stream = DepthStream {
             library: Arc::clone(library),
             context,
             device: null_mut(),
@@ -134,7 +134,7 @@ fn check(code: c_int) -> Result<(), OpenFailure> {
     if code < 0 { Err(OpenFailure::from_library(code, &LOG.take())) } else { Ok(()) }
 }
 
-impl Link for Stream {
+impl KinectLink for DepthStream {
     fn optics(&self) -> Optics {
         self.optics
     }
@@ -162,7 +162,7 @@ impl Link for Stream {
     }
 }
 
-impl Drop for Stream {
+impl Drop for DepthStream {
     fn drop(&mut self) {
         // SAFETY: each handle is live and is not used again. Stopping a stream that never started
         // only returns an error.

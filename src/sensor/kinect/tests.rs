@@ -3,7 +3,7 @@ use super::*;
 /// Answers its event calls from a list, then stays silent.
 struct Scripted(std::vec::IntoIter<Poll>);
 
-impl Link for Scripted {
+impl KinectLink for Scripted {
     fn optics(&self) -> Optics {
         Optics::TYPICAL
     }
@@ -38,11 +38,11 @@ fn kinect(openings: Vec<Option<Vec<Poll>>>) -> Kinect {
 fn assert_readings(mut kinect: Kinect, expected: &[(f64, &str)]) {
     for &(now, expected) in expected {
         let found = match kinect.read(now).unwrap() {
-            Reading::Frame(frame) => {
+            ReadOutcome::Frame(frame) => {
                 assert_eq!(frame.millimetres, [1000]);
                 format!("frame {} at {}", frame.index, frame.time)
             }
-            Reading::Absent(reason) => reason.lines().next().unwrap().to_owned(),
+            ReadOutcome::Absent(reason) => reason.lines().next().unwrap().to_owned(),
             other => format!("{other:?}"),
         };
         assert_eq!(found, expected, "at {now} s");
@@ -93,7 +93,7 @@ fn a_silence_quotes_the_log_and_if_no_frame_ever_came_the_versions_that_fail() {
     for (polls, never_sent) in [(vec![], true), (vec![frame(0)], false)] {
         let mut kinect = kinect(vec![Some(polls)]);
         kinect.read(0.0).unwrap();
-        let Reading::Absent(reason) = kinect.read(6.0).unwrap() else { panic!() };
+        let ReadOutcome::Absent(reason) = kinect.read(6.0).unwrap() else { panic!() };
         assert!(reason.contains("libfreenect says: Failed to submit isochronous"), "{reason}");
         assert_eq!(reason.contains("0.5.6, 0.5.7 or 0.6.0"), never_sent, "{reason}");
     }

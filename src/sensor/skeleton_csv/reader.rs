@@ -24,7 +24,7 @@ pub struct SkeletonReader<R = BufReader<File>> {
     seen: Vec<u32>,
 }
 
-struct Record {
+struct JointRow {
     frame: u64,
     time: f64,
     user: UserId,
@@ -66,8 +66,8 @@ impl<R: BufRead> SkeletonReader<R> {
     }
 
     /// Adds a row. Returns the frame before it, if the row begins a new one.
-    fn add(&mut self, record: Record) -> Result<Option<SkeletonFrame>, String> {
-        let Record { frame: index, time, user: id, joint, landmark } = record;
+    fn add(&mut self, record: JointRow) -> Result<Option<SkeletonFrame>, String> {
+        let JointRow { frame: index, time, user: id, joint, landmark } = record;
         let finished = self.frame.take_if(|frame| frame.index != index);
         if finished.is_some() {
             self.seen.clear();
@@ -139,7 +139,7 @@ fn is_units(cells: [&str; COLUMNS.len()]) -> bool {
 
 fn parse(
     [frame, time, user, joint, x, y, z, confidence]: [&str; COLUMNS.len()],
-) -> Result<Record, String> {
+) -> Result<JointRow, String> {
     let joint = Joint::from_name(joint).ok_or_else(|| {
         format!(
             "unknown joint {}{}",
@@ -153,7 +153,7 @@ fn parse(
     let coordinate =
         |name, text: &str| if is_unknown(text) { Ok(f64::NAN) } else { number(name, text) };
     let position = Vec3::new(coordinate("x", x)?, coordinate("y", y)?, coordinate("z", z)?);
-    Ok(Record {
+    Ok(JointRow {
         frame: whole("frame", frame)?.into(),
         time: match number("time", time)? {
             seconds if seconds.abs() <= MAX_TIME => seconds,

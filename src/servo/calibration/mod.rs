@@ -1,9 +1,9 @@
 //! The calibration procedure: find each motor's servo by moving it, then record its positions.
 
-mod joints;
+mod file;
 mod plan;
-mod record;
 mod seam;
+mod servos;
 mod settling;
 mod shaking;
 #[cfg(test)]
@@ -14,25 +14,25 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-pub use joints::Joints;
-pub use plan::{Doubt, Task};
-pub use record::Record;
+pub use file::CalibrationFile;
+pub use plan::{MotorTask, RangeWarning};
+pub use servos::CalibrationServos;
 
-use super::driver::Unfit;
+use super::driver::Unusable;
 use super::torque;
 use crate::config::{Config, MotorSpec};
 use crate::units::{MotorValue, ServoId};
-use seam::Turns;
-use settling::Settling;
-use shaking::Shaking;
+use seam::PositionUnwrapper;
+use settling::SettleDetector;
+use shaking::ShakeDetector;
 
 const BETWEEN_SAMPLES: Duration = Duration::from_millis(15);
 /// A joint that has not come to rest after this many settling times earns a hint.
-const RESTLESS_AFTER: u32 = 20;
+const HINT_AFTER: u32 = 20;
 
 /// What the procedure tells the person, each time about one motor.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Step<'a> {
+pub enum Prompt<'a> {
     /// `rejected` counts the servos that are locked because the person said no to them.
     Identifying {
         rejected: usize,
@@ -43,21 +43,21 @@ pub enum Step<'a> {
     Mandatory,
     Calibrating(ServoId),
     Position(&'a str),
-    Restless,
+    NotSettling,
     /// The values cannot be used, and are asked for again.
-    Refused(Doubt),
+    Refused(RangeWarning),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Question {
     CanYouMoveIt(ServoId),
     IsValueRight(MotorValue),
-    KeepDespite(Doubt),
+    KeepDespite(RangeWarning),
 }
 
 /// What the person may ask for while a motor is being sought.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Request {
+pub enum OperatorRequest {
     Skip,
     /// Free the rejected servos again.
     Retry,
@@ -65,16 +65,16 @@ pub enum Request {
 
 /// The person at the robot. An error from any method ends the calibration.
 pub trait Operator {
-    fn tell(&mut self, motor: &MotorSpec, step: Step);
+    fn tell(&mut self, motor: &MotorSpec, step: Prompt);
     fn ask(&mut self, motor: &MotorSpec, question: Question) -> Result<bool>;
     /// Called between samples, and never waits.
-    fn request(&mut self) -> Result<Option<Request>>;
+    fn request(&mut self) -> Result<Option<OperatorRequest>>;
 }
 
 pub struct Procedure<'a> {
     pub config: &'a Config,
-    pub joints: &'a mut Joints,
-    pub record: &'a mut Record,
+    pub joints: &'a mut CalibrationServos,
+    pub record: &'a mut CalibrationFile,
     pub operator: &'a mut dyn Operator,
     /// How long a joint must stay still before its value is offered.
     pub settle: Duration,
@@ -82,7 +82,7 @@ pub struct Procedure<'a> {
 
 impl Procedure<'_> {
     /// Does the tasks in order, and saves after each.
-    pub fn run(&mut self, tasks: &[Task]) -> Result<()> {
+    pub fn run(&mut self, tasks: &[MotorTask]) -> Result<()> {
         let names: Vec<_> = tasks.iter().map(|task| task.motor.name.clone()).collect();
         let mut left_over = self.record.unfinished();
         left_over.retain(|name| !names.contains(name) && self.config.motor(name).is_ok());
@@ -98,7 +98,7 @@ impl Procedure<'_> {
                     self.record.set(&motor.name, id, &positions)?;
                 }
                 (None, _) if motor.optional => {
-                    self.operator.tell(motor, Step::Skipped);
+                    self.operator.tell(motor, Prompt::Skipped);
                     self.record.leave_out(&motor.name)?;
                 }
                 (None, Some(known)) => bail!(
@@ -119,7 +119,7 @@ impl Procedure<'_> {
     }
 
     /// The servos that belong to no motor, or to one that is still to be identified.
-    fn candidates(&self, remaining: &[Task]) -> BTreeSet<ServoId> {
+    fn candidates(&self, remaining: &[MotorTask]) -> BTreeSet<ServoId> {
         let mut ids = self.joints.ids();
         for known in &self.record.calibration().motors {
             let in_doubt =
@@ -135,19 +135,20 @@ impl Procedure<'_> {
         let mut candidates = all.clone();
         while !candidates.is_empty() {
             self.joints.free_only(&candidates)?;
-            self.operator.tell(motor, Step::Identifying { rejected: all.len() - candidates.len() });
+            self.operator
+                .tell(motor, Prompt::Identifying { rejected: all.len() - candidates.len() });
             match self.find_shaken(&candidates)? {
                 Ok(id) => {
                     self.joints.free_only(&[id].into())?;
                     if self.operator.ask(motor, Question::CanYouMoveIt(id))? {
-                        self.operator.tell(motor, Step::Identified(id));
+                        self.operator.tell(motor, Prompt::Identified(id));
                         return Ok(Some(id));
                     }
                     candidates.remove(&id);
                 }
-                Err(Request::Skip) if motor.optional => return Ok(None),
-                Err(Request::Skip) => self.operator.tell(motor, Step::Mandatory),
-                Err(Request::Retry) => candidates.clone_from(&all),
+                Err(OperatorRequest::Skip) if motor.optional => return Ok(None),
+                Err(OperatorRequest::Skip) => self.operator.tell(motor, Prompt::Mandatory),
+                Err(OperatorRequest::Retry) => candidates.clone_from(&all),
             }
         }
         self.joints.free_only(&candidates)?;
@@ -155,8 +156,11 @@ impl Procedure<'_> {
     }
 
     /// Watches until a joint has been moved to and fro, or the person asks for something else.
-    fn find_shaken(&mut self, candidates: &BTreeSet<ServoId>) -> Result<Result<ServoId, Request>> {
-        let watch = |&id| (id, (Shaking::new(self.joints.model(id)), None));
+    fn find_shaken(
+        &mut self,
+        candidates: &BTreeSet<ServoId>,
+    ) -> Result<Result<ServoId, OperatorRequest>> {
+        let watch = |&id| (id, (ShakeDetector::new(self.joints.model(id)), None));
         let mut watched: BTreeMap<_, _> = candidates.iter().map(watch).collect();
         loop {
             if let Some(request) = self.operator.request()? {
@@ -166,13 +170,14 @@ impl Procedure<'_> {
                 let model = self.joints.model(id);
                 let position = self.joints.position(id)?;
                 // A round can be slow, so a leap may be real: a second reading at once tells.
-                let continuous =
-                    last.replace(position).is_none_or(|last| torque::agree(model, last, position))
-                        || torque::agree(model, position, self.joints.position(id)?);
+                let continuous = last
+                    .replace(position)
+                    .is_none_or(|last| torque::positions_agree(model, last, position))
+                    || torque::positions_agree(model, position, self.joints.position(id)?);
                 shaking.observe(continuous.then_some(position));
             }
             let shaken =
-                watched.iter().filter_map(|(&id, (shaking, _))| Some((shaking.vigour()?, id)));
+                watched.iter().filter_map(|(&id, (shaking, _))| Some((shaking.travel()?, id)));
             if let Some((_, id)) = shaken.max() {
                 return Ok(Ok(id));
             }
@@ -180,21 +185,21 @@ impl Procedure<'_> {
         }
     }
 
-    fn positions(&mut self, task: &Task, id: ServoId) -> Result<Vec<(String, MotorValue)>> {
+    fn positions(&mut self, task: &MotorTask, id: ServoId) -> Result<Vec<(String, MotorValue)>> {
         let motor = task.motor;
         let model = self.joints.model(id);
         // Any other model's values would be turned into wrong angles, or refused, once all is done.
         if !model.has_unit(motor.radian_per_unit)
             && (motor.travel.is_some() || model.highest() > motor.highest_value())
         {
-            bail!("motor {} (id {id}) {}", motor.name, Unfit::OtherUnit(model));
+            bail!("motor {} (id {id}) {}", motor.name, Unusable::OtherUnit(model));
         }
         let mut known = task.known.as_ref();
         self.joints.free_only(&[id].into())?;
-        self.operator.tell(motor, Step::Calibrating(id));
+        self.operator.tell(motor, Prompt::Calibrating(id));
         loop {
             let (mut positions, mut turns) =
-                (Vec::new(), Turns::new(model, self.joints.position(id)?));
+                (Vec::new(), PositionUnwrapper::new(model, self.joints.position(id)?));
             for name in &motor.positions {
                 let value = match known.and_then(|known| known.position(name)) {
                     Some(value) => value,
@@ -213,10 +218,12 @@ impl Procedure<'_> {
                     motor.name
                 );
             }
-            match plan::doubt(motor, &positions) {
+            match plan::check_range(motor, &positions) {
                 None => return Ok(positions),
-                Some(doubt @ Doubt::NoRange) => self.operator.tell(motor, Step::Refused(doubt)),
-                Some(doubt) if self.operator.ask(motor, Question::KeepDespite(doubt))? => {
+                Some(warning @ RangeWarning::NoRange) => {
+                    self.operator.tell(motor, Prompt::Refused(warning))
+                }
+                Some(warning) if self.operator.ask(motor, Question::KeepDespite(warning))? => {
                     return Ok(positions);
                 }
                 Some(_) => {}
@@ -231,12 +238,13 @@ impl Procedure<'_> {
         motor: &MotorSpec,
         id: ServoId,
         name: &str,
-        turns: &mut Turns,
+        turns: &mut PositionUnwrapper,
     ) -> Result<MotorValue> {
         loop {
-            self.operator.tell(motor, Step::Position(name));
-            let mut settling = Settling::new(self.joints.model(id), self.settle, self.joints.now());
-            let mut hint_at = Some(self.joints.now() + self.settle * RESTLESS_AFTER);
+            self.operator.tell(motor, Prompt::Position(name));
+            let mut settling =
+                SettleDetector::new(self.joints.model(id), self.settle, self.joints.now());
+            let mut hint_at = Some(self.joints.now() + self.settle * HINT_AFTER);
             let value = loop {
                 self.operator.request()?;
                 let sample = self.joints.position(id)?;
@@ -245,7 +253,7 @@ impl Procedure<'_> {
                     break value;
                 }
                 if hint_at.take_if(|at| *at < self.joints.now()).is_some() {
-                    self.operator.tell(motor, Step::Restless);
+                    self.operator.tell(motor, Prompt::NotSettling);
                 }
                 self.joints.pause(BETWEEN_SAMPLES)?;
             };

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow};
 
-use super::Record;
+use super::CalibrationFile;
 use crate::config::{Config, MotorCalibration, MotorSpec};
 use crate::units::MotorValue;
 
@@ -11,13 +11,13 @@ const LEAST_RANGE_DEGREES: f64 = 10.0;
 /// A joint may stop somewhat short of its zero, but not by this much.
 const FURTHEST_ZERO_DEGREES: f64 = 30.0;
 
-pub struct Task<'a> {
+pub struct MotorTask<'a> {
     pub motor: &'a MotorSpec,
     /// What need not be asked again. `None` if the motor has to be identified.
     pub known: Option<MotorCalibration>,
 }
 
-impl<'a> Task<'a> {
+impl<'a> MotorTask<'a> {
     pub fn all(config: &'a Config) -> Vec<Self> {
         config.motors.iter().map(|motor| Self { motor, known: None }).collect()
     }
@@ -36,7 +36,7 @@ impl<'a> Task<'a> {
     }
 
     /// The motors that an interrupted calibration did not reach.
-    pub fn unfinished(config: &'a Config, record: &Record) -> Vec<Self> {
+    pub fn unfinished(config: &'a Config, record: &CalibrationFile) -> Vec<Self> {
         let unfinished = record.unfinished();
         let missing = Self::missing(config, record);
         let mut tasks = Self::all(config);
@@ -48,7 +48,7 @@ impl<'a> Task<'a> {
     }
 
     /// What the file lacks. Optional motors alone start no calibration, unless one was interrupted.
-    pub fn missing(config: &'a Config, record: &Record) -> Vec<Self> {
+    pub fn missing(config: &'a Config, record: &CalibrationFile) -> Vec<Self> {
         let unfinished = record.unfinished();
         let calibration = record.calibration();
         let missing = config.missing_from(calibration);
@@ -70,7 +70,7 @@ impl<'a> Task<'a> {
 
 /// Why a motor's values look wrong.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub enum Doubt {
+pub enum RangeWarning {
     #[error("its two ends have the same value")]
     NoRange,
     #[error("its range is only {0:.0}°")]
@@ -79,7 +79,7 @@ pub enum Doubt {
     ZeroOutside(f64),
 }
 
-pub fn doubt(motor: &MotorSpec, positions: &[(String, MotorValue)]) -> Option<Doubt> {
+pub fn check_range(motor: &MotorSpec, positions: &[(String, MotorValue)]) -> Option<RangeWarning> {
     let travel = motor.travel.as_ref()?;
     let at =
         |name: &String| positions.iter().find(|(known, _)| known == name).map(|&(_, value)| value);
@@ -88,10 +88,10 @@ pub fn doubt(motor: &MotorSpec, positions: &[(String, MotorValue)]) -> Option<Do
     let range = degrees(min.distance(max));
     let outside = degrees(zero.distance(zero.clamp(min.min(max), min.max(max))));
     if min == max {
-        Some(Doubt::NoRange)
+        Some(RangeWarning::NoRange)
     } else if range < LEAST_RANGE_DEGREES {
-        Some(Doubt::TinyRange(range))
+        Some(RangeWarning::TinyRange(range))
     } else {
-        (outside > FURTHEST_ZERO_DEGREES).then_some(Doubt::ZeroOutside(outside))
+        (outside > FURTHEST_ZERO_DEGREES).then_some(RangeWarning::ZeroOutside(outside))
     }
 }

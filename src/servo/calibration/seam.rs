@@ -6,7 +6,7 @@ use crate::servo::Model;
 use crate::units::MotorValue;
 
 /// Follows a joint's samples past the seam.
-pub struct Turns {
+pub struct PositionUnwrapper {
     model: Model,
     /// The last sample, in units that go on past the seam.
     unwrapped: i32,
@@ -24,7 +24,7 @@ pub struct Crossing {
     degrees: i32,
 }
 
-impl Turns {
+impl PositionUnwrapper {
     pub fn new(model: Model, first: MotorValue) -> Self {
         Self { model, unwrapped: first.0.into(), marked: Vec::new() }
     }
@@ -64,7 +64,7 @@ mod tests {
     /// The joint goes through these places, and those after the first are its positions.
     fn crossing(places: &[i32]) -> Option<Crossing> {
         let value = |place: i32| MotorValue(place.rem_euclid(4096) as u16);
-        let mut turns = Turns::new(Model::MX_28, value(places[0]));
+        let mut turns = PositionUnwrapper::new(Model::MX_28, value(places[0]));
         for pair in places.windows(2) {
             (0..=50)
                 .for_each(|step| turns.observe(value(pair[0] + (pair[1] - pair[0]) * step / 50)));

@@ -13,9 +13,9 @@ const MOVED_DEGREES: f64 = 4.0;
 const LEAST_SAMPLES: usize = 5;
 /// A joint that nobody moves may be in position already. It waits this many settling times, so that
 /// the person has time to reach it.
-const PATIENCE: u32 = 4;
+const UNMOVED_WAIT: u32 = 4;
 
-pub struct Settling {
+pub struct SettleDetector {
     model: Model,
     settle: Duration,
     asked_at: Duration,
@@ -25,7 +25,7 @@ pub struct Settling {
     still: Vec<MotorValue>,
 }
 
-impl Settling {
+impl SettleDetector {
     /// `settle` is how long the joint must stay still.
     pub fn new(model: Model, settle: Duration, now: Duration) -> Self {
         Self {
@@ -50,7 +50,7 @@ impl Settling {
             self.still_since = now;
         }
         self.still.push(sample);
-        let waited = now >= self.asked_at + self.settle * if self.moved { 2 } else { PATIENCE };
+        let waited = now >= self.asked_at + self.settle * if self.moved { 2 } else { UNMOVED_WAIT };
         (waited && now >= self.still_since + self.settle && self.still.len() >= LEAST_SAMPLES).then(
             || {
                 self.still.sort();
@@ -66,7 +66,8 @@ mod tests {
 
     /// The first offer in a minute of samples 20 ms apart, and its time in milliseconds.
     fn offer(mut position_at: impl FnMut(u16) -> u16) -> Option<(u16, u16)> {
-        let mut settling = Settling::new(Model::RX_28, Duration::from_secs(1), Duration::ZERO);
+        let mut settling =
+            SettleDetector::new(Model::RX_28, Duration::from_secs(1), Duration::ZERO);
         (0..60_000).step_by(20).find_map(|time| {
             let now = Duration::from_millis(time.into());
             Some((settling.observe(MotorValue(position_at(time)), now)?.0, time))

@@ -7,11 +7,11 @@ use crate::units::MotorValue;
 const STROKE_DEGREES: f64 = 6.0;
 /// A joint that falls makes one stroke, and two if it bounces.
 const STROKES: u32 = 3;
-/// Each trustworthy sample adds one to the trust, up to this, and each other takes `DOUBT` away.
+/// Each trustworthy sample adds one to the trust, up to this, and each other takes `TRUST_LOSS` away.
 const FULL_TRUST: u8 = 8;
-const DOUBT: u8 = 3;
+const TRUST_LOSS: u8 = 3;
 
-pub struct Shaking {
+pub struct ShakeDetector {
     stroke: i32,
     trust: u8,
     /// The furthest point of the present stroke, or the starting point.
@@ -21,7 +21,7 @@ pub struct Shaking {
     travel: u32,
 }
 
-impl Shaking {
+impl ShakeDetector {
     pub fn new(model: Model) -> Self {
         let stroke = model.units_in_degrees(STROKE_DEGREES).into();
         Self { stroke, trust: 0, extreme: None, direction: 0, strokes: 0, travel: 0 }
@@ -30,7 +30,7 @@ impl Shaking {
     /// `None` is a sample that its neighbour contradicted, as nearly all do in the dead zone.
     pub fn observe(&mut self, sample: Option<MotorValue>) {
         let Some(MotorValue(position)) = sample else {
-            self.trust = self.trust.saturating_sub(DOUBT);
+            self.trust = self.trust.saturating_sub(TRUST_LOSS);
             if self.trust == 0 {
                 *self = Self { extreme: None, direction: 0, strokes: 0, travel: 0, ..*self };
             }
@@ -51,7 +51,7 @@ impl Shaking {
     }
 
     /// How far the joint has gone, in strokes of the least size, once it counts as shaken.
-    pub fn vigour(&self) -> Option<u32> {
+    pub fn travel(&self) -> Option<u32> {
         (self.strokes >= STROKES && self.trust == FULL_TRUST)
             .then(|| self.travel / self.stroke.unsigned_abs())
     }
@@ -62,9 +62,9 @@ mod tests {
     use super::*;
 
     fn is_shaken(samples: impl IntoIterator<Item = u16>) -> bool {
-        let mut shaking = Shaking::new(Model::RX_28);
+        let mut shaking = ShakeDetector::new(Model::RX_28);
         samples.into_iter().for_each(|sample| shaking.observe(Some(MotorValue(sample))));
-        shaking.vigour().is_some()
+        shaking.travel().is_some()
     }
 
     #[test]

@@ -9,11 +9,11 @@ use crate::servo::Model;
 use crate::units::{MotorValue, ServoId};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Event {
+pub enum DriverEvent {
     Motor {
         name: String,
         id: ServoId,
-        news: MotorNews,
+        kind: MotorEvent,
     },
     /// The adapter is gone. The servos keep their last goals.
     Unplugged {
@@ -24,7 +24,7 @@ pub enum Event {
     /// The end of [`Self::Unplugged`] or [`Self::Silent`].
     Reconnected,
     /// A servo that is none of the robot's answers at id 1, while one of the robot's is lost.
-    StrangerAtFactoryId,
+    UnknownServoAtFactoryId,
     SlowAdapter {
         latency: Duration,
         fix: String,
@@ -32,7 +32,7 @@ pub enum Event {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum MotorNews {
+pub enum MotorEvent {
     /// An optional motor that the robot lacks.
     Skipped,
     /// The servo's own limits cut the calibrated range to this.
@@ -89,28 +89,28 @@ pub enum MotorNews {
     Resumed,
 }
 
-impl Event {
+impl DriverEvent {
     /// Whether a joint can go where it could not, so that motion must start again gently.
     pub fn calls_for_easing(&self) -> bool {
-        use MotorNews::{Recovered, Resumed, Retrying};
-        matches!(self, Self::Reconnected | Self::Motor { news: Resumed | Recovered | Retrying, .. })
+        use MotorEvent::{Recovered, Resumed, Retrying};
+        matches!(self, Self::Reconnected | Self::Motor { kind: Resumed | Recovered | Retrying, .. })
     }
 
     pub fn calls_for_rearming(&self) -> bool {
-        use MotorNews::{Stalled, Tripped};
-        matches!(self, Self::Motor { news: Tripped { .. } | Stalled { .. }, .. })
+        use MotorEvent::{Stalled, Tripped};
+        matches!(self, Self::Motor { kind: Tripped { .. } | Stalled { .. }, .. })
     }
 
     /// Whether this is a fault, as against good or neutral news.
     pub fn is_warning(&self) -> bool {
-        !self.calls_for_easing() && !matches!(self, Self::Motor { news: MotorNews::Skipped, .. })
+        !self.calls_for_easing() && !matches!(self, Self::Motor { kind: MotorEvent::Skipped, .. })
     }
 }
 
-impl fmt::Display for Event {
+impl fmt::Display for DriverEvent {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Motor { name, id, news } => write!(f, "{name} (id {id}) {news}"),
+            Self::Motor { name, id, kind } => write!(f, "{name} (id {id}) {kind}"),
             Self::Unplugged { device } => write!(
                 f,
                 "lost the connection to {device}. The robot holds still, and goes on when it is plugged in again"
@@ -119,7 +119,7 @@ impl fmt::Display for Event {
                 "no servo answers any more. Check their power supply and cable; the robot goes on when they return",
             ),
             Self::Reconnected => f.write_str("the servos are back; easing in from where they are"),
-            Self::StrangerAtFactoryId => f.write_str(
+            Self::UnknownServoAtFactoryId => f.write_str(
                 "a servo answers at id 1, so the lost one may have gone back to its factory settings. Give it its id again with ROBOTIS's Dynamixel Wizard",
             ),
             Self::SlowAdapter { latency, fix } => {
@@ -129,7 +129,7 @@ impl fmt::Display for Event {
     }
 }
 
-impl fmt::Display for MotorNews {
+impl fmt::Display for MotorEvent {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Skipped => f.write_str("does not answer; it is optional, so it is left out"),

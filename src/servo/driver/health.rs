@@ -3,8 +3,8 @@
 
 use std::time::Duration;
 
-use super::{Fit, MotorNews};
-use crate::servo::{Model, Reading};
+use super::{CheckedServo, MotorEvent};
+use crate::servo::{Model, ServoReading};
 
 /// °C below the limit at which the warning comes, the joint must rest, and it has cooled.
 const WARNING_MARGIN: u8 = 10;
@@ -35,11 +35,15 @@ pub struct Health {
 }
 
 impl Health {
-    pub fn observe(&mut self, fit: &Fit, now: Duration) -> impl Iterator<Item = MotorNews> + use<> {
+    pub fn observe(
+        &mut self,
+        checked: &CheckedServo,
+        now: Duration,
+    ) -> impl Iterator<Item = MotorEvent> + use<> {
         let had_to_rest = self.must_rest();
-        let news = [self.heat(fit), self.supply(fit), self.load(&fit.reading, now)];
-        let recovered = (had_to_rest && !self.must_rest()).then_some(MotorNews::Recovered);
-        news.into_iter().chain([recovered]).flatten()
+        let kind = [self.heat(checked), self.supply(checked), self.load(&checked.reading, now)];
+        let recovered = (had_to_rest && !self.must_rest()).then_some(MotorEvent::Recovered);
+        kind.into_iter().chain([recovered]).flatten()
     }
 
     /// The joint is to go to its rest pose, and stay there.
@@ -52,41 +56,41 @@ impl Health {
         self.overheated.0 || self.overvoltage.0
     }
 
-    fn heat(&mut self, fit: &Fit) -> Option<MotorNews> {
-        let Reading { celsius, alarms, .. } = fit.reading;
-        let limit = match fit.identity.temperature_limit {
-            0 => fit.model.rating.most_celsius,
-            own => own.min(fit.model.rating.most_celsius),
+    fn heat(&mut self, checked: &CheckedServo) -> Option<MotorEvent> {
+        let ServoReading { celsius, alarms, .. } = checked.reading;
+        let limit = match checked.identity.temperature_limit {
+            0 => checked.model.rating.most_celsius,
+            own => own.min(checked.model.rating.most_celsius),
         };
         // The alarm that shut a servo down may stay after it has cooled.
-        let has_alarm = alarms.overheating && !fit.reading.is_tripped();
+        let has_alarm = alarms.overheating && !checked.reading.is_tripped();
         let margin = if has_alarm { 0 } else { limit.saturating_sub(celsius) };
         let (is_cool, cool) = (margin >= COOL_MARGIN, limit.saturating_sub(COOL_MARGIN));
         let hot = self.hot.rises(margin <= WARNING_MARGIN, is_cool);
         let too_hot = self.too_hot.rises(margin <= RESTING_MARGIN, is_cool);
         if self.overheated.rises(margin == 0, is_cool) {
-            Some(MotorNews::Overheated { celsius, limit, cool })
+            Some(MotorEvent::Overheated { celsius, limit, cool })
         } else if too_hot {
-            Some(MotorNews::TooHot { celsius, limit, cool })
+            Some(MotorEvent::TooHot { celsius, limit, cool })
         } else {
-            hot.then_some(MotorNews::Hot { celsius, limit })
+            hot.then_some(MotorEvent::Hot { celsius, limit })
         }
     }
 
-    fn supply(&mut self, fit: &Fit) -> Option<MotorNews> {
-        let (Reading { volts, alarms, .. }, model) = (fit.reading, fit.model);
+    fn supply(&mut self, checked: &CheckedServo) -> Option<MotorEvent> {
+        let (ServoReading { volts, alarms, .. }, model) = (checked.reading, checked.model);
         let (least, most) = (model.rating.least_volts, model.rating.most_volts);
         let is_bad =
             alarms.voltage || !(least - VOLTAGE_SAG..=most + VOLTAGE_ERROR).contains(&volts);
         let bad = self.voltage.rises(is_bad, volts > least - VOLTAGE_SAG / 2.0 && volts <= most);
         if self.overvoltage.rises(is_harmful(volts, model), volts <= most + VOLTAGE_ERROR) {
-            Some(MotorNews::Overvoltage { volts, model })
+            Some(MotorEvent::Overvoltage { volts, model })
         } else {
-            bad.then_some(MotorNews::BadVoltage { volts, model })
+            bad.then_some(MotorEvent::BadVoltage { volts, model })
         }
     }
 
-    fn load(&mut self, reading: &Reading, now: Duration) -> Option<MotorNews> {
+    fn load(&mut self, reading: &ServoReading, now: Duration) -> Option<MotorEvent> {
         let share =
             if reading.is_tripped() { 0.0 } else { reading.load.abs() / reading.torque_limit };
         let has_alarm = reading.alarms.overload && !reading.is_tripped();
@@ -94,7 +98,7 @@ impl Health {
         self.heavy_since = is_heavy.then(|| self.heavy_since.unwrap_or(now));
         let has_lasted = self.heavy_since.is_some_and(|since| now >= since + HEAVY_TIME);
         let strained = self.strained.rises(has_lasted, share < LIGHT_LOAD && !has_alarm);
-        strained.then_some(MotorNews::Strained)
+        strained.then_some(MotorEvent::Strained)
     }
 }
 
@@ -103,13 +107,13 @@ pub fn is_harmful(volts: f32, model: Model) -> bool {
 }
 
 /// What one reading shows to be wrong with a servo.
-pub fn ailments(fit: &Fit) -> impl Iterator<Item = MotorNews> + use<> {
-    let shutdown = fit.reading.is_tripped().then(|| tripped(&fit.reading));
-    Health::default().observe(fit, Duration::ZERO).chain(shutdown)
+pub fn faults_of(checked: &CheckedServo) -> impl Iterator<Item = MotorEvent> + use<> {
+    let shutdown = checked.reading.is_tripped().then(|| tripped(&checked.reading));
+    Health::default().observe(checked, Duration::ZERO).chain(shutdown)
 }
 
-pub fn tripped(reading: &Reading) -> MotorNews {
-    MotorNews::Tripped { overheated: reading.alarms.overheating }
+pub fn tripped(reading: &ServoReading) -> MotorEvent {
+    MotorEvent::Tripped { overheated: reading.alarms.overheating }
 }
 
 #[derive(Default)]

@@ -1,41 +1,41 @@
 //! The robot's servos as one object: checked before they move, given safe goals, and watched.
 //!
 //! Call [`Driver::connect`] and [`Driver::torque_on`], which wait for replies. Then, for each frame,
-//! take each joint's [`Driver::feedback`] and call [`Driver::send`]; and call [`Driver::poll`] when
+//! take each joint's [`Driver::feedback`] and call [`Driver::write_goals`]; and call [`Driver::poll`] when
 //! [`Driver::poll_again_in`] says. These cannot fail and do not wait: faults become events. Time is
 //! the transport's, so a simulated bus brings simulated time.
 
 mod event;
+mod following_error;
 mod health;
+mod poller;
 mod power;
 mod recovery;
 mod schedule;
 mod servo;
 #[cfg(test)]
 mod tests;
-mod tracking;
 mod verify;
-mod watch;
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-pub use event::{Event, MotorNews};
-pub use health::ailments;
+pub use event::{DriverEvent, MotorEvent};
+pub use following_error::SAG;
+pub use health::faults_of;
 pub use servo::Feedback;
-pub use tracking::SAG;
-pub use verify::{Fit, Misplacement, MotorSpec, Unfit, usable, verify};
+pub use verify::{CheckedServo, Misplacement, ServoSpec, Unusable, usable, verify};
 
 use super::scan::{self, Presence};
-use super::{Bus, BusError, BusStats, Reading};
+use super::{Bus, BusError, BusStats, ServoReading};
 use crate::robot::Robot;
-use crate::servo::Target;
+use crate::servo::ServoGoal;
 use crate::units::{MotorValue, ServoId};
-use schedule::Gap;
-use servo::{Servo, State};
-use watch::Watch;
+use poller::Poller;
+use schedule::ReadWindow;
+use servo::{Servo, ServoState};
 
 /// A reply this much slower than the wire points to an adapter's latency timer.
 const SLOW_ADAPTER: Duration = Duration::from_millis(8);
@@ -56,13 +56,13 @@ pub struct Goal {
 pub struct Driver {
     bus: Bus,
     servos: Vec<Servo>,
-    watch: Watch,
-    events: Vec<Event>,
+    poller: Poller,
+    events: Vec<DriverEvent>,
     /// The robot is meant to have torque.
     engaged: bool,
-    gap: Gap,
+    read_window: ReadWindow,
     /// The goals of one write. It is kept so that the control path allocates nothing.
-    outbox: Vec<Target>,
+    outbox: Vec<ServoGoal>,
 }
 
 /// What a joint is doing, as far as that bears on turning torque off.
@@ -81,11 +81,11 @@ pub enum Condition {
 impl Driver {
     /// [`Self::connect`] for a whole robot.
     pub fn for_robot(bus: Bus, robot: &Robot) -> Result<Self> {
-        Self::connect(bus, &Vec::from_iter(robot.motors().iter().map(MotorSpec::from)))
+        Self::connect(bus, &Vec::from_iter(robot.motors().iter().map(ServoSpec::from)))
     }
 
     /// Checks every motor's servo, and writes to none. The error lists all that are unfit.
-    pub fn connect(mut bus: Bus, motors: &[MotorSpec]) -> Result<Self> {
+    pub fn connect(mut bus: Bus, motors: &[ServoSpec]) -> Result<Self> {
         let ids: Vec<_> = motors.iter().map(|motor| motor.id).collect();
         let found = scan::examine(&mut bus, &ids)?;
         let device = bus.transport().name();
@@ -103,23 +103,23 @@ impl Driver {
         for motor in motors {
             let (name, id) = (motor.name.clone(), motor.id);
             match verify(motor, &found[&id]) {
-                Ok(fit) => {
-                    let servo = Servo::new(name, id, fit);
+                Ok(checked) => {
+                    let servo = Servo::new(name, id, checked);
                     log::debug!(
                         "{} is an {}: {:?}",
                         servo.label(),
-                        servo.fit.model.name,
-                        servo.fit
+                        servo.checked.model.name,
+                        servo.checked
                     );
-                    if servo.fit.range != motor.range {
-                        events.push(servo.event(MotorNews::Narrowed(servo.fit.range.clone())));
+                    if servo.checked.range != motor.range {
+                        events.push(servo.event(MotorEvent::Narrowed(servo.checked.range.clone())));
                     }
                     servos.push(servo);
                 }
-                Err(Unfit::Absent) if motor.optional => {
-                    events.push(Event::Motor { name, id, news: MotorNews::Skipped });
+                Err(Unusable::Absent) if motor.optional => {
+                    events.push(DriverEvent::Motor { name, id, kind: MotorEvent::Skipped });
                 }
-                Err(unfit) => problems.push(format!("{name} (id {id}) {unfit}.")),
+                Err(unusable) => problems.push(format!("{name} (id {id}) {unusable}.")),
             }
         }
         if !problems.is_empty() {
@@ -133,14 +133,14 @@ impl Driver {
         events.extend(slow_adapter(&bus));
         // A search asks ids that no servo has, and their silence is no loss.
         bus.reset_counts();
-        let watch = Watch::starting_at(bus.now());
+        let poller = Poller::starting_at(bus.now());
         Ok(Self {
             bus,
             servos,
-            watch,
+            poller,
             events,
             engaged: false,
-            gap: Gap::default(),
+            read_window: ReadWindow::default(),
             outbox: Vec::new(),
         })
     }
@@ -148,20 +148,20 @@ impl Driver {
     /// What to allow for in a motor's next goal. `None` for a motor that is left out.
     pub fn feedback(&mut self, id: ServoId) -> Option<Feedback> {
         let servo = self.servos.iter_mut().find(|servo| servo.id == id)?;
-        if self.watch.in_outage() {
-            return Some(Feedback::Detached { position: servo.fit.reading.position });
+        if self.poller.in_outage() {
+            return Some(Feedback::Detached { position: servo.checked.reading.position });
         }
-        Some(servo.feedback(self.watch.doubts(servo)))
+        Some(servo.feedback(self.poller.is_unresponsive(servo)))
     }
 
     /// Sends a frame's goals in one sync write. Those of absent, limp or faulty motors are dropped.
-    pub fn send(&mut self, goals: impl IntoIterator<Item = Goal>) {
+    pub fn write_goals(&mut self, goals: impl IntoIterator<Item = Goal>) {
         if !self.is_online() {
             return;
         }
         for goal in goals {
             if let Some(servo) = self.servos.iter_mut().find(|servo| servo.id == goal.id) {
-                servo.aim(goal.value, goal.speed);
+                servo.set_goal(goal.value, goal.speed);
             }
         }
         self.while_plugged_in(Self::flush);
@@ -172,16 +172,16 @@ impl Driver {
         self.while_plugged_in(|driver| {
             driver.collect(Duration::ZERO)?;
             driver.flush()?;
-            if driver.has_unsent() { Ok(()) } else { driver.ask_next() }
+            if driver.has_unsent() { Ok(()) } else { driver.request_next() }
         });
     }
 
     /// `None` if there is nothing to do before the next frame.
     pub fn poll_again_in(&self) -> Option<Duration> {
-        (self.watch.is_reading() || self.has_unsent()).then(|| self.bus.backlog().max(POLL_PERIOD))
+        (self.poller.is_reading() || self.has_unsent()).then(|| self.bus.backlog().max(POLL_PERIOD))
     }
 
-    pub fn take_events(&mut self) -> Vec<Event> {
+    pub fn take_events(&mut self) -> Vec<DriverEvent> {
         std::mem::take(&mut self.events)
     }
 
@@ -202,7 +202,7 @@ impl Driver {
         self.outbox.clear();
         self.outbox.extend(self.servos.iter_mut().filter_map(|it| it.take_goal(now)));
         self.bus.write_goals(&self.outbox)?;
-        self.gap.begin(now);
+        self.read_window.begin(now);
         Ok(())
     }
 
@@ -211,11 +211,11 @@ impl Driver {
     pub fn rearm(&mut self) -> usize {
         let mut count = 0;
         for servo in &mut self.servos {
-            if servo.state == State::Tripped {
-                servo.enter(State::Waking { rearm: true });
+            if servo.state == ServoState::Tripped {
+                servo.enter(ServoState::Locating { rearm: true });
                 count += 1;
             } else if servo.free() {
-                self.events.push(servo.event(MotorNews::Retrying));
+                self.events.push(servo.event(MotorEvent::Retrying));
                 count += 1;
             }
         }
@@ -235,22 +235,22 @@ impl Driver {
     }
 
     /// Call it when such a motor is at rest. If it is beyond its rating, it goes limp.
-    pub fn relieve(&mut self, id: ServoId) {
+    pub fn release_at_rest(&mut self, id: ServoId) {
         let servo = self.servos.iter_mut().find(|servo| servo.id == id);
         if let Some(servo) = servo.filter(|it| it.is_holding() && it.health.must_be_limp()) {
             // Its next reading, which shows torque, brings the write.
-            servo.enter(State::Resting { rearm: false });
+            servo.enter(ServoState::Resting { rearm: false });
         }
     }
 
-    /// False from [`Event::Unplugged`] or [`Event::Silent`] until [`Event::Reconnected`].
+    /// False from [`DriverEvent::Unplugged`] or [`DriverEvent::Silent`] until [`DriverEvent::Reconnected`].
     pub fn is_online(&self) -> bool {
-        !self.watch.in_outage()
+        !self.poller.in_outage()
     }
 
     /// The latest reading. `None` for a motor left out.
-    pub fn reading(&self, id: ServoId) -> Option<Reading> {
-        Some(self.servo(id)?.fit.reading)
+    pub fn reading(&self, id: ServoId) -> Option<ServoReading> {
+        Some(self.servo(id)?.checked.reading)
     }
 
     pub fn position(&self, id: ServoId) -> Option<MotorValue> {
@@ -259,7 +259,7 @@ impl Driver {
 
     /// The goals that a motor can be given: its calibrated range within the servo's own limits.
     pub fn range(&self, id: ServoId) -> Option<RangeInclusive<MotorValue>> {
-        Some(self.servo(id)?.fit.range.clone())
+        Some(self.servo(id)?.checked.range.clone())
     }
 
     /// The part of [`Self::range`] that is not beyond a place where the joint has stalled.
@@ -271,13 +271,15 @@ impl Driver {
     pub fn condition(&self, id: ServoId, since: Duration) -> Option<Condition> {
         let servo = self.servo(id)?;
         Some(match servo.state {
-            State::Lost | State::Replaced => Condition::Unreachable,
-            state if state.is_recovering() || self.watch.doubts(servo) => Condition::Unsettled,
+            ServoState::Lost | ServoState::Replaced => Condition::Unreachable,
+            state if state.is_recovering() || self.poller.is_unresponsive(servo) => {
+                Condition::Unsettled
+            }
             _ if servo.read_at < since => Condition::Unread,
-            State::Holding if servo.must_restart => Condition::Unsettled,
-            State::Holding if servo.has_stalled => Condition::Stalled,
-            State::Holding if servo.tracking.is_lagging() => Condition::Unsettled,
-            State::Holding => Condition::Following,
+            ServoState::Holding if servo.must_restart => Condition::Unsettled,
+            ServoState::Holding if servo.has_stalled => Condition::Stalled,
+            ServoState::Holding if servo.following_error.is_lagging() => Condition::Unsettled,
+            ServoState::Holding => Condition::Following,
             _ => Condition::Limp,
         })
     }
@@ -296,7 +298,7 @@ impl Driver {
 }
 
 /// The warning about the adapter's latency, if the replies so far call for one.
-pub fn slow_adapter(bus: &Bus) -> Option<Event> {
+pub fn slow_adapter(bus: &Bus) -> Option<DriverEvent> {
     let latency = bus.stats().latency.filter(|&latency| latency > SLOW_ADAPTER)?;
-    Some(Event::SlowAdapter { latency, fix: bus.transport().latency_fix()? })
+    Some(DriverEvent::SlowAdapter { latency, fix: bus.transport().latency_fix()? })
 }

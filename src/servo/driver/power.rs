@@ -2,9 +2,9 @@
 
 use anyhow::{Result, bail};
 
-use super::servo::{Servo, State};
-use super::watch::Watch;
-use super::{Driver, Event, Misplacement, MotorNews};
+use super::poller::Poller;
+use super::servo::{Servo, ServoState};
+use super::{Driver, DriverEvent, Misplacement, MotorEvent};
 use crate::servo::torque::{self, AGREEING_READINGS};
 use crate::servo::{BusError, Query, Reply};
 use crate::units::ServoId;
@@ -19,7 +19,7 @@ impl Driver {
     /// Afterwards [`Self::position`] is fresh: start the caller's own filters from it.
     pub fn torque_on(&mut self) -> Result<()> {
         self.find_positions()?;
-        self.servos.iter_mut().for_each(|servo| servo.enter(State::WAKING));
+        self.servos.iter_mut().for_each(|servo| servo.enter(ServoState::LOCATING));
         // Whatever fails from here on, the servos hold where they were found, which is safe.
         for round in 0..ARMING_ROUNDS {
             for servo in self.servos.iter_mut().filter(|servo| servo.state.is_recovering()) {
@@ -28,8 +28,9 @@ impl Driver {
                     let reading = self.bus.read(servo.id).map_err(|e| by_name(servo, e))?;
                     servo.note(reading, &mut self.events);
                 }
-                let is_news =
-                    |event: &Event| !matches!(event, Event::Motor { news: MotorNews::Resumed, .. });
+                let is_news = |event: &DriverEvent| {
+                    !matches!(event, DriverEvent::Motor { kind: MotorEvent::Resumed, .. })
+                };
                 self.events.extend(servo.step(&mut self.bus)?.filter(is_news));
                 servo.must_restart = false;
             }
@@ -43,7 +44,7 @@ impl Driver {
                 self.names(&failed)
             );
         }
-        self.watch = Watch::starting_at(self.bus.now());
+        self.poller = Poller::starting_at(self.bus.now());
         self.engaged = true;
         Ok(())
     }
@@ -52,12 +53,12 @@ impl Driver {
         let mut problems = Vec::new();
         for servo in &mut self.servos {
             servo.asked_at = self.bus.now();
-            let reading = torque::steady_reading(&mut self.bus, servo.id, servo.fit.model);
+            let reading = torque::steady_reading(&mut self.bus, servo.id, servo.checked.model);
             let misplacement = match reading.map_err(|error| by_name(servo, error))? {
                 Some(reading) => {
                     servo.note(reading, &mut self.events);
                     servo.steady_readings = AGREEING_READINGS;
-                    servo.fit.misplacement()
+                    servo.checked.misplacement()
                 }
                 None => Some(Misplacement::Unsteady),
             };
@@ -77,14 +78,14 @@ impl Driver {
         self.engaged = false;
         // The servos that are known to answer go first, so that they are the ones checked.
         let (lost, answering): (Vec<_>, Vec<_>) =
-            self.servos.iter().partition(|s| s.state == State::Lost);
+            self.servos.iter().partition(|s| s.state == ServoState::Lost);
         let ids: Vec<_> = answering.iter().chain(&lost).map(|servo| servo.id).collect();
-        self.servos.iter_mut().for_each(|servo| servo.enter(State::Limp));
-        self.watch = Watch::starting_at(self.bus.now());
+        self.servos.iter_mut().for_each(|servo| servo.enter(ServoState::Limp));
+        self.poller = Poller::starting_at(self.bus.now());
         let holding = self
             .bus
             .write_reset_marker(&ids, false)
-            .and_then(|()| torque::release(&mut self.bus, &ids))
+            .and_then(|()| torque::disable(&mut self.bus, &ids))
             .unwrap_or(ids);
         if !holding.is_empty() {
             let who = if holding.len() == self.servos.len() {
@@ -106,9 +107,9 @@ impl Driver {
             // A silent servo must not keep the others moving; it stops at its last goal.
             let reply = self.bus.exchange(servo.id, Query::Reading, self.bus.timeout(0))?;
             if let Ok(Reply::Reading(reading)) = reply {
-                servo.fit.reading = reading;
-                if servo.fit.misplacement().is_none() {
-                    self.bus.write_goals(&[servo.gentle_target(reading.position)])?;
+                servo.checked.reading = reading;
+                if servo.checked.misplacement().is_none() {
+                    self.bus.write_goals(&[servo.soft_goal(reading.position)])?;
                 }
             }
         }
@@ -123,8 +124,8 @@ impl Driver {
 
 fn by_name(servo: &Servo, error: BusError) -> anyhow::Error {
     match error {
-        BusError::Servo(_, silence) => {
-            anyhow::anyhow!("{} {silence}. Check its cable and the power supply", servo.label())
+        BusError::Servo(_, cause) => {
+            anyhow::anyhow!("{} {cause}. Check its cable and the power supply", servo.label())
         }
         BusError::Link { .. } => error.into(),
     }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::servo::{Servo, State};
+use super::servo::{Servo, ServoState};
 
 /// After this long with no goals, reads need keep to no gap between them.
 const IDLE: Duration = Duration::from_millis(100);
@@ -12,13 +12,13 @@ const LONGEST_PERIOD: Duration = Duration::from_micros(33_333);
 
 /// The gap that follows each write of goals.
 #[derive(Default)]
-pub struct Gap {
+pub struct ReadWindow {
     written_at: Duration,
     period: Duration,
     has_read: bool,
 }
 
-impl Gap {
+impl ReadWindow {
     pub fn begin(&mut self, now: Duration) {
         let period = now.saturating_sub(self.written_at).min(LONGEST_PERIOD);
         *self = Self { written_at: now, period, has_read: false };
@@ -46,14 +46,14 @@ pub fn most_overdue(servos: &[Servo], now: Duration) -> Option<usize> {
 
 fn period(servo: &Servo) -> Duration {
     /// A recovery that takes more readings than this is stuck, and must not starve the others.
-    const BRISK_READINGS: u32 = 50;
-    let can_move = servo.fit.range.start() != servo.fit.range.end();
+    const FAST_READINGS: u32 = 50;
+    let can_move = servo.checked.range.start() != servo.checked.range.end();
     Duration::from_millis(match servo.state {
         // Each question that goes unanswered costs the rest of a frame's reads.
-        State::Lost => 500,
+        ServoState::Lost => 500,
         _ if servo.misses > 0 => 8,
-        state if state.is_recovering() && servo.readings_in_state < BRISK_READINGS => 3,
-        State::Holding if servo.tracking.is_lagging() => 10,
+        state if state.is_recovering() && servo.readings_in_state < FAST_READINGS => 3,
+        ServoState::Holding if servo.following_error.is_lagging() => 10,
         _ if can_move => 25,
         _ => 75,
     })

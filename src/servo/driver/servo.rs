@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use super::following_error::FollowingError;
 use super::health::{self, Health};
-use super::tracking::Tracking;
-use super::{Event, Fit, MotorNews};
-use crate::servo::{Reading, Target, torque};
+use super::{CheckedServo, DriverEvent, MotorEvent};
+use crate::servo::{ServoGoal, ServoReading, torque};
 use crate::units::{MotorValue, ServoId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum State {
+pub enum ServoState {
     Limp,
     /// The only state in which goals are sent. The reset marker has been seen set, so a reset
     /// shows even when the next goal has turned torque on again.
@@ -25,21 +25,21 @@ pub enum State {
     /// Kept limp until somebody turns it back to where a goal is safe.
     Misplaced,
     /// Waiting for readings that agree on where the joint is.
-    Waking {
+    Locating {
         rearm: bool,
     },
     /// Waiting to read back a low speed, and then the goal that has replaced the stale one.
     Arming {
-        target: Option<Target>,
+        target: Option<ServoGoal>,
         rearm: bool,
     },
 }
 
-impl State {
-    pub const WAKING: Self = Self::Waking { rearm: false };
+impl ServoState {
+    pub const LOCATING: Self = Self::Locating { rearm: false };
 
     pub fn is_recovering(self) -> bool {
-        matches!(self, Self::Waking { .. } | Self::Arming { .. })
+        matches!(self, Self::Locating { .. } | Self::Arming { .. })
     }
 }
 
@@ -57,8 +57,8 @@ pub enum Feedback {
 pub struct Servo {
     pub name: String,
     pub id: ServoId,
-    pub fit: Fit,
-    pub state: State,
+    pub checked: CheckedServo,
+    pub state: ServoState,
     /// How many readings it has given in this state.
     pub readings_in_state: u32,
     /// How many readings in a row, up to the latest, agree with the one before.
@@ -69,24 +69,24 @@ pub struct Servo {
     /// The caller has yet to hear that its goals must begin again from the joint's position.
     pub must_restart: bool,
     /// A goal that has yet to go out.
-    pub unsent: Option<Target>,
+    pub unsent: Option<ServoGoal>,
     /// Unanswered polls in a row, at times when other servos answered.
     pub misses: u32,
     /// When it was last asked, and when the request that it last answered was made.
     pub asked_at: Duration,
     pub read_at: Duration,
-    pub tracking: Tracking,
+    pub following_error: FollowingError,
     pub health: Health,
 }
 
 impl Servo {
-    pub fn new(name: String, id: ServoId, fit: Fit) -> Self {
+    pub fn new(name: String, id: ServoId, checked: CheckedServo) -> Self {
         Self {
             name,
             id,
-            free_range: fit.range.clone(),
-            fit,
-            state: State::Limp,
+            free_range: checked.range.clone(),
+            checked,
+            state: ServoState::Limp,
             readings_in_state: 0,
             steady_readings: 0,
             has_stalled: false,
@@ -95,119 +95,127 @@ impl Servo {
             misses: 0,
             asked_at: Duration::ZERO,
             read_at: Duration::ZERO,
-            tracking: Tracking::new(0.0, Duration::ZERO),
+            following_error: FollowingError::new(0.0, Duration::ZERO),
             health: Health::default(),
         }
     }
 
-    pub fn event(&self, news: MotorNews) -> Event {
-        Event::Motor { name: self.name.clone(), id: self.id, news }
+    pub fn event(&self, kind: MotorEvent) -> DriverEvent {
+        DriverEvent::Motor { name: self.name.clone(), id: self.id, kind }
     }
 
     pub fn label(&self) -> String {
         format!("{} (id {})", self.name, self.id)
     }
 
-    pub fn enter(&mut self, state: State) {
+    pub fn enter(&mut self, state: ServoState) {
         if state != self.state {
-            let position = self.fit.reading.position;
+            let position = self.checked.reading.position;
             log::debug!("{} at {position}: {:?} -> {state:?}", self.label(), self.state);
             (self.state, self.readings_in_state, self.unsent) = (state, 0, None);
         }
     }
 
     pub fn is_holding(&self) -> bool {
-        self.state == State::Holding
+        self.state == ServoState::Holding
     }
 
     /// A slow move to the allowed position nearest to `value`.
-    pub fn gentle_target(&self, value: MotorValue) -> Target {
-        let goal = value.clamp(*self.fit.range.start(), *self.fit.range.end());
-        Target::gentle(self.id, self.fit.model, goal)
+    pub fn soft_goal(&self, value: MotorValue) -> ServoGoal {
+        let goal = value.clamp(*self.checked.range.start(), *self.checked.range.end());
+        ServoGoal::soft(self.id, self.checked.model, goal)
     }
 
     /// The speed is the caller's: a servo that went slower would leave the pose that was checked.
-    pub fn aim(&mut self, value: MotorValue, speed: f64) {
+    pub fn set_goal(&mut self, value: MotorValue, speed: f64) {
         if self.is_holding() && !self.must_restart {
-            let speed = self.fit.model.speed(speed);
-            self.unsent = Some(Target { speed, ..self.gentle_target(value) });
+            let speed = self.checked.model.speed(speed);
+            self.unsent = Some(ServoGoal { speed, ..self.soft_goal(value) });
         }
     }
 
     /// Gives the goal to send now, if there is one.
-    pub fn take_goal(&mut self, now: Duration) -> Option<Target> {
+    pub fn take_goal(&mut self, now: Duration) -> Option<ServoGoal> {
         self.unsent.take().inspect(|&target| self.note_goal(target, now))
     }
 
-    /// `is_in_doubt` if it has been silent for longer than lost packets explain.
-    pub fn feedback(&mut self, is_in_doubt: bool) -> Feedback {
-        let position = self.fit.reading.position;
+    /// `is_unresponsive` if it has been silent for longer than lost packets explain.
+    pub fn feedback(&mut self, is_unresponsive: bool) -> Feedback {
+        let position = self.checked.reading.position;
         if std::mem::take(&mut self.must_restart) || !self.is_holding() {
             Feedback::Detached { position }
-        } else if is_in_doubt || self.tracking.is_lagging() {
+        } else if is_unresponsive || self.following_error.is_lagging() {
             Feedback::Lagging { position }
         } else {
-            Feedback::Following { error: self.tracking.error() / self.fit.model.radian_per_unit() }
+            Feedback::Following {
+                error: self.following_error.error() / self.checked.model.radian_per_unit(),
+            }
         }
     }
 
     /// Drops the goals so far. The next ones begin from where the joint is.
     pub fn restart_goals(&mut self) {
-        let position = self.fit.reading.position;
-        self.tracking = Tracking::new(self.angle(position), self.read_at);
-        self.note_goal(self.gentle_target(position), self.read_at);
+        let position = self.checked.reading.position;
+        self.following_error = FollowingError::new(self.angle(position), self.read_at);
+        self.note_goal(self.soft_goal(position), self.read_at);
         (self.must_restart, self.unsent) = (true, None);
     }
 
     /// Compares the latest reading with the goals. True if the joint has stalled.
-    pub fn track(&mut self) -> bool {
-        let (Reading { position, volts, .. }, motor) = (self.fit.reading, self.fit.model.motor);
+    pub fn check_following(&mut self) -> bool {
+        let (ServoReading { position, volts, .. }, motor) =
+            (self.checked.reading, self.checked.model.motor);
         let no_load_speed = motor.no_load_speed() * f64::from(volts) / motor.volts;
-        self.tracking.observe(self.angle(position), no_load_speed)
+        self.following_error.observe(self.angle(position), no_load_speed)
     }
 
     /// Takes the goal back to the joint, and allows it no further that way. Only the first time is news.
-    pub fn give_way(&mut self) -> Option<Event> {
-        let Reading { position, goal, load, .. } = self.fit.reading;
+    pub fn back_off(&mut self) -> Option<DriverEvent> {
+        let ServoReading { position, goal, load, .. } = self.checked.reading;
         log::debug!("{} has stalled at {position}: goal {goal}, load {load:.2}", self.label());
-        let here = self.gentle_target(position).goal;
+        let here = self.soft_goal(position).goal;
         let (lowest, highest) = self.free_range.clone().into_inner();
-        self.free_range = match self.tracking.error() < 0.0 {
+        self.free_range = match self.following_error.error() < 0.0 {
             true => lowest.min(here)..=here,
             false => here..=highest.max(here),
         };
-        let degrees = self.tracking.error().abs().to_degrees();
+        let degrees = self.following_error.error().abs().to_degrees();
         self.restart_goals();
         let is_news = !std::mem::replace(&mut self.has_stalled, true);
-        is_news.then(|| self.event(MotorNews::Stalled { degrees }))
+        is_news.then(|| self.event(MotorEvent::Stalled { degrees }))
     }
 
     /// Gives a stalled joint its whole range again. False if it had not stalled.
     pub fn free(&mut self) -> bool {
-        self.free_range = self.fit.range.clone();
+        self.free_range = self.checked.range.clone();
         std::mem::take(&mut self.has_stalled)
     }
 
-    pub fn trip(&mut self) -> Event {
-        self.enter(State::Tripped);
-        self.event(health::tripped(&self.fit.reading))
+    pub fn trip(&mut self) -> DriverEvent {
+        self.enter(ServoState::Tripped);
+        self.event(health::tripped(&self.checked.reading))
     }
 
     /// Takes the reply to the request of `asked_at`.
-    pub fn note(&mut self, reading: Reading, events: &mut Vec<Event>) {
-        let is_steady = torque::agree(self.fit.model, self.fit.reading.position, reading.position);
+    pub fn note(&mut self, reading: ServoReading, events: &mut Vec<DriverEvent>) {
+        let is_steady = torque::positions_agree(
+            self.checked.model,
+            self.checked.reading.position,
+            reading.position,
+        );
         self.steady_readings = if is_steady { self.steady_readings.saturating_add(1) } else { 0 };
         self.readings_in_state = self.readings_in_state.saturating_add(1);
-        (self.fit.reading, self.read_at) = (reading, self.asked_at);
-        events.extend(self.health.observe(&self.fit, self.read_at).map(|news| self.event(news)));
+        (self.checked.reading, self.read_at) = (reading, self.asked_at);
+        events
+            .extend(self.health.observe(&self.checked, self.read_at).map(|kind| self.event(kind)));
     }
 
-    fn note_goal(&mut self, target: Target, now: Duration) {
-        let speed = f64::from(target.speed.get()) * self.fit.model.speed_unit();
-        self.tracking.note_goal(self.angle(target.goal), speed, now);
+    fn note_goal(&mut self, target: ServoGoal, now: Duration) {
+        let speed = f64::from(target.speed.get()) * self.checked.model.speed_unit();
+        self.following_error.note_goal(self.angle(target.goal), speed, now);
     }
 
     fn angle(&self, value: MotorValue) -> f64 {
-        f64::from(value.0) * self.fit.model.radian_per_unit()
+        f64::from(value.0) * self.checked.model.radian_per_unit()
     }
 }

@@ -6,12 +6,12 @@ use std::time::Duration;
 use super::health::{Health, is_harmful};
 use crate::robot::Motor;
 use crate::servo::scan::Presence;
-use crate::servo::{Identity, Model, OperatingMode, Reading};
+use crate::servo::{Identity, Model, OperatingMode, ServoReading};
 use crate::units::{MotorValue, ServoId};
 
 /// All that the driver needs to know of a motor.
 #[derive(Clone, Debug, PartialEq)]
-pub struct MotorSpec {
+pub struct ServoSpec {
     pub name: String,
     pub id: ServoId,
     /// No goal outside it is ever sent. A motor with one position has a range of that one value.
@@ -21,7 +21,7 @@ pub struct MotorSpec {
     pub radian_per_unit: Option<f64>,
 }
 
-impl From<&Motor> for MotorSpec {
+impl From<&Motor> for ServoSpec {
     fn from(motor: &Motor) -> Self {
         let (lowest, highest) = motor.value_range();
         Self {
@@ -36,15 +36,15 @@ impl From<&Motor> for MotorSpec {
 
 /// A servo that passed.
 #[derive(Clone, Debug)]
-pub struct Fit {
+pub struct CheckedServo {
     pub model: Model,
     pub identity: Identity,
-    pub reading: Reading,
+    pub reading: ServoReading,
     /// What both the calibration and the servo allow.
     pub range: RangeInclusive<MotorValue>,
 }
 
-impl Fit {
+impl CheckedServo {
     /// Whether, by its last reading, it may be given torque.
     pub fn can_hold(&self) -> bool {
         let mut health = Health::default();
@@ -100,7 +100,7 @@ pub enum Misplacement {
 
 /// Why a servo cannot be driven, worded to follow its motor's name.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum Unfit {
+pub enum Unusable {
     #[error(
         "does not answer. Check its cable and its id in the calibration; after a brown-out it may be back at id 1"
     )]
@@ -149,42 +149,43 @@ fn known_models() -> String {
 }
 
 /// The checks that need no calibration.
-pub fn usable(presence: &Presence) -> Result<Fit, Unfit> {
+pub fn usable(presence: &Presence) -> Result<CheckedServo, Unusable> {
     let (identity, reading) = match presence {
         Presence::Found(identity, reading) => (identity.clone(), *reading),
-        Presence::Absent => return Err(Unfit::Absent),
-        Presence::Garbled => return Err(Unfit::Garbled),
-        Presence::Unreadable => return Err(Unfit::Unreadable),
+        Presence::Absent => return Err(Unusable::Absent),
+        Presence::Garbled => return Err(Unusable::Garbled),
+        Presence::Unreadable => return Err(Unusable::Unreadable),
     };
     match identity.mode {
-        OperatingMode::Wheel => return Err(Unfit::Wheel),
-        OperatingMode::MultiTurn => return Err(Unfit::MultiTurn),
-        OperatingMode::Position if identity.max_torque == 0.0 => return Err(Unfit::NoTorque),
+        OperatingMode::Wheel => return Err(Unusable::Wheel),
+        OperatingMode::MultiTurn => return Err(Unusable::MultiTurn),
+        OperatingMode::Position if identity.max_torque == 0.0 => return Err(Unusable::NoTorque),
         OperatingMode::Position => {}
     }
-    let model = identity.model.map_err(Unfit::UnknownModel)?;
+    let model = identity.model.map_err(Unusable::UnknownModel)?;
     if is_harmful(reading.volts, model) {
-        return Err(Unfit::Overvoltage { volts: reading.volts, model });
+        return Err(Unusable::Overvoltage { volts: reading.volts, model });
     }
     let range = *identity.limits.start()..=model.highest().min(*identity.limits.end());
     if range.is_empty() {
-        return Err(Unfit::OutsideLimits(identity.limits));
+        return Err(Unusable::OutsideLimits(identity.limits));
     }
-    Ok(Fit { model, identity, reading, range })
+    Ok(CheckedServo { model, identity, reading, range })
 }
 
-pub fn verify(spec: &MotorSpec, presence: &Presence) -> Result<Fit, Unfit> {
-    let fit = usable(presence)?;
-    let model = fit.model;
+pub fn verify(spec: &ServoSpec, presence: &Presence) -> Result<CheckedServo, Unusable> {
+    let checked = usable(presence)?;
+    let model = checked.model;
     if spec.radian_per_unit.is_some_and(|unit| !model.has_unit(unit)) {
-        return Err(Unfit::OtherUnit(model));
+        return Err(Unusable::OtherUnit(model));
     }
     if *spec.range.end() > model.highest() {
-        return Err(Unfit::BeyondModel { model, highest: *spec.range.end() });
+        return Err(Unusable::BeyondModel { model, highest: *spec.range.end() });
     }
-    let range = *spec.range.start().max(fit.range.start())..=*spec.range.end().min(fit.range.end());
+    let range =
+        *spec.range.start().max(checked.range.start())..=*spec.range.end().min(checked.range.end());
     if range.is_empty() {
-        return Err(Unfit::OutsideLimits(fit.identity.limits));
+        return Err(Unusable::OutsideLimits(checked.identity.limits));
     }
-    Ok(Fit { range, ..fit })
+    Ok(CheckedServo { range, ..checked })
 }

@@ -9,10 +9,11 @@ use std::io;
 use std::time::Duration;
 
 use self::packet::Packet;
-use self::registers::{Block, FULL_TORQUE, GOAL, LED, SPEED, TORQUE_ENABLE, TORQUE_LIMIT};
+use self::registers::{FULL_TORQUE, GOAL, LED, RegisterBlock, SPEED, TORQUE_ENABLE, TORQUE_LIMIT};
 pub use self::transaction::Protocol1Bus;
 use super::{
-    BusError, BusStats, Identity, Progress, Query, Reading, Reply, ServoBus, Target, Transport,
+    BusError, BusStats, Identity, Query, Reply, RequestStatus, ServoBus, ServoGoal, ServoReading,
+    Transport,
 };
 use crate::units::ServoId;
 
@@ -39,8 +40,8 @@ impl ServoBus for Protocol1Bus {
         self.stats = BusStats { echoes, latency, ..BusStats::default() };
     }
 
-    fn heard(&self) -> &BTreeSet<ServoId> {
-        &self.heard
+    fn responders(&self) -> &BTreeSet<ServoId> {
+        &self.responders
     }
 
     fn backlog(&self) -> Duration {
@@ -52,9 +53,9 @@ impl ServoBus for Protocol1Bus {
     }
 
     fn round_trip(&self) -> Duration {
-        let request = Reading::request(ServoId::FACTORY);
+        let request = ServoReading::request(ServoId::FACTORY);
         let on_wire = request.time_on_wire(self.transport.baud()) + self.reply_time(&request);
-        self.backlog() + on_wire + self.stats.latency.unwrap_or_default().max(self.leeway())
+        self.backlog() + on_wire + self.stats.latency.unwrap_or_default().max(self.reply_margin())
     }
 
     fn timeout(&self, attempt: u32) -> Duration {
@@ -65,7 +66,7 @@ impl ServoBus for Protocol1Bus {
         self.abandon_request()?;
         let end = self.now() + time;
         while let Some(left) = end.checked_sub(self.now()).filter(|left| !left.is_zero()) {
-            self.take_in(left)?;
+            self.receive(left)?;
         }
         Ok(())
     }
@@ -74,32 +75,32 @@ impl ServoBus for Protocol1Bus {
         let packet = match query {
             Query::Ping => Packet::ping(id),
             Query::Identity => Identity::request(id),
-            Query::Reading => Reading::request(id),
+            Query::Reading => ServoReading::request(id),
         };
         self.send_request(packet, timeout)
     }
 
-    fn poll_reply(&mut self, wait: Duration) -> Result<Progress, BusError> {
+    fn poll_reply(&mut self, wait: Duration) -> Result<RequestStatus, BusError> {
         Ok(match self.poll_packet(wait)? {
-            None => Progress::Waiting,
-            Some(Err(silence)) => Progress::Failed(silence),
-            Some(Ok(packet)) => Progress::Replied(match packet.params().len() {
+            None => RequestStatus::Waiting,
+            Some(Err(cause)) => RequestStatus::Failed(cause),
+            Some(Ok(packet)) => RequestStatus::Replied(match packet.params().len() {
                 Identity::LENGTH => Reply::Identity(Identity::from_reply(&packet)),
-                Reading::LENGTH => Reply::Reading(Reading::from_reply(&packet)),
+                ServoReading::LENGTH => Reply::Reading(ServoReading::from_reply(&packet)),
                 _ => Reply::Ack,
             }),
         })
     }
 
-    fn write_goals(&mut self, goals: &[Target]) -> Result<(), BusError> {
-        let row = |target: &Target| {
+    fn write_goals(&mut self, goals: &[ServoGoal]) -> Result<(), BusError> {
+        let row = |target: &ServoGoal| {
             let ([a, b], [c, d]) = (target.goal.0.to_le_bytes(), target.speed.get().to_le_bytes());
             (target.id, [a, b, c, d])
         };
         self.sync_write(GOAL, goals.iter().map(row))
     }
 
-    fn write_speeds(&mut self, goals: &[Target]) -> Result<(), BusError> {
+    fn write_speeds(&mut self, goals: &[ServoGoal]) -> Result<(), BusError> {
         self.sync_write(SPEED, goals.iter().map(|goal| (goal.id, goal.speed.get().to_le_bytes())))
     }
 

@@ -1,7 +1,7 @@
 //! The control table, and the two blocks of it that this program reads.
 
 use super::packet::{ErrorBits, Packet};
-use crate::servo::{Alarms, Identity, Model, OperatingMode, Reading, Speed};
+use crate::servo::{Alarms, Identity, Model, OperatingMode, ServoReading, Speed};
 use crate::units::{MotorValue, ServoId};
 
 pub const MODEL: u8 = 0;
@@ -40,7 +40,7 @@ pub const FULL_TORQUE: u16 = 1023;
 ///
 /// A reply does not say which address it is for, so each block has a length of its own: a late
 /// reply for one cannot pass for another.
-pub trait Block: Sized {
+pub trait RegisterBlock: Sized {
     const FIRST: u8;
     const LAST: u8;
     const LENGTH: usize = (Self::LAST - Self::FIRST + 1) as usize;
@@ -52,15 +52,15 @@ pub trait Block: Sized {
     }
 }
 
-fn byte<B: Block>(reply: &Packet, address: u8) -> u8 {
+fn byte<B: RegisterBlock>(reply: &Packet, address: u8) -> u8 {
     reply.params()[usize::from(address - B::FIRST)]
 }
 
-fn word<B: Block>(reply: &Packet, address: u8) -> u16 {
+fn word<B: RegisterBlock>(reply: &Packet, address: u8) -> u16 {
     u16::from_le_bytes([byte::<B>(reply, address), byte::<B>(reply, address + 1)])
 }
 
-impl Block for Identity {
+impl RegisterBlock for Identity {
     const FIRST: u8 = MODEL;
     const LAST: u8 = MAX_TORQUE + 1;
 
@@ -81,7 +81,7 @@ impl Block for Identity {
     }
 }
 
-impl Block for Reading {
+impl RegisterBlock for ServoReading {
     const FIRST: u8 = TORQUE_ENABLE;
     const LAST: u8 = TEMPERATURE;
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use super::packet::{self, Decoder, Hex, Packet};
 use super::registers;
-use crate::servo::timeout::Patience;
-use crate::servo::{BusError, BusStats, ServoBus, Silence, Transport};
+use crate::servo::timeout::AdaptiveTimeout;
+use crate::servo::{BusError, BusStats, ReadError, ServoBus, Transport};
 use crate::units::ServoId;
 
 /// Fewer unexplained bytes than this are line noise, not a spoiled reply.
@@ -16,8 +16,8 @@ const SPOILED_REPLY: usize = 5;
 const RETURN_DELAY: Duration = Duration::from_micros(510);
 /// An adapter may put a request on the wire late, and its reply with it. The wire is left alone for
 /// as long as recent replies took, within these bounds. What takes longer is the way back to us.
-const LEAST_LEEWAY: Duration = Duration::from_millis(2);
-const MOST_LEEWAY: Duration = Duration::from_millis(8);
+const LEAST_REPLY_MARGIN: Duration = Duration::from_millis(2);
+const MOST_REPLY_MARGIN: Duration = Duration::from_millis(8);
 /// How many requests are remembered, to recognise their echoes and late replies: a scan's pass.
 const REMEMBERED: usize = 256;
 
@@ -38,14 +38,14 @@ pub(super) struct Awaited {
 pub struct Protocol1Bus {
     pub(super) transport: Box<dyn Transport>,
     decoder: Decoder,
-    pub(super) timeout: Patience,
+    pub(super) timeout: AdaptiveTimeout,
     /// Requests with no reply yet, oldest first. If one is awaited, it is the last.
     unanswered: VecDeque<Sent>,
     pub(super) awaited: Option<Awaited>,
     /// The awaited reply, from its arrival until it is collected.
     reply: Option<Packet>,
     last_answered: Option<Packet>,
-    pub(super) heard: BTreeSet<ServoId>,
+    pub(super) responders: BTreeSet<ServoId>,
     pub(super) wire_free_at: Duration,
     pub(super) stats: BusStats,
 }
@@ -55,12 +55,12 @@ impl Protocol1Bus {
         Self {
             transport,
             decoder: Decoder::default(),
-            timeout: Patience::default(),
+            timeout: AdaptiveTimeout::default(),
             unanswered: VecDeque::with_capacity(REMEMBERED),
             awaited: None,
             reply: None,
             last_answered: None,
-            heard: BTreeSet::new(),
+            responders: BTreeSet::new(),
             wire_free_at: Duration::ZERO,
             stats: BusStats::default(),
         }
@@ -102,7 +102,7 @@ impl Protocol1Bus {
     ) -> Result<(), BusError> {
         // Whatever has arrived by now is older than this request, and must not pass for its reply.
         self.abandon_request()?;
-        self.take_in(Duration::ZERO)?;
+        self.receive(Duration::ZERO)?;
         self.send(&request)?;
         self.wire_free_at += self.reply_time(&request);
         if self.unanswered.len() == REMEMBERED {
@@ -110,7 +110,7 @@ impl Protocol1Bus {
         }
         self.unanswered.push_back(Sent { request, due: self.wire_free_at, echoed: false });
         self.awaited = Some(Awaited {
-            passed_at: self.wire_free_at + self.leeway(),
+            passed_at: self.wire_free_at + self.reply_margin(),
             deadline: self.wire_free_at + timeout,
             unexplained_before: self.decoder.unexplained(),
         });
@@ -122,13 +122,13 @@ impl Protocol1Bus {
     pub(super) fn poll_packet(
         &mut self,
         wait: Duration,
-    ) -> Result<Option<Result<Packet, Silence>>, BusError> {
+    ) -> Result<Option<Result<Packet, ReadError>>, BusError> {
         let Some(Awaited { deadline, unexplained_before, .. }) = self.awaited else {
-            return Ok(Some(self.reply.take().ok_or(Silence::Absent)));
+            return Ok(Some(self.reply.take().ok_or(ReadError::Absent)));
         };
         // The clock is read first: if this thread is held up, the reply still gets its last look.
         let left = deadline.saturating_sub(self.now());
-        self.take_in(wait.min(left))?;
+        self.receive(wait.min(left))?;
         if self.reply.is_some() || !left.is_zero() {
             return Ok(self.reply.take().map(Ok));
         }
@@ -136,11 +136,11 @@ impl Protocol1Bus {
         if self.decoder.unexplained() >= unexplained_before + SPOILED_REPLY {
             log::trace!("the reply is garbled");
             self.stats.garbled += 1;
-            Ok(Some(Err(Silence::Garbled)))
+            Ok(Some(Err(ReadError::Garbled)))
         } else {
             log::trace!("no reply");
             self.stats.lost += 1;
-            Ok(Some(Err(Silence::Absent)))
+            Ok(Some(Err(ReadError::Absent)))
         }
     }
 
@@ -155,7 +155,7 @@ impl Protocol1Bus {
         while let Some(Awaited { passed_at, .. }) = self.awaited
             && let Some(left) = passed_at.checked_sub(self.now()).filter(|left| !left.is_zero())
         {
-            self.take_in(left)?;
+            self.receive(left)?;
         }
         Ok(())
     }
@@ -170,7 +170,7 @@ impl Protocol1Bus {
     }
 
     /// Decodes what has arrived, and keeps the awaited reply if that is among it.
-    pub(super) fn take_in(&mut self, wait: Duration) -> Result<(), BusError> {
+    pub(super) fn receive(&mut self, wait: Duration) -> Result<(), BusError> {
         let mut buffer = [0; 4096];
         let count = self.transport.receive(&mut buffer, wait).map_err(|e| self.link_error(e))?;
         if count > 0 {
@@ -210,7 +210,7 @@ impl Protocol1Bus {
             || self.unanswered.iter().take(index).any(answers);
         let latency = self.now().saturating_sub(due);
         self.timeout.observe(latency);
-        self.heard.extend(reply.id());
+        self.responders.extend(reply.id());
         // Replies keep their order, so nothing older will be answered now.
         self.unanswered.drain(..=index);
         if self.unanswered.is_empty() && self.awaited.take().is_some() {
@@ -232,8 +232,8 @@ impl Protocol1Bus {
         RETURN_DELAY + packet::time_on_wire(bytes, self.transport.baud())
     }
 
-    pub(super) fn leeway(&self) -> Duration {
-        (self.timeout.slowest() * 2).clamp(LEAST_LEEWAY, MOST_LEEWAY)
+    pub(super) fn reply_margin(&self) -> Duration {
+        (self.timeout.slowest() * 2).clamp(LEAST_REPLY_MARGIN, MOST_REPLY_MARGIN)
     }
 
     fn link_error(&self, cause: io::Error) -> BusError {

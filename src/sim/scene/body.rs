@@ -1,7 +1,7 @@
 //! The flesh on a person's joints: each part is a tube of elliptical sections.
 
 use super::person::{Person, on_side};
-use super::raster::Ring;
+use super::raster::Ellipse;
 use crate::geometry::Capsule;
 use crate::skeleton::{Joint, Side, Vec3};
 
@@ -40,9 +40,9 @@ const HEAD: &[Slice] = &[
 
 /// A section of a limb: its place from one joint (0) to the next (1), then its half width and
 /// half thickness in metres.
-type Section = [f64; 3];
+type LimbSection = [f64; 3];
 
-const UPPER_ARM: &[Section] = &[
+const UPPER_ARM: &[LimbSection] = &[
     [-0.17, 0.0, 0.0],
     [-0.12, 0.036, 0.038],
     [0.0, 0.053, 0.057],
@@ -54,7 +54,7 @@ const UPPER_ARM: &[Section] = &[
     [1.13, 0.0, 0.0],
 ];
 
-const FOREARM: &[Section] = &[
+const FOREARM: &[LimbSection] = &[
     [-0.14, 0.0, 0.0],
     [-0.1, 0.028, 0.028],
     [0.0, 0.04, 0.04],
@@ -63,7 +63,7 @@ const FOREARM: &[Section] = &[
     [1.0, 0.028, 0.021],
 ];
 
-const HAND: &[Section] = &[
+const HAND: &[LimbSection] = &[
     [0.0, 0.028, 0.021],
     [0.25, 0.045, 0.021],
     [0.5, 0.047, 0.016],
@@ -72,7 +72,7 @@ const HAND: &[Section] = &[
     [1.0, 0.0, 0.0],
 ];
 
-const THIGH: &[Section] = &[
+const THIGH: &[LimbSection] = &[
     [-0.18, 0.0, 0.0],
     [-0.1, 0.065, 0.07],
     [0.1, 0.09, 0.097],
@@ -83,7 +83,7 @@ const THIGH: &[Section] = &[
     [1.13, 0.0, 0.0],
 ];
 
-const SHIN: &[Section] = &[
+const SHIN: &[LimbSection] = &[
     [-0.1, 0.0, 0.0],
     [0.0, 0.054, 0.056],
     [0.3, 0.057, 0.061],
@@ -92,7 +92,7 @@ const SHIN: &[Section] = &[
     [1.15, 0.034, 0.05],
 ];
 
-const FOOT: &[Section] = &[
+const FOOT: &[LimbSection] = &[
     [-0.4, 0.0, 0.0],
     [-0.25, 0.033, 0.035],
     [0.3, 0.042, 0.045],
@@ -102,7 +102,7 @@ const FOOT: &[Section] = &[
 ];
 
 /// The left limbs, each between two joints.
-const LIMBS: [(Joint, Joint, &[Section]); 6] = [
+const LIMBS: [(Joint, Joint, &[LimbSection]); 6] = [
     (Joint::LeftShoulder, Joint::LeftElbow, UPPER_ARM),
     (Joint::LeftElbow, Joint::LeftWrist, FOREARM),
     (Joint::LeftWrist, Joint::LeftFingertip, HAND),
@@ -112,11 +112,11 @@ const LIMBS: [(Joint, Joint, &[Section]); 6] = [
 ];
 
 /// In the room's coordinates.
-pub fn tubes(person: &Person) -> Vec<Vec<Ring>> {
+pub fn tubes(person: &Person) -> Vec<Vec<Ellipse>> {
     let (joints, scale) = (person.joints(), person.scale());
     let (pelvis, trunk) = (person.pelvis(), person.room_from_trunk());
     let upright = |slices: &[Slice], girth: f64| {
-        let ring = |&[height, width, depth, forward]: &Slice| Ring {
+        let ring = |&[height, width, depth, forward]: &Slice| Ellipse {
             centre: pelvis + trunk * Vec3::new(0.0, -forward, height) * scale,
             axes: [Vec3::x() * width, Vec3::y() * depth].map(|axis| trunk * axis * scale * girth),
         };
@@ -134,7 +134,7 @@ pub fn tubes(person: &Person) -> Vec<Vec<Ring>> {
             let wide = if wide.norm() > 0.5 && sections != FOOT { wide } else { across };
             let thick = along.cross(&wide).normalize();
             let wide = thick.cross(&along);
-            let ring = |&[share, width, thickness]: &Section| Ring {
+            let ring = |&[share, width, thickness]: &LimbSection| Ellipse {
                 centre: from.lerp(&to, share),
                 axes: [wide * width, thick * thickness].map(|axis| axis * scale * person.girth),
             };
@@ -145,12 +145,12 @@ pub fn tubes(person: &Person) -> Vec<Vec<Ring>> {
 }
 
 /// A bar with round ends, such as a robot's link.
-pub(super) fn rod(&Capsule { start, end, radius }: &Capsule) -> Vec<Ring> {
+pub(super) fn rod(&Capsule { start, end, radius }: &Capsule) -> Vec<Ellipse> {
     let along = (end - start).try_normalize(1e-9).unwrap_or(Vec3::z());
     let wide = along.cross(&Vec3::y()).try_normalize(1e-3).unwrap_or(Vec3::x());
     let ring = |(tip, degrees): (Vec3, f64)| {
         let (beyond, width) = degrees.to_radians().sin_cos();
-        Ring {
+        Ellipse {
             centre: tip + along * beyond * radius,
             axes: [wide, along.cross(&wide)].map(|axis| axis * width * radius),
         }

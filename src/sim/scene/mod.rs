@@ -18,10 +18,10 @@ use nalgebra::{Isometry3, Rotation3};
 pub use self::person::{Arm, Leg, Person};
 pub use self::room::{Block, Room};
 pub use self::script::performer;
-pub use self::visitor::{Cue, Visitor};
+pub use self::visitor::{Visitor, VisitorCue};
 use crate::depth::{Camera, DepthFrame};
 use crate::geometry::Capsule;
-use crate::sensor::{DepthSource, DepthTable, Optics, Reading};
+use crate::sensor::{DepthSource, DepthTable, Optics, ReadOutcome};
 use crate::skeleton::{Joint, Landmark, Skeleton, Vec3};
 
 const CAMERA: Camera = Camera::KINECT;
@@ -49,7 +49,7 @@ impl Viewpoint {
 }
 
 /// A room that stays as it is, into which people are drawn frame by frame.
-pub struct Scene {
+pub struct Renderer {
     camera_from_room: Isometry3<f64>,
     /// Inverse depths, which are linear across a flat surface's pixels. 0 is nothing.
     empty_room: Vec<f32>,
@@ -59,8 +59,8 @@ pub struct Scene {
     table: DepthTable,
 }
 
-impl Scene {
-    pub fn new(room: &Room, viewpoint: Viewpoint) -> Scene {
+impl Renderer {
+    pub fn new(room: &Room, viewpoint: Viewpoint) -> Renderer {
         let camera_from_room = viewpoint.camera_from_room();
         let empty_room = room.nearness(&CAMERA, &camera_from_room);
         // A Kinect matches patches of its pattern, so neighbouring pixels err together.
@@ -68,7 +68,7 @@ impl Scene {
         let white: Vec<f32> = (0..16 * CAMERA.width).map(|_| random.f32() - 0.5).collect();
         let noise = white.windows(4).map(|patch| 0.5 * patch.iter().sum::<f32>()).collect();
         let table = DepthTable::new(&Optics::TYPICAL);
-        Scene { camera_from_room, nearness: empty_room.clone(), empty_room, noise, table }
+        Renderer { camera_from_room, nearness: empty_room.clone(), empty_room, noise, table }
     }
 
     /// Where the person's joints truly are, in the camera's frame.
@@ -124,28 +124,28 @@ impl Scene {
 
 /// A depth source that never ends. Its script says who is where at each time.
 pub struct SimulatedKinect<S> {
-    scene: Scene,
+    scene: Renderer,
     script: S,
     frames: u64,
 }
 
 impl<S: FnMut(f64) -> Vec<Person> + Send> SimulatedKinect<S> {
-    pub fn new(scene: Scene, script: S) -> Self {
+    pub fn new(scene: Renderer, script: S) -> Self {
         SimulatedKinect { scene, script, frames: 0 }
     }
 }
 
 impl<S: FnMut(f64) -> Vec<Person> + Send> DepthSource for SimulatedKinect<S> {
-    fn read(&mut self, _now: f64) -> Result<Reading> {
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
         let people = (self.script)(self.frames as f64 / FRAME_RATE);
         let frame = self.scene.render(self.frames, &people);
         self.frames += 1;
-        Ok(Reading::Frame(frame))
+        Ok(ReadOutcome::Frame(frame))
     }
 }
 
 /// What `--source sim` shows: the performer in the furnished room.
 pub fn demonstration() -> impl DepthSource {
-    let scene = Scene::new(&Room::furnished(), Viewpoint::default());
+    let scene = Renderer::new(&Room::furnished(), Viewpoint::default());
     SimulatedKinect::new(scene, |time| vec![performer(time)])
 }

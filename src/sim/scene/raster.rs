@@ -12,7 +12,7 @@ const SIDES: usize = 20;
 const NEAREST: f64 = 0.4;
 
 /// An ellipse: a centre and two half axes, whose cross product points along the tube.
-pub struct Ring {
+pub struct Ellipse {
     pub centre: Vec3,
     pub axes: [Vec3; 2],
 }
@@ -20,10 +20,15 @@ pub struct Ring {
 /// A column, a row and an inverse depth.
 type Vertex = [f32; 3];
 
-pub fn draw(tube: &[Ring], camera_from_room: &Isometry3<f64>, camera: &Camera, image: &mut [f32]) {
+pub fn draw(
+    tube: &[Ellipse],
+    camera_from_room: &Isometry3<f64>,
+    camera: &Camera,
+    image: &mut [f32],
+) {
     let circle: [_; SIDES] =
         std::array::from_fn(|side| (TAU * side as f64 / SIDES as f64).sin_cos());
-    let outline = |ring: &Ring| {
+    let outline = |ring: &Ellipse| {
         let centre = camera_from_room.transform_point(&ring.centre.into()).coords;
         let [first, second] = ring.axes.map(|axis| camera_from_room.rotation * axis);
         circle.map(|(sin, cos)| {

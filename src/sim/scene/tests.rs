@@ -9,7 +9,7 @@ fn depth_at(frame: &DepthFrame, point: Vec3) -> f64 {
 #[test]
 fn every_joint_lies_just_under_the_surface_that_is_seen() {
     for viewpoint in [Viewpoint::default(), Viewpoint { height: 1.7, tilt: 0.25 }] {
-        let mut scene = Scene::new(&Room::bare(), viewpoint);
+        let mut scene = Renderer::new(&Room::bare(), viewpoint);
         let person = Person { arms: [Arm::RAISED, Arm::SIDEWAYS], ..Person::standing(0.2, 3.0) };
         let (skeleton, frame) = (scene.skeleton(&person), scene.render(0, &[person]));
         for joint in Joint::ALL.into_iter().filter(|joint| !joint.name().ends_with("fingertip")) {
@@ -24,7 +24,7 @@ fn every_joint_lies_just_under_the_surface_that_is_seen() {
 
 #[test]
 fn the_nearer_person_hides_the_farther_and_casts_a_shadow() {
-    let mut scene = Scene::new(&Room::bare(), Viewpoint::default());
+    let mut scene = Renderer::new(&Room::bare(), Viewpoint::default());
     let frame = scene.render(0, &[Person::standing(0.0, 1.5), Person::standing(0.0, 3.0)]);
     assert!((1.3..1.45).contains(&depth_at(&frame, Vec3::z())));
     let row = &frame.millimetres[240 * 640..][..632];

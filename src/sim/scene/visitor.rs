@@ -22,7 +22,7 @@ const EASY_REACH: f64 = 0.58;
 
 /// What the visitor is asked to do.
 #[derive(Clone, Copy, Debug)]
-pub enum Cue {
+pub enum VisitorCue {
     Nothing,
     /// Metres, as they face.
     Step {
@@ -68,7 +68,7 @@ impl Visitor {
         self.time
     }
 
-    pub fn advance(&mut self, cue: Cue, elapsed: f64) -> Person {
+    pub fn advance(&mut self, cue: VisitorCue, elapsed: f64) -> Person {
         self.time += elapsed;
         let mut is_reaching = false;
         if self.goal.is_none() && self.time - self.arrived_at >= PAUSE {
@@ -77,15 +77,15 @@ impl Visitor {
                 self.robot + way.try_normalize(1e-6).unwrap_or(Vec2::y()) * way.norm().max(least)
             };
             match cue {
-                Cue::Nothing => {}
-                Cue::Step { forward, left } => {
+                VisitorCue::Nothing => {}
+                VisitorCue::Step { forward, left } => {
                     let step = Rotation2::new(self.turn()) * Vec2::new(left, -forward);
                     self.goal = Some(from_robot(self.at + step, NEAREST));
                 }
-                Cue::Take(_) if !self.has_stepped_away => {
+                VisitorCue::Take(_) if !self.has_stepped_away => {
                     (self.goal, self.has_stepped_away) = (Some(from_robot(self.at, AWAY)), true);
                 }
-                Cue::Take(object) => (self.object, is_reaching) = (object, true),
+                VisitorCue::Take(object) => (self.object, is_reaching) = (object, true),
             }
         }
         if let Some(goal) = self.goal {

@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-pub enum Clock {
+pub enum SimClock {
     Real(Instant),
     /// Moves only when something waits, so that tests take no time and always run alike.
     Stepped(Duration),
 }
 
-impl Clock {
+impl SimClock {
     pub fn real() -> Self {
         Self::Real(Instant::now())
     }

@@ -10,7 +10,7 @@ use crate::sim::servos::{Gesture, SimBus, SimServo};
 use crate::units::{MotorValue, ServoId};
 
 /// Carries out one line, and returns its answer.
-pub fn obey(line: &str, sim: &SimBus) -> Result<String> {
+pub fn execute(line: &str, sim: &SimBus) -> Result<String> {
     let words: Vec<_> = line.split_whitespace().collect();
     if words == ["limp"] {
         let mut ids = Vec::new();

@@ -15,7 +15,7 @@ pub struct Transmission {
 }
 
 #[derive(Default)]
-pub struct Line {
+pub struct HalfDuplexLine {
     /// In the order in which they end.
     transmissions: VecDeque<Transmission>,
     /// The host's port sends one packet after another.
@@ -24,7 +24,7 @@ pub struct Line {
     pub collisions: u64,
 }
 
-impl Line {
+impl HalfDuplexLine {
     pub fn send_request(&mut self, packet: Packet, now: Duration, baud: u32) {
         let start = self.host_free_at.max(now);
         let end = start + packet.time_on_wire(baud);

@@ -17,21 +17,21 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-pub use clock::Clock;
+pub use clock::SimClock;
 pub use hand::Gesture;
-pub use robot::imagined_calibration;
+pub use robot::simulated_calibration;
 pub use servo::SimServo;
-pub use wire::Faults;
+pub use wire::LinkFaults;
 
 use crate::servo::Transport;
 use crate::servo::protocol1::registers::{GOAL, SPEED};
 use crate::units::{MotorValue, ServoId};
-use wire::Wire;
-use world::World;
+use wire::ReturnPath;
+use world::BusModel;
 
 /// A write that reached the bus, whether or not a servo accepted it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Written {
+pub struct RegisterWrite {
     pub at: Duration,
     pub id: ServoId,
     pub address: u8,
@@ -40,7 +40,7 @@ pub struct Written {
     pub position: MotorValue,
 }
 
-impl Written {
+impl RegisterWrite {
     pub fn goal(&self) -> Option<MotorValue> {
         self.word(GOAL).map(MotorValue)
     }
@@ -58,12 +58,12 @@ impl Written {
 
 /// A handle on the simulated servos. One clone is the program's transport; another causes faults.
 #[derive(Clone)]
-pub struct SimBus(Arc<Mutex<World>>);
+pub struct SimBus(Arc<Mutex<BusModel>>);
 
 impl SimBus {
     /// Servos that carry no load.
-    pub fn new(servos: impl IntoIterator<Item = SimServo>, clock: Clock) -> Self {
-        Self(Arc::new(Mutex::new(World::new(servos.into_iter().collect(), clock))))
+    pub fn new(servos: impl IntoIterator<Item = SimServo>, clock: SimClock) -> Self {
+        Self(Arc::new(Mutex::new(BusModel::new(servos.into_iter().collect(), clock))))
     }
 
     pub fn transport(&self) -> Box<dyn Transport> {
@@ -88,7 +88,7 @@ impl SimBus {
         self.world().servos.iter_mut().for_each(action);
     }
 
-    pub fn set_faults(&self, change: impl FnOnce(&mut Faults)) {
+    pub fn set_faults(&self, change: impl FnOnce(&mut LinkFaults)) {
         change(&mut self.world().faults);
     }
 
@@ -99,7 +99,7 @@ impl SimBus {
     }
 
     /// The writes since the last call. The first call starts the log.
-    pub fn take_writes(&self) -> Vec<Written> {
+    pub fn take_writes(&self) -> Vec<RegisterWrite> {
         self.world().log.replace(Vec::new()).unwrap_or_default()
     }
 
@@ -134,14 +134,14 @@ impl SimBus {
         }
     }
 
-    fn world(&self) -> MutexGuard<'_, World> {
+    fn world(&self) -> MutexGuard<'_, BusModel> {
         // The robot must still be made safe after a panic, so a poisoned lock is used as it is.
         let mut world = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         world.catch_up();
         world
     }
 
-    fn plugged_in(&self) -> io::Result<MutexGuard<'_, World>> {
+    fn plugged_in(&self) -> io::Result<MutexGuard<'_, BusModel>> {
         Some(self.world())
             .filter(|world| !world.faults.unplugged)
             .ok_or(io::ErrorKind::BrokenPipe.into())
@@ -177,7 +177,7 @@ impl Transport for SimBus {
     }
 
     fn reopen(&mut self) -> io::Result<()> {
-        self.plugged_in()?.wire = Wire::default();
+        self.plugged_in()?.wire = ReturnPath::default();
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! Simulated servos for the robot of a configuration, whether or not it has been calibrated.
 
 use super::gravity::Gravity;
-use super::{Clock, SimBus, SimServo};
+use super::{SimBus, SimClock, SimServo};
 use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
 use crate::robot::{Motor, Robot};
 use crate::servo::Model;
@@ -12,12 +12,12 @@ const BEYOND_RANGE: f64 = 4.0;
 
 impl SimBus {
     /// The robot's servos, of the usual model for their units, limp in its rest pose.
-    pub fn for_robot(robot: &Robot, clock: Clock) -> Self {
+    pub fn for_robot(robot: &Robot, clock: SimClock) -> Self {
         Self::with_models(robot, |motor| Model::usual_for(motor.radians_per_unit()), clock)
     }
 
     /// They carry the robot's limbs, and talk at the configured rate.
-    pub fn with_models(robot: &Robot, model_of: impl Fn(&Motor) -> Model, clock: Clock) -> Self {
+    pub fn with_models(robot: &Robot, model_of: impl Fn(&Motor) -> Model, clock: SimClock) -> Self {
         let servos = robot.indexed().map(|(index, motor)| {
             let model = model_of(motor);
             let mut servo = SimServo::new(motor.id, model, motor.value(robot.rest_pose()[index]));
@@ -40,7 +40,7 @@ impl SimBus {
 }
 
 /// A complete calibration for a simulated robot: the known values, else the sample's, else made-up ones.
-pub fn imagined_calibration(config: &Config, known: &Calibration) -> Calibration {
+pub fn simulated_calibration(config: &Config, known: &Calibration) -> Calibration {
     let sample = Calibration::built_in();
     let mut imagined = Calibration::empty("the simulated robot");
     for motor in &config.motors {

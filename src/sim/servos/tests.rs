@@ -10,7 +10,7 @@ const ID: ServoId = ServoId::FACTORY;
 const SECOND: Duration = Duration::from_secs(1);
 
 fn mx_28(position: u16) -> SimBus {
-    SimBus::new([SimServo::new(ID, Model::MX_28, MotorValue(position))], Clock::stepped())
+    SimBus::new([SimServo::new(ID, Model::MX_28, MotorValue(position))], SimClock::stepped())
 }
 
 fn send(sim: &SimBus, id: ServoId, goal: u16, speed: u16) {
@@ -25,7 +25,7 @@ fn position(sim: &SimBus, id: ServoId) -> f64 {
 
 #[test]
 fn a_level_arm_sags_while_it_holds_and_falls_when_it_is_limp() {
-    let sim = SimBus::for_robot(&Robot::sample(), Clock::stepped());
+    let sim = SimBus::for_robot(&Robot::sample(), SimClock::stepped());
     // The left shoulder's two motors, and its elbow, with the arm straight out to the side.
     for (id, goal) in [(1, 530), (16, 671), (3, 500)] {
         send(&sim, ServoId::new(id).unwrap(), goal, 100);

@@ -7,7 +7,7 @@ use crate::servo::protocol1::packet::Packet;
 
 /// The faults of the link. Those of one servo are set on that servo.
 #[derive(Clone, Debug, Default)]
-pub struct Faults {
+pub struct LinkFaults {
     /// The share of replies that never arrive.
     pub lost_replies: f64,
     /// The share of instructions that never arrive.
@@ -28,9 +28,9 @@ const BETWEEN_PIECES: Duration = Duration::from_micros(300);
 
 /// Bytes on their way to the host, each with the time at which it arrives.
 #[derive(Default)]
-pub(super) struct Wire(VecDeque<(Duration, u8)>);
+pub(super) struct ReturnPath(VecDeque<(Duration, u8)>);
 
-impl Wire {
+impl ReturnPath {
     pub fn carry(&mut self, bytes: &[u8], at: Duration) {
         let at = self.0.back().map_or(at, |&(last, _)| last.max(at));
         self.0.extend(bytes.iter().map(|&byte| (at, byte)));
@@ -42,7 +42,7 @@ impl Wire {
         reply: &Packet,
         is_spoiled: bool,
         now: Duration,
-        faults: &Faults,
+        faults: &LinkFaults,
         random: &mut fastrand::Rng,
     ) {
         if random.f64() < faults.lost_replies {

@@ -3,43 +3,43 @@
 use std::time::Duration;
 
 use super::gravity::Gravity;
-use super::line::Line;
-use super::wire::Wire;
-use super::{Clock, Faults, SimServo, Written};
+use super::line::HalfDuplexLine;
+use super::wire::ReturnPath;
+use super::{LinkFaults, RegisterWrite, SimClock, SimServo};
 use crate::servo::protocol1::packet::{self, Decoder, Packet};
 use crate::units::{MotorValue, ServoId};
 
 /// The shafts turn in steps of this length. They settle in some tens of milliseconds.
 const STEP: Duration = Duration::from_millis(2);
 
-pub struct World {
+pub struct BusModel {
     pub servos: Vec<SimServo>,
     pub gravity: Option<Gravity>,
-    pub faults: Faults,
-    pub clock: Clock,
+    pub faults: LinkFaults,
+    pub clock: SimClock,
     pub now: Duration,
     pub baud: u32,
-    pub line: Line,
-    pub wire: Wire,
+    pub line: HalfDuplexLine,
+    pub wire: ReturnPath,
     /// Kept only on request, or a day's run would fill the memory.
-    pub log: Option<Vec<Written>>,
+    pub log: Option<Vec<RegisterWrite>>,
     stepped_at: Duration,
     decoder: Decoder,
     random: fastrand::Rng,
 }
 
-impl World {
-    pub fn new(servos: Vec<SimServo>, clock: Clock) -> Self {
+impl BusModel {
+    pub fn new(servos: Vec<SimServo>, clock: SimClock) -> Self {
         Self {
             servos,
             gravity: None,
-            faults: Faults::default(),
+            faults: LinkFaults::default(),
             now: clock.now(),
             stepped_at: clock.now(),
             clock,
             baud: 1_000_000,
-            line: Line::default(),
-            wire: Wire::default(),
+            line: HalfDuplexLine::default(),
+            wire: ReturnPath::default(),
             log: None,
             decoder: Decoder::default(),
             random: fastrand::Rng::with_seed(28),
@@ -55,7 +55,8 @@ impl World {
             if sent.is_reply {
                 self.deliver(&sent.packet, sent.is_spoiled);
             } else if !sent.is_spoiled
-                && let Some(Reply { packet, is_spoiled, delay }) = self.hear(&sent.packet)
+                && let Some(PendingReply { packet, is_spoiled, delay }) =
+                    self.dispatch(&sent.packet)
             {
                 self.line.send_reply(packet, is_spoiled, end + delay, self.baud);
             }
@@ -72,7 +73,7 @@ impl World {
         while let Some(request) = self.decoder.next_packet() {
             if !overdue || self.line.next_end().is_some() {
                 self.line.send_request(request, self.now, self.baud);
-            } else if let Some(reply) = self.hear(&request) {
+            } else if let Some(reply) = self.dispatch(&request) {
                 self.deliver(&reply.packet, reply.is_spoiled);
             }
         }
@@ -99,7 +100,7 @@ impl World {
         self.wire.carry_reply(reply, is_spoiled, self.now, &self.faults, &mut self.random);
     }
 
-    fn hear(&mut self, request: &Packet) -> Option<Reply> {
+    fn dispatch(&mut self, request: &Packet) -> Option<PendingReply> {
         if self.random.f64() < self.faults.lost_requests {
             return None;
         }
@@ -118,11 +119,11 @@ impl World {
                     self.note(id, *address, data);
                 }
                 let replies = listening(&mut self.servos, id, self.baud).filter_map(|servo| {
-                    let packet = servo.obey(request, &mut self.random)?;
-                    Some(Reply { packet, is_spoiled: false, delay: servo.return_delay() })
+                    let packet = servo.execute(request, &mut self.random)?;
+                    Some(PendingReply { packet, is_spoiled: false, delay: servo.return_delay() })
                 });
                 // Servos that share an id talk at once.
-                return replies.reduce(|first, _| Reply { is_spoiled: true, ..first });
+                return replies.reduce(|first, _| PendingReply { is_spoiled: true, ..first });
             }
         }
         None
@@ -132,7 +133,7 @@ impl World {
         let Some(id) = id else { return };
         self.note(id, address, data);
         for servo in listening(&mut self.servos, id, self.baud) {
-            servo.obey_unanswered(address, data);
+            servo.execute_unanswered(address, data);
         }
     }
 
@@ -140,12 +141,12 @@ impl World {
         if let Some(log) = &mut self.log {
             let servo = self.servos.iter().find(|servo| servo.has_id(id));
             let position = servo.map_or(MotorValue(0), SimServo::position);
-            log.push(Written { at: self.now, id, address, data: data.to_vec(), position });
+            log.push(RegisterWrite { at: self.now, id, address, data: data.to_vec(), position });
         }
     }
 }
 
-struct Reply {
+struct PendingReply {
     packet: Packet,
     is_spoiled: bool,
     delay: Duration,

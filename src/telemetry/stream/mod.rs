@@ -21,7 +21,7 @@ pub struct Stamped<T> {
     number: u64,
 }
 
-struct Ring<T> {
+struct RingBuffer<T> {
     slots: Vec<ArcSwapOption<Stamped<T>>>,
     /// The next item's number.
     end: AtomicU64,
@@ -31,7 +31,7 @@ struct Ring<T> {
     claims: ArcSwap<Vec<Weak<AtomicU64>>>,
 }
 
-impl<T> Ring<T> {
+impl<T> RingBuffer<T> {
     fn slot(&self, number: u64) -> &ArcSwapOption<Stamped<T>> {
         &self.slots[(number % CAPACITY) as usize]
     }
@@ -51,11 +51,11 @@ impl<T> Ring<T> {
     }
 }
 
-pub struct Stream<T>(Arc<Ring<T>>);
+pub struct Stream<T>(Arc<RingBuffer<T>>);
 
 impl<T> Default for Stream<T> {
     fn default() -> Self {
-        Stream(Arc::new(Ring {
+        Stream(Arc::new(RingBuffer {
             slots: (0..CAPACITY).map(|_| ArcSwapOption::empty()).collect(),
             end: AtomicU64::new(0),
             released: AtomicU64::new(0),
@@ -117,7 +117,7 @@ impl<T> Stream<T> {
 }
 
 pub struct Reader<T> {
-    ring: Arc<Ring<T>>,
+    ring: Arc<RingBuffer<T>>,
     /// The number of the first unread item.
     head: u64,
     missed: u64,

@@ -8,26 +8,26 @@ use crate::skeleton::Vec3;
 use crate::viewer::theme::{self, GREEN, RED};
 
 /// Each state of the demonstration, with its headline.
-fn states() -> Vec<(&'static str, Sight)> {
+fn states() -> Vec<(&'static str, ViewState)> {
     let at = |status: Status, people: &[Skeleton]| {
         let mut run = Run::following();
         run.set(status);
         run.film(people);
-        run.look()
+        run.update()
     };
     let posing = |x, distance| at(status(Phase::AwaitingPose), &[standing(x, distance)]);
     let there = [standing(0.0, 2.7)];
     let lost = Some("the Kinect sends no frames".to_owned());
     let mut tripped = Run::following();
     tripped.measure(|servos| servos[5].as_mut().unwrap().torque_limit = 0.0);
-    tripped.tell("right_shoulder_side", MotorNews::Tripped { overheated: true });
-    let told = |news| {
+    tripped.tell("right_shoulder_side", MotorEvent::Tripped { overheated: true });
+    let told = |status| {
         let mut run = Run::following();
-        run.tell("right_shoulder_front", news);
-        run.look()
+        run.tell("right_shoulder_front", status);
+        run.update()
     };
     vec![
-        ("Getting ready", Run::new().look()),
+        ("Getting ready", Run::new().update()),
         ("Step into view", at(status(Phase::NobodyInView), &[])),
         ("Raise both arms", posing(0.0, 2.7)),
         ("Step back", posing(0.5, 1.5)),
@@ -41,11 +41,14 @@ fn states() -> Vec<(&'static str, Sight)> {
         ("Frozen", at(Status { is_frozen: true, ..status(FOLLOWING) }, &there)),
         ("The Kinect is lost", at(Status { sensor_fault: lost, ..status(FOLLOWING) }, &there)),
         ("The servos do not answer", at(Status { is_bus_lost: true, ..status(FOLLOWING) }, &there)),
-        ("A servo has shut down", tripped.look()),
-        ("A servo is lost", told(MotorNews::Lost { garbled: false })),
-        ("A servo must rest", told(MotorNews::TooHot { celsius: 75, limit: 80, cool: 65 })),
-        ("A joint is out of its range", told(MotorNews::Misplaced(driver::Misplacement::Unsteady))),
-        ("A joint does not follow", told(MotorNews::Stalled { degrees: 12.0 })),
+        ("A servo has shut down", tripped.update()),
+        ("A servo is lost", told(MotorEvent::Lost { garbled: false })),
+        ("A servo must rest", told(MotorEvent::TooHot { celsius: 75, limit: 80, cool: 65 })),
+        (
+            "A joint is out of its range",
+            told(MotorEvent::Misplaced(driver::Misplacement::Unsteady)),
+        ),
+        ("A joint does not follow", told(MotorEvent::Stalled { degrees: 12.0 })),
         ("Playing the mission", at(status(Phase::Playing { progress: 0.3 }), &[])),
         ("Parking", at(status(Phase::Parking), &there)),
         ("Stopped", at(status(Phase::Stopped), &there)),
@@ -73,8 +76,8 @@ pub fn assert_legible(window: &Window) {
 #[test]
 fn every_state_has_its_headline_and_fits_every_shape_of_screen() {
     let run = Run::new();
-    for (headline, sight) in states() {
-        let mut window = run.window_on(sight, layout::LEAST_SIZE);
+    for (headline, state) in states() {
+        let mut window = run.window_on(state, layout::LEAST_SIZE);
         window.get_by_label(headline);
         for pixels in [vec2(1920.0, 1080.0), vec2(1024.0, 768.0), vec2(3440.0, 1440.0)] {
             window.set_size(pixels / layout::zoom(pixels)).step();
@@ -184,7 +187,7 @@ fn a_motor_shows_its_angle_limit_and_health() {
         servos[elbow.0].as_mut().unwrap().celsius = 72;
         servos[0] = None;
     });
-    run.tell("left_wrist", MotorNews::Lost { garbled: true });
+    run.tell("left_wrist", MotorEvent::Lost { garbled: true });
     let window = run.window();
     assert_eq!(at_limit(&window), before + 1);
     let names = run.robot.motors().iter().map(|motor| motor.name.as_str());
@@ -196,8 +199,8 @@ fn a_motor_shows_its_angle_limit_and_health() {
 #[test]
 fn a_run_without_a_sensor_or_servos_leaves_out_their_parts() {
     let mut run = Run::following();
-    let sight = Sight { has_sensor: false, servos: None, ..run.look() };
-    let window = run.window_on(sight, layout::LEAST_SIZE);
+    let state = ViewState { has_sensor: false, servos: None, ..run.update() };
+    let window = run.window_on(state, layout::LEAST_SIZE);
     assert_legible(&window);
     assert!(has_text(&window, "Dry run") && has_text(&window, &run.start_values()[4].to_string()));
     assert!(["Skeleton", "Camera", "Mirror", "Re-arm"].iter().all(|text| !has_text(&window, text)));

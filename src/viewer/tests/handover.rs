@@ -26,7 +26,7 @@ fn handing_over(instruction: Instruction) -> Run {
         path: vec![[3.0, 0.0], [2.7, 0.6]],
         exchange: Some(Vec3::new(2.3, 0.6, 1.02)),
     };
-    run.handle.history.handover.push(run.now, plan);
+    run.handle.telemetry.handover.push(run.now, plan);
     run
 }
 
@@ -55,7 +55,10 @@ fn every_instruction_and_warning_fits() {
     let step = Instruction::Step { forward: -1.2, left: -0.8, is_seated: true };
     for instruction in [Instruction::ShowFloor, Instruction::ClearTheWay, step, Instruction::Take] {
         let mut run = handing_over(instruction);
-        run.handle.history.events.push(run.now, telemetry::Event::Handover(HandoverEvent::OutOfView));
+        run.handle
+            .telemetry
+            .events
+            .push(run.now, telemetry::Event::Handover(HandoverEvent::OutOfView));
         let window = run.window();
         window.get_by_label(&instruction.to_string());
         assert!(has_text(&window, "Put the robot in view"));

@@ -7,14 +7,14 @@ use eframe::egui::{
 use egui_kittest::kittest::Queryable;
 
 use super::*;
-use crate::viewer::lens::Lens;
-use crate::viewer::screen::Lenses;
+use crate::viewer::orbit::OrbitCamera;
+use crate::viewer::screen::OrbitCameras;
 use crate::viewer::theme;
 
 const VIEWS: [&str; 5] = ["Skeleton", "Front", "Left", "Right", "Robot"];
 
-fn lenses(window: &Window) -> [Lens; 5] {
-    let Lenses { skeleton, sides: [front, left, right], robot, .. } = window.state().lenses;
+fn orbits(window: &Window) -> [OrbitCamera; 5] {
+    let OrbitCameras { skeleton, sides: [front, left, right], robot, .. } = window.state().orbits;
     [skeleton, front, left, right, robot]
 }
 
@@ -46,12 +46,12 @@ fn scroll(window: &mut Window, at: Pos2, notches: f32) {
 }
 
 /// Does that to each view in turn, and returns each lens before and after. No other lens may move.
-fn each_view(action: impl Fn(&mut Window, &str)) -> Vec<(Lens, Lens)> {
+fn each_view(action: impl Fn(&mut Window, &str)) -> Vec<(OrbitCamera, OrbitCamera)> {
     let mut window = Run::following().window();
     let try_view = |(index, view)| {
-        let mut before = lenses(&window);
+        let mut before = orbits(&window);
         action(&mut window, view);
-        let after = lenses(&window);
+        let after = orbits(&window);
         let old = std::mem::replace(&mut before[index], after[index]);
         assert_eq!(before, after, "{view}");
         (old, after[index])
@@ -78,7 +78,8 @@ fn the_left_button_pans_every_view() {
 fn the_right_button_rotates_only_the_large_views() {
     let moves =
         each_view(|window, view| drag(window, view, PointerButton::Secondary, vec2(40.0, 20.0)));
-    let has_turned = |(old, new): &(Lens, Lens)| new.yaw < old.yaw && new.pitch > old.pitch;
+    let has_turned =
+        |(old, new): &(OrbitCamera, OrbitCamera)| new.yaw < old.yaw && new.pitch > old.pitch;
     assert_eq!(Vec::from_iter(moves.iter().map(has_turned)), [true, false, false, false, true]);
     assert!(moves[1..4].iter().all(|(old, new)| old == new));
 }
@@ -121,10 +122,10 @@ fn the_views_are_reset_by_key_and_by_button() {
         for view in VIEWS {
             drag(&mut window, view, PointerButton::Primary, vec2(9.0, 9.0));
         }
-        assert_ne!(window.state().lenses, Lenses::HOME);
+        assert_ne!(window.state().orbits, OrbitCameras::HOME);
         reset(&window);
         window.run();
-        assert_eq!(window.state().lenses, Lenses::HOME);
+        assert_eq!(window.state().orbits, OrbitCameras::HOME);
     }
 }
 

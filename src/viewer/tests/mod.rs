@@ -11,14 +11,14 @@ use egui_kittest::Harness;
 
 use super::layout::{self, Layout};
 use super::screen::Screen;
-use super::sight::Sight;
-use super::watch::Watch;
+use super::state::ViewState;
+use super::updater::ViewUpdater;
 use crate::control::Command;
 use crate::depth::{Camera, DepthFrame};
 use crate::robot::{Goals, Robot};
 use crate::runtime::{Handle, Session};
-use crate::servo::driver::{self, MotorNews};
-use crate::servo::{Alarms, BusStats, Reading};
+use crate::servo::driver::{self, MotorEvent};
+use crate::servo::{Alarms, BusStats, ServoReading};
 use crate::sim::scene::{Person, Viewpoint};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId};
 use crate::telemetry::{self, Motion, Phase, Priority, Readings, Status, Task};
@@ -30,7 +30,7 @@ const FOLLOWING: Phase = Phase::Following { user: UserId(1) };
 struct Run {
     handle: Handle,
     commands: Receiver<Command>,
-    watch: Watch,
+    updater: ViewUpdater,
     robot: Robot,
     now: f64,
 }
@@ -40,9 +40,9 @@ impl Run {
         let mut handle = Session::default().handle().clone();
         let commands;
         (handle.commands, commands) = crossbeam_channel::unbounded();
-        handle.history.set_priority(Task::Sensor, Priority::Normal);
-        let watch = Watch::new(&handle.history);
-        Run { handle, commands, watch, robot: Robot::sample(), now: 0.0 }
+        handle.telemetry.set_priority(Task::Sensor, Priority::Normal);
+        let updater = ViewUpdater::new(&handle.telemetry);
+        Run { handle, commands, updater, robot: Robot::sample(), now: 0.0 }
     }
 
     /// One person leads a robot that is in its start pose.
@@ -56,7 +56,7 @@ impl Run {
     }
 
     fn set(&self, status: Status) {
-        self.handle.history.status.push(self.now, status);
+        self.handle.telemetry.status.push(self.now, status);
     }
 
     fn start_values(&self) -> Vec<MotorValue> {
@@ -66,11 +66,11 @@ impl Run {
 
     fn send(&self, values: Vec<MotorValue>) {
         let motion = Motion { frame: None, target: None, goals: Goals::default(), values };
-        self.handle.history.motion.push(self.now, motion);
+        self.handle.telemetry.motion.push(self.now, motion);
     }
 
-    fn measure(&self, change: impl FnOnce(&mut [Option<Reading>])) {
-        let reading = |position| Reading {
+    fn measure(&self, change: impl FnOnce(&mut [Option<ServoReading>])) {
+        let reading = |position| ServoReading {
             position,
             goal: position,
             speed: None,
@@ -84,13 +84,16 @@ impl Run {
         };
         let mut servos: Vec<_> = self.start_values().into_iter().map(reading).map(Some).collect();
         change(&mut servos);
-        self.handle.history.readings.push(self.now, Readings { servos, bus: BusStats::default() });
+        self.handle
+            .telemetry
+            .readings
+            .push(self.now, Readings { servos, bus: BusStats::default() });
     }
 
-    fn tell(&self, name: &str, news: MotorNews) {
+    fn tell(&self, name: &str, kind: MotorEvent) {
         let id = self.robot.motor(self.robot.find(name).unwrap()).id;
-        let event = driver::Event::Motor { name: name.to_owned(), id, news };
-        self.handle.history.events.push(self.now, telemetry::Event::Servos(event));
+        let event = driver::DriverEvent::Motor { name: name.to_owned(), id, kind };
+        self.handle.telemetry.events.push(self.now, telemetry::Event::Servos(event));
     }
 
     /// A second of frames in which these people, users 1 and up, stand still.
@@ -100,33 +103,33 @@ impl Run {
             |(id, skeleton): (_, &Skeleton)| User { id: UserId(id), skeleton: skeleton.clone() };
         for index in 0..30 {
             self.now += 1.0 / 30.0;
-            let (history, time) = (&self.handle.history, self.now);
+            let (telemetry, time) = (&self.handle.telemetry, self.now);
             let millimetres = vec![3000; camera.width * camera.height];
-            history.depth.push(time, DepthFrame { index, time, camera, millimetres });
+            telemetry.depth.push(time, DepthFrame { index, time, camera, millimetres });
             let users = (1..).zip(people).map(user).collect();
-            history.skeletons.push(time, SkeletonFrame { index, time, users });
-            history.lap(Task::FrameToPacket, time, time + 0.004);
-            self.look();
+            telemetry.skeletons.push(time, SkeletonFrame { index, time, users });
+            telemetry.record_run(Task::FrameToPacket, time, time + 0.004);
+            self.update();
         }
     }
 
-    fn look(&mut self) -> Sight {
-        self.watch.look(&self.handle.history, self.now)
+    fn update(&mut self) -> ViewState {
+        self.updater.update(&self.handle.telemetry, self.now)
     }
 
     fn window(&mut self) -> Window {
-        let sight = self.look();
-        self.window_on(sight, layout::LEAST_SIZE)
+        let state = self.update();
+        self.window_on(state, layout::LEAST_SIZE)
     }
 
-    fn window_on(&self, sight: Sight, size: Vec2) -> Window {
+    fn window_on(&self, state: ViewState, size: Vec2) -> Window {
         let screen = Screen::new(self.robot.clone(), self.handle.clone(), &Default::default());
         let builder = Harness::builder().with_size(size).with_max_steps(100);
         let draw = move |ui: &mut eframe::egui::Ui, screen: &mut Screen| {
-            screen.mind_closing(ui.ctx());
+            screen.handle_close(ui.ctx());
             // The harness puts a margin round its content, which the real window does not.
             let whole = eframe::egui::UiBuilder::new().max_rect(ui.ctx().content_rect());
-            screen.show(&ui.new_child(whole), &sight);
+            screen.show(&ui.new_child(whole), &state);
         };
         builder.build_ui_state(draw, screen)
     }
@@ -155,7 +158,7 @@ fn standing(x: f64, distance: f64) -> Skeleton {
 
 fn usual_layout() -> Layout {
     let window = Rect::from_min_size(Default::default(), layout::LEAST_SIZE);
-    Layout::new(window, &Sight { has_sensor: true, ..Sight::default() })
+    Layout::new(window, &ViewState { has_sensor: true, ..ViewState::default() })
 }
 
 fn shapes(window: &Window) -> impl Iterator<Item = &Shape> {

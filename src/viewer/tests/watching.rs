@@ -1,32 +1,32 @@
 //! What is taken from the history.
 
 use super::*;
-use crate::viewer::framing::{self, Advice};
+use crate::viewer::framing::{self, FramingHint};
 
 #[test]
 fn steps_that_change_nothing_call_for_no_repaint() {
     let mut run = Run::following();
-    let before = run.look();
+    let before = run.update();
     run.set(status(FOLLOWING));
     run.send(run.start_values());
     run.measure(|servos| servos[0].as_mut().unwrap().load = 0.2);
-    assert!(run.look() == before);
+    assert!(run.update() == before);
     run.measure(|servos| servos[0].as_mut().unwrap().celsius += 1);
-    assert!(run.look() != before);
+    assert!(run.update() != before);
     assert_eq!(run.window().run(), 1, "the window asks for none of its own");
 }
 
 #[test]
 fn a_skeleton_is_drawn_on_its_own_depth_frame() {
     let mut run = Run::following();
-    let history = std::sync::Arc::clone(&run.handle.history);
+    let telemetry = std::sync::Arc::clone(&run.handle.telemetry);
     for index in [100, 101] {
-        let frame = DepthFrame { index, ..history.depth.newest().unwrap().item.clone() };
-        history.depth.push(index as f64, frame);
-        run.look();
+        let frame = DepthFrame { index, ..telemetry.depth.newest().unwrap().item.clone() };
+        telemetry.depth.push(index as f64, frame);
+        run.update();
     }
-    history.skeletons.push(100.0, SkeletonFrame::default());
-    assert_eq!(run.look().depth.unwrap().index, 100);
+    telemetry.skeletons.push(100.0, SkeletonFrame::default());
+    assert_eq!(run.update().depth.unwrap().index, 100);
 }
 
 #[test]
@@ -34,31 +34,31 @@ fn the_views_show_the_leader_or_else_the_nearest() {
     let mut run = Run::following();
     let people = [standing(0.5, 3.2), standing(-0.5, 2.2)];
     run.film(&people);
-    assert_eq!(run.look().subject.unwrap().id, UserId(1));
+    assert_eq!(run.update().subject.unwrap().id, UserId(1));
     run.set(status(Phase::AwaitingPose));
     run.film(&people);
-    assert_eq!(run.look().subject.unwrap().id, UserId(2));
+    assert_eq!(run.update().subject.unwrap().id, UserId(2));
 }
 
 #[test]
 fn one_odd_frame_gives_no_advice() {
     let mut run = Run::following();
     let users = vec![User { id: UserId(1), skeleton: standing(0.0, 0.8) }];
-    run.handle.history.skeletons.push(1.03, SkeletonFrame { users, ..Default::default() });
-    assert_eq!(run.look().advice, None);
+    run.handle.telemetry.skeletons.push(1.03, SkeletonFrame { users, ..Default::default() });
+    assert_eq!(run.update().advice, None);
     run.film(&[standing(0.0, 0.8)]);
-    assert_eq!(run.look().advice, Some(Advice::StepBack));
+    assert_eq!(run.update().advice, Some(FramingHint::StepBack));
 }
 
 #[test]
 fn a_warning_goes_after_a_while_but_its_fault_shows_until_it_clears() {
     let mut run = Run::following();
-    run.tell("left_wrist", MotorNews::Lost { garbled: false });
+    run.tell("left_wrist", MotorEvent::Lost { garbled: false });
     assert!(has_text(&run.window(), "has stopped answering"));
     run.now += 20.0;
     let window = run.window();
     assert!(!has_text(&window, "has stopped answering") && has_text(&window, "no reply"));
-    run.tell("left_wrist", MotorNews::Resumed);
+    run.tell("left_wrist", MotorEvent::Resumed);
     assert!(!has_text(&run.window(), "no reply"));
 }
 

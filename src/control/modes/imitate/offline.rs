@@ -2,29 +2,29 @@
 //!
 //! It runs the live mode, with no start pose, so who leads and what a gap does are decided there.
 
-use super::Demonstration;
-use crate::control::{Aim, Mode, Situation};
-use crate::retarget::Follower;
+use super::ImitateMode;
+use crate::control::{Mode, ModeInput, Setpoint};
+use crate::retarget::Retargeter;
 use crate::robot::{Collision, Goals, Pace, Robot, Safety};
 use crate::skeleton::{SkeletonFrame, User};
 
 /// Two seconds of empty frames, after which everybody has left and more would change nothing.
 const MOST_EMPTY_FRAMES: usize = 60;
 
-pub struct Replay {
+pub struct OfflineImitation {
     robot: Robot,
-    mode: Demonstration,
+    mode: ImitateMode,
     safety: Safety,
     is_mirrored: bool,
     last_frame: Option<(u64, f64)>,
     has_begun: bool,
 }
 
-impl Replay {
-    pub fn new(robot: &Robot, is_mirrored: bool) -> Replay {
+impl OfflineImitation {
+    pub fn new(robot: &Robot, is_mirrored: bool) -> OfflineImitation {
         let (mode, safety) =
-            (Demonstration::new(robot, false), Safety::new(robot, robot.start_pose(), 0.0));
-        Replay {
+            (ImitateMode::new(robot, false), Safety::new(robot, robot.start_pose(), 0.0));
+        OfflineImitation {
             robot: robot.clone(),
             mode,
             safety,
@@ -36,7 +36,7 @@ impl Replay {
 
     /// The leader after the last step, if they are in that frame.
     pub fn leader<'a>(&self, frame: &'a SkeletonFrame) -> Option<&'a User> {
-        frame.users.iter().find(|user| Some(user.id) == self.mode.audience.leader())
+        frame.users.iter().find(|user| Some(user.id) == self.mode.leaders.leader())
     }
 
     /// The goals for this frame, starting from the first frame's pose. `None` if nobody is in it:
@@ -56,7 +56,7 @@ impl Replay {
     }
 
     fn advance(&mut self, frame: &SkeletonFrame) {
-        let aim = self.mode.step(Situation {
+        let setpoint = self.mode.step(ModeInput {
             now: frame.time,
             frame: Some(frame),
             present: &self.safety.goals().pose,
@@ -64,11 +64,11 @@ impl Replay {
             is_mirrored: self.is_mirrored,
             events: &mut Vec::new(),
         });
-        if let Aim::EaseInto(_) = aim {
+        if let Setpoint::EaseInto(_) = setpoint {
             self.safety.ease_in();
         }
         if let Some((target, pace)) =
-            aim.target().filter(|_| self.has_begun && !frame.users.is_empty())
+            setpoint.target().filter(|_| self.has_begun && !frame.users.is_empty())
         {
             self.safety.step(target, pace, frame.time);
         }
@@ -78,11 +78,11 @@ impl Replay {
     fn begin(&mut self, frame: &SkeletonFrame) {
         const SETTLING_STEPS: u32 = 100;
         // This robot has no pose yet to spare a swing from.
-        self.mode.follower = Follower::new(&self.robot, self.is_mirrored);
+        self.mode.retargeter = Retargeter::new(&self.robot, self.is_mirrored);
         if let Some(user) = self.leader(frame) {
-            self.mode.follower.follow(&user.skeleton, frame.time);
+            self.mode.retargeter.retarget(&user.skeleton, frame.time);
         }
-        let target = self.mode.follower.target();
+        let target = self.mode.retargeter.target();
         if Collision::find(&self.robot, target).is_none() {
             self.safety.reset(target, frame.time);
         } else {

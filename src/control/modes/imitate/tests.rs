@@ -1,13 +1,13 @@
 use super::*;
-use crate::sim::scene::{Arm, Person, Room, Scene, Viewpoint};
+use crate::sim::scene::{Arm, Person, Renderer, Room, Viewpoint};
 use crate::skeleton::{Joint, User, UserId};
 use crate::telemetry::Event::{self, Calibrating, NewUser, Ready, UserLeft};
 
 const ONE: UserId = UserId(1);
 const TWO: UserId = UserId(2);
 
-fn scene(tilt: f64) -> Scene {
-    Scene::new(&Room::bare(), Viewpoint { tilt, ..Viewpoint::default() })
+fn scene(tilt: f64) -> Renderer {
+    Renderer::new(&Room::bare(), Viewpoint { tilt, ..Viewpoint::default() })
 }
 
 fn user(id: UserId, distance: f64, arm: Arm) -> User {
@@ -15,9 +15,9 @@ fn user(id: UserId, distance: f64, arm: Arm) -> User {
     User { id, skeleton: scene(0.0).skeleton(&person) }
 }
 
-fn watch(audience: &mut Audience, seconds: f64, users: &[User]) -> Vec<Event> {
+fn watch(leaders: &mut LeaderSelector, seconds: f64, users: &[User]) -> Vec<Event> {
     let mut events = Vec::new();
-    (0..(seconds * 30.0) as usize).for_each(|_| audience.observe(users, 1.0 / 30.0, &mut events));
+    (0..(seconds * 30.0) as usize).for_each(|_| leaders.observe(users, 1.0 / 30.0, &mut events));
     events
 }
 
@@ -30,7 +30,7 @@ fn the_start_pose_has_its_limits_however_the_sensor_is_tilted() {
     for scene in [0.0, 0.4, -0.4].map(scene) {
         let margin = |arms| {
             let skeleton = scene.skeleton(&Person { arms, ..Person::standing(0.3, 2.5) });
-            start_pose::margin(&skeleton).unwrap().round()
+            start_gesture::margin(&skeleton).unwrap().round()
         };
         assert_eq!(margin([arm(-19.0, 31.0); 2]), 1.0);
         assert_eq!(margin([arm(80.0, 80.0); 2]), 50.0);
@@ -43,40 +43,40 @@ fn the_start_pose_has_its_limits_however_the_sensor_is_tilted() {
 fn arms_that_are_only_guessed_are_no_start_pose() {
     let mut unsure = user(ONE, 2.0, Arm::RAISED);
     unsure.skeleton[Joint::RightElbow].confidence = 0.1;
-    assert_eq!(watch(&mut Audience::new(true), 3.0, &[unsure]), [NewUser(ONE)]);
+    assert_eq!(watch(&mut LeaderSelector::new(true), 3.0, &[unsure]), [NewUser(ONE)]);
 }
 
 #[test]
 fn a_passing_stretch_does_not_start_the_robot_but_a_wavering_pose_does() {
     let [raised, hanging] = [Arm::RAISED, Arm::HANGING].map(|arm| [user(ONE, 2.0, arm)]);
-    let audience = &mut Audience::new(true);
-    assert_eq!(watch(audience, 0.3, &raised), [NewUser(ONE), Calibrating(ONE)]);
-    assert_eq!(watch(audience, 1.0, &hanging), []);
-    assert_eq!(audience.phase(), Phase::AwaitingPose);
+    let leaders = &mut LeaderSelector::new(true);
+    assert_eq!(watch(leaders, 0.3, &raised), [NewUser(ONE), Calibrating(ONE)]);
+    assert_eq!(watch(leaders, 1.0, &hanging), []);
+    assert_eq!(leaders.phase(), Phase::AwaitingPose);
 
-    assert_eq!(watch(audience, 0.4, &raised), [Calibrating(ONE)]);
-    assert_eq!(watch(audience, 0.2, &hanging), []);
-    assert_eq!(watch(audience, 0.4, &raised), [Ready(ONE)]);
+    assert_eq!(watch(leaders, 0.4, &raised), [Calibrating(ONE)]);
+    assert_eq!(watch(leaders, 0.2, &hanging), []);
+    assert_eq!(watch(leaders, 0.4, &raised), [Ready(ONE)]);
 }
 
 #[test]
 fn whoever_takes_the_pose_leads_until_they_leave() {
-    let audience = &mut Audience::new(true);
-    let told = watch(audience, 1.0, &[user(ONE, 1.5, Arm::HANGING), user(TWO, 3.0, Arm::RAISED)]);
+    let leaders = &mut LeaderSelector::new(true);
+    let told = watch(leaders, 1.0, &[user(ONE, 1.5, Arm::HANGING), user(TWO, 3.0, Arm::RAISED)]);
     assert_eq!(told, [NewUser(ONE), NewUser(TWO), Calibrating(TWO), Ready(TWO)]);
     let users = [user(ONE, 1.5, Arm::RAISED), user(TWO, 3.0, Arm::HANGING)];
-    assert_eq!(watch(audience, 10.0, &users), []);
-    assert_eq!(watch(audience, 3.0, &users[..1]), [UserLeft(TWO), Calibrating(ONE), Ready(ONE)]);
+    assert_eq!(watch(leaders, 10.0, &users), []);
+    assert_eq!(watch(leaders, 3.0, &users[..1]), [UserLeft(TWO), Calibrating(ONE), Ready(ONE)]);
 }
 
 #[test]
 fn without_the_pose_the_nearest_leads_and_nobody_behind_takes_over() {
     let at = |id, distance| user(id, distance, Arm::HANGING);
-    let audience = &mut Audience::new(false);
-    assert_eq!(watch(audience, 0.1, &[at(ONE, 2.5)]), [NewUser(ONE), Ready(ONE)]);
-    assert_eq!(watch(audience, 10.0, &[at(ONE, 2.5), at(TWO, 3.0)]), []);
+    let leaders = &mut LeaderSelector::new(false);
+    assert_eq!(watch(leaders, 0.1, &[at(ONE, 2.5)]), [NewUser(ONE), Ready(ONE)]);
+    assert_eq!(watch(leaders, 10.0, &[at(ONE, 2.5), at(TWO, 3.0)]), []);
     // Nor while the leader is hidden for a moment, nor by walking past in front.
-    assert_eq!(watch(audience, 1.0, &[at(TWO, 3.0)]), []);
-    assert_eq!(watch(audience, 1.5, &[at(ONE, 2.5), at(TWO, 1.5)]), []);
-    assert_eq!(watch(audience, 1.0, &[at(ONE, 2.5), at(TWO, 1.5)]), [NewUser(TWO), Ready(TWO)]);
+    assert_eq!(watch(leaders, 1.0, &[at(TWO, 3.0)]), []);
+    assert_eq!(watch(leaders, 1.5, &[at(ONE, 2.5), at(TWO, 1.5)]), []);
+    assert_eq!(watch(leaders, 1.0, &[at(ONE, 2.5), at(TWO, 1.5)]), [NewUser(TWO), Ready(TWO)]);
 }

@@ -1,7 +1,7 @@
 //! The real arm against the planner's idea of it.
 
 use super::super::SENSOR_AT;
-use super::station;
+use super::setup;
 use crate::handover::geometry::{Vec2, direction};
 use crate::robot::{Pace, Safety};
 
@@ -9,10 +9,10 @@ use crate::robot::{Pace, Safety};
 fn the_giving_shoulder_is_where_the_configuration_says() {
     let place = "ahead = 2\nleft = -1\nheight = 1.2\nheading = 90deg";
     for (arm, ahead) in [("right", 2.1), ("LEFT", 1.9)] {
-        let station = station(&format!("{place}\narm = {arm}"));
+        let setup = setup(&format!("{place}\narm = {arm}"));
         let shoulder = SENSOR_AT + Vec2::new(ahead, -1.0);
-        assert!((station.model().pose.at - shoulder).norm() < 1e-9);
-        let hanging = station.object(station.robot.rest_pose());
+        assert!((setup.model().pose.at - shoulder).norm() < 1e-9);
+        let hanging = setup.object(setup.robot.rest_pose());
         assert!((hanging - shoulder.push(1.2 - 0.29)).norm() < 0.02, "{hanging}");
     }
 }
@@ -20,15 +20,15 @@ fn the_giving_shoulder_is_where_the_configuration_says() {
 #[test]
 fn the_arm_gets_to_all_that_the_planner_may_choose() {
     for arm in ["left", "right"] {
-        let station = station(&format!("arm = {arm}\nheading = 30deg"));
-        let (model, robot) = (station.model(), &station.robot);
+        let setup = setup(&format!("arm = {arm}\nheading = 30deg"));
+        let (model, robot) = (setup.model(), &setup.robot);
         for side in [-1.0, -0.5, 0.0, 1.0] {
             for [out, up] in [[0.15, -0.22], [0.15, 0.0], [0.27, 0.0], [0.22, 0.15], [0.15, 0.22]] {
                 let way = direction(model.pose.heading + side * model.sweep);
                 let point = (model.pose.at + way * out).push(model.shoulder[0] + up);
                 let pose =
-                    station.holding(point).unwrap_or_else(|| panic!("{arm} {side} {out} {up}"));
-                let miss = (station.object(&pose) - point).norm();
+                    setup.holding(point).unwrap_or_else(|| panic!("{arm} {side} {out} {up}"));
+                let miss = (setup.object(&pose) - point).norm();
                 // The elbow folds by 100° at most, which keeps the hand 19 cm from the shoulder.
                 let too_near = (0.195 - f64::hypot(out, up)).max(0.0);
                 assert!(miss < 0.02 + too_near, "{arm} {side} {out} {up}: {miss}");
@@ -45,9 +45,9 @@ fn the_arm_gets_to_all_that_the_planner_may_choose() {
 
 #[test]
 fn a_point_beyond_the_arm_has_no_pose() {
-    let station = station("");
-    let shoulder = station.model().pose.at;
+    let setup = setup("");
+    let shoulder = setup.model().pose.at;
     for ahead in [-0.45, 0.45] {
-        assert_eq!(station.holding((shoulder + Vec2::new(ahead, 0.0)).push(1.1)), None);
+        assert_eq!(setup.holding((shoulder + Vec2::new(ahead, 0.0)).push(1.1)), None);
     }
 }

@@ -4,15 +4,15 @@ use std::f64::consts::PI;
 
 use super::super::*;
 use crate::depth::Camera;
-use crate::handover::geometry::{Block, Rect, wrap};
+use crate::handover::geometry::{Cuboid, Rect, wrap};
 use crate::handover::plan;
 use crate::skeleton::{Joint, Landmark, Skeleton};
 use crate::text::Document;
 
 const CAMERA: Camera = Camera { width: 160, height: 120, fx: 144.0, fy: 144.0, cx: 80.0, cy: 60.0 };
 
-fn block([x1, y1, x2, y2, height]: [f64; 5]) -> Block {
-    Block { footprint: Rect::between(Vec2::new(x1, y1), Vec2::new(x2, y2)), height }
+fn block([x1, y1, x2, y2, height]: [f64; 5]) -> Cuboid {
+    Cuboid { footprint: Rect::between(Vec2::new(x1, y1), Vec2::new(x2, y2)), height }
 }
 
 const WALL: [f64; 5] = [6.53, 0.0, 7.0, 7.0, 3.0];
@@ -24,8 +24,8 @@ fn floor() -> Floor {
     Floor::measured(1.3, 0.25)
 }
 
-fn robot() -> Robot {
-    Robot::fixed(beside_sensor(0.0, -0.5, 0.0), 1.05, 0.3, 70_f64.to_radians())
+fn robot() -> SceneRobot {
+    SceneRobot::fixed(beside_sensor(0.0, -0.5, 0.0), 1.05, 0.3, 70_f64.to_radians())
 }
 
 fn render(time: f64, boxes: &[[f64; 5]]) -> DepthFrame {
@@ -48,7 +48,7 @@ fn render(time: f64, boxes: &[[f64; 5]]) -> DepthFrame {
 
 /// Someone 1.75 m tall at (4.5, 4).
 fn person(heading: f64, standing: bool) -> Skeleton {
-    let pose = Pose { at: Vec2::new(4.5, 4.0), heading };
+    let pose = Pose2d { at: Vec2::new(4.5, 4.0), heading };
     let (hip, knee) = if standing { (0.53, 0.0) } else { (0.285, 0.245) };
     let mut skeleton = Skeleton::default();
     for (joint, ahead, left, up) in [
@@ -68,7 +68,7 @@ fn person(heading: f64, standing: bool) -> Skeleton {
 }
 
 fn watch(skeleton: &Skeleton) -> Human {
-    PersonWatch::default().update(0.0, skeleton, &floor()).unwrap()
+    PersonFilter::default().update(0.0, skeleton, &floor()).unwrap()
 }
 
 /// The map's height at a point, with the person out of the way.
@@ -145,12 +145,12 @@ fn a_skeleton_gives_place_heading_height_and_posture() {
             assert_eq!((human.height, human.standing), (1.75, standing));
         }
     }
-    assert_eq!(PersonWatch::default().update(0.0, &Skeleton::default(), &floor()), None);
+    assert_eq!(PersonFilter::default().update(0.0, &Skeleton::default(), &floor()), None);
 }
 
 #[test]
 fn a_new_posture_must_last_to_be_believed() {
-    let mut watch = PersonWatch::default();
+    let mut watch = PersonFilter::default();
     let sightings = [(0.0, true), (0.1, false), (0.2, true), (0.3, false), (0.7, false)];
     let believed = sightings.map(|(time, standing)| {
         watch.update(time, &person(PI, standing), &floor()).unwrap().standing

@@ -5,7 +5,7 @@ use crate::geometry::distance_to_segment;
 use crate::handover::Scene;
 use crate::handover::geometry::{Vec2, wrap};
 use crate::handover::planner::postures;
-use crate::handover::planner::problem::Problem;
+use crate::handover::planner::problem::PlanningProblem;
 use crate::handover::scene::Costs;
 use crate::skeleton::Side;
 
@@ -151,7 +151,7 @@ fn two_who_fit_together_nowhere_are_not_tried_all_over_a_hall() {
     {
         let mut scene = room(&format!("1 2 0\n{human}"), &format!("7 2 180\n{robot}"), "");
         (scene.size, scene.cell) = (Vec2::new(20.0, 20.0), 0.15);
-        assert!(!Problem::new(&scene).fits_on_open_floor());
+        assert!(!PlanningProblem::new(&scene).fits_on_open_floor());
         assert!(plan_at(&scene, 0.5).is_err());
     }
 }

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use super::plan_at;
 use crate::handover::Scene;
 use crate::handover::planner::cost::Score;
-use crate::handover::planner::problem::Problem;
-use crate::handover::planner::search::Search;
+use crate::handover::planner::problem::PlanningProblem;
+use crate::handover::planner::search::BranchAndBound;
 use crate::harness::sampling_planner::sampled_cost;
 use crate::text::Document;
 
@@ -76,8 +76,8 @@ fn the_bounds_hide_no_better_cell() {
         let mut scene = random_scene(seed, 3.5);
         scene.cell = 0.1;
         scene.human.necessity = [0.0, 0.7, 1.0][seed as usize % 3];
-        let problem = Problem::new(&scene);
-        let search = Search::new(&problem);
+        let problem = PlanningProblem::new(&scene);
+        let search = BranchAndBound::new(&problem);
         let cells = (0..problem.grid.len()).map(|cell| problem.place(cell));
         let places = cells.filter(|place| (place.at - scene.human.pose.at).norm() > 1e-9);
         let exhaustive = places.chain([problem.human_start()]).fold(Score::WORST, |best, place| {

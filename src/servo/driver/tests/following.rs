@@ -2,24 +2,24 @@
 
 use super::*;
 
-type Harm = fn(&mut SimServo);
+type Injection = fn(&mut SimServo);
 
 #[test]
 fn a_joint_that_does_not_follow_is_named_soon_and_stops_pushing() {
-    let harms: [Harm; 3] = [
+    let injections: [Injection; 3] = [
         SimServo::jam,
         |servo| servo.set_word(TORQUE_LIMIT, 20),
         |servo| servo.set_byte(TORQUE_CONTROL, 1),
     ];
     for model in Model::ALL {
-        for (harm, max_torque, goal) in
-            harms.into_iter().flat_map(|harm| [(harm, 1023, 750), (harm, 200, 250)])
+        for (inject, max_torque, goal) in
+            injections.into_iter().flat_map(|inject| [(inject, 1023, 750), (inject, 200, 250)])
         {
-            let rig = Rig::of_model(model, 500);
-            rig.servo(2, |servo| servo.set_word(TORQUE_LIMIT, max_torque));
-            let mut driver = rig.start();
-            rig.servo(2, harm);
-            let events = rig.stream(&mut driver, goal, 1);
+            let fixture = Fixture::of_model(model, 500);
+            fixture.servo(2, |servo| servo.set_word(TORQUE_LIMIT, max_torque));
+            let mut driver = fixture.start();
+            fixture.servo(2, inject);
+            let events = fixture.stream(&mut driver, goal, 1);
             assert_eq!(gist(&events), ["m2 Stalled"], "{} to {goal}", model.name);
 
             let range = driver.free_range(id(2)).unwrap();
@@ -28,7 +28,7 @@ fn a_joint_that_does_not_follow_is_named_soon_and_stops_pushing() {
             assert_eq!(driver.free_range(id(1)), driver.range(id(1)));
 
             assert_eq!(driver.rearm(), 1);
-            assert_eq!(driver.take_events(), [about(2, MotorNews::Retrying)]);
+            assert_eq!(driver.take_events(), [about(2, MotorEvent::Retrying)]);
             assert_eq!(driver.free_range(id(2)), driver.range(id(2)));
         }
     }
@@ -36,37 +36,37 @@ fn a_joint_that_does_not_follow_is_named_soon_and_stops_pushing() {
 
 #[test]
 fn a_joint_that_is_pushed_across_the_seam_is_not_left_to_drive_the_wrong_way() {
-    let mut rig = Rig::of_model(Model::MX_28, 30);
-    rig.motors[1].range = MotorValue(30)..=MotorValue(800);
-    let mut driver = rig.start();
-    rig.servo(2, |servo| {
+    let mut fixture = Fixture::of_model(Model::MX_28, 30);
+    fixture.motors[1].range = MotorValue(30)..=MotorValue(800);
+    let mut driver = fixture.start();
+    fixture.servo(2, |servo| {
         servo.push_to(-20.0);
         servo.obstruct(Some(-40.0..=900.0));
     });
-    assert_eq!(gist(&rig.stream(&mut driver, 200, 2)), ["m2 Misplaced(AcrossSeam"]);
-    assert!(rig.servo(2, |servo| servo.is_limp()));
+    assert_eq!(gist(&fixture.stream(&mut driver, 200, 2)), ["m2 Misplaced(AcrossSeam"]);
+    assert!(fixture.servo(2, |servo| servo.is_limp()));
 
-    rig.servo(2, sag);
-    assert_eq!(rig.stream(&mut driver, 200, 2), [about(2, MotorNews::Resumed)]);
-    assert!(rig.position(2).abs_diff(200) < 5);
+    fixture.servo(2, sag);
+    assert_eq!(fixture.stream(&mut driver, 200, 2), [about(2, MotorEvent::Resumed)]);
+    assert!(fixture.position(2).abs_diff(200) < 5);
 }
 
 #[test]
 fn a_joint_that_falls_far_or_into_the_dead_zone_without_power_gets_no_goal() {
-    let falls: [(Harm, &str); 2] = [
+    let falls: [(Injection, &str); 2] = [
         (|servo| servo.push_to(20.0), "m2 Misplaced(FarOutside"),
         (|servo| servo.in_dead_zone = true, "m2 Misplaced(Unsteady)"),
     ];
-    for (fall, news) in falls {
-        let rig = Rig::new(2);
-        let mut driver = running(&rig);
-        rig.servo(2, |servo| servo.powered = false);
-        rig.stream(&mut driver, 700, 2);
-        rig.servo(2, fall);
-        rig.servo(2, SimServo::brown_out);
-        rig.servo(2, |servo| servo.powered = true);
-        rig.sim.take_writes();
-        assert_eq!(gist(&rig.stream(&mut driver, 700, 30)), [news]);
-        assert!(rig.writes_to(2).iter().all(|write| write.word(GOAL).is_none()));
+    for (fall, kind) in falls {
+        let fixture = Fixture::new(2);
+        let mut driver = running(&fixture);
+        fixture.servo(2, |servo| servo.powered = false);
+        fixture.stream(&mut driver, 700, 2);
+        fixture.servo(2, fall);
+        fixture.servo(2, SimServo::brown_out);
+        fixture.servo(2, |servo| servo.powered = true);
+        fixture.sim.take_writes();
+        assert_eq!(gist(&fixture.stream(&mut driver, 700, 30)), [kind]);
+        assert!(fixture.writes_to(2).iter().all(|write| write.word(GOAL).is_none()));
     }
 }

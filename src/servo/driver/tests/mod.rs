@@ -13,7 +13,7 @@ use super::*;
 use crate::servo::protocol1::packet::ErrorBits;
 use crate::servo::protocol1::registers::*;
 use crate::servo::{Model, Transport};
-use crate::sim::servos::{Clock, Faults, Gesture, SimBus, SimServo, Written};
+use crate::sim::servos::{Gesture, LinkFaults, RegisterWrite, SimBus, SimClock, SimServo};
 
 const FRAME: Duration = Duration::from_micros(33_333);
 
@@ -22,12 +22,12 @@ fn id(id: u8) -> ServoId {
 }
 
 /// Motors `m1`, `m2`... with those ids, each an RX-28 at 500 with a range of 200 to 800.
-struct Rig {
+struct Fixture {
     sim: SimBus,
-    motors: Vec<MotorSpec>,
+    motors: Vec<ServoSpec>,
 }
 
-impl Rig {
+impl Fixture {
     fn new(count: u8) -> Self {
         Self::with_servos(1..=count, 1..=count)
     }
@@ -37,25 +37,25 @@ impl Rig {
         servos: impl IntoIterator<Item = u8>,
     ) -> Self {
         let servo = |n| SimServo::new(id(n), Model::RX_28, MotorValue(500));
-        let motor = |n| MotorSpec {
+        let motor = |n| ServoSpec {
             name: format!("m{n}"),
             id: id(n),
             range: MotorValue(200)..=MotorValue(800),
             optional: false,
             radian_per_unit: Some(Model::RX_28.radian_per_unit()),
         };
-        let sim = SimBus::new(servos.into_iter().map(servo), Clock::stepped());
+        let sim = SimBus::new(servos.into_iter().map(servo), SimClock::stepped());
         sim.take_writes();
         Self { sim, motors: motors.into_iter().map(motor).collect() }
     }
 
     /// Motors `m1` and `m2` of that model, with the same range, and the second at that position.
     fn of_model(model: Model, position: u16) -> Self {
-        let mut rig = Self::with_servos(1..=2, []);
-        rig.sim.add(SimServo::new(id(1), model, MotorValue(500)));
-        rig.sim.add(SimServo::new(id(2), model, MotorValue(position)));
-        rig.motors.iter_mut().for_each(|motor| motor.radian_per_unit = None);
-        rig
+        let mut fixture = Self::with_servos(1..=2, []);
+        fixture.sim.add(SimServo::new(id(1), model, MotorValue(500)));
+        fixture.sim.add(SimServo::new(id(2), model, MotorValue(position)));
+        fixture.motors.iter_mut().for_each(|motor| motor.radian_per_unit = None);
+        fixture
     }
 
     fn servo<T>(&self, n: u8, action: impl FnOnce(&mut SimServo) -> T) -> T {
@@ -89,11 +89,11 @@ impl Rig {
     }
 
     /// Sends every motor to `value` at 30 frames a second.
-    fn stream(&self, driver: &mut Driver, value: u16, seconds: u32) -> Vec<Event> {
+    fn stream(&self, driver: &mut Driver, value: u16, seconds: u32) -> Vec<DriverEvent> {
         let mut events = Vec::new();
         for _ in 0..30 * seconds {
             self.motors.iter().for_each(|motor| _ = driver.feedback(motor.id));
-            driver.send(self.motors.iter().map(|m| Goal {
+            driver.write_goals(self.motors.iter().map(|m| Goal {
                 id: m.id,
                 value: MotorValue(value),
                 speed: 3.0,
@@ -109,19 +109,19 @@ impl Rig {
     }
 
     /// The writes to one servo since the last look at any.
-    fn writes_to(&self, n: u8) -> Vec<Written> {
+    fn writes_to(&self, n: u8) -> Vec<RegisterWrite> {
         self.sim.take_writes().into_iter().filter(|write| write.id == id(n)).collect()
     }
 }
 
-fn about(n: u8, news: MotorNews) -> Event {
-    Event::Motor { name: format!("m{n}"), id: id(n), news }
+fn about(n: u8, kind: MotorEvent) -> DriverEvent {
+    DriverEvent::Motor { name: format!("m{n}"), id: id(n), kind }
 }
 
 /// Every motor has gone to 700.
-fn running(rig: &Rig) -> Driver {
-    let mut driver = rig.start();
-    assert_eq!(rig.stream(&mut driver, 700, 3), []);
+fn running(fixture: &Fixture) -> Driver {
+    let mut driver = fixture.start();
+    assert_eq!(fixture.stream(&mut driver, 700, 3), []);
     driver
 }
 
@@ -131,16 +131,16 @@ fn sag(servo: &mut SimServo) {
 }
 
 /// The news, without its figures, as `m1 Stalled`.
-fn gist(events: &[Event]) -> Vec<String> {
-    let gist = |event: &Event| match event {
-        Event::Motor { name, news, .. } => format!("{name} {news:?}"),
+fn gist(events: &[DriverEvent]) -> Vec<String> {
+    let gist = |event: &DriverEvent| match event {
+        DriverEvent::Motor { name, kind, .. } => format!("{name} {kind:?}"),
         other => format!("{other:?}"),
     };
     events.iter().map(|event| gist(event).split(" {").next().unwrap().to_owned()).collect()
 }
 
 /// Checks for a low speed, then the goal, and only then torque.
-fn assert_soft_start(writes: &[Written], position: u16) {
+fn assert_soft_start(writes: &[RegisterWrite], position: u16) {
     let first = |address| writes.iter().position(|write| write.address == address).unwrap();
     assert!(first(SPEED) < first(GOAL) && first(GOAL) < first(TORQUE_ENABLE), "{writes:?}");
     assert!((1..50).contains(&writes[first(SPEED)].word(SPEED).unwrap()));

@@ -4,121 +4,127 @@ use super::*;
 
 #[test]
 fn an_overloaded_servo_stays_limp_until_it_is_rearmed() {
-    let rig = Rig::new(4);
-    let mut driver = running(&rig);
-    rig.servo(3, |servo| servo.trip(ErrorBits::OVERLOAD));
-    rig.servo(3, sag);
+    let fixture = Fixture::new(4);
+    let mut driver = running(&fixture);
+    fixture.servo(3, |servo| servo.trip(ErrorBits::OVERLOAD));
+    fixture.servo(3, sag);
     assert_eq!(
-        rig.stream(&mut driver, 700, 9),
-        [about(3, MotorNews::Tripped { overheated: false })]
+        fixture.stream(&mut driver, 700, 9),
+        [about(3, MotorEvent::Tripped { overheated: false })]
     );
-    assert!(rig.sim.take_writes().iter().all(|write| write.word(TORQUE_LIMIT).is_none()));
+    assert!(fixture.sim.take_writes().iter().all(|write| write.word(TORQUE_LIMIT).is_none()));
 
     assert_eq!(driver.rearm(), 1);
-    assert_eq!(rig.stream(&mut driver, 700, 4), [about(3, MotorNews::Resumed)]);
-    let writes = rig.writes_to(3);
+    assert_eq!(fixture.stream(&mut driver, 700, 4), [about(3, MotorEvent::Resumed)]);
+    let writes = fixture.writes_to(3);
     assert_soft_start(&writes, 300);
     assert_eq!(writes.iter().filter(|write| write.address == TORQUE_LIMIT).count(), 1);
-    assert!(rig.is_at(3, 700));
+    assert!(fixture.is_at(3, 700));
 }
 
 #[test]
 fn a_servo_that_overheated_before_the_start_is_not_rearmed_by_it() {
-    let rig = Rig::new(2);
-    rig.servo(2, |servo| servo.trip(ErrorBits::OVERHEATING));
-    let events = rig.stream(&mut rig.start(), 700, 2);
-    assert_eq!(events, [about(2, MotorNews::Tripped { overheated: true })]);
-    assert_eq!(rig.writes_to(2), []);
+    let fixture = Fixture::new(2);
+    fixture.servo(2, |servo| servo.trip(ErrorBits::OVERHEATING));
+    let events = fixture.stream(&mut fixture.start(), 700, 2);
+    assert_eq!(events, [about(2, MotorEvent::Tripped { overheated: true })]);
+    assert_eq!(fixture.writes_to(2), []);
 }
 
 #[test]
 fn a_servo_that_was_without_power_restarts_softly_where_it_fell() {
-    let rig = Rig::new(16);
-    let mut driver = running(&rig);
-    rig.servo(5, |servo| servo.powered = false);
-    rig.servo(5, sag);
-    assert_eq!(rig.stream(&mut driver, 700, 5), [about(5, MotorNews::Lost { garbled: false })]);
-    rig.sim.take_writes();
-    rig.servo(5, |servo| servo.powered = true);
-    rig.servo(5, SimServo::brown_out);
-    assert_eq!(rig.stream(&mut driver, 700, 5), [about(5, MotorNews::Resumed)]);
-    assert_soft_start(&rig.writes_to(5), 300);
+    let fixture = Fixture::new(16);
+    let mut driver = running(&fixture);
+    fixture.servo(5, |servo| servo.powered = false);
+    fixture.servo(5, sag);
+    assert_eq!(
+        fixture.stream(&mut driver, 700, 5),
+        [about(5, MotorEvent::Lost { garbled: false })]
+    );
+    fixture.sim.take_writes();
+    fixture.servo(5, |servo| servo.powered = true);
+    fixture.servo(5, SimServo::brown_out);
+    assert_eq!(fixture.stream(&mut driver, 700, 5), [about(5, MotorEvent::Resumed)]);
+    assert_soft_start(&fixture.writes_to(5), 300);
 }
 
 #[test]
 fn half_a_robot_going_silent_is_not_the_whole_bus() {
-    let rig = Rig::new(16);
-    let mut driver = running(&rig);
-    (5..=12).for_each(|n| rig.servo(n, |servo| servo.powered = false));
-    let events = rig.stream(&mut driver, 600, 20);
+    let fixture = Fixture::new(16);
+    let mut driver = running(&fixture);
+    (5..=12).for_each(|n| fixture.servo(n, |servo| servo.powered = false));
+    let events = fixture.stream(&mut driver, 600, 20);
     assert_eq!(events.len(), 8, "{events:?}");
-    assert!((5..=12).all(|n| events.contains(&about(n, MotorNews::Lost { garbled: false }))));
-    assert!(rig.is_at(16, 600));
+    assert!((5..=12).all(|n| events.contains(&about(n, MotorEvent::Lost { garbled: false }))));
+    assert!(fixture.is_at(16, 600));
 }
 
 #[test]
 fn a_servo_back_at_id_1_is_named() {
-    let rig = Rig::with_servos(2..=5, 2..=5);
-    let mut driver = running(&rig);
-    rig.servo(4, |servo| servo.set_byte(ID, 1));
-    let events = rig.stream(&mut driver, 700, 5);
-    assert_eq!(events, [about(4, MotorNews::Lost { garbled: false }), Event::StrangerAtFactoryId]);
+    let fixture = Fixture::with_servos(2..=5, 2..=5);
+    let mut driver = running(&fixture);
+    fixture.servo(4, |servo| servo.set_byte(ID, 1));
+    let events = fixture.stream(&mut driver, 700, 5);
+    assert_eq!(
+        events,
+        [about(4, MotorEvent::Lost { garbled: false }), DriverEvent::UnknownServoAtFactoryId]
+    );
 }
 
 #[test]
 fn two_servos_at_id_1_get_no_more_goals() {
-    let rig = Rig::new(4);
-    let mut driver = running(&rig);
-    rig.servo(4, |servo| servo.set_byte(ID, 1));
-    let events = rig.stream(&mut driver, 700, 6);
-    assert!(events.contains(&about(4, MotorNews::Lost { garbled: false })), "{events:?}");
-    assert!(events.contains(&about(1, MotorNews::Lost { garbled: true })), "{events:?}");
-    rig.sim.take_writes();
-    rig.stream(&mut driver, 600, 1);
-    assert_eq!(rig.writes_to(1), []);
+    let fixture = Fixture::new(4);
+    let mut driver = running(&fixture);
+    fixture.servo(4, |servo| servo.set_byte(ID, 1));
+    let events = fixture.stream(&mut driver, 700, 6);
+    assert!(events.contains(&about(4, MotorEvent::Lost { garbled: false })), "{events:?}");
+    assert!(events.contains(&about(1, MotorEvent::Lost { garbled: true })), "{events:?}");
+    fixture.sim.take_writes();
+    fixture.stream(&mut driver, 600, 1);
+    assert_eq!(fixture.writes_to(1), []);
 }
 
 #[test]
 fn an_unplugged_adapter_holds_the_robot_until_it_returns() {
-    let rig = Rig::new(16);
-    let mut driver = running(&rig);
-    rig.sim.set_faults(|faults| faults.unplugged = true);
-    let events = rig.stream(&mut driver, 300, 10);
-    assert_eq!(events, [Event::Unplugged { device: rig.sim.name() }]);
-    assert!(!driver.is_online() && rig.is_at(1, 700));
-    rig.sim.take_writes();
-    rig.sim.set_faults(|faults| faults.unplugged = false);
-    assert_eq!(rig.stream(&mut driver, 300, 9), [Event::Reconnected]);
-    assert_soft_start(&rig.writes_to(9), 700);
-    assert!(rig.is_at(9, 300));
+    let fixture = Fixture::new(16);
+    let mut driver = running(&fixture);
+    fixture.sim.set_faults(|faults| faults.unplugged = true);
+    let events = fixture.stream(&mut driver, 300, 10);
+    assert_eq!(events, [DriverEvent::Unplugged { device: fixture.sim.name() }]);
+    assert!(!driver.is_online() && fixture.is_at(1, 700));
+    fixture.sim.take_writes();
+    fixture.sim.set_faults(|faults| faults.unplugged = false);
+    assert_eq!(fixture.stream(&mut driver, 300, 9), [DriverEvent::Reconnected]);
+    assert_soft_start(&fixture.writes_to(9), 700);
+    assert!(fixture.is_at(9, 300));
 }
 
 #[test]
 fn a_power_cut_is_one_message_and_a_servo_that_comes_back_as_a_wheel_is_refused() {
-    let rig = Rig::new(16);
-    let mut driver = running(&rig);
-    rig.sim.for_each_servo(|servo| servo.powered = false);
-    rig.sim.for_each_servo(sag);
-    assert_eq!(rig.stream(&mut driver, 700, 10), [Event::Silent]);
-    rig.sim.take_writes();
-    rig.servo(2, |servo| servo.set_limits(0..=0));
-    rig.sim.for_each_servo(|servo| servo.powered = true);
-    rig.sim.for_each_servo(SimServo::brown_out);
+    let fixture = Fixture::new(16);
+    let mut driver = running(&fixture);
+    fixture.sim.for_each_servo(|servo| servo.powered = false);
+    fixture.sim.for_each_servo(sag);
+    assert_eq!(fixture.stream(&mut driver, 700, 10), [DriverEvent::Silent]);
+    fixture.sim.take_writes();
+    fixture.servo(2, |servo| servo.set_limits(0..=0));
+    fixture.sim.for_each_servo(|servo| servo.powered = true);
+    fixture.sim.for_each_servo(SimServo::brown_out);
     assert_eq!(
-        rig.stream(&mut driver, 700, 9),
-        [about(2, MotorNews::Replaced), Event::Reconnected]
+        fixture.stream(&mut driver, 700, 9),
+        [about(2, MotorEvent::Replaced), DriverEvent::Reconnected]
     );
-    assert_eq!(rig.writes_to(2), []);
-    assert!(rig.is_at(1, 700));
+    assert_eq!(fixture.writes_to(2), []);
+    assert!(fixture.is_at(1, 700));
 }
 
 #[test]
 fn torque_off_says_which_servos_it_could_not_reach() {
-    let rig = Rig::new(3);
-    let mut driver = running(&rig);
-    rig.servo(2, |servo| servo.powered = false);
-    rig.stream(&mut driver, 700, 4);
+    let fixture = Fixture::new(3);
+    let mut driver = running(&fixture);
+    fixture.servo(2, |servo| servo.powered = false);
+    fixture.stream(&mut driver, 700, 4);
     let message = driver.torque_off().unwrap_err().to_string();
     assert!(message.contains("reach m2 (id 2) to"), "{message}");
-    assert!(rig.servo(3, |servo| servo.is_limp()));
+    assert!(fixture.servo(3, |servo| servo.is_limp()));
 }

@@ -6,10 +6,10 @@ const RESET: [&str; 2] = ["m2 Restarted", "m2 Resumed"];
 
 #[test]
 fn a_brown_out_is_noticed_although_the_next_goal_turns_torque_on() {
-    let rig = Rig::new(16);
-    let mut driver = running(&rig);
-    rig.servo(2, SimServo::brown_out);
-    assert_eq!(gist(&rig.stream(&mut driver, 700, 3)), RESET);
+    let fixture = Fixture::new(16);
+    let mut driver = running(&fixture);
+    fixture.servo(2, SimServo::brown_out);
+    assert_eq!(gist(&fixture.stream(&mut driver, 700, 3)), RESET);
 }
 
 #[test]
@@ -17,28 +17,32 @@ fn a_reset_after_any_packet_of_the_start_or_of_a_recovery_is_named_once_it_has_h
     for is_recovery in [false, true] {
         let mut named = 0;
         for packets in 1..30 {
-            let rig = Rig::new(3);
-            let mut driver = rig.connect().unwrap();
+            let fixture = Fixture::new(3);
+            let mut driver = fixture.connect().unwrap();
             if is_recovery {
                 driver.torque_on().unwrap();
-                rig.servo(2, |servo| servo.trip(ErrorBits::OVERLOAD));
-                rig.stream(&mut driver, 500, 1);
+                fixture.servo(2, |servo| servo.trip(ErrorBits::OVERLOAD));
+                fixture.stream(&mut driver, 500, 1);
                 driver.rearm();
             }
-            rig.sim.wait(FRAME);
-            rig.sim.take_writes();
-            rig.servo(2, |servo| servo.brown_out_after = Some(packets));
+            fixture.sim.wait(FRAME);
+            fixture.sim.take_writes();
+            fixture.servo(2, |servo| servo.brown_out_after = Some(packets));
             if !is_recovery {
                 driver.torque_on().unwrap();
             }
-            let events = gist(&rig.stream(&mut driver, 700, 2));
+            let events = gist(&fixture.stream(&mut driver, 700, 2));
             let is_named = events.contains(&RESET[0].to_owned());
             assert!(is_named || named == 0, "missed after {packets} packets: {events:?}");
             named += u32::from(is_named);
-            assert!(rig.is_at(2, 700));
+            assert!(fixture.is_at(2, 700));
 
-            rig.servo(2, SimServo::brown_out);
-            assert_eq!(gist(&rig.stream(&mut driver, 700, 1)), RESET, "after {packets} packets");
+            fixture.servo(2, SimServo::brown_out);
+            assert_eq!(
+                gist(&fixture.stream(&mut driver, 700, 1)),
+                RESET,
+                "after {packets} packets"
+            );
         }
         // Four readings, the speed, its reading and the LED come before the goal, which gives torque.
         assert!(named >= 29 - 7, "{named}");
@@ -48,12 +52,12 @@ fn a_reset_after_any_packet_of_the_start_or_of_a_recovery_is_named_once_it_has_h
 #[test]
 fn lost_packets_at_the_start_neither_hide_a_reset_nor_pass_for_one() {
     for count in 2..20 {
-        let rig = Rig::new(count);
-        rig.sim.set_faults(|faults| faults.lost_requests = 0.2);
-        let mut driver = rig.start();
-        rig.sim.set_faults(|faults| faults.lost_requests = 0.0);
-        assert_eq!(rig.stream(&mut driver, 700, 1), []);
-        rig.sim.for_each_servo(SimServo::brown_out);
-        assert_eq!(rig.stream(&mut driver, 700, 2).len(), 2 * usize::from(count));
+        let fixture = Fixture::new(count);
+        fixture.sim.set_faults(|faults| faults.lost_requests = 0.2);
+        let mut driver = fixture.start();
+        fixture.sim.set_faults(|faults| faults.lost_requests = 0.0);
+        assert_eq!(fixture.stream(&mut driver, 700, 1), []);
+        fixture.sim.for_each_servo(SimServo::brown_out);
+        assert_eq!(fixture.stream(&mut driver, 700, 2).len(), 2 * usize::from(count));
     }
 }

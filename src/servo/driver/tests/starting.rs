@@ -4,101 +4,104 @@ use super::*;
 
 #[test]
 fn servos_take_time_to_reach_their_goals() {
-    let rig = Rig::new(16);
-    let mut driver = rig.start();
-    driver.send([Goal { id: id(16), value: MotorValue(800), speed: 1.0 }]);
-    rig.sim.wait(Duration::from_secs(1));
-    assert!((680..700).contains(&rig.position(16)));
-    assert_eq!(rig.stream(&mut driver, 800, 2), []);
+    let fixture = Fixture::new(16);
+    let mut driver = fixture.start();
+    driver.write_goals([Goal { id: id(16), value: MotorValue(800), speed: 1.0 }]);
+    fixture.sim.wait(Duration::from_secs(1));
+    assert!((680..700).contains(&fixture.position(16)));
+    assert_eq!(fixture.stream(&mut driver, 800, 2), []);
     assert!(driver.position(id(16)).unwrap().distance(MotorValue(800)) <= 1);
-    assert!(rig.sim.take_writes().iter().all(|write| write.address >= TORQUE_ENABLE));
+    assert!(fixture.sim.take_writes().iter().all(|write| write.address >= TORQUE_ENABLE));
 }
 
 #[test]
 fn no_speed_is_zero_and_no_goal_out_of_range() {
-    let rig = Rig::new(1);
-    let mut driver = rig.start();
-    rig.sim.wait(FRAME);
-    rig.sim.take_writes();
+    let fixture = Fixture::new(1);
+    let mut driver = fixture.start();
+    fixture.sim.wait(FRAME);
+    fixture.sim.take_writes();
     for (value, speed) in [(0, 0.0), (65535, 1e-6), (199, f64::NAN), (801, -1.0)] {
-        driver.send([Goal { id: id(1), value: MotorValue(value), speed }]);
-        rig.sim.wait(FRAME);
+        driver.write_goals([Goal { id: id(1), value: MotorValue(value), speed }]);
+        fixture.sim.wait(FRAME);
     }
-    let sent: Vec<_> =
-        rig.writes_to(1).iter().map(|w| (w.word(GOAL).unwrap(), w.word(SPEED).unwrap())).collect();
+    let sent: Vec<_> = fixture
+        .writes_to(1)
+        .iter()
+        .map(|w| (w.word(GOAL).unwrap(), w.word(SPEED).unwrap()))
+        .collect();
     assert_eq!(sent, [(200, 1), (800, 1), (200, 1), (800, 1)]);
 }
 
 #[test]
 fn more_servos_than_one_packet_holds_all_move() {
-    let rig = Rig::new(40);
-    rig.stream(&mut rig.start(), 550, 1);
-    assert!((1..=40).all(|n| rig.is_at(n, 550)));
+    let fixture = Fixture::new(40);
+    fixture.stream(&mut fixture.start(), 550, 1);
+    assert!((1..=40).all(|n| fixture.is_at(n, 550)));
 }
 
 #[test]
 fn a_stale_goal_makes_no_jump() {
-    let rig = Rig::new(2);
-    rig.servo(2, |servo| servo.set_word(GOAL, 20));
-    let _driver = rig.start();
-    rig.sim.wait(Duration::from_secs(1));
-    assert_soft_start(&rig.writes_to(2), 500);
-    assert_eq!(rig.servo(2, |servo| (servo.position().0, servo.is_limp())), (500, false));
+    let fixture = Fixture::new(2);
+    fixture.servo(2, |servo| servo.set_word(GOAL, 20));
+    let _driver = fixture.start();
+    fixture.sim.wait(Duration::from_secs(1));
+    assert_soft_start(&fixture.writes_to(2), 500);
+    assert_eq!(fixture.servo(2, |servo| (servo.position().0, servo.is_limp())), (500, false));
 }
 
 #[test]
 fn lost_writes_never_leave_a_stale_goal_under_torque() {
-    let rig = Rig::new(16);
-    rig.sim.for_each_servo(|servo| servo.set_word(GOAL, 20));
-    rig.sim.set_faults(|faults| faults.lost_requests = 0.2);
-    let mut driver = rig.start();
-    rig.sim.wait(Duration::from_secs(1));
-    rig.sim.for_each_servo(|servo| assert!(servo.position().0 == 500 && !servo.is_limp()));
+    let fixture = Fixture::new(16);
+    fixture.sim.for_each_servo(|servo| servo.set_word(GOAL, 20));
+    fixture.sim.set_faults(|faults| faults.lost_requests = 0.2);
+    let mut driver = fixture.start();
+    fixture.sim.wait(Duration::from_secs(1));
+    fixture.sim.for_each_servo(|servo| assert!(servo.position().0 == 500 && !servo.is_limp()));
     driver.torque_off().unwrap();
-    rig.sim.for_each_servo(|servo| assert!(servo.is_limp()));
+    fixture.sim.for_each_servo(|servo| assert!(servo.is_limp()));
 }
 
 #[test]
 fn a_joint_outside_its_range_creeps_to_the_nearest_end() {
-    let mut rig = Rig::new(1);
-    rig.motors[0].range = MotorValue(600)..=MotorValue(600);
-    let _driver = rig.start();
-    rig.sim.wait(FRAME);
-    assert_soft_start(&rig.writes_to(1), 600);
+    let mut fixture = Fixture::new(1);
+    fixture.motors[0].range = MotorValue(600)..=MotorValue(600);
+    let _driver = fixture.start();
+    fixture.sim.wait(FRAME);
+    assert_soft_start(&fixture.writes_to(1), 600);
 }
 
 #[test]
 fn a_limp_joint_is_sent_no_goal() {
-    let rig = Rig::new(2);
-    let mut driver = rig.connect().unwrap();
-    rig.stream(&mut driver, 700, 1);
-    assert_eq!(rig.sim.take_writes(), []);
+    let fixture = Fixture::new(2);
+    let mut driver = fixture.connect().unwrap();
+    fixture.stream(&mut driver, 700, 1);
+    assert_eq!(fixture.sim.take_writes(), []);
     driver.torque_on().unwrap();
     driver.torque_off().unwrap();
-    rig.sim.wait(FRAME);
-    rig.sim.take_writes();
-    assert_eq!(rig.stream(&mut driver, 700, 1), []);
-    assert_eq!(rig.sim.take_writes(), []);
+    fixture.sim.wait(FRAME);
+    fixture.sim.take_writes();
+    assert_eq!(fixture.stream(&mut driver, 700, 1), []);
+    assert_eq!(fixture.sim.take_writes(), []);
 }
 
 #[test]
 fn goals_stay_within_the_servos_own_limits() {
-    let rig = Rig::new(1);
-    rig.servo(1, |servo| servo.set_limits(100..=600));
-    let events = rig.stream(&mut rig.start(), 800, 2);
-    assert_eq!(events, [about(1, MotorNews::Narrowed(MotorValue(200)..=MotorValue(600)))]);
-    assert!(rig.is_at(1, 600));
+    let fixture = Fixture::new(1);
+    fixture.servo(1, |servo| servo.set_limits(100..=600));
+    let events = fixture.stream(&mut fixture.start(), 800, 2);
+    assert_eq!(events, [about(1, MotorEvent::Narrowed(MotorValue(200)..=MotorValue(600)))]);
+    assert!(fixture.is_at(1, 600));
 }
 
 #[test]
 fn every_unfit_servo_is_refused_by_name() {
-    let rig = Rig::with_servos(1..=8, [1, 2, 3, 3, 5, 6, 7, 8]);
-    rig.servo(2, |servo| servo.set_limits(0..=0));
-    rig.servo(5, |servo| servo.set_word(MODEL, 29));
-    rig.servo(6, |servo| servo.set_word(MODEL, 999));
-    rig.servo(7, |servo| servo.set_limits(900..=1000));
-    rig.servo(8, |servo| servo.set_byte(STATUS_RETURN_LEVEL, 0));
-    let message = rig.refusal();
+    let fixture = Fixture::with_servos(1..=8, [1, 2, 3, 3, 5, 6, 7, 8]);
+    fixture.servo(2, |servo| servo.set_limits(0..=0));
+    fixture.servo(5, |servo| servo.set_word(MODEL, 29));
+    fixture.servo(6, |servo| servo.set_word(MODEL, 999));
+    fixture.servo(7, |servo| servo.set_limits(900..=1000));
+    fixture.servo(8, |servo| servo.set_byte(STATUS_RETURN_LEVEL, 0));
+    let message = fixture.refusal();
     for expected in [
         "m2 (id 2) is in wheel mode",
         "m3 (id 3) gives garbled replies",
@@ -115,43 +118,43 @@ fn every_unfit_servo_is_refused_by_name() {
 
 #[test]
 fn an_absent_optional_motor_is_left_out() {
-    let mut rig = Rig::with_servos(1..=2, [1]);
-    rig.motors[1].optional = true;
-    let mut driver = rig.start();
-    assert_eq!(rig.stream(&mut driver, 600, 1), [about(2, MotorNews::Skipped)]);
+    let mut fixture = Fixture::with_servos(1..=2, [1]);
+    fixture.motors[1].optional = true;
+    let mut driver = fixture.start();
+    assert_eq!(fixture.stream(&mut driver, 600, 1), [about(2, MotorEvent::Skipped)]);
     assert_eq!(driver.stats().lost, 0);
-    assert_eq!(rig.writes_to(2), []);
+    assert_eq!(fixture.writes_to(2), []);
 }
 
 #[test]
 fn a_silent_bus_is_reported_soon_even_through_an_echo() {
-    let rig = Rig::with_servos(1..=16, []);
-    rig.sim.set_faults(|faults| faults.echo = true);
-    let message = rig.refusal();
+    let fixture = Fixture::with_servos(1..=16, []);
+    fixture.sim.set_faults(|faults| faults.echo = true);
+    let message = fixture.refusal();
     assert!(message.contains("no servo answers") && message.contains("--demo"), "{message}");
-    assert!(rig.sim.now() < Duration::from_secs(3));
+    assert!(fixture.sim.now() < Duration::from_secs(3));
 }
 
 #[test]
 fn a_joint_in_the_dead_zone_gets_no_torque() {
-    let rig = Rig::new(2);
-    rig.servo(2, |servo| servo.in_dead_zone = true);
-    let message = rig.connect().unwrap().torque_on().unwrap_err().to_string();
+    let fixture = Fixture::new(2);
+    fixture.servo(2, |servo| servo.in_dead_zone = true);
+    let message = fixture.connect().unwrap().torque_on().unwrap_err().to_string();
     assert!(message.contains("m2 (id 2)") && message.contains("dead zone"), "{message}");
-    assert_eq!(rig.sim.take_writes(), []);
+    assert_eq!(fixture.sim.take_writes(), []);
 }
 
 #[test]
 fn a_halted_robot_stays_where_it_is() {
-    let rig = Rig::new(1);
-    let mut driver = rig.start();
-    driver.send([Goal { id: id(1), value: MotorValue(800), speed: 1.0 }]);
-    rig.sim.wait(Duration::from_secs(1));
-    let before = rig.position(1);
+    let fixture = Fixture::new(1);
+    let mut driver = fixture.start();
+    driver.write_goals([Goal { id: id(1), value: MotorValue(800), speed: 1.0 }]);
+    fixture.sim.wait(Duration::from_secs(1));
+    let before = fixture.position(1);
     driver.halt().unwrap();
     drop(driver);
-    rig.sim.wait(Duration::from_secs(2));
-    assert!(rig.position(1).abs_diff(before) < 3 && !rig.servo(1, |servo| servo.is_limp()));
+    fixture.sim.wait(Duration::from_secs(2));
+    assert!(fixture.position(1).abs_diff(before) < 3 && !fixture.servo(1, |servo| servo.is_limp()));
 }
 
 #[test]
@@ -163,24 +166,24 @@ fn a_joint_across_the_seam_or_far_outside_its_range_is_named_before_any_write() 
         (Model::MX_28, 200..=800, 1400, "53° outside its range"),
         (Model::RX_28, 400..=800, 100, "88° outside its range"),
     ] {
-        let mut rig = Rig::of_model(model, position);
-        rig.motors[1].range = MotorValue(*range.start())..=MotorValue(*range.end());
-        let message = rig.connect().unwrap().torque_on().unwrap_err().to_string();
+        let mut fixture = Fixture::of_model(model, position);
+        fixture.motors[1].range = MotorValue(*range.start())..=MotorValue(*range.end());
+        let message = fixture.connect().unwrap().torque_on().unwrap_err().to_string();
         assert!(message.contains("m2 (id 2) is at") && message.contains(cause), "{message}");
-        assert!(!message.contains("m1 ") && rig.sim.take_writes().is_empty(), "{message}");
+        assert!(!message.contains("m1 ") && fixture.sim.take_writes().is_empty(), "{message}");
     }
     // Beside the seam, on the same side as its range.
-    Rig::of_model(Model::MX_28, 2).start();
+    Fixture::of_model(Model::MX_28, 2).start();
 }
 
 #[test]
 fn multi_turn_mode_and_a_max_torque_of_zero_are_refused() {
-    let mut rig = Rig::with_servos(1..=2, [2]);
-    rig.sim.add(SimServo::new(id(1), Model::MX_28, MotorValue(500)));
-    rig.motors[0].radian_per_unit = None;
-    rig.servo(1, |servo| servo.set_limits(4095..=4095));
-    rig.servo(2, |servo| servo.set_word(MAX_TORQUE, 0));
-    let message = rig.refusal();
+    let mut fixture = Fixture::with_servos(1..=2, [2]);
+    fixture.sim.add(SimServo::new(id(1), Model::MX_28, MotorValue(500)));
+    fixture.motors[0].radian_per_unit = None;
+    fixture.servo(1, |servo| servo.set_limits(4095..=4095));
+    fixture.servo(2, |servo| servo.set_word(MAX_TORQUE, 0));
+    let message = fixture.refusal();
     assert!(message.contains("m1 (id 1) is in multi-turn mode"), "{message}");
     assert!(message.contains("m2 (id 2) has a max torque of 0"), "{message}");
 }

@@ -194,7 +194,11 @@ impl SimServo {
     }
 
     /// Carries out an instruction addressed to this servo, and gives the reply if one is due.
-    pub(super) fn obey(&mut self, request: &Packet, random: &mut fastrand::Rng) -> Option<Packet> {
+    pub(super) fn execute(
+        &mut self,
+        request: &Packet,
+        random: &mut fastrand::Rng,
+    ) -> Option<Packet> {
         self.sense(random);
         let (level_needed, result) = match (request.code(), request.params()) {
             (packet::PING, _) => (0, Ok(0..0)),
@@ -214,7 +218,7 @@ impl SimServo {
     }
 
     /// With no reply, a refusal goes unseen, as on a real bus.
-    pub(super) fn obey_unanswered(&mut self, address: u8, data: &[u8]) {
+    pub(super) fn execute_unanswered(&mut self, address: u8, data: &[u8]) {
         let _ = self.write(address, data);
         self.count_instruction();
     }

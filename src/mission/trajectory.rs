@@ -4,7 +4,7 @@
 //! its control points, so no motor overshoots a pose, and so none overshoots a limit.
 
 use crate::config::General;
-use crate::robot::{Collision, Guard, MotorIndex, Pose, Robot};
+use crate::robot::{Collision, CollisionGuard, JointPositions, MotorIndex, Robot};
 
 /// A leg from rest to rest peaks at this many times its mean speed. No pose is passed faster than
 /// that, which makes such a leg the worst case for both speed and acceleration.
@@ -15,7 +15,7 @@ const GENTLE_SPEED: f64 = 1.5;
 const COLLISION_STEP: f64 = 0.03;
 
 #[derive(Clone, Debug)]
-pub struct Curve {
+pub struct Trajectory {
     /// Never empty. Leg `n` leads from knot `n` to the next.
     knots: Vec<Knot>,
 }
@@ -23,14 +23,17 @@ pub struct Curve {
 #[derive(Clone, Debug)]
 struct Knot {
     time: f64,
-    pose: Pose,
+    pose: JointPositions,
     velocities: Vec<f64>,
 }
 
-impl Curve {
+impl Trajectory {
     /// `legs` gives each later pose and the seconds that it takes, which must be above 0.
-    pub fn new<'a>(first: &Pose, legs: impl IntoIterator<Item = (f64, &'a Pose)>) -> Curve {
-        let knot = |time, pose: &Pose| Knot {
+    pub fn new<'a>(
+        first: &JointPositions,
+        legs: impl IntoIterator<Item = (f64, &'a JointPositions)>,
+    ) -> Trajectory {
+        let knot = |time, pose: &JointPositions| Knot {
             time,
             pose: pose.clone(),
             velocities: vec![0.0; pose.angles().len()],
@@ -53,19 +56,19 @@ impl Curve {
                 }
             }
         }
-        Curve { knots }
+        Trajectory { knots }
     }
 
     pub fn duration(&self) -> f64 {
         self.end().time
     }
 
-    pub fn last_pose(&self) -> &Pose {
+    pub fn last_pose(&self) -> &JointPositions {
         &self.end().pose
     }
 
     /// The pose at a time. Before the start and after the end, the curve stands still.
-    pub fn sample(&self, time: f64, pose: &mut Pose) {
+    pub fn sample(&self, time: f64, pose: &mut JointPositions) {
         match self.knots.partition_point(|knot| knot.time <= time).checked_sub(1) {
             None => pose.clone_from(&self.knots[0].pose),
             Some(leg) if leg + 1 == self.knots.len() => pose.clone_from(self.last_pose()),
@@ -85,7 +88,12 @@ impl Curve {
     }
 
     /// The first collision between a leg's two poses.
-    pub fn collision(&self, leg: usize, robot: &Robot, guard: &mut Guard) -> Option<Collision> {
+    pub fn collision(
+        &self,
+        leg: usize,
+        robot: &Robot,
+        guard: &mut CollisionGuard,
+    ) -> Option<Collision> {
         let mut pose = self.knots[leg].pose.clone();
         let distance = pose.distance(&self.knots[leg + 1].pose);
         let steps = (PEAK_OVER_MEAN * distance / COLLISION_STEP).ceil();
@@ -110,7 +118,7 @@ impl Curve {
     }
 
     /// `share` goes from 0 to 1 along the leg.
-    fn sample_leg(&self, leg: usize, share: f64, pose: &mut Pose) {
+    fn sample_leg(&self, leg: usize, share: f64, pose: &mut JointPositions) {
         let mix = |from: f64, to: f64| from + (to - from) * share;
         for motor in (0..pose.angles().len()).map(MotorIndex) {
             let [p0, p1, p2, p3] = self.control_points(leg, motor);

@@ -6,7 +6,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use crate::robot::{AngleRange, Base, Bend};
+use crate::robot::{AngleRange, JointAngles, Rotation};
 use crate::skeleton::Vec3;
 
 const DEGREE: f64 = PI / 180.0;
@@ -15,7 +15,7 @@ const NOISE_CONE: f64 = 8.0 * DEGREE;
 /// Nearer to the axis than this, the twist may serve the next joint.
 const FREE_CONE: f64 = 30.0 * DEGREE;
 /// Radians of pointing error that a radian of twist is worth, outside and on the axis.
-const RELUCTANCE: (f64, f64) = (0.02, 0.35);
+const TWIST_COST: (f64, f64) = (0.02, 0.35);
 /// A twist this far from the hanging one is plainly on the other side.
 const FAR_SIDE: f64 = 110.0 * DEGREE;
 /// A swing to the other solution must lessen the error by this much.
@@ -23,27 +23,27 @@ const LEAST_GAIN: f64 = 4.0 * DEGREE;
 
 /// A joint's limits, and where its bone should point.
 #[derive(Clone, Copy)]
-pub struct Task {
+pub struct JointTarget {
     pub twist: AngleRange,
     pub fold: AngleRange,
     /// A unit vector, in the frame that the bases are in.
     pub direction: Vec3,
 }
 
-impl Task {
+impl JointTarget {
     /// The best fold at this twist, and the angle that it leaves between the two bones.
-    fn solve(&self, local: Vec3, twist: f64) -> (Bend, f64) {
+    fn solve(&self, local: Vec3, twist: f64) -> (JointAngles, f64) {
         let (sin, cos) = twist.sin_cos();
         let across = local.y * sin - local.z * cos;
         let fold = self.fold.limit(across.atan2(local.x));
         let (sin, cos) = fold.sin_cos();
-        (Bend { twist, fold }, (local.x * cos + across * sin).clamp(-1.0, 1.0).acos())
+        (JointAngles { twist, fold }, (local.x * cos + across * sin).clamp(-1.0, 1.0).acos())
     }
 
     /// The least error that this joint can reach from a base.
-    fn least_error(&self, base: &Base) -> f64 {
-        let local = base.local(self.direction);
-        let exact = Bend::towards(local).twist;
+    fn least_error(&self, frame: &Rotation) -> f64 {
+        let local = frame.to_local(self.direction);
+        let exact = JointAngles::towards(local).twist;
         let error = |twist| self.solve(local, self.twist.limit(twist)).1;
         error(exact).min(error(exact + PI))
     }
@@ -51,7 +51,7 @@ impl Task {
 
 /// The time since the last frame, and how fast the robot is.
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct TimeStep {
     pub elapsed: f64,
     /// Radians a second.
     pub speed: f64,
@@ -59,7 +59,7 @@ pub struct Step {
     pub rawness: f64,
 }
 
-impl Step {
+impl TimeStep {
     /// Seconds for a twist to go half a turn.
     fn swing_time(self) -> f64 {
         PI / self.speed
@@ -67,8 +67,8 @@ impl Step {
 }
 
 #[derive(Clone, Copy)]
-struct Choice {
-    bend: Bend,
+struct Candidate {
+    angles: JointAngles,
     /// Of this bone and the next together.
     error: f64,
     cost: f64,
@@ -76,42 +76,55 @@ struct Choice {
 
 /// What one joint remembers from frame to frame.
 #[derive(Clone, Debug)]
-pub struct Aim {
+pub struct JointSolver {
     /// The twist of the hanging limb.
     home: f64,
-    /// The twist that was chosen. `bend.twist` makes its way there.
+    /// The twist that was chosen. `angles.twist` makes its way there.
     goal: f64,
-    pub bend: Bend,
+    pub angles: JointAngles,
     /// The error, summed over time, that the other solution would have saved.
-    regret: f64,
+    summed_error: f64,
     /// The bone's angle from the axis, and how fast that shrinks. `None` until the first frame.
     off_axis: Option<(f64, f64)>,
-    /// The robot really has the first `bend`, so the first choice should spare it a swing.
+    /// The robot really has the first `angles`, so the first choice should spare it a swing.
     is_resuming: bool,
 }
 
-impl Aim {
-    pub fn new(home: f64, bend: Bend, is_resuming: bool) -> Aim {
-        Aim { home, goal: bend.twist, bend, regret: 0.0, off_axis: None, is_resuming }
+impl JointSolver {
+    pub fn new(home: f64, angles: JointAngles, is_resuming: bool) -> JointSolver {
+        JointSolver {
+            home,
+            goal: angles.twist,
+            angles,
+            summed_error: 0.0,
+            off_axis: None,
+            is_resuming,
+        }
     }
 
     /// For a joint without a twist motor, which turns as the user's does.
-    pub fn copy_twist(&mut self, base: &Base, task: &Task) {
-        let local = base.local(task.direction);
+    pub fn copy_twist(&mut self, frame: &Rotation, target: &JointTarget) {
+        let local = frame.to_local(target.direction);
         let is_defined = local.yz().norm() > (NOISE_CONE / 2.0).sin();
-        let twist = if is_defined { Bend::towards(local).twist } else { self.bend.twist };
-        self.bend = task.solve(local, twist).0;
+        let twist = if is_defined { JointAngles::towards(local).twist } else { self.angles.twist };
+        self.angles = target.solve(local, twist).0;
     }
 
-    pub fn update(&mut self, base: &Base, task: &Task, next: Option<&Task>, step: Step) {
-        let local = base.local(task.direction);
+    pub fn update(
+        &mut self,
+        frame: &Rotation,
+        target: &JointTarget,
+        next: Option<&JointTarget>,
+        step: TimeStep,
+    ) {
+        let local = frame.to_local(target.direction);
         let off_axis = local.yz().norm().atan2(local.x.abs());
-        self.home = task.twist.limit(self.home);
+        self.home = target.twist.limit(self.home);
         let rate = |twist: f64| {
-            let (bend, error) = task.solve(local, twist);
-            (bend, error + next.map_or(0.0, |next| next.least_error(&base.bent(bend))))
+            let (angles, error) = target.solve(local, twist);
+            (angles, error + next.map_or(0.0, |next| next.least_error(&frame.rotated(angles))))
         };
-        let twists = self.twists(task, local, next.is_some() && off_axis < FREE_CONE);
+        let twists = self.twists(target, local, next.is_some() && off_axis < FREE_CONE);
 
         let twist = match self.off_axis.replace((off_axis, 0.0)) {
             None => {
@@ -124,19 +137,24 @@ impl Aim {
                 self.off_axis = Some((off_axis, closing));
                 // Half of a swing should come before the bone crosses the axis, and half after.
                 let lead = (closing * step.swing_time() / 2.0).clamp(0.0, FREE_CONE);
-                let can_cross = task.fold.min < -NOISE_CONE && off_axis < NOISE_CONE + lead;
+                let can_cross = target.fold.min < -NOISE_CONE && off_axis < NOISE_CONE + lead;
                 self.goal = self.choose(twists, rate, off_axis, can_cross, step);
                 self.approach(off_axis, step)
             }
         };
-        self.bend = task.solve(local, twist).0;
+        self.angles = target.solve(local, twist).0;
     }
 
     /// The twists worth trying, each within the motor's range.
-    fn twists(&self, task: &Task, local: Vec3, is_free: bool) -> impl Iterator<Item = f64> + use<> {
+    fn twists(
+        &self,
+        target: &JointTarget,
+        local: Vec3,
+        is_free: bool,
+    ) -> impl Iterator<Item = f64> + use<> {
         const NUDGE: f64 = 0.15;
-        let (range, goal) = (task.twist, self.goal);
-        let exact = Bend::towards(local).twist;
+        let (range, goal) = (target.twist, self.goal);
+        let exact = JointAngles::towards(local).twist;
         let nearest = exact - ((exact - goal) / PI).round() * PI;
         let solutions = [0.0, -1.0, 1.0, -2.0, 2.0].map(|halves| nearest + halves * PI);
         let spread =
@@ -155,8 +173,8 @@ impl Aim {
     }
 
     /// Whether the joint folds backwards from the far side, which is the long way to a hanging limb.
-    fn is_astray(&self, bend: Bend) -> bool {
-        bend.fold < -NOISE_CONE / 2.0 && (bend.twist - self.home).abs() > FAR_SIDE
+    fn is_flipped(&self, angles: JointAngles) -> bool {
+        angles.fold < -NOISE_CONE / 2.0 && (angles.twist - self.home).abs() > FAR_SIDE
     }
 
     /// The best twist. Among equals it is the nearest to the robot's if that has a pose already,
@@ -164,7 +182,7 @@ impl Aim {
     fn first_choice(
         &self,
         twists: impl Iterator<Item = f64>,
-        rate: impl Fn(f64) -> (Bend, f64),
+        rate: impl Fn(f64) -> (JointAngles, f64),
         off_axis: f64,
     ) -> f64 {
         // Radians of error for each radian of twist, and for folding backwards. Both outweigh the
@@ -174,10 +192,10 @@ impl Aim {
         let noise = if off_axis < 1.5 * NOISE_CONE { 2.0 * off_axis + 3.0 * DEGREE } else { 0.0 };
         let anchor = if self.is_resuming { self.goal } else { self.home };
         let cost = |twist: f64| {
-            let ((bend, error), distance) = (rate(twist), (twist - anchor).abs());
+            let ((angles, error), distance) = (rate(twist), (twist - anchor).abs());
             let is_unwanted = match self.is_resuming {
-                true => self.is_astray(bend),
-                false => bend.fold < 0.0 && off_axis > 2.0 * NOISE_CONE,
+                true => self.is_flipped(angles),
+                false => angles.fold < 0.0 && off_axis > 2.0 * NOISE_CONE,
             };
             let moving = if distance > 0.0 { noise + PULL * distance } else { 0.0 };
             error + moving + if is_unwanted { BACKWARDS } else { 0.0 }
@@ -189,69 +207,69 @@ impl Aim {
     fn choose(
         &mut self,
         twists: impl Iterator<Item = f64>,
-        rate: impl Fn(f64) -> (Bend, f64),
+        rate: impl Fn(f64) -> (JointAngles, f64),
         off_axis: f64,
         can_cross: bool,
-        step: Step,
+        step: TimeStep,
     ) -> f64 {
         let noisiness = (1.0 - off_axis / (NOISE_CONE * (1.0 + 2.0 * step.rawness))).max(0.0);
-        let reluctance = RELUCTANCE.0 + RELUCTANCE.1 * noisiness;
-        let none = Choice { bend: self.bend, error: f64::INFINITY, cost: f64::INFINITY };
+        let twist_cost = TWIST_COST.0 + TWIST_COST.1 * noisiness;
+        let none = Candidate { angles: self.angles, error: f64::INFINITY, cost: f64::INFINITY };
         let [mut near, mut far, mut homeward, mut home_side] = [none; 4];
         for twist in twists {
-            let ((bend, error), distance) = (rate(twist), (twist - self.goal).abs());
+            let ((angles, error), distance) = (rate(twist), (twist - self.goal).abs());
             let from_home = (twist - self.home).abs();
-            let offer = |best: &mut Choice, cost: f64| {
+            let offer = |best: &mut Candidate, cost: f64| {
                 if cost < best.cost {
-                    *best = Choice { bend, error, cost };
+                    *best = Candidate { angles, error, cost };
                 }
             };
             if distance <= FRAC_PI_2 {
-                offer(&mut near, error + reluctance * distance);
+                offer(&mut near, error + twist_cost * distance);
             } else {
-                offer(&mut far, error + RELUCTANCE.0 * distance);
+                offer(&mut far, error + TWIST_COST.0 * distance);
             }
             if from_home + FRAC_PI_2 < (self.goal - self.home).abs() {
-                offer(&mut homeward, error + RELUCTANCE.0 * from_home);
+                offer(&mut homeward, error + TWIST_COST.0 * from_home);
             }
             if from_home < FRAC_PI_2 {
-                offer(&mut home_side, error + RELUCTANCE.0 * from_home);
+                offer(&mut home_side, error + TWIST_COST.0 * from_home);
             }
         }
 
         // A limb that crosses the axis is most often on its way down, so it changes to the hanging
         // solution here, where that is cheap. One that already has it never swings.
         if can_cross && homeward.error < near.error + DEGREE {
-            return homeward.bend.twist;
+            return homeward.angles.twist;
         }
         // One that passes beside the axis, or through it with a noisy twist, can be led astray. That
         // ends at a limit, so it is turned back early.
-        let is_astray = self.is_astray(near.bend) && off_axis < FREE_CONE;
-        if is_astray && home_side.error < near.error + LEAST_GAIN - DEGREE {
-            return home_side.bend.twist;
+        let is_flipped = self.is_flipped(near.angles) && off_axis < FREE_CONE;
+        if is_flipped && home_side.error < near.error + LEAST_GAIN - DEGREE {
+            return home_side.angles.twist;
         }
         // Elsewhere a swing takes the bone far off for a moment. It is made once staying has cost as
         // much, so a brush with a limit causes none, and no wrong solution lasts.
-        let gain = near.error - far.error - LEAST_GAIN - reluctance * noisiness;
-        let price = (off_axis - near.error).max(0.0) * step.swing_time() / 3.0;
-        self.regret = if gain > 0.0 { self.regret + gain * step.elapsed } else { 0.0 };
-        if self.regret > price {
-            self.regret = 0.0;
-            return far.bend.twist;
+        let gain = near.error - far.error - LEAST_GAIN - twist_cost * noisiness;
+        let swing_cost = (off_axis - near.error).max(0.0) * step.swing_time() / 3.0;
+        self.summed_error = if gain > 0.0 { self.summed_error + gain * step.elapsed } else { 0.0 };
+        if self.summed_error > swing_cost {
+            self.summed_error = 0.0;
+            return far.angles.twist;
         }
-        near.bend.twist
+        near.angles.twist
     }
 
     /// The twist for this frame. It stays at a speed that the robot can match, so that the fold and
     /// the later joints make up for where the twist really is.
-    fn approach(&self, off_axis: f64, step: Step) -> f64 {
+    fn approach(&self, off_axis: f64, step: TimeStep) -> f64 {
         /// Near the axis, small changes are followed at only this many times their size a second.
         const SLOWEST_RATE: f64 = 4.0;
         const HALF_DAMPED: f64 = 20.0 * DEGREE;
-        let distance = self.goal - self.bend.twist;
+        let distance = self.goal - self.angles.twist;
         let firmness = (off_axis / HALF_DAMPED).powi(2) + (distance / FRAC_PI_2 * 2.0).powi(2);
         let rate = SLOWEST_RATE + 20.0 * firmness;
         let reach = step.speed * step.elapsed;
-        self.bend.twist + (distance * (rate * step.elapsed).min(1.0)).clamp(-reach, reach)
+        self.angles.twist + (distance * (rate * step.elapsed).min(1.0)).clamp(-reach, reach)
     }
 }

@@ -3,10 +3,10 @@
 use anyhow::{Context, Result, ensure};
 
 use super::beside_sensor;
-use super::reach::Reach;
+use super::ik::ArmIk;
 use crate::geometry::Capsule;
 use crate::handover::{geometry, scene};
-use crate::robot::{MotorIndex, Pose, Robot, Shape};
+use crate::robot::{JointPositions, Kinematics, MotorIndex, Robot};
 use crate::skeleton::{Side, Vec3};
 
 /// The share of the arm's length that is planned with.
@@ -19,40 +19,40 @@ const OUTWARDS: f64 = 20_f64.to_radians();
 const GREATEST_MISS: f64 = 0.08;
 
 #[derive(Clone)]
-pub struct Station {
+pub struct RobotSetup {
     pub robot: Robot,
     /// Under the middle of the shoulders.
-    pub(super) place: geometry::Pose,
-    reach: Reach,
+    pub(super) place: geometry::Pose2d,
+    ik: ArmIk,
     /// The motor, and its angle when open.
     pub(super) pincer: Option<(MotorIndex, f64)>,
 }
 
-impl Station {
-    pub fn new(robot: &Robot) -> Result<Station> {
+impl RobotSetup {
+    pub fn new(robot: &Robot) -> Result<RobotSetup> {
         let (config, given) = (robot.config(), &robot.config().handover);
         let (file, side) = (config.document.name(), given.arm.name());
-        let reach = Reach::new(robot, given.arm).with_context(|| {
+        let ik = ArmIk::new(robot, given.arm).with_context(|| {
             format!(
                 "{file}: no chain moves the {side} hand\n  \
                  Add one under [chains], or choose the other arm under [handover]."
             )
         })?;
-        let pincer = robot.find(&Station::pincer_name(given.arm)).ok();
-        let station = Station {
+        let pincer = robot.find(&RobotSetup::pincer_name(given.arm)).ok();
+        let setup = RobotSetup {
             robot: robot.clone(),
             place: beside_sensor(given.ahead, given.left, given.heading),
-            reach,
+            ik,
             pincer: pincer.and_then(|motor| Some((motor, robot.motor(motor).position("open")?))),
         };
-        let arm = station.model();
+        let arm = setup.model();
         let ahead = arm.pose.to_room(Vec3::new(0.8 * arm.reach, 0.0, arm.shoulder[0]));
         ensure!(
-            station.holding(ahead).is_some(),
+            setup.holding(ahead).is_some(),
             "{file}: the {side} hand cannot reach in front of the robot\n  \
              To see its motors' ranges, run: acroban-kinect check"
         );
-        Ok(station)
+        Ok(setup)
     }
 
     pub fn pincer_name(arm: Side) -> String {
@@ -64,34 +64,38 @@ impl Station {
     }
 
     /// The giving arm, as the planner knows it.
-    pub(super) fn model(&self) -> scene::Robot {
+    pub(super) fn model(&self) -> scene::SceneRobot {
         let (body, given) = (&self.robot.config().body, &self.robot.config().handover);
         let left = if given.arm == Side::Left { 1.0 } else { -1.0 };
         let shoulder = self.to_room(Vec3::x() * left * body.shoulder_width / 2.0);
         let millimetres = |metres: f64| (metres * 1000.0).round() / 1000.0;
         let heading = (self.place.heading + left * OUTWARDS).to_degrees().round().to_radians();
-        let pose = geometry::Pose { at: shoulder.xy().map(millimetres), heading };
+        let pose = geometry::Pose2d { at: shoulder.xy().map(millimetres), heading };
         let reach = millimetres(STRETCH * (body.upper_arm + body.forearm));
-        scene::Robot::fixed(pose, given.height, reach, SWEEP)
+        scene::SceneRobot::fixed(pose, given.height, reach, SWEEP)
     }
 
     /// The pose that holds the object at a point of the room, or nearly.
-    pub(super) fn holding(&self, point: Vec3) -> Option<Pose> {
+    pub(super) fn holding(&self, point: Vec3) -> Option<JointPositions> {
         let seen = self.place.locate(point);
         let target = Vec3::new(seen.y, self.robot.config().handover.height - seen.z, -seen.x);
-        let pose = self.reach.towards(&self.robot, target)?;
+        let pose = self.ik.towards(&self.robot, target)?;
         ((self.object(&pose) - point).norm() <= GREATEST_MISS).then_some(pose)
     }
 
     /// Where in the room the object is.
-    pub(super) fn object(&self, pose: &Pose) -> Vec3 {
-        self.to_room(self.reach.tip(&self.robot, pose))
+    pub(super) fn object(&self, pose: &JointPositions) -> Vec3 {
+        self.to_room(self.ik.tip(&self.robot, pose))
     }
 
     /// The robot's links in the room.
-    pub(super) fn body(&self, pose: &Pose) -> Vec<Capsule> {
-        let shape = Shape::new(&self.robot, pose);
-        shape.links().iter().map(|link| link.capsule.moved(|point| self.to_room(point))).collect()
+    pub(super) fn body(&self, pose: &JointPositions) -> Vec<Capsule> {
+        let kinematics = Kinematics::new(&self.robot, pose);
+        kinematics
+            .links()
+            .iter()
+            .map(|link| link.capsule.moved(|point| self.to_room(point)))
+            .collect()
     }
 
     /// Whether a tracked body is the robot itself, which is a humanoid too.

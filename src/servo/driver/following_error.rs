@@ -14,7 +14,7 @@ pub const SAG: f64 = 0.14;
 const TRAILING_TIME: f64 = 0.06;
 const STALL_TIME: f64 = 0.4;
 /// Seconds of lost time forgiven for each second of following, so that short lags add up.
-const FORGIVING: f64 = 0.25;
+const LEAK_RATE: f64 = 0.25;
 /// A sound servo makes these shares of the speed that it was given, or of its no-load speed.
 const SHARE_OF_GIVEN_SPEED: f64 = 0.8;
 const SHARE_OF_NO_LOAD_SPEED: f64 = 0.4;
@@ -38,7 +38,7 @@ impl Envelope {
 }
 
 #[derive(Clone, Debug)]
-pub struct Tracking {
+pub struct FollowingError {
     envelope: Envelope,
     /// As it was at the latest request for a reading.
     expected: Envelope,
@@ -48,7 +48,7 @@ pub struct Tracking {
     lost_time: f64,
 }
 
-impl Tracking {
+impl FollowingError {
     /// For a joint that holds at that angle.
     pub fn new(angle: f64, now: Duration) -> Self {
         let envelope = Envelope { at: now, goal: angle, speed: 0.0, lowest: angle, highest: angle };
@@ -75,9 +75,9 @@ impl Tracking {
         if self.is_lagging() && was.abs() > SAG {
             let pace = (speed * SHARE_OF_GIVEN_SPEED).min(no_load_speed * SHARE_OF_NO_LOAD_SPEED);
             let gained = ((before - angle) * self.error.signum()).max(0.0);
-            self.lost_time += (elapsed - gained / pace.max(1e-3)).max(-FORGIVING * elapsed);
+            self.lost_time += (elapsed - gained / pace.max(1e-3)).max(-LEAK_RATE * elapsed);
         } else {
-            self.lost_time -= FORGIVING * elapsed;
+            self.lost_time -= LEAK_RATE * elapsed;
         }
         self.lost_time = self.lost_time.max(0.0);
         self.lost_time > STALL_TIME
@@ -102,13 +102,14 @@ mod tests {
     /// Goals at 30 a second, and a reading after each `period` of them. `servo` gives the angle at
     /// a time. Returns the time of the stall.
     fn stall(period: u32, goal: impl Fn(f64) -> f64, servo: impl Fn(f64) -> f64) -> Option<f64> {
-        let mut tracking = Tracking::new(goal(0.0), Duration::ZERO);
+        let mut following_error = FollowingError::new(goal(0.0), Duration::ZERO);
         (1..600).find_map(|frame| {
             let time = f64::from(frame) / 30.0;
             let speed = (goal(time) - goal(time - 1.0 / 30.0)).abs() * 30.0;
-            tracking.note_goal(goal(time), speed.max(0.5), Duration::from_secs_f64(time));
-            tracking.note_request(Duration::from_secs_f64(time));
-            (frame % period == 0 && tracking.observe(servo(time), NO_LOAD_SPEED)).then_some(time)
+            following_error.note_goal(goal(time), speed.max(0.5), Duration::from_secs_f64(time));
+            following_error.note_request(Duration::from_secs_f64(time));
+            (frame % period == 0 && following_error.observe(servo(time), NO_LOAD_SPEED))
+                .then_some(time)
         })
     }
 

@@ -1,7 +1,7 @@
 //! Where one body may go, and what each step costs it.
 
 use super::grid::{Cell, Grid, Zone};
-use crate::handover::geometry::{Block, Pose, Rect, Vec2, direction};
+use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, direction};
 
 /// Lengths are whole numbers, this many to a cell's side, so that sums are exact in any order.
 pub const UNITS: u32 = 200;
@@ -10,7 +10,7 @@ const MOVES: [[isize; 2]; 8] = [[1, 0], [0, 1], [1, 1], [1, -1], [2, 1], [2, -1]
 /// A cell's toll multiplies the length of a step into it. This one leaves it as it is.
 const PLAIN: u8 = 16;
 /// How many times its length a step right at the person's back counts for.
-const TOLL_AT_BACK: f64 = 12.0;
+const PENALTY_AT_BACK: f64 = 12.0;
 /// How far a body may squeeze along furniture that it starts against.
 const SQUEEZE: f64 = 2.0;
 /// Kept between the two bodies, beyond their widths, as they move.
@@ -18,13 +18,13 @@ pub const PASSING_GAP: f64 = 0.02;
 
 /// A path's weight, which counts tolls, and its length. The lighter is the better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Way(u64);
+pub struct PathCost(u64);
 
-impl Way {
-    pub const NONE: Way = Way(u64::MAX);
+impl PathCost {
+    pub const NONE: PathCost = PathCost(u64::MAX);
 
-    fn new(weight: u32, length: u32) -> Way {
-        Way(u64::from(weight) << 32 | u64::from(length))
+    fn new(weight: u32, length: u32) -> PathCost {
+        PathCost(u64::from(weight) << 32 | u64::from(length))
     }
 
     pub fn weight(self) -> u32 {
@@ -35,12 +35,12 @@ impl Way {
         self.0 as u32
     }
 
-    pub fn then(self, more: Way) -> Way {
-        Way(self.0.saturating_add(more.0))
+    pub fn then(self, more: PathCost) -> PathCost {
+        PathCost(self.0.saturating_add(more.0))
     }
 }
 
-pub struct Terrain {
+pub struct NavigationMap {
     pub grid: Grid,
     pub start: Vec2,
     /// What the body's centre stays out of.
@@ -50,9 +50,15 @@ pub struct Terrain {
     moves: [(isize, u32); 16],
 }
 
-impl Terrain {
+impl NavigationMap {
     /// For a body of that radius, which must also keep clear of where the `other` starts.
-    pub fn new(grid: Grid, blocks: &[Block], start: Vec2, radius: f64, other: Zone) -> Terrain {
+    pub fn new(
+        grid: Grid,
+        blocks: &[Cuboid],
+        start: Vec2,
+        radius: f64,
+        other: Zone,
+    ) -> NavigationMap {
         let other = Zone { radius: other.radius + radius + PASSING_GAP, ..other };
         let zones = blocks.iter().map(|block| Zone { core: block.footprint, radius });
         let zones: Vec<_> = zones.chain([other]).collect();
@@ -66,17 +72,18 @@ impl Terrain {
             let length = (x as f64).hypot(y as f64) * f64::from(UNITS);
             (y * grid.columns as isize + x, length.ceil() as u32)
         });
-        Terrain { grid, start, zones, tolls, moves }
+        NavigationMap { grid, start, zones, tolls, moves }
     }
 
     /// Puts a toll on the floor behind a person, which fades with distance and towards their front.
-    pub fn avoid_back(&mut self, person: Pose, radius: f64) {
+    pub fn avoid_back(&mut self, person: Pose2d, radius: f64) {
         for cell in self.grid.cells_around(person.at, radius) {
             if self.is_free(cell) {
                 let offset = self.grid.centre(cell) - person.at;
                 let ahead = offset.normalize().dot(&direction(person.heading));
                 let unease = (1.0 - offset.norm() / radius) * (1.0 - 2.0 * ahead).clamp(0.0, 1.0);
-                self.tolls[cell] = (f64::from(PLAIN) * (1.0 + (TOLL_AT_BACK - 1.0) * unease)) as u8;
+                self.tolls[cell] =
+                    (f64::from(PLAIN) * (1.0 + (PENALTY_AT_BACK - 1.0) * unease)) as u8;
             }
         }
     }
@@ -85,12 +92,12 @@ impl Terrain {
         self.tolls[cell] != 0
     }
 
-    pub fn metres(&self, way: Way) -> f64 {
+    pub fn metres(&self, way: PathCost) -> f64 {
         f64::from(way.length()) * (self.grid.step / f64::from(UNITS))
     }
 
     /// The free cells one move from a free cell.
-    pub fn neighbours(&self, cell: Cell) -> impl Iterator<Item = (Cell, Way)> {
+    pub fn neighbours(&self, cell: Cell) -> impl Iterator<Item = (Cell, PathCost)> {
         self.moves.iter().filter_map(move |&(offset, length)| {
             let next = cell.wrapping_add_signed(offset);
             self.is_free(next).then(|| (next, self.step_into(next, length)))
@@ -98,22 +105,22 @@ impl Terrain {
     }
 
     /// The cells one move from a free cell, with the step from each into it.
-    pub fn arrivals(&self, cell: Cell) -> impl Iterator<Item = (Cell, Way)> {
+    pub fn arrivals(&self, cell: Cell) -> impl Iterator<Item = (Cell, PathCost)> {
         let arrival = move |&(offset, length)| {
             (cell.wrapping_add_signed(offset), self.step_into(cell, length))
         };
         self.moves.iter().map(arrival)
     }
 
-    fn step_into(&self, cell: Cell, length: u32) -> Way {
-        Way::new(length * u32::from(self.tolls[cell]) / u32::from(PLAIN), length)
+    fn step_into(&self, cell: Cell, length: u32) -> PathCost {
+        PathCost::new(length * u32::from(self.tolls[cell]) / u32::from(PLAIN), length)
     }
 
     /// The free cells that the body can enter straight from its start.
     ///
     /// It may start nearer to furniture than its width allows, or on a seat. It then leaves by any
     /// line that takes it no nearer, and such a squeeze counts double, so that it stays short.
-    pub fn entrances(&self) -> Vec<(Cell, Way)> {
+    pub fn entrances(&self) -> Vec<(Cell, PathCost)> {
         let (grid, start) = (&self.grid, self.start);
         let close = 1.5 * grid.step;
         let is_cramped = grid.cells_around(start, close).any(|cell| !self.is_free(cell));
@@ -140,7 +147,7 @@ impl Terrain {
             ((distance <= close || is_shore(cell)) && is_open(to)).then(|| {
                 let units = |metres: f64| (metres / grid.step * f64::from(UNITS) - 1e-6).ceil();
                 let weight = self.weigh(start, to) * if distance > close { 2.0 } else { 1.0 };
-                (cell, Way::new(units(weight) as u32, units(distance) as u32))
+                (cell, PathCost::new(units(weight) as u32, units(distance) as u32))
             })
         };
         let free = grid.cells_around(start, range).filter(|&cell| self.is_free(cell));

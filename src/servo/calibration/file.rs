@@ -14,14 +14,14 @@ use crate::units::{MotorValue, ServoId};
 /// The comment that lists the motors which an interrupted calibration had yet to do.
 const UNFINISHED: &str = "# UNFINISHED: run `acroban-kinect calibrate` to go on with:";
 
-pub struct Record {
+pub struct CalibrationFile {
     path: PathBuf,
     calibration: Calibration,
     needs_backup: bool,
     backup: Option<PathBuf>,
 }
 
-impl Record {
+impl CalibrationFile {
     /// `calibration` is what the file is to start from. Nothing is written yet.
     pub fn new(path: PathBuf, calibration: Calibration) -> Self {
         let mut record = Self { path, calibration, needs_backup: true, backup: None };

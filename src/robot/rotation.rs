@@ -4,7 +4,7 @@ use crate::skeleton::Vec3;
 
 /// Three orthonormal axes. `x` runs along the bone that leads to the joint.
 #[derive(Clone, Copy, Debug)]
-pub struct Base {
+pub struct Rotation {
     pub x: Vec3,
     pub y: Vec3,
     pub z: Vec3,
@@ -12,40 +12,40 @@ pub struct Base {
 
 /// How a joint turns the next bone, in radians.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Bend {
+pub struct JointAngles {
     /// θx, about the bone that leads to the joint.
     pub twist: f64,
     /// θy, away from that bone's line.
     pub fold: f64,
 }
 
-impl Base {
+impl Rotation {
     /// The base of a chain's first two vectors. `None` if they are nearly in line.
-    pub fn new(first: Vec3, second: Vec3) -> Option<Base> {
+    pub fn new(first: Vec3, second: Vec3) -> Option<Rotation> {
         const LEAST_SINE: f64 = 0.05;
         let x = second.normalize();
         let normal = first.normalize().cross(&x);
         let y = normal.normalize();
-        (normal.norm() > LEAST_SINE).then(|| Base { x, y, z: x.cross(&y) })
+        (normal.norm() > LEAST_SINE).then(|| Rotation { x, y, z: x.cross(&y) })
     }
 
     /// A vector's coordinates in this base.
-    pub fn local(&self, vector: Vec3) -> Vec3 {
+    pub fn to_local(&self, vector: Vec3) -> Vec3 {
         Vec3::new(self.x.dot(&vector), self.y.dot(&vector), self.z.dot(&vector))
     }
 
     /// base · Rx(twist) · Ry(fold), whose `x` is the next bone's direction.
-    pub fn bent(&self, bend: Bend) -> Base {
-        let (sin, cos) = bend.twist.sin_cos();
+    pub fn rotated(&self, angles: JointAngles) -> Rotation {
+        let (sin, cos) = angles.twist.sin_cos();
         let (y, z) = (self.y * cos + self.z * sin, self.z * cos - self.y * sin);
-        let (sin, cos) = bend.fold.sin_cos();
-        Base { x: self.x * cos - z * sin, y, z: self.x * sin + z * cos }
+        let (sin, cos) = angles.fold.sin_cos();
+        Rotation { x: self.x * cos - z * sin, y, z: self.x * sin + z * cos }
     }
 }
 
-impl Bend {
+impl JointAngles {
     /// The report's formulas, for a vector in the joint's base. The fold is from 0 to π.
-    pub fn towards(local: Vec3) -> Bend {
-        Bend { twist: local.y.atan2(-local.z), fold: local.yz().norm().atan2(local.x) }
+    pub fn towards(local: Vec3) -> JointAngles {
+        JointAngles { twist: local.y.atan2(-local.z), fold: local.yz().norm().atan2(local.x) }
     }
 }

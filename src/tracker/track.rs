@@ -1,9 +1,9 @@
 //! One person followed through time.
 
 use super::anatomy;
-use super::bones::Bones;
-use super::keypoint::{Body, CHEST, COUNT, Limb, SIDES};
-use super::pose::Sighting;
+use super::bones::BoneLengths;
+use super::keypoint::{CHEST, COUNT, Keypoints, LimbPoint, SIDES};
+use super::pose::PoseEstimate;
 use crate::depth::Camera;
 use crate::geometry::distance_to_segment;
 use crate::one_euro::{OneEuroFilter, Tuning};
@@ -24,14 +24,14 @@ const DOUBTED: f64 = 2.0;
 /// A forearm has been smoothed once already, at both its ends.
 const FOREARM_TRUST: f64 = 1.8;
 
-pub struct Person {
+pub struct Track {
     pub id: UserId,
     /// As last measured, before smoothing.
-    measured: Body,
-    smoothed: Body,
+    measured: Keypoints,
+    smoothed: Keypoints,
     filters: [OneEuroFilter; COUNT],
     forearms: [OneEuroFilter; 2],
-    bones: Bones,
+    bones: BoneLengths,
     velocity: Vec3,
     /// Seconds since the last sighting.
     unseen: f64,
@@ -39,13 +39,13 @@ pub struct Person {
     doubted: f64,
 }
 
-impl Person {
-    pub fn new(id: UserId, sighting: &Sighting) -> Person {
-        let mut bones = Bones::new();
-        let body = bones.choose(&sighting.candidates, None, 0.0);
+impl Track {
+    pub fn new(id: UserId, estimate: &PoseEstimate) -> Track {
+        let mut bones = BoneLengths::new();
+        let body = bones.choose(&estimate.candidates, None, 0.0);
         bones.learn(&body);
         let filters = body.map(|point| OneEuroFilter::new(Tuning::POINT, point.position));
-        Person {
+        Track {
             id,
             measured: body,
             smoothed: body,
@@ -81,17 +81,17 @@ impl Person {
     }
 
     /// How unlikely it is that a chest is theirs. Above 1 they cannot have got there.
-    pub fn surprise(&self, chest: Vec3) -> f64 {
+    pub fn gating_distance(&self, chest: Vec3) -> f64 {
         // While hidden they may have stopped, or walked on.
         let last = self.measured[CHEST].position;
         distance_to_segment(chest, last, self.expected()) / (0.25 + 1.6 * self.unseen).min(0.85)
     }
 
-    pub fn update(&mut self, sighting: &Sighting) {
+    pub fn update(&mut self, estimate: &PoseEstimate) {
         let elapsed = std::mem::take(&mut self.unseen);
         self.doubted =
-            if sighting.present < CERTAIN { self.doubted + elapsed.min(SOUGHT) } else { 0.0 };
-        let mut body = self.bones.choose(&sighting.candidates, Some(&self.measured), elapsed);
+            if estimate.present < CERTAIN { self.doubted + elapsed.min(SOUGHT) } else { 0.0 };
+        let mut body = self.bones.choose(&estimate.candidates, Some(&self.measured), elapsed);
         let velocity = (body[CHEST].position - self.measured[CHEST].position) / elapsed;
         self.velocity =
             self.velocity.lerp(&velocity.cap_magnitude(2.0), elapsed / (elapsed + 0.15));
@@ -105,7 +105,8 @@ impl Person {
         // its direction by moving the elbow, so the hand is delayed no further.
         for (side, filter) in SIDES.into_iter().zip(&mut self.forearms) {
             let steady = filter.update(forearm(&body, side), FOREARM_TRUST, elapsed);
-            body[Limb::Elbow.on(side)].position = body[Limb::Wrist.on(side)].position - steady;
+            body[LimbPoint::Elbow.on(side)].position =
+                body[LimbPoint::Wrist.on(side)].position - steady;
         }
         self.smoothed = body;
     }
@@ -124,6 +125,6 @@ impl Person {
     }
 }
 
-fn forearm(body: &Body, side: Side) -> Vec3 {
-    body[Limb::Wrist.on(side)].position - body[Limb::Elbow.on(side)].position
+fn forearm(body: &Keypoints, side: Side) -> Vec3 {
+    body[LimbPoint::Wrist.on(side)].position - body[LimbPoint::Elbow.on(side)].position
 }

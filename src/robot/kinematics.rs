@@ -5,9 +5,9 @@
 
 use std::fmt;
 
+use super::joint_positions::{JointPositions, MotorIndex};
 use super::limb::standing;
 use super::model::Robot;
-use super::pose::{MotorIndex, Pose};
 use crate::config::Body;
 use crate::geometry::Capsule;
 use crate::skeleton::{Joint, Vec3};
@@ -55,30 +55,30 @@ pub(super) struct Mount {
 }
 
 #[derive(Clone, Debug)]
-pub struct Shape {
+pub struct Kinematics {
     /// The fixed links, then each limb's from its root outwards.
     links: Vec<Link>,
     fixed: usize,
 }
 
-impl Shape {
-    pub fn new(robot: &Robot, pose: &Pose) -> Shape {
+impl Kinematics {
+    pub fn new(robot: &Robot, pose: &JointPositions) -> Kinematics {
         let links = fixed_links(&robot.config().body);
-        let mut shape = Shape { fixed: links.len(), links };
-        shape.set_pose(robot, pose);
-        shape
+        let mut kinematics = Kinematics { fixed: links.len(), links };
+        kinematics.set_positions(robot, pose);
+        kinematics
     }
 
     /// Moves the limbs, without allocating.
-    pub fn set_pose(&mut self, robot: &Robot, pose: &Pose) {
+    pub fn set_positions(&mut self, robot: &Robot, pose: &JointPositions) {
         let radius = robot.config().body.limb_radius;
         self.links.truncate(self.fixed);
         for (limb_index, limb) in robot.limbs().iter().enumerate() {
-            let (mut base, mut start) = (limb.base, limb.root);
+            let (mut frame, mut start) = (limb.frame, limb.root);
             for (index, segment) in limb.segments.iter().enumerate() {
-                let twist_axis = base.x;
-                base = base.bent(segment.bend(pose));
-                let end = start + base.x * segment.length * segment.bone.sign;
+                let twist_axis = frame.x;
+                frame = frame.rotated(segment.angles(pose));
+                let end = start + frame.x * segment.length * segment.bone.sign;
                 self.links.push(Link {
                     part: Part::Bone(segment.bone.from, segment.bone.to),
                     capsule: Capsule { start, end, radius },
@@ -86,7 +86,7 @@ impl Shape {
                         limb: limb_index,
                         segment: index,
                         twist_axis,
-                        fold_axis: base.y,
+                        fold_axis: frame.y,
                     }),
                 });
                 start = end;

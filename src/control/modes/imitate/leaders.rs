@@ -1,6 +1,6 @@
 //! Who leads the robot, among the people in view.
 
-use super::start_pose;
+use super::start_gesture;
 use crate::skeleton::{Joint, User, UserId};
 use crate::telemetry::{Event, Phase};
 
@@ -16,95 +16,97 @@ const OVERTAKING_DISTANCE: f64 = 0.5;
 const OVERTAKING_TIME: f64 = 2.0;
 
 #[derive(Clone, Copy)]
-enum Attention {
+enum Selection {
     Free,
     Calibrating { user: UserId, held: f64, lapsed: f64 },
     Following { user: UserId, overtaken: f64 },
 }
 
-struct Visitor {
+struct SeenUser {
     id: UserId,
     unseen: f64,
-    greeted: bool,
+    is_announced: bool,
 }
 
-pub struct Audience {
+pub struct LeaderSelector {
     needs_pose: bool,
-    attention: Attention,
-    visitors: Vec<Visitor>,
+    selection: Selection,
+    seen_users: Vec<SeenUser>,
 }
 
-impl Audience {
-    pub fn new(needs_pose: bool) -> Audience {
-        Audience { needs_pose, attention: Attention::Free, visitors: Vec::new() }
+impl LeaderSelector {
+    pub fn new(needs_pose: bool) -> LeaderSelector {
+        LeaderSelector { needs_pose, selection: Selection::Free, seen_users: Vec::new() }
     }
 
     pub fn leader(&self) -> Option<UserId> {
-        match self.attention {
-            Attention::Following { user, .. } => Some(user),
+        match self.selection {
+            Selection::Following { user, .. } => Some(user),
             _ => None,
         }
     }
 
     pub fn phase(&self) -> Phase {
-        match self.attention {
-            Attention::Free if self.visitors.is_empty() => Phase::NobodyInView,
-            Attention::Free => Phase::AwaitingPose,
-            Attention::Calibrating { user, held, .. } => {
+        match self.selection {
+            Selection::Free if self.seen_users.is_empty() => Phase::NobodyInView,
+            Selection::Free => Phase::AwaitingPose,
+            Selection::Calibrating { user, held, .. } => {
                 Phase::Calibrating { user, progress: held / POSE_TIME }
             }
-            Attention::Following { user, .. } => Phase::Following { user },
+            Selection::Following { user, .. } => Phase::Following { user },
         }
     }
 
     /// Takes in a frame's users, `elapsed` seconds after the frame before.
     pub fn observe(&mut self, users: &[User], elapsed: f64, events: &mut Vec<Event>) {
-        self.take_roll(users, elapsed);
+        self.update_seen(users, elapsed);
         if let Some(leader) = self.leader()
-            && self.visitors.iter().all(|visitor| visitor.id != leader)
+            && self.seen_users.iter().all(|seen| seen.id != leader)
         {
             events.push(Event::UserLeft(leader));
-            self.attention = Attention::Free;
+            self.selection = Selection::Free;
         }
-        let next = match self.attention {
-            Attention::Free => self.choose(users),
-            Attention::Calibrating { user, held, lapsed } => {
+        let next = match self.selection {
+            Selection::Free => self.choose(users),
+            Selection::Calibrating { user, held, lapsed } => {
                 let is_posing = |seen: &User| seen.id == user && is_posing(seen, POSE_SLACK);
                 match users.iter().any(is_posing) {
                     true if held + elapsed >= POSE_TIME => follow(user),
-                    true => Attention::Calibrating { user, held: held + elapsed, lapsed: 0.0 },
-                    false if lapsed + elapsed > POSE_LAPSE => Attention::Free,
-                    false => Attention::Calibrating { user, held, lapsed: lapsed + elapsed },
+                    true => Selection::Calibrating { user, held: held + elapsed, lapsed: 0.0 },
+                    false if lapsed + elapsed > POSE_LAPSE => Selection::Free,
+                    false => Selection::Calibrating { user, held, lapsed: lapsed + elapsed },
                 }
             }
-            Attention::Following { user, overtaken } => match self.rival(user, users) {
+            Selection::Following { user, overtaken } => match self.rival(user, users) {
                 Some(rival) if overtaken + elapsed > OVERTAKING_TIME => follow(rival),
-                Some(_) => Attention::Following { user, overtaken: overtaken + elapsed },
+                Some(_) => Selection::Following { user, overtaken: overtaken + elapsed },
                 None => follow(user),
             },
         };
-        self.turn_to(next, events);
+        self.select(next, events);
     }
 
-    fn take_roll(&mut self, users: &[User], elapsed: f64) {
-        self.visitors.iter_mut().for_each(|visitor| visitor.unseen += elapsed);
+    fn update_seen(&mut self, users: &[User], elapsed: f64) {
+        self.seen_users.iter_mut().for_each(|seen| seen.unseen += elapsed);
         for user in users {
-            match self.visitors.iter_mut().find(|visitor| visitor.id == user.id) {
-                Some(visitor) => visitor.unseen = 0.0,
-                None => self.visitors.push(Visitor { id: user.id, unseen: 0.0, greeted: false }),
+            match self.seen_users.iter_mut().find(|seen| seen.id == user.id) {
+                Some(seen) => seen.unseen = 0.0,
+                None => {
+                    self.seen_users.push(SeenUser { id: user.id, unseen: 0.0, is_announced: false })
+                }
             }
         }
-        self.visitors.retain(|visitor| visitor.unseen <= ABSENCE);
+        self.seen_users.retain(|seen| seen.unseen <= ABSENCE);
     }
 
-    fn choose(&self, users: &[User]) -> Attention {
+    fn choose(&self, users: &[User]) -> Selection {
         let willing = users.iter().filter(|user| !self.needs_pose || is_posing(user, 0.0));
         match nearest(willing) {
             Some((user, _)) if self.needs_pose => {
-                Attention::Calibrating { user, held: 0.0, lapsed: 0.0 }
+                Selection::Calibrating { user, held: 0.0, lapsed: 0.0 }
             }
             Some((user, _)) => follow(user),
-            None => Attention::Free,
+            None => Selection::Free,
         }
     }
 
@@ -115,21 +117,21 @@ impl Audience {
         (!self.needs_pose && to_rival + OVERTAKING_DISTANCE < to_leader).then_some(rival)
     }
 
-    fn turn_to(&mut self, next: Attention, events: &mut Vec<Event>) {
-        let (before, leader_before) = (self.attention, self.leader());
-        self.attention = next;
+    fn select(&mut self, next: Selection, events: &mut Vec<Event>) {
+        let (before, leader_before) = (self.selection, self.leader());
+        self.selection = next;
         // Passers-by are not announced while the robot follows somebody.
         if leader_before.is_none() || leader_before != self.leader() {
-            for visitor in self.visitors.iter_mut().filter(|visitor| !visitor.greeted) {
-                visitor.greeted = true;
-                events.push(Event::NewUser(visitor.id));
+            for seen in self.seen_users.iter_mut().filter(|seen| !seen.is_announced) {
+                seen.is_announced = true;
+                events.push(Event::NewUser(seen.id));
             }
         }
         match (before, next) {
-            (Attention::Free, Attention::Calibrating { user, .. }) => {
+            (Selection::Free, Selection::Calibrating { user, .. }) => {
                 events.push(Event::Calibrating(user));
             }
-            (_, Attention::Following { user, .. }) if leader_before != Some(user) => {
+            (_, Selection::Following { user, .. }) if leader_before != Some(user) => {
                 events.push(Event::Ready(user));
             }
             _ => {}
@@ -137,12 +139,12 @@ impl Audience {
     }
 }
 
-fn follow(user: UserId) -> Attention {
-    Attention::Following { user, overtaken: 0.0 }
+fn follow(user: UserId) -> Selection {
+    Selection::Following { user, overtaken: 0.0 }
 }
 
 fn is_posing(user: &User, slack: f64) -> bool {
-    start_pose::margin(&user.skeleton).is_some_and(|margin| margin >= -slack)
+    start_gesture::margin(&user.skeleton).is_some_and(|margin| margin >= -slack)
 }
 
 /// With the distance to them. Those whose trunk is not seen do not count.

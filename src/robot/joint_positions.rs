@@ -8,37 +8,37 @@ pub struct MotorIndex(pub usize);
 
 /// An angle in radians for each motor, held ones included.
 #[derive(Debug, Default, PartialEq)]
-pub struct Pose(Vec<f64>);
+pub struct JointPositions(Vec<f64>);
 
-impl Pose {
+impl JointPositions {
     pub fn angles(&self) -> &[f64] {
         &self.0
     }
 
     /// The largest difference of any motor's angle.
-    pub fn distance(&self, other: &Pose) -> f64 {
+    pub fn distance(&self, other: &JointPositions) -> f64 {
         self.0.iter().zip(&other.0).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
     }
 }
 
 /// By hand, so that `clone_from` allocates nothing on the control path.
-impl Clone for Pose {
-    fn clone(&self) -> Pose {
-        Pose(self.0.clone())
+impl Clone for JointPositions {
+    fn clone(&self) -> JointPositions {
+        JointPositions(self.0.clone())
     }
 
-    fn clone_from(&mut self, source: &Pose) {
+    fn clone_from(&mut self, source: &JointPositions) {
         self.0.clone_from(&source.0);
     }
 }
 
-impl FromIterator<f64> for Pose {
-    fn from_iter<I: IntoIterator<Item = f64>>(angles: I) -> Pose {
-        Pose(angles.into_iter().collect())
+impl FromIterator<f64> for JointPositions {
+    fn from_iter<I: IntoIterator<Item = f64>>(angles: I) -> JointPositions {
+        JointPositions(angles.into_iter().collect())
     }
 }
 
-impl Index<MotorIndex> for Pose {
+impl Index<MotorIndex> for JointPositions {
     type Output = f64;
 
     fn index(&self, motor: MotorIndex) -> &f64 {
@@ -46,7 +46,7 @@ impl Index<MotorIndex> for Pose {
     }
 }
 
-impl IndexMut<MotorIndex> for Pose {
+impl IndexMut<MotorIndex> for JointPositions {
     fn index_mut(&mut self, motor: MotorIndex) -> &mut f64 {
         &mut self.0[motor.0]
     }

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 
-use crate::robot::{Collision, MotorIndex, Pace, Pose, Robot, Safety, Shape};
+use crate::robot::{Collision, JointPositions, Kinematics, MotorIndex, Pace, Robot, Safety};
 use crate::skeleton::{Joint, Side, Vec3};
 
 /// The ranges make dead ends, so the search sets out from several poses.
@@ -14,31 +14,31 @@ const DAMPING: f64 = 0.02;
 const MISS_WEIGHT: f64 = 3000.0;
 
 #[derive(Clone)]
-pub struct Reach {
+pub struct ArmIk {
     motors: Vec<MotorIndex>,
     tip: Joint,
 }
 
-impl Reach {
+impl ArmIk {
     /// `None` if no chain with motors ends at that hand.
-    pub fn new(robot: &Robot, side: Side) -> Option<Reach> {
+    pub fn new(robot: &Robot, side: Side) -> Option<ArmIk> {
         let ends = [Joint::LeftWrist, Joint::LeftHand, Joint::LeftFingertip]
             .map(|left| if side == Side::Left { left } else { left.opposite() });
         robot.limbs().iter().find_map(|limb| {
             let tip = limb.segments.last()?.bone.to;
             let motors = limb.segments.iter().flat_map(|segment| [segment.fold, segment.twist]);
             let motors: Vec<_> = motors.flatten().collect();
-            (ends.contains(&tip) && !motors.is_empty()).then_some(Reach { motors, tip })
+            (ends.contains(&tip) && !motors.is_empty()).then_some(ArmIk { motors, tip })
         })
     }
 
     /// In the robot's frame.
-    pub fn tip(&self, robot: &Robot, pose: &Pose) -> Vec3 {
-        Shape::new(robot, pose).joint(self.tip).expect("a limb ends there")
+    pub fn tip(&self, robot: &Robot, pose: &JointPositions) -> Vec3 {
+        Kinematics::new(robot, pose).joint(self.tip).expect("a limb ends there")
     }
 
     /// Of the poses that bring the hand nearest to `target`, the one most like the rest pose.
-    pub fn towards(&self, robot: &Robot, target: Vec3) -> Option<Pose> {
+    pub fn towards(&self, robot: &Robot, target: Vec3) -> Option<JointPositions> {
         let rest = robot.rest_pose();
         let mut random = fastrand::Rng::with_seed(0);
         let start = |_| {
@@ -49,7 +49,7 @@ impl Reach {
             }
             pose
         };
-        let cost = |pose: &Pose| {
+        let cost = |pose: &JointPositions| {
             let strain = self.motors.iter().map(|&motor| (pose[motor] - rest[motor]).powi(2));
             MISS_WEIGHT * (self.tip(robot, pose) - target).norm() + strain.sum::<f64>()
         };
@@ -61,7 +61,7 @@ impl Reach {
     }
 
     /// Damped least squares. For the first half, the arm's spare freedom drifts towards rest.
-    fn descend(&self, robot: &Robot, mut pose: Pose, target: Vec3) -> Pose {
+    fn descend(&self, robot: &Robot, mut pose: JointPositions, target: Vec3) -> JointPositions {
         const NUDGE: f64 = 1e-4;
         for round in 0..ROUNDS {
             let here = self.tip(robot, &pose);
@@ -96,7 +96,7 @@ impl Reach {
 }
 
 /// Where the safety limits keep the arm, if that pose is within their margin of the body.
-fn with_margin(robot: &Robot, pose: &Pose) -> Pose {
+fn with_margin(robot: &Robot, pose: &JointPositions) -> JointPositions {
     let mut safety = Safety::new(robot, pose, 0.0);
     for tenths in 1..=20 {
         safety.step(pose, Pace::Slow, f64::from(tenths) / 10.0);

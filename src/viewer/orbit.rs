@@ -8,7 +8,7 @@ use eframe::egui::{
 
 use nalgebra::Isometry3;
 
-use super::theme::{self, Pen};
+use super::theme::{self, TextStyle};
 use crate::skeleton::Vec3;
 
 const RADIANS_PER_POINT: f32 = 0.01;
@@ -18,7 +18,7 @@ const LEAST_ZOOM: f32 = 0.2;
 const GREATEST_ZOOM: f32 = 12.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Lens {
+pub struct OrbitCamera {
     /// Radians by which the eye has gone round to the subject's left, and up.
     pub yaw: f32,
     pub pitch: f32,
@@ -27,17 +27,17 @@ pub struct Lens {
     can_turn: bool,
 }
 
-impl Lens {
-    pub const fn free(yaw: f32, pitch: f32) -> Lens {
-        Lens { yaw, pitch, zoom: 1.0, pan: Vec2::ZERO, can_turn: true }
+impl OrbitCamera {
+    pub const fn free(yaw: f32, pitch: f32) -> OrbitCamera {
+        OrbitCamera { yaw, pitch, zoom: 1.0, pan: Vec2::ZERO, can_turn: true }
     }
 
-    pub const fn fixed(yaw: f32) -> Lens {
-        Lens { can_turn: false, ..Lens::free(yaw, 0.0) }
+    pub const fn fixed(yaw: f32) -> OrbitCamera {
+        OrbitCamera { can_turn: false, ..OrbitCamera::free(yaw, 0.0) }
     }
 
     /// The left button pans, the right one rotates, and the wheel zooms about the pointer.
-    pub fn steer(&mut self, ui: &Ui, rect: Rect, name: &str) {
+    pub fn handle_input(&mut self, ui: &Ui, rect: Rect, name: &str) {
         let response = ui.interact(rect, ui.scope_id().with(name), Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
         let drag = response.drag_delta();
@@ -57,7 +57,7 @@ impl Lens {
     }
 
     /// At first, `span` metres around `centre` fill the rectangle.
-    pub fn aim(&self, rect: Rect, centre: Vec3, span: Vec2) -> Projection {
+    pub fn projection(&self, rect: Rect, centre: Vec3, span: Vec2) -> Projection {
         let (yaw, pitch) = (f64::from(self.yaw), f64::from(self.pitch));
         let right = Vec3::new(yaw.cos(), 0.0, yaw.sin());
         let eye = Vec3::new(yaw.sin() * pitch.cos(), -pitch.sin(), -yaw.cos() * pitch.cos());
@@ -112,8 +112,8 @@ impl Projection {
             painter.circle_filled(tip, 2.5, colour);
             // An axis that points at the eye is a dot, with its name below.
             let outwards = if along.length() < 0.2 { vec2(0.0, 1.3) } else { along.normalized() };
-            let pen = Pen::new(11.0, colour);
-            pen.write(painter, tip + outwards * 8.5, Align2::CENTER_CENTER, name);
+            let style = TextStyle::new(11.0, colour);
+            style.write(painter, tip + outwards * 8.5, Align2::CENTER_CENTER, name);
         }
     }
 }

@@ -10,14 +10,14 @@ use png::{BitDepth, ColorType, Decoder};
 use crate::depth::Camera;
 
 /// A file whose header has been checked.
-pub struct Picture {
+pub struct PngFrame {
     /// Width and height.
     pub size: [usize; 2],
     decoder: Decoder<BufReader<File>>,
 }
 
-impl Picture {
-    pub fn open(path: &Path) -> Result<Picture> {
+impl PngFrame {
+    pub fn open(path: &Path) -> Result<PngFrame> {
         // Opening a pipe would wait for ever.
         ensure!(path.metadata()?.is_file(), "it is not a file");
         let mut file = File::open(path)?;
@@ -38,7 +38,7 @@ impl Picture {
              Move other pictures out of the folder."
         );
         ensure!(is_whole, "it is cut short\n  Copy it again, or remove it.");
-        Ok(Picture { size, decoder })
+        Ok(PngFrame { size, decoder })
     }
 
     pub fn millimetres(self) -> Result<Vec<u16>> {

@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::framing::Advice;
+use super::framing::FramingHint;
 use crate::depth::DepthFrame;
 use crate::skeleton::{SkeletonFrame, User, UserId, Vec3};
 use crate::telemetry::{HandoverPlan, Phase, Stamped, Status};
 use crate::units::MotorValue;
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Sight {
+pub struct ViewState {
     /// `None` until the control's first step.
     pub status: Option<Status>,
     /// False for a run that watches nobody, such as a mission.
@@ -20,14 +20,14 @@ pub struct Sight {
     pub skeletons: Option<Shared<SkeletonFrame>>,
     /// Whom the skeleton views show.
     pub subject: Option<Subject>,
-    pub advice: Option<Advice>,
+    pub advice: Option<FramingHint>,
     /// True from the first step of a hand-over to the end of the run.
     pub is_handover: bool,
     pub plan: Option<Shared<HandoverPlan>>,
     /// What each motor was last sent. Empty until the control's first step.
     pub values: Vec<MotorValue>,
     /// `None` in a dry run; within it, `None` for a motor that the robot lacks.
-    pub servos: Option<Vec<Option<Servo>>>,
+    pub servos: Option<Vec<Option<ServoView>>>,
     /// The motors whose servos have stopped answering. Their readings are stale.
     pub lost: BTreeSet<String>,
     /// Those that do not follow, that heat or their supply keeps at rest, and that are left limp
@@ -37,7 +37,7 @@ pub struct Sight {
     pub misplaced: BTreeSet<String>,
     /// The latest warning, for a while.
     pub warning: Option<String>,
-    pub speed: Option<Speed>,
+    pub speed: Option<Rates>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,20 +50,20 @@ pub struct Subject {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Servo {
+pub struct ServoView {
     pub position: MotorValue,
     pub celsius: u8,
     pub is_tripped: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Speed {
+pub struct Rates {
     pub frames_a_second: f64,
     /// The median time from a frame's arrival to its packet.
     pub milliseconds: f64,
 }
 
-impl Sight {
+impl ViewState {
     pub fn users(&self) -> &[User] {
         self.skeletons.as_ref().map_or(&[], |frame| &frame.users)
     }

@@ -30,7 +30,7 @@ pub enum Stopped {
     EndOfInput,
 }
 
-pub struct Answers {
+pub struct LineInput {
     stdin: File,
     line: Vec<u8>,
     line_is_whole: bool,
@@ -39,7 +39,7 @@ pub struct Answers {
     handlers: Vec<SigId>,
 }
 
-impl Answers {
+impl LineInput {
     /// While this lives, Ctrl-C ends the dialogue and not the process.
     pub fn new() -> Result<Self> {
         let interrupted = Arc::new(AtomicBool::new(false));
@@ -134,7 +134,7 @@ impl Answers {
     }
 }
 
-impl Drop for Answers {
+impl Drop for LineInput {
     fn drop(&mut self) {
         for handler in self.handlers.drain(..) {
             signal_hook::low_level::unregister(handler);

@@ -5,21 +5,24 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
 
-use crate::servo::driver::Fit;
-use crate::servo::{Bus, BusError, Model, Target, torque};
+use crate::servo::driver::CheckedServo;
+use crate::servo::{Bus, BusError, Model, ServoGoal, torque};
 use crate::units::{MotorValue, ServoId};
 
-pub struct Joints {
+pub struct CalibrationServos {
     bus: Bus,
-    servos: BTreeMap<ServoId, Fit>,
+    servos: BTreeMap<ServoId, CheckedServo>,
     locked: BTreeSet<ServoId>,
 }
 
-impl Joints {
+impl CalibrationServos {
     /// Only these servos are ever written to.
-    pub fn new(bus: Bus, servos: BTreeMap<ServoId, Fit>) -> Self {
-        let locked =
-            servos.iter().filter(|(_, fit)| fit.reading.torque_on).map(|(&id, _)| id).collect();
+    pub fn new(bus: Bus, servos: BTreeMap<ServoId, CheckedServo>) -> Self {
+        let locked = servos
+            .iter()
+            .filter(|(_, checked)| checked.reading.torque_on)
+            .map(|(&id, _)| id)
+            .collect();
         Self { bus, servos, locked }
     }
 
@@ -54,26 +57,26 @@ impl Joints {
     /// Locks every other servo where it is, and only then lets these go.
     pub fn free_only(&mut self, free: &BTreeSet<ServoId>) -> Result<()> {
         let mut targets = Vec::new();
-        for (&id, fit) in
+        for (&id, checked) in
             self.servos.iter().filter(|(id, _)| !free.contains(id) && !self.locked.contains(id))
         {
             // A joint in the dead zone stays limp: any goal would be a guess. So does one that the
             // servo's own limits would send far away, and one that is unfit to hold.
             if let Some(reading) =
-                torque::steady_reading(&mut self.bus, id, fit.model).map_err(advise)?
+                torque::steady_reading(&mut self.bus, id, checked.model).map_err(advise)?
             {
-                let goal = reading.position.clamp(*fit.range.start(), *fit.range.end());
-                let can_hold = Fit { reading, ..fit.clone() }.can_hold();
-                targets.extend(can_hold.then(|| Target::gentle(id, fit.model, goal)));
+                let goal = reading.position.clamp(*checked.range.start(), *checked.range.end());
+                let can_hold = CheckedServo { reading, ..checked.clone() }.can_hold();
+                targets.extend(can_hold.then(|| ServoGoal::soft(id, checked.model, goal)));
             }
         }
         self.locked.extend(targets.iter().map(|target| target.id));
-        let mut failed = torque::hold(&mut self.bus, &targets).map_err(advise)?;
+        let mut failed = torque::enable(&mut self.bus, &targets).map_err(advise)?;
 
         let to_free: Vec<_> = free.intersection(&self.locked).copied().collect();
         // A run that was killed leaves its markers: lit LEDs, which would say "holding".
         self.bus.write_reset_marker(&to_free, false)?;
-        failed.extend(torque::release(&mut self.bus, &to_free)?);
+        failed.extend(torque::disable(&mut self.bus, &to_free)?);
         self.locked.retain(|id| !free.contains(id) || failed.contains(id));
         if let Some(id) = failed.first() {
             bail!("cannot switch the torque of servo {id}. Check its cable and the power supply");

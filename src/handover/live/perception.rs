@@ -2,20 +2,20 @@
 
 use std::f64::consts::PI;
 
-use super::{Floor, ObstacleMap, PersonWatch, ROOM_SIDE, Station};
+use super::{Floor, ObstacleMap, PersonFilter, ROOM_SIDE, RobotSetup};
 use crate::depth::DepthFrame;
-use crate::handover::geometry::{Block, Pose, Rect, Vec2, direction, wrap};
+use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, direction, wrap};
 use crate::handover::scene::{Human, Obstacle, Scene};
-use crate::robot;
+use crate::robot::JointPositions;
 use crate::skeleton::{Joint, SkeletonFrame, User, UserId};
 use crate::telemetry::HandoverEvent;
 
 /// Seconds of frames without a floor after which people are told.
-const FLOOR_PATIENCE: f64 = 2.0;
+const FLOOR_TIMEOUT: f64 = 2.0;
 /// Seconds for which someone whom the tracker has lost is taken to be where they were.
 const ABSENCE: f64 = 1.0;
 /// Metres by which someone must be nearer to the robot to take another's turn.
-const QUEUE_JUMP: f64 = 0.5;
+const TAKEOVER_DISTANCE: f64 = 0.5;
 /// The half side and the height of the box that stands for a bystander.
 const BYSTANDER: [f64; 2] = [0.25, 1.8];
 /// Metres from the robot's shoulder at which a person usually stands, and the least from the
@@ -23,34 +23,34 @@ const BYSTANDER: [f64; 2] = [0.25, 1.8];
 const USUAL_DISTANCE: f64 = 0.8;
 const NEAREST_VIEW: f64 = 1.3;
 
-struct Receiver {
+struct Recipient {
     id: UserId,
-    watch: PersonWatch,
+    filter: PersonFilter,
     seen_at: f64,
 }
 
-pub struct Lookout {
-    station: Station,
+pub struct Perception {
+    setup: RobotSetup,
     map: Option<ObstacleMap>,
     /// When people are told that there is no floor.
     floor_due: Option<f64>,
     has_checked_view: bool,
-    receiver: Option<Receiver>,
+    recipient: Option<Recipient>,
     /// As last seen, however long ago.
     human: Option<Human>,
     bystanders: Vec<Vec2>,
 }
 
-impl Lookout {
-    pub fn new(station: Station) -> Lookout {
-        let given = &station.robot.config().handover;
+impl Perception {
+    pub fn new(setup: RobotSetup) -> Perception {
+        let given = &setup.robot.config().handover;
         let floor = given.sensor_height.map(|height| Floor::measured(height, given.sensor_tilt));
-        Lookout {
-            station,
+        Perception {
+            setup,
             map: floor.map(ObstacleMap::new),
             floor_due: None,
             has_checked_view: false,
-            receiver: None,
+            recipient: None,
             human: None,
             bystanders: Vec::new(),
         }
@@ -61,16 +61,16 @@ impl Lookout {
     }
 
     /// Who is served, while they are in view.
-    pub fn receiver(&self) -> Option<UserId> {
-        self.receiver.as_ref().map(|receiver| receiver.id)
+    pub fn recipient(&self) -> Option<UserId> {
+        self.recipient.as_ref().map(|recipient| recipient.id)
     }
 
     /// Takes a depth frame into the map, with the people tracked in it and the robot's pose.
-    pub fn survey(
+    pub fn update_map(
         &mut self,
         frame: &DepthFrame,
         users: &[User],
-        pose: &robot::Pose,
+        pose: &JointPositions,
         events: &mut Vec<HandoverEvent>,
     ) {
         if self.map.is_none() {
@@ -78,9 +78,9 @@ impl Lookout {
             let height = self.floor().map(|floor| floor.sensor_height());
             events.extend(height.map(HandoverEvent::FloorFound));
         }
-        let usual = self.usual_place().at.push(self.station.model().shoulder[0]);
+        let usual = self.usual_place().at.push(self.setup.model().shoulder[0]);
         let Some(map) = &mut self.map else { return };
-        map.update(frame, users.iter().map(|user| &user.skeleton), &self.station.body(pose));
+        map.update(frame, users.iter().map(|user| &user.skeleton), &self.setup.body(pose));
         if !std::mem::replace(&mut self.has_checked_view, true) {
             let point = map.floor.to_camera(usual);
             let columns = 0.0..frame.camera.width as f64;
@@ -92,44 +92,44 @@ impl Lookout {
     }
 
     /// Follows the person nearest to the robot. While `is_serving`, nobody takes their turn.
-    pub fn watch(
+    pub fn update_people(
         &mut self,
         frame: &SkeletonFrame,
         is_serving: bool,
         events: &mut Vec<HandoverEvent>,
     ) {
         let Some(floor) = self.floor() else {
-            if frame.time >= *self.floor_due.get_or_insert(frame.time + FLOOR_PATIENCE) {
+            if frame.time >= *self.floor_due.get_or_insert(frame.time + FLOOR_TIMEOUT) {
                 self.floor_due = Some(f64::INFINITY);
                 events.push(HandoverEvent::FloorUnseen);
             }
             return;
         };
         let torso = |user: &User| floor.to_room(user.skeleton[Joint::Torso].position);
-        let distance = |user: &User| (torso(user).xy() - self.station.place.at).norm();
+        let distance = |user: &User| (torso(user).xy() - self.setup.place.at).norm();
         let people: Vec<_> = (frame.users.iter())
             .filter(|user| user.skeleton[Joint::Torso].is_usable())
-            .filter(|user| !self.station.is_robot(torso(user)))
+            .filter(|user| !self.setup.is_robot(torso(user)))
             .collect();
         let nearest = people.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let gives_way = |receiver: &mut Receiver| {
-            let user = people.iter().find(|user| user.id == receiver.id);
+        let gives_way = |recipient: &mut Recipient| {
+            let user = people.iter().find(|user| user.id == recipient.id);
             let lead = user.zip(nearest).map(|(user, other)| distance(user) - distance(other));
-            !(0.0..=ABSENCE).contains(&(frame.time - receiver.seen_at)) && user.is_none()
-                || !is_serving && lead.is_some_and(|lead| lead > QUEUE_JUMP)
+            !(0.0..=ABSENCE).contains(&(frame.time - recipient.seen_at)) && user.is_none()
+                || !is_serving && lead.is_some_and(|lead| lead > TAKEOVER_DISTANCE)
         };
-        self.receiver.take_if(gives_way);
+        self.recipient.take_if(gives_way);
 
-        let id = self.receiver().or(nearest.map(|user| user.id));
+        let id = self.recipient().or(nearest.map(|user| user.id));
         if let Some(user) = people.iter().find(|user| Some(user.id) == id) {
             let fresh =
-                || Receiver { id: user.id, watch: PersonWatch::default(), seen_at: f64::NAN };
-            let receiver = self.receiver.get_or_insert_with(fresh);
-            if let Some(human) = receiver.watch.update(frame.time, &user.skeleton, &floor) {
-                (self.human, receiver.seen_at) = (Some(human), frame.time);
+                || Recipient { id: user.id, filter: PersonFilter::default(), seen_at: f64::NAN };
+            let recipient = self.recipient.get_or_insert_with(fresh);
+            if let Some(human) = recipient.filter.update(frame.time, &user.skeleton, &floor) {
+                (self.human, recipient.seen_at) = (Some(human), frame.time);
             }
             // Someone whose head or shoulders cannot be made out cannot be planned for.
-            self.receiver.take_if(|it| !(0.0..=ABSENCE).contains(&(frame.time - it.seen_at)));
+            self.recipient.take_if(|it| !(0.0..=ABSENCE).contains(&(frame.time - it.seen_at)));
         }
         let others = people.iter().filter(|user| Some(user.id) != id);
         self.bystanders = others.map(|user| torso(user).xy()).collect();
@@ -138,7 +138,7 @@ impl Lookout {
     /// With the person where they were last seen. If nobody has been, or they were beyond the map,
     /// one stands before the robot, and the flag is false.
     pub fn scene(&self) -> Option<(Scene, bool)> {
-        let (map, robot) = (self.map.as_ref()?, self.station.model());
+        let (map, robot) = (self.map.as_ref()?, self.setup.model());
         let seen = self.human.and_then(|human| super::scene(map, human, robot));
         let is_seen = seen.is_some();
         let mut scene = seen.or_else(|| super::scene(map, Human::at(self.usual_place()), robot))?;
@@ -148,17 +148,17 @@ impl Lookout {
             let footprint = Rect::between(at, at).grown(half_side);
             let surrounds_one = [scene.human.pose, robot.pose].map(|it| footprint.surrounds(it.at));
             if room.surrounds(at) && surrounds_one == [false; 2] {
-                let block = Block { footprint, height };
+                let block = Cuboid { footprint, height };
                 scene.obstacles.push(Obstacle { name: format!("person{number}"), block });
             }
         }
         Some((scene, is_seen))
     }
 
-    fn usual_place(&self) -> Pose {
-        let arm = self.station.model().pose;
+    fn usual_place(&self) -> Pose2d {
+        let arm = self.setup.model().pose;
         let at = arm.at + direction(arm.heading) * USUAL_DISTANCE;
         let at = at.map(|metres| ((metres * 100.0).round() / 100.0).clamp(0.1, ROOM_SIDE - 0.1));
-        Pose { at, heading: wrap(arm.heading + PI) }
+        Pose2d { at, heading: wrap(arm.heading + PI) }
     }
 }

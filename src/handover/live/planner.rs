@@ -1,14 +1,14 @@
 //! Plans again as the person moves, and turns each plan into an instruction or a pose.
 //!
-//! A step takes milliseconds, so it runs apart from the control, which gets only its [`Advice`].
+//! A step takes milliseconds, so it runs apart from the control, which gets only its [`PlanUpdate`].
 
-use super::lookout::Lookout;
-use super::{Floor, Station, hand_distance, view};
+use super::perception::Perception;
+use super::{Floor, RobotSetup, hand_distance, view};
 use crate::depth::DepthFrame;
 use crate::handover::geometry::{Vec2, wrap};
 use crate::handover::scene::{Costs, Human};
 use crate::handover::{Plan, Scene, plan};
-use crate::robot::Pose;
+use crate::robot::JointPositions;
 use crate::skeleton::{SkeletonFrame, UserId, Vec3};
 use crate::telemetry::{HandoverEvent, HandoverPlan, Instruction};
 
@@ -17,7 +17,7 @@ const STILL: (f64, f64) = (0.12, 0.5);
 /// Metres that the person may shift before the robot's hand follows.
 const SHIFT: f64 = 0.2;
 /// A hand within so many metres of the object is going for it, so the object stays where it is.
-const GOING_FOR_IT: f64 = 0.3;
+const GRASPING_DISTANCE: f64 = 0.3;
 /// Someone who would have to turn further is asked to.
 const GREATEST_TURN: f64 = 65_f64.to_radians();
 /// The cost of a metre's walk. At the usual cost, people would be sent to the very edge of their
@@ -27,7 +27,7 @@ const WALK: f64 = 0.1;
 const STANCE: f64 = 1.0;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Advice {
+pub enum PlanUpdate {
     /// The arm stays at rest.
     Tell(Instruction),
     Offer(Offer),
@@ -36,15 +36,15 @@ pub enum Advice {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Offer {
     pub user: UserId,
-    pub pose: Pose,
+    pub pose: JointPositions,
     /// Where that pose holds the object, in the camera's frame.
     pub object: Vec3,
 }
 
-pub struct Advisor {
-    station: Station,
+pub struct OnlinePlanner {
+    setup: RobotSetup,
     necessity: f64,
-    lookout: Lookout,
+    perception: Perception,
     /// With the person as they were when it was made.
     offer: Option<(Offer, Human)>,
     /// Where the person has been since when.
@@ -53,14 +53,14 @@ pub struct Advisor {
     view: Option<HandoverPlan>,
 }
 
-impl Advisor {
+impl OnlinePlanner {
     /// `necessity` only chooses where someone out of reach is sent.
-    pub fn new(station: Station, necessity: f64) -> Advisor {
-        let lookout = Lookout::new(station.clone());
-        Advisor {
-            station,
+    pub fn new(setup: RobotSetup, necessity: f64) -> OnlinePlanner {
+        let perception = Perception::new(setup.clone());
+        OnlinePlanner {
+            setup,
             necessity,
-            lookout,
+            perception,
             offer: None,
             still: None,
             has_explained: false,
@@ -73,21 +73,22 @@ impl Advisor {
         &mut self,
         depth: Option<&DepthFrame>,
         frame: &SkeletonFrame,
-        pose: &Pose,
+        pose: &JointPositions,
         events: &mut Vec<HandoverEvent>,
-    ) -> Advice {
+    ) -> PlanUpdate {
         if let Some(depth) = depth {
-            self.lookout.survey(depth, &frame.users, pose, events);
+            self.perception.update_map(depth, &frame.users, pose, events);
         }
-        self.lookout.watch(frame, self.offer.is_some(), events);
-        let Some((floor, (scene, is_seen))) = self.lookout.floor().zip(self.lookout.scene()) else {
-            return Advice::Tell(Instruction::ShowFloor);
+        self.perception.update_people(frame, self.offer.is_some(), events);
+        let Some((floor, (scene, is_seen))) = self.perception.floor().zip(self.perception.scene())
+        else {
+            return PlanUpdate::Tell(Instruction::ShowFloor);
         };
         let scene = with_live_costs(scene, 0.0);
         let view = self.view.insert(view::of_room(&floor, &scene));
-        let Some(user) = self.lookout.receiver().filter(|_| is_seen) else {
+        let Some(user) = self.perception.recipient().filter(|_| is_seen) else {
             (self.offer, self.still) = (None, None);
-            return Advice::Tell(Instruction::StepIntoView);
+            return PlanUpdate::Tell(Instruction::StepIntoView);
         };
         view.person = Some(view::standpoint(scene.human.pose));
 
@@ -101,17 +102,17 @@ impl Advisor {
         if self.offer.is_none() {
             match self.replan(&scene, may_move, events) {
                 Ok(pose) => {
-                    let object = floor.to_camera(self.station.object(&pose));
+                    let object = floor.to_camera(self.setup.object(&pose));
                     self.offer = Some((Offer { user, pose, object }, scene.human));
                 }
-                Err(instruction) => return Advice::Tell(instruction),
+                Err(instruction) => return PlanUpdate::Tell(instruction),
             }
         }
         let (offer, _) = self.offer.as_ref().expect("it was kept, or has just been made");
         if let Some(view) = &mut self.view {
             (view.path, view.exchange) = (vec![at.into()], Some(floor.to_room(offer.object)));
         }
-        Advice::Offer(offer.clone())
+        PlanUpdate::Offer(offer.clone())
     }
 
     /// What the last [`Self::observe`] saw and planned.
@@ -121,7 +122,7 @@ impl Advisor {
 
     /// The map as it is now. `None` until there is a floor.
     pub fn scene(&self) -> Option<Scene> {
-        self.lookout.scene().map(|(scene, _)| with_live_costs(scene, self.necessity))
+        self.perception.scene().map(|(scene, _)| with_live_costs(scene, self.necessity))
     }
 
     /// The pose that serves the person where they are, or what they must do first.
@@ -130,7 +131,7 @@ impl Advisor {
         scene: &Scene,
         may_move: bool,
         events: &mut Vec<HandoverEvent>,
-    ) -> Result<Pose, Instruction> {
+    ) -> Result<JointPositions, Instruction> {
         // At necessity 0, whoever can be reached stays.
         let mut best = plan(scene);
         if self.necessity > 0.0 && best.as_ref().is_ok_and(|plan| !plan.human.stays()) {
@@ -138,7 +139,7 @@ impl Advisor {
         }
         let posed = best.map_err(|why| why.to_string()).and_then(|plan| {
             let why = "the motors' ranges keep the hand from the exchange point";
-            Ok((self.station.holding(plan.exchange).ok_or(why)?, plan))
+            Ok((self.setup.holding(plan.exchange).ok_or(why)?, plan))
         });
         let had_explained = std::mem::replace(&mut self.has_explained, posed.is_err());
         let (pose, plan) = posed.map_err(|why| {
@@ -181,7 +182,7 @@ fn still_serves(
         !is_seat && obstacle.block.cuts(object, now.pose.at.push(object.z))
     });
     let has_moved = (now.pose.at - then.pose.at).norm() > SHIFT || now.standing != then.standing;
-    hand_distance(frame, offer.user, offer.object) < GOING_FOR_IT || !(has_moved || is_barred)
+    hand_distance(frame, offer.user, offer.object) < GRASPING_DISTANCE || !(has_moved || is_barred)
 }
 
 /// The way to the path's next bend, as the person faces.

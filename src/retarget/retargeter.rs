@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::aim::{Aim, Step, Task};
 use super::bones::{TrackedBone, direction, mirrored};
-use crate::robot::{AngleRange, Base, Bone, Limb, MotorIndex, Pose, Robot, Segment};
+use super::solver::{JointSolver, JointTarget, TimeStep};
+use crate::robot::{AngleRange, Bone, JointPositions, Limb, MotorIndex, Robot, Rotation, Segment};
 use crate::skeleton::Skeleton;
 
 /// The follower's steps in seconds, whatever the clock does.
@@ -12,36 +12,36 @@ const STEP_RANGE: (f64, f64) = (0.001, 0.2);
 
 /// Turns skeletons into a target pose. That pose is within the motors' ranges, but must still pass
 /// through [`Safety`](crate::robot::Safety).
-pub struct Follower {
+pub struct Retargeter {
     robot: Robot,
-    limbs: Vec<LimbState>,
-    target: Pose,
+    limbs: Vec<LimbTrack>,
+    target: JointPositions,
     mirror: bool,
     time: f64,
 }
 
-struct LimbState {
+struct LimbTrack {
     reference: [TrackedBone; 2],
-    joints: Vec<JointState>,
+    joints: Vec<JointTrack>,
 }
 
-struct JointState {
+struct JointTrack {
     tracked: TrackedBone,
     /// `None` while the bone cannot be trusted.
-    task: Option<Task>,
-    aim: Aim,
+    joint_target: Option<JointTarget>,
+    solver: JointSolver,
 }
 
-impl Follower {
+impl Retargeter {
     /// Until a bone is seen, its motors keep the start pose.
-    pub fn new(robot: &Robot, mirror: bool) -> Follower {
+    pub fn new(robot: &Robot, mirror: bool) -> Retargeter {
         let target = robot.start_pose().clone();
-        let limbs = robot.limbs().iter().map(|limb| LimbState::new(limb, &target, false)).collect();
-        Follower { robot: robot.clone(), limbs, target, mirror, time: 0.0 }
+        let limbs = robot.limbs().iter().map(|limb| LimbTrack::new(limb, &target, false)).collect();
+        Retargeter { robot: robot.clone(), limbs, target, mirror, time: 0.0 }
     }
 
     /// Forgets the user. Until a bone is seen again, its motors keep their angles in `present`.
-    pub fn reset(&mut self, present: &Pose) {
+    pub fn reset(&mut self, present: &JointPositions) {
         for motor in self.robot.following_motors() {
             self.target[motor] = self.robot.motor(motor).range.clamp(present[motor]);
         }
@@ -55,22 +55,27 @@ impl Follower {
         }
     }
 
-    /// The result of the last [`Follower::follow`].
-    pub fn target(&self) -> &Pose {
+    /// The result of the last [`Retargeter::retarget`].
+    pub fn target(&self) -> &JointPositions {
         &self.target
     }
 
     /// Takes the user's skeleton at a time in seconds. Allocates nothing.
-    pub fn follow(&mut self, skeleton: &Skeleton, time: f64) -> &Pose {
+    pub fn retarget(&mut self, skeleton: &Skeleton, time: f64) -> &JointPositions {
         let elapsed = time - std::mem::replace(&mut self.time, time);
         let elapsed =
             if elapsed.is_nan() { STEP_RANGE.0 } else { elapsed.clamp(STEP_RANGE.0, STEP_RANGE.1) };
         let image = self.mirror.then(|| mirrored(skeleton));
         let skeleton = image.as_ref().unwrap_or(skeleton);
         for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
-            if let Some(base) = state.observe(&self.robot, limb, skeleton, elapsed) {
+            if let Some(frame) = state.observe(&self.robot, limb, skeleton, elapsed) {
                 let speed = self.robot.config().general.max_speed;
-                state.aim(limb, base, Step { elapsed, speed, rawness: 0.0 }, &mut self.target);
+                state.solve(
+                    limb,
+                    frame,
+                    TimeStep { elapsed, speed, rawness: 0.0 },
+                    &mut self.target,
+                );
             }
         }
         &self.target
@@ -78,19 +83,19 @@ impl Follower {
 
     fn forget(&mut self) {
         for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
-            *state = LimbState::new(limb, &self.target, true);
+            *state = LimbTrack::new(limb, &self.target, true);
         }
     }
 }
 
-impl LimbState {
-    fn new(limb: &Limb, pose: &Pose, is_resuming: bool) -> LimbState {
-        let joint = |segment: &Segment| JointState {
+impl LimbTrack {
+    fn new(limb: &Limb, pose: &JointPositions, is_resuming: bool) -> LimbTrack {
+        let joint = |segment: &Segment| JointTrack {
             tracked: TrackedBone::new(),
-            task: None,
-            aim: Aim::new(segment.hanging.twist, segment.bend(pose), is_resuming),
+            joint_target: None,
+            solver: JointSolver::new(segment.hanging.twist, segment.angles(pose), is_resuming),
         };
-        LimbState {
+        LimbTrack {
             reference: [TrackedBone::new(), TrackedBone::new()],
             joints: limb.segments.iter().map(joint).collect(),
         }
@@ -103,7 +108,7 @@ impl LimbState {
         limb: &Limb,
         skeleton: &Skeleton,
         elapsed: f64,
-    ) -> Option<Base> {
+    ) -> Option<Rotation> {
         let see = |tracked: &mut TrackedBone, bone: Bone| {
             let seen = direction(skeleton, limb, bone)?;
             let length = bone.vector(|joint| skeleton[joint].position).norm();
@@ -112,38 +117,45 @@ impl LimbState {
         let range =
             |motor: Option<MotorIndex>, free| motor.map_or(free, |motor| robot.motor(motor).range);
         for (segment, joint) in limb.segments.iter().zip(&mut self.joints) {
-            joint.task = see(&mut joint.tracked, segment.bone).map(|direction| Task {
-                twist: range(segment.twist, AngleRange { min: -PI, max: PI }),
-                fold: range(segment.fold, AngleRange { min: 0.0, max: PI }),
-                direction,
-            });
+            joint.joint_target =
+                see(&mut joint.tracked, segment.bone).map(|direction| JointTarget {
+                    twist: range(segment.twist, AngleRange { min: -PI, max: PI }),
+                    fold: range(segment.fold, AngleRange { min: 0.0, max: PI }),
+                    direction,
+                });
         }
         let [first, second] =
             [0, 1].map(|index| see(&mut self.reference[index], limb.reference[index]));
-        Base::new(first?, second?)
+        Rotation::new(first?, second?)
     }
 
     /// Each joint works from where the robot's earlier bones really point, not the user's.
-    fn aim(&mut self, limb: &Limb, mut base: Base, step: Step, target: &mut Pose) {
+    fn solve(
+        &mut self,
+        limb: &Limb,
+        mut frame: Rotation,
+        step: TimeStep,
+        target: &mut JointPositions,
+    ) {
         for (index, segment) in limb.segments.iter().enumerate() {
-            let next = self.joints.get(index + 1).and_then(|next| next.task);
-            let JointState { tracked, task, aim } = &mut self.joints[index];
-            if let Some(task) = task {
+            let next = self.joints.get(index + 1).and_then(|next| next.joint_target);
+            let JointTrack { tracked, joint_target, solver } = &mut self.joints[index];
+            if let Some(joint_target) = joint_target {
                 match segment.twist {
                     Some(motor) => {
-                        aim.update(
-                            &base,
-                            task,
+                        solver.update(
+                            &frame,
+                            joint_target,
                             next.as_ref(),
-                            Step { rawness: tracked.rawness(), ..step },
+                            TimeStep { rawness: tracked.rawness(), ..step },
                         );
-                        target[motor] = aim.bend.twist;
+                        target[motor] = solver.angles.twist;
                     }
-                    None => aim.copy_twist(&base, task),
+                    None => solver.copy_twist(&frame, joint_target),
                 }
-                segment.fold.iter().for_each(|&motor| target[motor] = aim.bend.fold);
+                segment.fold.iter().for_each(|&motor| target[motor] = solver.angles.fold);
             }
-            base = base.bent(aim.bend);
+            frame = frame.rotated(solver.angles);
         }
     }
 }

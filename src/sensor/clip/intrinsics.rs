@@ -8,7 +8,7 @@ use crate::text::{self, Document, Ini, Problems};
 
 /// What `camera.ini` says. What it leaves out is a Kinect's, scaled to the image.
 #[derive(Debug, Default)]
-pub struct Lens {
+pub struct Intrinsics {
     fx: Option<f64>,
     fy: Option<f64>,
     cx: Option<f64>,
@@ -16,16 +16,16 @@ pub struct Lens {
     fps: Option<f64>,
 }
 
-impl Lens {
-    pub fn read(file: &Path) -> Result<Lens, Problems> {
+impl Intrinsics {
+    pub fn read(file: &Path) -> Result<Intrinsics, Problems> {
         // A link that leads nowhere is an error, and not a camera left to the default.
         match file.symlink_metadata() {
-            Ok(_) => Lens::parse(&Document::read(file)?),
-            Err(_) => Ok(Lens::default()),
+            Ok(_) => Intrinsics::parse(&Document::read(file)?),
+            Err(_) => Ok(Intrinsics::default()),
         }
     }
 
-    pub fn parse(document: &Document) -> Result<Lens, Problems> {
+    pub fn parse(document: &Document) -> Result<Intrinsics, Problems> {
         let mut problems = document.problems();
         let mut ini = Ini::parse(document, &mut problems);
         let mut section = ini.section("camera");
@@ -37,7 +37,7 @@ impl Lens {
                 }
             })
         };
-        let lens = Lens {
+        let intrinsics = Intrinsics {
             fx: value("fx", 1.0..=1e5),
             fy: value("fy", 1.0..=1e5),
             cx: value("cx", -1e5..=1e5),
@@ -46,7 +46,7 @@ impl Lens {
         };
         section.finish(&mut problems);
         ini.finish(&mut problems);
-        problems.or(lens)
+        problems.or(intrinsics)
     }
 
     pub fn frames_per_second(&self) -> f64 {

@@ -5,14 +5,14 @@ use std::collections::VecDeque;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
-use super::keys::{HELP, Key};
+use super::keys::{HELP, JogKey};
 use super::table;
 use crate::cli::output;
-use crate::control::modes::Request;
-use crate::mission::Notebook;
-use crate::robot::{Guard, MotorIndex, Pose, Robot};
+use crate::control::modes::JogTarget;
+use crate::mission::MissionWriter;
+use crate::robot::{CollisionGuard, JointPositions, MotorIndex, Robot};
 use crate::runtime::Handle;
-use crate::telemetry::{History, Phase};
+use crate::telemetry::{Phase, Telemetry};
 use crate::text::plain;
 
 /// Degrees for each key press.
@@ -24,25 +24,25 @@ const LONGEST_LEAD: f64 = 0.2;
 /// Radians from the pose asked for at which the robot has got there.
 const ARRIVED: f64 = 1e-4;
 /// Seconds after which a pose is added even though the safety limits keep the robot short of it.
-const PATIENCE: f64 = 2.0;
+const ARRIVAL_TIMEOUT: f64 = 2.0;
 
-pub struct Desk {
+pub struct JogController {
     robot: Robot,
-    request: Request,
-    notebook: Notebook,
+    request: JogTarget,
+    writer: MissionWriter,
     motors: Vec<MotorIndex>,
     /// Indices into `motors` and [`STEPS`].
     picked: usize,
     step: usize,
     /// Keys wait here while the robot starts, or finishes its move before a pose is added.
-    waiting: VecDeque<Key>,
+    waiting: VecDeque<JogKey>,
     waiting_since: Option<f64>,
     /// Why the last key did nothing.
     refusal: String,
 }
 
-impl Desk {
-    pub fn new(robot: &Robot, request: &Request, notebook: Notebook) -> Result<Desk> {
+impl JogController {
+    pub fn new(robot: &Robot, request: &JogTarget, writer: MissionWriter) -> Result<JogController> {
         let movable = robot.indexed().filter(|(_, motor)| motor.can_move());
         let motors: Vec<_> = movable.map(|(index, _)| index).collect();
         ensure!(
@@ -50,10 +50,10 @@ impl Desk {
             "every motor is held still, so there is none to move\n  \
              Give one :zero, :min and :max positions in [motors]"
         );
-        Ok(Desk {
+        Ok(JogController {
             robot: robot.clone(),
-            request: Request::clone(request),
-            notebook,
+            request: JogTarget::clone(request),
+            writer,
             motors,
             picked: 0,
             step: FIRST_STEP,
@@ -63,38 +63,38 @@ impl Desk {
         })
     }
 
-    pub fn press(&mut self, keys: Vec<Key>) {
+    pub fn press(&mut self, keys: Vec<JogKey>) {
         self.waiting.extend(keys);
     }
 
     /// Carries out the keys that are waiting, and prints above `screen`.
-    pub fn work(&mut self, handle: &Handle, screen: &ProgressBar) {
-        let Some(motion) = handle.history.motion.newest() else { return };
-        let Some(status) = handle.history.status.newest() else { return };
+    pub fn update(&mut self, handle: &Handle, screen: &ProgressBar) {
+        let Some(motion) = handle.telemetry.motion.newest() else { return };
+        let Some(status) = handle.telemetry.status.newest() else { return };
         let present = &motion.item.goals.pose;
         while let Some(key) = self.waiting.pop_front() {
             self.refusal.clear();
             match key {
-                Key::Pick(by) => {
+                JogKey::Pick(by) => {
                     let count = self.motors.len();
                     self.picked = (self.picked + count).saturating_add_signed(by) % count;
                 }
-                Key::Resize(by) => {
+                JogKey::Resize(by) => {
                     self.step = self.step.saturating_add_signed(by).min(STEPS.len() - 1)
                 }
-                Key::Command(command) => handle.send(command),
-                Key::Move(_) if status.item.is_frozen || status.item.is_bus_lost => {}
-                Key::Move(_) if status.item.phase == Phase::Starting => {
+                JogKey::Command(command) => handle.send(command),
+                JogKey::Move(_) if status.item.is_frozen || status.item.is_bus_lost => {}
+                JogKey::Move(_) if status.item.phase == Phase::Starting => {
                     return self.waiting.push_front(key);
                 }
-                Key::Move(sign) => {
-                    self.refusal = self.nudge(sign, present).err().unwrap_or_default()
+                JogKey::Move(sign) => {
+                    self.refusal = self.jog(sign, present).err().unwrap_or_default()
                 }
-                Key::Add => {
+                JogKey::Add => {
                     let since = *self.waiting_since.get_or_insert(motion.time);
                     let is_moving = (self.request.load().as_deref())
                         .is_some_and(|target| target.distance(present) > ARRIVED);
-                    if is_moving && motion.time < since + PATIENCE {
+                    if is_moving && motion.time < since + ARRIVAL_TIMEOUT {
                         return self.waiting.push_front(key);
                     }
                     self.waiting_since = None;
@@ -104,13 +104,13 @@ impl Desk {
         }
     }
 
-    pub fn screen(&self, history: &History) -> String {
-        let (Some(status), Some(motion)) = (history.status.newest(), history.motion.newest())
+    pub fn screen(&self, telemetry: &Telemetry) -> String {
+        let (Some(status), Some(motion)) = (telemetry.status.newest(), telemetry.motion.newest())
         else {
             return String::new();
         };
         let table = table::rows(&self.robot, &self.motors, self.picked, &motion.item);
-        let (status, step, file) = (&status.item, STEPS[self.step], self.notebook.path().display());
+        let (status, step, file) = (&status.item, STEPS[self.step], self.writer.path().display());
         let text = format!(
             "{status} | step {step}° | poses go to {file}\n{table}{}\n{HELP}",
             self.refusal
@@ -118,7 +118,7 @@ impl Desk {
         plain(&text).into_owned()
     }
 
-    fn nudge(&self, sign: f64, present: &Pose) -> Result<(), String> {
+    fn jog(&self, sign: f64, present: &JointPositions) -> Result<(), String> {
         let index = self.motors[self.picked];
         let motor = self.robot.motor(index);
         let before =
@@ -132,7 +132,9 @@ impl Desk {
             return Ok(());
         }
         // The safety limits would slide the arm along the obstacle, with motors that nobody asked for.
-        if let Some(collision) = Guard::new(&self.robot).crowding(&self.robot, &before, &target) {
+        if let Some(collision) =
+            CollisionGuard::new(&self.robot).margin_violation(&self.robot, &before, &target)
+        {
             return Err(format!("Any further and {collision}"));
         }
         self.request.store(Some(target.into()));
@@ -140,11 +142,11 @@ impl Desk {
     }
 
     /// A file that cannot be written is no reason to park the robot and lose the pose.
-    fn add(&self, pose: &Pose, screen: &ProgressBar) {
-        let outcome = self.notebook.add(&self.robot, pose);
+    fn add(&self, pose: &JointPositions, screen: &ProgressBar) {
+        let outcome = self.writer.add(&self.robot, pose);
         screen.suspend(|| match outcome {
             Ok(added) => {
-                let file = self.notebook.path().display();
+                let file = self.writer.path().display();
                 output::say(format_args!("Added pose {} to {file}", added.number));
                 added
                     .problems

@@ -1,13 +1,13 @@
-//! Reads the history into a [`Sight`].
+//! Reads the history into a [`ViewState`].
 
 use std::collections::VecDeque;
 
-use super::framing::{self, Advice};
-use super::sight::{Servo, Shared, Sight, Speed, Subject};
+use super::framing::{self, FramingHint};
+use super::state::{Rates, ServoView, Shared, Subject, ViewState};
 use crate::depth::{Camera, DepthFrame};
-use crate::servo::driver::{self, MotorNews};
+use crate::servo::driver::{self, MotorEvent};
 use crate::skeleton::{Joint, SkeletonFrame, User};
-use crate::telemetry::{Event, History, Level, Phase, Reader, Task, Timings};
+use crate::telemetry::{Event, Level, Phase, Reader, Task, Telemetry, Timings};
 
 /// Seconds for which a warning stays up.
 const WARNING_TIME: f64 = 12.0;
@@ -18,23 +18,23 @@ const SMOOTHING: f64 = 0.35;
 /// The most depth frames that wait for their skeletons. As a rule it is one or two.
 const FRAMES_KEPT: usize = 30;
 
-pub struct Watch {
-    sight: Sight,
+pub struct ViewUpdater {
+    state: ViewState,
     events: Reader<Event>,
     skeletons: Reader<SkeletonFrame>,
     frames: VecDeque<Shared<DepthFrame>>,
     /// The latest advice, and since when it has held.
-    advice: (Option<Advice>, f64),
+    advice: (Option<FramingHint>, f64),
     warned_at: f64,
     speed_due: f64,
 }
 
-impl Watch {
-    pub fn new(history: &History) -> Watch {
-        Watch {
-            sight: Sight::default(),
-            events: history.events.reader(),
-            skeletons: history.skeletons.reader(),
+impl ViewUpdater {
+    pub fn new(telemetry: &Telemetry) -> ViewUpdater {
+        ViewUpdater {
+            state: ViewState::default(),
+            events: telemetry.events.reader(),
+            skeletons: telemetry.skeletons.reader(),
             frames: VecDeque::new(),
             advice: (None, 0.0),
             warned_at: 0.0,
@@ -42,68 +42,68 @@ impl Watch {
         }
     }
 
-    pub fn look(&mut self, history: &History, now: f64) -> Sight {
-        self.sight.status = history.status.newest().map(|status| status.item.clone());
-        self.sight.has_sensor = history.priority(Task::Sensor).is_some();
-        self.sight.is_handover |= matches!(self.sight.phase(), Phase::HandingOver(_));
-        self.sight.plan = history.handover.newest().map(Shared);
-        self.look_at_people(history);
-        self.look_at_robot(history, now);
-        if now >= self.speed_due || self.sight.speed.is_none() {
+    pub fn update(&mut self, telemetry: &Telemetry, now: f64) -> ViewState {
+        self.state.status = telemetry.status.newest().map(|status| status.item.clone());
+        self.state.has_sensor = telemetry.priority(Task::Sensor).is_some();
+        self.state.is_handover |= matches!(self.state.phase(), Phase::HandingOver(_));
+        self.state.plan = telemetry.handover.newest().map(Shared);
+        self.update_people(telemetry);
+        self.update_robot(telemetry, now);
+        if now >= self.speed_due || self.state.speed.is_none() {
             self.speed_due = now + 1.0;
-            self.sight.speed = self.skeletons.rate(now).map(|frames_a_second| {
+            self.state.speed = self.skeletons.rate(now).map(|frames_a_second| {
                 // Made afresh, it holds only the last few seconds.
-                let mut timings = Timings::new(history);
+                let mut timings = Timings::new(telemetry);
                 timings.update();
                 let milliseconds = timings.milliseconds(Task::FrameToPacket, 0.5);
-                Speed { frames_a_second, milliseconds }
+                Rates { frames_a_second, milliseconds }
             });
         }
-        self.sight.clone()
+        self.state.clone()
     }
 
-    fn look_at_people(&mut self, history: &History) {
-        let depth = history.depth.newest().map(Shared);
+    fn update_people(&mut self, telemetry: &Telemetry) {
+        let depth = telemetry.depth.newest().map(Shared);
         if depth.as_ref() != self.frames.front() {
             self.frames.truncate(FRAMES_KEPT - 1);
             depth.into_iter().for_each(|depth| self.frames.push_front(depth));
         }
-        let sight = &mut self.sight;
+        let state = &mut self.state;
         let newest = self.skeletons.newest().map(Shared);
-        let Some(frame) = newest.filter(|_| !sight.is(|status| status.sensor_fault.is_some()))
+        let Some(frame) = newest.filter(|_| !state.is(|status| status.sensor_fault.is_some()))
         else {
-            (sight.skeletons, sight.subject, sight.advice) = (None, None, None);
+            (state.skeletons, state.subject, state.advice) = (None, None, None);
             return;
         };
         let time = frame.0.time;
-        let elapsed = match sight.skeletons.replace(frame.clone()) {
+        let elapsed = match state.skeletons.replace(frame.clone()) {
             Some(before) if before == frame => return,
             before => before.map_or(0.0, |before| time - before.0.time),
         };
         if let Some(tracked) = self.frames.iter().position(|depth| depth.0.time <= time) {
             self.frames.truncate(tracked + 1);
         }
-        sight.depth = self.frames.back().cloned();
+        state.depth = self.frames.back().cloned();
 
-        let user = choose(sight);
-        let camera = sight.depth.as_ref().map_or(Camera::KINECT, |depth| depth.camera);
+        let user = choose(state);
+        let camera = state.depth.as_ref().map_or(Camera::KINECT, |depth| depth.camera);
         let advice = user.and_then(|user| framing::advise(&user.skeleton, &camera));
-        sight.subject = user.and_then(|user| follow(sight.subject, user, elapsed));
+        state.subject = user.and_then(|user| follow(state.subject, user, elapsed));
         if advice != self.advice.0 {
             self.advice = (advice, time);
         } else if time - self.advice.1 >= ADVICE_DELAY {
-            sight.advice = advice;
+            state.advice = advice;
         }
     }
 
-    fn look_at_robot(&mut self, history: &History, now: f64) {
-        let sight = &mut self.sight;
-        if let Some(motion) = history.motion.newest() {
-            sight.values.clone_from(&motion.item.values);
+    fn update_robot(&mut self, telemetry: &Telemetry, now: f64) {
+        let state = &mut self.state;
+        if let Some(motion) = telemetry.motion.newest() {
+            state.values.clone_from(&motion.item.values);
         }
-        sight.servos = history.readings.newest().map(|readings| {
+        state.servos = telemetry.readings.newest().map(|readings| {
             let servos = readings.item.servos.iter().map(|reading| {
-                reading.map(|reading| Servo {
+                reading.map(|reading| ServoView {
                     position: reading.position,
                     celsius: reading.celsius,
                     is_tripped: reading.is_tripped(),
@@ -116,31 +116,31 @@ impl Watch {
             let event = &stamped.item;
             if event.level() == Level::Warning && !matches!(event, Event::SensorLost(_)) {
                 let text = event.to_string().replace("\n  ", ". ");
-                (sight.warning, self.warned_at) = (Some(text), stamped.time);
+                (state.warning, self.warned_at) = (Some(text), stamped.time);
             }
             let Event::Servos(event) = event else { continue };
             if event.calls_for_easing() {
-                sight.warning = None;
+                state.warning = None;
             }
             match event {
-                driver::Event::Motor { name, news, .. } => note_fault(sight, name, news),
+                driver::DriverEvent::Motor { name, kind, .. } => note_fault(state, name, kind),
                 // Those that are still missing are named again after it.
-                driver::Event::Reconnected => {
-                    sight.lost.clear();
-                    sight.stalled.clear();
+                driver::DriverEvent::Reconnected => {
+                    state.lost.clear();
+                    state.stalled.clear();
                 }
                 _ => {}
             }
         }
-        sight.warning.take_if(|_| now - self.warned_at > WARNING_TIME);
+        state.warning.take_if(|_| now - self.warned_at > WARNING_TIME);
     }
 }
 
 /// Keeps the faults that last in step with a motor's news.
-fn note_fault(sight: &mut Sight, name: &str, news: &MotorNews) {
-    use MotorNews::*;
-    let Sight { lost, stalled, resting, misplaced, .. } = sight;
-    let (begun, ended) = match news {
+fn note_fault(state: &mut ViewState, name: &str, kind: &MotorEvent) {
+    use MotorEvent::*;
+    let ViewState { lost, stalled, resting, misplaced, .. } = state;
+    let (begun, ended) = match kind {
         Lost { .. } | Replaced => (Some(lost), vec![]),
         Stalled { .. } => (Some(stalled), vec![]),
         TooHot { .. } | Overheated { .. } | Overvoltage { .. } => (Some(resting), vec![lost]),
@@ -154,17 +154,17 @@ fn note_fault(sight: &mut Sight, name: &str, news: &MotorNews) {
 }
 
 /// The leader, or else the nearest person. The one already shown keeps a small advantage.
-fn choose(sight: &Sight) -> Option<&User> {
+fn choose(state: &ViewState) -> Option<&User> {
     const ADVANTAGE: f64 = 0.3;
-    if let Some(leader) = sight.leader() {
-        return sight.user(leader);
+    if let Some(leader) = state.leader() {
+        return state.user(leader);
     }
     let distance = |user: &User| {
-        let is_shown = sight.subject.is_some_and(|subject| subject.id == user.id);
+        let is_shown = state.subject.is_some_and(|subject| subject.id == user.id);
         let metres = framing::centre(&user.skeleton).map_or(f64::INFINITY, |centre| centre.z);
         if is_shown { metres - ADVANTAGE } else { metres }
     };
-    sight.users().iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    state.users().iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
 
 fn follow(before: Option<Subject>, user: &User, elapsed: f64) -> Option<Subject> {
