@@ -16,8 +16,8 @@ pub struct Camera {
 impl Camera {
     /// The limit for images in files, either way. Depth cameras stop at about a quarter of it.
     pub const LONGEST_SIDE: usize = 4096;
-    pub const KINECT: Camera =
-        Camera { width: 640, height: 480, fx: 575.8, fy: 575.8, cx: 320.0, cy: 240.0 };
+    pub const KINECT: Self =
+        Self { width: 640, height: 480, fx: 575.8, fy: 575.8, cx: 320.0, cy: 240.0 };
 
     /// The pixel coordinates of a point, which may lie outside the image. `None` behind the camera.
     pub fn project(&self, point: Vec3) -> Option<[f64; 2]> {

@@ -25,12 +25,12 @@ pub struct Capsule {
 
 impl Capsule {
     /// The same capsule in another frame. `to_frame` must keep distances.
-    pub fn moved(&self, to_frame: impl Fn(Vec3) -> Vec3) -> Capsule {
-        Capsule { start: to_frame(self.start), end: to_frame(self.end), radius: self.radius }
+    pub fn moved(&self, to_frame: impl Fn(Vec3) -> Vec3) -> Self {
+        Self { start: to_frame(self.start), end: to_frame(self.end), radius: self.radius }
     }
 
     /// The point of each capsule's line that is nearest to the other's.
-    pub fn nearest_points(&self, other: &Capsule) -> (Vec3, Vec3) {
+    pub fn nearest_points(&self, other: &Self) -> (Vec3, Vec3) {
         let (u, v, w) = (self.end - self.start, other.end - other.start, self.start - other.start);
         let (uu, uv, vv, uw, vw) = (u.dot(&u), u.dot(&v), v.dot(&v), u.dot(&w), v.dot(&w));
         let share = |part: f64, whole: f64| {
@@ -45,7 +45,7 @@ impl Capsule {
 
     /// The point of its line that is nearest to `point`.
     pub fn nearest_to(&self, point: Vec3) -> Vec3 {
-        self.nearest_points(&Capsule { start: point, end: point, radius: 0.0 }).0
+        self.nearest_points(&Self { start: point, end: point, radius: 0.0 }).0
     }
 
     /// How far a point lies outside. Negative inside.
@@ -54,7 +54,7 @@ impl Capsule {
     }
 
     /// The gap between two capsules. Negative if they overlap.
-    pub fn clearance(&self, other: &Capsule) -> f64 {
+    pub fn clearance(&self, other: &Self) -> f64 {
         let (mine, theirs) = self.nearest_points(other);
         (mine - theirs).norm() - self.radius - other.radius
     }

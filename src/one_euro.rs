@@ -17,9 +17,9 @@ pub struct Tuning {
 
 impl Tuning {
     /// For a point of the body, in metres.
-    pub const POINT: Tuning = Tuning { min_cutoff: 0.7, beta: 12.5, velocity_cutoff: 6.0 };
+    pub const POINT: Self = Self { min_cutoff: 0.7, beta: 12.5, velocity_cutoff: 6.0 };
     /// For a bone's unit vector, whose speed is in radians a second.
-    pub const DIRECTION: Tuning = Tuning { min_cutoff: 1.2, beta: 6.0, velocity_cutoff: 1.5 };
+    pub const DIRECTION: Self = Self { min_cutoff: 1.2, beta: 6.0, velocity_cutoff: 1.5 };
 }
 
 #[derive(Clone, Copy)]
@@ -30,8 +30,8 @@ pub struct OneEuroFilter {
 }
 
 impl OneEuroFilter {
-    pub fn new(tuning: Tuning, value: Vec3) -> OneEuroFilter {
-        OneEuroFilter { tuning, value, velocity: Vec3::zeros() }
+    pub fn new(tuning: Tuning, value: Vec3) -> Self {
+        Self { tuning, value, velocity: Vec3::zeros() }
     }
 
     /// A sample of low `trust` is followed more slowly. 1 is the usual trust.

@@ -21,8 +21,8 @@ pub enum Side {
 impl Side {
     pub fn name(self) -> &'static str {
         match self {
-            Side::Left => "left",
-            Side::Right => "right",
+            Self::Left => "left",
+            Self::Right => "right",
         }
     }
 }
@@ -62,8 +62,8 @@ impl Joint {
     pub const COUNT: usize = 24;
 
     /// The joint of that name, in any letter case.
-    pub fn from_name(name: &str) -> Option<Joint> {
-        Joint::ALL.into_iter().find(|joint| joint.name().eq_ignore_ascii_case(name))
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|joint| joint.name().eq_ignore_ascii_case(name))
     }
 
     /// `None` for the joints of the trunk and the head.
@@ -76,25 +76,25 @@ impl Joint {
     }
 
     /// The same joint on the other side of the body.
-    pub fn opposite(self) -> Joint {
+    pub fn opposite(self) -> Self {
         const ARM: usize = Joint::RightCollar as usize - Joint::LeftCollar as usize;
         const LEG: usize = Joint::RightHip as usize - Joint::LeftHip as usize;
-        let limb = if self < Joint::LeftHip { ARM } else { LEG };
+        let limb = if self < Self::LeftHip { ARM } else { LEG };
         match self.side() {
-            Some(Side::Left) => Joint::ALL[self as usize + limb],
-            Some(Side::Right) => Joint::ALL[self as usize - limb],
+            Some(Side::Left) => Self::ALL[self as usize + limb],
+            Some(Side::Right) => Self::ALL[self as usize - limb],
             None => self,
         }
     }
 
     /// The next joint towards the torso. A joint and its parent make a bone.
-    pub fn parent(self) -> Option<Joint> {
+    pub fn parent(self) -> Option<Self> {
         match self {
-            Joint::Torso => None,
-            Joint::Neck | Joint::Waist => Some(Joint::Torso),
-            Joint::Head | Joint::LeftCollar | Joint::RightCollar => Some(Joint::Neck),
-            Joint::LeftHip | Joint::RightHip => Some(Joint::Waist),
-            _ => Some(Joint::ALL[self as usize - 1]),
+            Self::Torso => None,
+            Self::Neck | Self::Waist => Some(Self::Torso),
+            Self::Head | Self::LeftCollar | Self::RightCollar => Some(Self::Neck),
+            Self::LeftHip | Self::RightHip => Some(Self::Waist),
+            _ => Some(Self::ALL[self as usize - 1]),
         }
     }
 }
@@ -179,7 +179,7 @@ impl SkeletonFrame {
         (1..count).map(move |step| {
             let share = step as f64 / count as f64;
             let index = index + ((share * steps as f64).round() as u64).clamp(1, steps - 1);
-            SkeletonFrame { index, time: time + share * gap, users: Vec::new() }
+            Self { index, time: time + share * gap, users: Vec::new() }
         })
     }
 }

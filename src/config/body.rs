@@ -26,9 +26,9 @@ pub struct Body {
 }
 
 impl Body {
-    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> Body {
+    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> Self {
         let mut size = |key, default| section.parse(key, problems, length).unwrap_or(default);
-        let body = Body {
+        let body = Self {
             shoulder_width: size("shoulderWidth", 0.20),
             upper_arm: size("upperArm", 0.14),
             forearm: size("forearm", 0.15),

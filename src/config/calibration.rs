@@ -33,14 +33,14 @@ impl MotorCalibration {
 
 impl Calibration {
     /// The shipped sample.
-    pub fn built_in() -> Calibration {
-        Calibration::parse(Document::new("built-in calibration.txt", BUILT_IN))
+    pub fn built_in() -> Self {
+        Self::parse(Document::new("built-in calibration.txt", BUILT_IN))
             .expect("the shipped file is valid")
     }
 
     /// Stands for a file that does not exist yet.
-    pub fn empty(name: &str) -> Calibration {
-        Calibration { document: Document::new(name, ""), motors: Vec::new(), is_sample: false }
+    pub fn empty(name: &str) -> Self {
+        Self { document: Document::new(name, ""), motors: Vec::new(), is_sample: false }
     }
 
     /// Whether this line is the comment `# SAMPLE: ...`.
@@ -49,13 +49,13 @@ impl Calibration {
         comment.is_some_and(|comment| comment.trim_start().to_lowercase().starts_with("sample:"))
     }
 
-    pub fn parse(document: Document) -> Result<Calibration, Problems> {
-        let (calibration, problems) = Calibration::salvage(document);
+    pub fn parse(document: Document) -> Result<Self, Problems> {
+        let (calibration, problems) = Self::salvage(document);
         problems.or(calibration)
     }
 
     /// As much as can be read, so that it can be searched for further mistakes.
-    pub fn salvage(document: Document) -> (Calibration, Problems) {
+    pub fn salvage(document: Document) -> (Self, Problems) {
         let mut problems = document.problems();
         let mut motors: Vec<MotorCalibration> = Vec::new();
         for (line, text) in document.lines() {
@@ -82,8 +82,8 @@ impl Calibration {
             }
             motors.push(motor);
         }
-        let is_sample = document.lines().any(|(_, line)| Calibration::is_sample_mark(line));
-        (Calibration { document, motors, is_sample }, problems)
+        let is_sample = document.lines().any(|(_, line)| Self::is_sample_mark(line));
+        (Self { document, motors, is_sample }, problems)
     }
 
     pub fn motor(&self, name: &str) -> Option<&MotorCalibration> {

@@ -23,8 +23,8 @@ pub struct General {
 }
 
 impl General {
-    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> General {
-        let general = General {
+    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> Self {
+        let general = Self {
             device: section.parse("device", problems, not_empty),
             baud: section.parse("baud", problems, |text| text::whole(text, 1200..=4_500_000)),
             bridge: bridge(&mut section, problems),

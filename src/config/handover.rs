@@ -25,7 +25,7 @@ pub struct HandoverConfig {
 }
 
 impl HandoverConfig {
-    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> HandoverConfig {
+    pub(super) fn parse(mut section: Section, problems: &mut Problems) -> Self {
         let mut length = |key, range| section.parse(key, problems, |text| metres(text, range));
         let place =
             [length("ahead", -1.5..=4.5), length("left", -3.0..=3.0), length("height", 0.1..=2.5)];
@@ -34,7 +34,7 @@ impl HandoverConfig {
         if sensor_tilt.is_some() && sensor_height.is_none() {
             problems.add(section.line, "sensorTilt needs sensorHeight: give both, or neither");
         }
-        let handover = HandoverConfig {
+        let handover = Self {
             ahead: place[0].unwrap_or(1.6),
             left: place[1].unwrap_or(0.5),
             height: place[2].unwrap_or(1.05),

@@ -60,15 +60,15 @@ impl Missing<'_> {
 }
 
 impl Config {
-    pub fn built_in() -> Config {
-        Config::parse(Document::new(BUILT_IN_NAME, BUILT_IN)).expect("the shipped file is valid")
+    pub fn built_in() -> Self {
+        Self::parse(Document::new(BUILT_IN_NAME, BUILT_IN)).expect("the shipped file is valid")
     }
 
     pub fn is_built_in(&self) -> bool {
         self.document.name() == BUILT_IN_NAME
     }
 
-    pub fn parse(document: Document) -> Result<Config, Problems> {
+    pub fn parse(document: Document) -> Result<Self, Problems> {
         let mut problems = document.problems();
         let mut ini = Ini::parse(&document, &mut problems);
         let general = General::parse(ini.section("general"), &mut problems);
@@ -80,7 +80,7 @@ impl Config {
         let body = Body::parse(ini.section("body"), &mut problems);
         let handover = HandoverConfig::parse(ini.section("handover"), &mut problems);
         ini.finish(&mut problems);
-        problems.or(Config { document, general, motors, start, rest, chains, body, handover })
+        problems.or(Self { document, general, motors, start, rest, chains, body, handover })
     }
 
     /// The motor of that name in any letter case, or a message that suggests one.

@@ -35,14 +35,14 @@ pub struct RestCheck<'a> {
 
 impl Actuators {
     /// Turns torque on.
-    pub fn enable(robot: &Robot, mut driver: Option<Driver>) -> Result<Actuators> {
+    pub fn enable(robot: &Robot, mut driver: Option<Driver>) -> Result<Self> {
         if let Some(driver) = &mut driver {
             driver.torque_on()?;
         }
         // The collision limits bar the last of the way to a pose that collides.
         let collides = Collision::find(robot, robot.rest_pose()).is_some();
         let near_rest = if collides { move_to::NEAR } else { 0.07 };
-        Ok(Actuators { robot: robot.clone(), driver, near_rest })
+        Ok(Self { robot: robot.clone(), driver, near_rest })
     }
 
     pub fn is_dry_run(&self) -> bool {

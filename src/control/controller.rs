@@ -58,13 +58,13 @@ impl Controller {
         mode: Box<dyn Mode>,
         telemetry: Arc<Telemetry>,
         now: f64,
-    ) -> Result<Controller> {
+    ) -> Result<Self> {
         let actuators = Actuators::enable(robot, driver)?;
         let measured = actuators.measured(mode.first_pose().unwrap_or(robot.rest_pose()));
         let first = mode.first_pose().unwrap_or(&measured);
         let move_to = MoveTo::new(robot, first, robot.rest_pose(), move_to::NEAR);
         let hold: JointPositions = robot.motors().iter().map(|_| f64::NAN).collect();
-        Ok(Controller {
+        Ok(Self {
             robot: robot.clone(),
             safety: Safety::new(robot, &measured, now),
             mode,
@@ -85,8 +85,8 @@ impl Controller {
         })
     }
 
-    pub fn mirrored(self, is_mirrored: bool) -> Controller {
-        Controller { is_mirrored, ..self }
+    pub fn mirrored(self, is_mirrored: bool) -> Self {
+        Self { is_mirrored, ..self }
     }
 
     pub fn status(&self) -> Status {

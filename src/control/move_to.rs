@@ -31,9 +31,9 @@ pub struct MoveTo {
 }
 
 impl MoveTo {
-    pub fn new(robot: &Robot, goal: &JointPositions, detour: &JointPositions, near: f64) -> MoveTo {
+    pub fn new(robot: &Robot, goal: &JointPositions, detour: &JointPositions, near: f64) -> Self {
         let allowance = LONGEST / robot.config().general.max_speed.min(1.0);
-        MoveTo {
+        Self {
             waypoints: vec![goal.clone()],
             detour: Some(detour.clone()),
             near,

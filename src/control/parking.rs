@@ -20,10 +20,10 @@ pub struct Parking {
 }
 
 impl Parking {
-    pub fn new(robot: &Robot, actuators: &Actuators) -> Parking {
+    pub fn new(robot: &Robot, actuators: &Actuators) -> Self {
         let move_to =
             MoveTo::new(robot, robot.rest_pose(), robot.start_pose(), actuators.near_rest);
-        Parking { move_to, arrived_at: None, waited: 0.0 }
+        Self { move_to, arrived_at: None, waited: 0.0 }
     }
 
     pub fn target(&self) -> &JointPositions {

@@ -60,20 +60,20 @@ pub struct Rect {
 }
 
 impl Rect {
-    pub fn between(a: Vec2, b: Vec2) -> Rect {
-        Rect { min: a.inf(&b), max: a.sup(&b) }
+    pub fn between(a: Vec2, b: Vec2) -> Self {
+        Self { min: a.inf(&b), max: a.sup(&b) }
     }
 
-    pub fn grown(self, margin: f64) -> Rect {
-        Rect { min: self.min.add_scalar(-margin), max: self.max.add_scalar(margin) }
+    pub fn grown(self, margin: f64) -> Self {
+        Self { min: self.min.add_scalar(-margin), max: self.max.add_scalar(margin) }
     }
 
     /// Whether the point is inside, and not merely on a side.
     pub fn surrounds(&self, point: Vec2) -> bool {
-        self.overlaps(&Rect { min: point, max: point })
+        self.overlaps(&Self { min: point, max: point })
     }
 
-    pub fn overlaps(&self, other: &Rect) -> bool {
+    pub fn overlaps(&self, other: &Self) -> bool {
         self.min.x < other.max.x
             && other.min.x < self.max.x
             && self.min.y < other.max.y
@@ -87,7 +87,7 @@ impl Rect {
 
     /// Between which shares of its length a segment is inside.
     pub fn crossing(&self, from: Vec2, to: Vec2) -> Option<[f64; 2]> {
-        if !self.overlaps(&Rect::between(from, to)) {
+        if !self.overlaps(&Self::between(from, to)) {
             return None;
         }
         let (mut enter, mut leave) = (0.0_f64, 1.0_f64);

@@ -34,7 +34,7 @@ pub enum Fault {
 use Fault::*;
 
 impl Fault {
-    pub const ALL: [Fault; 15] = [
+    pub const ALL: [Self; 15] = [
         KinectUnplugged,
         AdapterUnplugged,
         PowerCut,

@@ -33,7 +33,7 @@ pub struct Figures {
 
 impl LiveRun {
     /// Returns once the robot follows the simulated person.
-    pub fn start() -> Result<LiveRun> {
+    pub fn start() -> Result<Self> {
         let robot = Robot::sample();
         let bus = SimBus::for_robot(&robot, SimClock::real()).open();
         let mut session = Session::default();
@@ -46,7 +46,7 @@ impl LiveRun {
             is_mirrored: false,
             duration: None,
         })?;
-        let run = LiveRun { session, timings };
+        let run = Self { session, timings };
         let clock = run.session.handle().clock;
         while !run.is_following() {
             ensure!(clock.now() < 60.0, "the robot never began to follow");

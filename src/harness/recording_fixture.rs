@@ -30,7 +30,7 @@ pub struct RecordingFixture {
 }
 
 impl RecordingFixture {
-    pub fn new(path: &Path, keeps_depth: bool, shrinking: usize) -> io::Result<RecordingFixture> {
+    pub fn new(path: &Path, keeps_depth: bool, shrinking: usize) -> io::Result<Self> {
         let (telemetry, robot) = (Telemetry::default(), Robot::sample());
         let recorder =
             Recorder::new(OutputFile::create(path, true)?, &telemetry, &robot, keeps_depth, EPOCH)?;
@@ -39,16 +39,7 @@ impl RecordingFixture {
             OfflineImitation::new(&robot, false),
             Renderer::new(&Room::bare(), Viewpoint::default()),
         );
-        Ok(RecordingFixture {
-            telemetry,
-            recorder,
-            robot,
-            imitation,
-            scene,
-            depth: None,
-            shrinking,
-            frames: 0,
-        })
+        Ok(Self { telemetry, recorder, robot, imitation, scene, depth: None, shrinking, frames: 0 })
     }
 
     /// Plays one frame, and lets the recorder take it.

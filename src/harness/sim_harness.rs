@@ -39,13 +39,13 @@ pub struct SimHarness {
 
 impl SimHarness {
     /// `sim` must have a stepped clock.
-    pub fn new(robot: &Robot, sim: SimBus, mode: impl Mode + 'static) -> Result<SimHarness> {
+    pub fn new(robot: &Robot, sim: SimBus, mode: impl Mode + 'static) -> Result<Self> {
         sim.take_writes();
         let telemetry = Arc::new(Telemetry::default());
         let reader = telemetry.events.reader();
         let driver = Driver::for_robot(sim.open(), robot)?;
         let now = sim.now().as_secs_f64();
-        Ok(SimHarness {
+        Ok(Self {
             robot: robot.clone(),
             #[cfg(test)]
             telemetry: Arc::clone(&telemetry),

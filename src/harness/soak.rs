@@ -33,7 +33,7 @@ pub struct Soak {
 }
 
 impl Soak {
-    pub fn start(seed: u64) -> Result<Soak> {
+    pub fn start(seed: u64) -> Result<Self> {
         let robot = Robot::sample();
         let sim = SimBus::for_robot(&robot, SimClock::stepped());
         sim.set_faults(|faults| {
@@ -43,7 +43,7 @@ impl Soak {
         let mut harness = SimHarness::new(&robot, sim, ImitateMode::new(&robot, true))?;
         harness.wait_until(Controller::is_running)?;
         let random = fastrand::Rng::with_seed(seed);
-        Ok(Soak { harness, random, deck: Vec::new(), visits: 0, warnings: 0 })
+        Ok(Self { harness, random, deck: Vec::new(), visits: 0, warnings: 0 })
     }
 
     /// Goes on until the clock is past that many seconds.
@@ -156,7 +156,7 @@ impl Soak {
 impl fmt::Display for Soak {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (hours, goals) = (self.harness.now() / 3600.0, self.harness.goals_checked);
-        let Soak { visits, warnings, .. } = self;
+        let Self { visits, warnings, .. } = self;
         write!(
             formatter,
             "{hours:.1} h: {visits} visits, {warnings} warnings, {goals} goals checked"

@@ -38,7 +38,7 @@ struct Keyframe {
 }
 
 impl Mission {
-    pub fn parse(document: &Document, robot: &Robot) -> Result<Mission, Problems> {
+    pub fn parse(document: &Document, robot: &Robot) -> Result<Self, Problems> {
         let mut problems = document.problems();
         let keyframes = read::keyframes(document, robot, &mut problems);
         let Some((first, later)) = keyframes.split_first() else {
@@ -50,7 +50,7 @@ impl Mission {
         let trajectory =
             Trajectory::new(&first.pose, later.iter().map(|next| (next.interval, &next.pose)));
         check::check(robot, &keyframes, &trajectory, &mut problems);
-        problems.or(Mission { lead_time: first.interval, trajectory })
+        problems.or(Self { lead_time: first.interval, trajectory })
     }
 
     /// Seconds, if the robot gets to the first pose on time.

@@ -60,8 +60,8 @@ pub struct Player {
 
 impl Player {
     /// One that `repeats` goes from the last pose back to the first, and never finishes.
-    pub fn new(robot: &Robot, mission: Mission, repeats: bool) -> Player {
-        Player {
+    pub fn new(robot: &Robot, mission: Mission, repeats: bool) -> Self {
+        Self {
             robot: robot.clone(),
             guard: CollisionGuard::new(robot),
             mission,
@@ -139,7 +139,7 @@ impl Player {
     /// Plans a gentle way onto the mission: straight if that is clear, else round by the rest or
     /// the start pose. If none is clear, the safety limits make what they can of the straight one.
     fn join(&mut self, present: &JointPositions, least_time: f64, rate: f64) {
-        let Player { robot, guard, mission, time, target, .. } = self;
+        let Self { robot, guard, mission, time, target, .. } = self;
         mission.trajectory.sample(*time, target);
         let (robot, target) = (&*robot, &*target);
         let leg = |from: &JointPositions, to: &JointPositions, least: f64| {

@@ -32,7 +32,7 @@ impl Trajectory {
     pub fn new<'a>(
         first: &JointPositions,
         legs: impl IntoIterator<Item = (f64, &'a JointPositions)>,
-    ) -> Trajectory {
+    ) -> Self {
         let knot = |time, pose: &JointPositions| Knot {
             time,
             pose: pose.clone(),
@@ -56,7 +56,7 @@ impl Trajectory {
                 }
             }
         }
-        Trajectory { knots }
+        Self { knots }
     }
 
     pub fn duration(&self) -> f64 {

@@ -28,8 +28,8 @@ pub struct Added {
 
 impl MissionWriter {
     /// Refuses a file that is not a mission for this robot. Writes nothing.
-    pub fn open(path: &Path, robot: &Robot) -> Result<MissionWriter, Problems> {
-        let writer = MissionWriter { path: path.to_owned() };
+    pub fn open(path: &Path, robot: &Robot) -> Result<Self, Problems> {
+        let writer = Self { path: path.to_owned() };
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         if folder.is_some_and(|folder| !folder.is_dir()) {
             return Err(writer.problem("its folder does not exist. Make it, or name another file"));

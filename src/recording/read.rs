@@ -40,14 +40,14 @@ pub struct Recording {
 
 impl Recording {
     /// Checks that the file is a recording, in a format that this release reads.
-    pub fn open(path: &Path) -> Result<Recording> {
+    pub fn open(path: &Path) -> Result<Self> {
         if let Err(error) = path.metadata() {
             return Err(Problems::unreadable(&path.display().to_string(), &error).into());
         }
         let open = || {
             let mut records = RecordReader::open(path)?;
             check_version(&mut records)?;
-            Ok(Recording {
+            Ok(Self {
                 path: path.into(),
                 length: records.length(),
                 has_summary: records.has_summary(),

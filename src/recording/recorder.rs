@@ -39,7 +39,7 @@ impl Recorder {
         robot: &Robot,
         keeps_depth: bool,
         epoch: u64,
-    ) -> io::Result<Recorder> {
+    ) -> io::Result<Self> {
         let program = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"));
         let mut writer = Writer::new(disk, program)?;
         let version = (format::VERSION_KEY.to_owned(), format::VERSION.to_string());
@@ -50,7 +50,7 @@ impl Recorder {
             let (channel, header, schema) = topic.definition();
             writer.add_channel(&channel, &header, &schema);
         }
-        Ok(Recorder {
+        Ok(Self {
             output: ChunkedWriter {
                 writer,
                 epoch,

@@ -17,9 +17,9 @@ pub struct TrackedBone {
 }
 
 impl TrackedBone {
-    pub fn new() -> TrackedBone {
+    pub fn new() -> Self {
         let filter = OneEuroFilter::new(Tuning::DIRECTION, Vec3::zeros());
-        TrackedBone { filter, last_seen: None, samples: 0 }
+        Self { filter, last_seen: None, samples: 0 }
     }
 
     /// Takes a unit vector seen `elapsed` seconds after the last, on a bone `length` metres long.

@@ -34,10 +34,10 @@ struct JointTrack {
 
 impl Retargeter {
     /// Until a bone is seen, its motors keep the start pose.
-    pub fn new(robot: &Robot, mirror: bool) -> Retargeter {
+    pub fn new(robot: &Robot, mirror: bool) -> Self {
         let target = robot.start_pose().clone();
         let limbs = robot.limbs().iter().map(|limb| LimbTrack::new(limb, &target, false)).collect();
-        Retargeter { robot: robot.clone(), limbs, target, mirror, time: 0.0 }
+        Self { robot: robot.clone(), limbs, target, mirror, time: 0.0 }
     }
 
     /// Forgets the user. Until a bone is seen again, its motors keep their angles in `present`.
@@ -89,13 +89,13 @@ impl Retargeter {
 }
 
 impl LimbTrack {
-    fn new(limb: &Limb, pose: &JointPositions, is_resuming: bool) -> LimbTrack {
+    fn new(limb: &Limb, pose: &JointPositions, is_resuming: bool) -> Self {
         let joint = |segment: &Segment| JointTrack {
             tracked: TrackedBone::new(),
             joint_target: None,
             solver: JointSolver::new(segment.hanging.twist, segment.angles(pose), is_resuming),
         };
-        LimbTrack {
+        Self {
             reference: [TrackedBone::new(), TrackedBone::new()],
             joints: limb.segments.iter().map(joint).collect(),
         }

@@ -91,15 +91,8 @@ pub struct JointSolver {
 }
 
 impl JointSolver {
-    pub fn new(home: f64, angles: JointAngles, is_resuming: bool) -> JointSolver {
-        JointSolver {
-            home,
-            goal: angles.twist,
-            angles,
-            summed_error: 0.0,
-            off_axis: None,
-            is_resuming,
-        }
+    pub fn new(home: f64, angles: JointAngles, is_resuming: bool) -> Self {
+        Self { home, goal: angles.twist, angles, summed_error: 0.0, off_axis: None, is_resuming }
     }
 
     /// For a joint without a twist motor, which turns as the user's does.

@@ -22,7 +22,7 @@ pub struct Collision(pub Part, pub Part);
 
 impl Collision {
     /// For a single check. A [`CollisionGuard`] that is kept does many without allocating.
-    pub fn find(robot: &Robot, pose: &JointPositions) -> Option<Collision> {
+    pub fn find(robot: &Robot, pose: &JointPositions) -> Option<Self> {
         CollisionGuard::new(robot).collision(robot, pose)
     }
 }
@@ -60,7 +60,7 @@ pub struct CollisionGuard {
 }
 
 impl CollisionGuard {
-    pub fn new(robot: &Robot) -> CollisionGuard {
+    pub fn new(robot: &Robot) -> Self {
         let mut hanging: JointPositions = robot.motors().iter().map(|_| 0.0).collect();
         robot.limbs().iter().for_each(|limb| limb.hang(&mut hanging));
         let (kinematics, at_rest) =
@@ -74,15 +74,10 @@ impl CollisionGuard {
                 let margin = margin.min(gap(&at_rest, links).max(LEAST_MARGIN));
                 Pair { links, margin, gap: 0.0 }
             });
-        CollisionGuard {
-            pairs: pairs.collect(),
-            kinematics,
-            constraints: Vec::new(),
-            jacobian: Vec::new(),
-        }
+        Self { pairs: pairs.collect(), kinematics, constraints: Vec::new(), jacobian: Vec::new() }
     }
 
-    pub(super) fn with_share_of_margin(mut self, share: f64) -> CollisionGuard {
+    pub(super) fn with_share_of_margin(mut self, share: f64) -> Self {
         self.pairs.iter_mut().for_each(|pair| pair.margin *= share);
         self
     }

@@ -16,25 +16,25 @@ impl JointPositions {
     }
 
     /// The largest difference of any motor's angle.
-    pub fn distance(&self, other: &JointPositions) -> f64 {
+    pub fn distance(&self, other: &Self) -> f64 {
         self.0.iter().zip(&other.0).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
     }
 }
 
 /// By hand, so that `clone_from` allocates nothing on the control path.
 impl Clone for JointPositions {
-    fn clone(&self) -> JointPositions {
-        JointPositions(self.0.clone())
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
     }
 
-    fn clone_from(&mut self, source: &JointPositions) {
+    fn clone_from(&mut self, source: &Self) {
         self.0.clone_from(&source.0);
     }
 }
 
 impl FromIterator<f64> for JointPositions {
-    fn from_iter<I: IntoIterator<Item = f64>>(angles: I) -> JointPositions {
-        JointPositions(angles.into_iter().collect())
+    fn from_iter<I: IntoIterator<Item = f64>>(angles: I) -> Self {
+        Self(angles.into_iter().collect())
     }
 }
 

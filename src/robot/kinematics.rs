@@ -23,9 +23,9 @@ pub enum Part {
 impl fmt::Display for Part {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Part::Trunk => formatter.write_str("the trunk"),
-            Part::Head => formatter.write_str("the head"),
-            Part::Bone(from, to) => write!(formatter, "the link from {from} to {to}"),
+            Self::Trunk => formatter.write_str("the trunk"),
+            Self::Head => formatter.write_str("the head"),
+            Self::Bone(from, to) => write!(formatter, "the link from {from} to {to}"),
         }
     }
 }
@@ -62,9 +62,9 @@ pub struct Kinematics {
 }
 
 impl Kinematics {
-    pub fn new(robot: &Robot, pose: &JointPositions) -> Kinematics {
+    pub fn new(robot: &Robot, pose: &JointPositions) -> Self {
         let links = fixed_links(&robot.config().body);
-        let mut kinematics = Kinematics { fixed: links.len(), links };
+        let mut kinematics = Self { fixed: links.len(), links };
         kinematics.set_positions(robot, pose);
         kinematics
     }

@@ -59,7 +59,7 @@ impl Limb {
         chain: &Chain,
         body: &Body,
         find: impl Fn(&str) -> Option<MotorIndex>,
-    ) -> Option<Limb> {
+    ) -> Option<Self> {
         let place = |joint| standing(body, joint);
         let bone = |pair: &[ChainJoint]| Bone {
             from: pair[0].joint,
@@ -76,7 +76,7 @@ impl Limb {
             let [fold, twist] = [&pair[0].fold, &pair[0].twist].map(|name| find(name.as_ref()?));
             Segment { bone: bone(pair), fold, twist, length: vector.norm(), hanging }
         });
-        Some(Limb { reference, frame, root: place(reference[1].to), segments: segments.collect() })
+        Some(Self { reference, frame, root: place(reference[1].to), segments: segments.collect() })
     }
 
     pub fn has_motor(&self, motor: MotorIndex) -> bool {

@@ -21,7 +21,7 @@ pub struct Robot {
 
 impl Robot {
     /// Leaves out the optional motors that the calibration does not list.
-    pub fn new(config: &Config, calibration: &Calibration) -> Result<Robot, Problems> {
+    pub fn new(config: &Config, calibration: &Calibration) -> Result<Self, Problems> {
         let motors: Vec<Motor> = (config.motors.iter())
             .filter_map(|spec| Motor::new(spec, calibration.motor(&spec.name)?))
             .collect();
@@ -33,7 +33,7 @@ impl Robot {
         limbs.iter().for_each(|limb| limb.hang(&mut hanging));
         let rest = pose(&motors, &config.rest, &hanging);
         let start = pose(&motors, &config.start, &rest);
-        Ok(Robot {
+        Ok(Self {
             config: config.clone(),
             calibration: calibration.clone(),
             motors,
@@ -44,8 +44,8 @@ impl Robot {
     }
 
     /// The Acroban of the shipped files.
-    pub fn sample() -> Robot {
-        Robot::new(&Config::built_in(), &Calibration::built_in()).expect("the shipped files agree")
+    pub fn sample() -> Self {
+        Self::new(&Config::built_in(), &Calibration::built_in()).expect("the shipped files agree")
     }
 
     pub fn config(&self) -> &Config {

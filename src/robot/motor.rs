@@ -48,7 +48,7 @@ pub struct Motor {
 
 impl Motor {
     /// `None` if the calibration lacks a position that the conversion needs.
-    pub fn new(spec: &MotorSpec, calibration: &MotorCalibration) -> Option<Motor> {
+    pub fn new(spec: &MotorSpec, calibration: &MotorCalibration) -> Option<Self> {
         let at = |name: &String| calibration.position(name);
         let [zero, min, max] = match &spec.travel {
             Some(travel) => [at(&travel.zero)?, at(&travel.min)?, at(&travel.max)?],
@@ -61,7 +61,7 @@ impl Motor {
         // Adding zero turns -0.0 into 0.0, which prints better.
         let angle =
             |value: MotorValue| (f64::from(value.0) - f64::from(zero.0)) * radians_per_unit + 0.0;
-        Some(Motor {
+        Some(Self {
             name: spec.name.clone(),
             id: calibration.id,
             optional: spec.optional,

@@ -21,12 +21,12 @@ pub struct JointAngles {
 
 impl Rotation {
     /// The base of a chain's first two vectors. `None` if they are nearly in line.
-    pub fn new(first: Vec3, second: Vec3) -> Option<Rotation> {
+    pub fn new(first: Vec3, second: Vec3) -> Option<Self> {
         const LEAST_SINE: f64 = 0.05;
         let x = second.normalize();
         let normal = first.normalize().cross(&x);
         let y = normal.normalize();
-        (normal.norm() > LEAST_SINE).then(|| Rotation { x, y, z: x.cross(&y) })
+        (normal.norm() > LEAST_SINE).then(|| Self { x, y, z: x.cross(&y) })
     }
 
     /// A vector's coordinates in this base.
@@ -35,17 +35,17 @@ impl Rotation {
     }
 
     /// base · Rx(twist) · Ry(fold), whose `x` is the next bone's direction.
-    pub fn rotated(&self, angles: JointAngles) -> Rotation {
+    pub fn rotated(&self, angles: JointAngles) -> Self {
         let (sin, cos) = angles.twist.sin_cos();
         let (y, z) = (self.y * cos + self.z * sin, self.z * cos - self.y * sin);
         let (sin, cos) = angles.fold.sin_cos();
-        Rotation { x: self.x * cos - z * sin, y, z: self.x * sin + z * cos }
+        Self { x: self.x * cos - z * sin, y, z: self.x * sin + z * cos }
     }
 }
 
 impl JointAngles {
     /// The report's formulas, for a vector in the joint's base. The fold is from 0 to π.
-    pub fn towards(local: Vec3) -> JointAngles {
-        JointAngles { twist: local.y.atan2(-local.z), fold: local.yz().norm().atan2(local.x) }
+    pub fn towards(local: Vec3) -> Self {
+        Self { twist: local.y.atan2(-local.z), fold: local.yz().norm().atan2(local.x) }
     }
 }

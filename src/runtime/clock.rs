@@ -8,8 +8,8 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub fn start() -> Clock {
-        Clock { zero: Instant::now() }
+    pub fn start() -> Self {
+        Self { zero: Instant::now() }
     }
 
     pub fn now(&self) -> f64 {

@@ -27,9 +27,9 @@ struct Outcome {
 }
 
 impl Handle {
-    pub(super) fn new(telemetry: Arc<Telemetry>) -> (Handle, Receiver<Command>) {
+    pub(super) fn new(telemetry: Arc<Telemetry>) -> (Self, Receiver<Command>) {
         let (commands, receiver) = crossbeam_channel::unbounded();
-        (Handle { telemetry, clock: Clock::start(), commands, outcome: Arc::default() }, receiver)
+        (Self { telemetry, clock: Clock::start(), commands, outcome: Arc::default() }, receiver)
     }
 
     /// A command that comes after the run's end does nothing.
@@ -44,7 +44,7 @@ impl Handle {
 
     /// Does a task on the calling thread, at that task's priority. If it fails or panics, the
     /// run is aborted and ends with that error.
-    pub fn run_task(&self, task: Task, work: impl FnOnce(&Handle) -> Result<()>) {
+    pub fn run_task(&self, task: Task, work: impl FnOnce(&Self) -> Result<()>) {
         let wanted = match task {
             Task::Control => Priority::RealTime,
             Task::Sensor | Task::Tracker | Task::Planner | Task::FrameToPacket => Priority::Normal,
@@ -65,7 +65,7 @@ impl Handle {
     pub fn spawn(
         &self,
         task: Task,
-        work: impl FnOnce(&Handle) -> Result<()> + Send + 'static,
+        work: impl FnOnce(&Self) -> Result<()> + Send + 'static,
     ) -> Result<JoinHandle<()>> {
         let handle = self.clone();
         let thread = std::thread::Builder::new().name(task.name().to_owned());

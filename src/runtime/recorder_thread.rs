@@ -51,7 +51,7 @@ impl RecorderThread {
         path: &Path,
         robot: &Robot,
         keeps_depth: bool,
-    ) -> Result<RecorderThread> {
+    ) -> Result<Self> {
         let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         let epoch = date.saturating_sub(Duration::from_secs_f64(handle.clock.now())).as_nanos();
         let recorder = Recorder::new(disk, &handle.telemetry, robot, keeps_depth, epoch as u64)?;
@@ -75,7 +75,7 @@ impl RecorderThread {
             let _ = report.send(watch(&events, &name, handle, &stop));
             Ok(())
         })?;
-        Ok(RecorderThread { is_stopped, outcome })
+        Ok(Self { is_stopped, outcome })
     }
 
     /// Waits until the file is closed, or the disk is given up.

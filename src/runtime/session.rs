@@ -40,9 +40,9 @@ pub struct Session {
 }
 
 impl Default for Session {
-    fn default() -> Session {
+    fn default() -> Self {
         let (handle, commands) = Handle::new(Arc::default());
-        Session { handle, commands, controller: None, feed: None }
+        Self { handle, commands, controller: None, feed: None }
     }
 }
 

@@ -11,8 +11,8 @@ pub struct Optics {
 }
 
 impl Optics {
-    pub const TYPICAL: Optics =
-        Optics { scale: 345_489.0, offset: 1089.41, focal_length: Camera::KINECT.fx };
+    pub const TYPICAL: Self =
+        Self { scale: 345_489.0, offset: 1089.41, focal_length: Camera::KINECT.fx };
 
     /// Ten metres. Readings beyond it are noise.
     const FARTHEST: f64 = 10_000.0;
@@ -26,7 +26,7 @@ impl Optics {
     ) -> Option<Self> {
         // Lengths are in centimetres, and raw values count quarters of a pixel.
         let baseline_in_raw = 4.0 * baseline / pixel_size;
-        let optics = Optics {
+        let optics = Self {
             scale: 10.0 * plane_distance * baseline_in_raw,
             offset: baseline_in_raw + 4.0 * shift + 1.5,
             focal_length: plane_distance / (2.0 * pixel_size),
@@ -58,12 +58,12 @@ impl Optics {
 pub struct DepthTable(Box<[u16; 1 << 16]>);
 
 impl DepthTable {
-    pub fn new(optics: &Optics) -> DepthTable {
+    pub fn new(optics: &Optics) -> Self {
         let mut table = Box::new([0; 1 << 16]);
         for raw in 0..1 << 11 {
             table[usize::from(raw)] = optics.millimetres(raw);
         }
-        DepthTable(table)
+        Self(table)
     }
 
     #[inline]

@@ -37,7 +37,7 @@ pub struct Dump {
 impl Dump {
     /// Checks every frame's header and length first, so that a damaged one is found before
     /// anything moves.
-    pub fn open(folder: &Path) -> Result<Dump> {
+    pub fn open(folder: &Path) -> Result<Self> {
         let index = folder.join(INDEX);
         let name = index.display().to_string();
         let file = File::open(&index).map_err(|error| Problems::unreadable(&name, &error))?;
@@ -46,7 +46,7 @@ impl Dump {
         for path in entries.iter().map(|entry| folder.join(&entry.file)) {
             check_frame(&path).with_context(|| unreadable(&path))?;
         }
-        Ok(Dump {
+        Ok(Self {
             folder: folder.to_owned(),
             entries: entries.into_iter().enumerate(),
             times: FrameTimes::default(),

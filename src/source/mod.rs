@@ -30,11 +30,11 @@ pub enum Source {
 }
 
 impl From<OsString> for Source {
-    fn from(name: OsString) -> Source {
+    fn from(name: OsString) -> Self {
         match name.to_ascii_lowercase().to_str() {
-            Some("kinect") => Source::Kinect,
-            Some("sim") => Source::Sim,
-            _ => Source::Path(name.into()),
+            Some("kinect") => Self::Kinect,
+            Some("sim") => Self::Sim,
+            _ => Self::Path(name.into()),
         }
     }
 }
@@ -44,22 +44,22 @@ impl Source {
     pub fn open(&self, freenect: Option<&Path>) -> Result<Input> {
         log::debug!("opening the source {self:?}");
         match self {
-            Source::Kinect => Input::tracked(Box::new(Kinect::open(freenect)?)),
-            Source::Sim => Input::tracked(Box::new(scene::demonstration())),
-            Source::Path(path) if path.is_dir() => Input::tracked(sensor::open_folder(path)?),
-            Source::Path(path) if matches!(path.try_exists(), Ok(false)) => bail!(
+            Self::Kinect => Input::tracked(Box::new(Kinect::open(freenect)?)),
+            Self::Sim => Input::tracked(Box::new(scene::demonstration())),
+            Self::Path(path) if path.is_dir() => Input::tracked(sensor::open_folder(path)?),
+            Self::Path(path) if matches!(path.try_exists(), Ok(false)) => bail!(
                 "{} does not exist\n  A source is kinect, sim, a clip's folder, a fakenect dump's \
                  folder, a skeleton CSV file or a recording.",
                 path.display()
             ),
-            Source::Path(path) if is_recording(path) => {
+            Self::Path(path) if is_recording(path) => {
                 Ok(Input::Recording(Box::new(Recording::open(path)?.frames()?)))
             }
-            Source::Path(path) if is_part_of_a_folder(path) => bail!(
+            Self::Path(path) if is_part_of_a_folder(path) => bail!(
                 "{} is one file of a clip or a dump\n  Name the folder that holds it.",
                 path.display()
             ),
-            Source::Path(path) => {
+            Self::Path(path) => {
                 let frames = SkeletonReader::open(path)?;
                 Ok(Input::Skeletons(Box::new(frames.map(|frame| Ok(frame?)))))
             }
@@ -81,20 +81,20 @@ pub enum Input {
 }
 
 impl Input {
-    pub fn tracked(source: Box<dyn DepthSource>) -> Result<Input> {
-        Ok(Input::Depth(source, Box::new(Tracker::new()?)))
+    pub fn tracked(source: Box<dyn DepthSource>) -> Result<Self> {
+        Ok(Self::Depth(source, Box::new(Tracker::new()?)))
     }
 
     pub fn is_live(&self) -> bool {
-        matches!(self, Input::Depth(source, _) if source.is_live())
+        matches!(self, Self::Depth(source, _) if source.is_live())
     }
 
     /// Every frame in turn, on the caller's thread, as fast as the source gives them.
     pub fn into_skeletons(self) -> SkeletonFrames {
         let (mut source, mut tracker) = match self {
-            Input::Skeletons(frames) => return frames,
-            Input::Recording(frames) => return Box::new(frames.map(|recorded| Ok(recorded?.0))),
-            Input::Depth(source, tracker) => (source, tracker),
+            Self::Skeletons(frames) => return frames,
+            Self::Recording(frames) => return Box::new(frames.map(|recorded| Ok(recorded?.0))),
+            Self::Depth(source, tracker) => (source, tracker),
         };
         let began = Instant::now();
         Box::new(std::iter::from_fn(move || {

@@ -24,7 +24,7 @@ pub struct ReplayOptions {
 }
 
 impl ReplayOptions {
-    pub const PLAIN: ReplayOptions = ReplayOptions { speed: 1.0, repeats: false, retracks: false };
+    pub const PLAIN: Self = Self { speed: 1.0, repeats: false, retracks: false };
 
     pub fn open(self, path: &Path) -> Result<Input> {
         let path = path.to_owned();

@@ -47,20 +47,20 @@ pub enum Level {
 impl Event {
     pub fn level(&self) -> Level {
         match self {
-            Event::Started
-            | Event::NewUser(_)
-            | Event::Calibrating(_)
-            | Event::Ready(_)
-            | Event::UserLeft(_) => Level::Message,
-            Event::Handover(event) if event.is_warning() => Level::Warning,
-            Event::Handover(_) => Level::Message,
-            Event::SensorLost(_)
-            | Event::Recorder(_)
-            | Event::NoWindow(_)
-            | Event::FinishedWhileFrozen
-            | Event::MustRestWhileFrozen
-            | Event::Halted => Level::Warning,
-            Event::Servos(event) if event.is_warning() => Level::Warning,
+            Self::Started
+            | Self::NewUser(_)
+            | Self::Calibrating(_)
+            | Self::Ready(_)
+            | Self::UserLeft(_) => Level::Message,
+            Self::Handover(event) if event.is_warning() => Level::Warning,
+            Self::Handover(_) => Level::Message,
+            Self::SensorLost(_)
+            | Self::Recorder(_)
+            | Self::NoWindow(_)
+            | Self::FinishedWhileFrozen
+            | Self::MustRestWhileFrozen
+            | Self::Halted => Level::Warning,
+            Self::Servos(event) if event.is_warning() => Level::Warning,
             _ => Level::Note,
         }
     }
@@ -69,41 +69,41 @@ impl Event {
 impl fmt::Display for Event {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
-            Event::Started => "Started",
-            Event::NewUser(_) => "New user...",
-            Event::Calibrating(_) => "Calibrating user",
-            Event::Ready(_) => "Acroban is ready, we are now running the demo!",
-            Event::UserLeft(_) => "The user has left, waiting for another",
-            Event::Handover(event) => return event.fmt(formatter),
-            Event::Frozen(true) => "Frozen. Space resumes",
-            Event::Frozen(false) => "Resumed",
-            Event::FinishedWhileFrozen => {
+            Self::Started => "Started",
+            Self::NewUser(_) => "New user...",
+            Self::Calibrating(_) => "Calibrating user",
+            Self::Ready(_) => "Acroban is ready, we are now running the demo!",
+            Self::UserLeft(_) => "The user has left, waiting for another",
+            Self::Handover(event) => return event.fmt(formatter),
+            Self::Frozen(true) => "Frozen. Space resumes",
+            Self::Frozen(false) => "Resumed",
+            Self::FinishedWhileFrozen => {
                 "the run is over, but the robot is frozen, so it keeps holding. Space, q or Ctrl-C \
                  parks it"
             }
-            Event::MustRestWhileFrozen => {
+            Self::MustRestWhileFrozen => {
                 "the robot is frozen, so it cannot lower its arm to spare that servo. Press Space \
                  or q now, or support the arms and switch the robot off"
             }
-            Event::Mirrored(true) => "Mirror on",
-            Event::Mirrored(false) => "Mirror off",
-            Event::SensorLost(reason) => {
+            Self::Mirrored(true) => "Mirror on",
+            Self::Mirrored(false) => "Mirror off",
+            Self::SensorLost(reason) => {
                 let advice = "The robot holds still until it returns: check its cable and supply";
                 let (headline, details) = reason.split_at(headline(reason).len());
                 return write!(formatter, "{headline}. {advice}{details}");
             }
-            Event::SensorBack => "The Kinect is back",
-            Event::Recorder(trouble) => trouble,
-            Event::Servos(event) => return event.fmt(formatter),
-            Event::Rearming(0) => "No servo needs re-arming",
-            Event::Rearming(1) => "Re-arming 1 servo",
-            Event::Rearming(count) => return write!(formatter, "Re-arming {count} servos"),
-            Event::NoWindow(reason) => {
+            Self::SensorBack => "The Kinect is back",
+            Self::Recorder(trouble) => trouble,
+            Self::Servos(event) => return event.fmt(formatter),
+            Self::Rearming(0) => "No servo needs re-arming",
+            Self::Rearming(1) => "Re-arming 1 servo",
+            Self::Rearming(count) => return write!(formatter, "Re-arming {count} servos"),
+            Self::NoWindow(reason) => {
                 return write!(formatter, "cannot open the window: {reason}. This run is headless");
             }
-            Event::Parking => "Parking. A second Ctrl-C stops at once",
-            Event::Parked => "Parked, with torque off",
-            Event::Halted => {
+            Self::Parking => "Parking. A second Ctrl-C stops at once",
+            Self::Parked => "Parked, with torque off",
+            Self::Halted => {
                 "stopped before the rest pose, so the servos still hold. Support the arms before \
                  switching the robot off"
             }

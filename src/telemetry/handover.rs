@@ -60,10 +60,10 @@ pub enum Instruction {
 impl fmt::Display for Instruction {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match *self {
-            Instruction::ShowFloor => "Looking for the floor",
-            Instruction::StepIntoView => "Step into view",
-            Instruction::ClearTheWay => "The robot cannot reach you: clear the way to it",
-            Instruction::Step { forward, left, is_seated } => {
+            Self::ShowFloor => "Looking for the floor",
+            Self::StepIntoView => "Step into view",
+            Self::ClearTheWay => "The robot cannot reach you: clear the way to it",
+            Self::Step { forward, left, is_seated } => {
                 let ways = [(forward, "forward", "back"), (left, "to your left", "to your right")];
                 let ways = ways.into_iter().filter(|way| way.0 != 0.0).map(|(metres, on, off)| {
                     format!("{:.1} m {}", metres.abs(), if metres > 0.0 { on } else { off })
@@ -71,11 +71,11 @@ impl fmt::Display for Instruction {
                 let verb = if is_seated { "Stand up, then step" } else { "Step" };
                 return write!(formatter, "{verb} {}", Vec::from_iter(ways).join(" and "));
             }
-            Instruction::FaceRobot => "Turn to face the robot",
-            Instruction::Wait => "Stay there",
-            Instruction::Take => "Take the object",
-            Instruction::Hold => "Hold on to it",
-            Instruction::Done => "It is yours",
+            Self::FaceRobot => "Turn to face the robot",
+            Self::Wait => "Stay there",
+            Self::Take => "Take the object",
+            Self::Hold => "Hold on to it",
+            Self::Done => "It is yours",
         })
     }
 }
@@ -105,25 +105,25 @@ impl HandoverEvent {
 impl fmt::Display for HandoverEvent {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
-            HandoverEvent::FloorFound(height) => {
+            Self::FloorFound(height) => {
                 return write!(formatter, "The floor is {height:.2} m below the sensor");
             }
-            HandoverEvent::FloorUnseen => {
+            Self::FloorUnseen => {
                 "the sensor sees no floor\n  \
                  Tilt it down, or give sensorHeight and sensorTilt under [handover] in config.ini."
             }
-            HandoverEvent::OutOfView => {
+            Self::OutOfView => {
                 "someone who stands before the robot is out of the sensor's view, or too near it\n  \
                  Put the robot in view, facing away from the sensor, and give its place under [handover]."
             }
-            HandoverEvent::NoPlan(why) => {
+            Self::NoPlan(why) => {
                 return write!(formatter, "no exchange is possible: {why}");
             }
-            HandoverEvent::Told(instruction) => return instruction.fmt(formatter),
-            HandoverEvent::Reaching => "The robot holds out the object",
-            HandoverEvent::Withdrawing => "The robot withdraws its hand",
-            HandoverEvent::OpeningPincer => "The robot opens its pincer",
-            HandoverEvent::HandedOver => "The object has been handed over",
+            Self::Told(instruction) => return instruction.fmt(formatter),
+            Self::Reaching => "The robot holds out the object",
+            Self::Withdrawing => "The robot withdraws its hand",
+            Self::OpeningPincer => "The robot opens its pincer",
+            Self::HandedOver => "The object has been handed over",
         })
     }
 }

@@ -24,27 +24,27 @@ pub enum Task {
 }
 
 impl Task {
-    pub const ALL: [Task; 8] = [
-        Task::Control,
-        Task::Sensor,
-        Task::Tracker,
-        Task::Planner,
-        Task::Terminal,
-        Task::Window,
-        Task::Recorder,
-        Task::FrameToPacket,
+    pub const ALL: [Self; 8] = [
+        Self::Control,
+        Self::Sensor,
+        Self::Tracker,
+        Self::Planner,
+        Self::Terminal,
+        Self::Window,
+        Self::Recorder,
+        Self::FrameToPacket,
     ];
 
     pub fn name(self) -> &'static str {
         match self {
-            Task::Control => "control",
-            Task::Sensor => "sensor",
-            Task::Tracker => "tracker",
-            Task::Planner => "planner",
-            Task::Terminal => "terminal",
-            Task::Window => "window",
-            Task::Recorder => "recorder",
-            Task::FrameToPacket => "frame to packet",
+            Self::Control => "control",
+            Self::Sensor => "sensor",
+            Self::Tracker => "tracker",
+            Self::Planner => "planner",
+            Self::Terminal => "terminal",
+            Self::Window => "window",
+            Self::Recorder => "recorder",
+            Self::FrameToPacket => "frame to packet",
         }
     }
 }
@@ -60,9 +60,9 @@ pub enum Priority {
 impl Priority {
     fn name(self) -> &'static str {
         match self {
-            Priority::RealTime => "real-time",
-            Priority::Normal => "normal",
-            Priority::Low => "low",
+            Self::RealTime => "real-time",
+            Self::Normal => "normal",
+            Self::Low => "low",
         }
     }
 }
@@ -81,10 +81,10 @@ pub struct Timings {
 }
 
 impl Timings {
-    pub fn new(telemetry: &Telemetry) -> Timings {
+    pub fn new(telemetry: &Telemetry) -> Self {
         const HOUR: u64 = 3_600_000_000;
         let histogram = |_| Histogram::new_with_max(HOUR, 2).expect("the bounds are valid");
-        Timings { runs: telemetry.runs.reader(), microseconds: Task::ALL.map(histogram) }
+        Self { runs: telemetry.runs.reader(), microseconds: Task::ALL.map(histogram) }
     }
 
     pub fn update(&mut self) {

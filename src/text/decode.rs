@@ -25,7 +25,7 @@ pub struct Lines<R> {
 impl<R: BufRead> Lines<R> {
     pub fn new(reader: R) -> Self {
         let (bytes, line) = (Vec::new(), String::new());
-        Lines { reader, encoding: None, after_carriage_return: false, number: 0, bytes, line }
+        Self { reader, encoding: None, after_carriage_return: false, number: 0, bytes, line }
     }
 
     /// The number of the line last read, or of the one that could not be read. Counts from 1.

@@ -18,17 +18,17 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn read(path: &Path) -> Result<Document, Problems> {
+    pub fn read(path: &Path) -> Result<Self, Problems> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();
         File::open(path)
             .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|error| Problems::unreadable(&name, &error))?;
-        Document::decode(&name, &bytes)
+        Self::decode(&name, &bytes)
     }
 
     /// `name` is what messages call the file.
-    pub fn decode(name: &str, bytes: &[u8]) -> Result<Document, Problems> {
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, Problems> {
         if bytes.len() > MAX_BYTES {
             let limit = MAX_BYTES >> 20;
             let message = format!("larger than the limit of {limit} MiB. Is it the right file?");
@@ -39,16 +39,16 @@ impl Document {
         loop {
             match lines.next_verbatim() {
                 Ok(Some(line)) => verbatim.extend([line, "\n"]),
-                Ok(None) => return Ok(Document::new(name, &verbatim)),
+                Ok(None) => return Ok(Self::new(name, &verbatim)),
                 Err(error) => return Err(Problems::one(name, Some(lines.number()), error)),
             }
         }
     }
 
     /// For text that needs no decoding, such as a built-in file.
-    pub fn new(name: &str, text: &str) -> Document {
+    pub fn new(name: &str, text: &str) -> Self {
         let clean = text.chars().filter_map(ascii_twin).collect();
-        Document { name: name.to_owned(), verbatim: text.to_owned(), clean }
+        Self { name: name.to_owned(), verbatim: text.to_owned(), clean }
     }
 
     pub fn name(&self) -> &str {

@@ -78,8 +78,8 @@ pub struct Ini {
 
 impl Ini {
     /// Notes broken lines and duplicate keys, and keeps the rest.
-    pub fn parse(document: &Document, problems: &mut Problems) -> Ini {
-        let mut ini = Ini::default();
+    pub fn parse(document: &Document, problems: &mut Problems) -> Self {
+        let mut ini = Self::default();
         let mut current: Option<String> = None;
         let mut first_lines = HashMap::new();
         for statement in statements(document) {

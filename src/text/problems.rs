@@ -23,24 +23,24 @@ pub struct Problems {
 }
 
 impl Problems {
-    pub fn new(file: &str) -> Problems {
-        Problems { file: file.to_owned(), shown: Vec::new() }
+    pub fn new(file: &str) -> Self {
+        Self { file: file.to_owned(), shown: Vec::new() }
     }
 
-    pub fn one(file: &str, line: Option<usize>, message: impl Display) -> Problems {
-        let mut problems = Problems::new(file);
+    pub fn one(file: &str, line: Option<usize>, message: impl Display) -> Self {
+        let mut problems = Self::new(file);
         problems.add(line, message);
         problems
     }
 
     /// A file that cannot be opened or read.
-    pub fn unreadable(file: &str, error: &io::Error) -> Problems {
+    pub fn unreadable(file: &str, error: &io::Error) -> Self {
         let message = match error.kind() {
             ErrorKind::NotFound => "no such file. Check its name and folder".to_owned(),
             ErrorKind::IsADirectory => "this is a folder. Name a file in it".to_owned(),
             _ => format!("cannot read it: {error}"),
         };
-        Problems::one(file, None, message)
+        Self::one(file, None, message)
     }
 
     /// Notes a mistake on a line, or with `None` in the file as a whole. The next step goes on a
@@ -74,12 +74,12 @@ impl Problems {
     }
 
     /// `value` if there was no mistake.
-    pub fn or<T>(self, value: T) -> Result<T, Problems> {
+    pub fn or<T>(self, value: T) -> Result<T, Self> {
         if self.is_empty() { Ok(value) } else { Err(self) }
     }
 
     /// Both values, or the mistakes of both.
-    pub fn both<A, B>(a: Result<A, Problems>, b: Result<B, Problems>) -> Result<(A, B), Problems> {
+    pub fn both<A, B>(a: Result<A, Self>, b: Result<B, Self>) -> Result<(A, B), Self> {
         match (a, b) {
             (Ok(a), Ok(b)) => Ok((a, b)),
             (Err(problems), Ok(_)) | (Ok(_), Err(problems)) => Err(problems),

@@ -21,8 +21,8 @@ struct BoneLength {
 pub struct BoneLengths([[BoneLength; 3]; 2]);
 
 impl BoneLengths {
-    pub fn new() -> BoneLengths {
-        BoneLengths(USUAL.map(|limb| limb.map(|length| BoneLength { length, sightings: 0.2 })))
+    pub fn new() -> Self {
+        Self(USUAL.map(|limb| limb.map(|length| BoneLength { length, sightings: 0.2 })))
     }
 
     /// From shoulder to wrist.

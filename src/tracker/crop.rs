@@ -31,11 +31,11 @@ pub struct Crop {
 
 impl Crop {
     /// `chest` lies before the camera.
-    pub fn about(chest: Vec3) -> Crop {
+    pub fn about(chest: Vec3) -> Self {
         let ahead = chest.normalize();
         let right = Vec3::y().cross(&ahead).normalize();
         let camera_from_view = Matrix3::from_columns(&[right, ahead.cross(&right), ahead]);
-        Crop { camera_from_view, distance: chest.norm() }
+        Self { camera_from_view, distance: chest.norm() }
     }
 
     /// Depths relative to the chest, row by row.

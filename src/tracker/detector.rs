@@ -26,7 +26,7 @@ pub struct Detection {
 pub struct Detector(Network);
 
 impl Detector {
-    pub fn load() -> Result<Detector> {
+    pub fn load() -> Result<Self> {
         Network::load(include_bytes!("../../models/detector.onnx")).map(Detector)
     }
 

@@ -41,9 +41,9 @@ pub struct Tracker {
 }
 
 impl Tracker {
-    pub fn new() -> Result<Tracker> {
+    pub fn new() -> Result<Self> {
         let (pose, search) = (PoseNetwork::load()?, Search::new()?);
-        Ok(Tracker { pose, search, tracks: Vec::new(), last_id: 0, last_time: None })
+        Ok(Self { pose, search, tracks: Vec::new(), last_id: 0, last_time: None })
     }
 
     /// The users in this frame, in the order of their ids. Frames come in the order of their times.

@@ -45,7 +45,7 @@ impl PoseEstimate {
 pub struct PoseNetwork(Network);
 
 impl PoseNetwork {
-    pub fn load() -> Result<PoseNetwork> {
+    pub fn load() -> Result<Self> {
         Network::load(include_bytes!("../../models/pose.onnx")).map(PoseNetwork)
     }
 

@@ -41,8 +41,8 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new() -> Result<Search> {
-        Ok(Search { detector: Detector::load()?, since_last: 0.0, rejected: Vec::new() })
+    pub fn new() -> Result<Self> {
+        Ok(Self { detector: Detector::load()?, since_last: 0.0, rejected: Vec::new() })
     }
 
     /// People other than those whose chests are `known`. Unless `urgent`, most frames are skipped.

@@ -40,12 +40,12 @@ pub struct Track {
 }
 
 impl Track {
-    pub fn new(id: UserId, estimate: &PoseEstimate) -> Track {
+    pub fn new(id: UserId, estimate: &PoseEstimate) -> Self {
         let mut bones = BoneLengths::new();
         let body = bones.choose(&estimate.candidates, None, 0.0);
         bones.learn(&body);
         let filters = body.map(|point| OneEuroFilter::new(Tuning::POINT, point.position));
-        Track {
+        Self {
             id,
             measured: body,
             smoothed: body,

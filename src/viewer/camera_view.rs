@@ -74,10 +74,10 @@ struct ImageRect {
 }
 
 impl ImageRect {
-    fn new(panel: Rect, camera: Camera, is_mirrored: bool) -> ImageRect {
+    fn new(panel: Rect, camera: Camera, is_mirrored: bool) -> Self {
         let size = vec2(camera.width as f32, camera.height as f32);
         let rect = Rect::from_center_size(panel.center(), size * (panel.size() / size).min_elem());
-        ImageRect { rect, camera, is_mirrored }
+        Self { rect, camera, is_mirrored }
     }
 
     fn place(&self, point: Vec3) -> Option<Pos2> {

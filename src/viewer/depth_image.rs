@@ -26,9 +26,9 @@ pub struct DepthImage {
 }
 
 impl DepthImage {
-    pub fn new() -> DepthImage {
+    pub fn new() -> Self {
         let palette = (0..=usize::from(u16::MAX) / STEP).map(|entry| ramp((entry * STEP) as f32));
-        DepthImage { palette: palette.collect(), shown: None }
+        Self { palette: palette.collect(), shown: None }
     }
 
     /// The frame is coloured only the first time that it is asked for.

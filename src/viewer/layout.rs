@@ -35,12 +35,12 @@ pub fn zoom(size: Vec2) -> f32 {
 }
 
 impl Layout {
-    pub fn new(window: Rect, state: &ViewState) -> Layout {
+    pub fn new(window: Rect, state: &ViewState) -> Self {
         let (banner, rest) = above_and_below(window.shrink(GAP), BANNER);
         let (body, footer) = above_and_below(rest, rest.height() - FOOTER - GAP);
         if !state.has_sensor {
             let (robot, motors) = side_by_side(body, body.width() * 0.58);
-            return Layout { banner, people: None, robot, motors, footer };
+            return Self { banner, people: None, robot, motors, footer };
         }
         let width = (body.width() * 0.35).min(body.height() * 0.9).round();
         let (left, right) = side_by_side(body, width);
@@ -52,7 +52,7 @@ impl Layout {
         let (front, rest) = side_by_side(sides, third);
         let (left, right) = side_by_side(rest, third);
         let people = Some(People { camera, skeleton, sides: [front, left, right] });
-        Layout { banner, people, robot, motors, footer }
+        Self { banner, people, robot, motors, footer }
     }
 }
 

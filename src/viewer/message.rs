@@ -31,7 +31,7 @@ fn say(tone: Tone, pictogram: Pictogram, headline: &str, detail: &str) -> Messag
 }
 
 impl Message {
-    pub fn new(state: &ViewState, robot: &Robot) -> Message {
+    pub fn new(state: &ViewState, robot: &Robot) -> Self {
         fault_message(state, robot).unwrap_or_else(|| progress(state))
     }
 }

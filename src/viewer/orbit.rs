@@ -28,12 +28,12 @@ pub struct OrbitCamera {
 }
 
 impl OrbitCamera {
-    pub const fn free(yaw: f32, pitch: f32) -> OrbitCamera {
-        OrbitCamera { yaw, pitch, zoom: 1.0, pan: Vec2::ZERO, can_turn: true }
+    pub const fn free(yaw: f32, pitch: f32) -> Self {
+        Self { yaw, pitch, zoom: 1.0, pan: Vec2::ZERO, can_turn: true }
     }
 
-    pub const fn fixed(yaw: f32) -> OrbitCamera {
-        OrbitCamera { can_turn: false, ..OrbitCamera::free(yaw, 0.0) }
+    pub const fn fixed(yaw: f32) -> Self {
+        Self { can_turn: false, ..Self::free(yaw, 0.0) }
     }
 
     /// The left button pans, the right one rotates, and the wheel zooms about the pointer.
@@ -81,11 +81,11 @@ pub struct Projection {
 
 impl Projection {
     /// The same view, for points in another frame.
-    pub fn within(&self, here_from_there: &Isometry3<f64>) -> Projection {
+    pub fn within(&self, here_from_there: &Isometry3<f64>) -> Self {
         let turn = |axis: Vec3| here_from_there.inverse_transform_vector(&axis);
         let centre = here_from_there.inverse_transform_point(&self.centre.into()).coords;
         let [right, down, eye] = [self.right, self.down, self.eye].map(turn);
-        Projection { centre, right, down, eye, ..*self }
+        Self { centre, right, down, eye, ..*self }
     }
 
     pub fn place(&self, point: Vec3) -> Pos2 {

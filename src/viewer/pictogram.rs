@@ -39,29 +39,29 @@ impl Pictogram {
             line(legs, 0.16);
         };
         match self {
-            Pictogram::ArmsDown => {
+            Self::ArmsDown => {
                 person(&[[-0.36, 0.26], [-0.22, -0.27], [0.22, -0.27], [0.36, 0.26]], STANDING);
             }
-            Pictogram::ArmsUp => {
+            Self::ArmsUp => {
                 person(&[[-0.5, -0.68], [-0.5, -0.27], [0.5, -0.27], [0.5, -0.68]], STANDING);
             }
-            Pictogram::Walking => {
+            Self::Walking => {
                 person(
                     &[[-0.4, 0.14], [-0.28, -0.14], [0.0, -0.28], [0.24, -0.04], [0.46, 0.04]],
                     STRIDING,
                 );
             }
-            Pictogram::Waving => {
+            Self::Waving => {
                 person(&[[-0.56, -0.62], [-0.42, -0.27], [0.2, -0.27], [0.62, 0.04]], STANDING);
             }
-            Pictogram::Reaching => {
+            Self::Reaching => {
                 person(&[[-0.36, 0.26], [-0.22, -0.27], [0.14, -0.27], [0.54, -0.12]], STANDING);
                 line(&[[0.72, -0.2]], 0.22);
             }
-            Pictogram::Pause => {
+            Self::Pause => {
                 [-0.26, 0.26].into_iter().for_each(|x| line(&[[x, -0.4], [x, 0.4]], 0.28));
             }
-            Pictogram::Alert => {
+            Self::Alert => {
                 line(&[[0.0, -0.52], [0.0, 0.12]], 0.26);
                 line(&[[0.0, 0.52]], 0.3);
             }

@@ -39,7 +39,7 @@ struct Extent {
 }
 
 impl Extent {
-    fn new(robot: &Robot) -> Extent {
+    fn new(robot: &Robot) -> Self {
         let body = &robot.config().body;
         let (mut top, mut bottom) = (-body.head_height - body.head_radius, body.trunk_height);
         let mut half_width = body.shoulder_width / 2.0;
@@ -51,7 +51,7 @@ impl Extent {
         }
         let floor = bottom + 3.5 * body.limb_radius;
         let span = vec2(2.0 * half_width as f32 * 1.04, (floor - top) as f32 * 1.2);
-        Extent { middle: top.midpoint(floor), floor, span }
+        Self { middle: top.midpoint(floor), floor, span }
     }
 }
 

@@ -27,7 +27,7 @@ pub struct OrbitCameras {
 
 impl OrbitCameras {
     /// Turned a little, so that an arm that points at the sensor has some length.
-    pub const HOME: OrbitCameras = OrbitCameras {
+    pub const HOME: Self = Self {
         skeleton: OrbitCamera::free(0.35, 0.2),
         sides: [
             OrbitCamera::fixed(0.0),
@@ -48,12 +48,12 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub fn new(robot: Robot, handle: Handle, context: &Context) -> Screen {
+    pub fn new(robot: Robot, handle: Handle, context: &Context) -> Self {
         context.set_theme(Theme::Dark);
         // The scale follows the window's size.
         context.options_mut(|options| options.zoom_with_keyboard = false);
         let depth_image = DepthImage::new();
-        Screen { orbits: OrbitCameras::HOME, robot, handle, depth_image, is_closing: false }
+        Self { orbits: OrbitCameras::HOME, robot, handle, depth_image, is_closing: false }
     }
 
     /// Closing parks the robot, and the window stays to show that unless it is closed again.

@@ -29,7 +29,7 @@ pub struct Solids<'a> {
 }
 
 impl<'a> Solids<'a> {
-    pub fn new(projection: &'a Projection) -> Solids<'a> {
+    pub fn new(projection: &'a Projection) -> Self {
         Solids { projection, solids: Vec::new() }
     }
 

@@ -94,7 +94,7 @@ pub struct Shared<T>(pub Arc<Stamped<T>>);
 
 impl<T> Clone for Shared<T> {
     fn clone(&self) -> Self {
-        Shared(Arc::clone(&self.0))
+        Self(Arc::clone(&self.0))
     }
 }
 

@@ -67,24 +67,24 @@ pub struct TextStyle {
 }
 
 impl TextStyle {
-    pub fn new(size: f32, colour: Color32) -> TextStyle {
-        TextStyle { size, colour, is_bold: false, width: f32::INFINITY, rows: 1 }
+    pub fn new(size: f32, colour: Color32) -> Self {
+        Self { size, colour, is_bold: false, width: f32::INFINITY, rows: 1 }
     }
 
-    pub fn bold(self) -> TextStyle {
-        TextStyle { is_bold: true, ..self }
+    pub fn bold(self) -> Self {
+        Self { is_bold: true, ..self }
     }
 
     /// Wraps at that width, and ends in an ellipsis after that many rows.
-    pub fn within(self, width: f32, rows: usize) -> TextStyle {
-        TextStyle { width: width.max(0.0), rows, ..self }
+    pub fn within(self, width: f32, rows: usize) -> Self {
+        Self { width: width.max(0.0), rows, ..self }
     }
 
     /// Shrinks until the text fits that width on one row, but to no less than `least`.
-    pub fn fitted(self, painter: &Painter, text: &str, width: f32, least: f32) -> TextStyle {
-        let full = TextStyle { width: f32::INFINITY, ..self }.lay_out(painter, text).size().x;
+    pub fn fitted(self, painter: &Painter, text: &str, width: f32, least: f32) -> Self {
+        let full = Self { width: f32::INFINITY, ..self }.lay_out(painter, text).size().x;
         let size = if full > width { (0.98 * self.size * width / full).floor() } else { self.size };
-        TextStyle { size: size.max(least), ..self }.within(width, 1)
+        Self { size: size.max(least), ..self }.within(width, 1)
     }
 
     pub fn lay_out(self, painter: &Painter, text: &str) -> Arc<Galley> {

@@ -30,8 +30,8 @@ pub struct ViewUpdater {
 }
 
 impl ViewUpdater {
-    pub fn new(telemetry: &Telemetry) -> ViewUpdater {
-        ViewUpdater {
+    pub fn new(telemetry: &Telemetry) -> Self {
+        Self {
             state: ViewState::default(),
             events: telemetry.events.reader(),
             skeletons: telemetry.skeletons.reader(),

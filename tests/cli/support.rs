@@ -13,15 +13,15 @@ pub const CALIBRATION: &str = include_str!("../../calibration.txt");
 pub struct Sandbox(TempDir);
 
 impl Sandbox {
-    pub fn new() -> Sandbox {
-        Sandbox(TempDir::new().unwrap())
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(name)
     }
 
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Sandbox {
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
         let path = self.path(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, contents).unwrap();
@@ -54,9 +54,9 @@ pub struct Outcome {
 }
 
 impl From<std::process::Output> for Outcome {
-    fn from(output: std::process::Output) -> Outcome {
+    fn from(output: std::process::Output) -> Self {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome {
+        Self {
             code: output.status.code(),
             stdout: text(output.stdout),
             stderr: text(output.stderr),

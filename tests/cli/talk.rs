@@ -23,7 +23,7 @@ pub struct Talk {
 }
 
 impl Talk {
-    pub fn start(mut command: Command) -> Talk {
+    pub fn start(mut command: Command) -> Self {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
         let (stdout, mut stderr) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
@@ -36,7 +36,7 @@ impl Talk {
             stderr.read_to_string(&mut text).unwrap();
             text
         });
-        Talk { child, lines, stdout: String::new(), stderr: Some(stderr) }
+        Self { child, lines, stdout: String::new(), stderr: Some(stderr) }
     }
 
     /// The next line of stdout, or `None` at its end.
@@ -100,12 +100,12 @@ pub struct Servos {
 }
 
 impl Servos {
-    pub fn start(options: &[&str]) -> Servos {
+    pub fn start(options: &[&str]) -> Self {
         let folder = Sandbox::new();
         let mut talk =
             Talk::start(folder.command(&[&["servos", "--log", "goals.csv"], options].concat()));
         let path = talk.line().unwrap_or_else(|| panic!("{:?}", talk.finish()));
-        Servos { path, talk, folder }
+        Self { path, talk, folder }
     }
 
     pub fn ask(&mut self, command: &str) -> String {

@@ -17,7 +17,7 @@ pub struct Keyboard {
 impl Keyboard {
     /// `None` if stdin is not a terminal, or if this is a background job, which touching the
     /// terminal would suspend.
-    pub fn open() -> Option<Keyboard> {
+    pub fn open() -> Option<Self> {
         let saved = termios::tcgetattr(stdin()).ok()?;
         if termios::tcgetpgrp(stdin()).is_ok_and(|group| group != rustix::process::getpgrp()) {
             return None;
@@ -29,7 +29,7 @@ impl Keyboard {
         // Ctrl-Z would leave the servos under torque with nothing watching them.
         keys.special_codes[SpecialCodeIndex::VSUSP] = libc::_POSIX_VDISABLE;
         termios::tcsetattr(stdin(), OptionalActions::Now, &keys).ok()?;
-        Some(Keyboard { saved })
+        Some(Self { saved })
     }
 
     /// What is typed within `wait`: one key's bytes, as a rule. `None` once the terminal has gone.

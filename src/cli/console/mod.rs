@@ -32,8 +32,8 @@ pub struct Console {
 
 impl Console {
     /// Make it before the session starts, so that it misses nothing.
-    pub fn new(handle: &Handle, robot: &Robot, shows_motors: bool) -> Console {
-        Console {
+    pub fn new(handle: &Handle, robot: &Robot, shows_motors: bool) -> Self {
+        Self {
             events: handle.telemetry.events.reader(),
             timings: Timings::new(&handle.telemetry),
             line: StatusLine::new(&handle.telemetry, shows_motors.then(|| robot.clone())),
@@ -43,8 +43,8 @@ impl Console {
     }
 
     /// For a run that copies a user.
-    pub fn with_mirror(self) -> Console {
-        Console { has_mirror: true, ..self }
+    pub fn with_mirror(self) -> Self {
+        Self { has_mirror: true, ..self }
     }
 
     /// Returns when the run is over, with the terminal as it was.

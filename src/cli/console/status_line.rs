@@ -21,10 +21,10 @@ pub struct StatusLine {
 }
 
 impl StatusLine {
-    pub fn new(telemetry: &Telemetry, robot: Option<Robot>) -> StatusLine {
+    pub fn new(telemetry: &Telemetry, robot: Option<Robot>) -> Self {
         let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
         let bar = output::progress(style);
-        StatusLine { bar, robot, skeletons: telemetry.skeletons.reader(), due: 0.0 }
+        Self { bar, robot, skeletons: telemetry.skeletons.reader(), due: 0.0 }
     }
 
     pub fn print_above(&self, print: impl FnOnce()) {

@@ -53,7 +53,7 @@ pub struct LiveArgs {
 impl LiveArgs {
     /// Every option's name, which clap does not gather through flattened structs.
     pub fn ids() -> Vec<clap::Id> {
-        let command = <LiveArgs as clap::Args>::augment_args(clap::Command::new("live"));
+        let command = <Self as clap::Args>::augment_args(clap::Command::new("live"));
         command.get_arguments().map(|arg| arg.get_id().clone()).collect()
     }
 }

@@ -42,7 +42,7 @@ pub struct JogController {
 }
 
 impl JogController {
-    pub fn new(robot: &Robot, request: &JogTarget, writer: MissionWriter) -> Result<JogController> {
+    pub fn new(robot: &Robot, request: &JogTarget, writer: MissionWriter) -> Result<Self> {
         let movable = robot.indexed().filter(|(_, motor)| motor.can_move());
         let motors: Vec<_> = movable.map(|(index, _)| index).collect();
         ensure!(
@@ -50,7 +50,7 @@ impl JogController {
             "every motor is held still, so there is none to move\n  \
              Give one :zero, :min and :max positions in [motors]"
         );
-        Ok(JogController {
+        Ok(Self {
             robot: robot.clone(),
             request: JogTarget::clone(request),
             writer,

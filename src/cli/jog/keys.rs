@@ -30,7 +30,7 @@ impl KeyDecoder {
     /// No bytes means a pause, which ends any sequence: it was the Escape key itself.
     pub fn decode(&mut self, typed: &[u8]) -> Vec<JogKey> {
         if typed.is_empty() {
-            *self = KeyDecoder::Plain;
+            *self = Self::Plain;
         }
         typed.iter().filter_map(|&byte| self.take(byte)).collect()
     }
@@ -38,15 +38,15 @@ impl KeyDecoder {
     fn take(&mut self, byte: u8) -> Option<JogKey> {
         const ESCAPE: u8 = 0x1b;
         let (next, key) = match (&*self, byte) {
-            (_, ESCAPE) => (KeyDecoder::AfterEscape, None),
+            (_, ESCAPE) => (Self::AfterEscape, None),
             // The Linux console sends F1 to F5 as arrows with a second bracket.
-            (KeyDecoder::InSequence, b'[') => (KeyDecoder::AfterEscape, None),
-            (KeyDecoder::AfterEscape, b'[' | b'O') | (KeyDecoder::InSequence, ..b'@') => {
-                (KeyDecoder::InSequence, None)
+            (Self::InSequence, b'[') => (Self::AfterEscape, None),
+            (Self::AfterEscape, b'[' | b'O') | (Self::InSequence, ..b'@') => {
+                (Self::InSequence, None)
             }
-            (KeyDecoder::AfterEscape, _) => (KeyDecoder::Plain, None),
-            (KeyDecoder::InSequence, _) => (KeyDecoder::Plain, arrow(byte)),
-            (KeyDecoder::Plain, _) => (KeyDecoder::Plain, letter(byte)),
+            (Self::AfterEscape, _) => (Self::Plain, None),
+            (Self::InSequence, _) => (Self::Plain, arrow(byte)),
+            (Self::Plain, _) => (Self::Plain, letter(byte)),
         };
         *self = next;
         key

@@ -13,8 +13,8 @@ pub struct HandoverMode {
 }
 
 impl HandoverMode {
-    pub fn new(setup: &RobotSetup, update: Receiver<PlanUpdate>) -> HandoverMode {
-        HandoverMode { giver: Giver::new(setup), update }
+    pub fn new(setup: &RobotSetup, update: Receiver<PlanUpdate>) -> Self {
+        Self { giver: Giver::new(setup), update }
     }
 }
 

@@ -19,8 +19,8 @@ pub struct JogMode {
 }
 
 impl JogMode {
-    pub fn new(request: &JogTarget) -> JogMode {
-        JogMode { request: Arc::clone(request), target: None, has_begun: false }
+    pub fn new(request: &JogTarget) -> Self {
+        Self { request: Arc::clone(request), target: None, has_begun: false }
     }
 }
 

@@ -14,8 +14,8 @@ pub struct MissionMode {
 }
 
 impl MissionMode {
-    pub fn new(player: Player) -> MissionMode {
-        MissionMode { player, was_blocked: Arc::default() }
+    pub fn new(player: Player) -> Self {
+        Self { player, was_blocked: Arc::default() }
     }
 
     /// Tells, after the run, whether it ended because the robot could not get to the mission.

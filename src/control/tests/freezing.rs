@@ -3,8 +3,8 @@
 use super::*;
 
 impl SimHarness {
-    fn frozen_with_arms_up() -> SimHarness {
-        let mut harness = SimHarness::following();
+    fn frozen_with_arms_up() -> Self {
+        let mut harness = Self::following();
         harness.show(3.0, &[(1, both(Arm::RAISED))]);
         harness.handle(Command::ToggleFreeze);
         harness.show(1.0, &[(1, both(Arm::HANGING))]);

@@ -50,21 +50,21 @@ fn sample_with(model: Model, general: &str) -> Robot {
 
 impl SimHarness {
     /// The sample robot with torque just on, after `prepare` has been at its servos.
-    fn powered(prepare: impl FnOnce(&SimBus)) -> SimHarness {
+    fn powered(prepare: impl FnOnce(&SimBus)) -> Self {
         let robot = Robot::sample();
         let sim = SimBus::for_robot(&robot, SimClock::stepped());
         prepare(&sim);
-        SimHarness::new(&robot, sim, ImitateMode::new(&robot, true)).unwrap()
+        Self::new(&robot, sim, ImitateMode::new(&robot, true)).unwrap()
     }
 
     /// It copies user 1, whose arms hang.
-    fn following() -> SimHarness {
-        SimHarness::following_as(&Robot::sample())
+    fn following() -> Self {
+        Self::following_as(&Robot::sample())
     }
 
-    fn following_as(robot: &Robot) -> SimHarness {
+    fn following_as(robot: &Robot) -> Self {
         let sim = SimBus::for_robot(robot, SimClock::stepped());
-        let mut harness = SimHarness::new(robot, sim, ImitateMode::new(robot, true)).unwrap();
+        let mut harness = Self::new(robot, sim, ImitateMode::new(robot, true)).unwrap();
         harness.wait_until(Controller::is_running).unwrap();
         harness.show(1.0, &[(1, both(Arm::RAISED))]);
         harness.show(4.0, &[(1, both(Arm::HANGING))]);
@@ -83,7 +83,7 @@ impl SimHarness {
         self.fastest(seconds, |harness| harness.step(None).unwrap())
     }
 
-    fn fastest(&mut self, seconds: f64, step: impl Fn(&mut SimHarness)) -> f64 {
+    fn fastest(&mut self, seconds: f64, step: impl Fn(&mut Self)) -> f64 {
         let speed = |_| {
             let before = self.pose();
             step(self);

@@ -112,7 +112,7 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(seed: u64) -> Result<Trial> {
+    fn new(seed: u64) -> Result<Self> {
         let mut random = Rng::with_seed(seed);
         let model = Model::ALL[random.usize(..Model::ALL.len())];
         let robot = sample_with(model, "");
@@ -131,7 +131,7 @@ impl Trial {
         let faults = faults.collect();
         let harness = SimHarness::new(&robot, sim, ImitateMode::new(&robot, false))?;
         let (had_torque, fell_at) = (vec![true; MOTORS], [f64::MIN; 2]);
-        Ok(Trial { harness, random, faults, had_torque, fell_at, least_gap: f64::INFINITY })
+        Ok(Self { harness, random, faults, had_torque, fell_at, least_gap: f64::INFINITY })
     }
 
     fn run(&mut self) -> Result<()> {

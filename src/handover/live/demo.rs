@@ -34,7 +34,7 @@ pub(super) struct DemoRoom {
 }
 
 impl DemoRoom {
-    pub fn new(setup: &RobotSetup, mut room: Room) -> DemoRoom {
+    pub fn new(setup: &RobotSetup, mut room: Room) -> Self {
         let (given, body) = (&setup.robot.config().handover, &setup.robot.config().body);
         let at = simulated(setup.place.at.push(0.0));
         let around =
@@ -45,7 +45,7 @@ impl DemoRoom {
         room.furniture.push(Block::new(pole_x, pole_y, [top, given.height]));
         let measured = |height| Viewpoint { height, tilt: given.sensor_tilt };
         let viewpoint = given.sensor_height.map(measured).unwrap_or_default();
-        DemoRoom { scene: Renderer::new(&room, viewpoint), setup: setup.clone() }
+        Self { scene: Renderer::new(&room, viewpoint), setup: setup.clone() }
     }
 
     pub fn render(&mut self, index: u64, people: &[Person], pose: &JointPositions) -> DepthFrame {
@@ -69,9 +69,9 @@ pub struct DemoSource {
 }
 
 impl DemoSource {
-    pub fn new(setup: &RobotSetup, telemetry: Arc<Telemetry>) -> DemoSource {
+    pub fn new(setup: &RobotSetup, telemetry: Arc<Telemetry>) -> Self {
         let visitor = Visitor::new(simulated(setup.place.at.push(0.0)).xy());
-        DemoSource { room: DemoRoom::new(setup, Room::furnished()), visitor, telemetry, frames: 0 }
+        Self { room: DemoRoom::new(setup, Room::furnished()), visitor, telemetry, frames: 0 }
     }
 }
 

@@ -33,10 +33,10 @@ struct Plane {
 
 impl Plane {
     /// `None` if no floor could face that way, or lie there.
-    fn new(normal: Vec3, point: Vec3) -> Option<Plane> {
+    fn new(normal: Vec3, point: Vec3) -> Option<Self> {
         let up = (normal * -normal.y.signum()).try_normalize(1e-9)?;
         let height = -up.dot(&point);
-        (-up.y > MAX_TILT.cos() && height > 0.02).then_some(Plane { up, height })
+        (-up.y > MAX_TILT.cos() && height > 0.02).then_some(Self { up, height })
     }
 
     /// A point's height, as a multiple of its noise.
@@ -46,7 +46,7 @@ impl Plane {
 
     /// The least-squares plane of the points whose offset from this one is within `band`, trusting
     /// the near ones more.
-    fn refined(self, points: &[Vec3], band: f64) -> Option<Plane> {
+    fn refined(self, points: &[Vec3], band: f64) -> Option<Self> {
         let on_it = || {
             let near = points.iter().filter(|point| self.offset(point).abs() < band);
             near.map(|point| (point, noise(point.z).powi(-2)))
@@ -57,18 +57,18 @@ impl Plane {
             (point - middle) * (point - middle).transpose() * weight
         };
         let axes = on_it().map(spread).sum::<Matrix3<f64>>().try_symmetric_eigen(1e-12, 100)?;
-        Plane::new(axes.eigenvectors.column(axes.eigenvalues.imin()).into(), middle)
+        Self::new(axes.eigenvectors.column(axes.eigenvalues.imin()).into(), middle)
     }
 }
 
 impl Floor {
     /// For a sensor `height` metres up that looks down by `tilt` radians: for when it sees no floor.
-    pub fn measured(height: f64, tilt: f64) -> Floor {
-        Floor::of(Plane { up: Vec3::new(0.0, -tilt.cos(), -tilt.sin()), height })
+    pub fn measured(height: f64, tilt: f64) -> Self {
+        Self::of(Plane { up: Vec3::new(0.0, -tilt.cos(), -tilt.sin()), height })
     }
 
     /// The largest level surface with next to nothing beneath it, which tells it from a table.
-    pub fn find(frame: &DepthFrame) -> Option<Floor> {
+    pub fn find(frame: &DepthFrame) -> Option<Self> {
         let (grid, columns) = thinned(frame, 80);
         let points: Vec<_> = grid.iter().flatten().copied().collect();
         let patch = |index: usize| {
@@ -96,14 +96,14 @@ impl Floor {
             .max_by_key(|(on_it, _)| *on_it)?;
         // Narrower bands shed the feet of walls and furniture, which would tilt the plane.
         let narrow = |plane: Plane, band| plane.refined(&level, band).unwrap_or(plane);
-        Some(Floor::of([1.0, 0.5, 0.3, 0.3, 0.2, 0.2].into_iter().fold(best, narrow)))
+        Some(Self::of([1.0, 0.5, 0.3, 0.3, 0.2, 0.2].into_iter().fold(best, narrow)))
     }
 
-    fn of(Plane { up, height }: Plane) -> Floor {
+    fn of(Plane { up, height }: Plane) -> Self {
         let ahead = (Vec3::z() - up * up.z).normalize();
         let axes = Matrix3::from_columns(&[ahead, up.cross(&ahead), up]).transpose();
         let rotation = UnitQuaternion::from(Rotation3::from_matrix_unchecked(axes));
-        Floor { room_from_camera: Isometry3::from_parts(SENSOR_AT.push(height).into(), rotation) }
+        Self { room_from_camera: Isometry3::from_parts(SENSOR_AT.push(height).into(), rotation) }
     }
 
     pub fn sensor_height(&self) -> f64 {

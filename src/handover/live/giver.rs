@@ -52,9 +52,9 @@ pub struct Giver {
 }
 
 impl Giver {
-    pub fn new(setup: &RobotSetup) -> Giver {
+    pub fn new(setup: &RobotSetup) -> Self {
         let rest = setup.robot.rest_pose();
-        Giver {
+        Self {
             rest: rest.clone(),
             pincer: setup.pincer,
             state: GiverState::Waiting,

@@ -21,14 +21,14 @@ pub struct ArmIk {
 
 impl ArmIk {
     /// `None` if no chain with motors ends at that hand.
-    pub fn new(robot: &Robot, side: Side) -> Option<ArmIk> {
+    pub fn new(robot: &Robot, side: Side) -> Option<Self> {
         let ends = [Joint::LeftWrist, Joint::LeftHand, Joint::LeftFingertip]
             .map(|left| if side == Side::Left { left } else { left.opposite() });
         robot.limbs().iter().find_map(|limb| {
             let tip = limb.segments.last()?.bone.to;
             let motors = limb.segments.iter().flat_map(|segment| [segment.fold, segment.twist]);
             let motors: Vec<_> = motors.flatten().collect();
-            (ends.contains(&tip) && !motors.is_empty()).then_some(ArmIk { motors, tip })
+            (ends.contains(&tip) && !motors.is_empty()).then_some(Self { motors, tip })
         })
     }
 

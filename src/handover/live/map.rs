@@ -53,9 +53,9 @@ fn body_capsules(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
 }
 
 impl ObstacleMap {
-    pub fn new(floor: Floor) -> ObstacleMap {
+    pub fn new(floor: Floor) -> Self {
         let voxels = vec![Voxel::default(); COLUMNS * ROWS * LAYERS];
-        ObstacleMap { floor, voxels, last_time: None }
+        Self { floor, voxels, last_time: None }
     }
 
     /// Takes in a frame, leaving out the people tracked in it and the robot, whose links are given

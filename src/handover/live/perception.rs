@@ -42,10 +42,10 @@ pub struct Perception {
 }
 
 impl Perception {
-    pub fn new(setup: RobotSetup) -> Perception {
+    pub fn new(setup: RobotSetup) -> Self {
         let given = &setup.robot.config().handover;
         let floor = given.sensor_height.map(|height| Floor::measured(height, given.sensor_tilt));
-        Perception {
+        Self {
             setup,
             map: floor.map(ObstacleMap::new),
             floor_due: None,

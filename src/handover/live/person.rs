@@ -25,7 +25,7 @@ struct PersonEstimate {
 }
 
 impl PersonEstimate {
-    fn of(skeleton: &Skeleton, floor: &Floor) -> Option<PersonEstimate> {
+    fn of(skeleton: &Skeleton, floor: &Floor) -> Option<Self> {
         let joint = |joint| {
             let landmark = skeleton[joint];
             landmark.is_usable().then(|| floor.to_room(landmark.position))
@@ -60,7 +60,7 @@ impl PersonEstimate {
         let by_bones = by_legs.or(by_trunk).filter(|_| !(standing && is_upright));
         let height = by_bones.unwrap_or(head.z / HEAD).clamp(0.8, 2.3);
         // Hips stay put when someone leans to take the object.
-        Some(PersonEstimate { at: hips.unwrap_or(shoulders).xy(), facing, height, standing })
+        Some(Self { at: hips.unwrap_or(shoulders).xy(), facing, height, standing })
     }
 }
 

@@ -55,9 +55,9 @@ pub struct OnlinePlanner {
 
 impl OnlinePlanner {
     /// `necessity` only chooses where someone out of reach is sent.
-    pub fn new(setup: RobotSetup, necessity: f64) -> OnlinePlanner {
+    pub fn new(setup: RobotSetup, necessity: f64) -> Self {
         let perception = Perception::new(setup.clone());
-        OnlinePlanner {
+        Self {
             setup,
             necessity,
             perception,

@@ -29,7 +29,7 @@ pub struct RobotSetup {
 }
 
 impl RobotSetup {
-    pub fn new(robot: &Robot) -> Result<RobotSetup> {
+    pub fn new(robot: &Robot) -> Result<Self> {
         let (config, given) = (robot.config(), &robot.config().handover);
         let (file, side) = (config.document.name(), given.arm.name());
         let ik = ArmIk::new(robot, given.arm).with_context(|| {
@@ -38,8 +38,8 @@ impl RobotSetup {
                  Add one under [chains], or choose the other arm under [handover]."
             )
         })?;
-        let pincer = robot.find(&RobotSetup::pincer_name(given.arm)).ok();
-        let setup = RobotSetup {
+        let pincer = robot.find(&Self::pincer_name(given.arm)).ok();
+        let setup = Self {
             robot: robot.clone(),
             place: beside_sensor(given.ahead, given.left, given.heading),
             ik,

@@ -12,12 +12,7 @@ pub struct TwoLinkArm {
 
 impl TwoLinkArm {
     /// Inverse kinematics. Of the circle of possible elbows, takes the one furthest `towards`.
-    pub fn reaching(
-        shoulder: Vec3,
-        hand: Vec3,
-        links: [f64; 2],
-        towards: Vec3,
-    ) -> Option<TwoLinkArm> {
+    pub fn reaching(shoulder: Vec3, hand: Vec3, links: [f64; 2], towards: Vec3) -> Option<Self> {
         let [upper, fore] = links;
         let span = (hand - shoulder).norm();
         if span > upper + fore || span <= (upper - fore).abs() {
@@ -27,7 +22,7 @@ impl TwoLinkArm {
         let outwards = (towards - axis * towards.dot(&axis)).try_normalize(1e-9)?;
         let along = (span * span + upper * upper - fore * fore) / (2.0 * span);
         let aside = (upper * upper - along * along).max(0.0).sqrt();
-        Some(TwoLinkArm { shoulder, elbow: shoulder + axis * along + outwards * aside, hand })
+        Some(Self { shoulder, elbow: shoulder + axis * along + outwards * aside, hand })
     }
 
     /// How far the hand is to the left of `heading`, seen from the shoulder.

@@ -13,7 +13,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub fn new(problem: &PlanningProblem, drives: &DistanceField) -> Bounds {
+    pub fn new(problem: &PlanningProblem, drives: &DistanceField) -> Self {
         let (grid, robot) = (&problem.grid, &problem.scene.robot);
         // Every cell that the object crosses is open, or the crossing would lack its clearance.
         let top = problem.standing_spots().levels[LEVELS - 1];
@@ -36,7 +36,7 @@ impl Bounds {
         }
         let mut to_person = to_object.clone();
         spread_least(&mut to_person, grid, &floor, problem.human_reach());
-        Bounds { to_object, to_person }
+        Self { to_object, to_person }
     }
 
     /// The least that the robot drives to hold the object above a cell.

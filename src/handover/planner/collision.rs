@@ -25,7 +25,7 @@ pub struct CollisionChecker {
 
 impl CollisionChecker {
     /// A block that surrounds `at` is a seat or a stand, and counts only up to the height `seat`.
-    pub fn new(blocks: &[Cuboid], at: Vec2, reach: f64, seat: f64) -> CollisionChecker {
+    pub fn new(blocks: &[Cuboid], at: Vec2, reach: f64, seat: f64) -> Self {
         let range = Rect::between(at, at).grown(reach + CLEARANCE);
         let grow = |block: &Cuboid| {
             // A body that starts against an obstacle may still move its arm away from it.
@@ -35,7 +35,7 @@ impl CollisionChecker {
             Cuboid { footprint: block.footprint.grown(margin), height }
         };
         let near = blocks.iter().filter(|block| block.footprint.overlaps(&range));
-        CollisionChecker { at, blocks: near.map(grow).collect() }
+        Self { at, blocks: near.map(grow).collect() }
     }
 
     /// The least height at which the object can be carried level between the body and a point.

@@ -20,8 +20,8 @@ pub struct Score {
 }
 
 impl Score {
-    pub const WORST: Score =
-        Score { cost: f64::INFINITY, time: f64::INFINITY, effort: f64::INFINITY };
+    pub const WORST: Self =
+        Self { cost: f64::INFINITY, time: f64::INFINITY, effort: f64::INFINITY };
 }
 
 /// One party's share of a plan, or a lower bound on it.
@@ -32,12 +32,12 @@ pub struct CostShare {
 }
 
 impl CostShare {
-    pub fn least(self, other: CostShare) -> CostShare {
-        CostShare { effort: self.effort.min(other.effort), time: self.time.min(other.time) }
+    pub fn least(self, other: Self) -> Self {
+        Self { effort: self.effort.min(other.effort), time: self.time.min(other.time) }
     }
 
-    pub fn then(self, more: CostShare) -> CostShare {
-        CostShare { effort: self.effort + more.effort, time: self.time + more.time }
+    pub fn then(self, more: Self) -> Self {
+        Self { effort: self.effort + more.effort, time: self.time + more.time }
     }
 }
 

@@ -10,14 +10,14 @@ pub struct DistanceField {
 
 impl DistanceField {
     /// The field of a body that goes nowhere.
-    pub fn empty(navigation: &NavigationMap) -> DistanceField {
-        DistanceField { ways: vec![PathCost::NONE; navigation.grid.len()] }
+    pub fn empty(navigation: &NavigationMap) -> Self {
+        Self { ways: vec![PathCost::NONE; navigation.grid.len()] }
     }
 
     /// Dijkstra's algorithm, with buckets for a queue. No step is lighter than a bucket is wide, so
     /// the order within one does not matter, and the time is in step with the area.
-    pub fn spread(navigation: &NavigationMap) -> DistanceField {
-        let mut field = DistanceField::empty(navigation);
+    pub fn spread(navigation: &NavigationMap) -> Self {
+        let mut field = Self::empty(navigation);
         let mut buckets: Vec<Vec<u32>> = Vec::new();
         let bucket_of = |way: PathCost| (way.weight() / UNITS) as usize;
         let enqueue = |buckets: &mut Vec<Vec<u32>>, cell: Cell, way: PathCost| {

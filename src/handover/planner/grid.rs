@@ -32,11 +32,11 @@ pub struct Grid {
 
 impl Grid {
     /// Laid so that the person starts at a cell's centre, and staying is exactly that.
-    pub fn of(scene: &Scene) -> Grid {
+    pub fn of(scene: &Scene) -> Self {
         let step = scene.cell;
         let origin = scene.human.pose.at.map(|start| start.rem_euclid(step) - BORDER * step);
         let count = (scene.size - origin).map(|span| (span / step + BORDER) as usize + 1);
-        Grid { origin, step, columns: count.x, rows: count.y }
+        Self { origin, step, columns: count.x, rows: count.y }
     }
 
     pub fn len(&self) -> usize {

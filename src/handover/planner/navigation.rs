@@ -21,10 +21,10 @@ pub const PASSING_GAP: f64 = 0.02;
 pub struct PathCost(u64);
 
 impl PathCost {
-    pub const NONE: PathCost = PathCost(u64::MAX);
+    pub const NONE: Self = Self(u64::MAX);
 
-    fn new(weight: u32, length: u32) -> PathCost {
-        PathCost(u64::from(weight) << 32 | u64::from(length))
+    fn new(weight: u32, length: u32) -> Self {
+        Self(u64::from(weight) << 32 | u64::from(length))
     }
 
     pub fn weight(self) -> u32 {
@@ -35,8 +35,8 @@ impl PathCost {
         self.0 as u32
     }
 
-    pub fn then(self, more: PathCost) -> PathCost {
-        PathCost(self.0.saturating_add(more.0))
+    pub fn then(self, more: Self) -> Self {
+        Self(self.0.saturating_add(more.0))
     }
 }
 
@@ -52,13 +52,7 @@ pub struct NavigationMap {
 
 impl NavigationMap {
     /// For a body of that radius, which must also keep clear of where the `other` starts.
-    pub fn new(
-        grid: Grid,
-        blocks: &[Cuboid],
-        start: Vec2,
-        radius: f64,
-        other: Zone,
-    ) -> NavigationMap {
+    pub fn new(grid: Grid, blocks: &[Cuboid], start: Vec2, radius: f64, other: Zone) -> Self {
         let other = Zone { radius: other.radius + radius + PASSING_GAP, ..other };
         let zones = blocks.iter().map(|block| Zone { core: block.footprint, radius });
         let zones: Vec<_> = zones.chain([other]).collect();
@@ -72,7 +66,7 @@ impl NavigationMap {
             let length = (x as f64).hypot(y as f64) * f64::from(UNITS);
             (y * grid.columns as isize + x, length.ceil() as u32)
         });
-        NavigationMap { grid, start, zones, tolls, moves }
+        Self { grid, start, zones, tolls, moves }
     }
 
     /// Puts a toll on the floor behind a person, which fades with distance and towards their front.

@@ -43,14 +43,14 @@ fn list(names: &[String]) -> String {
 
 impl NoPlan {
     /// The likeliest cause, for a search that found nothing.
-    pub(super) fn explain(search: &BranchAndBound) -> NoPlan {
+    pub(super) fn explain(search: &BranchAndBound) -> Self {
         let (problem, scene) = (search.problem, search.problem.scene);
         let rise = (ROBOT_STRETCH * scene.robot.reach).powi(2) - least_reach(&scene.robot).powi(2);
         let rise = rise.max(0.0).sqrt();
         let robot = [(scene.robot.shoulder[0] - rise).max(0.0), scene.robot.shoulder[1] + rise];
         let levels = problem.standing_spots().levels;
         if !levels.iter().any(|level| (robot[0]..=robot[1]).contains(level)) {
-            return NoPlan::Heights { robot, human: [levels[0], levels[levels.len() - 1]] };
+            return Self::Heights { robot, human: [levels[0], levels[levels.len() - 1]] };
         }
         let [from, to] = [scene.human.pose.at, scene.robot.pose.at];
         let obstacles: Vec<_> = (scene.obstacles.iter())
@@ -62,11 +62,11 @@ impl NoPlan {
             .map(|obstacle| obstacle.name.clone())
             .collect();
         if !obstacles.is_empty() {
-            NoPlan::Apart { obstacles }
+            Self::Apart { obstacles }
         } else if problem.human.entrances().is_empty() {
-            NoPlan::HemmedIn { width: scene.human.width }
+            Self::HemmedIn { width: scene.human.width }
         } else {
-            NoPlan::Cramped
+            Self::Cramped
         }
     }
 }

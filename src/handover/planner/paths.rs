@@ -10,8 +10,8 @@ pub struct Separation(f64);
 
 impl Separation {
     /// For bodies that touch at the distance `touching`. If they start nearer, they get no nearer.
-    pub fn new(touching: f64, at_start: f64) -> Separation {
-        Separation((touching + PASSING_GAP / 2.0).min(at_start - 1e-6))
+    pub fn new(touching: f64, at_start: f64) -> Self {
+        Self((touching + PASSING_GAP / 2.0).min(at_start - 1e-6))
     }
 
     /// Whether no point of one path is too near any of the other, so that timing cannot matter.

@@ -49,14 +49,14 @@ pub struct Posture {
 
 impl Posture {
     /// Takes a posture given from the body into the room's frame.
-    pub fn placed(&self, pose: Pose2d) -> Posture {
+    pub fn placed(&self, pose: Pose2d) -> Self {
         let [shoulder, elbow, hand] = self.arm.joints().map(|joint| pose.to_room(joint));
         let [hip, neck, eyes] = [self.hip, self.neck, self.eyes].map(|joint| pose.to_room(joint));
-        Posture { hip, neck, eyes, arm: TwoLinkArm { shoulder, elbow, hand }, ..*self }
+        Self { hip, neck, eyes, arm: TwoLinkArm { shoulder, elbow, hand }, ..*self }
     }
 
     /// The most upright posture that puts that hand at `point`.
-    fn reaching(point: Vec3, side: Side, height: f64, standing: bool) -> Option<Posture> {
+    fn reaching(point: Vec3, side: Side, height: f64, standing: bool) -> Option<Self> {
         let hip = Vec3::z() * height * if standing { STANDING_HIP } else { SEATED_HIP };
         let outwards = if side == Side::Left { Vec3::y() } else { -Vec3::y() };
         let links = LINKS.map(|link| link * height);
@@ -69,7 +69,7 @@ impl Posture {
                 return None;
             }
             let arm = TwoLinkArm::reaching(shoulder, point, links, outwards * 0.3 - Vec3::z())?;
-            Some(Posture { standing, side, lean, hip, neck, eyes: hip + spine * HIP_TO_EYES, arm })
+            Some(Self { standing, side, lean, hip, neck, eyes: hip + spine * HIP_TO_EYES, arm })
         })
     }
 

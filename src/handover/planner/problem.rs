@@ -33,7 +33,7 @@ pub struct PlanningProblem<'a> {
 }
 
 impl<'a> PlanningProblem<'a> {
-    pub fn new(scene: &'a Scene) -> PlanningProblem<'a> {
+    pub fn new(scene: &'a Scene) -> Self {
         let (blocks, grid) = (scene.blocks(), Grid::of(scene));
         let body = |at: Vec2, width: f64| Zone { core: Rect::between(at, at), radius: width / 2.0 };
         let person = body(scene.human.pose.at, scene.human.width);

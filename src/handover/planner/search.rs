@@ -35,7 +35,7 @@ pub struct BranchAndBound<'a> {
 }
 
 impl<'a> BranchAndBound<'a> {
-    pub fn new(problem: &'a PlanningProblem<'a>) -> BranchAndBound<'a> {
+    pub fn new(problem: &'a PlanningProblem<'a>) -> Self {
         let scene = problem.scene;
         let walks = DistanceField::spread(&problem.human);
         let drives =

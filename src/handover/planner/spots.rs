@@ -48,7 +48,7 @@ pub struct Spots {
 }
 
 impl Spots {
-    pub fn new(scene: &Scene, standing: bool) -> Spots {
+    pub fn new(scene: &Scene, standing: bool) -> Self {
         let human = &scene.human;
         let grasps = postures::ranked(human.height, standing, &scene.costs);
         let mut spots = Vec::new();
@@ -70,7 +70,7 @@ impl Spots {
             }
         }
         spots.sort_by(|a, b| a.takes[0].share.effort.total_cmp(&b.takes[0].share.effort));
-        Spots { grasps, levels: postures::levels(human.height, standing), spots }
+        Self { grasps, levels: postures::levels(human.height, standing), spots }
     }
 }
 

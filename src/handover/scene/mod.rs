@@ -25,8 +25,8 @@ pub struct Scene {
 
 impl Scene {
     /// An empty room, with the usual grid and costs.
-    pub fn new(size: Vec2, human: Human, robot: SceneRobot) -> Scene {
-        Scene { size, cell: 0.05, human, robot, obstacles: Vec::new(), costs: Costs::default() }
+    pub fn new(size: Vec2, human: Human, robot: SceneRobot) -> Self {
+        Self { size, cell: 0.05, human, robot, obstacles: Vec::new(), costs: Costs::default() }
     }
 
     /// All that a body can bump into: the obstacles that are not flat, and the room's four walls.
@@ -74,8 +74,8 @@ pub struct Human {
 
 impl Human {
     /// A standing adult.
-    pub fn at(pose: Pose2d) -> Human {
-        Human {
+    pub fn at(pose: Pose2d) -> Self {
+        Self {
             pose,
             standing: true,
             height: 1.8,
@@ -109,14 +109,14 @@ pub struct SceneRobot {
 
 impl SceneRobot {
     /// A robot about the size of a PR2.
-    pub fn at(pose: Pose2d) -> SceneRobot {
+    pub fn at(pose: Pose2d) -> Self {
         let sweep = 135_f64.to_radians();
-        SceneRobot { pose, speed: 0.5, width: 0.67, reach: 1.0, shoulder: [0.8, 1.1], sweep }
+        Self { pose, speed: 0.5, width: 0.67, reach: 1.0, shoulder: [0.8, 1.1], sweep }
     }
 
     /// A small torso on a stand, as Acroban is. `pose` is under the shoulder of the giving arm.
-    pub fn fixed(pose: Pose2d, shoulder: f64, reach: f64, sweep: f64) -> SceneRobot {
-        SceneRobot { pose, speed: 0.0, width: 0.2, reach, shoulder: [shoulder; 2], sweep }
+    pub fn fixed(pose: Pose2d, shoulder: f64, reach: f64, sweep: f64) -> Self {
+        Self { pose, speed: 0.0, width: 0.2, reach, shoulder: [shoulder; 2], sweep }
     }
 
     pub fn is_mobile(&self) -> bool {
@@ -160,8 +160,8 @@ pub struct Costs {
 }
 
 impl Default for Costs {
-    fn default() -> Costs {
-        Costs {
+    fn default() -> Self {
+        Self {
             displacement: 0.8,
             energy: 0.6,
             joints: 10.0,

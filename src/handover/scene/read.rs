@@ -21,7 +21,7 @@ struct Start {
 
 impl Scene {
     /// The scene, or all of the file's mistakes.
-    pub fn parse(document: &Document) -> Result<Scene, Problems> {
+    pub fn parse(document: &Document) -> Result<Self, Problems> {
         let mut problems = document.problems();
         let mut ini = Ini::parse(document, &mut problems);
         let mut sections =
@@ -35,7 +35,7 @@ impl Scene {
                 let start = required(section, [name, "at", "1 2 0"], &mut problems, start);
                 start.map(|(line, (at, heading))| Start { line, at, heading })
             });
-        let mut scene = Scene::new(
+        let mut scene = Self::new(
             size.map_or(Vec2::zeros(), |(_, size)| size),
             Human::at(pose(person, base)),
             SceneRobot::at(pose(base, person)),

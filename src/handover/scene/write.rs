@@ -19,7 +19,7 @@ fn write_start(out: &mut fmt::Formatter<'_>, Pose2d { at, heading }: Pose2d) -> 
 
 impl Display for Scene {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut values = Scene { obstacles: Vec::new(), ..*self };
+        let mut values = Self { obstacles: Vec::new(), ..*self };
         let mut write_keys = |out: &mut fmt::Formatter<'_>, section: &str| {
             (KEYS.iter().filter(|key| key.section == section))
                 .try_for_each(|key| writeln!(out, "{} = {}", key.name, (key.field)(&mut values)))

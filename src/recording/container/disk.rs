@@ -24,12 +24,12 @@ pub struct OutputFile {
 }
 
 impl OutputFile {
-    pub fn create(path: &Path, may_overwrite: bool) -> io::Result<OutputFile> {
+    pub fn create(path: &Path, may_overwrite: bool) -> io::Result<Self> {
         let file = if may_overwrite { File::create(path) } else { File::create_new(path) }?;
         let folder = std::path::absolute(path)?.parent().map(Path::to_owned);
         let is_regular = file.metadata()?.is_file();
         let folder = folder.filter(|_| is_regular);
-        Ok(OutputFile { file, folder, is_folder_synced: false, length: 0, crc: Hasher::new() })
+        Ok(Self { file, folder, is_folder_synced: false, length: 0, crc: Hasher::new() })
     }
 
     /// The offset of the next record.

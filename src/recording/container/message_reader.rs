@@ -35,9 +35,9 @@ pub struct MessageReader {
 }
 
 impl MessageReader {
-    pub fn new(records: RecordReader, wanted: &'static [Topic]) -> MessageReader {
+    pub fn new(records: RecordReader, wanted: &'static [Topic]) -> Self {
         let (channels, chunk) = (HashMap::new(), Vec::new());
-        MessageReader {
+        Self {
             records,
             wanted,
             channels,

@@ -30,12 +30,12 @@ pub struct RecordReader {
 }
 
 impl RecordReader {
-    pub fn open(path: &Path) -> Result<RecordReader> {
+    pub fn open(path: &Path) -> Result<Self> {
         // Asked first, because opening a pipe would wait for its writer.
         ensure!(path.metadata()?.is_file(), "it is not a regular file");
         let mut file = BufReader::new(File::open(path)?);
         let length = file.seek(SeekFrom::End(0))?;
-        let mut records = RecordReader { file, cursor: length, length, summary_start: None };
+        let mut records = Self { file, cursor: length, length, summary_start: None };
         let start = records.read(0, MAGIC_BYTES.min(length))?;
         ensure!(MAGIC.starts_with(&start), "it is not an MCAP file");
 

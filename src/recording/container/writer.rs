@@ -26,11 +26,11 @@ pub struct Writer {
 
 impl Writer {
     /// Nothing is written before the first [`Self::write`] or [`Self::sync`].
-    pub fn new(disk: OutputFile, library: &str) -> io::Result<Writer> {
+    pub fn new(disk: OutputFile, library: &str) -> io::Result<Self> {
         let mut pending = mcap::MAGIC.to_vec();
         let header = records::Header { profile: String::new(), library: library.to_owned() };
         append_record(&mut pending, op::HEADER, &[&serialize(&header)]);
-        Ok(Writer {
+        Ok(Self {
             chunk_indexes: disk.temporary_file().ok(),
             disk,
             compressor: Compressor::new(ZSTD_LEVEL)?,

@@ -74,15 +74,15 @@ struct Timeline {
 }
 
 impl Timeline {
-    fn of(recording: &Recording) -> Result<Timeline> {
+    fn of(recording: &Recording) -> Result<Self> {
         // An error is met again, and reported, once the rows before it are written.
         let first =
             |topics| anyhow::Ok(recording.items(topics, decode)?.next().and_then(Result::ok));
         if let Some((date, Item::Skeletons(frame))) = first(&[Topic::Skeletons])? {
-            return Ok(Timeline { date, seconds: frame.time, has_frames: true });
+            return Ok(Self { date, seconds: frame.time, has_frames: true });
         }
         let date = first(TOPICS)?.map_or(0, |(date, _)| date);
-        Ok(Timeline { date, seconds: 0.0, has_frames: false })
+        Ok(Self { date, seconds: 0.0, has_frames: false })
     }
 
     fn seconds(&self, date: u64) -> f64 {
@@ -97,7 +97,7 @@ struct Tables {
 }
 
 impl Tables {
-    fn create(folder: &Path, timeline: Timeline) -> io::Result<Tables> {
+    fn create(folder: &Path, timeline: Timeline) -> io::Result<Self> {
         let [a, b, c, d, e] =
             TABLES.map(|name| Named::create(folder.join(name)).map(BufWriter::new));
         let mut files = [a?, b?, c?, d?, e?];
@@ -110,7 +110,7 @@ impl Tables {
             "time,motor,id,angle,value,goal,load,volts,celsius,torque,tripped,alarms"
         )?;
         writeln!(events, "time,level,message")?;
-        Ok(Tables { files, timeline, steps: 0 })
+        Ok(Self { files, timeline, steps: 0 })
     }
 
     fn write(&mut self, date: u64, item: Item) -> io::Result<()> {

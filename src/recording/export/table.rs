@@ -22,9 +22,9 @@ pub struct Named {
 }
 
 impl Named {
-    pub fn create(path: PathBuf) -> io::Result<Named> {
+    pub fn create(path: PathBuf) -> io::Result<Self> {
         let file = File::create(&path).map_err(|error| explain(&path, error))?;
-        Ok(Named { file, path })
+        Ok(Self { file, path })
     }
 }
 

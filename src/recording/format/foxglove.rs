@@ -51,7 +51,7 @@ pub struct CameraCalibration {
 
 impl CameraCalibration {
     pub fn camera(self) -> Result<Camera> {
-        let CameraCalibration { width, height, matrix: [fx, _, cx, _, fy, cy, ..] } = self;
+        let Self { width, height, matrix: [fx, _, cx, _, fy, cy, ..] } = self;
         let longest = Camera::LONGEST_SIDE;
         ensure!(
             width.min(height) > 0 && width.max(height) <= longest,

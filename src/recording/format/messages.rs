@@ -17,7 +17,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn checked(self) -> Result<Frame> {
+    pub fn checked(self) -> Result<Self> {
         ensure!(self.time.abs() <= MAX_TIME, "{:e} is not a time in seconds", self.time);
         Ok(self)
     }
@@ -47,7 +47,7 @@ struct Point {
 
 impl Skeletons {
     /// Leaves out the joints that have no position.
-    pub fn new(frame: &SkeletonFrame) -> Skeletons {
+    pub fn new(frame: &SkeletonFrame) -> Self {
         let body = |user: &User| {
             let joints = Joint::ALL.into_iter().filter_map(|joint| {
                 let Landmark { position, confidence } = user.skeleton[joint];
@@ -58,11 +58,7 @@ impl Skeletons {
             });
             Body { id: user.id.0, joints: joints.collect() }
         };
-        Skeletons {
-            frame: frame.index,
-            time: frame.time,
-            users: frame.users.iter().map(body).collect(),
-        }
+        Self { frame: frame.index, time: frame.time, users: frame.users.iter().map(body).collect() }
     }
 
     pub fn into_frame(self) -> Result<SkeletonFrame> {
@@ -109,7 +105,7 @@ pub struct Goal {
 }
 
 impl Goals {
-    pub fn new(motors: &[Motor], motion: &Motion, answered: Option<Frame>) -> Goals {
+    pub fn new(motors: &[Motor], motion: &Motion, answered: Option<Frame>) -> Self {
         let sent = motion.goals.pose.angles().iter().zip(&motion.goals.speeds).zip(&motion.values);
         let goals = motors.iter().zip(sent).map(|(motor, ((&angle, &speed), value))| Goal {
             name: motor.name.clone(),
@@ -117,7 +113,7 @@ impl Goals {
             value: value.0,
             speed,
         });
-        Goals {
+        Self {
             frame: answered.map(|frame| frame.frame),
             time: answered.map(|frame| frame.time),
             motors: goals.collect(),
@@ -152,7 +148,7 @@ impl Readings {
     pub fn new(
         motors: &[Motor],
         telemetry::Readings { servos, bus }: &telemetry::Readings,
-    ) -> Readings {
+    ) -> Self {
         let servos = motors.iter().zip(servos).filter_map(|(motor, reading)| {
             reading.map(|reading| Reading {
                 name: motor.name.clone(),
@@ -168,7 +164,7 @@ impl Readings {
                 alarms: reading.alarms.code,
             })
         });
-        Readings {
+        Self {
             servos: servos.collect(),
             requests: bus.requests,
             lost: bus.lost,
@@ -185,7 +181,7 @@ pub struct Status {
 }
 
 impl Status {
-    pub fn new(status: &telemetry::Status) -> Status {
-        Status { text: status.to_string(), frozen: status.is_frozen, mirrored: status.is_mirrored }
+    pub fn new(status: &telemetry::Status) -> Self {
+        Self { text: status.to_string(), frozen: status.is_frozen, mirrored: status.is_mirrored }
     }
 }

@@ -35,42 +35,42 @@ pub enum Topic {
 }
 
 impl Topic {
-    pub const ALL: [Topic; 11] = [
-        Topic::DepthFrame,
-        Topic::DepthCamera,
-        Topic::DepthImage,
-        Topic::Skeletons,
-        Topic::Scene,
-        Topic::Transform,
-        Topic::Angles,
-        Topic::Goals,
-        Topic::Readings,
-        Topic::Status,
-        Topic::Events,
+    pub const ALL: [Self; 11] = [
+        Self::DepthFrame,
+        Self::DepthCamera,
+        Self::DepthImage,
+        Self::Skeletons,
+        Self::Scene,
+        Self::Transform,
+        Self::Angles,
+        Self::Goals,
+        Self::Readings,
+        Self::Status,
+        Self::Events,
     ];
 
     pub fn name(self) -> &'static str {
         match self {
-            Topic::DepthFrame => "/depth/frame",
-            Topic::DepthCamera => "/depth/camera",
-            Topic::DepthImage => "/depth/image",
-            Topic::Skeletons => "/skeletons",
-            Topic::Scene => "/skeletons/scene",
-            Topic::Transform => "/tf",
-            Topic::Angles => "/angles",
-            Topic::Goals => "/goals",
-            Topic::Readings => "/readings",
-            Topic::Status => "/status",
-            Topic::Events => "/events",
+            Self::DepthFrame => "/depth/frame",
+            Self::DepthCamera => "/depth/camera",
+            Self::DepthImage => "/depth/image",
+            Self::Skeletons => "/skeletons",
+            Self::Scene => "/skeletons/scene",
+            Self::Transform => "/tf",
+            Self::Angles => "/angles",
+            Self::Goals => "/goals",
+            Self::Readings => "/readings",
+            Self::Status => "/status",
+            Self::Events => "/events",
         }
     }
 
-    pub fn from_name(name: &str) -> Option<Topic> {
-        Topic::ALL.into_iter().find(|topic| topic.name() == name)
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|topic| topic.name() == name)
     }
 
     pub fn is_depth(self) -> bool {
-        matches!(self, Topic::DepthFrame | Topic::DepthCamera | Topic::DepthImage)
+        matches!(self, Self::DepthFrame | Self::DepthCamera | Self::DepthImage)
     }
 
     /// Of its channel and of its schema. Readers go by names, never by this.
@@ -84,17 +84,17 @@ impl Topic {
             (name, "json", "jsonschema", schema.to_string().into_bytes())
         };
         let (name, message_encoding, encoding, schema) = match self {
-            Topic::DepthImage => (image::SCHEMA_NAME, "protobuf", "protobuf", image::schema()),
-            Topic::DepthFrame => json(schemas::frame()),
-            Topic::DepthCamera => json(schemas::camera_calibration()),
-            Topic::Skeletons => json(schemas::skeletons()),
-            Topic::Scene => json(schemas::scene_update()),
-            Topic::Transform => json(schemas::frame_transform()),
-            Topic::Angles => json(schemas::joint_states()),
-            Topic::Goals => json(schemas::goals()),
-            Topic::Readings => json(schemas::readings()),
-            Topic::Status => json(schemas::status()),
-            Topic::Events => json(schemas::log()),
+            Self::DepthImage => (image::SCHEMA_NAME, "protobuf", "protobuf", image::schema()),
+            Self::DepthFrame => json(schemas::frame()),
+            Self::DepthCamera => json(schemas::camera_calibration()),
+            Self::Skeletons => json(schemas::skeletons()),
+            Self::Scene => json(schemas::scene_update()),
+            Self::Transform => json(schemas::frame_transform()),
+            Self::Angles => json(schemas::joint_states()),
+            Self::Goals => json(schemas::goals()),
+            Self::Readings => json(schemas::readings()),
+            Self::Status => json(schemas::status()),
+            Self::Events => json(schemas::log()),
         };
         let channel = Channel {
             id: self.id(),

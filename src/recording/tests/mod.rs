@@ -21,8 +21,8 @@ const TINY: usize = 80;
 struct Scratch(TempDir);
 
 impl Scratch {
-    fn new() -> Scratch {
-        Scratch(TempDir::new().unwrap())
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
     }
 
     fn path(&self) -> PathBuf {

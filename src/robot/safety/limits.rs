@@ -15,10 +15,10 @@ pub struct Limits {
 
 impl Limits {
     /// `eased` goes from 0 at the slow limits to 1 at the full ones.
-    pub fn at(robot: &Robot, eased: f64) -> Limits {
+    pub fn at(robot: &Robot, eased: f64) -> Self {
         let general = &robot.config().general;
         let blend = |slow: f64, full: f64| slow.min(full) + (full - slow.min(full)) * eased * eased;
-        Limits {
+        Self {
             speed: blend(SLOW_SPEED, general.max_speed),
             acceleration: blend(SLOW_SPEED / SLOW_RAMP, general.max_acceleration),
         }

@@ -30,8 +30,8 @@ pub struct MeasuredGuard {
 }
 
 impl MeasuredGuard {
-    pub fn new(robot: &Robot) -> MeasuredGuard {
-        MeasuredGuard {
+    pub fn new(robot: &Robot) -> Self {
+        Self {
             guard: CollisionGuard::new(robot).with_share_of_margin(SHARE_OF_MARGIN),
             states: vec![JointState::Following { error: 0.0 }; robot.motors().len()],
             pose: robot.rest_pose().clone(),

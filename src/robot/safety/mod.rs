@@ -72,10 +72,10 @@ pub struct Safety {
 
 impl Safety {
     /// Starts at rest at `measured`. Times are seconds on any one clock.
-    pub fn new(robot: &Robot, measured: &JointPositions, time: f64) -> Safety {
+    pub fn new(robot: &Robot, measured: &JointPositions, time: f64) -> Self {
         let (pose, zeros) = (robot.rest_pose(), vec![0.0; robot.motors().len()]);
         let joint = |range| JointStatus { range, is_slow: false, shortfall: 0.0, lagged_for: 0.0 };
-        let mut safety = Safety {
+        let mut safety = Self {
             robot: robot.clone(),
             guard: CollisionGuard::new(robot),
             measured: None,
@@ -204,8 +204,7 @@ impl Safety {
 
     fn advance(&mut self, target: &JointPositions, step: f64) {
         self.accelerate(target, step);
-        let Safety { robot, guard, measured, joints, position, next, velocities, limits, .. } =
-            self;
+        let Self { robot, guard, measured, joints, position, next, velocities, limits, .. } = self;
         let full = Limits::at(robot, 1.0);
         let fastest =
             velocities.iter().fold(limits.speed, |most, velocity| velocity.abs().max(most));

@@ -17,15 +17,15 @@ pub struct Intrinsics {
 }
 
 impl Intrinsics {
-    pub fn read(file: &Path) -> Result<Intrinsics, Problems> {
+    pub fn read(file: &Path) -> Result<Self, Problems> {
         // A link that leads nowhere is an error, and not a camera left to the default.
         match file.symlink_metadata() {
-            Ok(_) => Intrinsics::parse(&Document::read(file)?),
-            Err(_) => Ok(Intrinsics::default()),
+            Ok(_) => Self::parse(&Document::read(file)?),
+            Err(_) => Ok(Self::default()),
         }
     }
 
-    pub fn parse(document: &Document) -> Result<Intrinsics, Problems> {
+    pub fn parse(document: &Document) -> Result<Self, Problems> {
         let mut problems = document.problems();
         let mut ini = Ini::parse(document, &mut problems);
         let mut section = ini.section("camera");
@@ -37,7 +37,7 @@ impl Intrinsics {
                 }
             })
         };
-        let intrinsics = Intrinsics {
+        let intrinsics = Self {
             fx: value("fx", 1.0..=1e5),
             fy: value("fy", 1.0..=1e5),
             cx: value("cx", -1e5..=1e5),

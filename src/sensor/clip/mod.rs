@@ -22,7 +22,7 @@ pub struct Clip {
 impl Clip {
     /// `None` if the folder holds no PNG file. Every frame's two ends are checked first, so that a
     /// stray picture or a broken copy is found before anything moves.
-    pub fn open(folder: &Path) -> Result<Option<Clip>> {
+    pub fn open(folder: &Path) -> Result<Option<Self>> {
         let mut files =
             list_frames(folder).with_context(|| format!("cannot read {}", folder.display()))?;
         files.sort_by_cached_key(|file| natural_order(&file.to_string_lossy()));
@@ -41,7 +41,7 @@ impl Clip {
                 first.display()
             );
         }
-        Ok(Some(Clip { files: files.into_iter().enumerate(), intrinsics }))
+        Ok(Some(Self { files: files.into_iter().enumerate(), intrinsics }))
     }
 }
 

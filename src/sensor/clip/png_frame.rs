@@ -17,7 +17,7 @@ pub struct PngFrame {
 }
 
 impl PngFrame {
-    pub fn open(path: &Path) -> Result<PngFrame> {
+    pub fn open(path: &Path) -> Result<Self> {
         // Opening a pipe would wait for ever.
         ensure!(path.metadata()?.is_file(), "it is not a file");
         let mut file = File::open(path)?;
@@ -38,7 +38,7 @@ impl PngFrame {
              Move other pictures out of the folder."
         );
         ensure!(is_whole, "it is cut short\n  Copy it again, or remove it.");
-        Ok(PngFrame { size, decoder })
+        Ok(Self { size, decoder })
     }
 
     pub fn millimetres(self) -> Result<Vec<u16>> {

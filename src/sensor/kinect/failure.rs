@@ -42,18 +42,18 @@ pub enum OpenFailure {
 
 impl OpenFailure {
     /// Version 0.5.3 returns -1 whatever went wrong, and gives libusb's error only in its log.
-    pub fn from_library(code: c_int, log: &str) -> OpenFailure {
+    pub fn from_library(code: c_int, log: &str) -> Self {
         let is = |usb_code: c_int, name: &str| {
             let ending = format!(": {usb_code}");
             code == usb_code
                 || causes(log).any(|line| line.contains(name) || line.ends_with(&ending))
         };
         if is(-3, "LIBUSB_ERROR_ACCESS") {
-            OpenFailure::Access
+            Self::Access
         } else if is(-6, "LIBUSB_ERROR_BUSY") {
-            OpenFailure::Busy
+            Self::Busy
         } else {
-            OpenFailure::Other(match causes(log).next() {
+            Self::Other(match causes(log).next() {
                 Some(line) => line.to_owned(),
                 None => format!("libfreenect's error {code}"),
             })
@@ -61,19 +61,19 @@ impl OpenFailure {
     }
 
     /// The library sees no camera. What else of Microsoft's is on USB may tell why.
-    pub fn no_camera() -> OpenFailure {
+    pub fn no_camera() -> Self {
         Self::from_products(&microsoft_products(Path::new("/sys/bus/usb/devices")))
     }
 
-    fn from_products(products: &[u16]) -> OpenFailure {
+    fn from_products(products: &[u16]) -> Self {
         const BASES: [u16; 2] = [0x02b0, 0x02c2];
         const SECOND_VERSION: [u16; 3] = [0x02c4, 0x02d8, 0x02d9];
         if products.iter().any(|product| BASES.contains(product)) {
-            OpenFailure::NoPower
+            Self::NoPower
         } else if products.iter().any(|product| SECOND_VERSION.contains(product)) {
-            OpenFailure::SecondVersion
+            Self::SecondVersion
         } else {
-            OpenFailure::NotConnected
+            Self::NotConnected
         }
     }
 }

@@ -113,7 +113,7 @@ functions! {
 
 impl Library {
     /// Loads the file that the user named, or else the system's library.
-    pub fn load(chosen: Option<&Path>) -> Result<Library> {
+    pub fn load(chosen: Option<&Path>) -> Result<Self> {
         send_c_output_to_stderr();
         if let Some(path) = chosen {
             let library =

@@ -62,8 +62,8 @@ enum KinectState {
 }
 
 impl KinectState {
-    fn open(link: Box<dyn KinectLink>) -> KinectState {
-        KinectState::Open { table: DepthTable::new(&link.optics()), link, deadline: None }
+    fn open(link: Box<dyn KinectLink>) -> Self {
+        Self::Open { table: DepthTable::new(&link.optics()), link, deadline: None }
     }
 }
 
@@ -78,26 +78,20 @@ pub struct Kinect {
 
 impl Kinect {
     /// `library` is libfreenect's file, if the user named one.
-    pub fn open(library: Option<&Path>) -> Result<Kinect> {
+    pub fn open(library: Option<&Path>) -> Result<Self> {
         Self::through(Library::load(library)?).map_err(|failure| {
             anyhow!("{failure}\n  To try the program with no hardware, use --demo.")
         })
     }
 
-    fn through(library: Library) -> Result<Kinect, OpenFailure> {
+    fn through(library: Library) -> Result<Self, OpenFailure> {
         let library = Arc::new(library);
         Self::with(Box::new(move || Ok(Box::new(DepthStream::open(&library)?))))
     }
 
-    fn with(mut connect: Connect) -> Result<Kinect, OpenFailure> {
+    fn with(mut connect: Connect) -> Result<Self, OpenFailure> {
         let state = KinectState::open(connect()?);
-        Ok(Kinect {
-            connect,
-            state,
-            absence: String::new(),
-            times: FrameTimes::default(),
-            frames: 0,
-        })
+        Ok(Self { connect, state, absence: String::new(), times: FrameTimes::default(), frames: 0 })
     }
 
     fn close(&mut self, reason: String, now: f64) -> ReadOutcome {

@@ -55,14 +55,14 @@ pub struct DepthStream {
 unsafe impl Send for DepthStream {}
 
 impl DepthStream {
-    pub fn open(library: &Arc<Library>) -> Result<DepthStream, OpenFailure> {
+    pub fn open(library: &Arc<Library>) -> Result<Self, OpenFailure> {
         LOG.take();
         let mut context = null_mut();
         // SAFETY: a null USB context asks the library to make its own.
         if unsafe { (library.init)(&mut context, null_mut()) } < 0 {
             return Err(OpenFailure::NoUsb);
         }
-        let mut stream = DepthStream {
+        let mut stream = Self {
             library: Arc::clone(library),
             context,
             device: null_mut(),

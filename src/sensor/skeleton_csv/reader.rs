@@ -35,7 +35,7 @@ struct JointRow {
 impl SkeletonReader {
     /// Checks the whole file first, so that a mistake near its end is found before anything moves.
     /// A pipe can be read only once, and is checked as it comes.
-    pub fn open(path: &Path) -> Result<SkeletonReader, Problems> {
+    pub fn open(path: &Path) -> Result<Self, Problems> {
         let name = path.display().to_string();
         let unreadable = |error| Problems::unreadable(&name, &error);
         let mut file = File::open(path).map_err(unreadable)?;
@@ -48,7 +48,7 @@ impl SkeletonReader {
                 .try_for_each(|frame| frame.map(drop))?;
             file.rewind().map_err(unreadable)?;
         }
-        SkeletonReader::new(&name, BufReader::new(file))
+        Self::new(&name, BufReader::new(file))
     }
 }
 
@@ -57,12 +57,7 @@ impl<R: BufRead> SkeletonReader<R> {
     pub fn new(name: &str, reader: R) -> Result<Self, Problems> {
         let table =
             Table::new(reader).map_err(|(line, cause)| Problems::one(name, Some(line), cause))?;
-        Ok(SkeletonReader {
-            table,
-            problems: Some(Problems::new(name)),
-            frame: None,
-            seen: Vec::new(),
-        })
+        Ok(Self { table, problems: Some(Problems::new(name)), frame: None, seen: Vec::new() })
     }
 
     /// Adds a row. Returns the frame before it, if the row begins a new one.

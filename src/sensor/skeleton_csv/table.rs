@@ -29,7 +29,7 @@ pub struct Row<'a> {
 }
 
 impl<R: BufRead> Table<R> {
-    pub fn new(reader: R) -> Result<Table<R>, Fault> {
+    pub fn new(reader: R) -> Result<Self, Fault> {
         let mut lines = Lines::new(reader);
         let mut splitters = [b',', b';', b'\t'].map(Splitter::new);
         let mut nearest = (1, COLUMNS.to_vec());
@@ -47,7 +47,7 @@ impl<R: BufRead> Table<R> {
                 if absent.is_empty() {
                     let fields = find_columns(&names).map_err(|cause| (number, cause))?;
                     let splitter = Splitter::new(splitter.delimiter);
-                    return Ok(Table { lines, splitter, fields, width: names.len() });
+                    return Ok(Self { lines, splitter, fields, width: names.len() });
                 }
                 if absent.len() < nearest.1.len() {
                     nearest = (number, absent);
@@ -113,10 +113,10 @@ struct Splitter {
 }
 
 impl Splitter {
-    fn new(delimiter: u8) -> Splitter {
+    fn new(delimiter: u8) -> Self {
         let parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
         let (bytes, ends) = (vec![0; MAX_ROW_BYTES], vec![0; MAX_FIELDS]);
-        Splitter { parser, delimiter, bytes, ends, length: 0, count: 0, in_quotes: false }
+        Self { parser, delimiter, bytes, ends, length: 0, count: 0, in_quotes: false }
     }
 
     fn clear(&mut self) {

@@ -37,7 +37,7 @@ pub struct Viewpoint {
 
 impl Default for Viewpoint {
     fn default() -> Self {
-        Viewpoint { height: 1.02, tilt: 0.0 }
+        Self { height: 1.02, tilt: 0.0 }
     }
 }
 
@@ -60,7 +60,7 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    pub fn new(room: &Room, viewpoint: Viewpoint) -> Renderer {
+    pub fn new(room: &Room, viewpoint: Viewpoint) -> Self {
         let camera_from_room = viewpoint.camera_from_room();
         let empty_room = room.nearness(&CAMERA, &camera_from_room);
         // A Kinect matches patches of its pattern, so neighbouring pixels err together.
@@ -68,7 +68,7 @@ impl Renderer {
         let white: Vec<f32> = (0..16 * CAMERA.width).map(|_| random.f32() - 0.5).collect();
         let noise = white.windows(4).map(|patch| 0.5 * patch.iter().sum::<f32>()).collect();
         let table = DepthTable::new(&Optics::TYPICAL);
-        Renderer { camera_from_room, nearness: empty_room.clone(), empty_room, noise, table }
+        Self { camera_from_room, nearness: empty_room.clone(), empty_room, noise, table }
     }
 
     /// Where the person's joints truly are, in the camera's frame.
@@ -131,7 +131,7 @@ pub struct SimulatedKinect<S> {
 
 impl<S: FnMut(f64) -> Vec<Person> + Send> SimulatedKinect<S> {
     pub fn new(scene: Renderer, script: S) -> Self {
-        SimulatedKinect { scene, script, frames: 0 }
+        Self { scene, script, frames: 0 }
     }
 }
 

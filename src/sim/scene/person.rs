@@ -23,22 +23,22 @@ pub struct Arm {
 }
 
 impl Arm {
-    pub const HANGING: Arm = Arm::new([0.2, 0.0, -1.0], [0.12, 0.25, -1.0]);
-    pub const SIDEWAYS: Arm = Arm::new([1.0, 0.05, 0.0], [1.0, 0.15, 0.03]);
+    pub const HANGING: Self = Self::new([0.2, 0.0, -1.0], [0.12, 0.25, -1.0]);
+    pub const SIDEWAYS: Self = Self::new([1.0, 0.05, 0.0], [1.0, 0.15, 0.03]);
     /// The start pose.
-    pub const RAISED: Arm = Arm::new([1.0, 0.1, 0.25], [0.05, 0.1, 1.0]);
+    pub const RAISED: Self = Self::new([1.0, 0.1, 0.25], [0.05, 0.1, 1.0]);
 
-    pub const fn new(upper: [f64; 3], fore: [f64; 3]) -> Arm {
-        Arm {
+    pub const fn new(upper: [f64; 3], fore: [f64; 3]) -> Self {
+        Self {
             upper: Vec3::new(upper[0], upper[1], upper[2]),
             fore: Vec3::new(fore[0], fore[1], fore[2]),
         }
     }
 
     /// The arm that is `share` of the way from this one to the other.
-    pub fn towards(&self, other: &Arm, share: f64) -> Arm {
+    pub fn towards(&self, other: &Self, share: f64) -> Self {
         let turn = |from: Vec3, to: Vec3| from.slerp(&to, share);
-        Arm { upper: turn(self.upper, other.upper), fore: turn(self.fore, other.fore) }
+        Self { upper: turn(self.upper, other.upper), fore: turn(self.fore, other.fore) }
     }
 }
 
@@ -52,14 +52,14 @@ pub struct Leg {
 
 impl Leg {
     #[cfg(test)]
-    pub const SEATED: Leg = Leg { hip: 1.5, knee: 1.5 };
+    pub const SEATED: Self = Self { hip: 1.5, knee: 1.5 };
 
     /// The left and right legs of somebody who has walked that far. `vigour` is from 0 to 1.
-    pub fn walking(metres: f64, vigour: f64) -> [Leg; 2] {
+    pub fn walking(metres: f64, vigour: f64) -> [Self; 2] {
         const STRIDE: f64 = 1.3;
         [0.0, 0.5].map(|lag| {
             let phase = std::f64::consts::TAU * (metres / STRIDE + lag);
-            Leg {
+            Self {
                 hip: vigour * (0.1 + 0.35 * phase.sin()),
                 knee: vigour * (0.1 + 0.8 * (phase + 0.4).cos().max(0.0)),
             }
@@ -85,8 +85,8 @@ pub struct Person {
 }
 
 impl Person {
-    pub fn standing(x: f64, y: f64) -> Person {
-        Person {
+    pub fn standing(x: f64, y: f64) -> Self {
+        Self {
             height: REFERENCE_HEIGHT,
             girth: 1.0,
             at: [x, y],

@@ -12,16 +12,16 @@ pub struct Block {
 }
 
 impl Block {
-    pub fn new([x0, x1]: [f64; 2], [y0, y1]: [f64; 2], [z0, z1]: [f64; 2]) -> Block {
-        Block { min: [x0, y0, z0], max: [x1, y1, z1] }
+    pub fn new([x0, x1]: [f64; 2], [y0, y1]: [f64; 2], [z0, z1]: [f64; 2]) -> Self {
+        Self { min: [x0, y0, z0], max: [x1, y1, z1] }
     }
 
     /// A top at that height, on four legs.
-    pub fn table(x: [f64; 2], y: [f64; 2], height: f64) -> [Block; 5] {
+    pub fn table(x: [f64; 2], y: [f64; 2], height: f64) -> [Self; 5] {
         const THICKNESS: f64 = 0.045;
         let ends = |[low, high]: [f64; 2]| [[low, low + THICKNESS], [high - THICKNESS, high]];
-        let leg = |i: usize, j: usize| Block::new(ends(x)[i], ends(y)[j], [0.0, height]);
-        [Block::new(x, y, [height - THICKNESS, height]), leg(0, 0), leg(0, 1), leg(1, 0), leg(1, 1)]
+        let leg = |i: usize, j: usize| Self::new(ends(x)[i], ends(y)[j], [0.0, height]);
+        [Self::new(x, y, [height - THICKNESS, height]), leg(0, 0), leg(0, 1), leg(1, 0), leg(1, 1)]
     }
 
     /// How far along a ray it enters and leaves the box. It misses unless it enters first.
@@ -45,12 +45,12 @@ pub struct Room {
 }
 
 impl Room {
-    pub fn bare() -> Room {
-        Room { interior: Block::new([-2.6, 2.6], [-0.5, 4.6], [0.0, 2.7]), furniture: Vec::new() }
+    pub fn bare() -> Self {
+        Self { interior: Block::new([-2.6, 2.6], [-0.5, 4.6], [0.0, 2.7]), furniture: Vec::new() }
     }
 
     /// A desk with a screen and a chair, a sofa, and shelves. The first 3 m of floor are free.
-    pub fn furnished() -> Room {
+    pub fn furnished() -> Self {
         let mut furniture = vec![
             Block::new([-1.85, -1.3], [4.25, 4.3], [0.88, 1.24]),
             Block::new([-1.62, -1.53], [4.3, 4.35], [0.75, 1.0]),
@@ -65,7 +65,7 @@ impl Room {
         furniture.extend(Block::table([-1.5, -1.08], [3.3, 3.72], 0.46));
         let shelves = [0.1, 0.55, 1.0, 1.45, 1.87];
         furniture.extend(shelves.map(|z| Block::new([-0.7, 0.05], [4.28, 4.6], [z, z + 0.03])));
-        Room { furniture, ..Room::bare() }
+        Self { furniture, ..Self::bare() }
     }
 
     /// The inverse depth at every pixel.

@@ -48,8 +48,8 @@ pub struct Visitor {
 }
 
 impl Visitor {
-    pub fn new(robot: Vec2) -> Visitor {
-        Visitor {
+    pub fn new(robot: Vec2) -> Self {
+        Self {
             robot,
             at: START,
             goal: None,

@@ -55,7 +55,7 @@ pub struct Stream<T>(Arc<RingBuffer<T>>);
 
 impl<T> Default for Stream<T> {
     fn default() -> Self {
-        Stream(Arc::new(RingBuffer {
+        Self(Arc::new(RingBuffer {
             slots: (0..CAPACITY).map(|_| ArcSwapOption::empty()).collect(),
             end: AtomicU64::new(0),
             released: AtomicU64::new(0),

@@ -37,7 +37,7 @@ impl Convolution {
         }
         let mut padded = vec![[0.0; BLOCK]; blocks];
         padded.as_flattened_mut()[..outputs].copy_from_slice(biases);
-        Convolution { size, stride, border, outputs, weights: packed, biases: padded }
+        Self { size, stride, border, outputs, weights: packed, biases: padded }
     }
 
     /// `input` already has its border. Results are kept within `limits`.

@@ -21,7 +21,7 @@ impl Image {
     }
 
     /// Becomes `inner` with a border of zeros.
-    pub fn pad(&mut self, inner: &Image, border: usize) {
+    pub fn pad(&mut self, inner: &Self, border: usize) {
         self.values.clear();
         self.reshape(inner.rows + 2 * border, inner.columns + 2 * border, inner.channels);
         let length = self.row_length();
@@ -32,7 +32,7 @@ impl Image {
     }
 
     /// Becomes `small` with each pixel repeated across and down.
-    pub fn double(&mut self, small: &Image) {
+    pub fn double(&mut self, small: &Self) {
         self.reshape(2 * small.rows, 2 * small.columns, small.channels);
         for (n, pixel) in self.values.chunks_exact_mut(small.channels).enumerate() {
             let source = n / self.columns / 2 * small.columns + n % self.columns / 2;

@@ -20,8 +20,8 @@ enum Operation {
 impl Operation {
     fn inputs(&self) -> [usize; 2] {
         match *self {
-            Operation::Add(a, b) => [a, b],
-            Operation::Convolve(a, _) | Operation::Scale(a, _) | Operation::Double(a) => [a, a],
+            Self::Add(a, b) => [a, b],
+            Self::Convolve(a, _) | Self::Scale(a, _) | Self::Double(a) => [a, a],
         }
     }
 }
@@ -44,7 +44,7 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn load(file: &[u8]) -> Result<Network> {
+    pub fn load(file: &[u8]) -> Result<Self> {
         let (layers, outputs) = onnx::read(file)
             .context("a network in this build is damaged; restore models/ and build again")?;
         let images = vec![Image::default(); layers.len() + 1];
@@ -54,7 +54,7 @@ impl Network {
         };
         let last_readers = (0..images.len()).map(last_reader).collect();
         let (spare, padded) = Default::default();
-        Ok(Network { layers, images, last_readers, spare, padded, outputs })
+        Ok(Self { layers, images, last_readers, spare, padded, outputs })
     }
 
     /// The outputs for a one-channel image.

@@ -36,18 +36,18 @@ struct Run {
 }
 
 impl Run {
-    fn new() -> Run {
+    fn new() -> Self {
         let mut handle = Session::default().handle().clone();
         let commands;
         (handle.commands, commands) = crossbeam_channel::unbounded();
         handle.telemetry.set_priority(Task::Sensor, Priority::Normal);
         let updater = ViewUpdater::new(&handle.telemetry);
-        Run { handle, commands, updater, robot: Robot::sample(), now: 0.0 }
+        Self { handle, commands, updater, robot: Robot::sample(), now: 0.0 }
     }
 
     /// One person leads a robot that is in its start pose.
-    fn following() -> Run {
-        let mut run = Run::new();
+    fn following() -> Self {
+        let mut run = Self::new();
         run.set(status(FOLLOWING));
         run.send(run.start_values());
         run.measure(|_| {});

@@ -36,8 +36,8 @@ pub struct Joint {
 }
 
 impl Posture {
-    pub fn with_arms(arm: Limb) -> Posture {
-        Posture { arms: [arm; 2], legs: [lifted(0.0); 2] }
+    pub fn with_arms(arm: Limb) -> Self {
+        Self { arms: [arm; 2], legs: [lifted(0.0); 2] }
     }
 
     pub fn joints(&self) -> Vec<Joint> {

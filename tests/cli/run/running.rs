@@ -48,11 +48,11 @@ pub struct Running {
 }
 
 impl Running {
-    pub fn start(sandbox: Sandbox, args: &[&str], stdin: Stdio) -> Running {
+    pub fn start(sandbox: Sandbox, args: &[&str], stdin: Stdio) -> Self {
         let file = |name| File::create(sandbox.path(name)).unwrap();
         let mut command = sandbox.command(args);
         command.stdin(stdin).stdout(file("stdout")).stderr(file("stderr"));
-        Running { child: command.spawn().unwrap(), sandbox }
+        Self { child: command.spawn().unwrap(), sandbox }
     }
 
     #[track_caller]
@@ -61,7 +61,7 @@ impl Running {
     }
 
     #[track_caller]
-    pub fn wait_until(&mut self, mut is_met: impl FnMut(&mut Running) -> bool) {
+    pub fn wait_until(&mut self, mut is_met: impl FnMut(&mut Self) -> bool) {
         let deadline = Instant::now() + Duration::from_secs(120);
         loop {
             let is_hopeless = self.has_ended() || Instant::now() > deadline;
@@ -78,7 +78,7 @@ impl Running {
     }
 
     pub fn finish(mut self) -> Outcome {
-        self.wait_until(Running::has_ended);
+        self.wait_until(Self::has_ended);
         let [stdout, stderr] = ["stdout", "stderr"].map(|name| self.sandbox.read(name));
         Outcome { code: self.child.wait().unwrap().code(), stdout, stderr }
     }

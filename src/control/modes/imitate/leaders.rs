@@ -35,8 +35,8 @@ pub struct LeaderSelector {
 }
 
 impl LeaderSelector {
-    pub fn new(needs_pose: bool) -> LeaderSelector {
-        LeaderSelector { needs_pose, selection: Selection::Free, seen_users: Vec::new() }
+    pub fn new(needs_pose: bool) -> Self {
+        Self { needs_pose, selection: Selection::Free, seen_users: Vec::new() }
     }
 
     pub fn leader(&self) -> Option<UserId> {

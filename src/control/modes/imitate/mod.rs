@@ -29,8 +29,8 @@ pub struct ImitateMode {
 }
 
 impl ImitateMode {
-    pub fn new(robot: &Robot, needs_pose: bool) -> ImitateMode {
-        ImitateMode {
+    pub fn new(robot: &Robot, needs_pose: bool) -> Self {
+        Self {
             leaders: LeaderSelector::new(needs_pose),
             retargeter: Retargeter::new(robot, false),
             start: robot.start_pose().clone(),
@@ -41,11 +41,8 @@ impl ImitateMode {
     }
 
     /// The robot repeats that mission until a user is ready, and begins it again after each one.
-    pub fn with_idle_mission(self, robot: &Robot, mission: Option<Mission>) -> ImitateMode {
-        ImitateMode {
-            idle_mission: mission.map(|mission| Player::new(robot, mission, true)),
-            ..self
-        }
+    pub fn with_idle_mission(self, robot: &Robot, mission: Option<Mission>) -> Self {
+        Self { idle_mission: mission.map(|mission| Player::new(robot, mission, true)), ..self }
     }
 
     fn wait(&mut self, now: f64, present: &JointPositions, is_interrupted: bool) -> Setpoint<'_> {

@@ -21,17 +21,10 @@ pub struct OfflineImitation {
 }
 
 impl OfflineImitation {
-    pub fn new(robot: &Robot, is_mirrored: bool) -> OfflineImitation {
+    pub fn new(robot: &Robot, is_mirrored: bool) -> Self {
         let (mode, safety) =
             (ImitateMode::new(robot, false), Safety::new(robot, robot.start_pose(), 0.0));
-        OfflineImitation {
-            robot: robot.clone(),
-            mode,
-            safety,
-            is_mirrored,
-            last_frame: None,
-            has_begun: false,
-        }
+        Self { robot: robot.clone(), mode, safety, is_mirrored, last_frame: None, has_begun: false }
     }
 
     /// The leader after the last step, if they are in that frame.

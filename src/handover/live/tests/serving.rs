@@ -29,9 +29,9 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(setup: RobotSetup, furniture: &[Block]) -> Trial {
+    fn new(setup: RobotSetup, furniture: &[Block]) -> Self {
         let robot = &setup.robot;
-        Trial {
+        Self {
             set: DemoRoom::new(&setup, Room { furniture: furniture.to_vec(), ..Room::bare() }),
             planner: OnlinePlanner::new(setup.clone(), 0.0),
             giver: Giver::new(&setup),
@@ -48,8 +48,8 @@ impl Trial {
     }
 
     /// With the object held out to [`near`].
-    fn offering(setup: RobotSetup) -> Trial {
-        let mut trial = Trial::new(setup, &[]);
+    fn offering(setup: RobotSetup) -> Self {
+        let mut trial = Self::new(setup, &[]);
         assert_eq!(trial.run(4.0, &[near()]), Instruction::Take);
         trial
     }
