@@ -70,12 +70,8 @@ fn latency(file: &Path, seconds: u32) -> Result<bool> {
 }
 
 fn growth(file: &Path, seconds: u32, shrinking: usize) -> Result<bool> {
-    println!(
-        "Depth of {}x{}, for {seconds} s and for {} s:",
-        640 / shrinking,
-        480 / shrinking,
-        10 * seconds
-    );
+    let (width, height) = (640 / shrinking, 480 / shrinking);
+    println!("Depth of {width}x{height}, for {seconds} s and for {} s:", 10 * seconds);
     let jobs = ["write", "replay", "export"];
     let [short, long] = [seconds, 10 * seconds].map(|seconds| {
         jobs.iter()
@@ -97,10 +93,8 @@ fn in_a_process(job: &str, file: &Path, seconds: u32, shrinking: usize) -> Resul
     command.args([
         "--job",
         job,
-        "--seconds",
-        &seconds.to_string(),
-        "--shrinking",
-        &shrinking.to_string(),
+        &format!("--seconds={seconds}"),
+        &format!("--shrinking={shrinking}"),
     ]);
     let began = Instant::now();
     let output = command.arg("--file").arg(file).output()?;

@@ -3,63 +3,42 @@
 //! Coordinates are metres in the camera's frame: x right, y down, z away, image not mirrored.
 //! Left and right are the person's own.
 
-use std::fmt;
 use std::ops::{Index, IndexMut};
 
 use nalgebra::Vector3;
+use strum::{IntoStaticStr, VariantArray};
 
 /// A point or a direction, in metres.
 pub type Vec3 = Vector3<f64>;
 
 /// A side of the body, as the person would name it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum Side {
     Left,
     Right,
 }
 
-impl Side {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Left => "left",
-            Self::Right => "right",
-        }
-    }
-}
-
-macro_rules! joints {
-    ($($variant:ident $name:literal)*) => {
-        /// One of the report's 24 joints.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub enum Joint {
-            $($variant,)*
-        }
-
-        impl Joint {
-            pub const ALL: [Joint; Joint::COUNT] = [$(Joint::$variant,)*];
-
-            /// The name in `config.ini` and in skeleton CSV files.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Joint::$variant => $name,)*
-                }
-            }
-        }
-    };
-}
-
-joints! {
-    Head "head" Neck "neck" Torso "torso" Waist "waist"
-    LeftCollar "left_collar" LeftShoulder "left_shoulder" LeftElbow "left_elbow"
-    LeftWrist "left_wrist" LeftHand "left_hand" LeftFingertip "left_fingertip"
-    RightCollar "right_collar" RightShoulder "right_shoulder" RightElbow "right_elbow"
-    RightWrist "right_wrist" RightHand "right_hand" RightFingertip "right_fingertip"
-    LeftHip "left_hip" LeftKnee "left_knee" LeftAnkle "left_ankle" LeftFoot "left_foot"
-    RightHip "right_hip" RightKnee "right_knee" RightAnkle "right_ankle" RightFoot "right_foot"
+/// One of the Acroban report's 24 joints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
+#[rustfmt::skip]
+pub enum Joint {
+    Head, Neck, Torso, Waist,
+    LeftCollar, LeftShoulder, LeftElbow, LeftWrist, LeftHand, LeftFingertip,
+    RightCollar, RightShoulder, RightElbow, RightWrist, RightHand, RightFingertip,
+    LeftHip, LeftKnee, LeftAnkle, LeftFoot,
+    RightHip, RightKnee, RightAnkle, RightFoot,
 }
 
 impl Joint {
     pub const COUNT: usize = 24;
+    pub const ALL: [Self; Self::COUNT] = *Self::VARIANTS.first_chunk().unwrap();
+
+    /// The name in `config.ini` and in skeleton CSV files.
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
 
     /// The joint of that name, in any letter case.
     pub fn from_name(name: &str) -> Option<Self> {
@@ -96,12 +75,6 @@ impl Joint {
             Self::LeftHip | Self::RightHip => Some(Self::Waist),
             _ => Some(Self::ALL[self as usize - 1]),
         }
-    }
-}
-
-impl fmt::Display for Joint {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
     }
 }
 
@@ -143,14 +116,8 @@ impl IndexMut<Joint> for Skeleton {
 }
 
 /// Names one person for as long as they stay in view. Counts from 1 and is never reused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, derive_more::Display)]
 pub struct UserId(pub u32);
-
-impl fmt::Display for UserId {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(formatter)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct User {

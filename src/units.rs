@@ -1,9 +1,7 @@
 //! The two numbers that name a servo and its position, kept apart from each other and from angles.
 
-use std::fmt;
-
 /// A servo's address on the bus.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, derive_more::Display)]
 pub struct ServoId(u8);
 
 impl ServoId {
@@ -27,25 +25,13 @@ impl ServoId {
     }
 }
 
-impl fmt::Display for ServoId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
 /// A position in a servo's own units: 0 to 1023 on an RX-28, 0 to 4095 on an MX-28.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, derive_more::Display)]
 pub struct MotorValue(pub u16);
 
 impl MotorValue {
     /// The number of units between two positions.
     pub const fn distance(self, other: Self) -> u16 {
         self.0.abs_diff(other.0)
-    }
-}
-
-impl fmt::Display for MotorValue {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }

@@ -13,7 +13,7 @@ use crate::recording::is_recording;
 use crate::retarget::{mirrored, raw_angles};
 use crate::robot::{Goals, Robot, motor_csv};
 use crate::sensor::skeleton_csv::SkeletonReader;
-use crate::skeleton::SkeletonFrame;
+use crate::skeleton::{SkeletonFrame, User};
 
 /// Turn a skeleton CSV file or a recording into the motors' angles and values, as CSV on stdout
 #[derive(clap::Args)]
@@ -58,12 +58,10 @@ fn convert(
             Vec::from_iter(robot.following_motors().map(|motor| (motor, goals.pose[motor])))
         };
         let Some(followed) = imitation.step(&frame).map(following) else { continue };
-        let raw = imitation.leader(&frame).map_or_else(Vec::new, |user| {
-            raw_angles(
-                robot,
-                &if args.mirror { mirrored(&user.skeleton) } else { user.skeleton.clone() },
-            )
-        });
+        let seen = |user: &User| {
+            if args.mirror { mirrored(&user.skeleton) } else { user.skeleton.clone() }
+        };
+        let raw = imitation.leader(&frame).map_or(vec![], |user| raw_angles(robot, &seen(user)));
         saw_a_limb |= !raw.is_empty();
         for (motor, angle) in if args.raw { raw } else { followed } {
             motor_csv::write_row(&mut out, frame.index, frame.time, robot.motor(motor), angle)?;

@@ -30,11 +30,8 @@ pub fn run(args: Args) -> Result<()> {
     writeln!(out, "Calibration:   {}\n", plain(calibration.document.name()))?;
     write_table(&mut out, &robot)?;
     for missing in files.config.missing_from(calibration) {
-        writeln!(
-            out,
-            "{} is optional and not calibrated, so it is left alone",
-            missing.motor.name
-        )?;
+        let name = &missing.motor.name;
+        writeln!(out, "{name} is optional and not calibrated, so it is left alone")?;
     }
     if let Some(mission) = idle_mission {
         writeln!(out, "\nThe idle mission is sound, and lasts {:.1} s", mission.duration())?;

@@ -33,7 +33,7 @@ pub enum Stopped {
 pub struct LineInput {
     stdin: File,
     line: Vec<u8>,
-    line_is_whole: bool,
+    is_whole: bool,
     ended: bool,
     interrupted: Arc<AtomicBool>,
     handlers: Vec<SigId>,
@@ -47,14 +47,7 @@ impl LineInput {
         let handlers =
             [SIGINT, SIGTERM, SIGHUP].into_iter().map(register).collect::<io::Result<_>>()?;
         let stdin = io::stdin().as_fd().try_clone_to_owned()?.into();
-        Ok(Self {
-            stdin,
-            line: Vec::new(),
-            line_is_whole: false,
-            ended: false,
-            interrupted,
-            handlers,
-        })
+        Ok(Self { stdin, line: vec![], is_whole: false, ended: false, interrupted, handlers })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -74,7 +67,7 @@ impl LineInput {
     pub fn peek(&mut self, wait: Duration) -> Result<Option<String>, Stopped> {
         loop {
             self.check_interrupt()?;
-            if self.line_is_whole {
+            if self.is_whole {
                 let text = String::from_utf8_lossy(&self.line).to_lowercase();
                 return Ok(Some(text.trim().trim_end_matches(';').trim_end().to_owned()));
             }
@@ -101,18 +94,18 @@ impl LineInput {
     fn read_byte(&mut self) {
         let mut byte = [0];
         match self.stdin.read(&mut byte) {
-            Ok(1) if byte == *b"\n" => self.line_is_whole = true,
+            Ok(1) if byte == *b"\n" => self.is_whole = true,
             Ok(1) if self.line.len() < LONGEST_LINE => self.line.extend(byte),
             Ok(1) => {}
             Err(error)
                 if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
-            _ => (self.ended, self.line_is_whole) = (true, !self.line.is_empty()),
+            _ => (self.ended, self.is_whole) = (true, !self.line.is_empty()),
         }
     }
 
     pub fn discard(&mut self) {
         self.line.clear();
-        self.line_is_whole = false;
+        self.is_whole = false;
     }
 
     /// Prints the question on stdout until it gets a yes or a no.

@@ -62,15 +62,7 @@ pub fn run(args: Args) -> Result<()> {
     session.catch_signals()?;
     let _recording = args.record.start(session.handle(), &robot)?;
     let console = Console::new(session.handle(), &robot, args.robot.no_robot);
-    let mode = Box::new(mode);
-    session.start(SessionConfig {
-        mode,
-        robot: robot.clone(),
-        driver,
-        input: None,
-        is_mirrored: false,
-        duration: None,
-    })?;
+    session.start(SessionConfig::new(&robot, driver, mode))?;
     args.window.run(console, &robot, session.handle())?;
     session.finish()?;
     ensure!(!was_blocked(), Blocked);

@@ -53,12 +53,9 @@ impl ReplayArgs {
         if is_recording(path) {
             open_recording(path)?;
         }
-        let retracks = self.retrack.retrack;
-        match (ReplayOptions { speed: self.speed.unwrap_or(1.0), repeats: self.repeats, retracks })
-        {
-            options if options == ReplayOptions::PLAIN => source.open(freenect),
-            options => options.open(path),
-        }
+        let (speed, retracks) = (self.speed.unwrap_or(1.0), self.retrack.retrack);
+        let options = ReplayOptions { speed, repeats: self.repeats, retracks };
+        if options == ReplayOptions::PLAIN { source.open(freenect) } else { options.open(path) }
     }
 }
 
@@ -69,7 +66,7 @@ impl RetrackArgs {
         replay.check(source)?;
         match source {
             Source::Path(path) if is_recording(path) && !self.retrack => {
-                Ok(Input::Skeletons(Box::new(open_recording(path)?.skeletons()?)))
+                Ok(Input::without_depth(open_recording(path)?.skeletons()?))
             }
             _ => replay.open(source, freenect),
         }
@@ -80,10 +77,8 @@ impl RetrackArgs {
 pub fn open_recording(path: &Path) -> Result<Recording> {
     let recording = Recording::open(path)?;
     if recording.is_cut_off() {
-        output::warn(format_args!(
-            "{} is cut off. Everything before the cut is read",
-            path.display()
-        ));
+        let name = path.display();
+        output::warn(format_args!("{name} is cut off. Everything before the cut is read"));
     }
     Ok(recording)
 }

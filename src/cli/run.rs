@@ -61,21 +61,15 @@ pub fn run(mut args: Args) -> Result<()> {
     let input = open_source(&args, &files)?;
     let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
     warnings(&robot).iter().for_each(output::warn);
-    let demonstration = ImitateMode::new(&robot, !args.no_pose)
+    let mode = ImitateMode::new(&robot, !args.no_pose)
         .with_idle_mission(&robot, files.idle_mission(&robot)?);
 
     let mut session = Session::default();
     session.catch_signals()?;
     let console = Console::new(session.handle(), &robot, args.robot.no_robot).with_mirror();
     let _recording = args.record.start(session.handle(), &robot)?;
-    session.start(SessionConfig {
-        mode: Box::new(demonstration),
-        robot: robot.clone(),
-        driver,
-        input: Some(input),
-        is_mirrored: args.mirror,
-        duration: args.duration,
-    })?;
+    let config = SessionConfig { input: Some(input), ..SessionConfig::new(&robot, driver, mode) };
+    session.start(SessionConfig { is_mirrored: args.mirror, duration: args.duration, ..config })?;
     args.window.run(console, &robot, session.handle())?;
     session.finish()
 }

@@ -67,11 +67,9 @@ impl Calibration {
             };
             let MotorCalibration { name, id, .. } = &motor;
             if let Some(twin) = motors.iter().find(|other| other.name == *name) {
-                let first = twin.line;
-                problems.add(
-                    line,
-                    format!("duplicate motor {name}: it is also on line {first}. Keep one"),
-                );
+                let message =
+                    format!("duplicate motor {name}: it is also on line {}. Keep one", twin.line);
+                problems.add(line, message);
             } else if let Some(twin) = motors.iter().find(|other| other.id == *id) {
                 let message = format!(
                     "{name} has id {id}, and so has {} on line {}\n  \

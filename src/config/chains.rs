@@ -2,7 +2,7 @@
 
 use super::motors::{self, MotorSpec};
 use crate::skeleton::Joint;
-use crate::text::{Entry, Problems, Section, did_you_mean, quoted};
+use crate::text::{self, Entry, Problems, Section, quoted};
 
 const MAX_CHAINS: usize = 64;
 /// Three joints give the base, and a fourth the first bone to aim.
@@ -82,11 +82,7 @@ impl ChainParser<'_> {
     fn joint(&mut self, line: usize, word: &str, may_have_motors: bool) -> Option<ChainJoint> {
         let mut parts = word.strip_prefix('-').unwrap_or(word).split(':');
         let name = parts.next().unwrap_or_default();
-        let joint = Joint::from_name(name).ok_or_else(|| {
-            let hint = did_you_mean(name, Joint::ALL.map(Joint::name));
-            format!("unknown joint {}{hint}", quoted(name))
-        });
-        let joint = self.problems.check(line, joint);
+        let joint = self.problems.check(line, text::joint(name));
         let [fold, twist] = [parts.next(), parts.next()].map(|name| {
             let motor = self.claim(line, name.filter(|name| !name.is_empty())?);
             self.problems.check(line, motor)

@@ -16,7 +16,8 @@ pub use general::General;
 pub use handover::HandoverConfig;
 pub use motors::MotorSpec;
 
-use crate::text::{self, Document, Ini, Problems, Section};
+use self::general::radian_per_unit;
+use crate::text::{self, Document, Ini, Problems};
 
 /// The shipped `config.ini`.
 pub const BUILT_IN: &str = include_str!("../../config.ini");
@@ -72,10 +73,19 @@ impl Config {
         let mut problems = document.problems();
         let mut ini = Ini::parse(&document, &mut problems);
         let general = General::parse(ini.section("general"), &mut problems);
-        let mut motors = motors::parse(ini.section("motors"), &general, &mut problems);
-        motors::parse_units(ini.section("radianPerUnit"), &mut motors, &mut problems);
-        let start = parse_pose(ini.section("start"), &motors, &mut problems);
-        let rest = parse_pose(ini.section("rest"), &motors, &mut problems);
+        let mut motors =
+            motors::parse(ini.section("motors"), general.radian_per_unit, &mut problems);
+        let units = ini.section("radianPerUnit");
+        for (motor, unit, _) in motors::values(units, &motors, radian_per_unit, &mut problems) {
+            motors[motor].radian_per_unit = unit;
+        }
+        let [start, rest] = ["start", "rest"].map(|name| {
+            let angles = motors::values(ini.section(name), &motors, text::angle, &mut problems);
+            let entry = |(motor, radians, line): (usize, _, _)| {
+                (motors[motor].name.clone(), PoseAngle { radians, line })
+            };
+            angles.into_iter().map(entry).collect()
+        });
         let chains = chains::parse(ini.section("chains"), &motors, &mut problems);
         let body = Body::parse(ini.section("body"), &mut problems);
         let handover = HandoverConfig::parse(ini.section("handover"), &mut problems);
@@ -98,24 +108,6 @@ impl Config {
         });
         missing.filter(|missing| !missing.positions.is_empty()).collect()
     }
-}
-
-fn parse_pose(
-    section: Section,
-    motors: &[MotorSpec],
-    problems: &mut Problems,
-) -> HashMap<String, PoseAngle> {
-    let mut pose = HashMap::new();
-    for entry in section.into_entries() {
-        let motor = problems.check(entry.line, motors::find(motors, &entry.key));
-        let radians = problems.check(entry.line, text::angle(&entry.value));
-        if let (Some(motor), Some(radians)) = (motor, radians) {
-            pose.insert(motors[motor].name.clone(), PoseAngle { radians, line: entry.line });
-        } else if problems.is_full() {
-            break;
-        }
-    }
-    pose
 }
 
 /// A motor's or a position's name, in lower case. The few characters allowed are safe in CSV,

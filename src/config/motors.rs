@@ -1,6 +1,5 @@
 //! `[motors]`: each motor's name and the positions that calibrate it.
 
-use super::general::{General, radian_per_unit};
 use crate::text::{Entry, Problems, Section, did_you_mean, quoted};
 use crate::units::{MotorValue, ServoId};
 
@@ -48,35 +47,38 @@ pub(super) fn find(motors: &[MotorSpec], name: &str) -> Result<usize, String> {
 
 pub(super) fn parse(
     section: Section,
-    general: &General,
+    radian_per_unit: f64,
     problems: &mut Problems,
 ) -> Vec<MotorSpec> {
     let line = section.line;
     let entries = section.into_entries();
     if entries.is_empty() {
-        problems.add(
-            line,
-            "[motors] lists no motor\n  For a file to start from, run: acroban-kinect init",
-        );
+        let advice = "For a file to start from, run: acroban-kinect init";
+        problems.add(line, format!("[motors] lists no motor\n  {advice}"));
     }
     if let Some(extra) = entries.get(MAX_MOTORS) {
         problems.add(extra.line, format!("a bus has {MAX_MOTORS} motors at most"));
     }
     let motors = entries.iter().take(MAX_MOTORS);
-    motors.filter_map(|entry| parse_motor(entry, general.radian_per_unit, problems)).collect()
+    motors.filter_map(|entry| parse_motor(entry, radian_per_unit, problems)).collect()
 }
 
-/// `[radianPerUnit]`: the unit of each motor whose model differs from the others'.
-pub(super) fn parse_units(section: Section, motors: &mut [MotorSpec], problems: &mut Problems) {
-    for entry in section.into_entries() {
-        let motor = problems.check(entry.line, find(motors, &entry.key));
-        let unit = problems.check(entry.line, radian_per_unit(&entry.value));
-        if let (Some(motor), Some(unit)) = (motor, unit) {
-            motors[motor].radian_per_unit = unit;
-        } else if problems.is_full() {
-            break;
+/// A section that gives some motors a value each: the motor's place in the list, the value, its line.
+pub(super) fn values(
+    section: Section,
+    motors: &[MotorSpec],
+    parse: fn(&str) -> Result<f64, String>,
+    problems: &mut Problems,
+) -> Vec<(usize, f64, usize)> {
+    let mut values = Vec::new();
+    for Entry { key, value, line, .. } in section.into_entries() {
+        match (problems.check(line, find(motors, &key)), problems.check(line, parse(&value))) {
+            (Some(motor), Some(value)) => values.push((motor, value, line)),
+            _ if problems.is_full() => break,
+            _ => {}
         }
     }
+    values
 }
 
 /// A faulty motor is still returned, so that the lines which name it are not blamed as well.

@@ -68,6 +68,7 @@ impl Actuators {
 
     /// Tells the safety limits where each joint really is, and where it can go.
     pub fn report_feedback(&mut self, safety: &mut Safety) {
+        use Feedback::{Detached, Following, Lagging};
         let Some(driver) = &mut self.driver else { return };
         for (index, motor) in self.robot.indexed() {
             let Some((feedback, range)) =
@@ -76,13 +77,9 @@ impl Actuators {
                 continue;
             };
             let state = match feedback {
-                Feedback::Following { error } => JointState::Following { error: motor.turn(error) },
-                Feedback::Lagging { position } => {
-                    JointState::Lagging { angle: motor.angle(position) }
-                }
-                Feedback::Detached { position } => {
-                    JointState::Detached { angle: motor.angle(position) }
-                }
+                Following { error } => JointState::Following { error: motor.turn(error) },
+                Lagging { position } => JointState::Lagging { angle: motor.angle(position) },
+                Detached { position } => JointState::Detached { angle: motor.angle(position) },
             };
             safety.observe(index, state, angles(motor, range));
         }
@@ -189,7 +186,7 @@ fn angles(motor: &Motor, values: RangeInclusive<MotorValue>) -> AngleRange {
 }
 
 impl fmt::Display for RestCheck<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let RestCheck { motor: Motor { name, id, .. }, degrees, .. } = self;
         let cause = match self.condition {
             Condition::Following => "the collision limits bar its way",
@@ -197,12 +194,9 @@ impl fmt::Display for RestCheck<'_> {
             Condition::Stalled => "it does not follow its goals",
             Condition::Limp => "it has no torque",
             Condition::Unread | Condition::Unreachable => {
-                return write!(
-                    formatter,
-                    "{name} (id {id}) cannot be read, so it may not be at rest"
-                );
+                return write!(out, "{name} (id {id}) cannot be read, so it may not be at rest");
             }
         };
-        write!(formatter, "{name} (id {id}) is {degrees:.0}° from rest: {cause}")
+        write!(out, "{name} (id {id}) is {degrees:.0}° from rest: {cause}")
     }
 }

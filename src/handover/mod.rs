@@ -2,7 +2,6 @@
 //!
 //! A [`Scene`] comes from a file or from the sensor, [`plan`] solves it, and `report` shows the result.
 
-pub mod geometry;
 pub mod live;
 pub mod planner;
 pub mod report;

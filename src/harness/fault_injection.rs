@@ -8,7 +8,7 @@ use crate::servo::protocol1::packet::ErrorBits;
 use crate::sim::servos::SimServo;
 use crate::units::ServoId;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::VariantArray)]
 pub enum Fault {
     KinectUnplugged,
     AdapterUnplugged,
@@ -34,24 +34,6 @@ pub enum Fault {
 use Fault::*;
 
 impl Fault {
-    pub const ALL: [Self; 15] = [
-        KinectUnplugged,
-        AdapterUnplugged,
-        PowerCut,
-        LooseCable,
-        HotServo,
-        Overload,
-        UnprotectedHeat,
-        Overvoltage,
-        Jam,
-        Obstacle,
-        TorqueMode,
-        Resets,
-        Frozen,
-        Mirrored,
-        WildSkeletons,
-    ];
-
     /// `victim` is the servo concerned, if only one is.
     pub fn begin(self, harness: &mut SimHarness, victim: ServoId) -> Result<()> {
         let inject =

@@ -38,14 +38,9 @@ impl LiveRun {
         let bus = SimBus::for_robot(&robot, SimClock::real()).open();
         let mut session = Session::default();
         let timings = Timings::new(&session.handle().telemetry);
-        session.start(SessionConfig {
-            driver: Some(Driver::for_robot(bus, &robot)?),
-            mode: Box::new(ImitateMode::new(&robot, true)),
-            input: Some(Source::Sim.open(None)?),
-            robot,
-            is_mirrored: false,
-            duration: None,
-        })?;
+        let (driver, mode) = (Driver::for_robot(bus, &robot)?, ImitateMode::new(&robot, true));
+        let config = SessionConfig::new(&robot, Some(driver), mode);
+        session.start(SessionConfig { input: Some(Source::Sim.open(None)?), ..config })?;
         let run = Self { session, timings };
         let clock = run.session.handle().clock;
         while !run.is_following() {

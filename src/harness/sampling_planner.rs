@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::handover::geometry::{Pose2d, Vec2, wrap};
+use crate::geometry::floor::{Pose2d, Vec2, wrap};
 use crate::handover::planner::collision;
 use crate::handover::planner::cost::{self, CostShare};
 use crate::handover::planner::navigation::{NavigationMap, PathCost, UNITS};
@@ -64,16 +64,16 @@ fn first_free_configuration(
 }
 
 /// The length of the best path to a place, and the path.
-fn a_star(navigation: &NavigationMap, place: Place) -> Option<(f64, Vec<Vec2>)> {
-    let Some(goal) = place.cell else { return Some((0.0, vec![navigation.start])) };
-    let grid = &navigation.grid;
+fn a_star(map: &NavigationMap, place: Place) -> Option<(f64, Vec<Vec2>)> {
+    let Some(goal) = place.cell else { return Some((0.0, vec![map.start])) };
+    let grid = &map.grid;
     let estimate = |cell, way: PathCost| {
         let left = (grid.centre(cell) - place.at).norm() / grid.step * f64::from(UNITS);
         Reverse((way.weight() + left as u32, way, cell))
     };
     let mut known = vec![(PathCost::NONE, None); grid.len()];
     let mut open = BinaryHeap::new();
-    for (cell, way) in navigation.entrances() {
+    for (cell, way) in map.entrances() {
         known[cell] = (way, None);
         open.push(estimate(cell, way));
     }
@@ -81,14 +81,14 @@ fn a_star(navigation: &NavigationMap, place: Place) -> Option<(f64, Vec<Vec2>)> 
         if cell == goal {
             let cells = std::iter::successors(Some(goal), |&cell| known[cell].1);
             let mut path: Vec<_> = cells.map(|cell| grid.centre(cell)).collect();
-            path.push(navigation.start);
+            path.push(map.start);
             path.reverse();
-            return Some((navigation.metres(way), path));
+            return Some((map.metres(way), path));
         }
         if way > known[cell].0 {
             continue;
         }
-        for (next, step) in navigation.neighbours(cell) {
+        for (next, step) in map.neighbours(cell) {
             if way.then(step) < known[next].0 {
                 known[next] = (way.then(step), Some(cell));
                 open.push(estimate(next, way.then(step)));

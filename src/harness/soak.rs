@@ -6,6 +6,7 @@
 use std::fmt;
 
 use anyhow::{Context, Result, ensure};
+use strum::VariantArray;
 
 use super::fault_injection::Fault;
 use super::sim_harness::{FRAME, SAG, SimHarness};
@@ -24,7 +25,7 @@ const RECOVERY: f64 = 12.0;
 const SETTLING: f64 = 6.0;
 
 pub struct Soak {
-    harness: SimHarness,
+    sim: SimHarness,
     random: fastrand::Rng,
     /// The mishaps still to come before each has had its turn.
     deck: Vec<Fault>,
@@ -40,25 +41,25 @@ impl Soak {
             (faults.lost_replies, faults.lost_requests) = (0.08, 0.01);
             (faults.echo, faults.stray_bytes) = (true, true);
         });
-        let mut harness = SimHarness::new(&robot, sim, ImitateMode::new(&robot, true))?;
-        harness.wait_until(Controller::is_running)?;
+        let mut sim = SimHarness::new(&robot, sim, ImitateMode::new(&robot, true))?;
+        sim.wait_until(Controller::is_running)?;
         let random = fastrand::Rng::with_seed(seed);
-        Ok(Self { harness, random, deck: Vec::new(), visits: 0, warnings: 0 })
+        Ok(Self { sim, random, deck: Vec::new(), visits: 0, warnings: 0 })
     }
 
     /// Goes on until the clock is past that many seconds.
     pub fn run_until(&mut self, seconds: f64) -> Result<()> {
-        while self.harness.now() < seconds {
+        while self.sim.now() < seconds {
             if self.deck.is_empty() {
-                self.deck.extend(Fault::ALL);
+                self.deck.extend(Fault::VARIANTS);
             }
             let fault = self.deck.swap_remove(self.random.usize(..self.deck.len()));
             self.visits += 1;
             self.visit(fault).with_context(|| {
-                let (visit, now, events) = (self.visits, self.harness.now(), &self.harness.events);
+                let (visit, now, events) = (self.visits, self.sim.now(), &self.sim.events);
                 format!("visit {visit}, with {fault:?}, failed at {now:.1} s after {events:?}")
             })?;
-            let events = self.harness.events.drain(..);
+            let events = self.sim.events.drain(..);
             self.warnings += events.filter(|event| event.level() == Level::Warning).count();
         }
         Ok(())
@@ -66,41 +67,41 @@ impl Soak {
 
     /// Parks the robot.
     pub fn finish(&mut self) -> Result<()> {
-        self.harness.controller.handle(Command::Quit)?;
-        self.harness.wait_until(Controller::is_stopped)?;
+        self.sim.controller.handle(Command::Quit)?;
+        self.sim.wait_until(Controller::is_stopped)?;
         ensure!(
-            self.harness.events.ends_with(&[Event::Parked]),
+            self.sim.events.ends_with(&[Event::Parked]),
             "it did not park: {:?}",
-            self.harness.events
+            self.sim.events
         );
         Ok(())
     }
 
     fn visit(&mut self, fault: Fault) -> Result<()> {
-        let motors = self.harness.robot.motors();
+        let motors = self.sim.robot.motors();
         let victim = motors[self.random.usize(..motors.len())].id;
         let [before, during] = [30.0, 15.0].map(|longest| 4.0 + longest * self.random.f64());
-        let arrived = self.harness.now();
+        let arrived = self.sim.now();
         let performing = |now| Some(performer(now - arrived));
         self.show(before, None, performing)?;
-        fault.begin(&mut self.harness, victim)?;
+        fault.begin(&mut self.sim, victim)?;
         self.show(during, Some(fault), performing)?;
-        fault.end(&mut self.harness, victim)?;
+        fault.end(&mut self.sim, victim)?;
         self.show(RECOVERY, None, performing)?;
 
         let arms = [Arm::RAISED, Arm::HANGING];
         let still = Person { arms, ..Person::standing(0.0, 2.7) };
         self.show(SETTLING, None, |_| Some(still.clone()))?;
-        let (phase, error) = (self.harness.phase(), self.harness.error_from(&still));
+        let (phase, error) = (self.sim.phase(), self.sim.error_from(&still));
         ensure!(phase == Phase::Following { user: UserId(self.visitor()) }, "it is {phase:?}");
         ensure!(error < 10.0, "an arm is {error:.0}° from the visitor's");
 
         let pause = 8.0 + 10.0 * self.random.f64();
         self.show(pause, None, |_| None)?;
-        let away = self.harness.pose().distance(self.harness.robot.start_pose());
+        let away = self.sim.pose().distance(self.sim.robot.start_pose());
         ensure!(away < SAG, "it stays {:.0}° from the start pose", away.to_degrees());
-        ensure!(self.harness.limp_servos() == 0, "a servo stays limp");
-        let leaders = self.harness.events.iter().filter(|event| matches!(event, Event::Ready(_)));
+        ensure!(self.sim.limp_servos() == 0, "a servo stays limp");
+        let leaders = self.sim.events.iter().filter(|event| matches!(event, Event::Ready(_)));
         ensure!(leaders.count() == 1, "the robot changed its user");
         Ok(())
     }
@@ -117,12 +118,12 @@ impl Soak {
         visitor: impl Fn(f64) -> Option<Person>,
     ) -> Result<()> {
         for _ in 0..(seconds / FRAME) as usize {
-            let now = self.harness.now();
-            let visitor = visitor(now).map(|person| self.harness.user(self.visitor(), &person));
+            let now = self.sim.now();
+            let visitor = visitor(now).map(|person| self.sim.user(self.visitor(), &person));
             let mut users = Vec::from_iter(visitor.into_iter().chain(self.passer_by(now)));
             let wildness = if fault == Some(Fault::WildSkeletons) { 0.3 } else { 0.0 };
             users.iter_mut().for_each(|user| self.disturb(user, wildness));
-            self.harness.step((fault != Some(Fault::KinectUnplugged)).then_some(users))?;
+            self.sim.step((fault != Some(Fault::KinectUnplugged)).then_some(users))?;
         }
         Ok(())
     }
@@ -133,7 +134,7 @@ impl Soak {
         let walked = now % PERIOD;
         let legs = Leg::walking(walked, 1.0);
         let person = Person { turn: 1.5, legs, ..Person::standing(walked - 2.0, 3.7) };
-        (walked < 4.0).then(|| self.harness.user(2 + 2 * (now / PERIOD) as u32, &person))
+        (walked < 4.0).then(|| self.sim.user(2 + 2 * (now / PERIOD) as u32, &person))
     }
 
     /// Adds a tracker's noise, and makes nonsense of that share of the joints.
@@ -154,13 +155,10 @@ impl Soak {
 }
 
 impl fmt::Display for Soak {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (hours, goals) = (self.harness.now() / 3600.0, self.harness.goals_checked);
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (hours, goals) = (self.sim.now() / 3600.0, self.sim.goals_checked);
         let Self { visits, warnings, .. } = self;
-        write!(
-            formatter,
-            "{hours:.1} h: {visits} visits, {warnings} warnings, {goals} goals checked"
-        )
+        write!(out, "{hours:.1} h: {visits} visits, {warnings} warnings, {goals} goals checked")
     }
 }
 
@@ -173,7 +171,7 @@ mod tests {
         let mut soak = Soak::start(1).unwrap();
         soak.run_until(1200.0).unwrap();
         soak.finish().unwrap();
-        assert!(soak.visits as usize >= Fault::ALL.len() && soak.warnings >= 12, "{soak}");
+        assert!(soak.visits as usize >= Fault::VARIANTS.len() && soak.warnings >= 12, "{soak}");
     }
 
     #[test]

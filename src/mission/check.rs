@@ -11,7 +11,7 @@ const SLACK: f64 = 1.0 + 1e-6;
 pub(super) fn check(
     robot: &Robot,
     keyframes: &[Keyframe],
-    trajectory: &Trajectory,
+    path: &Trajectory,
     problems: &mut Problems,
 ) {
     let mut guard = CollisionGuard::new(robot);
@@ -24,13 +24,13 @@ pub(super) fn check(
         }
         if let Some(leg) = index.checked_sub(1) {
             if let Some(message) =
-                timing_error(robot, trajectory, leg, &keyframes[leg], &keyframes[index])
+                timing_error(robot, path, leg, &keyframes[leg], &keyframes[index])
             {
                 problems.add(*line, message);
             }
             if last_was_clear
                 && collision.is_none()
-                && let Some(collision) = trajectory.collision(leg, robot, &mut guard)
+                && let Some(collision) = path.collision(leg, robot, &mut guard)
             {
                 let from = keyframes[leg].line;
                 let message = format!(
@@ -47,14 +47,14 @@ pub(super) fn check(
 /// Why a leg is too short, if it is.
 fn timing_error(
     robot: &Robot,
-    trajectory: &Trajectory,
+    path: &Trajectory,
     leg: usize,
     from: &Keyframe,
     to: &Keyframe,
 ) -> Option<String> {
     let limits = &robot.config().general;
     let strains = robot.indexed().flat_map(|(index, motor)| {
-        let (speed, acceleration) = trajectory.peaks(leg, index);
+        let (speed, acceleration) = path.peaks(leg, index);
         [
             (speed / limits.max_speed, "maxSpeed", index, motor),
             ((acceleration / limits.max_acceleration).sqrt(), "maxAcceleration", index, motor),

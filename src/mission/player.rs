@@ -34,13 +34,10 @@ pub enum PlayerStep<'a> {
 )]
 pub struct Blocked;
 
+/// The way from the robot's pose to the mission is planned, then taken.
 enum PlayerState {
-    /// The way from the robot's pose to the mission has yet to be planned.
     Unplanned,
-    Joining {
-        way: Trajectory,
-        spent: f64,
-    },
+    Joining { way: Trajectory, spent: f64 },
     Playing,
 }
 

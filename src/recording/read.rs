@@ -47,11 +47,8 @@ impl Recording {
         let open = || {
             let mut records = RecordReader::open(path)?;
             check_version(&mut records)?;
-            Ok(Self {
-                path: path.into(),
-                length: records.length(),
-                has_summary: records.has_summary(),
-            })
+            let (length, has_summary) = (records.length(), records.has_summary());
+            Ok(Self { path: path.into(), length, has_summary })
         };
         open().map_err(|error| unreadable(path, error))
     }
@@ -118,12 +115,8 @@ impl Recording {
     ) -> Result<Items<F>> {
         let records =
             RecordReader::open(&self.path).map_err(|error| unreadable(&self.path, error))?;
-        Ok(Items {
-            path: self.path.clone(),
-            messages: MessageReader::new(records, topics),
-            convert,
-            is_finished: false,
-        })
+        let messages = MessageReader::new(records, topics);
+        Ok(Items { path: self.path.clone(), messages, convert, is_finished: false })
     }
 }
 
@@ -150,7 +143,7 @@ impl<T, F: FnMut(&Message) -> Result<Option<T>>> Iterator for Items<F> {
                 && let Some(message) = self.messages.read()?
             {
                 let item = (self.convert)(&message).with_context(|| {
-                    let (topic, byte) = (message.topic.name(), self.messages.position());
+                    let (topic, byte) = (message.topic, self.messages.position());
                     format!("a message on {topic}, after byte {byte}, is refused")
                 })?;
                 if item.is_some() {
@@ -166,11 +159,8 @@ impl<T, F: FnMut(&Message) -> Result<Option<T>>> Iterator for Items<F> {
 }
 
 pub(super) fn parse<T: DeserializeOwned>(message: &Message) -> Result<T> {
-    ensure!(
-        message.data.len() <= MAX_JSON_BYTES,
-        "it is over the limit of {} MiB",
-        MAX_JSON_BYTES >> 20
-    );
+    let limit = MAX_JSON_BYTES >> 20;
+    ensure!(message.data.len() <= MAX_JSON_BYTES, "it is over the limit of {limit} MiB");
     Ok(serde_json::from_slice(&message.data)?)
 }
 

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::io;
 
 use serde::Serialize;
+use strum::IntoEnumIterator;
 
 use super::container::{Chunk, OutputFile, Writer};
 use super::format::messages::{self, Frame};
@@ -17,7 +18,7 @@ use crate::telemetry::{Event, Motion, Reader, Readings, Status, Telemetry};
 const SAVE_PERIOD: f64 = 0.9;
 
 pub struct Recorder {
-    output: ChunkedWriter,
+    out: ChunkedWriter,
     motors: Vec<Motor>,
     depth: Option<Reader<DepthFrame>>,
     skeletons: Reader<SkeletonFrame>,
@@ -46,17 +47,12 @@ impl Recorder {
         writer.add_metadata(format::METADATA, BTreeMap::from([version]));
         writer.attach(format::CONFIG, epoch, robot.config().document.text());
         writer.attach(format::CALIBRATION, epoch, robot.calibration().document.text());
-        for topic in Topic::ALL.into_iter().filter(|topic| keeps_depth || !topic.is_depth()) {
+        for topic in Topic::iter().filter(|topic| keeps_depth || !topic.is_depth()) {
             let (channel, header, schema) = topic.definition();
             writer.add_channel(&channel, &header, &schema);
         }
         Ok(Self {
-            output: ChunkedWriter {
-                writer,
-                epoch,
-                depth: Chunk::default(),
-                rest: Chunk::default(),
-            },
+            out: ChunkedWriter { writer, epoch, depth: Chunk::default(), rest: Chunk::default() },
             motors: robot.motors().to_vec(),
             depth: keeps_depth.then(|| telemetry.depth.forward_reader()),
             skeletons: telemetry.skeletons.forward_reader(),
@@ -77,8 +73,8 @@ impl Recorder {
         self.take_the_rest()?;
         if now - self.saved_at >= SAVE_PERIOD {
             self.saved_at = now;
-            self.output.write()?;
-            self.output.writer.sync()?;
+            self.out.write()?;
+            self.out.writer.sync()?;
         }
         Ok(())
     }
@@ -100,61 +96,57 @@ impl Recorder {
     /// Saves what it has taken and adds the index, as far as the disk allows, also after a failed
     /// step. Returns the size of the data in bytes.
     pub fn close(mut self) -> io::Result<u64> {
-        let written = self.output.write();
-        written.and(self.output.writer.close())
+        let written = self.out.write();
+        written.and(self.out.writer.close())
     }
 
     fn take_depth_frame(&mut self) -> io::Result<()> {
         let Some(stamped) = self.depth.as_mut().and_then(|depth| depth.unread().next()) else {
             return Ok(());
         };
-        let (output, frame) = (&mut self.output, &stamped.item);
-        let time = output.date(stamped.time);
-        output.add(Topic::DepthFrame, time, &Frame { frame: frame.index, time: frame.time })?;
-        output.add(Topic::DepthCamera, time, &foxglove::camera_calibration(time, &frame.camera))?;
-        output.add_bytes(Topic::DepthImage, time, &image::encode(time, frame))
+        let (out, frame) = (&mut self.out, &stamped.item);
+        let time = out.date(stamped.time);
+        out.add(Topic::DepthFrame, time, &Frame { frame: frame.index, time: frame.time })?;
+        out.add(Topic::DepthCamera, time, &foxglove::camera_calibration(time, &frame.camera))?;
+        out.add_bytes(Topic::DepthImage, time, &image::encode(time, frame))
     }
 
     fn take_the_rest(&mut self) -> io::Result<()> {
-        let (output, motors) = (&mut self.output, &self.motors);
+        let (out, motors) = (&mut self.out, &self.motors);
         // Taken before the skeletons, so that every frame which they answer is known.
         let motions: Vec<_> = self.motion.unread().collect();
         for stamped in self.skeletons.unread() {
-            let (time, frame) = (output.date(stamped.time), &stamped.item);
-            output.add(Topic::Skeletons, time, &messages::Skeletons::new(frame))?;
-            output.add(Topic::Transform, time, &foxglove::frame_transform(time))?;
-            output.add(Topic::Scene, time, &foxglove::scene_update(time, frame))?;
+            let (time, frame) = (out.date(stamped.time), &stamped.item);
+            out.add(Topic::Skeletons, time, &messages::Skeletons::new(frame))?;
+            out.add(Topic::Transform, time, &foxglove::frame_transform(time))?;
+            out.add(Topic::Scene, time, &foxglove::scene_update(time, frame))?;
             self.frames.push_back(Frame { frame: frame.index, time: frame.time });
         }
         for stamped in motions {
-            let (time, motion) = (output.date(stamped.time), &stamped.item);
+            let (time, motion) = (out.date(stamped.time), &stamped.item);
             if let Some(target) = &motion.target {
-                output.add(Topic::Angles, time, &foxglove::joint_states(time, motors, target))?;
+                out.add(Topic::Angles, time, &foxglove::joint_states(time, motors, target))?;
             }
             let answered = self.frames.iter().rfind(|frame| Some(frame.frame) == motion.frame);
-            output.add(
-                Topic::Goals,
-                time,
-                &messages::Goals::new(motors, motion, answered.copied()),
-            )?;
+            out.add(Topic::Goals, time, &messages::Goals::new(motors, motion, answered.copied()))?;
         }
         const FRAMES_KEPT: usize = 256;
         self.frames.drain(..self.frames.len().saturating_sub(FRAMES_KEPT));
 
         for stamped in self.readings.unread() {
             let readings = messages::Readings::new(motors, &stamped.item);
-            output.add(Topic::Readings, output.date(stamped.time), &readings)?;
+            out.add(Topic::Readings, out.date(stamped.time), &readings)?;
         }
         for stamped in self.status.unread() {
             let status = messages::Status::new(&stamped.item);
             if self.last_status.as_ref() != Some(&status) {
-                output.add(Topic::Status, output.date(stamped.time), &status)?;
+                out.add(Topic::Status, out.date(stamped.time), &status)?;
                 self.last_status = Some(status);
             }
         }
         for stamped in self.events.unread() {
-            let time = output.date(stamped.time);
-            output.add(Topic::Events, time, &foxglove::log(time, &stamped.item))?;
+            let time = out.date(stamped.time);
+            out.add(Topic::Events, time, &foxglove::log(time, &stamped.item))?;
         }
         Ok(())
     }

@@ -28,7 +28,7 @@ struct LimbTrack {
 struct JointTrack {
     tracked: TrackedBone,
     /// `None` while the bone cannot be trusted.
-    joint_target: Option<JointTarget>,
+    goal: Option<JointTarget>,
     solver: JointSolver,
 }
 
@@ -68,14 +68,10 @@ impl Retargeter {
         let image = self.mirror.then(|| mirrored(skeleton));
         let skeleton = image.as_ref().unwrap_or(skeleton);
         for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
+            let step =
+                TimeStep { elapsed, speed: self.robot.config().general.max_speed, rawness: 0.0 };
             if let Some(frame) = state.observe(&self.robot, limb, skeleton, elapsed) {
-                let speed = self.robot.config().general.max_speed;
-                state.solve(
-                    limb,
-                    frame,
-                    TimeStep { elapsed, speed, rawness: 0.0 },
-                    &mut self.target,
-                );
+                state.solve(limb, frame, step, &mut self.target);
             }
         }
         &self.target
@@ -92,7 +88,7 @@ impl LimbTrack {
     fn new(limb: &Limb, pose: &JointPositions, is_resuming: bool) -> Self {
         let joint = |segment: &Segment| JointTrack {
             tracked: TrackedBone::new(),
-            joint_target: None,
+            goal: None,
             solver: JointSolver::new(segment.hanging.twist, segment.angles(pose), is_resuming),
         };
         Self {
@@ -117,12 +113,11 @@ impl LimbTrack {
         let range =
             |motor: Option<MotorIndex>, free| motor.map_or(free, |motor| robot.motor(motor).range);
         for (segment, joint) in limb.segments.iter().zip(&mut self.joints) {
-            joint.joint_target =
-                see(&mut joint.tracked, segment.bone).map(|direction| JointTarget {
-                    twist: range(segment.twist, AngleRange { min: -PI, max: PI }),
-                    fold: range(segment.fold, AngleRange { min: 0.0, max: PI }),
-                    direction,
-                });
+            joint.goal = see(&mut joint.tracked, segment.bone).map(|direction| JointTarget {
+                twist: range(segment.twist, AngleRange { min: -PI, max: PI }),
+                fold: range(segment.fold, AngleRange { min: 0.0, max: PI }),
+                direction,
+            });
         }
         let [first, second] =
             [0, 1].map(|index| see(&mut self.reference[index], limb.reference[index]));
@@ -135,25 +130,18 @@ impl LimbTrack {
         limb: &Limb,
         mut frame: Rotation,
         step: TimeStep,
-        target: &mut JointPositions,
+        out: &mut JointPositions,
     ) {
         for (index, segment) in limb.segments.iter().enumerate() {
-            let next = self.joints.get(index + 1).and_then(|next| next.joint_target);
-            let JointTrack { tracked, joint_target, solver } = &mut self.joints[index];
-            if let Some(joint_target) = joint_target {
+            let next = self.joints.get(index + 1).and_then(|next| next.goal);
+            let JointTrack { tracked, goal, solver } = &mut self.joints[index];
+            if let Some(goal) = goal {
+                let step = TimeStep { rawness: tracked.rawness(), ..step };
                 match segment.twist {
-                    Some(motor) => {
-                        solver.update(
-                            &frame,
-                            joint_target,
-                            next.as_ref(),
-                            TimeStep { rawness: tracked.rawness(), ..step },
-                        );
-                        target[motor] = solver.angles.twist;
-                    }
-                    None => solver.copy_twist(&frame, joint_target),
+                    Some(_) => solver.update(&frame, goal, next.as_ref(), step),
+                    None => solver.copy_twist(&frame, goal),
                 }
-                segment.fold.iter().for_each(|&motor| target[motor] = solver.angles.fold);
+                segment.set_angles(solver.angles, out);
             }
             frame = frame.rotated(solver.angles);
         }

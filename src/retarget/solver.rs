@@ -96,28 +96,28 @@ impl JointSolver {
     }
 
     /// For a joint without a twist motor, which turns as the user's does.
-    pub fn copy_twist(&mut self, frame: &Rotation, target: &JointTarget) {
-        let local = frame.to_local(target.direction);
+    pub fn copy_twist(&mut self, frame: &Rotation, bone: &JointTarget) {
+        let local = frame.to_local(bone.direction);
         let is_defined = local.yz().norm() > (NOISE_CONE / 2.0).sin();
         let twist = if is_defined { JointAngles::towards(local).twist } else { self.angles.twist };
-        self.angles = target.solve(local, twist).0;
+        self.angles = bone.solve(local, twist).0;
     }
 
     pub fn update(
         &mut self,
         frame: &Rotation,
-        target: &JointTarget,
+        bone: &JointTarget,
         next: Option<&JointTarget>,
         step: TimeStep,
     ) {
-        let local = frame.to_local(target.direction);
+        let local = frame.to_local(bone.direction);
         let off_axis = local.yz().norm().atan2(local.x.abs());
-        self.home = target.twist.limit(self.home);
+        self.home = bone.twist.limit(self.home);
         let rate = |twist: f64| {
-            let (angles, error) = target.solve(local, twist);
+            let (angles, error) = bone.solve(local, twist);
             (angles, error + next.map_or(0.0, |next| next.least_error(&frame.rotated(angles))))
         };
-        let twists = self.twists(target, local, next.is_some() && off_axis < FREE_CONE);
+        let twists = self.twists(bone, local, next.is_some() && off_axis < FREE_CONE);
 
         let twist = match self.off_axis.replace((off_axis, 0.0)) {
             None => {
@@ -130,23 +130,23 @@ impl JointSolver {
                 self.off_axis = Some((off_axis, closing));
                 // Half of a swing should come before the bone crosses the axis, and half after.
                 let lead = (closing * step.swing_time() / 2.0).clamp(0.0, FREE_CONE);
-                let can_cross = target.fold.min < -NOISE_CONE && off_axis < NOISE_CONE + lead;
+                let can_cross = bone.fold.min < -NOISE_CONE && off_axis < NOISE_CONE + lead;
                 self.goal = self.choose(twists, rate, off_axis, can_cross, step);
                 self.approach(off_axis, step)
             }
         };
-        self.angles = target.solve(local, twist).0;
+        self.angles = bone.solve(local, twist).0;
     }
 
     /// The twists worth trying, each within the motor's range.
     fn twists(
         &self,
-        target: &JointTarget,
+        bone: &JointTarget,
         local: Vec3,
         is_free: bool,
     ) -> impl Iterator<Item = f64> + use<> {
         const NUDGE: f64 = 0.15;
-        let (range, goal) = (target.twist, self.goal);
+        let (range, goal) = (bone.twist, self.goal);
         let exact = JointAngles::towards(local).twist;
         let nearest = exact - ((exact - goal) / PI).round() * PI;
         let solutions = [0.0, -1.0, 1.0, -2.0, 2.0].map(|halves| nearest + halves * PI);

@@ -3,7 +3,6 @@
 //! A link that nears another loses the part of its velocity that it could not brake in time, and
 //! keeps the rest, so it slides along the obstacle instead of sticking to it.
 
-use std::fmt;
 use std::ops::Range;
 
 use super::joint_positions::{JointPositions, MotorIndex};
@@ -17,19 +16,14 @@ const LEAST_MARGIN: f64 = 0.004;
 const ROUNDS: usize = 6;
 
 /// Two parts that overlap.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, derive_more::Display)]
+#[display("{_0} hits {_1}")]
 pub struct Collision(pub Part, pub Part);
 
 impl Collision {
     /// For a single check. A [`CollisionGuard`] that is kept does many without allocating.
     pub fn find(robot: &Robot, pose: &JointPositions) -> Option<Self> {
         CollisionGuard::new(robot).collision(robot, pose)
-    }
-}
-
-impl fmt::Display for Collision {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} hits {}", self.0, self.1)
     }
 }
 
@@ -145,11 +139,8 @@ impl CollisionGuard {
                 // Links that already overlap are only kept from going deeper: the model may be
                 // wrong there, and a push would be a move that nobody asked for.
                 let least_rate = if gap < 0.0 { 0.0 } else { least_rate(gap - *margin) };
-                self.constraints.push(Constraint {
-                    gap,
-                    least_rate,
-                    span: start..self.jacobian.len(),
-                });
+                let span = start..self.jacobian.len();
+                self.constraints.push(Constraint { gap, least_rate, span });
             }
         }
     }

@@ -3,7 +3,7 @@
 //! The robot's frame has its origin between the shoulders, and the axes of a camera that it faces:
 //! x towards its left, y down, z towards its back. Lengths are metres.
 
-use std::fmt;
+use derive_more::Display;
 
 use super::joint_positions::{JointPositions, MotorIndex};
 use super::limb::standing;
@@ -12,22 +12,15 @@ use crate::config::Body;
 use crate::geometry::Capsule;
 use crate::skeleton::{Joint, Vec3};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
 pub enum Part {
+    #[display("the trunk")]
     Trunk,
+    #[display("the head")]
     Head,
     /// The link between two joints.
+    #[display("the link from {_0} to {_1}")]
     Bone(Joint, Joint),
-}
-
-impl fmt::Display for Part {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Trunk => formatter.write_str("the trunk"),
-            Self::Head => formatter.write_str("the head"),
-            Self::Bone(from, to) => write!(formatter, "the link from {from} to {to}"),
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,22 +66,16 @@ impl Kinematics {
     pub fn set_positions(&mut self, robot: &Robot, pose: &JointPositions) {
         let radius = robot.config().body.limb_radius;
         self.links.truncate(self.fixed);
-        for (limb_index, limb) in robot.limbs().iter().enumerate() {
+        for (number, limb) in robot.limbs().iter().enumerate() {
             let (mut frame, mut start) = (limb.frame, limb.root);
             for (index, segment) in limb.segments.iter().enumerate() {
                 let twist_axis = frame.x;
                 frame = frame.rotated(segment.angles(pose));
                 let end = start + frame.x * segment.length * segment.bone.sign;
-                self.links.push(Link {
-                    part: Part::Bone(segment.bone.from, segment.bone.to),
-                    capsule: Capsule { start, end, radius },
-                    mount: Some(Mount {
-                        limb: limb_index,
-                        segment: index,
-                        twist_axis,
-                        fold_axis: frame.y,
-                    }),
-                });
+                let mount = Mount { limb: number, segment: index, twist_axis, fold_axis: frame.y };
+                let part = Part::Bone(segment.bone.from, segment.bone.to);
+                let capsule = Capsule { start, end, radius };
+                self.links.push(Link { part, capsule, mount: Some(mount) });
                 start = end;
             }
         }

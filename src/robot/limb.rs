@@ -40,6 +40,12 @@ impl Segment {
             fold: self.fold.map_or(self.hanging.fold, |motor| pose[motor]),
         }
     }
+
+    /// Sets the motors that the joint has, whether or not they can reach those angles.
+    pub fn set_angles(&self, angles: JointAngles, pose: &mut JointPositions) {
+        self.fold.iter().for_each(|&motor| pose[motor] = angles.fold);
+        self.twist.iter().for_each(|&motor| pose[motor] = angles.twist);
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -83,12 +89,8 @@ impl Limb {
         self.segments.iter().any(|segment| [segment.fold, segment.twist].contains(&Some(motor)))
     }
 
-    /// Sets this limb's motors to their hanging angles, whether or not they can reach them.
     pub(super) fn hang(&self, pose: &mut JointPositions) {
-        for Segment { fold, twist, hanging, .. } in &self.segments {
-            fold.iter().for_each(|&motor| pose[motor] = hanging.fold);
-            twist.iter().for_each(|&motor| pose[motor] = hanging.twist);
-        }
+        self.segments.iter().for_each(|segment| segment.set_angles(segment.hanging, pose));
     }
 }
 

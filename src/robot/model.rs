@@ -33,14 +33,8 @@ impl Robot {
         limbs.iter().for_each(|limb| limb.hang(&mut hanging));
         let rest = pose(&motors, &config.rest, &hanging);
         let start = pose(&motors, &config.start, &rest);
-        Ok(Self {
-            config: config.clone(),
-            calibration: calibration.clone(),
-            motors,
-            limbs,
-            start,
-            rest,
-        })
+        let (config, calibration) = (config.clone(), calibration.clone());
+        Ok(Self { config, calibration, motors, limbs, start, rest })
     }
 
     /// The Acroban of the shipped files.

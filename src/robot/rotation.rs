@@ -30,7 +30,7 @@ impl Rotation {
     }
 
     /// A vector's coordinates in this base.
-    pub fn to_local(&self, vector: Vec3) -> Vec3 {
+    pub fn to_local(self, vector: Vec3) -> Vec3 {
         Vec3::new(self.x.dot(&vector), self.y.dot(&vector), self.z.dot(&vector))
     }
 

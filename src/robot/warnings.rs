@@ -16,17 +16,13 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
             {
                 let (asked, used) = (angle.radians.to_degrees(), pose[index].to_degrees());
                 let name = &motor.name;
-                in_config.add(
-                    angle.line,
-                    format!("{name} cannot reach {asked:.1}°, and stops at {used:.1}°"),
-                );
+                let message = format!("{name} cannot reach {asked:.1}°, and stops at {used:.1}°");
+                in_config.add(angle.line, message);
             }
         }
         if let Some(collision) = Collision::find(robot, pose) {
-            in_config.add(
-                None,
-                format!("in the [{section}] pose {collision}, so the robot stops short"),
-            );
+            let message = format!("in the [{section}] pose {collision}, so the robot stops short");
+            in_config.add(None, message);
         }
     }
     let mut in_calibration = calibration.document.problems();

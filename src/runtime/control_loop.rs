@@ -7,10 +7,9 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use crossbeam_channel::{Receiver, Sender, never, select_biased};
 
-use super::feed::Feed;
+use super::feed::{Feed, SkeletonFeed};
 use super::handle::{Handle, crash};
 use crate::control::{Command, Controller};
-use crate::skeleton::SkeletonFrame;
 use crate::telemetry::Task;
 
 /// Seconds between steps when no frames come. After a frame the control waits longer, so that the
@@ -23,7 +22,7 @@ const LONGEST_START: f64 = 6.0;
 pub struct ControlLoop {
     pub controller: Controller,
     pub commands: Receiver<Command>,
-    pub feed: Receiver<Feed<SkeletonFrame>>,
+    pub feed: SkeletonFeed,
     /// Opens the feed, once the robot is in its first pose.
     pub gate: Option<Sender<()>>,
     pub is_live: bool,

@@ -9,9 +9,10 @@ use rustix::time::{ClockId, clock_gettime};
 use super::Handle;
 use super::newest::{self, NewestSender};
 use crate::depth::DepthFrame;
+use crate::recording::RecordedFrame;
 use crate::sensor::{DepthSource, ReadOutcome};
 use crate::skeleton::SkeletonFrame;
-use crate::source::{ABSENT_PAUSE, Input, RecordedFrames, SkeletonFrames};
+use crate::source::{ABSENT_PAUSE, Frames, Input};
 use crate::telemetry::{Stamped, Task};
 use crate::tracker::Tracker;
 
@@ -25,24 +26,18 @@ pub enum Feed<T> {
     Absent(String),
 }
 
+type Outlet<T> = NewestSender<Feed<T>>;
+pub type SkeletonFeed = Receiver<Feed<SkeletonFrame>>;
+
 /// Starts the threads. They read nothing until word comes through `gate`, so that a recording
 /// does not play to a robot that is still on its way to the start pose.
-pub fn start(
-    input: Input,
-    handle: &Handle,
-    gate: Receiver<()>,
-) -> Result<Receiver<Feed<SkeletonFrame>>> {
+pub fn start(input: Input, handle: &Handle, gate: Receiver<()>) -> Result<SkeletonFeed> {
     let (skeletons, receiver) = newest::channel();
     let wait = move || gate.recv().is_ok();
     match input {
         Input::Skeletons(frames) => {
             handle.spawn(Task::Sensor, move |handle| {
                 if wait() { play_skeletons(frames, skeletons, handle) } else { Ok(()) }
-            })?;
-        }
-        Input::Recording(frames) => {
-            handle.spawn(Task::Sensor, move |handle| {
-                if wait() { play_recording(frames, skeletons, handle) } else { Ok(()) }
             })?;
         }
         Input::Depth(source, tracker) => {
@@ -62,7 +57,7 @@ pub fn start(
     Ok(receiver)
 }
 
-fn pass<T>(sender: &mut NewestSender<Feed<T>>, feed: Feed<T>, handle: &Handle) {
+fn pass<T>(sender: &mut Outlet<T>, feed: Feed<T>, handle: &Handle) {
     if let Some(Feed::Frame(_)) = sender.send(feed) {
         handle.telemetry.count_dropped_frame();
     }
@@ -76,7 +71,7 @@ fn working_time() -> f64 {
 
 fn run_sensor(
     source: &mut dyn DepthSource,
-    sender: &mut NewestSender<Feed<DepthFrame>>,
+    sender: &mut Outlet<DepthFrame>,
     handle: &Handle,
 ) -> Result<()> {
     let (telemetry, clock) = (&handle.telemetry, handle.clock);
@@ -111,7 +106,7 @@ fn run_sensor(
 fn run_tracker(
     mut tracker: Box<Tracker>,
     frames: Receiver<Feed<DepthFrame>>,
-    mut sender: NewestSender<Feed<SkeletonFrame>>,
+    mut sender: Outlet<SkeletonFrame>,
     handle: &Handle,
 ) -> Result<()> {
     for feed in frames {
@@ -131,46 +126,28 @@ fn run_tracker(
 }
 
 fn play_skeletons(
-    frames: SkeletonFrames,
-    mut sender: NewestSender<Feed<SkeletonFrame>>,
+    frames: Frames<RecordedFrame>,
+    mut sender: Outlet<SkeletonFrame>,
     handle: &Handle,
 ) -> Result<()> {
-    let mut pace = Pacer::default();
-    let mut previous = None;
-    for frame in frames {
-        let frame = frame?;
+    let (telemetry, mut pace, mut previous) = (&handle.telemetry, Pacer::default(), None);
+    for recorded in frames {
+        let (frame, depth) = recorded?;
         let gap = previous.replace((frame.index, frame.time)).map(|last| frame.gap_since(last));
-        for frame in gap.into_iter().flatten().chain([frame]) {
+        for (frame, depth) in gap.into_iter().flatten().map(|it| (it, None)).chain([(frame, depth)])
+        {
             pace.wait_for(frame.time, handle);
             if handle.is_over() {
                 return Ok(());
             }
-            let frame = handle.telemetry.skeletons.push(handle.clock.now(), frame);
-            pass(&mut sender, Feed::Frame(frame), handle);
+            let now = handle.clock.now();
+            let depth = depth.map(|depth| telemetry.depth.push(now, depth));
+            pass(&mut sender, Feed::Frame(telemetry.skeletons.push(now, frame)), handle);
+            if let Some(depth) = depth {
+                telemetry.depth.trim(now, DEPTH_PIXELS_KEPT / depth.item.millimetres.len() as u64);
+                pace.yield_to_tracker(handle);
+            }
         }
-    }
-    Ok(())
-}
-
-fn play_recording(
-    frames: RecordedFrames,
-    mut sender: NewestSender<Feed<SkeletonFrame>>,
-    handle: &Handle,
-) -> Result<()> {
-    let (telemetry, mut pace) = (&handle.telemetry, Pacer::default());
-    for recorded in frames {
-        let (frame, depth) = recorded?;
-        pace.wait_for(frame.time, handle);
-        if handle.is_over() {
-            break;
-        }
-        let now = handle.clock.now();
-        let depth = depth.map(|depth| telemetry.depth.push(now, depth));
-        pass(&mut sender, Feed::Frame(telemetry.skeletons.push(now, frame)), handle);
-        if let Some(depth) = depth {
-            telemetry.depth.trim(now, DEPTH_PIXELS_KEPT / depth.item.millimetres.len() as u64);
-        }
-        pace.yield_to_tracker(handle);
     }
     Ok(())
 }

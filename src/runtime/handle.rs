@@ -68,7 +68,7 @@ impl Handle {
         work: impl FnOnce(&Self) -> Result<()> + Send + 'static,
     ) -> Result<JoinHandle<()>> {
         let handle = self.clone();
-        let thread = std::thread::Builder::new().name(task.name().to_owned());
+        let thread = std::thread::Builder::new().name(task.to_string());
         thread.spawn(move || handle.run_task(task, work)).context("cannot start a thread")
     }
 
@@ -87,5 +87,5 @@ impl Handle {
 }
 
 pub(super) fn crash(task: Task) -> Error {
-    anyhow!("the {} thread crashed. This is a bug: please report it", task.name())
+    anyhow!("the {task} thread crashed. This is a bug: please report it")
 }

@@ -23,20 +23,16 @@ pub fn start_planner(
     mut planner: OnlinePlanner,
     handle: &Handle,
 ) -> Result<(Receiver<PlanUpdate>, Receiver<Scene>)> {
-    let ((sender, update), (mut last, scene)) = (newest::channel(), newest::channel());
+    let ((out, update), (mut last, scene)) = (newest::channel(), newest::channel());
     handle.spawn(Task::Planner, move |handle| {
-        keep_planning(&mut planner, sender, handle);
+        keep_planning(&mut planner, out, handle);
         planner.scene().and_then(|scene| last.send(scene));
         Ok(())
     })?;
     Ok((update, scene))
 }
 
-fn keep_planning(
-    planner: &mut OnlinePlanner,
-    mut sender: NewestSender<PlanUpdate>,
-    handle: &Handle,
-) {
+fn keep_planning(planner: &mut OnlinePlanner, mut out: NewestSender<PlanUpdate>, handle: &Handle) {
     let (telemetry, clock) = (&handle.telemetry, handle.clock);
     let (mut depths, motions) = (telemetry.depth.forward_reader(), telemetry.motion.reader());
     let [mut last, mut planned] = [f64::NEG_INFINITY; 2];
@@ -56,7 +52,7 @@ fn keep_planning(
         for event in events {
             telemetry.events.push(began, Event::Handover(event));
         }
-        sender.send(update);
+        out.send(update);
         if let Some(view) = planner.take_view() {
             telemetry.handover.push(frame.time, view);
             telemetry.handover.trim(began, KEPT_PLANS);

@@ -7,12 +7,11 @@ use anyhow::Result;
 use crossbeam_channel::{Receiver, never};
 
 use super::control_loop::ControlLoop;
-use super::feed::{self, Feed};
+use super::feed::{self, SkeletonFeed};
 use super::{Handle, signals};
 use crate::control::{Command, Controller, Mode};
 use crate::robot::Robot;
 use crate::servo::driver::Driver;
-use crate::skeleton::SkeletonFrame;
 use crate::source::Input;
 use crate::telemetry::Task;
 
@@ -31,12 +30,20 @@ pub struct SessionConfig {
     pub duration: Option<f64>,
 }
 
+impl SessionConfig {
+    /// For a run that watches nobody and has no time limit.
+    pub fn new(robot: &Robot, driver: Option<Driver>, mode: impl Mode + 'static) -> Self {
+        let (robot, mode) = (robot.clone(), Box::new(mode));
+        Self { robot, driver, mode, input: None, is_mirrored: false, duration: None }
+    }
+}
+
 /// Dropping it ends the run as [`Command::Abort`] does, and waits for that.
 pub struct Session {
     handle: Handle,
     commands: Receiver<Command>,
     controller: Option<JoinHandle<()>>,
-    feed: Option<Receiver<Feed<SkeletonFrame>>>,
+    feed: Option<SkeletonFeed>,
 }
 
 impl Default for Session {

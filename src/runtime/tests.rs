@@ -111,7 +111,7 @@ fn assert_ends_safely((session, sim): (Session, SimBus), cause: &str) {
 fn a_panic_in_the_control_lowers_the_robot() {
     let frames = (0..)
         .map(|index| Ok(SkeletonFrame { index, time: index as f64 / 30.0, users: Vec::new() }));
-    let run = start(Some(Input::Skeletons(Box::new(frames))));
+    let run = start(Some(Input::without_depth(frames)));
     assert_ends_safely(run, "the control thread crashed");
 }
 
@@ -147,7 +147,7 @@ fn a_panic_in_any_other_task_parks_the_robot() {
         (session, sim)
     });
     for (task, run) in tasks.into_iter().zip(runs) {
-        assert_ends_safely(run, &format!("the {} thread crashed", task.name()));
+        assert_ends_safely(run, &format!("the {task} thread crashed"));
     }
 }
 

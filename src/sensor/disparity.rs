@@ -18,18 +18,13 @@ impl Optics {
     const FARTHEST: f64 = 10_000.0;
 
     /// From the factory calibration that a unit carries. `None` if it is far from any real one's.
-    pub fn of_unit(
-        baseline: f64,
-        plane_distance: f64,
-        pixel_size: f64,
-        shift: f64,
-    ) -> Option<Self> {
+    pub fn of_unit(baseline: f64, distance: f64, pixel_size: f64, shift: f64) -> Option<Self> {
         // Lengths are in centimetres, and raw values count quarters of a pixel.
         let baseline_in_raw = 4.0 * baseline / pixel_size;
         let optics = Self {
-            scale: 10.0 * plane_distance * baseline_in_raw,
+            scale: 10.0 * distance * baseline_in_raw,
             offset: baseline_in_raw + 4.0 * shift + 1.5,
-            focal_length: plane_distance / (2.0 * pixel_size),
+            focal_length: distance / (2.0 * pixel_size),
         };
         let is_near = |value: f64, typical: f64| (value / typical - 1.0).abs() < 0.1;
         (is_near(optics.scale, Self::TYPICAL.scale)

@@ -97,39 +97,29 @@ pub trait ServoBus: Send {
 
     /// Waits, and retries.
     fn read(&mut self, id: ServoId) -> Result<ServoReading, BusError> {
-        retry(self, id, Query::Reading, |reply| match reply {
-            Reply::Reading(reading) => Some(reading),
-            _ => None,
-        })
+        retry(self, id, Query::Reading)
     }
 
     /// Waits, and retries.
     fn identify(&mut self, id: ServoId) -> Result<Identity, BusError> {
-        retry(self, id, Query::Identity, |reply| match reply {
-            Reply::Identity(identity) => Some(identity),
-            _ => None,
-        })
+        retry(self, id, Query::Identity)
     }
 }
 
-fn retry<T>(
-    bus: &mut (impl ServoBus + ?Sized),
-    id: ServoId,
-    query: Query,
-    unpack: fn(Reply) -> Option<T>,
-) -> Result<T, BusError> {
+fn retry<T>(bus: &mut (impl ServoBus + ?Sized), id: ServoId, query: Query) -> Result<T, BusError>
+where
+    T: TryFrom<Reply>,
+{
     let mut garbled = 0;
     for attempt in 0..ATTEMPTS {
-        match bus.exchange(id, query, bus.timeout(attempt))?.map(unpack) {
-            Ok(Some(value)) => return Ok(value),
-            Ok(None) | Err(ReadError::Garbled) => garbled += 1,
+        match bus.exchange(id, query, bus.timeout(attempt))?.map(T::try_from) {
+            Ok(Ok(value)) => return Ok(value),
+            Ok(Err(_)) | Err(ReadError::Garbled) => garbled += 1,
             Err(ReadError::Absent) => {}
         }
     }
-    Err(BusError::Servo(
-        id,
-        if garbled * 2 >= ATTEMPTS { ReadError::Garbled } else { ReadError::Absent },
-    ))
+    let cause = if garbled * 2 >= ATTEMPTS { ReadError::Garbled } else { ReadError::Absent };
+    Err(BusError::Servo(id, cause))
 }
 
 /// Where one servo is to go, and how fast.
@@ -147,7 +137,7 @@ pub enum Query {
     Reading,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, derive_more::TryInto)]
 pub enum Reply {
     Ack,
     Identity(Identity),

@@ -12,7 +12,8 @@ pub struct Model {
     pub degrees: u16,
     pub rating: Rating,
     pub motor: MotorCurve,
-    rpm_per_speed_unit: f64,
+    /// One unit of [`Speed`].
+    speed_rpm: f64,
 }
 
 /// The supply and the temperature that the manual allows. A servo's own alarms may allow far more.
@@ -48,47 +49,25 @@ const fn curve(volts: f64, stall_torque: f64, no_load_rpm: f64) -> MotorCurve {
 }
 
 impl Model {
-    pub const RX_28: Self =
-        Self::with_potentiometer("RX-28", 28, rated(12.0, 18.5, 80), curve(18.5, 3.7, 85.0));
-    pub const MX_28: Self = Self::with_encoder("MX-28", 29, curve(12.0, 2.5, 55.0));
+    pub const RX_28: Self = Self::rx_ax("RX-28", 28, rated(12.0, 18.5, 80), curve(18.5, 3.7, 85.0));
+    pub const MX_28: Self = Self::mx("MX-28", 29, curve(12.0, 2.5, 55.0));
     pub const ALL: [Self; 7] = [
         Self::RX_28,
-        Self::with_potentiometer("RX-24F", 24, rated(9.0, 12.0, 80), curve(12.0, 2.6, 126.0)),
-        Self::with_potentiometer("RX-64", 64, rated(12.0, 18.5, 80), curve(18.5, 5.3, 64.0)),
-        Self::with_potentiometer("AX-12A", 12, rated(9.0, 12.0, 70), curve(12.0, 1.5, 59.0)),
-        Self::with_potentiometer("AX-18A", 18, rated(9.0, 12.0, 70), curve(12.0, 1.8, 97.0)),
+        Self::rx_ax("RX-24F", 24, rated(9.0, 12.0, 80), curve(12.0, 2.6, 126.0)),
+        Self::rx_ax("RX-64", 64, rated(12.0, 18.5, 80), curve(18.5, 5.3, 64.0)),
+        Self::rx_ax("AX-12A", 12, rated(9.0, 12.0, 70), curve(12.0, 1.5, 59.0)),
+        Self::rx_ax("AX-18A", 18, rated(9.0, 12.0, 70), curve(12.0, 1.8, 97.0)),
         Self::MX_28,
-        Self::with_encoder("MX-64", 310, curve(12.0, 6.0, 63.0)),
+        Self::mx("MX-64", 310, curve(12.0, 6.0, 63.0)),
     ];
 
-    const fn with_potentiometer(
-        name: &'static str,
-        number: u16,
-        rating: Rating,
-        motor: MotorCurve,
-    ) -> Self {
-        Self {
-            name,
-            number,
-            positions: 1024,
-            degrees: 300,
-            rating,
-            motor,
-            rpm_per_speed_unit: 0.111,
-        }
+    const fn rx_ax(name: &'static str, number: u16, rating: Rating, motor: MotorCurve) -> Self {
+        Self { name, number, positions: 1024, degrees: 300, rating, motor, speed_rpm: 0.111 }
     }
 
-    const fn with_encoder(name: &'static str, number: u16, motor: MotorCurve) -> Self {
+    const fn mx(name: &'static str, number: u16, motor: MotorCurve) -> Self {
         let rating = rated(10.0, 14.8, 80);
-        Self {
-            name,
-            number,
-            positions: 4096,
-            degrees: 360,
-            rating,
-            motor,
-            rpm_per_speed_unit: 0.114,
-        }
+        Self { name, number, positions: 4096, degrees: 360, rating, motor, speed_rpm: 0.114 }
     }
 
     /// Whether it reads round the whole turn, from its highest position straight on to 0. It never
@@ -126,7 +105,7 @@ impl Model {
 
     /// The radians a second that one unit of [`Speed`] stands for.
     pub fn speed_unit(self) -> f64 {
-        self.rpm_per_speed_unit * TAU / 60.0
+        self.speed_rpm * TAU / 60.0
     }
 
     /// The fastest speed not above the one asked for, except that it is never 0.

@@ -19,8 +19,7 @@ use crate::tracker::Tracker;
 /// Seconds between two questions to a device that has gone.
 pub const ABSENT_PAUSE: f64 = 0.05;
 
-pub type SkeletonFrames = Box<dyn Iterator<Item = Result<SkeletonFrame>> + Send>;
-pub type RecordedFrames = Box<dyn Iterator<Item = Result<RecordedFrame>> + Send>;
+pub type Frames<T> = Box<dyn Iterator<Item = Result<T>> + Send>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Source {
@@ -53,15 +52,14 @@ impl Source {
                 path.display()
             ),
             Self::Path(path) if is_recording(path) => {
-                Ok(Input::Recording(Box::new(Recording::open(path)?.frames()?)))
+                Ok(Input::Skeletons(Box::new(Recording::open(path)?.frames()?)))
             }
             Self::Path(path) if is_part_of_a_folder(path) => bail!(
                 "{} is one file of a clip or a dump\n  Name the folder that holds it.",
                 path.display()
             ),
             Self::Path(path) => {
-                let frames = SkeletonReader::open(path)?;
-                Ok(Input::Skeletons(Box::new(frames.map(|frame| Ok(frame?)))))
+                Ok(Input::without_depth(SkeletonReader::open(path)?.map(|frame| Ok(frame?))))
             }
         }
     }
@@ -75,9 +73,8 @@ fn is_part_of_a_folder(path: &Path) -> bool {
 /// An open source.
 pub enum Input {
     Depth(Box<dyn DepthSource>, Box<Tracker>),
-    Skeletons(SkeletonFrames),
-    /// A recording's skeletons, with their depth.
-    Recording(RecordedFrames),
+    /// Skeletons from a file, with their depth if it is a recording that kept it.
+    Skeletons(Frames<RecordedFrame>),
 }
 
 impl Input {
@@ -85,15 +82,20 @@ impl Input {
         Ok(Self::Depth(source, Box::new(Tracker::new()?)))
     }
 
+    pub fn without_depth(
+        frames: impl Iterator<Item = Result<SkeletonFrame>> + Send + 'static,
+    ) -> Self {
+        Self::Skeletons(Box::new(frames.map(|frame| Ok((frame?, None)))))
+    }
+
     pub fn is_live(&self) -> bool {
         matches!(self, Self::Depth(source, _) if source.is_live())
     }
 
     /// Every frame in turn, on the caller's thread, as fast as the source gives them.
-    pub fn into_skeletons(self) -> SkeletonFrames {
+    pub fn into_skeletons(self) -> Frames<SkeletonFrame> {
         let (mut source, mut tracker) = match self {
-            Self::Skeletons(frames) => return frames,
-            Self::Recording(frames) => return Box::new(frames.map(|recorded| Ok(recorded?.0))),
+            Self::Skeletons(frames) => return Box::new(frames.map(|recorded| Ok(recorded?.0))),
             Self::Depth(source, tracker) => (source, tracker),
         };
         let began = Instant::now();

@@ -4,16 +4,14 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::{Input, Source};
+use super::{Frames, Input};
 use crate::depth::DepthFrame;
 use crate::recording::{RecordedFrame, Recording, is_recording};
+use crate::sensor::skeleton_csv::SkeletonReader;
 use crate::sensor::{self, DepthSource, ReadOutcome};
-use crate::skeleton::SkeletonFrame;
 
 /// Seconds between two rounds. The robot takes that for an absence, and eases into the first pose.
 const PAUSE: f64 = 0.5;
-
-type Frames<T> = Box<dyn Iterator<Item = Result<T>> + Send>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ReplayOptions {
@@ -33,14 +31,12 @@ impl ReplayOptions {
             return Input::tracked(Box::new(FileSource(frames)));
         }
         if !is_recording(&path) {
-            let source = Source::Path(path);
-            return self
-                .play(move || Ok(source.open(None)?.into_skeletons()))
-                .map(Input::Skeletons);
+            let read = move || Ok(SkeletonReader::open(&path)?.map(|frame| Ok((frame?, None))));
+            return self.play(read).map(Input::Skeletons);
         }
         let recording = Recording::open(&path)?;
         if !self.retracks {
-            return self.play(move || recording.frames()).map(Input::Recording);
+            return self.play(move || recording.frames()).map(Input::Skeletons);
         }
         ensure!(
             recording.depth()?.next().transpose()?.is_some(),
@@ -94,23 +90,13 @@ impl Numbered for DepthFrame {
     }
 }
 
-impl Numbered for SkeletonFrame {
-    fn place(&self) -> (u64, f64) {
-        (self.index, self.time)
-    }
-
-    fn move_to(&mut self, place: (u64, f64)) {
-        (self.index, self.time) = place;
-    }
-}
-
 impl Numbered for RecordedFrame {
     fn place(&self) -> (u64, f64) {
-        self.0.place()
+        (self.0.index, self.0.time)
     }
 
     fn move_to(&mut self, place: (u64, f64)) {
-        self.0.move_to(place);
+        (self.0.index, self.0.time) = place;
         self.1.iter_mut().for_each(|depth| depth.move_to(place));
     }
 }
@@ -135,9 +121,11 @@ impl DepthSource for FileSource {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::skeleton::SkeletonFrame;
 
     fn places(options: ReplayOptions, file: &'static [(u64, f64)]) -> Vec<(u64, f64)> {
-        let frame = |&(index, time): &_| Ok(SkeletonFrame { index, time, users: Vec::new() });
+        let frame =
+            |&(index, time): &_| Ok((SkeletonFrame { index, time, users: Vec::new() }, None));
         let frames = options.play(move || Ok(file.iter().map(frame))).unwrap();
         frames.take(5).map(|frame| frame.unwrap().place()).collect()
     }

@@ -1,38 +1,68 @@
 //! What happens in a run that people should be told of.
 
-use std::fmt;
+use derive_more::Display;
 
 use super::{HandoverEvent, headline};
 use crate::servo::driver;
 use crate::skeleton::UserId;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Display)]
 pub enum Event {
+    #[display("Started")]
     Started,
+    #[display("New user...")]
     NewUser(UserId),
+    #[display("Calibrating user")]
     Calibrating(UserId),
+    #[display("Acroban is ready, we are now running the demo!")]
     Ready(UserId),
+    #[display("The user has left, waiting for another")]
     UserLeft(UserId),
+    #[display("{_0}")]
     Handover(HandoverEvent),
+    #[display("{}", if *_0 { "Frozen. Space resumes" } else { "Resumed" })]
     Frozen(bool),
     /// The run has reached its end while the robot is frozen.
+    #[display(
+        "the run is over, but the robot is frozen, so it keeps holding. Space, q or Ctrl-C parks it"
+    )]
     FinishedWhileFrozen,
     /// A servo needs its arm lowered, which only the operator can allow.
+    #[display(
+        "the robot is frozen, so it cannot lower its arm to spare that servo. Press Space or q now, or support the arms and switch the robot off"
+    )]
     MustRestWhileFrozen,
+    #[display("Mirror {}", if *_0 { "on" } else { "off" })]
     Mirrored(bool),
+    #[display("{}. The robot holds still until it returns: check its cable and supply{}",
+        headline(_0), &_0[headline(_0).len()..])]
     SensorLost(String),
+    #[display("The Kinect is back")]
     SensorBack,
     /// What went wrong with the recording.
+    #[display("{_0}")]
     Recorder(String),
+    #[display("{_0}")]
     Servos(driver::DriverEvent),
     /// That many servos are being given their torque back.
+    #[display("{}", match _0 {
+        0 => "No servo needs re-arming".to_owned(),
+        1 => "Re-arming 1 servo".to_owned(),
+        count => format!("Re-arming {count} servos"),
+    })]
     Rearming(usize),
     /// Why the window could not open.
+    #[display("cannot open the window: {_0}. This run is headless")]
     NoWindow(String),
+    #[display("Parking. A second Ctrl-C stops at once")]
     Parking,
     /// At rest, with torque off.
+    #[display("Parked, with torque off")]
     Parked,
     /// Stopped short of the rest pose, with torque on.
+    #[display(
+        "stopped before the rest pose, so the servos still hold. Support the arms before switching the robot off"
+    )]
     Halted,
 }
 
@@ -63,50 +93,5 @@ impl Event {
             Self::Servos(event) if event.is_warning() => Level::Warning,
             _ => Level::Note,
         }
-    }
-}
-
-impl fmt::Display for Event {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Started => "Started",
-            Self::NewUser(_) => "New user...",
-            Self::Calibrating(_) => "Calibrating user",
-            Self::Ready(_) => "Acroban is ready, we are now running the demo!",
-            Self::UserLeft(_) => "The user has left, waiting for another",
-            Self::Handover(event) => return event.fmt(formatter),
-            Self::Frozen(true) => "Frozen. Space resumes",
-            Self::Frozen(false) => "Resumed",
-            Self::FinishedWhileFrozen => {
-                "the run is over, but the robot is frozen, so it keeps holding. Space, q or Ctrl-C \
-                 parks it"
-            }
-            Self::MustRestWhileFrozen => {
-                "the robot is frozen, so it cannot lower its arm to spare that servo. Press Space \
-                 or q now, or support the arms and switch the robot off"
-            }
-            Self::Mirrored(true) => "Mirror on",
-            Self::Mirrored(false) => "Mirror off",
-            Self::SensorLost(reason) => {
-                let advice = "The robot holds still until it returns: check its cable and supply";
-                let (headline, details) = reason.split_at(headline(reason).len());
-                return write!(formatter, "{headline}. {advice}{details}");
-            }
-            Self::SensorBack => "The Kinect is back",
-            Self::Recorder(trouble) => trouble,
-            Self::Servos(event) => return event.fmt(formatter),
-            Self::Rearming(0) => "No servo needs re-arming",
-            Self::Rearming(1) => "Re-arming 1 servo",
-            Self::Rearming(count) => return write!(formatter, "Re-arming {count} servos"),
-            Self::NoWindow(reason) => {
-                return write!(formatter, "cannot open the window: {reason}. This run is headless");
-            }
-            Self::Parking => "Parking. A second Ctrl-C stops at once",
-            Self::Parked => "Parked, with torque off",
-            Self::Halted => {
-                "stopped before the rest pose, so the servos still hold. Support the arms before \
-                 switching the robot off"
-            }
-        })
     }
 }

@@ -8,23 +8,15 @@ use crate::servo::{BusStats, ServoReading};
 use crate::skeleton::UserId;
 use crate::units::MotorValue;
 
+/// `progress` goes from 0 to 1, while the start gesture is held or over a mission.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Phase {
     Starting,
     NobodyInView,
     AwaitingPose,
-    /// `progress` goes from 0 to 1 while the start pose is held.
-    Calibrating {
-        user: UserId,
-        progress: f64,
-    },
-    Following {
-        user: UserId,
-    },
-    /// `progress` goes from 0 to 1 over a mission.
-    Playing {
-        progress: f64,
-    },
+    Calibrating { user: UserId, progress: f64 },
+    Following { user: UserId },
+    Playing { progress: f64 },
     Jogging,
     HandingOver(Instruction),
     Parking,

@@ -10,8 +10,10 @@ mod timing;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use strum::VariantArray;
+
 pub use self::event::{Event, Level};
-pub use self::handover::{FloorBox, HandoverEvent, HandoverPlan, Instruction, Standpoint};
+pub use self::handover::{HandoverEvent, HandoverPlan, Instruction};
 pub use self::items::{Motion, Phase, Readings, Status, headline};
 pub use self::stream::{Reader, Stamped, Stream};
 pub use self::timing::{Priority, Task, TaskRun, Timings};
@@ -32,7 +34,7 @@ pub struct Telemetry {
     /// Empty unless the run is a hand-over.
     pub handover: Stream<HandoverPlan>,
     runs: Stream<TaskRun>,
-    priorities: [OnceLock<Priority>; Task::ALL.len()],
+    priorities: [OnceLock<Priority>; Task::VARIANTS.len()],
     dropped_frames: AtomicU64,
 }
 

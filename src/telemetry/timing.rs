@@ -3,11 +3,13 @@
 use std::fmt;
 
 use hdrhistogram::Histogram;
+use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::{Reader, Telemetry};
 
 /// What is timed, from the most urgent to the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub enum Task {
     /// From a skeleton to its packet, and the polling of the servos.
     Control,
@@ -20,51 +22,17 @@ pub enum Task {
     Window,
     Recorder,
     /// From a frame in millimetres to its packet, across the threads.
+    #[strum(to_string = "frame to packet")]
     FrameToPacket,
 }
 
-impl Task {
-    pub const ALL: [Self; 8] = [
-        Self::Control,
-        Self::Sensor,
-        Self::Tracker,
-        Self::Planner,
-        Self::Terminal,
-        Self::Window,
-        Self::Recorder,
-        Self::FrameToPacket,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Control => "control",
-            Self::Sensor => "sensor",
-            Self::Tracker => "tracker",
-            Self::Planner => "planner",
-            Self::Terminal => "terminal",
-            Self::Window => "window",
-            Self::Recorder => "recorder",
-            Self::FrameToPacket => "frame to packet",
-        }
-    }
-}
-
 /// What a thread was granted, which may be less than it asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Priority {
     RealTime,
     Normal,
     Low,
-}
-
-impl Priority {
-    fn name(self) -> &'static str {
-        match self {
-            Self::RealTime => "real-time",
-            Self::Normal => "normal",
-            Self::Low => "low",
-        }
-    }
 }
 
 /// One run of a task.
@@ -77,14 +45,14 @@ pub struct TaskRun {
 /// Every lap since it was made, in a fixed amount of memory. Update it every few seconds at least.
 pub struct Timings {
     runs: Reader<TaskRun>,
-    microseconds: [Histogram<u64>; Task::ALL.len()],
+    microseconds: [Histogram<u64>; Task::VARIANTS.len()],
 }
 
 impl Timings {
     pub fn new(telemetry: &Telemetry) -> Self {
         const HOUR: u64 = 3_600_000_000;
         let histogram = |_| Histogram::new_with_max(HOUR, 2).expect("the bounds are valid");
-        Self { runs: telemetry.runs.reader(), microseconds: Task::ALL.map(histogram) }
+        Self { runs: telemetry.runs.reader(), microseconds: std::array::from_fn(histogram) }
     }
 
     pub fn update(&mut self) {
@@ -116,9 +84,9 @@ impl Timings {
                 .iter()
                 .try_for_each(|name| write!(out, " {name:>8}"))?;
             writeln!(out, "  (ms)")?;
-            for task in Task::ALL.into_iter().filter(|&task| self.count(task) > 0) {
-                let priority = telemetry.priority(task).map_or("", Priority::name);
-                write!(out, "{:15}  {priority:9} {:8}", task.name(), self.count(task))?;
+            for task in Task::VARIANTS.iter().copied().filter(|&task| self.count(task) > 0) {
+                let priority = telemetry.priority(task).map_or("", Into::into);
+                write!(out, "{task:15}  {priority:9} {:8}", self.count(task))?;
                 for share in [0.0, 0.5, 0.99, 1.0] {
                     write!(out, " {:8.2}", self.milliseconds(task, share))?;
                 }

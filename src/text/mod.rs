@@ -4,12 +4,12 @@ mod append;
 mod decode;
 mod document;
 mod ini;
-mod number;
 mod problems;
+mod value;
 
 pub use append::append;
 pub use decode::Lines;
 pub use document::{Document, is_code_fence, without_comment};
 pub use ini::{Entry, Ini, Section};
-pub use number::{angle, boolean, expression, number, whole};
 pub use problems::{Problems, did_you_mean, plain, quoted};
+pub use value::{angle, boolean, expression, joint, number, whole};

@@ -49,32 +49,24 @@ impl PoseNetwork {
         Network::load(include_bytes!("../../models/pose.onnx")).map(PoseNetwork)
     }
 
-    /// The person whose chest is about there, if their chance of presence is at least `least`.
+    /// The person whose chest is about there, if their chance of presence is at least `min`.
     pub fn estimate_once(
         &mut self,
         frame: &DepthFrame,
         chest: Vec3,
-        least: f64,
+        min: f64,
     ) -> Option<PoseEstimate> {
-        RANGE
-            .contains(&chest.z)
-            .then(|| self.look(frame, chest))
-            .filter(|seen| seen.present >= least)
+        RANGE.contains(&chest.z).then(|| self.look(frame, chest)).filter(|seen| seen.present >= min)
     }
 
     /// The same, with a second look if the first was off centre.
-    pub fn estimate(
-        &mut self,
-        frame: &DepthFrame,
-        chest: Vec3,
-        least: f64,
-    ) -> Option<PoseEstimate> {
-        let first = self.estimate_once(frame, chest, least)?;
+    pub fn estimate(&mut self, frame: &DepthFrame, chest: Vec3, min: f64) -> Option<PoseEstimate> {
+        let first = self.estimate_once(frame, chest, min)?;
         let found = first.chest();
         if (found - chest).norm() < WELL_CENTRED || !RANGE.contains(&found.z) {
             return Some(first);
         }
-        self.estimate_once(frame, found, least)
+        self.estimate_once(frame, found, min)
     }
 
     fn look(&mut self, frame: &DepthFrame, chest: Vec3) -> PoseEstimate {

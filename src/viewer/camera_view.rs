@@ -6,8 +6,7 @@ use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, pos2, vec2}
 use super::depth_image::DepthImage;
 use super::skeleton_view::draw_unsure_bone;
 use super::state::ViewState;
-use super::theme::{self, TextStyle};
-use super::{framing, plan_view};
+use super::{framing, plan_view, theme};
 use crate::depth::Camera;
 use crate::skeleton::{Joint, Side, Skeleton, User, Vec3};
 use crate::telemetry::Phase;
@@ -48,12 +47,7 @@ pub fn show(ui: &Ui, rect: Rect, image: &mut DepthImage, state: &ViewState) {
     }
     if is_lost || (state.depth.is_none() && state.skeletons.is_none()) {
         let text = if is_lost { "No picture" } else { "Waiting for the first frame" };
-        TextStyle::new(20.0, theme::DIM).write(
-            &painter,
-            rect.center(),
-            Align2::CENTER_CENTER,
-            text,
-        );
+        theme::placeholder(&painter, rect, text, theme::DIM);
     }
     let title = match (&state.depth, &state.skeletons) {
         (None, Some(_)) => "Camera (this source has no depth)",

@@ -8,9 +8,10 @@ use super::solid::{self, Solids};
 use super::state::ViewState;
 use super::theme::{self, TextStyle};
 use super::{robot_view, skeleton_view};
+use crate::geometry::floor::{self, Cuboid};
 use crate::robot::Robot;
 use crate::skeleton::{Side, Vec3};
-use crate::telemetry::{FloorBox, HandoverPlan};
+use crate::telemetry::HandoverPlan;
 
 /// Metres of floor that are drawn: ahead of the sensor, and to each side of it.
 const DEPTH: f64 = 4.5;
@@ -25,9 +26,8 @@ pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, robot: &Robot, state: 
     let painter = theme::panel(ui, rect);
     if let Some(plan) = &state.plan {
         // The view's own axes are those of a level camera at the sensor's foot.
-        let [x, y] = plan.sensor.at;
         let view = orbit.projection(rect, Vec3::new(0.0, -0.6, 2.2), vec2(4.4, 3.4));
-        let room_from_level = standing_at(Vec3::new(x, y, 0.0), plan.sensor.heading);
+        let room_from_level = standing_at(plan.sensor.at.push(0.0), plan.sensor.heading);
         let room = view.within(&room_from_level.inverse());
         draw_floor(&painter, &view);
         draw_obstacles(&painter, &room, &plan.obstacles);
@@ -35,8 +35,7 @@ pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, robot: &Robot, state: 
         draw_bodies(&painter, &room, plan, robot, state);
         draw_exchange(&painter, plan, |point| Some(room.place(point)));
     } else {
-        let style = TextStyle::new(20.0, theme::FAINT);
-        style.write(&painter, rect.center(), Align2::CENTER_CENTER, "No plan yet");
+        theme::placeholder(&painter, rect, "No plan yet", theme::FAINT);
     }
     theme::title(&painter, rect, "Plan");
 }
@@ -60,14 +59,12 @@ fn draw_floor(painter: &Painter, view: &Projection) {
 }
 
 /// They are drawn behind everything else, as scenery.
-fn draw_obstacles(painter: &Painter, room: &Projection, obstacles: &[FloorBox]) {
-    let nearness = |block: &FloorBox| {
-        Vec3::new(block.min[0] + block.max[0], block.min[1] + block.max[1], 0.0).dot(&room.eye)
-    };
+fn draw_obstacles(painter: &Painter, room: &Projection, obstacles: &[Cuboid]) {
+    let nearness = |it: &Cuboid| (it.footprint.min + it.footprint.max).dot(&room.eye.xy());
     let mut obstacles = obstacles.to_vec();
     obstacles.sort_by(|a, b| nearness(a).total_cmp(&nearness(b)));
     let mut mesh = Mesh::default();
-    for FloorBox { min, max, height } in obstacles {
+    for Cuboid { footprint: floor::Rect { min, max }, height } in obstacles {
         let ends = [[min[0], max[0]], [min[1], max[1]], [0.0, height.min(TALLEST)]];
         for (axis, grey) in [(0, 0.15), (1, 0.25), (2, 0.42)] {
             let first = mesh.vertices.len() as u32;
@@ -107,8 +104,7 @@ fn draw_bodies(
 
     // The robot's frame is that of a camera which it faces, and its standpoint is under a shoulder.
     let config = robot.config();
-    let [x, y] = plan.robot.at;
-    let shoulder = Vec3::new(x, y, config.handover.height);
+    let shoulder = plan.robot.at.push(config.handover.height);
     let to_middle = match config.handover.arm {
         Side::Left => -config.body.shoulder_width / 2.0,
         Side::Right => config.body.shoulder_width / 2.0,
@@ -119,9 +115,8 @@ fn draw_bodies(
         let projection = room.within(&room_from_robot);
         robot_view::draw_figure(painter, &projection, robot, state, config.handover.height);
     };
-    let is_person_nearer = plan.person.is_some_and(|person| {
-        Vec3::new(person.at[0] - x, person.at[1] - y, 0.0).dot(&room.eye) > 0.0
-    });
+    let is_person_nearer =
+        plan.person.is_some_and(|person| (person.at - plan.robot.at).dot(&room.eye.xy()) > 0.0);
     if is_person_nearer {
         draw_robot();
     }
@@ -135,15 +130,16 @@ fn draw_bodies(
 
 /// The path, and a ring where the person should stand. `place` takes points of the room.
 pub fn draw_way(painter: &Painter, plan: &HandoverPlan, place: impl Fn(Vec3) -> Option<Pos2>) {
-    let Some(&[x, y]) = plan.path.last() else { return };
-    let ring = solid::circle(GOAL_RADIUS).map(|[u, v]| place(Vec3::new(x + u, y + v, 0.0)));
+    let Some(goal) = plan.path.last() else { return };
+    let ring =
+        solid::circle(GOAL_RADIUS).map(|[u, v]| place(Vec3::new(goal.x + u, goal.y + v, 0.0)));
     if let Some(ring) = ring.collect() {
         painter.add(Shape::closed_line(ring, Stroke::new(3.0, theme::AMBER)));
     }
     // The dots are spaced on the floor, so they shrink into the distance on the depth image.
     const SPACING: f64 = 0.12;
     for leg in plan.path.windows(2) {
-        let [from, to] = [leg[0], leg[1]].map(|[x, y]| Vec3::new(x, y, 0.0));
+        let [from, to] = [leg[0], leg[1]].map(|point| point.push(0.0));
         let count = ((to - from).norm() / SPACING).ceil() as u32;
         let dots = (1..=count).map(|dot| from.lerp(&to, f64::from(dot) / f64::from(count)));
         for dot in dots.filter_map(&place) {

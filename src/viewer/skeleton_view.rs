@@ -1,12 +1,11 @@
 //! The skeleton in three dimensions: the main view and the three small ones.
 
-use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2};
+use eframe::egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2};
 
-use super::framing;
 use super::orbit::{OrbitCamera, Projection};
 use super::solid::{self, Solids};
 use super::state::{Subject, ViewState};
-use super::theme::{self, TextStyle};
+use super::{framing, theme};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Metres.
@@ -22,8 +21,7 @@ pub fn show_main(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, state: &ViewState
         draw_floor(&painter, &projection, subject);
         draw_skeleton(&painter, &projection, skeleton);
     } else {
-        let style = TextStyle::new(20.0, theme::FAINT);
-        style.write(&painter, rect.center(), Align2::CENTER_CENTER, "Nobody in view");
+        theme::placeholder(&painter, rect, "Nobody in view", theme::FAINT);
     }
     projection.draw_axes(&painter, rect, 24.0);
     theme::title(&painter, rect, "Skeleton");

@@ -90,13 +90,8 @@ impl ViewState {
 }
 
 /// An item of the history, equal only to itself: comparing two frames would take too long.
+#[derive(Clone)]
 pub struct Shared<T>(pub Arc<Stamped<T>>);
-
-impl<T> Clone for Shared<T> {
-    fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
-    }
-}
 
 impl<T> PartialEq for Shared<T> {
     fn eq(&self, other: &Self) -> bool {

@@ -41,6 +41,10 @@ pub fn title(painter: &Painter, rect: Rect, text: &str) -> Rect {
     TextStyle::new(15.0, TEXT).write(painter, rect.min + vec2(PADDING, 8.0), Align2::LEFT_TOP, text)
 }
 
+pub fn placeholder(painter: &Painter, rect: Rect, text: &str, colour: Color32) {
+    TextStyle::new(20.0, colour).write(painter, rect.center(), Align2::CENTER_CENTER, text);
+}
+
 /// Small print in a panel's top right corner.
 pub fn hint(painter: &Painter, rect: Rect, text: &str) {
     let corner = rect.right_top() + vec2(-PADDING, 11.0);

@@ -57,18 +57,18 @@ pub fn run(args: Args) -> Result<()> {
     let config = &files.config;
     let mut tasks = MotorTask::named(config, &args.motors)?;
     let device = &args.device.choose(config)?;
-    let mut record = open_record(&files, device)?;
-    let is_anothers = record.calibration().is_sample && *device != Device::Sim;
+    let mut file = open_record(&files, device)?;
+    let is_anothers = file.calibration().is_sample && *device != Device::Sim;
     if tasks.is_empty() {
-        tasks = if args.all || is_anothers || record.unfinished().is_empty() {
+        tasks = if args.all || is_anothers || file.unfinished().is_empty() {
             MotorTask::all(config)
         } else {
             note("Going on with the interrupted calibration. To start again, add --all.");
-            MotorTask::unfinished(config, &record)
+            MotorTask::unfinished(config, &file)
         };
     }
     if is_anothers && tasks.len() == config.motors.len() {
-        record.forget_sample()?;
+        file.forget_sample()?;
     } else if is_anothers {
         note("The other motors keep the sample's values, so the file stays marked as a sample.");
     }
@@ -78,7 +78,7 @@ pub fn run(args: Args) -> Result<()> {
         settle: args.settle.unwrap_or(SETTLE),
         keep_holding: false,
     };
-    unless_interrupted(session.run(&mut record, &tasks, &mut LineInput::new()?)).map(drop)
+    unless_interrupted(session.run(&mut file, &tasks, &mut LineInput::new()?)).map(drop)
 }
 
 /// The robot to drive on `device` and its open bus, calibrated first if its file lacks something.
@@ -93,33 +93,32 @@ pub fn ready_robot(files: &Files, device: &Device) -> Result<Option<(Robot, Bus)
     {
         return with_bus(robot);
     }
-    let mut record = open_record(files, device)?;
-    let tasks = MotorTask::missing(config, &record);
-    let must_ask = record.calibration().is_sample && *device != Device::Sim;
+    let mut file = open_record(files, device)?;
+    let tasks = MotorTask::missing(config, &file);
+    let must_ask = file.calibration().is_sample && *device != Device::Sim;
     if tasks.is_empty() {
         // A mistake in a file or a missing adapter would make the question idle, so they come first.
-        let ready = with_bus(Robot::new(config, record.calibration())?)?;
+        let ready = with_bus(Robot::new(config, file.calibration())?)?;
         let confirmed =
-            if must_ask { confirm_sample(&record, device, &mut LineInput::new()?) } else { Ok(()) };
+            if must_ask { confirm_sample(&file, device, &mut LineInput::new()?) } else { Ok(()) };
         return Ok(unless_interrupted(confirmed)?.and(ready));
     }
-    let lack = if record.path().exists() { "is incomplete" } else { "does not exist" };
-    note(format_args!("{} {lack}, so the robot is calibrated first.", record.path().display()));
+    let lack = if file.path().exists() { "is incomplete" } else { "does not exist" };
+    note(format_args!("{} {lack}, so the robot is calibrated first.", file.path().display()));
     let input = &mut LineInput::new()?;
-    let mut calibrate =
-        || {
-            if must_ask {
-                confirm_sample(&record, device, input)?;
-            }
-            let bus = CalibrationSession { config, device, settle: SETTLE, keep_holding: true }
-                .run(&mut record, &tasks, input)?;
-            Ok((Robot::new(config, record.calibration())?, bus))
-        };
+    let mut calibrate = || {
+        if must_ask {
+            confirm_sample(&file, device, input)?;
+        }
+        let bus = CalibrationSession { config, device, settle: SETTLE, keep_holding: true }
+            .run(&mut file, &tasks, input)?;
+        Ok((Robot::new(config, file.calibration())?, bus))
+    };
     unless_interrupted(calibrate())
 }
 
-fn confirm_sample(record: &CalibrationFile, device: &Device, input: &mut LineInput) -> Result<()> {
-    let file = record.path().display();
+fn confirm_sample(file: &CalibrationFile, device: &Device, input: &mut LineInput) -> Result<()> {
+    let file = file.path().display();
     let question = format!(
         "{file} is a sample: its values are another robot's, and could break this one.\n\
          Drive the robot on {device} with it anyway?"

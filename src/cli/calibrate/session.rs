@@ -31,12 +31,12 @@ impl CalibrationSession<'_> {
     /// Returns the bus, still open at the rate at which the servos answered.
     pub fn run(
         &self,
-        record: &mut CalibrationFile,
+        file: &mut CalibrationFile,
         tasks: &[MotorTask],
         input: &mut LineInput,
     ) -> Result<Bus> {
-        record.check_writable()?;
-        let hand = self.simulated_hand(record)?;
+        file.check_writable()?;
+        let hand = self.simulated_hand(file)?;
         let bus = bus::open_with(self.device, self.config, hand.as_ref().map(|hand| &hand.sim))?;
         let mut joints = find_joints(bus, input)?;
         if joints.any_locked() {
@@ -47,22 +47,21 @@ impl CalibrationSession<'_> {
 
         let operator = &mut Dialogue { input, hand };
         let (config, settle) = (self.config, self.settle);
-        let outcome =
-            Procedure { config, joints: &mut joints, record, operator, settle }.run(tasks);
+        let outcome = Procedure { config, joints: &mut joints, file, operator, settle }.run(tasks);
 
         if outcome.as_ref().is_err_and(was_interrupted) && operator.input.is_terminal() {
             // Past the terminal's own ^C.
             note("");
         }
-        if let Some(backup) = record.backup() {
+        if let Some(backup) = file.backup() {
             note(format_args!("The old file is kept as {}", backup.display()));
         }
         match &outcome {
-            Ok(()) => note(format_args!("Calibration saved in {}", record.path().display())),
-            Err(_) if record.unfinished().is_empty() => {}
+            Ok(()) => note(format_args!("Calibration saved in {}", file.path().display())),
+            Err(_) if file.unfinished().is_empty() => {}
             Err(_) => note(format_args!(
                 "The finished motors are saved in {}. `calibrate` with no motor named goes on from there.",
-                record.path().display()
+                file.path().display()
             )),
         }
         if (outcome.is_err() || !self.keep_holding) && joints.any_locked() {
@@ -78,12 +77,12 @@ impl CalibrationSession<'_> {
         outcome.map(|()| joints.into_bus())
     }
 
-    fn simulated_hand(&self, record: &CalibrationFile) -> Result<Option<SimulatedHand>> {
+    fn simulated_hand(&self, file: &CalibrationFile) -> Result<Option<SimulatedHand>> {
         if *self.device != Device::Sim {
             return Ok(None);
         }
         note("A simulated hand moves the joints. You only have to answer.");
-        let truth = simulated_calibration(self.config, record.calibration());
+        let truth = simulated_calibration(self.config, file.calibration());
         let sim = SimBus::for_robot(&Robot::new(self.config, &truth)?, SimClock::real());
         Ok(Some(SimulatedHand { sim, truth }))
     }

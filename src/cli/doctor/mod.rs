@@ -68,11 +68,8 @@ impl Report {
 
     fn line(&self, verdict: &str, finding: impl Display) {
         for (number, line) in format!("{finding:#}").lines().enumerate() {
-            say(format_args!(
-                "  {:8} {}",
-                if number == 0 { verdict } else { "" },
-                line.trim_start()
-            ));
+            let verdict = if number == 0 { verdict } else { "" };
+            say(format_args!("  {verdict:8} {}", line.trim_start()));
         }
     }
 

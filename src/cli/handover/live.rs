@@ -18,7 +18,7 @@ use crate::cli::window::WindowArgs;
 use crate::control::modes::HandoverMode;
 use crate::handover::Scene;
 use crate::handover::live::{DemoSource, OnlinePlanner, RobotSetup};
-use crate::recording::Recording;
+use crate::recording::{Recording, is_recording};
 use crate::robot::warnings;
 use crate::runtime::{Session, SessionConfig, start_planner};
 use crate::servo::Device;
@@ -88,14 +88,8 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
         start_planner(OnlinePlanner::new(setup.clone(), necessity), &handle)?;
     let mode = HandoverMode::new(&setup, update);
     let _recording = args.record.start(&handle, &robot)?;
-    session.start(SessionConfig {
-        mode: Box::new(mode),
-        robot: robot.clone(),
-        driver,
-        input: Some(input),
-        is_mirrored: false,
-        duration: args.duration,
-    })?;
+    let config = SessionConfig::new(&robot, driver, mode);
+    session.start(SessionConfig { input: Some(input), duration: args.duration, ..config })?;
     args.window.run(console, &robot, &handle)?;
     let outcome = session.finish();
     let saved = args.save_scene.map_or(Ok(()), |path| save(&path, last_scene.recv().ok()));
@@ -108,8 +102,8 @@ fn open(source: &Source, kinect: &KinectArgs, files: &Files) -> Result<Option<In
         return Ok(None);
     }
     let input = source.open(kinect.freenect.as_deref())?;
-    let has_depth = match (&input, source) {
-        (Input::Recording(_), Source::Path(path)) => {
+    let has_depth = match source {
+        Source::Path(path) if is_recording(path) => {
             Recording::open(path)?.depth()?.next().is_some()
         }
         _ => matches!(input, Input::Depth(..)),

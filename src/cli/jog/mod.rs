@@ -55,15 +55,7 @@ pub fn run(args: Args) -> Result<()> {
     let _recording = args.record.start(session.handle(), &robot)?;
     let keyboard = Keyboard::open().context(NEEDS_TERMINAL)?;
     let events = session.handle().telemetry.events.reader();
-    let mode = Box::new(JogMode::new(&request));
-    session.start(SessionConfig {
-        mode,
-        robot,
-        driver,
-        input: None,
-        is_mirrored: false,
-        duration: None,
-    })?;
+    session.start(SessionConfig::new(&robot, driver, JogMode::new(&request)))?;
     session.handle().run_task(Task::Terminal, |handle| run_keyboard(jog, keyboard, events, handle));
     session.finish()
 }

@@ -4,7 +4,7 @@ use super::floor::{Floor, noise};
 use super::{ROOM_SIDE, thinned};
 use crate::depth::DepthFrame;
 use crate::geometry::Capsule;
-use crate::handover::geometry::{Cuboid, Rect, Vec2};
+use crate::geometry::floor::{Cuboid, Rect, Vec2};
 use crate::handover::scene::{Human, Obstacle, SceneRobot};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 

@@ -14,7 +14,6 @@ mod planner;
 mod setup;
 #[cfg(test)]
 mod tests;
-mod view;
 
 pub use demo::DemoSource;
 pub use giver::Giver;
@@ -24,9 +23,9 @@ pub use setup::RobotSetup;
 use self::floor::Floor;
 use self::map::ObstacleMap;
 use self::person::PersonFilter;
-use super::geometry::{Pose2d, Vec2};
 use super::scene::{Human, Scene, SceneRobot};
 use crate::depth::DepthFrame;
+use crate::geometry::floor::{Pose2d, Vec2};
 use crate::skeleton::{Joint, SkeletonFrame, UserId, Vec3};
 
 /// As far as a Kinect sees well, with room beside and behind it for the robot.

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::{Floor, ObstacleMap, PersonFilter, ROOM_SIDE, RobotSetup};
 use crate::depth::DepthFrame;
-use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, direction, wrap};
+use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, direction, wrap};
 use crate::handover::scene::{Human, Obstacle, Scene};
 use crate::robot::JointPositions;
 use crate::skeleton::{Joint, SkeletonFrame, User, UserId};

@@ -1,7 +1,7 @@
 //! A person's place, heading, height and posture, from their skeleton.
 
 use super::Floor;
-use crate::handover::geometry::{Pose2d, Vec2, bearing};
+use crate::geometry::floor::{Pose2d, Vec2, bearing};
 use crate::handover::scene::Human;
 use crate::skeleton::{Joint, Skeleton, Vec3};
 

@@ -3,9 +3,9 @@
 //! A step takes milliseconds, so it runs apart from the control, which gets only its [`PlanUpdate`].
 
 use super::perception::Perception;
-use super::{Floor, RobotSetup, hand_distance, view};
+use super::{Floor, RobotSetup, beside_sensor, hand_distance};
 use crate::depth::DepthFrame;
-use crate::handover::geometry::{Vec2, wrap};
+use crate::geometry::floor::{Vec2, wrap};
 use crate::handover::scene::{Costs, Human};
 use crate::handover::{Plan, Scene, plan};
 use crate::robot::JointPositions;
@@ -49,23 +49,15 @@ pub struct OnlinePlanner {
     offer: Option<(Offer, Human)>,
     /// Where the person has been since when.
     still: Option<(Vec2, f64)>,
-    has_explained: bool,
+    explained: bool,
     view: Option<HandoverPlan>,
 }
 
 impl OnlinePlanner {
     /// `necessity` only chooses where someone out of reach is sent.
     pub fn new(setup: RobotSetup, necessity: f64) -> Self {
-        let perception = Perception::new(setup.clone());
-        Self {
-            setup,
-            necessity,
-            perception,
-            offer: None,
-            still: None,
-            has_explained: false,
-            view: None,
-        }
+        let (perception, offer) = (Perception::new(setup.clone()), None);
+        Self { setup, necessity, perception, offer, still: None, explained: false, view: None }
     }
 
     /// `pose` is the robot's in these frames.
@@ -85,12 +77,20 @@ impl OnlinePlanner {
             return PlanUpdate::Tell(Instruction::ShowFloor);
         };
         let scene = with_live_costs(scene, 0.0);
-        let view = self.view.insert(view::of_room(&floor, &scene));
+        let view = self.view.insert(HandoverPlan {
+            camera_from_room: floor.camera_from_room(),
+            sensor: beside_sensor(0.0, 0.0, 0.0),
+            robot: scene.robot.pose,
+            obstacles: scene.obstacles.iter().map(|obstacle| obstacle.block).collect(),
+            person: None,
+            path: Vec::new(),
+            exchange: None,
+        });
         let Some(user) = self.perception.recipient().filter(|_| is_seen) else {
             (self.offer, self.still) = (None, None);
             return PlanUpdate::Tell(Instruction::StepIntoView);
         };
-        view.person = Some(view::standpoint(scene.human.pose));
+        view.person = Some(scene.human.pose);
 
         let at = scene.human.pose.at;
         self.still.take_if(|(place, _)| (*place - at).norm() > STILL.0);
@@ -110,7 +110,7 @@ impl OnlinePlanner {
         }
         let (offer, _) = self.offer.as_ref().expect("it was kept, or has just been made");
         if let Some(view) = &mut self.view {
-            (view.path, view.exchange) = (vec![at.into()], Some(floor.to_room(offer.object)));
+            (view.path, view.exchange) = (vec![at], Some(floor.to_room(offer.object)));
         }
         PlanUpdate::Offer(offer.clone())
     }
@@ -141,13 +141,13 @@ impl OnlinePlanner {
             let why = "the motors' ranges keep the hand from the exchange point";
             Ok((self.setup.holding(plan.exchange).ok_or(why)?, plan))
         });
-        let had_explained = std::mem::replace(&mut self.has_explained, posed.is_err());
+        let had_explained = std::mem::replace(&mut self.explained, posed.is_err());
         let (pose, plan) = posed.map_err(|why| {
             events.extend((!had_explained).then_some(HandoverEvent::NoPlan(why)));
             Instruction::ClearTheWay
         })?;
         if let Some(view) = &mut self.view {
-            view.path = plan.human.path.iter().map(|&point| point.into()).collect();
+            view.path.clone_from(&plan.human.path);
             view.exchange = Some(plan.exchange);
         }
         if !plan.human.stays() {

@@ -4,8 +4,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::beside_sensor;
 use super::ik::ArmIk;
-use crate::geometry::Capsule;
-use crate::handover::{geometry, scene};
+use crate::geometry::{Capsule, floor};
+use crate::handover::scene;
 use crate::robot::{JointPositions, Kinematics, MotorIndex, Robot};
 use crate::skeleton::{Side, Vec3};
 
@@ -22,7 +22,7 @@ const GREATEST_MISS: f64 = 0.08;
 pub struct RobotSetup {
     pub robot: Robot,
     /// Under the middle of the shoulders.
-    pub(super) place: geometry::Pose2d,
+    pub(super) place: floor::Pose2d,
     ik: ArmIk,
     /// The motor, and its angle when open.
     pub(super) pincer: Option<(MotorIndex, f64)>,
@@ -31,7 +31,7 @@ pub struct RobotSetup {
 impl RobotSetup {
     pub fn new(robot: &Robot) -> Result<Self> {
         let (config, given) = (robot.config(), &robot.config().handover);
-        let (file, side) = (config.document.name(), given.arm.name());
+        let (file, side) = (config.document.name(), given.arm);
         let ik = ArmIk::new(robot, given.arm).with_context(|| {
             format!(
                 "{file}: no chain moves the {side} hand\n  \
@@ -56,7 +56,7 @@ impl RobotSetup {
     }
 
     pub fn pincer_name(arm: Side) -> String {
-        format!("{}_pincer", arm.name())
+        format!("{arm}_pincer")
     }
 
     pub fn has_pincer(&self) -> bool {
@@ -70,7 +70,7 @@ impl RobotSetup {
         let shoulder = self.to_room(Vec3::x() * left * body.shoulder_width / 2.0);
         let millimetres = |metres: f64| (metres * 1000.0).round() / 1000.0;
         let heading = (self.place.heading + left * OUTWARDS).to_degrees().round().to_radians();
-        let pose = geometry::Pose2d { at: shoulder.xy().map(millimetres), heading };
+        let pose = floor::Pose2d { at: shoulder.xy().map(millimetres), heading };
         let reach = millimetres(STRETCH * (body.upper_arm + body.forearm));
         scene::SceneRobot::fixed(pose, given.height, reach, SWEEP)
     }

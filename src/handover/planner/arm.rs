@@ -1,6 +1,6 @@
 //! An arm of two links, the person's or the robot's.
 
-use crate::handover::geometry::{bearing, wrap};
+use crate::geometry::floor::{bearing, wrap};
 use crate::skeleton::Vec3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

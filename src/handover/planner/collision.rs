@@ -3,7 +3,7 @@
 use super::arm::TwoLinkArm;
 use super::postures::Posture;
 use crate::geometry::distance_to_segment;
-use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, bearing, wrap};
+use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, bearing, wrap};
 use crate::handover::scene::{Scene, SceneRobot};
 use crate::skeleton::Vec3;
 
@@ -77,13 +77,8 @@ impl CollisionChecker {
 }
 
 /// Whether the person sees the robot, and neither's body is in the way of the other's body or arm.
-pub fn fit_together(
-    scene: &Scene,
-    pose: Pose2d,
-    posture: &Posture,
-    robot_arm: &TwoLinkArm,
-) -> bool {
-    let base = robot_arm.shoulder.xy();
+pub fn fit_together(scene: &Scene, pose: Pose2d, posture: &Posture, robot: &TwoLinkArm) -> bool {
+    let base = robot.shoulder.xy();
     let [human_radius, robot_radius] = [scene.human.width / 2.0, scene.robot.width / 2.0];
     let wanted =
         human_radius + robot_radius + BODY_GAP + if posture.standing { 0.0 } else { KNEES };
@@ -95,5 +90,5 @@ pub fn fit_together(
         && wrap(bearing(base - pose.at) - pose.heading).abs() <= SIGHT
         && misses(&posture.arm.joints(), base, robot_radius)
         && misses(&[posture.hip, posture.eyes], base, robot_radius + BODY_GAP)
-        && misses(&robot_arm.joints(), pose.at, human_radius + CLEARANCE)
+        && misses(&robot.joints(), pose.at, human_radius + CLEARANCE)
 }

@@ -2,7 +2,7 @@
 
 use super::grid::Cell;
 use super::navigation::{NavigationMap, PathCost, UNITS};
-use crate::handover::geometry::Vec2;
+use crate::geometry::floor::Vec2;
 
 pub struct DistanceField {
     ways: Vec<PathCost>,
@@ -10,14 +10,14 @@ pub struct DistanceField {
 
 impl DistanceField {
     /// The field of a body that goes nowhere.
-    pub fn empty(navigation: &NavigationMap) -> Self {
-        Self { ways: vec![PathCost::NONE; navigation.grid.len()] }
+    pub fn empty(map: &NavigationMap) -> Self {
+        Self { ways: vec![PathCost::NONE; map.grid.len()] }
     }
 
     /// Dijkstra's algorithm, with buckets for a queue. No step is lighter than a bucket is wide, so
     /// the order within one does not matter, and the time is in step with the area.
-    pub fn spread(navigation: &NavigationMap) -> Self {
-        let mut field = Self::empty(navigation);
+    pub fn spread(map: &NavigationMap) -> Self {
+        let mut field = Self::empty(map);
         let mut buckets: Vec<Vec<u32>> = Vec::new();
         let bucket_of = |way: PathCost| (way.weight() / UNITS) as usize;
         let enqueue = |buckets: &mut Vec<Vec<u32>>, cell: Cell, way: PathCost| {
@@ -26,7 +26,7 @@ impl DistanceField {
             }
             buckets[bucket_of(way)].push(cell as u32);
         };
-        for (cell, way) in navigation.entrances() {
+        for (cell, way) in map.entrances() {
             field.ways[cell] = way;
             enqueue(&mut buckets, cell, way);
         }
@@ -37,7 +37,7 @@ impl DistanceField {
                 if bucket_of(here) != current {
                     continue;
                 }
-                for (next, step) in navigation.neighbours(cell as Cell) {
+                for (next, step) in map.neighbours(cell as Cell) {
                     let (old, new) = (field.ways[next], here.then(step));
                     if new < old {
                         field.ways[next] = new;
@@ -53,24 +53,24 @@ impl DistanceField {
     }
 
     /// The length of the path to a cell, if there is one.
-    pub fn distance(&self, navigation: &NavigationMap, cell: Cell) -> Option<f64> {
+    pub fn distance(&self, map: &NavigationMap, cell: Cell) -> Option<f64> {
         let way = self.ways[cell];
-        (way != PathCost::NONE).then(|| navigation.metres(way))
+        (way != PathCost::NONE).then(|| map.metres(way))
     }
 
     /// From the start to a cell that has a path, or just the start for a body that stays.
-    pub fn path(&self, navigation: &NavigationMap, goal: Option<Cell>) -> Vec<Vec2> {
+    pub fn path(&self, map: &NavigationMap, goal: Option<Cell>) -> Vec<Vec2> {
         // Sums are exact, so the cell before is one whose way adds up to this one's.
         let before = |&cell: &Cell| {
-            let mut arrivals = navigation.arrivals(cell);
+            let mut arrivals = map.arrivals(cell);
             arrivals
                 .find(|&(from, step)| self.ways[from].then(step) == self.ways[cell])
                 .map(|it| it.0)
         };
         let cells = std::iter::successors(goal, before);
-        let mut path: Vec<_> = cells.map(|cell| navigation.grid.centre(cell)).collect();
-        path.pop_if(|first| (*first - navigation.start).norm() < 1e-9);
-        path.push(navigation.start);
+        let mut path: Vec<_> = cells.map(|cell| map.grid.centre(cell)).collect();
+        path.pop_if(|first| (*first - map.start).norm() < 1e-9);
+        path.push(map.start);
         path.reverse();
         path
     }

@@ -1,6 +1,6 @@
 //! The floor cut into square cells.
 
-use crate::handover::geometry::{Rect, Vec2};
+use crate::geometry::floor::{Rect, Vec2};
 use crate::handover::scene::Scene;
 
 /// Rows and columns beyond each wall, so that a step from inside the room never leaves the grid.

@@ -23,8 +23,8 @@ pub use postures::Posture;
 use self::cost::Score;
 use self::problem::PlanningProblem;
 use self::search::BranchAndBound;
-use super::geometry::{self, Pose2d, Rect, Vec2, bearing, wrap};
 use super::scene::Scene;
+use crate::geometry::floor::{self, Pose2d, Rect, Vec2, bearing, wrap};
 use crate::skeleton::Vec3;
 
 /// In the room's frame: x and y along the floor, z up.
@@ -49,7 +49,7 @@ pub struct AgentPlan<P> {
 
 impl<P> AgentPlan<P> {
     pub fn distance(&self) -> f64 {
-        geometry::length(&self.path)
+        floor::length(&self.path)
     }
 
     pub fn stays(&self) -> bool {
@@ -71,17 +71,10 @@ pub fn plan(scene: &Scene) -> Result<Plan, NoPlan> {
     let facing = bearing(exchange.xy() - best.robot.at);
     let facing = if scene.robot.is_mobile() { facing } else { scene.robot.pose.heading };
     let goal = |at, heading| Pose2d { at, heading: wrap(heading) };
-    Ok(Plan {
-        exchange,
-        time: best.score.time,
-        cost: best.score.cost,
-        human: AgentPlan {
-            path: walk,
-            goal: goal(best.human.at, best.heading),
-            posture: best.posture,
-        },
-        robot: AgentPlan { path: drive, goal: goal(best.robot.at, facing), posture: best.arm },
-    })
+    let (posture, Score { time, cost, .. }) = (best.posture, best.score);
+    let human = AgentPlan { path: walk, goal: goal(best.human.at, best.heading), posture };
+    let robot = AgentPlan { path: drive, goal: goal(best.robot.at, facing), posture: best.arm };
+    Ok(Plan { exchange, time, cost, human, robot })
 }
 
 /// The cost of the best plan that brings the person to the middle of each of about `tiles` squares.

@@ -1,7 +1,7 @@
 //! Where one body may go, and what each step costs it.
 
 use super::grid::{Cell, Grid, Zone};
-use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, direction};
+use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, direction};
 
 /// Lengths are whole numbers, this many to a cell's side, so that sums are exact in any order.
 pub const UNITS: u32 = 200;

@@ -2,7 +2,7 @@
 
 use super::navigation::{NavigationMap, PASSING_GAP};
 use crate::geometry::distance_to_segment;
-use crate::handover::geometry::Vec2;
+use crate::geometry::floor::Vec2;
 
 /// The least distance that the bodies' centres keep.
 #[derive(Clone, Copy, Debug)]
@@ -41,17 +41,17 @@ impl Separation {
 /// Replaces runs of steps by straight lines that are clear, apart from `other` and no heavier.
 pub fn straighten(
     path: &[Vec2],
-    navigation: &NavigationMap,
+    map: &NavigationMap,
     other: &[Vec2],
     apart: Separation,
 ) -> Vec<Vec2> {
     let mut weights = vec![0.0];
     for leg in path.windows(2) {
-        weights.push(weights[weights.len() - 1] + navigation.weigh(leg[0], leg[1]));
+        weights.push(weights[weights.len() - 1] + map.weigh(leg[0], leg[1]));
     }
     let is_shortcut = |from: usize, to: usize| {
-        navigation.is_clear(path[from], path[to])
-            && navigation.weigh(path[from], path[to]) <= weights[to] - weights[from] + 1e-9
+        map.is_clear(path[from], path[to])
+            && map.weigh(path[from], path[to]) <= weights[to] - weights[from] + 1e-9
             && apart.holds(&[path[from], path[to]], other)
     };
     let mut straight = vec![path[0]];

@@ -3,7 +3,7 @@
 //! Lengths in this file's constants are shares of the person's height.
 
 use super::arm::TwoLinkArm;
-use crate::handover::geometry::{Pose2d, direction};
+use crate::geometry::floor::{Pose2d, direction};
 use crate::handover::scene::Costs;
 use crate::skeleton::{Side, Vec3};
 

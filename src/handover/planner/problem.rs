@@ -7,7 +7,7 @@ use super::navigation::NavigationMap;
 use super::paths::Separation;
 use super::postures::{DISTANCES, LEVELS};
 use super::spots::{self, Spot, Spots};
-use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, bearing, wrap};
+use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, bearing, wrap};
 use crate::handover::scene::Scene;
 
 /// A seat hinders the arm up to this share of the sitter's height. What is higher is its back.

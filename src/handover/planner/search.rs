@@ -12,7 +12,7 @@ use super::field::DistanceField;
 use super::grid::Cell;
 use super::postures::{LEVELS, Posture};
 use super::problem::{Place, PlanningProblem};
-use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2};
+use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Exchange {

@@ -4,7 +4,7 @@ use super::collision::ROBOT_STRETCH;
 use super::cost::{self, CostShare};
 use super::grid;
 use super::postures::{self, DIRECTION_STEP, DIRECTIONS, DISTANCES, Grasp, LEVELS};
-use crate::handover::geometry::{Vec2, direction, wrap};
+use crate::geometry::floor::{Vec2, direction, wrap};
 use crate::handover::scene::{Scene, SceneRobot};
 
 /// The robot may stand this far round the object from straight opposite the person.

@@ -1,6 +1,6 @@
 //! A plan in a few sentences.
 
-use crate::handover::geometry::{Vec2, wrap};
+use crate::geometry::floor::{Vec2, wrap};
 use crate::handover::{Plan, Scene};
 use crate::text::quoted;
 
@@ -30,7 +30,7 @@ pub fn account(scene: &Scene, plan: &Plan) -> String {
         (false, true) => walk,
         (false, false) => format!("stands up, {walk}"),
     };
-    let hand = human.posture.side.name();
+    let hand = human.posture.side;
     let base = if robot.stays() {
         "stays where it is".to_owned()
     } else {

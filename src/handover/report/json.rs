@@ -34,7 +34,7 @@ pub fn json(plan: &Plan) -> Value {
     let posture = &plan.human.posture;
     let mut human = part(&plan.human, &posture.arm);
     human["posture"]["standing"] = json!(posture.standing);
-    human["posture"]["side"] = json!(posture.side.name());
+    human["posture"]["side"] = json!(posture.side.to_string());
     human["posture"]["lean"] = json!(tidy(posture.lean.to_degrees()));
     json!({
         "exchange": list(&plan.exchange),

@@ -1,6 +1,6 @@
 //! A plan seen from above, with x to the right and y up.
 
-use crate::handover::geometry::{Pose2d, Rect, Vec2, direction};
+use crate::geometry::floor::{Pose2d, Rect, Vec2, direction};
 use crate::handover::planner::{AgentPlan, TwoLinkArm, cost_map};
 use crate::handover::scene::Obstacle;
 use crate::handover::{Plan, Scene};

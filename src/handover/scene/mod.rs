@@ -6,7 +6,7 @@ mod read;
 mod tests;
 mod write;
 
-use super::geometry::{Cuboid, Pose2d, Rect, Vec2};
+use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2};
 
 /// Of the file's format.
 const VERSION: u32 = 1;

@@ -2,7 +2,7 @@
 
 use super::keys::{KEYS, METRES};
 use super::{Human, Obstacle, Scene, SceneRobot, VERSION};
-use crate::handover::geometry::{Cuboid, Pose2d, Rect, Vec2, bearing};
+use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, bearing};
 use crate::text::{self, Document, Ini, Problems, Section, quoted};
 
 const SIDES: [f64; 2] = [0.5, 1000.0];

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::keys::KEYS;
 use super::{Costs, Scene, VERSION};
-use crate::handover::geometry::{Cuboid, Pose2d};
+use crate::geometry::floor::{Cuboid, Pose2d};
 
 /// The shortest figure in degrees that gives these radians back, where there is one.
 fn degrees(radians: f64) -> f64 {

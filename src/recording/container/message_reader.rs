@@ -147,7 +147,7 @@ impl MessageReader {
         if opcode == op::CHANNEL {
             let mut fields = FieldReader(content);
             let (id, _schema_id, topic) = (fields.u16()?, fields.u16()?, fields.string()?);
-            self.channels.insert(id, Topic::from_name(topic));
+            self.channels.insert(id, topic.parse::<Topic>().ok());
         } else if opcode == op::MESSAGE {
             let Ok(Record::Message { header, data }) = parse_record(opcode, content) else {
                 return None;

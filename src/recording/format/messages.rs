@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::robot::Motor;
 use crate::sensor::skeleton_csv::{MAX_TIME, MAX_USERS};
+use crate::servo::BusStats;
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId, Vec3};
 use crate::telemetry::{self, Motion};
 use crate::text::quoted;
@@ -78,11 +79,8 @@ impl Skeletons {
             }
             Ok(User { id: UserId(id), skeleton })
         };
-        Ok(SkeletonFrame {
-            index,
-            time,
-            users: self.users.into_iter().map(user).collect::<Result<_>>()?,
-        })
+        let users = self.users.into_iter().map(user).collect::<Result<_>>()?;
+        Ok(SkeletonFrame { index, time, users })
     }
 }
 
@@ -145,11 +143,9 @@ pub struct Reading {
 }
 
 impl Readings {
-    pub fn new(
-        motors: &[Motor],
-        telemetry::Readings { servos, bus }: &telemetry::Readings,
-    ) -> Self {
-        let servos = motors.iter().zip(servos).filter_map(|(motor, reading)| {
+    pub fn new(motors: &[Motor], readings: &telemetry::Readings) -> Self {
+        let BusStats { requests, lost, garbled, .. } = readings.bus;
+        let servos = motors.iter().zip(&readings.servos).filter_map(|(motor, reading)| {
             reading.map(|reading| Reading {
                 name: motor.name.clone(),
                 id: motor.id.get(),
@@ -164,12 +160,7 @@ impl Readings {
                 alarms: reading.alarms.code,
             })
         });
-        Self {
-            servos: servos.collect(),
-            requests: bus.requests,
-            lost: bus.lost,
-            garbled: bus.garbled,
-        }
+        Self { servos: servos.collect(), requests, lost, garbled }
     }
 }
 

@@ -10,6 +10,7 @@ mod schemas;
 use std::collections::BTreeMap;
 
 use mcap::records::{Channel, SchemaHeader};
+use strum::{Display, EnumIter, EnumString};
 
 pub const VERSION: u32 = 1;
 /// The metadata record, and its key for the version.
@@ -19,56 +20,33 @@ pub const VERSION_KEY: &str = "format";
 pub const CONFIG: &str = "config.ini";
 pub const CALIBRATION: &str = "calibration.txt";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumIter, EnumString)]
 pub enum Topic {
+    #[strum(to_string = "/depth/frame")]
     DepthFrame,
+    #[strum(to_string = "/depth/camera")]
     DepthCamera,
+    #[strum(to_string = "/depth/image")]
     DepthImage,
+    #[strum(to_string = "/skeletons")]
     Skeletons,
+    #[strum(to_string = "/skeletons/scene")]
     Scene,
+    #[strum(to_string = "/tf")]
     Transform,
+    #[strum(to_string = "/angles")]
     Angles,
+    #[strum(to_string = "/goals")]
     Goals,
+    #[strum(to_string = "/readings")]
     Readings,
+    #[strum(to_string = "/status")]
     Status,
+    #[strum(to_string = "/events")]
     Events,
 }
 
 impl Topic {
-    pub const ALL: [Self; 11] = [
-        Self::DepthFrame,
-        Self::DepthCamera,
-        Self::DepthImage,
-        Self::Skeletons,
-        Self::Scene,
-        Self::Transform,
-        Self::Angles,
-        Self::Goals,
-        Self::Readings,
-        Self::Status,
-        Self::Events,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::DepthFrame => "/depth/frame",
-            Self::DepthCamera => "/depth/camera",
-            Self::DepthImage => "/depth/image",
-            Self::Skeletons => "/skeletons",
-            Self::Scene => "/skeletons/scene",
-            Self::Transform => "/tf",
-            Self::Angles => "/angles",
-            Self::Goals => "/goals",
-            Self::Readings => "/readings",
-            Self::Status => "/status",
-            Self::Events => "/events",
-        }
-    }
-
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|topic| topic.name() == name)
-    }
-
     pub fn is_depth(self) -> bool {
         matches!(self, Self::DepthFrame | Self::DepthCamera | Self::DepthImage)
     }
@@ -99,14 +77,11 @@ impl Topic {
         let channel = Channel {
             id: self.id(),
             schema_id: self.id(),
-            topic: self.name().to_owned(),
+            topic: self.to_string(),
             message_encoding: message_encoding.to_owned(),
             metadata: BTreeMap::new(),
         };
-        (
-            channel,
-            SchemaHeader { id: self.id(), name: name.into(), encoding: encoding.into() },
-            schema,
-        )
+        let header = SchemaHeader { id: self.id(), name: name.into(), encoding: encoding.into() };
+        (channel, header, schema)
     }
 }

@@ -9,6 +9,8 @@ use anyhow::Result;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use strum::IntoEnumIterator;
+
 use super::container::{Chunk, Writer};
 use super::format::{self, Topic};
 use super::*;
@@ -56,7 +58,7 @@ impl Scratch {
             Writer::new(OutputFile::create(&self.path(), true).unwrap(), "test").unwrap();
         let version = (format::VERSION_KEY.to_owned(), version.to_owned());
         writer.add_metadata(format::METADATA, BTreeMap::from([version]));
-        for (channel, header, schema) in Topic::ALL.map(Topic::definition) {
+        for (channel, header, schema) in Topic::iter().map(Topic::definition) {
             writer.add_channel(&channel, &header, &schema);
         }
         let mut chunk = Chunk::default();
@@ -86,7 +88,7 @@ impl Scratch {
 /// The number of messages on a topic, as the `mcap` crate's own reader finds them.
 fn count(bytes: &[u8], topic: Topic) -> usize {
     let messages = mcap::MessageStream::new(bytes).unwrap().map(Result::unwrap);
-    messages.filter(|message| message.channel.topic == topic.name()).count()
+    messages.filter(|message| message.channel.topic == topic.to_string()).count()
 }
 
 #[test]

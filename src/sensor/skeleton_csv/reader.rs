@@ -7,7 +7,7 @@ use std::path::Path;
 use super::COLUMNS;
 use super::table::{Row, Table};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId, Vec3};
-use crate::text::{Problems, did_you_mean, quoted};
+use crate::text::{self, Problems, quoted};
 
 pub const MAX_USERS: usize = 64;
 /// Seconds. Times from a Unix clock fit, and a `Duration` holds any difference of two.
@@ -135,13 +135,7 @@ fn is_units(cells: [&str; COLUMNS.len()]) -> bool {
 fn parse(
     [frame, time, user, joint, x, y, z, confidence]: [&str; COLUMNS.len()],
 ) -> Result<JointRow, String> {
-    let joint = Joint::from_name(joint).ok_or_else(|| {
-        format!(
-            "unknown joint {}{}",
-            quoted(joint),
-            did_you_mean(joint, Joint::ALL.map(Joint::name))
-        )
-    })?;
+    let joint = text::joint(joint)?;
     // How pandas, R and spreadsheets write a position that is not known.
     let is_unknown =
         |text: &str| ["", "NA", "N/A", "#N/A"].iter().any(|mark| mark.eq_ignore_ascii_case(text));

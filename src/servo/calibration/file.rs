@@ -24,10 +24,10 @@ pub struct CalibrationFile {
 impl CalibrationFile {
     /// `calibration` is what the file is to start from. Nothing is written yet.
     pub fn new(path: PathBuf, calibration: Calibration) -> Self {
-        let mut record = Self { path, calibration, needs_backup: true, backup: None };
+        let mut file = Self { path, calibration, needs_backup: true, backup: None };
         // The calibration that is being resumed has made the backup that matters.
-        record.needs_backup = record.unfinished().is_empty();
-        record
+        file.needs_backup = file.unfinished().is_empty();
+        file
     }
 
     pub fn path(&self) -> &Path {

@@ -31,20 +31,18 @@ const BETWEEN_SAMPLES: Duration = Duration::from_millis(15);
 const HINT_AFTER: u32 = 20;
 
 /// What the procedure tells the person, each time about one motor.
+///
+/// `rejected` counts the servos that are locked because the person said no to them. `Mandatory`
+/// answers a request to skip, and values that are `Refused` are asked for again.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Prompt<'a> {
-    /// `rejected` counts the servos that are locked because the person said no to them.
-    Identifying {
-        rejected: usize,
-    },
+    Identifying { rejected: usize },
     Identified(ServoId),
     Skipped,
-    /// The person asked to skip a motor that is not optional.
     Mandatory,
     Calibrating(ServoId),
     Position(&'a str),
     NotSettling,
-    /// The values cannot be used, and are asked for again.
     Refused(RangeWarning),
 }
 
@@ -74,7 +72,7 @@ pub trait Operator {
 pub struct Procedure<'a> {
     pub config: &'a Config,
     pub joints: &'a mut CalibrationServos,
-    pub record: &'a mut CalibrationFile,
+    pub file: &'a mut CalibrationFile,
     pub operator: &'a mut dyn Operator,
     /// How long a joint must stay still before its value is offered.
     pub settle: Duration,
@@ -84,7 +82,7 @@ impl Procedure<'_> {
     /// Does the tasks in order, and saves after each.
     pub fn run(&mut self, tasks: &[MotorTask]) -> Result<()> {
         let names: Vec<_> = tasks.iter().map(|task| task.motor.name.clone()).collect();
-        let mut left_over = self.record.unfinished();
+        let mut left_over = self.file.unfinished();
         left_over.retain(|name| !names.contains(name) && self.config.motor(name).is_ok());
         for (index, task) in tasks.iter().enumerate() {
             let motor = task.motor;
@@ -95,11 +93,11 @@ impl Procedure<'_> {
             match (id, &task.known) {
                 (Some(id), _) => {
                     let positions = self.positions(task, id)?;
-                    self.record.set(&motor.name, id, &positions)?;
+                    self.file.set(&motor.name, id, &positions)?;
                 }
                 (None, _) if motor.optional => {
                     self.operator.tell(motor, Prompt::Skipped);
-                    self.record.leave_out(&motor.name)?;
+                    self.file.leave_out(&motor.name)?;
                 }
                 (None, Some(known)) => bail!(
                     "motor {0} (id {1}) does not answer\n  Check its cable. If its id has changed, run: acroban-kinect calibrate {0}",
@@ -112,8 +110,8 @@ impl Procedure<'_> {
                     motor.name
                 ),
             }
-            self.record.set_unfinished(&[&names[index + 1..], &left_over].concat())?;
-            self.record.save()?;
+            self.file.set_unfinished(&[&names[index + 1..], &left_over].concat())?;
+            self.file.save()?;
         }
         Ok(())
     }
@@ -121,7 +119,7 @@ impl Procedure<'_> {
     /// The servos that belong to no motor, or to one that is still to be identified.
     fn candidates(&self, remaining: &[MotorTask]) -> BTreeSet<ServoId> {
         let mut ids = self.joints.ids();
-        for known in &self.record.calibration().motors {
+        for known in &self.file.calibration().motors {
             let in_doubt =
                 remaining.iter().any(|task| task.known.is_none() && task.motor.name == known.name);
             if !in_doubt && self.config.motor(&known.name).is_ok() {

@@ -36,9 +36,9 @@ impl<'a> MotorTask<'a> {
     }
 
     /// The motors that an interrupted calibration did not reach.
-    pub fn unfinished(config: &'a Config, record: &CalibrationFile) -> Vec<Self> {
-        let unfinished = record.unfinished();
-        let missing = Self::missing(config, record);
+    pub fn unfinished(config: &'a Config, file: &CalibrationFile) -> Vec<Self> {
+        let unfinished = file.unfinished();
+        let missing = Self::missing(config, file);
         let mut tasks = Self::all(config);
         tasks.retain(|task| {
             unfinished.contains(&task.motor.name)
@@ -48,9 +48,9 @@ impl<'a> MotorTask<'a> {
     }
 
     /// What the file lacks. Optional motors alone start no calibration, unless one was interrupted.
-    pub fn missing(config: &'a Config, record: &CalibrationFile) -> Vec<Self> {
-        let unfinished = record.unfinished();
-        let calibration = record.calibration();
+    pub fn missing(config: &'a Config, file: &CalibrationFile) -> Vec<Self> {
+        let unfinished = file.unfinished();
+        let calibration = file.calibration();
         let missing = config.missing_from(calibration);
         let due = |name: &String| {
             missing

@@ -28,15 +28,8 @@ pub struct SettleDetector {
 impl SettleDetector {
     /// `settle` is how long the joint must stay still.
     pub fn new(model: Model, settle: Duration, now: Duration) -> Self {
-        Self {
-            model,
-            settle,
-            asked_at: now,
-            first: None,
-            moved: false,
-            still_since: now,
-            still: Vec::new(),
-        }
+        let still = Vec::new();
+        Self { model, settle, asked_at: now, first: None, moved: false, still_since: now, still }
     }
 
     /// Returns the position once there is one to offer.

@@ -101,7 +101,7 @@ impl Fixture {
         fs::read_to_string(self.folder.path().join(name)).unwrap()
     }
 
-    fn record(&self) -> CalibrationFile {
+    fn file(&self) -> CalibrationFile {
         let path = self.folder.path().join("file");
         CalibrationFile::new(
             path.clone(),
@@ -110,7 +110,7 @@ impl Fixture {
     }
 
     fn missing(&self) -> Vec<MotorTask<'_>> {
-        MotorTask::missing(&self.config, &self.record())
+        MotorTask::missing(&self.config, &self.file())
     }
 
     /// Returns the doubts that were raised.
@@ -127,8 +127,8 @@ impl Fixture {
             request: None,
             warnings: vec![],
         };
-        let (record, settle) = (&mut self.record(), Duration::from_millis(800));
-        Procedure { config: &self.config, joints, record, operator: &mut person, settle }
+        let (file, settle) = (&mut self.file(), Duration::from_millis(800));
+        Procedure { config: &self.config, joints, file, operator: &mut person, settle }
             .run(tasks)?;
         assert!(person.script.is_empty(), "{:?}", person.script);
         Ok(person.warnings)
@@ -214,12 +214,9 @@ fn an_interrupted_recalibration_with_swapped_ids_resumes_and_keeps_the_first_bac
     fixture
         .run(&MotorTask::all(&fixture.config), &[&[Shake(4), YES, Put(4, 300), YES, Shake(3)]])
         .unwrap_err();
-    assert_eq!(fixture.record().unfinished(), ["elbow"]);
+    assert_eq!(fixture.file().unfinished(), ["elbow"]);
     fixture
-        .run(
-            &MotorTask::unfinished(&fixture.config, &fixture.record()),
-            &[&[Shake(3), YES], &ELBOW],
-        )
+        .run(&MotorTask::unfinished(&fixture.config, &fixture.file()), &[&[Shake(3), YES], &ELBOW])
         .unwrap();
     assert_eq!(
         fixture.read("file"),

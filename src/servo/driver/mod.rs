@@ -104,13 +104,8 @@ impl Driver {
             let (name, id) = (motor.name.clone(), motor.id);
             match verify(motor, &found[&id]) {
                 Ok(checked) => {
+                    log::debug!("{name} (id {id}) is an {}: {checked:?}", checked.model.name);
                     let servo = Servo::new(name, id, checked);
-                    log::debug!(
-                        "{} is an {}: {:?}",
-                        servo.label(),
-                        servo.checked.model.name,
-                        servo.checked
-                    );
                     if servo.checked.range != motor.range {
                         events.push(servo.event(MotorEvent::Narrowed(servo.checked.range.clone())));
                     }

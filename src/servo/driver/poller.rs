@@ -66,16 +66,13 @@ impl Poller {
 
 impl Driver {
     /// Runs a piece of work on the bus, unless the adapter is gone or goes meanwhile.
-    pub(super) fn while_plugged_in(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<(), BusError>,
-    ) {
+    pub(super) fn while_plugged_in(&mut self, job: impl FnOnce(&mut Self) -> Result<(), BusError>) {
         let now = self.bus.now();
         if let Some(Outage { reopen_at: reopen_at @ Some(_), .. }) = &mut self.poller.outage {
             if *reopen_at <= Some(now) {
                 *reopen_at = self.bus.reopen().is_err().then_some(now + REOPEN_EVERY);
             }
-        } else if work(self).is_err() {
+        } else if job(self).is_err() {
             let device = self.bus.transport().name();
             self.begin_outage(DriverEvent::Unplugged { device }, Some(now + REOPEN_EVERY));
         }

@@ -11,28 +11,25 @@ use crate::units::{MotorValue, ServoId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ServoState {
+    /// Not asked to hold.
     Limp,
     /// The only state in which goals are sent. The reset marker has been seen set, so a reset
     /// shows even when the next goal has turned torque on again.
     Holding,
+    /// It has shut itself down.
     Tripped,
+    /// It does not answer.
     Lost,
+    /// Another servo answers in its place.
     Replaced,
     /// Kept limp until its temperature and its supply allow torque again.
-    Resting {
-        rearm: bool,
-    },
+    Resting { rearm: bool },
     /// Kept limp until somebody turns it back to where a goal is safe.
     Misplaced,
     /// Waiting for readings that agree on where the joint is.
-    Locating {
-        rearm: bool,
-    },
+    Locating { rearm: bool },
     /// Waiting to read back a low speed, and then the goal that has replaced the stale one.
-    Arming {
-        target: Option<ServoGoal>,
-        rearm: bool,
-    },
+    Arming { target: Option<ServoGoal>, rearm: bool },
 }
 
 impl ServoState {

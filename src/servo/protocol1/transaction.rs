@@ -75,31 +75,27 @@ impl Protocol1Bus {
     /// [`Self::is_reply_pending`].
     pub(super) fn sync_write<const N: usize>(
         &mut self,
-        address: u8,
+        at: u8,
         rows: impl IntoIterator<Item = (ServoId, [u8; N])>,
     ) -> Result<(), BusError> {
-        debug_assert!(address >= registers::TORQUE_ENABLE, "EEPROM is never written");
-        Packet::sync_writes(address, rows).try_for_each(|packet| self.send(&packet))
+        debug_assert!(at >= registers::TORQUE_ENABLE, "EEPROM is never written");
+        Packet::sync_writes(at, rows).try_for_each(|packet| self.send(&packet))
     }
 
     /// Writes RAM registers of one servo. It leaves the wire free for an acknowledgement, but needs none.
     pub fn write<const N: usize>(
         &mut self,
         id: ServoId,
-        address: u8,
+        at: u8,
         data: [u8; N],
     ) -> Result<(), BusError> {
-        debug_assert!(address >= registers::TORQUE_ENABLE, "EEPROM is never written");
-        self.send_request(Packet::write(id, address, data), self.timeout(0))?;
+        debug_assert!(at >= registers::TORQUE_ENABLE, "EEPROM is never written");
+        self.send_request(Packet::write(id, at, data), self.timeout(0))?;
         while self.poll_packet(Duration::MAX)?.is_none() {}
         Ok(())
     }
 
-    pub(super) fn send_request(
-        &mut self,
-        request: Packet,
-        timeout: Duration,
-    ) -> Result<(), BusError> {
+    pub(super) fn send_request(&mut self, request: Packet, wait: Duration) -> Result<(), BusError> {
         // Whatever has arrived by now is older than this request, and must not pass for its reply.
         self.abandon_request()?;
         self.receive(Duration::ZERO)?;
@@ -111,7 +107,7 @@ impl Protocol1Bus {
         self.unanswered.push_back(Sent { request, due: self.wire_free_at, echoed: false });
         self.awaited = Some(Awaited {
             passed_at: self.wire_free_at + self.reply_margin(),
-            deadline: self.wire_free_at + timeout,
+            deadline: self.wire_free_at + wait,
             unexplained_before: self.decoder.unexplained(),
         });
         self.stats.requests += 1;

@@ -20,12 +20,7 @@ pub struct Ellipse {
 /// A column, a row and an inverse depth.
 type Vertex = [f32; 3];
 
-pub fn draw(
-    tube: &[Ellipse],
-    camera_from_room: &Isometry3<f64>,
-    camera: &Camera,
-    image: &mut [f32],
-) {
+pub fn draw(tube: &[Ellipse], camera_from_room: &Isometry3<f64>, camera: &Camera, out: &mut [f32]) {
     let circle: [_; SIDES] =
         std::array::from_fn(|side| (TAU * side as f64 / SIDES as f64).sin_cos());
     let outline = |ring: &Ellipse| {
@@ -44,8 +39,8 @@ pub fn draw(
             if let [Some(a), Some(b), Some(c), Some(d)] =
                 [lower[side], upper[side], upper[next], lower[next]]
             {
-                fill([a, b, c], camera, image);
-                fill([a, c, d], camera, image);
+                fill([a, b, c], camera, out);
+                fill([a, c, d], camera, out);
             }
         }
     }

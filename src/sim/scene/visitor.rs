@@ -20,15 +20,11 @@ const AWAY: f64 = 1.6;
 /// Metres from the shoulder beyond which they lean.
 const EASY_REACH: f64 = 0.58;
 
-/// What the visitor is asked to do.
+/// What the visitor is asked to do. A step is in metres, as they face.
 #[derive(Clone, Copy, Debug)]
 pub enum VisitorCue {
     Nothing,
-    /// Metres, as they face.
-    Step {
-        forward: f64,
-        left: f64,
-    },
+    Step { forward: f64, left: f64 },
     Take(Vec3),
 }
 

@@ -54,11 +54,8 @@ pub fn execute(line: &str, sim: &SimBus) -> Result<String> {
                 servo.brown_out();
             }
             ("show", []) => {
-                return Ok(format!(
-                    "{} {}",
-                    servo.position(),
-                    if servo.is_limp() { "limp" } else { "holding" }
-                ));
+                let state = if servo.is_limp() { "limp" } else { "holding" };
+                return Ok(format!("{} {state}", servo.position()));
             }
             _ => bail!("unknown command; see --help"),
         }

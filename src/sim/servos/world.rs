@@ -152,10 +152,6 @@ struct PendingReply {
     delay: Duration,
 }
 
-fn listening(
-    servos: &mut [SimServo],
-    id: ServoId,
-    baud: u32,
-) -> impl Iterator<Item = &mut SimServo> {
-    servos.iter_mut().filter(move |servo| servo.has_id(id) && servo.powered && servo.baud == baud)
+fn listening(all: &mut [SimServo], id: ServoId, baud: u32) -> impl Iterator<Item = &mut SimServo> {
+    all.iter_mut().filter(move |servo| servo.has_id(id) && servo.powered && servo.baud == baud)
 }

@@ -6,8 +6,9 @@ use nalgebra::Isometry3;
 
 use super::content::assert_legible;
 use super::*;
+use crate::geometry::floor::{self, Cuboid, Pose2d};
 use crate::skeleton::Vec3;
-use crate::telemetry::{FloorBox, HandoverEvent, HandoverPlan, Instruction, Standpoint};
+use crate::telemetry::{HandoverEvent, HandoverPlan, Instruction};
 use crate::viewer::theme;
 
 /// The person stands 3 m before the sensor, and should come forward and to the sensor's left.
@@ -15,15 +16,18 @@ fn handing_over(instruction: Instruction) -> Run {
     let mut run = Run::following();
     run.set(status(Phase::HandingOver(instruction)));
     run.film(&[standing(0.0, 3.0)]);
-    let at = |x, y| Standpoint { at: [x, y], heading: 0.0 };
+    let at = |x, y| Pose2d { at: [x, y].into(), heading: 0.0 };
     let quarter_turn = Isometry3::rotation(Vec3::z() * std::f64::consts::FRAC_PI_2);
     let plan = HandoverPlan {
         camera_from_room: Viewpoint::default().camera_from_room() * quarter_turn,
         sensor: at(0.0, 0.0),
         robot: at(2.0, 0.6),
-        obstacles: vec![FloorBox { min: [3.5, -1.5], max: [4.0, -1.0], height: 0.7 }],
+        obstacles: vec![Cuboid {
+            footprint: floor::Rect::between([3.5, -1.5].into(), [4.0, -1.0].into()),
+            height: 0.7,
+        }],
         person: Some(at(3.0, 0.0)),
-        path: vec![[3.0, 0.0], [2.7, 0.6]],
+        path: vec![[3.0, 0.0].into(), [2.7, 0.6].into()],
         exchange: Some(Vec3::new(2.3, 0.6, 1.02)),
     };
     run.handle.telemetry.handover.push(run.now, plan);

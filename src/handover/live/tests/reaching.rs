@@ -1,8 +1,8 @@
 //! The real arm against the planner's idea of it.
 
-use super::super::SENSOR_AT;
 use super::setup;
-use crate::handover::geometry::{Vec2, direction};
+use crate::geometry::floor::{Vec2, direction};
+use crate::handover::live::SENSOR_AT;
 use crate::robot::{Pace, Safety};
 
 #[test]

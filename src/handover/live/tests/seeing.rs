@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::super::*;
 use crate::depth::Camera;
-use crate::handover::geometry::{Cuboid, Rect, wrap};
+use crate::geometry::floor::{Cuboid, Rect, wrap};
+use crate::handover::live::*;
 use crate::handover::plan;
 use crate::skeleton::{Joint, Landmark, Skeleton};
 use crate::text::Document;

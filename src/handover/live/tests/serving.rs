@@ -242,7 +242,7 @@ fn the_way_leads_round_what_is_seen_and_the_saved_map_gives_the_same_plan() {
     assert!(path.len() > 2, "{path:?}");
     let text = trial.planner.scene().unwrap().to_string();
     let saved = plan(&Scene::parse(&Document::new("seen.ini", &text)).unwrap()).unwrap();
-    assert_eq!(Vec::from_iter(saved.human.path.iter().map(|point| [point.x, point.y])), path);
+    assert_eq!(saved.human.path, path);
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 use super::{NoPlan, Plan, parse, plan_at};
 use crate::geometry::distance_to_segment;
+use crate::geometry::floor::{Vec2, wrap};
 use crate::handover::Scene;
-use crate::handover::geometry::{Vec2, wrap};
 use crate::handover::planner::postures;
 use crate::handover::planner::problem::PlanningProblem;
 use crate::handover::scene::Costs;

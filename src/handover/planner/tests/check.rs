@@ -1,6 +1,6 @@
 //! A collision check that shares no geometry with the planner: it samples points along everything.
 
-use crate::handover::geometry::Vec2;
+use crate::geometry::floor::Vec2;
 use crate::handover::scene::Obstacle;
 use crate::handover::{Plan, Scene};
 use crate::skeleton::Vec3;

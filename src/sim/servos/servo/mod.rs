@@ -5,6 +5,8 @@ mod motion;
 use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
+use fastrand::Rng;
+
 use super::hand::Gesture;
 use super::shaft::Shaft;
 use crate::robot::Motor;
@@ -194,11 +196,7 @@ impl SimServo {
     }
 
     /// Carries out an instruction addressed to this servo, and gives the reply if one is due.
-    pub(super) fn execute(
-        &mut self,
-        request: &Packet,
-        random: &mut fastrand::Rng,
-    ) -> Option<Packet> {
+    pub(super) fn execute(&mut self, request: &Packet, random: &mut Rng) -> Option<Packet> {
         self.sense(random);
         let (level_needed, result) = match (request.code(), request.params()) {
             (packet::PING, _) => (0, Ok(0..0)),

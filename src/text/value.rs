@@ -1,11 +1,12 @@
-//! Numbers, expressions and angles. An error is the cause alone: the caller knows the line.
+//! Numbers, expressions, angles and names. An error is the cause alone: the caller knows the line.
 
 use std::f64::consts::{PI, TAU};
 use std::fmt::{Display, Write};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::problems::quoted;
+use super::problems::{did_you_mean, quoted};
+use crate::skeleton::Joint;
 
 const MAX_EXPRESSION_CHARS: usize = 1000;
 const MAX_NESTING: usize = 32;
@@ -32,6 +33,11 @@ pub fn boolean(text: &str) -> Result<bool, String> {
         "no" | "n" | "false" | "off" | "0" => Ok(false),
         _ => Err(format!("{} is neither yes nor no", quoted(text))),
     }
+}
+
+pub fn joint(text: &str) -> Result<Joint, String> {
+    let hint = || did_you_mean(text, Joint::ALL.map(Joint::name));
+    Joint::from_name(text).ok_or_else(|| format!("unknown joint {}{}", quoted(text), hint()))
 }
 
 /// Arithmetic such as `(60 * Math.pi) / (36*1024.0)`. `deg` or `°` after a number makes it radians.

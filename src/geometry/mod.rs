@@ -1,4 +1,6 @@
-//! Distances between points, line segments and capsules.
+//! Distances between points, line segments and capsules; and shapes on the floor.
+
+pub mod floor;
 
 use nalgebra::SVector;
 
