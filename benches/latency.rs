@@ -1,6 +1,6 @@
 //! From a depth frame to its packet, across the real threads, with the simulated person and servos.
 //!
-//! `cargo bench --features harness --bench latency -- --minutes 20` reports latency and memory at both ends of a long run.
+//! With `-- --minutes 20` it reports latency and memory at both ends of a long run.
 
 use std::process::ExitCode;
 

@@ -14,7 +14,7 @@ const MOST_ADDED_MS: f64 = 0.5;
 /// For ten times the length. It allows for the allocator's whims.
 const MOST_GROWTH_MB: f64 = 1.0;
 const MOST_SLOWDOWN: f64 = 15.0;
-/// Seconds. Until then the history's ring buffers are still filling.
+/// Seconds. Until then the telemetry's ring buffers are still filling.
 const SHORTEST: u32 = 75;
 
 #[derive(Parser)]

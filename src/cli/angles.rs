@@ -22,7 +22,8 @@ use crate::skeleton::{SkeletonFrame, User};
 pub struct Args {
     /// A skeleton CSV file, a recording, or - for stdin
     file: PathBuf,
-    /// Apply the report's formulas to each frame alone, with no smoothing and no speed limit
+    /// Apply the formulas of the Acroban report (Martin-Guillerez, 2011, HAL inria-00632831) to
+    /// each frame alone, with no smoothing and no speed limit
     #[arg(long)]
     raw: bool,
     /// Make the robot the user's mirror image

@@ -29,7 +29,7 @@ pub struct Args {
     robot: RobotArgs,
     #[command(flatten)]
     window: WindowArgs,
-    /// Follow the nearest user without waiting for the start pose
+    /// Follow the nearest user without waiting for the start gesture
     #[arg(long)]
     no_pose: bool,
     /// Make the robot the user's mirror image

@@ -63,7 +63,7 @@ pub(super) fn parse(
     motors.filter_map(|entry| parse_motor(entry, radian_per_unit, problems)).collect()
 }
 
-/// A section that gives some motors a value each: the motor's place in the list, the value, its line.
+/// A section of `motor = value`: each motor's index, its value and its line.
 pub(super) fn values(
     section: Section,
     motors: &[MotorSpec],

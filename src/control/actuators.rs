@@ -1,4 +1,4 @@
-//! The robot's end of the control: a driver, or nothing in a dry run, spoken to in poses.
+//! Between joint positions and the servos' own values: a driver, or nothing in a dry run.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -19,7 +19,8 @@ const HANGING: f64 = 0.6;
 
 pub struct Actuators {
     robot: Robot,
-    driver: Option<Driver>,
+    /// `None` in a dry run.
+    pub driver: Option<Driver>,
     /// Radians from the rest pose at which a goal is at rest.
     pub near_rest: f64,
 }
@@ -135,7 +136,7 @@ impl Actuators {
         driver.poll_again_in()
     }
 
-    /// Collects the servos' news. True if it calls for the robot to slow down and ease in again.
+    /// Collects the servos' events. True if it calls for the robot to slow down and ease in again.
     pub fn take_events(&mut self, events: &mut Vec<Event>) -> bool {
         let kind = self.driver.as_mut().map(Driver::take_events).unwrap_or_default();
         // The servos share a supply: if one has been reset, others may have fallen too.
@@ -161,22 +162,6 @@ impl Actuators {
         if let Some(driver) = &mut self.driver {
             driver.release_at_rest(self.robot.motor(index).id);
         }
-    }
-
-    pub fn rearm(&mut self) -> usize {
-        self.driver.as_mut().map_or(0, Driver::rearm)
-    }
-
-    pub fn retry_stalled(&mut self) {
-        self.driver.iter_mut().for_each(Driver::retry_stalled);
-    }
-
-    pub fn release(&mut self) -> Result<()> {
-        self.driver.as_mut().map_or(Ok(()), Driver::torque_off)
-    }
-
-    pub fn halt(&mut self) -> Result<()> {
-        self.driver.as_mut().map_or(Ok(()), Driver::halt)
     }
 }
 

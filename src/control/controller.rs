@@ -1,4 +1,4 @@
-//! The control: from start to parking, every goal that the robot gets is decided here.
+//! The controller: from start to parking, every goal that the robot gets is decided here.
 //!
 //! It is plain code that is told the time, so tests run it for simulated hours.
 
@@ -126,7 +126,10 @@ impl Controller {
                 self.was_interrupted = true;
                 self.events.push(Event::Mirrored(self.is_mirrored));
             }
-            Command::Rearm => self.events.push(Event::Rearming(self.actuators.rearm())),
+            Command::Rearm => {
+                let count = self.actuators.driver.as_mut().map_or(0, Driver::rearm);
+                self.events.push(Event::Rearming(count));
+            }
             Command::Quit => {
                 self.is_frozen = false;
                 self.park();
@@ -162,7 +165,7 @@ impl Controller {
         }
     }
 
-    /// Decides the goals and sends them. This is the frame's path: the rest waits for [`Self::finish_step`].
+    /// Decides the goals and sends them. All that can wait is left to [`Self::finish_step`].
     pub fn step(&mut self, now: f64, frame: Option<&SkeletonFrame>) {
         if frame.is_some() && self.sensor_fault.take().is_some() {
             self.events.push(Event::SensorBack);
@@ -192,8 +195,8 @@ impl Controller {
         self.actuators.write_goals(self.safety.step(&self.target, pace, now));
     }
 
-    /// Follows each [`Self::step`]: takes the servos' news, moves on to the next stage when it is
-    /// time, and writes the history.
+    /// Follows each [`Self::step`]: takes the servos' events, moves on to the next state when it is
+    /// time, and writes the telemetry.
     pub fn finish_step(&mut self, now: f64) -> Result<()> {
         let elapsed = (now - std::mem::replace(&mut self.time, now)).min(LONGEST_STEP);
         let goals = self.safety.goals().clone();
@@ -224,8 +227,8 @@ impl Controller {
         result
     }
 
-    /// Reads the servos between two steps, and never waits. Call it after [`Self::finish_step`], and again
-    /// after the time that it returns.
+    /// Reads the servos between two steps, and never waits. Call it after [`Self::finish_step`],
+    /// and again after the time that it returns.
     pub fn poll(&mut self) -> Option<Duration> {
         if self.is_stopped() { None } else { self.actuators.poll() }
     }
@@ -288,7 +291,7 @@ impl Controller {
         // Without torque, arms that are still up would fall, so any failure leaves them holding.
         if has_parked.inspect_err(|_| self.state = ControllerState::Stopped)? {
             self.state = ControllerState::Stopped;
-            self.actuators.release()?;
+            self.actuators.driver.iter_mut().try_for_each(Driver::torque_off)?;
             self.events.push(Event::Parked);
         }
         Ok(())
@@ -300,7 +303,7 @@ impl Controller {
             self.state = ControllerState::Stopped;
         } else if !matches!(self.state, ControllerState::Parking(_)) {
             // Whatever was in a joint's way may have gone.
-            self.actuators.retry_stalled();
+            self.actuators.driver.iter_mut().for_each(Driver::retry_stalled);
             self.state = ControllerState::Parking(Parking::new(&self.robot, &self.actuators));
             self.events.push(if self.is_frozen {
                 Event::FinishedWhileFrozen
@@ -313,6 +316,10 @@ impl Controller {
     fn stop_holding(&mut self) -> Result<()> {
         self.state = ControllerState::Stopped;
         // A robot that stands keeps its goals. Given its positions instead, it would sag once more.
-        if self.safety.is_still() { Ok(()) } else { self.actuators.halt() }
+        self.actuators
+            .driver
+            .iter_mut()
+            .filter(|_| !self.safety.is_still())
+            .try_for_each(Driver::halt)
     }
 }

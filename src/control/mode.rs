@@ -4,7 +4,7 @@ use crate::robot::{JointPositions, Pace};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Phase};
 
-/// A mode only proposes. Starting, freezing, faults, limits and parking are the control's.
+/// A mode only proposes. Starting, freezing, faults, limits and parking are the controller's.
 pub trait Mode: Send {
     /// Where the robot goes, slowly, before the first step. `None` starts where it stands.
     fn first_pose(&self) -> Option<&JointPositions>;

@@ -1,5 +1,5 @@
 //! Where the sample robot's arms really are, worked out apart from the program's kinematics and
-//! its collision guard: the report's rotations, and points along each bone.
+//! its collision guard: the Acroban report's rotations, and points along each bone.
 
 use nalgebra::{Matrix3, Rotation3};
 

@@ -13,7 +13,7 @@ use crate::sim::servos::{SimBus, SimClock};
 use crate::source::Source;
 use crate::telemetry::{Phase, Task, Timings};
 
-/// Seconds between two looks at the history, as rare as the terminal's.
+/// Seconds between two looks at the telemetry, as rare as the terminal's.
 const POLL_PERIOD: f64 = 0.04;
 
 pub struct LiveRun {

@@ -1,4 +1,4 @@
-//! A run's history made up on a simulated clock, for tests and benchmarks that need it fast.
+//! A run's telemetry made up on a simulated clock, for tests and benchmarks that need it fast.
 
 use std::io;
 use std::path::Path;
@@ -48,7 +48,7 @@ impl RecordingFixture {
         self.recorder.step(now)
     }
 
-    /// Puts one frame in the history, and the control's answer to it. Returns the time.
+    /// Puts one frame in the telemetry, and the controller's answer to it. Returns the time.
     pub fn play(&mut self) -> f64 {
         let (index, time) = (self.frames, self.frames as f64 / 30.0);
         self.frames += 1;

@@ -1,4 +1,4 @@
-//! The control on a simulated clock, driving simulated servos whose every goal is checked.
+//! The controller on a simulated clock, driving simulated servos whose every goal is checked.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -94,7 +94,7 @@ impl SimHarness {
         outcome
     }
 
-    /// Steps with no frames until the control's stage is what `is_reached` wants. Returns the seconds.
+    /// Steps with no frames until `is_reached`. Returns the seconds.
     pub fn wait_until(&mut self, is_reached: impl Fn(&Controller) -> bool) -> Result<f64> {
         let began = self.now();
         while !is_reached(&self.controller) {

@@ -1,7 +1,7 @@
-//! A day at an exhibition, on the simulated clock: visits, each with a mishap, on a lossy bus.
+//! A day at an exhibition, on the simulated clock: visits, each with a fault, on a lossy bus.
 //!
-//! The rig checks every goal. Here, each visit must end with the robot copying its visitor and then
-//! going back to the start pose, so that no mishap can leave it stuck.
+//! The harness checks every goal. Here, each visit must end with the robot copying its visitor and
+//! then going back to the start pose, so that no fault can leave it stuck.
 
 use std::fmt;
 
@@ -18,7 +18,7 @@ use crate::sim::servos::{SimBus, SimClock};
 use crate::skeleton::{Joint, Landmark, User, UserId, Vec3};
 use crate::telemetry::{Event, Level, Phase};
 
-/// Seconds within which the robot must be over any mishap.
+/// Seconds within which the robot must be over any fault.
 const RECOVERY: f64 = 12.0;
 /// Seconds to reach a pose. An arm that is only a little off waits for some of them before it
 /// swings to its other solution.
@@ -27,8 +27,8 @@ const SETTLING: f64 = 6.0;
 pub struct Soak {
     sim: SimHarness,
     random: fastrand::Rng,
-    /// The mishaps still to come before each has had its turn.
-    deck: Vec<Fault>,
+    /// The faults still to come before each has had its turn.
+    unplayed: Vec<Fault>,
     visits: u32,
     warnings: usize,
 }
@@ -44,16 +44,16 @@ impl Soak {
         let mut sim = SimHarness::new(&robot, sim, ImitateMode::new(&robot, true))?;
         sim.wait_until(Controller::is_running)?;
         let random = fastrand::Rng::with_seed(seed);
-        Ok(Self { sim, random, deck: Vec::new(), visits: 0, warnings: 0 })
+        Ok(Self { sim, random, unplayed: Vec::new(), visits: 0, warnings: 0 })
     }
 
     /// Goes on until the clock is past that many seconds.
     pub fn run_until(&mut self, seconds: f64) -> Result<()> {
         while self.sim.now() < seconds {
-            if self.deck.is_empty() {
-                self.deck.extend(Fault::VARIANTS);
+            if self.unplayed.is_empty() {
+                self.unplayed.extend(Fault::VARIANTS);
             }
-            let fault = self.deck.swap_remove(self.random.usize(..self.deck.len()));
+            let fault = self.unplayed.swap_remove(self.random.usize(..self.unplayed.len()));
             self.visits += 1;
             self.visit(fault).with_context(|| {
                 let (visit, now, events) = (self.visits, self.sim.now(), &self.sim.events);
@@ -167,7 +167,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn twenty_minutes_with_every_mishap_leave_nothing_stuck() {
+    fn twenty_minutes_with_every_fault_leave_nothing_stuck() {
         let mut soak = Soak::start(1).unwrap();
         soak.run_until(1200.0).unwrap();
         soak.finish().unwrap();

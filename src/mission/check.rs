@@ -1,4 +1,4 @@
-//! Whether the robot can follow a mission's curve: in time, and without hitting itself.
+//! Whether the robot can follow a mission's trajectory: in time, and without hitting itself.
 
 use super::Keyframe;
 use super::trajectory::{Trajectory, sufficient_time};
@@ -8,12 +8,7 @@ use crate::text::Problems;
 /// Keeps rounding from refusing a leg that is exactly at a limit.
 const SLACK: f64 = 1.0 + 1e-6;
 
-pub(super) fn check(
-    robot: &Robot,
-    keyframes: &[Keyframe],
-    path: &Trajectory,
-    problems: &mut Problems,
-) {
+pub fn check(robot: &Robot, keyframes: &[Keyframe], path: &Trajectory, problems: &mut Problems) {
     let mut guard = CollisionGuard::new(robot);
     let mut last_was_clear = false;
     for (index, Keyframe { line, pose, .. }) in keyframes.iter().enumerate() {

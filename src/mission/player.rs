@@ -47,7 +47,7 @@ pub struct Player {
     mission: Mission,
     repeats: bool,
     state: PlayerState,
-    /// On the mission's curve.
+    /// On the mission's trajectory.
     time: f64,
     /// Seconds of the mission for each second. Below 1 only just after a pause.
     rate: f64,
@@ -81,17 +81,12 @@ impl Player {
         (self.time / self.mission.trajectory.duration().max(SHORTEST_LEG)).min(1.0)
     }
 
-    /// `present` is the pose that the robot was last sent. While it `is_interrupted` the mission
+    /// `present` is the pose that the robot was last sent. While it `is_held` the mission
     /// waits, and afterwards goes on from where it was.
-    pub fn step(
-        &mut self,
-        now: f64,
-        present: &JointPositions,
-        is_interrupted: bool,
-    ) -> PlayerStep<'_> {
+    pub fn step(&mut self, now: f64, present: &JointPositions, is_held: bool) -> PlayerStep<'_> {
         let elapsed = (now - std::mem::replace(&mut self.stepped_at, now)).clamp(0.0, LONGEST_STEP);
         match &mut self.state {
-            _ if is_interrupted => {
+            _ if is_held => {
                 self.state = PlayerState::Unplanned;
                 return PlayerStep::Hold;
             }

@@ -14,11 +14,7 @@ const LEAST_INTERVAL: f64 = 0.001;
 const ROUNDING: f64 = 0.001;
 
 /// Every pose, faulty ones too, so that the mistakes of the whole file are found in one go.
-pub(super) fn keyframes(
-    document: &Document,
-    robot: &Robot,
-    problems: &mut Problems,
-) -> Vec<Keyframe> {
+pub fn keyframes(document: &Document, robot: &Robot, problems: &mut Problems) -> Vec<Keyframe> {
     let (keyframes, set) = (Vec::new(), Vec::new());
     let mut reader = MissionParser { robot, problems, keyframes, clock: 0.0, set, is_blank: false };
     for (line, text) in document.lines() {

@@ -67,7 +67,7 @@ impl Trajectory {
         &self.end().pose
     }
 
-    /// The pose at a time. Before the start and after the end, the curve stands still.
+    /// The pose at a time. Before the start and after the end, the trajectory stands still.
     pub fn sample(&self, time: f64, pose: &mut JointPositions) {
         match self.knots.partition_point(|knot| knot.time <= time).checked_sub(1) {
             None => pose.clone_from(&self.knots[0].pose),

@@ -1,4 +1,4 @@
-//! Recordings: writing a run's history as MCAP, reading it again, and exporting it.
+//! Recordings: writing a run's telemetry as MCAP, reading it again, and exporting it.
 //! `docs/recordings.md` describes the format.
 
 mod container;

@@ -1,4 +1,4 @@
-//! Copies a run's history into a recording. It is plain code that is told the time.
+//! Copies a run's telemetry into a recording. It is plain code that is told the time.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io;
@@ -26,14 +26,14 @@ pub struct Recorder {
     readings: Reader<Readings>,
     status: Reader<Status>,
     events: Reader<Event>,
-    /// The frames that the control may still answer.
+    /// The frames that the controller may still answer.
     frames: VecDeque<Frame>,
     last_status: Option<messages::Status>,
     saved_at: f64,
 }
 
 impl Recorder {
-    /// Writes nothing yet. `epoch` is the history's time 0, in nanoseconds since 1970.
+    /// Writes nothing yet. `epoch` is the telemetry's time 0, in nanoseconds since 1970.
     pub fn new(
         disk: OutputFile,
         telemetry: &Telemetry,
@@ -84,7 +84,7 @@ impl Recorder {
         self.depth.as_ref().is_some_and(Reader::has_unread)
     }
 
-    /// How many items left the history before they could be taken.
+    /// How many items left the telemetry before they could be taken.
     pub fn missed(&self) -> u64 {
         let steps = self.motion.missed() + self.readings.missed() + self.status.missed();
         self.depth.as_ref().map_or(0, Reader::missed)

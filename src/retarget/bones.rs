@@ -56,7 +56,7 @@ fn has_collapsed(skeleton: &Skeleton, limb: &Limb, joint: Joint) -> bool {
         other != joint && skeleton[other].confidence > 0.0 && distance < SHORTEST_BONE
     };
     let mut aimed = limb.segments.iter().map(|segment| segment.bone.to);
-    // The joints that give the base are the ones collapsed onto, so they are not blamed.
+    // The joints that give the frame are the ones collapsed onto, so they are not blamed.
     aimed.clone().any(|end| end == joint)
         && (aimed.any(lies_on)
             || limb.reference.iter().any(|bone| lies_on(bone.from) || lies_on(bone.to))

@@ -1,4 +1,4 @@
-//! The report's formulas, on one skeleton alone.
+//! The Acroban report's formulas, on one skeleton alone.
 
 use super::bones::direction;
 use crate::robot::{JointAngles, MotorIndex, Robot, Rotation};

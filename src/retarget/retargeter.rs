@@ -7,7 +7,7 @@ use super::solver::{JointSolver, JointTarget, TimeStep};
 use crate::robot::{AngleRange, Bone, JointPositions, Limb, MotorIndex, Robot, Rotation, Segment};
 use crate::skeleton::Skeleton;
 
-/// The follower's steps in seconds, whatever the clock does.
+/// The retargeter's steps in seconds, whatever the clock does.
 const STEP_RANGE: (f64, f64) = (0.001, 0.2);
 
 /// Turns skeletons into a target pose. That pose is within the motors' ranges, but must still pass
@@ -97,7 +97,7 @@ impl LimbTrack {
         }
     }
 
-    /// Smooths the limb's bones and gives each joint its task. Returns the user's first base.
+    /// Smooths the limb's bones and gives each joint its target. Returns the user's first frame.
     fn observe(
         &mut self,
         robot: &Robot,

@@ -26,7 +26,7 @@ const LEAST_GAIN: f64 = 4.0 * DEGREE;
 pub struct JointTarget {
     pub twist: AngleRange,
     pub fold: AngleRange,
-    /// A unit vector, in the frame that the bases are in.
+    /// A unit vector, in the camera's frame.
     pub direction: Vec3,
 }
 
@@ -40,7 +40,7 @@ impl JointTarget {
         (JointAngles { twist, fold }, (local.x * cos + across * sin).clamp(-1.0, 1.0).acos())
     }
 
-    /// The least error that this joint can reach from a base.
+    /// The least error that this joint can reach from a frame.
     fn least_error(&self, frame: &Rotation) -> f64 {
         let local = frame.to_local(self.direction);
         let exact = JointAngles::towards(local).twist;
@@ -235,14 +235,14 @@ impl JointSolver {
         if can_cross && homeward.error < near.error + DEGREE {
             return homeward.angles.twist;
         }
-        // One that passes beside the axis, or through it with a noisy twist, can be led astray. That
+        // One that passes beside the axis, or through it with a noisy twist, can be flipped. That
         // ends at a limit, so it is turned back early.
         let is_flipped = self.is_flipped(near.angles) && off_axis < FREE_CONE;
         if is_flipped && home_side.error < near.error + LEAST_GAIN - DEGREE {
             return home_side.angles.twist;
         }
-        // Elsewhere a swing takes the bone far off for a moment. It is made once staying has cost as
-        // much, so a brush with a limit causes none, and no wrong solution lasts.
+        // Elsewhere a swing takes the bone far off for a moment. It is made once staying has cost
+        // as much, so a brush with a limit causes none, and no wrong solution lasts.
         let gain = near.error - far.error - LEAST_GAIN - twist_cost * noisiness;
         let swing_cost = (off_axis - near.error).max(0.0) * step.swing_time() / 3.0;
         self.summed_error = if gain > 0.0 { self.summed_error + gain * step.elapsed } else { 0.0 };

@@ -1,4 +1,4 @@
-//! A number for each of a robot's motors.
+//! A robot's pose in joint space.
 
 use std::ops::{Index, IndexMut};
 

@@ -50,9 +50,9 @@ impl Segment {
 
 #[derive(Clone, Debug)]
 pub struct Limb {
-    /// The two vectors that give the first base.
+    /// The two vectors that give the first frame.
     pub reference: [Bone; 2],
-    /// That base, in the robot's frame.
+    /// That frame's axes, in the robot's.
     pub frame: Rotation,
     /// Where the first segment begins, in the robot's frame.
     pub root: Vec3,

@@ -1,8 +1,9 @@
-//! The report's bases and its two angles for each joint (section 3.2).
+//! A joint's frame as a rotation, and its two angles, as in section 3.2 of the Acroban report
+//! (D. Martin-Guillerez, 2011, HAL inria-00632831).
 
 use crate::skeleton::Vec3;
 
-/// Three orthonormal axes. `x` runs along the bone that leads to the joint.
+/// A rotation matrix, by its columns. `x` runs along the bone that leads to the joint.
 #[derive(Clone, Copy, Debug)]
 pub struct Rotation {
     pub x: Vec3,
@@ -20,7 +21,7 @@ pub struct JointAngles {
 }
 
 impl Rotation {
-    /// The base of a chain's first two vectors. `None` if they are nearly in line.
+    /// The frame of a chain's first two vectors. `None` if they are nearly in line.
     pub fn new(first: Vec3, second: Vec3) -> Option<Self> {
         const LEAST_SINE: f64 = 0.05;
         let x = second.normalize();
@@ -29,12 +30,12 @@ impl Rotation {
         (normal.norm() > LEAST_SINE).then(|| Self { x, y, z: x.cross(&y) })
     }
 
-    /// A vector's coordinates in this base.
+    /// A vector's coordinates in this frame.
     pub fn to_local(self, vector: Vec3) -> Vec3 {
         Vec3::new(self.x.dot(&vector), self.y.dot(&vector), self.z.dot(&vector))
     }
 
-    /// base · Rx(twist) · Ry(fold), whose `x` is the next bone's direction.
+    /// frame · Rx(twist) · Ry(fold), whose `x` is the next bone's direction.
     pub fn rotated(&self, angles: JointAngles) -> Self {
         let (sin, cos) = angles.twist.sin_cos();
         let (y, z) = (self.y * cos + self.z * sin, self.z * cos - self.y * sin);
@@ -44,7 +45,7 @@ impl Rotation {
 }
 
 impl JointAngles {
-    /// The report's formulas, for a vector in the joint's base. The fold is from 0 to π.
+    /// The Acroban report's formulas, for a vector in the joint's frame. The fold is from 0 to π.
     pub fn towards(local: Vec3) -> Self {
         Self { twist: local.y.atan2(-local.z), fold: local.yz().norm().atan2(local.x) }
     }

@@ -12,8 +12,8 @@ use super::handle::{Handle, crash};
 use crate::control::{Command, Controller};
 use crate::telemetry::Task;
 
-/// Seconds between steps when no frames come. After a frame the control waits longer, so that the
-/// next frame finds it idle.
+/// Seconds between steps when no frames come. After a frame the controller waits longer, so that
+/// the next frame finds it idle.
 const TICK: f64 = 1.0 / 30.0;
 const WAIT_FOR_FRAME: f64 = 0.05;
 /// Seconds without news from a device after which its thread is taken to be stuck in the library.

@@ -1,4 +1,4 @@
-//! The sensor's and the tracker's threads, which bring skeletons to the control.
+//! The sensor's and the tracker's threads, which bring skeletons to the controller.
 
 use std::sync::Arc;
 

@@ -10,7 +10,7 @@ use crossbeam_channel::{Receiver, Sender};
 
 use super::{Clock, priority};
 use crate::control::Command;
-use crate::telemetry::{Priority, Task, Telemetry};
+use crate::telemetry::{Task, Telemetry};
 
 #[derive(Clone)]
 pub struct Handle {
@@ -37,7 +37,7 @@ impl Handle {
         let _ = self.commands.send(command);
     }
 
-    /// True once the robot has parked or halted. The history then has every event.
+    /// True once the robot has parked or halted. The telemetry then has every event.
     pub fn is_over(&self) -> bool {
         self.outcome.is_over.load(Ordering::SeqCst)
     }
@@ -45,12 +45,7 @@ impl Handle {
     /// Does a task on the calling thread, at that task's priority. If it fails or panics, the
     /// run is aborted and ends with that error.
     pub fn run_task(&self, task: Task, work: impl FnOnce(&Self) -> Result<()>) {
-        let wanted = match task {
-            Task::Control => Priority::RealTime,
-            Task::Sensor | Task::Tracker | Task::Planner | Task::FrameToPacket => Priority::Normal,
-            Task::Terminal | Task::Window | Task::Recorder => Priority::Low,
-        };
-        self.telemetry.set_priority(task, priority::request(wanted));
+        self.telemetry.set_priority(task, priority::request(priority::wanted(task)));
         let result = catch_unwind(AssertUnwindSafe(|| work(self)));
         if let Err(error) = result.unwrap_or_else(|_| Err(crash(task))) {
             self.fail(task, error);
@@ -72,7 +67,7 @@ impl Handle {
         thread.spawn(move || handle.run_task(task, work)).context("cannot start a thread")
     }
 
-    /// Keeps the first error. The control's says what became of the robot, so it is added to any other.
+    /// Keeps the first error. The controller's says what became of the robot, so it is added.
     pub(super) fn fail(&self, task: Task, error: Error) {
         let mut failure = self.failure();
         *failure = Some(match failure.take() {

@@ -15,7 +15,7 @@ use crate::telemetry::{Event, Stamped, Task};
 /// Seconds between plans, and between two looks for a frame to plan by.
 const PERIOD: f64 = 0.2;
 const POLL: f64 = 0.01;
-/// A plan lists every obstacle, so the history keeps few.
+/// A plan lists every obstacle, so the telemetry keeps few.
 const KEPT_PLANS: u64 = 25;
 
 /// Returns the plans as they come and, when the run is over, the last scene, if there was a floor.

@@ -1,6 +1,14 @@
 //! Scheduling priorities. A refusal is no error: the thread goes on as it was.
 
-use crate::telemetry::Priority;
+use crate::telemetry::{Priority, Task};
+
+pub fn wanted(task: Task) -> Priority {
+    match task {
+        Task::Control => Priority::RealTime,
+        Task::Terminal | Task::Window | Task::Recorder => Priority::Low,
+        _ => Priority::Normal,
+    }
+}
 
 /// Returns what the calling thread was granted.
 #[cfg(target_os = "linux")]

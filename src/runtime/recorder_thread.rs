@@ -14,9 +14,9 @@ use crate::recording::{OutputFile, Recorder};
 use crate::robot::Robot;
 use crate::telemetry::{Event, Task};
 
-/// Seconds between two looks at the history.
+/// Seconds between two looks at the telemetry.
 const POLL_PERIOD: f64 = 0.05;
-/// A step that takes this long gets a warning. The history has two seconds of depth to go.
+/// A step that takes this long gets a warning. The telemetry has two seconds of depth to go.
 const STALL: Duration = Duration::from_secs(3);
 /// How long the end of a run waits for a disk that does nothing.
 const CLOSING_TIMEOUT: Duration = Duration::from_secs(10);

@@ -1,4 +1,4 @@
-//! One run, from torque on to parked: the control's thread and those that feed it.
+//! One run, from torque on to parked: the controller's thread and those that feed it.
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -54,7 +54,7 @@ impl Default for Session {
 }
 
 impl Session {
-    /// Readers of the history that are made before [`Self::start`] miss nothing.
+    /// Readers of the telemetry that are made before [`Self::start`] miss nothing.
     pub fn handle(&self) -> &Handle {
         &self.handle
     }

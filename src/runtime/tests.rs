@@ -3,6 +3,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
+use super::priority;
 use crate::control::{Mode, ModeInput, Setpoint};
 use crate::depth::{Camera, DepthFrame};
 use crate::robot::{JointPositions, Pace, Robot};
@@ -161,17 +162,46 @@ fn a_kinect_that_hangs_inside_the_library_is_noticed_and_does_not_hang_the_exit(
 }
 
 #[test]
-fn the_window_and_the_recorder_run_below_the_control() {
-    let (session, _) = start(None);
-    for task in [Task::Window, Task::Recorder] {
-        let lower = |_: &Handle| Ok(());
-        session.handle().spawn(task, lower).unwrap().join().unwrap();
+fn the_control_asks_to_run_above_the_tracker_and_the_window_and_the_recorder_below() {
+    let wanted = [Task::Control, Task::Tracker, Task::Window, Task::Recorder].map(priority::wanted);
+    assert_eq!(wanted, [Priority::RealTime, Priority::Normal, Priority::Low, Priority::Low]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_kernel_gives_each_thread_the_priority_that_is_reported() {
+    use thread_priority::{
+        RealtimeThreadSchedulePolicy::Fifo, ThreadPriority, ThreadSchedulePolicy,
+    };
+    /// The calling thread's niceness, and whether its policy is FIFO.
+    fn scheduling() -> (i32, bool) {
+        let stat = std::fs::read_to_string("/proc/thread-self/stat").unwrap();
+        let fields = Vec::from_iter(stat.rsplit_once(") ").unwrap().1.split(' '));
+        (fields[16].parse().unwrap(), fields[38] == "1")
     }
-    wait_until(session.handle(), has_told(Event::Started));
-    let priority = |task| session.handle().telemetry.priority(task).unwrap();
-    assert_ne!(priority(Task::Control), Priority::Low);
-    if cfg!(target_os = "linux") {
-        assert_eq!([Task::Window, Task::Recorder].map(priority), [Priority::Low; 2]);
+    let try_real_time = || {
+        let (thread, level) = (thread_priority::thread_native_id(), 20_u8.try_into().unwrap());
+        let (level, policy) =
+            (ThreadPriority::Crossplatform(level), ThreadSchedulePolicy::Realtime(Fifo));
+        thread_priority::set_thread_priority_and_policy(thread, level, policy).is_ok()
+    };
+    let is_allowed = std::thread::spawn(try_real_time).join().unwrap();
+    let ((usual, _), (handle, _commands)) = (scheduling(), Handle::new(Default::default()));
+    let low = (usual + 5).min(19);
+    for (task, expected, reported) in [
+        (Task::Window, (low, false), Priority::Low),
+        (Task::Recorder, (low, false), Priority::Low),
+        (Task::Tracker, (usual, false), Priority::Normal),
+        (
+            Task::Control,
+            (usual, is_allowed),
+            if is_allowed { Priority::RealTime } else { Priority::Normal },
+        ),
+    ] {
+        let (sender, receiver) = unbounded();
+        handle.spawn(task, move |_| Ok(sender.send(scheduling())?)).unwrap();
+        assert_eq!(receiver.recv().unwrap(), expected, "{task}");
+        assert_eq!(handle.telemetry.priority(task), Some(reported), "{task}");
     }
 }
 
@@ -187,7 +217,7 @@ fn the_feed_ends_only_once_the_kinect_is_closed() {
             feed.recv().unwrap();
         }
         drop(gate);
-        // The run is over when its control returns.
+        // The run is over when its controller returns.
         handle.spawn(Task::Control, |_| Ok(())).unwrap();
         feed.iter().for_each(drop);
         assert!(closed.try_recv().is_ok());

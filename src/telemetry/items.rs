@@ -1,4 +1,4 @@
-//! What the control tells of itself at each step.
+//! What the controller tells of itself at each step.
 
 use std::fmt;
 

@@ -26,7 +26,7 @@ pub struct Telemetry {
     pub depth: Stream<DepthFrame>,
     /// Each is stamped with its depth frame's time of arrival.
     pub skeletons: Stream<SkeletonFrame>,
-    /// These three get an item at each step of the control; `readings` only if there is a bus.
+    /// These three get an item at each step of the controller; `readings` only if there is a bus.
     pub status: Stream<Status>,
     pub motion: Stream<Motion>,
     pub readings: Stream<Readings>,

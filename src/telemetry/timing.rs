@@ -42,7 +42,7 @@ pub struct TaskRun {
     pub seconds: f64,
 }
 
-/// Every lap since it was made, in a fixed amount of memory. Update it every few seconds at least.
+/// Every run since it was made, in a fixed amount of memory. Update it every few seconds at least.
 pub struct Timings {
     runs: Reader<TaskRun>,
     microseconds: [Histogram<u64>; Task::VARIANTS.len()],
@@ -62,7 +62,7 @@ impl Timings {
         }
     }
 
-    /// Forgets the laps so far.
+    /// Forgets the runs so far.
     pub fn clear(&mut self) {
         self.update();
         self.microseconds.iter_mut().for_each(Histogram::reset);

@@ -1,4 +1,4 @@
-//! Makes the report's 24 joints from the network's points.
+//! Makes the Acroban report's 24 joints from the network's points.
 
 use super::keypoint::{CHEST, CROWN, HEAD, Keypoints, LimbPoint, SIDES};
 use crate::depth::Camera;

@@ -6,7 +6,7 @@ use super::pose::Candidates;
 const LIMBS: [[LimbPoint; 4]; 2] = [ARM, LEG];
 /// An average adult's bones, in the order of `LIMBS`.
 const USUAL: [[f64; 3]; 2] = [[0.285, 0.24, 0.08], [0.41, 0.41, 0.15]];
-/// Sightings that a length averages: about ten seconds of both sides.
+/// Estimates that a length averages: about ten seconds of both sides.
 const MEMORY: f64 = 600.0;
 /// Metres by which a well-tracked bone seems to change its length.
 const LENGTH_NOISE: f64 = 0.045;

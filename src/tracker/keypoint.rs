@@ -1,4 +1,4 @@
-//! The points that the pose network knows. `anatomy` makes the report's joints from them.
+//! The points that the pose network knows. `anatomy` makes the Acroban report's joints from them.
 
 use crate::skeleton::{Side, Vec3};
 

@@ -17,9 +17,9 @@ const SOUGHT: f64 = 0.4;
 const REMEMBERED: f64 = 2.5;
 /// Seconds of walking that are assumed to go on while somebody is hidden.
 const COASTING: f64 = 1.0;
-/// A sighting with a lower chance of presence may be the chair that somebody has just left.
+/// A estimate with a lower chance of presence may be the chair that somebody has just left.
 const CERTAIN: f64 = 0.998;
-/// Seconds of such sightings after which they are taken to have gone.
+/// Seconds of such estimates after which they are taken to have gone.
 const DOUBTED: f64 = 2.0;
 /// A forearm has been smoothed once already, at both its ends.
 const FOREARM_TRUST: f64 = 1.8;
@@ -33,9 +33,9 @@ pub struct Track {
     forearms: [OneEuroFilter; 2],
     bones: BoneLengths,
     velocity: Vec3,
-    /// Seconds since the last sighting.
+    /// Seconds since the last estimate.
     unseen: f64,
-    /// Seconds of sightings since the last certain one.
+    /// Seconds of estimates since the last certain one.
     doubted: f64,
 }
 

@@ -2,14 +2,14 @@
 
 use eframe::egui::{Align2, Color32, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::message::{Message, Tone};
+use super::message::{Banner, Tone};
 use super::theme::{self, TextStyle};
 
 const HEADLINE: f32 = 60.0;
 const DETAIL: f32 = 22.0;
 const MARGIN: f32 = 24.0;
 
-pub fn show(ui: &Ui, rect: Rect, message: &Message) {
+pub fn show(ui: &Ui, rect: Rect, message: &Banner) {
     let response = ui.interact(rect, ui.scope_id().with("banner"), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Status, true, &message.headline));
     let painter = ui.painter();

@@ -6,7 +6,7 @@ use crate::skeleton::{Joint, Landmark, Skeleton, Vec3};
 /// Metres from the sensor between which tracking is good.
 const NEAREST: f64 = 1.0;
 const FARTHEST: f64 = 4.2;
-/// Metres that the start pose takes, from the neck: upwards and to each side.
+/// Metres that the start gesture takes, from the neck: upwards and to each side.
 const POSE_HEIGHT: f64 = 0.35;
 const POSE_HALF_WIDTH: f64 = 0.5;
 /// Metres. A joint beyond this comes from a faulty file, and would only flood the screen.
@@ -19,7 +19,7 @@ pub enum FramingHint {
     StepInwards,
 }
 
-pub fn advise(skeleton: &Skeleton, camera: &Camera) -> Option<FramingHint> {
+pub fn hint_for(skeleton: &Skeleton, camera: &Camera) -> Option<FramingHint> {
     let neck = place(skeleton, Joint::Neck)?;
     let is_cut = |x: f64, y: f64| {
         let pixel = camera.project(neck + Vec3::new(x, y, 0.0));

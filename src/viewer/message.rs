@@ -16,7 +16,7 @@ pub enum Tone {
     Fault,
 }
 
-pub struct Message {
+pub struct Banner {
     pub tone: Tone,
     pub pictogram: Pictogram,
     pub headline: String,
@@ -25,19 +25,19 @@ pub struct Message {
     pub progress: Option<f64>,
 }
 
-fn say(tone: Tone, pictogram: Pictogram, headline: &str, detail: &str) -> Message {
+fn say(tone: Tone, pictogram: Pictogram, headline: &str, detail: &str) -> Banner {
     let (headline, detail) = (headline.to_owned(), detail.to_owned());
-    Message { tone, pictogram, headline, detail, progress: None }
+    Banner { tone, pictogram, headline, detail, progress: None }
 }
 
-impl Message {
+impl Banner {
     pub fn new(state: &ViewState, robot: &Robot) -> Self {
         fault_message(state, robot).unwrap_or_else(|| progress(state))
     }
 }
 
 /// Whatever keeps the robot from doing as the phase says, the gravest first.
-fn fault_message(state: &ViewState, robot: &Robot) -> Option<Message> {
+fn fault_message(state: &ViewState, robot: &Robot) -> Option<Banner> {
     let status = state.status.as_ref().filter(|status| status.phase != Phase::Stopped)?;
     let fault = |headline, detail: &str| Some(say(Tone::Fault, Pictogram::Alert, headline, detail));
     if status.is_bus_lost {
@@ -52,10 +52,8 @@ fn fault_message(state: &ViewState, robot: &Robot) -> Option<Message> {
         return None;
     }
     if let Some(reason) = &status.sensor_fault {
-        return fault(
-            "The Kinect is lost",
-            &sentence(&format!("{}. Check its cable and supply", headline(reason))),
-        );
+        let detail = format!("{}. Check its cable and supply", headline(reason));
+        return fault("The Kinect is lost", &sentence(&detail));
     }
     if let Some(which) = first_and_more(state.lost.iter()) {
         return fault("A servo is lost", &format!("Check the cable of {which}"));
@@ -68,10 +66,8 @@ fn fault_message(state: &ViewState, robot: &Robot) -> Option<Message> {
         return fault("A joint is out of its range", &format!("Turn {which} back by hand"));
     }
     if let Some(which) = first_and_more(state.stalled.iter()) {
-        return fault(
-            "A joint does not follow",
-            &format!("Free it, then press R to re-arm {which}"),
-        );
+        let detail = format!("Free it, then press R to re-arm {which}");
+        return fault("A joint does not follow", &detail);
     }
     let servos = robot.motors().iter().zip(state.servos.as_ref()?);
     let tripped = servos.filter(|(_, servo)| servo.is_some_and(|servo| servo.is_tripped));
@@ -87,9 +83,9 @@ fn first_and_more<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<Str
     })
 }
 
-fn progress(state: &ViewState) -> Message {
+fn progress(state: &ViewState) -> Banner {
     use Pictogram::{ArmsDown, ArmsUp, Walking, Waving};
-    match (state.phase(), state.advice) {
+    match (state.phase(), state.hint) {
         (Phase::Starting, _) => {
             say(Tone::Quiet, ArmsDown, "Getting ready", "Keep clear: the robot is about to move")
         }
@@ -97,23 +93,20 @@ fn progress(state: &ViewState) -> Message {
             let detail = "Stand 2 to 3 metres from the Kinect, and the robot will copy your arms";
             say(Tone::Inviting, Walking, "Step into view", detail)
         }
-        (Phase::AwaitingPose, Some(advice)) => {
-            let (headline, detail) = words(advice);
+        (Phase::AwaitingPose, Some(hint)) => {
+            let (headline, detail) = words(hint);
             say(Tone::Urging, Walking, headline, detail)
         }
         (Phase::AwaitingPose, None) => {
             let detail = "Hold them as in the picture, and the robot will follow you";
-            Message {
-                progress: Some(0.0),
-                ..say(Tone::Inviting, ArmsUp, "Raise both arms", detail)
-            }
+            Banner { progress: Some(0.0), ..say(Tone::Inviting, ArmsUp, "Raise both arms", detail) }
         }
-        (Phase::Calibrating { progress, .. }, _) => Message {
+        (Phase::Calibrating { progress, .. }, _) => Banner {
             progress: Some(progress),
             ..say(Tone::Inviting, ArmsUp, "Keep your arms up", "Nearly there")
         },
-        (Phase::Following { .. }, advice) => {
-            let detail = match advice.map(words) {
+        (Phase::Following { .. }, hint) => {
+            let detail = match hint.map(words) {
                 Some((headline, detail)) => format!("{headline}. {detail}"),
                 None if state.is(|status| status.is_mirrored) => {
                     "Move your arms: the robot is your mirror image".to_owned()
@@ -127,7 +120,7 @@ fn progress(state: &ViewState) -> Message {
         }
         (Phase::Stopped, _) => say(Tone::Quiet, ArmsDown, "Stopped", ""),
         (Phase::Jogging, _) => say(Tone::Good, Waving, "Moving by keyboard", ""),
-        (Phase::Playing { progress }, _) => Message {
+        (Phase::Playing { progress }, _) => Banner {
             progress: Some(progress),
             ..say(Tone::Good, Waving, "Playing the mission", "Keep clear of the robot")
         },
@@ -135,7 +128,7 @@ fn progress(state: &ViewState) -> Message {
     }
 }
 
-fn handover(instruction: Instruction) -> Message {
+fn handover(instruction: Instruction) -> Banner {
     use Pictogram::{Alert, ArmsDown, Reaching, Walking, Waving};
     let (tone, pictogram, detail) = match instruction {
         Instruction::ShowFloor => (Tone::Quiet, ArmsDown, "The Kinect must see some of it"),
@@ -151,8 +144,8 @@ fn handover(instruction: Instruction) -> Message {
     say(tone, pictogram, &instruction.to_string(), detail)
 }
 
-fn words(advice: FramingHint) -> (&'static str, &'static str) {
-    match advice {
+fn words(hint: FramingHint) -> (&'static str, &'static str) {
+    match hint {
         FramingHint::StepBack => ("Step back", "Your raised arms must fit in the picture"),
         FramingHint::ComeCloser => ("Come closer", "The Kinect sees you best at 2 to 3 metres"),
         FramingHint::StepInwards => {

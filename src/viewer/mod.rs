@@ -1,7 +1,7 @@
-//! The window. It reads the history and sends commands, so nothing ever waits for it.
+//! The window. It reads the telemetry and sends commands, so nothing ever waits for it.
 //!
-//! `updater` gathers what there is to show into a `ViewState`, `screen` draws one, and `native` joins the
-//! two to a real window.
+//! `updater` gathers what there is to show into a `ViewState`, `screen` draws one, and `native`
+//! joins the two to a real window.
 
 mod banner;
 mod camera_view;

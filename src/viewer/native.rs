@@ -16,7 +16,7 @@ use crate::robot::Robot;
 use crate::runtime::Handle;
 use crate::telemetry::Task;
 
-/// Seconds between two looks at the history.
+/// Seconds between two looks at the telemetry.
 const POLL: f64 = 0.008;
 
 /// Shows the run until it is over. If no window can open, it returns the reason at once.
@@ -24,7 +24,7 @@ pub fn show(robot: Robot, fullscreen: bool, handle: &Handle) -> Result<Option<St
     let _xlib = lost_display::guard(handle);
     let mut has_opened = false;
     let create: eframe::AppCreator<'_> = Box::new(|creation| {
-        let state = start_watching(handle.clone(), creation.egui_ctx.clone())?;
+        let state = start_updater(handle.clone(), creation.egui_ctx.clone())?;
         let screen = Screen::new(robot, handle.clone(), &creation.egui_ctx);
         has_opened = true;
         Ok(Box::new(Window { screen, state, handle: handle.clone() }))
@@ -76,8 +76,8 @@ fn describe(error: &eframe::Error) -> String {
     }
 }
 
-/// Keeps the sight up to date from a thread of its own, and asks for a repaint when it changes.
-fn start_watching(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSwap<ViewState>>> {
+/// Keeps the state up to date from a thread of its own, and asks for a repaint when it changes.
+fn start_updater(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSwap<ViewState>>> {
     // egui paints twice for a request with no delay.
     const SOON: Duration = Duration::from_micros(1);
     let shared = Arc::<ArcSwap<ViewState>>::default();

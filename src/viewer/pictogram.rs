@@ -5,7 +5,7 @@ use eframe::egui::{Color32, Painter, Pos2, Stroke, vec2};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pictogram {
     ArmsDown,
-    /// The start pose.
+    /// The start gesture.
     ArmsUp,
     Walking,
     Waving,

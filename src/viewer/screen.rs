@@ -7,7 +7,7 @@ use eframe::egui::{Context, Theme, Ui, ViewportCommand};
 use super::controls::{self, Action};
 use super::depth_image::DepthImage;
 use super::layout::Layout;
-use super::message::Message;
+use super::message::Banner;
 use super::orbit::OrbitCamera;
 use super::state::ViewState;
 use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view};
@@ -72,7 +72,7 @@ impl Screen {
         for action in controls::show(ui, layout.footer, state) {
             self.act(action, ui);
         }
-        banner::show(ui, layout.banner, &Message::new(state, &self.robot));
+        banner::show(ui, layout.banner, &Banner::new(state, &self.robot));
         if let Some(people) = layout.people {
             camera_view::show(ui, people.camera, &mut self.depth_image, state);
             if state.is_handover {

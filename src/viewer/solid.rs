@@ -1,7 +1,7 @@
 //! Shaded bodies, drawn from the farthest to the nearest.
 //!
-//! Each is the skin stretched over a few balls: one makes a sphere, two a limb, four a rounded slab.
-//! They are flat meshes with shaded vertices, so any OpenGL draws them.
+//! Each is the skin stretched over a few balls: one makes a sphere, two a limb, four a rounded
+//! slab. They are flat meshes with shaded vertices, so any OpenGL draws them.
 
 use std::f32::consts::TAU;
 

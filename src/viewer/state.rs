@@ -1,4 +1,4 @@
-//! All that the window shows at one moment. Two equal sights look the same, so need no repaint.
+//! All that the window shows at one moment. Two equal states look the same, so need no repaint.
 
 use std::collections::BTreeSet;
 use std::ops::Deref;
@@ -12,7 +12,7 @@ use crate::units::MotorValue;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct ViewState {
-    /// `None` until the control's first step.
+    /// `None` until the controller's first step.
     pub status: Option<Status>,
     /// False for a run that watches nobody, such as a mission.
     pub has_sensor: bool,
@@ -20,11 +20,11 @@ pub struct ViewState {
     pub skeletons: Option<Shared<SkeletonFrame>>,
     /// Whom the skeleton views show.
     pub subject: Option<Subject>,
-    pub advice: Option<FramingHint>,
+    pub hint: Option<FramingHint>,
     /// True from the first step of a hand-over to the end of the run.
     pub is_handover: bool,
     pub plan: Option<Shared<HandoverPlan>>,
-    /// What each motor was last sent. Empty until the control's first step.
+    /// What each motor was last sent. Empty until the controller's first step.
     pub values: Vec<MotorValue>,
     /// `None` in a dry run; within it, `None` for a motor that the robot lacks.
     pub servos: Option<Vec<Option<ServoView>>>,
@@ -89,7 +89,7 @@ impl ViewState {
     }
 }
 
-/// An item of the history, equal only to itself: comparing two frames would take too long.
+/// An item of the telemetry, equal only to itself: comparing two frames would take too long.
 #[derive(Clone)]
 pub struct Shared<T>(pub Arc<Stamped<T>>);
 

@@ -1,4 +1,4 @@
-//! Reads the history into a [`ViewState`].
+//! Reads the telemetry into a [`ViewState`].
 
 use std::collections::VecDeque;
 
@@ -11,7 +11,7 @@ use crate::telemetry::{Event, Level, Phase, Reader, Task, Telemetry, Timings};
 
 /// Seconds for which a warning stays up.
 const WARNING_TIME: f64 = 12.0;
-/// Seconds for which advice must hold before it is given, so that the banner does not flicker.
+/// Seconds for which a hint must hold before it is given, so that the banner does not flicker.
 const ADVICE_DELAY: f64 = 0.5;
 /// Seconds that the views take to catch up with somebody who moves.
 const SMOOTHING: f64 = 0.35;
@@ -23,8 +23,8 @@ pub struct ViewUpdater {
     events: Reader<Event>,
     skeletons: Reader<SkeletonFrame>,
     frames: VecDeque<Shared<DepthFrame>>,
-    /// The latest advice, and since when it has held.
-    advice: (Option<FramingHint>, f64),
+    /// The latest hint, and since when it has held.
+    hint: (Option<FramingHint>, f64),
     warned_at: f64,
     speed_due: f64,
 }
@@ -36,7 +36,7 @@ impl ViewUpdater {
             events: telemetry.events.reader(),
             skeletons: telemetry.skeletons.reader(),
             frames: VecDeque::new(),
-            advice: (None, 0.0),
+            hint: (None, 0.0),
             warned_at: 0.0,
             speed_due: 0.0,
         }
@@ -72,7 +72,7 @@ impl ViewUpdater {
         let newest = self.skeletons.newest().map(Shared);
         let Some(frame) = newest.filter(|_| !state.is(|status| status.sensor_fault.is_some()))
         else {
-            (state.skeletons, state.subject, state.advice) = (None, None, None);
+            (state.skeletons, state.subject, state.hint) = (None, None, None);
             return;
         };
         let time = frame.0.time;
@@ -87,12 +87,12 @@ impl ViewUpdater {
 
         let user = choose(state);
         let camera = state.depth.as_ref().map_or(Camera::KINECT, |depth| depth.camera);
-        let advice = user.and_then(|user| framing::advise(&user.skeleton, &camera));
+        let hint = user.and_then(|user| framing::hint_for(&user.skeleton, &camera));
         state.subject = user.and_then(|user| follow(state.subject, user, elapsed));
-        if advice != self.advice.0 {
-            self.advice = (advice, time);
-        } else if time - self.advice.1 >= ADVICE_DELAY {
-            state.advice = advice;
+        if hint != self.hint.0 {
+            self.hint = (hint, time);
+        } else if time - self.hint.1 >= ADVICE_DELAY {
+            state.hint = hint;
         }
     }
 
@@ -136,7 +136,7 @@ impl ViewUpdater {
     }
 }
 
-/// Keeps the faults that last in step with a motor's news.
+/// Keeps the faults that last in step with a motor's events.
 fn note_fault(state: &mut ViewState, name: &str, kind: &MotorEvent) {
     use MotorEvent::*;
     let ViewState { lost, stalled, resting, misplaced, .. } = state;

@@ -1,13 +1,12 @@
 //! `play`, `jog` and the idle mission's key.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
+use std::io::Write;
 
 use serialport::{SerialPort, TTYPort};
 
 use crate::support::{CALIBRATION, CONFIG, Sandbox};
-use crate::talk::Servos;
+use crate::talk::{Servos, Talk};
 
 const LEFT_ELBOW_FOLD: u16 = 3;
 
@@ -92,18 +91,16 @@ fn a_preview_opens_no_bus_and_shows_the_values() {
 fn jog_moves_the_picked_motor_within_its_limits_and_its_poses_play_back() {
     let (sandbox, mut servos) = (calibrated(), Servos::start(&[]));
     let (mut keyboard, terminal) = TTYPort::pair().unwrap();
-    let mut command = sandbox.command(&["jog", "--device", &servos.path]);
-    command.stdin(File::open(terminal.name().unwrap()).unwrap()).stdout(Stdio::piped());
-    let mut jog = command.stderr(Stdio::null()).spawn().unwrap();
-    let mut lines = BufReader::new(jog.stdout.take().unwrap()).lines().map(Result::unwrap);
-    let mut said = vec![lines.next().unwrap()];
+    let stdin = File::open(terminal.name().unwrap()).unwrap().into();
+    let mut jog = Talk::with_stdin(sandbox.command(&["jog", "--device", &servos.path]), stdin);
+    let mut said = vec![jog.line().unwrap()];
     // Up twice to left_elbow_fold, down against its limit, then up by 5° twice and by 10° once.
     for keys in ["\x1b[A\x1b[A\x1b[D]\x1b[C\x1b[Ca", "]+a"] {
         keyboard.write_all(keys.as_bytes()).unwrap();
-        said.extend(lines.next());
+        said.extend(jog.line());
     }
     keyboard.write_all(b"q").unwrap();
-    assert!(jog.wait().unwrap().success());
+    jog.finish().success();
     assert_eq!(said, ["Started", "Added pose 1 to mission.txt", "Added pose 2 to mission.txt"]);
 
     let goals = goals_of(&mut servos, LEFT_ELBOW_FOLD);

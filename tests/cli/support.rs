@@ -3,11 +3,17 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use tempfile::TempDir;
 
 pub const CONFIG: &str = include_str!("../../config.ini");
 pub const CALIBRATION: &str = include_str!("../../calibration.txt");
+
+/// Only a hang takes this long, however loaded the machine.
+pub const HANG: Duration = Duration::from_secs(120);
 
 /// An empty folder that is the program's current folder and its home.
 pub struct Sandbox(TempDir);
@@ -42,7 +48,7 @@ impl Sandbox {
     }
 
     pub fn run(&self, args: &[&str]) -> Outcome {
-        self.command(args).output().unwrap().into()
+        Outcome::of(self.command(args).stdout(Stdio::piped()))
     }
 }
 
@@ -53,8 +59,17 @@ pub struct Outcome {
     pub stderr: String,
 }
 
-impl From<std::process::Output> for Outcome {
-    fn from(output: std::process::Output) -> Self {
+impl Outcome {
+    /// Runs it to its end, or kills it and fails if it hangs. A stdout that is piped is kept.
+    pub fn of(command: &mut Command) -> Self {
+        let child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let (pid, (sender, receiver)) =
+            (Pid::from_raw(child.id() as i32), std::sync::mpsc::channel());
+        std::thread::spawn(move || sender.send(child.wait_with_output().unwrap()));
+        let output = receiver.recv_timeout(HANG).unwrap_or_else(|_| {
+            kill(pid, Signal::SIGKILL).unwrap();
+            panic!("it hangs: {:?}", receiver.recv())
+        });
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Self {
             code: output.status.code(),
@@ -62,9 +77,7 @@ impl From<std::process::Output> for Outcome {
             stderr: text(output.stderr),
         }
     }
-}
 
-impl Outcome {
     /// Its stdout, after checking that it exited 0.
     #[track_caller]
     pub fn success(self) -> String {

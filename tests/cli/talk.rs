@@ -4,15 +4,11 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use crate::support::{Outcome, Sandbox};
-
-/// Only a hang takes this long, however loaded the machine.
-const HANG: Duration = Duration::from_secs(120);
+use crate::support::{HANG, Outcome, Sandbox};
 
 /// The program with pipes on all three streams. It is killed when this is dropped.
 pub struct Talk {
@@ -23,8 +19,12 @@ pub struct Talk {
 }
 
 impl Talk {
-    pub fn start(mut command: Command) -> Self {
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    pub fn start(command: Command) -> Self {
+        Self::with_stdin(command, Stdio::piped())
+    }
+
+    pub fn with_stdin(mut command: Command, stdin: Stdio) -> Self {
+        command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
         let (stdout, mut stderr) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
         let (sender, lines) = channel();

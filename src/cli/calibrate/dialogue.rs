@@ -1,4 +1,4 @@
-//! The words of the calibration. Those on stdout are the report's, letter for letter.
+//! The words of the calibration. Those on stdout are the Acroban report's, letter for letter.
 
 use std::time::Duration;
 
@@ -48,7 +48,7 @@ impl Operator for Dialogue<'_> {
                     note("  If you said no to the right motor, type r and Enter to free it again.");
                 }
             }
-            // The report's key is the servo's place in its controller's list; here that is its id.
+            // There, the key is the servo's place in a list; here it is its id.
             Prompt::Identified(id) => {
                 say(format_args!("Identified motor {id} (key = {id}) as motor {name} !"))
             }

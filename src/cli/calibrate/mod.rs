@@ -57,7 +57,7 @@ pub fn run(args: Args) -> Result<()> {
     let config = &files.config;
     let mut tasks = MotorTask::named(config, &args.motors)?;
     let device = &args.device.choose(config)?;
-    let mut file = open_record(&files, device)?;
+    let mut file = open_file(&files, device)?;
     let is_anothers = file.calibration().is_sample && *device != Device::Sim;
     if tasks.is_empty() {
         tasks = if args.all || is_anothers || file.unfinished().is_empty() {
@@ -93,7 +93,7 @@ pub fn ready_robot(files: &Files, device: &Device) -> Result<Option<(Robot, Bus)
     {
         return with_bus(robot);
     }
-    let mut file = open_record(files, device)?;
+    let mut file = open_file(files, device)?;
     let tasks = MotorTask::missing(config, &file);
     let must_ask = file.calibration().is_sample && *device != Device::Sim;
     if tasks.is_empty() {
@@ -134,14 +134,12 @@ fn confirm_sample(file: &CalibrationFile, device: &Device, input: &mut LineInput
 }
 
 /// The file to calibrate into. A simulated robot's values never go into a real robot's file.
-fn open_record(files: &Files, device: &Device) -> Result<CalibrationFile> {
+fn open_file(files: &Files, device: &Device) -> Result<CalibrationFile> {
     let path = files.calibration_path.clone();
     if *device != Device::Sim {
         let empty = || Calibration::empty(&path.display().to_string());
-        return Ok(CalibrationFile::new(
-            path.clone(),
-            files.calibration.clone().unwrap_or_else(empty),
-        ));
+        let calibration = files.calibration.clone().unwrap_or_else(empty);
+        return Ok(CalibrationFile::new(path, calibration));
     }
     let is_simulated = |file: &Calibration| file.document.text().contains(SIMULATED_MARK);
     let may_use = files.calibration.as_ref().map_or(files.calibration_was_named, is_simulated);

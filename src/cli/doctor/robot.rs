@@ -88,13 +88,11 @@ fn examine_link(
     let configured = bus.transport().baud();
     let mut found = report.check(bus::scan(bus, || true))?;
     if found.is_empty() {
-        report.problem(format_args!(
-            "no servo answers, at any id\n{}.",
-            bus.transport().silence_advice()
-        ));
+        let advice = bus.transport().silence_advice();
+        report.problem(format_args!("no servo answers, at any id\n{advice}."));
         return None;
     }
-    // A motor is called absent only after the patience that the demonstration would show it.
+    // A motor is called absent only after as many tries as a run would give it.
     let unseen: Vec<_> =
         motors.iter().map(|motor| motor.id).filter(|id| !found.contains_key(id)).collect();
     let baud = bus.transport().baud();

@@ -1,4 +1,4 @@
-//! The manual mode: the robot goes, slowly, where another thread points it.
+//! The jog mode: the robot goes, slowly, where another thread points it.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! What the control does about a joint that is blocked, hot or reset.
+//! What the controller does about a joint that is blocked, hot or reset.
 
 use super::*;
 use crate::servo::protocol1::registers::{TORQUE_LIMIT, VOLTAGE};

@@ -1,7 +1,7 @@
 //! Random faults at random moments, judged by where the simulated servos really are.
 //!
-//! The rig checks each goal's range and speed, and that no packet meets a reply. `FAULT_SEEDS=2000`
-//! in the environment tries more seeds than the usual few.
+//! The harness checks each goal's range and speed, and that no packet meets a reply.
+//! `FAULT_SEEDS=2000` in the environment tries more seeds than the usual few.
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;

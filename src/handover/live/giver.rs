@@ -1,4 +1,4 @@
-//! The control's half of a hand-over: hold the object out, let go of it, and withdraw.
+//! The controller's half of a hand-over: hold the object out, let go of it, and withdraw.
 
 use std::mem::discriminant;
 
@@ -43,7 +43,7 @@ pub struct Giver {
     is_hand_at_object: bool,
     instruction: Instruction,
     told: Option<Instruction>,
-    /// Seconds of frames since the last advice. `None` before the first.
+    /// Seconds of frames since the last update. `None` before the first.
     update_age: Option<f64>,
     /// When the last frame, step and announcement were.
     frame_at: f64,
@@ -79,7 +79,7 @@ impl Giver {
         self.instruction
     }
 
-    /// Once the pincer has begun to open, advice no longer counts.
+    /// Once the pincer has begun to open, updates no longer count.
     pub fn take_update(&mut self, update: PlanUpdate) {
         if matches!(self.state, GiverState::Waiting | GiverState::Offering(_)) {
             (self.update, self.update_age) = (update, Some(0.0));

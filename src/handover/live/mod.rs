@@ -1,5 +1,5 @@
-//! Performing a hand-over. The [`OnlinePlanner`] plans in a scene made from what the sensor sees, and the
-//! [`Giver`] moves the arm on its advice. Both are plain code that is told the time.
+//! Performing a hand-over. The [`OnlinePlanner`] plans in a scene made from what the sensor sees,
+//! and the [`Giver`] moves the arm on its updates. Both are plain code that is told the time.
 //!
 //! The room's frame has the sensor above [`SENSOR_AT`], looking along +x, with +y to its left.
 
@@ -43,12 +43,10 @@ fn beside_sensor(ahead: f64, left: f64, heading: f64) -> Pose2d {
 fn scene(map: &ObstacleMap, human: Human, robot: SceneRobot) -> Option<Scene> {
     let is_in_room = |at: Vec2| at > Vec2::zeros() && at < ROOM_SIZE;
     let [person, base] = [human.pose.at, robot.pose.at];
-    (is_in_room(person) && is_in_room(base) && (person - base).norm() >= robot.width / 2.0).then(
-        || Scene {
-            obstacles: map.obstacles(&human, &robot),
-            ..Scene::new(ROOM_SIZE, human, robot)
-        },
-    )
+    let fits =
+        is_in_room(person) && is_in_room(base) && (person - base).norm() >= robot.width / 2.0;
+    let obstacles = fits.then(|| map.obstacles(&human, &robot))?;
+    Some(Scene { obstacles, ..Scene::new(ROOM_SIZE, human, robot) })
 }
 
 /// Metres from a point to the nearer of a user's hands. Infinite if neither is seen.

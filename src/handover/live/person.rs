@@ -67,7 +67,7 @@ impl PersonEstimate {
 /// Follows one person, steadily enough to plan by. Make a new one for each person.
 #[derive(Default)]
 pub struct PersonFilter {
-    /// The smoothed sighting, and the time of the last.
+    /// The smoothed estimate, and the time of the last.
     seen: Option<(PersonEstimate, f64)>,
     /// When the believed posture was last seen.
     posture_time: f64,

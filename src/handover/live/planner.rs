@@ -1,6 +1,6 @@
 //! Plans again as the person moves, and turns each plan into an instruction or a pose.
 //!
-//! A step takes milliseconds, so it runs apart from the control, which gets only its [`PlanUpdate`].
+//! A step takes milliseconds, so it runs apart from the controller, which gets a [`PlanUpdate`].
 
 use super::perception::Perception;
 use super::{Floor, RobotSetup, beside_sensor, hand_distance};

@@ -7,7 +7,7 @@ use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, direction};
 pub const UNITS: u32 = 200;
 /// With knight's moves, a path is at most 3% longer than the straight line.
 const MOVES: [[isize; 2]; 8] = [[1, 0], [0, 1], [1, 1], [1, -1], [2, 1], [2, -1], [1, 2], [1, -2]];
-/// A cell's toll multiplies the length of a step into it. This one leaves it as it is.
+/// A cell's penalty multiplies the length of a step into it. This one leaves it as it is.
 const PLAIN: u8 = 16;
 /// How many times its length a step right at the person's back counts for.
 const PENALTY_AT_BACK: f64 = 12.0;
@@ -16,7 +16,7 @@ const SQUEEZE: f64 = 2.0;
 /// Kept between the two bodies, beyond their widths, as they move.
 pub const PASSING_GAP: f64 = 0.02;
 
-/// A path's weight, which counts tolls, and its length. The lighter is the better.
+/// A path's weight, which counts penalties, and its length. The lighter is the better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PathCost(u64);
 
@@ -46,7 +46,7 @@ pub struct NavigationMap {
     /// What the body's centre stays out of.
     zones: Vec<Zone>,
     /// 0 where the body does not fit.
-    tolls: Vec<u8>,
+    penalties: Vec<u8>,
     moves: [(isize, u32); 16],
 }
 
@@ -60,30 +60,32 @@ impl NavigationMap {
         let half_step = grid.step * 5_f64.sqrt() / 2.0;
         let widened =
             zones.iter().map(|zone| Zone { radius: zone.radius.hypot(half_step), ..*zone });
-        let tolls = grid.outside(widened).into_iter().map(|free| u8::from(free) * PLAIN).collect();
+        let penalties =
+            grid.outside(widened).into_iter().map(|free| u8::from(free) * PLAIN).collect();
         let moves = std::array::from_fn(|index| {
             let [x, y] = MOVES[index / 2].map(|steps| if index % 2 == 0 { steps } else { -steps });
             let length = (x as f64).hypot(y as f64) * f64::from(UNITS);
             (y * grid.columns as isize + x, length.ceil() as u32)
         });
-        Self { grid, start, zones, tolls, moves }
+        Self { grid, start, zones, penalties, moves }
     }
 
-    /// Puts a toll on the floor behind a person, which fades with distance and towards their front.
+    /// Penalises the floor behind a person. That fades with distance and towards their front.
     pub fn avoid_back(&mut self, person: Pose2d, radius: f64) {
         for cell in self.grid.cells_around(person.at, radius) {
             if self.is_free(cell) {
                 let offset = self.grid.centre(cell) - person.at;
                 let ahead = offset.normalize().dot(&direction(person.heading));
-                let unease = (1.0 - offset.norm() / radius) * (1.0 - 2.0 * ahead).clamp(0.0, 1.0);
-                self.tolls[cell] =
-                    (f64::from(PLAIN) * (1.0 + (PENALTY_AT_BACK - 1.0) * unease)) as u8;
+                let closeness =
+                    (1.0 - offset.norm() / radius) * (1.0 - 2.0 * ahead).clamp(0.0, 1.0);
+                self.penalties[cell] =
+                    (f64::from(PLAIN) * (1.0 + (PENALTY_AT_BACK - 1.0) * closeness)) as u8;
             }
         }
     }
 
     pub fn is_free(&self, cell: Cell) -> bool {
-        self.tolls[cell] != 0
+        self.penalties[cell] != 0
     }
 
     pub fn metres(&self, way: PathCost) -> f64 {
@@ -107,7 +109,7 @@ impl NavigationMap {
     }
 
     fn step_into(&self, cell: Cell, length: u32) -> PathCost {
-        PathCost::new(length * u32::from(self.tolls[cell]) / u32::from(PLAIN), length)
+        PathCost::new(length * u32::from(self.penalties[cell]) / u32::from(PLAIN), length)
     }
 
     /// The free cells that the body can enter straight from its start.
@@ -130,7 +132,7 @@ impl NavigationMap {
                     && zone.core.distance_to_segment(start, to) >= zone.radius.min(*gap) - 1e-9
             })
         };
-        let is_shore = |cell: Cell| {
+        let is_edge = |cell: Cell| {
             [cell - 1, cell + 1, cell - grid.columns, cell + grid.columns]
                 .into_iter()
                 .any(|next| !self.is_free(next))
@@ -138,7 +140,7 @@ impl NavigationMap {
         let entrance = |cell: Cell| {
             let to = grid.centre(cell);
             let distance = (to - start).norm();
-            ((distance <= close || is_shore(cell)) && is_open(to)).then(|| {
+            ((distance <= close || is_edge(cell)) && is_open(to)).then(|| {
                 let units = |metres: f64| (metres / grid.step * f64::from(UNITS) - 1e-6).ceil();
                 let weight = self.weigh(start, to) * if distance > close { 2.0 } else { 1.0 };
                 (cell, PathCost::new(units(weight) as u32, units(distance) as u32))
@@ -156,14 +158,14 @@ impl NavigationMap {
             .all(|zone| zone.core.distance_to_segment(from, to) >= zone.radius)
     }
 
-    /// A straight line's length in metres, with the tolls along it.
+    /// A straight line's length in metres, with the penalties along it.
     pub fn weigh(&self, from: Vec2, to: Vec2) -> f64 {
         let length = (to - from).norm();
         let samples = (length / self.grid.step).ceil().max(1.0);
-        let tolls = (0..samples as usize).map(|sample| {
+        let penalties = (0..samples as usize).map(|sample| {
             let cell = self.grid.cell_at(from.lerp(&to, (sample as f64 + 0.5) / samples));
-            f64::from(cell.map_or(PLAIN, |cell| self.tolls[cell].max(PLAIN)))
+            f64::from(cell.map_or(PLAIN, |cell| self.penalties[cell].max(PLAIN)))
         });
-        length * tolls.sum::<f64>() / samples / f64::from(PLAIN)
+        length * penalties.sum::<f64>() / samples / f64::from(PLAIN)
     }
 }

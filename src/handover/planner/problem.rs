@@ -1,4 +1,4 @@
-//! A scene made ready for searching: the grid, each body's terrain, and the exchange points.
+//! A scene made ready for searching: the grid, each body's map, and the exchange points.
 
 use super::arm::TwoLinkArm;
 use super::collision::{self, CollisionChecker};

@@ -45,14 +45,8 @@ impl<'a> BranchAndBound<'a> {
         let takes = problem.standing_spots().spots.iter().map(|spot| spot.takes[0].share);
         let least_take = takes.reduce(CostShare::least).unwrap_or_default();
         let squares = (scene.size.x as usize + 1) * (scene.size.y as usize + 1);
-        BranchAndBound {
-            problem,
-            walks,
-            drives,
-            bounds,
-            least_take,
-            nearby: vec![OnceCell::new(); squares],
-        }
+        let nearby = vec![OnceCell::new(); squares];
+        BranchAndBound { problem, walks, drives, bounds, least_take, nearby }
     }
 
     pub fn best(&self) -> Option<Exchange> {

@@ -12,9 +12,9 @@
 //!   4 GiB for a string. `parse_record` also panics on an attachment that ends before its CRC.
 
 mod chunk;
-mod disk;
 mod field_reader;
 mod message_reader;
+mod output_file;
 mod record_reader;
 mod writer;
 
@@ -23,8 +23,8 @@ use std::io::Cursor;
 use binrw::BinWrite;
 
 pub use self::chunk::Chunk;
-pub use self::disk::OutputFile;
 pub use self::message_reader::{Message, MessageReader};
+pub use self::output_file::OutputFile;
 pub use self::record_reader::RecordReader;
 pub use self::writer::Writer;
 

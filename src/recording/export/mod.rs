@@ -8,7 +8,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use self::table::{Named, cell};
+use self::table::{NamedFile, cell};
 use super::Recording;
 use super::container::Message;
 use super::format::foxglove::Log;
@@ -91,7 +91,7 @@ impl Timeline {
 }
 
 struct Tables {
-    files: [BufWriter<Named>; TABLES.len()],
+    files: [BufWriter<NamedFile>; TABLES.len()],
     timeline: Timeline,
     steps: u64,
 }
@@ -99,7 +99,7 @@ struct Tables {
 impl Tables {
     fn create(folder: &Path, timeline: Timeline) -> io::Result<Self> {
         let [a, b, c, d, e] =
-            TABLES.map(|name| Named::create(folder.join(name)).map(BufWriter::new));
+            TABLES.map(|name| NamedFile::create(folder.join(name)).map(BufWriter::new));
         let mut files = [a?, b?, c?, d?, e?];
         let [skeletons, motors, goals, readings, events] = &mut files;
         skeleton_csv::write_header(skeletons)?;

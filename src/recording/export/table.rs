@@ -16,19 +16,19 @@ pub fn cell(text: &str) -> String {
 }
 
 /// A file whose errors name it.
-pub struct Named {
+pub struct NamedFile {
     file: File,
     path: PathBuf,
 }
 
-impl Named {
+impl NamedFile {
     pub fn create(path: PathBuf) -> io::Result<Self> {
         let file = File::create(&path).map_err(|error| explain(&path, error))?;
         Ok(Self { file, path })
     }
 }
 
-impl Write for Named {
+impl Write for NamedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.file.write(bytes).map_err(|error| explain(&self.path, error))
     }

@@ -28,11 +28,11 @@ impl Frame {
 pub struct Skeletons {
     frame: u64,
     time: f64,
-    users: Vec<Body>,
+    users: Vec<UserJoints>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Body {
+struct UserJoints {
     id: u32,
     joints: Vec<Point>,
 }
@@ -57,7 +57,7 @@ impl Skeletons {
                     && [x, y, z, confidence].into_iter().all(f64::is_finite);
                 is_known.then(|| Point { name: joint.name().to_owned(), x, y, z, confidence })
             });
-            Body { id: user.id.0, joints: joints.collect() }
+            UserJoints { id: user.id.0, joints: joints.collect() }
         };
         Self { frame: frame.index, time: frame.time, users: frame.users.iter().map(body).collect() }
     }
@@ -66,7 +66,7 @@ impl Skeletons {
         let Frame { frame: index, time } =
             Frame { frame: self.frame, time: self.time }.checked()?;
         ensure!(self.users.len() <= MAX_USERS, "a frame may have {MAX_USERS} users at most");
-        let user = |Body { id, joints }| {
+        let user = |UserJoints { id, joints }| {
             let mut skeleton = Skeleton::default();
             for Point { name, x, y, z, confidence } in joints {
                 let joint = Joint::from_name(&name)

@@ -39,22 +39,17 @@ impl MeasuredGuard {
     }
 
     /// [`CollisionGuard::linearize`], where the robot is while its goals are at `goals`.
-    pub fn linearize(
-        &mut self,
-        robot: &Robot,
-        goals: &JointPositions,
-        least_rate: impl Fn(f64) -> f64,
-    ) {
+    pub fn linearize(&mut self, robot: &Robot, goals: &JointPositions, rate: impl Fn(f64) -> f64) {
         self.estimate(goals);
         let follows =
             |index: MotorIndex| matches!(self.states[index.0], JointState::Following { .. });
-        let least_rate = |room: f64| least_rate(room).max(-room.max(0.0) / CLOSING_TIME);
+        let least_rate = |room: f64| rate(room).max(-room.max(0.0) / CLOSING_TIME);
         self.guard.linearize(robot, &self.pose, follows, least_rate);
     }
 
     /// Slows a movement that stays clear only as long as every joint does its part.
     pub fn allow_for_a_stall(&self, velocities: &mut [f64]) {
-        self.guard.limit_reliance(velocities, BLIND_TIME);
+        self.guard.limit_for_stall(velocities, BLIND_TIME);
     }
 
     pub fn allows(&mut self, robot: &Robot, goals: &JointPositions) -> bool {

@@ -4,6 +4,8 @@
 
 mod limits;
 mod measured;
+#[cfg(test)]
+mod tests;
 
 use self::limits::Limits;
 pub use self::measured::JointState;
@@ -217,8 +219,8 @@ impl Safety {
             velocities[index.0] = limit(index, velocities[index.0]);
         }
 
-        // A gap is braked for as a motor would brake a lever of half a forearm. A robot that is told
-        // to hold is not pushed apart.
+        // A gap is braked for as a motor would brake a lever of half a forearm. A robot that is
+        // told to hold is not pushed apart.
         let lever = robot.config().body.forearm / 2.0;
         let is_holding = target.angles().iter().all(|angle| !angle.is_finite());
         let least_rate = |room: f64| match room {

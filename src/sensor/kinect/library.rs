@@ -119,10 +119,8 @@ impl Library {
             let library =
                 open(path).map_err(Into::into).and_then(|handle| Self::bind(path, handle));
             return library.with_context(|| {
-                format!(
-                    "cannot use {} as libfreenect (check --freenect, or try --demo)",
-                    path.display()
-                )
+                let path = path.display();
+                format!("cannot use {path} as libfreenect (check --freenect, or try --demo)")
             });
         }
         for name in NAMES.map(Path::new) {

@@ -32,14 +32,16 @@ pub fn probe(library: Option<&Path>, clock: impl Fn() -> f64) -> Probe {
         Ok(library) => Probe {
             library: Ok(library.name.clone()),
             camera: Some(
-                Kinect::through(library).map_err(Into::into).and_then(|it| look(it, clock)),
+                Kinect::through(library)
+                    .map_err(Into::into)
+                    .and_then(|it| sample_frames(it, clock)),
             ),
         },
         Err(error) => Probe { library: Err(error), camera: None },
     }
 }
 
-pub(super) fn look(mut kinect: Kinect, clock: impl Fn() -> f64) -> Result<TestFrame> {
+pub(super) fn sample_frames(mut kinect: Kinect, clock: impl Fn() -> f64) -> Result<TestFrame> {
     let mut pictures = Vec::new();
     while pictures.len() < FRAMES {
         match kinect.read(clock())? {

@@ -22,8 +22,8 @@ thread_local! {
 /// Only copies, because USB queues no more than about one frame.
 unsafe extern "C" fn on_depth(_: FreenectDevice, pixels: *mut c_void, ticks: u32) {
     let mut copy = vec![0_u16; PIXELS];
-    // SAFETY: the library passes one whole frame of the mode whose size `DepthStream::start` checked.
-    // Bytes are copied, since some versions of fakenect pass an odd address.
+    // SAFETY: the library passes one whole frame of the mode whose size `DepthStream::start`
+    // checked. Bytes are copied, since some versions of fakenect pass an odd address.
     unsafe { pixels.cast::<u8>().copy_to_nonoverlapping(copy.as_mut_ptr().cast(), 2 * PIXELS) };
     ARRIVED.set(Some(RawFrame { ticks, pixels: copy }));
 }

@@ -104,7 +104,7 @@ fn the_picture_is_judged_by_most_of_its_frames() {
     let blank = || Poll { code: 0, frame: Some(RawFrame { ticks: 0, pixels: vec![2047] }) };
     let percent = |polls: Vec<Poll>| {
         let polls = polls.into_iter().chain([code(-1)]).collect();
-        probe::look(kinect(vec![Some(polls)]), || 0.0).unwrap().percent_seen
+        probe::sample_frames(kinect(vec![Some(polls)]), || 0.0).unwrap().percent_seen
     };
     assert_eq!(percent(vec![blank(), blank(), frame(1), frame(2), frame(3)]), 100);
     assert_eq!(percent(vec![frame(1), blank(), blank()]), 0);

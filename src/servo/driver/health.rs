@@ -1,5 +1,5 @@
 //! Temperature, voltage and load, judged by the model's rating: a servo's own alarms may be set
-//! far beyond it, and its shutdown turned off. No news repeats while a value hovers.
+//! far beyond it, and its shutdown turned off. No event repeats while a value hovers.
 
 use std::time::Duration;
 

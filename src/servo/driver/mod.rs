@@ -1,9 +1,9 @@
 //! The robot's servos as one object: checked before they move, given safe goals, and watched.
 //!
-//! Call [`Driver::connect`] and [`Driver::torque_on`], which wait for replies. Then, for each frame,
-//! take each joint's [`Driver::feedback`] and call [`Driver::write_goals`]; and call [`Driver::poll`] when
-//! [`Driver::poll_again_in`] says. These cannot fail and do not wait: faults become events. Time is
-//! the transport's, so a simulated bus brings simulated time.
+//! Call [`Driver::connect`] and [`Driver::torque_on`], which wait for replies. Then, for each
+//! frame, take each joint's [`Driver::feedback`] and call [`Driver::write_goals`]; and call
+//! [`Driver::poll`] when [`Driver::poll_again_in`] says. These cannot fail and do not wait: faults
+//! become events. Time is the transport's, so a simulated bus brings simulated time.
 
 mod event;
 mod following_error;
@@ -238,7 +238,7 @@ impl Driver {
         }
     }
 
-    /// False from [`DriverEvent::Unplugged`] or [`DriverEvent::Silent`] until [`DriverEvent::Reconnected`].
+    /// False from the start of an outage until [`DriverEvent::Reconnected`].
     pub fn is_online(&self) -> bool {
         !self.poller.in_outage()
     }

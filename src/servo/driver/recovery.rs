@@ -1,6 +1,6 @@
 //! A servo's way to holding, at the start and after each fault, a reading at a time.
 //!
-//! Writes have no acknowledgement, so each is read back before the next: a low speed, then the reset
+//! No write is acknowledged, so each is read back before the next: a low speed, then the reset
 //! marker and the goal, then torque. A reset clears speed and marker, so it shows at every stage.
 
 use super::servo::{Servo, ServoState};
@@ -8,12 +8,15 @@ use super::{DriverEvent, Misplacement, MotorEvent};
 use crate::servo::torque::AGREEING_READINGS;
 use crate::servo::{Bus, BusError, ServoGoal};
 
+/// What a step has to tell, unless the link is lost.
+type Outcome = Result<Option<DriverEvent>, BusError>;
+
 /// A joint that has given no steady position in this many readings is in the dead zone.
 const MOST_LOCATING_READINGS: u32 = 40;
 
 impl Servo {
     /// Takes the next step that the latest reading calls for. It only writes, so it never waits.
-    pub fn step(&mut self, bus: &mut Bus) -> Result<Option<DriverEvent>, BusError> {
+    pub fn step(&mut self, bus: &mut Bus) -> Outcome {
         let reading = self.checked.reading;
         match self.state {
             ServoState::Holding
@@ -58,7 +61,7 @@ impl Servo {
         bus.write_reset_marker(&[self.id], false)
     }
 
-    fn follow(&mut self, bus: &mut Bus) -> Result<Option<DriverEvent>, BusError> {
+    fn follow(&mut self, bus: &mut Bus) -> Outcome {
         if !self.check_following() {
             return Ok(None);
         }
@@ -74,17 +77,13 @@ impl Servo {
         Some(self.event(MotorEvent::Restarted))
     }
 
-    fn release_misplaced(
-        &mut self,
-        why: Misplacement,
-        bus: &mut Bus,
-    ) -> Result<Option<DriverEvent>, BusError> {
+    fn release_misplaced(&mut self, why: Misplacement, bus: &mut Bus) -> Outcome {
         self.enter(ServoState::Misplaced);
         self.release(bus)?;
         Ok(Some(self.event(MotorEvent::Misplaced(why))))
     }
 
-    fn locate(&mut self, rearm: bool, bus: &mut Bus) -> Result<Option<DriverEvent>, BusError> {
+    fn locate(&mut self, rearm: bool, bus: &mut Bus) -> Outcome {
         let reading = self.checked.reading;
         if self.steady_readings + 1 < AGREEING_READINGS {
             if self.readings_in_state > MOST_LOCATING_READINGS {
@@ -102,12 +101,7 @@ impl Servo {
         Ok(None)
     }
 
-    fn arm(
-        &mut self,
-        written: Option<ServoGoal>,
-        rearm: bool,
-        bus: &mut Bus,
-    ) -> Result<Option<DriverEvent>, BusError> {
+    fn arm(&mut self, written: Option<ServoGoal>, rearm: bool, bus: &mut Bus) -> Outcome {
         let reading = self.checked.reading;
         let here = self.soft_goal(reading.position);
         if written.is_some_and(|target| target.is_set_in(&reading)) && reading.has_reset_marker {

@@ -166,7 +166,7 @@ impl Servo {
         self.following_error.observe(self.angle(position), no_load_speed)
     }
 
-    /// Takes the goal back to the joint, and allows it no further that way. Only the first time is news.
+    /// Takes the goal back to the joint, and allows it no further that way. It is told once.
     pub fn back_off(&mut self) -> Option<DriverEvent> {
         let ServoReading { position, goal, load, .. } = self.checked.reading;
         log::debug!("{} has stalled at {position}: goal {goal}, load {load:.2}", self.label());

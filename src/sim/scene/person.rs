@@ -25,14 +25,11 @@ pub struct Arm {
 impl Arm {
     pub const HANGING: Self = Self::new([0.2, 0.0, -1.0], [0.12, 0.25, -1.0]);
     pub const SIDEWAYS: Self = Self::new([1.0, 0.05, 0.0], [1.0, 0.15, 0.03]);
-    /// The start pose.
+    /// The start gesture.
     pub const RAISED: Self = Self::new([1.0, 0.1, 0.25], [0.05, 0.1, 1.0]);
 
-    pub const fn new(upper: [f64; 3], fore: [f64; 3]) -> Self {
-        Self {
-            upper: Vec3::new(upper[0], upper[1], upper[2]),
-            fore: Vec3::new(fore[0], fore[1], fore[2]),
-        }
+    pub const fn new([a, b, c]: [f64; 3], [d, e, f]: [f64; 3]) -> Self {
+        Self { upper: Vec3::new(a, b, c), fore: Vec3::new(d, e, f) }
     }
 
     /// The arm that is `share` of the way from this one to the other.

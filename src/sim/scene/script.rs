@@ -1,4 +1,4 @@
-//! The person of `--demo`, who walks in, takes the start pose, then exercises for ever.
+//! The person of `--demo`, who walks in, takes the start gesture, then exercises for ever.
 
 use std::f64::consts::TAU;
 
@@ -24,7 +24,7 @@ type Move = (f64, Arm, Arm);
 
 const ARRIVAL: &[Move] = &[(1.3, HANGING, HANGING), (0.8, RAISED, RAISED)];
 
-/// It starts and ends in the start pose, so that a robot which missed it gets another chance.
+/// It starts and ends in the start gesture, so that a robot which missed it gets another chance.
 const ROUTINE: &[Move] = &[
     (2.4, RAISED, RAISED),
     (1.2, SIDEWAYS, SIDEWAYS),

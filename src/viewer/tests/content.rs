@@ -20,10 +20,10 @@ fn states() -> Vec<(&'static str, ViewState)> {
     let lost = Some("the Kinect sends no frames".to_owned());
     let mut tripped = Run::following();
     tripped.measure(|servos| servos[5].as_mut().unwrap().torque_limit = 0.0);
-    tripped.tell("right_shoulder_side", MotorEvent::Tripped { overheated: true });
+    tripped.push_event("right_shoulder_side", MotorEvent::Tripped { overheated: true });
     let told = |status| {
         let mut run = Run::following();
-        run.tell("right_shoulder_front", status);
+        run.push_event("right_shoulder_front", status);
         run.update()
     };
     vec![
@@ -187,7 +187,7 @@ fn a_motor_shows_its_angle_limit_and_health() {
         servos[elbow.0].as_mut().unwrap().celsius = 72;
         servos[0] = None;
     });
-    run.tell("left_wrist", MotorEvent::Lost { garbled: true });
+    run.push_event("left_wrist", MotorEvent::Lost { garbled: true });
     let window = run.window();
     assert_eq!(at_limit(&window), before + 1);
     let names = run.robot.motors().iter().map(|motor| motor.name.as_str());

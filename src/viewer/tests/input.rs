@@ -45,7 +45,7 @@ fn scroll(window: &mut Window, at: Pos2, notches: f32) {
     window.run();
 }
 
-/// Does that to each view in turn, and returns each lens before and after. No other lens may move.
+/// Does that to each view in turn, and returns each camera before and after. No other camera may move.
 fn each_view(action: impl Fn(&mut Window, &str)) -> Vec<(OrbitCamera, OrbitCamera)> {
     let mut window = Run::following().window();
     let try_view = |(index, view)| {

@@ -1,9 +1,9 @@
-//! The window, driven with no display: a history goes in, and shapes and commands come out.
+//! The window, driven with no display: telemetry goes in, and shapes and commands come out.
 
 mod content;
 mod handover;
 mod input;
-mod watching;
+mod updating;
 
 use crossbeam_channel::Receiver;
 use eframe::egui::{Color32, Rect, Shape, Vec2};
@@ -26,7 +26,7 @@ use crate::units::MotorValue;
 
 const FOLLOWING: Phase = Phase::Following { user: UserId(1) };
 
-/// A run whose history the test writes.
+/// A run whose telemetry the test writes.
 struct Run {
     handle: Handle,
     commands: Receiver<Command>,
@@ -90,7 +90,7 @@ impl Run {
             .push(self.now, Readings { servos, bus: BusStats::default() });
     }
 
-    fn tell(&self, name: &str, kind: MotorEvent) {
+    fn push_event(&self, name: &str, kind: MotorEvent) {
         let id = self.robot.motor(self.robot.find(name).unwrap()).id;
         let event = driver::DriverEvent::Motor { name: name.to_owned(), id, kind };
         self.handle.telemetry.events.push(self.now, telemetry::Event::Servos(event));

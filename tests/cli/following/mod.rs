@@ -21,10 +21,13 @@ fn moving(from: Limb, to: Limb) -> Vec<Posture> {
     (0..60).map(|frame: u32| Posture::with_arms(arm(frame))).collect()
 }
 
-/// Makes it another person from that frame on.
+/// Makes it another person from that frame on, who comes two seconds after the first has left.
 fn change_user(skeletons: &str, from: u32) -> String {
     let row = |line: &str| match line.split(',').next().unwrap().parse::<u32>() {
-        Ok(frame) if frame >= from => line.replacen(",1,", ",2,", 1) + "\n",
+        Ok(frame) if frame >= from => {
+            let (frame, rest) = (frame + 60, line.splitn(4, ',').last().unwrap());
+            format!("{frame},{:.4},2,{rest}\n", f64::from(frame) / RATE)
+        }
         _ => format!("{line}\n"),
     };
     skeletons.lines().map(row).collect()

@@ -14,6 +14,17 @@ use crate::talk::Servos;
 
 const MESSAGES: &str =
     "Started\nNew user...\nCalibrating user\nAcroban is ready, we are now running the demo!\n";
+const LEFT: &str = "The user has left, waiting for another";
+
+/// On the real clock a stall may make a visitor start again, and repeat a message. So other lines of
+/// a visit may come between these; the exact dialogue is checked on the simulated clock.
+#[track_caller]
+fn assert_says_in_order(stdout: &str, expected: &str) {
+    let mut lines = stdout.lines();
+    assert!(expected.lines().all(|wanted| lines.any(|line| line == wanted)), "{stdout}");
+    let is_known = |line: &str| line == LEFT || expected.lines().any(|known| known == line);
+    assert!(stdout.lines().all(is_known), "{stdout}");
+}
 
 #[test]
 fn the_demo_needs_nothing_and_parks_on_sigterm() {
@@ -25,7 +36,7 @@ fn the_demo_needs_nothing_and_parks_on_sigterm() {
     let outcome = running.finish();
     assert!(outcome.stderr.contains("Parked, with torque off"), "{outcome:?}");
     assert_eq!(outcome.stderr.matches("bus errors: ").count(), 2);
-    assert_eq!(outcome.success(), MESSAGES);
+    assert_says_in_order(&outcome.success(), MESSAGES);
 }
 
 #[test]
@@ -34,7 +45,7 @@ fn a_visit_moves_servos_on_a_bad_link_and_the_files_end_parks_them() {
     let arms = Some([HANGING, RAISED]);
     let sandbox = stage(&[(2, Some([RAISED; 2])), (4, arms), (3, None), (1, arms)]);
     let stdout = sandbox.run(&["--source", "visit.csv", "--device", &servos.path]).success();
-    assert_eq!(stdout, format!("{MESSAGES}The user has left, waiting for another\nNew user...\n"));
+    assert_says_in_order(&stdout, &format!("{MESSAGES}{LEFT}\nNew user...\n"));
     assert!(servos.all_are_limp());
 
     // At some time the left upper arm hung while the right one was out sideways.
@@ -80,8 +91,9 @@ fn the_idle_mission_plays_while_nobody_leads_and_is_checked_before_anything_move
     let before = servos.goals().len();
     // The left shoulder leaves the start pose, where it is at 57.
     running.wait_until(|_| servos.goals()[before..].iter().any(|it| it[0] == 16 && it[1] > 150));
+    running.wait_for("New user");
     running.signal(Signal::SIGQUIT);
-    assert_eq!(running.finish().success(), "Started\nNew user...\n");
+    assert_says_in_order(&running.finish().success(), "Started\nNew user...\n");
     assert!(servos.all_are_limp());
 }
 
@@ -107,7 +119,7 @@ fn a_dry_run_opens_no_bus_and_shows_angles_and_values_mirrored_or_not() {
         let (degrees, rest) = shown.split_once("° ").unwrap();
         assert!((75..=82).contains(&degrees.parse().unwrap()), "{last}");
         assert!((170..280).contains(&rest[..3].parse().unwrap()), "{last}");
-        assert_eq!(outcome.success(), MESSAGES.replace("Calibrating user\n", ""));
+        assert_says_in_order(&outcome.success(), &MESSAGES.replace("Calibrating user\n", ""));
     }
 }
 
@@ -117,7 +129,7 @@ fn a_closed_stdout_does_not_stop_the_robot() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let mut command = sandbox.command(&["--source", "visit.csv", "--device", "sim"]);
-    let outcome = Outcome::from(command.stdout(writer).output().unwrap());
+    let outcome = Outcome::of(command.stdout(writer));
     assert!(outcome.stderr.contains("Parked"), "{outcome:?}");
     outcome.success();
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use crate::support::{CALIBRATION, Outcome, Sandbox};
+use crate::support::{CALIBRATION, HANG, Outcome, Sandbox};
 
 /// An elbow's and a hand's metres outwards and upwards from the neck.
 pub type Arm = [[f64; 2]; 2];
@@ -62,7 +62,7 @@ impl Running {
 
     #[track_caller]
     pub fn wait_until(&mut self, mut is_met: impl FnMut(&mut Self) -> bool) {
-        let deadline = Instant::now() + Duration::from_secs(120);
+        let deadline = Instant::now() + HANG;
         loop {
             let is_hopeless = self.has_ended() || Instant::now() > deadline;
             if is_met(self) {

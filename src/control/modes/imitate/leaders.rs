@@ -4,14 +4,14 @@ use super::start_gesture;
 use crate::skeleton::{Joint, User, UserId};
 use crate::telemetry::{Event, Phase};
 
-/// Seconds for which the start pose must be held.
-const POSE_TIME: f64 = 0.6;
+/// Seconds for which the start gesture must be held.
+const GESTURE_TIME: f64 = 0.6;
 /// Degrees by which it may then sag, and seconds for which it may lapse, as tracking wavers.
-const POSE_SLACK: f64 = 5.0;
-const POSE_LAPSE: f64 = 0.4;
+const GESTURE_SLACK: f64 = 5.0;
+const GESTURE_LAPSE: f64 = 0.4;
 /// Seconds for which somebody may be hidden, as by a passer-by, before they have left.
 const ABSENCE: f64 = 1.5;
-/// Without the start pose, somebody takes over by staying this many metres nearer for this long.
+/// Without the start gesture, somebody takes over by staying this many metres nearer for this long.
 const OVERTAKING_DISTANCE: f64 = 0.5;
 const OVERTAKING_TIME: f64 = 2.0;
 
@@ -29,14 +29,14 @@ struct SeenUser {
 }
 
 pub struct LeaderSelector {
-    needs_pose: bool,
+    needs_gesture: bool,
     selection: Selection,
     seen_users: Vec<SeenUser>,
 }
 
 impl LeaderSelector {
-    pub fn new(needs_pose: bool) -> Self {
-        Self { needs_pose, selection: Selection::Free, seen_users: Vec::new() }
+    pub fn new(needs_gesture: bool) -> Self {
+        Self { needs_gesture, selection: Selection::Free, seen_users: Vec::new() }
     }
 
     pub fn leader(&self) -> Option<UserId> {
@@ -51,7 +51,7 @@ impl LeaderSelector {
             Selection::Free if self.seen_users.is_empty() => Phase::NobodyInView,
             Selection::Free => Phase::AwaitingPose,
             Selection::Calibrating { user, held, .. } => {
-                Phase::Calibrating { user, progress: held / POSE_TIME }
+                Phase::Calibrating { user, progress: held / GESTURE_TIME }
             }
             Selection::Following { user, .. } => Phase::Following { user },
         }
@@ -69,11 +69,11 @@ impl LeaderSelector {
         let next = match self.selection {
             Selection::Free => self.choose(users),
             Selection::Calibrating { user, held, lapsed } => {
-                let is_posing = |seen: &User| seen.id == user && is_posing(seen, POSE_SLACK);
+                let is_posing = |seen: &User| seen.id == user && is_posing(seen, GESTURE_SLACK);
                 match users.iter().any(is_posing) {
-                    true if held + elapsed >= POSE_TIME => follow(user),
+                    true if held + elapsed >= GESTURE_TIME => follow(user),
                     true => Selection::Calibrating { user, held: held + elapsed, lapsed: 0.0 },
-                    false if lapsed + elapsed > POSE_LAPSE => Selection::Free,
+                    false if lapsed + elapsed > GESTURE_LAPSE => Selection::Free,
                     false => Selection::Calibrating { user, held, lapsed: lapsed + elapsed },
                 }
             }
@@ -100,9 +100,9 @@ impl LeaderSelector {
     }
 
     fn choose(&self, users: &[User]) -> Selection {
-        let willing = users.iter().filter(|user| !self.needs_pose || is_posing(user, 0.0));
+        let willing = users.iter().filter(|user| !self.needs_gesture || is_posing(user, 0.0));
         match nearest(willing) {
-            Some((user, _)) if self.needs_pose => {
+            Some((user, _)) if self.needs_gesture => {
                 Selection::Calibrating { user, held: 0.0, lapsed: 0.0 }
             }
             Some((user, _)) => follow(user),
@@ -110,11 +110,11 @@ impl LeaderSelector {
         }
     }
 
-    /// Somebody who stands well in front of the leader. One who took the start pose has no rival.
+    /// Somebody who stands well in front of the leader. One who made the gesture has no rival.
     fn rival(&self, leader: UserId, users: &[User]) -> Option<UserId> {
         let (_, to_leader) = nearest(users.iter().filter(|user| user.id == leader))?;
         let (rival, to_rival) = nearest(users.iter())?;
-        (!self.needs_pose && to_rival + OVERTAKING_DISTANCE < to_leader).then_some(rival)
+        (!self.needs_gesture && to_rival + OVERTAKING_DISTANCE < to_leader).then_some(rival)
     }
 
     fn select(&mut self, next: Selection, events: &mut Vec<Event>) {

@@ -1,4 +1,4 @@
-//! The demonstration: wait, in the start pose or with a mission, and copy whoever raises both arms
+//! The imitation mode: wait, in the start pose or with a mission, and copy whoever raises both arms
 //! until they leave.
 
 mod leaders;
@@ -29,9 +29,9 @@ pub struct ImitateMode {
 }
 
 impl ImitateMode {
-    pub fn new(robot: &Robot, needs_pose: bool) -> Self {
+    pub fn new(robot: &Robot, needs_gesture: bool) -> Self {
         Self {
-            leaders: LeaderSelector::new(needs_pose),
+            leaders: LeaderSelector::new(needs_gesture),
             retargeter: Retargeter::new(robot, false),
             start: robot.start_pose().clone(),
             idle_mission: None,

@@ -1,6 +1,6 @@
 //! What the robot would be sent for a file of skeletons, with no clock and no bus.
 //!
-//! It runs the live mode, with no start pose, so who leads and what a gap does are decided there.
+//! It runs the live mode as `--no-pose` does, so who leads and what a gap does are decided there.
 
 use super::ImitateMode;
 use crate::control::{Mode, ModeInput, Setpoint};

@@ -1,4 +1,4 @@
-//! The pose by which somebody asks to lead the robot: both arms raised.
+//! The gesture by which somebody asks to lead the robot: both arms raised.
 
 use crate::skeleton::{Joint, Skeleton, Vec3};
 

@@ -2,6 +2,7 @@
 
 mod following;
 mod health;
+mod other_protocol;
 mod recovery;
 mod resets;
 mod starting;
@@ -130,7 +131,7 @@ fn sag(servo: &mut SimServo) {
     servo.hand = Some(Gesture::Put(MotorValue(300)));
 }
 
-/// The news, without its figures, as `m1 Stalled`.
+/// The events, without their figures, as `m1 Stalled`.
 fn gist(events: &[DriverEvent]) -> Vec<String> {
     let gist = |event: &DriverEvent| match event {
         DriverEvent::Motor { name, kind, .. } => format!("{name} {kind:?}"),

@@ -3,6 +3,9 @@
 //! A link that nears another loses the part of its velocity that it could not brake in time, and
 //! keeps the rest, so it slides along the obstacle instead of sticking to it.
 
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 
 use super::joint_positions::{JointPositions, MotorIndex};
@@ -177,9 +180,9 @@ impl CollisionGuard {
         }
     }
 
-    /// Where some motors open a gap that others close, slows them all, so that the gap would outlast
-    /// the first kind standing still for `time`.
-    pub(super) fn limit_reliance(&self, velocities: &mut [f64], time: f64) {
+    /// Where some motors open a gap that others close, slows them all, so that the gap would
+    /// outlast the first kind standing still for `time`.
+    pub(super) fn limit_for_stall(&self, velocities: &mut [f64], time: f64) {
         for Constraint { gap, span, .. } in &self.constraints {
             let jacobian = &self.jacobian[span.clone()];
             let total = |velocities: &[f64], sign: f64| -> f64 {

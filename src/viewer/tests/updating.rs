@@ -1,4 +1,4 @@
-//! What is taken from the history.
+//! What is taken from the telemetry.
 
 use super::*;
 use crate::viewer::framing::{self, FramingHint};
@@ -45,20 +45,20 @@ fn one_odd_frame_gives_no_advice() {
     let mut run = Run::following();
     let users = vec![User { id: UserId(1), skeleton: standing(0.0, 0.8) }];
     run.handle.telemetry.skeletons.push(1.03, SkeletonFrame { users, ..Default::default() });
-    assert_eq!(run.update().advice, None);
+    assert_eq!(run.update().hint, None);
     run.film(&[standing(0.0, 0.8)]);
-    assert_eq!(run.update().advice, Some(FramingHint::StepBack));
+    assert_eq!(run.update().hint, Some(FramingHint::StepBack));
 }
 
 #[test]
 fn a_warning_goes_after_a_while_but_its_fault_shows_until_it_clears() {
     let mut run = Run::following();
-    run.tell("left_wrist", MotorEvent::Lost { garbled: false });
+    run.push_event("left_wrist", MotorEvent::Lost { garbled: false });
     assert!(has_text(&run.window(), "has stopped answering"));
     run.now += 20.0;
     let window = run.window();
     assert!(!has_text(&window, "has stopped answering") && has_text(&window, "no reply"));
-    run.tell("left_wrist", MotorEvent::Resumed);
+    run.push_event("left_wrist", MotorEvent::Resumed);
     assert!(!has_text(&run.window(), "no reply"));
 }
 

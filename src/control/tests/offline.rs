@@ -1,0 +1,74 @@
+//! `angles` and the live program agree on who leads, and on what a gap does.
+
+use super::*;
+use crate::control::modes::OfflineImitation;
+use crate::skeleton::SkeletonFrame;
+
+fn at(distance: f64, arm: Arm) -> Person {
+    Person { at: [0.0, distance], ..both(arm) }
+}
+
+/// Plays stretches of so many frames to both, after a first user who stands still. A file has no
+/// rows for an empty frame. Returns the leader at the end of each stretch.
+fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
+    let robot = Robot::sample();
+    let sim = SimBus::for_robot(&robot, SimClock::stepped());
+    let mut live = SimHarness::new(&robot, sim, ImitateMode::new(&robot, false)).unwrap();
+    live.wait_until(Controller::is_running).unwrap();
+    let mut offline = OfflineImitation::new(&robot, false);
+    let elbow = robot.find("left_elbow_fold").unwrap();
+    let (mut index, mut leaders) = (0, Vec::new());
+    let first: &[_] = &[(1, at(2.5, Arm::SIDEWAYS))];
+    for (number, &(frames, people)) in [(150, first)].iter().chain(stretches).enumerate() {
+        let mut leader = None;
+        for _ in 0..frames {
+            let users = Vec::from_iter(people.iter().map(|(id, person)| live.user(*id, person)));
+            live.step(Some(users.clone())).unwrap();
+            index += 1;
+            let frame = SkeletonFrame { index, time: index as f64 * FRAME, users };
+            if frame.users.is_empty() {
+                continue;
+            }
+            let goal = offline.step(&frame).unwrap().pose[elbow];
+            leader = offline.leader(&frame).map(|user| user.id);
+            let Phase::Following { user } = live.phase() else { panic!("nobody leads") };
+            assert_eq!(
+                leader,
+                frame.users.iter().map(|it| it.id).find(|&id| id == user),
+                "{index}"
+            );
+            let sent = live.telemetry.motion.newest().unwrap().item.goals.pose[elbow];
+            assert!(
+                number == 0 || (goal - sent).abs() < 0.02,
+                "{goal} and {sent} in frame {index}"
+            );
+        }
+        leaders.push(leader.map(|id| id.0));
+    }
+    leaders.split_off(1)
+}
+
+#[test]
+fn somebody_nearer_takes_over_only_by_staying() {
+    let people = [(1, at(2.5, Arm::SIDEWAYS)), (2, at(1.5, Arm::RAISED))];
+    assert_eq!(
+        compare(&[(45, &people), (10, &people[..1]), (45, &people), (60, &people)]),
+        [Some(1), Some(1), Some(1), Some(2)]
+    );
+}
+
+#[test]
+fn a_leader_who_is_hidden_for_a_moment_is_waited_for() {
+    let people = [(1, at(2.5, Arm::SIDEWAYS)), (2, at(3.0, Arm::RAISED))];
+    assert_eq!(
+        compare(&[(30, &people[1..]), (10, &people), (90, &people[1..])]),
+        [None, Some(1), Some(2)]
+    );
+}
+
+#[test]
+fn the_same_gaps_are_eased_out_of() {
+    for gap in [3, 8, 12, 30] {
+        assert_eq!(compare(&[(gap, &[]), (60, &[(1, at(2.5, Arm::RAISED))])]), [None, Some(1)]);
+    }
+}

@@ -1,0 +1,165 @@
+use super::*;
+use crate::harness::collision_oracle;
+
+const STEP: f64 = 0.01;
+
+/// The sample robot in its start pose, and one joint that has room to move freely.
+struct Fixture {
+    robot: Robot,
+    safety: Safety,
+    joint: MotorIndex,
+    target: JointPositions,
+    time: f64,
+}
+
+impl Fixture {
+    /// The joint's target is that many radians away.
+    fn new(distance: f64) -> Self {
+        let robot = Robot::sample();
+        let (joint, mut target) =
+            (robot.find("left_shoulder_front").unwrap(), robot.start_pose().clone());
+        let mut safety = Safety::new(&robot, &target, 0.0);
+        safety.skip_easing();
+        target[joint] += distance * (-target[joint]).signum();
+        Self { robot, safety, joint, target, time: 0.0 }
+    }
+
+    /// The joint's goals, from the present one on.
+    fn run(&mut self, seconds: f64, pace: Pace) -> Vec<f64> {
+        let mut goals = vec![self.safety.goals().pose[self.joint]];
+        for _ in 0..(seconds / STEP).round() as usize {
+            self.time += STEP;
+            goals.push(self.safety.step(&self.target, pace, self.time).pose[self.joint]);
+        }
+        goals
+    }
+
+    fn observe(&mut self, state: JointState) {
+        self.safety.observe(self.joint, state, self.robot.motor(self.joint).range);
+    }
+}
+
+fn derivative(values: &[f64]) -> Vec<f64> {
+    values.windows(2).map(|pair| (pair[1] - pair[0]) / STEP).collect()
+}
+
+fn peak(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| value.abs().max(most))
+}
+
+#[test]
+fn a_jump_becomes_a_trapezoid_at_the_limits_with_no_overshoot() {
+    let mut fixture = Fixture::new(2.0);
+    let goals = fixture.run(1.0, Pace::Full);
+    let speeds = derivative(&goals);
+    assert!((peak(&speeds) - 5.0).abs() < 1e-6 && (peak(&derivative(&speeds)) - 50.0).abs() < 1e-3);
+    assert!(goals.iter().all(|goal| (goal - goals[0]).abs() < 2.0 + 1e-9));
+    // 2 rad at 5 rad/s, and 0.1 s more for the two ramps.
+    let arrival = goals.iter().position(|goal| (goal - fixture.target[fixture.joint]).abs() < 1e-6);
+    assert!((49..=51).contains(&arrival.unwrap()) && fixture.safety.is_still(), "{arrival:?}");
+}
+
+#[test]
+fn the_slow_pace_holds_and_the_full_one_is_eased_into() {
+    let mut fixture = Fixture::new(3.0);
+    assert!((peak(&derivative(&fixture.run(0.5, Pace::Slow))) - 1.1).abs() < 1e-6);
+    assert!(peak(&derivative(&fixture.run(0.3, Pace::Full))) < 1.5);
+    assert!(peak(&derivative(&fixture.run(0.6, Pace::Full))) > 3.0);
+}
+
+#[test]
+fn a_target_beyond_the_range_ends_at_its_limit() {
+    let mut fixture = Fixture::new(50.0);
+    let (goals, range) = (fixture.run(3.0, Pace::Full), fixture.robot.motor(fixture.joint).range);
+    assert!(goals.iter().all(|&goal| range.clamp(goal) == goal));
+    assert!((goals[300] - range.clamp(fixture.target[fixture.joint])).abs() < 1e-6);
+    assert!(peak(&derivative(&derivative(&goals))) < 50.001, "it brakes before the limit");
+}
+
+#[test]
+fn a_target_that_is_no_number_stops_its_motor() {
+    let mut fixture = Fixture::new(2.0);
+    fixture.run(0.15, Pace::Full);
+    fixture.target[fixture.joint] = f64::NAN;
+    let goals = fixture.run(0.5, Pace::Full);
+    assert!((goals[50] - goals[0]).abs() <= 0.25 && goals[50] == goals[11], "{goals:?}");
+}
+
+#[test]
+fn a_pause_or_a_clock_that_goes_back_causes_no_leap() {
+    for (pause, furthest) in [(3600.0, 0.5), (-1.0, 0.0), (f64::NAN, 0.0)] {
+        let mut fixture = Fixture::new(2.0);
+        let before = fixture.run(0.15, Pace::Full)[15];
+        let after =
+            fixture.safety.step(&fixture.target, Pace::Full, 0.15 + pause).pose[fixture.joint];
+        assert!((after - before).abs() <= furthest + 1e-9, "{pause}");
+    }
+}
+
+#[test]
+fn a_servos_speed_covers_its_step_and_is_never_zero() {
+    let mut fixture = Fixture::new(2.0);
+    for _ in 0..100 {
+        let needed = peak(&derivative(&fixture.run(STEP, Pace::Full)));
+        let speeds = &fixture.safety.goals().speeds;
+        assert!(speeds[fixture.joint.0] >= needed - 1e-9);
+        assert!(speeds.iter().all(|speed| (0.5..=5.0).contains(speed)), "{speeds:?}");
+    }
+}
+
+#[test]
+fn the_goal_waits_for_a_lagging_joint_and_then_eases_in() {
+    let mut fixture = Fixture::new(2.0);
+    let angle = fixture.safety.goals().pose[fixture.joint];
+    fixture.observe(JointState::Lagging { angle });
+    assert!(
+        fixture.run(0.5, Pace::Full).iter().all(|&goal| goal == angle)
+            && !fixture.safety.is_still()
+    );
+    fixture.observe(JointState::Following { error: 0.0 });
+    assert!((1.0..1.5).contains(&peak(&derivative(&fixture.run(0.3, Pace::Full)))));
+}
+
+#[test]
+fn a_detached_joints_goal_is_where_it_is() {
+    let mut fixture = Fixture::new(2.0);
+    fixture.observe(JointState::Detached { angle: -0.5 });
+    assert!(fixture.run(0.2, Pace::Full).iter().all(|&goal| goal == -0.5));
+    assert!(
+        fixture.safety.is_hindered(fixture.joint, 0.0) && fixture.safety.distance_left() == 0.0
+    );
+}
+
+#[test]
+fn no_target_leads_into_a_collision() {
+    let (mut fixture, mut random) = (Fixture::new(0.0), fastrand::Rng::with_seed(1));
+    let (robot, mut blocked) = (Robot::sample(), 0);
+    let gap = |pose: &JointPositions| {
+        collision_oracle::gaps(|name| pose[robot.find(name).unwrap()])
+            .into_iter()
+            .fold(1.0, f64::min)
+    };
+    for _ in 0..150 {
+        let angle = |range: AngleRange| range.min + (range.max - range.min) * random.f64();
+        fixture.target = robot.motors().iter().map(|motor| motor.range).map(angle).collect();
+        blocked += u32::from(gap(&fixture.target) < 0.0);
+        for _ in 0..30 {
+            fixture.run(0.03, Pace::Full);
+            assert!(gap(&fixture.safety.goals().pose) > 0.0, "towards {:?}", fixture.target);
+        }
+    }
+    assert!(blocked >= 5, "{blocked}");
+}
+
+#[test]
+fn the_approach_speed_stops_exactly_at_the_distance() {
+    let limits = Limits { speed: f64::INFINITY, acceleration: 50.0 };
+    for distance in [0.0, 1e-4, 0.004, 0.3, 2.0] {
+        let (mut speed, mut travelled) = (limits.approach(distance, STEP), 0.0);
+        while speed > 0.0 {
+            travelled += speed * STEP;
+            speed -= limits.acceleration * STEP;
+        }
+        assert!((travelled - distance).abs() < 1e-9, "{travelled} for {distance}");
+    }
+}
