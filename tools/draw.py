@@ -1,6 +1,5 @@
+#!/usr/bin/env python3
 """Draws the tracker's skeletons on the depth frames of a set of clips, as one sheet.
-
-    python draw.py BINARY SET sheet.png
 
 With labels (a joints.csv in each clip) it shows the frames whose arms are furthest from them, each
 from the front and from the side. Without, it shows evenly spaced frames. The tracker's left is
@@ -8,22 +7,29 @@ green and its right red; labels are white.
 """
 
 import argparse
-import configparser
-import csv
-import subprocess
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable
+from fnmatch import fnmatch
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
-Point = NDArray[np.float64]
-Body = dict[str, Point]  # x, y, z, confidence
-Projection = Callable[[Point], tuple[float, float]]
+from clips import (
+    InputError,
+    Landmark,
+    Skeleton,
+    list_clips,
+    list_frames,
+    read_intrinsics,
+    read_labels,
+    run_command,
+    track,
+)
+
+Projection = Callable[[Landmark], tuple[float, float]]
 TILE = 300
 SIDES = {"left": "lime", "right": "red"}
 CHAINS = [(["head", "neck", "torso", "waist"], "blue")] + [
@@ -35,15 +41,15 @@ CHAINS = [(["head", "neck", "torso", "waist"], "blue")] + [
 
 class Frame(NamedTuple):
     file: Path
-    users: dict[str, Body]
-    truth: Body
+    users: dict[str, Skeleton]
+    truth: Skeleton
 
     def error(self) -> float:
         """The largest distance from a sure label of an arm to the tracked joint, in metres."""
         arm = [joint for joint in self.truth if joint.endswith(("elbow", "wrist"))]
         distances = (
             max(
-                (float(np.linalg.norm((user[joint] - self.truth[joint])[:3])) for joint in arm),
+                (math.dist(user[joint].position, self.truth[joint].position) for joint in arm),
                 default=0,
             )
             for user in self.users.values()
@@ -51,39 +57,27 @@ class Frame(NamedTuple):
         return min(distances, default=9)
 
 
-def read_skeletons(lines: Iterable[str], least_confidence: float) -> dict[int, dict[str, Body]]:
-    frames: dict[int, dict[str, Body]] = defaultdict(lambda: defaultdict(dict))
-    for row in csv.DictReader(lines):
-        if float(row["confidence"]) >= least_confidence:
-            values = [float(row[key]) for key in ("x", "y", "z", "confidence")]
-            frames[int(row["frame"])][row["user"]][row["joint"]] = np.array(values)
-    return frames
-
-
-def track(binary: Path, clip: Path) -> list[Frame]:
-    output = subprocess.run([binary, "track", clip], check=True, stdout=subprocess.PIPE, text=True)
-    users = read_skeletons(output.stdout.splitlines(), 0)
-    labels = clip / "joints.csv"
-    truth = read_skeletons(labels.read_text().splitlines() if labels.exists() else [], 1)
+def track_frames(binary: str, clip: Path) -> list[Frame]:
+    """Each frame has the labels of its first labelled person."""
+    labels, users = read_labels(clip), track(binary, clip)
     return [
-        Frame(file, users[n], truth[n]["1"]) for n, file in enumerate(sorted(clip.glob("*.png")))
+        Frame(file, users.get(n, {}), next(iter(labels.get(n, {}).values()), {}))
+        for n, file in enumerate(list_frames(clip))
     ]
 
 
 def draw_body(
-    canvas: ImageDraw.ImageDraw, body: Body, project: Projection, colour: str = ""
+    canvas: ImageDraw.ImageDraw, body: Skeleton, project: Projection, colour: str = ""
 ) -> None:
     for chain, own in CHAINS:
         for a, b in pairwise(body[joint] for joint in chain if joint in body):
-            sure = not colour and min(a[3], b[3]) >= 0.3
+            sure = not colour and min(a.confidence, b.confidence) >= 0.3
             canvas.line([project(a), project(b)], fill=colour or own, width=3 if sure else 1)
 
 
 def draw_frame(frame: Frame) -> Image.Image:
-    ini = configparser.ConfigParser()
-    ini.read(frame.file.parent / "camera.ini")
-    fx, fy, cx, cy = (ini.getfloat("camera", key) for key in ("fx", "fy", "cx", "cy"))
     depth = np.array(Image.open(frame.file)) / 1000
+    fx, fy, cx, cy, _ = read_intrinsics(frame.file.parent, depth.shape[1], depth.shape[0])
     if frame.truth:
         centre = np.mean(
             [point for joint, point in frame.truth.items() if joint.endswith(("shoulder", "head"))]
@@ -102,14 +96,14 @@ def draw_frame(frame: Frame) -> Image.Image:
         grey.transform((round(scale * (box[2] - box[0])), TILE), Image.Transform.EXTENT, box)
     )
 
-    def front(p: Point) -> tuple[float, float]:
-        return (cx + 0.5 + fx * p[0] / p[2] - box[0]) * scale, (
-            cy + 0.5 + fy * p[1] / p[2] - box[1]
+    def front(p: Landmark) -> tuple[float, float]:
+        return (cx + 0.5 + fx * p.x / p.z - box[0]) * scale, (
+            cy + 0.5 + fy * p.y / p.z - box[1]
         ) * scale
 
-    def side(p: Point) -> tuple[float, float]:
-        return TILE * (1.25 + (p[2] - centre[2]) / 1.7), TILE * (
-            0.5 + (p[1] - centre[1] - 0.15) / 1.7
+    def side(p: Landmark) -> tuple[float, float]:
+        return TILE * (1.25 + (p.z - centre[2]) / 1.7), TILE * (
+            0.5 + (p.y - centre[1] - 0.15) / 1.7
         )
 
     canvas = ImageDraw.Draw(tile)
@@ -127,18 +121,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    for name in ("binary", "set", "out"):
-        parser.add_argument(name, type=Path)
-    parser.add_argument("--count", type=int, default=20)
+    parser.add_argument("binary", help="acroban-kinect")
+    parser.add_argument("set", type=Path, help="a folder of clips, or one clip")
+    parser.add_argument("out", type=Path, help="the picture to write")
+    parser.add_argument("--count", type=int, default=20, help="frames on the sheet")
     parser.add_argument("--clips", default="*", help="a pattern of clip names")
     options = parser.parse_args()
-    clips = [
-        track(options.binary, ini.parent)
-        for ini in sorted(options.set.glob(f"{options.clips}/camera.ini"))
-    ]
+    if options.count < 1:
+        parser.error("--count is at least 1")
+    if options.out.suffix.lower() not in Image.registered_extensions():
+        parser.error(f"{options.out} does not end as a picture's name does, such as in .png")
+    chosen = [clip for clip in list_clips(options.set) if fnmatch(clip.name, options.clips)]
+    if not chosen:
+        raise InputError(f"no clip in {options.set} is named {options.clips}")
+    clips = [track_frames(options.binary, clip) for clip in chosen]
     frames = [frame for clip in clips for frame in clip]
-    if not frames:
-        parser.error(f"{options.set} holds no clips")
     if any(frame.truth for frame in frames):
         # One frame from each stretch, so that a single mistake does not fill the sheet.
         stretches = [clip[n : n + 40] for clip in clips for n in range(0, len(clip), 40)]
@@ -157,4 +154,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_command(main)
