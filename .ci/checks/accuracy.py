@@ -4,9 +4,10 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
-SHARED = Path("../shared")
+from support import TOOLS
+from support.needs import RECORDINGS, need_data
+
 ARMS_AT_LEAST = {"tracked": 99, "head": 97, "shoulder": 97, "elbow": 95, "hand": 90, "raised": 82}
 ARMS_AT_MOST = {"ghosts": 0.5, "upper°": 9.5, "fore°": 10, "wild": 2.5}
 # For each set: the least and the most that its figures may be.
@@ -20,8 +21,8 @@ TARGETS: dict[str, tuple[dict[str, int], dict[str, float]]] = {
 
 
 def misses(name: str) -> list[str]:
-    folder = SHARED / "recordings" / name
-    command = [sys.executable, str(SHARED / "tools/score"), "--json", sys.argv[1], str(folder)]
+    folder = RECORDINGS / name
+    command = [sys.executable, str(TOOLS / "score.py"), "--json", sys.argv[1], str(folder)]
     figures = json.loads(subprocess.check_output(command))[name]
     print(name, figures)
     least, most = TARGETS[name]
@@ -33,5 +34,6 @@ def misses(name: str) -> list[str]:
 
 
 if __name__ == "__main__":
+    need_data(RECORDINGS)
     with ThreadPoolExecutor(2) as pool:
         sys.exit("\n".join(miss for found in pool.map(misses, TARGETS) for miss in found) or 0)

@@ -1,4 +1,7 @@
-"""The report's two files give the report's angles, and real NiTE skeletons are followed closely."""
+"""The Acroban report's files give its angles, and real NiTE skeletons are followed closely.
+
+The report is Martin-Guillerez, 2011, HAL inria-00632831.
+"""
 
 import csv
 import io
@@ -11,11 +14,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from support.needs import RECORDINGS, SHARED, has_data
+from tools.clips import read_skeletons
+
 Vector = NDArray[np.float64]
 Row = dict[str, str]
 
-SHARED = Path("../shared")
-REPORT = SHARED / "report"
+REPORT, SHIPPED = SHARED / "report", Path(".")
+NITE_SKELETONS = RECORDINGS / "skeletons"
 MOST_MEDIAN_DEGREES = 3.0
 # Each motor's id, least and greatest angle in degrees, and start value.
 RANGES = {
@@ -41,14 +47,17 @@ def rows(text: str) -> list[Row]:
     return list(csv.DictReader(io.StringIO(text)))
 
 
-def check_ranges() -> Iterator[str]:
-    table = run("check")
+def check_ranges(folder: Path) -> Iterator[str]:
+    table = run("check", folder=folder)
     lines = {words[0]: words[1:] for words in map(str.split, table.splitlines()) if words}
     for motor, expected in RANGES.items():
         identity, least, _, most, _, _, _, start, _ = lines[motor]
         if (identity, least, most, start) != expected:
             yield f"check: {motor} has {lines[motor]}, not {expected}"
-    if run("check", folder=Path(".")).splitlines()[2:] != table.splitlines()[2:]:
+
+
+def check_same_robot() -> Iterator[str]:
+    if run("check", folder=SHIPPED).splitlines()[2:] != run("check").splitlines()[2:]:
         yield "check: the shipped files describe another robot than the report's"
 
 
@@ -91,10 +100,11 @@ def arm_errors(joints: dict[str, Vector], angles: dict[str, float], side: str) -
 
 
 def pointing_errors(path: Path) -> list[float]:
-    joints: dict[str, dict[str, Vector]] = defaultdict(dict)
-    for row in rows(path.read_text()):
-        if float(row["confidence"]) > 0:
-            joints[row["frame"]][row["joint"]] = np.array([float(row[axis]) for axis in "xyz"])
+    joints = {
+        str(frame): {name: np.array(at.position) for name, at in user.items() if at.confidence > 0}
+        for frame, users in read_skeletons(path).items()
+        for user in users.values()
+    }
     angles: dict[str, dict[str, float]] = defaultdict(dict)
     for row in rows(run("angles", path)):
         angles[row["frame"]][row["motor"]] = float(row["angle"])
@@ -108,7 +118,7 @@ def pointing_errors(path: Path) -> list[float]:
 
 def check_nite() -> Iterator[str]:
     errors: list[float] = []
-    for path in sorted((SHARED / "recordings/skeletons").glob("*.csv")):
+    for path in sorted(NITE_SKELETONS.glob("*.csv")):
         own = pointing_errors(path)
         print(f"{path.name}: median {np.median(own):.2f}° over {len(own)} bones")
         errors += own
@@ -118,5 +128,11 @@ def check_nite() -> Iterator[str]:
         yield f"NiTE skeletons: the median is over {MOST_MEDIAN_DEGREES}°"
 
 
+def check_all() -> Iterator[str]:
+    yield from check_ranges(SHIPPED)
+    if has_data(REPORT, "the report's files and real skeletons"):
+        yield from [*check_ranges(REPORT), *check_same_robot(), *check_raw(), *check_nite()]
+
+
 if __name__ == "__main__":
-    sys.exit("\n".join([*check_ranges(), *check_raw(), *check_nite()]) or 0)
+    sys.exit("\n".join(check_all()) or 0)

@@ -12,10 +12,12 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from support.replay import MESSAGES, SHARED, Run, make_dump, replay
+from support.needs import RECORDINGS, has_data, need_installed, need_programs
+from support.replay import MESSAGES, START_POSE_FRAME, TAKE, Run, make_dump, replay, simulated_take
 from support.served import require
 
 BINARY = Path(sys.argv[1]).resolve()
+REAL_DUMP = RECORDINGS / "fakenect-dump"
 DEMONSTRATION: list[str | Path] = [BINARY, "--headless", "--device", "sim"]
 UNPLUGGED, SILENT, BACK = "Kinect was unplugged", "Kinect sends no frames", "The Kinect is back"
 # Frames before a fault: enough for the user to get ready, even on a loaded machine.
@@ -64,7 +66,7 @@ def park(run: Run, said_once: list[str]) -> None:
 
 
 def a_real_dump_gives_the_same_through_the_library_as_read_directly(folder: Path) -> None:
-    dump = SHARED / "recordings/fakenect-dump"
+    dump = REAL_DUMP
     run = track(dump, folder)
     direct = subprocess.check_output([BINARY, "track", dump], text=True)
     run.require(run.stdout() == direct, "the two differ")
@@ -145,14 +147,23 @@ CASES: list[Callable[[Path], None]] = [
     a_library_that_hangs_does_not_keep_the_robot_from_parking,
     signals_and_a_silence_that_only_reopening_ends_lose_no_frame,
     a_units_own_constants_are_used_if_they_are_sane,
-    a_real_dump_gives_the_same_through_the_library_as_read_directly,
     time_goes_on_evenly_across_the_counters_wrap,
     each_failure_to_open_gives_its_own_next_step,
 ]
 
 
 def main(root: Path) -> None:
-    make_dump("take6234", root / "pose", "--first", "63", "--count", "1")
+    need_programs("fakenect", "cc")
+    probe = subprocess.run(
+        ["cc", "-E", "-"], input=b"#include <libfreenect.h>", capture_output=True, check=False
+    )
+    need_installed(probe.returncode == 0, "libfreenect.h")
+    if has_data(RECORDINGS, "the real dump and person"):
+        clip, first = TAKE, START_POSE_FRAME
+        cases = [*CASES, a_real_dump_gives_the_same_through_the_library_as_read_directly]
+    else:
+        (clip, first), cases = simulated_take(BINARY, root), CASES
+    make_dump(clip, root / "pose", "--first", str(first), "--count", "1")
     source = Path(__file__).with_name("support") / "faulty_freenect.c"
     flags = ["-shared", "-fPIC", "-Wall", "-Werror"]
     subprocess.run(["cc", *flags, source, "-o", root / "faulty.so", "-lfreenect"], check=True)
@@ -162,8 +173,8 @@ def main(root: Path) -> None:
         case(root / case.__name__)
         print("ok:", case.__name__.replace("_", " "))
 
-    with ThreadPoolExecutor(len(CASES)) as pool:
-        list(pool.map(try_case, CASES))
+    with ThreadPoolExecutor(len(cases)) as pool:
+        list(pool.map(try_case, cases))
 
 
 if __name__ == "__main__":

@@ -3,9 +3,11 @@
 import subprocess
 import sys
 
-from support.replay import SHARED
+from support.needs import SHARED, need_data
 
+PLAYER = SHARED / "tools/faults"
 GROUPS = ["safety"]
 
 if __name__ == "__main__":
-    sys.exit(subprocess.call([sys.executable, str(SHARED / "tools/faults"), sys.argv[1], *GROUPS]))
+    need_data(PLAYER)
+    sys.exit(subprocess.call([sys.executable, str(PLAYER), sys.argv[1], *GROUPS]))

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-STORY = [
+MESSAGES = [
     "The floor is 1.0",
     "m forward",
     "holds out the object",
@@ -37,7 +37,7 @@ def main(binary: Path) -> str | None:
         said = run(binary, folder, "--demo", "--headless", "--save-scene", "room.ini")
         plan = json.loads(run(binary, folder, "room.ini", "--json"))
     print(said)
-    for phrase in STORY:
+    for phrase in MESSAGES:
         _, found, said = said.partition(phrase)
         if not found:
             return f"{phrase!r} is missing, or out of order"

@@ -1,4 +1,4 @@
-"""Ten times the text costs about ten times as much, and a monstrous file is refused cheaply."""
+"""Ten times the text costs about ten times as much, and an oversized file is refused cheaply."""
 
 import os
 import shutil
@@ -8,6 +8,8 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+
+from support.needs import need_programs
 
 BINARY = Path(sys.argv[1]).resolve()
 CONFIG = Path("config.ini").read_text()
@@ -101,7 +103,7 @@ def filled(head: str, line: str) -> Iterator[str]:
 def check_refusals() -> Iterator[str]:
     long_names = "\n".join(f"{'m' * 60}{n} = fixed" for n in range(230))
     many_motors = f"{CONFIG}[motors]\n{long_names}\n"
-    monsters = [
+    oversized = [
         ("config.ini", filled("", "x")),
         ("config.ini", filled("", "[s{}]")),
         ("config.ini", filled("[general]", "k{}=1")),
@@ -116,14 +118,15 @@ def check_refusals() -> Iterator[str]:
         ("skeletons.csv", filled('frame,time,user,joint,x,y,z,confidence\n"', "{}")),
         *((name, ("#" * 999 for _ in range(20_000))) for name in COMMANDS),
     ]
-    costs = [(name, read(name, lines)) for name, lines in monsters]
+    costs = [(name, read(name, lines)) for name, lines in oversized]
     for number, (name, cost) in enumerate(costs):
         if cost.code != 1:
-            yield f"monster {number}, a {name}, is not refused within the caps: {cost}"
+            yield f"oversized file {number}, a {name}, is not refused within the caps: {cost}"
     seconds = max(cost.seconds for _, cost in costs)
     megabytes = max(cost.megabytes for _, cost in costs)
-    print(f"{len(costs)} monstrous files: at most {seconds:.2f} s and {megabytes:.0f} MB")
+    print(f"{len(costs)} oversized files: at most {seconds:.2f} s and {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":
+    need_programs("prlimit")
     sys.exit("\n".join([*check_growth(), *check_refusals()]) or 0)

@@ -1,9 +1,12 @@
 """A real take goes through fakenect and the binary to servos behind a pseudo-terminal.
 
-    main_job.py BINARY [TAKE FIRST_FRAME]
+    main_job.py BINARY [CLIP FIRST_FRAME]
 
-The robot's forearms are worked out here from the goals in the packets, by the report's formulas.
-No delay is taken off: a robot that trails the person is that much further from the labels.
+The robot's forearms are worked out here from the goals in the packets, by the formulas of
+the Acroban report (Martin-Guillerez, 2011, HAL inria-00632831). No delay is taken off: a robot that
+trails the person is that much further from the labels.
+
+CLIP is labelled, has 30 frames a second, and shows the start pose in FIRST_FRAME.
 """
 
 import csv
@@ -16,8 +19,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from numpy.typing import NDArray
 
-from support.replay import MESSAGES, SHARED, make_dump, replay
+from support.needs import has_data, need_programs
+from support.replay import MESSAGES, START_POSE_FRAME, TAKE, make_dump, replay, simulated_take
 from support.served import require, sample_positions, serve, wait_until
+from tools.clips import Skeletons, read_labels, run_command
 
 Vector = NDArray[np.float64]
 
@@ -51,15 +56,6 @@ def forearm(side: str, goals: dict[int, int]) -> Vector:
     return base[:, 0]
 
 
-def read_labels(take: str) -> dict[int, dict[str, Vector]]:
-    labels: dict[int, dict[str, Vector]] = defaultdict(dict)
-    with (SHARED / "recordings/mocap" / take / "joints.csv").open() as file:
-        for row in csv.DictReader(file):
-            if float(row["confidence"]) == 1:
-                labels[int(row["frame"])][row["joint"]] = np.array([float(row[k]) for k in "xyz"])
-    return labels
-
-
 def read_log(log: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(log.read_text().split("\n")[:-1]))
 
@@ -90,10 +86,10 @@ def perform(binary: Path, dump: Path, folder: Path) -> tuple[list[dict[str, str]
     return read_log(log), began, ended
 
 
-def main(binary: Path, folder: Path, take: str = "take6234", first: str = "63") -> None:
+def check(binary: Path, folder: Path, clip: Path, first: int, labels: Skeletons | None) -> None:
     dump = folder / "dump"
-    options = ["--first", first, "--hold", str(HOLD_SECONDS), "--count", str(MOST_FRAMES)]
-    make_dump(take, dump, *options)
+    options = ["--first", str(first), "--hold", str(HOLD_SECONDS), "--count", str(MOST_FRAMES)]
+    make_dump(clip, dump, *options)
     frames, held = len(list(dump.glob("*.pgm"))), HOLD_SECONDS * FRAME_RATE
     rows, began, ended = perform(binary, dump, folder)
 
@@ -101,8 +97,10 @@ def main(binary: Path, folder: Path, take: str = "take6234", first: str = "63") 
     for row in rows:
         lowest, highest = ranges[int(row["id"])]
         require(lowest <= int(row["goal"]) <= highest and row["speed"] != "0", f"unsafe: {row}")
+    if labels is None:
+        return
 
-    labels, pending = read_labels(take), rows[::-1]
+    pending = rows[::-1]
     goals: dict[int, int] = {}
     errors: dict[str, list[float]] = defaultdict(list)
     for frame in range(held, frames):
@@ -110,7 +108,8 @@ def main(binary: Path, folder: Path, take: str = "take6234", first: str = "63") 
         while float(pending[-1]["time"]) <= began + (ended - began) * (frame + 0.5) / frames:
             row = pending.pop()
             goals[int(row["id"])] = int(row["goal"])
-        body = labels[int(first) + frame - held]
+        person = labels.get(first + frame - held, {}).get("1", {})
+        body = {joint: np.array(label.position) for joint, label in person.items()}
         for side, sign in (("left", 1), ("right", -1)):
             needed = {"head", "left_shoulder", "right_shoulder", f"{side}_elbow", f"{side}_wrist"}
             if not needed <= body.keys():
@@ -129,13 +128,31 @@ def main(binary: Path, folder: Path, take: str = "take6234", first: str = "63") 
 
     for name, found in errors.items():
         print(
-            f"{take}: median {np.median(found):.1f}° of {len(found)} forearms, in the frame of {name}"
+            f"{clip.name}: median {np.median(found):.1f}° of {len(found)} forearms,",
+            f"in the frame of {name}",
         )
     found = errors["the person's trunk"]
     require(len(found) > (frames - held) / 2, "too few frames have labels")
     require(np.median(found) <= MOST_DEGREES, f"the median is over {MOST_DEGREES}°")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    match sys.argv[1:]:
+        case [_]:
+            clip, first = TAKE, START_POSE_FRAME
+        case [_, path, number] if number.isdecimal():
+            clip, first = Path(path), int(number)
+        case _:
+            sys.exit(__doc__)
+    need_programs("fakenect")
+    binary = Path(sys.argv[1]).resolve()
     with TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1]).resolve(), Path(scratch), *sys.argv[2:])
+        folder = Path(scratch)
+        if sys.argv[2:] or has_data(TAKE, "the comparison with motion capture"):
+            check(binary, folder, clip, first, read_labels(clip))
+        else:
+            check(binary, folder, *simulated_take(binary, folder), labels=None)
+
+
+if __name__ == "__main__":
+    run_command(main)

@@ -14,8 +14,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from support.needs import need_installed
 from support.served import Servos, killed_at_end, require, sample_positions, serve, wait_until
 
+SER2NET = shutil.which("ser2net", path=f"{os.environ['PATH']}:/usr/sbin")
 BRIDGE = """\
 connection: &robot
   accepter: tcp(nodelay),127.0.0.1,{port}
@@ -41,10 +43,8 @@ def is_listening(port: int) -> bool:
 
 @contextmanager
 def bridge(settings: Path, port: int) -> Iterator[None]:
-    program = shutil.which("ser2net", path=f"{os.environ['PATH']}:/usr/sbin")
-    require(program, "ser2net is not installed")
     # In the foreground, and with no lock file.
-    command = [str(program), "-n", "-u", "-c", str(settings)]
+    command = [str(SER2NET), "-n", "-u", "-c", str(settings)]
     # Its mDNS goes through the system bus, which this keeps out of its reach.
     environment = {**os.environ, "DBUS_SYSTEM_BUS_ADDRESS": "unix:path=/dev/null"}
     with killed_at_end(subprocess.Popen(command, env=environment, text=True)):
@@ -53,7 +53,7 @@ def bridge(settings: Path, port: int) -> Iterator[None]:
 
 
 def write_robot(folder: Path, port: int) -> Path:
-    """The shipped robot, with the report's `host` and `port` keys naming the bridge."""
+    """The shipped robot, with the `host` and `port` keys naming the bridge."""
     config = folder / "config.ini"
     general = f"[general]\nhost = 127.0.0.1\nport = {port}\n"
     config.write_text(Path("config.ini").read_text().replace("[general]\n", general, 1))
@@ -111,6 +111,7 @@ def drive(binary: Path, folder: Path, servos: Servos) -> None:
 
 
 def main() -> None:
+    need_installed(SER2NET, "ser2net")
     binary = Path(sys.argv[1])
     with tempfile.TemporaryDirectory() as folder, serve(binary, Path(folder)) as servos:
         drive(binary, Path(folder), servos)

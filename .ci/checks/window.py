@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from ctypes.util import find_library
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from support.display import Display, open_display
+from support.needs import need_installed, need_programs
 from support.served import Servos, killed_at_end, require, sample_positions, serve, wait_until
 
 Box = tuple[int, int, int, int]
@@ -29,6 +31,8 @@ FOLLOWING, FROZEN = (14, 124, 84), (176, 226, 250)
 PANEL, WHITE = (22, 28, 40), (240, 244, 250)
 RED, GREEN, BLUE = range(3)
 LEFT_SHOULDER = 16
+# The window loads these as it opens.
+LIBRARIES = ["EGL", "GL", "X11", "Xcursor", "Xi", "xkbcommon-x11"]
 
 
 def pixels(picture: Image.Image, box: Box) -> NDArray[np.int16]:
@@ -144,6 +148,9 @@ def check_fallback(binary: Path, display: Display, name: str, phrase: str) -> No
 
 
 def main() -> None:
+    need_programs("Xvfb", "xdotool")
+    for name in LIBRARIES:
+        need_installed(find_library(name), f"lib{name}")
     binary = Path(sys.argv[1])
     with open_display() as display:
         with tempfile.TemporaryDirectory() as folder, serve(binary, Path(folder)) as servos:

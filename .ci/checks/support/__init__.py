@@ -1,1 +1,9 @@
-"""What the checks share."""
+"""What the checks share. Importing it also makes the project's `tools` importable."""
+
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[3]
+TOOLS = ROOT / "tools"
+
+sys.path.append(str(ROOT))

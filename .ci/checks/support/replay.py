@@ -1,4 +1,4 @@
-"""The program under fakenect, and dumps made from the shared takes."""
+"""The program under fakenect, and dumps made from clips."""
 
 import subprocess
 import sys
@@ -6,9 +6,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from support.served import killed_at_end, require, wait_until
+import numpy as np
+from foxglove_schemas_protobuf.RawImage_pb2 import RawImage
+from mcap.reader import make_reader
+from PIL import Image
 
-SHARED = Path("../shared")
+from support import TOOLS
+from support.needs import RECORDINGS
+from support.served import killed_at_end, require, wait_until
+from tools.clips import track
+
+# A real take, and a frame of it that shows the start pose.
+TAKE, START_POSE_FRAME = RECORDINGS / "mocap/take6234", 63
 MESSAGES = [
     "Started",
     "New user...",
@@ -17,9 +26,33 @@ MESSAGES = [
 ]
 
 
-def make_dump(take: str, dump: Path, *options: str) -> None:
-    clip = SHARED / "recordings/mocap" / take
-    subprocess.run([sys.executable, SHARED / "tools/to-fakenect", clip, dump, *options], check=True)
+def make_dump(clip: Path, dump: Path, *options: str) -> None:
+    subprocess.run([sys.executable, TOOLS / "to_fakenect.py", clip, dump, *options], check=True)
+
+
+def simulated_take(binary: Path, folder: Path) -> tuple[Path, int]:
+    """Stands in for the real take: a clip of the simulated person, and its start pose's frame."""
+    recording, clip = folder / "simulated.mcap", folder / "simulated"
+    options = ["--headless", "--no-robot", "--source", "sim", "--duration", "8"]
+    command: list[str | Path] = [binary, *options, "--record", recording]
+    done = subprocess.run(
+        command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=120, check=False
+    )
+    require(done.returncode == 0, f"the simulated person was not recorded: {done.stderr}")
+    clip.mkdir()
+    with recording.open("rb") as file:
+        for n, (_, _, message) in enumerate(make_reader(file).iter_messages(["/depth/image"])):
+            image = RawImage.FromString(message.data)
+            depth = np.frombuffer(image.data, "<u2").reshape(image.height, image.width)
+            Image.fromarray(depth).save(clip / f"{n}.png", compress_level=1)
+    hands_up = [
+        frame
+        for frame, users in track(binary, clip).items()
+        for user in users.values()
+        if max(user["left_hand"].y, user["right_hand"].y) < user["head"].y
+    ]
+    require(hands_up, "the simulated person never took the start pose")
+    return clip, hands_up[len(hands_up) // 2]
 
 
 class Run:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-PATIENCE = 30.0
+WAIT_TIMEOUT = 30.0
 
 
 def require(condition: object, failure: str) -> None:
@@ -18,9 +18,9 @@ def require(condition: object, failure: str) -> None:
 
 
 def wait_until(condition: Callable[[], object], what: str) -> None:
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + WAIT_TIMEOUT
     while not condition():
-        require(time.monotonic() < deadline, f"waited {PATIENCE:.0f} s for {what}")
+        require(time.monotonic() < deadline, f"waited {WAIT_TIMEOUT:.0f} s for {what}")
         time.sleep(0.05)
 
 
