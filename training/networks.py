@@ -19,7 +19,7 @@ def convolution(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn
     return nn.Sequential(layer, nn.BatchNorm2d(outputs, momentum=0.03))
 
 
-class Features(nn.Module):
+class InputFeatures(nn.Module):
     """A mask, the depth, and its slopes clipped so that a step of a few centimetres stands out."""
 
     weight: Tensor
@@ -39,8 +39,8 @@ class Features(nn.Module):
             return functional.conv2d(depth, self.weight, self.bias, padding=1).clamp(-1, 1)
 
 
-class Level(nn.Module):
-    """Halves the image, then refines it with residual convolutions."""
+class EncoderStage(nn.Module):
+    """Downsamples by two, then refines it with residual convolutions."""
 
     def __init__(self, inputs: int, outputs: int, depth: int) -> None:
         super().__init__()
@@ -54,8 +54,8 @@ class Level(nn.Module):
         return x
 
 
-class Rise(nn.Module):
-    """Doubles a coarse image and merges it with the finer one."""
+class DecoderStage(nn.Module):
+    """Upsamples by two, and adds the skip connection from the encoder."""
 
     def __init__(self, coarse: int, fine: int, outputs: int) -> None:
         super().__init__()
@@ -63,23 +63,23 @@ class Rise(nn.Module):
         self.merge = convolution(fine, outputs)
 
     def forward(self, coarse: Tensor, fine: Tensor) -> Tensor:
-        doubled = functional.interpolate(self.narrow(coarse), scale_factor=2.0)
-        return torch.relu(self.merge((fine + doubled).relu()))
+        upsampled = functional.interpolate(self.narrow(coarse), scale_factor=2.0)
+        return torch.relu(self.merge((fine + upsampled).relu()))
 
 
 class Hourglass(nn.Module):
     def __init__(
-        self, features: Features, widths: tuple[int, ...], depths: tuple[int, ...]
+        self, features: InputFeatures, widths: tuple[int, ...], depths: tuple[int, ...]
     ) -> None:
         super().__init__()
         stem, fine, middle, coarse, last = widths
         self.features = features
         self.stem = convolution(4, stem, size=4, stride=2)
-        self.fine = Level(stem, fine, depths[0])
-        self.middle = Level(fine, middle, depths[1])
-        self.coarse = Level(middle, coarse, depths[2])
-        self.to_middle = Rise(coarse, middle, middle)
-        self.to_fine = Rise(middle, fine, last)
+        self.fine = EncoderStage(stem, fine, depths[0])
+        self.middle = EncoderStage(fine, middle, depths[1])
+        self.coarse = EncoderStage(middle, coarse, depths[2])
+        self.to_middle = DecoderStage(coarse, middle, middle)
+        self.to_fine = DecoderStage(middle, fine, last)
 
     def forward(self, depth: Tensor) -> tuple[Tensor, Tensor]:
         """The features at a quarter and at a sixteenth of the input's size."""
@@ -99,7 +99,7 @@ class PoseNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.body = Hourglass(
-            Features(samples.CROP_FAR, 0.0, 0.85, 0.06), (16, 32, 64, 112, 48), (1, 2, 3)
+            InputFeatures(samples.CROP_FAR, 0.0, 0.85, 0.06), (16, 32, 64, 112, 48), (1, 2, 3)
         )
         self.maps = nn.Conv2d(48, MAPS * POINTS, 1)
         self.present = nn.Conv2d(112, 1, 6)
@@ -119,7 +119,7 @@ class Detector(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        features = Features(math.log(samples.OVERVIEW_FAR), 0.8, 1.3, 0.07)
+        features = InputFeatures(math.log(samples.OVERVIEW_FAR), 0.8, 1.3, 0.07)
         self.body = Hourglass(features, (16, 32, 48, 64, 16), (1, 1, 2))
         self.maps = nn.Conv2d(16, 3, 1)
         self.maps.bias = nn.Parameter(torch.tensor([-4.0, 0, 0]))

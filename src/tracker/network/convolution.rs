@@ -18,7 +18,7 @@ type Block = [f32; BLOCK];
 pub struct Convolution {
     size: usize,
     stride: usize,
-    pub border: usize,
+    pub padding: usize,
     outputs: usize,
     /// By block of outputs, kernel row, kernel column and input.
     weights: Vec<Block>,
@@ -27,7 +27,13 @@ pub struct Convolution {
 
 impl Convolution {
     /// `weights` are by output, input, kernel row and kernel column, as ONNX has them.
-    pub fn new(weights: &[f32], biases: &[f32], size: usize, stride: usize, border: usize) -> Self {
+    pub fn new(
+        weights: &[f32],
+        biases: &[f32],
+        size: usize,
+        stride: usize,
+        padding: usize,
+    ) -> Self {
         let (outputs, area) = (biases.len(), size * size);
         let (taps, blocks) = (weights.len() / outputs, outputs.div_ceil(BLOCK));
         let mut packed = vec![[0.0; BLOCK]; blocks * taps];
@@ -37,25 +43,25 @@ impl Convolution {
         }
         let mut padded = vec![[0.0; BLOCK]; blocks];
         padded.as_flattened_mut()[..outputs].copy_from_slice(biases);
-        Convolution { size, stride, border, outputs, weights: packed, biases: padded }
+        Convolution { size, stride, padding, outputs, weights: packed, biases: padded }
     }
 
-    /// `input` already has its border. Results are kept within `limits`.
-    pub fn apply(&self, input: &Image, limits: [f32; 2], output: &mut Image) {
+    /// `input` is already padded. `clamp` is the minimum and maximum of the results.
+    pub fn apply(&self, input: &Image, clamp: [f32; 2], output: &mut Image) {
         let count = |length: usize| (length - self.size) / self.stride + 1;
         output.reshape(count(input.rows), count(input.columns), self.outputs);
-        Job { layer: self, input, limits, output }.dispatch();
+        SimdConvolution { layer: self, input, clamp, output }.dispatch();
     }
 }
 
-struct Job<'a> {
+struct SimdConvolution<'a> {
     layer: &'a Convolution,
     input: &'a Image,
-    limits: [f32; 2],
+    clamp: [f32; 2],
     output: &'a mut Image,
 }
 
-impl SimdOp for Job<'_> {
+impl SimdOp for SimdConvolution<'_> {
     type Output = ();
 
     // Only what is inlined here is compiled for the chosen instructions.
@@ -69,11 +75,11 @@ impl SimdOp for Job<'_> {
     }
 }
 
-impl Job<'_> {
+impl SimdConvolution<'_> {
     #[inline(always)]
     fn run<I: Isa, const VECTORS: usize>(self, isa: I) {
-        let (Job { layer, input, limits: [least, most], output }, ops) = (self, isa.f32());
-        let (least, most) = (ops.splat(least), ops.splat(most));
+        let (SimdConvolution { layer, input, clamp: [min, max], output }, ops) = (self, isa.f32());
+        let (min, max) = (ops.splat(min), ops.splat(max));
         let corner = |row, column| (row * input.columns + column) * layer.stride * input.channels;
         let corners: Vec<usize> = (0..output.rows)
             .flat_map(|row| (0..output.columns).map(move |column| corner(row, column)))
@@ -89,8 +95,8 @@ impl Job<'_> {
                 let mut results = [[0.0; BLOCK]; PIXELS];
                 for pixel in 0..PIXELS {
                     for vector in 0..VECTORS {
-                        let limited = ops.clamp(sums[pixel][vector], least, most);
-                        ops.store(limited, &mut results[pixel][vector * BLOCK / VECTORS..]);
+                        let clamped = ops.clamp(sums[pixel][vector], min, max);
+                        ops.store(clamped, &mut results[pixel][vector * BLOCK / VECTORS..]);
                     }
                 }
                 for (pixel, result) in tile.chunks_exact_mut(layer.outputs).zip(&results) {
@@ -156,26 +162,26 @@ mod tests {
     fn agrees_with_the_definition_for_every_shape_of_layer() {
         let mut random = fastrand::Rng::with_seed(3);
         let mut noise = |count| (0..count).map(|_| random.f32() - 0.5).collect::<Vec<f32>>();
-        for (inputs, outputs, size, stride, border) in
+        for (inputs, outputs, size, stride, padding) in
             [(1, 4, 3, 1, 1), (4, 16, 4, 2, 1), (5, 35, 3, 2, 1), (7, 3, 1, 1, 0), (3, 1, 8, 1, 0)]
         {
             let input =
                 Image { rows: 8, columns: 10, channels: inputs, values: noise(80 * inputs) };
             let (weights, biases) = (noise(outputs * inputs * size * size), noise(outputs));
             let (mut padded, mut output) = (Image::default(), Image::default());
-            padded.pad(&input, border);
-            let layer = Convolution::new(&weights, &biases, size, stride, border);
+            padded.pad(&input, padding);
+            let layer = Convolution::new(&weights, &biases, size, stride, padding);
             layer.apply(&padded, [-0.4, f32::INFINITY], &mut output);
 
-            assert_eq!(output.columns, (10 + 2 * border - size) / stride + 1);
+            assert_eq!(output.columns, (10 + 2 * padding - size) / stride + 1);
             for (n, &value) in output.values.iter().enumerate() {
                 let (pixel, channel) = (n / outputs, n % outputs);
                 let kernel = weights.chunks(inputs * size * size).nth(channel).unwrap();
                 let products = kernel.iter().enumerate().filter_map(|(k, weight)| {
                     let row =
-                        (pixel / output.columns * stride + k / size % size).checked_sub(border)?;
+                        (pixel / output.columns * stride + k / size % size).checked_sub(padding)?;
                     let column =
-                        (pixel % output.columns * stride + k % size).checked_sub(border)?;
+                        (pixel % output.columns * stride + k % size).checked_sub(padding)?;
                     (row < 8 && column < 10)
                         .then(|| weight * input.pixel(row * 10 + column)[k / size / size])
                 });

@@ -1,6 +1,6 @@
-//! What flows between a network's layers.
+//! A feature map: the tensor between two layers.
 
-/// Row by row, with each pixel's channels side by side.
+/// Channels last (HWC): row by row, with each pixel's channels side by side.
 #[derive(Clone, Debug, Default)]
 pub struct Image {
     pub rows: usize,
@@ -21,18 +21,18 @@ impl Image {
     }
 
     /// Becomes `inner` with a border of zeros.
-    pub fn pad(&mut self, inner: &Image, border: usize) {
+    pub fn pad(&mut self, inner: &Image, padding: usize) {
         self.values.clear();
-        self.reshape(inner.rows + 2 * border, inner.columns + 2 * border, inner.channels);
+        self.reshape(inner.rows + 2 * padding, inner.columns + 2 * padding, inner.channels);
         let length = self.row_length();
-        let rows = self.values.chunks_exact_mut(length).skip(border);
+        let rows = self.values.chunks_exact_mut(length).skip(padding);
         for (row, source) in rows.zip(inner.values.chunks_exact(inner.row_length())) {
-            row[border * inner.channels..][..source.len()].copy_from_slice(source);
+            row[padding * inner.channels..][..source.len()].copy_from_slice(source);
         }
     }
 
-    /// Becomes `small` with each pixel repeated across and down.
-    pub fn double(&mut self, small: &Image) {
+    /// Becomes `small` upsampled by two, with each pixel repeated across and down.
+    pub fn upsample(&mut self, small: &Image) {
         self.reshape(2 * small.rows, 2 * small.columns, small.channels);
         for (n, pixel) in self.values.chunks_exact_mut(small.channels).enumerate() {
             let source = n / self.columns / 2 * small.columns + n % self.columns / 2;

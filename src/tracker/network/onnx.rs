@@ -40,19 +40,20 @@ impl<'a> Reader<'a> {
                 self.constants.insert(output, numbers(tensor));
                 return Ok(());
             }
-            "Relu" => return self.limit(node, [0.0, f32::INFINITY]),
+            "Relu" => return self.fuse_activation(node, [0.0, f32::INFINITY]),
             "Clip" => {
-                return self.limit(node, [self.constant(node, 1)?[0], self.constant(node, 2)?[0]]);
+                let clamp = [self.constant(node, 1)?[0], self.constant(node, 2)?[0]];
+                return self.fuse_activation(node, clamp);
             }
-            "Conv" => Operation::Convolve(image(0)?, self.convolution(node)?),
+            "Conv" => Operation::Conv(image(0)?, self.convolution(node)?),
             "Add" => Operation::Add(image(0)?, image(1)?),
             "Mul" => Operation::Scale(image(0)?, self.constant(node, 1)?[0]),
             "Resize" if self.constant(node, 2)? == [1.0, 1.0, 2.0, 2.0] => {
-                Operation::Double(image(0)?)
+                Operation::Upsample(image(0)?)
             }
             other => bail!("the operator {other} is not supported"),
         };
-        self.layers.push(Layer { operation, limits: [f32::NEG_INFINITY, f32::INFINITY] });
+        self.layers.push(Layer { operation, clamp: [f32::NEG_INFINITY, f32::INFINITY] });
         self.images.insert(output, self.layers.len());
         Ok(())
     }
@@ -63,17 +64,20 @@ impl<'a> Reader<'a> {
             _ => bail!("uneven {name}"),
         };
         let size = same_on_each_side("kernel_shape")?;
-        let (stride, border) = (same_on_each_side("strides")?, same_on_each_side("pads")?);
-        Ok(Convolution::new(self.constant(node, 1)?, self.constant(node, 2)?, size, stride, border))
+        let (stride, padding) = (same_on_each_side("strides")?, same_on_each_side("pads")?);
+        let (weights, biases) = (self.constant(node, 1)?, self.constant(node, 2)?);
+        Ok(Convolution::new(weights, biases, size, stride, padding))
     }
 
-    /// Folds a limit into the layer before it, whose unlimited result then no longer exists.
-    fn limit(&mut self, node: &'a NodeProto, limits: [f32; 2]) -> Result<()> {
+    /// Fuses a ReLU or a Clip into the layer before it, whose own result then no longer exists.
+    fn fuse_activation(&mut self, node: &'a NodeProto, clamp: [f32; 2]) -> Result<()> {
         let image = self.image(node.input.first())?;
-        ensure!(image == self.layers.len(), "a limit must follow its layer");
+        ensure!(image == self.layers.len(), "an activation must follow its layer");
         match self.layers.last_mut() {
-            None | Some(Layer { operation: Operation::Double(_), .. }) => bail!("nothing to limit"),
-            Some(layer) => layer.limits = limits,
+            None | Some(Layer { operation: Operation::Upsample(_), .. }) => {
+                bail!("no layer to fuse with")
+            }
+            Some(layer) => layer.clamp = clamp,
         }
         self.images.remove(node.input[0].as_str());
         self.images.insert(&node.output[0], image);
