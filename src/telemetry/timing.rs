@@ -63,6 +63,7 @@ impl Timings {
     }
 
     /// Forgets the runs so far.
+    #[cfg(any(test, feature = "harness"))]
     pub fn clear(&mut self) {
         self.update();
         self.microseconds.iter_mut().for_each(Histogram::reset);

@@ -4,6 +4,8 @@ use super::*;
 use crate::control::modes::OfflineImitation;
 use crate::skeleton::SkeletonFrame;
 
+const CARRYING: Arm = Arm::new([0.8, 0.6, 0.3], [0.3, 1.0, 0.4]);
+
 fn at(distance: f64, arm: Arm) -> Person {
     Person { at: [0.0, distance], ..both(arm) }
 }
@@ -16,9 +18,8 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
     let mut live = SimHarness::new(&robot, sim, ImitateMode::new(&robot, false)).unwrap();
     live.wait_until(Controller::is_running).unwrap();
     let mut offline = OfflineImitation::new(&robot, false);
-    let elbow = robot.find("left_elbow_fold").unwrap();
     let (mut index, mut leaders) = (0, Vec::new());
-    let first: &[_] = &[(1, at(2.5, Arm::SIDEWAYS))];
+    let first: &[_] = &[(1, at(2.5, Arm::RAISED))];
     for (number, &(frames, people)) in [(150, first)].iter().chain(stretches).enumerate() {
         let mut leader = None;
         for _ in 0..frames {
@@ -29,7 +30,7 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
             if frame.users.is_empty() {
                 continue;
             }
-            let goal = offline.step(&frame).unwrap().pose[elbow];
+            let goal = offline.step(&frame).unwrap().pose.clone();
             leader = offline.leader(&frame).map(|user| user.id);
             let Phase::Following { user } = live.phase() else { panic!("nobody leads") };
             assert_eq!(
@@ -37,10 +38,10 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
                 frame.users.iter().map(|it| it.id).find(|&id| id == user),
                 "{index}"
             );
-            let sent = live.telemetry.motion.newest().unwrap().item.goals.pose[elbow];
+            let sent = live.telemetry.motion.newest().unwrap().item.goals.pose.clone();
             assert!(
-                number == 0 || (goal - sent).abs() < 0.02,
-                "{goal} and {sent} in frame {index}"
+                number == 0 || goal.distance(&sent) < 0.02,
+                "{goal:.2?} and {sent:.2?} in frame {index}"
             );
         }
         leaders.push(leader.map(|id| id.0));
@@ -50,7 +51,7 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
 
 #[test]
 fn somebody_nearer_takes_over_only_by_staying() {
-    let people = [(1, at(2.5, Arm::SIDEWAYS)), (2, at(1.5, Arm::RAISED))];
+    let people = [(1, at(2.5, Arm::RAISED)), (2, at(1.5, CARRYING))];
     assert_eq!(
         compare(&[(45, &people), (10, &people[..1]), (45, &people), (60, &people)]),
         [Some(1), Some(1), Some(1), Some(2)]
@@ -59,7 +60,7 @@ fn somebody_nearer_takes_over_only_by_staying() {
 
 #[test]
 fn a_leader_who_is_hidden_for_a_moment_is_waited_for() {
-    let people = [(1, at(2.5, Arm::SIDEWAYS)), (2, at(3.0, Arm::RAISED))];
+    let people = [(1, at(2.5, Arm::RAISED)), (2, at(3.0, CARRYING))];
     assert_eq!(
         compare(&[(30, &people[1..]), (10, &people), (90, &people[1..])]),
         [None, Some(1), Some(2)]
@@ -69,6 +70,6 @@ fn a_leader_who_is_hidden_for_a_moment_is_waited_for() {
 #[test]
 fn the_same_gaps_are_eased_out_of() {
     for gap in [3, 8, 12, 30] {
-        assert_eq!(compare(&[(gap, &[]), (60, &[(1, at(2.5, Arm::RAISED))])]), [None, Some(1)]);
+        assert_eq!(compare(&[(gap, &[]), (60, &[(1, at(2.5, CARRYING))])]), [None, Some(1)]);
     }
 }

@@ -139,6 +139,11 @@ impl Safety {
         self.eased = 1.0;
     }
 
+    /// Lets time pass with no step.
+    pub fn skip_to(&mut self, time: f64) {
+        self.time = time;
+    }
+
     /// Moves towards `target` for the time since the last call. A target that is not a number
     /// stops its motor.
     pub fn step(&mut self, target: &JointPositions, pace: Pace, time: f64) -> &Goals {

@@ -133,22 +133,23 @@ fn a_detached_joints_goal_is_where_it_is() {
 #[test]
 fn no_target_leads_into_a_collision() {
     let (mut fixture, mut random) = (Fixture::new(0.0), fastrand::Rng::with_seed(1));
-    let (robot, mut blocked) = (Robot::sample(), 0);
+    let robot = Robot::sample();
     let gap = |pose: &JointPositions| {
         collision_oracle::gaps(|name| pose[robot.find(name).unwrap()])
             .into_iter()
             .fold(1.0, f64::min)
     };
-    for _ in 0..150 {
+    let mut pose = || -> JointPositions {
         let angle = |range: AngleRange| range.min + (range.max - range.min) * random.f64();
-        fixture.target = robot.motors().iter().map(|motor| motor.range).map(angle).collect();
-        blocked += u32::from(gap(&fixture.target) < 0.0);
-        for _ in 0..30 {
+        robot.motors().iter().map(|motor| motor.range).map(angle).collect()
+    };
+    for _ in 0..20 {
+        fixture.target = (0..10_000).map(|_| pose()).find(|pose| gap(pose) < -0.003).unwrap();
+        for _ in 0..60 {
             fixture.run(0.03, Pace::Full);
             assert!(gap(&fixture.safety.goals().pose) > 0.0, "towards {:?}", fixture.target);
         }
     }
-    assert!(blocked >= 5, "{blocked}");
 }
 
 #[test]

@@ -35,10 +35,10 @@ impl OfflineImitation {
     /// The goals for this frame, starting from the first frame's pose. `None` if nobody is in it:
     /// the robot then stays where it is, so that consecutive goals never leap.
     pub fn step(&mut self, frame: &SkeletonFrame) -> Option<&Goals> {
-        let last = self.last_frame.replace((frame.index, frame.time));
-        for empty in last.into_iter().flat_map(|last| frame.gap_since(last)).take(MOST_EMPTY_FRAMES)
-        {
-            self.advance(&empty);
+        if let Some(last) = self.last_frame.replace((frame.index, frame.time)) {
+            let mut gap = frame.gap_since(last);
+            let end = gap.next_back();
+            gap.take(MOST_EMPTY_FRAMES).chain(end).for_each(|empty| self.advance(&empty));
         }
         self.advance(frame);
         frame.users.first()?;
@@ -60,10 +60,9 @@ impl OfflineImitation {
         if let Setpoint::EaseInto(_) = setpoint {
             self.safety.ease_in();
         }
-        if let Some((target, pace)) =
-            setpoint.target().filter(|_| self.has_begun && !frame.users.is_empty())
-        {
-            self.safety.step(target, pace, frame.time);
+        match setpoint.target().filter(|_| self.has_begun && !frame.users.is_empty()) {
+            Some((target, pace)) => _ = self.safety.step(target, pace, frame.time),
+            None => self.safety.skip_to(frame.time),
         }
     }
 
