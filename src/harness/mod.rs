@@ -5,6 +5,7 @@
 pub(crate) mod collision_oracle;
 mod control;
 mod fault_injection;
+mod fixtures;
 pub mod fuzz;
 mod handover;
 mod live;

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::control::{Controller, Mode};
 use crate::robot::{JointPositions, Kinematics, Motor, Robot};
-use crate::sensor::FrameTimes;
+use crate::sensor::ticks::FrameTimes;
 use crate::servo::driver::Driver;
 use crate::servo::{Model, Transport};
 use crate::sim::scene::{Person, Renderer, Room, Viewpoint};

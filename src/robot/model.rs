@@ -37,11 +37,6 @@ impl Robot {
         Ok(Self { config, calibration, motors, limbs, start, rest })
     }
 
-    /// The Acroban of the shipped files.
-    pub fn sample() -> Self {
-        Self::new(&Config::built_in(), &Calibration::built_in()).expect("the shipped files agree")
-    }
-
     pub fn config(&self) -> &Config {
         &self.config
     }

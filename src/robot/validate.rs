@@ -57,11 +57,11 @@ fn check_values(spec: &MotorSpec, known: &MotorCalibration, problems: &mut Probl
 /// it does use: an optional motor would then silently stay limp.
 fn check_stray(
     config: &Config,
-    calibration: &Calibration,
+    all: &Calibration,
     stray: &MotorCalibration,
     problems: &mut Problems,
 ) {
-    let absent = config.motors.iter().filter(|spec| calibration.motor(&spec.name).is_none());
+    let absent = config.motors.iter().filter(|spec| all.motor(&spec.name).is_none());
     let names = absent.map(|spec| spec.name.as_str());
     let alike: Vec<&str> =
         names.filter(|name| strsim::osa_distance(name, &stray.name) <= 2).collect();

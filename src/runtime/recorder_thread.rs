@@ -72,7 +72,7 @@ impl RecorderThread {
         // A thread that is stuck in a write cannot say so itself.
         let stop = Arc::clone(&is_stopped);
         handle.spawn(Task::Recorder, move |handle| {
-            let _ = report.send(watch(&events, &name, handle, &stop));
+            let _ = report.send(supervise(&events, &name, handle, &stop));
             Ok(())
         })?;
         Ok(Self { is_stopped, outcome })
@@ -108,7 +108,7 @@ fn record(
     outcome.and(recorder.close())
 }
 
-fn watch(
+fn supervise(
     events: &Receiver<WriterEvent>,
     name: &str,
     handle: &Handle,

@@ -5,7 +5,7 @@ mod disparity;
 mod dump;
 mod kinect;
 pub mod skeleton_csv;
-mod ticks;
+pub mod ticks;
 
 use std::path::Path;
 
@@ -13,7 +13,6 @@ use anyhow::{Result, bail};
 
 pub use self::disparity::{DepthTable, Optics};
 pub use self::kinect::{Kinect, SILENT, probe};
-pub use self::ticks::FrameTimes;
 use crate::depth::DepthFrame;
 
 /// In a clip or a dump: nine hours at 30 frames a second.

@@ -3,6 +3,8 @@
 use super::{Bus, BusError, Model, ServoGoal, ServoReading};
 use crate::units::{MotorValue, ServoId};
 
+type Result<T> = std::result::Result<T, BusError>;
+
 /// Writes have no acknowledgement, so they are checked by reading, and repeated this often.
 const TRIES: usize = 6;
 /// The speed of a servo that has just been given torque, in radians a second.
@@ -23,7 +25,7 @@ impl ServoGoal {
 }
 
 /// Turns torque on, each servo only once its target has been read back. Returns those that failed.
-pub fn enable(bus: &mut Bus, targets: &[ServoGoal]) -> Result<Vec<ServoId>, BusError> {
+pub fn enable(bus: &mut Bus, targets: &[ServoGoal]) -> Result<Vec<ServoId>> {
     let mut left = targets.to_vec();
     for _ in 0..TRIES {
         // A low speed goes first, because writing a goal may itself turn torque on.
@@ -45,7 +47,7 @@ pub fn enable(bus: &mut Bus, targets: &[ServoGoal]) -> Result<Vec<ServoId>, BusE
 }
 
 /// Turns torque off. Returns the servos that could not be seen to go limp.
-pub fn disable(bus: &mut Bus, ids: &[ServoId]) -> Result<Vec<ServoId>, BusError> {
+pub fn disable(bus: &mut Bus, ids: &[ServoId]) -> Result<Vec<ServoId>> {
     let mut left = ids.to_vec();
     let mut silent = Vec::new();
     for _ in 0..TRIES {
@@ -73,11 +75,7 @@ pub fn positions_agree(model: Model, a: MotorValue, b: MotorValue) -> bool {
 }
 
 /// Reads until several positions in a row agree. `None` means that the joint is in the dead zone.
-pub fn steady_reading(
-    bus: &mut Bus,
-    id: ServoId,
-    model: Model,
-) -> Result<Option<ServoReading>, BusError> {
+pub fn steady_reading(bus: &mut Bus, id: ServoId, model: Model) -> Result<Option<ServoReading>> {
     let mut last = bus.read(id)?;
     let mut agreeing = 1;
     for _ in 0..2 * TRIES {

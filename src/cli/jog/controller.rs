@@ -111,10 +111,8 @@ impl JogController {
         };
         let table = table::rows(&self.robot, &self.motors, self.picked, &motion.item);
         let (status, step, file) = (&status.item, STEPS[self.step], self.writer.path().display());
-        let text = format!(
-            "{status} | step {step}° | poses go to {file}\n{table}{}\n{HELP}",
-            self.refusal
-        );
+        let why = &self.refusal;
+        let text = format!("{status} | step {step}° | poses go to {file}\n{table}{why}\n{HELP}");
         plain(&text).into_owned()
     }
 

@@ -4,7 +4,9 @@ use super::*;
 use crate::control::modes::OfflineImitation;
 use crate::skeleton::SkeletonFrame;
 
-const CARRYING: Arm = Arm::new([0.8, 0.6, 0.3], [0.3, 1.0, 0.4]);
+/// Both are far from a singularity, so the two robots choose the same solution.
+const FORWARDS: Arm = Arm::new([0.8, 0.6, -0.3], [0.3, 1.0, 0.3]);
+const LIFTED: Arm = Arm::new([0.6, 0.6, 0.7], [0.1, 0.2, 1.0]);
 
 fn at(distance: f64, arm: Arm) -> Person {
     Person { at: [0.0, distance], ..both(arm) }
@@ -19,7 +21,7 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
     live.wait_until(Controller::is_running).unwrap();
     let mut offline = OfflineImitation::new(&robot, false);
     let (mut index, mut leaders) = (0, Vec::new());
-    let first: &[_] = &[(1, at(2.5, Arm::RAISED))];
+    let first: &[_] = &[(1, at(2.5, FORWARDS))];
     for (number, &(frames, people)) in [(150, first)].iter().chain(stretches).enumerate() {
         let mut leader = None;
         for _ in 0..frames {
@@ -51,7 +53,7 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
 
 #[test]
 fn somebody_nearer_takes_over_only_by_staying() {
-    let people = [(1, at(2.5, Arm::RAISED)), (2, at(1.5, CARRYING))];
+    let people = [(1, at(2.5, FORWARDS)), (2, at(1.5, LIFTED))];
     assert_eq!(
         compare(&[(45, &people), (10, &people[..1]), (45, &people), (60, &people)]),
         [Some(1), Some(1), Some(1), Some(2)]
@@ -60,7 +62,7 @@ fn somebody_nearer_takes_over_only_by_staying() {
 
 #[test]
 fn a_leader_who_is_hidden_for_a_moment_is_waited_for() {
-    let people = [(1, at(2.5, Arm::RAISED)), (2, at(3.0, CARRYING))];
+    let people = [(1, at(2.5, FORWARDS)), (2, at(3.0, LIFTED))];
     assert_eq!(
         compare(&[(30, &people[1..]), (10, &people), (90, &people[1..])]),
         [None, Some(1), Some(2)]
@@ -70,6 +72,6 @@ fn a_leader_who_is_hidden_for_a_moment_is_waited_for() {
 #[test]
 fn the_same_gaps_are_eased_out_of() {
     for gap in [3, 8, 12, 30] {
-        assert_eq!(compare(&[(gap, &[]), (60, &[(1, at(2.5, CARRYING))])]), [None, Some(1)]);
+        assert_eq!(compare(&[(gap, &[]), (60, &[(1, at(2.5, LIFTED))])]), [None, Some(1)]);
     }
 }

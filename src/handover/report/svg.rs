@@ -108,12 +108,8 @@ impl Drawing {
     }
 
     fn label(&mut self, at: Vec2, text: &str, style: &str) {
-        self.add(format!(
-            r#"<text x="{:.1}" y="{:.1}" {style}>{}</text>"#,
-            at.x,
-            at.y,
-            escape(text)
-        ));
+        let (x, y) = (at.x, at.y);
+        self.add(format!(r#"<text x="{x:.1}" y="{y:.1}" {style}>{}</text>"#, escape(text)));
     }
 
     fn line(&mut self, points: &[Vec2], colour: &str, style: &str) {

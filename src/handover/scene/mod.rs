@@ -75,15 +75,8 @@ pub struct Human {
 impl Human {
     /// A standing adult.
     pub fn at(pose: Pose2d) -> Self {
-        Self {
-            pose,
-            standing: true,
-            height: 1.8,
-            width: 0.45,
-            speed: 1.0,
-            rise_time: 1.5,
-            necessity: 0.5,
-        }
+        let (height, width) = (1.8, 0.45);
+        Self { pose, standing: true, height, width, speed: 1.0, rise_time: 1.5, necessity: 0.5 }
     }
 
     /// Whether they could be sitting on a block that surrounds them, or at it with their legs under.

@@ -105,10 +105,8 @@ impl Tables {
         skeleton_csv::write_header(skeletons)?;
         motor_csv::write_header(motors)?;
         writeln!(goals, "time,frame,motor,angle,value,speed")?;
-        writeln!(
-            readings,
-            "time,motor,id,angle,value,goal,load,volts,celsius,torque,tripped,alarms"
-        )?;
+        let columns = "time,motor,id,angle,value,goal,load,volts,celsius,torque,tripped,alarms";
+        writeln!(readings, "{columns}")?;
         writeln!(events, "time,level,message")?;
         Ok(Self { files, timeline, steps: 0 })
     }

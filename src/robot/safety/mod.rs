@@ -141,7 +141,7 @@ impl Safety {
 
     /// Lets time pass with no step.
     pub fn skip_to(&mut self, time: f64) {
-        self.time = time;
+        self.time = self.time.max(time);
     }
 
     /// Moves towards `target` for the time since the last call. A target that is not a number

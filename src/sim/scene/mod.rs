@@ -15,14 +15,14 @@ mod visitor;
 use anyhow::Result;
 use nalgebra::{Isometry3, Rotation3};
 
-pub use self::person::{Arm, Leg, Person};
+pub use self::person::*;
 pub use self::room::{Block, Room};
 pub use self::script::performer;
 pub use self::visitor::{Visitor, VisitorCue};
 use crate::depth::{Camera, DepthFrame};
 use crate::geometry::Capsule;
 use crate::sensor::{DepthSource, DepthTable, Optics, ReadOutcome};
-use crate::skeleton::{Joint, Landmark, Skeleton, Vec3};
+use crate::skeleton::Vec3;
 
 const CAMERA: Camera = Camera::KINECT;
 pub const FRAME_RATE: f64 = 30.0;
@@ -50,7 +50,7 @@ impl Viewpoint {
 
 /// A room that stays as it is, into which people are drawn frame by frame.
 pub struct Renderer {
-    camera_from_room: Isometry3<f64>,
+    pub camera_from_room: Isometry3<f64>,
     /// Inverse depths, which are linear across a flat surface's pixels. 0 is nothing.
     empty_room: Vec<f32>,
     nearness: Vec<f32>,
@@ -69,17 +69,6 @@ impl Renderer {
         let noise = white.windows(4).map(|patch| 0.5 * patch.iter().sum::<f32>()).collect();
         let table = DepthTable::new(&Optics::TYPICAL);
         Self { camera_from_room, nearness: empty_room.clone(), empty_room, noise, table }
-    }
-
-    /// Where the person's joints truly are, in the camera's frame.
-    pub fn skeleton(&self, person: &Person) -> Skeleton {
-        let joints = person.joints();
-        let mut skeleton = Skeleton::default();
-        for joint in Joint::ALL {
-            let position = self.camera_from_room.transform_point(&joints[joint as usize].into());
-            skeleton[joint] = Landmark { position: position.coords, confidence: 1.0 };
-        }
-        skeleton
     }
 
     /// Frame `index` of a 30 Hz stream. The same arguments give the same frame.

@@ -5,16 +5,13 @@ use std::time::{Duration, Instant};
 pub enum SimClock {
     Real(Instant),
     /// Moves only when something waits, so that tests take no time and always run alike.
+    #[cfg_attr(not(any(test, feature = "harness")), expect(dead_code))]
     Stepped(Duration),
 }
 
 impl SimClock {
     pub fn real() -> Self {
         Self::Real(Instant::now())
-    }
-
-    pub fn stepped() -> Self {
-        Self::Stepped(Duration::ZERO)
     }
 
     pub fn now(&self) -> Duration {

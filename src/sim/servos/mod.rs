@@ -70,11 +70,6 @@ impl SimBus {
         Box::new(self.clone())
     }
 
-    #[cfg(any(test, feature = "harness"))]
-    pub fn open(&self) -> crate::servo::Bus {
-        crate::servo::open_bus(self.transport())
-    }
-
     pub fn add(&self, servo: SimServo) {
         self.world().servos.push(servo);
     }
@@ -123,15 +118,6 @@ impl SimBus {
     pub fn wait(&self, time: Duration) {
         let sleep = self.world().clock.skip(time);
         std::thread::sleep(sleep);
-    }
-
-    /// Lets that time pass. Meanwhile it calls `poll` at once, and again whenever that asks for it.
-    pub fn run_for(&self, time: Duration, mut poll: impl FnMut() -> Option<Duration>) {
-        let end = self.now() + time;
-        while self.now() < end {
-            let wait = poll().unwrap_or(Duration::MAX);
-            self.wait(wait.min(end.saturating_sub(self.now())));
-        }
     }
 
     fn world(&self) -> MutexGuard<'_, BusModel> {

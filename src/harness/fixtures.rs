@@ -1,0 +1,50 @@
+//! Additions to the product's types that only tests and benchmarks need.
+
+use std::time::Duration;
+
+use crate::config::{Calibration, Config};
+use crate::robot::Robot;
+use crate::servo::{Bus, Transport, open_bus};
+use crate::sim::scene::{Person, Renderer};
+use crate::sim::servos::{SimBus, SimClock};
+use crate::skeleton::{Joint, Landmark, Skeleton};
+
+impl Robot {
+    /// The Acroban of the shipped files.
+    pub fn sample() -> Self {
+        Self::new(&Config::built_in(), &Calibration::built_in()).expect("the shipped files agree")
+    }
+}
+
+impl SimBus {
+    pub fn open(&self) -> Bus {
+        open_bus(self.transport())
+    }
+
+    /// Lets that time pass. Meanwhile it calls `poll` at once, and again whenever that asks for it.
+    pub fn run_for(&self, time: Duration, mut poll: impl FnMut() -> Option<Duration>) {
+        let end = self.now() + time;
+        while self.now() < end {
+            let wait = poll().unwrap_or(Duration::MAX);
+            self.wait(wait.min(end.saturating_sub(self.now())));
+        }
+    }
+}
+
+impl Renderer {
+    /// Where the person's joints truly are, in the camera's frame.
+    pub fn skeleton(&self, person: &Person) -> Skeleton {
+        let mut skeleton = Skeleton::default();
+        for (joint, in_room) in Joint::ALL.into_iter().zip(person.joints()) {
+            let position = self.camera_from_room.transform_point(&in_room.into()).coords;
+            skeleton[joint] = Landmark { position, confidence: 1.0 };
+        }
+        skeleton
+    }
+}
+
+impl SimClock {
+    pub fn stepped() -> Self {
+        Self::Stepped(Duration::ZERO)
+    }
+}
