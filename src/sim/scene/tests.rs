@@ -1,5 +1,5 @@
 use super::*;
-use crate::skeleton::Side;
+use crate::skeleton::{Joint, Side};
 
 fn depth_at(frame: &DepthFrame, point: Vec3) -> f64 {
     let [column, row] = frame.camera.project(point).unwrap().map(|value| value.round() as usize);
