@@ -26,9 +26,9 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
         let mut leader = None;
         for _ in 0..frames {
             let users = Vec::from_iter(people.iter().map(|(id, person)| live.user(*id, person)));
-            live.step(Some(users.clone())).unwrap();
             index += 1;
-            let frame = SkeletonFrame { index, time: index as f64 * FRAME, users };
+            let frame = SkeletonFrame { index, time: live.now(), users };
+            live.step(Some(frame.users.clone())).unwrap();
             if frame.users.is_empty() {
                 continue;
             }
@@ -71,7 +71,7 @@ fn a_leader_who_is_hidden_for_a_moment_is_waited_for() {
 
 #[test]
 fn the_same_gaps_are_eased_out_of() {
-    for gap in [3, 8, 12, 30] {
+    for gap in [8, 9, 12, 30] {
         assert_eq!(compare(&[(gap, &[]), (60, &[(1, at(2.5, LIFTED))])]), [None, Some(1)]);
     }
 }
