@@ -138,10 +138,9 @@ pub struct SkeletonFrame {
 impl SkeletonFrame {
     /// The frames with nobody since the one of that number and time. A skeleton file has no rows
     /// for them, but the controller must see that people have left.
-    pub fn gap_since(&self, last: (u64, f64)) -> impl DoubleEndedIterator<Item = Self> + use<> {
+    pub fn gap_since(&self, (index, time): (u64, f64)) -> impl Iterator<Item = Self> + use<> {
         /// Seconds. A shorter gap is a file that keeps one frame in a few.
         const SHORTEST_GAP: f64 = 0.25;
-        let (index, time) = last;
         let (steps, gap) = (self.index.saturating_sub(index), self.time - time);
         let count = if steps > 1 && gap > SHORTEST_GAP { (gap * 30.0).round() as u64 } else { 0 };
         (1..count).map(move |step| {

@@ -51,10 +51,13 @@ fn convert(
 ) -> Result<()> {
     let mut out = output::results();
     let mut imitation = OfflineImitation::new(robot, args.mirror);
-    let mut saw_a_limb = false;
+    let (mut saw_a_limb, is_recording) = (false, is_recording(&args.file));
     motor_csv::write_header(&mut out)?;
     for frame in frames {
         let frame = frame.map_err(Into::into)?;
+        if !is_recording {
+            imitation.fill_gap(&frame);
+        }
         let following = |goals: &Goals| {
             Vec::from_iter(robot.following_motors().map(|motor| (motor, goals.pose[motor])))
         };
@@ -62,7 +65,7 @@ fn convert(
         let seen = |user: &User| {
             if args.mirror { mirrored(&user.skeleton) } else { user.skeleton.clone() }
         };
-        let raw = imitation.leader(&frame).map_or(vec![], |user| raw_angles(robot, &seen(user)));
+        let raw = imitation.subject(&frame).map_or(vec![], |user| raw_angles(robot, &seen(user)));
         saw_a_limb |= !raw.is_empty();
         for (motor, angle) in if args.raw { raw } else { followed } {
             motor_csv::write_row(&mut out, frame.index, frame.time, robot.motor(motor), angle)?;

@@ -5,7 +5,7 @@ use crate::skeleton::Joint;
 use crate::text::{self, Entry, Problems, Section, quoted};
 
 const MAX_CHAINS: usize = 64;
-/// Three joints give the frame, and a fourth the first bone to aim.
+/// Three joints give the reference frame, and a fourth the first bone to aim.
 const MIN_JOINTS: usize = 4;
 const MAX_JOINTS: usize = 64;
 

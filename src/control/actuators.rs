@@ -8,9 +8,9 @@ use anyhow::Result;
 
 use super::move_to;
 use crate::robot::{
-    AngleRange, Collision, Goals, JointPositions, JointState, Motor, MotorIndex, Robot, Safety,
+    AngleRange, Collision, Goals, JointFeedback, JointPositions, Motor, MotorIndex, Robot, Safety,
 };
-use crate::servo::driver::{self, Condition, Driver, Feedback, Goal, MotorEvent, SAG};
+use crate::servo::driver::{self, Condition, Driver, Feedback, MotorCommand, MotorEvent, SAG};
 use crate::telemetry::{Event, Readings};
 use crate::units::MotorValue;
 
@@ -78,9 +78,9 @@ impl Actuators {
                 continue;
             };
             let state = match feedback {
-                Following { error } => JointState::Following { error: motor.turn(error) },
-                Lagging { position } => JointState::Lagging { angle: motor.angle(position) },
-                Detached { position } => JointState::Detached { angle: motor.angle(position) },
+                Following { error } => JointFeedback::Following { error: motor.turn(error) },
+                Lagging { position } => JointFeedback::Lagging { angle: motor.angle(position) },
+                Detached { position } => JointFeedback::Detached { angle: motor.angle(position) },
             };
             safety.observe(index, state, angles(motor, range));
         }
@@ -112,7 +112,7 @@ impl Actuators {
 
     pub fn write_goals(&mut self, goals: &Goals) {
         let Some(driver) = &mut self.driver else { return };
-        driver.write_goals(self.robot.indexed().map(|(index, motor)| Goal {
+        driver.write_goals(self.robot.indexed().map(|(index, motor)| MotorCommand {
             id: motor.id,
             value: motor.value(goals.pose[index]),
             speed: goals.speeds[index.0],
@@ -136,7 +136,7 @@ impl Actuators {
         driver.poll_again_in()
     }
 
-    /// Collects the servos' events. True if it calls for the robot to slow down and ease in again.
+    /// Collects the servos' events. True if one calls for the robot to slow down and ease in again.
     pub fn take_events(&mut self, events: &mut Vec<Event>) -> bool {
         let kind = self.driver.as_mut().map(Driver::take_events).unwrap_or_default();
         // The servos share a supply: if one has been reset, others may have fallen too.

@@ -1,4 +1,4 @@
-//! What `benches/controller.rs` times.
+//! What `benches/control.rs` times.
 
 use std::time::{Duration, Instant};
 

@@ -1,8 +1,6 @@
 //! Scaffolding for the tests, the benchmarks and the fuzzer. It is built only for them, and is no
 //! part of the library's promise.
 
-#[cfg(test)]
-pub(crate) mod collision_oracle;
 mod control;
 mod fault_injection;
 mod fixtures;

@@ -97,7 +97,7 @@ impl LimbTrack {
         }
     }
 
-    /// Smooths the limb's bones and gives each joint its target. Returns the user's first frame.
+    /// Smooths the limb's bones and gives each joint its target. Returns the reference frame.
     fn observe(
         &mut self,
         robot: &Robot,

@@ -50,7 +50,7 @@ impl Segment {
 
 #[derive(Clone, Debug)]
 pub struct Limb {
-    /// The two vectors that give the first frame.
+    /// The two vectors that give the limb's reference frame.
     pub reference: [Bone; 2],
     /// That frame's axes, in the robot's.
     pub frame: Rotation,

@@ -1,6 +1,6 @@
 //! The robot: its model, kinematics, collision guard and safety limits. It knows no protocol.
 
-mod collision;
+pub mod collision;
 mod joint_positions;
 mod kinematics;
 mod limb;
@@ -21,6 +21,6 @@ pub use limb::{Bone, Limb, Segment};
 pub use model::Robot;
 pub use motor::{AngleRange, Motor};
 pub use rotation::{JointAngles, Rotation};
-pub use safety::{Goals, JointState, Pace, Safety};
+pub use safety::{Goals, JointFeedback, Pace, Safety};
 pub use validate::check_calibrated;
 pub use warnings::warnings;

@@ -34,10 +34,11 @@ pub type SkeletonFeed = Receiver<Feed<SkeletonFrame>>;
 pub fn start(input: Input, handle: &Handle, gate: Receiver<()>) -> Result<SkeletonFeed> {
     let (skeletons, receiver) = newest::channel();
     let wait = move || gate.recv().is_ok();
+    let has_gaps = matches!(input, Input::Skeletons(_));
     match input {
-        Input::Skeletons(frames) => {
+        Input::Skeletons(frames) | Input::Recording(frames) => {
             handle.spawn(Task::Sensor, move |handle| {
-                if wait() { play_skeletons(frames, skeletons, handle) } else { Ok(()) }
+                if wait() { play_skeletons(frames, has_gaps, skeletons, handle) } else { Ok(()) }
             })?;
         }
         Input::Depth(source, tracker) => {
@@ -90,7 +91,7 @@ fn run_sensor(
                 telemetry.depth.trim(now, most);
                 let worked_before = std::mem::replace(&mut worked, working_time());
                 telemetry.record_run(Task::Sensor, now - (worked - worked_before), now);
-                pace.yield_to_tracker(handle);
+                pace.yield_processor(handle);
             }
             ReadOutcome::NotYet => {}
             ReadOutcome::Absent(reason) => {
@@ -127,13 +128,15 @@ fn run_tracker(
 
 fn play_skeletons(
     frames: Frames<RecordedFrame>,
+    has_gaps: bool,
     mut sender: Outlet<SkeletonFrame>,
     handle: &Handle,
 ) -> Result<()> {
     let (telemetry, mut pace, mut previous) = (&handle.telemetry, Pacer::default(), None);
     for recorded in frames {
         let (frame, depth) = recorded?;
-        let gap = previous.replace((frame.index, frame.time)).map(|last| frame.gap_since(last));
+        let last = previous.replace((frame.index, frame.time)).filter(|_| has_gaps);
+        let gap = last.map(|last| frame.gap_since(last));
         for (frame, depth) in gap.into_iter().flatten().map(|it| (it, None)).chain([(frame, depth)])
         {
             pace.wait_for(frame.time, handle);
@@ -145,7 +148,7 @@ fn play_skeletons(
             pass(&mut sender, Feed::Frame(telemetry.skeletons.push(now, frame)), handle);
             if let Some(depth) = depth {
                 telemetry.depth.trim(now, DEPTH_PIXELS_KEPT / depth.item.millimetres.len() as u64);
-                pace.yield_to_tracker(handle);
+                pace.yield_processor(handle);
             }
         }
     }
@@ -175,7 +178,7 @@ impl Pacer {
     }
 
     /// Leaves the processor to the frame just delivered, before the next one is decoded.
-    fn yield_to_tracker(&self, handle: &Handle) {
+    fn yield_processor(&self, handle: &Handle) {
         if let Some((_, due)) = self.last {
             std::thread::sleep(handle.clock.until(due + (self.period / 3.0).min(0.01)));
         }

@@ -57,7 +57,7 @@ pub trait ServoBus: Send {
     /// Looks for the reply to the last request, for at most `wait`.
     fn poll_reply(&mut self, wait: Duration) -> Result<RequestStatus, BusError>;
 
-    /// Sends goals and speeds in one sync write. A goal may itself turn torque on.
+    /// Sends goals and speeds to all the servos at once. A goal may itself turn torque on.
     fn write_goals(&mut self, goals: &[ServoGoal]) -> Result<(), BusError>;
 
     /// Sends the speeds alone, which moves nothing.

@@ -52,7 +52,7 @@ impl Source {
                 path.display()
             ),
             Self::Path(path) if is_recording(path) => {
-                Ok(Input::Skeletons(Box::new(Recording::open(path)?.frames()?)))
+                Ok(Input::Recording(Box::new(Recording::open(path)?.frames()?)))
             }
             Self::Path(path) if is_part_of_a_folder(path) => bail!(
                 "{} is one file of a clip or a dump\n  Name the folder that holds it.",
@@ -73,8 +73,10 @@ fn is_part_of_a_folder(path: &Path) -> bool {
 /// An open source.
 pub enum Input {
     Depth(Box<dyn DepthSource>, Box<Tracker>),
-    /// Skeletons from a file, with their depth if it is a recording that kept it.
+    /// A table, which leaves out the frames with nobody.
     Skeletons(Frames<RecordedFrame>),
+    /// Every frame that was tracked, with its depth if that was kept.
+    Recording(Frames<RecordedFrame>),
 }
 
 impl Input {
@@ -95,7 +97,9 @@ impl Input {
     /// Every frame in turn, on the caller's thread, as fast as the source gives them.
     pub fn into_skeletons(self) -> Frames<SkeletonFrame> {
         let (mut source, mut tracker) = match self {
-            Self::Skeletons(frames) => return Box::new(frames.map(|recorded| Ok(recorded?.0))),
+            Self::Skeletons(frames) | Self::Recording(frames) => {
+                return Box::new(frames.map(|recorded| Ok(recorded?.0)));
+            }
             Self::Depth(source, tracker) => (source, tracker),
         };
         let began = Instant::now();

@@ -4,10 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::{Frames, Input};
+use super::{Frames, Input, Source};
 use crate::depth::DepthFrame;
 use crate::recording::{RecordedFrame, Recording, is_recording};
-use crate::sensor::skeleton_csv::SkeletonReader;
 use crate::sensor::{self, DepthSource, ReadOutcome};
 
 /// Seconds between two rounds. The robot takes that for an absence, and eases into the first pose.
@@ -31,12 +30,13 @@ impl ReplayOptions {
             return Input::tracked(Box::new(FileSource(frames)));
         }
         if !is_recording(&path) {
-            let read = move || Ok(SkeletonReader::open(&path)?.map(|frame| Ok((frame?, None))));
+            let source = Source::Path(path);
+            let read = move || Ok(source.open(None)?.into_skeletons().map(|it| Ok((it?, None))));
             return self.play(read).map(Input::Skeletons);
         }
         let recording = Recording::open(&path)?;
         if !self.retracks {
-            return self.play(move || recording.frames()).map(Input::Skeletons);
+            return self.play(move || recording.frames()).map(Input::Recording);
         }
         ensure!(
             recording.depth()?.next().transpose()?.is_some(),

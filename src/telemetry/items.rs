@@ -13,7 +13,7 @@ use crate::units::MotorValue;
 pub enum Phase {
     Starting,
     NobodyInView,
-    AwaitingPose,
+    AwaitingGesture,
     Calibrating { user: UserId, progress: f64 },
     Following { user: UserId },
     Playing { progress: f64 },
@@ -45,7 +45,7 @@ impl fmt::Display for Status {
             (Phase::Starting, _) => "Going to the start pose",
             (Phase::HandingOver(instruction), _) => return instruction.fmt(formatter),
             (Phase::NobodyInView, _) => "Step into view",
-            (Phase::AwaitingPose, _) => "Raise both arms",
+            (Phase::AwaitingGesture, _) => "Raise both arms",
             (Phase::Calibrating { .. }, _) => "Keep your arms up",
             (Phase::Jogging, _) => "Moving by keyboard",
             (Phase::Playing { progress }, _) => {

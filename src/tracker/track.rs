@@ -17,7 +17,7 @@ const SOUGHT: f64 = 0.4;
 const REMEMBERED: f64 = 2.5;
 /// Seconds of walking that are assumed to go on while somebody is hidden.
 const COASTING: f64 = 1.0;
-/// A estimate with a lower chance of presence may be the chair that somebody has just left.
+/// An estimate with a lower chance of presence may be the chair that somebody has just left.
 const CERTAIN: f64 = 0.998;
 /// Seconds of such estimates after which they are taken to have gone.
 const DOUBTED: f64 = 2.0;

@@ -6,7 +6,7 @@ use crate::skeleton::{Joint, Landmark, Skeleton, Vec3};
 /// Metres from the sensor between which tracking is good.
 const NEAREST: f64 = 1.0;
 const FARTHEST: f64 = 4.2;
-/// Metres that the start gesture takes, from the neck: upwards and to each side.
+/// Metres that the start gesture needs, from the neck: upwards and to each side.
 const POSE_HEIGHT: f64 = 0.35;
 const POSE_HALF_WIDTH: f64 = 0.5;
 /// Metres. A joint beyond this comes from a faulty file, and would only flood the screen.

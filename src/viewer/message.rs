@@ -93,11 +93,11 @@ fn progress(state: &ViewState) -> Banner {
             let detail = "Stand 2 to 3 metres from the Kinect, and the robot will copy your arms";
             say(Tone::Inviting, Walking, "Step into view", detail)
         }
-        (Phase::AwaitingPose, Some(hint)) => {
+        (Phase::AwaitingGesture, Some(hint)) => {
             let (headline, detail) = words(hint);
             say(Tone::Urging, Walking, headline, detail)
         }
-        (Phase::AwaitingPose, None) => {
+        (Phase::AwaitingGesture, None) => {
             let detail = "Hold them as in the picture, and the robot will follow you";
             Banner { progress: Some(0.0), ..say(Tone::Inviting, ArmsUp, "Raise both arms", detail) }
         }

@@ -102,7 +102,7 @@ fn draw_bodies(
     let style = TextStyle::new(12.0, theme::DIM);
     style.write(painter, stand[0] - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, "Kinect");
 
-    // The robot's frame is that of a camera which it faces, and its standpoint is under a shoulder.
+    // The robot's frame is that of a camera which it faces, and its pose is under a shoulder.
     let config = robot.config();
     let shoulder = plan.robot.at.push(config.handover.height);
     let to_middle = match config.handover.arm {

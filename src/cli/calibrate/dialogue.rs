@@ -48,7 +48,7 @@ impl Operator for Dialogue<'_> {
                     note("  If you said no to the right motor, type r and Enter to free it again.");
                 }
             }
-            // There, the key is the servo's place in a list; here it is its id.
+            // In the Acroban report, the key is the servo's place in a list; here, its id.
             Prompt::Identified(id) => {
                 say(format_args!("Identified motor {id} (key = {id}) as motor {name} !"))
             }

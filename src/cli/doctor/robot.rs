@@ -143,7 +143,7 @@ fn percent_lost(bus: &mut Bus, id: ServoId) -> Result<u64, BusError> {
 
 fn describe(report: &mut Report, bus: &mut Bus, label: &str, id: ServoId, checked: &CheckedServo) {
     let Some(steady) = report.check(torque::steady_reading(bus, id, checked.model)) else { return };
-    let mut problems: Vec<_> = faults_of(checked).map(|news| news.to_string()).collect();
+    let mut problems: Vec<_> = faults_of(checked).map(|event| event.to_string()).collect();
     let misplacement =
         if steady.is_some() { checked.misplacement() } else { Some(Misplacement::Unsteady) };
     problems.extend(misplacement.map(|why| why.to_string()));

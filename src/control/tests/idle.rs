@@ -28,7 +28,7 @@ fn the_mission_repeats_until_a_user_is_ready_and_again_after_them() {
     harness.show(60.0, &[]);
     assert!(moves_about(&mut harness, &[]));
     assert!(moves_about(&mut harness, &[(1, both(Arm::HANGING))]));
-    assert_eq!(harness.phase(), Phase::AwaitingPose);
+    assert_eq!(harness.phase(), Phase::AwaitingGesture);
 
     harness.show(5.0, &[(1, both(Arm::RAISED))]);
     assert!(!moves_about(&mut harness, &[(1, both(Arm::RAISED))]));

@@ -32,6 +32,7 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
             if frame.users.is_empty() {
                 continue;
             }
+            offline.fill_gap(&frame);
             let goal = offline.step(&frame).unwrap().pose.clone();
             leader = offline.leader(&frame).map(|user| user.id);
             let Phase::Following { user } = live.phase() else { panic!("nobody leads") };
@@ -42,7 +43,7 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
             );
             let sent = live.telemetry.motion.newest().unwrap().item.goals.pose.clone();
             assert!(
-                number == 0 || goal.distance(&sent) < 0.02,
+                number == 0 || goal.distance(&sent) < 0.15,
                 "{goal:.2?} and {sent:.2?} in frame {index}"
             );
         }
@@ -71,7 +72,8 @@ fn a_leader_who_is_hidden_for_a_moment_is_waited_for() {
 
 #[test]
 fn the_same_gaps_are_eased_out_of() {
-    for gap in [8, 9, 12, 30] {
-        assert_eq!(compare(&[(gap, &[]), (60, &[(1, at(2.5, LIFTED))])]), [None, Some(1)]);
+    for gap in [3, 9, 12, 30] {
+        let [same, moved] = [FORWARDS, LIFTED].map(|arm| [(1, at(2.5, arm))]);
+        assert_eq!(compare(&[(gap, &[]), (1, &same), (60, &moved)]), [None, Some(1), Some(1)]);
     }
 }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 
 use super::*;
-use crate::harness::collision_oracle::{self, SIDES};
+use crate::robot::collision::tests::oracle::{self, SIDES};
 use crate::robot::{Motor, MotorIndex};
 use crate::servo::driver;
 use crate::servo::protocol1::packet::ErrorBits;
@@ -185,7 +185,7 @@ impl Trial {
                 self.fell_at[side] = now;
             }
         }
-        let gaps = collision_oracle::gaps(|name| pose[robot.find(name).unwrap()]);
+        let gaps = oracle::gaps(|name| pose[robot.find(name).unwrap()]);
         for (gap, sides) in gaps.into_iter().zip([0..1, 1..2, 0..2]) {
             if !self.fell_at[sides.clone()].iter().any(|&at| now < at + FALLING_TIME) {
                 self.least_gap = self.least_gap.min(gap);

@@ -73,21 +73,21 @@ impl ArmIk {
             for &motor in &self.motors {
                 let angle = pose[motor];
                 pose[motor] = angle + NUDGE;
-                let slope = (self.tip(robot, &pose) - here) / NUDGE;
+                let column = (self.tip(robot, &pose) - here) / NUDGE;
                 pose[motor] = angle;
                 // A motor that is pressed against its end leaves the work to the others.
-                let push = angle + NUDGE.copysign(slope.dot(&wanted));
+                let push = angle + NUDGE.copysign(column.dot(&wanted));
                 if robot.motor(motor).range.clamp(push) != push {
                     continue;
                 }
                 let drift = pull * (robot.rest_pose()[motor] - angle);
-                error -= slope * drift;
-                normal += slope * slope.transpose();
-                columns.push((motor, slope, drift));
+                error -= column * drift;
+                normal += column * column.transpose();
+                columns.push((motor, column, drift));
             }
             let force = normal.try_inverse().unwrap_or_default() * error;
-            for (motor, slope, drift) in columns {
-                let angle = pose[motor] + drift + slope.dot(&force);
+            for (motor, column, drift) in columns {
+                let angle = pose[motor] + drift + column.dot(&force);
                 pose[motor] = robot.motor(motor).range.clamp(angle);
             }
         }

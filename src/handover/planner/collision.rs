@@ -15,7 +15,7 @@ pub const ROBOT_STRETCH: f64 = 0.99;
 const BODY_GAP: f64 = 0.1;
 const KNEES: f64 = 0.2;
 /// The robot stands no further than this to the side of where the person faces.
-const SIGHT: f64 = 80_f64.to_radians();
+const HALF_VIEW: f64 = 80_f64.to_radians();
 
 /// The obstacles within reach of one body, grown by the clearance.
 pub struct CollisionChecker {
@@ -87,7 +87,7 @@ pub fn fit_together(scene: &Scene, pose: Pose2d, posture: &Posture, robot: &TwoL
         chain.windows(2).all(|link| distance_to_segment(axis, link[0].xy(), link[1].xy()) >= radius)
     };
     (base - pose.at).norm() >= wanted.min(at_start - 1e-6)
-        && wrap(bearing(base - pose.at) - pose.heading).abs() <= SIGHT
+        && wrap(bearing(base - pose.at) - pose.heading).abs() <= HALF_VIEW
         && misses(&posture.arm.joints(), base, robot_radius)
         && misses(&[posture.hip, posture.eyes], base, robot_radius + BODY_GAP)
         && misses(&robot.joints(), pose.at, human_radius + CLEARANCE)

@@ -5,7 +5,7 @@ use std::io;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::servo::driver::{Driver, Goal, ServoSpec};
+use crate::servo::driver::{Driver, MotorCommand, ServoSpec};
 use crate::servo::protocol1::packet::{self, Decoder, Packet};
 use crate::servo::protocol1::registers::{GOAL, SPEED, TORQUE_ENABLE};
 use crate::servo::{Model, Transport, open_bus};
@@ -53,7 +53,11 @@ fn drive(script: &[u8]) {
     {
         for _ in 0..FRAMES {
             ids().for_each(|id| _ = driver.feedback(id));
-            driver.write_goals(ids().map(|id| Goal { id, value: MotorValue(900), speed: 1.0 }));
+            driver.write_goals(ids().map(|id| MotorCommand {
+                id,
+                value: MotorValue(900),
+                speed: 1.0,
+            }));
             sim.wait(FRAME);
             driver.poll();
             assert!(driver.take_events().iter().all(|event| !event.to_string().is_empty()));

@@ -20,11 +20,11 @@ fn a_file_cut_at_any_byte_gives_everything_that_was_saved_before_the_cut() {
             scratch.assert_refused("cut off before anything was saved");
             continue;
         }
-        let shots = scratch.frames().unwrap();
+        let frames = scratch.frames().unwrap();
         let saved = lengths.iter().filter(|&&end| end <= length).count();
-        assert!(shots.get(..saved) == Some(&whole[..saved]), "cut at {length}");
+        assert!(frames.get(..saved) == Some(&whole[..saved]), "cut at {length}");
         assert!(
-            shots.iter().zip(&whole).all(|(read, played)| read.0 == played.0),
+            frames.iter().zip(&whole).all(|(read, played)| read.0 == played.0),
             "cut at {length}"
         );
     }
@@ -54,7 +54,7 @@ fn a_damaged_byte_among_the_chunks_is_reported_or_harmless() {
         let mut damaged = bytes.clone();
         damaged[at] ^= 1 << (at % 8);
         fs::write(scratch.path(), damaged).unwrap();
-        assert!(scratch.frames().ok().is_none_or(|shots| shots == whole), "byte {at}");
+        assert!(scratch.frames().ok().is_none_or(|frames| frames == whole), "byte {at}");
     }
 }
 

@@ -141,8 +141,8 @@ fn a_recorder_that_was_held_up_loses_only_old_depth_and_counts_it() {
     }
     let missed = fixture.recorder.missed();
     fixture.recorder.close().unwrap();
-    let shots = scratch.frames().unwrap();
-    let without_depth = shots.iter().filter(|shot| shot.1.is_none()).count();
-    assert_eq!((shots.len(), without_depth as u64), (200, missed));
+    let frames = scratch.frames().unwrap();
+    let without_depth = frames.iter().filter(|shot| shot.1.is_none()).count();
+    assert_eq!((frames.len(), without_depth as u64), (200, missed));
     assert!((49..=50).contains(&missed), "{missed}");
 }

@@ -4,7 +4,7 @@
 //! keeps the rest, so it slides along the obstacle instead of sticking to it.
 
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::ops::Range;
 

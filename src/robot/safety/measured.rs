@@ -14,7 +14,7 @@ const BLIND_TIME: f64 = 0.2;
 
 /// What a servo's readings say of its joint. Angles are radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum JointState {
+pub enum JointFeedback {
     /// It goes where it is sent, but for this error.
     Following { error: f64 },
     /// It is far behind its goal, or silent. The goal waits for it.
@@ -25,7 +25,7 @@ pub enum JointState {
 
 pub struct MeasuredGuard {
     pub guard: CollisionGuard,
-    pub states: Vec<JointState>,
+    pub states: Vec<JointFeedback>,
     pose: JointPositions,
 }
 
@@ -33,7 +33,7 @@ impl MeasuredGuard {
     pub fn new(robot: &Robot) -> Self {
         Self {
             guard: CollisionGuard::new(robot).with_share_of_margin(SHARE_OF_MARGIN),
-            states: vec![JointState::Following { error: 0.0 }; robot.motors().len()],
+            states: vec![JointFeedback::Following { error: 0.0 }; robot.motors().len()],
             pose: robot.rest_pose().clone(),
         }
     }
@@ -42,7 +42,7 @@ impl MeasuredGuard {
     pub fn linearize(&mut self, robot: &Robot, goals: &JointPositions, rate: impl Fn(f64) -> f64) {
         self.estimate(goals);
         let follows =
-            |index: MotorIndex| matches!(self.states[index.0], JointState::Following { .. });
+            |index: MotorIndex| matches!(self.states[index.0], JointFeedback::Following { .. });
         let least_rate = |room: f64| rate(room).max(-room.max(0.0) / CLOSING_TIME);
         self.guard.linearize(robot, &self.pose, follows, least_rate);
     }
@@ -60,8 +60,8 @@ impl MeasuredGuard {
     fn estimate(&mut self, goals: &JointPositions) {
         for (index, state) in (0..).map(MotorIndex).zip(&self.states) {
             self.pose[index] = match *state {
-                JointState::Following { error } => goals[index] + error,
-                JointState::Lagging { angle } | JointState::Detached { angle } => angle,
+                JointFeedback::Following { error } => goals[index] + error,
+                JointFeedback::Lagging { angle } | JointFeedback::Detached { angle } => angle,
             };
         }
     }

@@ -8,7 +8,7 @@ mod measured;
 mod tests;
 
 use self::limits::Limits;
-pub use self::measured::JointState;
+pub use self::measured::JointFeedback;
 use self::measured::MeasuredGuard;
 use super::{AngleRange, CollisionGuard, JointPositions, MotorIndex, Robot};
 
@@ -44,7 +44,7 @@ pub struct Goals {
 
 /// What holds for one motor.
 #[derive(Clone, Copy)]
-struct JointStatus {
+struct JointLimits {
     /// Its calibrated range, less what the servo's own limits or an obstacle take away.
     range: AngleRange,
     /// For the next step only.
@@ -60,7 +60,7 @@ pub struct Safety {
     guard: CollisionGuard,
     /// `None` until a servo has been heard from.
     measured: Option<MeasuredGuard>,
-    joints: Vec<JointStatus>,
+    joints: Vec<JointLimits>,
     /// Outside a motor's range only while it comes back from a measured pose.
     position: JointPositions,
     next: JointPositions,
@@ -76,7 +76,7 @@ impl Safety {
     /// Starts at rest at `measured`. Times are seconds on any one clock.
     pub fn new(robot: &Robot, measured: &JointPositions, time: f64) -> Self {
         let (pose, zeros) = (robot.rest_pose(), vec![0.0; robot.motors().len()]);
-        let joint = |range| JointStatus { range, is_slow: false, shortfall: 0.0, lagged_for: 0.0 };
+        let joint = |range| JointLimits { range, is_slow: false, shortfall: 0.0, lagged_for: 0.0 };
         let mut safety = Self {
             robot: robot.clone(),
             guard: CollisionGuard::new(robot),
@@ -107,16 +107,16 @@ impl Safety {
 
     /// Takes what a servo says of its joint, and the range that is left to it. No other joint's
     /// movement changes, unless a collision calls for that.
-    pub fn observe(&mut self, index: MotorIndex, state: JointState, range: AngleRange) {
+    pub fn observe(&mut self, index: MotorIndex, state: JointFeedback, range: AngleRange) {
         self.measured.get_or_insert_with(|| MeasuredGuard::new(&self.robot)).states[index.0] =
             state;
         let joint = &mut self.joints[index.0];
         joint.range = range;
         match state {
-            JointState::Lagging { .. } => return,
-            JointState::Following { .. } if joint.lagged_for > LONGEST_WAIT => self.eased = 0.0,
-            JointState::Following { .. } => {}
-            JointState::Detached { angle } => {
+            JointFeedback::Lagging { .. } => return,
+            JointFeedback::Following { .. } if joint.lagged_for > LONGEST_WAIT => self.eased = 0.0,
+            JointFeedback::Following { .. } => {}
+            JointFeedback::Detached { angle } => {
                 (self.position[index], self.goals.pose[index]) = (angle, range.clamp(angle));
                 (self.velocities[index.0], self.goals.speeds[index.0]) = (0.0, 0.0);
             }
@@ -137,11 +137,6 @@ impl Safety {
     /// Allows the full limits at once: for a target that is known to begin where the robot is.
     pub fn skip_easing(&mut self) {
         self.eased = 1.0;
-    }
-
-    /// Lets time pass with no step.
-    pub fn skip_to(&mut self, time: f64) {
-        self.time = self.time.max(time);
     }
 
     /// Moves towards `target` for the time since the last call. A target that is not a number
@@ -167,10 +162,10 @@ impl Safety {
             let joint = &mut self.joints[index.0];
             joint.is_slow = false;
             joint.shortfall = match state {
-                JointState::Detached { .. } => 0.0,
+                JointFeedback::Detached { .. } => 0.0,
                 _ => (joint.range.clamp(target[index]) - angle).abs().max(0.0),
             };
-            if let JointState::Lagging { .. } = state {
+            if let JointFeedback::Lagging { .. } = state {
                 joint.lagged_for += elapsed;
             }
         }
@@ -196,7 +191,7 @@ impl Safety {
 
     /// Whether a motor takes no goals, or something keeps it from that angle.
     pub fn is_hindered(&self, index: MotorIndex, angle: f64) -> bool {
-        matches!(self.state(index), JointState::Detached { .. })
+        matches!(self.state(index), JointFeedback::Detached { .. })
             || self.joints[index.0].range.clamp(angle) != self.robot.motor(index).range.clamp(angle)
     }
 
@@ -205,7 +200,7 @@ impl Safety {
         self.joints.iter().map(|joint| joint.shortfall).fold(0.0, f64::max)
     }
 
-    fn state(&self, index: MotorIndex) -> JointState {
+    fn state(&self, index: MotorIndex) -> JointFeedback {
         state_in(self.measured.as_ref(), index)
     }
 
@@ -234,7 +229,7 @@ impl Safety {
             _ => -room * PARTING_RATE,
         };
         let takes_goals =
-            |index| !matches!(state_in(measured.as_ref(), index), JointState::Detached { .. });
+            |index| !matches!(state_in(measured.as_ref(), index), JointFeedback::Detached { .. });
         guard.linearize(robot, position, takes_goals, least_rate);
         guard.constrain(velocities, limit);
         if let Some(measured) = measured {
@@ -267,8 +262,8 @@ impl Safety {
             let limits = if joint.is_slow { slow } else { self.limits };
             let goal = if target[index].is_finite() { target[index] } else { angle };
             let distance = match self.state(index) {
-                JointState::Following { .. } => joint.range.clamp(goal) - angle,
-                JointState::Lagging { .. } | JointState::Detached { .. } => 0.0,
+                JointFeedback::Following { .. } => joint.range.clamp(goal) - angle,
+                JointFeedback::Lagging { .. } | JointFeedback::Detached { .. } => 0.0,
             };
             let wanted = limits.approach(distance.abs(), step).min(limits.speed).copysign(distance);
             let velocity = &mut self.velocities[index.0];
@@ -300,6 +295,6 @@ impl Safety {
 }
 
 /// With no servos to say otherwise, every joint is at its goal.
-fn state_in(measured: Option<&MeasuredGuard>, index: MotorIndex) -> JointState {
-    measured.map_or(JointState::Following { error: 0.0 }, |measured| measured.states[index.0])
+fn state_in(measured: Option<&MeasuredGuard>, index: MotorIndex) -> JointFeedback {
+    measured.map_or(JointFeedback::Following { error: 0.0 }, |measured| measured.states[index.0])
 }

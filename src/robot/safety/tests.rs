@@ -1,5 +1,5 @@
 use super::*;
-use crate::harness::collision_oracle;
+use crate::robot::collision::tests::oracle;
 
 const STEP: f64 = 0.01;
 
@@ -34,7 +34,7 @@ impl Fixture {
         goals
     }
 
-    fn observe(&mut self, state: JointState) {
+    fn observe(&mut self, state: JointFeedback) {
         self.safety.observe(self.joint, state, self.robot.motor(self.joint).range);
     }
 }
@@ -111,19 +111,19 @@ fn a_servos_speed_covers_its_step_and_is_never_zero() {
 fn the_goal_waits_for_a_lagging_joint_and_then_eases_in() {
     let mut fixture = Fixture::new(2.0);
     let angle = fixture.safety.goals().pose[fixture.joint];
-    fixture.observe(JointState::Lagging { angle });
+    fixture.observe(JointFeedback::Lagging { angle });
     assert!(
         fixture.run(0.5, Pace::Full).iter().all(|&goal| goal == angle)
             && !fixture.safety.is_still()
     );
-    fixture.observe(JointState::Following { error: 0.0 });
+    fixture.observe(JointFeedback::Following { error: 0.0 });
     assert!((1.0..1.5).contains(&peak(&derivative(&fixture.run(0.3, Pace::Full)))));
 }
 
 #[test]
 fn a_detached_joints_goal_is_where_it_is() {
     let mut fixture = Fixture::new(2.0);
-    fixture.observe(JointState::Detached { angle: -0.5 });
+    fixture.observe(JointFeedback::Detached { angle: -0.5 });
     assert!(fixture.run(0.2, Pace::Full).iter().all(|&goal| goal == -0.5));
     assert!(
         fixture.safety.is_hindered(fixture.joint, 0.0) && fixture.safety.distance_left() == 0.0
@@ -135,9 +135,7 @@ fn no_target_leads_into_a_collision() {
     let (mut fixture, mut random) = (Fixture::new(0.0), fastrand::Rng::with_seed(1));
     let robot = Robot::sample();
     let gap = |pose: &JointPositions| {
-        collision_oracle::gaps(|name| pose[robot.find(name).unwrap()])
-            .into_iter()
-            .fold(1.0, f64::min)
+        oracle::gaps(|name| pose[robot.find(name).unwrap()]).into_iter().fold(1.0, f64::min)
     };
     let mut pose = || -> JointPositions {
         let angle = |range: AngleRange| range.min + (range.max - range.min) * random.f64();

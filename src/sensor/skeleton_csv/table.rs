@@ -12,7 +12,7 @@ const MAX_FIELDS: usize = 1024;
 const MAX_ROW_BYTES: usize = 256 * 1024;
 
 /// A line's number, and why the file cannot be read past it.
-pub type Fault = (usize, String);
+pub type LineError = (usize, String);
 
 pub struct Table<R> {
     lines: Lines<R>,
@@ -29,7 +29,7 @@ pub struct Row<'a> {
 }
 
 impl<R: BufRead> Table<R> {
-    pub fn new(reader: R) -> Result<Self, Fault> {
+    pub fn new(reader: R) -> Result<Self, LineError> {
         let mut lines = Lines::new(reader);
         let mut splitters = [b',', b';', b'\t'].map(Splitter::new);
         let mut nearest = (1, COLUMNS.to_vec());
@@ -62,7 +62,7 @@ impl<R: BufRead> Table<R> {
     }
 
     /// The next row that has anything in it.
-    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, Fault> {
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, LineError> {
         let (line, used) = loop {
             let first = self.lines.number() + 1;
             self.splitter.clear();

@@ -118,7 +118,7 @@ impl DriverEvent {
         matches!(self, Self::Motor { kind: Tripped { .. } | Stalled { .. }, .. })
     }
 
-    /// Whether this is a fault, as against good or neutral.
+    /// Whether this is a fault.
     pub fn is_warning(&self) -> bool {
         !self.calls_for_easing() && !matches!(self, Self::Motor { kind: MotorEvent::Skipped, .. })
     }

@@ -31,7 +31,7 @@ pub use verify::{CheckedServo, Misplacement, ServoSpec, Unusable, usable, verify
 use super::scan::{self, Presence};
 use super::{Bus, BusError, BusStats, ServoReading};
 use crate::robot::Robot;
-use crate::servo::ServoGoal;
+use crate::servo::{Identity, ServoGoal};
 use crate::units::{MotorValue, ServoId};
 use poller::Poller;
 use schedule::ReadWindow;
@@ -46,7 +46,7 @@ const POLL_PERIOD: Duration = Duration::from_micros(700);
 
 /// Where one motor is to go. The driver clamps the value, and keeps the speed above 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Goal {
+pub struct MotorCommand {
     pub id: ServoId,
     pub value: MotorValue,
     /// In radians a second.
@@ -104,7 +104,9 @@ impl Driver {
             let (name, id) = (motor.name.clone(), motor.id);
             match verify(motor, &found[&id]) {
                 Ok(checked) => {
-                    log::debug!("{name} (id {id}) is an {}: {checked:?}", checked.model.name);
+                    let CheckedServo { model, identity: Identity { limits, .. }, reading, .. } =
+                        &checked;
+                    log::debug!("{name} (id {id}) is an {}: {limits:?}, {reading:?}", model.name);
                     let servo = Servo::new(name, id, checked);
                     if servo.checked.range != motor.range {
                         events.push(servo.event(MotorEvent::Narrowed(servo.checked.range.clone())));
@@ -150,7 +152,7 @@ impl Driver {
     }
 
     /// Sends a frame's goals in one sync write. Those of absent, limp or faulty motors are dropped.
-    pub fn write_goals(&mut self, goals: impl IntoIterator<Item = Goal>) {
+    pub fn write_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
         if !self.is_online() {
             return;
         }

@@ -157,7 +157,7 @@ impl Driver {
             }
             (PendingRead::FactoryId, Err(_)) => {}
             (PendingRead::Reading(i) | PendingRead::Identity(i), outcome) => match outcome {
-                Ok(Reply::Reading(reading)) => self.take_state(i, reading)?,
+                Ok(Reply::Reading(reading)) => self.take_reading(i, reading)?,
                 Ok(Reply::Identity(identity)) => self.take_identity(i, &identity),
                 Ok(Reply::Ack) => self.note_answer(i),
                 Err(cause) => self.take_miss(i, cause),
@@ -174,7 +174,7 @@ impl Driver {
         self.poller.answered_at = self.bus.now();
     }
 
-    fn take_state(&mut self, index: usize, reading: ServoReading) -> Result<(), BusError> {
+    fn take_reading(&mut self, index: usize, reading: ServoReading) -> Result<(), BusError> {
         let was_unresponsive = self.poller.is_unresponsive(&self.servos[index]);
         self.note_answer(index);
         let servo = &mut self.servos[index];

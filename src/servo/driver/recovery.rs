@@ -9,14 +9,14 @@ use crate::servo::torque::AGREEING_READINGS;
 use crate::servo::{Bus, BusError, ServoGoal};
 
 /// What a step has to tell, unless the link is lost.
-type Outcome = Result<Option<DriverEvent>, BusError>;
+type StepResult = Result<Option<DriverEvent>, BusError>;
 
 /// A joint that has given no steady position in this many readings is in the dead zone.
 const MOST_LOCATING_READINGS: u32 = 40;
 
 impl Servo {
     /// Takes the next step that the latest reading calls for. It only writes, so it never waits.
-    pub fn step(&mut self, bus: &mut Bus) -> Outcome {
+    pub fn step(&mut self, bus: &mut Bus) -> StepResult {
         let reading = self.checked.reading;
         match self.state {
             ServoState::Holding
@@ -61,7 +61,7 @@ impl Servo {
         bus.write_reset_marker(&[self.id], false)
     }
 
-    fn follow(&mut self, bus: &mut Bus) -> Outcome {
+    fn follow(&mut self, bus: &mut Bus) -> StepResult {
         if !self.check_following() {
             return Ok(None);
         }
@@ -77,13 +77,13 @@ impl Servo {
         Some(self.event(MotorEvent::Restarted))
     }
 
-    fn release_misplaced(&mut self, why: Misplacement, bus: &mut Bus) -> Outcome {
+    fn release_misplaced(&mut self, why: Misplacement, bus: &mut Bus) -> StepResult {
         self.enter(ServoState::Misplaced);
         self.release(bus)?;
         Ok(Some(self.event(MotorEvent::Misplaced(why))))
     }
 
-    fn locate(&mut self, rearm: bool, bus: &mut Bus) -> Outcome {
+    fn locate(&mut self, rearm: bool, bus: &mut Bus) -> StepResult {
         let reading = self.checked.reading;
         if self.steady_readings + 1 < AGREEING_READINGS {
             if self.readings_in_state > MOST_LOCATING_READINGS {
@@ -101,7 +101,7 @@ impl Servo {
         Ok(None)
     }
 
-    fn arm(&mut self, written: Option<ServoGoal>, rearm: bool, bus: &mut Bus) -> Outcome {
+    fn arm(&mut self, written: Option<ServoGoal>, rearm: bool, bus: &mut Bus) -> StepResult {
         let reading = self.checked.reading;
         let here = self.soft_goal(reading.position);
         if written.is_some_and(|target| target.is_set_in(&reading)) && reading.has_reset_marker {

@@ -1,4 +1,4 @@
-//! The person of `--demo`, who walks in, takes the start gesture, then exercises for ever.
+//! The person of `--demo`, who walks in, makes the start gesture, then exercises for ever.
 
 use std::f64::consts::TAU;
 

@@ -1,12 +1,11 @@
 //! The person of `handover --demo`, who does as they are told, but steps away once before taking
 //! the object.
 
-use nalgebra::{Rotation2, Vector2};
+use nalgebra::Rotation2;
 
 use super::person::{Arm, Leg, Person};
+use crate::geometry::floor::Vec2;
 use crate::skeleton::{Joint, Side, Vec3};
-
-type Vec2 = Vector2<f64>;
 
 const START: Vec2 = Vec2::new(0.6, 3.3);
 /// Metres a second.

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 pub enum SimClock {
     Real(Instant),
     /// Moves only when something waits, so that tests take no time and always run alike.
-    #[cfg_attr(not(any(test, feature = "harness")), expect(dead_code))]
+    #[cfg(any(test, feature = "harness"))]
     Stepped(Duration),
 }
 
@@ -17,6 +17,7 @@ impl SimClock {
     pub fn now(&self) -> Duration {
         match self {
             Self::Real(start) => start.elapsed(),
+            #[cfg(any(test, feature = "harness"))]
             Self::Stepped(now) => *now,
         }
     }
@@ -25,6 +26,7 @@ impl SimClock {
     pub(super) fn skip(&mut self, time: Duration) -> Duration {
         match self {
             Self::Real(_) => time,
+            #[cfg(any(test, feature = "harness"))]
             Self::Stepped(now) => {
                 *now += time;
                 Duration::ZERO

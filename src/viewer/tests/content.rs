@@ -15,7 +15,7 @@ fn states() -> Vec<(&'static str, ViewState)> {
         run.film(people);
         run.update()
     };
-    let posing = |x, distance| at(status(Phase::AwaitingPose), &[standing(x, distance)]);
+    let posing = |x, distance| at(status(Phase::AwaitingGesture), &[standing(x, distance)]);
     let there = [standing(0.0, 2.7)];
     let lost = Some("the Kinect sends no frames".to_owned());
     let mut tripped = Run::following();

@@ -35,7 +35,7 @@ fn the_views_show_the_leader_or_else_the_nearest() {
     let people = [standing(0.5, 3.2), standing(-0.5, 2.2)];
     run.film(&people);
     assert_eq!(run.update().subject.unwrap().id, UserId(1));
-    run.set(status(Phase::AwaitingPose));
+    run.set(status(Phase::AwaitingGesture));
     run.film(&people);
     assert_eq!(run.update().subject.unwrap().id, UserId(2));
 }

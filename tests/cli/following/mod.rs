@@ -21,13 +21,10 @@ fn moving(from: Limb, to: Limb) -> Vec<Posture> {
     (0..60).map(|frame: u32| Posture::with_arms(arm(frame))).collect()
 }
 
-/// Makes it another person from that frame on, who comes two seconds after the first has left.
+/// Makes it another person from that frame on.
 fn change_user(skeletons: &str, from: u32) -> String {
     let row = |line: &str| match line.split(',').next().unwrap().parse::<u32>() {
-        Ok(frame) if frame >= from => {
-            let (frame, rest) = (frame + 60, line.splitn(4, ',').last().unwrap());
-            format!("{frame},{:.4},2,{rest}\n", f64::from(frame) / RATE)
-        }
+        Ok(frame) if frame >= from => line.replacen(",1,", ",2,", 1) + "\n",
         _ => format!("{line}\n"),
     };
     skeletons.lines().map(row).collect()
@@ -80,7 +77,7 @@ fn raised_arms_begin_on_the_formulas_and_a_new_user_causes_no_needless_swing() {
     }
     // The first user raises their arms sideways, which leaves the robot on the other solution.
     let postures =
-        [moving(lifted(60.0), lifted(125.0)), vec![Posture::with_arms(lifted(125.0)); 30]];
+        [moving(lifted(60.0), lifted(125.0)), vec![Posture::with_arms(lifted(125.0)); 120]];
     let frames = angles(&change_user(&clean(&postures.concat()), 60), &[]);
     assert!(frames[59]["left_shoulder_side"] < -0.5);
     assert!(travel(&frames[59..], "left_shoulder_front") < 1.0);
@@ -158,6 +155,29 @@ fn a_new_user_is_eased_into() {
     let one = clean(&postures.collect::<Vec<_>>());
     let moved = |skeletons: &str| travel(&angles(skeletons, &[])[29..38], "left_shoulder_side");
     assert!(moved(&one) > 50.0 && moved(&change_user(&one, 30)) < 15.0);
+}
+
+#[test]
+fn a_leader_is_waited_for_as_in_a_live_run_but_raw_angles_skip_no_frame() {
+    let postures = [[lifted(10.0); 30].as_slice(), &[lifted(75.0); 120]].concat();
+    let skeletons =
+        change_user(&clean(&Vec::from_iter(postures.into_iter().map(Posture::with_arms))), 30);
+    let frames = angles(&skeletons, &[]);
+    let moved = |from, to| travel(&frames[from..to], "left_shoulder_side");
+    assert!(moved(29, 74) == 0.0 && moved(74, 83) < 15.0 && moved(74, 150) > 60.0);
+    let raw = angles(&skeletons, &["--raw"]);
+    assert!(raw.len() == 150 && travel(&raw[29..31], "left_shoulder_side") > 60.0);
+}
+
+#[test]
+fn a_file_that_keeps_one_frame_in_nine_is_followed_at_the_full_pace() {
+    let skeletons = clean(&moving(lifted(10.0), lifted(75.0)));
+    let is_kept = |line: &&str| {
+        line.split(',').next().unwrap().parse().is_ok_and(|frame: u32| frame % 9 == 0)
+    };
+    let rows = skeletons.lines().take(1).chain(skeletons.lines().filter(is_kept));
+    let frames = angles(&Vec::from_iter(rows).join("\n"), &[]);
+    assert!(travel(&frames[..5], "left_shoulder_side") > 55.0);
 }
 
 /// Points a millimetre or two apart along each of the default robot's forearms.

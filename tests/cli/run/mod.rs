@@ -151,6 +151,9 @@ fn a_missing_or_broken_source_is_named_before_anything_moves() {
         ("--source", "notes", ["notes is neither", "16-bit PNG"]),
     ] {
         sandbox.run(&[option, value, "--device", &servos.path]).failure(&phrases);
+        if option == "--source" {
+            sandbox.run(&[option, value, "--loop", "--device", &servos.path]).failure(&phrases);
+        }
     }
     assert_eq!(servos.goals().len(), 0);
 }

@@ -49,7 +49,7 @@ impl LeaderSelector {
     pub fn phase(&self) -> Phase {
         match self.selection {
             Selection::Free if self.seen_users.is_empty() => Phase::NobodyInView,
-            Selection::Free => Phase::AwaitingPose,
+            Selection::Free => Phase::AwaitingGesture,
             Selection::Calibrating { user, held, .. } => {
                 Phase::Calibrating { user, progress: held / GESTURE_TIME }
             }
@@ -148,7 +148,7 @@ fn is_posing(user: &User, slack: f64) -> bool {
 }
 
 /// With the distance to them. Those whose trunk is not seen do not count.
-fn nearest<'a>(users: impl Iterator<Item = &'a User>) -> Option<(UserId, f64)> {
+pub fn nearest<'a>(users: impl Iterator<Item = &'a User>) -> Option<(UserId, f64)> {
     let located = users.filter_map(|user| {
         use Joint::{LeftHip, LeftShoulder, Neck, RightHip, RightShoulder, Torso, Waist};
         let trunk = [Neck, Torso, Waist, LeftShoulder, RightShoulder, LeftHip, RightHip];

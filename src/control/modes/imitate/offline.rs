@@ -3,6 +3,7 @@
 //! It runs the live mode as `--no-pose` does, so who leads and what a gap does are decided there.
 
 use super::ImitateMode;
+use super::leaders::nearest;
 use crate::control::{Mode, ModeInput, Setpoint};
 use crate::retarget::Retargeter;
 use crate::robot::{Collision, Goals, Pace, Robot, Safety};
@@ -32,14 +33,22 @@ impl OfflineImitation {
         frame.users.iter().find(|user| Some(user.id) == self.mode.leaders.leader())
     }
 
+    /// The leader, or while they are unseen whoever is nearest.
+    pub fn subject<'a>(&self, frame: &'a SkeletonFrame) -> Option<&'a User> {
+        let id = self.leader(frame).map(|it| it.id).or(nearest(frame.users.iter()).map(|it| it.0));
+        frame.users.iter().find(|user| Some(user.id) == id)
+    }
+
+    /// For a file that leaves out the frames with nobody: plays those before this one.
+    pub fn fill_gap(&mut self, frame: &SkeletonFrame) {
+        let gap = self.last_frame.into_iter().flat_map(|last| frame.gap_since(last));
+        gap.take(MOST_EMPTY_FRAMES).for_each(|empty| self.advance(&empty));
+    }
+
     /// The goals for this frame, starting from the first frame's pose. `None` if nobody is in it:
     /// the robot then stays where it is, so that consecutive goals never leap.
     pub fn step(&mut self, frame: &SkeletonFrame) -> Option<&Goals> {
-        if let Some(last) = self.last_frame.replace((frame.index, frame.time)) {
-            let mut gap = frame.gap_since(last);
-            let end = gap.next_back();
-            gap.take(MOST_EMPTY_FRAMES).chain(end).for_each(|empty| self.advance(&empty));
-        }
+        self.last_frame = Some((frame.index, frame.time));
         self.advance(frame);
         frame.users.first()?;
         if !std::mem::replace(&mut self.has_begun, true) {
@@ -60,9 +69,9 @@ impl OfflineImitation {
         if let Setpoint::EaseInto(_) = setpoint {
             self.safety.ease_in();
         }
-        match setpoint.target().filter(|_| self.has_begun && !frame.users.is_empty()) {
-            Some((target, pace)) => _ = self.safety.step(target, pace, frame.time),
-            None => self.safety.skip_to(frame.time),
+        let moves = self.has_begun && !frame.users.is_empty();
+        if let Some((target, pace)) = setpoint.target().filter(|_| moves) {
+            self.safety.step(target, pace, frame.time);
         }
     }
 

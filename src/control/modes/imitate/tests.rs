@@ -52,7 +52,7 @@ fn a_passing_stretch_does_not_start_the_robot_but_a_wavering_pose_does() {
     let leaders = &mut LeaderSelector::new(true);
     assert_eq!(watch(leaders, 0.3, &raised), [NewUser(ONE), Calibrating(ONE)]);
     assert_eq!(watch(leaders, 1.0, &hanging), []);
-    assert_eq!(leaders.phase(), Phase::AwaitingPose);
+    assert_eq!(leaders.phase(), Phase::AwaitingGesture);
 
     assert_eq!(watch(leaders, 0.4, &raised), [Calibrating(ONE)]);
     assert_eq!(watch(leaders, 0.2, &hanging), []);

@@ -94,7 +94,7 @@ impl Fixture {
         let mut events = Vec::new();
         for _ in 0..30 * seconds {
             self.motors.iter().for_each(|motor| _ = driver.feedback(motor.id));
-            driver.write_goals(self.motors.iter().map(|m| Goal {
+            driver.write_goals(self.motors.iter().map(|m| MotorCommand {
                 id: m.id,
                 value: MotorValue(value),
                 speed: 3.0,

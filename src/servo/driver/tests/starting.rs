@@ -6,7 +6,7 @@ use super::*;
 fn servos_take_time_to_reach_their_goals() {
     let fixture = Fixture::new(16);
     let mut driver = fixture.start();
-    driver.write_goals([Goal { id: id(16), value: MotorValue(800), speed: 1.0 }]);
+    driver.write_goals([MotorCommand { id: id(16), value: MotorValue(800), speed: 1.0 }]);
     fixture.sim.wait(Duration::from_secs(1));
     assert!((680..700).contains(&fixture.position(16)));
     assert_eq!(fixture.stream(&mut driver, 800, 2), []);
@@ -21,7 +21,7 @@ fn no_speed_is_zero_and_no_goal_out_of_range() {
     fixture.sim.wait(FRAME);
     fixture.sim.take_writes();
     for (value, speed) in [(0, 0.0), (65535, 1e-6), (199, f64::NAN), (801, -1.0)] {
-        driver.write_goals([Goal { id: id(1), value: MotorValue(value), speed }]);
+        driver.write_goals([MotorCommand { id: id(1), value: MotorValue(value), speed }]);
         fixture.sim.wait(FRAME);
     }
     let sent: Vec<_> = fixture
@@ -148,7 +148,7 @@ fn a_joint_in_the_dead_zone_gets_no_torque() {
 fn a_halted_robot_stays_where_it_is() {
     let fixture = Fixture::new(1);
     let mut driver = fixture.start();
-    driver.write_goals([Goal { id: id(1), value: MotorValue(800), speed: 1.0 }]);
+    driver.write_goals([MotorCommand { id: id(1), value: MotorValue(800), speed: 1.0 }]);
     fixture.sim.wait(Duration::from_secs(1));
     let before = fixture.position(1);
     driver.halt().unwrap();

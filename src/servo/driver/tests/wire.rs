@@ -115,7 +115,7 @@ fn goals_do_not_queue_up_on_a_slow_wire() {
     fixture.sim.wait(FRAME);
     fixture.sim.take_writes();
     for value in 500..700 {
-        driver.write_goals(fixture.motors.iter().map(|m| Goal {
+        driver.write_goals(fixture.motors.iter().map(|m| MotorCommand {
             id: m.id,
             value: MotorValue(value),
             speed: 1.0,
@@ -142,7 +142,7 @@ fn nothing_is_sent_over_a_pending_reply_at_any_rate_or_moment() {
             let mut driver = fixture.start();
             // Goals at uneven times, and then an end with a read under way.
             for pause in (0..=ending).map(|step| Duration::from_millis(1 + step * 7 % 11)) {
-                let goal = |id| Goal { id, value: MotorValue(510), speed: 1.0 };
+                let goal = |id| MotorCommand { id, value: MotorValue(510), speed: 1.0 };
                 driver.write_goals(fixture.motors.iter().map(|motor| goal(motor.id)));
                 driver.poll();
                 fixture.sim.wait(pause);

@@ -1,7 +1,8 @@
+pub mod oracle;
+
 use fastrand::Rng;
 
 use super::*;
-use crate::harness::collision_oracle;
 use crate::skeleton::Joint;
 
 fn random_pose(robot: &Robot, random: &mut Rng) -> JointPositions {
@@ -14,7 +15,7 @@ fn random_pose(robot: &Robot, random: &mut Rng) -> JointPositions {
 
 /// The least gap, by geometry that shares no code with the guard.
 fn true_gap(robot: &Robot, pose: &JointPositions) -> f64 {
-    collision_oracle::gaps(|name| pose[robot.find(name).unwrap()]).into_iter().fold(1.0, f64::min)
+    oracle::gaps(|name| pose[robot.find(name).unwrap()]).into_iter().fold(1.0, f64::min)
 }
 
 /// The first of a seeded run of poses whose least gap is in that range.
