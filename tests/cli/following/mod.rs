@@ -173,7 +173,7 @@ fn a_leader_is_waited_for_as_in_a_live_run_but_raw_angles_skip_no_frame() {
 fn a_file_that_keeps_one_frame_in_nine_is_followed_at_the_full_pace() {
     let skeletons = clean(&moving(lifted(10.0), lifted(75.0)));
     let is_kept = |line: &&str| {
-        line.split(',').next().unwrap().parse().is_ok_and(|frame: u32| frame % 9 == 0)
+        line.split(',').next().unwrap().parse().is_ok_and(|frame: u32| frame.is_multiple_of(9))
     };
     let rows = skeletons.lines().take(1).chain(skeletons.lines().filter(is_kept));
     let frames = angles(&Vec::from_iter(rows).join("\n"), &[]);
