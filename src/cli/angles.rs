@@ -13,7 +13,7 @@ use crate::recording::is_recording;
 use crate::retarget::{mirrored, raw_angles};
 use crate::robot::{Goals, Robot, motor_csv};
 use crate::sensor::skeleton_csv::SkeletonReader;
-use crate::skeleton::{SkeletonFrame, User};
+use crate::skeleton::SkeletonFrame;
 
 /// Turn a skeleton CSV file or a recording into the motors' angles and values, as CSV on stdout
 #[derive(clap::Args)]
@@ -36,11 +36,11 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let robot = args.files.load()?.robot_or_sample()?;
     if args.file.as_os_str() == "-" {
-        convert(&args, &robot, SkeletonReader::new("stdin", io::stdin().lock())?)
+        convert(&args, &robot, SkeletonReader::new("stdin", io::stdin().lock())?, true)
     } else if is_recording(&args.file) {
-        convert(&args, &robot, open_recording(&args.file)?.skeletons()?)
+        convert(&args, &robot, open_recording(&args.file)?.skeletons()?, false)
     } else {
-        convert(&args, &robot, SkeletonReader::open(&args.file)?)
+        convert(&args, &robot, SkeletonReader::open(&args.file)?, true)
     }
 }
 
@@ -48,24 +48,25 @@ fn convert(
     args: &Args,
     robot: &Robot,
     frames: impl Iterator<Item = Result<SkeletonFrame, impl Into<anyhow::Error>>>,
+    omits_empty_frames: bool,
 ) -> Result<()> {
     let mut out = output::results();
     let mut imitation = OfflineImitation::new(robot, args.mirror);
-    let (mut saw_a_limb, is_recording) = (false, is_recording(&args.file));
+    let mut saw_a_limb = false;
     motor_csv::write_header(&mut out)?;
     for frame in frames {
         let frame = frame.map_err(Into::into)?;
-        if !is_recording {
+        if omits_empty_frames {
             imitation.fill_gap(&frame);
         }
         let following = |goals: &Goals| {
             Vec::from_iter(robot.following_motors().map(|motor| (motor, goals.pose[motor])))
         };
         let Some(followed) = imitation.step(&frame).map(following) else { continue };
-        let seen = |user: &User| {
-            if args.mirror { mirrored(&user.skeleton) } else { user.skeleton.clone() }
-        };
-        let raw = imitation.subject(&frame).map_or(vec![], |user| raw_angles(robot, &seen(user)));
+        let raw = imitation.subject(&frame).map_or(vec![], |user| {
+            let skeleton = if args.mirror { &mirrored(&user.skeleton) } else { &user.skeleton };
+            raw_angles(robot, skeleton)
+        });
         saw_a_limb |= !raw.is_empty();
         for (motor, angle) in if args.raw { raw } else { followed } {
             motor_csv::write_row(&mut out, frame.index, frame.time, robot.motor(motor), angle)?;

@@ -35,8 +35,10 @@ impl OfflineImitation {
 
     /// The leader, or while they are unseen whoever is nearest.
     pub fn subject<'a>(&self, frame: &'a SkeletonFrame) -> Option<&'a User> {
-        let id = self.leader(frame).map(|it| it.id).or(nearest(frame.users.iter()).map(|it| it.0));
-        frame.users.iter().find(|user| Some(user.id) == id)
+        self.leader(frame).or_else(|| {
+            let (id, _) = nearest(frame.users.iter())?;
+            frame.users.iter().find(|user| user.id == id)
+        })
     }
 
     /// For a file that leaves out the frames with nobody: plays those before this one.
