@@ -4,15 +4,34 @@ use std::time::Duration;
 
 use crate::config::{Calibration, Config};
 use crate::robot::Robot;
-use crate::servo::{Bus, Transport, open_bus};
+use crate::servo::{Alarms, Bus, ServoReading, Transport, open_bus};
 use crate::sim::scene::{Person, Renderer};
 use crate::sim::servos::{SimBus, SimClock};
 use crate::skeleton::{Joint, Landmark, Skeleton};
+use crate::units::MotorValue;
 
 impl Robot {
     /// The Acroban of the shipped files.
     pub fn sample() -> Self {
         Self::new(&Config::built_in(), &Calibration::built_in()).expect("the shipped files agree")
+    }
+}
+
+impl ServoReading {
+    /// A sound servo that holds its goal with no load.
+    pub fn holding(position: MotorValue) -> Self {
+        Self {
+            position,
+            goal: position,
+            speed: None,
+            torque_on: true,
+            has_reset_marker: false,
+            torque_limit: 1.0,
+            load: 0.0,
+            volts: 14.0,
+            celsius: 35,
+            alarms: Alarms::default(),
+        }
     }
 }
 

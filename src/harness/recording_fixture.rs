@@ -7,7 +7,7 @@ use crate::control::modes::OfflineImitation;
 use crate::depth::{Camera, DepthFrame};
 use crate::recording::{OutputFile, Recorder};
 use crate::robot::Robot;
-use crate::servo::{Alarms, BusStats, ServoReading};
+use crate::servo::{BusStats, ServoReading};
 use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
 use crate::skeleton::{SkeletonFrame, User, UserId};
 use crate::telemetry::{Event, Motion, Phase, Readings, Status, Telemetry};
@@ -67,18 +67,8 @@ impl RecordingFixture {
         let values: Vec<_> =
             self.robot.indexed().map(|(n, motor)| motor.value(goals.pose[n])).collect();
         let servos = values.iter().map(|&position| {
-            Some(ServoReading {
-                position,
-                goal: position,
-                speed: None,
-                torque_on: true,
-                has_reset_marker: false,
-                torque_limit: 1.0,
-                load: -0.125,
-                volts: 14.8,
-                celsius: 41,
-                alarms: Alarms::default(),
-            })
+            let holding = ServoReading::holding(position);
+            Some(ServoReading { load: -0.125, volts: 14.8, celsius: 41, ..holding })
         });
         let bus = BusStats { requests: self.frames, ..BusStats::default() };
         let status = Status {

@@ -18,7 +18,7 @@ use crate::depth::{Camera, DepthFrame};
 use crate::robot::{Goals, Robot};
 use crate::runtime::{Handle, Session};
 use crate::servo::driver::{self, MotorEvent};
-use crate::servo::{Alarms, BusStats, ServoReading};
+use crate::servo::{BusStats, ServoReading};
 use crate::sim::scene::{Person, Viewpoint};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId};
 use crate::telemetry::{self, Motion, Phase, Priority, Readings, Status, Task};
@@ -70,19 +70,8 @@ impl Run {
     }
 
     fn measure(&self, change: impl FnOnce(&mut [Option<ServoReading>])) {
-        let reading = |position| ServoReading {
-            position,
-            goal: position,
-            speed: None,
-            torque_on: true,
-            has_reset_marker: false,
-            torque_limit: 1.0,
-            load: 0.0,
-            volts: 14.0,
-            celsius: 35,
-            alarms: Alarms::default(),
-        };
-        let mut servos: Vec<_> = self.start_values().into_iter().map(reading).map(Some).collect();
+        let mut servos: Vec<_> =
+            self.start_values().into_iter().map(ServoReading::holding).map(Some).collect();
         change(&mut servos);
         self.handle
             .telemetry
