@@ -13,7 +13,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from support.needs import RECORDINGS, has_data, need_installed, need_programs
-from support.replay import MESSAGES, START_POSE_FRAME, TAKE, Run, make_dump, replay, simulated_take
+from support.replay import GESTURE_FRAME, MESSAGES, TAKE, Run, make_dump, replay, simulated_take
 from support.served import require
 
 BINARY = Path(sys.argv[1]).resolve()
@@ -25,7 +25,7 @@ LEAD_IN = 150
 
 
 def write_dump(folder: Path, *parts: int | timedelta | None) -> Path:
-    """Of somebody in the start pose. Each part is so many frames, a stall, or None to unplug."""
+    """Of the start gesture. Each part is so many frames, a stall, or None to unplug."""
     picture = next((folder.parent / "pose").glob("*.pgm"))
     lines, time = [], 0.0
     for part in parts:
@@ -159,7 +159,7 @@ def main(root: Path) -> None:
     )
     need_installed(probe.returncode == 0, "libfreenect.h")
     if has_data(RECORDINGS, "the real dump and person"):
-        clip, first = TAKE, START_POSE_FRAME
+        clip, first = TAKE, GESTURE_FRAME
         cases = [*CASES, a_real_dump_gives_the_same_through_the_library_as_read_directly]
     else:
         (clip, first), cases = simulated_take(BINARY, root), CASES

@@ -6,7 +6,7 @@ The robot's forearms are worked out here from the goals in the packets, by the f
 the Acroban report (Martin-Guillerez, 2011, HAL inria-00632831). No delay is taken off: a robot that
 trails the person is that much further from the labels.
 
-CLIP is labelled, has 30 frames a second, and shows the start pose in FIRST_FRAME.
+CLIP is labelled, has 30 frames a second, and shows the start gesture in FIRST_FRAME.
 """
 
 import csv
@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from support.needs import has_data, need_programs
-from support.replay import MESSAGES, START_POSE_FRAME, TAKE, make_dump, replay, simulated_take
+from support.replay import GESTURE_FRAME, MESSAGES, TAKE, make_dump, replay, simulated_take
 from support.served import require, sample_positions, serve, wait_until
 from tools.clips import Skeletons, read_labels, run_command
 
@@ -139,7 +139,7 @@ def check(binary: Path, folder: Path, clip: Path, first: int, labels: Skeletons 
 def main() -> None:
     match sys.argv[1:]:
         case [_]:
-            clip, first = TAKE, START_POSE_FRAME
+            clip, first = TAKE, GESTURE_FRAME
         case [_, path, number] if number.isdecimal():
             clip, first = Path(path), int(number)
         case _:

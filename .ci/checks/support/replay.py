@@ -16,8 +16,8 @@ from support.needs import RECORDINGS
 from support.served import killed_at_end, require, wait_until
 from tools.clips import track
 
-# A real take, and a frame of it that shows the start pose.
-TAKE, START_POSE_FRAME = RECORDINGS / "mocap/take6234", 63
+# A real take, and a frame of it that shows the start gesture.
+TAKE, GESTURE_FRAME = RECORDINGS / "mocap/take6234", 63
 MESSAGES = [
     "Started",
     "New user...",
@@ -31,7 +31,7 @@ def make_dump(clip: Path, dump: Path, *options: str) -> None:
 
 
 def simulated_take(binary: Path, folder: Path) -> tuple[Path, int]:
-    """Stands in for the real take: a clip of the simulated person, and its start pose's frame."""
+    """Stands in for the real take: a clip of the simulated person, and its gesture's frame."""
     recording, clip = folder / "simulated.mcap", folder / "simulated"
     options = ["--headless", "--no-robot", "--source", "sim", "--duration", "8"]
     command: list[str | Path] = [binary, *options, "--record", recording]
@@ -51,7 +51,7 @@ def simulated_take(binary: Path, folder: Path) -> tuple[Path, int]:
         for user in users.values()
         if max(user["left_hand"].y, user["right_hand"].y) < user["head"].y
     ]
-    require(hands_up, "the simulated person never took the start pose")
+    require(hands_up, "the simulated person never made the start gesture")
     return clip, hands_up[len(hands_up) // 2]
 
 
