@@ -11,6 +11,7 @@ mod handover;
 #[cfg(any(test, feature = "harness"))]
 #[doc(hidden)]
 pub mod harness;
+mod import;
 mod mission;
 mod one_euro;
 mod recording;
@@ -26,6 +27,7 @@ mod telemetry;
 mod text;
 mod tracker;
 mod units;
+mod urdf;
 #[cfg(feature = "window")]
 mod viewer;
 

@@ -3,14 +3,14 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::files::FileArgs;
 use super::output;
 use super::replay::open_recording;
 use crate::control::modes::OfflineImitation;
 use crate::recording::is_recording;
-use crate::retarget::{mirrored, raw_angles};
+use crate::retarget::{mirrored, raw_angles, sees_a_limb};
 use crate::robot::{Goals, Robot, motor_csv};
 use crate::sensor::skeleton_csv::SkeletonReader;
 use crate::skeleton::SkeletonFrame;
@@ -35,6 +35,11 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let robot = args.files.load()?.robot_or_sample()?;
+    ensure!(
+        !args.raw || robot.config().urdf.is_none(),
+        "{}: the formulas of --raw need [chains], and this robot has a URDF\n  Leave out --raw.",
+        robot.config().document.name()
+    );
     if args.file.as_os_str() == "-" {
         convert(&args, &robot, SkeletonReader::new("stdin", io::stdin().lock())?, true)
     } else if is_recording(&args.file) {
@@ -65,16 +70,20 @@ fn convert(
         let Some(followed) = imitation.step(&frame).map(following) else { continue };
         let raw = imitation.subject(&frame).map_or(vec![], |user| {
             let skeleton = if args.mirror { &mirrored(&user.skeleton) } else { &user.skeleton };
+            saw_a_limb |= sees_a_limb(robot, skeleton);
             raw_angles(robot, skeleton)
         });
-        saw_a_limb |= !raw.is_empty();
         for (motor, angle) in if args.raw { raw } else { followed } {
             motor_csv::write_row(&mut out, frame.index, frame.time, robot.motor(motor), angle)?;
         }
     }
     out.flush()?;
     if !saw_a_limb {
-        output::warn("no frame has the joints that [chains] names, so nothing was followed");
+        let joints = match robot.config().urdf {
+            Some(_) => "a head, a neck, a shoulder and an elbow",
+            None => "the joints that [chains] names",
+        };
+        output::warn(format_args!("no frame has {joints}, so nothing was followed"));
     }
     Ok(())
 }

@@ -19,9 +19,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let files = args.files.load()?;
-    // Someone who has written a configuration wants to hear that its calibration is missing.
-    let robot =
-        if files.config.is_built_in() { files.robot_or_sample()? } else { files.robot()? };
+    // Someone who has written their own chains wants to hear that the calibration is missing.
+    let has_ranges = files.config.is_built_in() || files.config.urdf.is_some();
+    let robot = if has_ranges { files.robot_or_sample()? } else { files.robot()? };
     let idle_mission = files.idle_mission(&robot)?;
 
     let mut out = output::results();

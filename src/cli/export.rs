@@ -8,7 +8,7 @@ use indicatif::{ProgressFinish, ProgressStyle};
 
 use super::output;
 use super::replay::open_recording;
-use crate::recording::{EXPORTED_FILES, export};
+use crate::recording::{export, exported_files};
 
 /// Write a recording's skeletons, motor goals, servo readings and events as CSV tables
 #[derive(clap::Args)]
@@ -27,7 +27,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let recording = open_recording(&args.recording)?;
     let folder = args.out.unwrap_or_else(|| default_folder(&args.recording));
-    let mut paths = EXPORTED_FILES.iter().map(|name| folder.join(name));
+    let files = exported_files(&recording)?;
+    let mut paths = files.iter().map(|name| folder.join(name));
     if let Some(path) = paths.find(|path| !args.overwrite && path.symlink_metadata().is_ok()) {
         bail!(
             "{} exists, and is left as it is\n  Name another folder with --out, or add --overwrite.",
@@ -42,7 +43,7 @@ pub fn run(args: Args) -> Result<()> {
     let bar = output::progress(style).with_finish(ProgressFinish::AndClear);
     bar.set_length(recording.length());
     export(&recording, &folder, move |position| bar.set_position(position))?;
-    output::note(format_args!("Wrote {}", EXPORTED_FILES.join(", ")));
+    output::note(format_args!("Wrote {}", files.join(", ")));
     Ok(())
 }
 

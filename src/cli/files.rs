@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 
 use crate::config::{Calibration, Config};
 use crate::mission::Mission;
-use crate::robot::{Robot, check_calibrated};
+use crate::robot::{Robot, check_calibrated, nominal_calibration};
 use crate::servo::Model;
 use crate::sim::servos::sample_for;
 use crate::text::{Document, Problems};
@@ -46,7 +46,7 @@ impl FileArgs {
             None => find(CALIBRATION_NAME).unwrap_or_else(|| CALIBRATION_NAME.into()),
         });
         let config = match &config_path {
-            Some(path) => Document::read(path).and_then(Config::parse),
+            Some(path) => Config::read(path),
             None => Ok(Config::built_in()),
         };
         let calibration = match calibration_path.try_exists() {
@@ -75,10 +75,10 @@ impl Files {
         }
     }
 
-    /// For commands that drive no real bus: without a calibration file, the built-in sample serves,
-    /// unless `--calibration` named the file or the sample is of another robot.
+    /// For commands that drive no real bus: without a calibration file, the limits of a URDF or the
+    /// built-in sample serve, unless `--calibration` named the file or the sample is of another robot.
     pub fn robot_or_sample(&self) -> Result<Robot> {
-        let sample = Calibration::built_in();
+        let sample = nominal_calibration(&self.config).unwrap_or_else(Calibration::built_in);
         let fits = self.config.missing_from(&sample).iter().all(|missing| !missing.is_needed());
         if self.calibration.is_none() && !self.calibration_was_named && fits {
             return Ok(Robot::new(&self.config, &sample)?);
@@ -91,6 +91,7 @@ impl Files {
         let Some(model) = model else { return Ok(self) };
         let Ok(robot) = self.robot_or_sample() else { return Ok(self) };
         let has_sample_units = robot.motors().iter().all(|motor| !motor.has_own_unit)
+            && self.config.urdf.is_none()
             && Model::RX_28.has_unit(self.config.general.radian_per_unit);
         if !robot.calibration().is_sample
             || !has_sample_units

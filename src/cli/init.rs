@@ -1,24 +1,41 @@
-//! `init`: writes a commented `config.ini` to start from.
+//! `init`: writes a commented `config.ini`, for Acroban or for the robot of a URDF.
 
 use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 
 use super::files::{CONFIG_NAME, user_folder};
 use super::output;
-use crate::config;
+use crate::config::{self, coordinate, direction};
+use crate::import::{self, Findings, Given};
+use crate::skeleton::Vec3;
+use crate::urdf::Urdf;
 
 /// Write a commented config.ini to start from. Never overwrites a file
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  acroban-kinect init my-robot")]
+#[command(after_help = "Examples:\n  acroban-kinect init my-robot\n  \
+                        acroban-kinect init poppy --from Poppy_Torso.URDF")]
 pub struct Args {
     /// The folder to write it in, or the name of an .ini file [default: this folder]
     place: Option<PathBuf>,
     /// Write it in your configuration folder, where it is found from anywhere
     #[arg(long, conflicts_with = "place")]
     user: bool,
+    /// Describe the robot of this URDF file, and not Acroban
+    #[arg(long, value_name = "ROBOT.urdf")]
+    from: Option<PathBuf>,
+    /// The URDF's axis along which the robot faces, such as x or -y [default: found]
+    #[arg(long, value_name = "AXIS", requires = "from", allow_hyphen_values = true, value_parser = direction)]
+    facing: Option<Vec3>,
+    /// The URDF's axis that points up [default: found]
+    #[arg(long, value_name = "AXIS", requires = "from", allow_hyphen_values = true, value_parser = direction)]
+    up: Option<Vec3>,
+    /// Keep the arms above a table whose top is at this height in the URDF
+    #[arg(long, value_name = "METRES", requires = "from", allow_hyphen_values = true, value_parser = coordinate)]
+    table: Option<f64>,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -29,18 +46,56 @@ pub fn run(args: Args) -> Result<()> {
     let is_file = place.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ini"));
     let path = if is_file { place } else { place.join(CONFIG_NAME) };
     let name = path.display();
+    ensure!(
+        path.symlink_metadata().is_err(),
+        "{name} exists, and is left as it is\n  Move it away, or name another folder"
+    );
+    let option = args.place.as_ref().map(|_| format!(" --config {name}")).unwrap_or_default();
+    let Some(source) = &args.from else {
+        create(&path, config::BUILT_IN)?;
+        output::say(format_args!(
+            "Wrote {name}. Edit it, then run: acroban-kinect calibrate{option}"
+        ));
+        return Ok(());
+    };
+
+    let urdf = Arc::new(Urdf::read(source)?);
+    let given = Given { facing: args.facing, up: args.up, table_top: args.table };
+    let found = Findings::of(urdf.clone(), given)?;
+    found.robot()?;
+    let copy = copy_beside(&path, &urdf.standalone)?;
+    create(&path, &import::config_text(&found, &copy))?;
+    import::summary(&found).iter().for_each(output::say);
+    found.doubts.iter().for_each(output::warn);
+    output::say(format_args!(
+        "Wrote {name}, and beside it {copy}, a copy of the URDF that needs no mesh files.\n\
+         To see it move, run: acroban-kinect --demo{option}\n\
+         For the real robot, run: acroban-kinect calibrate{option}"
+    ));
+    Ok(())
+}
+
+/// Returns the name of a file that has that text, which is new unless it had the text already.
+fn copy_beside(config: &Path, text: &str) -> Result<String> {
+    for number in 1.. {
+        let name =
+            if number == 1 { "robot.urdf".to_owned() } else { format!("robot-{number}.urdf") };
+        let path = config.with_file_name(&name);
+        if path.symlink_metadata().is_err() {
+            return create(&path, text).map(|()| name);
+        }
+        if path.is_file() && fs::read(&path).is_ok_and(|bytes| bytes == text.as_bytes()) {
+            return Ok(name);
+        }
+    }
+    unreachable!("no folder holds every number")
+}
+
+fn create(path: &Path, text: &str) -> Result<()> {
+    let name = path.display();
     if let Some(folder) = path.parent() {
         fs::create_dir_all(folder).with_context(|| format!("cannot make the folder of {name}"))?;
     }
-    match File::create_new(&path) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-            bail!("{name} exists, and is left as it is\n  Move it away, or name another folder")
-        }
-        file => file
-            .and_then(|mut file| file.write_all(config::BUILT_IN.as_bytes()))
-            .with_context(|| format!("cannot write {name}"))?,
-    }
-    let option = args.place.map(|_| format!(" --config {name}")).unwrap_or_default();
-    output::say(format_args!("Wrote {name}. Edit it, then run: acroban-kinect calibrate{option}"));
-    Ok(())
+    let written = File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
+    written.with_context(|| format!("cannot write {name}"))
 }

@@ -23,10 +23,13 @@ pub struct Body {
     pub shin: f64,
     /// The gap that goals keep between two parts, for servos that sag and trail.
     pub collision_margin: f64,
+    /// From the line of the shoulders down to the top of a table.
+    pub table_top: Option<f64>,
 }
 
 impl Body {
     pub(super) fn parse(mut section: Section, problems: &mut Problems) -> Self {
+        let table_top = section.parse("tableTop", problems, length);
         let mut size = |key, default| section.parse(key, problems, length).unwrap_or(default);
         let body = Self {
             shoulder_width: size("shoulderWidth", 0.20),
@@ -42,6 +45,7 @@ impl Body {
             thigh: size("thigh", 0.17),
             shin: size("shin", 0.17),
             collision_margin: size("collisionMargin", 0.018),
+            table_top,
         };
         let needed = body.trunk_width + 2.0 * body.limb_radius;
         if body.shoulder_width <= needed {
@@ -56,7 +60,7 @@ impl Body {
     }
 }
 
-fn length(text: &str) -> Result<f64, String> {
+pub(super) fn length(text: &str) -> Result<f64, String> {
     match text::expression(text)? {
         metres @ 0.001..=2.0 => Ok(metres),
         other => Err(format!("{other} is not from 0.001 to 2. Sizes are in metres")),

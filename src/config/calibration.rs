@@ -116,7 +116,7 @@ fn marked_comment(line: &str, mark: &str) -> Option<String> {
 fn parse_line(line: usize, text: &str, problems: &mut Problems) -> Option<MotorCalibration> {
     let text = text.split(':').map(str::trim).collect::<Vec<_>>().join(":");
     let mut words = text.split_whitespace();
-    let name = problems.check(line, super::name(words.next()?))?;
+    let name = problems.check(line, text::name(words.next()?))?;
     let id = match words.next().filter(|word| !word.contains(':')) {
         Some(word) => {
             text::whole(word, 0..=ServoId::MAX).map_err(|cause| format!("the id {cause}"))
@@ -146,7 +146,7 @@ fn parse_position(word: &str) -> Result<(String, MotorValue), String> {
     let (name, value) = word
         .split_once(':')
         .ok_or_else(|| format!("expected position:value, found {}", quoted(word)))?;
-    let name = super::name(name)?;
+    let name = text::name(name)?;
     match value.parse::<i64>() {
         Ok(number) => match u16::try_from(number) {
             Ok(units @ ..=HIGHEST_VALUE) => Ok((name, MotorValue(units))),

@@ -1,6 +1,6 @@
 //! `[chains]`: which motors copy which of the person's joints.
 
-use super::motors::{self, MotorSpec};
+use super::motors::{self, MotorClaims, MotorSpec};
 use crate::skeleton::Joint;
 use crate::text::{self, Entry, Problems, Section, quoted};
 
@@ -28,12 +28,17 @@ pub struct ChainJoint {
     pub twist: Option<String>,
 }
 
-pub(super) fn parse(section: Section, motors: &[MotorSpec], problems: &mut Problems) -> Vec<Chain> {
+pub(super) fn parse(
+    section: Section,
+    motors: &[MotorSpec],
+    claims: &mut MotorClaims,
+    problems: &mut Problems,
+) -> Vec<Chain> {
     let entries = section.into_entries();
     if let Some(extra) = entries.get(MAX_CHAINS) {
         problems.add(extra.line, format!("there may be {MAX_CHAINS} chains at most"));
     }
-    let mut reader = ChainParser { motors, used_on: vec![None; motors.len()], problems };
+    let mut reader = ChainParser { motors, claims, problems };
     let mut chains: Vec<Chain> =
         entries.iter().take(MAX_CHAINS).filter_map(|entry| reader.chain(entry)).collect();
     chains.sort_by_key(|chain| {
@@ -45,8 +50,7 @@ pub(super) fn parse(section: Section, motors: &[MotorSpec], problems: &mut Probl
 
 struct ChainParser<'a> {
     motors: &'a [MotorSpec],
-    /// The line on which each motor was given its joint.
-    used_on: Vec<Option<usize>>,
+    claims: &'a mut MotorClaims,
     problems: &'a mut Problems,
 }
 
@@ -84,7 +88,7 @@ impl ChainParser<'_> {
         let name = parts.next().unwrap_or_default();
         let joint = self.problems.check(line, text::joint(name));
         let [fold, twist] = [parts.next(), parts.next()].map(|name| {
-            let motor = self.claim(line, name.filter(|name| !name.is_empty())?);
+            let motor = self.claims.claim(self.motors, line, name.filter(|name| !name.is_empty())?);
             self.problems.check(line, motor)
         });
         if parts.next().is_some() {
@@ -99,20 +103,5 @@ impl ChainParser<'_> {
             self.problems.add(line, message);
         }
         Some(ChainJoint { joint: joint?, reversed: word.starts_with('-'), fold, twist })
-    }
-
-    fn claim(&mut self, line: usize, name: &str) -> Result<String, String> {
-        let index = motors::find(self.motors, name)?;
-        let MotorSpec { name, travel, positions, line: declared, .. } = &self.motors[index];
-        if let Some(first) = self.used_on[index].replace(line) {
-            return Err(format!("{name} already copies a joint, on line {first}"));
-        }
-        if travel.is_none() && !positions.is_empty() {
-            return Err(format!(
-                "{name} is held still, so it cannot copy a joint\n  \
-                 Give it :zero, :min and :max positions on line {declared}"
-            ));
-        }
-        Ok(name.clone())
     }
 }

@@ -6,18 +6,27 @@ mod chains;
 mod general;
 mod handover;
 mod motors;
+mod trunk;
+mod urdf;
 
 use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
 
 pub use body::Body;
 pub use calibration::{Calibration, MotorCalibration};
-pub use chains::{Chain, ChainJoint};
+pub use chains::Chain;
 pub use general::General;
 pub use handover::HandoverConfig;
 pub use motors::MotorSpec;
+pub use trunk::{TrunkMovement, TrunkSpec};
+pub use urdf::{ArmSpec, UrdfConfig, coordinate, direction};
 
 use self::general::radian_per_unit;
+use self::motors::MotorClaims;
+use self::urdf::UrdfLoader;
 use crate::text::{self, Document, Ini, Problems};
+use crate::urdf::Urdf;
 
 /// The shipped `config.ini`.
 pub const BUILT_IN: &str = include_str!("../../config.ini");
@@ -34,6 +43,9 @@ pub struct Config {
     /// In the order of their first motors in `[motors]`.
     pub chains: Vec<Chain>,
     pub body: Body,
+    /// With this there are no chains, and `body` means nothing.
+    pub urdf: Option<UrdfConfig>,
+    pub trunk: Vec<TrunkSpec>,
     pub handover: HandoverConfig,
 }
 
@@ -69,7 +81,19 @@ impl Config {
         self.document.name() == BUILT_IN_NAME
     }
 
+    /// The path of a URDF starts from the file's own folder.
+    pub fn read(path: &Path) -> Result<Self, Problems> {
+        let load = |name: &str| Urdf::read(&path.with_file_name("").join(name)).map(Arc::new);
+        Self::parse_with(Document::read(path)?, &load)
+    }
+
+    /// For text that is in no folder, and so can name no URDF.
     pub fn parse(document: Document) -> Result<Self, Problems> {
+        let missing = std::io::ErrorKind::NotFound.into();
+        Self::parse_with(document, &|name| Err(Problems::unreadable(name, &missing)))
+    }
+
+    pub fn parse_with(document: Document, load: UrdfLoader) -> Result<Self, Problems> {
         let mut problems = document.problems();
         let mut ini = Ini::parse(&document, &mut problems);
         let general = General::parse(ini.section("general"), &mut problems);
@@ -86,11 +110,41 @@ impl Config {
             };
             angles.into_iter().map(entry).collect()
         });
-        let chains = chains::parse(ini.section("chains"), &motors, &mut problems);
-        let body = Body::parse(ini.section("body"), &mut problems);
+        let claims = &mut MotorClaims::default();
+        let urdf = UrdfConfig::parse(&mut ini, load, &mut motors, claims, &mut problems);
+        let [chains, body] = ["chains", "body"].map(|name| ini.section(name));
+        if let Some(line) = chains.line.or(body.line).filter(|_| urdf.is_some()) {
+            problems
+                .add(line, "[urdf] takes the place of [chains] and [body]. Remove this section");
+        }
+        let chains = chains::parse(chains, &motors, claims, &mut problems);
+        let body = Body::parse(body, &mut problems);
+        let trunk = trunk::parse(ini.section("trunk"), &motors, claims, &mut problems);
         let handover = HandoverConfig::parse(ini.section("handover"), &mut problems);
         ini.finish(&mut problems);
-        problems.or(Self { document, general, motors, start, rest, chains, body, handover })
+        problems.or(Self {
+            document,
+            general,
+            motors,
+            start,
+            rest,
+            chains,
+            body,
+            urdf,
+            trunk,
+            handover,
+        })
+    }
+
+    /// The text, naming its URDF by another path.
+    pub fn text_with_urdf_at(&self, path: &str) -> String {
+        let named_on = self.urdf.as_ref().map(|urdf| urdf.file_line);
+        let lines = (1..).zip(self.document.text().split_inclusive('\n'));
+        let line = |(number, line): (usize, &str)| match Some(number) == named_on {
+            true => format!("file = {path}\n"),
+            false => line.to_owned(),
+        };
+        lines.map(line).collect()
     }
 
     /// The motor of that name in any letter case, or a message that suggests one.
@@ -108,17 +162,4 @@ impl Config {
         });
         missing.filter(|missing| !missing.positions.is_empty()).collect()
     }
-}
-
-/// A motor's or a position's name, in lower case. The few characters allowed are safe in CSV,
-/// JSON, SVG and a terminal, and mean nothing in either file.
-fn name(text: &str) -> Result<String, String> {
-    const MAX_CHARS: usize = 64;
-    let is_allowed = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.');
-    let begins_well = text.starts_with(|c: char| c.is_alphanumeric() || c == '_');
-    if begins_well && text.chars().all(is_allowed) && text.chars().count() <= MAX_CHARS {
-        return Ok(text.to_lowercase());
-    }
-    let text = text::quoted(text);
-    Err(format!("{text} cannot be a name: use up to {MAX_CHARS} letters, digits, _, - and ."))
 }

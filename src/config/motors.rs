@@ -1,9 +1,11 @@
 //! `[motors]`: each motor's name and the positions that calibrate it.
 
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use crate::text::{Entry, Problems, Section, did_you_mean, quoted};
+use crate::text::{self, Entry, Problems, Section, did_you_mean, quoted};
 use crate::units::{MotorValue, ServoId};
+use crate::urdf::Limits;
 
 const MAX_MOTORS: usize = ServoId::MAX as usize + 1;
 pub(super) const MAX_POSITIONS: usize = 32;
@@ -22,6 +24,8 @@ pub struct MotorSpec {
     pub radian_per_unit: f64,
     /// That is from `[radianPerUnit]`, and so may allow for a gear.
     pub has_own_unit: bool,
+    /// For a joint of a URDF: the link that it leads to, and its limits.
+    pub joint: Option<(usize, Limits)>,
 }
 
 /// The positions marked `:zero`, `:min` and `:max`.
@@ -33,6 +37,23 @@ pub struct Travel {
 }
 
 impl MotorSpec {
+    /// The angle of its `:zero` position, or of the one at which it is held. That is 0, unless the
+    /// limits of a URDF leave 0 out.
+    pub fn zero_angle(&self) -> f64 {
+        self.joint.map_or(0.0, |(_, limits)| limits.zero())
+    }
+
+    /// For a joint of a URDF, the angle that a position stands for, if its mark says so.
+    pub fn angle_of(&self, position: &str) -> Option<f64> {
+        let (_, limits) = self.joint?;
+        match &self.travel {
+            None => (self.positions.first()? == position).then(|| limits.zero()),
+            Some(travel) if travel.zero == position => Some(limits.zero()),
+            Some(travel) if travel.min == position => Some(limits.lower),
+            Some(travel) => (travel.max == position).then_some(limits.upper),
+        }
+    }
+
     /// The servo's last position, which the size of its unit gives away unless it may be geared.
     pub fn highest_value(&self) -> MotorValue {
         const FINEST_UNIT_OF_1024: f64 = 0.003;
@@ -42,6 +63,33 @@ impl MotorSpec {
             false => self.radian_per_unit >= FINEST_UNIT_OF_1024,
         };
         MotorValue(if has_1024 { 1023 } else { 4095 })
+    }
+}
+
+/// The line on which each motor was given something to copy.
+#[derive(Default)]
+pub(super) struct MotorClaims(HashMap<usize, usize>);
+
+impl MotorClaims {
+    /// The motor's name, if it can move and copies nothing else.
+    pub fn claim(
+        &mut self,
+        motors: &[MotorSpec],
+        line: usize,
+        name: &str,
+    ) -> Result<String, String> {
+        let index = find(motors, name)?;
+        let MotorSpec { name, travel, positions, line: declared, .. } = &motors[index];
+        if let Some(first) = self.0.insert(index, line) {
+            return Err(format!("{name} already copies a joint, on line {first}"));
+        }
+        if travel.is_none() && !positions.is_empty() {
+            return Err(format!(
+                "{name} is held still, so it cannot copy a joint\n  \
+                 Give it :zero, :min and :max positions on line {declared}"
+            ));
+        }
+        Ok(name.clone())
     }
 }
 
@@ -92,7 +140,7 @@ pub(super) fn values(
 
 /// A faulty motor is still returned, so that the lines which name it are not blamed as well.
 fn parse_motor(entry: &Entry, radian_per_unit: f64, problems: &mut Problems) -> Option<MotorSpec> {
-    let name = problems.check(entry.line, super::name(&entry.key))?;
+    let name = problems.check(entry.line, text::name(&entry.key))?;
     let (line, positions) = (entry.line, Vec::new());
     let mut motor = MotorSpec {
         name,
@@ -102,6 +150,7 @@ fn parse_motor(entry: &Entry, radian_per_unit: f64, problems: &mut Problems) -> 
         optional: false,
         radian_per_unit,
         has_own_unit: false,
+        joint: None,
     };
     if let Err(cause) = read_positions(&entry.value, &mut motor) {
         problems.add(line, format!("{}: {cause}", motor.name));
@@ -115,7 +164,7 @@ fn read_positions(text: &str, motor: &mut MotorSpec) -> Result<(), String> {
     for word in text.to_lowercase().split_whitespace() {
         let mut parts = word.split(':');
         if let Some(position) = parts.next().filter(|position| !position.is_empty()) {
-            let position = super::name(position)?;
+            let position = text::name(position)?;
             if motor.positions.contains(&position) {
                 return Err(format!("position {} is listed twice", quoted(&position)));
             }

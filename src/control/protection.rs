@@ -8,8 +8,8 @@ use crate::robot::{JointPositions, MotorIndex, Robot, Safety};
 /// Whether `other` rests with `motor`: a limb's motor takes its limb along, and any other motor,
 /// which may carry any limb, the whole robot.
 fn rests_with(robot: &Robot, motor: MotorIndex, other: MotorIndex) -> bool {
-    let limb = robot.limbs().iter().find(|limb| limb.has_motor(motor));
-    limb.is_none_or(|limb| limb.has_motor(other))
+    let limb = robot.limbs().iter().find(|limb| limb.motors.contains(&motor));
+    limb.is_none_or(|limb| limb.motors.contains(&other))
 }
 
 fn overstressed(robot: &Robot, servos: &Actuators) -> impl Iterator<Item = MotorIndex> {

@@ -1,9 +1,13 @@
-//! Distances between points, line segments and capsules; and shapes on the floor.
+//! Distances between points, line segments, capsules and convex hulls; and shapes on the floor.
 
+mod convex;
 pub mod floor;
 
 use nalgebra::SVector;
 
+#[cfg(feature = "window")]
+pub use self::convex::convex_hull;
+pub use self::convex::{Convex, Separation, place};
 use crate::skeleton::Vec3;
 
 /// How far a point is from a segment, whose ends may be the same.

@@ -118,14 +118,13 @@ impl SimHarness {
 
     /// Degrees between the robot's arm bones and those of somebody who faces the sensor, at worst.
     pub fn error_from(&self, person: &Person) -> f64 {
-        use Joint::{LeftElbow, LeftHand, LeftShoulder};
         let (kinematics, skeleton) =
-            (Kinematics::new(&self.robot, &self.pose()), self.scene.skeleton(person));
-        let left = [[LeftShoulder, LeftElbow], [LeftElbow, LeftHand]];
-        let bones = left.into_iter().flat_map(|bone| [bone, bone.map(Joint::opposite)]);
-        let errors = bones.filter_map(|[from, to]| {
-            let wanted = skeleton[to].position - skeleton[from].position;
-            Some((kinematics.joint(to)? - kinematics.joint(from)?).angle(&wanted).to_degrees())
+            (Kinematics::new(self.robot.tree(), &self.pose()), self.scene.skeleton(person));
+        let bones =
+            self.robot.limbs().iter().flat_map(|it| it.bones.iter().zip(it.points.windows(2)));
+        let errors = bones.map(|(bone, ends)| {
+            let wanted = skeleton[bone.to].position - skeleton[bone.from].position;
+            (kinematics.point(ends[1]) - kinematics.point(ends[0])).angle(&wanted).to_degrees()
         });
         errors.reduce(f64::max).unwrap_or(f64::INFINITY)
     }

@@ -13,7 +13,7 @@ pub fn check(robot: &Robot, keyframes: &[Keyframe], path: &Trajectory, problems:
     let mut last_was_clear = false;
     for (index, Keyframe { line, pose, .. }) in keyframes.iter().enumerate() {
         let collision = guard.collision(robot, pose);
-        if let Some(collision) = collision {
+        if let Some(collision) = &collision {
             let advice = "Change the pose. If the real robot has room, correct its sizes in [body]";
             problems.add(*line, format!("collision: in this pose {collision}\n  {advice}"));
         }

@@ -97,8 +97,7 @@ impl Player {
             PlayerState::Joining { way, spent } => {
                 *spent += elapsed;
                 let late = *spent - way.duration();
-                let body = &self.robot.config().body;
-                let near = NEAR + body.collision_margin / (body.forearm / 2.0);
+                let near = NEAR + self.robot.collision_margin() / (self.robot.forearm() / 2.0);
                 if late >= 0.0 && present.distance(way.last_pose()) < near {
                     self.state = PlayerState::Playing;
                     self.time += late.min(elapsed) * self.rate;

@@ -10,6 +10,6 @@ mod recorder;
 mod tests;
 
 pub use self::container::OutputFile;
-pub use self::export::{EXPORTED_FILES, export};
+pub use self::export::{export, exported_files};
 pub use self::read::{RecordedFrame, Recording, is_recording};
 pub use self::recorder::Recorder;

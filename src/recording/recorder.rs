@@ -45,8 +45,11 @@ impl Recorder {
         let mut writer = Writer::new(disk, program)?;
         let version = (format::VERSION_KEY.to_owned(), format::VERSION.to_string());
         writer.add_metadata(format::METADATA, BTreeMap::from([version]));
-        writer.attach(format::CONFIG, epoch, robot.config().document.text());
+        writer.attach(format::CONFIG, epoch, &robot.config().text_with_urdf_at(format::URDF));
         writer.attach(format::CALIBRATION, epoch, robot.calibration().document.text());
+        if let Some(given) = &robot.config().urdf {
+            writer.attach(format::URDF, epoch, &given.urdf.standalone);
+        }
         for topic in Topic::iter().filter(|topic| keeps_depth || !topic.is_depth()) {
             let (channel, header, schema) = topic.definition();
             writer.add_channel(&channel, &header, &schema);

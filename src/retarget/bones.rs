@@ -1,7 +1,7 @@
 //! Which of a skeleton's bones can be trusted, and where they point.
 
 use crate::one_euro::{OneEuroFilter, Tuning};
-use crate::robot::{Bone, Limb};
+use crate::robot::{Bone, Limb, Robot};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Metres. No two joints of a limb are this close on a real body.
@@ -49,13 +49,21 @@ pub fn direction(skeleton: &Skeleton, limb: &Limb, bone: Bone) -> Option<Vec3> {
     (has_length && is_sound(bone.from) && is_sound(bone.to)).then(|| vector / length)
 }
 
+/// Whether there is anything for that robot to follow.
+pub fn sees_a_limb(robot: &Robot, skeleton: &Skeleton) -> bool {
+    robot.limbs().iter().filter(|limb| !limb.motors.is_empty()).any(|limb| {
+        let mut needed = limb.reference.iter().chain(limb.bones.first());
+        needed.all(|&bone| direction(skeleton, limb, bone).is_some())
+    })
+}
+
 /// A tracker that has lost a joint may put it on a neighbour, or on the head as NiTE does.
 fn has_collapsed(skeleton: &Skeleton, limb: &Limb, joint: Joint) -> bool {
     let lies_on = |other: Joint| {
         let distance = (skeleton[other].position - skeleton[joint].position).norm();
         other != joint && skeleton[other].confidence > 0.0 && distance < SHORTEST_BONE
     };
-    let mut aimed = limb.segments.iter().map(|segment| segment.bone.to);
+    let mut aimed = limb.bones.iter().map(|bone| bone.to);
     // The joints that give the frame are the ones collapsed onto, so they are not blamed.
     aimed.clone().any(|end| end == joint)
         && (aimed.any(lies_on)

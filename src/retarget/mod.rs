@@ -4,7 +4,8 @@ mod bones;
 mod raw;
 mod retargeter;
 mod solver;
+mod trunk;
 
-pub use bones::mirrored;
+pub use bones::{mirrored, sees_a_limb};
 pub use raw::raw_angles;
-pub use retargeter::Retargeter;
+pub use retargeter::{Retargeter, hand_target};

@@ -7,16 +7,17 @@ use crate::skeleton::Skeleton;
 /// Each chain motor's angle, without limits. A chain stops at its first unusable bone.
 pub fn raw_angles(robot: &Robot, skeleton: &Skeleton) -> Vec<(MotorIndex, f64)> {
     let mut angles = Vec::new();
-    for limb in robot.limbs() {
+    for (chain, limb) in robot.config().chains.iter().zip(robot.limbs()) {
         let [first, second] = limb.reference.map(|bone| direction(skeleton, limb, bone));
         let Some(mut frame) = first.zip(second).and_then(|(a, b)| Rotation::new(a, b)) else {
             continue;
         };
-        for segment in &limb.segments {
-            let Some(vector) = direction(skeleton, limb, segment.bone) else { break };
+        for (&bone, motors) in limb.bones.iter().zip(&chain.joints[2..]) {
+            let Some(vector) = direction(skeleton, limb, bone) else { break };
             let joint = JointAngles::towards(frame.to_local(vector));
-            angles.extend(segment.fold.map(|motor| (motor, joint.fold)));
-            angles.extend(segment.twist.map(|motor| (motor, joint.twist)));
+            for (name, angle) in [(&motors.fold, joint.fold), (&motors.twist, joint.twist)] {
+                angles.extend(name.as_ref().and_then(|name| Some((robot.find(name).ok()?, angle))));
+            }
             frame = frame.rotated(joint);
         }
     }

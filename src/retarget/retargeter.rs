@@ -1,12 +1,13 @@
 //! Follows one user from frame to frame, by the directions of their bones.
 
-use std::f64::consts::PI;
-
 use super::bones::{TrackedBone, direction, mirrored};
-use super::solver::{JointSolver, JointTarget, TimeStep};
-use crate::robot::{AngleRange, Bone, JointPositions, Limb, MotorIndex, Robot, Rotation, Segment};
-use crate::skeleton::Skeleton;
+use super::solver::LimbSolver;
+use super::trunk::TrunkTrack;
+use crate::robot::{Bone, JointPositions, Limb, Robot, Rotation, Target};
+use crate::skeleton::{Skeleton, Vec3};
 
+/// The shares of a person's reach that are their upper arm and their forearm with the hand.
+const ARM_SHARES: [f64; 2] = [0.47, 0.53];
 /// The retargeter's steps in seconds, whatever the clock does.
 const STEP_RANGE: (f64, f64) = (0.001, 0.2);
 
@@ -15,6 +16,7 @@ const STEP_RANGE: (f64, f64) = (0.001, 0.2);
 pub struct Retargeter {
     robot: Robot,
     limbs: Vec<LimbTrack>,
+    trunk: TrunkTrack,
     target: JointPositions,
     mirror: bool,
     time: f64,
@@ -22,22 +24,25 @@ pub struct Retargeter {
 
 struct LimbTrack {
     reference: [TrackedBone; 2],
-    joints: Vec<JointTrack>,
-}
-
-struct JointTrack {
-    tracked: TrackedBone,
-    /// `None` while the bone cannot be trusted.
-    goal: Option<JointTarget>,
-    solver: JointSolver,
+    bones: Vec<TrackedBone>,
+    /// For this frame's bones that can be trusted.
+    targets: Vec<Target>,
+    solver: LimbSolver,
 }
 
 impl Retargeter {
     /// Until a bone is seen, its motors keep the start pose.
     pub fn new(robot: &Robot, mirror: bool) -> Self {
         let target = robot.start_pose().clone();
-        let limbs = robot.limbs().iter().map(|limb| LimbTrack::new(limb, &target, false)).collect();
-        Self { robot: robot.clone(), limbs, target, mirror, time: 0.0 }
+        let limbs = robot.limbs().iter().map(|limb| LimbTrack::new(robot, limb, &target)).collect();
+        Self {
+            robot: robot.clone(),
+            limbs,
+            trunk: TrunkTrack::default(),
+            target,
+            mirror,
+            time: 0.0,
+        }
     }
 
     /// Forgets the user. Until a bone is seen again, its motors keep their angles in `present`.
@@ -68,82 +73,64 @@ impl Retargeter {
         let image = self.mirror.then(|| mirrored(skeleton));
         let skeleton = image.as_ref().unwrap_or(skeleton);
         for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
-            let step =
-                TimeStep { elapsed, speed: self.robot.config().general.max_speed, rawness: 0.0 };
-            if let Some(frame) = state.observe(&self.robot, limb, skeleton, elapsed) {
-                state.solve(limb, frame, step, &mut self.target);
+            state.observe(limb, skeleton, elapsed);
+            if !state.targets.is_empty() {
+                limb.set_angles(state.solver.step(&state.targets, elapsed), &mut self.target);
             }
         }
+        self.trunk.follow(&self.robot, skeleton, elapsed, &mut self.target);
         &self.target
     }
 
     fn forget(&mut self) {
         for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
-            *state = LimbTrack::new(limb, &self.target, true);
+            *state = LimbTrack::new(&self.robot, limb, &self.target);
         }
+        self.trunk = TrunkTrack::default();
     }
 }
 
 impl LimbTrack {
-    fn new(limb: &Limb, pose: &JointPositions, is_resuming: bool) -> Self {
-        let joint = |segment: &Segment| JointTrack {
-            tracked: TrackedBone::new(),
-            goal: None,
-            solver: JointSolver::new(segment.hanging.twist, segment.angles(pose), is_resuming),
-        };
+    fn new(robot: &Robot, limb: &Limb, pose: &JointPositions) -> Self {
         Self {
             reference: [TrackedBone::new(), TrackedBone::new()],
-            joints: limb.segments.iter().map(joint).collect(),
+            bones: limb.bones.iter().map(|_| TrackedBone::new()).collect(),
+            targets: Vec::with_capacity(limb.bones.len()),
+            solver: LimbSolver::new(robot, limb, pose),
         }
     }
 
-    /// Smooths the limb's bones and gives each joint its target. Returns the reference frame.
-    fn observe(
-        &mut self,
-        robot: &Robot,
-        limb: &Limb,
-        skeleton: &Skeleton,
-        elapsed: f64,
-    ) -> Option<Rotation> {
+    /// Smooths the limb's bones, and lays those that can be trusted on the robot's trunk.
+    fn observe(&mut self, limb: &Limb, skeleton: &Skeleton, elapsed: f64) {
         let see = |tracked: &mut TrackedBone, bone: Bone| {
             let seen = direction(skeleton, limb, bone)?;
             let length = bone.vector(|joint| skeleton[joint].position).norm();
             Some(tracked.update(seen, length, elapsed))
         };
-        let range =
-            |motor: Option<MotorIndex>, free| motor.map_or(free, |motor| robot.motor(motor).range);
-        for (segment, joint) in limb.segments.iter().zip(&mut self.joints) {
-            joint.goal = see(&mut joint.tracked, segment.bone).map(|direction| JointTarget {
-                twist: range(segment.twist, AngleRange { min: -PI, max: PI }),
-                fold: range(segment.fold, AngleRange { min: 0.0, max: PI }),
-                direction,
-            });
-        }
         let [first, second] =
             [0, 1].map(|index| see(&mut self.reference[index], limb.reference[index]));
-        Rotation::new(first?, second?)
-    }
-
-    /// Each joint works from where the robot's earlier bones really point, not the user's.
-    fn solve(
-        &mut self,
-        limb: &Limb,
-        mut frame: Rotation,
-        step: TimeStep,
-        out: &mut JointPositions,
-    ) {
-        for (index, segment) in limb.segments.iter().enumerate() {
-            let next = self.joints.get(index + 1).and_then(|next| next.goal);
-            let JointTrack { tracked, goal, solver } = &mut self.joints[index];
-            if let Some(goal) = goal {
-                let step = TimeStep { rawness: tracked.rawness(), ..step };
-                match segment.twist {
-                    Some(_) => solver.update(&frame, goal, next.as_ref(), step),
-                    None => solver.copy_twist(&frame, goal),
-                }
-                segment.set_angles(solver.angles, out);
-            }
-            frame = frame.rotated(solver.angles);
+        let frame = first.zip(second).and_then(|(first, second)| Rotation::new(first, second));
+        let mut directions = self.bones.iter_mut().zip(&limb.bones).map(|(tracked, &bone)| {
+            let seen = see(tracked, bone)?;
+            Some(limb.frame.to_outer(frame?.to_local(seen)) * bone.sign)
+        });
+        self.targets.clear();
+        if limb.follows_hand {
+            let [upper, fore] = ARM_SHARES.map(|share| Some(directions.next()?? * share));
+            self.targets
+                .extend(upper.zip(fore).map(|(upper, fore)| hand_target(limb, upper + fore)));
+        } else {
+            let target =
+                |(bone, it): (_, Option<_>)| Some(Target::Direction { bone, direction: it? });
+            self.targets.extend(directions.enumerate().filter_map(target));
         }
     }
+}
+
+/// For a hand that is so far from its shoulder, as a share of the arm's length.
+pub fn hand_target(limb: &Limb, from_shoulder: Vec3) -> Target {
+    let (point, scale) = (limb.bones.len(), limb.reach());
+    let mut position = limb.root + from_shoulder * scale;
+    position.y = position.y.min(limb.lowest_hand);
+    Target::Position { point, position, scale }
 }

@@ -1,268 +1,315 @@
-//! Chooses one joint's angles, within its limits, so that the next bone points as the user's does.
+//! Chooses a limb's angles from frame to frame, so that it points as the user's does.
 //!
-//! Given a twist, the best fold has a closed form, so the choice is among a few twists: the present
-//! one, the formulas' and its second solution half a turn away. Near the singularity, where the
-//! bone lies along the twist's axis, any twist will do, and the one that serves the next joint wins.
+//! Damped least squares follows one solution, and keeps still where a singularity leaves an angle
+//! free. But most poses have several solutions, and the one followed may end at a limit. So others
+//! are sought meanwhile, from random starts, and the limb swings over when that is worth its cost.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use crate::robot::{AngleRange, JointAngles, Rotation};
+use fastrand::Rng;
+
+use super::retargeter::hand_target;
+use crate::robot::{AngleRange, Ik, JointPositions, Limb, Problem, Robot, Target};
 use crate::skeleton::Vec3;
 
+fn p(name: &str, default: f64) -> f64 {
+    static P: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
+        std::sync::LazyLock::new(|| {
+            std::env::vars()
+                .filter_map(|(k, v)| Some((k.strip_prefix("P_")?.to_owned(), v.parse().ok()?)))
+                .collect()
+        });
+    P.get(name).copied().unwrap_or(default)
+}
+
 const DEGREE: f64 = PI / 180.0;
-/// Nearer to the axis than this, a bone's twist is mostly noise.
+/// Seconds. An angle with a leverage of L on the bones follows them with a lag of this over L².
+const DAMPING_TIME: f64 = 0.0007;
+/// An angle that is wholly free drifts home, by this share of the way in a second.
+const HOMING_RATE: f64 = 0.15;
+/// Nearer to its axis than this, a bone tells a joint mostly noise.
 const NOISE_CONE: f64 = 8.0 * DEGREE;
-/// Nearer to the axis than this, the twist may serve the next joint.
+/// Nearer to its axis than this, a bone is not thrown far by half a turn of the joint.
 const FREE_CONE: f64 = 30.0 * DEGREE;
-/// Radians of pointing error that a radian of twist is worth, outside and on the axis.
-const TWIST_COST: (f64, f64) = (0.02, 0.35);
-/// A twist this far from the hanging one is plainly on the other side.
+/// A joint this far from home is plainly on the other side.
 const FAR_SIDE: f64 = 110.0 * DEGREE;
-/// A swing to the other solution must lessen the error by this much.
+/// Radians of pointing error that a radian of movement is worth.
+const MOVEMENT_COST: f64 = 0.02;
+/// A swing to another solution must lessen the error by this much.
 const LEAST_GAIN: f64 = 4.0 * DEGREE;
+/// Radian-seconds of needless error, after which any swing is made.
+const MOST_REGRET: f64 = 3.0 * DEGREE;
+/// Random starts in each frame with an error, and in the first.
+const STARTS: u32 = 2;
+const FIRST_STARTS: u32 = 24;
 
-/// A joint's limits, and where its bone should point.
-#[derive(Clone, Copy)]
-pub struct JointTarget {
-    pub twist: AngleRange,
-    pub fold: AngleRange,
-    /// A unit vector, in the camera's frame.
-    pub direction: Vec3,
-}
-
-impl JointTarget {
-    /// The best fold at this twist, and the angle that it leaves between the two bones.
-    fn solve(&self, local: Vec3, twist: f64) -> (JointAngles, f64) {
-        let (sin, cos) = twist.sin_cos();
-        let across = local.y * sin - local.z * cos;
-        let fold = self.fold.limit(across.atan2(local.x));
-        let (sin, cos) = fold.sin_cos();
-        (JointAngles { twist, fold }, (local.x * cos + across * sin).clamp(-1.0, 1.0).acos())
-    }
-
-    /// The least error that this joint can reach from a frame.
-    fn least_error(&self, frame: &Rotation) -> f64 {
-        let local = frame.to_local(self.direction);
-        let exact = JointAngles::towards(local).twist;
-        let error = |twist| self.solve(local, self.twist.limit(twist)).1;
-        error(exact).min(error(exact + PI))
-    }
-}
-
-/// The time since the last frame, and how fast the robot is.
-#[derive(Clone, Copy)]
-pub struct TimeStep {
-    pub elapsed: f64,
+/// All its slices have an entry for each of the limb's motors. Allocates nothing once it is made.
+pub struct LimbSolver {
+    search: Search,
+    ranges: Vec<AngleRange>,
+    /// The first bone that each angle aims, if any. While that is unseen, the angle is held.
+    aims: Vec<Option<usize>>,
+    home: Vec<f64>,
     /// Radians a second.
-    pub speed: f64,
-    /// From 1 for a direction seen once to 0 for a smoothed one.
-    pub rawness: f64,
+    speed: f64,
+    /// The solution that is followed. `angles` makes its way there.
+    goal: Vec<f64>,
+    angles: Vec<f64>,
+    /// The best other solution that is known.
+    rival: Vec<f64>,
+    trial: Vec<f64>,
+    /// The error, summed over time, that the rival would have saved.
+    regret: f64,
+    /// The first bone's angle from each joint's axis, and how fast that shrinks.
+    off_axis: Vec<(f64, f64)>,
+    has_begun: bool,
+    random: Rng,
 }
 
-impl TimeStep {
-    /// Seconds for a twist to go half a turn.
-    fn swing_time(self) -> f64 {
-        PI / self.speed
-    }
+/// The inverse kinematics, and its inputs that change from frame to frame.
+struct Search {
+    ik: Ik,
+    bounds: Vec<AngleRange>,
+    anchor: Vec<f64>,
 }
 
-#[derive(Clone, Copy)]
-struct Candidate {
-    angles: JointAngles,
-    /// Of this bone and the next together.
-    error: f64,
-    cost: f64,
-}
-
-/// What one joint remembers from frame to frame.
-#[derive(Clone, Debug)]
-pub struct JointSolver {
-    /// The twist of the hanging limb.
-    home: f64,
-    /// The twist that was chosen. `angles.twist` makes its way there.
-    goal: f64,
-    pub angles: JointAngles,
-    /// The error, summed over time, that the other solution would have saved.
-    summed_error: f64,
-    /// The bone's angle from the axis, and how fast that shrinks. `None` until the first frame.
-    off_axis: Option<(f64, f64)>,
-    /// The robot really has the first `angles`, so the first choice should spare it a swing.
-    is_resuming: bool,
-}
-
-impl JointSolver {
-    pub fn new(home: f64, angles: JointAngles, is_resuming: bool) -> Self {
-        Self { home, goal: angles.twist, angles, summed_error: 0.0, off_axis: None, is_resuming }
+impl Search {
+    /// Improves `angles`, which are held to `anchor` with that stiffness. Returns their error.
+    fn solve(&mut self, targets: &[Target], angles: &mut [f64], stiffness: f64, steps: u32) -> f64 {
+        let problem = Problem { targets, bounds: &self.bounds, anchor: &self.anchor, stiffness };
+        self.ik.solve(problem, angles, steps)
     }
 
-    /// For a joint without a twist motor, which turns as the user's does.
-    pub fn copy_twist(&mut self, frame: &Rotation, bone: &JointTarget) {
-        let local = frame.to_local(bone.direction);
-        let is_defined = local.yz().norm() > (NOISE_CONE / 2.0).sin();
-        let twist = if is_defined { JointAngles::towards(local).twist } else { self.angles.twist };
-        self.angles = bone.solve(local, twist).0;
-    }
-
-    pub fn update(
+    /// The same, held to where they are.
+    fn refine(
         &mut self,
-        frame: &Rotation,
-        bone: &JointTarget,
-        next: Option<&JointTarget>,
-        step: TimeStep,
-    ) {
-        let local = frame.to_local(bone.direction);
-        let off_axis = local.yz().norm().atan2(local.x.abs());
-        self.home = bone.twist.limit(self.home);
-        let rate = |twist: f64| {
-            let (angles, error) = bone.solve(local, twist);
-            (angles, error + next.map_or(0.0, |next| next.least_error(&frame.rotated(angles))))
-        };
-        let twists = self.twists(bone, local, next.is_some() && off_axis < FREE_CONE);
-
-        let twist = match self.off_axis.replace((off_axis, 0.0)) {
-            None => {
-                self.goal = self.first_choice(twists, rate, off_axis);
-                self.goal
-            }
-            Some((last, closing)) => {
-                let latest = (last - off_axis) / step.elapsed;
-                let closing = closing + (latest - closing) * (step.elapsed / 0.1).min(1.0);
-                self.off_axis = Some((off_axis, closing));
-                // Half of a swing should come before the bone crosses the axis, and half after.
-                let lead = (closing * step.swing_time() / 2.0).clamp(0.0, FREE_CONE);
-                let can_cross = bone.fold.min < -NOISE_CONE && off_axis < NOISE_CONE + lead;
-                self.goal = self.choose(twists, rate, off_axis, can_cross, step);
-                self.approach(off_axis, step)
-            }
-        };
-        self.angles = bone.solve(local, twist).0;
-    }
-
-    /// The twists worth trying, each within the motor's range.
-    fn twists(
-        &self,
-        bone: &JointTarget,
-        local: Vec3,
-        is_free: bool,
-    ) -> impl Iterator<Item = f64> + use<> {
-        const NUDGE: f64 = 0.15;
-        let (range, goal) = (bone.twist, self.goal);
-        let exact = JointAngles::towards(local).twist;
-        let nearest = exact - ((exact - goal) / PI).round() * PI;
-        let solutions = [0.0, -1.0, 1.0, -2.0, 2.0].map(|halves| nearest + halves * PI);
-        let spread =
-            [0.0, 0.2, 0.4, 0.6, 0.8, 1.0].map(|share| range.min + share * (range.max - range.min));
-        let others =
-            [goal - NUDGE, goal + NUDGE].into_iter().chain(spread).filter(move |_| is_free);
-        // A solution over a quarter turn beyond a limit is no nearer than its twin.
-        let in_reach = solutions
-            .into_iter()
-            .filter(move |&twist| (range.clamp(twist) - twist).abs() <= FRAC_PI_2);
-        [goal, self.home]
-            .into_iter()
-            .chain(in_reach)
-            .chain(others)
-            .map(move |twist| range.clamp(twist))
-    }
-
-    /// Whether the joint folds backwards from the far side, which is the long way to a hanging limb.
-    fn is_flipped(&self, angles: JointAngles) -> bool {
-        angles.fold < -NOISE_CONE / 2.0 && (angles.twist - self.home).abs() > FAR_SIDE
-    }
-
-    /// The best twist. Among equals it is the nearest to the robot's if that has a pose already,
-    /// else the formulas', or near the axis the hanging one.
-    fn first_choice(
-        &self,
-        twists: impl Iterator<Item = f64>,
-        rate: impl Fn(f64) -> (JointAngles, f64),
-        off_axis: f64,
+        targets: &[Target],
+        angles: &mut [f64],
+        stiffness: f64,
+        steps: u32,
     ) -> f64 {
-        // Radians of error for each radian of twist, and for folding backwards. Both outweigh the
-        // few degrees by which one frame's noise makes either solution seem better.
+        self.anchor.copy_from_slice(angles);
+        self.solve(targets, angles, stiffness, steps)
+    }
+
+    /// From a start that may be far from any solution, with free angles drawn to `anchor`.
+    fn explore(&mut self, targets: &[Target], angles: &mut [f64], anchor: &[f64]) -> f64 {
+        self.anchor.copy_from_slice(anchor);
+        self.solve(targets, angles, p("EXPL", 0.001), p("STEPS", 10.0) as u32)
+    }
+}
+
+impl LimbSolver {
+    /// For a limb that is now as in `pose`.
+    pub fn new(robot: &Robot, limb: &Limb, pose: &JointPositions) -> Self {
+        let (angles, ranges) = (limb.angles(pose), robot.ranges(limb));
+        let mut ik = Ik::new(&limb.chain, &angles);
+        Self {
+            aims: aims(limb, &mut ik, &ranges),
+            search: Search { ik, bounds: ranges.clone(), anchor: angles.clone() },
+            home: robot.home_angles(limb),
+            speed: robot.config().general.max_speed,
+            goal: angles.clone(),
+            rival: angles.clone(),
+            trial: angles.clone(),
+            regret: 0.0,
+            off_axis: vec![(0.0, 0.0); angles.len()],
+            has_begun: false,
+            random: Rng::with_seed(0),
+            ranges,
+            angles,
+        }
+    }
+
+    /// The angles for targets that come `elapsed` seconds after the last. There must be one.
+    pub fn step(&mut self, targets: &[Target], elapsed: f64) -> &[f64] {
+        for (index, aim) in self.aims.iter().enumerate() {
+            let is_free = targets.iter().any(|target| match target {
+                Target::Direction { bone, .. } => Some(*bone) == *aim,
+                Target::Position { .. } => aim.is_some(),
+            });
+            let held = AngleRange { min: self.angles[index], max: self.angles[index] };
+            self.search.bounds[index] = if is_free { self.ranges[index] } else { held };
+        }
+        if !self.has_begun {
+            self.begin(targets);
+            return &self.angles;
+        }
+        let stiffness = p("DAMP", DAMPING_TIME) / elapsed;
+        for ((anchor, goal), home) in self.search.anchor.iter_mut().zip(&self.goal).zip(&self.home)
+        {
+            *anchor = goal + (home - goal) * p("HOMING", HOMING_RATE) * elapsed;
+        }
+        let error = self.search.solve(targets, &mut self.goal, stiffness, 6);
+        self.watch_axes(&targets[0], elapsed);
+        if self.goes_home(targets, error) {
+            self.regret = 0.0;
+        } else {
+            self.weigh_rival(targets, error, elapsed);
+        }
+        self.approach(targets, stiffness, self.speed * elapsed * p("SPEED", 1.0));
+        &self.angles
+    }
+
+    /// Takes the best solution at once. Among equals it is the nearest.
+    fn begin(&mut self, targets: &[Target]) {
+        // Outweighs the few degrees by which one frame's noise makes either solution seem better.
         const PULL: f64 = 0.03;
-        const BACKWARDS: f64 = 0.2;
-        let noise = if off_axis < 1.5 * NOISE_CONE { 2.0 * off_axis + 3.0 * DEGREE } else { 0.0 };
-        let anchor = if self.is_resuming { self.goal } else { self.home };
-        let cost = |twist: f64| {
-            let ((angles, error), distance) = (rate(twist), (twist - anchor).abs());
-            let is_unwanted = match self.is_resuming {
-                true => self.is_flipped(angles),
-                false => angles.fold < 0.0 && off_axis > 2.0 * NOISE_CONE,
-            };
-            let moving = if distance > 0.0 { noise + PULL * distance } else { 0.0 };
-            error + moving + if is_unwanted { BACKWARDS } else { 0.0 }
+        let mut least = f64::INFINITY;
+        for start in 0..FIRST_STARTS {
+            match start {
+                0 => self.trial.copy_from_slice(&self.angles),
+                1 => self.trial.copy_from_slice(&self.home),
+                _ => self.scatter(),
+            }
+            self.search.explore(targets, &mut self.trial, &self.angles);
+            let error = self.search.explore(targets, &mut self.trial, &self.angles);
+            let cost = error + PULL * distance(&self.trial, &self.angles);
+            if cost < least {
+                least = cost;
+                self.goal.copy_from_slice(&self.trial);
+            }
+        }
+        let error = self.search.ik.error(targets, &self.goal);
+        self.watch_axes(&targets[0], f64::INFINITY);
+        self.goes_home(targets, error);
+        for _ in 0..3 {
+            self.search.refine(targets, &mut self.goal, 0.02, 4);
+        }
+        self.angles.copy_from_slice(&self.goal);
+        self.has_begun = true;
+    }
+
+    fn scatter(&mut self) {
+        let angles = self.trial.iter_mut().zip(&self.search.bounds);
+        angles.for_each(|(angle, range)| *angle = range.lerp(self.random.f64()));
+    }
+
+    /// The angles that aim the first bone: a shoulder's or a hip's.
+    fn root_angles(&self) -> impl Iterator<Item = usize> + use<'_> {
+        (0..self.aims.len()).filter(|&index| self.aims[index] == Some(0))
+    }
+
+    fn watch_axes(&mut self, target: &Target, elapsed: f64) {
+        const SMOOTHING_TIME: f64 = 0.1;
+        for (index, (angle, closing)) in self.off_axis.iter_mut().enumerate() {
+            if self.aims[index] == Some(0) {
+                let last =
+                    std::mem::replace(angle, self.search.ik.off_axis(target, &self.goal, index));
+                let latest = (last - *angle) / elapsed;
+                *closing += (latest - *closing) * (elapsed / SMOOTHING_TIME).min(1.0);
+            }
+        }
+    }
+
+    /// A solution far from home tends to end at a limit. So the limb changes to an equally good one
+    /// on the home side while the bone is near the joint's axis, where that is cheap.
+    fn goes_home(&mut self, targets: &[Target], error: f64) -> bool {
+        let from_home = |angles: &[f64], index: usize| (angles[index] - self.home[index]).abs();
+        let is_worth_a_look = |index: usize| {
+            let is_near_axis = self.off_axis[index].0 < NOISE_CONE + FREE_CONE || !self.has_begun;
+            from_home(&self.goal, index) > FRAC_PI_2 && is_near_axis
         };
-        let costs = twists.map(|twist| (twist, cost(twist)));
-        costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(self.goal, |(twist, _)| twist)
+        if !self.root_angles().any(is_worth_a_look) {
+            return false;
+        }
+        self.trial.copy_from_slice(&self.home);
+        let loss = self.search.explore(targets, &mut self.trial, &self.home) - error;
+        let gain = |index: usize| from_home(&self.goal, index) - from_home(&self.trial, index);
+        let swinging = self.root_angles().max_by(|&a, &b| gain(a).total_cmp(&gain(b)));
+        let Some(index) = swinging.filter(|&index| gain(index) > FRAC_PI_2) else { return false };
+
+        // A limb that crosses the axis is most often on its way down. Half of the swing should come
+        // before it crosses, and half after.
+        let (off_axis, closing) = self.off_axis[index];
+        let lead = (closing * FRAC_PI_2 / self.speed).clamp(0.0, FREE_CONE);
+        let crosses =
+            off_axis < NOISE_CONE + lead * p("LEAD", 1.0) && loss < p("LOSS", 1.0) * DEGREE;
+        // One that passed beside the axis is flipped: each of its joints is further from home.
+        let is_flipped = from_home(&self.goal, index) > FAR_SIDE
+            && self.root_angles().all(|index| gain(index) > p("FLIP", 4.0) * DEGREE)
+            && (off_axis < FREE_CONE || !self.has_begun)
+            && loss < LEAST_GAIN - DEGREE;
+        if crosses || is_flipped {
+            self.goal.copy_from_slice(&self.trial);
+        }
+        crosses || is_flipped
     }
 
-    fn choose(
-        &mut self,
-        twists: impl Iterator<Item = f64>,
-        rate: impl Fn(f64) -> (JointAngles, f64),
-        off_axis: f64,
-        can_cross: bool,
-        step: TimeStep,
-    ) -> f64 {
-        let noisiness = (1.0 - off_axis / (NOISE_CONE * (1.0 + 2.0 * step.rawness))).max(0.0);
-        let twist_cost = TWIST_COST.0 + TWIST_COST.1 * noisiness;
-        let none = Candidate { angles: self.angles, error: f64::INFINITY, cost: f64::INFINITY };
-        let [mut near, mut far, mut homeward, mut home_side] = [none; 4];
-        for twist in twists {
-            let ((angles, error), distance) = (rate(twist), (twist - self.goal).abs());
-            let from_home = (twist - self.home).abs();
-            let offer = |best: &mut Candidate, cost: f64| {
-                if cost < best.cost {
-                    *best = Candidate { angles, error, cost };
-                }
-            };
-            if distance <= FRAC_PI_2 {
-                offer(&mut near, error + twist_cost * distance);
-            } else {
-                offer(&mut far, error + TWIST_COST.0 * distance);
-            }
-            if from_home + FRAC_PI_2 < (self.goal - self.home).abs() {
-                offer(&mut homeward, error + TWIST_COST.0 * from_home);
-            }
-            if from_home < FRAC_PI_2 {
-                offer(&mut home_side, error + TWIST_COST.0 * from_home);
+    /// A swing takes the bones far off for a moment. It is made once staying has cost as much, so
+    /// a brush with a limit causes none, and no wrong solution lasts.
+    fn weigh_rival(&mut self, targets: &[Target], error: f64, elapsed: f64) {
+        let least_gain = p("GAIN", 4.0) * DEGREE;
+        if error < least_gain {
+            self.regret = 0.0;
+            return;
+        }
+        let mut least = self.search.refine(targets, &mut self.rival, 0.005, 3);
+        for _ in 0..p("STARTS", STARTS as f64) as u32 {
+            self.scatter();
+            let found = self.search.explore(targets, &mut self.trial, &self.goal);
+            let further = distance(&self.trial, &self.goal) - distance(&self.rival, &self.goal);
+            if found + MOVEMENT_COST * further < least {
+                least = found;
+                self.rival.copy_from_slice(&self.trial);
             }
         }
-
-        // A limb that crosses the axis is most often on its way down, so it changes to the hanging
-        // solution here, where that is cheap. One that already has it never swings.
-        if can_cross && homeward.error < near.error + DEGREE {
-            return homeward.angles.twist;
+        let gain = error - least - least_gain;
+        if gain <= 0.0 {
+            self.regret = 0.0;
+            return;
         }
-        // One that passes beside the axis, or through it with a noisy twist, can be flipped. That
-        // ends at a limit, so it is turned back early.
-        let is_flipped = self.is_flipped(near.angles) && off_axis < FREE_CONE;
-        if is_flipped && home_side.error < near.error + LEAST_GAIN - DEGREE {
-            return home_side.angles.twist;
+        self.regret += gain * elapsed;
+        for ((halfway, a), b) in self.trial.iter_mut().zip(&self.goal).zip(&self.rival) {
+            *halfway = a.midpoint(*b);
         }
-        // Elsewhere a swing takes the bone far off for a moment. It is made once staying has cost
-        // as much, so a brush with a limit causes none, and no wrong solution lasts.
-        let gain = near.error - far.error - LEAST_GAIN - twist_cost * noisiness;
-        let swing_cost = (off_axis - near.error).max(0.0) * step.swing_time() / 3.0;
-        self.summed_error = if gain > 0.0 { self.summed_error + gain * step.elapsed } else { 0.0 };
-        if self.summed_error > swing_cost {
-            self.summed_error = 0.0;
-            return far.angles.twist;
+        let detour = self.search.ik.error(targets, &self.trial) - error;
+        let swing_time = distance(&self.goal, &self.rival) / self.speed;
+        if self.regret > (detour * swing_time / p("THIRD", 3.0)).min(p("REGRET", 3.0) * DEGREE) {
+            self.regret = 0.0;
+            std::mem::swap(&mut self.goal, &mut self.rival);
         }
-        near.angles.twist
     }
 
-    /// The twist for this frame. It stays at a speed that the robot can match, so that the fold and
-    /// the later joints make up for where the twist really is.
-    fn approach(&self, off_axis: f64, step: TimeStep) -> f64 {
-        /// Near the axis, small changes are followed at only this many times their size a second.
-        const SLOWEST_RATE: f64 = 4.0;
-        const HALF_DAMPED: f64 = 20.0 * DEGREE;
-        let distance = self.goal - self.angles.twist;
-        let firmness = (off_axis / HALF_DAMPED).powi(2) + (distance / FRAC_PI_2 * 2.0).powi(2);
-        let rate = SLOWEST_RATE + 20.0 * firmness;
-        let reach = step.speed * step.elapsed;
-        self.angles.twist + (distance * (rate * step.elapsed).min(1.0)).clamp(-reach, reach)
+    /// Moves no angle by more than `reach`, which the robot can match, so that the others make up
+    /// for where the slowest really is. All stay in a box that closes on the goal.
+    fn approach(&mut self, targets: &[Target], stiffness: f64, reach: f64) {
+        let way = distance(&self.angles, &self.goal);
+        if way <= reach {
+            return self.angles.copy_from_slice(&self.goal);
+        }
+        let moves = self.angles.iter_mut().zip(&self.goal).zip(&mut self.search.bounds);
+        for ((angle, goal), bounds) in moves {
+            let (before, left) = (*angle, way - reach);
+            *angle = bounds.clamp(before + (goal - before) * reach / way);
+            bounds.min = bounds.min.max(before - reach).max(goal - left).min(*angle);
+            bounds.max = bounds.max.min(before + reach).min(goal + left).max(*angle);
+        }
+        self.search.refine(targets, &mut self.angles, stiffness, 3);
     }
+}
+
+/// The largest difference of any angle.
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+/// For each angle, the first bone on which it has a real leverage in some pose. An offset lets a
+/// joint that twists a bone also tilt it a little, which does not count.
+fn aims(limb: &Limb, ik: &mut Ik, ranges: &[AngleRange]) -> Vec<Option<usize>> {
+    const POSES: u32 = 12;
+    const LEAST_LEVERAGE: f64 = 0.35;
+    let (mut random, mut aims) = (Rng::with_seed(0), vec![None; ranges.len()]);
+    for bone in (0..limb.bones.len()).rev() {
+        let (target, bone, least) = match limb.follows_hand {
+            true => (hand_target(limb, Vec3::zeros()), 0, 0.01),
+            false => (Target::Direction { bone, direction: Vec3::x() }, bone, LEAST_LEVERAGE),
+        };
+        for _ in 0..POSES {
+            let angles = Vec::from_iter(ranges.iter().map(|range| range.lerp(random.f64())));
+            let leverages = aims.iter_mut().zip(ik.leverage(&target, &angles));
+            leverages.filter(|(_, it)| *it > least).for_each(|(aim, _)| *aim = Some(bone));
+        }
+    }
+    aims
 }

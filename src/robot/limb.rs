@@ -1,8 +1,10 @@
-//! A chain of the configuration, tied to the robot's motors and sizes.
+//! The parts of a robot that copy a person: its limbs and its trunk.
 
 use super::joint_positions::{JointPositions, MotorIndex};
-use super::rotation::{JointAngles, Rotation};
-use crate::config::{Body, Chain, ChainJoint};
+use super::rotation::Rotation;
+use super::serial_chain::{PlacedChain, SerialChain};
+use super::tree::{LinkPoint, Tree};
+use crate::config::{Body, Chain, TrunkMovement};
 use crate::skeleton::{Joint, Side, Vec3};
 
 /// One of a chain's vectors.
@@ -15,89 +17,86 @@ pub struct Bone {
 }
 
 impl Bone {
+    /// The first two give the chain's reference frame.
+    pub fn all_of(chain: &Chain) -> impl Iterator<Item = Self> {
+        chain.joints.windows(2).map(|pair| Self {
+            from: pair[0].joint,
+            to: pair[1].joint,
+            sign: if pair[0].reversed { -1.0 } else { 1.0 },
+        })
+    }
+
     pub fn vector(self, position: impl Fn(Joint) -> Vec3) -> Vec3 {
         (position(self.to) - position(self.from)) * self.sign
     }
 }
 
-/// A bone that a joint aims, and that joint's motors.
+/// Which of a person's bones a limb copies, and with what.
 #[derive(Clone, Debug)]
-pub struct Segment {
-    pub bone: Bone,
-    pub fold: Option<MotorIndex>,
-    pub twist: Option<MotorIndex>,
-    /// On the robot, in metres.
-    pub length: f64,
-    /// The joint's angles when the limb hangs.
-    pub hanging: JointAngles,
-}
-
-impl Segment {
-    /// The joint's angles in a pose. An angle without a motor stays as it hangs.
-    pub fn angles(&self, pose: &JointPositions) -> JointAngles {
-        JointAngles {
-            twist: self.twist.map_or(self.hanging.twist, |motor| pose[motor]),
-            fold: self.fold.map_or(self.hanging.fold, |motor| pose[motor]),
-        }
-    }
-
-    /// Sets the motors that the joint has, whether or not they can reach those angles.
-    pub fn set_angles(&self, angles: JointAngles, pose: &mut JointPositions) {
-        self.fold.iter().for_each(|&motor| pose[motor] = angles.fold);
-        self.twist.iter().for_each(|&motor| pose[motor] = angles.twist);
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Limb {
-    /// The two vectors that give the limb's reference frame.
+pub struct LimbLayout {
+    /// The two vectors that give its reference frame.
     pub reference: [Bone; 2],
-    /// That frame's axes, in the robot's.
+    pub bones: Vec<Bone>,
+    /// Where the first bone begins on the robot, and where each ends.
+    pub points: Vec<LinkPoint>,
+    pub motors: Vec<MotorIndex>,
+    /// Whether it copies where the last bone ends, and not the bones' directions.
+    pub follows_hand: bool,
+    /// How far down the hand may be sent, if it is followed: to just above the table.
+    pub lowest_hand: f64,
+}
+
+/// All is in the robot's frame, with its trunk upright.
+#[derive(Clone, Debug, derive_more::Deref)]
+pub struct Limb {
+    #[deref]
+    layout: LimbLayout,
+    /// The axes of its reference frame.
     pub frame: Rotation,
-    /// Where the first segment begins, in the robot's frame.
+    pub chain: SerialChain,
+    /// Where the first bone begins, and each bone's length.
     pub root: Vec3,
-    pub segments: Vec<Segment>,
+    pub lengths: Vec<f64>,
 }
 
 impl Limb {
-    /// `None` if the chain's first three joints are in line on a standing body.
-    pub(super) fn new(
-        chain: &Chain,
-        body: &Body,
-        find: impl Fn(&str) -> Option<MotorIndex>,
-    ) -> Option<Self> {
-        let place = |joint| standing(body, joint);
-        let bone = |pair: &[ChainJoint]| Bone {
-            from: pair[0].joint,
-            to: pair[1].joint,
-            sign: if pair[0].reversed { -1.0 } else { 1.0 },
-        };
-        let reference = [bone(&chain.joints), bone(&chain.joints[1..])];
-        let frame = Rotation::new(reference[0].vector(place), reference[1].vector(place))?;
-        let mut current = frame;
-        let segments = chain.joints.windows(2).skip(2).map(|pair| {
-            let vector = bone(pair).vector(place);
-            let hanging = JointAngles::towards(current.to_local(vector));
-            current = current.rotated(hanging);
-            let [fold, twist] = [&pair[0].fold, &pair[0].twist].map(|name| find(name.as_ref()?));
-            Segment { bone: bone(pair), fold, twist, length: vector.norm(), hanging }
-        });
-        Some(Self { reference, frame, root: place(reference[1].to), segments: segments.collect() })
+    pub(super) fn new(layout: LimbLayout, tree: &Tree, body: &Body, pose: &JointPositions) -> Self {
+        let [first, second] = layout.reference.map(|it| it.vector(|joint| standing(body, joint)));
+        let frame = Rotation::new(first, second).expect("a layout's reference is not in line");
+        let chain = SerialChain::new(tree, &layout.points, &layout.motors, pose);
+        let mut placed = PlacedChain::default();
+        chain.place(&layout.angles(pose), &mut placed);
+        let lengths = placed.points.windows(2).map(|ends| (ends[1] - ends[0]).norm()).collect();
+        Self { layout, frame, chain, root: placed.points[0], lengths }
     }
 
-    pub fn has_motor(&self, motor: MotorIndex) -> bool {
-        self.segments.iter().any(|segment| [segment.fold, segment.twist].contains(&Some(motor)))
-    }
-
-    pub(super) fn hang(&self, pose: &mut JointPositions) {
-        self.segments.iter().for_each(|segment| segment.set_angles(segment.hanging, pose));
+    pub fn reach(&self) -> f64 {
+        self.lengths.iter().sum()
     }
 }
 
+impl LimbLayout {
+    /// Those of its motors, in their order.
+    pub fn angles(&self, pose: &JointPositions) -> Vec<f64> {
+        self.motors.iter().map(|&motor| pose[motor]).collect()
+    }
+
+    pub fn set_angles(&self, angles: &[f64], pose: &mut JointPositions) {
+        self.motors.iter().zip(angles).for_each(|(&motor, &angle)| pose[motor] = angle);
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct TrunkJoint {
+    pub motor: MotorIndex,
+    pub movement: TrunkMovement,
+    /// 1 if the motor's angle grows with the movement, else -1.
+    pub sign: f64,
+    /// Radians to each side of the rest pose.
+    pub limit: f64,
+}
+
 /// Where a joint is on the upright robot with hanging limbs.
-///
-/// The robot's frame has its origin between the shoulders, and the axes of a camera that it faces:
-/// x towards its left, y down, z towards its back.
 pub fn standing(body: &Body, joint: Joint) -> Vec3 {
     // A straight joint has no twist. A trace of the natural bend gives it the natural one:
     // elbows fold forwards and knees backwards.

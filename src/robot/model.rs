@@ -1,10 +1,13 @@
 //! The robot that the two files describe together.
 
 use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
 
+use super::collision::{self, Pair};
 use super::joint_positions::{JointPositions, MotorIndex};
-use super::limb::Limb;
-use super::motor::Motor;
+use super::limb::{Limb, LimbLayout, TrunkJoint};
+use super::motor::{self, AngleRange, Motor};
+use super::tree::{Tree, from_chains, from_urdf};
 use super::validate;
 use crate::config::{Calibration, Config, PoseAngle};
 use crate::text::{Problems, did_you_mean, quoted};
@@ -14,27 +17,48 @@ pub struct Robot {
     config: Config,
     calibration: Calibration,
     motors: Vec<Motor>,
+    tree: Arc<Tree>,
     limbs: Vec<Limb>,
+    trunk: Vec<TrunkJoint>,
+    /// It may be out of range.
+    hanging: JointPositions,
     start: JointPositions,
     rest: JointPositions,
+    /// They take a while to find for a large robot, so every clone shares them.
+    pairs: Arc<OnceLock<Vec<Pair>>>,
+}
+
+/// What `[chains]` or a URDF says of a robot.
+pub(super) struct Structure {
+    pub tree: Tree,
+    pub limbs: Vec<LimbLayout>,
+    pub trunk: Vec<TrunkJoint>,
+    /// The default rest pose: the limbs of `[chains]` hang, and the joints of a URDF are at 0.
+    pub hanging: JointPositions,
 }
 
 impl Robot {
     /// Leaves out the optional motors that the calibration does not list.
     pub fn new(config: &Config, calibration: &Calibration) -> Result<Self, Problems> {
         let motors: Vec<Motor> = (config.motors.iter())
-            .filter_map(|spec| Motor::new(spec, calibration.motor(&spec.name)?))
+            .filter_map(|spec| Motor::new(config, spec, calibration.motor(&spec.name)?))
             .collect();
-        let (limbs, ()) =
-            Problems::both(limbs(config, &motors), validate::calibration(config, calibration))?;
+        let structure = match &config.urdf {
+            Some(urdf) => from_urdf::build(config, urdf, &motors),
+            None => from_chains::build(config, &motors),
+        };
+        let (Structure { tree, limbs, trunk, hanging }, ()) =
+            Problems::both(structure, validate::calibration(config, calibration))?;
 
-        let mut hanging: JointPositions =
-            motors.iter().map(|motor| motor.range.clamp(0.0)).collect();
-        limbs.iter().for_each(|limb| limb.hang(&mut hanging));
         let rest = pose(&motors, &config.rest, &hanging);
         let start = pose(&motors, &config.start, &rest);
+        let mut upright = rest.clone();
+        trunk.iter().for_each(|it| upright[it.motor] = motors[it.motor.0].zero_angle());
+        let limb = |layout| Limb::new(layout, &tree, &config.body, &upright);
+        let limbs = limbs.into_iter().map(limb).collect();
         let (config, calibration) = (config.clone(), calibration.clone());
-        Ok(Self { config, calibration, motors, limbs, start, rest })
+        let (tree, pairs) = (Arc::new(tree), Arc::default());
+        Ok(Self { config, calibration, motors, tree, limbs, trunk, hanging, start, rest, pairs })
     }
 
     pub fn config(&self) -> &Config {
@@ -60,7 +84,7 @@ impl Robot {
 
     /// The motor of that name in any letter case, or a message that suggests one.
     pub fn find(&self, name: &str) -> Result<MotorIndex, String> {
-        find(&self.motors, &name.to_lowercase()).ok_or_else(|| {
+        motor::find(&self.motors, name).ok_or_else(|| {
             let hint = did_you_mean(name, self.motors.iter().map(|motor| motor.name.as_str()));
             format!("the robot has no motor {}{hint}", quoted(name))
         })
@@ -70,10 +94,65 @@ impl Robot {
         &self.limbs
     }
 
-    /// The motors that copy the user, chain by chain, each joint's fold before its twist.
+    /// Which of the limbs a link belongs to, if any.
+    pub fn limb_of(&self, link: usize) -> Option<usize> {
+        self.limbs.iter().position(|limb| {
+            self.tree.ancestors(link).any(|it| {
+                let joint = self.tree.links[it].joint;
+                it == limb.points[0].link || joint.is_some_and(|it| limb.motors.contains(&it.motor))
+            })
+        })
+    }
+
+    pub fn trunk(&self) -> &[TrunkJoint] {
+        &self.trunk
+    }
+
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    pub(super) fn collision_pairs(&self) -> &[Pair] {
+        self.pairs.get_or_init(|| collision::pairs(self, &self.hanging))
+    }
+
+    /// Metres from the elbow to the hand: the measure of the robot's size.
+    pub fn forearm(&self) -> f64 {
+        match self.config.urdf {
+            Some(_) => self.limbs[0].lengths[1],
+            None => self.config.body.forearm,
+        }
+    }
+
+    /// The gap that goals keep between two parts. For a URDF, the default is what 3.5° of sag is at
+    /// the hand, within reason.
+    pub fn collision_margin(&self) -> f64 {
+        let default = || (0.06 * self.limbs[0].reach()).clamp(0.005, 0.03);
+        match &self.config.urdf {
+            Some(given) => given.collision_margin.unwrap_or_else(default),
+            None => self.config.body.collision_margin,
+        }
+    }
+
+    /// The motors that copy the user, limb by limb and then the trunk's. In a chain, each joint's
+    /// fold comes before its twist.
     pub fn following_motors(&self) -> impl Iterator<Item = MotorIndex> {
-        let segments = self.limbs.iter().flat_map(|limb| &limb.segments);
-        segments.flat_map(|segment| [segment.fold, segment.twist]).flatten()
+        let in_limbs = self.limbs.iter().flat_map(|limb| limb.motors.iter().copied());
+        in_limbs.chain(self.trunk.iter().map(|joint| joint.motor))
+    }
+
+    /// Those of the limb's motors, in their order.
+    pub fn ranges(&self, limb: &Limb) -> Vec<AngleRange> {
+        limb.motors.iter().map(|&motor| self.motor(motor).range).collect()
+    }
+
+    /// The limb's most natural angles. Of two solutions for a pose, the one nearer to them is preferred.
+    pub fn home_angles(&self, limb: &Limb) -> Vec<f64> {
+        match self.config.urdf {
+            Some(_) if limb.follows_hand => limb.angles(&self.start),
+            Some(_) => limb.angles(&self.rest),
+            None => limb.angles(&pose(&self.motors, &HashMap::new(), &self.hanging)),
+        }
     }
 
     /// Where the robot waits for a user.
@@ -87,33 +166,15 @@ impl Robot {
     }
 }
 
-fn find(motors: &[Motor], name: &str) -> Option<MotorIndex> {
-    motors.iter().position(|motor| motor.name == name).map(MotorIndex)
-}
-
-fn limbs(config: &Config, motors: &[Motor]) -> Result<Vec<Limb>, Problems> {
-    let mut problems = config.document.problems();
-    let limbs = config.chains.iter().filter_map(|chain| {
-        let limb = Limb::new(chain, &config.body, |name| find(motors, name)).ok_or_else(|| {
-            format!(
-                "the first three joints of chain {} are in line, so they give no frame of reference\n  \
-                 Begin with three that make a corner, such as -head neck left_shoulder",
-                quoted(&chain.name)
-            )
-        });
-        problems.check(chain.line, limb)
-    });
-    let limbs = limbs.collect();
-    problems.or(limbs)
-}
-
 fn pose(
     motors: &[Motor],
     given: &HashMap<String, PoseAngle>,
     otherwise: &JointPositions,
 ) -> JointPositions {
     let angle = |(motor, &default): (&Motor, &f64)| {
-        motor.range.limit(given.get(&motor.name).map_or(default, |angle| angle.radians))
+        motor
+            .range
+            .limit(given.get(&motor.name.to_lowercase()).map_or(default, |angle| angle.radians))
     };
     motors.iter().zip(otherwise.angles()).map(angle).collect()
 }

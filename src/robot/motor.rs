@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::config::{MotorCalibration, MotorSpec};
+use super::joint_positions::MotorIndex;
+use crate::config::{Config, MotorCalibration, MotorSpec};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
 /// The angles that a joint can take, in radians.
@@ -15,6 +16,11 @@ pub struct AngleRange {
 impl AngleRange {
     pub fn clamp(self, angle: f64) -> f64 {
         angle.clamp(self.min, self.max)
+    }
+
+    /// From `min` at 0 to `max` at 1.
+    pub fn lerp(self, share: f64) -> f64 {
+        self.min + (self.max - self.min) * share
     }
 
     /// The turn of this angle that lies within the range or nearest to it.
@@ -33,14 +39,19 @@ impl AngleRange {
 
 #[derive(Clone, Debug)]
 pub struct Motor {
+    /// In lower case, unless a URDF spells it otherwise.
     pub name: String,
+    /// For motor CSV: a URDF's very name for it, if that is plain text in a cell.
+    pub label: String,
     pub id: ServoId,
     pub optional: bool,
     /// See [`MotorSpec::has_own_unit`].
     pub has_own_unit: bool,
-    /// For a held motor, angle 0 is where it is held, and the range spans its positions.
+    /// For a held motor it spans its positions. It never exceeds the limits of a URDF.
     pub range: AngleRange,
     zero: MotorValue,
+    /// The angle at that value.
+    zero_angle: f64,
     /// Negative if the value falls as the angle grows.
     radians_per_unit: f64,
     ends: (MotorValue, MotorValue),
@@ -49,8 +60,9 @@ pub struct Motor {
 }
 
 impl Motor {
-    /// `None` if the calibration lacks a position that the conversion needs.
-    pub fn new(spec: &MotorSpec, calibration: &MotorCalibration) -> Option<Self> {
+    /// `None` if the calibration lacks a position that the conversion needs, or leaves no angle
+    /// within the limits of the URDF.
+    pub fn new(config: &Config, spec: &MotorSpec, calibration: &MotorCalibration) -> Option<Self> {
         let at = |name: &String| calibration.position(name);
         let [zero, min, max] = match &spec.travel {
             Some(travel) => [at(&travel.zero)?, at(&travel.min)?, at(&travel.max)?],
@@ -60,18 +72,33 @@ impl Motor {
             }
         };
         let radians_per_unit = if max < min { -spec.radian_per_unit } else { spec.radian_per_unit };
+        let zero_angle = spec.zero_angle();
         // Adding zero turns -0.0 into 0.0, which prints better.
-        let angle =
-            |value: MotorValue| (f64::from(value.0) - f64::from(zero.0)) * radians_per_unit + 0.0;
+        let angle = |value: MotorValue| {
+            (f64::from(value.0) - f64::from(zero.0)) * radians_per_unit + zero_angle + 0.0
+        };
+        let mut ends = (min.min(max), min.max(max));
+        if let Some((_, limits)) = spec.joint {
+            let is_allowed = |&it: &MotorValue| (limits.lower..=limits.upper).contains(&angle(it));
+            let mut allowed = (ends.0.0..=ends.1.0).map(MotorValue).filter(is_allowed);
+            let first = allowed.next()?;
+            ends = (first, allowed.next_back().unwrap_or(first));
+        }
+        let [first, last] = [ends.0, ends.1].map(angle);
+        let in_urdf = config.urdf.as_ref().zip(spec.joint);
+        let joint = in_urdf.map(|(given, (link, _))| &given.urdf.links[link].joint);
+        let name = joint.map_or(&spec.name, |joint| &joint.motor);
         Some(Self {
-            name: spec.name.clone(),
+            name: name.clone(),
+            label: joint.map(|it| &it.name).filter(|it| is_plain_cell(it)).unwrap_or(name).clone(),
             id: calibration.id,
             optional: spec.optional,
             has_own_unit: spec.has_own_unit,
-            range: AngleRange { min: angle(min), max: angle(max) },
+            range: AngleRange { min: first.min(last), max: first.max(last) },
             zero,
+            zero_angle,
             radians_per_unit,
-            ends: (min.min(max), min.max(max)),
+            ends,
             held: spec.travel.is_none(),
             calibration: calibration.clone(),
         })
@@ -80,6 +107,11 @@ impl Motor {
     /// Whether it is moved to one position and kept there.
     pub fn is_held(&self) -> bool {
         self.held
+    }
+
+    /// See [`MotorSpec::zero_angle`].
+    pub fn zero_angle(&self) -> f64 {
+        self.zero_angle
     }
 
     /// False for a motor that is calibrated at one position only.
@@ -104,14 +136,14 @@ impl Motor {
 
     /// The value for an angle of any turn. Always within the calibrated range.
     pub fn value(&self, angle: f64) -> MotorValue {
-        let angle = if angle.is_finite() { self.range.limit(angle) } else { 0.0 };
+        let angle = if angle.is_finite() { self.range.limit(angle) - self.zero_angle } else { 0.0 };
         let units = (f64::from(self.zero.0) + angle / self.radians_per_unit).round();
         MotorValue(units as u16).clamp(self.ends.0, self.ends.1)
     }
 
     /// The angle at a value, which may lie outside the calibrated range.
     pub fn angle(&self, value: MotorValue) -> f64 {
-        (f64::from(value.0) - f64::from(self.zero.0)) * self.radians_per_unit
+        (f64::from(value.0) - f64::from(self.zero.0)) * self.radians_per_unit + self.zero_angle
     }
 
     /// The change of angle for a change of value.
@@ -127,4 +159,16 @@ impl Motor {
     pub fn position_names(&self) -> impl Iterator<Item = &str> {
         self.calibration.positions.iter().map(|(name, _)| name.as_str())
     }
+}
+
+/// The motor of that name, in any letter case.
+pub(super) fn find(motors: &[Motor], name: &str) -> Option<MotorIndex> {
+    let name = name.to_lowercase();
+    motors.iter().position(|motor| motor.name.to_lowercase() == name).map(MotorIndex)
+}
+
+/// Whether it needs no quotes in CSV, and is no formula to a spreadsheet.
+fn is_plain_cell(text: &str) -> bool {
+    let is_plain = |c: char| c.is_alphanumeric() || "_-./:|()[]<>#+ ".contains(c);
+    text.chars().all(is_plain) && !text.starts_with(['-', '+', '|', ' ']) && text.len() <= 200
 }

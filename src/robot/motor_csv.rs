@@ -8,7 +8,7 @@ pub fn write_header(out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "frame,time,motor,angle,value")
 }
 
-/// A motor's name never needs quotes: the configuration allows no such character in it.
+/// A motor's label never needs quotes.
 pub fn write_row(
     out: &mut impl Write,
     frame: u64,
@@ -16,5 +16,5 @@ pub fn write_row(
     motor: &Motor,
     angle: f64,
 ) -> io::Result<()> {
-    writeln!(out, "{frame},{time:.4},{},{angle:.4},{}", motor.name, motor.value(angle))
+    writeln!(out, "{frame},{time:.4},{},{angle:.4},{}", motor.label, motor.value(angle))
 }

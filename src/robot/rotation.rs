@@ -1,6 +1,8 @@
 //! A joint's frame as a rotation, and its two angles, as in section 3.2 of the Acroban report
 //! (D. Martin-Guillerez, 2011, HAL inria-00632831).
 
+use nalgebra::UnitQuaternion;
+
 use crate::skeleton::Vec3;
 
 /// A rotation matrix, by its columns. `x` runs along the bone that leads to the joint.
@@ -33,6 +35,15 @@ impl Rotation {
     /// A vector's coordinates in this frame.
     pub fn to_local(self, vector: Vec3) -> Vec3 {
         Vec3::new(self.x.dot(&vector), self.y.dot(&vector), self.z.dot(&vector))
+    }
+
+    /// The inverse of [`Self::to_local`].
+    pub fn to_outer(self, local: Vec3) -> Vec3 {
+        self.x * local.x + self.y * local.y + self.z * local.z
+    }
+
+    pub fn quaternion(self) -> UnitQuaternion<f64> {
+        UnitQuaternion::from_basis_unchecked(&[self.x, self.y, self.z])
     }
 
     /// frame · Rx(twist) · Ry(fold), whose `x` is the next bone's direction.

@@ -1,5 +1,6 @@
 //! Checks that need both files.
 
+use super::motor::Motor;
 use crate::config::{Calibration, Config, Missing, MotorCalibration, MotorSpec};
 use crate::text::{Problems, did_you_mean, quoted};
 
@@ -17,7 +18,7 @@ pub(super) fn calibration(config: &Config, calibration: &Calibration) -> Result<
 pub fn check_calibrated(config: &Config, calibration: &Calibration, problems: &mut Problems) {
     for known in &calibration.motors {
         match config.motor(&known.name) {
-            Ok(spec) => check_values(spec, known, problems),
+            Ok(spec) => check_values(config, spec, known, problems),
             Err(_) => check_stray(config, calibration, known, problems),
         }
     }
@@ -37,7 +38,12 @@ fn report_missing(config: &Config, missing: &Missing, problems: &mut Problems) {
     }
 }
 
-fn check_values(spec: &MotorSpec, known: &MotorCalibration, problems: &mut Problems) {
+fn check_values(
+    config: &Config,
+    spec: &MotorSpec,
+    known: &MotorCalibration,
+    problems: &mut Problems,
+) {
     let (name, highest) = (&spec.name, spec.highest_value());
     let advice = format!("Correct it, or run: acroban-kinect calibrate {name}");
     for (position, value) in known.positions.iter().filter(|(_, value)| *value > highest) {
@@ -50,6 +56,11 @@ fn check_values(spec: &MotorSpec, known: &MotorCalibration, problems: &mut Probl
     {
         let cause = format!("its ends, {} and {}, are both {value}", travel.min, travel.max);
         problems.add(known.line, format!("{name} has no range: {cause}\n  {advice}"));
+    }
+    let is_complete = spec.positions.iter().all(|position| known.position(position).is_some());
+    if is_complete && Motor::new(config, spec, known).is_none() {
+        let cause = "has no range: its ends are both beyond one limit of the URDF";
+        problems.add(known.line, format!("{name} {cause}\n  {advice}"));
     }
 }
 

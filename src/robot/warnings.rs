@@ -11,7 +11,7 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
         [("start", &config.start, robot.start_pose()), ("rest", &config.rest, robot.rest_pose())];
     for (section, given, pose) in poses {
         for (index, motor) in robot.indexed() {
-            if let Some(angle) = given.get(&motor.name)
+            if let Some(angle) = given.get(&motor.name.to_lowercase())
                 && (motor.range.nearest_turn(angle.radians) - pose[index]).abs() > TOLERANCE
             {
                 let (asked, used) = (angle.radians.to_degrees(), pose[index].to_degrees());
@@ -30,6 +30,11 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
         let file = config.document.name();
         in_calibration
             .add(stray.line, format!("{} is not in {file}, so it is left alone", stray.name));
+    }
+    if let Some(given) = &config.urdf
+        && let Some(estimate) = given.urdf.estimate_note()
+    {
+        in_config.add(given.file_line, estimate);
     }
     in_config.messages().chain(in_calibration.messages()).collect()
 }

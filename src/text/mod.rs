@@ -4,6 +4,7 @@ mod append;
 mod decode;
 mod document;
 mod ini;
+mod name;
 mod problems;
 mod value;
 
@@ -11,5 +12,6 @@ pub use append::append;
 pub use decode::Lines;
 pub use document::{Document, is_code_fence, without_comment};
 pub use ini::{Entry, Ini, Section};
+pub use name::{name, unique_name};
 pub use problems::{Problems, did_you_mean, plain, quoted};
 pub use value::{angle, boolean, expression, joint, number, whole};

@@ -6,7 +6,7 @@ use super::beside_sensor;
 use super::ik::ArmIk;
 use crate::geometry::{Capsule, floor};
 use crate::handover::scene;
-use crate::robot::{JointPositions, Kinematics, MotorIndex, Robot};
+use crate::robot::{JointPositions, Kinematics, Limb, MotorIndex, Part, Robot};
 use crate::skeleton::{Side, Vec3};
 
 /// The share of the arm's length that is planned with.
@@ -33,9 +33,13 @@ impl RobotSetup {
         let (config, given) = (robot.config(), &robot.config().handover);
         let (file, side) = (config.document.name(), given.arm);
         let ik = ArmIk::new(robot, given.arm).with_context(|| {
+            let (lack, advice) = match config.urdf {
+                Some(_) => ("no motor", format!("Add a [{side}_arm]")),
+                None => ("no chain", "Add one under [chains]".to_owned()),
+            };
             format!(
-                "{file}: no chain moves the {side} hand\n  \
-                 Add one under [chains], or choose the other arm under [handover]."
+                "{file}: {lack} moves the {side} hand\n  \
+                 {advice}, or choose the other arm under [handover]."
             )
         })?;
         let pincer = robot.find(&Self::pincer_name(given.arm)).ok();
@@ -63,15 +67,19 @@ impl RobotSetup {
         self.pincer.is_some()
     }
 
+    pub(super) fn arm(&self) -> &Limb {
+        &self.ik.limb
+    }
+
     /// The giving arm, as the planner knows it.
     pub(super) fn model(&self) -> scene::SceneRobot {
-        let (body, given) = (&self.robot.config().body, &self.robot.config().handover);
+        let (limb, given) = (self.arm(), &self.robot.config().handover);
         let left = if given.arm == Side::Left { 1.0 } else { -1.0 };
-        let shoulder = self.to_room(Vec3::x() * left * body.shoulder_width / 2.0);
+        let shoulder = self.to_room(limb.root);
         let millimetres = |metres: f64| (metres * 1000.0).round() / 1000.0;
         let heading = (self.place.heading + left * OUTWARDS).to_degrees().round().to_radians();
         let pose = floor::Pose2d { at: shoulder.xy().map(millimetres), heading };
-        let reach = millimetres(STRETCH * (body.upper_arm + body.forearm));
+        let reach = millimetres(STRETCH * limb.reach());
         scene::SceneRobot::fixed(pose, given.height, reach, SWEEP)
     }
 
@@ -90,12 +98,11 @@ impl RobotSetup {
 
     /// The robot's links in the room.
     pub(super) fn body(&self, pose: &JointPositions) -> Vec<Capsule> {
-        let kinematics = Kinematics::new(&self.robot, pose);
-        kinematics
-            .links()
-            .iter()
-            .map(|link| link.capsule.moved(|point| self.to_room(point)))
-            .collect()
+        let tree = self.robot.tree();
+        let kinematics = Kinematics::new(tree, pose);
+        let own =
+            kinematics.bounds().iter().zip(&tree.shapes).filter(|it| it.1.part != Part::Table);
+        own.map(|(bound, _)| bound.moved(|point| self.to_room(point))).collect()
     }
 
     /// Whether a tracked body is the robot itself, which is a humanoid too.

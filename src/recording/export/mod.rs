@@ -13,7 +13,7 @@ use super::Recording;
 use super::container::Message;
 use super::format::foxglove::Log;
 use super::format::messages::{Goal, Goals, Reading, Readings, Skeletons};
-use super::format::{self, Topic};
+use super::format::{self, Topic, URDF};
 use super::read::parse;
 use crate::robot::motor_csv;
 use crate::sensor::skeleton_csv;
@@ -24,8 +24,6 @@ const TABLES: [&str; 5] =
 /// Not the usual names, or an export into the robot's own folder would replace its calibration.
 const CONFIG: &str = "recorded-config.ini";
 const CALIBRATION: &str = "recorded-calibration.txt";
-pub const EXPORTED_FILES: [&str; 7] =
-    [TABLES[0], TABLES[1], TABLES[2], TABLES[3], TABLES[4], CONFIG, CALIBRATION];
 
 const TOPICS: &[Topic] = &[Topic::Skeletons, Topic::Goals, Topic::Readings, Topic::Events];
 
@@ -46,11 +44,18 @@ fn decode(message: &Message) -> Result<Option<(u64, Item)>> {
     Ok(Some((message.time, item)))
 }
 
-/// Writes [`EXPORTED_FILES`] in an existing folder, and tells `progress` how many bytes are read.
-/// If the recording is damaged, the tables keep all that comes before.
+/// The names of the files that [`export`] writes.
+pub fn exported_files(recording: &Recording) -> Result<Vec<&'static str>> {
+    let urdf = recording.attachment(URDF)?.map(|_| URDF);
+    Ok(TABLES.into_iter().chain([CONFIG, CALIBRATION]).chain(urdf).collect())
+}
+
+/// Writes in an existing folder, and tells `progress` how many bytes are read. If the recording is
+/// damaged, the tables keep all that comes before.
 pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64)) -> Result<()> {
     let mut tables = Tables::create(folder, Timeline::of(recording)?)?;
-    for (attachment, name) in [(format::CONFIG, CONFIG), (format::CALIBRATION, CALIBRATION)] {
+    let files = [(format::CONFIG, CONFIG), (format::CALIBRATION, CALIBRATION), (URDF, URDF)];
+    for (attachment, name) in files {
         if let Some(text) = recording.attachment(attachment)? {
             let path = folder.join(name);
             fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;

@@ -1,25 +1,33 @@
-//! Keeps the robot's limbs out of its trunk, its head and each other.
+//! Keeps the robot's limbs out of its trunk, its head, each other and the table.
 //!
 //! A link that nears another loses the part of its velocity that it could not brake in time, and
 //! keeps the rest, so it slides along the obstacle instead of sticking to it.
 
+mod distance;
+mod pairs;
 #[cfg(test)]
 pub mod tests;
 
 use std::ops::Range;
 
+use self::distance::{far_ends, separation};
+pub(super) use self::pairs::{Pair, pairs};
 use super::joint_positions::{JointPositions, MotorIndex};
-use super::kinematics::{Kinematics, Link, Part};
+use super::kinematics::Kinematics;
 use super::model::Robot;
+use super::tree::Part;
+use crate::geometry::Separation;
 use crate::skeleton::Vec3;
 
 /// Metres. A gap that absorbs the curvature of a step, and is kept even in a tight rest pose.
 const LEAST_MARGIN: f64 = 0.004;
+/// Beyond the margin and this share of a forearm, the capsules around two hulls stand for them.
+const EXACT_SHARE: f64 = 0.15;
 /// Rounds of projection, for a link that meets several others at once.
 const ROUNDS: usize = 6;
 
 /// Two parts that overlap.
-#[derive(Clone, Copy, Debug, derive_more::Display)]
+#[derive(Clone, Debug, derive_more::Display)]
 #[display("{_0} hits {_1}")]
 pub struct Collision(pub Part, pub Part);
 
@@ -28,15 +36,6 @@ impl Collision {
     pub fn find(robot: &Robot, pose: &JointPositions) -> Option<Self> {
         CollisionGuard::new(robot).collision(robot, pose)
     }
-}
-
-/// Two links to keep apart.
-struct Pair {
-    links: (usize, usize),
-    /// The gap at which they come to rest: `collisionMargin`, unless the rest pose leaves less.
-    margin: f64,
-    /// Their gap at the start of the step.
-    gap: f64,
 }
 
 /// What a pair that is near allows in this step.
@@ -50,7 +49,8 @@ struct Constraint {
 
 pub struct CollisionGuard {
     kinematics: Kinematics,
-    pairs: Vec<Pair>,
+    /// Each pair, and its gap at the start of the step.
+    pairs: Vec<(Pair, f64)>,
     constraints: Vec<Constraint>,
     /// Metres of gap for each radian of a motor.
     jacobian: Vec<(MotorIndex, f64)>,
@@ -58,31 +58,24 @@ pub struct CollisionGuard {
 
 impl CollisionGuard {
     pub fn new(robot: &Robot) -> Self {
-        let mut hanging: JointPositions = robot.motors().iter().map(|_| 0.0).collect();
-        robot.limbs().iter().for_each(|limb| limb.hang(&mut hanging));
-        let (kinematics, at_rest) =
-            (Kinematics::new(robot, &hanging), Kinematics::new(robot, robot.rest_pose()));
-        let links = kinematics.links();
-        let margin = robot.config().body.collision_margin;
-        let pairs = (0..links.len())
-            .flat_map(|a| (0..a).map(move |b| (a, b)))
-            .filter(|&(a, b)| must_stay_apart(&links[a], &links[b]))
-            .map(|links| {
-                let margin = margin.min(gap(&at_rest, links).max(LEAST_MARGIN));
-                Pair { links, margin, gap: 0.0 }
-            });
-        Self { pairs: pairs.collect(), kinematics, constraints: Vec::new(), jacobian: Vec::new() }
+        let kinematics = Kinematics::new(robot.tree(), robot.rest_pose());
+        let pairs = robot.collision_pairs().iter().map(|&pair| (pair, 0.0)).collect();
+        Self { kinematics, pairs, constraints: Vec::new(), jacobian: Vec::new() }
     }
 
     pub(super) fn with_share_of_margin(mut self, share: f64) -> Self {
-        self.pairs.iter_mut().for_each(|pair| pair.margin *= share);
+        self.pairs.iter_mut().for_each(|(pair, _)| pair.margin *= share);
         self
     }
 
     /// The first two parts that overlap in this pose.
     pub fn collision(&mut self, robot: &Robot, pose: &JointPositions) -> Option<Collision> {
-        self.kinematics.set_positions(robot, pose);
-        self.find(|_, gap| gap < 0.0)
+        self.find(robot, pose, |_, _| 0.0)
+    }
+
+    /// Whether the guard lets the robot rest in this pose.
+    pub fn keeps_margins(&mut self, robot: &Robot, pose: &JointPositions) -> bool {
+        self.find(robot, pose, |margin, _| margin).is_none()
     }
 
     /// Two parts that a move leaves nearer than before, and nearer than the guard lets them rest.
@@ -93,8 +86,7 @@ impl CollisionGuard {
         to: &JointPositions,
     ) -> Option<Collision> {
         self.linearize(robot, from, |_| true, |_| 0.0);
-        self.kinematics.set_positions(robot, to);
-        self.find(|pair, gap| gap < pair.margin.min(pair.gap - 1e-9))
+        self.find(robot, to, |margin, before| margin.min(before - 1e-9))
     }
 
     /// Begins a step from `pose`, in which only the motors that it `moves` can change a gap.
@@ -106,38 +98,29 @@ impl CollisionGuard {
         moves: impl Fn(MotorIndex) -> bool,
         least_rate: impl Fn(f64) -> f64,
     ) {
-        self.kinematics.set_positions(robot, pose);
+        let (tree, near) = (robot.tree(), robot.forearm());
+        self.kinematics.set_positions(tree, pose);
         self.constraints.clear();
         self.jacobian.clear();
-        let links = self.kinematics.links();
-        let near = robot.config().body.forearm;
-        for Pair { links: (a, b), margin, gap } in &mut self.pairs {
-            let [first, second] = [*a, *b].map(|link| &links[link].capsule);
-            let gap_at =
-                |(on_a, on_b): (Vec3, Vec3)| (on_a - on_b).norm() - first.radius - second.radius;
-            let nearest = first.nearest_points(second);
-            *gap = gap_at(nearest);
+        for (Pair { shapes, base, margin }, gap) in &mut self.pairs {
+            let exact_within = *margin + near * EXACT_SHARE;
+            let nearest = separation(tree, &self.kinematics, *shapes, exact_within);
+            *gap = nearest.gap;
             if *gap > *margin + near {
                 continue;
             }
-            // A link that lies along another may swing its far end in, while its near end stays put.
-            let ends = [
-                (nearest.0 != first.end).then(|| (first.end, second.nearest_to(first.end))),
-                (nearest.1 != second.end && links[*b].mount.is_some())
-                    .then(|| (first.nearest_to(second.end), second.end)),
-            ];
-            for (on_a, on_b) in ends.into_iter().flatten().chain([nearest]) {
-                let gap = gap_at((on_a, on_b));
-                let Some(away) = (on_a - on_b).try_normalize(1e-9).filter(|_| gap < *margin + near)
-                else {
+            let ends = far_ends(tree, &self.kinematics, (*shapes, *base), nearest, exact_within);
+            for Separation { gap, points, away } in ends.into_iter().flatten().chain([nearest]) {
+                if gap >= *margin + near || away == Vec3::zeros() {
                     continue;
-                };
+                }
                 let start = self.jacobian.len();
-                for (link, point, away) in [(*a, on_a, away), (*b, on_b, -away)] {
-                    let jacobian = self.kinematics.jacobian(robot, link, point, away);
-                    jacobian
-                        .filter(|&(motor, _)| moves(motor))
-                        .for_each(|it| self.jacobian.push(it));
+                for (shape, point, away) in
+                    [(shapes.0, points.0, away), (shapes.1, points.1, -away)]
+                {
+                    let links = (*base, tree.shapes[shape].link);
+                    let jacobian = self.kinematics.jacobian(tree, links, point, away);
+                    self.jacobian.extend(jacobian.filter(|&(motor, _)| moves(motor)));
                 }
                 // Links that already overlap are only kept from going deeper: the model may be
                 // wrong there, and a push would be a move that nobody asked for.
@@ -210,30 +193,26 @@ impl CollisionGuard {
 
     /// Whether the step may end at `pose`: no new overlap, and none made deeper.
     pub(super) fn allows(&mut self, robot: &Robot, pose: &JointPositions) -> bool {
-        self.kinematics.set_positions(robot, pose);
-        self.find(|pair, gap| gap < pair.gap.min(0.0)).is_none()
+        self.find(robot, pose, |_, before| before.min(0.0)).is_none()
     }
 
-    /// The first pair whose present gap is too small.
-    fn find(&self, is_too_small: impl Fn(&Pair, f64) -> bool) -> Option<Collision> {
-        let pair =
-            self.pairs.iter().find(|pair| is_too_small(pair, gap(&self.kinematics, pair.links)))?;
-        let part = |link: usize| self.kinematics.links()[link].part;
-        Some(Collision(part(pair.links.0), part(pair.links.1)))
+    /// The first pair whose gap is below the `least` for its margin and its gap before the step.
+    fn find(
+        &mut self,
+        robot: &Robot,
+        pose: &JointPositions,
+        least: impl Fn(f64, f64) -> f64,
+    ) -> Option<Collision> {
+        let tree = robot.tree();
+        self.kinematics.set_positions(tree, pose);
+        let (pair, _) = self.pairs.iter().find(|(pair, before)| {
+            let least = least(pair.margin, *before);
+            separation(tree, &self.kinematics, pair.shapes, least).gap < least
+        })?;
+        let parts = [pair.shapes.0, pair.shapes.1].map(|shape| tree.shapes[shape].part.clone());
+        Some(match parts {
+            [Part::Table, part] => Collision(part, Part::Table),
+            [first, second] => Collision(first, second),
+        })
     }
-}
-
-fn gap(kinematics: &Kinematics, (a, b): (usize, usize)) -> f64 {
-    kinematics.links()[a].capsule.clearance(&kinematics.links()[b].capsule)
-}
-
-/// Only arms and legs are guarded, and not against what they are built to touch.
-fn must_stay_apart(link: &Link, other: &Link) -> bool {
-    let is_limb = |link: &Link| matches!(link.part, Part::Bone(_, to) if to.side().is_some());
-    let is_moving_limb = |link: &Link| link.mount.is_some() && is_limb(link);
-    let is_obstacle = match (link.mount, other.mount) {
-        (Some(mine), Some(theirs)) => mine.limb != theirs.limb && is_limb(other),
-        _ => true,
-    };
-    is_moving_limb(link) && is_obstacle && link.capsule.clearance(&other.capsule) > 0.0
 }

@@ -221,7 +221,7 @@ impl Safety {
 
         // A gap is braked for as a motor would brake a lever of half a forearm. A robot that is
         // told to hold is not pushed apart.
-        let lever = robot.config().body.forearm / 2.0;
+        let lever = robot.forearm() / 2.0;
         let is_holding = target.angles().iter().all(|angle| !angle.is_finite());
         let least_rate = |room: f64| match room {
             0.0.. => -full.approach(room / lever, step) * lever,

@@ -18,7 +18,7 @@ pub struct Gravity {
 impl Gravity {
     pub fn new(robot: &Robot) -> Self {
         let pose = robot.rest_pose().clone();
-        Self { robot: robot.clone(), kinematics: Kinematics::new(robot, &pose), pose }
+        Self { robot: robot.clone(), kinematics: Kinematics::new(robot.tree(), &pose), pose }
     }
 
     pub fn apply(&mut self, servos: &mut [SimServo]) {
@@ -27,14 +27,16 @@ impl Gravity {
             pose[index] = servo.angle(motor);
             servo.shaft.load = 0.0;
         }
-        kinematics.set_positions(robot, pose);
-        for (number, link) in kinematics.links().iter().enumerate() {
-            let Some(limb) = link.limb() else { continue };
-            let reach: f64 = robot.limbs()[limb].segments.iter().map(|it| it.length).sum();
-            let (start, end) = (link.capsule.start, link.capsule.end);
+        kinematics.set_positions(robot.tree(), pose);
+        let bones =
+            robot.limbs().iter().flat_map(|it| it.points.windows(2).map(|ends| (it.reach(), ends)));
+        for (reach, ends) in bones {
+            let [start, end] = [ends[0], ends[1]].map(|point| kinematics.point(point));
             let weight = 2.0 * LEVEL_TORQUE / reach.powi(2).max(1e-6) * (end - start).norm();
-            let centre = start.lerp(&end, 0.5);
-            for (index, torque) in kinematics.jacobian(robot, number, centre, Vec3::y() * weight) {
+            let (links, centre) = ((0, ends[1].link), start.lerp(&end, 0.5));
+            for (index, torque) in
+                kinematics.jacobian(robot.tree(), links, centre, Vec3::y() * weight)
+            {
                 let servo = &mut servos[index.0];
                 servo.shaft.load +=
                     torque * robot.motor(index).turn(1.0) / servo.model.radian_per_unit();

@@ -3,7 +3,7 @@
 use super::gravity::Gravity;
 use super::{SimBus, SimClock, SimServo};
 use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
-use crate::robot::Robot;
+use crate::robot::{Robot, nominal_calibration};
 use crate::servo::Model;
 use crate::text::{Document, Problems};
 use crate::units::{MotorValue, ServoId};
@@ -75,7 +75,7 @@ pub fn sample_for(
 
 /// A complete calibration for a simulated robot: the known values, else the sample's, else made-up ones.
 pub fn simulated_calibration(config: &Config, known: &Calibration) -> Calibration {
-    let sample = Calibration::built_in();
+    let sample = nominal_calibration(config).unwrap_or_else(Calibration::built_in);
     let mut imagined = Calibration::empty("the simulated robot");
     for motor in &config.motors {
         let own = known.motor(&motor.name);

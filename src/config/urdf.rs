@@ -1,0 +1,190 @@
+//! `[urdf]`, `[left_arm]` and `[right_arm]`: a robot that its URDF file describes.
+
+use std::sync::Arc;
+
+use super::body::length;
+use super::motors::{MotorClaims, MotorSpec};
+use crate::skeleton::{Side, Vec3};
+use crate::text::{self, Entry, Ini, Problems, Section, did_you_mean, quoted};
+use crate::urdf::Urdf;
+
+/// Reads the URDF that a configuration names.
+pub type UrdfLoader<'a> = &'a dyn Fn(&str) -> Result<Arc<Urdf>, Problems>;
+
+#[derive(Clone, Debug)]
+pub struct UrdfConfig {
+    pub urdf: Arc<Urdf>,
+    /// The line that names it.
+    pub file_line: usize,
+    /// Unit vectors in the URDF's frame.
+    pub facing: Vec3,
+    pub up: Vec3,
+    /// One or two.
+    pub arms: Vec<ArmSpec>,
+    /// The height of a table's top, in the URDF's frame.
+    pub table_top: Option<f64>,
+    /// `None` for one that suits the robot's size.
+    pub collision_margin: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ArmSpec {
+    pub side: Side,
+    pub line: usize,
+    pub motors: Vec<String>,
+    /// The links whose origins are at the shoulder and at the elbow.
+    pub shoulder: usize,
+    pub elbow: usize,
+    /// A link, and a point in its frame.
+    pub hand: (usize, Vec3),
+    /// Whether it copies the position of the hand, and not the directions of the bones.
+    pub follows_hand: bool,
+}
+
+impl UrdfConfig {
+    /// `None` if there is no `[urdf]`, or if that has a mistake. Gives the motors their limits.
+    pub(super) fn parse(
+        ini: &mut Ini,
+        load: UrdfLoader,
+        motors: &mut [MotorSpec],
+        claims: &mut MotorClaims,
+        problems: &mut Problems,
+    ) -> Option<Self> {
+        let mut section = ini.section("urdf");
+        let arms = [(Side::Left, "left_arm"), (Side::Right, "right_arm")]
+            .map(|(side, name)| (side, ini.section(name)));
+        let mut arms =
+            arms.into_iter().filter_map(|(side, it)| Some((side, it.line?, it))).peekable();
+        let Some(line) = section.line else {
+            let advice = "To write one, run: acroban-kinect init --from ROBOT.urdf";
+            for (side, line, _) in arms {
+                problems.add(line, format!("[{side}_arm] needs a [urdf] section\n  {advice}"));
+            }
+            return None;
+        };
+        if arms.peek().is_none() {
+            problems.add(line, "[urdf] needs a [left_arm] or a [right_arm]. Add one");
+        }
+        let file = required(&mut section, "file", problems);
+        let facing = section.parse("facing", problems, direction).unwrap_or(Vec3::x());
+        let up = section.parse("up", problems, direction).unwrap_or(Vec3::z());
+        if facing.cross(&up).norm() < 0.5 {
+            problems.add(line, "facing and up must be different axes. Correct one of them");
+        }
+        let table_top = section.parse("tableTop", problems, coordinate);
+        let collision_margin = section.parse("collisionMargin", problems, length);
+        section.finish(problems);
+
+        let file = file?;
+        let urdf = problems.check(file.line, load(&file.value))?;
+        motors.iter_mut().for_each(|motor| bind(motor, &urdf, problems));
+        let arm = |(side, line, section)| {
+            ArmParser { urdf: &urdf, motors, claims, problems }.arm(side, line, section)
+        };
+        let arms = arms.map(arm).collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
+        Some(Self { urdf, file_line: file.line, facing, up, arms, table_top, collision_margin })
+    }
+}
+
+/// A motor that is only held need not be in the URDF, as a gripper's often is not.
+fn bind(motor: &mut MotorSpec, urdf: &Urdf, problems: &mut Problems) {
+    match joint(urdf, &motor.name) {
+        Ok(link) => motor.joint = Some((link, urdf.links[link].limits().expect("it is revolute"))),
+        Err(message) if motor.travel.is_some() => problems.add(motor.line, message),
+        Err(_) => {}
+    }
+}
+
+/// The link that the joint leads to.
+fn joint(urdf: &Urdf, name: &str) -> Result<usize, String> {
+    urdf.link_of_motor(name).ok_or_else(|| {
+        let known = urdf.links.iter().filter(|link| link.limits().is_some());
+        let hint = did_you_mean(name, known.map(|link| link.joint.motor.as_str()));
+        format!("{} has no revolute joint {}{hint}", urdf.file, quoted(name))
+    })
+}
+
+struct ArmParser<'a> {
+    urdf: &'a Urdf,
+    motors: &'a [MotorSpec],
+    claims: &'a mut MotorClaims,
+    problems: &'a mut Problems,
+}
+
+impl ArmParser<'_> {
+    fn arm(self, side: Side, line: usize, mut section: Section) -> Option<ArmSpec> {
+        let Self { urdf, motors: all, claims, problems } = self;
+        let [motors, shoulder, elbow, hand] = ["motors", "shoulder", "elbow", "hand"]
+            .map(|key| required(&mut section, key, problems));
+        let follows_hand = section.parse("follow", problems, |text| match &*text.to_lowercase() {
+            "bones" => Ok(false),
+            "hand" => Ok(true),
+            _ => Err(format!("{} is neither bones nor hand", quoted(text))),
+        });
+        section.finish(problems);
+
+        let [shoulder, elbow] = [shoulder, elbow]
+            .map(|entry| entry.and_then(|it| problems.check(it.line, joint(urdf, &it.value))));
+        let hand = hand.and_then(|entry| problems.check(entry.line, point(urdf, &entry.value)))?;
+        let motors = motors?;
+        let claim = |(line, name): (usize, &str)| {
+            let name = problems.check(line, claims.claim(all, line, name))?;
+            if urdf.link_of_motor(&name).is_some_and(|link| !urdf.is_below(hand.0, link)) {
+                problems.add(line, format!("{name} does not move the {side} hand. Remove it here"));
+            }
+            Some(name)
+        };
+        let motors = motors.words().filter_map(claim).collect();
+        let (shoulder, elbow) = (shoulder?, elbow?);
+        if shoulder == elbow || !urdf.is_below(elbow, shoulder) || !urdf.is_below(hand.0, elbow) {
+            problems.add(line, "the shoulder must carry the elbow, and the elbow the hand");
+        }
+        let follows_hand = follows_hand.unwrap_or(false);
+        Some(ArmSpec { side, line, motors, shoulder, elbow, hand, follows_hand })
+    }
+}
+
+fn required(section: &mut Section, key: &'static str, problems: &mut Problems) -> Option<Entry> {
+    let entry = section.take(key).filter(|entry| !entry.value.is_empty());
+    if entry.is_none() {
+        problems.add(section.line, format!("this section needs a value for {key}. Add it"));
+    }
+    entry
+}
+
+/// `LINK` for its origin, or `LINK x y z`.
+fn point(urdf: &Urdf, text: &str) -> Result<(usize, Vec3), String> {
+    let (name, numbers) = text.split_once(char::is_whitespace).unwrap_or((text, "0 0 0"));
+    let names = urdf.link_names();
+    let link = names.iter().position(|it| it.to_lowercase() == name.to_lowercase());
+    let link = link.ok_or_else(|| {
+        let hint = did_you_mean(name, names.iter().map(String::as_str));
+        format!("{} has no link {}{hint}", urdf.file, quoted(name))
+    })?;
+    Ok((link, vector(numbers)?))
+}
+
+fn vector(text: &str) -> Result<Vec3, String> {
+    let numbers: Vec<f64> = text.split_whitespace().map(coordinate).collect::<Result<_, _>>()?;
+    let numbers = <[f64; 3]>::try_from(numbers);
+    numbers.map(Vec3::from).map_err(|_| format!("{} is not three numbers, x y z", quoted(text)))
+}
+
+/// Metres.
+pub fn coordinate(text: &str) -> Result<f64, String> {
+    match text::expression(text)? {
+        metres @ -5.0..=5.0 => Ok(metres),
+        other => Err(format!("{other} is not from -5 to 5. Lengths are in metres")),
+    }
+}
+
+/// An axis such as `-y`, or three numbers.
+pub fn direction(text: &str) -> Result<Vec3, String> {
+    let lower = text.to_lowercase();
+    let sign = if lower.starts_with('-') { -1.0 } else { 1.0 };
+    let name = lower.strip_prefix(['+', '-']).unwrap_or(&lower).trim();
+    let axis = ["x", "y", "z"].iter().position(|it| *it == name).map(|it| Vec3::ith(it, sign));
+    axis.or_else(|| vector(text).ok()?.try_normalize(1e-6)).ok_or_else(|| {
+        format!("{} is no direction. Give x, y, z, -x, -y, -z, or three numbers", quoted(text))
+    })
+}

@@ -1,0 +1,125 @@
+//! Which way the robot faces, and so which arm is its left.
+
+use super::Findings;
+use super::arm::Arm;
+use super::poses::{arm_targets, solve};
+use super::zero_pose::{ZeroPose, nearest_axis};
+use crate::skeleton::{Side, Vec3};
+use crate::text::Problems;
+
+/// Poses that a person takes in front of them, and that no arm built like theirs takes behind it.
+/// The upper arm and the forearm, each as out, up and forwards.
+const IN_FRONT: [[[f64; 3]; 2]; 6] = [
+    [[0.2, -1.0, 0.1], [0.0, 0.0, 1.0]],
+    [[0.2, -1.0, 0.4], [0.0, 1.0, 0.7]],
+    [[0.1, 0.0, 1.0], [0.1, 0.1, 1.0]],
+    [[0.2, 0.0, 1.0], [0.0, 1.0, 0.0]],
+    [[0.2, 1.0, 0.8], [0.2, 1.0, 0.6]],
+    [[1.0, -0.3, 0.5], [-0.3, 0.0, 1.0]],
+];
+/// What each clue weighs, in degrees of mean error over those poses.
+const NAMES: f64 = 12.0;
+const FACE_AND_FEET: f64 = 2.0;
+const CUSTOM: f64 = 1.0;
+/// The arms' reach counts only beyond this, since limits that are placeholders differ by chance.
+const REACH_NOISE: f64 = 1.5;
+
+/// Sets the facing, its reason and the arms' sides.
+pub fn decide(
+    found: &mut Findings,
+    zero: &ZeroPose,
+    arms: Vec<Arm>,
+    given: Option<Vec3>,
+) -> Result<(), Problems> {
+    let level = |vector: Vec3| found.up.cross(&vector).cross(&found.up);
+    let custom = nearest_axis(level(Vec3::new(1.0, 0.0, 0.5)));
+    let [a, b] = &arms[..] else {
+        let (root, tip) = (zero.at(arms[0].joints[0]), zero.point(arms[0].tip));
+        let ahead = level(tip - root).try_normalize(0.25 * (tip - root).norm()).map(nearest_axis);
+        (found.facing, found.facing_reason) = match (given, ahead) {
+            (Some(given), _) => (given, "as you said"),
+            (None, Some(ahead)) => (ahead, "where the arm points with its joints at 0"),
+            (None, None) => (custom, "as is the custom"),
+        };
+        found.arms = arms.into_iter().map(|arm| (Side::Right, arm)).collect();
+        return Ok(());
+    };
+
+    // Each clue is positive if `a` is the left arm.
+    let ahead = (zero.at(a.shoulder) - zero.at(b.shoulder)).cross(&found.up).normalize();
+    let turned = |sign: f64| {
+        let [left, right] = if sign > 0.0 { [a, b] } else { [b, a] }.map(Arm::clone);
+        let arms = vec![(Side::Left, left), (Side::Right, right)];
+        Findings { facing: tidy(ahead * sign), arms, ..found.clone() }
+    };
+    if let Some(given) = given {
+        if given.dot(&ahead).abs() < 0.5 {
+            let message = "--facing runs along the line of its shoulders. Give an axis across that";
+            return Err(Problems::one(&found.urdf.file, None, message));
+        }
+        *found = Findings { facing_reason: "as you said", ..turned(given.dot(&ahead).signum()) };
+        return Ok(());
+    }
+    let reach = error_in_front(&turned(-1.0))? - error_in_front(&turned(1.0))?;
+    let reach = reach - reach.clamp(-REACH_NOISE, REACH_NOISE);
+    let names = NAMES * (leftness(zero, a) - leftness(zero, b)) / 2.0;
+    let face = FACE_AND_FEET * face_and_feet(zero, [a, b], ahead);
+    let clues = [
+        (reach, "since its arms reach further that way"),
+        (names, "by the names of its arms"),
+        (face, "since its face or its feet stick out that way"),
+        (CUSTOM * (custom.dot(&ahead) + 0.01), "as is the custom"),
+    ];
+    let sign = clues.iter().map(|(weight, _)| weight).sum::<f64>().signum();
+    let facing_reason = clues.iter().find(|(weight, _)| weight * sign > 0.0).map_or("", |it| it.1);
+    *found = Findings { facing_reason, ..turned(sign) };
+    let advice = "Look at it in the window. If its back is turned, run again with --facing";
+    if (reach + names) * sign < 2.0 * FACE_AND_FEET {
+        found.doubts.push(format!("which way it faces is a guess\n  {advice}"));
+    } else if reach.min(names) * reach.max(names) < 0.0 {
+        found.doubts.push(format!("its arms' names and limits disagree on its front\n  {advice}"));
+    }
+    Ok(())
+}
+
+/// The axis, if it is near one.
+fn tidy(direction: Vec3) -> Vec3 {
+    if direction.amax() > 0.99 { nearest_axis(direction) } else { direction }
+}
+
+/// Mean degrees.
+fn error_in_front(found: &Findings) -> Result<f64, Problems> {
+    let robot = found.robot()?;
+    let errors = robot.limbs().iter().flat_map(|limb| {
+        let anchor = limb.angles(robot.rest_pose());
+        IN_FRONT.map(|pose| solve(&robot, limb, &arm_targets(limb, pose), &anchor)[0].error)
+    });
+    Ok(errors.sum::<f64>().to_degrees() / (2 * IN_FRONT.len()) as f64)
+}
+
+/// 1 for an arm that is named as the left, -1 as the right, and 0 as neither.
+fn leftness(zero: &ZeroPose, arm: &Arm) -> f64 {
+    let side = |word: &String| match word.as_str() {
+        "l" | "lf" | "lt" | "larm" | "gauche" => 1,
+        "r" | "rt" | "rarm" | "droit" | "droite" => -1,
+        word => i32::from(word.contains("left")) - i32::from(word.contains("right")),
+    };
+    zero.words(&arm.joints).iter().map(side).sum::<i32>().signum().into()
+}
+
+/// From 1 if the ends of the head and the legs lie `ahead` of what carries them, to -1 if behind.
+fn face_and_feet(zero: &ZeroPose, arms: [&Arm; 2], ahead: Vec3) -> f64 {
+    let urdf = zero.urdf;
+    let is_elsewhere = |&link: &usize| {
+        urdf.children(link).next().is_none()
+            && !arms.iter().any(|arm| urdf.is_below(link, arm.joints[0]))
+    };
+    let offset = |link: usize| {
+        let joint = urdf.ancestors(link).find(|&it| urdf.links[it].limits().is_some())?;
+        let end = zero.centre_of_mass(link).unwrap_or(zero.point(zero.far_end(link)));
+        (!urdf.is_below(arms[0].joints[0], joint)).then(|| (end - zero.at(joint)).dot(&ahead))
+    };
+    let sum: f64 = (0..urdf.links.len()).filter(is_elsewhere).filter_map(offset).sum();
+    let width = (zero.at(arms[0].shoulder) - zero.at(arms[1].shoulder)).norm();
+    (sum / (0.1 * width)).clamp(-1.0, 1.0)
+}

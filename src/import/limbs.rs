@@ -1,0 +1,150 @@
+//! Which branches of the tree are the arms.
+//!
+//! Limbs come in pairs that are built alike and hang from one body. The highest pair is the arms.
+//! A robot with no pair is one arm.
+
+use super::arm::Arm;
+use super::zero_pose::{ZeroPose, nearest_axis};
+use crate::robot::LinkPoint;
+use crate::skeleton::Vec3;
+use crate::units::ServoId;
+
+const LEAST_JOINTS: usize = 3;
+const LEG_WORDS: [&str; 7] = ["leg", "hip", "knee", "ankle", "foot", "thigh", "wheel"];
+
+pub struct Found {
+    /// One, or two in either order.
+    pub arms: Vec<Arm>,
+    pub up: Vec3,
+}
+
+/// The longest way from a revolute joint to an end of the robot.
+#[derive(Clone)]
+pub struct Branch {
+    /// The links that its revolute joints lead to.
+    pub joints: Vec<usize>,
+    pub tip: LinkPoint,
+    length: f64,
+}
+
+type Pair<'a> = [&'a Branch; 2];
+
+pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
+    let revolute = (0..zero.urdf.links.len()).filter(|&it| zero.urdf.links[it].limits().is_some());
+    if revolute.clone().count() > usize::from(ServoId::MAX) {
+        return Err(format!("it has more joints than the {} servos of a bus", ServoId::MAX));
+    }
+    let mut branches = Vec::from_iter(revolute.map(|first| branch(zero, first)));
+    branches.retain(|branch| branch.joints.len() >= LEAST_JOINTS);
+    let longest = branches.iter().max_by(|a, b| a.length.total_cmp(&b.length)).ok_or(format!(
+        "it has no arm: no {LEAST_JOINTS} revolute joints follow one another\n  \
+         Is it the whole robot's file? An arm with fewer joints can be described under [chains]"
+    ))?;
+    let pairs = pairs(zero, &branches, longest.length);
+    if pairs.is_empty() {
+        return Ok(Found { arms: vec![Arm::new(zero, longest)?], up: up.unwrap_or(Vec3::z()) });
+    }
+    let up = up.unwrap_or_else(|| find_up(zero, &pairs));
+    let height = |pair: &Pair| mount(zero, pair).dot(&up);
+    let arms = pairs.iter().max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(&pairs[0]);
+    let name = |branch: &Branch| &zero.urdf.links[branch.joints[0]].joint.motor;
+    let is_level_with_another = pairs.iter().any(|other| {
+        !std::ptr::eq(other, arms) && height(arms) - height(other) < 0.05 * arms[0].length
+    });
+    let words = zero.words(&arms[0].joints);
+    let hangs = (zero.point(arms[0].tip) - zero.at(arms[0].joints[0])).dot(&up) < 0.0;
+    let is_named_a_leg = hangs && words.iter().any(|word| LEG_WORDS.contains(&word.as_str()));
+    if is_level_with_another || (is_named_a_leg && pairs.len() == 1) {
+        return Err(format!(
+            "it seems to have legs and no arms: its highest limbs begin at {} and {}\n  \
+             If it stands on end, give --up. Otherwise, remove all limbs but the arms from a copy",
+            name(arms[0]),
+            name(arms[1])
+        ));
+    }
+    let arms = vec![Arm::new(zero, arms[0])?, Arm::new(zero, arms[1])?];
+    let across = zero.at(arms[0].shoulder) - zero.at(arms[1].shoulder);
+    if across.cross(&up).norm() <= across.dot(&up).abs().max(0.005) {
+        return Err(
+            "its shoulders are not side by side\n  Say which axis is up, as in: --up y".into()
+        );
+    }
+    Ok(Found { arms, up })
+}
+
+fn branch(zero: &ZeroPose, first: usize) -> Branch {
+    let urdf = zero.urdf;
+    // Each link's distance from the first along the tree, if it hangs from that.
+    let mut ways = vec![None; urdf.links.len()];
+    ways[first] = Some(0.0);
+    let (mut tip, mut length) = (LinkPoint::origin_of(first), 0.0);
+    for link in first..urdf.links.len() {
+        let step = urdf.links[link].joint.origin.translation.vector.norm();
+        // A frame far out in the air is where a camera looks, and no part of the limb.
+        let is_part = |before: &f64| zero.is_solid(link) || step < 1.5 * before;
+        let before = urdf.links[link].parent.and_then(|parent| ways[parent]).filter(is_part);
+        ways[link] = ways[link].or(before.map(|before| before + step));
+        let (Some(way), end) = (ways[link], zero.far_end(link)) else { continue };
+        if way + end.offset.norm() >= length {
+            (tip, length) = (end, way + end.offset.norm());
+        }
+    }
+    let is_joint = |&link: &usize| link >= first && urdf.links[link].limits().is_some();
+    let mut joints = Vec::from_iter(urdf.ancestors(tip.link).filter(is_joint));
+    joints.reverse();
+    Branch { joints, tip, length }
+}
+
+/// Without fingers, and without a trunk that happens to be built like a leg.
+fn pairs<'a>(zero: &ZeroPose, branches: &'a [Branch], longest: f64) -> Vec<Pair<'a>> {
+    let urdf = zero.urdf;
+    let body = |branch: &Branch| {
+        urdf.ancestors(branch.joints[0]).skip(1).find(|&it| urdf.links[it].limits().is_some())
+    };
+    let are_alike = |[a, b]: &Pair| {
+        let step = |ends: &[usize]| (zero.at(ends[1]) - zero.at(ends[0])).norm();
+        let mut steps = a.joints.windows(2).zip(b.joints.windows(2)).take(3);
+        a.length.min(b.length) > (0.6 * a.length.max(b.length)).max(0.2 * longest)
+            && steps.all(|(on_a, on_b)| (step(on_a) - step(on_b)).abs() < 0.05 * a.length)
+            && body(a) == body(b)
+    };
+    let all =
+        branches.iter().enumerate().flat_map(|(n, a)| branches[..n].iter().map(move |b| [b, a]));
+    let mut pairs = Vec::from_iter(all.filter(are_alike));
+    let carries = |outer: &Pair, inner: &Pair| {
+        outer.iter().any(|it| inner.iter().all(|own| urdf.is_below(own.joints[0], it.joints[0])))
+    };
+    let is_large_in = |inner: &Pair, outer: &Pair| inner[0].length > 0.4 * outer[0].length;
+    let all = pairs.clone();
+    pairs.retain(|pair| {
+        !all.iter().any(|other| {
+            (carries(pair, other) && is_large_in(other, pair))
+                || (carries(other, pair) && !is_large_in(pair, other))
+        })
+    });
+    pairs
+}
+
+fn mount(zero: &ZeroPose, pair: &Pair) -> Vec3 {
+    (zero.at(pair[0].joints[0]) + zero.at(pair[1].joints[0])) / 2.0
+}
+
+/// z, as is the rule, unless the robot would plainly be lying down.
+fn find_up(zero: &ZeroPose, pairs: &[Pair]) -> Vec3 {
+    let is_level = |vector: &Vec3| vector.z.abs() < 0.15 * vector.norm();
+    let trunk = match pairs {
+        [arms] => {
+            let base = (0..zero.urdf.links.len()).find(|&link| zero.is_solid(link)).unwrap_or(0);
+            let width = (zero.at(arms[0].joints[0]) - zero.at(arms[1].joints[0])).norm();
+            Some(mount(zero, arms) - zero.at(base)).filter(|it| it.norm() > width && is_level(it))
+        }
+        // Legs point away from the arms.
+        [a, b] => [(a, b), (b, a)].into_iter().find_map(|(arms, legs)| {
+            let trunk = mount(zero, arms) - mount(zero, legs);
+            let leg = zero.point(legs[0].tip) - zero.at(legs[0].joints[0]);
+            (is_level(&trunk) && leg.angle(&-trunk) < 0.5).then_some(trunk)
+        }),
+        _ => None,
+    };
+    trunk.map_or(Vec3::z(), nearest_axis)
+}

@@ -1,0 +1,176 @@
+//! What was found, as a `config.ini` and as words. A URDF's names reach both only as motors' names
+//! do, in characters that are plain text everywhere.
+
+use super::Findings;
+use super::arm::Arm;
+use crate::config::TrunkMovement;
+use crate::robot::LinkPoint;
+use crate::skeleton::{Side, Vec3};
+use crate::urdf::JointKind;
+
+/// `file` is the URDF's path from the configuration's folder.
+pub fn config_text(found: &Findings, file: &str) -> String {
+    let (facing, reason, up) = (axis(found.facing), found.facing_reason, axis(found.up));
+    let table =
+        found.table_top.map_or("# tableTop = 0".to_owned(), |it| format!("tableTop = {it}"));
+    let arms =
+        String::from_iter(found.arms.iter().map(|(side, arm)| arm_section(found, *side, arm)));
+    let (trunk, motors) = (trunk_section(found), motors_section(found));
+    let [start, rest] = [&found.start, &found.rest].map(|pose| {
+        // Adding zero turns -0 into 0.
+        let line = |(name, angle): &(_, f64)| {
+            format!("{name} = {}deg\n", angle.to_degrees().trunc() + 0.0)
+        };
+        String::from_iter(pose.iter().map(line))
+    });
+    format!(
+        "# Describes a robot by its URDF. After a change, run: acroban-kinect check
+# Lengths are metres, and angles are the URDF's own.
+
+[general]
+# A URDF does not name the servos. This is one unit of MX, X series and Feetech servos.
+# For RX, AX and XL-320 servos, write 300deg / 1024.
+radianPerUnit = 360deg / 4096
+# device = /dev/ttyUSB0
+# maxSpeed = 5
+
+[urdf]
+file = {file}
+# It faces this way, {reason}. To turn it round, run init again with --facing.
+facing = {facing}
+up = {up}
+# The arms stay above a table whose top is at this height in the URDF.
+{table}
+{arms}{trunk}
+[motors]
+# Each joint's positions to calibrate. A motor with only one is held there, and may be absent.
+{motors}
+[start]
+# The pose in which the robot waits for a user.
+{start}
+[rest]
+# The pose in which torque is turned off.
+{rest}"
+    )
+}
+
+fn arm_section(found: &Findings, side: Side, arm: &Arm) -> String {
+    let (motors, shoulder, elbow) =
+        (found.names(&arm.joints), found.name(arm.shoulder), found.name(arm.elbow));
+    let notes = match (found.arms.len(), side) {
+        (1, _) => {
+            "# The arm goes where a person's right hand goes. For their left, write [left_arm].\nfollow = hand\n"
+        }
+        (_, Side::Left) => {
+            "# These motors aim two bones: from the shoulder's joint to the elbow's, and on to the hand.\n# The hand is a link, or a link and a point in its frame.\n"
+        }
+        (_, Side::Right) => "",
+    };
+    let hand = found.hand(arm);
+    format!(
+        "\n[{side}_arm]\n{notes}motors = {motors}\nshoulder = {shoulder}\nelbow = {elbow}\nhand = {hand}\n"
+    )
+}
+
+fn trunk_section(found: &Findings) -> String {
+    let lines = |&(movement, link): &(TrunkMovement, usize)| {
+        let (key, (limit, degrees)): (&str, _) = (movement.into(), movement.limit());
+        format!("{key} = {}\n# {limit} = {degrees}deg\n", found.name(link))
+    };
+    match String::from_iter(found.trunk.iter().map(lines)) {
+        lines if lines.is_empty() => lines,
+        lines => format!(
+            "\n[trunk]\n# These follow the person's trunk. Remove a line to keep that joint still.\n{lines}"
+        ),
+    }
+}
+
+fn motors_section(found: &Findings) -> String {
+    let following = found.following().map(|link| {
+        let positions = match found.urdf.links[link].limits() {
+            Some(limits) if limits.lower > 0.0 => "lower:zero:min upper:max",
+            Some(limits) if limits.upper < 0.0 => "upper:zero:max lower:min",
+            _ => "zero:zero lower:min upper:max",
+        };
+        format!("{} = {positions}\n", found.name(link))
+    });
+    let held =
+        found.held().into_iter().map(|link| format!("{} = zero :optional\n", found.name(link)));
+    following.chain(held).collect()
+}
+
+/// A line for each thing that was found.
+pub fn summary(found: &Findings) -> Vec<String> {
+    let (facing, up) = (axis(found.facing), axis(found.up));
+    let mut lines = vec![format!("It faces {facing}, {}. Up is {up}.", found.facing_reason)];
+    let mut add = |title: &str, text: String| {
+        lines.extend((!text.is_empty()).then(|| format!("  {:10} {text}", format!("{title}:"))));
+    };
+    for (side, arm) in &found.arms {
+        let title =
+            if found.arms.len() == 1 { "one arm".to_owned() } else { format!("{side} arm") };
+        let (shoulder, elbow) = (found.name(arm.shoulder), found.name(arm.elbow));
+        let places =
+            format!("shoulder at {shoulder}, elbow at {elbow}, hand at {}", found.hand(arm));
+        add(&title, format!("{}\n{:13}{places}", found.names(&arm.joints), ""));
+    }
+    if found.arms.len() == 1 {
+        add("follows", "the position of a person's right hand".to_owned());
+    }
+    let moves = |&(movement, link): &(TrunkMovement, _)| {
+        format!("{}s by {}", <&str>::from(movement), found.name(link))
+    };
+    add("trunk", Vec::from_iter(found.trunk.iter().map(moves)).join(", "));
+    add("held", found.names(&found.held()));
+    let links = &found.urdf.links;
+    let has_no_limits = |&link: &usize| links[link].limits().is_some_and(|it| !it.are_given);
+    let unlimited = found.names(&Vec::from_iter(found.following().filter(has_no_limits)));
+    add("no limits", unlimited);
+    let sliding = links.iter().filter(|link| link.joint.kind == JointKind::Unsupported).count();
+    if sliding > 0 {
+        add("left out", format!("{sliding} that slide or float, which are taken to be fixed"));
+    }
+    add("table", found.table_top.map(|it| format!("its top is at {it} m")).unwrap_or_default());
+    add("servos", "taken to have 4096 units a turn. For others, change radianPerUnit".to_owned());
+    lines
+}
+
+impl Findings {
+    fn name(&self, link: usize) -> &str {
+        &self.urdf.links[link].joint.motor
+    }
+
+    fn names(&self, links: &[usize]) -> String {
+        Vec::from_iter(links.iter().map(|&link| self.name(link))).join(" ")
+    }
+
+    fn following(&self) -> impl Iterator<Item = usize> {
+        let in_arms = self.arms.iter().flat_map(|(_, arm)| arm.joints.iter().copied());
+        in_arms.chain(self.trunk.iter().map(|&(_, link)| link))
+    }
+
+    fn held(&self) -> Vec<usize> {
+        let is_held = |&link: &usize| {
+            self.urdf.links[link].limits().is_some() && self.following().all(|it| it != link)
+        };
+        (0..self.urdf.links.len()).filter(is_held).collect()
+    }
+
+    fn hand(&self, arm: &Arm) -> String {
+        let LinkPoint { link, offset } = if self.arms.len() == 1 { arm.tip } else { arm.hand };
+        let name = self.urdf.link_names().swap_remove(link);
+        if offset == Vec3::zeros() { name } else { format!("{name} {}", numbers(offset)) }
+    }
+}
+
+fn numbers(vector: Vec3) -> String {
+    vector.data.0[0].map(|it| ((it * 1e4).round() / 1e4 + 0.0).to_string()).join(" ")
+}
+
+fn axis(direction: Vec3) -> String {
+    let sign = if direction[direction.iamax()] < 0.0 { "-" } else { "" };
+    match direction.amax() {
+        1.0 => format!("{sign}{}", ["x", "y", "z"][direction.iamax()]),
+        _ => numbers(direction),
+    }
+}

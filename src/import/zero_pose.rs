@@ -1,0 +1,86 @@
+//! A URDF's geometry with every joint at its zero, in the file's own frame.
+
+use crate::geometry::place;
+use crate::robot::{JointPositions, Kinematics, LinkPoint, Tree};
+use crate::skeleton::Vec3;
+use crate::urdf::{JointKind, Urdf};
+
+pub struct ZeroPose<'a> {
+    pub urdf: &'a Urdf,
+    placed: Kinematics,
+}
+
+impl<'a> ZeroPose<'a> {
+    pub fn new(urdf: &'a Urdf) -> Self {
+        let tree = Tree::from_urdf(urdf, |_| None);
+        Self { urdf, placed: Kinematics::new(&tree, &JointPositions::default()) }
+    }
+
+    /// A link's origin, which is on its joint's axis.
+    pub fn at(&self, link: usize) -> Vec3 {
+        self.placed.frame(link).translation.vector
+    }
+
+    pub fn point(&self, point: LinkPoint) -> Vec3 {
+        self.placed.point(point)
+    }
+
+    pub fn axis(&self, link: usize) -> Vec3 {
+        (self.placed.frame(link) * self.urdf.links[link].joint.axis).into_inner()
+    }
+
+    /// How far a point is from a joint's axis.
+    pub fn lever(&self, link: usize, point: Vec3) -> f64 {
+        (point - self.at(link)).cross(&self.axis(link)).norm()
+    }
+
+    pub fn centre_of_mass(&self, link: usize) -> Option<Vec3> {
+        Some(place(self.placed.frame(link), self.urdf.links[link].centre_of_mass()?))
+    }
+
+    /// Whether a link is a part, and not just a frame such as a sensor's.
+    pub fn is_solid(&self, link: usize) -> bool {
+        let link = &self.urdf.links[link];
+        !link.shapes.is_empty() || link.joint.kind != JointKind::Fixed
+    }
+
+    /// The end of a link that is away from its joint: through its centre of mass, or along the
+    /// axis of its frame that is near that, as far as its shapes go.
+    pub fn far_end(&self, number: usize) -> LinkPoint {
+        const NEAR_AXIS: f64 = 0.94;
+        let link = &self.urdf.links[number];
+        let shapes = if link.is_estimated { &[] } else { &link.shapes[..] };
+        let middles = shapes.iter().map(|it| (it.bound().start + it.bound().end) / 2.0);
+        let middle = middles.sum::<Vec3>() / shapes.len().max(1) as f64;
+        let centre = link.centre_of_mass().filter(|it| it.norm() > 0.004).unwrap_or(middle);
+        let Some(mut direction) = centre.try_normalize(0.004) else {
+            return LinkPoint::origin_of(number);
+        };
+        if direction.amax() > NEAR_AXIS {
+            direction = nearest_axis(direction);
+        }
+        let extent = shapes.iter().map(|shape| shape.extent(direction)).reduce(f64::max);
+        LinkPoint { link: number, offset: direction * extent.unwrap_or(2.0 * centre.norm()) }
+    }
+
+    /// The words of those links' names and their joints', in lower case: `LShoulder_2` has l,
+    /// shoulder and 2.
+    pub fn words(&self, links: &[usize]) -> Vec<String> {
+        let mut spaced = String::new();
+        for link in links.iter().map(|&link| &self.urdf.links[link]) {
+            let letters = Vec::from_iter(format!(" {} {} ", link.name, link.joint.name).chars());
+            for three in letters.windows(3) {
+                let is_after_a_word = !three[0].is_uppercase() || three[2].is_lowercase();
+                if (three[1].is_uppercase() && is_after_a_word) || !three[0].is_alphabetic() {
+                    spaced.push(' ');
+                }
+                spaced.push(if three[1].is_alphabetic() { three[1] } else { ' ' });
+            }
+        }
+        spaced.to_lowercase().split_whitespace().map(str::to_owned).collect()
+    }
+}
+
+pub fn nearest_axis(vector: Vec3) -> Vec3 {
+    Vec3::ith(vector.iamax(), vector[vector.iamax()].signum())
+}

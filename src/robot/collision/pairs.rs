@@ -1,0 +1,94 @@
+//! Which of a robot's shapes must stay apart, and by how much.
+
+use super::LEAST_MARGIN;
+use super::distance::separation;
+use crate::robot::joint_positions::JointPositions;
+use crate::robot::kinematics::Kinematics;
+use crate::robot::model::Robot;
+use crate::robot::tree::{Part, Tree};
+
+/// Two shapes to keep apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Pair {
+    pub shapes: (usize, usize),
+    /// The last link that carries both. The joints before it cannot change their gap.
+    pub base: usize,
+    /// The gap at which they come to rest: `collisionMargin`, unless the robot's build leaves less.
+    pub margin: f64,
+}
+
+/// `hanging` is the pose in which the robot's parts may be built to touch.
+pub fn pairs(robot: &Robot, hanging: &JointPositions) -> Vec<Pair> {
+    let tree = robot.tree();
+    let [hanging, at_rest] = [hanging, robot.rest_pose()].map(|pose| Kinematics::new(tree, pose));
+    let margin = robot.collision_margin();
+    let pair = |(a, b): (usize, usize)| {
+        let base = tree.common_ancestor(tree.shapes[a].link, tree.shapes[b].link);
+        Pair { shapes: (a, b), base, margin }
+    };
+    let all = (0..tree.shapes.len()).flat_map(|a| (0..a).map(move |b| (a, b))).map(pair);
+    let samples = sample_poses(robot);
+    let kept = all.filter_map(|pair| match robot.config().urdf {
+        _ if tree.shapes[pair.shapes.0].part == Part::Table => for_table(robot, pair, &samples),
+        Some(_) => for_urdf(robot, pair, &hanging, &samples),
+        None => for_chains(robot, pair, &hanging),
+    });
+    let with_room_to_rest = |pair: Pair| Pair {
+        margin: pair.margin.min(gap(tree, &at_rest, &pair).max(LEAST_MARGIN)),
+        ..pair
+    };
+    kept.map(with_room_to_rest).collect()
+}
+
+/// Exact wherever it can bear on the margin.
+fn gap(tree: &Tree, placed: &Kinematics, pair: &Pair) -> f64 {
+    separation(tree, placed, pair.shapes, 3.0 * pair.margin).gap
+}
+
+/// Any part of a limb that can be lifted clear of it.
+fn for_table(robot: &Robot, pair: Pair, samples: &[Kinematics]) -> Option<Pair> {
+    robot.limb_of(robot.tree().shapes[pair.shapes.1].link)?;
+    samples.iter().any(|placed| gap(robot.tree(), placed, &pair) > pair.margin).then_some(pair)
+}
+
+/// Only arms and legs are guarded, and not against themselves or what they are built to touch.
+fn for_chains(robot: &Robot, pair: Pair, hanging: &Kinematics) -> Option<Pair> {
+    let [later, earlier] = [pair.shapes.0, pair.shapes.1].map(|it| &robot.tree().shapes[it]);
+    let is_sided = |part: &Part| matches!(part, Part::Bone(_, to) if to.side().is_some());
+    let limb = robot.limb_of(later.link).filter(|_| is_sided(&later.part))?;
+    let is_obstacle =
+        robot.limb_of(earlier.link).is_none_or(|other| other != limb && is_sided(&earlier.part));
+    (is_obstacle && gap(robot.tree(), hanging, &pair) > 0.0).then_some(pair)
+}
+
+/// A hull fills a bracket's hollow, so neighbours at a joint seem to overlap. Those are told from
+/// true obstacles by how many joints lie between them, and by their gaps in random poses.
+fn for_urdf(robot: &Robot, pair: Pair, zero: &Kinematics, samples: &[Kinematics]) -> Option<Pair> {
+    let (tree, urdf) = (robot.tree(), &robot.config().urdf.as_ref()?.urdf);
+    let shapes = [pair.shapes.0, pair.shapes.1].map(|it| &tree.shapes[it]);
+    let between =
+        shapes.iter().flat_map(|it| tree.ancestors(it.link).take_while(|&it| it != pair.base));
+    let mut joints = between.clone().filter_map(|link| tree.links[link].joint);
+    if !joints.any(|joint| robot.motor(joint.motor).can_move()) {
+        return None;
+    }
+    let joints_apart = between.filter(|&link| urdf.links[link].limits().is_some()).count();
+    let is_bracket = shapes[0].convex.tip().norm() < robot.forearm() / 2.0;
+    if joints_apart < if is_bracket { 3 } else { 2 } {
+        return None;
+    }
+    let mut gaps = Vec::from_iter(samples.iter().map(|placed| gap(tree, placed, &pair)));
+    gaps.sort_by(f64::total_cmp);
+    let (quartile, median) = (gaps[gaps.len() / 4], gaps[gaps.len() / 2]);
+    let is_built_to_touch = gap(tree, zero, &pair) < 0.0 && (joints_apart == 2 || quartile < 0.0);
+    // Parts that are always close are near their joints, where a sagging servo moves them little.
+    let margin = pair.margin.min(median / 3.0);
+    (!is_built_to_touch && median > 2.0 * LEAST_MARGIN).then_some(Pair { margin, ..pair })
+}
+
+fn sample_poses(robot: &Robot) -> Vec<Kinematics> {
+    const SAMPLES: usize = 32;
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut pose = || robot.motors().iter().map(|motor| motor.range.lerp(random.f64())).collect();
+    (0..SAMPLES).map(|_| Kinematics::new(robot.tree(), &pose())).collect()
+}

@@ -1,0 +1,68 @@
+//! Shapes for the links that the file gives none.
+
+use nalgebra::{Isometry3, Rotation3, UnitQuaternion};
+
+use super::{Inertial, JointKind, Urdf};
+use crate::geometry::{Capsule, Convex};
+use crate::skeleton::Vec3;
+
+/// A rod's radius, as a share of the longest way from the root to a link.
+const ROD_RADIUS: f64 = 0.03;
+
+/// Each of those links becomes the box of its mass and inertia if that is plausible, and rods to
+/// the links that it carries where the box leaves them out.
+pub fn shapes(urdf: &mut Urdf, links: &[usize]) {
+    let offset = |link: usize| urdf.links[link].joint.origin.translation.vector;
+    let is_solid = |link: &usize| {
+        let it = &urdf.links[*link];
+        links.contains(link) || !it.shapes.is_empty() || it.joint.kind != JointKind::Fixed
+    };
+    let way = |link| urdf.ancestors(link).map(|it| offset(it).norm()).sum::<f64>();
+    // A fixed offset from a `world` link says nothing of the robot's size.
+    let first = (0..urdf.links.len()).find(is_solid).map_or(0.0, way);
+    let size = (0..urdf.links.len()).filter(is_solid).map(way).fold(0.0, f64::max) - first;
+    let estimate = |&link: &usize| {
+        let it = &urdf.links[link];
+        let mut ends = Vec::from_iter(urdf.children(link).filter(is_solid).map(offset));
+        let centre = it.centre_of_mass().unwrap_or_default();
+        let solid = it.inertial.and_then(|inertial| equivalent_box(inertial, size));
+        if ends.is_empty() && solid.is_none() {
+            ends.push(2.0 * centre);
+        }
+        let radius = ROD_RADIUS * size;
+        let rods = match &solid {
+            None => Vec::from_iter(ends.iter().map(|&end| (Vec3::zeros(), end))),
+            Some(solid) => (ends.iter().chain([&Vec3::zeros()]))
+                .filter(|&&end| solid.separation_from(&Isometry3::identity(), end).gap > radius)
+                .map(|&end| (centre, end))
+                .collect(),
+        };
+        let rod = |(start, end)| Convex::capsule(Capsule { start, end, radius });
+        Vec::from_iter(solid.into_iter().chain(rods.into_iter().map(rod)))
+    };
+    let shapes = Vec::from_iter(links.iter().map(estimate));
+    for (&link, shapes) in links.iter().zip(shapes) {
+        (urdf.links[link].shapes, urdf.links[link].is_estimated) = (shapes, true);
+    }
+}
+
+/// The uniform box with that inertia: its side along x is √(6 (Iyy + Izz − Ixx) / m). `None` for
+/// the placeholders that many files have, which give a box of no real density or size.
+fn equivalent_box(Inertial { origin, mass, inertia }: Inertial, robot_size: f64) -> Option<Convex> {
+    /// Kilograms in a cubic metre.
+    const DENSITY: std::ops::Range<f64> = 80.0..20_000.0;
+    /// The share of the box that is kept: a link's mass lies more at its surface than a box's does.
+    const SHRINK: f64 = 0.9;
+    let is_diagonal =
+        (0..3).all(|axis| inertia[(axis, (axis + 1) % 3)].abs() < 0.05 * inertia.trace());
+    let (moments, turn) = if is_diagonal {
+        (inertia.diagonal(), UnitQuaternion::identity())
+    } else {
+        let eigen = inertia.try_symmetric_eigen(f64::EPSILON, 100)?;
+        let axes = eigen.eigenvectors * eigen.eigenvectors.determinant().signum();
+        (eigen.eigenvalues, Rotation3::from_matrix_unchecked(axes).into())
+    };
+    let sides = moments.map(|moment| (6.0 * (moments.sum() - 2.0 * moment) / mass).sqrt());
+    let is_plausible = DENSITY.contains(&(mass / sides.product())) && sides.max() < robot_size;
+    is_plausible.then(|| Convex::cuboid(sides * SHRINK).moved(&(origin * turn)))
+}

@@ -1,0 +1,146 @@
+//! A link's shapes, from its `<collision>` elements or else its `<visual>` ones.
+
+use std::fmt::Write;
+
+use super::mesh::{MeshFiles, Unread};
+use super::xml::{Element, LONGEST, Result};
+use crate::geometry::{Capsule, Convex};
+use crate::skeleton::Vec3;
+use crate::text::{plain, quoted};
+
+/// Each shape must be kept from each other, so a link with more gets one hull around them all.
+const MOST_SHAPES: usize = 4;
+/// Our own attribute of `<mesh>`, which stands for its file: a radius, then x y z of each corner.
+const HULL: &str = "hull";
+
+pub struct ShapeReader {
+    files: MeshFiles,
+    /// The attributes to add to the text, and the byte at which each goes.
+    hulls: Vec<(usize, String)>,
+    pub unread: Vec<String>,
+}
+
+impl ShapeReader {
+    pub fn new(files: MeshFiles) -> Self {
+        Self { files, hulls: Vec::new(), unread: Vec::new() }
+    }
+
+    /// `None` if the link has a mesh that cannot be had, and nothing in its place.
+    pub fn shapes(&mut self, link: Element) -> Result<Option<Vec<Convex>>> {
+        let known = self.unread.len();
+        let mut lacks_a_mesh = false;
+        for tag in ["collision", "visual"] {
+            let shapes = link.children(tag).map(|element| self.shape(element));
+            match shapes.collect::<Result<Option<Vec<_>>>>()? {
+                None => lacks_a_mesh = true,
+                Some(shapes) if shapes.is_empty() => {}
+                Some(shapes) => {
+                    self.unread.truncate(known);
+                    return Ok(Some(merged(shapes)));
+                }
+            }
+        }
+        self.unread.truncate(known + 1);
+        Ok((!lacks_a_mesh).then(Vec::new))
+    }
+
+    /// The text that was read, with each mesh's hull in it. Every line keeps its number.
+    pub fn standalone(&mut self, text: &str) -> String {
+        self.hulls.sort();
+        let (mut out, mut copied) = (String::new(), 0);
+        for (at, attribute) in &self.hulls {
+            out.extend([&text[copied..*at], attribute]);
+            copied = *at;
+        }
+        out + &text[copied..]
+    }
+
+    fn shape(&mut self, element: Element) -> Result<Option<Convex>> {
+        let form = element.child("geometry").and_then(|geometry| geometry.elements().next());
+        let form = form.ok_or_else(|| {
+            element.mistake(format!("<{}> has no shape. Add a <geometry>", element.tag()))
+        })?;
+        let size = |attribute| form.lengths(attribute).map(|[length]| length.abs());
+        let shape = match form.tag() {
+            "box" => Convex::cuboid(form.lengths("size")?.into()),
+            "sphere" => Convex::new(vec![Vec3::zeros()], size("radius")?),
+            "cylinder" => Convex::cylinder(size("radius")?, size("length")?),
+            "capsule" => {
+                let end = Vec3::z() * size("length")? / 2.0;
+                Convex::capsule(Capsule { start: -end, end, radius: size("radius")? })
+            }
+            "mesh" => match self.mesh(form)? {
+                Some(hull) => hull,
+                None => return Ok(None),
+            },
+            other => {
+                self.unread.push(format!("<{}> is no shape of a URDF", plain(other)));
+                return Ok(None);
+            }
+        };
+        Ok(Some(shape.moved(&element.origin()?)))
+    }
+
+    fn mesh(&mut self, mesh: Element) -> Result<Option<Convex>> {
+        if let Some((&radius, numbers)) = mesh.list(HULL)?.split_first() {
+            let (corners, rest) = numbers.as_chunks::<3>();
+            let is_sound = rest.is_empty() && numbers.iter().all(|it| it.abs() <= LONGEST);
+            if corners.is_empty() || !is_sound || !(0.0..=LONGEST).contains(&radius) {
+                return Err(mesh.mistake("its hull is damaged. Run init --from again"));
+            }
+            let corners = corners.iter().map(|&corner| corner.into());
+            return Ok(Some(Convex::enclosing(corners.collect(), radius)));
+        }
+        let filename = mesh.text("filename")?;
+        let scale = match mesh.list("scale")?[..] {
+            [all] => [all; 3],
+            _ => mesh.numbers("scale")?.unwrap_or([1.0; 3]),
+        };
+        let mut vertices = match self.files.vertices(filename) {
+            Ok(vertices) => vertices,
+            Err(Unread::Missing(cause)) => {
+                self.unread.push(format!("{} {cause}", quoted(file_name(filename))));
+                return Ok(None);
+            }
+            Err(Unread::Unusable(message)) => return Err(mesh.mistake(message)),
+        };
+        vertices.iter_mut().for_each(|vertex| vertex.component_mul_assign(&Vec3::from(scale)));
+        // No link of a robot is this long, but nearly each is in millimetres.
+        if vertices.iter().any(|vertex| vertex.amax() > LONGEST / 20.0) {
+            return Err(mesh.mistake(format!(
+                "the mesh {} would be over {} m long\n  \
+                 If it is in millimetres, give it scale=\"0.001 0.001 0.001\"",
+                quoted(file_name(filename)),
+                LONGEST / 20.0
+            )));
+        }
+        let hull = Convex::enclosing(vertices, 0.0);
+        let mut attribute = format!(" {HULL}=\"{:.5}", hull.radius());
+        for number in hull.corners().iter().flatten() {
+            let _ = write!(attribute, " {number:.5}");
+        }
+        let end = mesh.0.attributes().map(|it| it.range().end).max().unwrap_or_default();
+        if !mesh.0.has_attribute(HULL) {
+            self.hulls.push((end, attribute + "\""));
+        }
+        Ok(Some(hull))
+    }
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+fn merged(shapes: Vec<Convex>) -> Vec<Convex> {
+    if shapes.len() <= MOST_SHAPES {
+        return shapes;
+    }
+    let corners = shapes.iter().flat_map(|shape| {
+        let padding = Convex::cuboid(Vec3::repeat(2.0 * shape.radius()));
+        shape
+            .corners()
+            .iter()
+            .flat_map(move |at| Vec::from_iter(padding.corners().iter().map(|it| at + it)))
+    });
+    vec![Convex::enclosing(corners.collect(), 0.0)]
+}

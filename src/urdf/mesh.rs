@@ -1,0 +1,110 @@
+//! Finding a mesh's file, and reading its vertices: STL in both forms, and OBJ.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::skeleton::Vec3;
+
+const MAX_BYTES: u64 = 100 << 20;
+const MAX_BYTES_IN_ALL: u64 = 500 << 20;
+/// How many folders above the URDF are searched.
+const FOLDERS_UP: usize = 6;
+
+pub struct MeshFiles {
+    /// The URDF's.
+    folder: PathBuf,
+    bytes_read: u64,
+}
+
+/// Why a mesh gives no vertices.
+pub enum Unread {
+    /// The link can do without, by an estimate.
+    Missing(&'static str),
+    /// The URDF is refused.
+    Unusable(String),
+}
+
+impl MeshFiles {
+    pub fn beside(urdf: &Path) -> Self {
+        let path = fs::canonicalize(urdf).unwrap_or_else(|_| urdf.to_owned());
+        Self { folder: path.with_file_name(""), bytes_read: 0 }
+    }
+
+    pub fn vertices(&mut self, filename: &str) -> Result<Vec<Vec3>, Unread> {
+        let path = self.find(filename).ok_or(Unread::Missing("was not found"))?;
+        let read = match path.extension().map(|it| it.to_ascii_lowercase()) {
+            Some(extension) if extension == "stl" => stl,
+            Some(extension) if extension == "obj" => |bytes: &[u8]| listed(bytes, "v"),
+            _ => return Err(Unread::Missing("is neither STL nor OBJ")),
+        };
+        let unusable = |cause: &dyn std::fmt::Display| {
+            Unread::Unusable(format!("the mesh {} {cause}", path.display()))
+        };
+        let size = path.metadata().map_or(0, |metadata| metadata.len());
+        self.bytes_read += size;
+        if size > MAX_BYTES || self.bytes_read > MAX_BYTES_IN_ALL {
+            let [each, all] = [MAX_BYTES, MAX_BYTES_IN_ALL].map(|bytes| bytes >> 20);
+            return Err(unusable(&format_args!(
+                "is past the limit of {each} MiB for one and {all} MiB for all\n  \
+                 Simplify the collision meshes, or move them away to have the shapes estimated"
+            )));
+        }
+        let bytes =
+            fs::read(&path).map_err(|error| unusable(&format_args!("cannot be read: {error}")))?;
+        if bytes.starts_with(b"version https://git-lfs") {
+            return Err(Unread::Missing("is only a pointer, until you run: git lfs pull"));
+        }
+        read(&bytes).filter(|vertices| !vertices.is_empty()).ok_or_else(|| {
+            unusable(&"is damaged\n  Fetch it again, or move it away to have its shape estimated")
+        })
+    }
+
+    /// With no ROS to ask for a package, it is sought in the folders above the URDF, under its own
+    /// name or, if its folder was renamed, without.
+    fn find(&self, filename: &str) -> Option<PathBuf> {
+        let name = filename.trim().replace('\\', "/");
+        let in_package = ["package://", "model://"].iter().find_map(|it| name.strip_prefix(it));
+        let whole = in_package.or(name.strip_prefix("file://")).unwrap_or(&name);
+        let inner = in_package.and_then(|path| path.split_once('/')).map(|(_, inner)| inner);
+        let folders = self.folder.ancestors().take(1 + FOLDERS_UP);
+        let places =
+            folders.flat_map(|it| [whole].into_iter().chain(inner).map(|end| it.join(end)));
+        places.into_iter().find(|path| path.is_file())
+    }
+}
+
+/// A binary file may begin with "solid" too, so only its length tells the two forms apart.
+fn stl(bytes: &[u8]) -> Option<Vec<Vec3>> {
+    const TRIANGLE_BYTES: usize = 50;
+    let binary =
+        bytes.get(80..).and_then(|rest| rest.split_first_chunk()).and_then(|(count, rest)| {
+            rest.get(..(u32::from_le_bytes(*count) as usize).checked_mul(TRIANGLE_BYTES)?)
+        });
+    let Some(triangles) = binary else {
+        let is_whole =
+            bytes.windows(8).rev().take(1000).any(|it| it.eq_ignore_ascii_case(b"endsolid"));
+        return listed(bytes, "vertex").filter(|_| is_whole);
+    };
+    // Each triangle has its normal first.
+    let corners = triangles.chunks(TRIANGLE_BYTES).flat_map(|it| it[12..48].chunks(12));
+    let vertex = |bytes: &[u8]| {
+        Vec3::from_iterator(bytes.as_chunks().0.iter().map(|it| f32::from_le_bytes(*it).into()))
+    };
+    corners.map(vertex).map(finite).collect()
+}
+
+/// The three numbers of each line that begins with that word.
+fn listed(bytes: &[u8], word: &str) -> Option<Vec<Vec3>> {
+    let text = String::from_utf8_lossy(bytes);
+    let vertex = |line: &str| {
+        let mut words = line.split_whitespace();
+        words.next().filter(|first| first.eq_ignore_ascii_case(word))?;
+        let mut next = || words.next().and_then(|it| it.parse().ok()).unwrap_or(f64::NAN);
+        Some(Vec3::new(next(), next(), next()))
+    };
+    text.lines().filter_map(vertex).map(finite).collect()
+}
+
+fn finite(vertex: Vec3) -> Option<Vec3> {
+    vertex.iter().all(|it| it.is_finite()).then_some(vertex)
+}

@@ -1,0 +1,147 @@
+//! A robot's URDF file, read into checked types. Lengths are metres, and angles radians.
+
+mod estimate;
+mod geometry;
+mod mesh;
+mod read;
+#[cfg(test)]
+mod tests;
+mod xml;
+
+use std::collections::HashSet;
+
+use nalgebra::{Isometry3, Matrix3, UnitVector3};
+
+use crate::geometry::Convex;
+use crate::skeleton::Vec3;
+use crate::text::unique_name;
+
+#[derive(Debug)]
+pub struct Urdf {
+    /// What messages call the file.
+    pub file: String,
+    /// The root first, and every other link after its parent.
+    pub links: Vec<Link>,
+    /// The file's text, with the hull of each mesh that was read, so that it needs no other file.
+    pub standalone: String,
+    /// Why some meshes were not read, one cause for each.
+    pub unread_meshes: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Link {
+    pub name: String,
+    pub parent: Option<usize>,
+    /// The one that leads to it. The root's is fixed.
+    pub joint: Joint,
+    pub inertial: Option<Inertial>,
+    /// In the link's frame.
+    pub shapes: Vec<Convex>,
+    /// Whether the shapes were estimated, for want of any in the file.
+    pub is_estimated: bool,
+}
+
+#[derive(Debug)]
+pub struct Joint {
+    pub name: String,
+    /// The name, in the characters that a motor's may have, and unique in any letter case.
+    pub motor: String,
+    /// Its frame at angle 0, in the parent link's.
+    pub origin: Isometry3<f64>,
+    pub axis: UnitVector3<f64>,
+    pub kind: JointKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum JointKind {
+    Fixed,
+    Revolute(Limits),
+    /// It turns by `multiplier` times the angle of the joint that leads to `link`, plus `offset`.
+    Mimic {
+        link: usize,
+        multiplier: f64,
+        offset: f64,
+    },
+    /// It slides or floats, which no servo does, so it is taken to be fixed.
+    Unsupported,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Limits {
+    pub lower: f64,
+    pub upper: f64,
+    /// False if the file allows more than a turn, and these are one turn of that.
+    pub are_given: bool,
+}
+
+impl Limits {
+    /// The angle nearest to 0, at which a joint is held and calibrated.
+    pub fn zero(self) -> f64 {
+        0_f64.clamp(self.lower, self.upper)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Inertial {
+    /// At the centre of mass.
+    pub origin: Isometry3<f64>,
+    pub mass: f64,
+    pub inertia: Matrix3<f64>,
+}
+
+impl Link {
+    /// `None` unless a motor can turn its joint.
+    pub fn limits(&self) -> Option<Limits> {
+        match self.joint.kind {
+            JointKind::Revolute(limits) => Some(limits),
+            _ => None,
+        }
+    }
+
+    pub fn centre_of_mass(&self) -> Option<Vec3> {
+        self.inertial.map(|inertial| inertial.origin.translation.vector)
+    }
+}
+
+impl Urdf {
+    /// The link, its parent, and so on to the root.
+    pub fn ancestors(&self, link: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(link), |&link| self.links[link].parent)
+    }
+
+    /// Whether `link` is `ancestor` or hangs from it.
+    pub fn is_below(&self, link: usize, ancestor: usize) -> bool {
+        self.ancestors(link).any(|it| it == ancestor)
+    }
+
+    pub fn children(&self, link: usize) -> impl Iterator<Item = usize> {
+        (link..self.links.len()).filter(move |&it| self.links[it].parent == Some(link))
+    }
+
+    /// What to tell a person if some links' shapes are estimates.
+    pub fn estimate_note(&self) -> Option<String> {
+        let count = self.links.iter().filter(|link| link.is_estimated).count();
+        let cause = match self.unread_meshes.first() {
+            Some(cause) => format!("the mesh {cause}"),
+            None => "the URDF gives them none".to_owned(),
+        };
+        let links = if count == 1 { "1 link".to_owned() } else { format!("{count} links") };
+        (count > 0).then(|| {
+            format!("the shapes of {links} are estimated, since {cause}, so parts may still touch")
+        })
+    }
+
+    /// Each link's name as `config.ini` has it: as for [`Joint::motor`].
+    pub fn link_names(&self) -> Vec<String> {
+        let mut taken = HashSet::new();
+        self.links.iter().map(|link| unique_name(&link.name, &mut taken)).collect()
+    }
+
+    /// The link that the joint of this motor leads to.
+    pub fn link_of_motor(&self, motor: &str) -> Option<usize> {
+        let motor = motor.to_lowercase();
+        let is_it =
+            |link: &Link| link.limits().is_some() && link.joint.motor.to_lowercase() == motor;
+        self.links.iter().position(is_it)
+    }
+}
