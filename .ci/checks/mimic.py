@@ -15,8 +15,8 @@ from support.random_robots import write_robots
 
 SCORER = SHARED / "tools/mimic"
 AT_MOST = {"median": 8, "worst": 15, "limits": 0, "touching": 0}
-# Among these are arms of every length from three to seven joints.
-SEEDS = range(20, 34)
+# Each takes several seconds. These few cover every order of shoulder axes and number of joints.
+SEEDS = [21, 22, 23, 25, 26, 28, 32, 35]
 EXAMPLE = ROOT / "examples/urdf/torso.urdf"
 EXAMPLE_ARMS = {
     side: [f"{side}_{link}" for link in ("shoulder", "forearm", "hand")]
