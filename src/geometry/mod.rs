@@ -60,6 +60,7 @@ impl Capsule {
     }
 
     /// The gap between two capsules. Negative if they overlap.
+    #[cfg(test)]
     pub fn clearance(&self, other: &Self) -> f64 {
         let (mine, theirs) = self.nearest_points(other);
         (mine - theirs).norm() - self.radius - other.radius

@@ -13,7 +13,7 @@ use crate::servo::Transport;
 use crate::servo::driver::Driver;
 use crate::sim::scene::{Person, Renderer, Room, Viewpoint};
 use crate::sim::servos::{RegisterWrite, SimBus, SimServo};
-use crate::skeleton::{Joint, SkeletonFrame, User, UserId};
+use crate::skeleton::{SkeletonFrame, User, UserId};
 use crate::telemetry::{Event, Phase, Reader, Telemetry};
 use crate::units::{MotorValue, ServoId};
 

@@ -3,6 +3,7 @@
 use super::limbs::Branch;
 use super::zero_pose::ZeroPose;
 use crate::robot::LinkPoint;
+use crate::urdf::JointKind;
 
 /// Joints are known by the links that they lead to.
 #[derive(Clone)]
@@ -20,11 +21,14 @@ pub struct Arm {
 impl Arm {
     pub fn new(zero: &ZeroPose, branch: &Branch) -> Result<Self, String> {
         let Branch { joints, tip, .. } = branch;
-        let (root, end) = (zero.at(joints[0]), zero.point(*tip));
-        // The elbow's axis is far from both ends of the arm. Any other passes near one of them.
+        // The first joint is most often in the trunk, and the upper arm begins at the second.
+        let (root, end) = (zero.at(joints[1]), zero.point(*tip));
+        // The elbow's axis is far from both ends of the arm. A shoulder's passes near one, and
+        // so does a wrist's unless the hand is long.
         let fold =
             |&place: &usize| zero.lever(joints[place], root).min(zero.lever(joints[place], end));
-        let place = (1..joints.len()).max_by(|a, b| fold(a).total_cmp(&fold(b))).unwrap_or(0);
+        let most = (2..joints.len()).map(|place| fold(&place)).fold(0.0, f64::max);
+        let place = (2..joints.len()).find(|place| fold(place) >= 0.55 * most).unwrap_or(2);
         let elbow = joints[place];
         let upper = (zero.at(elbow) - root).norm();
         if fold(&place) < (0.15 * upper).max(0.005) {
@@ -36,7 +40,7 @@ impl Arm {
                 links[joints[joints.len() - 1]].joint.motor
             ));
         }
-        let hand = hand(zero, elbow, *tip);
+        let hand = hand(zero, elbow, *tip, upper);
 
         // A joint swings a point if its axis lies across the way there, and otherwise only twists.
         let distance = |a: usize, b: usize| (zero.at(a) - zero.at(b)).norm();
@@ -46,33 +50,51 @@ impl Arm {
             distance(joint, elbow) < 0.2 * upper && swings(joint, zero.point(hand))
         };
         let count = place + 1 + joints[place + 1..].iter().take_while(is_at_elbow).count();
-        // The first joint is most often in the trunk, and the upper arm begins at the second.
-        let is_in_upper_half = |&&joint: &&usize| distance(joint, elbow) > 0.4 * upper;
-        let second = *joints[..place].iter().take(2).rfind(is_in_upper_half).unwrap_or(&joints[0]);
-        let further = joints[..place].iter().skip(2).filter(is_in_upper_half).rfind(|&&joint| {
-            swings(joint, zero.at(elbow)) && distance(joint, second) > 0.5 * distance(joint, elbow)
-        });
-        let (joints, shoulder) = (joints[..count.max(3)].to_vec(), *further.unwrap_or(&second));
-        Ok(Self { joints, shoulder, elbow, hand, tip: *tip })
+        // After a collar bone, the upper arm begins at a later joint.
+        let begins_upper_arm = |&&joint: &&usize| {
+            swings(joint, zero.at(elbow)) && (0.4..0.7).contains(&(distance(joint, elbow) / upper))
+        };
+        let shoulder = *joints[1..place].iter().rfind(begins_upper_arm).unwrap_or(&joints[1]);
+        let (joints, tip) = (joints[..count].to_vec(), tool_frame(zero, elbow, *tip));
+        Ok(Self { joints, shoulder, elbow, hand, tip })
     }
 }
 
 /// A wrist's or a hand's link, which shows the forearm's line better than a finger's end does.
-fn hand(zero: &ZeroPose, elbow: usize, tip: LinkPoint) -> LinkPoint {
+fn hand(zero: &ZeroPose, elbow: usize, tip: LinkPoint, upper_arm: f64) -> LinkPoint {
+    let urdf = zero.urdf;
     let from_elbow = |link: usize| zero.at(link) - zero.at(elbow);
     let whole = zero.point(tip) - zero.at(elbow);
-    let far = (elbow..zero.urdf.links.len())
-        .filter(|&it| zero.urdf.is_below(it, elbow) && from_elbow(it).norm() > 0.45 * whole.norm());
-    let mut on_the_way = far.clone().filter(|&link| zero.urdf.is_below(tip.link, link));
-    let link = match on_the_way.next() {
-        Some(wrist) => {
-            let is_in_line = |&link: &usize| from_elbow(link).angle(&from_elbow(wrist)) < 0.03;
-            on_the_way.rfind(is_in_line).or(Some(wrist))
-        }
-        None => {
-            let off_line = |&link: &usize| from_elbow(link).angle(&whole);
-            far.min_by(|a, b| off_line(a).total_cmp(&off_line(b))).filter(|it| off_line(it) < 0.35)
-        }
+    let least = 0.45 * whole.norm().min(upper_arm);
+    let far = (elbow..urdf.links.len())
+        .filter(|&it| urdf.is_below(it, elbow) && from_elbow(it).norm() > least);
+    let mut on_the_way = far.clone().filter(|&link| urdf.is_below(tip.link, link));
+    let Some(wrist) = on_the_way.next() else {
+        let off_line = |&link: &usize| from_elbow(link).angle(&whole);
+        let beside = far.min_by(|a, b| off_line(a).total_cmp(&off_line(b)));
+        return beside.filter(|it| off_line(it) < 0.35).map_or(tip, LinkPoint::origin_of);
     };
-    link.map_or(tip, LinkPoint::origin_of)
+    // Fingers are many on one link, or are driven by no joint of their own.
+    let is_no_finger = |&link: &usize| {
+        let siblings = urdf.links[link].parent.into_iter().flat_map(|it| urdf.children(it));
+        siblings.filter(|&it| urdf.links[it].joint.kind != JointKind::Fixed).count() < 2
+            && matches!(urdf.links[link].joint.kind, JointKind::Fixed | JointKind::Revolute(_))
+    };
+    let is_in_line = |&link: &usize| {
+        let slack = if urdf.links[link].limits().is_some() { 0.3 } else { 0.03 };
+        from_elbow(link).angle(&from_elbow(wrist)) < slack
+    };
+    LinkPoint::origin_of(
+        on_the_way.take_while(is_no_finger).filter(is_in_line).last().unwrap_or(wrist),
+    )
+}
+
+/// The frame that the maker put at the very end, if there is one.
+fn tool_frame(zero: &ZeroPose, elbow: usize, tip: LinkPoint) -> LinkPoint {
+    let reach = (zero.point(tip) - zero.at(elbow)).norm();
+    let miss = |&link: &usize| (zero.at(link) - zero.point(tip)).norm();
+    let frames = (0..zero.urdf.links.len())
+        .filter(|&it| !zero.is_solid(it) && zero.urdf.is_below(it, elbow));
+    let nearest = frames.min_by(|a, b| miss(a).total_cmp(&miss(b)));
+    nearest.filter(|it| miss(it) < 0.25 * reach).map_or(tip, LinkPoint::origin_of)
 }

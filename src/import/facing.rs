@@ -2,14 +2,13 @@
 
 use super::Findings;
 use super::arm::Arm;
-use super::poses::{arm_targets, solve};
 use super::zero_pose::{ZeroPose, nearest_axis};
+use crate::robot::ArmPosture;
 use crate::skeleton::{Side, Vec3};
 use crate::text::Problems;
 
 /// Poses that a person takes in front of them, and that no arm built like theirs takes behind it.
-/// The upper arm and the forearm, each as out, up and forwards.
-const IN_FRONT: [[[f64; 3]; 2]; 6] = [
+const IN_FRONT: [ArmPosture; 6] = [
     [[0.2, -1.0, 0.1], [0.0, 0.0, 1.0]],
     [[0.2, -1.0, 0.4], [0.0, 1.0, 0.7]],
     [[0.1, 0.0, 1.0], [0.1, 0.1, 1.0]],
@@ -61,6 +60,7 @@ pub fn decide(
         return Ok(());
     }
     let reach = error_in_front(&turned(-1.0))? - error_in_front(&turned(1.0))?;
+    log::debug!("its arms reach {reach:.1}° better along {ahead:?} than the other way");
     let reach = reach - reach.clamp(-REACH_NOISE, REACH_NOISE);
     let names = NAMES * (leftness(zero, a) - leftness(zero, b)) / 2.0;
     let face = FACE_AND_FEET * face_and_feet(zero, [a, b], ahead);
@@ -87,12 +87,21 @@ fn tidy(direction: Vec3) -> Vec3 {
     if direction.amax() > 0.99 { nearest_axis(direction) } else { direction }
 }
 
-/// Mean degrees.
+/// Mean degrees. Wide limits may allow a pose either way, but a maker centres them on the front.
 fn error_in_front(found: &Findings) -> Result<f64, Problems> {
+    /// Radians of error that a joint at its limit counts for.
+    const STRAIN: f64 = 0.15;
     let robot = found.robot()?;
     let errors = robot.limbs().iter().flat_map(|limb| {
-        let anchor = limb.angles(robot.rest_pose());
-        IN_FRONT.map(|pose| solve(&robot, limb, &arm_targets(limb, pose), &anchor)[0].error)
+        let ranges = robot.ranges(limb);
+        let middle = Vec::from_iter(ranges.iter().map(|range| range.lerp(0.5)));
+        IN_FRONT.map(|pose| {
+            let best = &robot.solutions(limb, &limb.targets(pose), &middle)[0];
+            let shares = best.angles.iter().zip(&middle).zip(&ranges);
+            let strain = shares
+                .map(|((angle, middle), it)| (2.0 * (angle - middle) / (it.max - it.min)).powi(2));
+            best.error + STRAIN * strain.sum::<f64>()
+        })
     });
     Ok(errors.sum::<f64>().to_degrees() / (2 * IN_FRONT.len()) as f64)
 }

@@ -36,7 +36,9 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
     }
     let mut branches = Vec::from_iter(revolute.map(|first| branch(zero, first)));
     branches.retain(|branch| branch.joints.len() >= LEAST_JOINTS);
-    let longest = branches.iter().max_by(|a, b| a.length.total_cmp(&b.length)).ok_or(format!(
+    // Joints at one point begin branches of one length. The first of them has the most joints.
+    let size = |branch: &Branch| branch.length + 1e-6 * branch.joints.len() as f64;
+    let longest = branches.iter().max_by(|a, b| size(a).total_cmp(&size(b))).ok_or(format!(
         "it has no arm: no {LEAST_JOINTS} revolute joints follow one another\n  \
          Is it the whole robot's file? An arm with fewer joints can be described under [chains]"
     ))?;
@@ -56,7 +58,7 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
     let is_named_a_leg = hangs && words.iter().any(|word| LEG_WORDS.contains(&word.as_str()));
     if is_level_with_another || (is_named_a_leg && pairs.len() == 1) {
         return Err(format!(
-            "it seems to have legs and no arms: its highest limbs begin at {} and {}\n  \
+            "it seems to have no arms, only legs or the like: its highest limbs begin at {} and {}\n  \
              If it stands on end, give --up. Otherwise, remove all limbs but the arms from a copy",
             name(arms[0]),
             name(arms[1])

@@ -1,15 +1,9 @@
 //! Start and rest poses that are within the limits, and clear of the body and the table.
 
 use super::Findings;
-use crate::retarget::hand_target;
-use crate::robot::{CollisionGuard, Ik, JointPositions, Limb, Problem, Robot, Target};
+use crate::robot::{CollisionGuard, Ik, JointPositions, Limb, Robot};
 use crate::skeleton::Vec3;
 use crate::text::Problems;
-
-pub struct Solution {
-    pub angles: Vec<f64>,
-    pub error: f64,
-}
 
 /// Sets both poses, each to the first of its candidates that is clear.
 pub fn choose(found: &mut Findings) -> Result<(), Problems> {
@@ -40,12 +34,7 @@ fn for_two_arms(
 ) -> Option<[JointPositions; 2]> {
     let posed = |[out, bend]: [f64; 2], near: &JointPositions| {
         let (out, (sin, cos)) = (out.to_radians().tan(), bend.to_radians().sin_cos());
-        let mut pose = near.clone();
-        for limb in robot.limbs() {
-            let targets = arm_targets(limb, [[out, -1.0, 0.0], [out * cos, -cos, sin]]);
-            limb.set_angles(&solve(robot, limb, &targets, &limb.angles(near))[0].angles, &mut pose);
-        }
-        pose
+        robot.in_posture([[out, -1.0, 0.0], [out * cos, -cos, sin]], near)
     };
     // Degrees out from the body, and of the elbow's bend. A slight bend settles the arm's twist.
     let hanging = [3.0, 8.0, 14.0, 22.0].map(|out| [out, 10.0]);
@@ -69,45 +58,19 @@ fn for_one_arm(
         pose
     };
     let reaching = |down: f64, ahead: f64, near: &[f64]| {
-        solve(robot, arm, &[hand_target(arm, Vec3::new(0.0, down, -ahead))], near)
+        robot.solutions(arm, &[arm.hand_target(Vec3::new(0.0, down, -ahead))], near)
     };
     let zero = arm.angles(robot.rest_pose());
     let mut ik = Ik::new(&arm.chain, &zero);
     let mut starts = reaching(-0.2, 0.6, &zero);
     let least = starts[0].error;
     starts.retain(|it| it.error < least + 0.05 && is_clear(&posed(&it.angles)));
-    let is_elbow_up = |it: &&Solution| ik.points(&it.angles)[1].y < arm.root.y - 0.1 * arm.reach();
-    let start = &starts.iter().find(is_elbow_up).or(starts.first())?.angles;
+    let is_elbow_up = |angles: &[f64]| ik.points(angles)[1].y < arm.root.y - 0.1 * arm.reach();
+    let place = starts.iter().map(|it| &it.angles[..]).position(is_elbow_up).unwrap_or(0);
+    let start = &starts.get(place)?.angles;
     let lowest = (arm.lowest_hand / arm.reach()).min(0.8);
     let places =
         (0..8).flat_map(|step| [0.4, 0.55].map(|it| (lowest - 0.05 * f64::from(step), it)));
     let mut rests = places.map(|(down, ahead)| posed(&reaching(down, ahead, start)[0].angles));
     Some([posed(start), rests.find(|pose| is_clear(pose))?])
-}
-
-/// For an upper arm and a forearm, each given as out, up and forwards.
-pub fn arm_targets(limb: &Limb, bones: [[f64; 3]; 2]) -> [Target; 2] {
-    [0, 1].map(|bone| {
-        let [out, up, forwards] = bones[bone];
-        let direction = Vec3::new(out * limb.root.x.signum(), -up, -forwards).normalize();
-        Target::Direction { bone, direction }
-    })
-}
-
-/// Solutions from many starts, the best first. Among equals, that is the nearest to `anchor`.
-pub fn solve(robot: &Robot, limb: &Limb, targets: &[Target], anchor: &[f64]) -> Vec<Solution> {
-    const STARTS: usize = 40;
-    let (mut ik, bounds) = (Ik::new(&limb.chain, anchor), robot.ranges(limb));
-    let mut random = fastrand::Rng::with_seed(0);
-    let attempt = |_| {
-        let mut angles = Vec::from_iter(bounds.iter().map(|range| range.lerp(random.f64())));
-        let problem = Problem { targets, bounds: &bounds, anchor, stiffness: 0.001 };
-        Solution { error: ik.solve(problem, &mut angles, 40), angles }
-    };
-    let cost = |it: &Solution| {
-        it.error + 0.04 * it.angles.iter().zip(anchor).map(|(a, b)| (a - b).abs()).sum::<f64>()
-    };
-    let mut solutions = Vec::from_iter((0..STARTS).map(attempt));
-    solutions.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-    solutions
 }

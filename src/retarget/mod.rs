@@ -3,9 +3,10 @@
 mod bones;
 mod raw;
 mod retargeter;
+mod search;
 mod solver;
 mod trunk;
 
 pub use bones::{mirrored, sees_a_limb};
 pub use raw::raw_angles;
-pub use retargeter::{Retargeter, hand_target};
+pub use retargeter::Retargeter;

@@ -4,7 +4,7 @@ use super::bones::{TrackedBone, direction, mirrored};
 use super::solver::LimbSolver;
 use super::trunk::TrunkTrack;
 use crate::robot::{Bone, JointPositions, Limb, Robot, Rotation, Target};
-use crate::skeleton::{Skeleton, Vec3};
+use crate::skeleton::Skeleton;
 
 /// The shares of a person's reach that are their upper arm and their forearm with the hand.
 const ARM_SHARES: [f64; 2] = [0.47, 0.53];
@@ -118,19 +118,11 @@ impl LimbTrack {
         if limb.follows_hand {
             let [upper, fore] = ARM_SHARES.map(|share| Some(directions.next()?? * share));
             self.targets
-                .extend(upper.zip(fore).map(|(upper, fore)| hand_target(limb, upper + fore)));
+                .extend(upper.zip(fore).map(|(upper, fore)| limb.hand_target(upper + fore)));
         } else {
             let target =
                 |(bone, it): (_, Option<_>)| Some(Target::Direction { bone, direction: it? });
             self.targets.extend(directions.enumerate().filter_map(target));
         }
     }
-}
-
-/// For a hand that is so far from its shoulder, as a share of the arm's length.
-pub fn hand_target(limb: &Limb, from_shoulder: Vec3) -> Target {
-    let (point, scale) = (limb.bones.len(), limb.reach());
-    let mut position = limb.root + from_shoulder * scale;
-    position.y = position.y.min(limb.lowest_hand);
-    Target::Position { point, position, scale }
 }

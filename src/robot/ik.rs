@@ -1,6 +1,6 @@
 //! Inverse kinematics for a serial chain, by Levenberg-Marquardt within bounds.
 //!
-//! It minimises Σ |target − actual|² + stiffness · |angles − anchor|², and so finds the nearest
+//! It minimises Σ |target − actual|² + Σ stiffness · (angle − anchor)², and so finds the nearest
 //! local minimum. The anchor settles whatever the targets leave free, as at a singularity.
 
 use super::motor::AngleRange;
@@ -25,7 +25,7 @@ pub struct Problem<'a> {
     pub targets: &'a [Target],
     pub bounds: &'a [AngleRange],
     pub anchor: &'a [f64],
-    pub stiffness: f64,
+    pub stiffness: &'a [f64],
 }
 
 /// Allocates nothing once it is made.
@@ -84,8 +84,9 @@ impl Ik {
     pub fn solve(&mut self, problem: Problem, angles: &mut [f64], steps: u32) -> f64 {
         angles.iter_mut().zip(problem.bounds).for_each(|(angle, it)| *angle = it.clamp(*angle));
         let cost = |error: f64, angles: &[f64]| {
-            let strain = angles.iter().zip(problem.anchor).map(|(a, b)| (a - b).powi(2));
-            error * error + problem.stiffness * strain.sum::<f64>()
+            let springs = angles.iter().zip(problem.anchor).zip(problem.stiffness);
+            error * error
+                + springs.map(|((a, b), stiffness)| stiffness * (a - b).powi(2)).sum::<f64>()
         };
         let mut error = self.error(problem.targets, angles);
         let (mut damping, mut has_moved) = (1e-4, true);
@@ -145,8 +146,8 @@ impl Ik {
         let count = angles.len();
         self.equations.fill(0.0);
         for (index, row) in self.equations.chunks_mut(count + 1).enumerate() {
-            row[index] = problem.stiffness;
-            row[count] = problem.stiffness * (problem.anchor[index] - angles[index]);
+            row[index] = problem.stiffness[index];
+            row[count] = row[index] * (problem.anchor[index] - angles[index]);
         }
         for target in problem.targets {
             let residual = self.residual(target);

@@ -25,7 +25,9 @@ pub fn shapes(urdf: &mut Urdf, links: &[usize]) {
         let it = &urdf.links[link];
         let mut ends = Vec::from_iter(urdf.children(link).filter(is_solid).map(offset));
         let centre = it.centre_of_mass().unwrap_or_default();
-        let solid = it.inertial.and_then(|inertial| equivalent_box(inertial, size));
+        let solid = it
+            .inertial
+            .and_then(|inertial| equivalent_box(inertial, size, &joints_near(urdf, link)));
         if ends.is_empty() && solid.is_none() {
             ends.push(2.0 * centre);
         }
@@ -46,9 +48,28 @@ pub fn shapes(urdf: &mut Urdf, links: &[usize]) {
     }
 }
 
+/// Where the next two joints of each limb that a link carries are, in its frame.
+fn joints_near(urdf: &Urdf, link: usize) -> Vec<Vec3> {
+    let (mut found, mut pending) = (Vec::new(), vec![(link, Isometry3::identity(), 0)]);
+    while let Some((parent, frame, joints)) = pending.pop() {
+        for child in urdf.children(parent).filter(|_| joints < 2) {
+            let frame: Isometry3<f64> = frame * urdf.links[child].joint.origin;
+            let turns = urdf.links[child].limits().is_some();
+            found.extend(turns.then_some(frame.translation.vector));
+            pending.push((child, frame, joints + usize::from(turns)));
+        }
+    }
+    found
+}
+
 /// The uniform box with that inertia: its side along x is √(6 (Iyy + Izz − Ixx) / m). `None` for
-/// the placeholders that many files have, which give a box of no real density or size.
-fn equivalent_box(Inertial { origin, mass, inertia }: Inertial, robot_size: f64) -> Option<Convex> {
+/// the placeholders that many files have, which give a box of no real density or size. It ends at
+/// the `joints` that it would stick out past.
+fn equivalent_box(
+    Inertial { origin, mass, inertia }: Inertial,
+    robot_size: f64,
+    joints: &[Vec3],
+) -> Option<Convex> {
     /// Kilograms in a cubic metre.
     const DENSITY: std::ops::Range<f64> = 80.0..20_000.0;
     /// The share of the box that is kept: a link's mass lies more at its surface than a box's does.
@@ -64,5 +85,9 @@ fn equivalent_box(Inertial { origin, mass, inertia }: Inertial, robot_size: f64)
     };
     let sides = moments.map(|moment| (6.0 * (moments.sum() - 2.0 * moment) / mass).sqrt());
     let is_plausible = DENSITY.contains(&(mass / sides.product())) && sides.max() < robot_size;
-    is_plausible.then(|| Convex::cuboid(sides * SHRINK).moved(&(origin * turn)))
+    let (frame, sides) = (origin * turn, sides * SHRINK);
+    let distances = joints.iter().map(|&it| frame.inverse_transform_point(&it.into()).coords.abs());
+    let span = 2.0 * distances.fold(Vec3::zeros(), |most, it| most.sup(&it));
+    let sides = sides.zip_map(&span, |side, span| if span > 0.4 * side { side.min(span) } else { side });
+    is_plausible.then(|| Convex::cuboid(sides).moved(&frame))
 }

@@ -31,12 +31,12 @@ impl MeshFiles {
     }
 
     pub fn vertices(&mut self, filename: &str) -> Result<Vec<Vec3>, Unread> {
-        let path = self.find(filename).ok_or(Unread::Missing("was not found"))?;
-        let read = match path.extension().map(|it| it.to_ascii_lowercase()) {
+        let read = match Path::new(filename.trim()).extension().map(|it| it.to_ascii_lowercase()) {
             Some(extension) if extension == "stl" => stl,
             Some(extension) if extension == "obj" => |bytes: &[u8]| listed(bytes, "v"),
             _ => return Err(Unread::Missing("is neither STL nor OBJ")),
         };
+        let path = self.find(filename).ok_or(Unread::Missing("was not found"))?;
         let unusable = |cause: &dyn std::fmt::Display| {
             Unread::Unusable(format!("the mesh {} {cause}", path.display()))
         };

@@ -47,7 +47,9 @@ impl<'a> Element<'a> {
     /// All the numbers of an attribute: none if it is absent.
     pub fn list(self, attribute: &str) -> Result<Vec<f64>> {
         let words = self.0.attribute(attribute).unwrap_or_default().split_whitespace();
-        let numbers = words.map(text::number).collect::<std::result::Result<_, _>>();
+        let numbers = words
+            .map(|word| text::number(word.strip_suffix(',').unwrap_or(word)))
+            .collect::<std::result::Result<_, _>>();
         numbers.map_err(|cause| self.mistake(format!("{attribute}: {cause}")))
     }
 

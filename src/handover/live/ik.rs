@@ -41,12 +41,14 @@ impl ArmIk {
         let (point, scale, bounds) = (limb.bones.len(), limb.reach(), robot.ranges(limb));
         let targets = &[Target::Position { point, position: target, scale }];
         let mut random = fastrand::Rng::with_seed(0);
+        let [drawn, free] = [0.002, 0.0].map(|stiffness| vec![stiffness; rest.len()]);
         let attempt = |_| {
             let mut angles = Vec::from_iter(bounds.iter().map(|range| range.lerp(random.f64())));
             // First the arm's spare freedom drifts towards rest, and then the hand is put right.
-            let problem = Problem { targets, bounds: &bounds, anchor: &rest, stiffness: 0.002 };
+            let problem = Problem { targets, bounds: &bounds, anchor: &rest, stiffness: &drawn };
             ik.solve(problem, &mut angles, STEPS);
-            let miss = scale * ik.solve(Problem { stiffness: 0.0, ..problem }, &mut angles, STEPS);
+            let miss =
+                scale * ik.solve(Problem { stiffness: &free, ..problem }, &mut angles, STEPS);
             let strain: f64 = angles.iter().zip(&rest).map(|(a, b)| (a - b).powi(2)).sum();
             let mut pose = robot.rest_pose().clone();
             limb.set_angles(&angles, &mut pose);

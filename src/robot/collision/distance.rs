@@ -1,5 +1,6 @@
-//! How far apart two of a robot's shapes are, at no more cost than their gap deserves.
+//! How far apart a pair of shapes is, at no more cost than their gap deserves.
 
+use super::pairs::Pair;
 use crate::geometry::{Capsule, Separation, place};
 use crate::robot::kinematics::Kinematics;
 use crate::robot::tree::Tree;
@@ -7,48 +8,44 @@ use crate::skeleton::Vec3;
 
 /// Exact if the gap is below `exact_within`. Otherwise it may be that of the capsules around the
 /// shapes, which is smaller but not below it.
-pub fn separation(
-    tree: &Tree,
-    placed: &Kinematics,
-    (a, b): (usize, usize),
-    exact_within: f64,
-) -> Separation {
+pub fn separation(tree: &Tree, placed: &Kinematics, pair: &Pair, exact_within: f64) -> Separation {
+    let (a, b) = pair.shapes;
     let bounds = [a, b].map(|shape| &placed.bounds()[shape]);
-    let rough = of_capsules(bounds, bounds[0].nearest_points(bounds[1]));
+    let rough = widened(of_capsules(bounds, bounds[0].nearest_points(bounds[1])), pair.slack);
     let [first, second] = [a, b].map(|shape| &tree.shapes[shape]);
     if rough.gap >= exact_within || (first.convex.is_capsule() && second.convex.is_capsule()) {
         return rough;
     }
-    first.convex.separation(placed.frame(first.link), &second.convex, placed.frame(second.link))
+    let poses = [first, second].map(|shape| placed.frame(shape.link));
+    widened(first.convex.separation(poses[0], &second.convex, poses[1]), pair.slack)
 }
 
 /// A link that lies along another may swing its far end in, while its `nearest` point stays put.
-/// So these are the separations of each shape's far end from the other, if it is not on `base`.
+/// So these are the separations of each shape's far end from the other, if it moves.
 pub fn far_ends(
     tree: &Tree,
     placed: &Kinematics,
-    ((a, b), base): ((usize, usize), usize),
+    pair: &Pair,
     nearest: Separation,
     exact_within: f64,
 ) -> [Option<Separation>; 2] {
     let end = |own: usize, other: usize, nearest: Vec3| {
         let (shape, obstacle) = (&tree.shapes[own], &tree.shapes[other]);
-        if shape.link == base {
-            return None;
-        }
         let (end, radius) =
             (place(placed.frame(shape.link), shape.convex.tip()), shape.convex.radius());
-        if (end - nearest).norm() <= shape.convex.bound().radius - radius + 1e-9 {
+        let is_at_nearest = (end - nearest).norm() <= shape.convex.bound().radius - radius + 1e-9;
+        if shape.link == pair.base || is_at_nearest {
             return None;
         }
         let (ball, bound) = (Capsule { start: end, end, radius }, &placed.bounds()[other]);
-        let rough = of_capsules([&ball, bound], (end, bound.nearest_to(end)));
+        let rough = widened(of_capsules([&ball, bound], (end, bound.nearest_to(end))), pair.slack);
         if rough.gap >= exact_within || obstacle.convex.is_capsule() {
             return Some(rough);
         }
         let exact = obstacle.convex.separation_from(placed.frame(obstacle.link), end);
-        Some(Separation { gap: exact.gap - radius, ..exact.reversed() })
+        Some(widened(exact.reversed(), pair.slack - radius))
     };
+    let (a, b) = pair.shapes;
     [end(a, b, nearest.points.0), end(b, a, nearest.points.1).map(Separation::reversed)]
 }
 
@@ -56,4 +53,8 @@ fn of_capsules([first, second]: [&Capsule; 2], points: (Vec3, Vec3)) -> Separati
     let between = points.0 - points.1;
     let (gap, away) = (between.norm() - first.radius - second.radius, between.try_normalize(1e-9));
     Separation { gap, points, away: away.unwrap_or_default() }
+}
+
+fn widened(separation: Separation, by: f64) -> Separation {
+    Separation { gap: separation.gap + by, ..separation }
 }

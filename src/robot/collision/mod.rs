@@ -102,14 +102,15 @@ impl CollisionGuard {
         self.kinematics.set_positions(tree, pose);
         self.constraints.clear();
         self.jacobian.clear();
-        for (Pair { shapes, base, margin }, gap) in &mut self.pairs {
+        for (pair, gap) in &mut self.pairs {
+            let Pair { shapes, base, margin, .. } = &*pair;
             let exact_within = *margin + near * EXACT_SHARE;
-            let nearest = separation(tree, &self.kinematics, *shapes, exact_within);
+            let nearest = separation(tree, &self.kinematics, pair, exact_within);
             *gap = nearest.gap;
             if *gap > *margin + near {
                 continue;
             }
-            let ends = far_ends(tree, &self.kinematics, (*shapes, *base), nearest, exact_within);
+            let ends = far_ends(tree, &self.kinematics, pair, nearest, exact_within);
             for Separation { gap, points, away } in ends.into_iter().flatten().chain([nearest]) {
                 if gap >= *margin + near || away == Vec3::zeros() {
                     continue;
@@ -207,7 +208,7 @@ impl CollisionGuard {
         self.kinematics.set_positions(tree, pose);
         let (pair, _) = self.pairs.iter().find(|(pair, before)| {
             let least = least(pair.margin, *before);
-            separation(tree, &self.kinematics, pair.shapes, least).gap < least
+            separation(tree, &self.kinematics, pair, least).gap < least
         })?;
         let parts = [pair.shapes.0, pair.shapes.1].map(|shape| tree.shapes[shape].part.clone());
         Some(match parts {

@@ -5,6 +5,7 @@ use super::distance::separation;
 use crate::robot::joint_positions::JointPositions;
 use crate::robot::kinematics::Kinematics;
 use crate::robot::model::Robot;
+use crate::robot::postures::EVERYDAY;
 use crate::robot::tree::{Part, Tree};
 
 /// Two shapes to keep apart.
@@ -15,6 +16,8 @@ pub struct Pair {
     pub base: usize,
     /// The gap at which they come to rest: `collisionMargin`, unless the robot's build leaves less.
     pub margin: f64,
+    /// What is added to their gap, where an estimate of their shapes has proved too large.
+    pub slack: f64,
 }
 
 /// `hanging` is the pose in which the robot's parts may be built to touch.
@@ -24,13 +27,18 @@ pub fn pairs(robot: &Robot, hanging: &JointPositions) -> Vec<Pair> {
     let margin = robot.collision_margin();
     let pair = |(a, b): (usize, usize)| {
         let base = tree.common_ancestor(tree.shapes[a].link, tree.shapes[b].link);
-        Pair { shapes: (a, b), base, margin }
+        Pair { shapes: (a, b), base, margin, slack: 0.0 }
     };
     let all = (0..tree.shapes.len()).flat_map(|a| (0..a).map(move |b| (a, b))).map(pair);
     let samples = sample_poses(robot);
+    let postures = robot.config().urdf.iter().flat_map(|_| EVERYDAY);
+    let everyday =
+        postures.map(|it| Kinematics::new(tree, &robot.in_posture(it, robot.rest_pose())));
+    let everyday = Vec::from_iter(everyday);
     let kept = all.filter_map(|pair| match robot.config().urdf {
         _ if tree.shapes[pair.shapes.0].part == Part::Table => for_table(robot, pair, &samples),
-        Some(_) => for_urdf(robot, pair, &hanging, &samples),
+        Some(_) => for_urdf(robot, pair, &hanging, &samples)
+            .and_then(|pair| with_room(robot, pair, &everyday)),
         None => for_chains(robot, pair, &hanging),
     });
     let with_room_to_rest = |pair: Pair| Pair {
@@ -42,7 +50,7 @@ pub fn pairs(robot: &Robot, hanging: &JointPositions) -> Vec<Pair> {
 
 /// Exact wherever it can bear on the margin.
 fn gap(tree: &Tree, placed: &Kinematics, pair: &Pair) -> f64 {
-    separation(tree, placed, pair.shapes, 3.0 * pair.margin).gap
+    separation(tree, placed, pair, 3.0 * pair.margin).gap
 }
 
 /// Any part of a limb that can be lifted clear of it.
@@ -84,6 +92,23 @@ fn for_urdf(robot: &Robot, pair: Pair, zero: &Kinematics, samples: &[Kinematics]
     // Parts that are always close are near their joints, where a sagging servo moves them little.
     let margin = pair.margin.min(median / 3.0);
     (!is_built_to_touch && median > 2.0 * LEAST_MARGIN).then_some(Pair { margin, ..pair })
+}
+
+/// Everyday poses are allowed by a narrower margin, or even in spite of shapes that are estimates.
+/// `None` if they show an estimate to be worthless.
+fn with_room(robot: &Robot, pair: Pair, everyday: &[Kinematics]) -> Option<Pair> {
+    let least =
+        everyday.iter().map(|it| gap(robot.tree(), it, &pair)).fold(f64::INFINITY, f64::min);
+    let is_estimated = [pair.shapes.0, pair.shapes.1].iter().any(|&shape| {
+        let link = robot.tree().shapes[shape].link;
+        robot.config().urdf.as_ref().is_some_and(|given| given.urdf.links[link].is_estimated)
+    });
+    let margin = pair.margin.min(least.max(LEAST_MARGIN));
+    let slack = (2.0 * LEAST_MARGIN - least).max(0.0);
+    match is_estimated {
+        true => (slack < robot.forearm() / 4.0).then_some(Pair { margin, slack, ..pair }),
+        false => Some(if least < 0.0 { pair } else { Pair { margin, ..pair } }),
+    }
 }
 
 fn sample_poses(robot: &Robot) -> Vec<Kinematics> {
