@@ -1,9 +1,12 @@
 //! What `benches/control.rs` times.
 
+use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::config::{Calibration, Config};
 use crate::control::actuators::Actuators;
+use crate::import::{Findings, Given};
 use crate::retarget::Retargeter;
 use crate::robot::{Pace, Robot, Safety};
 use crate::servo::Model;
@@ -11,6 +14,7 @@ use crate::servo::driver::Driver;
 use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
 use crate::sim::servos::{SimBus, SimClock};
 use crate::text::Document;
+use crate::urdf::Urdf;
 
 const PERIOD: f64 = 1.0 / 30.0;
 
@@ -22,11 +26,17 @@ pub fn skeleton_to_packet(files: [&str; 2], model: &str, frames: u32) -> Vec<(Du
     let config = Config::parse(Document::new("config.ini", files[0]));
     let calibration = Calibration::parse(Document::new("calibration.txt", files[1]));
     let robot = config.and_then(|config| Robot::new(&config, &calibration?)).expect("valid files");
-    let robot = if Model::has_unit(model, robot.config().general.radian_per_unit) {
-        robot
-    } else {
-        Robot::sample_of(model)
-    };
+    let has_its_unit = Model::has_unit(model, robot.config().general.radian_per_unit);
+    time_frames(if has_its_unit { robot } else { Robot::sample_of(model) }, model, frames)
+}
+
+/// The same, for the robot that `init --from` makes of a URDF, with MX-28 servos.
+pub fn skeleton_to_packet_for_urdf(path: &Path, frames: u32) -> Vec<(Duration, usize)> {
+    let found = Urdf::read(path).and_then(|urdf| Findings::of(Arc::new(urdf), Given::default()));
+    time_frames(found.and_then(|found| found.robot()).expect("a valid file"), Model::MX_28, frames)
+}
+
+fn time_frames(robot: Robot, model: Model, frames: u32) -> Vec<(Duration, usize)> {
     let sim = SimBus::for_robot(&robot, Some(model), SimClock::stepped());
     let driver = Driver::for_robot(sim.open(), &robot).expect("they answer");
     let mut actuators = Actuators::enable(&robot, Some(driver)).expect("they take torque");

@@ -14,7 +14,7 @@ pub(crate) mod sim_harness;
 mod soak;
 mod tracker;
 
-pub use self::control::skeleton_to_packet;
+pub use self::control::{skeleton_to_packet, skeleton_to_packet_for_urdf};
 pub use self::handover::{handover_planner, handover_sampler};
 pub use self::live::{Figures, LiveRun, measure_recorded};
 pub use self::recording::{export_recording, replay_recording, write_recording};

@@ -4,8 +4,6 @@ mod arm;
 mod facing;
 mod limbs;
 mod poses;
-#[cfg(test)]
-mod tests;
 mod write;
 mod zero_pose;
 

@@ -57,6 +57,11 @@ impl OffAxis {
     fn noisiness(self) -> f64 {
         (1.0 - self.angle / NOISE_CONE).max(0.0)
     }
+
+    /// Enough to keep one frame's noise from turning the joint.
+    fn stiffness(self) -> f64 {
+        0.1 * self.noisiness()
+    }
 }
 
 impl LimbSolver {
@@ -87,12 +92,8 @@ impl LimbSolver {
         }
         self.watch_axes(targets, elapsed);
         let error = self.search.solve(targets, &mut self.goal, 6, |index, angle| {
-            let damping = DAMPING_TIME
-                + NOISE_DAMPING_TIME * self.axes[index].noisiness();
-            (
-                angle + (self.home[index] - angle) * HOMING_RATE * elapsed,
-                damping / elapsed,
-            )
+            let damping = DAMPING_TIME + NOISE_DAMPING_TIME * self.axes[index].noisiness();
+            (angle + (self.home[index] - angle) * HOMING_RATE * elapsed, damping / elapsed)
         });
         if self.goes_home(targets, error) || self.takes_rival(targets, error, elapsed) {
             self.gain = 0.0;
@@ -125,7 +126,7 @@ impl LimbSolver {
         self.search.solve(targets, &mut self.goal, 20, |index, angle| {
             match self.axes[index].noisiness() {
                 0.0 => (angle, 1e-4),
-                noisiness => (origin[index], 0.1 * noisiness),
+                _ => (origin[index], self.axes[index].stiffness()),
             }
         });
         self.angles.copy_from_slice(&self.goal);
@@ -155,7 +156,8 @@ impl LimbSolver {
             return false;
         }
         trial.copy_from_slice(home);
-        let loss = search.explore(targets, trial, home) - error;
+        let spring = |index: usize, _| (home[index], 0.001 + axes[index].stiffness());
+        let loss = search.solve(targets, trial, 10, spring) - error;
         let nearer = |index: usize| from_home(goal, index) - from_home(trial, index);
         let swinging = search.root_angles().max_by(|&a, &b| nearer(a).total_cmp(&nearer(b)));
         let Some(index) = swinging.filter(|&index| nearer(index) > FRAC_PI_2) else { return false };
@@ -164,9 +166,10 @@ impl LimbSolver {
         // before it crosses, and half after.
         let OffAxis { angle: off_axis, closing } = axes[index];
         let lead = (closing * FRAC_PI_2 / self.speed).clamp(0.0, FREE_CONE);
-        // In a first frame, all of an angle so small may be noise.
-        let noise = if *has_begun { DEGREE } else { 2.0 * off_axis + LEAST_GAIN.0 };
-        let crosses = off_axis < NOISE_CONE + lead && loss < noise;
+        // Within the noise cone, what it loses may be no more than noise.
+        let noise = if off_axis < NOISE_CONE { 2.0 * off_axis } else { 0.0 };
+        let crosses = off_axis < NOISE_CONE + lead
+            && loss < noise + if *has_begun { DEGREE } else { LEAST_GAIN.0 };
         // One that passed beside the axis is flipped: each of its joints is further from home.
         let is_flipped = from_home(goal, index) > FAR_SIDE
             && search.root_angles().all(|index| nearer(index) > NOISE_CONE / 2.0)

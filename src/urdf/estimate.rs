@@ -88,6 +88,7 @@ fn equivalent_box(
     let (frame, sides) = (origin * turn, sides * SHRINK);
     let distances = joints.iter().map(|&it| frame.inverse_transform_point(&it.into()).coords.abs());
     let span = 2.0 * distances.fold(Vec3::zeros(), |most, it| most.sup(&it));
-    let sides = sides.zip_map(&span, |side, span| if span > 0.4 * side { side.min(span) } else { side });
+    let sides =
+        sides.zip_map(&span, |side, span| if span > 0.4 * side { side.min(span) } else { side });
     is_plausible.then(|| Convex::cuboid(sides).moved(&frame))
 }

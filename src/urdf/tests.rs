@@ -1,1 +1,177 @@
+use std::fs;
+use std::path::Path;
 
+use super::*;
+use crate::text::Document;
+
+const LIMIT: &str = r#"<limit lower="-1" upper="2"/>"#;
+
+/// A base and one link, whose elements are on lines 3 and 4.
+fn text(link: &str, kind: &str, joint: &str) -> String {
+    format!(
+        "<robot name='r'>\n<link name='a'/>\n<link name='b'>{link}</link>\n\
+         <joint name='j' type='{kind}'><parent link='a'/><child link='b'/>{joint}</joint>\n</robot>"
+    )
+}
+
+fn parse(text: &str) -> Result<Urdf, String> {
+    Urdf::parse(&Document::new("r.urdf", text), Path::new("r.urdf")).map_err(|it| it.to_string())
+}
+
+fn mesh(attributes: &str) -> String {
+    text(&format!("<collision><geometry><mesh {attributes}/></geometry></collision>"), "fixed", "")
+}
+
+/// Reads a URDF in `package/urdf`, whose one mesh is `package/meshes/NAME`.
+fn with_mesh(name: &str, bytes: &[u8], attributes: &str) -> Result<Urdf, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let [urdf, meshes] = ["urdf", "meshes"].map(|it| folder.path().join("renamed").join(it));
+    fs::create_dir_all(&urdf).and(fs::create_dir_all(&meshes)).unwrap();
+    fs::write(meshes.join(name), bytes).unwrap();
+    let text = mesh(&format!("filename='package://maker/meshes/{name}' {attributes}"));
+    fs::write(urdf.join("r.urdf"), text).unwrap();
+    Urdf::read(&urdf.join("r.urdf")).map_err(|it| it.to_string())
+}
+
+const CORNERS: [[f32; 3]; 6] =
+    [[0., 0., 0.], [100., 0., 0.], [0., 200., 0.], [0., 0., 300.], [0., 0., 0.], [9., 9., 9.]];
+
+fn binary_stl() -> Vec<u8> {
+    let mut bytes = format!("{:80}", "solid, as some exporters begin").into_bytes();
+    bytes.extend(2_u32.to_le_bytes());
+    for triangle in CORNERS.chunks(3) {
+        let numbers = [1e9; 3].iter().chain(triangle.as_flattened());
+        bytes.extend(numbers.flat_map(|it| it.to_le_bytes()).chain([0, 0]));
+    }
+    bytes
+}
+
+fn listed(word: &str) -> String {
+    CORNERS.map(|[x, y, z]| format!("  {word} {x:e} {y} {z}\r\n")).concat()
+}
+
+#[test]
+fn each_form_of_mesh_gives_its_hull_and_the_standalone_text_needs_no_file() {
+    let ascii = format!("solid\nfacet normal 0 0 1e9\n{}endsolid\n", listed("vertex"));
+    let obj = format!("vn 0 0 1e9\n{}f 1 2 3\n", listed("v"));
+    for (name, bytes) in [("m.STL", binary_stl()), ("m.stl", ascii.into()), ("m.obj", obj.into())] {
+        let urdf = with_mesh(name, &bytes, "scale='0.001 0.001 -0.001'").unwrap();
+        let again = parse(&urdf.standalone).unwrap();
+        assert_eq!(again.standalone, urdf.standalone);
+        for link in [&urdf.links[1], &again.links[1]] {
+            let extents = [Vec3::x(), Vec3::y(), -Vec3::z()].map(|it| link.shapes[0].extent(it));
+            assert!((Vec3::from(extents) - Vec3::new(0.1, 0.2, 0.3)).norm() < 1e-6, "{name}");
+            assert!(link.shapes[0].corners().len() == 4 && !link.is_estimated);
+        }
+    }
+}
+
+#[test]
+fn a_mesh_that_is_cut_off_or_in_millimetres_is_refused() {
+    let ascii = format!("solid\n{}", listed("vertex"));
+    for (bytes, cause) in [
+        (&binary_stl()[..150], "is damaged"),
+        (ascii.as_bytes(), "is damaged"),
+        (&binary_stl(), "in millimetres"),
+    ] {
+        let error = with_mesh("m.stl", bytes, "").unwrap_err();
+        assert!(error.contains("r.urdf:3: the mesh") && error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_link_whose_mesh_cannot_be_had_gets_the_box_of_its_inertia_and_says_why() {
+    // A box of 0.05 by 0.1 by 0.2 m, of 1.2 kg.
+    let inertial = "<inertial><mass value='1.2'/>\
+                    <inertia ixx='0.005' iyy='0.00425' izz='0.00125'/></inertial><collision>";
+    for (name, cause) in [("gone.stl", "was not found"), ("m.dae", "is neither STL nor OBJ")] {
+        let text = mesh(&format!("filename='{name}'")).replace("<collision>", inertial);
+        let far = "<link name='c'/><joint name='k' type='continuous'><origin xyz='0 0 0.5'/>\
+                   <parent link='b'/><child link='c'/></joint></robot>";
+        let urdf = parse(&text.replace("</robot>", far)).unwrap();
+        let note = urdf.estimate_note().unwrap();
+        assert!(note.contains(name) && note.contains(cause), "{note}");
+        let [solid, rod] = &urdf.links[1].shapes[..] else { panic!() };
+        assert!((solid.extent(Vec3::y()) - 0.045).abs() < 1e-9 && rod.extent(Vec3::z()) > 0.5);
+    }
+}
+
+#[test]
+fn limits_are_the_files_or_one_turn_of_them() {
+    use std::f64::consts::{PI, TAU};
+    for (kind, limit, expected) in [
+        ("revolute", LIMIT, (-1.0, 2.0, true)),
+        ("revolute", "<limit upper='2'/>", (0.0, 2.0, true)),
+        ("revolute", "<limit effort='1'/>", (-PI, PI, false)),
+        ("revolute", "<limit lower='0' upper='0'/>", (-PI, PI, false)),
+        ("revolute", "<limit lower='-1e16' upper='inf'/>", (-PI, PI, false)),
+        ("revolute", "<limit lower='-1' upper='9'/>", (-1.0, TAU - 1.0, false)),
+        ("continuous", LIMIT, (-PI, PI, false)),
+    ] {
+        let found = parse(&text("", kind, limit)).unwrap().links[1].limits().unwrap();
+        assert_eq!((found.lower, found.upper, found.are_given), expected, "{kind} {limit}");
+    }
+}
+
+#[test]
+fn each_mistake_is_named_with_its_line() {
+    let joint = |inner: &str| text("", "revolute", &format!("{inner}{LIMIT}"));
+    let with = |extra: &str| joint("").replace("</robot>", &format!("{extra}</robot>"));
+    let link = |name: usize| format!("<link name='{name}'/>");
+    let chained = |n: usize| {
+        let parent = if n == 0 { "b".to_owned() } else { (n - 1).to_string() };
+        let ends = format!("<parent link='{parent}'/><child link='{n}'/>");
+        format!("{}<joint name='{n}' type='fixed'>{ends}</joint>", link(n))
+    };
+    let ring =
+        "<link name='c'/><joint name='k' type='fixed'><parent link='c'/><child link='c'/></joint>";
+    for (text, expected) in [
+        ("\n\n<robot><link".to_owned(), "3: it is not sound XML"),
+        ("<mujoco/>".to_owned(), "1: this is a MuJoCo model"),
+        (joint("<origin xyz='${a} 0 0'/>"), "4: this is a xacro file"),
+        (with("<xacro:arm/>"), "5: this is a xacro file"),
+        (joint("<origin xyz='0 0'/>"), "4: xyz has 2 numbers"),
+        (joint("<origin xyz='0 0,1 0'/>"), "4: xyz: \"0,1\" has a comma"),
+        (joint("<origin rpy='0 nan 0'/>"), "4: rpy: \"nan\" is not a number"),
+        (joint("<origin xyz='0 250 0'/>"), "4: xyz is \"0 250 0\", which is over the limit"),
+        (joint("<axis xyz='0 0 0'/>"), "4: the axis has no direction"),
+        (joint("<limit lower='-90' upper='90'/>"), "4: -90 to 90 is many turns"),
+        (joint("<limit lower='1' upper='-1'/>"), "4: lower is above upper"),
+        (joint("<mimic joint='q'/>"), "4: there is no joint \"q\""),
+        (text("", "hinge", ""), "4: \"hinge\" is no type of joint"),
+        (joint("").replace("child link='b'", "child link='bb'"), "4: there is no link \"bb\""),
+        (with("<link name='b'/>"), "5: two links are named \"b\""),
+        (with(ring), "5: joint \"k\" is not joined"),
+        (with(&String::from_iter((0..999).map(link))), "5: it has over 1000 links"),
+        (with(&String::from_iter((0..100).map(chained))), "5: its links are over 100 deep"),
+        (mesh("filename='m.stl' hull='0 1 2'"), "3: its hull is damaged"),
+    ] {
+        let error = parse(&text).unwrap_err();
+        assert!(error.starts_with(&format!("r.urdf:{expected}")), "{error}");
+    }
+}
+
+#[test]
+fn entities_and_deep_nesting_cost_nothing() {
+    let bomb = "<!DOCTYPE r [<!ENTITY a 'aaaa'><!ENTITY b '&a;&a;'>]><robot name='&b;'/>";
+    assert!(parse(bomb).unwrap_err().contains("not sound XML"));
+    let deep = text(&("<x>".repeat(100_000) + &"</x>".repeat(100_000)), "fixed", "");
+    assert_eq!(parse(&deep).unwrap().links.len(), 2);
+}
+
+#[test]
+fn any_name_gives_a_motors_name_that_is_unique_in_any_case() {
+    let names =
+        ["Elbow", "elbow", "-a b/c:d", "x&#10;[general]&#10;device=y", "İ", &"n".repeat(99)];
+    let joint = |(n, name): (usize, &&str)| {
+        let ends = format!("<parent link='a'/><child link='{n}'/>");
+        format!("<link name='{n}'/><joint name='{name}' type='continuous'>{ends}</joint>")
+    };
+    let joints = String::from_iter(names.iter().enumerate().map(joint));
+    let urdf = parse(&format!("<robot><link name='a'/>{joints}</robot>")).unwrap();
+    let motors = Vec::from_iter(urdf.links[1..].iter().map(|link| link.joint.motor.as_str()));
+    assert_eq!(motors[..4], ["Elbow", "elbow_2", "_a_b_c_d", "x__general__device_y"]);
+    for (link, motor) in (1..).zip(motors) {
+        assert_eq!(urdf.link_of_motor(&crate::text::name(motor).unwrap()), Some(link));
+    }
+}

@@ -13,3 +13,4 @@ mod run;
 mod servos;
 mod support;
 mod talk;
+mod urdf;

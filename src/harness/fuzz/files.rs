@@ -2,15 +2,20 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::sync::LazyLock;
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
 
 use crate::config::{Calibration, Config};
 use crate::handover::Scene;
+use crate::import::{Findings, Given};
 use crate::mission::{Mission, dry_run};
-use crate::robot::{JointPositions, Robot, warnings};
+use crate::retarget::Retargeter;
+use crate::robot::{JointPositions, Pace, Robot, Safety, warnings};
 use crate::sensor::{self, ReadOutcome};
+use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
 use crate::sim::servos::simulated_calibration;
 use crate::text::{Document, Problems};
+use crate::urdf::Urdf;
 
 const NAME: &str = "fuzzed";
 /// How much of a dump is read, and of a mission played.
@@ -45,6 +50,20 @@ fn check_robot(config: &Config, calibration: &Calibration) {
 pub fn config(bytes: &[u8]) {
     if let Some(config) = parse(bytes, Config::parse) {
         check_robot(&config, &simulated_calibration(&config, &Calibration::empty(NAME)));
+    }
+}
+
+/// Whatever `init --from` accepts gives a configuration that reads back, and a robot that follows.
+pub fn urdf(bytes: &[u8]) {
+    let path = Path::new("/nowhere/robot.urdf");
+    let Some(urdf) = parse(bytes, |document| Urdf::parse(&document, path)) else { return };
+    let found = Findings::of(Arc::new(urdf), Given::default());
+    let Ok(robot) = found.and_then(|found| found.robot()) else { return };
+    let person = Renderer::new(&Room::bare(), Viewpoint::default()).skeleton(&performer(5.0));
+    let mut retargeter = Retargeter::new(&robot, false);
+    let mut safety = Safety::new(&robot, robot.rest_pose(), 0.0);
+    for time in [0.03, 0.06] {
+        check_pose(&robot, &safety.step(retargeter.retarget(&person, time), Pace::Full, time).pose);
     }
 }
 

@@ -5,12 +5,12 @@ mod replies;
 #[cfg(test)]
 mod tests;
 
-use files::{calibration, config, dump, mission, scene};
+use files::{calibration, config, dump, mission, scene, urdf};
 use replies::{feetech, status, status2};
 
 type Target = (&'static str, fn(&[u8]));
 
-pub const TARGETS: [Target; 8] = [
+pub const TARGETS: [Target; 9] = [
     ("status", status),
     ("status2", status2),
     ("feetech", feetech),
@@ -19,4 +19,5 @@ pub const TARGETS: [Target; 8] = [
     ("dump", dump),
     ("mission", mission),
     ("scene", scene),
+    ("urdf", urdf),
 ];

@@ -92,3 +92,8 @@ fn changed_missions_are_refused_or_usable() {
 fn changed_scenes_are_refused_or_usable() {
     survives(scene, include_str!("../../../examples/scenes/living-room.ini"));
 }
+
+#[test]
+fn changed_urdfs_are_refused_or_usable() {
+    survives(urdf, include_str!("../../../examples/urdf/torso.urdf"));
+}

@@ -1,9 +1,11 @@
 //! How the robot follows a person, seen through `angles`.
 
 mod biped;
-mod motors;
-mod person;
+pub mod motors;
+pub mod person;
 mod targets;
+
+use std::f64::consts::FRAC_PI_2;
 
 use motors::{angles, angles_in, arm_errors, arms, error, travel, worst};
 use person::{DOWN, FORWARD, Joint, Limb, OUT, Posture, RATE, Vec3, csv, lifted};
@@ -248,4 +250,27 @@ fn forearms_that_meet_stop_the_collision_margin_apart() {
         let gap = distances.fold(f64::INFINITY, f64::min) - 0.03;
         assert!((gap - margin).abs() < 0.001, "{gap} with {line:?}");
     }
+}
+
+#[test]
+fn an_arm_that_lacks_a_joint_is_solved_as_it_really_is() {
+    // Without its twist, a hanging arm folds forwards only. The shoulder must make up for that.
+    let sandbox = Sandbox::new();
+    let config = CONFIG.replace(":left_elbow_rotate", "").replace(":right_elbow_rotate", "");
+    sandbox.write("config.ini", config);
+    let posture = Posture::with_arms([OUT + FORWARD * 0.05, -DOWN]);
+    let mut found = angles_in(&sandbox, &clean(&[posture; 30]), &[]).remove(29);
+    for (motor, hanging) in [("left_elbow_rotate", -FRAC_PI_2), ("right_elbow_rotate", FRAC_PI_2)] {
+        assert_eq!(found.insert(motor.to_owned(), hanging), None);
+    }
+    assert!(error(arms(&found), posture.arms) < 3.0, "{found:?}");
+}
+
+#[test]
+fn a_table_in_the_body_keeps_hanging_hands_above_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("config.ini", CONFIG.replace("# tableTop = 0.35", "tableTop = 0.22"));
+    let frames = angles_in(&sandbox, &clean(&moving(lifted(80.0), lifted(10.0))), &[]);
+    let lowest = worst(frames.iter().flat_map(|it| forearms(arms(it))).flatten().map(|it| it.y));
+    assert!((0.18..0.22 - 0.015).contains(&lowest), "{lowest}");
 }
