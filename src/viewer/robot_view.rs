@@ -44,7 +44,7 @@ impl Extent {
         let (mut top, mut bottom) = (-body.head_height - body.head_radius, body.trunk_height);
         let mut half_width = body.shoulder_width / 2.0;
         for limb in robot.limbs() {
-            let reach: f64 = limb.segments.iter().map(|segment| segment.length).sum();
+            let reach = limb.reach();
             top = top.min(limb.root.y - reach);
             bottom = bottom.max(limb.root.y + reach);
             half_width = half_width.max(limb.root.x.abs() + reach);
@@ -76,10 +76,13 @@ pub fn draw_figure(
     let sent = robot.motors().iter().zip(&state.values).map(|(motor, &value)| motor.angle(value));
     let pose: JointPositions =
         if state.values.is_empty() { robot.rest_pose().clone() } else { sent.collect() };
-    let (kinematics, mut trunk) = (Kinematics::new(robot, &pose), Vec::new());
-    for link in kinematics.links() {
-        let Capsule { start, end, radius } = link.capsule;
-        match link.part {
+    let (kinematics, mut trunk) = (Kinematics::new(robot.tree(), &pose), Vec::new());
+    for (shape, &Capsule { start, end, radius }) in
+        robot.tree().shapes.iter().zip(kinematics.bounds())
+    {
+        match shape.part {
+            Part::Table => {}
+            Part::Link(_) => solids.add(&[(start, radius), (end, radius)], SHELL),
             // It narrows to the waist, within the capsules that the limbs are kept out of.
             Part::Trunk => {
                 let waist = Vec3::new(end.x * 0.4, end.y + radius * 0.2, end.z * 0.4);
