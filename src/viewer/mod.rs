@@ -7,6 +7,7 @@ mod banner;
 mod camera_view;
 mod controls;
 mod depth_image;
+mod figure;
 mod framing;
 mod layout;
 mod lost_display;

@@ -4,7 +4,7 @@ use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2,
 
 use super::state::{ServoView, ViewState};
 use super::theme::{self, PADDING, TextStyle};
-use crate::robot::{Motor, Robot};
+use crate::robot::{Motor, MotorIndex, Robot};
 use crate::units::MotorValue;
 
 /// °C. Servos shut down at 80 as they leave the factory, and the driver warns at 70.
@@ -12,24 +12,44 @@ const WARM: u8 = 60;
 const HOT: u8 = 70;
 /// The size in points that the lettering of a cell is made for.
 const CELL: Vec2 = vec2(190.0, 30.0);
+/// Smaller lettering than this share of that cannot be read.
+const LEAST_SCALE: f32 = 0.78;
 const GUTTER: f32 = 16.0;
 
 pub fn show(ui: &Ui, rect: Rect, robot: &Robot, state: &ViewState) {
     let painter = theme::panel(ui, rect);
-    theme::title(&painter, rect, "Motors");
+    let title = theme::title(&painter, rect, "Motors");
     draw_key(&painter, rect.right_top() + vec2(-PADDING, 18.0), state.servos.is_some());
 
-    // Those that move come first, limb by limb.
+    let room = Rect::from_min_max(rect.min + vec2(PADDING, 32.0), rect.max - vec2(PADDING, 5.0));
+    let mut bars = bars(robot, state);
+    let is_legible = |&count: &usize| (grid(room.size(), count).1 / CELL).min_elem() >= LEAST_SCALE;
+    let most = (1..=bars.len()).take_while(is_legible).count().max(1);
+    if bars.len() > most {
+        // Held motors give way, so that the others are no smaller than they must be.
+        bars.sort_by_key(|bar| (!bar.needs_attention(), bar.motor.is_held()));
+        let wanted = bars.iter().take_while(|bar| bar.needs_attention() || !bar.motor.is_held());
+        let others = bars.split_off(wanted.count().clamp(1, most));
+        let (style, at) =
+            (TextStyle::new(12.0, theme::DIM), title.right_center() + vec2(16.0, 1.0));
+        style.write(&painter, at, Align2::LEFT_CENTER, &summary(&others));
+    }
+    let (rows, size) = grid(room.size(), bars.len());
+    let scale = (size / CELL).min_elem().clamp(0.5, 1.4);
+    for (place, bar) in bars.iter().enumerate() {
+        let corner =
+            vec2((place / rows) as f32, (place % rows) as f32) * (size + vec2(GUTTER, 0.0));
+        bar.draw(&painter, Rect::from_min_size(room.min + corner, size), scale);
+    }
+}
+
+/// Those that follow come first, limb by limb.
+fn bars<'a>(robot: &'a Robot, state: &ViewState) -> Vec<Bar<'a>> {
     let mut order: Vec<_> = robot.following_motors().collect();
     let others = robot.indexed().map(|(index, _)| index).filter(|index| !order.contains(index));
     order.extend(others.collect::<Vec<_>>());
-    let room = Rect::from_min_max(rect.min + vec2(PADDING, 32.0), rect.max - vec2(PADDING, 5.0));
-    let (rows, size) = grid(room.size(), order.len());
-    let scale = (size / CELL).min_elem().clamp(0.5, 1.4);
     let is_bus_lost = state.is(|status| status.is_bus_lost);
-    for (place, index) in order.into_iter().enumerate() {
-        let corner =
-            vec2((place / rows) as f32, (place % rows) as f32) * (size + vec2(GUTTER, 0.0));
+    let bar = |index: MotorIndex| {
         let motor = robot.motor(index);
         let status = match state.servos.as_ref().map(|servos| servos[index.0]) {
             None => ServoStatus::DryRun,
@@ -37,9 +57,20 @@ pub fn show(ui: &Ui, rect: Rect, robot: &Robot, state: &ViewState) {
             Some(_) if is_bus_lost || state.lost.contains(&motor.name) => ServoStatus::Silent,
             Some(Some(servo)) => ServoStatus::Read(servo),
         };
-        let bar = Bar { motor, goal: state.values.get(index.0).copied(), status };
-        bar.draw(&painter, Rect::from_min_size(room.min + corner, size), scale);
-    }
+        Bar { motor, goal: state.values.get(index.0).copied(), status }
+    };
+    order.into_iter().map(bar).collect()
+}
+
+/// What stands for the motors that have no bar.
+fn summary(bars: &[Bar]) -> String {
+    let celsius = |bar: &Bar| match bar.status {
+        ServoStatus::Read(servo) => Some(servo.celsius),
+        _ => None,
+    };
+    let held = if bars.iter().all(|bar| bar.motor.is_held()) { ", held" } else { "" };
+    let warmest = bars.iter().filter_map(celsius).max().map(|it| format!(", up to {it} °C"));
+    format!("and {} more{held}{}", bars.len(), warmest.unwrap_or_default())
 }
 
 /// The number of rows that gives the largest lettering, and a cell's size then.
@@ -96,8 +127,9 @@ impl Bar<'_> {
             style(colour).write(painter, pos2(cell.right(), upper), Align2::RIGHT_CENTER, &note);
         let name = &self.motor.name;
         let ink = if self.motor.is_held() { theme::DIM } else { theme::TEXT };
-        let name_pen =
-            style(ink).fitted(painter, name, note.left() - cell.left() - 6.0, 9.0 * scale);
+        let width = note.left() - cell.left() - 6.0;
+        let name_pen = style(ink).fitted(painter, name, width, 9.0 * scale.max(1.0));
+        let name = &name_pen.abridged(painter, name);
         name_pen.write(painter, pos2(cell.left(), upper), Align2::LEFT_CENTER, name);
 
         let (left, right) = (cell.left() + 3.0 * scale, cell.right() - 42.0 * scale);
@@ -125,6 +157,14 @@ impl Bar<'_> {
         }
         if let ServoStatus::Read(servo) = self.status {
             draw_needle(painter, place(self.motor.angle(servo.position)), scale);
+        }
+    }
+
+    fn needs_attention(&self) -> bool {
+        match self.status {
+            ServoStatus::DryRun | ServoStatus::Absent => false,
+            ServoStatus::Silent => true,
+            ServoStatus::Read(servo) => servo.is_tripped || servo.celsius >= WARM,
         }
     }
 

@@ -68,6 +68,7 @@ impl OrbitCamera {
 }
 
 /// A parallel projection of points in the camera's axes: x right, y down, z away.
+#[derive(Clone, PartialEq)]
 pub struct Projection {
     origin: Pos2,
     centre: Vec3,
@@ -92,7 +93,13 @@ impl Projection {
         self.origin + self.direction(point - self.centre) * self.scale
     }
 
-    fn direction(&self, vector: Vec3) -> Vec2 {
+    /// Metres towards the eye. It is the same for a point in whichever frame.
+    pub fn nearness(&self, point: Vec3) -> f32 {
+        (point - self.centre).dot(&self.eye) as f32
+    }
+
+    /// The part of a vector that lies in the screen.
+    pub fn direction(&self, vector: Vec3) -> Vec2 {
         vec2(vector.dot(&self.right) as f32, vector.dot(&self.down) as f32)
     }
 

@@ -3,14 +3,15 @@
 use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, Vec2, vec2};
 use nalgebra::Isometry3;
 
+use super::figure::Figure;
 use super::orbit::{OrbitCamera, Projection};
+use super::skeleton_view;
 use super::solid::{self, Solids};
 use super::state::ViewState;
 use super::theme::{self, TextStyle};
-use super::{robot_view, skeleton_view};
 use crate::geometry::floor::{self, Cuboid};
-use crate::robot::Robot;
-use crate::skeleton::{Side, Vec3};
+use crate::robot::{Limb, Robot};
+use crate::skeleton::Vec3;
 use crate::telemetry::HandoverPlan;
 
 /// Metres of floor that are drawn: ahead of the sensor, and to each side of it.
@@ -21,7 +22,14 @@ const TILE: f64 = 0.5;
 const TALLEST: f64 = 0.9;
 const GOAL_RADIUS: f64 = 0.25;
 
-pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, robot: &Robot, state: &ViewState) {
+pub fn show(
+    ui: &Ui,
+    rect: Rect,
+    orbit: &mut OrbitCamera,
+    figure: &mut Figure,
+    robot: &Robot,
+    state: &ViewState,
+) {
     orbit.handle_input(ui, rect, "Plan");
     let painter = theme::panel(ui, rect);
     if let Some(plan) = &state.plan {
@@ -32,7 +40,7 @@ pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, robot: &Robot, state: 
         draw_floor(&painter, &view);
         draw_obstacles(&painter, &room, &plan.obstacles);
         draw_way(&painter, plan, |point| Some(room.place(point)));
-        draw_bodies(&painter, &room, plan, robot, state);
+        draw_bodies(&painter, &room, plan, figure, robot, state);
         draw_exchange(&painter, plan, |point| Some(room.place(point)));
     } else {
         theme::placeholder(&painter, rect, "No plan yet", theme::FAINT);
@@ -88,6 +96,7 @@ fn draw_bodies(
     painter: &Painter,
     room: &Projection,
     plan: &HandoverPlan,
+    figure: &mut Figure,
     robot: &Robot,
     state: &ViewState,
 ) {
@@ -105,15 +114,16 @@ fn draw_bodies(
     // The robot's frame is that of a camera which it faces, and its pose is under a shoulder.
     let config = robot.config();
     let shoulder = plan.robot.at.push(config.handover.height);
-    let to_middle = match config.handover.arm {
-        Side::Left => -config.body.shoulder_width / 2.0,
-        Side::Right => config.body.shoulder_width / 2.0,
+    let is_giving = |limb: &&Limb| {
+        limb.bones.first().is_some_and(|bone| bone.from.side() == Some(config.handover.arm))
     };
-    let room_from_robot = standing_at(shoulder, plan.robot.heading + std::f64::consts::PI)
-        * Isometry3::translation(to_middle, 0.0, 0.0);
-    let draw_robot = || {
+    let root = robot.limbs().iter().find(is_giving).map_or(Vec3::zeros(), |limb| limb.root);
+    let room_from_robot =
+        standing_at(shoulder, plan.robot.heading + std::f64::consts::PI) * Isometry3::from(-root);
+    let mut draw_robot = || {
         let projection = room.within(&room_from_robot);
-        robot_view::draw_figure(painter, &projection, robot, state, config.handover.height);
+        let floor = root.y + config.handover.height;
+        figure.draw_above(floor, painter, &projection, robot, &state.pose(robot));
     };
     let is_person_nearer =
         plan.person.is_some_and(|person| (person.at - plan.robot.at).dot(&room.eye.xy()) > 0.0);

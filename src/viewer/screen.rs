@@ -6,6 +6,7 @@ use eframe::egui::{Context, Theme, Ui, ViewportCommand};
 
 use super::controls::{self, Action};
 use super::depth_image::DepthImage;
+use super::figure::Figure;
 use super::layout::Layout;
 use super::message::Banner;
 use super::orbit::OrbitCamera;
@@ -42,6 +43,9 @@ impl OrbitCameras {
 pub struct Screen {
     pub orbits: OrbitCameras,
     robot: Robot,
+    figure: Figure,
+    /// Made when a hand-over first needs it.
+    figure_in_plan: Option<Figure>,
     handle: Handle,
     depth_image: DepthImage,
     is_closing: bool,
@@ -53,7 +57,15 @@ impl Screen {
         // The scale follows the window's size.
         context.options_mut(|options| options.zoom_with_keyboard = false);
         let depth_image = DepthImage::new();
-        Self { orbits: OrbitCameras::HOME, robot, handle, depth_image, is_closing: false }
+        Self {
+            orbits: OrbitCameras::HOME,
+            figure: Figure::new(&robot),
+            figure_in_plan: None,
+            robot,
+            handle,
+            depth_image,
+            is_closing: false,
+        }
     }
 
     /// Closing parks the robot, and the window stays to show that unless it is closed again.
@@ -76,7 +88,15 @@ impl Screen {
         if let Some(people) = layout.people {
             camera_view::show(ui, people.camera, &mut self.depth_image, state);
             if state.is_handover {
-                plan_view::show(ui, people.skeleton, &mut self.orbits.plan, &self.robot, state);
+                let figure = self.figure_in_plan.get_or_insert_with(|| Figure::new(&self.robot));
+                plan_view::show(
+                    ui,
+                    people.skeleton,
+                    &mut self.orbits.plan,
+                    figure,
+                    &self.robot,
+                    state,
+                );
             } else {
                 skeleton_view::show_main(ui, people.skeleton, &mut self.orbits.skeleton, state);
             }
@@ -86,7 +106,14 @@ impl Screen {
                 skeleton_view::show_side(ui, rect, orbit, name, state);
             }
         }
-        robot_view::show(ui, layout.robot, &mut self.orbits.robot, &self.robot, state);
+        robot_view::show(
+            ui,
+            layout.robot,
+            &mut self.orbits.robot,
+            &mut self.figure,
+            &self.robot,
+            state,
+        );
         motors::show(ui, layout.motors, &self.robot, state);
     }
 

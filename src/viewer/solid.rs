@@ -74,7 +74,7 @@ impl Solid {
             let outermost = self.balls.iter().max_by(|a, b| reach(a).total_cmp(&reach(b)));
             let (centre, radius) = outermost.copied().unwrap_or_default();
             for share in RINGS {
-                let colour = shade(self.colour, outwards * share);
+                let colour = shade(self.colour, light(outwards * share));
                 mesh.colored_vertex(centre + outwards * share * (radius - pixel / 2.0), colour);
             }
             mesh.colored_vertex(centre + outwards * (radius + pixel / 2.0), Color32::TRANSPARENT);
@@ -87,10 +87,13 @@ impl Solid {
     }
 }
 
-/// `slope` is the part of the surface's normal that lies in the screen.
-fn shade(colour: Color32, slope: Vec2) -> Color32 {
+/// From 0 to 1, for a surface whose normal has that part in the screen.
+pub fn light(slope: Vec2) -> f32 {
     let out = (1.0 - slope.length_sq()).max(0.0).sqrt();
-    let lit = (slope.x * LIGHT[0] + slope.y * LIGHT[1] + out * LIGHT[2]).max(0.0);
+    (slope.x * LIGHT[0] + slope.y * LIGHT[1] + out * LIGHT[2]).max(0.0)
+}
+
+pub fn shade(colour: Color32, lit: f32) -> Color32 {
     let shaded = Color32::from_rgb(8, 12, 28).lerp_to_gamma(colour, 0.45 + 0.55 * lit);
     shaded.lerp_to_gamma(Color32::WHITE, 0.3 * lit.powi(12))
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::framing::FramingHint;
 use crate::depth::DepthFrame;
+use crate::robot::{JointPositions, Robot};
 use crate::skeleton::{SkeletonFrame, User, UserId, Vec3};
 use crate::telemetry::{HandoverPlan, Phase, Stamped, Status};
 use crate::units::MotorValue;
@@ -82,6 +83,13 @@ impl ViewState {
             Phase::Calibrating { user, .. } | Phase::Following { user } => Some(user),
             _ => None,
         }
+    }
+
+    /// The one that the servos were last sent.
+    pub fn pose(&self, robot: &Robot) -> JointPositions {
+        let sent =
+            robot.motors().iter().zip(&self.values).map(|(motor, &value)| motor.angle(value));
+        if self.values.is_empty() { robot.rest_pose().clone() } else { sent.collect() }
     }
 
     pub fn is(&self, test: impl FnOnce(&Status) -> bool) -> bool {

@@ -91,6 +91,22 @@ impl TextStyle {
         Self { size: size.max(least), ..self }.within(width, 1)
     }
 
+    /// Cuts the middle out of a name that does not fit: its two ends tell it from its like.
+    pub fn abridged(self, painter: &Painter, name: &str) -> String {
+        let letters = Vec::from_iter(name.chars());
+        let keeping = |count: usize| {
+            let (start, end) =
+                (&letters[..count / 2], &letters[letters.len() - count.div_ceil(2)..]);
+            String::from_iter([start, &['…'], end].concat())
+        };
+        let fits = |text: &str| !self.lay_out(painter, text).elided;
+        if fits(name) {
+            return name.to_owned();
+        }
+        let counts = Vec::from_iter(0..letters.len());
+        keeping(counts.partition_point(|&count| fits(&keeping(count))).saturating_sub(1))
+    }
+
     pub fn lay_out(self, painter: &Painter, text: &str) -> Arc<Galley> {
         let font = FontId::proportional(self.size);
         let mut job = LayoutJob::simple(text.to_owned(), font, self.colour, self.width);
