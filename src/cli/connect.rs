@@ -25,13 +25,17 @@ impl RobotArgs {
     }
 
     /// The robot and, unless this is a dry run, its driver. Nothing has torque yet. `None` if the
-    /// person broke off a calibration.
-    pub fn connect(&self, files: &Files) -> Result<Option<(Robot, Option<Driver>)>> {
+    /// person broke off a calibration, which opens a window unless it is `headless`.
+    pub fn connect(
+        &self,
+        files: &Files,
+        headless: bool,
+    ) -> Result<Option<(Robot, Option<Driver>)>> {
         if self.no_robot {
             return Ok(Some((files.robot_or_sample()?, None)));
         }
         let device = self.bus.choose(&files.config)?;
-        let Some((robot, bus)) = ready_robot(files, &device)? else { return Ok(None) };
+        let Some((robot, bus)) = ready_robot(files, &device, headless)? else { return Ok(None) };
         let driver = Driver::for_robot(bus, &robot)?;
         Ok(Some((robot, Some(driver))))
     }

@@ -51,7 +51,9 @@ pub fn run(args: Args) -> Result<()> {
     if let Ok(robot) = files.robot() {
         Mission::parse(&document, &robot)?;
     }
-    let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
+    let Some((robot, driver)) = args.robot.connect(&files, args.window.is_headless())? else {
+        return Ok(());
+    };
     let mission = Mission::parse(&document, &robot)?;
     warnings(&robot).iter().for_each(output::warn);
     output::note(format_args!("{} lasts {:.1} s", document.name(), mission.duration()));

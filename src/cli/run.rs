@@ -59,7 +59,9 @@ pub fn run(mut args: Args) -> Result<()> {
     let files = args.robot.load()?;
     args.record.check(args.source.as_ref())?;
     let input = open_source(&args, &files)?;
-    let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
+    let Some((robot, driver)) = args.robot.connect(&files, args.window.is_headless())? else {
+        return Ok(());
+    };
     warnings(&robot).iter().for_each(output::warn);
     let mode = ImitateMode::new(&robot, !args.no_pose)
         .with_idle_mission(&robot, files.idle_mission(&robot)?);

@@ -46,7 +46,7 @@ pub fn show(ui: &Ui, rect: Rect, message: &Banner) {
 fn colours(tone: Tone) -> (Color32, Color32) {
     match tone {
         Tone::Quiet => (theme::RAISED, Color32::WHITE),
-        Tone::Inviting => (Color32::from_rgb(32, 92, 208), Color32::WHITE),
+        Tone::Inviting => (theme::INVITING, Color32::WHITE),
         Tone::Urging => (theme::AMBER, theme::BACKDROP),
         Tone::Good => (Color32::from_rgb(14, 124, 84), Color32::WHITE),
         Tone::Frozen => (Color32::from_rgb(176, 226, 250), theme::BACKDROP),

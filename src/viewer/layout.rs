@@ -56,6 +56,20 @@ impl Layout {
     }
 }
 
+pub struct CalibrationLayout {
+    pub words: Rect,
+    pub views: [Rect; 2],
+    pub question: Rect,
+}
+
+impl CalibrationLayout {
+    pub fn new(window: Rect) -> Self {
+        let (words, rest) = above_and_below(window.shrink(GAP), 1.5 * BANNER);
+        let (body, question) = above_and_below(rest, rest.height() - 1.5 * FOOTER - GAP);
+        Self { words, views: side_by_side(body, (body.width() - GAP) / 2.0).into(), question }
+    }
+}
+
 fn above_and_below(rect: Rect, height: f32) -> (Rect, Rect) {
     let cut = (rect.top() + height).round();
     (rect.with_max_y(cut), Rect::from_min_max(pos2(rect.left(), cut + GAP), rect.max))

@@ -17,9 +17,12 @@ type Handler = extern "C" fn(display: *mut c_void) -> c_int;
 
 static RUN: OnceLock<Handle> = OnceLock::new();
 
-/// Holds for as long as the library is kept. `None` on a system without Xlib.
-pub fn guard(handle: &Handle) -> Option<Library> {
-    RUN.get_or_init(|| handle.clone());
+/// Holds for as long as the library is kept. `None` on a system without Xlib. Before a run there
+/// is nothing to park, and the program only goes on without its window.
+pub fn guard(run: Option<&Handle>) -> Option<Library> {
+    if let Some(handle) = run {
+        RUN.get_or_init(|| handle.clone());
+    }
     // SAFETY: loading Xlib runs no code with preconditions, and this is the function's signature.
     // It only stores the pointer, which is valid for the life of the process.
     unsafe {

@@ -1,9 +1,10 @@
 //! The window. It reads the telemetry and sends commands, so nothing ever waits for it.
 //!
 //! `updater` gathers what there is to show into a `ViewState`, `screen` draws one, and `native`
-//! joins the two to a real window.
+//! joins the two to a real window. `calibration` is the screen of the calibration's own window.
 
 mod banner;
+mod calibration;
 mod camera_view;
 mod controls;
 mod depth_image;
@@ -27,4 +28,4 @@ mod tests;
 mod theme;
 mod updater;
 
-pub use self::native::show;
+pub use self::native::{show, show_calibration};

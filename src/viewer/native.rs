@@ -5,23 +5,28 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use arc_swap::ArcSwap;
-use eframe::egui::{Context, Ui, ViewportBuilder, Visuals};
+use arc_swap::{ArcSwap, ArcSwapOption};
+use crossbeam_channel::Receiver;
+use eframe::egui::{Context, Ui, ViewportBuilder, ViewportCommand, Visuals};
 
+use super::calibration::CalibrationScreen;
 use super::screen::Screen;
 use super::state::ViewState;
 use super::updater::ViewUpdater;
 use super::{layout, lost_display, theme};
 use crate::robot::Robot;
 use crate::runtime::Handle;
+use crate::servo::calibration::Caption;
 use crate::telemetry::Task;
 
 /// Seconds between two looks at the telemetry.
 const POLL: f64 = 0.008;
+/// egui paints twice for a request with no delay.
+const SOON: Duration = Duration::from_micros(1);
 
 /// Shows the run until it is over. If no window can open, it returns the reason at once.
 pub fn show(robot: Robot, fullscreen: bool, handle: &Handle) -> Result<Option<String>> {
-    let _xlib = lost_display::guard(handle);
+    let _xlib = lost_display::guard(Some(handle));
     let mut has_opened = false;
     let create: eframe::AppCreator<'_> = Box::new(|creation| {
         let state = start_updater(handle.clone(), creation.egui_ctx.clone())?;
@@ -29,18 +34,36 @@ pub fn show(robot: Robot, fullscreen: bool, handle: &Handle) -> Result<Option<St
         has_opened = true;
         Ok(Box::new(Window { screen, state, handle: handle.clone() }))
     });
-    // Some of the system's libraries are loaded as the window opens, with a panic if one is missing.
-    let run =
-        AssertUnwindSafe(|| eframe::run_native("acroban-kinect", options(fullscreen), create));
-    let reason = match catch_unwind(run) {
-        Ok(Ok(())) => return Ok(None),
-        Ok(Err(error)) => describe(&error),
-        Err(_) => "it crashed".to_owned(),
-    };
+    let Err(reason) = run(options(fullscreen), create) else { return Ok(None) };
     if has_opened {
         bail!("the window failed: {reason}\n  Run with --headless to do without it.");
     }
     Ok(Some(reason))
+}
+
+/// Shows the newest caption until the sender is dropped or the window is closed. The error is the
+/// reason why it could not.
+pub fn show_calibration(robot: Robot, captions: Receiver<Caption>) -> Result<(), String> {
+    let _xlib = lost_display::guard(None);
+    let create: eframe::AppCreator<'_> = Box::new(|creation| {
+        theme::apply(&creation.egui_ctx);
+        let caption = watch_captions(captions, creation.egui_ctx.clone())?;
+        Ok(Box::new(CalibrationWindow { screen: CalibrationScreen::new(robot), caption }))
+    });
+    let mut options = options(false);
+    // The answers are typed in the terminal, which must keep the keyboard.
+    options.viewport = options.viewport.with_title("Acroban calibration").with_active(false);
+    run(options, create)
+}
+
+/// eframe keeps the process's one event loop with the thread that first calls this, so every later
+/// window must be opened on that thread too.
+fn run(options: eframe::NativeOptions, create: eframe::AppCreator<'_>) -> Result<(), String> {
+    // Some of the system's libraries are loaded as the window opens, with a panic if one is missing.
+    match catch_unwind(AssertUnwindSafe(|| eframe::run_native("acroban-kinect", options, create))) {
+        Ok(outcome) => outcome.map_err(|error| describe(&error)),
+        Err(_) => Err("it crashed".to_owned()),
+    }
 }
 
 fn options(fullscreen: bool) -> eframe::NativeOptions {
@@ -78,8 +101,6 @@ fn describe(error: &eframe::Error) -> String {
 
 /// Keeps the state up to date from a thread of its own, and asks for a repaint when it changes.
 fn start_updater(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSwap<ViewState>>> {
-    // egui paints twice for a request with no delay.
-    const SOON: Duration = Duration::from_micros(1);
     let shared = Arc::<ArcSwap<ViewState>>::default();
     let weak = Arc::downgrade(&shared);
     let work = move || {
@@ -97,6 +118,53 @@ fn start_updater(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSwa
     Ok(shared)
 }
 
+/// The same for a calibration. The caption becomes `None` when that is over.
+fn watch_captions(
+    captions: Receiver<Caption>,
+    context: Context,
+) -> std::io::Result<Arc<ArcSwapOption<Caption>>> {
+    let shared = Arc::new(ArcSwapOption::from_pointee(Caption::default()));
+    let weak = Arc::downgrade(&shared);
+    let work = move || {
+        for caption in captions.iter().map(Some).chain([None]) {
+            let Some(shared) = weak.upgrade() else { break };
+            shared.store(caption.map(Arc::new));
+            context.request_repaint_after(SOON);
+        }
+    };
+    std::thread::Builder::new().name("window watch".to_owned()).spawn(work)?;
+    Ok(shared)
+}
+
+fn scale_to_fit(ui: &Ui) {
+    let context = ui.ctx();
+    context.set_zoom_factor(layout::zoom(ui.max_rect().size() * context.zoom_factor()));
+}
+
+struct CalibrationWindow {
+    screen: CalibrationScreen,
+    caption: Arc<ArcSwapOption<Caption>>,
+}
+
+impl eframe::App for CalibrationWindow {
+    fn logic(&mut self, context: &Context, _frame: &mut eframe::Frame) {
+        if self.caption.load().is_none() {
+            context.send_viewport_cmd(ViewportCommand::Close);
+        }
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
+        scale_to_fit(ui);
+        if let Some(caption) = self.caption.load_full() {
+            self.screen.show(ui, &caption);
+        }
+    }
+
+    fn clear_color(&self, _visuals: &Visuals) -> [f32; 4] {
+        theme::BACKDROP.to_normalized_gamma_f32()
+    }
+}
+
 struct Window {
     screen: Screen,
     state: Arc<ArcSwap<ViewState>>,
@@ -110,8 +178,7 @@ impl eframe::App for Window {
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
-        let context = ui.ctx();
-        context.set_zoom_factor(layout::zoom(ui.max_rect().size() * context.zoom_factor()));
+        scale_to_fit(ui);
         self.screen.show(ui, &self.state.load_full());
         if let Some(seconds) = frame.info().cpu_usage {
             let now = self.handle.clock.now();

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use eframe::egui::{Context, Theme, Ui, ViewportCommand};
+use eframe::egui::{Context, Ui, ViewportCommand};
 
 use super::controls::{self, Action};
 use super::depth_image::DepthImage;
@@ -11,7 +11,7 @@ use super::layout::Layout;
 use super::message::Banner;
 use super::orbit::OrbitCamera;
 use super::state::ViewState;
-use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view};
+use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view, theme};
 use crate::control::Command;
 use crate::robot::Robot;
 use crate::runtime::Handle;
@@ -53,9 +53,7 @@ pub struct Screen {
 
 impl Screen {
     pub fn new(robot: Robot, handle: Handle, context: &Context) -> Self {
-        context.set_theme(Theme::Dark);
-        // The scale follows the window's size.
-        context.options_mut(|options| options.zoom_with_keyboard = false);
+        theme::apply(context);
         let depth_image = DepthImage::new();
         Self {
             orbits: OrbitCameras::HOME,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eframe::egui::text::{Galley, LayoutJob, TextWrapping};
-use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Ui, Vec2, vec2};
+use eframe::egui::{Align2, Color32, Context, FontId, Painter, Pos2, Rect, Theme, Ui, Vec2, vec2};
 
 use crate::skeleton::Side;
 
@@ -18,10 +18,18 @@ pub const RED: Color32 = Color32::from_rgb(255, 84, 84);
 pub const GREEN: Color32 = Color32::from_rgb(62, 222, 120);
 pub const BLUE: Color32 = Color32::from_rgb(72, 148, 255);
 pub const AMBER: Color32 = Color32::from_rgb(255, 192, 64);
+/// Behind white words that ask for something.
+pub const INVITING: Color32 = Color32::from_rgb(32, 92, 208);
 
 pub const ROUNDING: f32 = 10.0;
 /// Points from a panel's edge to what is in it.
 pub const PADDING: f32 = 12.0;
+
+pub fn apply(context: &Context) {
+    context.set_theme(Theme::Dark);
+    // The scale follows the window's size.
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+}
 
 pub fn side_colour(side: Option<Side>) -> Color32 {
     match side {

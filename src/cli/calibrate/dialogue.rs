@@ -1,36 +1,76 @@
-//! The words of the calibration. Those on stdout are the Acroban report's, letter for letter.
+//! The words of the calibration. Those on stdout are the Acroban report's, letter for letter, and
+//! for a robot from a URDF the guide's follow them, indented.
 
 use std::time::Duration;
 
 use anyhow::Result;
+use crossbeam_channel::Sender;
 
+use super::guide::{Guidance, Guide};
+use super::hand::SimulatedHand;
 use crate::cli::input::LineInput;
 use crate::cli::output::{note, say, warn};
-use crate::config::{Calibration, MotorSpec};
-use crate::servo::calibration::{Operator, OperatorRequest, Prompt, Question};
-use crate::sim::servos::{Gesture, SimBus};
+use crate::config::MotorSpec;
+use crate::servo::calibration::{Caption, Operator, OperatorRequest, Prompt, Question};
+use crate::units::MotorValue;
 
-/// A simulated robot, and the values to which its simulated hand moves the joints.
-pub struct SimulatedHand {
-    pub sim: SimBus,
-    pub truth: Calibration,
-}
-
-impl SimulatedHand {
-    fn follow(&self, motor: &MotorSpec, step: Prompt) {
-        let Some(truth) = self.truth.motor(&motor.name) else { return };
-        let gesture = match step {
-            Prompt::Identifying { .. } => Some(Gesture::SHAKE),
-            Prompt::Position(name) => truth.position(name).map(Gesture::Put),
-            _ => None,
-        };
-        self.sim.with_servo(truth.id, |servo| servo.hand = gesture);
-    }
-}
+const BACK_TO_ZERO: &str =
+    "Before you say yes, bring the joint back to about its zero: it locks there.";
 
 pub struct Dialogue<'a> {
-    pub input: &'a mut LineInput,
-    pub hand: Option<SimulatedHand>,
+    input: &'a mut LineInput,
+    hand: Option<SimulatedHand>,
+    guide: Option<&'a Guide>,
+    window: Option<Sender<Caption>>,
+    caption: Caption,
+    /// The position that was last asked for, and the value at this motor's zero.
+    position: String,
+    zero: Option<MotorValue>,
+}
+
+impl<'a> Dialogue<'a> {
+    pub fn new(
+        input: &'a mut LineInput,
+        hand: Option<SimulatedHand>,
+        guide: Option<&'a Guide>,
+        window: Option<Sender<Caption>>,
+    ) -> Self {
+        let (caption, position) = Default::default();
+        Self { input, hand, guide, window, caption, position, zero: None }
+    }
+
+    fn prompt(&mut self, prompt: String, guidance: Option<Guidance>) {
+        say(&prompt);
+        self.caption = match guidance {
+            None => Caption { headline: prompt, ..Caption::default() },
+            Some(Guidance { headline, details, illustration }) => {
+                [&headline].into_iter().chain(&details).for_each(|it| say(format_args!("  {it}.")));
+                let details = String::from_iter(details.iter().map(|it| format!("{it}. ")));
+                Caption {
+                    prompt,
+                    headline,
+                    details,
+                    question: None,
+                    illustration: Some(illustration),
+                }
+            }
+        };
+        self.show(None);
+    }
+
+    /// A window that has been closed takes no more.
+    fn show(&self, question: Option<String>) {
+        if let Some(window) = &self.window {
+            let _ = window.send(Caption { question, ..self.caption.clone() });
+        }
+    }
+
+    /// Whether the joint is about to be locked away from its zero, where it would be in the way of
+    /// the next ones and make their directions untrue.
+    fn must_return(&self, motor: &MotorSpec) -> bool {
+        let is_away = motor.angle_of(&self.position).is_some_and(|it| it != motor.zero_angle());
+        is_away && motor.positions.last() == Some(&self.position)
+    }
 }
 
 impl Operator for Dialogue<'_> {
@@ -38,7 +78,10 @@ impl Operator for Dialogue<'_> {
         let name = &motor.name;
         match step {
             Prompt::Identifying { rejected } => {
-                say(format_args!("Trying to identify motor {name}, please move it many times"));
+                self.prompt(
+                    format!("Trying to identify motor {name}, please move it many times"),
+                    self.guide.and_then(|guide| guide.identity(motor)),
+                );
                 if motor.optional {
                     note(
                         "  It is optional: if the robot has no such motor, type s and Enter to skip it.",
@@ -56,9 +99,14 @@ impl Operator for Dialogue<'_> {
             Prompt::Mandatory => note(format_args!(
                 "  Motor {name} is mandatory. To do without it, mark it :optional in config.ini."
             )),
-            Prompt::Calibrating(id) => say(format_args!("Calibrating motor {name} (id {id})")),
+            Prompt::Calibrating(id) => {
+                self.zero = None;
+                say(format_args!("Calibrating motor {name} (id {id})"));
+            }
             Prompt::Position(position) => {
-                say(format_args!("Please put motor {name} in position {position}"))
+                position.clone_into(&mut self.position);
+                let guidance = self.guide.and_then(|it| it.position(motor, position, self.zero));
+                self.prompt(format!("Please put motor {name} in position {position}"), guidance);
             }
             Prompt::NotSettling => note(
                 "  Hold the joint still. If it is still already, it is in the servo's dead zone: turn it back a little.",
@@ -66,6 +114,7 @@ impl Operator for Dialogue<'_> {
             Prompt::Refused(warning) => {
                 warn(format_args!("motor {name} cannot be right: {warning}. Please do it again"))
             }
+            Prompt::Noted(remark) => note(format_args!("  Motor {name}: {remark}.")),
         }
         if let Some(hand) = &self.hand {
             hand.follow(motor, step);
@@ -74,17 +123,28 @@ impl Operator for Dialogue<'_> {
 
     fn ask(&mut self, motor: &MotorSpec, question: Question) -> Result<bool> {
         let name = &motor.name;
-        Ok(self.input.yes_or_no(&match question {
+        let (text, advice) = match question {
             Question::CanYouMoveIt(id) => {
-                format!("Identified motor {id} as motor {name}, can you move it?")
+                (format!("Identified motor {id} as motor {name}, can you move it?"), None)
             }
             Question::IsValueRight(value) => {
-                format!("Found value {value}, does that seems correct?")
+                if motor.travel.as_ref().is_some_and(|travel| travel.zero == self.position) {
+                    self.zero = Some(value);
+                }
+                let advice = self.must_return(motor).then_some(BACK_TO_ZERO);
+                (format!("Found value {value}, does that seems correct?"), advice)
             }
             Question::KeepDespite(warning) => {
-                format!("Motor {name} looks wrong: {warning}. Keep these values anyway?")
+                let advice = warning.advice().filter(|_| self.guide.is_some());
+                (format!("Motor {name} looks wrong: {warning}. Keep these values anyway?"), advice)
             }
-        })?)
+        };
+        if let Some(advice) = advice {
+            note(format_args!("  {advice}"));
+            advice.clone_into(&mut self.caption.details);
+        }
+        self.show(Some(text.clone()));
+        Ok(self.input.yes_or_no(&text)?)
     }
 
     fn request(&mut self) -> Result<Option<OperatorRequest>> {

@@ -1,7 +1,10 @@
 //! `calibrate`, and the calibration that starts by itself before the robot is driven.
 
 mod dialogue;
+mod guide;
+mod hand;
 mod session;
+mod window;
 
 use std::time::Duration;
 
@@ -39,6 +42,9 @@ pub struct Args {
     /// How long a joint must stay still before its value is offered [default: 0.8]
     #[arg(long, value_name = "SECONDS", value_parser = settling_time)]
     settle: Option<Duration>,
+    /// Open no window. A robot from a URDF is otherwise shown in each pose
+    #[arg(long)]
+    headless: bool,
     #[command(flatten)]
     device: DeviceArgs,
     #[command(flatten)]
@@ -77,6 +83,7 @@ pub fn run(args: Args) -> Result<()> {
         device,
         settle: args.settle.unwrap_or(SETTLE),
         keep_holding: false,
+        headless: args.headless,
     };
     unless_interrupted(session.run(&mut file, &tasks, &mut LineInput::new()?)).map(drop)
 }
@@ -85,7 +92,7 @@ pub fn run(args: Args) -> Result<()> {
 ///
 /// Before a real bus is driven with the sample calibration, it asks. `None` means that the person
 /// pressed Ctrl-C. Call it before anything else reads stdin.
-pub fn ready_robot(files: &Files, device: &Device) -> Result<Option<(Robot, Bus)>> {
+pub fn ready_robot(files: &Files, device: &Device, headless: bool) -> Result<Option<(Robot, Bus)>> {
     let config = &files.config;
     let with_bus = |robot| bus::open(device, &robot).map(|bus| Some((robot, bus)));
     if device.is_sim()
@@ -110,8 +117,9 @@ pub fn ready_robot(files: &Files, device: &Device) -> Result<Option<(Robot, Bus)
         if must_ask {
             confirm_sample(&file, device, input)?;
         }
-        let bus = CalibrationSession { config, device, settle: SETTLE, keep_holding: true }
-            .run(&mut file, &tasks, input)?;
+        let bus =
+            CalibrationSession { config, device, settle: SETTLE, keep_holding: true, headless }
+                .run(&mut file, &tasks, input)?;
         Ok((Robot::new(config, file.calibration())?, bus))
     };
     unless_interrupted(calibrate())

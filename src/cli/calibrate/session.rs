@@ -5,16 +5,18 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::dialogue::{Dialogue, SimulatedHand};
+use super::dialogue::Dialogue;
+use super::guide::Guide;
+use super::hand::SimulatedHand;
+use super::window;
 use crate::cli::bus;
 use crate::cli::input::{LineInput, Stopped};
 use crate::cli::output::{note, warn};
+use crate::cli::window::has_display;
 use crate::config::Config;
-use crate::robot::Robot;
 use crate::servo::calibration::{CalibrationFile, CalibrationServos, MotorTask, Procedure};
 use crate::servo::driver::{Unusable, conflicts, slow_adapter, usable};
 use crate::servo::{Bus, Device, OtherDevice};
-use crate::sim::servos::{SimBus, SimClock, simulated_calibration};
 
 /// The time that a person gets to take the weight of the arms.
 const WARNING_SECONDS: u64 = 3;
@@ -25,6 +27,7 @@ pub struct CalibrationSession<'a> {
     pub settle: Duration,
     /// After a complete calibration the robot is driven at once, so it keeps its torque.
     pub keep_holding: bool,
+    pub headless: bool,
 }
 
 impl CalibrationSession<'_> {
@@ -36,6 +39,7 @@ impl CalibrationSession<'_> {
         input: &mut LineInput,
     ) -> Result<Bus> {
         file.check_writable()?;
+        let guide = Guide::new(self.config)?;
         let hand = self.simulated_hand(file)?;
         let bus = bus::open_with(self.device, self.config, hand.as_ref().map(|hand| &hand.sim))?;
         let mut joints = find_joints(bus, input)?;
@@ -45,11 +49,22 @@ impl CalibrationSession<'_> {
         }
         warn_of_limpness(&mut joints, input)?;
 
-        let operator = &mut Dialogue { input, hand };
-        let (config, settle) = (self.config, self.settle);
-        let outcome = Procedure { config, joints: &mut joints, file, operator, settle }.run(tasks);
+        if guide.is_some() {
+            note(
+                "Left and right are the robot's own. A joint locks where you leave it, so leave each at its zero.",
+            );
+        }
+        let (config, settle, guide) = (self.config, self.settle, guide.as_ref());
+        let converse = |captions| {
+            let operator = &mut Dialogue::new(input, hand, guide, captions);
+            Procedure { config, joints: &mut joints, file, operator, settle }.run(tasks)
+        };
+        let outcome = match guide.filter(|_| !self.headless && has_display()) {
+            Some(guide) => window::beside(guide.robot(), |captions| converse(Some(captions))),
+            None => converse(None),
+        };
 
-        if outcome.as_ref().is_err_and(was_interrupted) && operator.input.is_terminal() {
+        if outcome.as_ref().is_err_and(was_interrupted) && input.is_terminal() {
             // Past the terminal's own ^C.
             note("");
         }
@@ -82,13 +97,7 @@ impl CalibrationSession<'_> {
             return Ok(None);
         }
         note("A simulated hand moves the joints. You only have to answer.");
-        let truth = simulated_calibration(self.config, file.calibration());
-        let sim = SimBus::for_robot(
-            &Robot::new(self.config, &truth)?,
-            self.device.simulated_model(),
-            SimClock::real(),
-        );
-        Ok(Some(SimulatedHand { sim, truth }))
+        SimulatedHand::new(self.config, file.calibration(), self.device.simulated_model()).map(Some)
     }
 }
 

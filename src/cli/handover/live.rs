@@ -73,7 +73,9 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     }
     args.record.check(Some(&source))?;
     let input = open(&source, &args.kinect, &files)?;
-    let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
+    let Some((robot, driver)) = args.robot.connect(&files, args.window.is_headless())? else {
+        return Ok(());
+    };
     let setup = RobotSetup::new(&robot)?;
     warnings(&robot).iter().for_each(output::warn);
     warn_of_set_up(&setup, input.is_some());

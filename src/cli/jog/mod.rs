@@ -45,7 +45,7 @@ pub fn run(args: Args) -> Result<()> {
     let files = args.robot.load()?;
     args.record.check(None)?;
     ensure!(io::stdin().is_terminal(), NEEDS_TERMINAL);
-    let Some((robot, driver)) = args.robot.connect(&files)? else { return Ok(()) };
+    let Some((robot, driver)) = args.robot.connect(&files, true)? else { return Ok(()) };
     warnings(&robot).iter().for_each(output::warn);
     let request = JogTarget::default();
     let jog = JogController::new(&robot, &request, MissionWriter::open(&args.mission, &robot)?)?;

@@ -1,6 +1,8 @@
 //! The calibration procedure: find each motor's servo by moving it, then record its positions.
 
+mod caption;
 mod file;
+mod limits;
 mod plan;
 mod seam;
 mod servos;
@@ -14,7 +16,9 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
+pub use caption::{Caption, Illustration, Movement};
 pub use file::CalibrationFile;
+pub use limits::{asked_angle, asked_range};
 pub use plan::{MotorTask, RangeWarning};
 pub use servos::CalibrationServos;
 
@@ -33,7 +37,8 @@ const HINT_AFTER: u32 = 20;
 /// What the procedure tells the person, each time about one motor.
 ///
 /// `rejected` counts the servos that are locked because the person said no to them. `Mandatory`
-/// answers a request to skip, and values that are `Refused` are asked for again.
+/// answers a request to skip, and values that are `Refused` are asked for again. What is `Noted`
+/// needs no answer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Prompt<'a> {
     Identifying { rejected: usize },
@@ -44,6 +49,7 @@ pub enum Prompt<'a> {
     Position(&'a str),
     NotSettling,
     Refused(RangeWarning),
+    Noted(RangeWarning),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -229,7 +235,11 @@ impl Procedure<'_> {
             }
             match plan::check_range(motor, &positions) {
                 None => return Ok(positions),
-                Some(warning @ RangeWarning::NoRange) => {
+                Some(remark @ RangeWarning::Narrower { .. }) => {
+                    self.operator.tell(motor, Prompt::Noted(remark));
+                    return Ok(positions);
+                }
+                Some(warning @ (RangeWarning::NoRange | RangeWarning::BeyondLimits)) => {
                     self.operator.tell(motor, Prompt::Refused(warning))
                 }
                 Some(warning) if self.operator.ask(motor, Question::KeepDespite(warning))? => {

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow};
 
-use super::CalibrationFile;
+use super::{CalibrationFile, limits};
 use crate::config::{Config, MotorCalibration, MotorSpec};
 use crate::units::MotorValue;
 
@@ -77,6 +77,39 @@ pub enum RangeWarning {
     TinyRange(f64),
     #[error("its zero lies {0:.0}° outside its range")]
     ZeroOutside(f64),
+    #[error("both its ends are beyond one limit of the URDF")]
+    BeyondLimits,
+    #[error("its two ends seem to be swapped, which would make it move the wrong way")]
+    Swapped,
+    #[error("its zero seems to be {0:.0}° from where the URDF has it")]
+    ZeroOff(f64),
+    #[error("its range is {measured:.0}°, and the URDF's is only {expected:.0}°")]
+    FarWider { measured: f64, expected: f64 },
+    /// No mistake: many a URDF has placeholders for limits.
+    #[error(
+        "it will use {measured:.0}° of the URDF's {expected:.0}°, which is right if it goes no further"
+    )]
+    Narrower { measured: f64, expected: f64 },
+}
+
+impl RangeWarning {
+    /// The next step, for a warning that the person may overrule.
+    pub fn advice(self) -> Option<&'static str> {
+        Some(match self {
+            Self::NoRange | Self::BeyondLimits | Self::Narrower { .. } => return None,
+            Self::TinyRange(_) => "Say no, and take the joint all the way to each end.",
+            Self::ZeroOutside(_) | Self::ZeroOff(_) => {
+                "Say no, and put the joint's zero just as it is described. If it was so, say yes: the URDF's limits are not this robot's."
+            }
+            Self::Swapped => {
+                "Say no, and mind which way each end is asked for: left and right are the robot's own."
+            }
+            Self::FarWider { .. } => {
+                "If the joint did turn that far, say yes: it will keep to the URDF's limits. If not, press Ctrl-C, \
+                 and check that this is its servo, and that radianPerUnit in config.ini allows for its unit and any gear."
+            }
+        })
+    }
 }
 
 pub fn check_range(motor: &MotorSpec, positions: &[(String, MotorValue)]) -> Option<RangeWarning> {
@@ -87,11 +120,20 @@ pub fn check_range(motor: &MotorSpec, positions: &[(String, MotorValue)]) -> Opt
     let degrees = |units: u16| (f64::from(units) * motor.radian_per_unit).to_degrees();
     let range = degrees(min.distance(max));
     let outside = degrees(zero.distance(zero.clamp(min.min(max), min.max(max))));
+    let sign = if max < min { -1.0 } else { 1.0 };
+    let from_zero = |end: MotorValue| sign * (degrees(end.0) - degrees(zero.0));
+    let ends = [min, max].map(from_zero);
+    let least =
+        limits::span(motor).map_or(LEAST_RANGE_DEGREES, |it| LEAST_RANGE_DEGREES.min(it / 2.0));
     if min == max {
         Some(RangeWarning::NoRange)
-    } else if range < LEAST_RANGE_DEGREES {
+    } else if limits::is_beyond(motor, ends) {
+        Some(RangeWarning::BeyondLimits)
+    } else if range < least {
         Some(RangeWarning::TinyRange(range))
+    } else if outside > FURTHEST_ZERO_DEGREES {
+        Some(RangeWarning::ZeroOutside(outside))
     } else {
-        (outside > FURTHEST_ZERO_DEGREES).then_some(RangeWarning::ZeroOutside(outside))
+        limits::compare(motor, ends)
     }
 }

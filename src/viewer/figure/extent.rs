@@ -72,7 +72,8 @@ impl Extent {
         }
         let (middle, size) = (body.min.lerp(&body.max, 0.5), all.max - all.min);
         let foot = Vec3::new(middle.x, table.unwrap_or(body.max.y), middle.z);
-        let foot_radius = (0.7 * (body.max - body.min).xz().max()).max(0.25 * size.x);
+        let least = if table.is_some() { 0.25 * size.x } else { 0.0 };
+        let foot_radius = (0.6 * (body.max - body.min).xz().max()).max(least);
         // Seen from a little above, the near edge of what it stands on is lower than its foot.
         all.max.y = all.max.y.max(foot.y + 0.25 * foot_radius);
         let span = vec2(size.xz().max() as f32 * 1.04, (all.max.y - all.min.y) as f32 * 1.1);

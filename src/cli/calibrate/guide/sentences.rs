@@ -1,0 +1,218 @@
+//! What to do with a joint, in plain words.
+//!
+//! While one joint is calibrated the others are locked, so each sentence holds whatever the angles
+//! of the joints after it. [`JointWords::frame`] says how those before it are taken to stand.
+
+use nalgebra::UnitQuaternion;
+
+use super::anatomy::{Anatomy, Form, Role};
+use super::compass::{heading, pointing, pointing_about, rotation, sense, to_and_fro};
+use crate::skeleton::Vec3;
+use crate::urdf::{Limits, Urdf};
+
+/// The sine of 30°. A bone that is nearer than that to a joint's axis is twisted, and not swung.
+const LEAST_LEVER: f64 = 0.5;
+/// An elbow that bends less than this one way is taken to bend only the other.
+const BACKWARD_BEND_DEGREES: f64 = 35.0;
+const UP: Vec3 = Vec3::new(0.0, -1.0, 0.0);
+const FORWARDS: Vec3 = Vec3::new(0.0, 0.0, -1.0);
+
+pub struct JointWords<'a> {
+    anatomy: &'a Anatomy<'a>,
+    urdf: &'a Urdf,
+    joint: usize,
+    role: Role,
+    limits: Limits,
+}
+
+impl<'a> JointWords<'a> {
+    /// `None` unless a motor can turn the joint.
+    pub fn new(anatomy: &'a Anatomy<'a>, urdf: &'a Urdf, joint: usize) -> Option<Self> {
+        let limits = urdf.links[joint].limits()?;
+        Some(Self { anatomy, urdf, joint, role: anatomy.role(joint), limits })
+    }
+
+    /// Which joint it is.
+    pub fn identity(&self) -> String {
+        let Role { place, part, form, axis, .. } = &self.role;
+        let action = match (form, self.swung()) {
+            (Form::Standing(_), _) if self.is_yaw() => format!("turns {part} left and right"),
+            (Form::Standing(_), _) => format!("tilts {part} {}", to_and_fro(axis.cross(&UP))),
+            _ if self.bends().is_some() => "bends it".to_owned(),
+            (_, Some(bone)) => format!("swings {part} {}", to_and_fro(axis.cross(&bone))),
+            (Form::Shapeless, _) => {
+                format!("turns {part} about an axis that runs {}", to_and_fro(*axis))
+            }
+            (_, None) => format!("twists {part} about its length"),
+        };
+        format!("Move the joint of {place} that {action}")
+    }
+
+    /// Its place in its limb, which is the same in any pose.
+    pub fn number(&self) -> String {
+        format!(
+            "It is joint {} of its chain, counted from the robot's base",
+            self.role.earlier.len() + 1
+        )
+    }
+
+    /// How the joints before it are taken to stand.
+    pub fn frame(&self) -> Option<String> {
+        let mut conditions = Vec::new();
+        if self.anatomy.rides_on_trunk(self.joint) {
+            conditions.push("the trunk".to_owned());
+        }
+        conditions
+            .extend(self.role.earlier.iter().map(|&it| self.urdf.links[it].joint.motor.clone()));
+        let last = conditions.pop()?;
+        let all = if conditions.is_empty() {
+            last
+        } else {
+            format!("{} and {last}", conditions.join(", "))
+        };
+        let before = self.role.earlier.last().map(|&it| self.anatomy.role(it));
+        let bone = before.and_then(|it| Some((it.form.bone()?, it.part)));
+        let effect = bone.map(|(bone, part)| format!(", where {part} points {}", pointing(bone)));
+        Some(format!("Directions are for {all} at zero{}", effect.unwrap_or_default()))
+    }
+
+    /// Where its zero is, and a second sentence if that leaves a doubt.
+    pub fn zero(&self) -> (String, Option<String>) {
+        let Role { place, part, form, axis, .. } = &self.role;
+        let words = match (form, self.swung(), self.bend()) {
+            (Form::Standing(_), ..) if self.is_yaw() => {
+                format!("Turn {part} to face straight forwards")
+            }
+            (Form::Standing(word), ..) => {
+                let ways =
+                    if axis.iamax() == 0 { "neither forwards nor back" } else { "to neither side" };
+                format!("Hold {part} {word}, tilted {ways}")
+            }
+            (_, _, Some(bend)) if bend.abs() < 7.5 => format!("Hold {place} straight"),
+            (_, Some(bone), Some(bend)) => {
+                let degrees = (bend.abs() / 5.0).round() * 5.0;
+                format!(
+                    "Bend {place} {degrees}° from straight, so that {part} points {}",
+                    pointing(bone)
+                )
+            }
+            (_, Some(bone), None) => format!("Point {part} {}", pointing_about(*axis, bone)),
+            (_, None, _) => return self.zero_of_twist(),
+        };
+        (words, None)
+    }
+
+    /// Which way to go from its zero, to an end that is `turn` radians away.
+    pub fn towards_end(&self, turn: f64) -> String {
+        let (Role { place, part, form, .. }, axis) = (&self.role, self.role.axis * turn.signum());
+        match (form, self.swung(), self.bends()) {
+            (Form::Standing(_), ..) if self.is_yaw() => {
+                format!("Turn {part} {}", heading(axis.cross(&FORWARDS)))
+            }
+            (Form::Standing(_), ..) => format!("Tilt {part} {}", heading(axis.cross(&UP))),
+            (_, _, Some(sign)) if sign * turn > 0.0 => format!("Bend {place}"),
+            (_, _, Some(_)) => format!("Straighten {place}"),
+            (_, Some(bone), _) => format!("Swing {part} {}", heading(axis.cross(&bone))),
+            (_, None, _) => format!("Turn the joint {},", self.rotation(axis)),
+        }
+    }
+
+    /// A twist shows in the way that the next joint bends, or else in the shape of the part.
+    fn zero_of_twist(&self) -> (String, Option<String>) {
+        let Role { part, axis, .. } = &self.role;
+        let next =
+            self.anatomy.next(self.joint).and_then(|it| Self::new(self.anatomy, self.urdf, it));
+        let next = next.filter(|next| next.role.axis.dot(axis).abs() < LEAST_LEVER);
+        if let Some(next) = next {
+            let (Role { place, part, .. }, across) = (&next.role, next.role.axis.cross(axis));
+            let cue = match (next.bends(), next.role.form) {
+                (Some(sign), Form::Hinged { carrier, .. }) => {
+                    let way = heading(next.role.axis.cross(&carrier) * sign);
+                    return (
+                        format!("Turn the joint until bending {place} would bring {part} {way}"),
+                        None,
+                    );
+                }
+                _ => format!("the next one would swing {part} {}", to_and_fro(across)),
+            };
+            return (format!("Turn the joint until {cue}"), self.place_in_travel());
+        }
+        let mut size = self.anatomy.size(self.joint);
+        size[axis.iamax()] = 0.0;
+        let is_flat = axis.amax() > 0.9 && size.max() > 1.3 * (size.sum() - size.max());
+        let words = match is_flat {
+            true => {
+                let way =
+                    ["from side to side", "from top to bottom", "from front to back"][size.imax()];
+                format!("Turn the joint until {part} is widest {way}")
+            }
+            false => format!(
+                "Turn the joint until {part} lies as the URDF has it at {:.0}°",
+                self.limits.zero().to_degrees()
+            ),
+        };
+        (words, self.place_in_travel())
+    }
+
+    fn place_in_travel(&self) -> Option<String> {
+        let Limits { lower, upper, are_given } = self.limits;
+        let [back, on] =
+            [self.limits.zero() - lower, upper - self.limits.zero()].map(f64::to_degrees);
+        let nearer = self.rotation(self.role.axis * if on < back { 1.0 } else { -1.0 });
+        are_given.then(|| match back.min(on) {
+            _ if (back - on).abs() < 10.0 => "That is about the middle of its travel".to_owned(),
+            ..3.0 => format!("That is the end of its travel {nearer}"),
+            degrees => {
+                format!("That is about {degrees:.0}° short of the end of its travel {nearer}")
+            }
+        })
+    }
+
+    /// Looking along the part needs no other joint to be anywhere, if no later one swings that part.
+    fn rotation(&self, axis: Vec3) -> String {
+        let Role { part, form, origin, .. } = &self.role;
+        let is_last =
+            self.anatomy.next(self.joint).is_none_or(|it| self.anatomy.role(it).part != *part);
+        match form.bone().filter(|_| is_last) {
+            Some(bone) => format!("{}, as you look along {part} from its root", sense(axis, bone)),
+            None => rotation(axis, *origin),
+        }
+    }
+
+    fn is_yaw(&self) -> bool {
+        self.role.axis.iamax() == 1
+    }
+
+    /// The direction of its part, if the joint swings that.
+    fn swung(&self) -> Option<Vec3> {
+        self.role.form.bone().filter(|bone| bone.cross(&self.role.axis).norm() > LEAST_LEVER)
+    }
+
+    /// For an elbow or a knee, the degrees from straight, which grow with the joint's angle.
+    fn bend(&self) -> Option<f64> {
+        let (Form::Hinged { bone, carrier }, axis) = (self.role.form, self.role.axis) else {
+            return None;
+        };
+        let is_hinge = [bone, carrier].iter().all(|it| it.dot(&axis).abs() < LEAST_LEVER);
+        let [from, to] = [carrier, bone].map(|it| it.cross(&axis));
+        is_hinge.then(|| from.cross(&to).dot(&axis).atan2(from.dot(&to)).to_degrees())
+    }
+
+    /// For one that bends only one way, 1 if it does so as its angle grows, and else -1.
+    fn bends(&self) -> Option<f64> {
+        let (bend, Limits { lower, upper, .. }) = (self.bend()?, self.limits);
+        let [least, most] = [lower, upper].map(|it| bend + (it - self.limits.zero()).to_degrees());
+        match (least > -BACKWARD_BEND_DEGREES, most < BACKWARD_BEND_DEGREES) {
+            (true, false) => Some(1.0),
+            (false, true) => Some(-1.0),
+            _ => None,
+        }
+    }
+
+    /// Where its part points once it has turned that far from its zero.
+    pub fn outcome(&self, turn: f64) -> Option<String> {
+        let bone = self.swung().filter(|_| self.bends().is_none())?;
+        let turned = UnitQuaternion::from_scaled_axis(self.role.axis * turn) * bone;
+        Some(format!("It then points {}", pointing_about(self.role.axis, turned)))
+    }
+}

@@ -1,0 +1,47 @@
+//! With `--device sim`: a simulated robot, and the hand that moves its joints.
+
+use anyhow::Result;
+
+use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
+use crate::robot::Robot;
+use crate::servo::Model;
+use crate::servo::calibration::{Prompt, asked_angle, asked_range};
+use crate::sim::servos::{Gesture, SimBus, SimClock, simulated_calibration};
+use crate::units::MotorValue;
+
+pub struct SimulatedHand {
+    pub sim: SimBus,
+    /// The values to which it moves the joints.
+    truth: Calibration,
+}
+
+impl SimulatedHand {
+    pub fn new(config: &Config, known: &Calibration, model: Option<Model>) -> Result<Self> {
+        let mut truth = simulated_calibration(config, known);
+        for motor in truth.motors.iter_mut().filter(|it| known.motor(&it.name).is_none()) {
+            config.motor(&motor.name).into_iter().for_each(|spec| do_as_asked(spec, motor));
+        }
+        let sim = SimBus::for_robot(&Robot::new(config, &truth)?, model, SimClock::real());
+        Ok(Self { sim, truth })
+    }
+
+    pub fn follow(&self, motor: &MotorSpec, step: Prompt) {
+        let Some(truth) = self.truth.motor(&motor.name) else { return };
+        let gesture = match step {
+            Prompt::Identifying { .. } => Some(Gesture::SHAKE),
+            Prompt::Position(name) => truth.position(name).map(Gesture::Put),
+            _ => None,
+        };
+        self.sim.with_servo(truth.id, |servo| servo.hand = gesture);
+    }
+}
+
+/// A URDF's limits may reach the servo's seam or dead zone. The angles that are asked for do not.
+fn do_as_asked(spec: &MotorSpec, motor: &mut MotorCalibration) {
+    let Some(range) = asked_range(spec).filter(|_| spec.travel.is_some()) else { return };
+    let middle = f64::from(spec.highest_value().0) / 2.0;
+    for (name, value) in &mut motor.positions {
+        let angle = asked_angle(spec, name).unwrap_or(spec.zero_angle());
+        *value = MotorValue((middle + (angle - range.lerp(0.5)) / spec.radian_per_unit) as u16);
+    }
+}
