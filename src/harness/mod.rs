@@ -12,6 +12,8 @@ pub(crate) mod recording_fixture;
 pub(crate) mod sampling_planner;
 pub(crate) mod sim_harness;
 mod soak;
+#[cfg(test)]
+pub(crate) mod stick_robot;
 mod tracker;
 
 pub use self::control::skeleton_to_packet;

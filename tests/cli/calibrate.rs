@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::support::{CALIBRATION, Sandbox};
+use crate::support::{CALIBRATION, Outcome, Sandbox};
 use crate::talk::{Servos, Talk};
 
 /// Each motor's id and positions.
@@ -253,4 +253,81 @@ fn with_nobody_to_answer_a_holding_robot_is_not_dropped() {
     let mut servos = Servos::start(&["--holding"]);
     sandbox.run(&["calibrate", "--device", &servos.path]).failure(&["the input ended"]);
     assert_eq!(servos.ask("limp"), "");
+}
+
+/// One arm: a base that turns without limit, a shoulder, an elbow whose limits leave out 0, and a wrist.
+fn arm_urdf() -> String {
+    let joints = [
+        ("continuous", "0 0 0.05", "0 0 1", [0.0, 0.0]),
+        ("revolute", "0 0 0.05", "0 1 0", [-0.5, 1.5]),
+        ("revolute", "0 0 0.2", "0 1 0", [0.5, 2.5]),
+        ("revolute", "0 0 0.2", "0 1 0", [-1.0, 1.0]),
+    ];
+    let link = |number: usize| {
+        let shape = "<origin xyz='0 0 0.025'/><geometry><box size='0.03 0.03 0.04'/></geometry>";
+        format!("<link name='link{number}'><collision>{shape}</collision></link>")
+    };
+    let joint = |(parent, (kind, at, axis, [lower, upper])): (usize, (_, _, _, [f64; 2]))| {
+        let child = parent + 1;
+        format!(
+            "<joint name='J{child}' type='{kind}'><parent link='link{parent}'/><child link='link{child}'/>\
+             <origin xyz='{at}'/><axis xyz='{axis}'/><limit lower='{lower}' upper='{upper}'/></joint>{}",
+            link(child)
+        )
+    };
+    let joints = String::from_iter(joints.into_iter().enumerate().map(joint));
+    format!("<robot name='arm'>{}{joints}</robot>", link(0))
+}
+
+fn arm_sandbox() -> Sandbox {
+    let config = "[general]\nradianPerUnit = 360deg / 4096\n[urdf]\nfile = arm.urdf\n\
+        [right_arm]\nfollow = hand\nmotors = J1 J2 J3\nshoulder = J2\nelbow = J3\nhand = link4\n\
+        [motors]\nJ1 = zero:zero lower:min upper:max\nJ2 = zero:zero lower:min upper:max\n\
+        J3 = lower:zero:min upper:max\nJ4 = zero :optional\n";
+    let sandbox = Sandbox::new();
+    sandbox.write("arm.urdf", arm_urdf()).write("config.ini", config);
+    sandbox
+}
+
+fn say_yes_to_all(mut talk: Talk) -> Outcome {
+    while let Some(line) = talk.line() {
+        if line.ends_with("(y/n)") {
+            talk.type_line("y");
+        }
+    }
+    talk.finish()
+}
+
+#[test]
+fn a_robot_from_a_urdf_is_calibrated_in_plain_words() {
+    let sandbox = arm_sandbox();
+    let outcome = say_yes_to_all(calibrate(&sandbox, "sim", &["--headless"]));
+    assert!(outcome.stderr.contains("back to about its zero"), "{outcome:?}");
+    let stdout = outcome.success();
+    for words in [
+        "motor j2, please move it many times\n  Move the joint of the shoulder that swings the upper arm forwards and back.",
+        "j1 in position upper\n  Swing the arm to the robot's left as far as it goes freely, at most 165°",
+        "j2 in position zero\n  Point the upper arm straight up, seen from the side.",
+        "j3 in position lower\n  Bend the elbow 30° from straight",
+        "j3 in position upper\n  Bend the elbow as far as it goes, about 115°",
+        "j4 in position zero\n  Point the hand up and 30° forwards",
+    ] {
+        assert!(stdout.contains(words), "no {words:?} in:\n{stdout}");
+    }
+    assert!(!stdout.contains("looks wrong"), "{stdout}");
+    assert_eq!(values(&sandbox.read("calibration.sim.txt")).len(), 4);
+    sandbox.run(&["check", "--calibration", "calibration.sim.txt"]).success();
+}
+
+#[test]
+fn swapped_ends_are_questioned_and_a_dead_display_is_no_failure() {
+    let sandbox = arm_sandbox();
+    // The simulated hand goes to the values that the file has.
+    let mark = "# SAMPLE: made with --device sim, so these are no real robot's values";
+    sandbox.write("calibration.sim.txt", format!("{mark}\nj2 2 zero:2000 lower:2978 upper:1674\n"));
+    let mut command = sandbox.command(&["calibrate", "j2", "--device", "sim", "--settle", "0.05"]);
+    command.env("WAYLAND_DISPLAY", sandbox.path("no-display"));
+    let outcome = say_yes_to_all(Talk::start(command));
+    assert!(outcome.stderr.contains("Say no, and mind which way"), "{outcome:?}");
+    assert!(outcome.success().contains("j2 looks wrong: its two ends seem to be swapped"));
 }

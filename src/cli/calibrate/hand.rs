@@ -30,6 +30,8 @@ impl SimulatedHand {
         let gesture = match step {
             Prompt::Identifying { .. } => Some(Gesture::SHAKE),
             Prompt::Position(name) => truth.position(name).map(Gesture::Put),
+            // A long way takes a while.
+            Prompt::NotSettling => return,
             _ => None,
         };
         self.sim.with_servo(truth.id, |servo| servo.hand = gesture);

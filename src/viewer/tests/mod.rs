@@ -1,6 +1,7 @@
 //! The window, driven with no display: telemetry goes in, and shapes and commands come out.
 
 mod content;
+mod figures;
 mod handover;
 mod input;
 mod updating;
@@ -150,11 +151,11 @@ fn usual_layout() -> Layout {
     Layout::new(window, &ViewState { has_sensor: true, ..ViewState::default() })
 }
 
-fn shapes(window: &Window) -> impl Iterator<Item = &Shape> {
+fn shapes<'a, State>(window: &'a Harness<State>) -> impl Iterator<Item = &'a Shape> {
     window.output().shapes.iter().map(|clipped| &clipped.shape)
 }
 
-fn has_text(window: &Window, text: &str) -> bool {
+fn has_text<State>(window: &Harness<State>, text: &str) -> bool {
     shapes(window)
         .any(|shape| matches!(shape, Shape::Text(shown) if shown.galley.text().contains(text)))
 }

@@ -5,7 +5,7 @@ use crate::robot::{JointPositions, Kinematics, Limb, Part, Robot};
 use crate::skeleton::Vec3;
 use crate::urdf::Urdf;
 
-/// The cosine of 30°: how nearly a trunk or a shin must be plumb to be called upright.
+/// The cosine of 30°: how nearly a trunk, a shin or an axis must be plumb to count as upright.
 const PLUMB: f64 = 0.87;
 /// A neck or a wrist has no more joints than this. Any others move an eye, a jaw or a finger.
 const BALL_JOINTS: usize = 3;
@@ -86,8 +86,7 @@ impl<'a> Anatomy<'a> {
             None => self.in_head(joint, first, &earlier).or_else(|| self.in_leg(joint, first)),
         };
         let (place, part, form) = named.unwrap_or_else(|| self.unnamed(joint, "the robot".into()));
-        let axis = (self.placed.frame(joint) * self.urdf.links[joint].joint.axis).into_inner();
-        Role { place, part, form, origin: self.at(joint), axis, earlier }
+        Role { place, part, form, origin: self.at(joint), axis: self.axis(joint), earlier }
     }
 
     /// The joint after this one, unless there is none or the limb forks.
@@ -105,6 +104,11 @@ impl<'a> Anatomy<'a> {
     /// Whether the trunk has joints, and this is in a limb that they carry.
     pub fn rides_on_trunk(&self, joint: usize) -> bool {
         !self.is_trunk(joint) && self.joints_above(joint).any(|it| self.is_trunk(it))
+    }
+
+    /// Whether it is in the trunk, or in an arm that has none.
+    pub fn starts_at_base(&self, joint: usize) -> bool {
+        self.is_trunk(joint) || (self.robot.limbs().len() == 1 && !self.rides_on_trunk(joint))
     }
 
     fn in_trunk(&self, joint: usize) -> Naming {
@@ -126,7 +130,11 @@ impl<'a> Anatomy<'a> {
         if joint == elbow_joint {
             (the("elbow"), the("forearm"), Form::hinged(elbow - shoulder, hand - elbow))
         } else if arm.follows_hand && !self.urdf.is_below(joint, shoulder_joint) {
-            (the("base"), the("arm"), Form::along(hand - self.at(joint)))
+            // Seen from above, the arm points one way however its later joints fold it.
+            match self.is_plumb(joint) {
+                true => (the("base"), the("arm"), Form::along(hand - self.at(joint))),
+                false => (the("base"), the("next link"), Form::along(shoulder - self.at(joint))),
+            }
         } else if self.urdf.is_below(elbow_joint, joint) {
             (the("shoulder"), the("upper arm"), Form::along(elbow - shoulder))
         } else if !self.urdf.is_below(joint, elbow_joint) {
@@ -176,13 +184,9 @@ impl<'a> Anatomy<'a> {
         Some(if joint == knee {
             (the("knee"), the("shin"), Form::hinged(thigh, shin))
         } else if self.urdf.is_below(knee, joint) {
-            let is_yaw =
-                (self.placed.frame(joint) * self.urdf.links[joint].joint.axis).y.abs() > PLUMB;
-            (
-                the("hip"),
-                the("thigh"),
-                if is_yaw { Form::Standing("upright") } else { Form::along(thigh) },
-            )
+            let form =
+                if self.is_plumb(joint) { Form::Standing("upright") } else { Form::along(thigh) };
+            (the("hip"), the("thigh"), form)
         } else if shin.y > PLUMB * shin.norm()
             && (self.at(joint) - self.at(ankle)).norm() < 0.2 * lowest
         {
@@ -236,6 +240,14 @@ impl<'a> Anatomy<'a> {
 
     fn at(&self, joint: usize) -> Vec3 {
         self.placed.frame(joint).translation.vector
+    }
+
+    fn axis(&self, joint: usize) -> Vec3 {
+        (self.placed.frame(joint) * self.urdf.links[joint].joint.axis).into_inner()
+    }
+
+    fn is_plumb(&self, joint: usize) -> bool {
+        self.axis(joint).y.abs() > PLUMB
     }
 
     fn middle(&self, joint: usize) -> Vec3 {

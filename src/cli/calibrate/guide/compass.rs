@@ -28,6 +28,16 @@ pub fn to_and_fro(vector: Vec3) -> &'static str {
     ["sideways", "up and down", "forwards and back"][vector.iamax()]
 }
 
+/// The line on which an axis lies.
+pub fn line(axis: Vec3) -> String {
+    match axis.amax() > 0.99 {
+        true => {
+            ["from side to side", "from top to bottom", "from front to back"][axis.iamax()].into()
+        }
+        false => pointing(axis * axis[axis.iamax()].signum()),
+    }
+}
+
 /// Where something points, to 5°: "straight down", or "down and 20° forwards".
 pub fn pointing(vector: Vec3) -> String {
     let rest = without_largest(vector);

@@ -6,7 +6,7 @@
 use nalgebra::UnitQuaternion;
 
 use super::anatomy::{Anatomy, Form, Role};
-use super::compass::{heading, pointing, pointing_about, rotation, sense, to_and_fro};
+use super::compass::{heading, line, pointing, pointing_about, rotation, sense, to_and_fro};
 use crate::skeleton::Vec3;
 use crate::urdf::{Limits, Urdf};
 
@@ -38,22 +38,21 @@ impl<'a> JointWords<'a> {
         let action = match (form, self.swung()) {
             (Form::Standing(_), _) if self.is_yaw() => format!("turns {part} left and right"),
             (Form::Standing(_), _) => format!("tilts {part} {}", to_and_fro(axis.cross(&UP))),
-            _ if self.bends().is_some() => "bends it".to_owned(),
+            _ if self.bends().is_some() => return format!("Move the joint that bends {place}"),
             (_, Some(bone)) => format!("swings {part} {}", to_and_fro(axis.cross(&bone))),
             (Form::Shapeless, _) => {
-                format!("turns {part} about an axis that runs {}", to_and_fro(*axis))
+                format!("turns {part} about an axis that runs {}", line(*axis))
             }
             (_, None) => format!("twists {part} about its length"),
         };
-        format!("Move the joint of {place} that {action}")
+        let of_place = if place == part { String::new() } else { format!(" of {place}") };
+        format!("Move the joint{of_place} that {action}")
     }
 
     /// Its place in its limb, which is the same in any pose.
     pub fn number(&self) -> String {
-        format!(
-            "It is joint {} of its chain, counted from the robot's base",
-            self.role.earlier.len() + 1
-        )
+        let from = if self.anatomy.starts_at_base(self.joint) { "base" } else { "trunk" };
+        format!("It is joint {}, counting from the {from}", self.role.earlier.len() + 1)
     }
 
     /// How the joints before it are taken to stand.
@@ -71,7 +70,14 @@ impl<'a> JointWords<'a> {
             format!("{} and {last}", conditions.join(", "))
         };
         let before = self.role.earlier.last().map(|&it| self.anatomy.role(it));
-        let bone = before.and_then(|it| Some((it.form.bone()?, it.part)));
+        // The earlier joints alone fix a bone that this one starts from or twists.
+        let is_hinged = |role: &Role| matches!(role.form, Form::Hinged { .. });
+        let is_fixed = |it: &Role| {
+            is_hinged(it)
+                || is_hinged(&self.role)
+                || (it.part == self.role.part && self.swung().is_none())
+        };
+        let bone = before.filter(is_fixed).and_then(|it| Some((it.form.bone()?, it.part)));
         let effect = bone.map(|(bone, part)| format!(", where {part} points {}", pointing(bone)));
         Some(format!("Directions are for {all} at zero{}", effect.unwrap_or_default()))
     }
@@ -99,7 +105,8 @@ impl<'a> JointWords<'a> {
             (_, Some(bone), None) => format!("Point {part} {}", pointing_about(*axis, bone)),
             (_, None, _) => return self.zero_of_twist(),
         };
-        (words, None)
+        let is_an_end = self.limits.zero() != 0.0;
+        (words, is_an_end.then(|| "The URDF has one end of its travel there".to_owned()))
     }
 
     /// Which way to go from its zero, to an end that is `turn` radians away.
@@ -124,28 +131,26 @@ impl<'a> JointWords<'a> {
             self.anatomy.next(self.joint).and_then(|it| Self::new(self.anatomy, self.urdf, it));
         let next = next.filter(|next| next.role.axis.dot(axis).abs() < LEAST_LEVER);
         if let Some(next) = next {
-            let (Role { place, part, .. }, across) = (&next.role, next.role.axis.cross(axis));
-            let cue = match (next.bends(), next.role.form) {
-                (Some(sign), Form::Hinged { carrier, .. }) => {
-                    let way = heading(next.role.axis.cross(&carrier) * sign);
-                    return (
-                        format!("Turn the joint until bending {place} would bring {part} {way}"),
-                        None,
-                    );
-                }
-                _ => format!("the next one would swing {part} {}", to_and_fro(across)),
-            };
-            return (format!("Turn the joint until {cue}"), self.place_in_travel());
+            let Role { place, part, form, axis, .. } = &next.role;
+            if let (Some(sign), Form::Hinged { carrier, .. }) = (next.bends(), form) {
+                let way = pointing(axis.cross(carrier) * sign);
+                return (
+                    format!("Turn the joint until bending {place} would bring {part} {way}"),
+                    None,
+                );
+            }
+            let words =
+                format!("Turn the joint until the axis of the next one runs {}", line(*axis));
+            return (words, self.place_in_travel());
         }
         let mut size = self.anatomy.size(self.joint);
         size[axis.iamax()] = 0.0;
         let is_flat = axis.amax() > 0.9 && size.max() > 1.3 * (size.sum() - size.max());
         let words = match is_flat {
-            true => {
-                let way =
-                    ["from side to side", "from top to bottom", "from front to back"][size.imax()];
-                format!("Turn the joint until {part} is widest {way}")
-            }
+            true => format!(
+                "Turn the joint until {part} is widest {}",
+                line(Vec3::ith(size.imax(), 1.0))
+            ),
             false => format!(
                 "Turn the joint until {part} lies as the URDF has it at {:.0}°",
                 self.limits.zero().to_degrees()
@@ -174,7 +179,9 @@ impl<'a> JointWords<'a> {
         let is_last =
             self.anatomy.next(self.joint).is_none_or(|it| self.anatomy.role(it).part != *part);
         match form.bone().filter(|_| is_last) {
-            Some(bone) => format!("{}, as you look along {part} from its root", sense(axis, bone)),
+            Some(bone) => {
+                format!("{}, as you look along {part} towards its tip", sense(axis, bone))
+            }
             None => rotation(axis, *origin),
         }
     }

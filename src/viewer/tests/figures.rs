@@ -1,0 +1,117 @@
+//! Robots other than the sample: from a URDF, and with a trunk that moves.
+
+use eframe::egui::{ColorImage, Context, ImageData, RawInput, Ui, pos2};
+
+use super::*;
+use crate::config::{self, Calibration, Config};
+use crate::harness::stick_robot::StickRobot;
+use crate::servo::calibration::{Caption, Illustration, Movement};
+use crate::text::Document;
+use crate::viewer::calibration::CalibrationScreen;
+use crate::viewer::figure::Figure;
+use crate::viewer::screen::OrbitCameras;
+use crate::viewer::theme;
+
+/// The pictures of the robot that one frame makes anew.
+fn pictures(context: &Context, draw: impl FnMut(&mut Ui)) -> Vec<ColorImage> {
+    let screen_rect = Some(Rect::from_min_size(pos2(0.0, 0.0), layout::LEAST_SIZE));
+    let mut output = context.run_ui(RawInput { screen_rect, ..RawInput::default() }, draw);
+    let mut pictures = Vec::new();
+    for (id, deltas) in output.textures_delta.set.iter() {
+        for delta in deltas.iter().filter(|_| *id != Default::default()) {
+            let ImageData::Color(image) = &delta.image;
+            pictures.push(ColorImage::clone(image));
+        }
+    }
+    output.textures_delta.clear();
+    pictures
+}
+
+/// The mean place of the pixels that pass the test, from 0 to 1 across and down.
+fn middle(picture: &ColorImage, test: impl Fn([i32; 3]) -> bool) -> Vec2 {
+    let [width, height] = picture.size;
+    let place = |index: usize| {
+        Vec2::new((index % width) as f32 / width as f32, (index / width) as f32 / height as f32)
+    };
+    let pixels = picture.pixels.iter().enumerate();
+    let found = pixels.filter(|(_, it)| test([it.r(), it.g(), it.b()].map(i32::from)));
+    let places = Vec::from_iter(found.map(|(index, _)| place(index)));
+    assert!(places.len() > 100);
+    places.iter().fold(Vec2::ZERO, |sum, &it| sum + it) / places.len() as f32
+}
+
+#[test]
+fn a_robot_from_a_urdf_has_its_side_colours_and_is_redrawn_only_when_it_moves() {
+    let (robot, context) = (StickRobot::default().robot(), Context::default());
+    let (mut figure, mut pose) = (Figure::new(&robot), robot.rest_pose().clone());
+    let view = figure.projection(&OrbitCameras::HOME.robot, usual_layout().robot);
+    let mut draw =
+        |pose: &_| pictures(&context, |ui| figure.draw(ui.painter(), &view, &robot, pose));
+    let arms = |picture: &ColorImage| {
+        [middle(picture, |[r, g, _]| g > r + 60), middle(picture, |[r, g, _]| r > g + 60)]
+    };
+    let [left, right] = arms(&draw(&pose)[0]);
+    assert!(left.x > 0.7 && right.x < 0.3 && (left.y - right.y).abs() < 0.05, "{left} {right}");
+    assert!(draw(&pose).is_empty());
+
+    pose[robot.find("A2").unwrap()] = 1.9;
+    let [left, right] = arms(&draw(&pose)[0]);
+    assert!(left.y < right.y - 0.15, "{left} {right}");
+}
+
+#[test]
+fn of_forty_motors_those_that_move_or_need_attention_have_bars() {
+    let mut run = Run::new();
+    run.robot = StickRobot { fingers: 20, ..StickRobot::default() }.robot();
+    run.set(status(FOLLOWING));
+    run.send(run.start_values());
+    run.measure(|servos| servos[39].as_mut().unwrap().celsius = 72);
+    let window = run.window();
+    for text in ["A1", "B4", "72 °C", "Left_Hand", "…", "Joint_19", "and 20 more, up to"] {
+        assert!(has_text(&window, text), "no {text:?}");
+    }
+    assert!(!has_text(&window, "Joint_18"));
+}
+
+#[test]
+fn the_badge_moves_with_the_trunk() {
+    let text = config::BUILT_IN
+        .replace("[motors]", "[trunk]\nlean = waist\n[motors]\nwaist = a:zero b:min c:max");
+    let config = Config::parse(Document::new("config.ini", &text)).unwrap();
+    let values =
+        format!("{}\nwaist 99 a:512 b:400 c:624\n", Calibration::built_in().document.text());
+    let mut run = Run::new();
+    run.robot = Robot::new(&config, &Calibration::parse(Document::new("values", &values)).unwrap())
+        .unwrap();
+    run.set(status(FOLLOWING));
+    let mut badge_at = |waist| {
+        let mut values = run.start_values();
+        values[0] = MotorValue(waist);
+        run.send(values);
+        middle_of(&run.window(), usual_layout().robot, theme::BLUE).x
+    };
+    assert!(badge_at(624) > badge_at(512) + 20.0);
+}
+
+#[test]
+fn the_calibration_shows_its_words_and_highlights_what_the_joint_moves() {
+    let robot = StickRobot::default().robot();
+    let (link, _) = robot.config().motor("B4").unwrap().joint.unwrap();
+    let (pose, movement) = (robot.rest_pose().clone(), Movement::Turned(-1.0));
+    let caption = Caption {
+        headline: "Bend the right elbow".to_owned(),
+        question: Some("Found value 7?".to_owned()),
+        illustration: Some(Illustration { pose, link, movement }),
+        ..Caption::default()
+    };
+    let mut screen = CalibrationScreen::new(robot.clone());
+    let views = pictures(&Context::default(), |ui| screen.show(ui, &caption));
+    let leftmost = views.iter().map(|it| middle(it, |[r, _, b]| r > b + 80).x).fold(1.0, f32::min);
+    assert!(views.len() == 2 && leftmost < 0.2, "the right forearm is amber: {leftmost}");
+
+    let mut screen = CalibrationScreen::new(robot);
+    let window =
+        Harness::builder().with_size(layout::LEAST_SIZE).build_ui(|ui| screen.show(ui, &caption));
+    let texts = ["Bend the right elbow", "Found value 7?", "From its right"];
+    assert!(texts.iter().all(|text| has_text(&window, text)));
+}
