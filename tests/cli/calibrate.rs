@@ -306,7 +306,7 @@ fn a_robot_from_a_urdf_is_calibrated_in_plain_words() {
     let stdout = outcome.success();
     for words in [
         "motor j2, please move it many times\n  Move the joint of the shoulder that swings the upper arm forwards and back.",
-        "j1 in position upper\n  Swing the arm to the robot's left as far as it goes freely, at most 165°",
+        "j1 in position upper\n  Turn the joint anticlockwise, seen from above, as far as it goes freely, at most 165°",
         "j2 in position zero\n  Point the upper arm straight up, seen from the side.",
         "j3 in position lower\n  Bend the elbow 30° from straight",
         "j3 in position upper\n  Bend the elbow as far as it goes, about 115°",

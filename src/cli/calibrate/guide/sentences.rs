@@ -173,12 +173,12 @@ impl<'a> JointWords<'a> {
         })
     }
 
-    /// Looking along the part needs no other joint to be anywhere, if no later one swings that part.
+    /// Looking along the part holds wherever the earlier joints are, unless a later one swings it.
     fn rotation(&self, axis: Vec3) -> String {
         let Role { part, form, origin, .. } = &self.role;
         let is_last =
             self.anatomy.next(self.joint).is_none_or(|it| self.anatomy.role(it).part != *part);
-        match form.bone().filter(|_| is_last) {
+        match form.bone().filter(|_| is_last && !self.role.earlier.is_empty()) {
             Some(bone) => {
                 format!("{}, as you look along {part} towards its tip", sense(axis, bone))
             }
