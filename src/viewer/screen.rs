@@ -2,15 +2,16 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use eframe::egui::{Context, Theme, Ui, ViewportCommand};
+use eframe::egui::{Context, Ui, ViewportCommand};
 
 use super::controls::{self, Action};
 use super::depth_image::DepthImage;
+use super::figure::Figure;
 use super::layout::Layout;
 use super::message::Banner;
 use super::orbit::OrbitCamera;
 use super::state::ViewState;
-use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view};
+use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view, theme};
 use crate::control::Command;
 use crate::robot::Robot;
 use crate::runtime::Handle;
@@ -42,6 +43,9 @@ impl OrbitCameras {
 pub struct Screen {
     pub orbits: OrbitCameras,
     robot: Robot,
+    figure: Figure,
+    /// Made when a hand-over first needs it.
+    figure_in_plan: Option<Figure>,
     handle: Handle,
     depth_image: DepthImage,
     is_closing: bool,
@@ -49,11 +53,17 @@ pub struct Screen {
 
 impl Screen {
     pub fn new(robot: Robot, handle: Handle, context: &Context) -> Self {
-        context.set_theme(Theme::Dark);
-        // The scale follows the window's size.
-        context.options_mut(|options| options.zoom_with_keyboard = false);
+        theme::apply(context);
         let depth_image = DepthImage::new();
-        Self { orbits: OrbitCameras::HOME, robot, handle, depth_image, is_closing: false }
+        Self {
+            orbits: OrbitCameras::HOME,
+            figure: Figure::new(&robot),
+            figure_in_plan: None,
+            robot,
+            handle,
+            depth_image,
+            is_closing: false,
+        }
     }
 
     /// Closing parks the robot, and the window stays to show that unless it is closed again.
@@ -76,7 +86,15 @@ impl Screen {
         if let Some(people) = layout.people {
             camera_view::show(ui, people.camera, &mut self.depth_image, state);
             if state.is_handover {
-                plan_view::show(ui, people.skeleton, &mut self.orbits.plan, &self.robot, state);
+                let figure = self.figure_in_plan.get_or_insert_with(|| Figure::new(&self.robot));
+                plan_view::show(
+                    ui,
+                    people.skeleton,
+                    &mut self.orbits.plan,
+                    figure,
+                    &self.robot,
+                    state,
+                );
             } else {
                 skeleton_view::show_main(ui, people.skeleton, &mut self.orbits.skeleton, state);
             }
@@ -86,7 +104,14 @@ impl Screen {
                 skeleton_view::show_side(ui, rect, orbit, name, state);
             }
         }
-        robot_view::show(ui, layout.robot, &mut self.orbits.robot, &self.robot, state);
+        robot_view::show(
+            ui,
+            layout.robot,
+            &mut self.orbits.robot,
+            &mut self.figure,
+            &self.robot,
+            state,
+        );
         motors::show(ui, layout.motors, &self.robot, state);
     }
 
