@@ -120,15 +120,17 @@ impl LimbSolver {
             }
         }
         self.watch_axes(targets, f64::INFINITY);
-        let error = self.search.ik.error(targets, &self.goal);
-        let origin = if self.goes_home(targets, error) { &self.home } else { &self.angles };
         // One frame's noise must not choose an angle that the pose leaves free.
-        self.search.solve(targets, &mut self.goal, 20, |index, angle| {
-            match self.axes[index].noisiness() {
+        let error = self.search.solve(targets, &mut self.goal, 20, |index, angle| {
+            match self.axes[index].stiffness() {
                 0.0 => (angle, 1e-4),
-                _ => (origin[index], self.axes[index].stiffness()),
+                stiffness => (self.angles[index], stiffness),
             }
         });
+        if self.goes_home(targets, error) {
+            let spring = |index: usize, angle| (angle, 1e-4 + self.axes[index].stiffness());
+            self.search.solve(targets, &mut self.goal, 20, spring);
+        }
         self.angles.copy_from_slice(&self.goal);
         self.has_begun = true;
     }

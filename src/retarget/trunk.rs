@@ -30,7 +30,8 @@ impl TrunkTrack {
         elapsed: f64,
         pose: &mut JointPositions,
     ) {
-        let Some(Rotation { x: left, z: down, .. }) = chest(person) else { return };
+        let Some(Rotation { x: left, z: up, .. }) = chest(person) else { return };
+        let down = -up;
         if self.seen_for < UPRIGHT_FOR {
             self.seen_for += elapsed;
             let pitch = down.z.atan2(down.y).clamp(-STEEPEST_CAMERA, STEEPEST_CAMERA);
@@ -57,7 +58,7 @@ impl TrunkTrack {
     }
 }
 
-/// x towards the person's left, and z down their trunk.
+/// x towards the person's left, and z up their trunk.
 fn chest(person: &Skeleton) -> Option<Rotation> {
     let bone = |from: Joint, to: Joint| {
         let is_seen = person[from].is_usable() && person[to].is_usable();

@@ -29,7 +29,9 @@ pub fn shapes(urdf: &mut Urdf, links: &[usize]) {
             .inertial
             .and_then(|inertial| equivalent_box(inertial, size, &joints_near(urdf, link)));
         if ends.is_empty() && solid.is_none() {
-            ends.push(2.0 * centre);
+            // A last link goes on to the frame of its hand or tool, or as far past its centre.
+            let frames = urdf.children(link).map(offset).filter(|it| it.norm() < size);
+            ends.extend(frames.chain([2.0 * centre]).max_by(|a, b| a.norm().total_cmp(&b.norm())));
         }
         let radius = ROD_RADIUS * size;
         let rods = match &solid {

@@ -73,7 +73,7 @@ fn links(robot: Element, file: &str, reader: &mut ShapeReader) -> Result<(Vec<Li
     let mut revolute =
         robot.children("joint").filter(|it| it.0.attribute("type") == Some("revolute"));
     let has_limits =
-        revolute.any(|it| ends(it).is_ok_and(|ends| ends.is_some_and(|(a, b)| a != b)));
+        revolute.any(|it| !matches!(ends(it), Ok(None | Some((0.0, 0.0)))));
     let mut motors = HashSet::new();
     let (mut links, mut bare) = (Vec::new(), Vec::new());
     for &TreeNode { link, joint: element, parent } in &tree {
