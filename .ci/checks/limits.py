@@ -23,6 +23,7 @@ COMMANDS = {
     "calibration.txt": ["check"],
     "mission.txt": ["check", "--config", "idle.ini"],
     "skeletons.csv": ["angles", "skeletons.csv"],
+    "robot.urdf": ["init", "new", "--from", "robot.urdf"],
 }
 
 
@@ -100,9 +101,18 @@ def filled(head: str, line: str) -> Iterator[str]:
     yield from (line.format(n) for n in range(count))
 
 
+def urdf(count: int, parent: Callable[[int], int], inside: str = "") -> Iterator[str]:
+    yield '<robot><link name="0"/>'
+    for n in range(1, count):
+        ends = f'<parent link="{parent(n)}"/><child link="{n}"/><origin xyz="0 0.01 0.1"/>'
+        yield f'<link name="{n}">{inside}</link><joint name="{n}" type="continuous">{ends}</joint>'
+    yield "</robot>"
+
+
 def check_refusals() -> Iterator[str]:
     long_names = "\n".join(f"{'m' * 60}{n} = fixed" for n in range(230))
     many_motors = f"{CONFIG}[motors]\n{long_names}\n"
+    ball = '<collision><geometry><sphere radius="0.1"/></geometry></collision>'
     oversized = [
         ("config.ini", filled("", "x")),
         ("config.ini", filled("", "[s{}]")),
@@ -116,6 +126,11 @@ def check_refusals() -> Iterator[str]:
         ("mission.txt", filled("1", "left_elbow_fold{}=1 " + "a=1 " * 15_000)),
         ("mission.txt", filled("", "+1 left_elbow_fold=" + "(" * 900)),
         ("skeletons.csv", filled('frame,time,user,joint,x,y,z,confidence\n"', "{}")),
+        ("robot.urdf", filled("<robot>", "<a{}>")),
+        ("robot.urdf", urdf(20_000, lambda _: 0)),
+        ("robot.urdf", urdf(1000, lambda n: n - 1)),
+        ("robot.urdf", urdf(1000, lambda n: n // 3)),
+        ("robot.urdf", urdf(1000, lambda n: n // 3, ball * 4)),
         *((name, ("#" * 999 for _ in range(20_000))) for name in COMMANDS),
     ]
     costs = [(name, read(name, lines)) for name, lines in oversized]

@@ -43,7 +43,7 @@ pub struct TrunkSpec {
     pub movement: TrunkMovement,
     pub motor: String,
     pub line: usize,
-    /// Radians to each side of the rest pose.
+    /// Radians to each side of the start pose.
     pub limit: f64,
 }
 

@@ -1,9 +1,13 @@
 //! Start and rest poses that are within the limits, and clear of the body and the table.
 
 use super::Findings;
-use crate::robot::{CollisionGuard, Ik, JointPositions, Limb, Robot};
+use crate::config::TrunkMovement;
+use crate::robot::{
+    CollisionGuard, Ik, JointPositions, Kinematics, Limb, LinkPoint, Robot, TrunkJoint,
+};
 use crate::skeleton::Vec3;
 use crate::text::Problems;
+use crate::urdf::Urdf;
 
 /// Sets both poses, each to the first of its candidates that is clear.
 pub fn choose(found: &mut Findings) -> Result<(), Problems> {
@@ -19,12 +23,38 @@ pub fn choose(found: &mut Findings) -> Result<(), Problems> {
         found.doubts.push(format!("{doubt}\n  Check them before you drive the robot"));
         [zero.clone(), zero.clone()]
     });
-    let motors = || robot.limbs().iter().flat_map(|limb| &limb.motors);
+    let rest = Some(balanced(&robot, &found.urdf, &rest)).filter(&mut is_clear).unwrap_or(rest);
     let named = |pose: JointPositions| {
-        motors().map(|&motor| (robot.motor(motor).name.clone(), pose[motor])).collect()
+        let motors = robot.following_motors();
+        motors.map(|motor| (robot.motor(motor).name.clone(), pose[motor])).collect()
     };
     (found.start, found.rest) = (named(start), named(rest));
     Ok(())
+}
+
+/// The same pose, with the trunk bowed to where its weight is over its joint, if that is nearly
+/// upright. Otherwise it would topple when torque is turned off.
+fn balanced(robot: &Robot, urdf: &Urdf, pose: &JointPositions) -> JointPositions {
+    const MOST_DEGREES: i32 = 12;
+    let bow = robot.trunk().iter().find(|joint| joint.movement == TrunkMovement::Bow);
+    let Some(&TrunkJoint { motor, .. }) = bow else { return pose.clone() };
+    let bowed = |degrees: i32| {
+        let mut pose = pose.clone();
+        pose[motor] = robot.motor(motor).range.clamp(pose[motor] + f64::from(degrees).to_radians());
+        let placed = Kinematics::new(robot.tree(), &pose);
+        let torques = urdf.links.iter().enumerate().filter_map(|(link, it)| {
+            let centre = placed.point(LinkPoint { link, offset: it.centre_of_mass()? });
+            let mut torques =
+                placed.jacobian(robot.tree(), (0, link), centre, Vec3::y() * it.inertial?.mass);
+            Some(torques.find(|(own, _)| *own == motor)?.1)
+        });
+        (torques.sum::<f64>(), pose)
+    };
+    let poses = Vec::from_iter((-MOST_DEGREES..=MOST_DEGREES).map(bowed));
+    let crossing = poses.windows(2).find(|pair| pair[0].0 * pair[1].0 < 0.0);
+    let nearer =
+        crossing.and_then(|pair| pair.iter().min_by(|a, b| a.0.abs().total_cmp(&b.0.abs())));
+    nearer.map_or(pose, |(_, pose)| pose).clone()
 }
 
 /// At rest they hang as closely as the body lets them. To start, they are a little lifted.

@@ -19,7 +19,7 @@ pub fn config_text(found: &Findings, file: &str) -> String {
     let [start, rest] = [&found.start, &found.rest].map(|pose| {
         // Adding zero turns -0 into 0.
         let line = |(name, angle): &(_, f64)| {
-            format!("{name} = {}deg\n", angle.to_degrees().trunc() + 0.0)
+            format!("{name} = {}deg\n", (angle.to_degrees() * 1.000001).trunc() + 0.0)
         };
         String::from_iter(pose.iter().map(line))
     });

@@ -60,7 +60,7 @@ impl OffAxis {
 
     /// Enough to keep one frame's noise from turning the joint.
     fn stiffness(self) -> f64 {
-        0.1 * self.noisiness()
+        (0.4 * self.noisiness()).min(0.1)
     }
 }
 

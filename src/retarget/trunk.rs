@@ -48,7 +48,7 @@ impl TrunkTrack {
             };
             let seen = seen.clamp(-1.0, 1.0).asin();
             let angle = (seen - seen.clamp(-DEAD_BAND, DEAD_BAND)).clamp(-joint.limit, joint.limit);
-            let goal = robot.rest_pose()[joint.motor] + joint.sign * angle;
+            let goal = robot.start_pose()[joint.motor] + joint.sign * angle;
             let distance = robot.motor(joint.motor).range.clamp(goal) - pose[joint.motor];
             let step = distance * (1.0 - (-elapsed / TIME_CONSTANT).exp());
             if step.is_finite() {

@@ -92,7 +92,7 @@ pub struct TrunkJoint {
     pub movement: TrunkMovement,
     /// 1 if the motor's angle grows with the movement, else -1.
     pub sign: f64,
-    /// Radians to each side of the rest pose.
+    /// Radians to each side of the start pose.
     pub limit: f64,
 }
 

@@ -21,7 +21,7 @@ pub use collision::{Collision, CollisionGuard};
 pub use ik::{Ik, Problem, Target};
 pub use joint_positions::{JointPositions, MotorIndex};
 pub use kinematics::Kinematics;
-pub use limb::{Bone, Limb};
+pub use limb::{Bone, Limb, TrunkJoint};
 pub use model::Robot;
 pub use motor::{AngleRange, Motor};
 pub use nominal::nominal_calibration;
