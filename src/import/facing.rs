@@ -3,6 +3,7 @@
 use super::Findings;
 use super::arm::Arm;
 use super::zero_pose::{ZeroPose, nearest_axis};
+use crate::config::TrunkMovement;
 use crate::robot::ArmPosture;
 use crate::skeleton::{Side, Vec3};
 use crate::text::Problems;
@@ -18,6 +19,7 @@ const IN_FRONT: [ArmPosture; 6] = [
 ];
 /// What each clue weighs, in degrees of mean error over those poses.
 const NAMES: f64 = 12.0;
+const BOW: f64 = 3.0;
 const FACE_AND_FEET: f64 = 2.0;
 const CUSTOM: f64 = 1.0;
 /// The arms' reach counts only beyond this, since limits that are placeholders differ by chance.
@@ -60,16 +62,17 @@ pub fn decide(
         return Ok(());
     }
     let reach = error_in_front(&turned(-1.0))? - error_in_front(&turned(1.0))?;
-    log::debug!("its arms reach {reach:.1}° better along {ahead:?} than the other way");
     let reach = reach - reach.clamp(-REACH_NOISE, REACH_NOISE);
     let names = NAMES * (leftness(zero, a) - leftness(zero, b)) / 2.0;
     let face = FACE_AND_FEET * face_and_feet(zero, [a, b], ahead);
     let clues = [
         (reach, "since its arms reach further that way"),
         (names, "by the names of its arms"),
+        (BOW * bows_further(&turned(1.0), zero), "since its trunk bows further that way"),
         (face, "since its face or its feet stick out that way"),
         (CUSTOM * (custom.dot(&ahead) + 0.01), "as is the custom"),
     ];
+    log::debug!("the clues to its facing {:.2?} weigh {clues:.1?}", ahead.as_slice());
     let sign = clues.iter().map(|(weight, _)| weight).sum::<f64>().signum();
     let facing_reason = clues.iter().find(|(weight, _)| weight * sign > 0.0).map_or("", |it| it.1);
     *found = Findings { facing_reason, ..turned(sign) };
@@ -104,6 +107,18 @@ fn error_in_front(found: &Findings) -> Result<f64, Problems> {
         })
     });
     Ok(errors.sum::<f64>().to_degrees() / (2 * IN_FRONT.len()) as f64)
+}
+
+/// From 1 if the trunk's limits let it bow much further forwards than back, to -1.
+fn bows_further(found: &Findings, zero: &ZeroPose) -> f64 {
+    let bow = found.trunk_joints(zero).into_iter().find(|it| it.0 == TrunkMovement::Bow);
+    let Some((link, limits)) = bow.and_then(|(_, it)| Some((it, found.urdf.links[it].limits()?)))
+    else {
+        return 0.0;
+    };
+    let forwards = zero.axis(link).dot(&found.up.cross(&found.facing));
+    (3.0 * forwards * (limits.upper + limits.lower) / (limits.upper - limits.lower))
+        .clamp(-1.0, 1.0)
 }
 
 /// 1 for an arm that is named as the left, -1 as the right, and 0 as neither.

@@ -168,10 +168,11 @@ impl LimbSolver {
         // before it crosses, and half after.
         let OffAxis { angle: off_axis, closing } = axes[index];
         let lead = (closing * FRAC_PI_2 / self.speed).clamp(0.0, FREE_CONE);
-        // Within the noise cone, what it loses may be no more than noise.
-        let noise = if off_axis < NOISE_CONE { 2.0 * off_axis } else { 0.0 };
-        let crosses = off_axis < NOISE_CONE + lead
-            && loss < noise + if *has_begun { DEGREE } else { LEAST_GAIN.0 };
+        // Within the noise cone, what it loses may be no more than noise. A first frame has more.
+        let (cone, allowed) =
+            if *has_begun { (NOISE_CONE, DEGREE) } else { (1.5 * NOISE_CONE, LEAST_GAIN.0) };
+        let noise = if off_axis < cone { 2.0 * off_axis } else { 0.0 };
+        let crosses = off_axis < cone + lead && loss < noise + allowed;
         // One that passed beside the axis is flipped: each of its joints is further from home.
         let is_flipped = from_home(goal, index) > FAR_SIDE
             && search.root_angles().all(|index| nearer(index) > NOISE_CONE / 2.0)
