@@ -64,7 +64,7 @@ pub fn decide(
     let reach = error_in_front(&turned(-1.0))? - error_in_front(&turned(1.0))?;
     let reach = reach - reach.clamp(-REACH_NOISE, REACH_NOISE);
     let names = NAMES * (leftness(zero, a) - leftness(zero, b)) / 2.0;
-    let face = FACE_AND_FEET * face_and_feet(zero, [a, b], ahead);
+    let face = FACE_AND_FEET * face_and_feet(zero, [a, b], ahead, found.up);
     let clues = [
         (reach, "since its arms reach further that way"),
         (names, "by the names of its arms"),
@@ -132,11 +132,15 @@ fn leftness(zero: &ZeroPose, arm: &Arm) -> f64 {
 }
 
 /// From 1 if the ends of the head and the legs lie `ahead` of what carries them, to -1 if behind.
-fn face_and_feet(zero: &ZeroPose, arms: [&Arm; 2], ahead: Vec3) -> f64 {
+fn face_and_feet(zero: &ZeroPose, arms: [&Arm; 2], ahead: Vec3, up: Vec3) -> f64 {
     let urdf = zero.urdf;
     let is_elsewhere = |&link: &usize| {
-        urdf.children(link).next().is_none()
-            && !arms.iter().any(|arm| urdf.is_below(link, arm.joints[0]))
+        // Of frames, only those on the head count: they are its cameras.
+        let is_end = match zero.is_solid(link) {
+            true => !urdf.children(link).any(|child| zero.is_solid(child)),
+            false => (zero.at(link) - zero.at(arms[0].shoulder)).dot(&up) > 0.0,
+        };
+        is_end && !arms.iter().any(|arm| urdf.is_below(link, arm.joints[0]))
     };
     let offset = |link: usize| {
         let joint = urdf.ancestors(link).find(|&it| urdf.links[it].limits().is_some())?;

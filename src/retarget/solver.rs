@@ -39,6 +39,8 @@ pub struct LimbSolver {
     /// The best other solution that is known, and by how much it has lately been better.
     rival: Vec<f64>,
     gain: f64,
+    /// Seconds for which that has been nearly enough for a swing.
+    hesitation: f64,
     trial: Vec<f64>,
     axes: Vec<OffAxis>,
     has_begun: bool,
@@ -75,6 +77,7 @@ impl LimbSolver {
             goal: angles.clone(),
             rival: angles.clone(),
             gain: 0.0,
+            hesitation: 0.0,
             trial: angles.clone(),
             axes: vec![OffAxis::default(); angles.len()],
             has_begun: false,
@@ -185,7 +188,7 @@ impl LimbSolver {
     }
 
     /// A swing takes the bones far off for a moment, so the wider it is, the more it must gain. It
-    /// is made within a moment or not at all: a limb that has kept still for long never swings.
+    /// is made within a moment or must gain more, so that noise swings no limb that keeps still.
     fn takes_rival(&mut self, targets: &[Target], error: f64, elapsed: f64) -> bool {
         const STARTS: u32 = 2;
         /// The gain is smoothed over these seconds and capped, so that a wild frame causes no swing.
@@ -215,8 +218,11 @@ impl LimbSolver {
         }
         let detour = search.ik.error(targets, trial) - error;
         let width = (detour * distance(goal, rival) / self.speed / WIDEST).clamp(0.0, 1.0);
-        let is_worth_it =
-            self.gain.min(gain) > LEAST_GAIN.0 + width * (LEAST_GAIN.1 - LEAST_GAIN.0);
+        let extra = width * (LEAST_GAIN.1 - LEAST_GAIN.0);
+        let is_nearly_enough = self.gain > LEAST_GAIN.0 + 0.7 * extra;
+        self.hesitation = if is_nearly_enough { self.hesitation + elapsed } else { 0.0 };
+        let extra = if self.hesitation > SMOOTHING_TIME { 1.4 * extra } else { extra };
+        let is_worth_it = self.gain.min(gain) > LEAST_GAIN.0 + extra;
         if is_worth_it {
             std::mem::swap(goal, rival);
         }

@@ -10,7 +10,8 @@ use crate::skeleton::Vec3;
 pub type ArmPosture = [[f64; 3]; 2];
 
 /// What any humanoid is built to do without hitting itself.
-pub const EVERYDAY: [ArmPosture; 9] = [
+pub const EVERYDAY: [ArmPosture; 10] = [
+    [[1.0, 1.0, 0.1], [0.1, 1.0, 0.1]],
     [[0.7, -0.7, 0.0], [0.7, -0.7, 0.1]],
     [[0.15, -0.7, 0.7], [0.15, -0.6, 0.8]],
     [[0.2, -1.0, 0.0], [0.2, -1.0, 0.15]],

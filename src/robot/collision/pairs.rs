@@ -16,7 +16,7 @@ pub struct Pair {
     pub base: usize,
     /// The gap at which they come to rest: `collisionMargin`, unless the robot's build leaves less.
     pub margin: f64,
-    /// What is added to their gap, where an estimate of their shapes has proved too large.
+    /// What is added to their gap, where their shapes are too large for an everyday pose.
     pub slack: f64,
 }
 
@@ -73,15 +73,11 @@ fn for_chains(robot: &Robot, pair: Pair, hanging: &Kinematics) -> Option<Pair> {
 /// true obstacles by how many joints lie between them, and by their gaps in random poses.
 fn for_urdf(robot: &Robot, pair: Pair, zero: &Kinematics, samples: &[Kinematics]) -> Option<Pair> {
     let (tree, urdf) = (robot.tree(), &robot.config().urdf.as_ref()?.urdf);
-    let shapes = [pair.shapes.0, pair.shapes.1].map(|it| &tree.shapes[it]);
-    let between =
-        shapes.iter().flat_map(|it| tree.ancestors(it.link).take_while(|&it| it != pair.base));
-    let mut joints = between.clone().filter_map(|link| tree.links[link].joint);
-    if !joints.any(|joint| robot.motor(joint.motor).can_move()) {
+    if moving_joints(robot, &pair) == 0 {
         return None;
     }
-    let joints_apart = between.filter(|&link| urdf.links[link].limits().is_some()).count();
-    let is_bracket = shapes[0].convex.tip().norm() < robot.forearm() / 2.0;
+    let joints_apart = between(tree, &pair).filter(|&it| urdf.links[it].limits().is_some()).count();
+    let is_bracket = tree.shapes[pair.shapes.0].convex.tip().norm() < robot.forearm() / 2.0;
     if joints_apart < if is_bracket { 3 } else { 2 } {
         return None;
     }
@@ -94,8 +90,8 @@ fn for_urdf(robot: &Robot, pair: Pair, zero: &Kinematics, samples: &[Kinematics]
     (!is_built_to_touch && median > 2.0 * LEAST_MARGIN).then_some(Pair { margin, ..pair })
 }
 
-/// Everyday poses are allowed by a narrower margin, or even in spite of shapes that are estimates.
-/// `None` if they show an estimate to be worthless.
+/// Everyday poses are allowed by a narrower margin. They are even allowed in spite of shapes that
+/// are estimates, or that are near neighbours. `None` if those overlap too much to mean anything.
 fn with_room(robot: &Robot, pair: Pair, everyday: &[Kinematics]) -> Option<Pair> {
     let least =
         everyday.iter().map(|it| gap(robot.tree(), it, &pair)).fold(f64::INFINITY, f64::min);
@@ -105,10 +101,21 @@ fn with_room(robot: &Robot, pair: Pair, everyday: &[Kinematics]) -> Option<Pair>
     });
     let margin = pair.margin.min(least.max(LEAST_MARGIN));
     let slack = (2.0 * LEAST_MARGIN - least).max(0.0);
-    match is_estimated {
+    match is_estimated || moving_joints(robot, &pair) <= 2 {
         true => (slack < robot.forearm() / 4.0).then_some(Pair { margin, slack, ..pair }),
         false => Some(if least < 0.0 { pair } else { Pair { margin, ..pair } }),
     }
+}
+
+/// The links whose joints lie between the two shapes.
+fn between(tree: &Tree, pair: &Pair) -> impl Iterator<Item = usize> {
+    let links = [pair.shapes.0, pair.shapes.1].map(|shape| tree.shapes[shape].link);
+    links.into_iter().flat_map(|link| tree.ancestors(link).take_while(|&it| it != pair.base))
+}
+
+fn moving_joints(robot: &Robot, pair: &Pair) -> usize {
+    let joints = between(robot.tree(), pair).filter_map(|link| robot.tree().links[link].joint);
+    joints.filter(|joint| robot.motor(joint.motor).can_move()).count()
 }
 
 fn sample_poses(robot: &Robot) -> Vec<Kinematics> {
