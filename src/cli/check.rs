@@ -39,7 +39,11 @@ pub fn run(args: Args) -> Result<()> {
     out.flush()?;
 
     warnings(&robot).iter().for_each(output::warn);
-    if calibration.is_sample {
+    if files.calibration.is_none() && files.config.urdf.is_some() {
+        output::note(
+            "The servos are not calibrated. Before driving your robot, run: acroban-kinect calibrate",
+        );
+    } else if calibration.is_sample {
         output::note(
             "This calibration is a sample. Before driving your robot, run: acroban-kinect calibrate",
         );

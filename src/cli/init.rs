@@ -12,6 +12,7 @@ use super::output;
 use crate::config::{self, coordinate, direction};
 use crate::import::{self, Findings, Given};
 use crate::skeleton::Vec3;
+use crate::text::Document;
 use crate::urdf::Urdf;
 
 /// Write a commented config.ini to start from. Never overwrites a file
@@ -50,7 +51,11 @@ pub fn run(args: Args) -> Result<()> {
         path.symlink_metadata().is_err(),
         "{name} exists, and is left as it is\n  Move it away, or name another folder"
     );
-    let option = args.place.as_ref().map(|_| format!(" --config {name}")).unwrap_or_default();
+    let option = args
+        .place
+        .as_ref()
+        .map(|_| format!(" --config {}", for_shell(&name.to_string())))
+        .unwrap_or_default();
     let Some(source) = &args.from else {
         create(&path, config::BUILT_IN)?;
         output::say(format_args!(
@@ -63,6 +68,7 @@ pub fn run(args: Args) -> Result<()> {
     let given = Given { facing: args.facing, up: args.up, table_top: args.table };
     let found = Findings::of(urdf.clone(), given)?;
     found.robot()?;
+    Document::decode_whole(&format!("the copy of {}", urdf.file), urdf.standalone.as_bytes())?;
     let copy = copy_beside(&path, &urdf.standalone)?;
     create(&path, &import::config_text(&found, &copy))?;
     import::summary(&found).iter().for_each(output::say);
@@ -98,4 +104,10 @@ fn create(path: &Path, text: &str) -> Result<()> {
     }
     let written = File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
     written.with_context(|| format!("cannot write {name}"))
+}
+
+/// In quotes, if a shell would split it or read something into it.
+fn for_shell(path: &str) -> String {
+    let is_plain = path.chars().all(|it| it.is_alphanumeric() || "_-./:\\".contains(it));
+    if is_plain { path.to_owned() } else { format!("'{}'", path.replace('\'', r"'\''")) }
 }

@@ -20,7 +20,7 @@ pub use general::General;
 pub use handover::HandoverConfig;
 pub use motors::MotorSpec;
 pub use trunk::{TrunkMovement, TrunkSpec};
-pub use urdf::{ArmSpec, UrdfConfig, coordinate, direction};
+pub use urdf::{ArmSpec, MAX_ARM_MOTORS, UrdfConfig, coordinate, direction};
 
 use self::general::radian_per_unit;
 use self::motors::MotorClaims;

@@ -8,6 +8,8 @@ use crate::skeleton::{Side, Vec3};
 use crate::text::{self, Entry, Ini, Problems, Section, did_you_mean, quoted};
 use crate::urdf::Urdf;
 
+pub const MAX_ARM_MOTORS: usize = 12;
+
 /// Reads the URDF that a configuration names.
 pub type UrdfLoader<'a> = &'a dyn Fn(&str) -> Result<Arc<Urdf>, Problems>;
 
@@ -127,6 +129,10 @@ impl ArmParser<'_> {
             .map(|entry| entry.and_then(|it| problems.check(it.line, joint(urdf, &it.value))));
         let hand = hand.and_then(|entry| problems.check(entry.line, point(urdf, &entry.value)))?;
         let motors = motors?;
+        if motors.words().count() > MAX_ARM_MOTORS {
+            problems
+                .add(motors.line, format!("{MAX_ARM_MOTORS} motors of an arm may follow at most"));
+        }
         let claim = |(line, name): (usize, &str)| {
             let name = problems.check(line, claims.claim(all, line, name))?;
             if urdf.link_of_motor(&name).is_some_and(|link| !urdf.is_below(hand.0, link)) {

@@ -74,6 +74,8 @@ impl Convex {
 
     /// A shape of few corners that encloses all within `radius` of any number of points.
     pub fn enclosing(points: Vec<Vec3>, radius: f64) -> Self {
+        let (points, rounding) = thinned(points);
+        let radius = radius + rounding;
         let corners = convex_hull(&points).map_or(points, |(corners, _)| corners);
         if corners.len() <= MOST_CORNERS {
             return Self::new(corners, radius);
@@ -200,6 +202,23 @@ fn outermost(corners: &[Vec3], direction: Vec3) -> Vec3 {
         }
     }
     corners[best.1]
+}
+
+/// So many points that their hull would take long are rounded to a grid. Also returns how far that
+/// may move one.
+fn thinned(points: Vec<Vec3>) -> (Vec<Vec3>, f64) {
+    const MANY: usize = 200_000;
+    const CELLS: f64 = 100.0;
+    if points.len() < MANY {
+        return (points, 0.0);
+    }
+    let cell = points.iter().map(|it| (it - points[0]).amax()).fold(1e-6, f64::max) / CELLS;
+    let of_point = |point: &Vec3| ((point - points[0]) / cell).map(|it| it.round() as i8).data.0[0];
+    let mut cells = Vec::from_iter(points.iter().map(of_point));
+    cells.sort_unstable();
+    cells.dedup();
+    let middles = cells.into_iter().map(|it| points[0] + Vec3::from(it.map(f64::from)) * cell);
+    (middles.collect(), cell * 3_f64.sqrt() / 2.0)
 }
 
 fn fibonacci_sphere(count: usize) -> impl Iterator<Item = Vec3> {

@@ -50,6 +50,7 @@ fn time_frames(robot: Robot, model: Model, frames: u32) -> Vec<(Duration, usize)
         let skeleton = scene.skeleton(&performer(time));
         let began = Instant::now();
         actuators.report_feedback(&mut safety);
+        retargeter.observe_robot(&safety.goals().pose);
         actuators.write_goals(safety.step(retargeter.retarget(&skeleton, time), Pace::Full, time));
         let took = began.elapsed();
         sim.run_for(Duration::from_secs_f64(PERIOD), || actuators.poll());

@@ -2,8 +2,12 @@
 
 use super::limbs::Branch;
 use super::zero_pose::ZeroPose;
+use crate::config::MAX_ARM_MOTORS;
 use crate::robot::LinkPoint;
 use crate::urdf::JointKind;
+
+/// Metres.
+const LONGEST_UPPER_ARM: f64 = 1.5;
 
 /// Joints are known by the links that they lead to.
 #[derive(Clone)]
@@ -19,7 +23,7 @@ pub struct Arm {
 }
 
 impl Arm {
-    pub fn new(zero: &ZeroPose, branch: &Branch) -> Result<Self, String> {
+    pub fn new(zero: &ZeroPose, branch: &Branch, is_paired: bool) -> Result<Self, String> {
         let Branch { joints, tip, .. } = branch;
         // The first joint is most often in the trunk, and the upper arm begins at the second.
         let (root, end) = (zero.at(joints[1]), zero.point(*tip));
@@ -29,9 +33,24 @@ impl Arm {
             |&place: &usize| zero.lever(joints[place], root).min(zero.lever(joints[place], end));
         let most = (2..joints.len()).map(|place| fold(&place)).fold(0.0, f64::max);
         let place = (2..joints.len()).find(|place| fold(place) >= 0.55 * most).unwrap_or(2);
-        let elbow = joints[place];
-        let upper = (zero.at(elbow) - root).norm();
-        if fold(&place) < (0.15 * upper).max(0.005) {
+        // Unless the first two are as far apart as the next: then the shoulder has one joint.
+        let first_fold = zero.lever(joints[1], zero.at(joints[0])).min(zero.lever(joints[1], end));
+        let has_simple_shoulder = is_paired && place == 2 && first_fold > 0.6 * most;
+        let (place, fold) =
+            if has_simple_shoulder { (1, first_fold) } else { (place, fold(&place)) };
+        let (elbow, first) = (joints[place], usize::from(!has_simple_shoulder));
+        let upper = (zero.at(elbow) - zero.at(joints[first])).norm();
+        if upper > LONGEST_UPPER_ARM {
+            return Err(format!(
+                "its upper arm would be {upper:.1} m long\n  A URDF's lengths are metres. Export it again in those"
+            ));
+        }
+        if place >= MAX_ARM_MOTORS {
+            return Err(format!(
+                "its arm has over {MAX_ARM_MOTORS} joints up to the elbow, the limit"
+            ));
+        }
+        if fold < (0.15 * upper).max(0.005) {
             let links = &zero.urdf.links;
             return Err(format!(
                 "the arm that begins at {} has no elbow, or nothing shows where its forearm ends\n  \
@@ -47,15 +66,17 @@ impl Arm {
         let swings =
             |joint: usize, point| zero.lever(joint, point) > 0.6 * (point - zero.at(joint)).norm();
         let is_at_elbow = |&&joint: &&usize| {
-            distance(joint, elbow) < 0.2 * upper && swings(joint, zero.point(hand))
+            distance(joint, elbow) < 0.35 * upper && swings(joint, zero.point(hand))
         };
         let count = place + 1 + joints[place + 1..].iter().take_while(is_at_elbow).count();
         // After a collar bone, the upper arm begins at a later joint.
         let begins_upper_arm = |&&joint: &&usize| {
             swings(joint, zero.at(elbow)) && (0.4..0.7).contains(&(distance(joint, elbow) / upper))
         };
-        let shoulder = *joints[1..place].iter().rfind(begins_upper_arm).unwrap_or(&joints[1]);
-        let (joints, tip) = (joints[..count].to_vec(), tool_frame(zero, elbow, *tip));
+        let shoulder =
+            *joints[first..place].iter().rfind(begins_upper_arm).unwrap_or(&joints[first]);
+        let (joints, tip) =
+            (joints[..count.min(MAX_ARM_MOTORS)].to_vec(), tool_frame(zero, elbow, *tip));
         Ok(Self { joints, shoulder, elbow, hand, tip })
     }
 }

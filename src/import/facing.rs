@@ -25,6 +25,9 @@ const CUSTOM: f64 = 1.0;
 /// The arms' reach counts only beyond this, since limits that are placeholders differ by chance.
 const REACH_NOISE: f64 = 1.5;
 
+const ADVICE: &str =
+    "Look at it in the window. If that is wrong, remove config.ini and run again with --facing";
+
 /// Sets the facing, its reason and the arms' sides.
 pub fn decide(
     found: &mut Findings,
@@ -36,13 +39,24 @@ pub fn decide(
     let custom = nearest_axis(level(Vec3::new(1.0, 0.0, 0.5)));
     let [a, b] = &arms[..] else {
         let (root, tip) = (zero.at(arms[0].joints[0]), zero.point(arms[0].tip));
+        // An arm that is mounted to one side of a body does not point to that body's front.
+        let mut links =
+            (0..zero.urdf.links.len()).filter(|&it| zero.urdf.links[it].limits().is_some());
+        let is_on_a_body = links.any(|link| {
+            !zero.urdf.is_below(arms[0].tip.link, link) && !zero.urdf.is_below(link, arms[0].elbow)
+        });
         let ahead = level(tip - root).try_normalize(0.25 * (tip - root).norm()).map(nearest_axis);
+        let ahead = ahead.filter(|_| !is_on_a_body);
+        if given.is_none() && ahead.is_none() {
+            found.doubts.push(format!("which way it faces is a guess\n  {ADVICE}"));
+        }
+        let side = if leftness(zero, &arms[0]) > 0.0 { Side::Left } else { Side::Right };
         (found.facing, found.facing_reason) = match (given, ahead) {
             (Some(given), _) => (given, "as you said"),
             (None, Some(ahead)) => (ahead, "where the arm points with its joints at 0"),
             (None, None) => (custom, "as is the custom"),
         };
-        found.arms = arms.into_iter().map(|arm| (Side::Right, arm)).collect();
+        found.arms = arms.into_iter().map(|arm| (side, arm)).collect();
         return Ok(());
     };
 
@@ -76,11 +90,10 @@ pub fn decide(
     let sign = clues.iter().map(|(weight, _)| weight).sum::<f64>().signum();
     let facing_reason = clues.iter().find(|(weight, _)| weight * sign > 0.0).map_or("", |it| it.1);
     *found = Findings { facing_reason, ..turned(sign) };
-    let advice = "Look at it in the window. If its back is turned, run again with --facing";
     if (reach + names) * sign < 2.0 * FACE_AND_FEET {
-        found.doubts.push(format!("which way it faces is a guess\n  {advice}"));
+        found.doubts.push(format!("which way it faces is a guess\n  {ADVICE}"));
     } else if reach.min(names) * reach.max(names) < 0.0 {
-        found.doubts.push(format!("its arms' names and limits disagree on its front\n  {advice}"));
+        found.doubts.push(format!("its arms' names and limits disagree on its front\n  {ADVICE}"));
     }
     Ok(())
 }

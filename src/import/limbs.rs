@@ -16,6 +16,8 @@ pub struct Found {
     /// One, or two in either order.
     pub arms: Vec<Arm>,
     pub up: Vec3,
+    /// Beside a single arm, the first joint of another limb that might have been meant.
+    pub other_limb: Option<usize>,
 }
 
 /// The longest way from a revolute joint to an end of the robot.
@@ -43,9 +45,23 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
          Is it the whole robot's file? An arm with fewer joints can be described under [chains]"
     ))?;
     let pairs = pairs(zero, &branches, longest.length);
-    if pairs.is_empty() {
-        return Ok(Found { arms: vec![Arm::new(zero, longest)?], up: up.unwrap_or(Vec3::z()) });
+    let is_named_a_leg = |branch: &Branch| {
+        let hangs = (zero.point(branch.tip) - zero.at(branch.joints[0]))
+            .dot(&up.unwrap_or(Vec3::z()))
+            < 0.0;
+        hangs && zero.words(&branch.joints).iter().any(|word| LEG_WORDS.contains(&word.as_str()))
+    };
+    let no_legs =
+        branches.iter().filter(|it| !is_named_a_leg(it) && it.length > 0.3 * longest.length);
+    if pairs.iter().all(|pair| is_named_a_leg(pair[0]))
+        && let Some(arm) = no_legs.clone().max_by(|a, b| size(a).total_cmp(&size(b)))
+    {
+        let other_limb =
+            no_legs.map(|it| it.joints[0]).find(|&it| !zero.urdf.is_below(it, arm.joints[0]));
+        let arms = vec![Arm::new(zero, arm, false)?];
+        return Ok(Found { arms, up: up.unwrap_or(Vec3::z()), other_limb });
     }
+    let pairs = if pairs.is_empty() { vec![[longest; 2]] } else { pairs };
     let up = up.unwrap_or_else(|| find_up(zero, &pairs));
     let height = |pair: &Pair| mount(zero, pair).dot(&up);
     let arms = pairs.iter().max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(&pairs[0]);
@@ -53,10 +69,7 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
     let is_level_with_another = pairs.iter().any(|other| {
         !std::ptr::eq(other, arms) && height(arms) - height(other) < 0.05 * arms[0].length
     });
-    let words = zero.words(&arms[0].joints);
-    let hangs = (zero.point(arms[0].tip) - zero.at(arms[0].joints[0])).dot(&up) < 0.0;
-    let is_named_a_leg = hangs && words.iter().any(|word| LEG_WORDS.contains(&word.as_str()));
-    if is_level_with_another || (is_named_a_leg && pairs.len() == 1) {
+    if is_level_with_another || (is_named_a_leg(arms[0]) && pairs.len() == 1) {
         return Err(format!(
             "it seems to have no arms, only legs or the like: its highest limbs begin at {} and {}\n  \
              If it stands on end, give --up. Otherwise, remove all limbs but the arms from a copy",
@@ -64,14 +77,14 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
             name(arms[1])
         ));
     }
-    let arms = vec![Arm::new(zero, arms[0])?, Arm::new(zero, arms[1])?];
+    let arms = vec![Arm::new(zero, arms[0], true)?, Arm::new(zero, arms[1], true)?];
     let across = zero.at(arms[0].shoulder) - zero.at(arms[1].shoulder);
     if across.cross(&up).norm() <= across.dot(&up).abs().max(0.005) {
         return Err(
             "its shoulders are not side by side\n  Say which axis is up, as in: --up y".into()
         );
     }
-    Ok(Found { arms, up })
+    Ok(Found { arms, up, other_limb: None })
 }
 
 fn branch(zero: &ZeroPose, first: usize) -> Branch {
@@ -105,9 +118,17 @@ fn pairs<'a>(zero: &ZeroPose, branches: &'a [Branch], longest: f64) -> Vec<Pair<
     };
     let are_alike = |[a, b]: &Pair| {
         let step = |ends: &[usize]| (zero.at(ends[1]) - zero.at(ends[0])).norm();
+        let tolerance = 0.05 * a.length;
         let mut steps = a.joints.windows(2).zip(b.joints.windows(2)).take(3);
-        a.length.min(b.length) > (0.6 * a.length.max(b.length)).max(0.2 * longest)
-            && steps.all(|(on_a, on_b)| (step(on_a) - step(on_b)).abs() < 0.05 * a.length)
+        let mut is_same_step =
+            || steps.next().is_none_or(|(a, b)| (step(a) - step(b)).abs() < tolerance);
+        // Arms that differ further on, by a joint or a tool, still begin alike and at one height.
+        let is_level = (zero.at(a.joints[0]) - zero.at(b.joints[0])).z.abs() < 0.2 * tolerance;
+        let likeness = a.length.min(b.length) / a.length.max(b.length);
+        a.length.min(b.length) > 0.2 * longest
+            && is_same_step()
+            && ((is_level && likeness > 0.35)
+                || (likeness > 0.6 && is_same_step() && is_same_step()))
             && body(a) == body(b)
     };
     let all =

@@ -48,7 +48,7 @@ pub struct Findings {
 impl Findings {
     pub fn of(urdf: Arc<Urdf>, given: Given) -> Result<Self, Problems> {
         let zero = ZeroPose::new(&urdf);
-        let limbs::Found { arms, up } = limbs::find(&zero, given.up)
+        let limbs::Found { arms, up, other_limb } = limbs::find(&zero, given.up)
             .map_err(|message| Problems::one(&urdf.file, None, message))?;
         let mut found = Self {
             urdf: urdf.clone(),
@@ -60,12 +60,26 @@ impl Findings {
             table_top: given.table_top,
             start: Vec::new(),
             rest: Vec::new(),
-            doubts: Vec::from_iter(urdf.estimate_note()),
+            doubts: urdf.doubts.iter().cloned().chain(urdf.estimate_note()).collect(),
         };
         if given.up.is_none() && up != Vec3::z() {
             found
                 .doubts
                 .push("z does not seem to be up. If it is, run again with --up z".to_owned());
+        }
+        if given.facing.is_some_and(|facing| facing.cross(&up).norm() < 0.5) {
+            return Err(Problems::one(
+                &urdf.file,
+                None,
+                "--facing points up or down. Give a level axis",
+            ));
+        }
+        if let Some(link) = other_limb {
+            found.doubts.push(format!(
+                "the limb that begins at {} is built unlike the arm, so it is held\n  \
+                 If it is a second arm, give it a section in config.ini, and remove the line `follow`",
+                urdf.links[link].joint.motor
+            ));
         }
         facing::decide(&mut found, &zero, arms, given.facing)?;
         match &found.arms[..] {
@@ -102,10 +116,11 @@ impl Findings {
 
     /// The robot as found so far, read back from the very text that would be written.
     pub fn robot(&self) -> Result<Robot, Problems> {
-        let name = format!("the config.ini for {}", self.urdf.file);
-        let document = Document::new(&name, &config_text(self, "robot.urdf"));
-        let config = Config::parse_with(document, &|_| Ok(self.urdf.clone()))?;
+        let document = Document::new(&self.urdf.file, &config_text(self, "robot.urdf"));
+        let load = |_: &str| Ok(self.urdf.clone());
+        let config = Config::parse_with(document, &load).map_err(Problems::without_lines)?;
         let calibration = nominal_calibration(&config);
         Robot::new(&config, &calibration.expect("it has a URDF, and no more motors than a bus"))
+            .map_err(Problems::without_lines)
     }
 }

@@ -19,8 +19,11 @@ pub fn choose(found: &mut Findings) -> Result<(), Problems> {
         _ => for_two_arms(&robot, &mut is_clear),
     };
     let [start, rest] = poses.unwrap_or_else(|| {
-        let doubt = "no pose was found that is clear of the body, so [start] and [rest] are all 0";
-        found.doubts.push(format!("{doubt}\n  Check them before you drive the robot"));
+        found.doubts.push(
+            "no pose was found that is clear of the body and any table, so [start] and [rest] are all 0\n  \
+             Set them before you drive the robot, or give a lower --table"
+                .to_owned(),
+        );
         [zero.clone(), zero.clone()]
     });
     let rest = Some(balanced(&robot, &found.urdf, &rest)).filter(&mut is_clear).unwrap_or(rest);
@@ -101,6 +104,7 @@ fn for_one_arm(
     let lowest = (arm.lowest_hand / arm.reach()).min(0.8);
     let places =
         (0..8).flat_map(|step| [0.4, 0.55].map(|it| (lowest - 0.05 * f64::from(step), it)));
-    let mut rests = places.map(|(down, ahead)| posed(&reaching(down, ahead, start)[0].angles));
-    Some([posed(start), rests.find(|pose| is_clear(pose))?])
+    let rests = places.flat_map(|(down, ahead)| reaching(down, ahead, start).into_iter().take(8));
+    let rest = rests.map(|it| posed(&it.angles)).find(|pose| is_clear(pose));
+    Some([posed(start), rest.unwrap_or_else(|| posed(start))])
 }

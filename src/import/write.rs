@@ -36,7 +36,7 @@ radianPerUnit = 360deg / 4096
 
 [urdf]
 file = {file}
-# It faces this way, {reason}. To turn it round, run init again with --facing.
+# It faces this way, {reason}. To change that, run init anew with --facing.
 facing = {facing}
 up = {up}
 # The arms stay above a table whose top is at this height in the URDF.
@@ -59,7 +59,7 @@ fn arm_section(found: &Findings, side: Side, arm: &Arm) -> String {
         (found.names(&arm.joints), found.name(arm.shoulder), found.name(arm.elbow));
     let notes = match (found.arms.len(), side) {
         (1, _) => {
-            "# The arm goes where a person's right hand goes. For their left, write [left_arm].\nfollow = hand\n"
+            "# The arm goes where the person's hand on this side goes. For the other, rename the section.\nfollow = hand\n"
         }
         (_, Side::Left) => {
             "# These motors aim two bones: from the shoulder's joint to the elbow's, and on to the hand.\n# The hand is a link, or a link and a point in its frame.\n"
@@ -114,8 +114,8 @@ pub fn summary(found: &Findings) -> Vec<String> {
             format!("shoulder at {shoulder}, elbow at {elbow}, hand at {}", found.hand(arm));
         add(&title, format!("{}\n{:13}{places}", found.names(&arm.joints), ""));
     }
-    if found.arms.len() == 1 {
-        add("follows", "the position of a person's right hand".to_owned());
+    if let [(side, _)] = found.arms[..] {
+        add("follows", format!("the position of a person's {side} hand"));
     }
     let moves = |&(movement, link): &(TrunkMovement, _)| {
         format!("{}s by {}", <&str>::from(movement), found.name(link))
@@ -126,9 +126,10 @@ pub fn summary(found: &Findings) -> Vec<String> {
     let has_no_limits = |&link: &usize| links[link].limits().is_some_and(|it| !it.are_given);
     let unlimited = found.names(&Vec::from_iter(found.following().filter(has_no_limits)));
     add("no limits", unlimited);
-    let sliding = links.iter().filter(|link| link.joint.kind == JointKind::Unsupported).count();
-    if sliding > 0 {
-        add("left out", format!("{sliding} that slide or float, which are taken to be fixed"));
+    let left_out = links.iter().filter(|link| link.joint.kind == JointKind::Unsupported);
+    let left_out = Vec::from_iter(left_out.map(|link| link.joint.motor.as_str())).join(" ");
+    if !left_out.is_empty() {
+        add("fixed", format!("{left_out} (no servo slides, floats or has no range)"));
     }
     add("table", found.table_top.map(|it| format!("its top is at {it} m")).unwrap_or_default());
     add("servos", "taken to have 4096 units a turn. For others, change radianPerUnit".to_owned());

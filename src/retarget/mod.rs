@@ -1,6 +1,7 @@
 //! From a person's skeleton to the robot's angles.
 
 mod bones;
+mod obstacles;
 mod raw;
 mod retargeter;
 mod search;

@@ -1,6 +1,7 @@
 //! Follows one user from frame to frame, by the directions of their bones.
 
 use super::bones::{TrackedBone, direction, mirrored};
+use super::obstacles::{Headway, Obstacles};
 use super::solver::LimbSolver;
 use super::trunk::TrunkTrack;
 use crate::robot::{Bone, JointPositions, Limb, Robot, Rotation, Target};
@@ -17,9 +18,12 @@ pub struct Retargeter {
     robot: Robot,
     limbs: Vec<LimbTrack>,
     trunk: TrunkTrack,
+    obstacles: Obstacles,
     target: JointPositions,
     mirror: bool,
     time: f64,
+    /// Seconds between the last two skeletons.
+    elapsed: f64,
 }
 
 struct LimbTrack {
@@ -28,6 +32,7 @@ struct LimbTrack {
     /// For this frame's bones that can be trusted.
     targets: Vec<Target>,
     solver: LimbSolver,
+    headway: Headway,
 }
 
 impl Retargeter {
@@ -39,6 +44,8 @@ impl Retargeter {
             robot: robot.clone(),
             limbs,
             trunk: TrunkTrack::default(),
+            obstacles: Obstacles::new(robot),
+            elapsed: 0.0,
             target,
             mirror,
             time: 0.0,
@@ -70,16 +77,34 @@ impl Retargeter {
         let elapsed = time - std::mem::replace(&mut self.time, time);
         let elapsed =
             if elapsed.is_nan() { STEP_RANGE.0 } else { elapsed.clamp(STEP_RANGE.0, STEP_RANGE.1) };
+        self.elapsed = elapsed;
         let image = self.mirror.then(|| mirrored(skeleton));
         let skeleton = image.as_ref().unwrap_or(skeleton);
         for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
             state.observe(limb, skeleton, elapsed);
             if !state.targets.is_empty() {
-                limb.set_angles(state.solver.step(&state.targets, elapsed), &mut self.target);
+                let is_clear = |angles: &[f64]| {
+                    self.obstacles.is_clear(&self.robot, limb, &self.target, angles)
+                };
+                let angles = state.solver.step(&state.targets, elapsed, is_clear);
+                limb.set_angles(angles, &mut self.target);
             }
         }
         self.trunk.follow(&self.robot, skeleton, elapsed, &mut self.target);
         &self.target
+    }
+
+    /// Takes the pose that the robot has got to, once for each skeleton. A limb that its body or the
+    /// table has stopped on the way to its target is then sent to another solution.
+    pub fn observe_robot(&mut self, present: &JointPositions) {
+        let Self { robot, limbs, obstacles, target, elapsed, .. } = self;
+        for (limb, LimbTrack { targets, solver, headway, .. }) in robot.limbs().iter().zip(limbs) {
+            if let Some(angles) = headway.stuck_at(limb, [present, target], *elapsed) {
+                solver.go_round(targets, angles, |it| {
+                    obstacles.is_way_clear(robot, limb, present, it)
+                });
+            }
+        }
     }
 
     fn forget(&mut self) {
@@ -97,6 +122,7 @@ impl LimbTrack {
             bones: limb.bones.iter().map(|_| TrackedBone::new()).collect(),
             targets: Vec::with_capacity(limb.bones.len()),
             solver: LimbSolver::new(robot, limb, pose),
+            headway: Headway::new(limb, pose),
         }
     }
 

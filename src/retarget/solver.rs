@@ -13,7 +13,7 @@ const DEGREE: f64 = PI / 180.0;
 /// Seconds. An angle with a leverage of L on the bones follows them with a lag of this over L².
 const DAMPING_TIME: f64 = 0.0005;
 /// The same, for an angle whose bone lies on its axis, and so tells it only noise.
-const NOISE_DAMPING_TIME: f64 = 0.004;
+const NOISE_DAMPING_TIME: f64 = 0.005;
 /// An angle that is wholly free drifts home, by this share of the way in a second.
 const HOMING_RATE: f64 = 0.15;
 /// The bone's angles from a joint's axis within which it is mostly noise, and within which half a
@@ -55,14 +55,14 @@ struct OffAxis {
 }
 
 impl OffAxis {
-    /// From 1 on the axis to 0 outside the noise cone.
-    fn noisiness(self) -> f64 {
-        (1.0 - self.angle / NOISE_CONE).max(0.0)
+    /// From 1 on the axis to 0 outside that cone.
+    fn nearness(self, cone: f64) -> f64 {
+        (1.0 - self.angle / cone).max(0.0)
     }
 
-    /// Enough to keep one frame's noise from turning the joint.
+    /// Enough to keep a first frame's noise from turning the joint.
     fn stiffness(self) -> f64 {
-        (0.4 * self.noisiness()).min(0.1)
+        (0.4 * self.nearness(NOISE_CONE)).min(0.1)
     }
 }
 
@@ -86,8 +86,13 @@ impl LimbSolver {
     }
 
     /// The angles for targets that come `elapsed` seconds after the last. An angle whose bone has
-    /// no target is held.
-    pub fn step(&mut self, targets: &[Target], elapsed: f64) -> &[f64] {
+    /// no target is held. `is_clear` tells whether some angles hit nothing.
+    pub fn step(
+        &mut self,
+        targets: &[Target],
+        elapsed: f64,
+        is_clear: impl FnMut(&[f64]) -> bool,
+    ) -> &[f64] {
         self.search.free(targets, &self.angles);
         if !self.has_begun {
             self.begin(targets);
@@ -95,14 +100,42 @@ impl LimbSolver {
         }
         self.watch_axes(targets, elapsed);
         let error = self.search.solve(targets, &mut self.goal, 6, |index, angle| {
-            let damping = DAMPING_TIME + NOISE_DAMPING_TIME * self.axes[index].noisiness();
+            let damping = DAMPING_TIME + NOISE_DAMPING_TIME * self.axes[index].nearness(FREE_CONE);
             (angle + (self.home[index] - angle) * HOMING_RATE * elapsed, damping / elapsed)
         });
-        if self.goes_home(targets, error) || self.takes_rival(targets, error, elapsed) {
+        if self.goes_home(targets, error) || self.takes_rival(targets, error, elapsed, is_clear) {
             self.gain = 0.0;
         }
         self.approach(targets, elapsed);
         &self.angles
+    }
+
+    /// For a limb that an obstacle keeps at `present`: goes on from there to a solution that it
+    /// `can_reach`, if one is plainly better than staying.
+    pub fn go_round(
+        &mut self,
+        targets: &[Target],
+        present: &[f64],
+        mut can_reach: impl FnMut(&[f64]) -> bool,
+    ) {
+        const STARTS: u32 = 12;
+        if can_reach(&self.goal) {
+            return;
+        }
+        self.search.free(targets, present);
+        let mut least = self.search.ik.error(targets, present) - 2.0 * LEAST_GAIN.1;
+        for start in 0..STARTS {
+            match start {
+                0 => self.trial.copy_from_slice(&self.home),
+                _ => self.search.scatter(&mut self.trial),
+            }
+            let error = self.search.explore(targets, &mut self.trial, present);
+            if error < least && can_reach(&self.trial) {
+                least = error - LEAST_GAIN.0;
+                self.goal.copy_from_slice(&self.trial);
+                self.angles.copy_from_slice(present);
+            }
+        }
     }
 
     /// Takes the best solution at once. Among equals it is the nearest.
@@ -161,8 +194,10 @@ impl LimbSolver {
             return false;
         }
         trial.copy_from_slice(home);
-        let spring = |index: usize, _| (home[index], 0.001 + axes[index].stiffness());
-        let loss = search.solve(targets, trial, 10, spring) - error;
+        // Later, it must be a true solution, or the limb would slide back from it again and again.
+        let firmness = |index: usize| if *has_begun { 0.0 } else { axes[index].stiffness() };
+        let loss =
+            search.solve(targets, trial, 10, |it, _| (home[it], 0.001 + firmness(it))) - error;
         let nearer = |index: usize| from_home(goal, index) - from_home(trial, index);
         let swinging = search.root_angles().max_by(|&a, &b| nearer(a).total_cmp(&nearer(b)));
         let Some(index) = swinging.filter(|&index| nearer(index) > FRAC_PI_2) else { return false };
@@ -171,11 +206,11 @@ impl LimbSolver {
         // before it crosses, and half after.
         let OffAxis { angle: off_axis, closing } = axes[index];
         let lead = (closing * FRAC_PI_2 / self.speed).clamp(0.0, FREE_CONE);
-        // Within the noise cone, what it loses may be no more than noise. A first frame has more.
-        let (cone, allowed) =
-            if *has_begun { (NOISE_CONE, DEGREE) } else { (1.5 * NOISE_CONE, LEAST_GAIN.0) };
-        let noise = if off_axis < cone { 2.0 * off_axis } else { 0.0 };
-        let crosses = off_axis < cone + lead && loss < noise + allowed;
+        let crosses = match *has_begun {
+            true => off_axis < NOISE_CONE + lead && loss < DEGREE,
+            // In a first frame, all of so small an angle may be noise.
+            false => off_axis < 1.5 * NOISE_CONE && loss < 2.0 * off_axis + LEAST_GAIN.0,
+        };
         // One that passed beside the axis is flipped: each of its joints is further from home.
         let is_flipped = from_home(goal, index) > FAR_SIDE
             && search.root_angles().all(|index| nearer(index) > NOISE_CONE / 2.0)
@@ -189,7 +224,13 @@ impl LimbSolver {
 
     /// A swing takes the bones far off for a moment, so the wider it is, the more it must gain. It
     /// is made within a moment or must gain more, so that noise swings no limb that keeps still.
-    fn takes_rival(&mut self, targets: &[Target], error: f64, elapsed: f64) -> bool {
+    fn takes_rival(
+        &mut self,
+        targets: &[Target],
+        error: f64,
+        elapsed: f64,
+        mut is_clear: impl FnMut(&[f64]) -> bool,
+    ) -> bool {
         const STARTS: u32 = 2;
         /// The gain is smoothed over these seconds and capped, so that a wild frame causes no swing.
         const SMOOTHING_TIME: f64 = 0.3;
@@ -223,6 +264,10 @@ impl LimbSolver {
         self.hesitation = if is_nearly_enough { self.hesitation + elapsed } else { 0.0 };
         let extra = if self.hesitation > SMOOTHING_TIME { 1.4 * extra } else { extra };
         let is_worth_it = self.gain.min(gain) > LEAST_GAIN.0 + extra;
+        if is_worth_it && !is_clear(rival) && is_clear(goal) {
+            rival.copy_from_slice(goal);
+            return false;
+        }
         if is_worth_it {
             std::mem::swap(goal, rival);
         }

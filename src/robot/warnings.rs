@@ -3,6 +3,9 @@
 use super::collision::Collision;
 use super::model::Robot;
 
+/// Ten times a full-size humanoid's pairs of shapes.
+const MANY_PAIRS: usize = 10_000;
+
 pub fn warnings(robot: &Robot) -> Vec<String> {
     const TOLERANCE: f64 = 0.02;
     let (config, calibration) = (robot.config(), robot.calibration());
@@ -35,6 +38,11 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
         && let Some(estimate) = given.urdf.estimate_note()
     {
         in_config.add(given.file_line, estimate);
+    }
+    if robot.collision_pairs().len() > MANY_PAIRS {
+        let message =
+            "the robot has so many shapes that guarding them will make it lag. Remove small parts";
+        in_config.add(None, message);
     }
     in_config.messages().chain(in_calibration.messages()).collect()
 }

@@ -19,12 +19,34 @@ pub struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self, Problems> {
+        Self::read_by(path, Self::decode)
+    }
+
+    /// For XML, which a program may have written all on one line.
+    pub fn read_whole(path: &Path) -> Result<Self, Problems> {
+        Self::read_by(path, Self::decode_whole)
+    }
+
+    /// As [`Self::decode`], but the lines of UTF-8 may have any length.
+    pub fn decode_whole(name: &str, bytes: &[u8]) -> Result<Self, Problems> {
+        match str::from_utf8(bytes) {
+            Ok(text) if bytes.len() <= MAX_BYTES && !text.contains('\0') => {
+                Ok(Self::new(name, text.trim_start_matches('\u{feff}')))
+            }
+            _ => Self::decode(name, bytes),
+        }
+    }
+
+    fn read_by(
+        path: &Path,
+        decode: fn(&str, &[u8]) -> Result<Self, Problems>,
+    ) -> Result<Self, Problems> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();
         File::open(path)
             .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|error| Problems::unreadable(&name, &error))?;
-        Self::decode(&name, &bytes)
+        decode(&name, &bytes)
     }
 
     /// `name` is what messages call the file.

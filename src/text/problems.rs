@@ -78,6 +78,12 @@ impl Problems {
         if self.is_empty() { Ok(value) } else { Err(self) }
     }
 
+    /// For a text that nobody has seen, whose lines would mean nothing.
+    pub fn without_lines(mut self) -> Self {
+        self.shown.iter_mut().for_each(|problem| problem.line = None);
+        self
+    }
+
     /// Both values, or the mistakes of both.
     pub fn both<A, B>(a: Result<A, Self>, b: Result<B, Self>) -> Result<(A, B), Self> {
         match (a, b) {

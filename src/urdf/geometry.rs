@@ -8,6 +8,7 @@ use crate::geometry::{Capsule, Convex};
 use crate::skeleton::Vec3;
 use crate::text::{plain, quoted};
 
+pub const MAX_SHAPES: usize = 1000;
 /// Each shape must be kept from each other, so a link with more gets one hull around them all.
 const MOST_SHAPES: usize = 4;
 /// Our own attribute of `<mesh>`, which stands for its file: a radius, then x y z of each corner.
@@ -18,11 +19,12 @@ pub struct ShapeReader {
     /// The attributes to add to the text, and the byte at which each goes.
     hulls: Vec<(usize, String)>,
     pub unread: Vec<String>,
+    count: usize,
 }
 
 impl ShapeReader {
     pub fn new(files: MeshFiles) -> Self {
-        Self { files, hulls: Vec::new(), unread: Vec::new() }
+        Self { files, hulls: Vec::new(), unread: Vec::new(), count: 0 }
     }
 
     /// `None` if the link has a mesh that cannot be had, and nothing in its place.
@@ -56,6 +58,10 @@ impl ShapeReader {
     }
 
     fn shape(&mut self, element: Element) -> Result<Option<Convex>> {
+        self.count += 1;
+        if self.count > MAX_SHAPES {
+            return Err(element.mistake(format!("it has over {MAX_SHAPES} shapes, the limit")));
+        }
         let form = element.child("geometry").and_then(|geometry| geometry.elements().next());
         let form = form.ok_or_else(|| {
             element.mistake(format!("<{}> has no shape. Add a <geometry>", element.tag()))

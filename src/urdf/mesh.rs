@@ -62,14 +62,18 @@ impl MeshFiles {
     /// With no ROS to ask for a package, it is sought in the folders above the URDF, under its own
     /// name or, if its folder was renamed, without.
     fn find(&self, filename: &str) -> Option<PathBuf> {
-        let name = filename.trim().replace('\\', "/");
+        let name = filename.trim().replace('\\', "/").replace("%20", " ");
         let in_package = ["package://", "model://"].iter().find_map(|it| name.strip_prefix(it));
         let whole = in_package.or(name.strip_prefix("file://")).unwrap_or(&name);
         let inner = in_package.and_then(|path| path.split_once('/')).map(|(_, inner)| inner);
         let folders = self.folder.ancestors().take(1 + FOLDERS_UP);
         let places =
             folders.flat_map(|it| [whole].into_iter().chain(inner).map(|end| it.join(end)));
-        places.into_iter().find(|path| path.is_file())
+        // A path from the maker's own computer leads nowhere, but the file is often close by.
+        let base = name.rsplit('/').next().unwrap_or_default();
+        let close_by =
+            ["", "meshes", "../meshes"].map(|folder| self.folder.join(folder).join(base));
+        places.chain(close_by).find(|path| path.is_file())
     }
 }
 

@@ -26,6 +26,8 @@ pub struct Urdf {
     pub standalone: String,
     /// Why some meshes were not read, one cause for each.
     pub unread_meshes: Vec<String>,
+    /// What is allowed, but probably not meant.
+    pub doubts: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -62,7 +64,7 @@ pub enum JointKind {
         multiplier: f64,
         offset: f64,
     },
-    /// It slides or floats, which no servo does, so it is taken to be fixed.
+    /// It slides, floats or has no range, as no servo does, so it is taken to be fixed.
     Unsupported,
 }
 

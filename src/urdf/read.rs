@@ -7,7 +7,7 @@ use std::path::Path;
 use nalgebra::{Isometry3, Matrix3, UnitVector3};
 use roxmltree::ParsingOptions;
 
-use super::geometry::ShapeReader;
+use super::geometry::{MAX_SHAPES, ShapeReader};
 use super::mesh::MeshFiles;
 use super::xml::{Element, Mistake, Result};
 use super::{Inertial, Joint, JointKind, Limits, Link, Urdf, estimate};
@@ -17,11 +17,10 @@ use crate::text::{self, Document, Problems, did_you_mean, plain, quoted};
 // A full-size humanoid with hands and skin has about 250 links, 25 deep.
 const MAX_LINKS: usize = 1000;
 const MAX_DEPTH: usize = 100;
-const MAX_SHAPES: usize = 1000;
 
 impl Urdf {
     pub fn read(path: &Path) -> std::result::Result<Self, Problems> {
-        Self::parse(&Document::read(path)?, path)
+        Self::parse(&Document::read_whole(path)?, path)
     }
 
     /// Its meshes are sought as if it were the file at `path`.
@@ -37,7 +36,7 @@ impl Urdf {
             let message = match text.contains("<xacro:") {
                 true => xacro(file),
                 false => format!(
-                    "it is not sound XML: {}\n  Is it the robot's URDF file, and whole?",
+                    "it is not sound XML: {}\n  Correct it there, if this is the robot's URDF file and is whole",
                     plain(&error.to_string())
                 ),
             };
@@ -46,9 +45,12 @@ impl Urdf {
         let mut shapes = ShapeReader::new(MeshFiles::beside(path));
         let (links, bare) = links(Element(xml.root_element()), file, &mut shapes)
             .map_err(|Mistake(byte, message)| Problems::one(file, Some(line(byte)), message))?;
+        let doubts = suspected_degrees(Element(xml.root_element()))
+            .map(|Mistake(byte, message)| format!("{file}:{}: {message}", line(byte)));
+        let doubts = doubts.into_iter().collect();
         let standalone = text[..start].to_owned() + &shapes.standalone(&text[start..]);
         let mut urdf =
-            Self { file: file.to_owned(), links, standalone, unread_meshes: shapes.unread };
+            Self { file: file.to_owned(), links, standalone, unread_meshes: shapes.unread, doubts };
         estimate::shapes(&mut urdf, &bare);
         if urdf.links.iter().map(|link| link.shapes.len()).sum::<usize>() > MAX_SHAPES {
             let message = format!("it has over {MAX_SHAPES} shapes, the limit. Remove small parts");
@@ -56,6 +58,20 @@ impl Urdf {
         }
         Ok(urdf)
     }
+}
+
+/// The first angle of over two turns. It may be meant so, as a limit that is never reached.
+fn suspected_degrees(robot: Element) -> Option<Mistake> {
+    let turning = robot.children("joint").filter(|it| it.0.attribute("type") != Some("prismatic"));
+    turning.flat_map(Element::elements).find_map(|element| {
+        let mut angles = ["rpy", "lower", "upper"]
+            .into_iter()
+            .flat_map(|it| element.list(it).unwrap_or_default());
+        let angle = angles.find(|angle| (2.0 * TAU + 0.1..=360.0).contains(&angle.abs()))?;
+        Some(element.mistake(format!(
+            "{angle} is many turns. If the angles are degrees, make them radians"
+        )))
+    })
 }
 
 fn xacro(file: &str) -> String {
@@ -80,7 +96,7 @@ fn links(robot: Element, file: &str, reader: &mut ShapeReader) -> Result<(Vec<Li
             Some(element) => joint(element, &tree, has_limits)?,
             None => fixed("", Isometry3::identity()),
         };
-        if let JointKind::Revolute(_) = joint.kind {
+        if let JointKind::Revolute(_) | JointKind::Unsupported = joint.kind {
             joint.motor = text::unique_name(&joint.name, &mut motors);
         }
         let (inertial, shapes) = (inertial(link)?, reader.shapes(link)?);
@@ -215,7 +231,7 @@ fn joint(element: Element, tree: &[TreeNode], file_has_limits: bool) -> Result<J
         (Some(mimic), _) => mimic_joint(mimic, tree)?,
         (None, Some((lower, upper))) if upper - lower < 1e-3 => {
             joint.origin *= Isometry3::rotation(joint.axis.into_inner() * lower);
-            JointKind::Fixed
+            JointKind::Unsupported
         }
         (None, Some((lower, upper))) if upper - lower <= TAU + 0.01 => {
             JointKind::Revolute(Limits { lower, upper, are_given: true })
@@ -242,7 +258,7 @@ fn ends(joint: Element) -> Result<Option<(f64, f64)>> {
     if lower > upper {
         return Err(limit.mistake("lower is above upper. Swap them"));
     }
-    if lower > TAU || upper < -TAU || (4.0 * TAU..=360.0).contains(&lower.abs().max(upper.abs())) {
+    if lower > TAU || upper < -TAU {
         let message = format!("{lower} to {upper} is many turns. Limits are radians, not degrees");
         return Err(limit.mistake(message));
     }
@@ -252,8 +268,11 @@ fn ends(joint: Element) -> Result<Option<(f64, f64)>> {
 fn mimic_joint(mimic: Element, tree: &[TreeNode]) -> Result<JointKind> {
     let name = mimic.text("joint")?;
     let is_it = |node: &TreeNode| node.joint.is_some_and(|it| it.0.attribute("name") == Some(name));
-    let link = tree.iter().position(is_it).ok_or_else(|| {
-        mimic.mistake(format!("there is no joint {} to mimic. Correct its name", quoted(name)))
+    let is_another =
+        |&link: &usize| tree[link].joint.is_some_and(|it| Some(it.0) != mimic.0.parent());
+    let link = tree.iter().position(is_it).filter(is_another).ok_or_else(|| {
+        mimic
+            .mistake(format!("there is no other joint {} to mimic. Correct its name", quoted(name)))
     })?;
     let number = |name, default| match mimic.number(name)?.unwrap_or(default) {
         number if f64::abs(number) <= 1000.0 => Ok(number),

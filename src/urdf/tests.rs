@@ -135,9 +135,9 @@ fn each_mistake_is_named_with_its_line() {
         (joint("<origin rpy='0 nan 0'/>"), "4: rpy: \"nan\" is not a number"),
         (joint("<origin xyz='0 250 0'/>"), "4: xyz is \"0 250 0\", which is over the limit"),
         (joint("<axis xyz='0 0 0'/>"), "4: the axis has no direction"),
-        (joint("<limit lower='-90' upper='90'/>"), "4: -90 to 90 is many turns"),
+        (joint("<limit lower='30' upper='90'/>"), "4: 30 to 90 is many turns"),
         (joint("<limit lower='1' upper='-1'/>"), "4: lower is above upper"),
-        (joint("<mimic joint='q'/>"), "4: there is no joint \"q\""),
+        (joint("<mimic joint='q'/>"), "4: there is no other joint \"q\""),
         (text("", "hinge", ""), "4: \"hinge\" is no type of joint"),
         (joint("").replace("child link='b'", "child link='bb'"), "4: there is no link \"bb\""),
         (with("<link name='b'/>"), "5: two links are named \"b\""),
@@ -174,4 +174,19 @@ fn any_name_gives_a_motors_name_that_is_unique_in_any_case() {
     for (link, motor) in (1..).zip(motors) {
         assert_eq!(urdf.link_of_motor(&crate::text::name(motor).unwrap()), Some(link));
     }
+}
+
+#[test]
+fn angles_that_look_like_degrees_are_doubted() {
+    for inner in ["<limit lower='-20' upper='20'/>", "<origin rpy='90 0 0'/>"] {
+        let doubts = parse(&text("", "revolute", inner)).unwrap().doubts;
+        assert!(doubts[0].starts_with("r.urdf:4: ") && doubts[0].contains("degrees"), "{doubts:?}");
+    }
+    assert!(parse(&text("", "revolute", LIMIT)).unwrap().doubts.is_empty());
+}
+
+#[test]
+fn a_file_on_one_long_line_is_read() {
+    let line = text(&" ".repeat(100_000), "fixed", "").replace('\n', "");
+    assert_eq!(Document::decode_whole("r.urdf", line.as_bytes()).unwrap().text(), line);
 }

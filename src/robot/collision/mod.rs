@@ -75,7 +75,8 @@ impl CollisionGuard {
 
     /// Whether the guard lets the robot rest in this pose.
     pub fn keeps_margins(&mut self, robot: &Robot, pose: &JointPositions) -> bool {
-        self.find(robot, pose, |margin, _| margin).is_none()
+        // A gap that no joint changes may be its own margin, but for rounding.
+        self.find(robot, pose, |margin, _| margin - 1e-4).is_none()
     }
 
     /// Two parts that a move leaves nearer than before, and nearer than the guard lets them rest.

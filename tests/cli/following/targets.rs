@@ -83,3 +83,18 @@ fn arms_that_come_down_beside_the_singularity_end_up_hanging() {
         }
     }
 }
+
+#[test]
+fn a_still_arm_just_off_the_singularity_does_not_swing_to_and_fro() {
+    for direction in [FORWARD * 0.1, -FORWARD * 0.1, -DOWN * 0.15, FORWARD * 0.2 - DOWN * 0.05] {
+        let arriving = |frame: u32| {
+            let share = (f64::from(frame) / 30.0).min(1.0);
+            Posture::with_arms([lifted(40.0)[0].lerp(&(OUT + direction), share); 2]).joints()
+        };
+        for seed in 0..4 {
+            let frames = angles(&csv((0..240).map(arriving), 0.002, seed), &[]);
+            let most = worst(frames[0].keys().map(|motor| travel(&frames[90..], motor)));
+            assert!(most < 80.0, "{most}° in five seconds, {direction:?} off, with seed {seed}");
+        }
+    }
+}

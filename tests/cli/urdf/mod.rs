@@ -184,3 +184,22 @@ fn a_table_keeps_the_hands_above_it_from_the_rest_pose_on() {
     assert!(lowest(&[]) > 1.9);
     assert!((1.1..1.4).contains(&lowest(&["--table", &top])), "{}", lowest(&["--table", &top]));
 }
+
+#[test]
+fn a_table_above_the_shoulders_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("torso.urdf", EXAMPLE);
+    let outcome = sandbox.run(&["init", "--from", "torso.urdf", "--table", "0.75"]);
+    outcome.failure(&["torso.urdf: the table's top is not below the shoulders"]);
+}
+
+#[test]
+fn arms_that_differ_by_a_joint_are_still_a_pair() {
+    let locked = EXAMPLE
+        .replace(r#""right_arm_twist" type="revolute""#, r#""right_arm_twist" type="fixed""#);
+    let said = init(&locked, &[]).1;
+    assert!(
+        locked != EXAMPLE && said.contains("left arm: ") && said.contains("right arm: "),
+        "{said}"
+    );
+}

@@ -60,3 +60,14 @@ fn its_tool_follows_one_hand_scaled_to_its_reach_and_stays_above_the_table() {
         assert!(tool(239).y > 0.04 && frames[239]["elbow"] < 0.0, "{:?}", frames[239]);
     }
 }
+
+#[test]
+fn an_arm_that_the_table_stops_goes_round() {
+    // Over the top to behind, then down and forwards, which leads the same solution into the table.
+    let stops = [FORWARD, -DOWN, -FORWARD, DOWN - FORWARD * 0.2, FORWARD, FORWARD, FORWARD];
+    let (sandbox, _) = init(&urdf().replace("2.3", "6.28"), &[]);
+    let frames = angles_in(&sandbox, &routine(&stops.map(|bone| [bone; 2]), 0.0), &[]);
+    let [pan, lift, elbow] = ["pan", "lift", "elbow"].map(|motor| frames[frames.len() - 1][motor]);
+    let ahead = (UPPER * lift.cos() + FORE * (lift + elbow).cos()) * pan.cos();
+    assert!(ahead > 0.95 * (UPPER + FORE), "{pan} {lift} {elbow}");
+}

@@ -81,6 +81,7 @@ impl Mode for ImitateMode {
         }
         self.retargeter.set_mirror(is_mirrored);
         if let Some((user, time)) = seen {
+            self.retargeter.observe_robot(present);
             self.retargeter.retarget(&user.skeleton, time);
             self.leader_seen_at = now;
         }
