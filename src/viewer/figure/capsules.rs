@@ -28,8 +28,10 @@ pub fn draw(
         painter.add(solid::disc(projection, foot, body.shoulder_width * share, fill));
     }
     let mut solids = Solids::new(projection);
-    // The trunk pivots at the waist, so a pole that went higher would stick out as it bows.
-    let pole = [body.trunk_height - body.limb_radius / 2.0, floor - body.limb_radius / 2.0];
+    // A trunk that moves does so about its waist, and a pole that went higher would stick out of it.
+    let waist = body.trunk_height - body.limb_radius / 2.0;
+    let top = if robot.trunk().is_empty() { body.trunk_height / 2.0 } else { waist };
+    let pole = [top, floor - body.limb_radius / 2.0];
     let behind = -body.trunk_height;
     solids.add_lifted(&pole.map(|y| (Vec3::y() * y, body.limb_radius * 0.8)), FRAME, behind);
 
