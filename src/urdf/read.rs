@@ -72,8 +72,7 @@ fn links(robot: Element, file: &str, reader: &mut ShapeReader) -> Result<(Vec<Li
     // An exporter that was told no limits writes 0 for both ends of every joint.
     let mut revolute =
         robot.children("joint").filter(|it| it.0.attribute("type") == Some("revolute"));
-    let has_limits =
-        revolute.any(|it| !matches!(ends(it), Ok(None | Some((0.0, 0.0)))));
+    let has_limits = revolute.any(|it| !matches!(ends(it), Ok(None | Some((0.0, 0.0)))));
     let mut motors = HashSet::new();
     let (mut links, mut bare) = (Vec::new(), Vec::new());
     for &TreeNode { link, joint: element, parent } in &tree {

@@ -22,6 +22,10 @@ impl SimulatedHand {
             config.motor(&motor.name).into_iter().for_each(|spec| do_as_asked(spec, motor));
         }
         let sim = SimBus::for_robot(&Robot::new(config, &truth)?, model, SimClock::real());
+        // It supports the limbs too. A limp wrist would otherwise swing, and pass for the shaken joint.
+        if config.urdf.is_some() {
+            sim.support_limbs();
+        }
         Ok(Self { sim, truth })
     }
 

@@ -35,12 +35,27 @@ impl Gesture {
                 let end = towards.get_or_insert(position + inwards);
                 while travel > (*end - position).abs() {
                     travel -= (*end - position).abs();
-                    let back = if *end > position { -stroke } else { stroke };
+                    let back = if *end > position || *end >= highest { -stroke } else { stroke };
                     position = *end;
                     *end = (position + back).clamp(0.0, highest);
                 }
                 position + travel.copysign(*end - position)
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_joint_that_has_fallen_past_the_servos_turn_is_shaken_within_it() {
+        for start in [-2000.0, 4095.0, 6000.0] {
+            let mut shake = Gesture::SHAKE;
+            let end =
+                (0..500).fold(start, |position, _| shake.advance(position, 0.01, Model::MX_28));
+            assert!((0.0..=4095.0).contains(&end), "{end} from {start}");
         }
     }
 }

@@ -37,6 +37,12 @@ impl SimBus {
         }
         sim
     }
+
+    /// Takes the limbs' weight off the servos.
+    pub fn support_limbs(&self) {
+        self.world().gravity = None;
+        self.for_each_servo(|servo| servo.shaft.load = 0.0);
+    }
 }
 
 /// A geared motor's unit says nothing of its servo, so that is taken to be like the others.
