@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::config::Config;
+#[cfg(feature = "window")]
 use crate::robot::{Robot, nominal_calibration};
 use crate::text::Document;
 use crate::urdf::Urdf;
@@ -90,6 +91,7 @@ impl StickRobot {
         Config::parse_with(Document::new("config.ini", &text), &|_| Ok(Arc::clone(&urdf))).unwrap()
     }
 
+    #[cfg(feature = "window")]
     pub fn robot(self) -> Robot {
         let config = self.config();
         Robot::new(&config, &nominal_calibration(&config).unwrap()).unwrap()
