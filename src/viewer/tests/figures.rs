@@ -76,7 +76,8 @@ fn of_forty_motors_those_that_move_or_need_attention_have_bars() {
 #[test]
 fn the_badge_moves_with_the_trunk() {
     let text = config::BUILT_IN
-        .replace("[motors]", "[trunk]\nlean = waist\n[motors]\nwaist = a:zero b:min c:max");
+        .replace("\n[trunk]\n", "\n[trunk]\nlean = waist\n")
+        .replace("\n[motors]\n", "\n[motors]\nwaist = a:zero b:min c:max\n");
     let config = Config::parse(Document::new("config.ini", &text)).unwrap();
     let values =
         format!("{}\nwaist 99 a:512 b:400 c:624\n", Calibration::built_in().document.text());
