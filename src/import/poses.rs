@@ -95,9 +95,14 @@ fn for_one_arm(
     };
     let zero = arm.angles(robot.rest_pose());
     let mut ik = Ik::new(&arm.chain, &zero);
-    let mut starts = reaching(-0.2, 0.6, &zero);
-    let least = starts[0].error;
-    starts.retain(|it| it.error < least + 0.05 && is_clear(&posed(&it.angles)));
+    let clear_starts = |(down, ahead): (f64, f64)| {
+        let mut starts = reaching(down, ahead, &zero);
+        let least = starts[0].error;
+        starts.retain(|it| it.error < least + 0.05 && is_clear(&posed(&it.angles)));
+        (!starts.is_empty()).then_some(starts)
+    };
+    let starts =
+        [(-0.2, 0.6), (-0.2, 0.8), (0.2, 0.8), (-0.6, 0.7)].into_iter().find_map(clear_starts)?;
     let is_elbow_up = |angles: &[f64]| ik.points(angles)[1].y < arm.root.y - 0.1 * arm.reach();
     let place = starts.iter().map(|it| &it.angles[..]).position(is_elbow_up).unwrap_or(0);
     let start = &starts.get(place)?.angles;
