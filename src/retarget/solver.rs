@@ -3,6 +3,7 @@
 //! Damped least squares follows one solution, and keeps still where a singularity leaves an angle
 //! free. But most poses have several solutions, and the one followed may end at a limit. So others
 //! are sought meanwhile, from random starts, and the limb swings over when that is worth its cost.
+//! "Home" is the limb's most natural pose, which settles what the person's leaves free.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -11,8 +12,8 @@ use crate::robot::{JointPositions, Limb, Robot, Target};
 
 const DEGREE: f64 = PI / 180.0;
 /// Seconds. An angle with a leverage of L on the bones follows them with a lag of this over L².
-const DAMPING_TIME: f64 = 0.0005;
-/// The same, for an angle whose bone lies on its axis, and so tells it only noise.
+const DAMPING_TIME: f64 = 0.0001;
+/// What is added for an angle whose bone lies on its axis, and so tells it only noise.
 const NOISE_DAMPING_TIME: f64 = 0.005;
 /// An angle that is wholly free drifts home, by this share of the way in a second.
 const HOMING_RATE: f64 = 0.15;
