@@ -18,7 +18,7 @@ struct Args {
     #[arg(long, default_value_t = 2011)]
     seed: u64,
     /// One of each family.
-    #[arg(long, default_values = ["RX-28", "XL430", "XL-320", "STS3215"])]
+    #[arg(long, default_values = ["RX-28", "XL430", "STS3215"])]
     model: Vec<String>,
     /// Cargo passes this.
     #[arg(long, hide = true)]

@@ -96,7 +96,8 @@ impl Soak {
         self.show(SETTLING, None, |_| Some(still.clone()))?;
         let (phase, error) = (self.sim.phase(), self.sim.error_from(&still));
         ensure!(phase == Phase::Following { user: UserId(self.visitor()) }, "it is {phase:?}");
-        ensure!(error < 10.0, "an arm is {error:.0}° from the visitor's");
+        let pose = self.sim.pose();
+        ensure!(error < 10.0, "an arm is {error:.0}° from the visitor's, in {pose:.2?}");
 
         let pause = 8.0 + 10.0 * self.random.f64();
         self.show(pause, None, |_| None)?;

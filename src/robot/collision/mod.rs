@@ -105,6 +105,10 @@ impl CollisionGuard {
         self.jacobian.clear();
         for (pair, gap) in &mut self.pairs {
             let Pair { shapes, base, margin, .. } = &*pair;
+            if self.kinematics.are_beyond(*shapes, *margin + near) {
+                *gap = *margin + near;
+                continue;
+            }
             let exact_within = *margin + near * EXACT_SHARE;
             let nearest = separation(tree, &self.kinematics, pair, exact_within);
             *gap = nearest.gap;
@@ -209,7 +213,8 @@ impl CollisionGuard {
         self.kinematics.set_positions(tree, pose);
         let (pair, _) = self.pairs.iter().find(|(pair, before)| {
             let least = least(pair.margin, *before);
-            separation(tree, &self.kinematics, pair, least).gap < least
+            !self.kinematics.are_beyond(pair.shapes, least)
+                && separation(tree, &self.kinematics, pair, least).gap < least
         })?;
         let parts = [pair.shapes.0, pair.shapes.1].map(|shape| tree.shapes[shape].part.clone());
         Some(match parts {
