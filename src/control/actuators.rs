@@ -112,11 +112,21 @@ impl Actuators {
 
     pub fn write_goals(&mut self, goals: &Goals) {
         let Some(driver) = &mut self.driver else { return };
-        driver.write_goals(self.robot.indexed().map(|(index, motor)| MotorCommand {
-            id: motor.id,
-            value: motor.value(goals.pose[index]),
-            speed: goals.speeds[index.0],
-        }));
+        driver.write_goals(commands(&self.robot, goals));
+    }
+
+    pub fn write_intermediate_goals(&mut self, goals: &Goals) {
+        let Some(driver) = &mut self.driver else { return };
+        driver.write_intermediate_goals(commands(&self.robot, goals));
+    }
+
+    /// See [`Driver::intermediate_period`]. A dry run has no intermediate goals.
+    pub fn intermediate_period(&self) -> Option<Duration> {
+        self.driver.as_ref()?.intermediate_period()
+    }
+
+    pub fn wire_busy_for(&self) -> Option<Duration> {
+        self.driver.as_ref()?.wire_busy_for()
     }
 
     /// What [`Self::write_goals`] makes of a pose, within the servos' own limits.
@@ -130,9 +140,9 @@ impl Actuators {
     }
 
     /// Goes on reading the servos. Returns the time after which there is more to do, if there is.
-    pub fn poll(&mut self) -> Option<Duration> {
+    pub fn poll(&mut self, goals_in: Option<Duration>) -> Option<Duration> {
         let driver = self.driver.as_mut()?;
-        driver.poll();
+        driver.poll(goals_in);
         driver.poll_again_in()
     }
 
@@ -163,6 +173,14 @@ impl Actuators {
             driver.release_at_rest(self.robot.motor(index).id);
         }
     }
+}
+
+fn commands(robot: &Robot, goals: &Goals) -> impl Iterator<Item = MotorCommand> {
+    robot.indexed().map(|(index, motor)| MotorCommand {
+        id: motor.id,
+        value: motor.value(goals.pose[index]),
+        speed: goals.speeds[index.0],
+    })
 }
 
 fn angles(motor: &Motor, values: RangeInclusive<MotorValue>) -> AngleRange {

@@ -9,6 +9,7 @@ use anyhow::{Result, bail};
 
 use super::actuators::Actuators;
 use super::move_to::{self, MoveStatus, MoveTo};
+use super::pacer::{DueStep, Pacer};
 use super::parking::Parking;
 use super::{Command, Mode, ModeInput, Setpoint, protection};
 use crate::robot::{JointPositions, Pace, Robot, Safety};
@@ -31,6 +32,7 @@ pub struct Controller {
     mode: Box<dyn Mode>,
     safety: Safety,
     actuators: Actuators,
+    pacer: Pacer,
     telemetry: Arc<Telemetry>,
     state: ControllerState,
     is_frozen: bool,
@@ -69,6 +71,7 @@ impl Controller {
             safety: Safety::new(robot, &measured, now),
             mode,
             actuators,
+            pacer: Pacer::new(now),
             telemetry,
             state: ControllerState::Starting(move_to),
             is_frozen: false,
@@ -165,7 +168,8 @@ impl Controller {
         }
     }
 
-    /// Decides the goals and sends them. All that can wait is left to [`Self::finish_step`].
+    /// For a frame or a [`DueStep::Tick`]: decides the goals and sends them. All that can wait is
+    /// left to [`Self::finish_step`].
     pub fn step(&mut self, now: f64, frame: Option<&SkeletonFrame>) {
         if frame.is_some() && self.sensor_fault.take().is_some() {
             self.events.push(Event::SensorBack);
@@ -174,24 +178,8 @@ impl Controller {
         if self.is_stopped() {
             return;
         }
-        self.actuators.report_feedback(&mut self.safety);
-        let pace = match &self.state {
-            ControllerState::Starting(move_to) => {
-                self.target.clone_from(move_to.target());
-                Pace::Slow
-            }
-            ControllerState::Parking(parking) => {
-                self.target.clone_from(parking.target());
-                Pace::Slow
-            }
-            ControllerState::Running | ControllerState::Stopped => self.step_mode(now, frame),
-        };
-        if self.is_held() {
-            self.target.clone_from(&self.hold);
-        }
-        if !self.is_frozen {
-            protection::lower(&self.robot, &self.actuators, &mut self.target, &mut self.safety);
-        }
+        self.pacer.begin_cycle(now, frame.is_some());
+        let pace = self.choose_target(now, frame);
         self.actuators.write_goals(self.safety.step(&self.target, pace, now));
     }
 
@@ -199,13 +187,7 @@ impl Controller {
     /// time, and writes the telemetry.
     pub fn finish_step(&mut self, now: f64) -> Result<()> {
         let elapsed = (now - std::mem::replace(&mut self.time, now)).min(LONGEST_STEP);
-        let goals = self.safety.goals().clone();
-        let target =
-            Some(&self.target).filter(|target| !target.angles().iter().all(|a| a.is_nan()));
-        let values = self.actuators.values(&goals.pose);
-        self.telemetry
-            .motion
-            .push(now, Motion { frame: self.frame, target: target.cloned(), goals, values });
+        self.record_motion(now, self.frame);
 
         self.was_interrupted |= self.actuators.take_events(&mut self.events);
         let is_overstressed =
@@ -227,10 +209,74 @@ impl Controller {
         result
     }
 
-    /// Reads the servos between two steps, and never waits. Call it after [`Self::finish_step`],
-    /// and again after the time that it returns.
-    pub fn poll(&mut self) -> Option<Duration> {
-        if self.is_stopped() { None } else { self.actuators.poll() }
+    /// For a [`DueStep::Intermediate`]: decides the goals, sends them and records them. All else is
+    /// left to the next frame or tick.
+    pub fn intermediate_step(&mut self, now: f64) {
+        self.pacer.note_intermediate_step(now);
+        let pace = self.choose_target(now, None);
+        self.actuators.write_intermediate_goals(self.safety.step(&self.target, pace, now));
+        self.record_motion(now, None);
+    }
+
+    /// Reads the servos between two steps, and never waits. Returns the time after which to look
+    /// for a [`Self::due_step`], and to call it again.
+    pub fn poll(&mut self, now: f64) -> Duration {
+        if self.is_stopped() {
+            return Duration::MAX;
+        }
+        let until = |time: f64| Duration::try_from_secs_f64(time - now).unwrap_or_default();
+        let goals_in = self.intermediate_step_at(now).map(until);
+        let poll_in = self.actuators.poll(goals_in);
+        let step_in = goals_in.map(|it| it.max(self.actuators.wire_busy_for().unwrap_or_default()));
+        poll_in.into_iter().chain(step_in).fold(until(self.pacer.tick_at()), Duration::min)
+    }
+
+    /// The step to take now, if no frame has come. An intermediate step waits for the wire, so that
+    /// its goals are fresh when they go out.
+    pub fn due_step(&self, now: f64) -> Option<DueStep> {
+        if now >= self.pacer.tick_at() {
+            return Some(DueStep::Tick);
+        }
+        let is_due = now >= self.intermediate_step_at(now)?;
+        (is_due && self.actuators.wire_busy_for().is_none()).then_some(DueStep::Intermediate)
+    }
+
+    fn intermediate_step_at(&self, now: f64) -> Option<f64> {
+        if self.is_stopped() || self.safety.is_still() {
+            return None;
+        }
+        self.pacer.intermediate_step_at(now, self.actuators.intermediate_period()?.as_secs_f64())
+    }
+
+    /// Sets the target, and returns the pace at which to go there.
+    fn choose_target(&mut self, now: f64, frame: Option<&SkeletonFrame>) -> Pace {
+        self.actuators.report_feedback(&mut self.safety);
+        let pace = match &self.state {
+            ControllerState::Starting(move_to) => {
+                self.target.clone_from(move_to.target());
+                Pace::Slow
+            }
+            ControllerState::Parking(parking) => {
+                self.target.clone_from(parking.target());
+                Pace::Slow
+            }
+            ControllerState::Running | ControllerState::Stopped => self.step_mode(now, frame),
+        };
+        if self.is_held() {
+            self.target.clone_from(&self.hold);
+        }
+        if !self.is_frozen {
+            protection::lower(&self.robot, &self.actuators, &mut self.target, &mut self.safety);
+        }
+        pace
+    }
+
+    fn record_motion(&self, now: f64, frame: Option<u64>) {
+        let goals = self.safety.goals().clone();
+        let target =
+            Some(&self.target).filter(|target| !target.angles().iter().all(|a| a.is_nan()));
+        let values = self.actuators.values(&goals.pose);
+        self.telemetry.motion.push(now, Motion { frame, target: target.cloned(), goals, values });
     }
 
     fn is_held(&self) -> bool {

@@ -6,6 +6,7 @@ mod controller;
 mod mode;
 pub mod modes;
 mod move_to;
+mod pacer;
 mod parking;
 mod protection;
 #[cfg(test)]
@@ -14,3 +15,4 @@ mod tests;
 pub use command::Command;
 pub use controller::Controller;
 pub use mode::{Mode, ModeInput, Setpoint};
+pub use pacer::DueStep;

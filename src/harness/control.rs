@@ -53,7 +53,7 @@ fn time_frames(robot: Robot, model: Model, frames: u32) -> Vec<(Duration, usize)
         retargeter.observe_robot(&safety.goals().pose);
         actuators.write_goals(safety.step(retargeter.retarget(&skeleton, time), Pace::Full, time));
         let took = began.elapsed();
-        sim.run_for(Duration::from_secs_f64(PERIOD), || actuators.poll());
+        sim.run_for(Duration::from_secs_f64(PERIOD), || actuators.poll(None));
         (took, sim.take_writes().len())
     };
     (1..=frames).map(time_frame).collect()

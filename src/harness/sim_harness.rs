@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::control::{Controller, Mode};
+use crate::control::{Controller, DueStep, Mode};
 use crate::robot::{JointPositions, Kinematics, Motor, Robot};
 use crate::sensor::ticks::FrameTimes;
 use crate::servo::Transport;
@@ -20,6 +20,8 @@ use crate::units::{MotorValue, ServoId};
 pub const FRAME: f64 = 1.0 / 30.0;
 /// Radians by which the simulated arms sag at most.
 pub const SAG: f64 = 0.05;
+/// Makes up for the rounding between the controller's seconds and the simulated clock.
+const ROUNDING: Duration = Duration::from_micros(1);
 
 pub struct SimHarness {
     pub robot: Robot,
@@ -28,12 +30,19 @@ pub struct SimHarness {
     /// Everything that was told since this was last emptied.
     pub events: Vec<Event>,
     pub goals_checked: u64,
+    /// Seconds that each [`Self::step`] lasts.
+    pub frame_period: f64,
     #[cfg(test)]
     pub telemetry: Arc<Telemetry>,
+    /// The most seconds from a step until its goals had crossed the wire.
+    #[cfg(test)]
+    pub longest_delay: f64,
     reader: Reader<Event>,
     scene: Renderer,
     frames: u64,
     times: FrameTimes,
+    /// When the controller last stepped, and the seconds since the step before.
+    last_step: (f64, f64),
     last_goals: HashMap<ServoId, (Duration, MotorValue)>,
 }
 
@@ -53,10 +62,14 @@ impl SimHarness {
             sim,
             events: Vec::new(),
             goals_checked: 0,
+            frame_period: FRAME,
+            #[cfg(test)]
+            longest_delay: 0.0,
             reader,
             scene: Renderer::new(&Room::bare(), Viewpoint::default()),
             frames: 0,
             times: FrameTimes::default(),
+            last_step: (f64::NEG_INFINITY, FRAME),
             last_goals: HashMap::new(),
         })
     }
@@ -83,15 +96,27 @@ impl SimHarness {
             self.frames += 1;
             SkeletonFrame { index: self.frames - 1, time: self.times.next(ticks, now), users }
         });
-        self.controller.step(now, frame.as_ref());
-        let outcome = self.controller.finish_step(now);
-        self.events.extend(self.reader.unread().map(|event| event.item.clone()));
-        self.sim.run_for(Duration::from_secs_f64(FRAME), || self.controller.poll());
-        ensure!(self.sim.collisions() == 0, "a packet was sent over a reply at {now:.2} s");
-        for write in self.sim.take_writes() {
-            self.check(&write).with_context(|| format!("servo {} at {now:.2} s", write.id))?;
+        let end = self.sim.now() + Duration::from_secs_f64(self.frame_period);
+        let mut outcome = self.step_controller(frame.as_ref());
+        while let Some(left) = end.checked_sub(self.sim.now()).filter(|left| !left.is_zero()) {
+            let wait = self.controller.poll(self.now());
+            self.sim.wait(wait.max(ROUNDING).min(left));
+            match self.controller.due_step(self.now()) {
+                // The next call takes a step that is due at the end.
+                _ if self.controller.is_stopped() || self.sim.now() + ROUNDING >= end => {}
+                Some(DueStep::Tick) => {
+                    self.check_writes()?;
+                    outcome = outcome.and(self.step_controller(None));
+                }
+                Some(DueStep::Intermediate) => {
+                    self.check_writes()?;
+                    let now = self.note_step();
+                    self.controller.intermediate_step(now);
+                }
+                None => {}
+            }
         }
-        outcome
+        self.check_writes().and(outcome)
     }
 
     /// Steps with no frames until `is_reached`. Returns the seconds.
@@ -133,6 +158,30 @@ impl SimHarness {
         self.sim.with_servo(motor.id, action).expect("each motor has a servo")
     }
 
+    fn step_controller(&mut self, frame: Option<&SkeletonFrame>) -> Result<()> {
+        let now = self.note_step();
+        self.controller.step(now, frame);
+        let outcome = self.controller.finish_step(now);
+        self.events.extend(self.reader.unread().map(|event| event.item.clone()));
+        outcome
+    }
+
+    /// Returns the time.
+    fn note_step(&mut self) -> f64 {
+        let now = self.now();
+        self.last_step = (now, now - self.last_step.0);
+        now
+    }
+
+    fn check_writes(&mut self) -> Result<()> {
+        let (now, _) = self.last_step;
+        ensure!(self.sim.collisions() == 0, "a packet was sent over a reply at {now:.2} s");
+        for write in self.sim.take_writes() {
+            self.check(&write).with_context(|| format!("servo {} at {now:.2} s", write.id))?;
+        }
+        Ok(())
+    }
+
     fn check(&mut self, write: &RegisterWrite) -> Result<()> {
         let motor = self.robot.motors().iter().find(|motor| motor.id == write.id);
         let motor = motor.context("it is none of the robot's")?;
@@ -153,13 +202,19 @@ impl SimHarness {
         let position = write.position.clamp(lowest, highest);
         let (at, last) =
             self.last_goals.insert(motor.id, (write.at, goal)).unwrap_or((write.at, position));
-        let seconds = (write.at - at).as_secs_f64().clamp(FRAME, 3.0 * FRAME);
-        let step = f64::from(goal.distance(last).min(goal.distance(position)));
+        let is_near = |from: MotorValue, least_seconds: f64| {
+            let seconds = (write.at - at).as_secs_f64().clamp(least_seconds, 3.0 * FRAME);
+            f64::from(goal.distance(from)) <= max_speed * seconds / motor.radians_per_unit() + 1.0
+        };
         ensure!(
-            step <= max_speed * seconds / motor.radians_per_unit() + 1.0,
+            is_near(last, self.last_step.1.min(FRAME)) || is_near(position, FRAME),
             "its goal leapt from {last} to {goal}"
         );
         self.goals_checked += 1;
+        #[cfg(test)]
+        {
+            self.longest_delay = self.longest_delay.max(write.at.as_secs_f64() - self.last_step.0);
+        }
         Ok(())
     }
 }

@@ -1,24 +1,20 @@
-//! The control thread: it waits for a frame, a command or the next tick, and steps the controller.
+//! The control thread: it waits for a frame, a command or the next due step, and steps the controller.
 //! In between, it reads the servos.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Duration;
 
 use anyhow::{Result, bail};
 use crossbeam_channel::{Receiver, Sender, never, select_biased};
 
 use super::feed::{Feed, SkeletonFeed};
 use super::handle::{Handle, crash};
-use crate::control::{Command, Controller};
+use crate::control::{Command, Controller, DueStep};
 use crate::telemetry::Task;
 
-/// Seconds between steps when no frames come. After a frame the controller waits longer, so that
-/// the next frame finds it idle.
-const TICK: f64 = 1.0 / 30.0;
-const WAIT_FOR_FRAME: f64 = 0.05;
 /// Seconds without news from a device after which its thread is taken to be stuck in the library.
 const LONGEST_SILENCE: f64 = 2.5;
 const LONGEST_START: f64 = 6.0;
+
 pub struct ControlLoop {
     pub controller: Controller,
     pub commands: Receiver<Command>,
@@ -50,9 +46,8 @@ impl ControlLoop {
 
     fn run_until_stopped(&mut self, handle: &Handle) -> Result<()> {
         let (telemetry, clock) = (&handle.telemetry, handle.clock);
-        let mut tick_at = clock.now();
         while !self.controller.is_stopped() {
-            let wait = self.controller.poll().unwrap_or(Duration::MAX).min(clock.until(tick_at));
+            let wait = self.controller.poll(clock.now());
             let (mut frame, mut outcome) = (None, Ok(()));
             select_biased! {
                 recv(self.commands) -> command => {
@@ -68,9 +63,14 @@ impl ControlLoop {
             let began = clock.now();
             self.keep_deadlines(began, frame.is_some())?;
             // Other news waits for the tick, so that the steps stay even.
-            let is_ending = self.controller.is_stopped();
-            if frame.is_none() && began < tick_at && !is_ending {
-                continue;
+            match self.controller.due_step(began) {
+                _ if frame.is_some() || self.controller.is_stopped() => {}
+                Some(DueStep::Tick) => {}
+                Some(DueStep::Intermediate) => {
+                    self.controller.intermediate_step(began);
+                    continue;
+                }
+                None => continue,
             }
             self.controller.step(began, frame.as_ref().map(|frame| &frame.item));
             if let Some(frame) = frame.as_ref().filter(|_| self.controller.is_running()) {
@@ -78,7 +78,6 @@ impl ControlLoop {
             }
             self.controller.finish_step(began).and(outcome)?;
             telemetry.record_run(Task::Control, began, clock.now());
-            tick_at = began + if frame.is_some() { WAIT_FOR_FRAME } else { TICK };
         }
         Ok(())
     }

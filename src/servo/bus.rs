@@ -53,6 +53,9 @@ pub trait ServoBus: Send {
     /// How many servos like this one a sync read could ask, and be off the wire within `time`.
     fn sync_read_capacity(&self, id: ServoId, time: Duration) -> usize;
 
+    /// The most that the link has lately added to a reply's time on the wire.
+    fn latency(&self) -> Duration;
+
     /// The time allowed to a reply on the given attempt, counted from 0.
     fn timeout(&self, attempt: u32) -> Duration;
 

@@ -203,6 +203,10 @@ impl ServoBus for PacketBus {
         fitting.min(layout.framing.max_params() - SYNC_READ_SIZE)
     }
 
+    fn latency(&self) -> Duration {
+        self.link.timeout.slowest()
+    }
+
     fn timeout(&self, attempt: u32) -> Duration {
         self.link.timeout.for_attempt(attempt)
     }

@@ -26,7 +26,8 @@ pub struct Telemetry {
     pub depth: Stream<DepthFrame>,
     /// Each is stamped with its depth frame's time of arrival.
     pub skeletons: Stream<SkeletonFrame>,
-    /// These three get an item at each step of the controller; `readings` only if there is a bus.
+    /// These three get an item at each frame or tick of the controller; `readings` only if there is
+    /// a bus. `motion` also gets one at each intermediate step, so it has every goal.
     pub status: Stream<Status>,
     pub motion: Stream<Motion>,
     pub readings: Stream<Readings>,

@@ -11,7 +11,7 @@ use super::{Reader, Telemetry};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
 #[strum(serialize_all = "lowercase")]
 pub enum Task {
-    /// From a skeleton to its packet, and the polling of the servos.
+    /// The controller's step for a frame or a tick. Intermediate steps are not counted.
     Control,
     /// Getting one frame. For a Kinect, only what follows the frame's arrival.
     Sensor,

@@ -82,8 +82,8 @@ fn faults_of_a_running_robot_are_told_once_by_name() {
     talk.wait_for("Started");
     servos.ask("overload 3");
     servos.ask("brownout 16");
-    // At least one servo is read for each frame, so by then each has been read several times.
-    let enough = servos.goals().len() + 16 * 120;
+    // At least one servo is read for every three goals, so by then each has been read several times.
+    let enough = servos.goals().len() + 16 * 3 * 120;
     assert!((0..1200).any(|_| {
         sleep(Duration::from_millis(100));
         servos.goals().len() > enough
@@ -160,7 +160,7 @@ fn a_log_that_nobody_reads_does_not_hold_the_robot_up() {
     // Their packets fill the pipe, and the queue behind it.
     let goes_on = (0..1200).any(|_| {
         sleep(Duration::from_millis(100));
-        servos.goals().len() > 16 * 450
+        servos.goals().len() > 16 * 3 * 450
     });
     child.kill().and_then(|()| child.wait()).unwrap();
     assert!(goes_on);

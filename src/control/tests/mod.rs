@@ -4,6 +4,7 @@ mod faults;
 mod following_errors;
 mod freezing;
 mod idle;
+mod intermediate_goals;
 mod offline;
 mod parking;
 mod random_faults;

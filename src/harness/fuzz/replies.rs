@@ -84,7 +84,7 @@ fn drive(model: Model, script: &[u8]) {
                 speed: 1.0,
             }));
             sim.wait(FRAME);
-            driver.poll();
+            driver.poll(None);
             assert!(driver.take_events().iter().all(|event| !event.to_string().is_empty()));
             driver.rearm();
         }

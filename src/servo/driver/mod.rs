@@ -4,6 +4,8 @@
 //! frame, take each joint's [`Driver::feedback`] and call [`Driver::write_goals`]; and call
 //! [`Driver::poll`] when [`Driver::poll_again_in`] says. These cannot fail and do not wait: faults
 //! become events. Time is the transport's, so a simulated bus brings simulated time.
+//!
+//! Where the wire has room, [`Driver::write_intermediate_goals`] sends more goals between the reads.
 
 mod event;
 mod following_error;
@@ -36,7 +38,7 @@ use crate::robot::Robot;
 use crate::servo::{Identity, ServoGoal};
 use crate::units::{MotorValue, ServoId};
 use poller::Poller;
-use schedule::ReadWindow;
+use schedule::{INTERMEDIATE_SHARE, ReadWindow};
 use servo::{Servo, ServoState};
 
 /// A reply this much slower than the wire points to an adapter's latency timer.
@@ -67,6 +69,8 @@ pub struct Driver {
     read_window: ReadWindow,
     /// The goals of one write. It is kept so that the control path allocates nothing.
     outbox: Vec<ServoGoal>,
+    /// How long the last write of goals took on the wire.
+    write_time: Duration,
 }
 
 /// What a joint is doing, as far as that bears on turning torque off.
@@ -151,6 +155,7 @@ impl Driver {
             engaged: false,
             read_window: ReadWindow::default(),
             outbox: Vec::new(),
+            write_time: Duration::ZERO,
         })
     }
 
@@ -165,23 +170,43 @@ impl Driver {
 
     /// Sends a frame's goals in one sync write. Those of absent, limp or faulty motors are dropped.
     pub fn write_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
-        if !self.is_online() {
-            return;
+        if self.is_online() {
+            self.set_goals(goals);
+            self.while_plugged_in(Self::flush);
         }
-        for goal in goals {
-            if let Some(servo) = self.servos.iter_mut().find(|servo| servo.id == goal.id) {
-                servo.set_goal(goal.value, goal.speed);
-            }
+    }
+
+    /// The wire has room for one write of intermediate goals in each such time. `None` if it has
+    /// room for none.
+    pub fn intermediate_period(&self) -> Option<Duration> {
+        (self.is_online() && !self.is_wire_slow())
+            .then(|| self.write_time.div_f64(INTERMEDIATE_SHARE))
+    }
+
+    /// When to look again whether goals can go out at once. `None` if they can now.
+    pub fn wire_busy_for(&self) -> Option<Duration> {
+        let backlog = self.bus.backlog();
+        (self.has_unsent() || self.bus.is_reply_pending() || backlog > SHORT_BACKLOG)
+            .then(|| backlog.max(POLL_PERIOD))
+    }
+
+    /// Sends goals between two frames, after which the reads go on where they were. They are
+    /// dropped unless the wire is free: see [`Self::wire_busy_for`].
+    pub fn write_intermediate_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
+        if self.is_online() && self.wire_busy_for().is_none() {
+            self.set_goals(goals);
+            self.while_plugged_in(Self::send_goals);
+            self.read_window.extend(self.write_time);
         }
-        self.while_plugged_in(Self::flush);
     }
 
     /// Takes in what the servos have said, goes on with any recovery, and asks the next of them.
-    pub fn poll(&mut self) {
+    /// The reads make way for any intermediate goals that are due in that time.
+    pub fn poll(&mut self, goals_in: Option<Duration>) {
         self.while_plugged_in(|driver| {
             driver.collect(Duration::ZERO)?;
             driver.flush()?;
-            if driver.has_unsent() { Ok(()) } else { driver.request_next() }
+            if driver.has_unsent() { Ok(()) } else { driver.request_next(goals_in) }
         });
     }
 
@@ -192,6 +217,18 @@ impl Driver {
 
     pub fn take_events(&mut self) -> Vec<DriverEvent> {
         std::mem::take(&mut self.events)
+    }
+
+    fn is_wire_slow(&self) -> bool {
+        self.bus.transport().baud() <= SLOW_BAUD
+    }
+
+    fn set_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
+        for goal in goals {
+            if let Some(servo) = self.servos.iter_mut().find(|servo| servo.id == goal.id) {
+                servo.set_goal(goal.value, goal.speed);
+            }
+        }
     }
 
     fn has_unsent(&self) -> bool {
@@ -207,12 +244,16 @@ impl Driver {
         if !self.has_unsent() || self.bus.is_reply_pending() || self.bus.backlog() > SHORT_BACKLOG {
             return Ok(());
         }
-        let now = self.bus.now();
+        self.read_window.begin(self.bus.now());
+        self.send_goals()
+    }
+
+    fn send_goals(&mut self) -> Result<(), BusError> {
+        let (now, backlog, is_slow) = (self.bus.now(), self.bus.backlog(), self.is_wire_slow());
         self.outbox.clear();
-        let is_slow = self.bus.transport().baud() <= SLOW_BAUD;
         self.outbox.extend(self.servos.iter_mut().filter_map(|it| it.take_goal(now, is_slow)));
         self.bus.write_goals(&self.outbox)?;
-        self.read_window.begin(now);
+        self.write_time = self.bus.backlog().saturating_sub(backlog);
         Ok(())
     }
 

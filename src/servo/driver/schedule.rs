@@ -8,22 +8,31 @@ use super::servo::{Servo, ServoState};
 const IDLE: Duration = Duration::from_millis(100);
 /// Reads take no more than this share of the time between two frames, and of a Kinect's.
 const READING_SHARE: f64 = 0.75;
+/// Intermediate goals take no more than this share besides. The rest is left for an early frame.
+pub const INTERMEDIATE_SHARE: f64 = 0.15;
 const LONGEST_PERIOD: Duration = Duration::from_micros(33_333);
 /// How often a servo that sync reads cover is read alone too, for the registers that they leave out.
 const WHOLE_READING_PERIOD: Duration = Duration::from_millis(500);
 
-/// The gap that follows each write of goals.
+/// The gap that follows each frame's goals.
 #[derive(Default)]
 pub struct ReadWindow {
     written_at: Duration,
     period: Duration,
+    /// The time that intermediate goals have taken from the reads.
+    extension: Duration,
     has_read: bool,
 }
 
 impl ReadWindow {
     pub fn begin(&mut self, now: Duration) {
         let period = now.saturating_sub(self.written_at).min(LONGEST_PERIOD);
-        *self = Self { written_at: now, period, has_read: false };
+        *self = Self { written_at: now, period, ..Self::default() };
+    }
+
+    /// Gives the reads back the time for which intermediate goals took the wire.
+    pub fn extend(&mut self, time: Duration) {
+        self.extension = (self.extension + time).min(self.period.mul_f64(INTERMEDIATE_SHARE));
     }
 
     /// One read always follows a write, however slow the bus. Others must be over in time.
@@ -32,7 +41,7 @@ impl ReadWindow {
     }
 
     pub fn time_left(&self, now: Duration) -> Duration {
-        let start = if self.is_idle(now) { now } else { self.written_at };
+        let start = if self.is_idle(now) { now } else { self.written_at + self.extension };
         (start + self.length(now)).saturating_sub(now)
     }
 

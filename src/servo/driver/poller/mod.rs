@@ -17,6 +17,9 @@ const SEEK_UNKNOWN_EVERY: Duration = Duration::from_secs(1);
 /// Some bridges and old firmware have no sync read. After this many with no reply ever, each servo
 /// is read alone.
 const SYNC_READ_TRIALS: u32 = 5;
+/// How far a sync read's margin for late replies may reach past the time of intermediate goals.
+/// Replies that come promptly free the wire without it.
+const OVERRUN: Duration = Duration::from_millis(2);
 
 #[derive(Clone, Copy, PartialEq)]
 enum PendingRead {
@@ -99,8 +102,8 @@ impl Driver {
     }
 
     /// Starts the next read, if the last is over and there is room for another.
-    pub(super) fn request_next(&mut self) -> Result<(), BusError> {
-        if self.poller.is_reading() {
+    pub(super) fn request_next(&mut self, goals_in: Option<Duration>) -> Result<(), BusError> {
+        if self.poller.is_reading() || goals_in == Some(Duration::ZERO) {
             return Ok(());
         }
         let now = self.bus.now();
@@ -110,7 +113,7 @@ impl Driver {
             PendingRead::Reading(i) => (self.servos[i].id, Query::Reading),
             PendingRead::Identity(i) => (self.servos[i].id, Query::Identity),
             PendingRead::FactoryId => (ServoId::FACTORY, Query::Identity),
-            PendingRead::Sync => return self.request_group(now, timeout),
+            PendingRead::Sync => return self.request_group(now, timeout, goals_in),
         };
         if !self.read_window.has_room(now, self.bus.round_trip(id)) {
             return Ok(());
@@ -127,14 +130,34 @@ impl Driver {
     }
 
     /// Asks as many of the group as there is time for.
-    fn request_group(&mut self, now: Duration, timeout: Duration) -> Result<(), BusError> {
+    fn request_group(
+        &mut self,
+        now: Duration,
+        timeout: Duration,
+        goals_in: Option<Duration>,
+    ) -> Result<(), BusError> {
         let Self { poller, servos, bus, read_window, .. } = self;
         let first = servos[poller.group[0]].id;
-        let capacity = bus.sync_read_capacity(first, read_window.time_left(now));
+        let time_left = read_window.time_left(now);
+        let capacity = bus.sync_read_capacity(first, time_left);
         if capacity == 0 && !read_window.has_room(now, Duration::MAX) {
             return Ok(());
         }
         poller.group.truncate(capacity.max(1));
+        // Each part of a divided read pays the link's latency. Where that would cost a reading, the
+        // read stays whole and the goals wait for it.
+        if let Some(goals_in) = goals_in {
+            let before = bus.sync_read_capacity(first, goals_in + OVERRUN);
+            // What is on the wire now will have passed by then.
+            let rest = (time_left + bus.backlog()).saturating_sub(goals_in + bus.latency());
+            let after = bus.sync_read_capacity(first, rest);
+            if before + after >= poller.group.len() {
+                poller.group.truncate(before);
+            }
+        }
+        if poller.group.is_empty() {
+            return Ok(());
+        }
         poller.group.sort_unstable_by_key(|&index| servos[index].id);
         poller.group_ids.clear();
         for &index in &poller.group {

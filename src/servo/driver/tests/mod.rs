@@ -113,7 +113,7 @@ impl Fixture {
                 speed: 3.0,
             }));
             self.sim.run_for(FRAME, || {
-                driver.poll();
+                driver.poll(None);
                 driver.poll_again_in()
             });
             events.extend(driver.take_events());

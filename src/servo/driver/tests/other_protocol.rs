@@ -52,6 +52,7 @@ impl ServoBus for IdealBus {
     fn round_trip(&self, _: ServoId) -> Duration { Duration::ZERO }
     fn sync_read_capacity(&self, _: ServoId, _: Duration) -> usize { 0 }
     fn request_readings(&mut self, _: &[ServoId], _: Duration) -> Result<(), BusError> { Ok(()) }
+    fn latency(&self) -> Duration { Duration::ZERO }
     fn timeout(&self, _: u32) -> Duration { FRAME }
     fn pause(&mut self, time: Duration) -> Result<(), BusError> { self.clock.wait(time); Ok(()) }
 

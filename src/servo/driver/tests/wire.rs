@@ -151,7 +151,7 @@ fn goals_do_not_queue_up_on_a_slow_wire() {
             fixture.sim.wait(Duration::from_millis(5));
         }
         fixture.sim.wait(FRAME);
-        driver.poll();
+        driver.poll(None);
         fixture.sim.wait(FRAME);
         let writes = fixture.writes_to(1);
         assert!(writes.windows(2).all(|pair| pair[1].at - pair[0].at >= Duration::from_millis(15)));
@@ -175,10 +175,10 @@ fn nothing_is_sent_over_a_pending_reply_at_any_rate_or_moment() {
                 for pause in (0..=ending).map(|step| Duration::from_millis(1 + step * 7 % 11)) {
                     let goal = |id| MotorCommand { id, value: MotorValue(510), speed: 1.0 };
                     driver.write_goals(fixture.motors.iter().map(|motor| goal(motor.id)));
-                    driver.poll();
+                    driver.poll(None);
                     fixture.sim.wait(pause);
                 }
-                driver.poll();
+                driver.poll(None);
                 if ending % 2 == 0 { driver.torque_off() } else { driver.halt() }.unwrap();
                 fixture.sim.wait(Duration::from_secs(1));
                 let (lost, garbled) = (driver.stats().lost, driver.stats().garbled);
