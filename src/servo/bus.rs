@@ -47,6 +47,10 @@ pub trait ServoBus: Send {
     /// Whether a reply may be on the wire. Only then does a write wait, for it to pass.
     fn is_reply_pending(&self) -> bool;
 
+    /// [`Self::is_reply_pending`] for a write that can wait: it also allows for a link that is
+    /// suddenly slower than it has been.
+    fn is_late_reply_possible(&self) -> bool;
+
     /// How long a [`Query::Reading`] would keep the bus, if it began now.
     fn round_trip(&self, id: ServoId) -> Duration;
 

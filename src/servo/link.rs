@@ -48,6 +48,8 @@ struct Awaited {
     /// How many replies it calls for, and how many of them have come.
     count: usize,
     received: usize,
+    /// When they would all be in, if the link added no delay.
+    due: Duration,
     /// Until then, a reply may be on the wire.
     passed_at: Duration,
     deadline: Duration,
@@ -103,6 +105,10 @@ impl Link {
         self.awaited.is_some_and(|awaited| self.now() < awaited.passed_at)
     }
 
+    pub fn is_late_reply_possible(&self) -> bool {
+        self.awaited.is_some_and(|awaited| self.now() < awaited.due + MOST_REPLY_MARGIN)
+    }
+
     /// Sends a packet that gets no reply. It waits only if [`Self::is_reply_pending`].
     pub fn send(&mut self, packet: &Packet) -> Result<(), BusError> {
         self.let_reply_pass()?;
@@ -133,6 +139,7 @@ impl Link {
         self.awaited = Some(Awaited {
             count: ids.len(),
             received: 0,
+            due,
             passed_at: due + self.reply_margin(),
             deadline: due + wait,
             unexplained_before: self.decoder.unexplained(),

@@ -185,6 +185,10 @@ impl ServoBus for PacketBus {
         self.link.is_reply_pending()
     }
 
+    fn is_late_reply_possible(&self) -> bool {
+        self.link.is_late_reply_possible()
+    }
+
     fn round_trip(&self, id: ServoId) -> Duration {
         let (link, framing) = (&self.link, self.framing(id));
         let block = self.layout(id).map_or(family::FIRST_BLOCK, |layout| layout.reading_block);

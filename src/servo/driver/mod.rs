@@ -183,10 +183,10 @@ impl Driver {
             .then(|| self.write_time.div_f64(INTERMEDIATE_SHARE))
     }
 
-    /// When to look again whether goals can go out at once. `None` if they can now.
+    /// When to look again whether intermediate goals can go out. `None` if they can now.
     pub fn wire_busy_for(&self) -> Option<Duration> {
         let backlog = self.bus.backlog();
-        (self.has_unsent() || self.bus.is_reply_pending() || backlog > SHORT_BACKLOG)
+        (self.has_unsent() || self.bus.is_late_reply_possible() || backlog > SHORT_BACKLOG)
             .then(|| backlog.max(POLL_PERIOD))
     }
 

@@ -48,6 +48,7 @@ impl ServoBus for IdealBus {
     fn responders(&self) -> &BTreeMap<ServoId, Framing> { &self.responders }
     fn backlog(&self) -> Duration { Duration::ZERO }
     fn is_reply_pending(&self) -> bool { false }
+    fn is_late_reply_possible(&self) -> bool { false }
     fn seek_in(&mut self, _: Framing) {}
     fn round_trip(&self, _: ServoId) -> Duration { Duration::ZERO }
     fn sync_read_capacity(&self, _: ServoId, _: Duration) -> usize { 0 }

@@ -193,6 +193,25 @@ fn nothing_is_sent_over_a_pending_reply_at_any_rate_or_moment() {
 }
 
 #[test]
+fn intermediate_goals_wait_for_a_reply_that_is_a_little_late_but_not_for_a_lost_one() {
+    for model in each_series() {
+        let fixture = Fixture::new(model, 1);
+        let mut driver = running(&fixture);
+        let goal = |value| [MotorCommand { id: id(1), value: MotorValue(value), speed: 1.0 }];
+        fixture.sim.set_faults(|faults| faults.lost_replies = 1.0);
+        driver.write_goals(goal(700));
+        driver.poll(None);
+        for value in [701, 702] {
+            fixture.sim.wait(Duration::from_millis(6));
+            driver.write_intermediate_goals(goal(value));
+        }
+        fixture.sim.wait(FRAME);
+        let goals = Vec::from_iter(fixture.writes_to(1).iter().filter_map(RegisterWrite::goal));
+        assert!(goals.ends_with(&[MotorValue(700), MotorValue(702)]), "{goals:?}");
+    }
+}
+
+#[test]
 fn a_scan_finds_servos_at_another_rate_through_a_faulty_link() {
     for model in each_series() {
         let fixture = Fixture::with_servos(model, [], [0, 1, 7, 7, 120, 252]);
