@@ -11,9 +11,9 @@ mod handover;
 #[cfg(any(test, feature = "harness"))]
 #[doc(hidden)]
 pub mod harness;
+mod imm;
 mod import;
 mod mission;
-mod one_euro;
 mod recording;
 mod retarget;
 mod robot;

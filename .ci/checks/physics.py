@@ -2,6 +2,8 @@
 
 Without the maintainers' data, the simulated person drives the example robot instead.
 No delay is taken off the forearms' error: a robot that trails is that much further from the labels.
+
+    physics.py BINARY [LOOK_AHEAD]      LOOK_AHEAD replaces the default of `lookAhead`
 """
 
 import json
@@ -28,9 +30,9 @@ from tools.clips import Skeletons, read_labels, run_command
 
 POPPY = SHARED / "robots/poppy_torso_description"
 EXAMPLE = ROOT / "examples/urdf/torso.urdf"
-MOST_DEGREES, MOST_FALL_METRES = 18, 0.02
+MOST_DEGREES, MOST_DELAY_SECONDS, MOST_FALL_METRES = 18, 0.052, 0.02
 MOST_FRAMES, BLEND_SECONDS, LIMP_SECONDS = 350, 3, 2
-DELAYS = np.arange(0, 0.5, 0.005)
+DELAYS = np.arange(-0.1, 0.5, 0.005)
 # A limp robot's arms hang, but Poppy's zero pose is a T.
 HANGING_DEGREES = {"l_shoulder_y": 90, "l_shoulder_x": 80, "r_shoulder_y": -90, "r_shoulder_x": 80}
 SIDES = ("left", "right")
@@ -181,10 +183,14 @@ def following_failures(simulation: Simulation, times: Vector, labels: Skeletons)
         f"median {median:.1f}° of {len(wanted)} forearms, in the frame of the trunk;",
         f"the delay that fits best is {1000 * delay:.0f} ms, and leaves {np.median(errors(delay)):.1f}°",
     )
-    return [f"the median is over {MOST_DEGREES}°"] if median > MOST_DEGREES else []
+    failures = {
+        f"the median is over {MOST_DEGREES}°": median > MOST_DEGREES,
+        f"the delay is over {MOST_DELAY_SECONDS} s": delay > MOST_DELAY_SECONDS,
+    }
+    return [failure for failure, has_happened in failures.items() if has_happened]
 
 
-def check(binary: Path, folder: Path) -> list[str]:
+def check(binary: Path, folder: Path, look_ahead: str | None = None) -> list[str]:
     is_real = all(has_data(path, "Poppy Torso and motion capture") for path in (POPPY, TAKE))
     urdf = POPPY / "urdf/Poppy_Torso.URDF" if is_real else EXAMPLE
     robot = Robot(urdf)
@@ -196,6 +202,8 @@ def check(binary: Path, folder: Path) -> list[str]:
     simulation = build(robot, motors)
     servos = dict(zip(robot.joints, simulation.servos, strict=True))
     config = set_up(binary, urdf, folder / "robot", servos)
+    if look_ahead:
+        config.write_text(config.read_text().replace("[general]", f"[general]\nlookAhead = {look_ahead}"))
     make_dump(clip, folder / "dump", "--first", str(first), "--count", str(MOST_FRAMES))
     times = perform(binary, config, PacedDump(folder / "dump", folder / "paced"), simulation)
     failures = safety_failures(simulation)
@@ -205,7 +213,7 @@ def check(binary: Path, folder: Path) -> list[str]:
 def main() -> None:
     need_programs("fakenect")
     with TemporaryDirectory() as scratch:
-        failures = check(Path(sys.argv[1]).resolve(), Path(scratch))
+        failures = check(Path(sys.argv[1]).resolve(), Path(scratch), *sys.argv[2:3])
     require(not failures, "; ".join(failures))
 
 

@@ -7,7 +7,7 @@ use crate::text::{self, Entry, Problems, Section, quoted};
 const MAX_CHAINS: usize = 64;
 /// Three joints give the reference frame, and a fourth the first bone to aim.
 const MIN_JOINTS: usize = 4;
-const MAX_JOINTS: usize = 64;
+pub const MAX_CHAIN_JOINTS: usize = 64;
 
 #[derive(Clone, Debug)]
 pub struct Chain {
@@ -60,9 +60,9 @@ impl ChainParser<'_> {
             return None;
         }
         let count = entry.words().count();
-        if !(MIN_JOINTS..=MAX_JOINTS).contains(&count) {
+        if !(MIN_JOINTS..=MAX_CHAIN_JOINTS).contains(&count) {
             let message = format!(
-                "chain {} has {count} joints; a chain has {MIN_JOINTS} to {MAX_JOINTS}",
+                "chain {} has {count} joints; a chain has {MIN_JOINTS} to {MAX_CHAIN_JOINTS}",
                 quoted(&entry.key)
             );
             self.problems.add(entry.line, message);

@@ -18,6 +18,8 @@ pub struct General {
     pub max_speed: f64,
     /// Radians a second squared.
     pub max_acceleration: f64,
+    /// Seconds of the user's movement that the robot anticipates.
+    pub look_ahead: f64,
     /// The mission to play while nobody is there, as written, and the line that names it.
     pub idle_mission: Option<(String, usize)>,
 }
@@ -40,6 +42,7 @@ impl General {
                     rate(text, 0.1..=1000.0, "a second squared")
                 })
                 .unwrap_or(50.0),
+            look_ahead: section.parse("lookAhead", problems, look_ahead).unwrap_or(0.02),
             idle_mission: section.take("idleMission").and_then(|entry| {
                 let path = not_empty(&entry.value).map_err(|cause| format!("idleMission: {cause}"));
                 Some((problems.check(entry.line, path)?, entry.line))
@@ -92,6 +95,19 @@ fn rate(text: &str, range: RangeInclusive<f64>, per: &str) -> Result<f64, String
         format!("{value} is not from {} to {} radians {per}", range.start(), range.end());
     if range.contains(&value.to_radians()) {
         message += &format!("\n  If you mean degrees, write {value}deg");
+    }
+    Err(message)
+}
+
+fn look_ahead(text: &str) -> Result<f64, String> {
+    const RANGE: RangeInclusive<f64> = 0.0..=0.15;
+    let value = text::expression(text)?;
+    if RANGE.contains(&value) {
+        return Ok(value);
+    }
+    let mut message = format!("{value} is not from 0 to {} seconds", RANGE.end());
+    if value >= 1.0 && RANGE.contains(&(value / 1000.0)) {
+        message += &format!("\n  If you mean milliseconds, write {}", value / 1000.0);
     }
     Err(message)
 }

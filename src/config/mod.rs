@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 pub use body::Body;
 pub use calibration::{Calibration, MotorCalibration};
-pub use chains::Chain;
+pub use chains::{Chain, MAX_CHAIN_JOINTS};
 pub use general::General;
 pub use handover::HandoverConfig;
 pub use motors::MotorSpec;

@@ -15,7 +15,7 @@ use super::{Command, Mode, ModeInput, Setpoint, protection};
 use crate::robot::{JointPositions, Pace, Robot, Safety};
 use crate::servo::driver::Driver;
 use crate::skeleton::SkeletonFrame;
-use crate::telemetry::{Event, Motion, Phase, Status, Telemetry};
+use crate::telemetry::{Event, Motion, Phase, Stamped, Status, Telemetry};
 
 /// Seconds. A longer pause between two steps counts as this much.
 const LONGEST_STEP: f64 = 0.1;
@@ -170,11 +170,11 @@ impl Controller {
 
     /// For a frame or a [`DueStep::Tick`]: decides the goals and sends them. All that can wait is
     /// left to [`Self::finish_step`].
-    pub fn step(&mut self, now: f64, frame: Option<&SkeletonFrame>) {
+    pub fn step(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) {
         if frame.is_some() && self.sensor_fault.take().is_some() {
             self.events.push(Event::SensorBack);
         }
-        self.frame = frame.map(|frame| frame.index);
+        self.frame = frame.map(|frame| frame.item.index);
         if self.is_stopped() {
             return;
         }
@@ -249,7 +249,7 @@ impl Controller {
     }
 
     /// Sets the target, and returns the pace at which to go there.
-    fn choose_target(&mut self, now: f64, frame: Option<&SkeletonFrame>) -> Pace {
+    fn choose_target(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) -> Pace {
         self.actuators.report_feedback(&mut self.safety);
         let pace = match &self.state {
             ControllerState::Starting(move_to) => {
@@ -286,7 +286,7 @@ impl Controller {
     }
 
     /// The mode is asked even while the robot holds, so that it sees people come and go.
-    fn step_mode(&mut self, now: f64, frame: Option<&SkeletonFrame>) -> Pace {
+    fn step_mode(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) -> Pace {
         let is_held = self.is_held();
         let is_interrupted = std::mem::replace(&mut self.was_interrupted, is_held) || is_held;
         // A mission goes on with the other joints, and does not wait for one that is out of action.
@@ -298,13 +298,15 @@ impl Controller {
         }
         let setpoint = self.mode.step(ModeInput {
             now,
-            frame,
+            frame: frame.map(|frame| &frame.item),
+            frame_age: frame.map_or(0.0, |frame| now - frame.time),
             present: &self.present,
             is_interrupted,
             is_mirrored: self.is_mirrored,
             events: &mut self.events,
         });
-        if is_interrupted || matches!(setpoint, Setpoint::EaseInto(_)) {
+        setpoint.prepare(&mut self.safety);
+        if is_interrupted {
             self.safety.ease_in();
         }
         let (target, pace) = setpoint.target().unwrap_or((&self.hold, Pace::Full));

@@ -1,6 +1,7 @@
 //! What decides where the robot goes, between its start and its parking.
 
-use crate::robot::{JointPositions, Pace};
+use crate::retarget::MovingPose;
+use crate::robot::{JointPositions, Pace, Safety};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Phase};
 
@@ -18,6 +19,8 @@ pub struct ModeInput<'a> {
     pub now: f64,
     /// The frame that has just come, if one has.
     pub frame: Option<&'a SkeletonFrame>,
+    /// Seconds since the sensor delivered that frame.
+    pub frame_age: f64,
     /// The pose that the robot was last sent. A joint that is out of action is shown where the mode
     /// asked for it, except on an interruption.
     pub present: &'a JointPositions,
@@ -31,6 +34,8 @@ pub struct ModeInput<'a> {
 pub enum Setpoint<'a> {
     Hold,
     Towards(&'a JointPositions, Pace),
+    /// A target whose velocity is known, at the full pace.
+    Following(&'a MovingPose),
     /// A target that has jumped, to be approached slowly at first.
     EaseInto(&'a JointPositions),
     /// The robot parks and the run ends.
@@ -42,8 +47,18 @@ impl<'a> Setpoint<'a> {
     pub fn target(&self) -> Option<(&'a JointPositions, Pace)> {
         match *self {
             Setpoint::Towards(target, pace) => Some((target, pace)),
+            Setpoint::Following(target) => Some((&target.pose, Pace::Full)),
             Setpoint::EaseInto(target) => Some((target, Pace::Full)),
             Setpoint::Hold | Setpoint::Finished => None,
+        }
+    }
+
+    /// Tells the limits what they must know of this setpoint, apart from its target.
+    pub fn prepare(&self, safety: &mut Safety) {
+        match self {
+            Setpoint::Following(target) => safety.feed_forward(&target.velocities),
+            Setpoint::EaseInto(_) => safety.ease_in(),
+            Setpoint::Hold | Setpoint::Towards(..) | Setpoint::Finished => {}
         }
     }
 }

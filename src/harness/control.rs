@@ -51,7 +51,10 @@ fn time_frames(robot: Robot, model: Model, frames: u32) -> Vec<(Duration, usize)
         let began = Instant::now();
         actuators.report_feedback(&mut safety);
         retargeter.observe_robot(&safety.goals().pose);
-        actuators.write_goals(safety.step(retargeter.retarget(&skeleton, time), Pace::Full, time));
+        retargeter.retarget(&skeleton, time);
+        let target = retargeter.predict(0.0);
+        safety.feed_forward(&target.velocities);
+        actuators.write_goals(safety.step(&target.pose, Pace::Full, time));
         let took = began.elapsed();
         sim.run_for(Duration::from_secs_f64(PERIOD), || actuators.poll(None));
         (took, sim.take_writes().len())

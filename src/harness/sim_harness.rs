@@ -32,7 +32,6 @@ pub struct SimHarness {
     pub goals_checked: u64,
     /// Seconds that each [`Self::step`] lasts.
     pub frame_period: f64,
-    #[cfg(test)]
     pub telemetry: Arc<Telemetry>,
     /// The most seconds from a step until its goals had crossed the wire.
     #[cfg(test)]
@@ -56,7 +55,6 @@ impl SimHarness {
         let now = sim.now().as_secs_f64();
         Ok(Self {
             robot: robot.clone(),
-            #[cfg(test)]
             telemetry: Arc::clone(&telemetry),
             controller: Controller::new(robot, Some(driver), Box::new(mode), telemetry, now)?,
             sim,
@@ -97,7 +95,7 @@ impl SimHarness {
             SkeletonFrame { index: self.frames - 1, time: self.times.next(ticks, now), users }
         });
         let end = self.sim.now() + Duration::from_secs_f64(self.frame_period);
-        let mut outcome = self.step_controller(frame.as_ref());
+        let mut outcome = self.step_controller(frame);
         while let Some(left) = end.checked_sub(self.sim.now()).filter(|left| !left.is_zero()) {
             let wait = self.controller.poll(self.now());
             self.sim.wait(wait.max(ROUNDING).min(left));
@@ -158,9 +156,10 @@ impl SimHarness {
         self.sim.with_servo(motor.id, action).expect("each motor has a servo")
     }
 
-    fn step_controller(&mut self, frame: Option<&SkeletonFrame>) -> Result<()> {
+    fn step_controller(&mut self, frame: Option<SkeletonFrame>) -> Result<()> {
         let now = self.note_step();
-        self.controller.step(now, frame);
+        let frame = frame.map(|frame| self.telemetry.skeletons.push(now, frame));
+        self.controller.step(now, frame.as_deref());
         let outcome = self.controller.finish_step(now);
         self.events.extend(self.reader.unread().map(|event| event.item.clone()));
         outcome

@@ -1,44 +1,10 @@
 //! Which of a skeleton's bones can be trusted, and where they point.
 
-use crate::one_euro::{OneEuroFilter, Tuning};
 use crate::robot::{Bone, Limb, Robot};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Metres. No two joints of a limb are this close on a real body.
 const SHORTEST_BONE: f64 = 0.02;
-/// The speed in metres a second that a tracker's noise alone seems to give a bone's end.
-const NOISE_SPEED: f64 = 0.1;
-
-/// One bone's direction over time.
-pub struct TrackedBone {
-    filter: OneEuroFilter,
-    last_seen: Option<Vec3>,
-    samples: u32,
-}
-
-impl TrackedBone {
-    pub fn new() -> Self {
-        let filter = OneEuroFilter::new(Tuning::DIRECTION, Vec3::zeros());
-        Self { filter, last_seen: None, samples: 0 }
-    }
-
-    /// Takes a unit vector seen `elapsed` seconds after the last, on a bone `length` metres long.
-    pub fn update(&mut self, seen: Vec3, length: f64, elapsed: f64) -> Vec3 {
-        let before = self.last_seen.replace(seen).unwrap_or(seen);
-        self.samples = self.samples.saturating_add(1);
-        let speed = self.filter.estimate_speed(seen - before, elapsed) - NOISE_SPEED / length;
-        // A plain mean at first, so that the first sample's noise does not linger.
-        let alpha = self.filter.alpha(speed.max(0.0), elapsed).max(self.rawness());
-        self.filter.value =
-            self.filter.value.lerp(&seen, alpha).try_normalize(1e-6).unwrap_or(seen);
-        self.filter.value
-    }
-
-    /// 1 after the first sample, falling towards 0 as the noise is averaged out.
-    pub fn rawness(&self) -> f64 {
-        1.0 / f64::from(self.samples.max(1))
-    }
-}
 
 /// A bone's unit vector. `None` if either end is a guess, or has collapsed onto another joint.
 pub fn direction(skeleton: &Skeleton, limb: &Limb, bone: Bone) -> Option<Vec3> {

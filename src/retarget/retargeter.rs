@@ -1,14 +1,17 @@
 //! Follows one user from frame to frame, by the directions of their bones.
 
-use super::bones::{TrackedBone, direction, mirrored};
+use super::bones::mirrored;
 use super::obstacles::{Headway, Obstacles};
+use super::prediction::MovingPose;
 use super::solver::LimbSolver;
+use super::tracked_limb::TrackedLimb;
 use super::trunk::TrunkTrack;
-use crate::robot::{Bone, JointPositions, Limb, Robot, Rotation, Target};
+use crate::robot::{JointPositions, Limb, Robot};
 use crate::skeleton::Skeleton;
 
-/// The shares of a person's reach that are their upper arm and their forearm with the hand.
-const ARM_SHARES: [f64; 2] = [0.47, 0.53];
+/// Seconds by which the speed and acceleration limits hold back a person's movements, on the whole.
+/// The target is that far ahead, so that the goals are for the skeleton's own instant.
+const LIMITER_DELAY: f64 = 0.013;
 /// The retargeter's steps in seconds, whatever the clock does.
 const STEP_RANGE: (f64, f64) = (0.001, 0.2);
 
@@ -19,18 +22,17 @@ pub struct Retargeter {
     limbs: Vec<LimbTrack>,
     trunk: TrunkTrack,
     obstacles: Obstacles,
-    target: JointPositions,
+    target: MovingPose,
+    predicted: MovingPose,
     mirror: bool,
+    look_ahead: f64,
     time: f64,
     /// Seconds between the last two skeletons.
     elapsed: f64,
 }
 
 struct LimbTrack {
-    reference: [TrackedBone; 2],
-    bones: Vec<TrackedBone>,
-    /// For this frame's bones that can be trusted.
-    targets: Vec<Target>,
+    bones: TrackedLimb,
     solver: LimbSolver,
     headway: Headway,
 }
@@ -46,8 +48,10 @@ impl Retargeter {
             trunk: TrunkTrack::default(),
             obstacles: Obstacles::new(robot),
             elapsed: 0.0,
-            target,
+            predicted: MovingPose::at_rest(&target),
+            target: MovingPose::at_rest(&target),
             mirror,
+            look_ahead: 0.0,
             time: 0.0,
         }
     }
@@ -55,7 +59,7 @@ impl Retargeter {
     /// Forgets the user. Until a bone is seen again, its motors keep their angles in `present`.
     pub fn reset(&mut self, present: &JointPositions) {
         for motor in self.robot.following_motors() {
-            self.target[motor] = self.robot.motor(motor).range.clamp(present[motor]);
+            self.target.pose[motor] = self.robot.motor(motor).range.clamp(present[motor]);
         }
         self.forget();
     }
@@ -69,7 +73,18 @@ impl Retargeter {
 
     /// The result of the last [`Retargeter::retarget`].
     pub fn target(&self) -> &JointPositions {
-        &self.target
+        &self.target.pose
+    }
+
+    /// Seconds after a skeleton's own time that its target is for. It is 0 at first.
+    pub fn set_look_ahead(&mut self, seconds: f64) {
+        self.look_ahead = seconds;
+    }
+
+    /// The last target as it has moved on, that many seconds later.
+    pub fn predict(&mut self, age: f64) -> &MovingPose {
+        self.predicted.extrapolate(&self.robot, &self.target, age, self.elapsed);
+        &self.predicted
     }
 
     /// Takes the user's skeleton at a time in seconds. Allocates nothing.
@@ -80,27 +95,33 @@ impl Retargeter {
         self.elapsed = elapsed;
         let image = self.mirror.then(|| mirrored(skeleton));
         let skeleton = image.as_ref().unwrap_or(skeleton);
-        for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
-            state.observe(limb, skeleton, elapsed);
-            if !state.targets.is_empty() {
-                let is_clear = |angles: &[f64]| {
-                    self.obstacles.is_clear(&self.robot, limb, &self.target, angles)
-                };
-                let angles = state.solver.step(&state.targets, elapsed, is_clear);
-                limb.set_angles(angles, &mut self.target);
+        let Self { robot, limbs, obstacles, target, .. } = self;
+        target.velocities.fill(0.0);
+        for (limb, LimbTrack { bones, solver, .. }) in robot.limbs().iter().zip(limbs) {
+            bones.update(limb, skeleton, elapsed);
+            let targets_in =
+                |seconds| bones.targets_in(limb, LIMITER_DELAY + self.look_ahead + seconds);
+            if targets_in(0.0).is_empty() {
+                continue;
+            }
+            let is_clear = |angles: &[f64]| obstacles.is_clear(robot, limb, &target.pose, angles);
+            let angles = solver.step(targets_in, elapsed, is_clear);
+            limb.set_angles(angles, &mut target.pose);
+            for (motor, velocity) in limb.motors.iter().zip(solver.velocities(targets_in)) {
+                target.velocities[motor.0] = velocity;
             }
         }
-        self.trunk.follow(&self.robot, skeleton, elapsed, &mut self.target);
-        &self.target
+        self.trunk.follow(robot, skeleton, elapsed, target);
+        &target.pose
     }
 
     /// Takes the pose that the robot has got to, once for each skeleton. A limb that its body or the
     /// table has stopped on the way to its target is then sent to another solution.
     pub fn observe_robot(&mut self, present: &JointPositions) {
         let Self { robot, limbs, obstacles, target, elapsed, .. } = self;
-        for (limb, LimbTrack { targets, solver, headway, .. }) in robot.limbs().iter().zip(limbs) {
-            if let Some(angles) = headway.stuck_at(limb, [present, target], *elapsed) {
-                solver.go_round(targets, angles, |it| {
+        for (limb, LimbTrack { bones, solver, headway, .. }) in robot.limbs().iter().zip(limbs) {
+            if let Some(angles) = headway.stuck_at(limb, [present, &target.pose], *elapsed) {
+                solver.go_round(&bones.targets_in(limb, 0.0), angles, |it| {
                     obstacles.is_way_clear(robot, limb, present, it)
                 });
             }
@@ -109,8 +130,9 @@ impl Retargeter {
 
     fn forget(&mut self) {
         for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
-            *state = LimbTrack::new(&self.robot, limb, &self.target);
+            *state = LimbTrack::new(&self.robot, limb, &self.target.pose);
         }
+        self.target.velocities.fill(0.0);
         self.trunk = TrunkTrack::default();
     }
 }
@@ -118,37 +140,9 @@ impl Retargeter {
 impl LimbTrack {
     fn new(robot: &Robot, limb: &Limb, pose: &JointPositions) -> Self {
         Self {
-            reference: [TrackedBone::new(), TrackedBone::new()],
-            bones: limb.bones.iter().map(|_| TrackedBone::new()).collect(),
-            targets: Vec::with_capacity(limb.bones.len()),
+            bones: TrackedLimb::new(limb),
             solver: LimbSolver::new(robot, limb, pose),
             headway: Headway::new(limb, pose),
-        }
-    }
-
-    /// Smooths the limb's bones, and lays those that can be trusted on the robot's trunk.
-    fn observe(&mut self, limb: &Limb, skeleton: &Skeleton, elapsed: f64) {
-        let see = |tracked: &mut TrackedBone, bone: Bone| {
-            let seen = direction(skeleton, limb, bone)?;
-            let length = bone.vector(|joint| skeleton[joint].position).norm();
-            Some(tracked.update(seen, length, elapsed))
-        };
-        let [first, second] =
-            [0, 1].map(|index| see(&mut self.reference[index], limb.reference[index]));
-        let frame = first.zip(second).and_then(|(first, second)| Rotation::new(first, second));
-        let mut directions = self.bones.iter_mut().zip(&limb.bones).map(|(tracked, &bone)| {
-            let seen = see(tracked, bone)?;
-            Some(limb.frame.to_outer(frame?.to_local(seen)) * bone.sign)
-        });
-        self.targets.clear();
-        if limb.follows_hand {
-            let [upper, fore] = ARM_SHARES.map(|share| Some(directions.next()?? * share));
-            self.targets
-                .extend(upper.zip(fore).map(|(upper, fore)| limb.hand_target(upper + fore)));
-        } else {
-            let target =
-                |(bone, it): (_, Option<_>)| Some(Target::Direction { bone, direction: it? });
-            self.targets.extend(directions.enumerate().filter_map(target));
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The trunk's turn, bow and lean, followed gently: it carries all the rest of the robot.
 
+use super::prediction::MovingPose;
 use crate::config::TrunkMovement;
-use crate::robot::{JointPositions, Robot, Rotation};
+use crate::robot::{Robot, Rotation};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Radians. Less than this is the sway of somebody who stands still.
@@ -22,13 +23,13 @@ pub struct TrunkTrack {
 }
 
 impl TrunkTrack {
-    /// Moves the trunk's motors in `pose` a step towards the person's. Unseen, they stay.
+    /// Moves the trunk's motors in `target` a step towards the person's. Unseen, they stay.
     pub fn follow(
         &mut self,
         robot: &Robot,
         person: &Skeleton,
         elapsed: f64,
-        pose: &mut JointPositions,
+        target: &mut MovingPose,
     ) {
         let Some(Rotation { x: left, z: up, .. }) = chest(person) else { return };
         let down = -up;
@@ -49,10 +50,12 @@ impl TrunkTrack {
             let seen = seen.clamp(-1.0, 1.0).asin();
             let angle = (seen - seen.clamp(-DEAD_BAND, DEAD_BAND)).clamp(-joint.limit, joint.limit);
             let goal = robot.start_pose()[joint.motor] + joint.sign * angle;
-            let distance = robot.motor(joint.motor).range.clamp(goal) - pose[joint.motor];
+            let distance = robot.motor(joint.motor).range.clamp(goal) - target.pose[joint.motor];
             let step = distance * (1.0 - (-elapsed / TIME_CONSTANT).exp());
             if step.is_finite() {
-                pose[joint.motor] += step.clamp(-FASTEST * elapsed, FASTEST * elapsed);
+                let velocity = (step / elapsed).clamp(-FASTEST, FASTEST);
+                target.pose[joint.motor] += velocity * elapsed;
+                target.velocities[joint.motor.0] = velocity;
             }
         }
     }

@@ -72,7 +72,7 @@ impl ControlLoop {
                 }
                 None => continue,
             }
-            self.controller.step(began, frame.as_ref().map(|frame| &frame.item));
+            self.controller.step(began, frame.as_deref());
             if let Some(frame) = frame.as_ref().filter(|_| self.controller.is_running()) {
                 telemetry.record_run(Task::FrameToPacket, frame.time, clock.now());
             }

@@ -9,6 +9,7 @@ mod maps;
 mod network;
 mod pose;
 mod search;
+mod smoothing;
 #[cfg(test)]
 mod tests;
 mod track;

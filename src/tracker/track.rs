@@ -2,12 +2,12 @@
 
 use super::anatomy;
 use super::bones::BoneLengths;
-use super::keypoint::{CHEST, COUNT, Keypoints, LimbPoint, SIDES};
+use super::keypoint::{CHEST, Keypoints};
 use super::pose::PoseEstimate;
+use super::smoothing::BodyFilter;
 use crate::depth::Camera;
 use crate::geometry::distance_to_segment;
-use crate::one_euro::{OneEuroFilter, Tuning};
-use crate::skeleton::{Joint, Side, User, UserId, Vec3};
+use crate::skeleton::{Joint, User, UserId, Vec3};
 
 /// Seconds for which somebody unseen is still reported, with fading confidence.
 const BRIDGED: f64 = 0.12;
@@ -21,16 +21,13 @@ const COASTING: f64 = 1.0;
 const CERTAIN: f64 = 0.998;
 /// Seconds of such estimates after which they are taken to have gone.
 const DOUBTED: f64 = 2.0;
-/// A forearm has been smoothed once already, at both its ends.
-const FOREARM_TRUST: f64 = 1.8;
 
 pub struct Track {
     pub id: UserId,
     /// As last measured, before smoothing.
     measured: Keypoints,
     smoothed: Keypoints,
-    filters: [OneEuroFilter; COUNT],
-    forearms: [OneEuroFilter; 2],
+    filter: BodyFilter,
     bones: BoneLengths,
     velocity: Vec3,
     /// Seconds since the last estimate.
@@ -44,13 +41,11 @@ impl Track {
         let mut bones = BoneLengths::new();
         let body = bones.choose(&estimate.candidates, None, 0.0);
         bones.learn(&body);
-        let filters = body.map(|point| OneEuroFilter::new(Tuning::POINT, point.position));
         Self {
             id,
             measured: body,
             smoothed: body,
-            filters,
-            forearms: SIDES.map(|side| OneEuroFilter::new(Tuning::POINT, forearm(&body, side))),
+            filter: BodyFilter::new(&body),
             bones,
             velocity: Vec3::zeros(),
             unseen: 0.0,
@@ -98,17 +93,7 @@ impl Track {
         self.measured = body;
         self.bones.learn(&body);
         self.bones.enforce(&mut body);
-        for (point, filter) in body.iter_mut().zip(&mut self.filters) {
-            point.position = filter.update(point.position, point.belief, elapsed);
-        }
-        // A swaying body opens the points' filters though the forearm does not turn. This steadies
-        // its direction by moving the elbow, so the hand is delayed no further.
-        for (side, filter) in SIDES.into_iter().zip(&mut self.forearms) {
-            let steady = filter.update(forearm(&body, side), FOREARM_TRUST, elapsed);
-            body[LimbPoint::Elbow.on(side)].position =
-                body[LimbPoint::Wrist.on(side)].position - steady;
-        }
-        self.smoothed = body;
+        self.smoothed = self.filter.update(body, elapsed);
     }
 
     /// `None` once they have been unseen for more than a moment.
@@ -123,8 +108,4 @@ impl Track {
             User { id: self.id, skeleton }
         })
     }
-}
-
-fn forearm(body: &Keypoints, side: Side) -> Vec3 {
-    body[LimbPoint::Wrist.on(side)].position - body[LimbPoint::Elbow.on(side)].position
 }

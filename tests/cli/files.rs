@@ -89,6 +89,7 @@ fn all_of_a_configurations_mistakes_are_reported_at_once() {
             ("# maxSpeed = 5", "maxSped = 5", "Did you mean \"maxSpeed\"?"),
             ("# baud = 1000000", "baud = 1OOOOOO", "is not a whole number"),
             ("# maxAcceleration = 50", "maxAcceleration 50", "expected key = value"),
+            ("# lookAhead = 0.02", "lookAhead = 40", "If you mean milliseconds, write 0.04"),
             ("left_wrist = natural :optional", "left_wrist = natural :optinal", "\"optional\"?"),
             ("left_elbow_fold = Math.pi/2", "left_elbow_fold = 90", "write 90deg"),
             (

@@ -59,7 +59,7 @@ fn after_a_reset_the_others_brake_within_the_limit_and_stay_near_their_goals() {
             let mut harness = SimHarness::following_as(model, "");
             let sideways = [(1, both(Arm::SIDEWAYS))];
             let other = harness.robot.find("right_shoulder_side").unwrap();
-            let mut goals = Vec::new();
+            let (mut reader, mut goals) = (harness.telemetry.motion.reader(), Vec::new());
             for frame in 0..90 {
                 if frame == frames {
                     harness.inject("left_wrist", SimServo::brown_out);
@@ -70,11 +70,17 @@ fn after_a_reset_the_others_brake_within_the_limit_and_stay_near_their_goals() {
                     harness.pose().distance(&motion.item.goals.pose) < 0.25,
                     "at frame {frame}"
                 );
-                goals.push(motion.item.goals.pose[other]);
+                goals.extend(reader.unread().map(|it| (it.time, it.item.goals.pose[other])));
             }
-            let change =
-                |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs() / FRAME.powi(2);
-            assert!(goals.windows(3).all(|three| change(three) < 50.1), "{goals:?}");
+            let derivative = |values: &[(f64, f64)]| {
+                let rate = |two: &[(f64, f64)]| (two[1].1 - two[0].1) / (two[1].0 - two[0].0);
+                Vec::from_iter(values.windows(2).map(|two| (two[1].0, rate(two))))
+            };
+            let changes = derivative(&derivative(&goals));
+            assert!(
+                changes.len() > 90 && changes.iter().all(|it| it.1.abs() < 50.1),
+                "{changes:?}"
+            );
             assert_eq!(harness.events.len(), 2);
         }
     }

@@ -5,6 +5,7 @@ mod following_errors;
 mod freezing;
 mod idle;
 mod intermediate_goals;
+mod looking_ahead;
 mod offline;
 mod parking;
 mod random_faults;
@@ -97,7 +98,8 @@ impl SimHarness {
         let speed = |_| {
             let before = self.pose();
             step(self);
-            self.pose().distance(&before) / FRAME
+            // A servo that settles within its last unit is still.
+            Some(self.pose().distance(&before) / FRAME).filter(|&speed| speed > 1e-4).unwrap_or(0.0)
         };
         (0..(seconds / FRAME).round() as usize).map(speed).fold(0.0, f64::max)
     }

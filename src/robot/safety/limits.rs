@@ -24,6 +24,15 @@ impl Limits {
         }
     }
 
+    /// The velocity, beside a target's `own`, that closes the `distance` to it with no overshoot.
+    pub fn closing(self, distance: f64, own: f64, step: f64) -> f64 {
+        /// The share of the acceleration that is kept for the target's own stop, from this speed on.
+        const RESERVE: f64 = 0.53;
+        const BRISK: f64 = 2.0;
+        let acceleration = self.acceleration * (1.0 - RESERVE * (own.abs() / BRISK).min(1.0));
+        Self { acceleration, ..self }.approach(distance.abs(), step).copysign(distance)
+    }
+
     /// The fastest speed for this step that still allows a stop within `distance`.
     pub fn approach(self, distance: f64, step: f64) -> f64 {
         let change = self.acceleration * step;

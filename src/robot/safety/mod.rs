@@ -47,8 +47,11 @@ pub struct Goals {
 struct JointLimits {
     /// Its calibrated range, less what the servo's own limits or an obstacle take away.
     range: AngleRange,
-    /// For the next step only.
+    /// These two are for the next step only.
     is_slow: bool,
+    target_velocity: f64,
+    /// The speed for this step from which it can still stop within its range.
+    planned_speed: f64,
     /// Radians from its last target, as far as that was in its range.
     shortfall: f64,
     /// Seconds for which it has lagged.
@@ -76,7 +79,14 @@ impl Safety {
     /// Starts at rest at `measured`. Times are seconds on any one clock.
     pub fn new(robot: &Robot, measured: &JointPositions, time: f64) -> Self {
         let (pose, zeros) = (robot.rest_pose(), vec![0.0; robot.motors().len()]);
-        let joint = |range| JointLimits { range, is_slow: false, shortfall: 0.0, lagged_for: 0.0 };
+        let joint = |range| JointLimits {
+            range,
+            is_slow: false,
+            target_velocity: 0.0,
+            planned_speed: 0.0,
+            shortfall: 0.0,
+            lagged_for: 0.0,
+        };
         let mut safety = Self {
             robot: robot.clone(),
             guard: CollisionGuard::new(robot),
@@ -129,6 +139,14 @@ impl Safety {
         self.joints[index.0].is_slow = true;
     }
 
+    /// Tells the next step how fast its target moves, in radians a second for each motor. Without
+    /// that it brakes for a target that stands, and so trails one that moves.
+    pub fn feed_forward(&mut self, velocities: &[f64]) {
+        for (joint, &velocity) in self.joints.iter_mut().zip(velocities) {
+            joint.target_velocity = if velocity.is_finite() { velocity } else { 0.0 };
+        }
+    }
+
     /// Drops to the slow limits and comes back to the full ones: for a target that jumps.
     pub fn ease_in(&mut self) {
         self.eased = 0.0;
@@ -154,13 +172,14 @@ impl Safety {
         };
         self.limits = Limits::at(&self.robot, self.eased);
         let substeps = (elapsed / LONGEST_SUBSTEP).ceil();
+        self.accelerate(target, elapsed);
         for _ in 0..substeps as usize {
             self.advance(target, elapsed / substeps);
         }
         for (index, _) in self.robot.indexed() {
             let (state, angle) = (self.state(index), self.position[index]);
             let joint = &mut self.joints[index.0];
-            joint.is_slow = false;
+            (joint.is_slow, joint.target_velocity) = (false, 0.0);
             joint.shortfall = match state {
                 JointFeedback::Detached { .. } => 0.0,
                 _ => (joint.range.clamp(target[index]) - angle).abs().max(0.0),
@@ -205,14 +224,17 @@ impl Safety {
     }
 
     fn advance(&mut self, target: &JointPositions, step: f64) {
-        self.accelerate(target, step);
         let Self { robot, guard, measured, joints, position, next, velocities, limits, .. } = self;
         let full = Limits::at(robot, 1.0);
         let fastest =
             velocities.iter().fold(limits.speed, |most, velocity| velocity.abs().max(most));
         let limit = |index: MotorIndex, velocity: f64| {
             let (range, angle) = (joints[index.0].range, position[index]);
-            let room = |distance: f64| full.approach(distance.max(0.0), step).min(fastest);
+            let room = |distance: f64| {
+                let distance = distance.max(0.0);
+                let planned = joints[index.0].planned_speed.min(distance / step);
+                full.approach(distance, step).max(planned).min(fastest)
+            };
             velocity.clamp(-room(angle - range.min), room(range.max - angle))
         };
         for (index, _) in robot.indexed() {
@@ -253,24 +275,31 @@ impl Safety {
         velocities.fill(0.0);
     }
 
-    /// Changes each velocity towards the one that leads to the target.
+    /// Changes each velocity towards the target's own, plus what closes the distance to it.
     fn accelerate(&mut self, target: &JointPositions, step: f64) {
         // Braking is always allowed its full strength, so that a drop of pace overshoots nothing.
         let [slow, full] = [0.0, 1.0].map(|eased| Limits::at(&self.robot, eased));
         for (index, _) in self.robot.indexed() {
             let (joint, angle) = (self.joints[index.0], self.position[index]);
             let limits = if joint.is_slow { slow } else { self.limits };
-            let goal = if target[index].is_finite() { target[index] } else { angle };
-            let distance = match self.state(index) {
-                JointFeedback::Following { .. } => joint.range.clamp(goal) - angle,
-                JointFeedback::Lagging { .. } | JointFeedback::Detached { .. } => 0.0,
+            let follows = matches!(self.state(index), JointFeedback::Following { .. });
+            let wanted = if follows && target[index].is_finite() {
+                let own = if joint.is_slow { 0.0 } else { joint.target_velocity };
+                let [from, to] = [step, 0.0].map(|it| joint.range.clamp(target[index] - own * it));
+                let closing = limits.closing(from - angle, own, step);
+                ((to - from) / step + closing).clamp(-limits.speed, limits.speed)
+            } else {
+                0.0
             };
-            let wanted = limits.approach(distance.abs(), step).min(limits.speed).copysign(distance);
             let velocity = &mut self.velocities[index.0];
             let [gentle, firm] = [limits.acceleration * step, full.acceleration * step];
             let slowing = velocity.abs().clamp(gentle, firm);
             let (down, up) = if *velocity > 0.0 { (slowing, gentle) } else { (gentle, slowing) };
-            *velocity = wanted.clamp(*velocity - down, *velocity + up);
+            let room = |distance: f64| full.approach(distance.max(0.0), step);
+            *velocity = wanted
+                .clamp(*velocity - down, *velocity + up)
+                .clamp(-room(angle - joint.range.min), room(joint.range.max - angle));
+            self.joints[index.0].planned_speed = velocity.abs();
         }
     }
 

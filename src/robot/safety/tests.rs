@@ -60,6 +60,45 @@ fn a_jump_becomes_a_trapezoid_at_the_limits_with_no_overshoot() {
 }
 
 #[test]
+fn a_target_whose_velocity_is_given_is_not_trailed() {
+    let trailing = |is_given: bool| {
+        let Fixture { mut safety, joint, mut target, .. } = Fixture::new(0.0);
+        let (velocity, mut velocities) = (-3.0 * target[joint].signum(), vec![0.0; 16]);
+        velocities[joint.0] = if is_given { velocity } else { 0.0 };
+        for step in 1..=40 {
+            target[joint] += velocity * STEP;
+            safety.feed_forward(&velocities);
+            safety.step(&target, Pace::Full, f64::from(step) * STEP);
+        }
+        (target[joint] - safety.goals().pose[joint]).abs()
+    };
+    assert!(trailing(true) < 1e-6 && trailing(false) > 0.07, "{}", trailing(true));
+}
+
+#[test]
+fn no_moving_target_passes_a_limit_at_any_rate_of_steps() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for step in [1.0 / 15.0, 1.0 / 30.0, 1.0 / 90.0] {
+        let Fixture { robot, mut safety, joint, mut target, .. } = Fixture::new(0.0);
+        let (range, mut velocities) = (robot.motor(joint).range, vec![0.0; 16]);
+        let (mut angle, mut velocity) = (target[joint], 0.0);
+        for count in 1..2000 {
+            if random.f64() < 0.1 {
+                target[joint] = range.lerp(1.4 * random.f64() - 0.2);
+                velocities[joint.0] = 30.0 * (random.f64() - 0.5);
+            }
+            target[joint] += velocities[joint.0] * step;
+            safety.feed_forward(&velocities);
+            let goal = safety.step(&target, Pace::Full, f64::from(count) * step).pose[joint];
+            let moved = (goal - std::mem::replace(&mut angle, goal)) / step;
+            let change = (moved - std::mem::replace(&mut velocity, moved)) / step;
+            assert!(range.clamp(goal) == goal && moved.abs() < 5.001, "{goal} at {moved}");
+            assert!(change.abs() < 50.001, "{change} at {goal}, in steps of {step}");
+        }
+    }
+}
+
+#[test]
 fn the_slow_pace_holds_and_the_full_one_is_eased_into() {
     let mut fixture = Fixture::new(3.0);
     assert!((peak(&derivative(&fixture.run(0.5, Pace::Slow))) - 1.1).abs() < 1e-6);
@@ -141,10 +180,16 @@ fn no_target_leads_into_a_collision() {
         let angle = |range: AngleRange| range.min + (range.max - range.min) * random.f64();
         robot.motors().iter().map(|motor| motor.range).map(angle).collect()
     };
-    for _ in 0..20 {
+    for round in 0..40 {
         fixture.target = (0..10_000).map(|_| pose()).find(|pose| gap(pose) < -0.003).unwrap();
+        // Half of the targets are said to go on at speed, the way that they lie from the robot.
+        let ways = fixture.target.angles().iter().zip(fixture.safety.goals().pose.angles());
+        let velocities =
+            Vec::from_iter(ways.map(|(to, from)| (to - from) * f64::from(round % 2 * 5)));
         for _ in 0..60 {
-            fixture.run(0.03, Pace::Full);
+            fixture.time += 0.03;
+            fixture.safety.feed_forward(&velocities);
+            fixture.safety.step(&fixture.target, Pace::Full, fixture.time);
             assert!(gap(&fixture.safety.goals().pose) > 0.0, "towards {:?}", fixture.target);
         }
     }

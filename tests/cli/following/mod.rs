@@ -151,6 +151,17 @@ fn speed_and_acceleration_are_those_of_the_configuration() {
 }
 
 #[test]
+fn angles_are_for_each_frames_own_instant_whatever_the_look_ahead() {
+    let postures = moving([OUT + DOWN * 2.0, FORWARD + DOWN], [OUT + FORWARD, FORWARD - DOWN]);
+    let sandbox = Sandbox::new();
+    sandbox.write("config.ini", CONFIG.replace("# lookAhead = 0.02", "lookAhead = 0.15"));
+    let frames = angles_in(&sandbox, &clean(&postures), &[]);
+    assert_eq!(frames, angles(&clean(&postures), &[]));
+    // The forearm turns by up to 4° in a frame.
+    assert!(worst(arm_errors(&frames, &postures)) < 2.5);
+}
+
+#[test]
 fn a_new_user_is_eased_into() {
     let postures =
         [[lifted(10.0); 30], [lifted(75.0); 30]].concat().into_iter().map(Posture::with_arms);
@@ -205,7 +216,7 @@ fn forearms_stay_out_of_the_trunk_the_head_and_each_other() {
     };
     for (name, from, to, gap) in [
         ("trunk", [DOWN + OUT * 0.1, FORWARD], [DOWN + OUT * 0.1, -OUT], trunk),
-        ("head", [OUT - DOWN * 0.3, -DOWN], [OUT * 0.01 - DOWN, -OUT + DOWN * 0.11], head),
+        ("head", [OUT + FORWARD - DOWN, -DOWN], [OUT * 0.01 - DOWN, -OUT + DOWN * 0.11], head),
         ("other arm", [FORWARD + OUT * 0.1; 2], [FORWARD + OUT * 0.1, -OUT + FORWARD * 0.3], other),
     ] {
         let least_gap = |robot| {

@@ -42,6 +42,16 @@ fn raised_arms_are_never_over_15_degrees_off() {
 }
 
 #[test]
+fn arms_raised_sideways_all_the_way_stop_at_their_limits_and_do_not_swing() {
+    // The left shoulder ends at 156° of lift.
+    for (lift, short) in [(170.0, 14.0), (180.0, 24.0)] {
+        let most = worst((0..SEEDS / 3).flat_map(|seed| sweep(10.0, lift, seed)));
+        println!("raising to {lift}°: {most:.1}° off");
+        assert!(most <= short + 3.0);
+    }
+}
+
+#[test]
 fn lowered_arms_are_never_over_30_degrees_off_and_within_6_a_second_later() {
     let runs: Vec<Vec<f64>> = (0..SEEDS).map(|seed| sweep(170.0, 5.0, seed)).collect();
     let [most, later] =
@@ -52,16 +62,14 @@ fn lowered_arms_are_never_over_30_degrees_off_and_within_6_a_second_later() {
 
 #[test]
 fn arms_that_come_down_beside_the_singularity_end_up_hanging() {
-    // Degrees of lift and degrees forwards of sideways, a second and a half apart, then the degrees
-    // that may remain a second after the arms are down.
+    // Degrees of lift and degrees forwards of sideways, a second and a half apart.
     let ways = [
-        ([(170.0, -7.0), (88.0, -7.0)], 6.0),
-        ([(170.0, 10.0), (88.0, 10.0)], 6.0),
-        ([(90.0, 80.0), (90.0, 0.0)], 6.0),
-        // The right arm gets this far back only on the other solution, which ends 6.5° short.
-        ([(170.0, -15.0), (88.0, -15.0)], 9.0),
+        [(170.0, -7.0), (88.0, -7.0)],
+        [(170.0, 10.0), (88.0, 10.0)],
+        [(90.0, 80.0), (90.0, 0.0)],
+        [(170.0, -15.0), (88.0, -15.0)],
     ];
-    for (way, remaining) in ways {
+    for way in ways {
         let stops: [(f64, f64); 4] = [way[0], way[1], (5.0, way[1].1), (5.0, way[1].1)];
         let posture = |frame: usize| {
             let (from, to, share) =
@@ -75,11 +83,9 @@ fn arms_that_come_down_beside_the_singularity_end_up_hanging() {
         for seed in 0..SEEDS / 3 {
             let errors = arm_errors(&noisy(&postures, seed), &postures);
             let (most, later) = (worst(errors.clone()), worst(errors[120..].to_vec()));
+            println!("{way:?}: {most:.0}°, then {later:.0}°");
             // On the wrong solution, an arm meets its limit and swings over 80° off.
-            assert!(
-                most <= 50.0 && later <= remaining,
-                "{way:?}, seed {seed}: {most}°, then {later}°"
-            );
+            assert!(most <= 40.0 && later <= 6.0, "{way:?}, seed {seed}: {most}°, then {later}°");
         }
     }
 }

@@ -17,6 +17,8 @@ use crate::telemetry::Phase;
 
 /// Seconds. A longer gap between frames is the sensor's absence, and is not held against the user.
 const LONGEST_GAP: f64 = 0.35;
+/// Seconds of a frame's age that are made up for. A busy machine must not lengthen the guess.
+const OLDEST_FRAME: f64 = 0.05;
 
 pub struct ImitateMode {
     leaders: LeaderSelector,
@@ -26,6 +28,7 @@ pub struct ImitateMode {
     idle_mission: Option<Player>,
     frame_at: f64,
     leader_seen_at: f64,
+    look_ahead: f64,
 }
 
 impl ImitateMode {
@@ -37,6 +40,7 @@ impl ImitateMode {
             idle_mission: None,
             frame_at: f64::NEG_INFINITY,
             leader_seen_at: f64::NEG_INFINITY,
+            look_ahead: robot.config().general.look_ahead,
         }
     }
 
@@ -61,7 +65,8 @@ impl Mode for ImitateMode {
     }
 
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
-        let ModeInput { now, frame, present, is_interrupted, is_mirrored, events } = input;
+        let ModeInput { now, frame, frame_age, present, is_interrupted, is_mirrored, events } =
+            input;
         let leader_before = self.leaders.leader();
         if let Some(frame) = frame {
             let elapsed = now - std::mem::replace(&mut self.frame_at, now);
@@ -82,13 +87,14 @@ impl Mode for ImitateMode {
         self.retargeter.set_mirror(is_mirrored);
         if let Some((user, time)) = seen {
             self.retargeter.observe_robot(present);
+            self.retargeter.set_look_ahead(frame_age.min(OLDEST_FRAME) + self.look_ahead);
             self.retargeter.retarget(&user.skeleton, time);
             self.leader_seen_at = now;
         }
         if is_new || has_returned {
             Setpoint::EaseInto(self.retargeter.target())
         } else {
-            Setpoint::Towards(self.retargeter.target(), Pace::Full)
+            Setpoint::Following(self.retargeter.predict(now - self.leader_seen_at))
         }
     }
 

@@ -4,7 +4,7 @@
 
 use super::ImitateMode;
 use super::leaders::nearest;
-use crate::control::{Mode, ModeInput, Setpoint};
+use crate::control::{Mode, ModeInput};
 use crate::retarget::Retargeter;
 use crate::robot::{Collision, Goals, Pace, Robot, Safety};
 use crate::skeleton::{SkeletonFrame, User};
@@ -23,8 +23,9 @@ pub struct OfflineImitation {
 
 impl OfflineImitation {
     pub fn new(robot: &Robot, is_mirrored: bool) -> Self {
-        let (mode, safety) =
-            (ImitateMode::new(robot, false), Safety::new(robot, robot.start_pose(), 0.0));
+        // These goals are for each frame's own instant.
+        let mode = ImitateMode { look_ahead: 0.0, ..ImitateMode::new(robot, false) };
+        let safety = Safety::new(robot, robot.start_pose(), 0.0);
         Self { robot: robot.clone(), mode, safety, is_mirrored, last_frame: None, has_begun: false }
     }
 
@@ -63,14 +64,13 @@ impl OfflineImitation {
         let setpoint = self.mode.step(ModeInput {
             now: frame.time,
             frame: Some(frame),
+            frame_age: 0.0,
             present: &self.safety.goals().pose,
             is_interrupted: false,
             is_mirrored: self.is_mirrored,
             events: &mut Vec::new(),
         });
-        if let Setpoint::EaseInto(_) = setpoint {
-            self.safety.ease_in();
-        }
+        setpoint.prepare(&mut self.safety);
         let moves = self.has_begun && !frame.users.is_empty();
         if let Some((target, pace)) = setpoint.target().filter(|_| moves) {
             self.safety.step(target, pace, frame.time);
