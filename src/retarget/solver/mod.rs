@@ -48,6 +48,8 @@ pub struct LimbSolver {
     gain: f64,
     /// Seconds for which that has been nearly enough for a swing.
     hesitation: f64,
+    /// The last frame called for [`Self::swings_past_axis`].
+    foresees_pass: bool,
     /// Room for two more poses.
     trial: Vec<f64>,
     later: Vec<f64>,
@@ -91,6 +93,7 @@ impl LimbSolver {
             rival: angles.clone(),
             gain: 0.0,
             hesitation: 0.0,
+            foresees_pass: false,
             trial: angles.clone(),
             later: angles.clone(),
             axes: vec![OffAxis::default(); angles.len()],

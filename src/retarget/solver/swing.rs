@@ -48,6 +48,7 @@ impl LimbSolver {
         /// The error that the home side may cost, and must save unless the limb is on its way home.
         const GREATEST_LOSS: f64 = 6.0 * DEGREE;
         const LEAST_SAVING: f64 = 12.0 * DEGREE;
+        let was_foreseen = std::mem::take(&mut self.foresees_pass);
         let Self { search, home, goal, approach, trial, later, axes, .. } = self;
         let from_home = |angles: &[f64], index: usize| (angles[index] - home[index]).abs();
         let is_near = |&index: &usize| axes[index].angle < 2.0 * FREE_CONE;
@@ -71,10 +72,12 @@ impl LimbSolver {
         let is_homeward = search.ik.error(&end, home) < search.ik.error(&targets_in(0.0), home);
         let is_better = (is_homeward && loss < GREATEST_LOSS && nearer > 80.0 * DEGREE)
             || (loss < -LEAST_SAVING && nearer > 0.0);
-        if is_better {
+        // One frame's velocity may be noise.
+        self.foresees_pass = is_better;
+        if is_better && was_foreseen {
             std::mem::swap(goal, trial);
         }
-        is_better
+        is_better && was_foreseen
     }
 
     /// A solution far from home tends to end at a limit. So the limb changes to an equally good one

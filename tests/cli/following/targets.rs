@@ -85,7 +85,7 @@ fn arms_that_come_down_beside_the_singularity_end_up_hanging() {
             let (most, later) = (worst(errors.clone()), worst(errors[120..].to_vec()));
             println!("{way:?}: {most:.0}°, then {later:.0}°");
             // On the wrong solution, an arm meets its limit and swings over 80° off.
-            assert!(most <= 40.0 && later <= 6.0, "{way:?}, seed {seed}: {most}°, then {later}°");
+            assert!(most <= 35.0 && later <= 6.0, "{way:?}, seed {seed}: {most}°, then {later}°");
         }
     }
 }
