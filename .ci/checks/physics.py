@@ -203,7 +203,9 @@ def check(binary: Path, folder: Path, look_ahead: str | None = None) -> list[str
     servos = dict(zip(robot.joints, simulation.servos, strict=True))
     config = set_up(binary, urdf, folder / "robot", servos)
     if look_ahead:
-        config.write_text(config.read_text().replace("[general]", f"[general]\nlookAhead = {look_ahead}"))
+        config.write_text(
+            config.read_text().replace("[general]", f"[general]\nlookAhead = {look_ahead}")
+        )
     make_dump(clip, folder / "dump", "--first", str(first), "--count", str(MOST_FRAMES))
     times = perform(binary, config, PacedDump(folder / "dump", folder / "paced"), simulation)
     failures = safety_failures(simulation)

@@ -33,6 +33,7 @@ pub fn config_text(found: &Findings, file: &str) -> String {
 radianPerUnit = 360deg / 4096
 # device = /dev/ttyUSB0
 # maxSpeed = 5
+# lookAhead = 0.02
 
 [urdf]
 file = {file}

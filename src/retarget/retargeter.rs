@@ -71,7 +71,7 @@ impl Retargeter {
         }
     }
 
-    /// The result of the last [`Retargeter::retarget`].
+    /// The result of the last [`Retargeter::retarget`], or [`Retargeter::reset`].
     pub fn target(&self) -> &JointPositions {
         &self.target.pose
     }

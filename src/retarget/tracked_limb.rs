@@ -17,9 +17,9 @@ const MODELS: MotionModels = [
     MotionModel { drift: 0.01, agility: 0.5, persistence: 5.0, onset_rate: 0.35 },
     MotionModel { drift: 0.01, agility: 5.8, persistence: 3.4, onset_rate: 0.045 },
 ];
-/// Metres of noise that any tracker is taken to give a bone's end.
-const LEAST_NOISE: f64 = 0.0037;
-/// From this confidence a bone's velocity is wholly believed. It fades to none where the bone is a guess.
+/// Metres of noise that a tracker is taken to give a bone's end, at least and at most.
+const NOISE_RANGE: (f64, f64) = (0.0037, 0.03);
+/// From this confidence a bone's velocity is wholly believed. That fades until the bone is a guess.
 const SURE: f64 = 0.5;
 /// A velocity is known only from the past, so this share of its last change is added to it.
 const TREND_SHARE: f64 = 0.5;
@@ -136,7 +136,7 @@ impl NoiseLevel {
         // These steps balance a little above the median. They are large at first.
         let step = (1.0 / f64::from(self.samples)).max(0.02);
         let factor = 1.0 + if change > self.metres { 1.6 * step } else { -step };
-        self.metres = (self.metres * factor).max(LEAST_NOISE);
+        self.metres = (self.metres * factor).clamp(NOISE_RANGE.0, NOISE_RANGE.1);
         self.metres
     }
 }
