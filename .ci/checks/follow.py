@@ -8,7 +8,7 @@ from support.needs import RECORDINGS, SHARED, need_data
 
 FOLLOW = SHARED / "tools/follow"
 # The most that each figure may be. A lag may be no further below zero either.
-TARGETS = {
+TARGETS: dict[str, dict[str, float]] = {
     "mocap": {"lag": 10, "median": 22.5, "wild": 11, "shake": 3.3},
     "gestures": {"lag": 10, "median": 14, "wild": 7.5, "shake": 2.3},
     "made-up": {"slow": 50, "wave": 10, "overshoot": 3, "still": 7},
