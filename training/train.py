@@ -102,7 +102,7 @@ def train(name: str, sampler: Sampler, options: argparse.Namespace) -> None:
         network.zero_grad()
         torch.autograd.backward(loss)
         nn.utils.clip_grad_norm_(network.parameters(), 5.0)
-        rate = rate_at(step, steps)
+        rate = options.rate * rate_at(step, steps)
         adam.param_groups[0]["lr"] = 0.004 * rate
         adam.step()
         muon.step(0.012 * rate, decay=0.025)
@@ -133,6 +133,7 @@ def main() -> None:
     parser.add_argument("network", nargs="?", choices=list(RECIPES), help="default: both")
     parser.add_argument("--steps", type=int, help=f"batches of {BATCH} images")
     parser.add_argument("--refine", type=Path, help="a folder of models to start from")
+    parser.add_argument("--rate", type=float, default=1.0, help="scales the learning rate")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument(

@@ -15,7 +15,9 @@ TARGETS: dict[str, tuple[dict[str, int], dict[str, float]]] = {
     "gestures": (ARMS_AT_LEAST, ARMS_AT_MOST),
     "in-room": (ARMS_AT_LEAST, ARMS_AT_MOST),
     "mocap": ({"tracked": 97}, {"fore°": 10, "wild": 3.5}),
+    "realsense": ({"tracked": 99}, {"upper°": 13, "fore°": 14, "wild": 7, "jitter°": 7}),
     "empty": ({}, {"tracked": 0}),
+    "empty-other": ({}, {"tracked": 0}),
     "close-up": ({"tracked": 100}, {}),
 }
 

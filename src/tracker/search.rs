@@ -10,12 +10,14 @@ use crate::skeleton::Vec3;
 
 /// Seconds between searches while everybody known is seen.
 const INTERVAL: f64 = 0.19;
+/// Seconds between frames, beyond which there is time to search all of a wide lens at once.
+const LONG_GAP: f64 = 0.3;
 /// Detections that the pose network may examine for each second of frames: one a Kinect frame.
 const EXAMINATIONS: f64 = 30.0;
 /// A detection this near somebody, in metres, is them.
 const NEARBY: f64 = 0.42;
 /// The least odds, by both networks together, of somebody new. A false user is worse than a late one.
-const SURELY_THERE: f64 = 2000.0;
+const SURELY_THERE: f64 = 1000.0;
 /// The least mean belief in a new body's trunk and arms.
 const WELL_FORMED: f64 = 0.65;
 /// Seconds for which a thing that proved to be nobody is left alone.
@@ -67,7 +69,12 @@ impl Search {
         let is_hurried = allowance < 2.0 && !known.is_empty();
         let examine = if is_hurried { PoseNetwork::estimate_once } else { PoseNetwork::estimate };
         let mut found: Vec<PoseEstimate> = Vec::new();
-        for detection in self.detector.detect(frame) {
+        let detections = if elapsed > LONG_GAP {
+            self.detector.detect_everywhere(frame)
+        } else {
+            self.detector.detect_in_next_tile(frame)
+        };
+        for detection in detections {
             let mut chests = known.iter().copied().chain(found.iter().map(PoseEstimate::chest));
             if chests.any(|chest| (chest - detection.chest).norm() < NEARBY)
                 || self.rejected.iter().any(|rejection| rejection.covers(&detection))

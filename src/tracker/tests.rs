@@ -79,6 +79,23 @@ fn follows_the_arms_of_any_body_from_any_viewpoint() {
 }
 
 #[test]
+fn finds_somebody_at_the_side_of_a_wide_lens() {
+    // A Kinect's image at the right of a wider one, which puts the person 37° off the axis.
+    let narrow = bare_room().render(0, &[Actor::standing(0.0, 2.7)]);
+    let camera = Camera { width: 1200, cx: 440.0, ..Camera::KINECT };
+    let rows = narrow.millimetres.chunks(640);
+    let millimetres = rows.flat_map(|row| [&[0; 560], row].concat()).collect();
+    let somebody = DepthFrame { camera, millimetres, ..narrow };
+    assert_eq!(Tracker::new().unwrap().track(&somebody).unwrap().users.len(), 1);
+
+    let mut tracker = Tracker::new().unwrap();
+    tracker.track(&DepthFrame { millimetres: vec![0; 1200 * 480], ..somebody }).unwrap();
+    let later = |index| DepthFrame { index, time: index as f64 / 30.0, ..somebody.clone() };
+    let counts = [1, 2, 3].map(|index| tracker.track(&later(index)).unwrap().users.len());
+    assert_eq!(counts[2], 1, "{counts:?}");
+}
+
+#[test]
 fn follows_six_users_and_no_more() {
     // One row, so that all seven are in full view.
     let crowd: Vec<Actor> = (-3..=3).map(|n| Actor::standing(0.6 * f64::from(n), 3.9)).collect();

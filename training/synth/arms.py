@@ -88,6 +88,14 @@ def hanging() -> Array:
 
 
 @compiled
+def idle_arm(build: Build, rest: Array) -> Array:
+    """Hanging, or with its wrist at `rest` unless that is zero."""
+    if length(rest) == 0 or chance(0.15):
+        return hanging()
+    return reaching(build, rest, mix(vector(0.6, 0.4, 0.7), 1.0, scatter(0.25)))
+
+
+@compiled
 def any_arm(build: Build) -> Array:
     kind = uniform(0.0, 1.0)
     size = build.upper_arm + build.forearm
@@ -160,12 +168,12 @@ def linked_arms(build: Build) -> tuple[Array, Array]:
     """Arms that do something together."""
     kind = uniform(0.0, 1.0)
     size = build.upper_arm + build.forearm
-    if kind < 0.45:  # Clapping, or holding one thing with both hands.
+    if kind < 0.52:  # Clapping, or holding one thing with both hands.
         grip = before_body(build, normal(0.4))
-        gap = 0.03 + abs(normal(0.07))
+        gap = 0.03 + abs(normal(0.07)) if chance(0.65) else uniform(0.14, 0.32)
         left = mix(vector(grip[0] + gap, grip[1], grip[2]), 1.0, scatter(0.025))
         right = mix(vector(gap - grip[0], grip[1], grip[2]), 1.0, scatter(0.025))
-    elif kind < 0.70:  # Crossed, against the chest or before it.
+    elif kind < 0.75:  # Crossed, against the chest or before it.
         height, ahead = uniform(-0.15, 0.55) * size, build.front - 0.03 - abs(normal(0.07))
         across = uniform(-0.3, -0.03) * size
         left = mix(vector(across, height, ahead), 1.0, scatter(0.025))
@@ -178,22 +186,28 @@ def linked_arms(build: Build) -> tuple[Array, Array]:
 
 
 @compiled
-def random_arms(build: Build, at_ease: float) -> tuple[Array, Array]:
-    """Two arms. `at_ease` is the share of bodies whose arms both just hang."""
+def random_arms(build: Build, at_ease: float, rests: tuple[Array, Array]) -> tuple[Array, Array]:
+    """The left arm and the right. `at_ease` is the share of bodies whose arms are both idle.
+
+    `rests` has where each wrist would lie when idle, or zeros for an arm that would hang.
+    """
     kind = uniform(0.0, 1.0)
     relaxed = chance(at_ease)
+    one_idle = 0.75 if length(rests[0]) > 0 else 0.63
     for _ in range(20):
+        side = np.random.randint(2)
         if relaxed:
-            one, other = hanging(), hanging()
-        elif kind < 0.18:
+            one, other = idle_arm(build, rests[side]), idle_arm(build, rests[1 - side])
+        elif kind < 0.17:
             one, other = linked_arms(build)
-        elif kind < 0.38:
+        elif kind < 0.33:
             one = clear_arm(build)
             other = directions(
                 unit(mix(one[0], 1.0, scatter(0.1))), unit(mix(one[1], 1.0, scatter(0.12)))
             )
         else:
-            one, other = clear_arm(build), hanging() if kind < 0.52 else clear_arm(build)
+            one = clear_arm(build)
+            other = idle_arm(build, rests[1 - side]) if kind < one_idle else clear_arm(build)
         if is_clear(build, one) and is_clear(build, other):
-            return (one, other) if chance(0.5) else (other, one)
+            return (one, other) if side == 0 else (other, one)
     return clear_arm(build), clear_arm(build)

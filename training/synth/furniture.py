@@ -154,11 +154,13 @@ def shelves() -> list[Solid]:
     ]
 
 
-def sofa() -> list[Solid]:
-    half, top = uniform(0.35, 1.0), uniform(0.7, 1.0)
-    parts = [block(BOX, 0, 0, 0.05, 0.43, half, 0.4), block(BOX, 0, 0.35, 0.05, top, half, 0.12)]
-    parts += [block(choice((BOX, CYLINDER)), x, 0, 0, 0.62, 0.1, 0.42) for x in (-half, half)]
-    return parts + [lump(uniform(-half, half), 0.6, 0.15, 0.3) for _ in range(randint(0, 3))]
+def sofa(seat: float = 0.43, half: float = 0.0) -> list[Solid]:
+    half, top = half or uniform(0.35, 1.0), seat + uniform(0.25, 0.6)
+    parts = [block(BOX, 0, 0, 0.05, seat, half, 0.4), block(BOX, 0, 0.35, 0.05, top, half, 0.12)]
+    arm = seat + uniform(0.08, 0.3)
+    parts += [block(choice((BOX, CYLINDER)), x, 0, 0, arm, 0.1, 0.42) for x in (-half, half)]
+    cushions = range(randint(0, 3))
+    return parts + [lump(uniform(-half, half), seat + 0.17, 0.15, 0.3) for _ in cushions]
 
 
 def pillar() -> list[Solid]:

@@ -12,11 +12,11 @@ from .maths import Array, compiled, turn
 from .render import BALL, BOX, CONE, CYLINDER
 
 STANCES = {
-    poses.STANDING: 56,
-    poses.WALKING: 14,
-    poses.SEATED: 13,
-    poses.CROUCHING: 11,
-    poses.KICKING: 6,
+    poses.STANDING: 52,
+    poses.WALKING: 11,
+    poses.SEATED: 22,
+    poses.CROUCHING: 10,
+    poses.KICKING: 5,
 }
 POINT_BONES = np.array(rig.POINT_BONES)
 FEET = [rig.POINTS.index(name) for name in ("left_foot", "right_foot")]
@@ -102,6 +102,10 @@ def accessories(points: Array, build: Build, upright: bool) -> list[tuple[int, f
             (0, chest_y + 0.08, middle + deep + 0.06),
             (0.15, uniform(0.15, 0.25), 0.1),
         )
+    if random() < 0.025:  # A blanket or a cape about the shoulders.
+        half = uniform(0.25, 0.5)
+        halves = (build.half_width * uniform(1.7, 2.3), half, deep * uniform(1.6, 2.1))
+        wear(rig.CHEST, CONE, (0, chest_y - 0.16 + half, middle), halves)
     for side, hand in zip((rig.LEFT, rig.RIGHT), HANDS, strict=True):
         if random() < 0.04:
             x, y, z = points[hand]
@@ -114,18 +118,35 @@ def accessories(points: Array, build: Build, upright: bool) -> list[tuple[int, f
     return worn
 
 
+def held_up(hands: Array, chest: Array, front: float) -> list[tuple[int, furniture.Solid]]:
+    """Sometimes a garment, a board or a box, between hands that could hold one.
+
+    `hands` are in the room, `chest` is that bone's matrix, and `front` is the trunk's z at rest.
+    """
+    left, right = (hands - chest[:, 3]) @ chest[:, :3]
+    (width, rise, skew), (x, y, z) = left - right, (left + right) / 2
+    could_hold = 0.22 < width < 0.8 and max(abs(rise), abs(skew)) < 0.12 and z < front - 0.04
+    if not could_hold or random() < 0.55:
+        return []
+    half, thick = uniform(0.15, 0.42), choice((0.01, 0.025, uniform(0.03, 0.12)))
+    centre = (x, y + half * min(uniform(0, 2), 1), z - thick * random())
+    halves = (width / 2 + uniform(-0.03, 0.06), half, thick)
+    tilt = (gauss(0, 6), gauss(0, 6), gauss(0, 4))
+    return [(rig.CHEST, (choice((BOX, BOX, CYLINDER)), *centre, *halves, *tilt))]
+
+
 def random_person(bodies: Bodies, bystander: bool) -> Person:
     """A person whose chest is above the origin. Bystanders gesture less and face any way."""
     shape = randrange(len(bodies.vertices))
     build = Build(*bodies.builds[shape].tolist())
     stance = choices(list(STANCES), list(STANCES.values()))[0]
-    at_ease = 0.45 if bystander else 0.3 if stance == poses.WALKING else 0.03
+    at_ease = 0.45 if bystander else {poses.WALKING: 0.3, poses.SEATED: 0.15}.get(stance, 0.05)
     bones = poses.random_pose(bodies.pivots[shape], build, stance, at_ease)
-    any_way = 0.5 if bystander or at_ease > 0.1 else 0.05
+    any_way = 0.5 if bystander or stance == poses.WALKING else 0.08
     yaw = (
         uniform(-180, 180)
         if random() < any_way
-        else uniform(-90, 90)
+        else uniform(-100, 100)
         if random() < 0.25
         else gauss(0, 20)
     )
@@ -135,6 +156,8 @@ def random_person(bodies: Bodies, bystander: bool) -> Person:
         + bodies.normals[shape] * bodies.outfits[randrange(len(bodies.outfits)), :, None]
     )
     worn = accessories(bodies.points[shape], build, stance in (poses.STANDING, poses.WALKING))
+    front = bodies.points[shape, rig.CHEST_POINT, 2] + build.front
+    worn += held_up(points[HANDS], bones[rig.CHEST], front)
     person = Person(vertices, bones, points, worn, 0.0, yaw)
     x, _, z = points[rig.CHEST_POINT]
     person.move_by(-x, -0.025 - max(points[FEET[0], 1], points[FEET[1], 1]), -z)

@@ -47,7 +47,7 @@ def pose_trunk(rotations: Array, stance: int) -> None:
     if stance == CROUCHING:
         bow = uniform(0.0, 75.0 if chance(0.3) else 50.0)
     elif stance == SEATED:
-        bow = uniform(-20.0, 25.0)
+        bow = uniform(-28.0, 32.0)
     elif chance(0.07):
         bow = uniform(10.0, 90.0)
     twist, lean = normal(8.0 * lively), normal(4.0 * lively)
@@ -130,12 +130,38 @@ def pose_legs(rotations: Array, pivots: Array, stance: int) -> None:
 
 
 @compiled
+def lap(rotations: Array, pivots: Array, side: int) -> Array:
+    """Where a seated person's wrist lies: on the thigh or near it, in the frame of `arms`."""
+    thigh = side + rig.THIGH
+    neck = mix(pivots[rig.LEFT + rig.UPPER_ARM], 1.0, pivots[rig.RIGHT + rig.UPPER_ARM]) / 2
+    point = np.zeros(3)
+    # From between the shoulders, down the trunk and along the thigh.
+    for bone, start, end, share in (
+        (rig.CHEST, neck, pivots[rig.CHEST], 1.0),
+        (rig.SPINE, pivots[rig.CHEST], pivots[rig.SPINE], 1.0),
+        (rig.PELVIS, pivots[rig.SPINE], pivots[thigh], 1.0),
+        (thigh, pivots[thigh], pivots[thigh + 1], uniform(0.2, 0.9)),
+    ):
+        point = mix(point, share, apply(rotations[bone], mix(end, -1.0, start)))
+    sign = 1.0 if side == rig.LEFT else -1.0
+    if chance(0.7):
+        offset = vector(sign * normal(0.05), -uniform(0.09, 0.14), 0.0)
+    else:  # On the seat or on its arm.
+        offset = vector(sign * uniform(0.12, 0.25), uniform(-0.2, 0.04), 0.05)
+    x, y, z = apply(rotations[rig.CHEST].T.copy(), mix(point, 1.0, offset))
+    return vector(sign * x, y, z)
+
+
+@compiled
 def random_pose(pivots: Array, build: Build, stance: int, at_ease: float) -> Array:
     """A 3x4 matrix for each bone, from the body at rest to the posed one."""
     rotations = np.empty((rig.BONES, 3, 3))
     pose_trunk(rotations, stance)
     pose_legs(rotations, pivots, stance)
-    left, right = random_arms(build, at_ease)
+    rests = (np.zeros(3), np.zeros(3))
+    if stance == SEATED:
+        rests = (lap(rotations, pivots, rig.LEFT), lap(rotations, pivots, rig.RIGHT))
+    left, right = random_arms(build, at_ease, rests)
     for side, arm in ((rig.LEFT, left), (rig.RIGHT, right)):
         pose_arm(rotations, pivots, side, arm)
 

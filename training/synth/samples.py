@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import furniture, render, rig, sensor
+from . import furniture, noise, render, rig
 from .bodies import Bodies
 from .maths import Array, compiled, cross, unit, vector
 from .scene import Scene, aimed_scene, random_distance, scene_about_person
@@ -102,42 +102,42 @@ def is_seen(depth: Array, pixels: Array, depths: Array) -> Array:
 class Sampler:
     def __init__(self, bodies: Bodies) -> None:
         self.bodies = bodies
-        self.textures = sensor.noise_textures()
+        self.textures = noise.noise_textures()
         self.metres = render.make_grid(CROP_XS, CROP_YS)
 
-    def look(self, scene: Scene, centre: Array) -> tuple[Array, Array, float]:
-        """The depths about a point in the camera's frame, the view's rotation and its distance."""
+    def look(self, scene: Scene, centre: Array) -> tuple[Array, Array, Array, float]:
+        """The measured and the true depths about a point, the view's rotation and its distance."""
         view, distance = looking_at(centre), float(np.linalg.norm(centre))
         scale = np.float32(1 / distance)
         grid = self.metres._replace(xs=self.metres.xs * scale, ys=self.metres.ys * scale)
-        buffer = scene.draw(self.bodies, grid, view, distance + CROP_FAR)
-        return (
-            sensor.measure(buffer, grid, self.textures, view, min(distance / 2.8, 1.5)),
-            view,
-            distance,
-        )
+        # What lies a little beyond the crop's range still blurs into it.
+        buffer = scene.draw(self.bodies, grid, view, distance + 2 * CROP_FAR)
+        depth = scene.sensor.measure(buffer, grid, self.textures, view, min(distance / 2.8, 1.5))
+        return depth, unblurred(depth, buffer), view, distance
 
     def crop(self) -> CropSample:
         while True:
-            sample = self.crop_of_person() if random() < 0.87 else self.crop_of_nobody()
+            sample = self.crop_of_person() if random() < 0.85 else self.crop_of_nobody()
             if sample:
                 return sample
 
     def crop_of_person(self) -> CropSample | None:
-        scene = scene_about_person(self.bodies, furnished=random() < 0.7)
+        scene = scene_about_person(self.bodies, furnished=random() < 0.62)
         points = scene.to_camera(scene.people[0].points)
         # Mostly where the last frame left it, but sometimes a detector's rough guess.
         error = 0.025 if random() < 0.8 else 0.09
         centre = points[rig.CHEST_POINT] + (gauss(0, error), gauss(0, error), gauss(0, 1.5 * error))
+        if error > 0.05 and random() < 0.3:  # It measured what is held before the chest.
+            centre *= 1 - uniform(0, 0.4) / np.linalg.norm(centre)
         if centre[2] < 0.5:
             return None
-        depth, view, distance = self.look(scene, centre)
+        depth, truth, view, distance = self.look(scene, centre)
         points = points @ view
         flat = points[:, :2] * (distance / np.maximum(points[:, 2:], 0.2))
         pixels = np.column_stack(
             [np.interp(flat[:, 0], CROP_XS, SUBPIXELS), np.interp(flat[:, 1], CROP_YS, SUBPIXELS)]
         )
-        visible = is_seen(depth, pixels, points[:, 2])
+        visible = is_seen(truth, pixels, points[:, 2])
         if visible[TRUNK].sum() < 2 and visible.sum() < 7:
             return None
         labels = np.column_stack([pixels, points[:, 2] - distance])
@@ -167,12 +167,12 @@ class Sampler:
             scene.add_thing(
                 lookalike(), spot[0] + gauss(0, 0.06), z + gauss(0, 0.1), uniform(0, 360)
             )
-            for _ in range(randint(0, 6)):
+            for _ in range(randint(0, choice((6, 6, 14)))):
                 scene.add_furniture(spot[0] + gauss(0, 0.7), z + gauss(0.1, 0.5))
         centre = scene.to_camera(spot)
         if centre[2] < 0.5:
             return None
-        depth, _, distance = self.look(scene, centre)
+        depth, _, _, distance = self.look(scene, centre)
         nothing = np.zeros(len(rig.POINTS))
         return CropSample(
             relative(depth, distance), np.zeros((len(rig.POINTS), 3)), nothing, nothing, np.zeros(1)
@@ -186,26 +186,25 @@ class Sampler:
             scene = aimed_scene(uniform(0.3, 1.4), uniform(1, 4))
             if furnished:
                 scene.add_walls(0, 0, uniform(1.2, 8))
+        half_x = scene.sensor.half_x
         while kind < 0.82 and len(scene.people) < MOST_PEOPLE and random() < 0.5:
             z = random_distance()
-            scene.add_bystander(self.bodies, z * uniform(-0.6, 0.6), z, furnished)
+            scene.add_bystander(self.bodies, z * uniform(-1.05, 1.05) * half_x, z, furnished)
         for _ in range(choice((2, 5, 10, 22)) if furnished else 0):
             z = uniform(1.0, 6.5) if scene.people else math.exp(uniform(-0.2, 1.9))
-            scene.add_furniture(z * uniform(-0.7, 0.7), z)
-        view = np.eye(3)
-        depth = sensor.measure(
-            scene.draw(self.bodies, OVERVIEW, view, OVERVIEW_FAR),
-            OVERVIEW,
-            self.textures,
-            view,
-            0.4,
-        )
+            scene.add_furniture(z * uniform(-1.2, 1.2) * half_x, z)
+        # A wide lens is searched in parts: its middle, and each side.
+        shift = choice((-1, 0, 1)) * max(half_x - OVERVIEW_WIDTH / 2 / OVERVIEW_FOCAL, 0)
+        grid, view = OVERVIEW._replace(xs=OVERVIEW.xs + np.float32(shift)), np.eye(3)
+        buffer = scene.draw(self.bodies, grid, view, OVERVIEW_FAR)
+        depth = scene.sensor.measure(buffer, grid, self.textures, view, 0.4)
+        truth = unblurred(depth, buffer)
         chests = np.full((MOST_PEOPLE, 3), -1.0)
         for chest, person in zip(chests, scene.people, strict=False):
             points = scene.to_camera(person.points)
             pixels = points[:, :2] / np.maximum(points[:, 2:], 0.2) * OVERVIEW_FOCAL
-            pixels += (OVERVIEW_WIDTH / 2 - 0.5, OVERVIEW_HEIGHT / 2 - 0.5)
-            visible = is_seen(depth, pixels, points[:, 2])
+            pixels += (OVERVIEW_WIDTH / 2 - 0.5 - shift * OVERVIEW_FOCAL, OVERVIEW_HEIGHT / 2 - 0.5)
+            visible = is_seen(truth, pixels, points[:, 2])
             if visible.any():
                 chest[:] = (
                     *pixels[rig.CHEST_POINT],
@@ -214,6 +213,12 @@ class Sampler:
         return OverviewSample(
             np.log(np.where(depth > 0, np.minimum(depth, OVERVIEW_FAR), OVERVIEW_FAR)), chests
         )
+
+
+def unblurred(depth: Array, buffer: Array) -> Array:
+    """The true depths where there is a reading, so that a blurred arm still counts as seen."""
+    inverse = buffer[1::2, 1::2]
+    return np.where((depth > 0) & (inverse > 0), 1 / np.maximum(inverse, np.float32(0.01)), 0)
 
 
 def relative(depth: Array, distance: float) -> Array:

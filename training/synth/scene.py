@@ -6,10 +6,11 @@ from random import choice, gauss, random, uniform
 
 import numpy as np
 
-from . import furniture, render, rig
+from . import furniture, render, rig, stereo
 from .bodies import Bodies
 from .maths import Array, compiled, turn
 from .people import HIP, Person, random_person
+from .sensor import Sensor, random_sensor
 
 
 @compiled
@@ -42,6 +43,7 @@ def placed(frame: Array, solids: Array) -> Array:
 class Scene:
     """The camera is above the origin and looks along z. The floor is y = 0."""
 
+    sensor: Sensor
     height: float
     rotation: Array  # room_from_camera
     people: list[Person] = field(default_factory=list)
@@ -69,19 +71,21 @@ class Scene:
             self.add_solids(person.bones[bone], [solid])
         if person.seat and furnished:
             hips = (person.points[HIP] + person.points[rig.POINTS.index("right_hip")]) / 2
-            ahead = (
-                -0.06 * math.sin(math.radians(person.yaw)),
-                -0.06 * math.cos(math.radians(person.yaw)),
-            )
-            seat = furniture.sofa() if random() < 0.2 else furniture.chair(person.seat)
-            self.add_thing(seat, hips[0] + ahead[0], hips[2] + ahead[1], person.yaw)
+            seat, aside, ahead = furniture.chair(person.seat), 0.0, 0.06
+            if random() < 0.45:
+                half = uniform(0.38, 1.1)
+                seat = furniture.sofa(person.seat, half)
+                aside, ahead = (half - 0.36) * uniform(-1, 1), uniform(-0.15, 0.08)
+            yaw = person.yaw + gauss(0, 8)
+            x, _, z = hips + turn(0.0, yaw, 0.0) @ (aside, 0, -ahead)
+            self.add_thing(seat, x, z, yaw)
 
     def gap_to_people(self, x: float, z: float) -> float:
         chests = (person.points[rig.CHEST_POINT] for person in self.people)
         return min((math.hypot(x - chest[0], z - chest[2]) for chest in chests), default=9.0)
 
     def add_bystander(self, bodies: Bodies, x: float, z: float, furnished: bool) -> None:
-        if z > 0.7 and self.gap_to_people(x, z) > 0.48:
+        if z > 0.7 and self.gap_to_people(x, z) > 0.42:
             self.add_person(random_person(bodies, bystander=random() < 0.7), x, z, furnished)
 
     def add_furniture(self, x: float, z: float) -> None:
@@ -130,13 +134,16 @@ class Scene:
 
 def aimed_scene(height_of_interest: float, distance: float) -> Scene:
     """An empty scene whose camera has something at that height and distance in view."""
+    sensor = random_sensor()
+    half_view = math.degrees(math.atan(sensor.half_y))
+    spread = half_view * (0.36 if random() < 0.75 else 0.7)
     for _ in range(50):
         height = uniform(0.6, 1.6) if random() < 0.6 else uniform(0.05, 2.6)
         towards = math.degrees(math.atan2(height_of_interest - height, distance))
-        pitch = towards - gauss(3, 8)
-        if abs(pitch) < 32 and abs(pitch - towards) < 21:
+        pitch = towards - gauss(3, spread)
+        if abs(pitch) < 32 and abs(pitch - towards) < half_view - 1:
             break
-    return Scene(height, turn(pitch, 0.0, gauss(0, 2.5)))
+    return Scene(sensor, height, turn(pitch, 0.0, gauss(0, 2.5)))
 
 
 def random_distance() -> float:
@@ -153,14 +160,21 @@ def random_distance() -> float:
 def scene_about_person(bodies: Bodies, furnished: bool) -> Scene:
     """One person, the first of `people`, and what is near enough to matter."""
     person, z = random_person(bodies, bystander=False), random_distance()
-    x = z * max(min(gauss(0, 0.22), 0.52), -0.52)
-    person_faces_camera = math.degrees(math.atan2(x, z))
     scene = aimed_scene(-person.points[rig.CHEST_POINT, 1], z)
+    # With nothing behind it, an outline would not blur.
+    furnished = furnished or scene.sensor.method is stereo.measure
+    across = max(min(gauss(0, 0.4), 0.95), -0.95) if random() < 0.85 else uniform(-1, 1)
+    x = z * across * scene.sensor.half_x
+    person_faces_camera = math.degrees(math.atan2(x, z))
     scene.add_person(person, x, z, furnished)
-    while random() < 0.2:
+    if random() < 0.05:  # Shoulder to shoulder.
+        beside = x + choice((-1, 1)) * uniform(0.4, 0.6)
+        scene.add_bystander(bodies, beside, z + gauss(0, 0.15), furnished)
+    while random() < 0.18:
         scene.add_bystander(bodies, x + gauss(0, 0.6), z + gauss(0.25, 0.55), furnished)
     if furnished:
-        scene.add_walls(x, z, uniform(0.22, 0.8) if random() < 0.3 else uniform(0.8, 4.5))
+        is_near_wall = random() < (0.5 if person.seat else 0.3)
+        scene.add_walls(x, z, uniform(0.22, 0.8) if is_near_wall else uniform(0.8, 4.5))
         while random() < 0.6:
             scene.add_furniture(x + gauss(0, 0.9), z + gauss(0.45, 0.5))
         if random() < (0.4 if person.seat else 0.07) and z > 1.4:

@@ -1,106 +1,56 @@
-"""What a Kinect does to a perfect depth image: shadows, ragged edges, steps and holes."""
+"""A depth camera: its lens, and the method by which it measures."""
 
-import numpy as np
-from scipy.ndimage import gaussian_filter
+from collections.abc import Callable
+from random import random, uniform
+from typing import NamedTuple
 
-from .maths import Array, chance, compiled, uniform
+from . import stereo, structured_light, time_of_flight
+from .maths import Array, compiled
 from .render import Grid
 
-BASELINE = 0.075
-DISPARITY_STEP = 0.00289  # in 1/m
-TEXTURE = 512
+
+class Sensor(NamedTuple):
+    # From a buffer of 1/z, its grid, the noise textures and the coarseness, to metres.
+    method: Callable[[Array, Grid, Array, float], Array]
+    # The tangents of half the field of view.
+    half_x: float
+    half_y: float
+
+    def measure(
+        self, buffer: Array, grid: Grid, textures: Array, camera_from_view: Array, coarseness: float
+    ) -> Array:
+        """Depths in metres, or 0, at every second ray of the grid.
+
+        `coarseness` is the size of a Kinect's matching window as a share of a pixel of the result.
+        """
+        depth = self.method(buffer, grid, textures, coarseness)
+        clear_outside(depth, grid, camera_from_view, self.half_x, self.half_y)
+        return depth
 
 
-def noise_textures() -> Array:
-    """Smooth noise of unit spread, from fine to coarse."""
-    generator = np.random.default_rng(0)
-    layers = [
-        gaussian_filter(generator.standard_normal((TEXTURE, TEXTURE)), s)
-        for s in (0.6, 1.1, 2.2, 5)
-    ]
-    return np.stack([layer / layer.std() for layer in layers]).astype(np.float32)
-
-
-@compiled
-def cast_shadows(buffer: Array, xs: Array) -> None:
-    """Clears what the projector, beside the camera, does not light."""
-    side = 1 if chance(0.8) else -1
-    baseline = BASELINE * uniform(0.6, 1.15)
-    for row in range(buffer.shape[0]):
-        limit = 1e9
-        for step in range(len(xs)):
-            column = len(xs) - 1 - step if side > 0 else step
-            lit = side * xs[column] - baseline * buffer[row, column]
-            if lit > limit:
-                buffer[row, column] = 0
-            else:
-                limit = lit
-
-
-@compiled
-def patch(textures: Array, scale: int) -> Array:
-    row, column = np.random.randint(TEXTURE - 128), np.random.randint(TEXTURE - 128)
-    return textures[scale, row : row + 128, column : column + 128]
+def random_sensor() -> Sensor:
+    kind = random()
+    if kind < 0.47:
+        return Sensor(structured_light.measure, uniform(0.52, 0.6), uniform(0.4, 0.45))
+    if kind < 0.88:
+        # Depth that is aligned to a colour image has that image's narrower lens.
+        half_x = uniform(0.5, 0.7) if random() < 0.5 else uniform(0.7, 1.0)
+        return Sensor(stereo.measure, half_x, max(half_x * uniform(0.56, 0.76), 0.36))
+    half_x = uniform(0.65, 1.0)
+    return Sensor(time_of_flight.measure, half_x, half_x * uniform(0.7, 0.9))
 
 
 @compiled
-def measure(
-    buffer: Array, grid: Grid, textures: Array, camera_from_view: Array, coarseness: float
-) -> Array:
-    """Depths in metres, or 0, at every second ray of the grid.
-
-    `coarseness` is the size of the sensor's matching window as a share of a pixel of the result.
-    """
-    if chance(0.85):
-        cast_shadows(buffer, grid.xs)
-    height, width = buffer.shape[0] // 2, buffer.shape[1] // 2
-    depth = np.zeros((height, width), np.float32)
-    ragged, fat = coarseness * uniform(0.2, 0.75), coarseness * uniform(-0.4, 2.0) - 1.0
-    shift_x, shift_y, swelling = (
-        patch(textures, np.random.randint(2)),
-        patch(textures, 0),
-        patch(textures, 1),
-    )
-    grain, ripple = patch(textures, np.random.randint(2)), patch(textures, 2)
-    noise, waves = DISPARITY_STEP * uniform(0.05, 0.55), DISPARITY_STEP * uniform(0.0, 0.5)
-    holes, dark = patch(textures, np.random.randint(3)), patch(textures, 3)
-    hole_level = uniform(1.6, 3.0) if chance(0.3) else 9.0
-    edge_level = uniform(-0.3, 2.0) if chance(0.6) else 9.0
-    blur, phase = min(coarseness * uniform(0.0, 1.3), 1.0), uniform(0.0, 1.0)
-    step = DISPARITY_STEP if chance(0.85) else 1e-5
-    half_x, half_y = uniform(0.52, 0.6), uniform(0.4, 0.45)
+def clear_outside(
+    depth: Array, grid: Grid, camera_from_view: Array, half_x: float, half_y: float
+) -> None:
     m = camera_from_view
-    for row in range(height):
-        for column in range(width):
-            r = min(max(int(2 * row + 1.5 + ragged * shift_y[row, column]), 1), 2 * height - 2)
-            c = min(max(int(2 * column + 1.5 + ragged * shift_x[row, column]), 1), 2 * width - 2)
-            w = buffer[r, c]
-            around = (buffer[r - 1, c], buffer[r + 1, c], buffer[r, c - 1], buffer[r, c + 1])
-            nearest = max(around)
-            if nearest - w > 0.05 * w * w and swelling[row, column] < fat:
-                w = nearest
-            if w <= 0:
-                continue
+    for row in range(depth.shape[0]):
+        for column in range(depth.shape[1]):
             x, y = grid.xs[2 * column + 1], grid.ys[2 * row + 1]
             ahead = m[2, 0] * x + m[2, 1] * y + m[2, 2]
-            if abs(m[0, 0] * x + m[0, 1] * y + m[0, 2]) > half_x * ahead:
-                continue
-            if abs(m[1, 0] * x + m[1, 1] * y + m[1, 2]) > half_y * ahead:
-                continue
-            total, count = w, 1
-            for other in around:
-                if abs(other - w) < 0.07 * w * w:
-                    total, count = total + other, count + 1
-            # Far, dark and slanted surfaces fail first.
-            risk = holes[row, column] * 0.75 + dark[row, column] * 0.65 + max(0.3 - w, 0.0) * 9
-            if risk > hole_level or (count < 5 and holes[row, column] > edge_level):
-                continue
-            w += (
-                blur * (total / count - w)
-                + noise * grain[row, column]
-                + waves * ripple[row, column]
-            )
-            w = (np.floor(w / step + phase) + 0.5 - phase) * step
-            if 0.11 < w < 2.2:
-                depth[row, column] = 1 / w
-    return depth
+            if (
+                abs(m[0, 0] * x + m[0, 1] * y + m[0, 2]) > half_x * ahead
+                or abs(m[1, 0] * x + m[1, 1] * y + m[1, 2]) > half_y * ahead
+            ):
+                depth[row, column] = 0
