@@ -41,8 +41,8 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
-    "detector": Recipe(Detector, Sampler.overview, detector_loss, 5_000),
-    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 13_400),
+    "detector": Recipe(Detector, Sampler.overview, detector_loss, 12_000),
+    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 45_000),
 }
 
 

@@ -1,5 +1,6 @@
 """A posed and dressed person, standing on the floor."""
 
+import math
 from dataclasses import dataclass
 from random import choice, choices, gauss, random, randrange, uniform
 
@@ -32,6 +33,7 @@ class Person:
     worn: list[tuple[int, furniture.Solid]]  # Each on a bone, placed as on the body at rest.
     seat: float  # The height of the seat that they need, or 0.
     yaw: float
+    holds_cover: bool  # Whether they hold up something that may hide their trunk.
 
     def move_by(self, x: float, y: float, z: float) -> None:
         self.bones[:, :, 3] += (x, y, z)
@@ -102,10 +104,21 @@ def accessories(points: Array, build: Build, upright: bool) -> list[tuple[int, f
             (0, chest_y + 0.08, middle + deep + 0.06),
             (0.15, uniform(0.15, 0.25), 0.1),
         )
-    if random() < 0.025:  # A blanket or a cape about the shoulders.
+    if random() < 0.015:  # A cape about the shoulders.
         half = uniform(0.25, 0.5)
         halves = (build.half_width * uniform(1.7, 2.3), half, deep * uniform(1.6, 2.1))
         wear(rig.CHEST, CONE, (0, chest_y - 0.16 + half, middle), halves)
+    elif upright and random() < 0.03:  # A blanket that hangs in folds, at times from the head.
+        wide, thick = build.shoulder + uniform(0.06, 0.12), deep + uniform(0.02, 0.07)
+        top, hem = chest_y - 0.1, hip_y + uniform(0.1, 0.7)
+        wear(rig.CHEST, BALL, (0, top + 0.04, middle), (wide, 0.17, thick))
+        wear(rig.SPINE, CYLINDER, (0, (top + hem) / 2, middle), (wide, (hem - top) / 2, thick))
+        for _ in range(randrange(3, 10)):
+            angle, fold, low = uniform(0, math.tau), uniform(0.04, 0.1), hem + gauss(0, 0.06)
+            centre = (wide * math.cos(angle), (top + low) / 2, middle + thick * math.sin(angle))
+            wear(rig.SPINE, CONE, centre, (fold, (low - top) / 2, fold))
+        if random() < 0.4:
+            wear(rig.HEAD, BALL, (0, head_y + 0.1, head_z + 0.02), (0.15, 0.24, 0.14))
     for side, hand in zip((rig.LEFT, rig.RIGHT), HANDS, strict=True):
         if random() < 0.04:
             x, y, z = points[hand]
@@ -126,13 +139,17 @@ def held_up(hands: Array, chest: Array, front: float) -> list[tuple[int, furnitu
     left, right = (hands - chest[:, 3]) @ chest[:, :3]
     (width, rise, skew), (x, y, z) = left - right, (left + right) / 2
     could_hold = 0.22 < width < 0.8 and max(abs(rise), abs(skew)) < 0.12 and z < front - 0.04
-    if not could_hold or random() < 0.55:
+    if not could_hold or random() < 0.45:
         return []
     half, thick = uniform(0.15, 0.42), choice((0.01, 0.025, uniform(0.03, 0.12)))
     centre = (x, y + half * min(uniform(0, 2), 1), z - thick * random())
     halves = (width / 2 + uniform(-0.03, 0.06), half, thick)
     tilt = (gauss(0, 6), gauss(0, 6), gauss(0, 4))
-    return [(rig.CHEST, (choice((BOX, BOX, CYLINDER)), *centre, *halves, *tilt))]
+    parts = [(choice((BOX, BOX, CYLINDER)), *centre, *halves, *tilt)]
+    if random() < 0.3:  # A shirt's sleeves.
+        sleeves = (halves[0] + uniform(0.05, 0.15), uniform(0.08, 0.14), thick)
+        parts.append((BOX, x, centre[1] - half + sleeves[1], centre[2], *sleeves, *tilt))
+    return [(rig.CHEST, part) for part in parts]
 
 
 def random_person(bodies: Bodies, bystander: bool) -> Person:
@@ -157,8 +174,8 @@ def random_person(bodies: Bodies, bystander: bool) -> Person:
     )
     worn = accessories(bodies.points[shape], build, stance in (poses.STANDING, poses.WALKING))
     front = bodies.points[shape, rig.CHEST_POINT, 2] + build.front
-    worn += held_up(points[HANDS], bones[rig.CHEST], front)
-    person = Person(vertices, bones, points, worn, 0.0, yaw)
+    cover = held_up(points[HANDS], bones[rig.CHEST], front)
+    person = Person(vertices, bones, points, worn + cover, 0.0, yaw, bool(cover))
     x, _, z = points[rig.CHEST_POINT]
     person.move_by(-x, -0.025 - max(points[FEET[0], 1], points[FEET[1], 1]), -z)
     if stance == poses.SEATED:

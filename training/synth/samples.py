@@ -127,7 +127,8 @@ class Sampler:
         # Mostly where the last frame left it, but sometimes a detector's rough guess.
         error = 0.025 if random() < 0.8 else 0.09
         centre = points[rig.CHEST_POINT] + (gauss(0, error), gauss(0, error), gauss(0, 1.5 * error))
-        if error > 0.05 and random() < 0.3:  # It measured what is held before the chest.
+        # It may have measured what is held before the chest.
+        if random() < (0.35 if scene.people[0].holds_cover else 0.3 * (error > 0.05)):
             centre *= 1 - uniform(0, 0.4) / np.linalg.norm(centre)
         if centre[2] < 0.5:
             return None
@@ -206,10 +207,9 @@ class Sampler:
             pixels += (OVERVIEW_WIDTH / 2 - 0.5 - shift * OVERVIEW_FOCAL, OVERVIEW_HEIGHT / 2 - 0.5)
             visible = is_seen(truth, pixels, points[:, 2])
             if visible.any():
-                chest[:] = (
-                    *pixels[rig.CHEST_POINT],
-                    visible[TRUNK].sum() >= 2 and visible.sum() >= 4,
-                )
+                shows_trunk = visible[TRUNK].sum() >= 2 and visible.sum() >= 4
+                shows_limbs = person.holds_cover and visible.sum() >= 6
+                chest[:] = (*pixels[rig.CHEST_POINT], shows_trunk or shows_limbs)
         return OverviewSample(
             np.log(np.where(depth > 0, np.minimum(depth, OVERVIEW_FAR), OVERVIEW_FAR)), chests
         )
