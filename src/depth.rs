@@ -53,3 +53,118 @@ impl DepthFrame {
         (reading > 0).then(|| f64::from(reading) / 1000.0)
     }
 }
+
+/// What people are seen with, as messages name it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, derive_more::Display)]
+pub enum Sensor {
+    #[default]
+    Kinect,
+    RealSense,
+    #[display("OpenNI2 camera")]
+    OpenNi,
+    /// Another program, which sends skeletons.
+    #[display("tracker on stdin")]
+    Pipe,
+    /// Whichever camera a file came from.
+    #[display("camera")]
+    File,
+}
+
+impl Sensor {
+    /// What to check when it is lost.
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::Kinect => "its cable and supply",
+            Self::RealSense | Self::OpenNi | Self::File => "its cable",
+            Self::Pipe => "that program",
+        }
+    }
+
+    pub fn silence(self) -> String {
+        format!("the {self} sends no frames")
+    }
+}
+
+/// How far an image must be turned clockwise to be upright.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ImageRotation {
+    quarter_turns: u8,
+}
+
+impl ImageRotation {
+    pub const NONE: Self = Self { quarter_turns: 0 };
+    /// Upside down first, then on either side.
+    pub const TURNS: [Self; 3] =
+        [Self { quarter_turns: 2 }, Self { quarter_turns: 1 }, Self { quarter_turns: 3 }];
+
+    pub fn degrees(self) -> u16 {
+        90 * u16::from(self.quarter_turns)
+    }
+
+    pub fn then(self, other: Self) -> Self {
+        Self { quarter_turns: (self.quarter_turns + other.quarter_turns) % 4 }
+    }
+
+    /// The frame as a camera that stood upright in the same place would have taken it.
+    pub fn apply(self, mut frame: DepthFrame) -> DepthFrame {
+        let Camera { width, height, fx, fy, cx, cy } = frame.camera;
+        let (right, bottom) = (width as f64 - 1.0, height as f64 - 1.0);
+        if self.quarter_turns >= 2 {
+            frame.millimetres.reverse();
+            frame.camera = Camera { cx: right - cx, cy: bottom - cy, ..frame.camera };
+        }
+        if self.quarter_turns % 2 == 1 {
+            let mut turned = Vec::with_capacity(frame.millimetres.len());
+            for column in 0..width {
+                turned.extend(frame.millimetres.chunks_exact(width).rev().map(|row| row[column]));
+            }
+            let (cx, cy) = (bottom - frame.camera.cy, frame.camera.cx);
+            frame.camera = Camera { width: height, height: width, fx: fy, fy: fx, cx, cy };
+            frame.millimetres = turned;
+        }
+        frame
+    }
+}
+
+impl std::str::FromStr for ImageRotation {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.to_lowercase();
+        let number = ["degrees", "deg", "°"].iter().find_map(|unit| text.strip_suffix(unit));
+        match number.unwrap_or(&text).trim().parse::<f64>().map(|degrees| degrees / 90.0) {
+            Ok(turns @ -4.0..=4.0) if turns.fract() == 0.0 => {
+                Ok(Self { quarter_turns: turns.rem_euclid(4.0) as u8 })
+            }
+            _ => Err("give 0, 90, 180 or 270: the degrees clockwise that turn the image upright"
+                .to_owned()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn turning_an_image_turns_every_point_that_it_shows_about_the_axis() {
+        let camera = Camera { width: 3, height: 2, fx: 5.0, fy: 7.0, cx: 0.6, cy: 0.1 };
+        let frame = DepthFrame { index: 0, time: 0.0, camera, millimetres: vec![1, 2, 3, 4, 5, 6] };
+        let point = |frame: &DepthFrame, depth: u16| {
+            let n = frame.millimetres.iter().position(|&it| it == depth).unwrap();
+            let width = frame.camera.width;
+            frame.camera.unproject([(n % width) as f64, (n / width) as f64], depth.into())
+        };
+        let rotation = |text: &str| text.parse::<ImageRotation>().unwrap();
+        assert_eq!(rotation("90").apply(frame.clone()).millimetres, [4, 1, 5, 2, 6, 3]);
+        for text in ["0", "90deg", "180°", "-90"] {
+            let turned = rotation(text).apply(frame.clone());
+            let angle = f64::from(rotation(text).degrees()).to_radians();
+            let expected = nalgebra::Rotation3::from_axis_angle(&Vec3::z_axis(), angle);
+            for depth in 1..=6 {
+                assert!((point(&turned, depth) - expected * point(&frame, depth)).norm() < 1e-9);
+            }
+        }
+        assert!(["45", "3.14", "nan", ""].iter().all(|it| it.parse::<ImageRotation>().is_err()));
+    }
+}

@@ -42,7 +42,7 @@ class Recipe(NamedTuple):
 
 RECIPES = {
     "detector": Recipe(Detector, Sampler.overview, detector_loss, 12_000),
-    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 45_000),
+    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 30_000),
 }
 
 

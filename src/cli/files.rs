@@ -123,7 +123,8 @@ impl Files {
 /// A file that reads well is not held against the configuration yet, since `calibrate` can mend it.
 fn read_calibration(path: &Path, config: Option<&Config>) -> Result<Calibration, Problems> {
     let (calibration, mut problems) = Calibration::salvage(Document::read(path)?);
-    if let Some(config) = config.filter(|_| !problems.is_empty()) {
+    let was_read = !calibration.document.text().is_empty();
+    if let Some(config) = config.filter(|_| was_read && !problems.is_empty()) {
         check_calibrated(config, &calibration, &mut problems);
     }
     problems.or(calibration)

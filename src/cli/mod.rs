@@ -21,6 +21,7 @@ mod record;
 mod replay;
 mod run;
 mod servos;
+mod source;
 mod track;
 mod verbose;
 mod window;

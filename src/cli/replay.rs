@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use anyhow::Result;
-use clap::error::ErrorKind;
 
 use super::output;
+use super::source::{misuse, open_for_run};
 use crate::recording::{Recording, is_recording};
-use crate::source::{Input, ReplayOptions, Source};
+use crate::source::{Input, ReplayOptions, Source, SourceOptions};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct ReplayArgs {
@@ -36,39 +36,45 @@ fn factor(text: &str) -> Result<f64, &'static str> {
 impl ReplayArgs {
     /// Refuses the options that make no sense for that source.
     pub fn check(&self, source: &Source) -> Result<()> {
-        let misuse = |message| Err(clap::Error::raw(ErrorKind::ArgumentConflict, message).into());
         match source {
             Source::Path(path) if is_recording(path) => Ok(()),
             _ if self.retrack.retrack => misuse("--retrack needs a source that is a recording"),
-            Source::Kinect | Source::Sim if self.speed.is_some() || self.repeats => {
+            Source::Camera(_) | Source::Sim | Source::Stdin
+                if self.speed.is_some() || self.repeats =>
+            {
                 misuse("--speed and --loop need a --source that is a file or a folder")
             }
             _ => Ok(()),
         }
     }
 
-    /// For a live run. `freenect` is libfreenect's file, if the user named one.
-    pub fn open(&self, source: &Source, freenect: Option<&Path>) -> Result<Input> {
-        let Source::Path(path) = source else { return source.open(freenect) };
+    /// For a live run.
+    pub fn open(&self, source: &Source, options: &SourceOptions) -> Result<Input> {
+        let Source::Path(path) = source else { return open_for_run(source, options) };
         if is_recording(path) {
             open_recording(path)?;
         }
         let (speed, retracks) = (self.speed.unwrap_or(1.0), self.retrack.retrack);
-        let options = ReplayOptions { speed, repeats: self.repeats, retracks };
-        if options == ReplayOptions::PLAIN { source.open(freenect) } else { options.open(path) }
+        let replay = ReplayOptions { speed, repeats: self.repeats, retracks };
+        if replay == ReplayOptions::PLAIN {
+            source.open(options)
+        } else {
+            replay.open(path, options)
+        }
     }
 }
 
 impl RetrackArgs {
     /// For a command that wants only the skeletons, and so need not unpack a recording's depth.
-    pub fn open(&self, source: &Source, freenect: Option<&Path>) -> Result<Input> {
+    pub fn open(&self, source: &Source, options: &SourceOptions) -> Result<Input> {
         let replay = ReplayArgs { retrack: self.clone(), ..Default::default() };
         replay.check(source)?;
         match source {
             Source::Path(path) if is_recording(path) && !self.retrack => {
                 Ok(Input::without_depth(open_recording(path)?.skeletons()?))
             }
-            _ => replay.open(source, freenect),
+            Source::Path(_) => replay.open(source, options),
+            _ => source.open(options),
         }
     }
 }

@@ -7,7 +7,7 @@ use super::console::Console;
 use super::files::Files;
 use super::record::RecordArgs;
 use super::replay::ReplayArgs;
-use super::track::KinectArgs;
+use super::source::{SOURCE_NAMES, SourceArgs};
 use super::window::WindowArgs;
 use super::{bus, output};
 use crate::control::modes::ImitateMode;
@@ -21,9 +21,9 @@ pub struct Args {
     /// Run with no hardware: short for --source sim --device sim
     #[arg(long)]
     demo: bool,
-    /// Where users are seen; PATH is a clip, a fakenect dump, a skeleton CSV file or a recording
-    /// [default: kinect]
-    #[arg(long, value_name = "kinect|sim|PATH")]
+    /// Where users are seen. - is skeleton CSV, live from stdin. PATH is a clip, a fakenect dump, or
+    /// a .csv, .mcap, .bag, .db3 or .oni file [default: a Kinect, else the one other camera]
+    #[arg(long, value_name = SOURCE_NAMES)]
     source: Option<Source>,
     #[command(flatten)]
     robot: RobotArgs,
@@ -43,7 +43,7 @@ pub struct Args {
     #[command(flatten)]
     replay: ReplayArgs,
     #[command(flatten)]
-    kinect: KinectArgs,
+    reading: SourceArgs,
 }
 
 pub fn seconds(text: &str) -> Result<f64, &'static str> {
@@ -76,12 +76,13 @@ pub fn run(mut args: Args) -> Result<()> {
     session.finish()
 }
 
-/// The source comes first, so that nobody calibrates a robot only to hear that there is no Kinect.
+/// The source comes first, so that nobody calibrates a robot only to hear that there is no camera.
 /// If the bus is missing too, both are reported.
 fn open_source(args: &Args, files: &Files) -> Result<Input> {
-    let source = args.source.as_ref().unwrap_or(&Source::Kinect);
+    let source = args.source.as_ref().unwrap_or(&Source::Camera(None));
     args.replay.check(source)?;
-    args.replay.open(source, args.kinect.freenect.as_deref()).map_err(|error| {
+    let options = args.reading.robot_options(source, &files.config)?;
+    args.replay.open(source, &options).map_err(|error| {
         let try_bus =
             || bus::open_with(&args.robot.bus.choose(&files.config)?, &files.config, None);
         let Some(Err(bus_error)) = (!args.robot.no_robot).then(try_bus) else { return error };

@@ -1,7 +1,6 @@
 //! `track`: a source's skeletons as CSV.
 
 use std::io::Write;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -11,37 +10,42 @@ use signal_hook::flag;
 
 use super::output;
 use super::replay::RetrackArgs;
+use super::source::SourceArgs;
 use crate::sensor::skeleton_csv;
 use crate::source::Source;
 
 /// Print the skeleton of every user in every frame, as CSV
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  acroban-kinect track my-clip > skeletons.csv\n  \
-                        acroban-kinect track sim --frames 300")]
+                        acroban-kinect track sim --frames 300\n  \
+                        acroban-kinect track realsense --blank-lines | acroban-kinect angles -")]
 pub struct Args {
-    /// kinect, sim, or the path of a clip, a fakenect dump, a skeleton CSV file or a recording
-    source: Source,
+    /// kinect, realsense, openni, sim, or the path of a clip, a fakenect dump, or a .csv, .mcap,
+    /// .bag, .db3 or .oni file
+    #[arg(required_unless_present = "source_option")]
+    source: Option<Source>,
+    /// The same as SOURCE
+    #[arg(long = "source", value_name = "SOURCE", conflicts_with = "source")]
+    source_option: Option<Source>,
+    /// End each frame with a blank line, so that a live reader has it at once, and hears of frames
+    /// with nobody
+    #[arg(long)]
+    blank_lines: bool,
     /// Stop after this many frames
     #[arg(long, value_name = "COUNT")]
     frames: Option<usize>,
     #[command(flatten)]
     retrack: RetrackArgs,
     #[command(flatten)]
-    kinect: KinectArgs,
-}
-
-#[derive(clap::Args, Clone, Debug, Default)]
-pub struct KinectArgs {
-    /// libfreenect's file [default: the system's]
-    #[arg(long, value_name = "FILE")]
-    pub freenect: Option<PathBuf>,
+    reading: SourceArgs,
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let input = args.retrack.open(&args.source, args.kinect.freenect.as_deref())?;
-    let is_live = input.is_live();
+    let source = args.source.or(args.source_option).unwrap_or(Source::Camera(None));
+    let options = args.reading.options(&source)?;
+    let input = args.retrack.open(&source, &options)?;
 
-    // Ctrl-C ends on a whole frame and closes the Kinect. A second one does not wait.
+    // Ctrl-C ends on a whole frame and closes the camera. A second one does not wait.
     let is_interrupted = Arc::new(AtomicBool::new(false));
     flag::register_conditional_default(SIGINT, Arc::clone(&is_interrupted))?;
     for signal in [SIGINT, SIGTERM] {
@@ -50,14 +54,26 @@ pub fn run(args: Args) -> Result<()> {
 
     let mut out = output::results();
     skeleton_csv::write_header(&mut out)?;
-    for frame in input.into_skeletons().take(args.frames.unwrap_or(usize::MAX)) {
-        skeleton_csv::write_frame(&mut out, &frame?)?;
-        if is_live {
-            out.flush()?;
-        }
-        if is_interrupted.load(Ordering::Relaxed) {
-            break;
-        }
+    out.flush()?;
+    let mut left = args.frames.unwrap_or(usize::MAX);
+    if left == 0 {
+        return Ok(());
     }
-    Ok(out.flush()?)
+    let nobody = input.for_each(options.warn, |frame| {
+        skeleton_csv::write_frame(&mut out, frame)?;
+        if args.blank_lines {
+            writeln!(out)?;
+        }
+        out.flush()?;
+        left -= 1;
+        Ok(left > 0 && !is_interrupted.load(Ordering::Relaxed))
+    })?;
+    match (nobody, source) {
+        (Some(summary), Source::Path(path)) => {
+            output::warn(format_args!("{}: {summary}", path.display()))
+        }
+        (Some(summary), _) => output::warn(summary),
+        (None, _) => {}
+    }
+    Ok(())
 }

@@ -71,6 +71,11 @@ impl Calibration {
 
     /// As much as can be read, so that it can be searched for further mistakes.
     pub fn salvage(document: Document) -> (Self, Problems) {
+        let expected = "A calibration has a line for each motor. To make one, run `acroban-kinect \
+                        calibrate` with another --calibration.";
+        if let Err(problems) = document.refuse_foreign_format(expected) {
+            return (Self::empty(document.name()), problems);
+        }
         let mut problems = document.problems();
         let mut motors: Vec<MotorCalibration> = Vec::new();
         for (line, text) in document.lines() {

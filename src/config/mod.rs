@@ -25,6 +25,7 @@ pub use urdf::{ArmSpec, MAX_ARM_MOTORS, UrdfConfig, coordinate, direction};
 use self::general::radian_per_unit;
 use self::motors::MotorClaims;
 use self::urdf::UrdfLoader;
+use crate::depth::ImageRotation;
 use crate::text::{self, Document, Ini, Problems};
 use crate::urdf::Urdf;
 
@@ -47,6 +48,8 @@ pub struct Config {
     pub urdf: Option<UrdfConfig>,
     pub trunk: Vec<TrunkSpec>,
     pub handover: HandoverConfig,
+    /// How a live camera is mounted.
+    pub camera_rotation: Option<ImageRotation>,
 }
 
 /// One line of `[start]` or `[rest]`.
@@ -94,6 +97,10 @@ impl Config {
     }
 
     pub fn parse_with(document: Document, load: UrdfLoader) -> Result<Self, Problems> {
+        document.refuse_foreign_format(
+            "The configuration is an INI file. To write one, run `acroban-kinect init`, or for a \
+             robot that has a URDF, `acroban-kinect init --from ROBOT.urdf`.",
+        )?;
         let mut problems = document.problems();
         let mut ini = Ini::parse(&document, &mut problems);
         let general = General::parse(ini.section("general"), &mut problems);
@@ -121,6 +128,9 @@ impl Config {
         let body = Body::parse(body, &mut problems);
         let trunk = trunk::parse(ini.section("trunk"), &motors, claims, &mut problems);
         let handover = HandoverConfig::parse(ini.section("handover"), &mut problems);
+        let mut camera = ini.section("camera");
+        let camera_rotation = camera.parse("rotation", &mut problems, str::parse);
+        camera.finish(&mut problems);
         ini.finish(&mut problems);
         problems.or(Self {
             document,
@@ -133,6 +143,7 @@ impl Config {
             urdf,
             trunk,
             handover,
+            camera_rotation,
         })
     }
 

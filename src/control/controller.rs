@@ -12,6 +12,7 @@ use super::move_to::{self, MoveStatus, MoveTo};
 use super::pacer::{DueStep, Pacer};
 use super::parking::Parking;
 use super::{Command, Mode, ModeInput, Setpoint, protection};
+use crate::depth::Sensor;
 use crate::robot::{JointPositions, Pace, Robot, Safety};
 use crate::servo::driver::Driver;
 use crate::skeleton::SkeletonFrame;
@@ -37,6 +38,7 @@ pub struct Controller {
     state: ControllerState,
     is_frozen: bool,
     is_mirrored: bool,
+    sensor: Sensor,
     sensor_fault: Option<String>,
     /// The robot did not do what the mode last asked.
     was_interrupted: bool,
@@ -76,6 +78,7 @@ impl Controller {
             state: ControllerState::Starting(move_to),
             is_frozen: false,
             is_mirrored: false,
+            sensor: Sensor::default(),
             sensor_fault: None,
             was_interrupted: true,
             must_rest_while_frozen: false,
@@ -92,6 +95,11 @@ impl Controller {
         Self { is_mirrored, ..self }
     }
 
+    /// Names the sensor in its events.
+    pub fn seeing_with(self, sensor: Sensor) -> Self {
+        Self { sensor, ..self }
+    }
+
     pub fn status(&self) -> Status {
         Status {
             phase: match self.state {
@@ -102,6 +110,7 @@ impl Controller {
             },
             is_frozen: self.is_frozen,
             is_mirrored: self.is_mirrored,
+            sensor: self.sensor,
             sensor_fault: self.sensor_fault.clone(),
             is_bus_lost: !self.actuators.is_online(),
         }
@@ -163,7 +172,7 @@ impl Controller {
     /// The robot holds still from now until the next frame.
     pub fn lose_sensor(&mut self, reason: String) {
         if self.is_running() && self.sensor_fault.is_none() {
-            self.events.push(Event::SensorLost(reason.clone()));
+            self.events.push(Event::SensorLost(self.sensor, reason.clone()));
             self.sensor_fault = Some(reason);
         }
     }
@@ -172,7 +181,7 @@ impl Controller {
     /// left to [`Self::finish_step`].
     pub fn step(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) {
         if frame.is_some() && self.sensor_fault.take().is_some() {
-            self.events.push(Event::SensorBack);
+            self.events.push(Event::SensorBack(self.sensor));
         }
         self.frame = frame.map(|frame| frame.item.index);
         if self.is_stopped() {

@@ -9,8 +9,9 @@ use crate::recording::OutputFile;
 use crate::robot::Robot;
 use crate::runtime::{RecorderThread, Session, SessionConfig};
 use crate::servo::driver::Driver;
+use crate::sim::scene;
 use crate::sim::servos::{SimBus, SimClock};
-use crate::source::Source;
+use crate::source::Input;
 use crate::telemetry::{Phase, Task, Timings};
 
 /// Seconds between two looks at the telemetry, as rare as the terminal's.
@@ -40,7 +41,10 @@ impl LiveRun {
         let timings = Timings::new(&session.handle().telemetry);
         let (driver, mode) = (Driver::for_robot(bus, &robot)?, ImitateMode::new(&robot, true));
         let config = SessionConfig::new(&robot, Some(driver), mode);
-        session.start(SessionConfig { input: Some(Source::Sim.open(None)?), ..config })?;
+        session.start(SessionConfig {
+            input: Some(Input::tracked(Box::new(scene::demonstration()))?),
+            ..config
+        })?;
         let run = Self { session, timings };
         let clock = run.session.handle().clock;
         while !run.is_following() {

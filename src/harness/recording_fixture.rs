@@ -75,6 +75,7 @@ impl RecordingFixture {
             phase: Phase::Following { user: UserId(1) },
             is_frozen: false,
             is_mirrored: false,
+            sensor: Default::default(),
             sensor_fault: None,
             is_bus_lost: false,
         };

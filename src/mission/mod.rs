@@ -39,6 +39,7 @@ struct Keyframe {
 
 impl Mission {
     pub fn parse(document: &Document, robot: &Robot) -> Result<Self, Problems> {
+        document.refuse_foreign_format(read::EXAMPLE)?;
         let mut problems = document.problems();
         let keyframes = read::keyframes(document, robot, &mut problems);
         let Some((first, later)) = keyframes.split_first() else {

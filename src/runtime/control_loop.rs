@@ -9,6 +9,7 @@ use crossbeam_channel::{Receiver, Sender, never, select_biased};
 use super::feed::{Feed, SkeletonFeed};
 use super::handle::{Handle, crash};
 use crate::control::{Command, Controller, DueStep};
+use crate::depth::Sensor;
 use crate::telemetry::Task;
 
 /// Seconds without news from a device after which its thread is taken to be stuck in the library.
@@ -21,7 +22,7 @@ pub struct ControlLoop {
     pub feed: SkeletonFeed,
     /// Opens the feed, once the robot is in its first pose.
     pub gate: Option<Sender<()>>,
-    pub is_live: bool,
+    pub live_camera: Option<Sensor>,
     /// When a live sensor counts as lost, and when parking begins.
     pub silent_at: f64,
     pub quit_at: f64,
@@ -89,8 +90,8 @@ impl ControlLoop {
         }
         if has_frame {
             self.silent_at = now + LONGEST_SILENCE;
-        } else if self.is_live && now > self.silent_at {
-            self.controller.lose_sensor(crate::sensor::SILENT.to_owned());
+        } else if let Some(camera) = self.live_camera.filter(|_| now > self.silent_at) {
+            self.controller.lose_sensor(camera.silence());
         }
         if now >= self.quit_at {
             self.quit_at = f64::INFINITY;

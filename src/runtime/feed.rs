@@ -1,19 +1,21 @@
 //! The sensor's and the tracker's threads, which bring skeletons to the controller.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::Result;
 use crossbeam_channel::Receiver;
 use rustix::time::{ClockId, clock_gettime};
 
 use super::Handle;
+use super::file_clock::FileClock;
 use super::newest::{self, NewestSender};
-use crate::depth::DepthFrame;
+use crate::depth::{DepthFrame, Sensor};
 use crate::recording::RecordedFrame;
 use crate::sensor::{DepthSource, ReadOutcome};
 use crate::skeleton::SkeletonFrame;
-use crate::source::{ABSENT_PAUSE, Frames, Input};
-use crate::telemetry::{Stamped, Task};
+use crate::source::{ABSENT_PAUSE, Frames, Input, MountingCheck, Pipe, PipeRead};
+use crate::telemetry::{Event, Stamped, Task};
 use crate::tracker::Tracker;
 
 /// 256 MiB, which is 14 seconds of a Kinect's frames. It binds only for much larger ones.
@@ -41,17 +43,23 @@ pub fn start(input: Input, handle: &Handle, gate: Receiver<()>) -> Result<Skelet
                 if wait() { play_skeletons(frames, has_gaps, skeletons, handle) } else { Ok(()) }
             })?;
         }
+        Input::Pipe(pipe) => {
+            handle.spawn(Task::Sensor, move |handle| {
+                if wait() { follow_pipe(pipe, skeletons, handle) } else { Ok(()) }
+            })?;
+        }
         Input::Depth(source, tracker) => {
+            let mounting = MountingCheck::of(&*source);
             let (depth, frames) = newest::channel();
             handle.spawn(Task::Sensor, move |handle| {
-                // The program may exit as soon as the channel closes. In this order, a Kinect is
+                // The program may exit as soon as the channel closes. In this order, a camera is
                 // closed before that.
                 let mut depth = depth;
                 let mut source = source;
                 if wait() { run_sensor(&mut *source, &mut depth, handle) } else { Ok(()) }
             })?;
             handle.spawn(Task::Tracker, move |handle| {
-                run_tracker(tracker, frames, skeletons, handle)
+                run_tracker(tracker, mounting, frames, skeletons, handle)
             })?;
         }
     }
@@ -62,6 +70,10 @@ fn pass<T>(sender: &mut Outlet<T>, feed: Feed<T>, handle: &Handle) {
     if let Some(Feed::Frame(_)) = sender.send(feed) {
         handle.telemetry.count_dropped_frame();
     }
+}
+
+fn warn(warning: String, handle: &Handle) {
+    handle.telemetry.events.push(handle.clock.now(), Event::Source(warning));
 }
 
 /// The calling thread's time on a processor, which leaves out its waiting for a device.
@@ -76,7 +88,7 @@ fn run_sensor(
     handle: &Handle,
 ) -> Result<()> {
     let (telemetry, clock) = (&handle.telemetry, handle.clock);
-    let mut pace = Pacer::default();
+    let mut pace = FileClock::default();
     let mut worked = working_time();
     while !handle.is_over() {
         match source.read(clock.now())? {
@@ -106,6 +118,7 @@ fn run_sensor(
 
 fn run_tracker(
     mut tracker: Box<Tracker>,
+    mut mounting: MountingCheck,
     frames: Receiver<Feed<DepthFrame>>,
     mut sender: Outlet<SkeletonFrame>,
     handle: &Handle,
@@ -120,6 +133,9 @@ fn run_tracker(
                     pass(&mut sender, Feed::Frame(skeletons), handle);
                 })?;
                 handle.telemetry.record_run(Task::Tracker, began, handle.clock.now());
+                if let Some(warning) = mounting.examine(&depth.item, &mut tracker) {
+                    warn(warning, handle);
+                }
             }
         }
     }
@@ -132,7 +148,7 @@ fn play_skeletons(
     mut sender: Outlet<SkeletonFrame>,
     handle: &Handle,
 ) -> Result<()> {
-    let (telemetry, mut pace, mut previous) = (&handle.telemetry, Pacer::default(), None);
+    let (telemetry, mut pace, mut previous) = (&handle.telemetry, FileClock::default(), None);
     for recorded in frames {
         let (frame, depth) = recorded?;
         let last = previous.replace((frame.index, frame.time)).filter(|_| has_gaps);
@@ -155,32 +171,36 @@ fn play_skeletons(
     Ok(())
 }
 
-/// Plays a file at its own pace.
-#[derive(Default)]
-struct Pacer {
-    /// The last frame's own time, and when it was due.
-    last: Option<(f64, f64)>,
-    period: f64,
-}
-
-impl Pacer {
-    fn wait_for(&mut self, time: f64, handle: &Handle) {
-        /// Seconds. After a longer stall the file goes on from where it was, and does not rush.
-        const GREATEST_LAG: f64 = 0.5;
-        let now = handle.clock.now();
-        let (last_time, last_due) = self.last.unwrap_or((time, now));
-        self.period = (time - last_time).max(0.0);
-        let due = (last_due + self.period).max(now - GREATEST_LAG);
-        self.last = Some((time, due));
-        while handle.clock.now() < due && !handle.is_over() {
-            handle.clock.sleep((due - handle.clock.now()).min(ABSENT_PAUSE));
+fn follow_pipe(mut pipe: Pipe, mut sender: Outlet<SkeletonFrame>, handle: &Handle) -> Result<()> {
+    /// Seconds without a frame after which the writer counts as stalled. Starting takes it longer.
+    const SILENCE_TIMEOUT: f64 = 2.0;
+    const START_TIMEOUT: f64 = 6.0;
+    let (telemetry, clock) = (&handle.telemetry, handle.clock);
+    let (mut pace, mut previous, mut deadline) =
+        (FileClock::default(), None, clock.now() + START_TIMEOUT);
+    while !handle.is_over() {
+        let (frame, is_ahead) = match pipe.read(Duration::from_secs_f64(ABSENT_PAUSE))? {
+            PipeRead::Live(frame) => (frame, false),
+            PipeRead::Ahead(frame) => (frame, true),
+            PipeRead::Warning(warning) => {
+                warn(warning, handle);
+                continue;
+            }
+            PipeRead::NotYet if clock.now() > deadline => {
+                pass(&mut sender, Feed::Absent(Sensor::Pipe.silence()), handle);
+                continue;
+            }
+            PipeRead::NotYet => continue,
+            PipeRead::End => break,
+        };
+        let gap = previous.replace((frame.index, frame.time)).map(|last| frame.gap_since(last));
+        for frame in gap.into_iter().flatten().chain([frame]) {
+            if is_ahead {
+                pace.wait_for(frame.time, handle);
+            }
+            pass(&mut sender, Feed::Frame(telemetry.skeletons.push(clock.now(), frame)), handle);
         }
+        deadline = clock.now() + SILENCE_TIMEOUT;
     }
-
-    /// Leaves the processor to the frame just delivered, before the next one is decoded.
-    fn yield_processor(&self, handle: &Handle) {
-        if let Some((_, due)) = self.last {
-            std::thread::sleep(handle.clock.until(due + (self.period / 3.0).min(0.01)));
-        }
-    }
+    Ok(())
 }

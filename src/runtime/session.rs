@@ -69,16 +69,18 @@ impl Session {
         let SessionConfig { robot, driver, mode, input, is_mirrored, duration } = config;
         let (telemetry, clock) = (Arc::clone(&self.handle.telemetry), self.handle.clock);
         let (gate, gate_exit) = crossbeam_channel::bounded(1);
-        let is_live = input.as_ref().is_some_and(Input::is_live);
+        let sensor = input.as_ref().map(Input::sensor).unwrap_or_default();
+        let live_camera = input.as_ref().is_some_and(Input::is_live).then_some(sensor);
         let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
-        let controller =
-            Controller::new(&robot, driver, mode, telemetry, clock.now())?.mirrored(is_mirrored);
+        let controller = Controller::new(&robot, driver, mode, telemetry, clock.now())?
+            .mirrored(is_mirrored)
+            .seeing_with(sensor);
         let control_loop = ControlLoop {
             controller,
             commands: self.commands.clone(),
             feed: feed.clone().unwrap_or_else(never),
             gate: Some(gate),
-            is_live,
+            live_camera,
             silent_at: f64::INFINITY,
             quit_at: duration.map_or(f64::INFINITY, |duration| clock.now() + duration),
         };
@@ -99,7 +101,7 @@ impl Session {
         self.handle.send(Command::Abort);
         // Its panics are caught, and kept as the run's failure.
         let _ = controller.join();
-        // A Kinect that is not closed may stay busy, but a hung library must not hang the program.
+        // A camera that is not closed may stay busy, but a hung library must not hang the program.
         let (clock, Some(feed)) = (self.handle.clock, self.feed.take()) else { return };
         let deadline = clock.now() + CLOSING_TIME;
         while feed.recv_timeout(clock.until(deadline)).is_ok() {}

@@ -5,6 +5,7 @@ use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::priority;
 use crate::control::{Mode, ModeInput, Setpoint};
+use crate::depth::Sensor;
 use crate::depth::{Camera, DepthFrame};
 use crate::robot::{JointPositions, Pace, Robot};
 use crate::runtime::{Handle, Session, SessionConfig};
@@ -156,7 +157,10 @@ fn a_panic_in_any_other_task_parks_the_robot() {
 fn a_kinect_that_hangs_inside_the_library_is_noticed_and_does_not_hang_the_exit() {
     let (_orders, remote) = unbounded();
     let (session, sim) = start(Some(Input::tracked(Box::new(Remote(remote))).unwrap()));
-    wait_until(session.handle(), has_told(Event::SensorLost(crate::sensor::SILENT.to_owned())));
+    wait_until(
+        session.handle(),
+        has_told(Event::SensorLost(Sensor::File, "the camera sends no frames".to_owned())),
+    );
     session.finish().unwrap();
     sim.for_each_servo(|servo| assert!(servo.is_limp()));
 }

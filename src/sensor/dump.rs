@@ -76,6 +76,15 @@ impl DepthSource for Dump {
             millimetres,
         }))
     }
+
+    fn remaining(&self) -> Option<usize> {
+        Some(self.entries.len())
+    }
+
+    fn skip(&mut self, count: usize) -> Result<()> {
+        self.entries.by_ref().take(count).for_each(drop);
+        Ok(())
+    }
 }
 
 fn unreadable(frame: &Path) -> String {

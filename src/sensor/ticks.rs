@@ -1,11 +1,17 @@
-//! From a Kinect's wrapping timestamps to seconds that always advance.
+//! From a camera's wrapping timestamps to seconds that always advance.
 
+/// A Kinect's.
 const TICKS_PER_SECOND: f64 = 60e6;
 const FRAME_PERIOD: f64 = 1.0 / 30.0;
 
 /// The device's counter is steadier than the host's clock, but it wraps every 71.6 s and starts
 /// again when the device does. Past this disagreement, in seconds, the host is believed.
 const TOLERANCE: f64 = 1.0;
+
+/// The counter's value at a time on another camera's clock.
+pub fn from_seconds(seconds: f64) -> u32 {
+    (seconds * TICKS_PER_SECOND).round() as i64 as u32
+}
 
 #[derive(Default)]
 pub struct FrameTimes {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::{Frames, Input, Source};
+use super::{Frames, Input, Source, SourceOptions};
 use crate::depth::DepthFrame;
 use crate::recording::{RecordedFrame, Recording, is_recording};
 use crate::sensor::{self, DepthSource, ReadOutcome};
@@ -23,16 +23,21 @@ pub struct ReplayOptions {
 impl ReplayOptions {
     pub const PLAIN: Self = Self { speed: 1.0, repeats: false, retracks: false };
 
-    pub fn open(self, path: &Path) -> Result<Input> {
+    pub fn open(self, path: &Path, options: &SourceOptions) -> Result<Input> {
         let path = path.to_owned();
-        if path.is_dir() {
-            let frames = self.play(move || Ok(drain(sensor::open_folder(&path)?)))?;
-            return Input::tracked(Box::new(FileSource(frames)));
-        }
         if !is_recording(&path) {
-            let source = Source::Path(path);
-            let read = move || Ok(source.open(None)?.into_skeletons().map(|it| Ok((it?, None))));
-            return self.play(read).map(Input::Skeletons);
+            // This tells of the file once, however many rounds follow. A pipe opens only once.
+            if path.is_dir() || path.is_file() || !path.exists() {
+                drop(Source::Path(path.clone()).open(options)?);
+            }
+            let options = SourceOptions { warn: |_| {}, ..options.clone() };
+            if sensor::is_depth_file(&path) {
+                let frames = self.play(move || Ok(drain(options.open_depth_file(&path)?)))?;
+                return Input::tracked(Box::new(FileSource(frames)));
+            }
+            return self
+                .play(move || Ok(options.open_table(&path)?.map(|it| Ok((it?, None)))))
+                .map(Input::Skeletons);
         }
         let recording = Recording::open(&path)?;
         if !self.retracks {

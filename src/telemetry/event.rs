@@ -3,6 +3,7 @@
 use derive_more::Display;
 
 use super::{HandoverEvent, headline};
+use crate::depth::Sensor;
 use crate::servo::driver;
 use crate::skeleton::UserId;
 
@@ -34,11 +35,14 @@ pub enum Event {
     MustRestWhileFrozen,
     #[display("Mirror {}", if *_0 { "on" } else { "off" })]
     Mirrored(bool),
-    #[display("{}. The robot holds still until it returns: check its cable and supply{}",
-        headline(_0), &_0[headline(_0).len()..])]
-    SensorLost(String),
-    #[display("The Kinect is back")]
-    SensorBack,
+    #[display("{}. The robot holds still until it returns: check {}{}",
+        headline(_1), _0.remedy(), &_1[headline(_1).len()..])]
+    SensorLost(Sensor, String),
+    #[display("The {_0} is back")]
+    SensorBack(Sensor),
+    /// Something that the source sent was skipped, or looks misread.
+    #[display("{_0}")]
+    Source(String),
     /// What went wrong with the recording.
     #[display("{_0}")]
     Recorder(String),
@@ -84,7 +88,8 @@ impl Event {
             | Self::UserLeft(_) => Level::Message,
             Self::Handover(event) if event.is_warning() => Level::Warning,
             Self::Handover(_) => Level::Message,
-            Self::SensorLost(_)
+            Self::SensorLost(..)
+            | Self::Source(_)
             | Self::Recorder(_)
             | Self::NoWindow(_)
             | Self::FinishedWhileFrozen

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Instruction;
+use crate::depth::Sensor;
 use crate::robot::{Goals, JointPositions};
 use crate::servo::{BusStats, ServoReading};
 use crate::skeleton::UserId;
@@ -28,6 +29,7 @@ pub struct Status {
     pub phase: Phase,
     pub is_frozen: bool,
     pub is_mirrored: bool,
+    pub sensor: Sensor,
     /// Why no frames come, while none do.
     pub sensor_fault: Option<String>,
     pub is_bus_lost: bool,

@@ -13,7 +13,7 @@ use super::{Reader, Telemetry};
 pub enum Task {
     /// The controller's step for a frame or a tick. Intermediate steps are not counted.
     Control,
-    /// Getting one frame. For a Kinect, only what follows the frame's arrival.
+    /// Getting one frame. For a camera, only what follows the frame's arrival.
     Sensor,
     Tracker,
     /// One update of a hand-over's map and plan.

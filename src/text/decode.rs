@@ -17,6 +17,8 @@ pub struct Lines<R> {
     reader: R,
     encoding: Option<Encoding>,
     after_carriage_return: bool,
+    /// The last line could not be read, and the rest of it is still to be passed over.
+    is_amid_bad_line: bool,
     number: usize,
     bytes: Vec<u8>,
     line: String,
@@ -25,7 +27,15 @@ pub struct Lines<R> {
 impl<R: BufRead> Lines<R> {
     pub fn new(reader: R) -> Self {
         let (bytes, line) = (Vec::new(), String::new());
-        Self { reader, encoding: None, after_carriage_return: false, number: 0, bytes, line }
+        Self {
+            reader,
+            encoding: None,
+            after_carriage_return: false,
+            is_amid_bad_line: false,
+            number: 0,
+            bytes,
+            line,
+        }
     }
 
     /// The number of the line last read, or of the one that could not be read. Counts from 1.
@@ -81,13 +91,19 @@ impl<R: BufRead> Lines<R> {
             let follows_return = std::mem::replace(&mut self.after_carriage_return, unit == 0x0D);
             match unit {
                 0x0A if follows_return => continue,
+                0x0A | 0x0D if std::mem::take(&mut self.is_amid_bad_line) => continue,
                 0x0A | 0x0D => return Ok(true),
-                0 => return Err(invalid("this is not a text file; save it as plain text".into())),
+                _ if self.is_amid_bad_line => continue,
+                0 => {
+                    return Err(self.refuse("this is not a text file; save it as plain text".into()));
+                }
                 _ => {}
             }
             if self.bytes.len() >= MAX_LINE_BYTES {
                 let limit = MAX_LINE_BYTES / 1024;
-                return Err(invalid(format!("this line is longer than the limit of {limit} KiB")));
+                return Err(
+                    self.refuse(format!("this line is longer than the limit of {limit} KiB"))
+                );
             }
             self.bytes.push(first);
             self.bytes.extend(second);
@@ -100,10 +116,11 @@ impl<R: BufRead> Lines<R> {
         self.reader.consume(usize::from(byte.is_some()));
         Ok(byte)
     }
-}
 
-fn invalid(message: String) -> io::Error {
-    io::Error::new(ErrorKind::InvalidData, message)
+    fn refuse(&mut self, message: String) -> io::Error {
+        self.is_amid_bad_line = true;
+        io::Error::new(ErrorKind::InvalidData, message)
+    }
 }
 
 pub(super) fn detect(start: &[u8]) -> Encoding {

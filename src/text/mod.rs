@@ -3,6 +3,7 @@
 mod append;
 mod decode;
 mod document;
+mod foreign;
 mod ini;
 mod name;
 mod problems;

@@ -32,6 +32,14 @@ const USUAL_INTERVAL: f64 = 1.0 / 30.0;
 /// Seconds between frames, under which a newcomer may be left for the next one.
 const SHORT_WAIT: f64 = 0.11;
 
+/// Somebody in one frame, who is not followed.
+pub struct Sighting {
+    /// In their trunk and arms, from 0 to 1.
+    pub belief: f64,
+    /// Metres from shoulder to wrist.
+    pub arm_length: f64,
+}
+
 pub struct Tracker {
     pose: PoseNetwork,
     search: Search,
@@ -84,6 +92,12 @@ impl Tracker {
             self.find_others(frame, elapsed);
         }
         Ok(delivered)
+    }
+
+    /// Looks at one frame by itself. The tracking of others goes on as if it had not.
+    pub fn clearest_person(&mut self, frame: &DepthFrame) -> Option<Sighting> {
+        let seen = self.search.clearest_person(frame, &mut self.pose)?;
+        Some(Sighting { belief: seen.belief(), arm_length: seen.arm_length() })
     }
 
     fn follow_known(&mut self, frame: &DepthFrame, elapsed: f64) {

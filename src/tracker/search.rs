@@ -93,6 +93,20 @@ impl Search {
         }
         found
     }
+
+    /// Of the likeliest few in the whole frame.
+    pub fn clearest_person(
+        &mut self,
+        frame: &DepthFrame,
+        pose: &mut PoseNetwork,
+    ) -> Option<PoseEstimate> {
+        let detections = self.detector.detect_everywhere(frame);
+        let people = detections.iter().take(3).filter_map(|detection| {
+            let seen = pose.estimate(frame, detection.chest, super::STILL_THERE)?;
+            is_somebody(detection, &seen).then_some(seen)
+        });
+        people.max_by(|a, b| a.belief().total_cmp(&b.belief()))
+    }
 }
 
 /// Real rooms hold things that fool either network alone.

@@ -39,7 +39,8 @@ impl Banner {
 /// Whatever keeps the robot from doing as the phase says, the gravest first.
 fn fault_message(state: &ViewState, robot: &Robot) -> Option<Banner> {
     let status = state.status.as_ref().filter(|status| status.phase != Phase::Stopped)?;
-    let fault = |headline, detail: &str| Some(say(Tone::Fault, Pictogram::Alert, headline, detail));
+    let fault =
+        |headline: &str, detail: &str| Some(say(Tone::Fault, Pictogram::Alert, headline, detail));
     if status.is_bus_lost {
         let detail = "Check their power supply and cable. The robot goes on when they return";
         return fault("The servos do not answer", detail);
@@ -52,8 +53,8 @@ fn fault_message(state: &ViewState, robot: &Robot) -> Option<Banner> {
         return None;
     }
     if let Some(reason) = &status.sensor_fault {
-        let detail = format!("{}. Check its cable and supply", headline(reason));
-        return fault("The Kinect is lost", &sentence(&detail));
+        let detail = format!("{}. Check {}", headline(reason), status.sensor.remedy());
+        return fault(&format!("The {} is lost", status.sensor), &sentence(&detail));
     }
     if let Some(which) = first_and_more(state.lost.iter()) {
         return fault("A servo is lost", &format!("Check the cable of {which}"));
@@ -90,7 +91,10 @@ fn progress(state: &ViewState) -> Banner {
             say(Tone::Quiet, ArmsDown, "Getting ready", "Keep clear: the robot is about to move")
         }
         (Phase::NobodyInView, _) => {
-            let detail = "Stand 2 to 3 metres from the Kinect, and the robot will copy your arms";
+            let detail = &format!(
+                "Stand 2 to 3 metres from the {}, and the robot will copy your arms",
+                state.camera()
+            );
             say(Tone::Inviting, Walking, "Step into view", detail)
         }
         (Phase::AwaitingGesture, Some(hint)) => {
@@ -131,7 +135,7 @@ fn progress(state: &ViewState) -> Banner {
 fn handover(instruction: Instruction) -> Banner {
     use Pictogram::{Alert, ArmsDown, Reaching, Walking, Waving};
     let (tone, pictogram, detail) = match instruction {
-        Instruction::ShowFloor => (Tone::Quiet, ArmsDown, "The Kinect must see some of it"),
+        Instruction::ShowFloor => (Tone::Quiet, ArmsDown, "The camera must see some of it"),
         Instruction::StepIntoView => (Tone::Inviting, Walking, "The robot has something for you"),
         Instruction::ClearTheWay => (Tone::Urging, Alert, ""),
         Instruction::Step { .. } => (Tone::Inviting, Walking, "Follow the dots to the ring"),
@@ -147,7 +151,7 @@ fn handover(instruction: Instruction) -> Banner {
 fn words(hint: FramingHint) -> (&'static str, &'static str) {
     match hint {
         FramingHint::StepBack => ("Step back", "Your raised arms must fit in the picture"),
-        FramingHint::ComeCloser => ("Come closer", "The Kinect sees you best at 2 to 3 metres"),
+        FramingHint::ComeCloser => ("Come closer", "The camera sees you best at 2 to 3 metres"),
         FramingHint::StepInwards => {
             ("Step to the middle", "Both your arms must fit in the picture")
         }

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::framing::FramingHint;
-use crate::depth::DepthFrame;
+use crate::depth::{DepthFrame, Sensor};
 use crate::robot::{JointPositions, Robot};
 use crate::skeleton::{SkeletonFrame, User, UserId, Vec3};
 use crate::telemetry::{HandoverPlan, Phase, Stamped, Status};
@@ -75,6 +75,14 @@ impl ViewState {
 
     pub fn phase(&self) -> Phase {
         self.status.as_ref().map_or(Phase::Starting, |status| status.phase)
+    }
+
+    /// What people stand before: a camera, even if another program looks through it.
+    pub fn camera(&self) -> Sensor {
+        match self.status.as_ref().map(|status| status.sensor).unwrap_or_default() {
+            Sensor::Pipe | Sensor::OpenNi => Sensor::File,
+            sensor => sensor,
+        }
     }
 
     /// Whom the robot follows, or is about to.

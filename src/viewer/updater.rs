@@ -114,7 +114,7 @@ impl ViewUpdater {
         for stamped in self.events.unread() {
             // A lost sensor has the banner, for exactly as long as it is lost.
             let event = &stamped.item;
-            if event.level() == Level::Warning && !matches!(event, Event::SensorLost(_)) {
+            if event.level() == Level::Warning && !matches!(event, Event::SensorLost(..)) {
                 let text = event.to_string().replace("\n  ", ". ");
                 (state.warning, self.warned_at) = (Some(text), stamped.time);
             }

@@ -1,37 +1,44 @@
-//! `doctor`: examines the Kinect, the ports and the servos, and moves nothing.
+//! `doctor`: examines the cameras, the ports and the servos, and moves nothing.
 
+mod cameras;
 mod robot;
 
 use std::fmt::Display;
-use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::path::Path;
 
 use anyhow::{Result, bail};
 
 use super::bus::DeviceArgs;
 use super::files::FileArgs;
 use super::output::say;
-use crate::sensor;
+use super::source::LibraryArgs;
+use crate::sensor::camera::CameraKind;
 
 const UDEV_RULES: &str = include_str!("../../../udev/60-acroban-kinect.rules");
 /// Where the user puts rules, then where packages do.
 const UDEV_FOLDERS: [&str; 3] = ["/etc/udev/rules.d", "/usr/lib/udev/rules.d", "/lib/udev/rules.d"];
 const UDEV_NAME: &str = "60-acroban-kinect.rules";
 
-/// Examine the Kinect, the ports and the servos, and print the fix for each problem. Moves nothing
+/// Examine the cameras, the ports and the servos, and print the fix for each problem. Moves nothing
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  acroban-kinect doctor --device /dev/ttyUSB0")]
 pub struct Args {
     #[command(flatten)]
     device: DeviceArgs,
-    /// libfreenect's file, if the system cannot find it
-    #[arg(long, value_name = "FILE")]
-    freenect: Option<PathBuf>,
-    /// Only print the udev rules for the Kinect and the adapter
+    /// Examine only this kind of camera
+    #[arg(long, value_name = "kinect|realsense|openni", value_parser = camera_kind)]
+    source: Option<CameraKind>,
+    #[command(flatten)]
+    libraries: LibraryArgs,
+    /// Only print the udev rules for the cameras and the adapter
     #[arg(long)]
     udev_rules: bool,
     #[command(flatten)]
     files: FileArgs,
+}
+
+fn camera_kind(text: &str) -> Result<CameraKind, &'static str> {
+    text.parse().map_err(|_| "give kinect, realsense or openni")
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -40,7 +47,7 @@ pub fn run(args: Args) -> Result<()> {
         return Ok(());
     }
     let mut report = Report::default();
-    examine_kinect(&mut report, args.freenect.as_deref());
+    cameras::examine(&mut report, args.source, &args.libraries.libraries());
     robot::examine(&mut report, &args.files, &args.device);
     if cfg!(target_os = "linux") {
         examine_udev(&mut report);
@@ -92,25 +99,6 @@ impl Report {
     }
 }
 
-fn examine_kinect(report: &mut Report, library: Option<&Path>) {
-    report.section("Kinect");
-    let start = Instant::now();
-    let probe = sensor::probe(library, || start.elapsed().as_secs_f64());
-    if let Some(name) = report.check(probe.library) {
-        report.ok(format_args!("libfreenect loads, as {}", name.display()));
-    }
-    if let Some(picture) = probe.camera.and_then(|camera| report.check(camera)) {
-        let (width, height) = (picture.camera.width, picture.camera.height);
-        let percent = picture.percent_seen;
-        report.ok(format_args!(
-            "the camera sends {width}×{height} frames, with depth in {percent}% of the pixels"
-        ));
-        if percent < 10 {
-            report.note("It sees very little. Uncover it, keep it out of sunlight, and leave 0.8 m free before it.");
-        }
-    }
-}
-
 fn examine_udev(report: &mut Report) {
     report.section("System");
     let places = UDEV_FOLDERS.map(|folder| Path::new(folder).join(UDEV_NAME));
@@ -118,7 +106,7 @@ fn examine_udev(report: &mut Report) {
         report.ok(format_args!("the udev rules are installed in {}", rules.display()));
     } else {
         report.note(format_args!(
-            "the udev rules, for access to the Kinect and a quick adapter, are not installed. To install them:\n\
+            "the udev rules, for access to the camera and a quick adapter, are not installed. To install them:\n\
              acroban-kinect doctor --udev-rules | sudo tee {}\n\
              sudo udevadm control --reload, then plug both devices in again",
             places[0].display()

@@ -120,7 +120,7 @@ fn examine_link(
     {
         let lost = report.check(percent_lost(bus, id))?;
         let advice =
-            "Check the cables, and put the adapter and the Kinect on different USB controllers.";
+            "Check the cables, and put the adapter and the camera on different USB controllers.";
         match lost {
             0 => report.ok(format_args!("no reply lost in {TRIAL_READS} reads")),
             1..TOO_MANY_LOST => report.note(format_args!(

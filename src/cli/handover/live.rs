@@ -13,7 +13,7 @@ use crate::cli::files::Files;
 use crate::cli::output;
 use crate::cli::record::RecordArgs;
 use crate::cli::run::seconds;
-use crate::cli::track::KinectArgs;
+use crate::cli::source::{SOURCE_NAMES, SourceArgs, open_for_run};
 use crate::cli::window::WindowArgs;
 use crate::control::modes::HandoverMode;
 use crate::handover::Scene;
@@ -31,8 +31,9 @@ pub struct LiveArgs {
     /// Run with no hardware: short for --source sim --device sim
     #[arg(long)]
     demo: bool,
-    /// Where the person is seen; sim is a visitor who does as they are told [default: kinect]
-    #[arg(long, value_name = "kinect|sim|PATH")]
+    /// Where the person is seen; sim is a visitor who does as they are told [default: a Kinect,
+    /// else the one other camera]
+    #[arg(long, value_name = SOURCE_NAMES)]
     source: Option<Source>,
     /// When the run ends, save the map and the person as a scene
     #[arg(long, value_name = "FILE")]
@@ -47,7 +48,7 @@ pub struct LiveArgs {
     #[command(flatten)]
     record: RecordArgs,
     #[command(flatten)]
-    kinect: KinectArgs,
+    reading: SourceArgs,
 }
 
 impl LiveArgs {
@@ -67,12 +68,12 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     if args.robot.bus.device.as_ref().is_some_and(Device::is_sim) {
         give_sample_a_pincer(&mut files);
     }
-    let source = args.source.unwrap_or(Source::Kinect);
+    let source = args.source.unwrap_or(Source::Camera(None));
     if let Some(path) = &args.save_scene {
         check_destination(path, &files, &source)?;
     }
     args.record.check(Some(&source))?;
-    let input = open(&source, &args.kinect, &files)?;
+    let input = open(&source, &args.reading, &files)?;
     let Some((robot, driver)) = args.robot.connect(&files, args.window.is_headless())? else {
         return Ok(());
     };
@@ -99,11 +100,12 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
 }
 
 /// `None` for the simulator, which cannot be made before the robot that stands in it.
-fn open(source: &Source, kinect: &KinectArgs, files: &Files) -> Result<Option<Input>> {
+fn open(source: &Source, reading: &SourceArgs, files: &Files) -> Result<Option<Input>> {
+    let options = reading.robot_options(source, &files.config)?;
     if *source == Source::Sim {
         return Ok(None);
     }
-    let input = source.open(kinect.freenect.as_deref())?;
+    let input = open_for_run(source, &options)?;
     let has_depth = match source {
         Source::Path(path) if is_recording(path) => {
             Recording::open(path)?.depth()?.next().is_some()

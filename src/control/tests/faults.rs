@@ -69,7 +69,11 @@ fn an_unplugged_kinect_holds_the_robot_and_is_told_once() {
         assert_eq!(harness.show_nothing(1.0), 0.0);
     }
     harness.assert_eases_into(both(Arm::RAISED));
-    assert_eq!(harness.events, [Event::SensorLost("gone".to_owned()), Event::SensorBack]);
+    let sensor = harness.controller.status().sensor;
+    assert_eq!(
+        harness.events,
+        [Event::SensorLost(sensor, "gone".to_owned()), Event::SensorBack(sensor)]
+    );
 }
 
 #[test]

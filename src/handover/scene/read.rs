@@ -22,6 +22,8 @@ struct Start {
 impl Scene {
     /// The scene, or all of the file's mistakes.
     pub fn parse(document: &Document) -> Result<Self, Problems> {
+        document
+            .refuse_foreign_format("A scene is an INI file, with [room], [human] and [robot].")?;
         let mut problems = document.problems();
         let mut ini = Ini::parse(document, &mut problems);
         let mut sections =

@@ -34,14 +34,14 @@ impl PngFrame {
         );
         ensure!(
             (header.color_type, header.bit_depth) == (ColorType::Grayscale, BitDepth::Sixteen),
-            "it is not 16-bit greyscale\n  Every PNG file in a clip holds depths in millimetres. \
+            "it is not 16-bit greyscale\n  Every PNG file in a clip holds depths. \
              Move other pictures out of the folder."
         );
         ensure!(is_whole, "it is cut short\n  Copy it again, or remove it.");
         Ok(Self { size, decoder })
     }
 
-    pub fn millimetres(self) -> Result<Vec<u16>> {
+    pub fn values(self) -> Result<Vec<u16>> {
         let mut bytes = vec![0; 2 * self.size[0] * self.size[1]];
         self.decoder.read_info()?.next_frame(&mut bytes)?;
         let (pixels, _) = bytes.as_chunks();

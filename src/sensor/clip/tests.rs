@@ -3,7 +3,6 @@ use std::fs;
 use png::ColorType::{Grayscale, Rgb};
 
 use super::*;
-use crate::text::Document;
 
 fn png([width, height]: [u32; 2], colour: png::ColorType, value: u16) -> Vec<u8> {
     let mut file = Vec::new();
@@ -54,8 +53,7 @@ fn a_wrong_last_frame_is_found_on_opening() {
 #[test]
 fn camera_ini_reads_the_same_however_it_was_saved() {
     let read = |bytes: &[u8]| {
-        let intrinsics =
-            Intrinsics::parse(&Document::decode("camera.ini", bytes).unwrap()).unwrap();
+        let intrinsics = CameraIni::parse(&Document::decode("camera.ini", bytes).unwrap()).unwrap();
         (intrinsics.camera([320, 240]), intrinsics.frames_per_second())
     };
     let clean = read(b"[camera]\nfx = 271\ncx = -2.5\nfps = 15\n");
@@ -71,7 +69,7 @@ fn camera_ini_reads_the_same_however_it_was_saved() {
 #[test]
 fn every_mistake_in_camera_ini_is_named_by_its_line() {
     let document = Document::new("camera.ini", "[camera]\nfx = 0\nfps = 3O\nfz = 1\nfx = 9");
-    let messages: Vec<_> = Intrinsics::parse(&document).unwrap_err().messages().collect();
+    let messages: Vec<_> = CameraIni::parse(&document).unwrap_err().messages().collect();
     assert_eq!(messages.len(), 4);
     for (line, message) in (2..).zip(messages) {
         assert!(message.starts_with(&format!("camera.ini:{line}:")), "{message}");

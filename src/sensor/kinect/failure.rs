@@ -1,7 +1,12 @@
 //! Why a Kinect did not open, and what to do about it.
 
 use std::ffi::c_int;
-use std::path::Path;
+
+use crate::sensor::camera::{OpenError, usb};
+
+const BASES: [u16; 2] = [0x02b0, 0x02c2];
+const CAMERAS: [u16; 2] = [0x02ae, 0x02bf];
+const SECOND_VERSION: [u16; 3] = [0x02c4, 0x02d8, 0x02d9];
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum OpenFailure {
@@ -14,7 +19,8 @@ pub enum OpenFailure {
     NoPower,
     #[error(
         "the connected Kinect is a version 2 (Xbox One), which is a different device\n  \
-         This program needs a version 1: model 1414, 1473 or 1517."
+         libfreenect needs a version 1: model 1414, 1473 or 1517. For a version 2, install \
+         OpenNI2 with libfreenect2's driver, and use --source openni."
     )]
     SecondVersion,
     #[error(
@@ -62,18 +68,26 @@ impl OpenFailure {
 
     /// The library sees no camera. What else of Microsoft's is on USB may tell why.
     pub fn no_camera() -> Self {
-        Self::from_products(&microsoft_products(Path::new("/sys/bus/usb/devices")))
+        Self::from_products(&microsoft_products(&usb::devices()))
     }
 
     fn from_products(products: &[u16]) -> Self {
-        const BASES: [u16; 2] = [0x02b0, 0x02c2];
-        const SECOND_VERSION: [u16; 3] = [0x02c4, 0x02d8, 0x02d9];
         if products.iter().any(|product| BASES.contains(product)) {
             Self::NoPower
         } else if products.iter().any(|product| SECOND_VERSION.contains(product)) {
             Self::SecondVersion
         } else {
             Self::NotConnected
+        }
+    }
+}
+
+impl From<OpenFailure> for OpenError {
+    fn from(failure: OpenFailure) -> Self {
+        use OpenFailure::{NoUsb, NotConnected, SecondVersion};
+        match failure {
+            NotConnected | SecondVersion | NoUsb => Self::Absent(failure.to_string()),
+            _ => Self::Failed(failure.to_string()),
         }
     }
 }
@@ -98,17 +112,13 @@ pub fn silence_details(log: &str, has_ever_sent: bool) -> String {
     quoted.chain((!has_ever_sent).then(|| versions.to_owned())).collect()
 }
 
-/// Empty on a system that has no such folder.
-fn microsoft_products(usb_devices: &Path) -> Vec<u16> {
+fn microsoft_products(devices: &[usb::UsbDevice]) -> Vec<u16> {
     const MICROSOFT: u16 = 0x045e;
-    let id = |device: &Path, file: &str| {
-        u16::from_str_radix(std::fs::read_to_string(device.join(file)).ok()?.trim(), 16).ok()
-    };
-    let devices = usb_devices.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    devices
-        .filter(|device| id(device, "idVendor") == Some(MICROSOFT))
-        .filter_map(|device| id(&device, "idProduct"))
-        .collect()
+    devices.iter().filter(|it| it.vendor == MICROSOFT).map(|it| it.product).collect()
+}
+
+pub fn is_on_usb() -> bool {
+    microsoft_products(&usb::devices()).iter().any(|product| CAMERAS.contains(product))
 }
 
 #[cfg(test)]
@@ -138,20 +148,24 @@ mod tests {
     }
 
     #[test]
+    fn a_silence_quotes_the_log_and_if_no_frame_ever_came_the_versions_that_fail() {
+        for has_ever_sent in [false, true] {
+            let details = silence_details("Failed to submit transfer 0: -1\n", has_ever_sent);
+            assert!(details.contains("libfreenect says: Failed to submit"), "{details}");
+            assert_eq!(details.contains("0.5.6, 0.5.7 or 0.6.0"), !has_ever_sent, "{details}");
+        }
+    }
+
+    #[test]
     fn the_devices_on_usb_tell_why_there_is_no_camera() {
-        let cases = [
-            ("045e", "02b0", NoPower),
-            ("045e", "02c4", SecondVersion),
-            ("045e", "0745", NotConnected),
-            ("0403", "02b0", NotConnected),
-        ];
-        for (vendor, product, expected) in cases {
-            let devices = tempfile::tempdir().unwrap();
-            let device = devices.path().join("1-2");
-            std::fs::create_dir(&device).unwrap();
-            std::fs::write(device.join("idVendor"), format!("{vendor}\n")).unwrap();
-            std::fs::write(device.join("idProduct"), format!("{product}\n")).unwrap();
-            assert_eq!(OpenFailure::from_products(&microsoft_products(devices.path())), expected);
+        for (vendor, product, expected) in [
+            (0x045e, 0x02b0, NoPower),
+            (0x045e, 0x02c4, SecondVersion),
+            (0x045e, 0x0745, NotConnected),
+            (0x0403, 0x02b0, NotConnected),
+        ] {
+            let devices = [usb::UsbDevice { vendor, product, name: String::new() }];
+            assert_eq!(OpenFailure::from_products(&microsoft_products(&devices)), expected);
         }
     }
 }

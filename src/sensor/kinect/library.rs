@@ -3,7 +3,8 @@
 use std::ffi::{c_char, c_int, c_void};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, bail};
+use crate::sensor::camera::OpenError;
+use crate::sensor::camera::library::{Search, functions};
 
 /// Bare names come first, because fakenect takes the library's place through the search path.
 const NAMES: [&str; 6] = [
@@ -52,42 +53,9 @@ pub struct Registration {
     tables: [*mut c_void; 3],
 }
 
-macro_rules! functions {
-    (
-        required { $($name:ident($($argument:ty),*) $(-> $result:ty)?;)* }
-        optional { $($extra:ident($($extra_argument:ty),*) -> $extra_result:ty;)* }
-    ) => {
-        /// The functions, named without their `freenect_` prefix, all from one library.
-        pub struct Library {
-            pub name: PathBuf,
-            $(pub $name: unsafe extern "C" fn($($argument),*) $(-> $result)?,)*
-            $(pub $extra: Option<unsafe extern "C" fn($($extra_argument),*) -> $extra_result>,)*
-            _handle: libloading::Library,
-        }
-
-        impl Library {
-            fn bind(name: &Path, handle: libloading::Library) -> Result<Library> {
-                // SAFETY: the types are those of libfreenect.h and libfreenect_registration.h, and
-                // the handle lives as long as the pointers beside it.
-                unsafe {
-                    Ok(Library {
-                        name: name.to_owned(),
-                        $($name: *handle
-                            .get(concat!("freenect_", stringify!($name)))
-                            .context(concat!("it lacks freenect_", stringify!($name)))?,)*
-                        $($extra: handle
-                            .get(concat!("freenect_", stringify!($extra)))
-                            .ok()
-                            .map(|symbol| *symbol),)*
-                        _handle: handle,
-                    })
-                }
-            }
-        }
-    };
-}
-
+// From libfreenect.h and libfreenect_registration.h.
 functions! {
+    prefix "freenect_";
     required {
         init(*mut Context, *mut c_void) -> c_int;
         shutdown(Context) -> c_int;
@@ -112,51 +80,18 @@ functions! {
 }
 
 impl Library {
-    /// Loads the file that the user named, or else the system's library.
-    pub fn load(chosen: Option<&Path>) -> Result<Self> {
-        send_c_output_to_stderr();
-        if let Some(path) = chosen {
-            let library =
-                open(path).map_err(Into::into).and_then(|handle| Self::bind(path, handle));
-            return library.with_context(|| {
-                let path = path.display();
-                format!("cannot use {path} as libfreenect (check --freenect, or try --demo)")
-            });
-        }
-        for name in NAMES.map(Path::new) {
-            if let Ok(handle) = open(name) {
-                return Self::bind(name, handle).with_context(|| {
-                    format!("{} is too old: install libfreenect 0.5 or later", name.display())
-                });
-            }
-        }
-        bail!(
-            "libfreenect, the Kinect's driver, is not installed\n  \
-             Install libfreenect0.5 (Debian, Ubuntu) or libfreenect (Fedora, Arch, Homebrew), or \
-             name its file with --freenect.\n  To try the program with no hardware, use --demo."
-        )
-    }
-}
-
-fn open(name: &Path) -> Result<libloading::Library, libloading::Error> {
-    // SAFETY: loading runs the initialisers of libfreenect and libusb, which have no preconditions.
-    unsafe { libloading::Library::new(name) }
-}
-
-/// fakenect prints with `printf`, which would land amid our CSV. Rust does not write through C's
-/// `stdout` stream, so pointing that at `stderr` moves only the library's words.
-fn send_c_output_to_stderr() {
-    #[cfg(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos"))]
-    {
-        unsafe extern "C" {
-            #[cfg_attr(target_os = "macos", link_name = "__stdoutp")]
-            static mut stdout: *mut c_void;
-            #[cfg_attr(target_os = "macos", link_name = "__stderrp")]
-            static mut stderr: *mut c_void;
-        }
-        static ONCE: std::sync::Once = std::sync::Once::new();
-        // SAFETY: both are plain variables in these C libraries, and no C code is printing yet.
-        ONCE.call_once(|| unsafe { stdout = stderr });
+    pub fn load(chosen: Option<&Path>) -> Result<Self, OpenError> {
+        let search = Search {
+            title: "libfreenect",
+            option: "--freenect",
+            names: NAMES.map(PathBuf::from).into(),
+            oldest_version: "0.5",
+            absence: "libfreenect, the Kinect's driver, is not installed\n  Install \
+                      libfreenect0.5 (Debian, Ubuntu) or libfreenect (Fedora, Arch, Homebrew), or \
+                      name its file with --freenect.",
+            is_needed: super::failure::is_on_usb,
+        };
+        search.load(chosen, Self::bind)
     }
 }
 

@@ -3,15 +3,21 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
-use std::sync::Arc;
 
-use super::failure::OpenFailure;
+use super::failure::{self, OpenFailure};
 use super::library::{self, Context, FreenectDevice, Library};
-use super::{KinectLink, Poll, RawFrame};
 use crate::depth::Camera;
-use crate::sensor::Optics;
+use crate::sensor::camera::{CameraLink, Capture, POLL_TIMEOUT, Poll};
+use crate::sensor::{DepthTable, Optics};
 
 const PIXELS: usize = Camera::KINECT.width * Camera::KINECT.height;
+/// What the event call returns when a signal cut it short.
+const INTERRUPTED: c_int = -10;
+
+struct RawFrame {
+    ticks: u32,
+    pixels: Vec<u16>,
+}
 
 // The library calls back on the thread that called it, before that call returns.
 thread_local! {
@@ -41,10 +47,11 @@ unsafe extern "C" fn on_log(_: Context, _level: c_int, message: *const c_char) {
 }
 
 pub struct DepthStream {
-    library: Arc<Library>,
+    library: Library,
     context: Context,
     device: FreenectDevice,
-    optics: Optics,
+    camera: Camera,
+    table: DepthTable,
     /// The library unpacks frames into this, for as long as the device is open.
     buffer: Vec<u16>,
     /// What the library said while opening, which may have been on another thread.
@@ -55,7 +62,7 @@ pub struct DepthStream {
 unsafe impl Send for DepthStream {}
 
 impl DepthStream {
-    pub fn open(library: &Arc<Library>) -> Result<Self, OpenFailure> {
+    pub fn open(library: &Library) -> Result<Self, OpenFailure> {
         LOG.take();
         let mut context = null_mut();
         // SAFETY: a null USB context asks the library to make its own.
@@ -63,18 +70,20 @@ impl DepthStream {
             return Err(OpenFailure::NoUsb);
         }
         let mut stream = Self {
-            library: Arc::clone(library),
+            library: library.clone(),
             context,
             device: null_mut(),
-            optics: Optics::TYPICAL,
+            camera: Camera::KINECT,
+            table: DepthTable::new(&Optics::TYPICAL),
             buffer: vec![0; PIXELS],
             opening_log: String::new(),
         };
         stream.open_camera()?;
-        stream.optics = stream.own_optics().unwrap_or(Optics::TYPICAL);
+        let optics = stream.own_optics().unwrap_or(Optics::TYPICAL);
+        (stream.camera, stream.table) = (optics.camera(), DepthTable::new(&optics));
         stream.start()?;
         stream.opening_log = LOG.take();
-        log::debug!("the Kinect is open, through {}: {:?}", library.name.display(), stream.optics);
+        log::debug!("the Kinect is open, through {}: {optics:?}", library.name.display());
         Ok(stream)
     }
 
@@ -113,6 +122,11 @@ impl DepthStream {
         )
     }
 
+    /// What the library has said since the last frame.
+    fn take_log(&mut self) -> String {
+        std::mem::take(&mut self.opening_log) + &LOG.take()
+    }
+
     fn start(&mut self) -> Result<(), OpenFailure> {
         let library = &self.library;
         // SAFETY: the device is open, and the buffer holds a frame of this mode and outlives it.
@@ -134,31 +148,34 @@ fn check(code: c_int) -> Result<(), OpenFailure> {
     if code < 0 { Err(OpenFailure::from_library(code, &LOG.take())) } else { Ok(()) }
 }
 
-impl KinectLink for DepthStream {
-    fn optics(&self) -> Optics {
-        self.optics
-    }
-
+impl CameraLink for DepthStream {
     fn poll(&mut self) -> Poll {
         // A 32-bit library may have been built with 32- or 64-bit times, as from Debian 13 on.
         // One whole second followed by zeros reads the same either way.
-        let (tv_sec, tv_usec) =
-            if cfg!(target_pointer_width = "32") { (1, 0) } else { (0, 100_000) };
+        let (tv_sec, tv_usec) = if cfg!(target_pointer_width = "32") {
+            (1, 0)
+        } else {
+            (0, (1000 * i32::from(POLL_TIMEOUT)).into())
+        };
         let mut timeout =
             [libc::timeval { tv_sec, tv_usec }, libc::timeval { tv_sec: 0, tv_usec: 0 }];
         // SAFETY: the context is live.
         let code =
             unsafe { (self.library.process_events_timeout)(self.context, timeout.as_mut_ptr()) };
-        let frame = ARRIVED.take();
-        if frame.is_some() {
-            // What came before a frame cannot be why the next is missing.
-            self.take_log();
+        match ARRIVED.take() {
+            Some(RawFrame { ticks, pixels: mut millimetres }) => {
+                // What came before a frame cannot be why the next is missing.
+                self.take_log();
+                millimetres.iter_mut().for_each(|pixel| *pixel = self.table.millimetres(*pixel));
+                Poll::Frame(Capture { ticks, camera: self.camera, millimetres })
+            }
+            None if code < 0 && code != INTERRUPTED => Poll::Unplugged,
+            None => Poll::Nothing,
         }
-        Poll { code, frame }
     }
 
-    fn take_log(&mut self) -> String {
-        std::mem::take(&mut self.opening_log) + &LOG.take()
+    fn explain_silence(&mut self, has_ever_sent: bool) -> String {
+        failure::silence_details(&self.take_log(), has_ever_sent)
     }
 }
 

@@ -1,16 +1,25 @@
 //! Skeleton CSV: `frame,time,user,joint,x,y,z,confidence`, one joint a row.
 
+mod convention;
+mod plausibility;
 mod reader;
+mod row;
+mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
 
 use std::io::{self, Write};
 
-pub use reader::{MAX_TIME, MAX_USERS, SkeletonReader};
+pub use convention::{Axes, Convention, LengthUnit, TimeUnit};
+pub use reader::SkeletonReader;
+pub use stream::{NAME as STREAM_NAME, SkeletonStream, StreamItem};
 
 use crate::skeleton::{Joint, Landmark, SkeletonFrame};
 
+pub const MAX_USERS: usize = 64;
+/// Seconds. Times from a Unix clock fit, and a `Duration` holds any difference of two.
+pub const MAX_TIME: f64 = 1e10;
 const COLUMNS: [&str; 8] = ["frame", "time", "user", "joint", "x", "y", "z", "confidence"];
 
 pub fn write_header(out: &mut impl Write) -> io::Result<()> {

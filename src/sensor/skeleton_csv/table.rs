@@ -1,6 +1,6 @@
 //! Finds the header of a CSV file as a spreadsheet saved it, and splits its rows.
 
-use std::io::BufRead;
+use std::io::{self, BufRead, ErrorKind};
 
 use csv_core::ReadRecordResult;
 
@@ -26,6 +26,14 @@ pub struct Row<'a> {
     pub line: usize,
     /// The cells of [`COLUMNS`], or why they cannot be told apart.
     pub cells: Result<[&'a str; COLUMNS.len()], String>,
+}
+
+pub enum Line<'a> {
+    Row(Row<'a>),
+    Blank,
+    /// Also a row of empty cells.
+    Comment,
+    End,
 }
 
 impl<R: BufRead> Table<R> {
@@ -77,19 +85,41 @@ impl<R: BufRead> Table<R> {
                     None => return Err((first, "a quote is never closed".to_owned())),
                 }
             }
-            if let Some(last) =
-                (0..self.splitter.count).rfind(|&field| !self.splitter.field(field).is_empty())
-            {
-                break (first, last + 1);
+            if let Some(used) = self.splitter.used_fields() {
+                break (first, used);
             }
         };
+        Ok(Some(self.row(line, used)))
+    }
+
+    /// For a live writer, whose every line is a row: an open quote must not swallow the next ones.
+    pub fn next_line(&mut self) -> io::Result<Line<'_>> {
+        let line = self.lines.number() + 1;
+        self.splitter.clear();
+        let is_whole = match self.lines.next_line() {
+            Ok(None) => return Ok(Line::End),
+            Ok(Some(text)) if text.trim().is_empty() => return Ok(Line::Blank),
+            Ok(Some(text)) => self.splitter.feed(text),
+            Err(error) if error.kind() == ErrorKind::InvalidData => Err(error.to_string()),
+            Err(error) => return Err(error),
+        };
+        let refuse = |cause| Line::Row(Row { line, cells: Err(cause) });
+        Ok(match (is_whole, self.splitter.used_fields()) {
+            (Ok(true), Some(used)) => Line::Row(self.row(line, used)),
+            (Ok(true), None) => Line::Comment,
+            (Ok(false), _) => refuse("a quote is never closed".to_owned()),
+            (Err(cause), _) => refuse(cause),
+        })
+    }
+
+    fn row(&self, line: usize, used: usize) -> Row<'_> {
         let (count, width) = (self.splitter.count, self.width);
         let cells = if used > width || self.fields.iter().any(|&field| field >= count) {
             Err(format!("this row has {count} cells, and the header has {width}"))
         } else {
             Ok(self.fields.map(|field| self.splitter.field(field)))
         };
-        Ok(Some(Row { line, cells }))
+        Row { line, cells }
     }
 }
 
@@ -157,6 +187,11 @@ impl Splitter {
             begins && byte != self.delimiter
         });
         &line[..end.unwrap_or(line.len())]
+    }
+
+    /// Up to the last that has anything in it.
+    fn used_fields(&self) -> Option<usize> {
+        (0..self.count).rfind(|&field| !self.field(field).is_empty()).map(|last| last + 1)
     }
 
     fn field(&self, index: usize) -> &str {

@@ -8,7 +8,8 @@ const CLEAN: &str = "frame,time,user,joint,x,y,z,confidence
 ";
 
 fn read(text: &str) -> Result<Vec<SkeletonFrame>, String> {
-    let frames = SkeletonReader::new("a.csv", text.as_bytes()).and_then(Iterator::collect);
+    let frames = SkeletonReader::new("a.csv", text.as_bytes(), Convention::default())
+        .and_then(Iterator::collect);
     frames.map_err(|problems| problems.to_string())
 }
 

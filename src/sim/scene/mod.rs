@@ -19,7 +19,7 @@ pub use self::person::*;
 pub use self::room::{Block, Room};
 pub use self::script::performer;
 pub use self::visitor::{Visitor, VisitorCue};
-use crate::depth::{Camera, DepthFrame};
+use crate::depth::{Camera, DepthFrame, Sensor};
 use crate::geometry::Capsule;
 use crate::sensor::{DepthSource, DepthTable, Optics, ReadOutcome};
 use crate::skeleton::Vec3;
@@ -125,6 +125,10 @@ impl<S: FnMut(f64) -> Vec<Person> + Send> SimulatedKinect<S> {
 }
 
 impl<S: FnMut(f64) -> Vec<Person> + Send> DepthSource for SimulatedKinect<S> {
+    fn sensor(&self) -> Sensor {
+        Sensor::Kinect
+    }
+
     fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
         let people = (self.script)(self.frames as f64 / FRAME_RATE);
         let frame = self.scene.render(self.frames, &people);

@@ -132,7 +132,14 @@ impl Run {
 type Window = Harness<'static, Screen>;
 
 fn status(phase: Phase) -> Status {
-    Status { phase, is_frozen: false, is_mirrored: false, sensor_fault: None, is_bus_lost: false }
+    Status {
+        phase,
+        is_frozen: false,
+        is_mirrored: false,
+        sensor: Default::default(),
+        sensor_fault: None,
+        is_bus_lost: false,
+    }
 }
 
 /// Somebody who faces the sensor, that far to its right and from it.

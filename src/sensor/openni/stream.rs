@@ -1,0 +1,213 @@
+//! One opening of a device's depth stream.
+
+use std::ffi::c_int;
+use std::ptr::null_mut;
+
+use anyhow::{Result, anyhow, bail, ensure};
+
+use super::device::Device;
+use super::library::{self, Frame, Handle, VideoMode};
+use crate::depth::Camera;
+use crate::sensor::camera::pixels::Pixels;
+use crate::sensor::camera::playback::PlaybackLink;
+use crate::sensor::camera::{CameraLink, Capture, POLL_TIMEOUT, Poll};
+
+pub struct DepthStream {
+    device: Device,
+    handle: Handle,
+    /// Radians across and down, if the device tells them.
+    field_of_view: Option<[f64; 2]>,
+    is_mirrored: bool,
+    /// Of a file. The library gives no other sign of its end.
+    frames_left: Option<c_int>,
+}
+
+// SAFETY: the library's handles may be used from any thread.
+unsafe impl Send for DepthStream {}
+
+impl DepthStream {
+    pub fn open(device: Device) -> Result<Self> {
+        let (oni, modes, mut handle) = (device.library.clone(), device.depth_modes(), null_mut());
+        ensure!(!modes.is_empty(), "it has no depth stream");
+        // SAFETY: the device is open.
+        oni.check(unsafe {
+            (oni.DeviceCreateStream)(device.handle, library::SENSOR_DEPTH, &mut handle)
+        })?;
+        let mut stream =
+            Self { device, handle, field_of_view: None, is_mirrored: false, frames_left: None };
+        if stream.device.camera.is_some() {
+            // A driver may refuse either. Each frame gives its own mode, and mirroring is read back.
+            if let Some(mode) = better_mode(stream.get(library::VIDEO_MODE), &modes) {
+                stream.set(library::VIDEO_MODE, mode);
+            }
+            stream.set::<c_int>(library::MIRRORING, 0);
+        } else {
+            stream.frames_left = Some(stream.get(library::NUMBER_OF_FRAMES).unwrap_or(0));
+        }
+        // SAFETY: the stream is live.
+        oni.check(unsafe { (oni.StreamStart)(handle) })?;
+        stream.is_mirrored = stream.get::<c_int>(library::MIRRORING).is_some_and(|is| is != 0);
+        let angle =
+            |which| stream.get::<f32>(which).map(f64::from).filter(|it| (0.1..3.0).contains(it));
+        stream.field_of_view =
+            angle(library::HORIZONTAL_FOV).zip(angle(library::VERTICAL_FOV)).map(Into::into);
+        log::debug!(
+            "OpenNI2: {:?}, {:?} radians, mirrored: {}",
+            stream.get::<VideoMode>(library::VIDEO_MODE),
+            stream.field_of_view,
+            stream.is_mirrored
+        );
+        Ok(stream)
+    }
+
+    /// `T` is made of plain numbers.
+    fn get<T: Copy + Default>(&self, property: c_int) -> Option<T> {
+        let (mut value, mut size) = (T::default(), size_of::<T>() as c_int);
+        // SAFETY: the stream is live, and the library writes no more than `size` bytes.
+        let status = unsafe {
+            (self.device.library.StreamGetProperty)(
+                self.handle,
+                property,
+                (&raw mut value).cast(),
+                &mut size,
+            )
+        };
+        (status == 0).then_some(value)
+    }
+
+    fn set<T: Copy>(&self, property: c_int, value: T) {
+        let (oni, size) = (&self.device.library, size_of::<T>() as c_int);
+        // SAFETY: the stream is live, and the library reads no more than `size` bytes.
+        let status = unsafe {
+            (oni.StreamSetProperty)(self.handle, property, (&raw const value).cast(), size)
+        };
+        if let Err(error) = oni.check(status) {
+            log::debug!("OpenNI2 refuses property {property}: {error}");
+        }
+    }
+
+    fn next(&mut self) -> Result<Poll> {
+        let (oni, mut streams, mut frame) = (&self.device.library, [self.handle], null_mut());
+        if self.frames_left.is_some_and(|left| left <= 0) {
+            return Ok(Poll::Nothing);
+        }
+        // SAFETY: the stream is live. The frame, with its `size` bytes, lasts until it is released.
+        let capture = unsafe {
+            match (oni.WaitForAnyStream)(streams.as_mut_ptr(), 1, &mut 0, POLL_TIMEOUT.into()) {
+                0 => oni.check((oni.StreamReadFrame)(self.handle, &mut frame))?,
+                _ if self.device.is_unplugged()? => return Ok(Poll::Unplugged),
+                library::TIME_OUT => return Ok(Poll::Nothing),
+                status => oni.check(status)?,
+            }
+            let Some(read) = frame.as_ref() else { return Ok(Poll::Nothing) };
+            let bytes = match read.size {
+                1.. if !read.data.is_null() => {
+                    std::slice::from_raw_parts(read.data, read.size as usize)
+                }
+                _ => &[],
+            };
+            let capture = self.capture(read, bytes);
+            (oni.FrameRelease)(frame);
+            capture
+        };
+        self.frames_left = self.frames_left.map(|left| left - 1);
+        capture.map(Poll::Frame)
+    }
+
+    fn capture(&self, frame: &Frame, bytes: &[u8]) -> Result<Capture> {
+        let pixels = Pixels {
+            bytes,
+            stride: frame.stride,
+            camera: lens(frame, self.field_of_view, self.is_mirrored),
+            metres_per_unit: match frame.mode.format {
+                library::DEPTH_1_MM => 1e-3,
+                library::DEPTH_100_UM => 1e-4,
+                other => bail!("its pixel format, {other}, is not one of distances"),
+            },
+            is_mirrored: self.is_mirrored,
+            seconds: frame.microseconds as f64 / 1e6,
+        };
+        pixels.capture().map_err(|cause| anyhow!(cause))
+    }
+}
+
+/// An Xtion starts at 320×240. A driver that starts at a larger size knows best.
+fn better_mode(present: Option<VideoMode>, offered: &[VideoMode]) -> Option<VideoMode> {
+    let is_millimetres = |mode: &VideoMode| mode.format == library::DEPTH_1_MM;
+    if present.is_some_and(|mode| is_millimetres(&mode) && mode.width > 400 && mode.fps >= 30) {
+        return None;
+    }
+    let cost = |mode: &VideoMode| (mode.fps < 30, mode.fps.abs_diff(30), mode.width.abs_diff(640));
+    offered.iter().copied().filter(is_millimetres).min_by_key(cost)
+}
+
+/// The lens of the frame once it is not mirrored. The library puts the axis in the middle of the
+/// whole image, of which a frame may be a part.
+fn lens(frame: &Frame, field_of_view: Option<[f64; 2]>, is_mirrored: bool) -> Camera {
+    let [width, height] = [frame.width, frame.height].map(f64::from);
+    let (whole, [mut left, top]) = match frame.is_cropped {
+        0 => ([width, height], [0.0; 2]),
+        _ => {
+            ([frame.mode.width, frame.mode.height].map(f64::from), frame.crop_origin.map(f64::from))
+        }
+    };
+    if is_mirrored {
+        left = whole[0] - width - left;
+    }
+    let [fx, fy] = match field_of_view {
+        Some(angles) => [0, 1].map(|axis| whole[axis] / (2.0 * (angles[axis] / 2.0).tan())),
+        None => [Camera::KINECT.fx * whole[0] / Camera::KINECT.width as f64; 2],
+    };
+    let (cx, cy) = (whole[0] / 2.0 - left, whole[1] / 2.0 - top);
+    Camera { width: width as usize, height: height as usize, fx, fy, cx, cy }
+}
+
+impl CameraLink for DepthStream {
+    fn poll(&mut self) -> Poll {
+        self.next().unwrap_or_else(|error| Poll::Failed(error.to_string()))
+    }
+
+    fn model(&self) -> Option<String> {
+        self.device.camera.as_ref().map(|camera| camera.model.clone())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let assumed = "OpenNI2 gives no field of view, so a Kinect's lens is assumed";
+        Vec::from_iter(self.field_of_view.is_none().then(|| assumed.to_owned()))
+    }
+}
+
+impl PlaybackLink for DepthStream {
+    fn has_ended(&mut self) -> bool {
+        self.frames_left.is_some_and(|left| left <= 0)
+    }
+}
+
+impl Drop for DepthStream {
+    fn drop(&mut self) {
+        // SAFETY: the stream is live and is not used again. Stopping one that never started is allowed.
+        unsafe {
+            (self.device.library.StreamStop)(self.handle);
+            (self.device.library.StreamDestroy)(self.handle);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_xtion_is_put_at_640_by_480_and_a_kinect_v2_is_left_alone() {
+        let mode = |format, width, fps| VideoMode { format, width, height: width * 3 / 4, fps };
+        let offered = [
+            mode(100, 320, 30),
+            mode(100, 320, 60),
+            mode(101, 640, 30),
+            mode(100, 640, 25),
+            mode(100, 640, 30),
+        ];
+        assert_eq!(better_mode(Some(offered[0]), &offered), Some(offered[4]));
+        assert_eq!(better_mode(Some(mode(100, 512, 30)), &offered), None);
+    }
+}

@@ -1,0 +1,125 @@
+//! One row's cells as a joint, and rows gathered into a frame.
+
+use super::convention::Convention;
+use super::{COLUMNS, MAX_TIME, MAX_USERS};
+use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId, Vec3};
+use crate::text::{self, quoted};
+
+type Cells<'a> = [&'a str; COLUMNS.len()];
+
+pub struct JointRow {
+    pub frame: u64,
+    pub time: f64,
+    user: UserId,
+    joint: Joint,
+    landmark: Landmark,
+}
+
+impl JointRow {
+    pub fn parse(cells: Cells<'_>, convention: &Convention) -> Result<Self, String> {
+        let [frame, time, user, joint, x, y, z, confidence] = cells;
+        let joint = text::joint(joint)?;
+        // How pandas, R and spreadsheets write a position that is not known.
+        let is_unknown = |text: &str| {
+            ["", "NA", "N/A", "#N/A"].iter().any(|mark| mark.eq_ignore_ascii_case(text))
+        };
+        let coordinate =
+            |name, text: &str| if is_unknown(text) { Ok(f64::NAN) } else { number(name, text) };
+        let written = Vec3::new(coordinate("x", x)?, coordinate("y", y)?, coordinate("z", z)?);
+        let position = convention.position(written);
+        Ok(Self {
+            frame: whole("frame", frame)?.into(),
+            time: match convention.seconds(number("time", time)?) {
+                seconds if seconds.abs() <= MAX_TIME => seconds,
+                _ => {
+                    return Err(format!(
+                        "time: {} is not a time in seconds\n  For milliseconds, microseconds or \
+                         nanoseconds, add --time-unit ms, us or ns",
+                        quoted(time)
+                    ));
+                }
+            },
+            user: UserId(whole("user", user)?),
+            joint,
+            landmark: match coordinate("confidence", confidence)? {
+                confidence @ 0.0..=1.0 => Landmark { position, confidence },
+                unknown if unknown.is_nan() => Landmark { position, confidence: 0.0 },
+                other => return Err(format!("confidence: {other} is not from 0 to 1")),
+            },
+        })
+    }
+
+    /// For the first row of a frame.
+    pub fn check_follows(&self, last: &SkeletonFrame) -> Result<(), String> {
+        let (index, time) = (self.frame, self.time);
+        if last.index > index {
+            Err(format!("frame {index} comes after frame {}. Sort the rows by frame", last.index))
+        } else if last.time > time {
+            Err(format!("time goes back from {} to {time}", last.time))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A row under the header that gives the format's own units. Other units stay a mistake.
+pub fn is_units(cells: Cells<'_>) -> bool {
+    const UNITS: [&str; 8] = ["", "-", "s", "sec", "seconds", "m", "metres", "meters"];
+    cells.iter().all(|cell| UNITS.contains(&cell.trim_matches(['(', ')', '[', ']'])))
+}
+
+/// The rows of one frame so far.
+pub struct FrameBuilder {
+    /// Its users are in the order of their ids.
+    pub frame: SkeletonFrame,
+    /// The joints that it has had, as a bit set for each user.
+    seen: Vec<u32>,
+}
+
+impl FrameBuilder {
+    /// The frame that this row begins, without the row.
+    pub fn new(row: &JointRow) -> Self {
+        let frame = SkeletonFrame { index: row.frame, time: row.time, users: Vec::new() };
+        Self { frame, seen: Vec::new() }
+    }
+
+    pub fn rows(&self) -> u32 {
+        self.seen.iter().map(|joints| joints.count_ones()).sum()
+    }
+
+    pub fn add(&mut self, row: &JointRow) -> Result<(), String> {
+        let JointRow { frame: index, user: id, joint, landmark, .. } = *row;
+        let users = &mut self.frame.users;
+        let place = match users.binary_search_by_key(&id, |user| user.id) {
+            Ok(place) => place,
+            Err(_) if users.len() == MAX_USERS => {
+                return Err(format!("a frame may have {MAX_USERS} users at most"));
+            }
+            Err(place) => {
+                users.insert(place, User { id, skeleton: Skeleton::default() });
+                self.seen.insert(place, 0);
+                place
+            }
+        };
+        if self.seen[place] & (1 << joint as u32) != 0 {
+            return Err(format!("duplicate row: frame {index} already has {joint} for user {id}"));
+        }
+        self.seen[place] |= 1 << joint as u32;
+        users[place].skeleton[joint] = landmark;
+        Ok(())
+    }
+}
+
+fn number(column: &str, text: &str) -> Result<f64, String> {
+    let value = text.parse().or_else(|_| text.replace(',', ".").parse());
+    value.map_err(|_| format!("{column}: {} is not a number", quoted(text)))
+}
+
+fn whole(column: &str, text: &str) -> Result<u32, String> {
+    let value = number(column, text)?;
+    let whole = value as u32;
+    if f64::from(whole) == value {
+        return Ok(whole);
+    }
+    Err(format!("{column}: {} is not a whole number from 0 to {}", quoted(text), u32::MAX))
+}
