@@ -84,14 +84,20 @@ def list_clips(folder: Path) -> list[Path]:
 
 def read_intrinsics(clip: Path, width: int, height: int) -> Intrinsics:
     """What `camera.ini` leaves out is a Kinect's, scaled to the image."""
+    remedy = "This tool takes only upright clips in millimetres, with their lens in camera.ini."
     file = clip / "camera.ini"
     ini = configparser.ConfigParser(inline_comment_prefixes=("#", ";"), interpolation=None)
     try:
         ini.read(file, encoding="utf-8-sig")
         sections = (ini[name] for name in ini if name.lower() == "camera")
-        given = {key: float(value) for section in sections for key, value in section.items()}
+        written = {key: value for section in sections for key, value in section.items()}
+        if (written.pop("unit", "mm").lower(), written.pop("rotation", "0")) != ("mm", "0"):
+            raise ValueError(f"it gives another unit or a rotation\n  {remedy}")
+        given = {key: float(value) for key, value in written.items()}
     except (configparser.Error, ValueError) as error:
         raise InputError(f"{file}: {error}") from None
+    if not {"fx", "fy"} & given.keys() and any(clip.glob("camera_info.y*ml")):
+        raise InputError(f"{clip} has its lens in ROS's file\n  {remedy}")
     focal = given.get("fx", given.get("fy", KINECT_FOCAL * width / KINECT_WIDTH))
     centre = given.get("cx", width / 2), given.get("cy", height / 2)
     return Intrinsics(focal, given.get("fy", focal), *centre, given.get("fps", 30))

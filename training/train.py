@@ -41,8 +41,8 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
-    "detector": Recipe(Detector, Sampler.overview, detector_loss, 12_000),
-    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 30_000),
+    "detector": Recipe(Detector, Sampler.overview, detector_loss, 9_000),
+    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 26_000),
 }
 
 

@@ -6,7 +6,7 @@ import sys
 from support.needs import SHARED, need_data
 
 PLAYER = SHARED / "tools/faults"
-GROUPS = ["safety", "servos"]
+GROUPS = ["safety", "servos", "files"]
 
 if __name__ == "__main__":
     need_data(PLAYER)

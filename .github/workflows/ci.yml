@@ -30,9 +30,9 @@ jobs:
           version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
           rustup toolchain install "$version" --profile minimal --component clippy,rustfmt
           rustup default "$version"
-      - name: Install actionlint
-        run: |
-          go install github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
-          echo "$(go env GOPATH)/bin" >> "$GITHUB_PATH"
+      # For actionlint and librealsense.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       # The evaluation data is not here, so the summary lists what was skipped for want of it.
       - run: .ci/run

@@ -17,7 +17,7 @@ use anyhow::{Result, bail};
 use self::camera::Libraries;
 pub use self::clip::DepthUnit;
 #[cfg(any(test, feature = "harness"))]
-pub(crate) use self::clip::camera_info;
+pub(crate) use self::clip::{camera_info, camera_ini::CameraIni};
 pub use self::disparity::{DepthTable, Optics};
 use crate::depth::{DepthFrame, ImageRotation, Sensor};
 

@@ -177,3 +177,38 @@ impl MountingCheck {
         misreading.map(|it| it.message)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sim::scene::{Person, Renderer, Room, Viewpoint};
+
+    /// What is said of a room whose depths are so many times too large, and whose image is turned.
+    fn finding(people: &[Person], scale: f64, turn: &str, is_live: bool) -> String {
+        let unit = (!is_live).then_some((DepthUnit::MILLIMETRE, false));
+        let settings = Settings { unit, ..Settings::default() };
+        let mut survey = Survey { settings, is_live, votes: Vec::new(), is_read_rightly: false };
+        let mut frame = Renderer::new(&Room::furnished(), Viewpoint::default()).render(0, people);
+        frame.millimetres.iter_mut().for_each(|it| *it = (f64::from(*it) * scale) as u16);
+        let frame = turn.parse::<ImageRotation>().unwrap().apply(frame);
+        survey.examine(&frame, &mut Tracker::new().unwrap());
+        survey.misreading(1).map_or(String::new(), |it| it.message)
+    }
+
+    #[test]
+    fn each_misreading_is_named_with_the_setting_that_mends_it() {
+        let person = [Person::standing(0.0, 2.7)];
+        for (scale, turn, is_live, expected) in [
+            (1.0, "180", false, "Write rotation = 180 under"),
+            (1.0, "90", false, "Write rotation = 270 under"),
+            (1.0, "270", true, "Add --rotation 90,"),
+            (5.0, "0", false, "Write unit = 1/5000 under"),
+            (0.1, "180", false, "Write unit = 1/100 and rotation = 180 under"),
+        ] {
+            let found = finding(&person, scale, turn, is_live);
+            assert!(found.contains(expected), "no {expected:?} in {found:?}");
+        }
+        assert_eq!(finding(&person, 1.0, "0", false), "");
+        assert_eq!(finding(&[], 1.0, "0", false), "");
+    }
+}

@@ -95,7 +95,9 @@ impl<R: BufRead> Lines<R> {
                 0x0A | 0x0D => return Ok(true),
                 _ if self.is_amid_bad_line => continue,
                 0 => {
-                    return Err(self.refuse("this is not a text file; save it as plain text".into()));
+                    return Err(
+                        self.refuse("this is not a text file; save it as plain text".into())
+                    );
                 }
                 _ => {}
             }

@@ -1,9 +1,9 @@
-"""The program under fakenect, and dumps made from clips."""
+"""The program with a stand-in for its camera, and dumps made from clips."""
 
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -68,9 +68,9 @@ class Run:
     def require(self, condition: object, failure: str) -> None:
         require(condition, f"{failure}\n{self.stdout()[:1000]}{self.stderr()}")
 
-    def wait_for(self, phrase: str) -> None:
+    def wait_for(self, phrase: str, times: int = 1) -> None:
         def is_said() -> bool:
-            return phrase in self.stdout() + self.stderr()
+            return (self.stdout() + self.stderr()).count(phrase) >= times
 
         wait_until(lambda: is_said() or self.process.poll() is not None, repr(phrase))
         self.require(is_said(), f"it ended without {phrase!r}")
@@ -80,11 +80,15 @@ class Run:
         self.require(self.process.returncode == code, f"it exited {self.process.returncode}")
 
 
-@contextmanager
-def replay(dump: Path, folder: Path, *command: str | Path) -> Iterator[Run]:
+def replay(dump: Path, folder: Path, *command: str | Path) -> AbstractContextManager[Run]:
     """Runs the command in the environment that fakenect sets, so that signals reach it directly."""
     listing = subprocess.check_output(["fakenect", dump, "env", "-0"], text=True)
     environment = dict(entry.split("=", 1) for entry in listing.split("\0") if entry)
+    return start(environment, folder, *command)
+
+
+@contextmanager
+def start(environment: dict[str, str], folder: Path, *command: str | Path) -> Iterator[Run]:
     stdout, stderr = folder / "stdout", folder / "stderr"
     with stdout.open("w") as out, stderr.open("w") as err:
         process = subprocess.Popen(

@@ -11,7 +11,8 @@ use crate::import::{Findings, Given};
 use crate::mission::{Mission, dry_run};
 use crate::retarget::Retargeter;
 use crate::robot::{JointPositions, Pace, Robot, Safety, warnings};
-use crate::sensor::{self, ReadOutcome};
+use crate::sensor::skeleton_csv::{Convention, SkeletonReader, SkeletonStream, StreamItem};
+use crate::sensor::{self, CameraIni, ReadOutcome, camera_info};
 use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
 use crate::sim::servos::simulated_calibration;
 use crate::text::{Document, Problems};
@@ -90,6 +91,36 @@ pub fn scene(bytes: &[u8]) {
         let written = scene.to_string();
         let again = read(written.as_bytes()).unwrap_or_else(|| panic!("refused:\n{written}"));
         assert_eq!((again.size, again.obstacles.len()), (scene.size, scene.obstacles.len()));
+    }
+}
+
+/// Both of a clip's descriptions of its camera.
+pub fn camera(bytes: &[u8]) {
+    const SIZE: [usize; 2] = [640, 480];
+    let ini = parse(bytes, |document| CameraIni::parse(&document));
+    let ros = parse(bytes, |document| camera_info::parse(&document, SIZE));
+    for camera in ini.iter().map(|ini| ini.camera(SIZE)).chain(ros) {
+        assert!(camera.fx > 0.0 && camera.fy > 0.0, "{camera:?}");
+        assert!((camera.fx + camera.fy + camera.cx + camera.cy).is_finite(), "{camera:?}");
+    }
+    ini.and_then(|ini| ini.unit).inspect(|unit| unit.to_millimetres(&mut [0, 1, 2047, u16::MAX]));
+}
+
+/// Live, times never go back. What is sound as a file loses no row when it comes live.
+pub fn skeletons(bytes: &[u8]) {
+    let is_sound = SkeletonReader::new(NAME, bytes, Convention::default())
+        .is_ok_and(|mut frames| frames.all(|frame| frame.is_ok()));
+    let Ok(stream) = SkeletonStream::new(bytes, Convention::default()) else { return };
+    let mut last_time = f64::MIN;
+    for item in stream.flatten() {
+        match item {
+            StreamItem::Frame { frame, .. } => {
+                assert!(frame.time.is_finite() && frame.time >= last_time, "time {}", frame.time);
+                last_time = frame.time;
+            }
+            StreamItem::Skipped(reason) => assert!(!is_sound, "{reason}"),
+            StreamItem::Nobody | StreamItem::Doubt(_) => {}
+        }
     }
 }
 

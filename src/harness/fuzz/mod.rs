@@ -5,18 +5,20 @@ mod replies;
 #[cfg(test)]
 mod tests;
 
-use files::{calibration, config, dump, mission, scene, urdf};
+use files::{calibration, camera, config, dump, mission, scene, skeletons, urdf};
 use replies::{feetech, status, status2};
 
 type Target = (&'static str, fn(&[u8]));
 
-pub const TARGETS: [Target; 9] = [
+pub const TARGETS: [Target; 11] = [
     ("status", status),
     ("status2", status2),
     ("feetech", feetech),
     ("config", config),
     ("calibration", calibration),
+    ("camera", camera),
     ("dump", dump),
+    ("skeletons", skeletons),
     ("mission", mission),
     ("scene", scene),
     ("urdf", urdf),

@@ -79,6 +79,21 @@ fn changed_calibrations_are_refused_or_usable() {
 }
 
 #[test]
+fn changed_descriptions_of_a_camera_are_refused_or_usable() {
+    survives(camera, "[camera]\nfx = 271\ncy = 120\nunit = 1/5000\nrotation = 90\n");
+    survives(camera, "width: 320\nheight: 240\nK: [384, 0, 160, 0, 384, 120, 0, 0, 1]\n");
+}
+
+#[test]
+fn changed_skeletons_cost_only_their_own_rows() {
+    let rows = (0..6).map(|n| format!("{n},0.{n},1,head,0,-1,2,1\n{n},0.{n},1,neck,0,0,2,1\n\n"));
+    survives(
+        skeletons,
+        format!("frame,time,user,joint,x,y,z,confidence\n{}", String::from_iter(rows)),
+    );
+}
+
+#[test]
 fn changed_dumps_are_refused_or_usable() {
     survives(dump, "d-7.00-4293967296.pgm\nr-7.01-5.ppm\nd-7.04-1000000.pgm\n|P5 640 480 65535\n|");
 }

@@ -1,7 +1,7 @@
 //! Clips: folders of 16-bit greyscale PNG files, with an optional description of the camera.
 
 pub(crate) mod camera_info;
-mod camera_ini;
+pub(crate) mod camera_ini;
 mod png_frame;
 #[cfg(test)]
 mod tests;

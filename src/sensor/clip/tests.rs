@@ -33,6 +33,26 @@ fn frames_come_in_natural_order_with_a_scaled_kinect_camera() {
 }
 
 #[test]
+fn the_lens_is_camera_inis_or_else_ross_or_else_assumed_with_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("0.png"), png([32, 24], Grayscale, 10_000)).unwrap();
+    for (file, text, fx, depth, warning) in [
+        ("notes.txt", "", 28.79, 10_000, "a Kinect's is assumed"),
+        ("camera_info.yaml", "K: [20, 0, 16, 0, 20, 12, 0, 0, 1]", 20.0, 10_000, ""),
+        ("camera.ini", "[camera]\nunit = 1/5000", 20.0, 2000, ""),
+        ("camera.ini", "[camera]\nfx = 25\nunit = 0.25 mm", 25.0, 2500, ""),
+        ("camera.ini", "[camera]\nfx = 1.93", 1.93, 10_000, "166° wide"),
+    ] {
+        fs::write(folder.path().join(file), text).unwrap();
+        let mut clip = Clip::open(folder.path()).unwrap().unwrap();
+        let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
+        assert_eq!((frame.camera.fx, frame.millimetres[0]), (fx, depth), "{text}");
+        let said = clip.settings().warnings.concat();
+        assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{said}");
+    }
+}
+
+#[test]
 fn a_wrong_last_frame_is_found_on_opening() {
     let folder = tempfile::tempdir().unwrap();
     let good = png([4, 4], Grayscale, 1);

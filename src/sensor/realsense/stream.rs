@@ -1,6 +1,7 @@
 //! One opening of a device's depth sensor.
 
 use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, anyhow, ensure};
 
@@ -21,6 +22,8 @@ pub struct DepthStream {
 
 // SAFETY: the mode's profile, like the library's other objects, may be used from any thread.
 unsafe impl Send for DepthStream {}
+// SAFETY: the library locks its queues and sensors.
+unsafe impl Sync for DepthStream {}
 
 impl DepthStream {
     pub fn open(device: Device) -> Result<Self> {
@@ -46,11 +49,11 @@ impl DepthStream {
         }
     }
 
-    fn wait(&self) -> Result<Option<Owned>> {
+    fn wait(&self, milliseconds: u16) -> Result<Option<Owned>> {
         let (rs, mut frame) = (&self.device.library, null_mut());
         // SAFETY: the queue is live.
         let has_frame = rs.call(|error| unsafe {
-            (rs.try_wait_for_frame)(self.queue.handle, POLL_TIMEOUT.into(), &mut frame, error)
+            (rs.try_wait_for_frame)(self.queue.handle, milliseconds.into(), &mut frame, error)
         })?;
         (has_frame != 0).then(|| rs.own(rs.release_frame, |_| frame)).transpose()
     }
@@ -77,7 +80,7 @@ impl DepthStream {
 
 impl CameraLink for DepthStream {
     fn poll(&mut self) -> Poll {
-        let poll = || match self.wait()? {
+        let poll = || match self.wait(POLL_TIMEOUT)? {
             Some(frame) => self.capture(&frame).map(Poll::Frame),
             None if self.device.is_file || self.device.is_connected()? => Ok(Poll::Nothing),
             None => Ok(Poll::Unplugged),
@@ -110,11 +113,20 @@ impl PlaybackLink for DepthStream {
 
 impl Drop for DepthStream {
     fn drop(&mut self) {
-        let (rs, sensor) = (&self.device.library, self.mode.sensor.handle);
-        // SAFETY: the sensor is live. One that has stopped or gone only gives an error.
-        unsafe {
-            let _ = rs.call(|error| (rs.stop)(sensor, error));
-            let _ = rs.call(|error| (rs.close)(sensor, error));
-        }
+        // Stopping a file waits for the frame that the library is putting in our full queue.
+        let (stream, has_stopped) = (&*self, AtomicBool::new(false));
+        std::thread::scope(|scope| {
+            let drain = || while !has_stopped.load(Ordering::Relaxed) && stream.wait(5).is_ok() {};
+            if stream.device.is_file {
+                scope.spawn(drain);
+            }
+            let (rs, sensor) = (&stream.device.library, stream.mode.sensor.handle);
+            // SAFETY: the sensor is live. One that has stopped or gone only gives an error.
+            unsafe {
+                let _ = rs.call(|error| (rs.stop)(sensor, error));
+                let _ = rs.call(|error| (rs.close)(sensor, error));
+            }
+            has_stopped.store(true, Ordering::Relaxed);
+        });
     }
 }

@@ -139,3 +139,58 @@ fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     values.get(values.len().saturating_sub(1) / 2).copied()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sim::scene::{Person, Renderer, Room, Viewpoint};
+    use crate::skeleton::{User, UserId};
+
+    fn doubt(given: Convention, period: f64, write: impl Fn(Vec3) -> Vec3) -> Option<Doubt> {
+        let viewpoint = Viewpoint { height: 1.8, tilt: 0.4 };
+        let mut skeleton =
+            Renderer::new(&Room::bare(), viewpoint).skeleton(&Person::standing(0.4, 2.5));
+        Joint::ALL.iter().for_each(|&it| skeleton[it].position = write(skeleton[it].position));
+        let mut plausibility = Plausibility::new(given);
+        for index in [0, 1, 2, 500, 501] {
+            let users = vec![User { id: UserId(1), skeleton: skeleton.clone() }];
+            plausibility.observe(&SkeletonFrame { index, time: index as f64 * period, users });
+        }
+        plausibility.doubt()
+    }
+
+    #[test]
+    fn axes_in_which_people_are_not_upright_before_the_camera_are_named() {
+        for axes in Axes::all() {
+            let unit = |n| axes.to_camera(Vec3::ith(n, 1.0));
+            let write = |point: Vec3| Vec3::from_fn(|n, _| unit(n).dot(&point));
+            let found = doubt(Convention::default(), 0.03, write);
+            // A person who is mirrored, or far to one side, may as well be facing away.
+            if unit(1) == Vec3::y() && unit(2) != -Vec3::z() && found.is_none() {
+                continue;
+            }
+            let found = found.unwrap_or_else(|| panic!("{axes} passes"));
+            assert!(found.message.contains(&format!("add --axes {axes}.")), "{axes}: {found:?}");
+            assert_eq!(found.misleads_a_robot, axes.handedness() < 0.0);
+            let given = Convention { axes: Some(Axes::OURS), ..Convention::default() };
+            assert_eq!(doubt(given, 0.03, write), None);
+        }
+    }
+
+    #[test]
+    fn each_unit_is_named_by_its_option() {
+        for (period, scale, expected) in [
+            (0.03, 1.0, None),
+            (1.0, 1.0, None),
+            (33.0, 1.0, Some("--time-unit ms.")),
+            (33e3, 1.0, Some("--time-unit us.")),
+            (33e6, 100.0, Some("--length-unit cm --time-unit ns.")),
+            (0.03, 1000.0, Some("--length-unit mm.")),
+        ] {
+            let message =
+                doubt(Convention::default(), period, |it| it * scale).map(|it| it.message);
+            assert_eq!(message.is_some(), expected.is_some(), "{message:?}");
+            assert!(message.zip(expected).is_none_or(|(message, it)| message.contains(it)));
+        }
+    }
+}

@@ -185,3 +185,64 @@ impl<R: BufRead> Iterator for SkeletonStream<R> {
         self.ready.pop_front().map(Ok)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each word of the script is a line: `3h` is frame 3's head, `_` is blank, and `?` is bad.
+    /// Gives each item, and after `@` the lines that had been read by then.
+    fn items(script: &str) -> String {
+        let line = |word: &str| match word.split_at(1) {
+            ("_", _) => "\n".to_owned(),
+            ("?", _) => "0,0,1,head,x,0,2,1\n".to_owned(),
+            (n, "h") => format!("{n},0.{n},1,head,0,-0.2,2,1\n"),
+            (n, _) => format!("{n},0.{n},1,neck,0,0,2,1\n"),
+        };
+        let header = "frame,time,user,joint,x,y,z,confidence\n".to_owned();
+        let lines = [header].into_iter().chain(script.split(' ').map(line));
+        let read = std::cell::Cell::new(0);
+        let writer = LineByLine(lines.inspect(|_| read.set(read.get() + 1)));
+        let stream = SkeletonStream::new(std::io::BufReader::new(writer), Convention::default());
+        let words = stream.unwrap().map(|item| {
+            let word = match item.unwrap() {
+                StreamItem::Frame { frame, .. } => format!("{:.1}", frame.time),
+                StreamItem::Nobody => "nobody".to_owned(),
+                StreamItem::Skipped(reason) => reason.split(": ").next().unwrap().to_owned(),
+                StreamItem::Doubt(doubt) => doubt.message,
+            };
+            format!("{word}@{}", read.get() - 1)
+        });
+        Vec::from_iter(words).join(" ")
+    }
+
+    struct LineByLine<I>(I);
+
+    impl<I: Iterator<Item = String>> std::io::Read for LineByLine<I> {
+        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+            self.0.next().unwrap_or_default().as_bytes().read(buffer)
+        }
+    }
+
+    #[test]
+    fn a_frame_is_given_at_a_blank_line_or_else_at_the_next_frames_first_row() {
+        assert_eq!(items("0h 0n _ _ 2h 2n _"), "0.0@3 nobody@4 0.2@7");
+        assert_eq!(items("0h 0n 1h 1n"), "0.0@3 0.1@4");
+        assert_eq!(items("0h _ 0n _ 1h _ 1n _"), "0.0@5 0.1@8");
+    }
+
+    #[test]
+    fn a_bad_row_costs_only_itself() {
+        assert_eq!(items("0h ? 0n 1h 1h 0h 1n"), "stdin:3@2 0.0@4 stdin:6@5 stdin:7@6 0.1@7");
+    }
+
+    #[test]
+    fn a_writer_that_starts_again_is_followed_and_time_goes_on() {
+        assert_eq!(items("7h 0h 1h 2h"), "stdin:3@2 0.7@3 1.2@4 1.3@4");
+    }
+
+    #[test]
+    fn a_flood_of_bad_rows_is_not_named_one_by_one() {
+        assert_eq!(items(&["?"; 1500].join(" ")).matches("stdin").count(), 51);
+    }
+}

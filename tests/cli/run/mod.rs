@@ -1,6 +1,8 @@
 //! The demonstration, from its start to its end.
 
+mod conventions;
 mod keys;
+mod pipe;
 mod running;
 
 use std::process::Stdio;

@@ -35,6 +35,7 @@ class Take:
 class Camera:
     source: str
     name: str  # In messages.
+    take: Take
     recording: Path
     # With these, the program finds the library, and a camera in it.
     environment: dict[str, str]
@@ -60,7 +61,9 @@ def make_take(source: Path, order: list[int], clip: Path) -> Take:
 def build(source: str, out: Path, *flags: str | Path) -> Path:
     compiler = "c++" if source.endswith(".cpp") else "cc"
     shared = ["-shared", "-fPIC"] if ".so" in out.name else []
-    subprocess.run([compiler, *shared, "-Wall", "-Werror", HERE / source, "-o", out, *flags], check=True)
+    subprocess.run(
+        [compiler, *shared, "-Wall", "-Werror", HERE / source, "-o", out, *flags], check=True
+    )
     return out
 
 
@@ -82,7 +85,7 @@ def realsense(take: Take, folder: Path) -> Camera:
     # Under the name of a later release, which the program must find by itself.
     build("plugged_realsense.c", folder / "librealsense2.so.2.60", *flags)
     environment = {"LD_LIBRARY_PATH": str(folder), "CAMERA_FRAMES": str(bag)}
-    return Camera("realsense", "RealSense", bag, environment)
+    return Camera("realsense", "RealSense", take, bag, environment)
 
 
 def openni(take: Take, folder: Path) -> Camera:
@@ -95,7 +98,9 @@ def openni(take: Take, folder: Path) -> Camera:
     build("openni_driver.cpp", drivers / "libTest.so.0", "-isystem", OPENNI_HEADERS, "-pthread")
     raw, oni = folder / "frames", folder / "take.oni"
     take.frames.tofile(raw)
-    view = (2 * math.atan(size / 2 / focal) for size, focal in ((WIDTH, take.fx), (HEIGHT, take.fy)))
+    view = (
+        2 * math.atan(size / 2 / focal) for size, focal in ((WIDTH, take.fx), (HEIGHT, take.fy))
+    )
     environment = {
         "LD_LIBRARY_PATH": str(folder),
         "CAMERA_FRAMES": str(raw),
@@ -104,4 +109,4 @@ def openni(take: Take, folder: Path) -> Camera:
     recorder = build("record_oni.cpp", folder / "record", "-isystem", OPENNI_HEADERS, "-lOpenNI2")
     once = {"CAMERA_COUNT": str(len(take.frames)), "CAMERA_FAULT": os.devnull}
     subprocess.run([recorder, oni], env=os.environ | environment | once, check=True, timeout=120)
-    return Camera("openni", "OpenNI2 camera", oni, environment)
+    return Camera("openni", "OpenNI2 camera", take, oni, environment)

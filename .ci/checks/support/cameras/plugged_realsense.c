@@ -24,7 +24,8 @@ rs2_context *rs2_create_context_ex(int version, const char *settings, rs2_error 
     if (!strstr(settings, "\"dds\":{\"enabled\":false}")) abort();
     rs2_context *context = REAL(rs2_create_context_ex)(version, settings, error);
     if (context && !has_fault("unplugged")) {
-        rs2_delete_device(rs2_context_add_device(context, getenv("CAMERA_FRAMES"), error));
+        // It is listed only while this handle lives.
+        rs2_context_add_device(context, getenv("CAMERA_FRAMES"), error);
     }
     return context;
 }

@@ -1,6 +1,8 @@
 // Writes raw 16-bit frames into a file, through librealsense's own recorder.
 // Usage: record_bag FRAMES OUT WIDTH HEIGHT FX FY CX CY METRES_PER_UNIT
 #include <librealsense2/rs.h>
+// This header names a type that it declares only for C++.
+typedef void rs2_software_device_destruction_callback;
 #include <librealsense2/h/rs_internal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,7 +26,7 @@ int main(int count, char **words) {
 
     rs2_device *device = rs2_create_software_device(&error);
     check();
-    rs2_software_device_update_info(device, RS2_CAMERA_INFO_NAME, "Test RealSense", &error);
+    rs2_software_device_register_info(device, RS2_CAMERA_INFO_NAME, "Test RealSense", &error);
     rs2_sensor *sensor = rs2_software_device_add_sensor(device, "Stereo Module", &error);
     rs2_video_stream mode = {RS2_STREAM_DEPTH, 0, 0, width, height, 30, 2, RS2_FORMAT_Z16, lens};
     rs2_stream_profile *profile = rs2_software_sensor_add_video_stream(sensor, mode, &error);
