@@ -42,7 +42,7 @@ class Recipe(NamedTuple):
 
 RECIPES = {
     "detector": Recipe(Detector, Sampler.overview, detector_loss, 9_000),
-    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 26_000),
+    "pose": Recipe(PoseNetwork, Sampler.crop, pose_loss, 22_000),
 }
 
 

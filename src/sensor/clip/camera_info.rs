@@ -29,7 +29,9 @@ pub fn parse(document: &Document, [width, height]: [usize; 2]) -> Result<Camera,
     problems.or(())?;
     let refuse = |line, message: String| Err(Problems::one(document.name(), line, message));
 
-    let [fx @ 1.0..=1e5, _, cx, 0.0, fy @ 1.0..=1e5, cy, 0.0, 0.0, 1.0] = matrix[..] else {
+    let [fx @ 1.0..=1e5, _, cx @ -1e5..=1e5, 0.0, fy @ 1.0..=1e5, cy @ -1e5..=1e5, 0.0, 0.0, 1.0] =
+        matrix[..]
+    else {
         let message = "the camera's matrix must be nine numbers: fx, 0, cx, 0, fy, cy, 0, 0, 1\n  \
                        Give them as data under camera_matrix, or give fx, fy, cx and cy in camera.ini.";
         return refuse(line, message.to_owned());

@@ -104,7 +104,7 @@ impl Plausibility {
         let (left, width) = (typical(|it| it.to_their_left)?, self.shoulder_width()?);
         // A camera may look down steeply. Positions about the hips tell nothing of where it is.
         let is_placed = centre.norm() > 3.0 * width;
-        if -up.y > 0.3 * up.norm() && !(is_placed && centre.z < -3.0 * width) {
+        if -up.y > 0.5 * up.norm() && !(is_placed && centre.z < -3.0 * width) {
             return None;
         }
         let fit = |axes: &Axes| {
