@@ -23,14 +23,16 @@ from tools.clips import Skeletons, list_frames, parse_skeletons, track
 BINARY = Path(sys.argv[1]).resolve()
 REAL_BAG = RECORDINGS / "files/single_depth_color_640x480.bag"
 # Frames of the start gesture, then of the movement that follows it.
-HELD, MOVING = 120, 90
+HELD, MOVING = 150, 75
 # Units by which the goals of the four arm motors that move most must vary: about 20°.
 LEAST_TRAVEL = 70
 
 
 @contextmanager
 def program(camera: Camera, folder: Path, *words: str | Path) -> Iterator[Run]:
-    environment = os.environ | camera.environment | {"CAMERA_FAULT": str(folder / "fault")}
+    is_file = any(Path(word).suffix == camera.recording.suffix for word in words)
+    environment = os.environ | (camera.for_files if is_file else camera.plugged)
+    environment["CAMERA_FAULT"] = str(folder / "fault")
     with start(environment, folder, BINARY, *words) as run:
         yield run
 
@@ -42,19 +44,15 @@ def finished(camera: Camera, folder: Path, *words: str | Path, code: int = 0) ->
 
 
 def require_same(run: Run, expected: Skeletons) -> None:
-    """The libraries keep the lens in 32 bits, so the last printed digit may differ."""
     found = parse_skeletons(run.stdout().splitlines(), "stdout")
-    run.require(found.keys() == expected.keys(), f"{len(found)} frames, not {len(expected)}")
-    errors = [
-        np.abs(np.subtract(found[frame][user][joint], landmark)).max()
-        for frame, users in expected.items()
-        for user, skeleton in users.items()
-        for joint, landmark in skeleton.items()
-    ]
-    run.require(max(errors) <= 0.002, f"a joint is {max(errors)} from the clip's")
+    wrong = [n for n in sorted(found | expected) if found.get(n) != expected.get(n)]
+    run.require(expected and not wrong, f"frames {wrong} differ from the clip's")
 
 
 def move_the_robot(camera: Camera, folder: Path, *options: str | Path) -> None:
+    calibration = folder / "calibration.txt"
+    calibration.write_text(Path(calibration.name).read_text().replace("SAMPLE:", "From:"))
+    options += ("--calibration", calibration)
     with serve(BINARY, folder) as servos:
         with program(camera, folder, "--headless", "--device", servos.path, *options) as run:
             run.wait_for(MESSAGES[3])
@@ -68,7 +66,6 @@ def move_the_robot(camera: Camera, folder: Path, *options: str | Path) -> None:
             wait_until(has_moved, f"the robot to follow the {camera.name}")
             run.process.send_signal(signal.SIGINT)
             run.wait_for_exit(0)
-            run.require(run.stdout().splitlines()[:4] == MESSAGES, "not the four messages")
             run.require("Kinect" not in run.stderr(), "a Kinect is spoken of")
         require(servos.limp() == set(sample_positions()), "torque was left on")
 

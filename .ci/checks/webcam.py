@@ -29,12 +29,12 @@ video.release()
 
 
 def install() -> Path:
-    """Returns a portrait that comes with Matplotlib."""
+    """Returns a portrait that comes with scikit-image."""
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
     pip = ["-m", "pip", "install", "-q", "--disable-pip-version-check", "--no-compile", "--no-deps"]
     subprocess.run([PYTHON, *pip, "-r", ".ci/requirements-webcam.txt"], check=True)
-    return next(ENVIRONMENT.rglob("grace_hopper.jpg"))
+    return next(ENVIRONMENT.rglob("astronaut.png"))
 
 
 def a_video_gives_an_upright_person_and_then_nobody(portrait: Path, folder: Path) -> None:

@@ -4,7 +4,7 @@ import math
 import os
 import shutil
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,8 @@ from tools.clips import list_frames, read_intrinsics
 
 HERE = Path(__file__).parent
 WIDTH, HEIGHT = 640, 480
+# The recorders' too. Its period is exact in every clock, and the tracker magnifies any difference.
+FRAME_RATE = 32
 OPENNI_HEADERS = Path("/usr/include/openni2")
 # Set by .ci/run.
 REALSENSE = Path(os.environ.get("REALSENSE_PREFIX", "/usr/local"))
@@ -37,8 +39,9 @@ class Camera:
     name: str  # In messages.
     take: Take
     recording: Path
-    # With these, the program finds the library, and a camera in it.
-    environment: dict[str, str]
+    # With the first, the program finds the library as it is; with the second, a camera in it.
+    for_files: dict[str, str]
+    plugged: dict[str, str]
 
 
 def make_take(source: Path, order: list[int], clip: Path) -> Take:
@@ -54,8 +57,15 @@ def make_take(source: Path, order: list[int], clip: Path) -> Take:
     clip.mkdir()
     for n, frame in enumerate(frames):
         Image.fromarray(frame).save(clip / f"{n}.png", compress_level=1)
-    (clip / "camera.ini").write_text(f"[camera]\nfx = {fx}\nfy = {fy}\n")
-    return Take(clip, frames, fx, fy)
+    return with_lens(Take(clip, frames, fx, fy), clip)
+
+
+def with_lens(take: Take, clip: Path) -> Take:
+    """Its clip in that folder, with a `camera.ini`."""
+    if clip != take.clip:
+        shutil.copytree(take.clip, clip)
+    (clip / "camera.ini").write_text(f"[camera]\nfx={take.fx}\nfy={take.fy}\nfps={FRAME_RATE}\n")
+    return replace(take, clip=clip)
 
 
 def build(source: str, out: Path, *flags: str | Path) -> Path:
@@ -85,7 +95,7 @@ def realsense(take: Take, folder: Path) -> Camera:
     # Under the name of a later release, which the program must find by itself.
     build("plugged_realsense.c", folder / "librealsense2.so.2.60", *flags)
     environment = {"LD_LIBRARY_PATH": str(folder), "CAMERA_FRAMES": str(bag)}
-    return Camera("realsense", "RealSense", take, bag, environment)
+    return Camera("realsense", "RealSense", take, bag, {"LD_LIBRARY_PATH": str(lib)}, environment)
 
 
 def openni(take: Take, folder: Path) -> Camera:
@@ -98,9 +108,11 @@ def openni(take: Take, folder: Path) -> Camera:
     build("openni_driver.cpp", drivers / "libTest.so.0", "-isystem", OPENNI_HEADERS, "-pthread")
     raw, oni = folder / "frames", folder / "take.oni"
     take.frames.tofile(raw)
-    view = (
-        2 * math.atan(size / 2 / focal) for size, focal in ((WIDTH, take.fx), (HEIGHT, take.fy))
-    )
+    # The library keeps the lens as two angles of 32 bits.
+    halves = np.array([WIDTH, HEIGHT]) / 2
+    view = (2 * np.arctan(halves / [take.fx, take.fy])).astype(np.float32).tolist()
+    fx, fy = (float(half) / math.tan(angle / 2) for half, angle in zip(halves, view, strict=True))
+    take = with_lens(replace(take, fx=fx, fy=fy), folder / "clip")
     environment = {
         "LD_LIBRARY_PATH": str(folder),
         "CAMERA_FRAMES": str(raw),
@@ -109,4 +121,4 @@ def openni(take: Take, folder: Path) -> Camera:
     recorder = build("record_oni.cpp", folder / "record", "-isystem", OPENNI_HEADERS, "-lOpenNI2")
     once = {"CAMERA_COUNT": str(len(take.frames)), "CAMERA_FAULT": os.devnull}
     subprocess.run([recorder, oni], env=os.environ | environment | once, check=True, timeout=120)
-    return Camera("openni", "OpenNI2 camera", take, oni, environment)
+    return Camera("openni", "OpenNI2 camera", take, oni, {}, environment)

@@ -58,7 +58,7 @@ class Stream : public StreamBase {
         frame->videoMode = mode;
         frame->width = width, frame->height = height, frame->stride = 2 * width;
         frame->croppingEnabled = FALSE, frame->cropOriginX = frame->cropOriginY = 0;
-        frame->frameIndex = index + 1, frame->timestamp = 1000 + index * 100000ull / 3;
+        frame->frameIndex = index + 1, frame->timestamp = 1000 + index * 31250ull;
         raiseNewFrame(frame);
         getServices().releaseFrame(frame);
     }
@@ -67,7 +67,7 @@ class Stream : public StreamBase {
         std::ifstream file(getenv("CAMERA_FRAMES"), std::ios::binary);
         std::vector<uint16_t> whole(640 * 480);
         const char *most = getenv("CAMERA_COUNT");
-        for (int index = 0; is_running; std::this_thread::sleep_for(33ms)) {
+        for (int index = 0; is_running; std::this_thread::sleep_for(31ms)) {
             if (!fault().empty() || (most && index >= atoi(most))) continue;
             if (file.peek() == EOF) file.clear(), file.seekg(0);
             file.read(reinterpret_cast<char *>(whole.data()), 2 * whole.size());

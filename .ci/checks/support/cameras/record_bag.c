@@ -41,14 +41,13 @@ int main(int count, char **words) {
     for (int n = 0;; n++) {
         void *pixels = malloc(2 * width * height);
         if (!frames || fread(pixels, 2 * width, height, frames) != (size_t)height) break;
-        // A camera's times are those of the host's clock, in milliseconds.
-        double time = 1.7e12 + n * 1000.0 / 30;
+        double time = 1000 + n * 1000.0 / 32;
         rs2_software_video_frame frame = {pixels, free, 2 * width, 2, time,
-                                          RS2_TIMESTAMP_DOMAIN_GLOBAL_TIME, n + 1, profile, unit};
+                                          RS2_TIMESTAMP_DOMAIN_HARDWARE_CLOCK, n + 1, profile, unit};
         rs2_software_sensor_on_video_frame(sensor, frame, &error);
         check();
         // The file is later played at the pace at which it was written.
-        usleep(33000);
+        usleep(31250);
     }
     rs2_stop(sensor, &error);
     rs2_close(sensor, &error);
