@@ -1,19 +1,24 @@
 //! Inference for the embedded ONNX networks, on the caller's thread.
 
 mod convolution;
+mod dot_product;
 mod image;
 mod onnx;
+mod quantised;
 #[cfg(test)]
 mod tests;
 
 use anyhow::{Context, Result};
 
 use self::convolution::Convolution;
+use self::dot_product::Instructions;
 pub use self::image::Image;
+use self::quantised::QuantisedConvolution;
 
 /// Each `usize` is the index of an earlier image.
 enum Operation {
     Conv(usize, Convolution),
+    QuantisedConv(usize, QuantisedConvolution),
     Add(usize, usize),
     Scale(usize, f32),
     /// Nearest-neighbour, by two.
@@ -24,7 +29,10 @@ impl Operation {
     fn inputs(&self) -> [usize; 2] {
         match *self {
             Self::Add(a, b) => [a, b],
-            Self::Conv(a, _) | Self::Scale(a, _) | Self::Upsample(a) => [a, a],
+            Self::Conv(a, _)
+            | Self::QuantisedConv(a, _)
+            | Self::Scale(a, _)
+            | Self::Upsample(a) => [a, a],
         }
     }
 }
@@ -43,12 +51,18 @@ pub struct Network {
     /// Buffers that no layer needs any more. Using them again keeps a run within the cache.
     pool: Vec<Image>,
     padded: Image,
+    bytes: Vec<u8>,
     outputs: Vec<usize>,
 }
 
 impl Network {
     pub fn load(file: &[u8]) -> Result<Self> {
-        let (layers, outputs) = onnx::read(file)
+        Self::load_for(file, Instructions::available().first().copied())
+    }
+
+    /// With no instructions for bytes, every layer works in floats.
+    fn load_for(file: &[u8], instructions: Option<Instructions>) -> Result<Self> {
+        let (layers, outputs) = onnx::read(file, instructions)
             .context("a network in this build is damaged; restore models/ and build again")?;
         let images = vec![Image::default(); layers.len() + 1];
         let last_use = |image| {
@@ -56,8 +70,8 @@ impl Network {
             reader.filter(|_| image > 0 && !outputs.contains(&image))
         };
         let last_uses = (0..images.len()).map(last_use).collect();
-        let (pool, padded) = Default::default();
-        Ok(Self { layers, images, last_uses, pool, padded, outputs })
+        let (pool, padded, bytes) = Default::default();
+        Ok(Self { layers, images, last_uses, pool, padded, bytes, outputs })
     }
 
     /// The outputs for a one-channel image.
@@ -76,6 +90,9 @@ impl Network {
                 Operation::Conv(input, ref layer) => {
                     self.padded.pad(&earlier[input], layer.padding);
                     layer.apply(&self.padded, *clamp, result);
+                }
+                Operation::QuantisedConv(input, ref layer) => {
+                    layer.apply(&earlier[input], &mut self.bytes, *clamp, result);
                 }
                 Operation::Add(a, b) => add_scaled(&earlier[a], &earlier[b], 1.0, *clamp, result),
                 Operation::Scale(a, by) => {

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, bail, ensure};
 use rten_onnx::onnx::{AttributeProto, ModelProto, NodeProto, TensorProto};
 
-use super::{Convolution, Layer, Operation};
+use super::{Convolution, Instructions, Layer, Operation, QuantisedConvolution};
 
 /// The layers, and the indices of the images that are the network's outputs.
-pub fn read(file: &[u8]) -> Result<(Vec<Layer>, Vec<usize>)> {
+pub fn read(file: &[u8], instructions: Option<Instructions>) -> Result<(Vec<Layer>, Vec<usize>)> {
     let graph = ModelProto::parse_buf(file)?.graph.context("no graph")?;
-    let mut reader = Reader::default();
+    let mut reader = Reader { instructions, ..Reader::default() };
     reader.images.extend(graph.input.iter().filter_map(|input| Some((input.name.as_deref()?, 0))));
     for tensor in &graph.initializer {
         reader.constants.insert(tensor.name.as_deref().unwrap_or_default(), numbers(tensor));
@@ -28,6 +28,7 @@ struct Reader<'a> {
     constants: HashMap<&'a str, Vec<f32>>,
     images: HashMap<&'a str, usize>,
     layers: Vec<Layer>,
+    instructions: Option<Instructions>,
 }
 
 impl<'a> Reader<'a> {
@@ -45,7 +46,7 @@ impl<'a> Reader<'a> {
                 let clamp = [self.constant(node, 1)?[0], self.constant(node, 2)?[0]];
                 return self.fuse_activation(node, clamp);
             }
-            "Conv" => Operation::Conv(image(0)?, self.convolution(node)?),
+            "Conv" => self.convolution(image(0)?, node)?,
             "Add" => Operation::Add(image(0)?, image(1)?),
             "Mul" => Operation::Scale(image(0)?, self.constant(node, 1)?[0]),
             "Resize" if self.constant(node, 2)? == [1.0, 1.0, 2.0, 2.0] => {
@@ -58,7 +59,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn convolution(&self, node: &NodeProto) -> Result<Convolution> {
+    fn convolution(&self, input: usize, node: &NodeProto) -> Result<Operation> {
         let same_on_each_side = |name| match attribute(node, name)?.ints.split_first() {
             Some((first, rest)) if rest.iter().all(|n| n == first) => Ok(usize::try_from(*first)?),
             _ => bail!("uneven {name}"),
@@ -66,7 +67,24 @@ impl<'a> Reader<'a> {
         let size = same_on_each_side("kernel_shape")?;
         let (stride, padding) = (same_on_each_side("strides")?, same_on_each_side("pads")?);
         let (weights, biases) = (self.constant(node, 1)?, self.constant(node, 2)?);
-        Ok(Convolution::new(weights, biases, size, stride, padding))
+        let quantised = self
+            .instructions
+            .filter(|_| self.is_never_negative(input))
+            .and_then(|it| QuantisedConvolution::new(it, weights, biases, [size, stride, padding]));
+        Ok(match quantised {
+            Some(layer) => Operation::QuantisedConv(input, layer),
+            None => {
+                Operation::Conv(input, Convolution::new(weights, biases, size, stride, padding))
+            }
+        })
+    }
+
+    fn is_never_negative(&self, image: usize) -> bool {
+        image.checked_sub(1).map(|n| &self.layers[n]).is_some_and(|layer| match layer.operation {
+            _ if layer.clamp[0] >= 0.0 => true,
+            Operation::Add(a, b) => self.is_never_negative(a) && self.is_never_negative(b),
+            _ => false,
+        })
     }
 
     /// Fuses a ReLU or a Clip into the layer before it, whose own result then no longer exists.

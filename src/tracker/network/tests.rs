@@ -4,11 +4,14 @@
 
 use std::path::Path;
 
-use super::{Image, Network};
+use super::{Image, Instructions, Network};
 
 /// The most that an output may differ, beyond the fixture's own rounding to 16 bits. Outputs reach
 /// 34, and `f32` sums in another order differ by about a millionth of that.
 const TOLERANCE: f32 = 2e-4;
+
+/// In 8 bits, the most that an output's error may be beside its size, as root mean squares.
+const QUANTISED_TOLERANCE: f32 = 0.03;
 
 /// A stored tensor, and each channel's quantisation step.
 struct Reference {
@@ -52,7 +55,19 @@ fn compare_with_pytorch(name: &str) {
     let references: Vec<Reference> =
         std::iter::from_fn(|| (!bytes.is_empty()).then(|| read_tensor(&mut bytes))).collect();
 
-    let mut network = Network::load(&model).unwrap();
+    for instructions in Instructions::available() {
+        let mut network = Network::load_for(&model, Some(instructions)).unwrap();
+        let outputs = network.run(input.values.clone(), input.columns);
+        for (output, Reference { image, .. }) in outputs.iter().zip(&references) {
+            let errors = output.values.iter().zip(&image.values).map(|(a, b)| (a - b).powi(2));
+            let squares = image.values.iter().map(|value| value * value);
+            let error = (errors.sum::<f32>() / squares.sum::<f32>()).sqrt();
+            println!("{name}, {instructions:?}: a relative error of {error:.4}");
+            assert!(error < QUANTISED_TOLERANCE, "{name}, {instructions:?}: {error}");
+        }
+    }
+
+    let mut network = Network::load_for(&model, None).unwrap();
     // Another image first: nothing of it may be left in the buffers that are used again.
     network.run(input.values.iter().rev().copied().collect(), input.columns);
     let outputs = network.run(input.values, input.columns);
