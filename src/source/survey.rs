@@ -140,7 +140,7 @@ impl Survey {
         }
         let [findings, mend, deny] = [findings, mend, deny].map(|parts| parts.join(" and "));
         let remedy = if self.is_live {
-            format!("Add --rotation {wanted}, or write {mend} under [camera] in config.ini.")
+            format!("Use --rotation {wanted}, or write {mend} under [camera] in config.ini.")
         } else if self.settings.unit.is_some() {
             format!(
                 "Write {mend} under [camera] in its camera.ini. If it is right as it is, write {deny}."
@@ -201,7 +201,7 @@ mod tests {
         for (scale, turn, is_live, expected) in [
             (1.0, "180", false, "Write rotation = 180 under"),
             (1.0, "90", false, "Write rotation = 270 under"),
-            (1.0, "270", true, "Add --rotation 90,"),
+            (1.0, "270", true, "Use --rotation 90,"),
             (5.0, "0", false, "Write unit = 1/5000 under"),
             (0.1, "180", false, "Write unit = 1/100 and rotation = 180 under"),
         ] {

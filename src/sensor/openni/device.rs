@@ -1,4 +1,7 @@
-//! A camera or a recording, from `oniInitialize` to `oniShutdown`.
+//! An open camera or recording.
+//!
+//! The library is never shut down. That waits for its drivers' threads while it holds a lock, which
+//! one of them needs if a camera is being plugged in.
 
 use std::ffi::{CStr, CString, c_int};
 use std::ptr::null_mut;
@@ -23,7 +26,7 @@ pub struct Device {
 
 impl Device {
     fn initialise(library: &Library) -> Result<Self> {
-        // SAFETY: it has no preconditions. The library counts these calls against `oniShutdown`.
+        // SAFETY: it has no preconditions. After the first call, it only counts.
         library.check(unsafe { (library.Initialize)(library::API_VERSION) })?;
         Ok(Self { library: library.clone(), handle: null_mut(), camera: None })
     }
@@ -103,12 +106,9 @@ impl Device {
 
 impl Drop for Device {
     fn drop(&mut self) {
-        // SAFETY: its stream has been destroyed, and the handle is not used again.
-        unsafe {
-            if !self.handle.is_null() {
-                (self.library.DeviceClose)(self.handle);
-            }
-            (self.library.Shutdown)();
+        if !self.handle.is_null() {
+            // SAFETY: its stream has been destroyed, and the handle is not used again.
+            unsafe { (self.library.DeviceClose)(self.handle) };
         }
     }
 }

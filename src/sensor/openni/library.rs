@@ -82,7 +82,6 @@ functions! {
     prefix "oni";
     required {
         Initialize(c_int) -> c_int;
-        Shutdown();
         GetExtendedError() -> *const c_char;
         GetDeviceList(*mut *mut DeviceInfo, *mut c_int) -> c_int;
         ReleaseDeviceList(*mut DeviceInfo) -> c_int;

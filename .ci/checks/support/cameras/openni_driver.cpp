@@ -129,8 +129,6 @@ class Device : public DeviceBase {
 
 class Driver : public DriverBase {
     bool is_plugged = false;
-    std::atomic<bool> is_running{true};
-    std::thread watcher;
 
     void look() {
         if (is_plugged == (fault() != "unplugged")) return;
@@ -145,9 +143,9 @@ public:
                          DeviceStateChangedCallback changed, void *cookie) override {
         DriverBase::initialize(connected, disconnected, changed, cookie);
         look();
-        watcher = std::thread([this] {
-            for (; is_running; look()) std::this_thread::sleep_for(20ms);
-        });
+        std::thread([this] {
+            for (;; look()) std::this_thread::sleep_for(20ms);
+        }).detach();
         return ONI_STATUS_OK;
     }
 
@@ -160,7 +158,8 @@ public:
     void deviceClose(DeviceBase *device) override { delete device; }
 
     void shutdown() override {
-        if (is_running.exchange(false)) watcher.join();
+        // The library holds its lock here, so a camera that is plugged in now would hang both.
+        abort();
     }
 };
 

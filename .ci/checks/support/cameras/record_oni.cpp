@@ -36,5 +36,4 @@ int main(int count, char **words) {
     recorder.destroy();
     stream.destroy();
     device.close();
-    openni::OpenNI::shutdown();
 }
