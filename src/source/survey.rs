@@ -14,6 +14,8 @@ const STRIDE: usize = 30;
 const CLEAR: f64 = 0.85;
 /// Metres from an average adult's shoulder to their wrist.
 const USUAL_ARM: f64 = 0.525;
+/// The share by which a less common unit must fit that arm better, since people differ as much.
+const RARITY: f64 = 0.1;
 
 /// Another way to read the frames.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,13 +73,15 @@ impl Survey {
         if self.is_read_rightly {
             return;
         }
-        for unit in [None].into_iter().chain(self.likely_units(frame).iter().copied().map(Some)) {
+        let units = self.likely_units(frame);
+        for unit in [None].into_iter().chain(units.iter().copied().map(Some)) {
+            let rarity = if unit.is_some_and(|unit| unit != units[0]) { RARITY } else { 0.0 };
             let mut scaled = frame.clone();
             unit.inspect(|unit| unit.to_millimetres(&mut scaled.millimetres));
             let unturned = unit.map(|_| ImageRotation::NONE);
             for rotation in unturned.into_iter().chain(ImageRotation::TURNS) {
                 if let Some(person) = clear(&rotation.apply(scaled.clone())) {
-                    let oddness = (person.arm_length / USUAL_ARM).ln().abs();
+                    let oddness = (person.arm_length / USUAL_ARM).ln().abs() + rarity;
                     self.votes.push((Reading { rotation, unit }, oddness));
                     break;
                 }
@@ -85,7 +89,7 @@ impl Survey {
         }
     }
 
-    /// Those of public data sets and of cameras, where the values could be in them.
+    /// Those of public data sets and of cameras, where the values could be in them. Commonest first.
     fn likely_units(&self, frame: &DepthFrame) -> &'static [DepthUnit] {
         use DepthUnit::{PerMetre, Raw};
         const NO_RAW_READING: u16 = 2047;

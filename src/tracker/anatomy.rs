@@ -5,14 +5,15 @@ use crate::depth::Camera;
 use crate::skeleton::{Joint, Landmark, Side, Skeleton, Vec3};
 
 // The network learns the joints of a mesh. These move them to where Kinect trackers put theirs.
-// The first four are in arm lengths, so that they suit children too.
-const SHOULDER_DROP: f64 = 0.035;
-const SHOULDER_FORWARDS: f64 = 0.035;
-const SHOULDER_INWARDS: f64 = 0.025;
-const WRIST_DROP: f64 = 0.016;
+// The first five are in arm lengths, so that they suit children too.
+const SHOULDER_DROP: f64 = 0.031;
+const SHOULDER_FORWARDS: f64 = 0.02;
+const SHOULDER_INWARDS: f64 = 0.028;
+const ELBOW_OUTWARDS: f64 = 0.022;
+const WRIST_DROP: f64 = 0.012;
 // The mesh's elbow turns about its outer point. These shares of its two bones lead into the joint.
-const ELBOW_TO_SHOULDER: f64 = 0.074;
-const ELBOW_TO_WRIST: f64 = 0.08;
+const ELBOW_TO_SHOULDER: f64 = 0.104;
+const ELBOW_TO_WRIST: f64 = 0.115;
 const FINGER_LENGTH: f64 = 0.16;
 
 /// What remains of a joint's confidence outside the image: less than `Landmark::USABLE`.
@@ -66,7 +67,8 @@ pub fn skeleton(body: &Keypoints, arm_length: f64, camera: &Camera) -> Skeleton 
         let elbow = moved(
             of(LimbPoint::Elbow),
             bone(LimbPoint::Elbow, LimbPoint::Shoulder) * ELBOW_TO_SHOULDER
-                + bone(LimbPoint::Elbow, LimbPoint::Wrist) * ELBOW_TO_WRIST,
+                + bone(LimbPoint::Elbow, LimbPoint::Wrist) * ELBOW_TO_WRIST
+                - inwards * ELBOW_OUTWARDS * arm_length,
         );
         let (hand, fingers) =
             (of(LimbPoint::Hand), direction(bone(LimbPoint::Wrist, LimbPoint::Hand), -up));

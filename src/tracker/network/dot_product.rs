@@ -84,7 +84,7 @@ mod x86 {
                     let weights = load(weights);
                     for (sum, corner) in sums.iter_mut().zip(self.corners) {
                         // SAFETY: `corner` is at most `last`, and `tap` is less than `span`.
-                        let quad = unsafe { inputs.get_unchecked(corner + tap) };
+                        let quad = unsafe { inputs.get_unchecked(corner.wrapping_add(tap)) };
                         *sum = add(*sum, i32::from_ne_bytes(*quad), weights);
                     }
                 }
