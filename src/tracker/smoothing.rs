@@ -13,7 +13,7 @@ const LIMB: MotionModels = [
 /// How lively the head and the trunk are, beside a limb.
 const TRUNK_SHARE: f64 = 0.42;
 /// Metres of noise in a point: at best, and more as the network doubts it, and as it is hidden.
-const NOISE: [f64; 3] = [0.031, 0.016, 0.0031];
+const NOISE: [f64; 3] = [0.03, 0.016, 0.0031];
 /// A forearm has been smoothed once already, at both its ends.
 const FOREARM_NOISE: f64 = 0.006;
 /// Seconds by which the filters trail real gestures. That much of the velocity is added back.
