@@ -116,7 +116,11 @@ impl Drop for DepthStream {
         // Stopping a file waits for the frame that the library is putting in our full queue.
         let (stream, has_stopped) = (&*self, AtomicBool::new(false));
         std::thread::scope(|scope| {
-            let drain = || while !has_stopped.load(Ordering::Relaxed) && stream.wait(5).is_ok() {};
+            let drain = || {
+                while !has_stopped.load(Ordering::Relaxed) {
+                    drop(stream.wait(5));
+                }
+            };
             if stream.device.is_file {
                 scope.spawn(drain);
             }

@@ -2,6 +2,8 @@
 //!
 //! `rten-simd` has no such operation. Both kinds give exactly the same sums.
 
+#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+
 /// Output channels that are summed together.
 pub const BLOCK: usize = 16;
 /// Neighbouring input channels.
@@ -30,7 +32,6 @@ pub struct Tile<'a, const PIXELS: usize> {
 /// One exists only if this processor has those instructions.
 #[derive(Clone, Copy, Debug)]
 pub struct Instructions {
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     has_vnni: bool,
 }
 
