@@ -179,7 +179,7 @@ def main(root: Path) -> None:
         case(camera, folder)
         print(f"ok: {camera.name}:", case.__name__.replace("_", " "))
 
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(4) as pool:
         makers = (cameras.realsense, cameras.openni)
         made = list(pool.map(lambda make: make(take, root / make.__name__), makers))
         jobs = [(case, camera) for case in CASES for camera in made]

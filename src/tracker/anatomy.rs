@@ -10,7 +10,7 @@ const SHOULDER_DROP: f64 = 0.031;
 const SHOULDER_FORWARDS: f64 = 0.02;
 const SHOULDER_INWARDS: f64 = 0.028;
 const ELBOW_OUTWARDS: f64 = 0.022;
-const WRIST_DROP: f64 = 0.012;
+const WRIST_DROP: f64 = 0.014;
 // The mesh's elbow turns about its outer point. These shares of its two bones lead into the joint.
 const ELBOW_TO_SHOULDER: f64 = 0.104;
 const ELBOW_TO_WRIST: f64 = 0.115;
