@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from support.needs import need
-from support.replay import MESSAGES, Run
-from support.served import killed_at_end, require
+from support.replay import MESSAGES, start
+from support.served import require
 from tools.clips import parse_skeletons
 
 BINARY = Path(sys.argv[1]).resolve()
@@ -60,13 +60,9 @@ def a_picture_is_followed_and_keys_come_from_the_terminal(portrait: Path, folder
     keyboard, terminal = pty.openpty()
     example = f"{PYTHON} examples/webcam.py {portrait} 2>/dev/null"
     follower = f"{BINARY} --source - --device sim --no-pose --headless"
-    stdout, stderr = folder / "stdout", folder / "stderr"
-    with stdout.open("w") as out, stderr.open("w") as err:
-        # As a shell on that terminal would run it.
-        command = ["setsid", "--ctty", "--wait", "sh", "-c", f"{example} | {follower}"]
-        process = subprocess.Popen(command, stdin=terminal, stdout=out, stderr=err, text=True)
-    with killed_at_end(process):
-        run = Run(process, stdout, stderr)
+    # As a shell on that terminal would run it.
+    command = ["setsid", "--ctty", "--wait", "sh", "-c", f"{example} | {follower}"]
+    with start(dict(os.environ), folder, *command, stdin=terminal) as run:
         run.wait_for(MESSAGES[3])
         for key, answer in {b"m": "Mirror on", b"q": "Parked"}.items():
             os.write(keyboard, key)

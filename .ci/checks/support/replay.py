@@ -88,11 +88,13 @@ def replay(dump: Path, folder: Path, *command: str | Path) -> AbstractContextMan
 
 
 @contextmanager
-def start(environment: dict[str, str], folder: Path, *command: str | Path) -> Iterator[Run]:
+def start(
+    environment: dict[str, str], folder: Path, *command: str | Path, stdin: int = subprocess.DEVNULL
+) -> Iterator[Run]:
     stdout, stderr = folder / "stdout", folder / "stderr"
     with stdout.open("w") as out, stderr.open("w") as err:
         process = subprocess.Popen(
-            command, env=environment, stdin=subprocess.DEVNULL, stdout=out, stderr=err, text=True
+            command, env=environment, stdin=stdin, stdout=out, stderr=err, text=True
         )
     with killed_at_end(process):
         yield Run(process, stdout, stderr)

@@ -4,7 +4,7 @@ import math
 import os
 import shutil
 import subprocess
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -57,15 +57,12 @@ def make_take(source: Path, order: list[int], clip: Path) -> Take:
     clip.mkdir()
     for n, frame in enumerate(frames):
         Image.fromarray(frame).save(clip / f"{n}.png", compress_level=1)
-    return with_lens(Take(clip, frames, fx, fy), clip)
+    write_camera_ini(clip, fx, fy)
+    return Take(clip, frames, fx, fy)
 
 
-def with_lens(take: Take, clip: Path) -> Take:
-    """Its clip in that folder, with a `camera.ini`."""
-    if clip != take.clip:
-        shutil.copytree(take.clip, clip)
-    (clip / "camera.ini").write_text(f"[camera]\nfx={take.fx}\nfy={take.fy}\nfps={FRAME_RATE}\n")
-    return replace(take, clip=clip)
+def write_camera_ini(clip: Path, fx: float, fy: float) -> None:
+    (clip / "camera.ini").write_text(f"[camera]\nfx={fx}\nfy={fy}\nfps={FRAME_RATE}\n")
 
 
 def build(source: str, out: Path, *flags: str | Path) -> Path:
@@ -112,7 +109,8 @@ def openni(take: Take, folder: Path) -> Camera:
     halves = np.array([WIDTH, HEIGHT]) / 2
     view = (2 * np.arctan(halves / [take.fx, take.fy])).astype(np.float32).tolist()
     fx, fy = (float(half) / math.tan(angle / 2) for half, angle in zip(halves, view, strict=True))
-    take = with_lens(replace(take, fx=fx, fy=fy), folder / "clip")
+    take = Take(shutil.copytree(take.clip, folder / "clip"), take.frames, fx, fy)
+    write_camera_ini(take.clip, fx, fy)
     environment = {
         "LD_LIBRARY_PATH": str(folder),
         "CAMERA_FRAMES": str(raw),
