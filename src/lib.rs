@@ -14,12 +14,14 @@ pub mod harness;
 mod imm;
 mod import;
 mod mission;
+mod platform;
 mod recording;
 mod retarget;
 mod robot;
 mod runtime;
 mod sensor;
 mod servo;
+#[cfg_attr(windows, allow(dead_code, reason = "much of it is for `servos`, which needs Unix"))]
 mod sim;
 mod skeleton;
 mod source;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use super::advice;
 use crate::config::{Calibration, Config};
 use crate::mission::Mission;
 use crate::robot::{Robot, check_calibrated, nominal_calibration};
@@ -40,6 +41,7 @@ pub struct Files {
 impl FileArgs {
     /// Reads both files, and reports the mistakes of both at once.
     pub fn load(&self) -> Result<Files> {
+        advice::remember_files(self.config.as_deref(), self.calibration.as_deref());
         let config_path = self.config.clone().or_else(|| find(CONFIG_NAME));
         let calibration_path = self.calibration.clone().unwrap_or_else(|| match &config_path {
             Some(path) => path.with_file_name(CALIBRATION_NAME),

@@ -11,6 +11,7 @@ use super::files::{CONFIG_NAME, user_folder};
 use super::output;
 use crate::config::{self, coordinate, direction};
 use crate::import::{self, Findings, Given};
+use crate::platform::quote_for_shell;
 use crate::skeleton::Vec3;
 use crate::text::Document;
 use crate::urdf::Urdf;
@@ -41,7 +42,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let place = match args.user {
-        true => user_folder().context("HOME is not set, so name a folder instead of --user")?,
+        true => user_folder()
+            .context("neither HOME nor APPDATA is set, so name a folder instead of --user")?,
         false => args.place.clone().unwrap_or_default(),
     };
     let is_file = place.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ini"));
@@ -54,7 +56,7 @@ pub fn run(args: Args) -> Result<()> {
     let option = args
         .place
         .as_ref()
-        .map(|_| format!(" --config {}", for_shell(&name.to_string())))
+        .map(|_| format!(" --config {}", quote_for_shell(&name.to_string())))
         .unwrap_or_default();
     let Some(source) = &args.from else {
         create(&path, config::BUILT_IN)?;
@@ -104,10 +106,4 @@ fn create(path: &Path, text: &str) -> Result<()> {
     }
     let written = File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
     written.with_context(|| format!("cannot write {name}"))
-}
-
-/// In quotes, if a shell would split it or read something into it.
-fn for_shell(path: &str) -> String {
-    let is_plain = path.chars().all(|it| it.is_alphanumeric() || "_-./:\\".contains(it));
-    if is_plain { path.to_owned() } else { format!("'{}'", path.replace('\'', r"'\''")) }
 }

@@ -2,20 +2,16 @@
 //!
 //! Whatever follows an answer stays in stdin, for the next question or the demonstration's keys.
 
-use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Read};
-use std::os::fd::AsFd;
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Result;
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::{process, termios};
 use signal_hook::SigId;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use super::output;
+use crate::platform::{ENDING_SIGNALS, Stdin, StdinRead};
 
 /// The rest of a longer line is dropped: it must neither fill the memory nor pass for an answer.
 const LONGEST_LINE: usize = 200;
@@ -31,7 +27,7 @@ pub enum Stopped {
 }
 
 pub struct LineInput {
-    stdin: File,
+    stdin: Stdin,
     line: Vec<u8>,
     is_whole: bool,
     ended: bool,
@@ -44,9 +40,8 @@ impl LineInput {
     pub fn new() -> Result<Self> {
         let interrupted = Arc::new(AtomicBool::new(false));
         let register = |signal| signal_hook::flag::register(signal, Arc::clone(&interrupted));
-        let handlers =
-            [SIGINT, SIGTERM, SIGHUP].into_iter().map(register).collect::<io::Result<_>>()?;
-        let stdin = io::stdin().as_fd().try_clone_to_owned()?.into();
+        let handlers = ENDING_SIGNALS.into_iter().map(register).collect::<io::Result<_>>()?;
+        let stdin = Stdin::open()?;
         Ok(Self { stdin, line: vec![], is_whole: false, ended: false, interrupted, handlers })
     }
 
@@ -74,32 +69,13 @@ impl LineInput {
             if self.ended {
                 return Err(Stopped::EndOfInput);
             }
-            let mut watched = [PollFd::new(&self.stdin, PollFlags::IN)];
-            if poll(&mut watched, Timespec::try_from(wait).ok().as_ref()) != Ok(1) {
-                return Ok(None);
+            match self.stdin.read(wait) {
+                StdinRead::Byte(b'\n') => self.is_whole = true,
+                StdinRead::Byte(byte) if self.line.len() < LONGEST_LINE => self.line.push(byte),
+                StdinRead::Byte(_) => {}
+                StdinRead::NotYet => return Ok(None),
+                StdinRead::End => (self.ended, self.is_whole) = (true, !self.line.is_empty()),
             }
-            if self.is_background_job() {
-                std::thread::sleep(wait);
-                return Ok(None);
-            }
-            self.read_byte();
-        }
-    }
-
-    /// Then what is typed is for the shell, and reading it would suspend this process.
-    fn is_background_job(&self) -> bool {
-        termios::tcgetpgrp(&self.stdin).is_ok_and(|group| group != process::getpgrp())
-    }
-
-    fn read_byte(&mut self) {
-        let mut byte = [0];
-        match self.stdin.read(&mut byte) {
-            Ok(1) if byte == *b"\n" => self.is_whole = true,
-            Ok(1) if self.line.len() < LONGEST_LINE => self.line.extend(byte),
-            Ok(1) => {}
-            Err(error)
-                if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
-            _ => (self.ended, self.is_whole) = (true, !self.line.is_empty()),
         }
     }
 

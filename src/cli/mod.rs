@@ -1,5 +1,6 @@
 //! The command line: arguments, one file per subcommand, and all prompts and printing.
 
+mod advice;
 mod angles;
 mod bus;
 mod calibrate;
@@ -11,6 +12,7 @@ mod doctor;
 mod export;
 mod files;
 mod handover;
+mod help;
 mod init;
 mod input;
 mod jog;
@@ -20,6 +22,7 @@ mod play;
 mod record;
 mod replay;
 mod run;
+#[cfg(unix)]
 mod servos;
 mod source;
 mod track;
@@ -29,7 +32,9 @@ mod window;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::platform;
 
 /// A person stands before a Kinect, and a Dynamixel humanoid torso copies their arms.
 ///
@@ -40,12 +45,13 @@ use clap::{CommandFactory, Parser, Subcommand};
     version,
     args_conflicts_with_subcommands = true,
     after_help = "Examples:\n  acroban-kinect --demo                  no hardware needed\n  \
-                  acroban-kinect --device /dev/ttyUSB0   a Kinect and a robot"
+                  acroban-kinect --no-robot              a camera, and the robot on screen\n  \
+                  acroban-kinect                         a camera and a robot"
 )]
 struct Cli {
     #[command(flatten)]
     run: run::Args,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = None)]
     verbose: verbose::VerboseArgs,
     #[command(subcommand)]
     command: Option<CliCommand>,
@@ -62,6 +68,7 @@ enum CliCommand {
     Calibrate(calibrate::Args),
     Jog(jog::Args),
     Play(play::Args),
+    #[cfg(unix)]
     Servos(servos::Args),
     Init(init::Args),
     Completions(completions::Args),
@@ -71,6 +78,7 @@ enum CliCommand {
 
 fn dispatch(cli: Cli) -> Result<()> {
     cli.verbose.start_logging()?;
+    platform::use_fine_timers();
     match cli.command {
         None => run::run(cli.run),
         Some(CliCommand::Angles(args)) => angles::run(args),
@@ -81,6 +89,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(CliCommand::Doctor(args)) => doctor::run(args),
         Some(CliCommand::Jog(args)) => jog::run(args),
         Some(CliCommand::Play(args)) => play::run(args),
+        #[cfg(unix)]
         Some(CliCommand::Servos(args)) => servos::run(args),
         Some(CliCommand::Init(args)) => init::run(args),
         Some(CliCommand::Completions(args)) => completions::run(args, Cli::command()),
@@ -91,8 +100,10 @@ fn dispatch(cli: Cli) -> Result<()> {
 
 /// Exits 0 on success, 1 on failure and 2 on misuse.
 pub fn main() -> ExitCode {
-    let args = verbose::after_command(std::env::args_os().collect(), &Cli::command());
-    let outcome = dispatch(Cli::parse_from(args));
+    let program = help::with_commands_by_task(Cli::command());
+    let args = verbose::after_command(std::env::args_os().collect(), &program);
+    let cli = Cli::from_arg_matches(&program.get_matches_from(args));
+    let outcome = dispatch(cli.unwrap_or_else(|misuse| misuse.exit()));
     log::logger().flush();
     window::exit(match outcome {
         Ok(()) => 0,

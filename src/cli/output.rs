@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
+use super::advice;
 use crate::text::{Problems, plain};
 
 /// Whatever is redrawn in place at the bottom of the terminal.
@@ -22,12 +23,16 @@ pub fn above_progress(print: impl FnOnce()) {
 
 /// Prints a line on stdout. A reader that has gone must not stop the robot, so failure is ignored.
 pub fn say(line: impl Display) {
-    let _ = writeln!(io::stdout(), "{}", plain(&line.to_string()));
+    let _ = writeln!(io::stdout(), "{}", printable(line));
 }
 
 /// Prints a line of progress or diagnostics on stderr.
 pub fn note(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{}", plain(&line.to_string()));
+    let _ = writeln!(io::stderr(), "{}", printable(line));
+}
+
+fn printable(line: impl Display) -> String {
+    plain(&advice::with_file_options(line.to_string())).into_owned()
 }
 
 pub fn warn(line: impl Display) {

@@ -1,6 +1,5 @@
 //! `--record`, for every command that runs the robot.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use indicatif::DecimalBytes;
 
 use super::output;
+use crate::platform::is_same_file;
 use crate::recording::OutputFile;
 use crate::robot::Robot;
 use crate::runtime::{Handle, RecorderThread};
@@ -62,11 +62,6 @@ impl RecordArgs {
         let recorder = RecorderThread::start(handle, disk, &path, robot, !self.no_depth)?;
         Ok(Some(OpenRecording { recorder, path, is_new, telemetry: Arc::clone(&handle.telemetry) }))
     }
-}
-
-pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
-    identity(a).is_some_and(|a| Some(a) == identity(b))
 }
 
 /// Dropping it closes the file and says how that went.

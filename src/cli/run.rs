@@ -21,14 +21,6 @@ pub struct Args {
     /// Run with no hardware: short for --source sim --device sim
     #[arg(long)]
     demo: bool,
-    /// Where users are seen. - is skeleton CSV, live from stdin. PATH is a clip, a fakenect dump, or
-    /// a .csv, .mcap, .bag, .db3 or .oni file [default: a Kinect, else the one other camera]
-    #[arg(long, value_name = SOURCE_NAMES)]
-    source: Option<Source>,
-    #[command(flatten)]
-    robot: RobotArgs,
-    #[command(flatten)]
-    window: WindowArgs,
     /// Follow the nearest user without waiting for the start gesture
     #[arg(long)]
     no_pose: bool,
@@ -39,11 +31,19 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     duration: Option<f64>,
     #[command(flatten)]
-    record: RecordArgs,
-    #[command(flatten)]
-    replay: ReplayArgs,
-    #[command(flatten)]
+    window: WindowArgs,
+    #[command(flatten, next_help_heading = "The robot")]
+    robot: RobotArgs,
+    /// Where users are seen. - is skeleton CSV, live from stdin. PATH is a clip, a fakenect dump, or
+    /// a .csv, .mcap, .bag, .db3 or .oni file [default: a Kinect, else the one other camera]
+    #[arg(long, value_name = SOURCE_NAMES, help_heading = "The source")]
+    source: Option<Source>,
+    #[command(flatten, next_help_heading = "The source")]
     reading: SourceArgs,
+    #[command(flatten, next_help_heading = "Recording")]
+    record: RecordArgs,
+    #[command(flatten, next_help_heading = "A source that is a file")]
+    replay: ReplayArgs,
 }
 
 pub fn seconds(text: &str) -> Result<f64, &'static str> {

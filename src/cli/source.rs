@@ -1,8 +1,6 @@
 //! The options that say how a source is read, and opening it by them.
 
-use std::fs::File;
 use std::io::{self, BufReader, IsTerminal};
-use std::os::fd::{AsFd, OwnedFd};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -11,6 +9,7 @@ use clap::error::ErrorKind;
 use super::output;
 use crate::config::Config;
 use crate::depth::ImageRotation;
+use crate::platform;
 use crate::recording::is_recording;
 use crate::sensor::camera::Libraries;
 use crate::sensor::skeleton_csv::{Axes, Convention, LengthUnit, TimeUnit};
@@ -122,16 +121,6 @@ pub fn open_for_run(source: &Source, options: &SourceOptions) -> Result<Input> {
         "--source - follows skeleton CSV on stdin, which is a terminal here\n  Pipe a tracker in, \
          such as: python examples/webcam.py | acroban-kinect --source - --device sim"
     );
-    let pipe = File::from(io::stdin().as_fd().try_clone_to_owned().context("cannot read stdin")?);
-    rustix::stdio::dup2_stdin(keyboard()?).context("cannot read the keyboard")?;
+    let pipe = platform::take_stdin().context("cannot read stdin")?;
     Pipe::open(BufReader::new(pipe), options.convention).map(Input::Pipe)
-}
-
-/// The terminal, or with none an input that has ended.
-fn keyboard() -> io::Result<OwnedFd> {
-    match File::options().read(true).write(true).open("/dev/tty") {
-        Ok(terminal) => Ok(terminal.into()),
-        Err(_) if io::stderr().is_terminal() => io::stderr().as_fd().try_clone_to_owned(),
-        Err(_) => Ok(File::open("/dev/null")?.into()),
-    }
 }

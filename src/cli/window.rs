@@ -22,7 +22,7 @@ pub const HAS_OWN_THREAD: bool = cfg!(target_os = "linux");
 /// How long the end of a run or of a calibration waits for a window that does not answer.
 const CLOSING_TIME: Duration = Duration::from_secs(3);
 
-/// Set if it never did.
+/// Set if a window did not close in that time.
 static IS_STUCK: AtomicBool = AtomicBool::new(false);
 
 #[derive(clap::Args)]
@@ -126,7 +126,8 @@ pub fn exit(code: u8) -> ExitCode {
 
 pub fn has_display() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    cfg!(target_os = "macos") || ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(is_set)
+    cfg!(any(target_os = "macos", windows))
+        || ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(is_set)
 }
 
 #[cfg(feature = "window")]

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use anyhow::Result;
 use crossbeam_channel::Receiver;
-use rustix::time::{ClockId, clock_gettime};
 
 use super::Handle;
 use super::file_clock::FileClock;
 use super::newest::{self, NewestSender};
 use crate::depth::{DepthFrame, Sensor};
+use crate::platform::thread_time;
 use crate::recording::RecordedFrame;
 use crate::sensor::{DepthSource, ReadOutcome};
 use crate::skeleton::SkeletonFrame;
@@ -76,12 +76,6 @@ fn warn(warning: String, handle: &Handle) {
     handle.telemetry.events.push(handle.clock.now(), Event::Source(warning));
 }
 
-/// The calling thread's time on a processor, which leaves out its waiting for a device.
-fn working_time() -> f64 {
-    let time = clock_gettime(ClockId::ThreadCPUTime);
-    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
-}
-
 fn run_sensor(
     source: &mut dyn DepthSource,
     sender: &mut Outlet<DepthFrame>,
@@ -89,7 +83,7 @@ fn run_sensor(
 ) -> Result<()> {
     let (telemetry, clock) = (&handle.telemetry, handle.clock);
     let mut pace = FileClock::default();
-    let mut worked = working_time();
+    let mut worked = thread_time();
     while !handle.is_over() {
         match source.read(clock.now())? {
             ReadOutcome::Frame(frame) => {
@@ -101,7 +95,7 @@ fn run_sensor(
                 let now = frame.time;
                 pass(sender, Feed::Frame(frame), handle);
                 telemetry.depth.trim(now, most);
-                let worked_before = std::mem::replace(&mut worked, working_time());
+                let worked_before = std::mem::replace(&mut worked, thread_time());
                 telemetry.record_run(Task::Sensor, now - (worked - worked_before), now);
                 pace.yield_processor(handle);
             }

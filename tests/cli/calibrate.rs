@@ -127,6 +127,7 @@ fn calibrate(sandbox: &Sandbox, device: &str, more: &[&str]) -> Talk {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_hand_calibrates_16_motors_from_nothing_and_the_demonstration_runs() {
     let sandbox = Sandbox::new();
     let mut servos = Servos::start(&["--echo", "--no-acks"]);
@@ -160,6 +161,7 @@ fn a_hand_calibrates_16_motors_from_nothing_and_the_demonstration_runs() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_demonstration_asks_for_a_missing_position_and_for_nothing_else() {
     let sandbox = Sandbox::new();
     let old = CALIBRATION.replace("SAMPLE:", "Mine:").replace(" folded:841", "");
@@ -176,6 +178,7 @@ fn the_demonstration_asks_for_a_missing_position_and_for_nothing_else() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_sample_is_dropped_whole_and_the_end_of_input_stops_cleanly() {
     let sandbox = Sandbox::new();
     sandbox.write("calibration.txt", CALIBRATION);
@@ -215,6 +218,7 @@ fn a_misspelt_motor_is_refused_before_the_bus_is_opened() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_sample_drives_a_real_bus_only_after_a_yes() {
     let sandbox = Sandbox::new();
     sandbox.write("calibration.txt", CALIBRATION);
@@ -233,6 +237,7 @@ fn the_sample_drives_a_real_bus_only_after_a_yes() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_end_of_a_long_line_is_no_answer() {
     let sandbox = Sandbox::new();
     sandbox.write("calibration.txt", CALIBRATION);
@@ -248,6 +253,7 @@ fn the_end_of_a_long_line_is_no_answer() {
 }
 
 #[test]
+#[cfg(unix)]
 fn with_nobody_to_answer_a_holding_robot_is_not_dropped() {
     let sandbox = Sandbox::new();
     let mut servos = Servos::start(&["--holding"]);
@@ -320,6 +326,7 @@ fn a_robot_from_a_urdf_is_calibrated_in_plain_words() {
 }
 
 #[test]
+#[cfg(unix)]
 fn swapped_ends_are_questioned_and_a_dead_display_is_no_failure() {
     let sandbox = arm_sandbox();
     // The simulated hand goes to the values that the file has.

@@ -10,6 +10,7 @@ fn findings(device: &str) -> String {
 }
 
 #[test]
+#[cfg(unix)]
 fn it_names_each_faulty_servo_and_moves_nothing() {
     let mut servos =
         Servos::start(&["--wheel=3", "--twin=7", "--absent=8,5", "--dead-zone=9", "--echo"]);
@@ -54,6 +55,7 @@ fn the_udev_rules_cover_every_kinect_v1_and_the_latency_timer() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_slow_adapter_comes_with_its_fix() {
     let servos = Servos::start(&["--latency", "16"]);
     let findings = findings(&servos.path);
@@ -74,6 +76,7 @@ fn an_uncalibrated_robots_servos_are_listed_by_id() {
 }
 
 #[test]
+#[cfg(unix)]
 fn it_finds_each_family_by_asking() {
     for (model, tool) in [("XM430-W350", "Dynamixel Wizard"), ("STS3215", "Feetech's FD")] {
         let mut servos = Servos::start(&["--servo-model", model, "--wheel=3", "--echo"]);

@@ -5,9 +5,9 @@ use crate::support::Sandbox;
 /// The commands that `--help` lists.
 fn commands() -> Vec<String> {
     let help = Sandbox::new().run(&["--help"]).success();
-    let list = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let names = list.take_while(|line| !line.is_empty()).filter_map(|line| {
-        line.strip_prefix("  ")?.split(' ').next().filter(|name| !["", "help"].contains(name))
+    let list = help.lines().skip_while(|line| *line != "Set up a robot:");
+    let names = list.take_while(|line| *line != "Options:").filter_map(|line| {
+        line.strip_prefix("  ")?.split(' ').next().filter(|name| !name.is_empty())
     });
     let names: Vec<_> = names.map(str::to_owned).collect();
     assert!(names.len() >= 10, "{help}");

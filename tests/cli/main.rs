@@ -1,4 +1,7 @@
 //! Tests that run the real binary. They are one crate, so that they are linked once.
+//!
+//! Those that need a pseudo-terminal or a signal run only on Unix.
+#![cfg_attr(windows, allow(dead_code, unused_imports, reason = "helpers of the Unix tests"))]
 
 mod calibrate;
 mod check;
@@ -10,6 +13,7 @@ mod help;
 mod modes;
 mod recording;
 mod run;
+#[cfg(unix)]
 mod servos;
 mod support;
 mod talk;

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::Write;
 
+#[cfg(unix)]
 use serialport::{SerialPort, TTYPort};
 
 use crate::support::{CALIBRATION, CONFIG, Sandbox};
@@ -52,6 +53,7 @@ fn a_mission_of_version_1_plays_as_it_always_has() {
 }
 
 #[test]
+#[cfg(unix)]
 fn play_begins_from_the_measured_pose_and_parks() {
     let (sandbox, mut servos) = (calibrated(), Servos::start(&[]));
     servos.ask("put 3 560");
@@ -71,6 +73,7 @@ fn play_begins_from_the_measured_pose_and_parks() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_mistake_on_the_last_line_moves_nothing() {
     let (sandbox, mut servos) = (calibrated(), Servos::start(&[]));
     sandbox.write("m.txt", "3 start\n6 rest\n7 left_elbow_fold = 120deg");
@@ -88,6 +91,7 @@ fn a_preview_opens_no_bus_and_shows_the_values() {
 }
 
 #[test]
+#[cfg(unix)]
 fn jog_moves_the_picked_motor_within_its_limits_and_its_poses_play_back() {
     let (sandbox, mut servos) = (calibrated(), Servos::start(&[]));
     let (mut keyboard, terminal) = TTYPort::pair().unwrap();

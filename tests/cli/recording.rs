@@ -131,6 +131,7 @@ fn a_run_with_no_frames_is_exported_step_by_step() {
 }
 
 #[test]
+#[cfg(unix)]
 fn after_kill_9_the_file_holds_everything_that_was_saved() {
     let sandbox = sandbox();
     let mut talk = start_looping(&sandbox, "", &["-r", "--speed", "2", "--record", "new.mcap"]);
@@ -168,6 +169,7 @@ fn a_cut_file_is_exported_tracked_and_replayed() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_disk_that_fills_gives_one_warning_and_leaves_a_valid_file() {
     let sandbox = sandbox();
     let args = ["--device", "sim", "--record", "new.mcap"];
@@ -193,6 +195,7 @@ fn a_disk_that_is_full_from_the_start_does_not_stop_the_run() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_disk_that_stalls_gives_one_warning_and_the_run_goes_on() {
     let sandbox = sandbox();
     // The shell holds the pipe open, and nobody reads from it yet.

@@ -1,12 +1,12 @@
 //! Runs the real binary in a folder of its own, away from the user's configuration.
 
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::thread;
+use std::time::{Duration, Instant};
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
 use tempfile::TempDir;
 
 pub const CONFIG: &str = include_str!("../../config.ini");
@@ -62,20 +62,20 @@ pub struct Outcome {
 impl Outcome {
     /// Runs it to its end, or kills it and fails if it hangs. A stdout that is piped is kept.
     pub fn of(command: &mut Command) -> Self {
-        let child = command.stderr(Stdio::piped()).spawn().unwrap();
-        let (pid, (sender, receiver)) =
-            (Pid::from_raw(child.id() as i32), std::sync::mpsc::channel());
-        std::thread::spawn(move || sender.send(child.wait_with_output().unwrap()));
-        let output = receiver.recv_timeout(HANG).unwrap_or_else(|_| {
-            kill(pid, Signal::SIGKILL).unwrap();
-            panic!("it hangs: {:?}", receiver.recv())
-        });
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self {
-            code: output.status.code(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
+        fn read_all(pipe: Option<impl Read + Send + 'static>) -> thread::JoinHandle<String> {
+            thread::spawn(|| pipe.map_or(String::new(), |it| std::io::read_to_string(it).unwrap()))
         }
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let readers = [read_all(child.stdout.take()), read_all(child.stderr.take())];
+        let deadline = Instant::now() + HANG;
+        while child.try_wait().unwrap().is_none() && Instant::now() < deadline {
+            thread::sleep(Duration::from_millis(2));
+        }
+        let hangs = child.try_wait().unwrap().is_none() && child.kill().is_ok();
+        let [stdout, stderr] = readers.map(|reader| reader.join().unwrap());
+        let outcome = Self { code: child.wait().unwrap().code(), stdout, stderr };
+        assert!(!hangs, "it hangs: {outcome:?}");
+        outcome
     }
 
     /// Its stdout, after checking that it exited 0.

@@ -5,7 +5,9 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread::{self, JoinHandle};
 
+#[cfg(unix)]
 use nix::sys::signal::{Signal, kill};
+#[cfg(unix)]
 use nix::unistd::Pid;
 
 use crate::support::{HANG, Outcome, Sandbox};
@@ -69,6 +71,7 @@ impl Talk {
         self.child.stdin = None;
     }
 
+    #[cfg(unix)]
     pub fn press_ctrl_c(&self) {
         kill(Pid::from_raw(self.child.id() as i32), Signal::SIGINT).unwrap();
     }
@@ -114,6 +117,7 @@ impl Servos {
     }
 
     /// Unplugs them.
+    #[cfg(unix)]
     pub fn stop(mut self) {
         self.talk.press_ctrl_c();
         self.talk.finish().success();

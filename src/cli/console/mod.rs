@@ -1,7 +1,6 @@
 //! The terminal during a run: messages, the status line and the keys.
 
 mod freeze_key;
-mod keyboard;
 mod status_line;
 
 use std::sync::Arc;
@@ -9,13 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Result;
-use signal_hook::consts::SIGUSR1;
 
 pub use self::freeze_key::FreezeKey;
-pub use self::keyboard::Keyboard;
 use self::status_line::StatusLine;
 use super::output;
 use crate::control::Command;
+use crate::platform::{self, Keyboard};
 use crate::robot::Robot;
 use crate::runtime::Handle;
 use crate::telemetry::{Event, Level, Reader, Task, Timings};
@@ -51,7 +49,7 @@ impl Console {
     pub fn run(mut self, handle: &Handle) -> Result<()> {
         // With no terminal there is no `t` key, so a signal asks for the table too.
         let wants_table = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register(SIGUSR1, Arc::clone(&wants_table))?;
+        platform::flag_status_requests(Arc::clone(&wants_table))?;
         let mut keyboard = Keyboard::open();
         if keyboard.is_some() {
             self.list_keys();

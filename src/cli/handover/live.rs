@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
-use super::is_same_file;
 use crate::cli::connect::RobotArgs;
 use crate::cli::console::Console;
 use crate::cli::files::Files;
@@ -18,6 +17,7 @@ use crate::cli::window::WindowArgs;
 use crate::control::modes::HandoverMode;
 use crate::handover::Scene;
 use crate::handover::live::{DemoSource, OnlinePlanner, RobotSetup};
+use crate::platform::is_same_file;
 use crate::recording::{Recording, is_recording};
 use crate::robot::warnings;
 use crate::runtime::{Session, SessionConfig, start_planner};

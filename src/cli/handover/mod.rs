@@ -10,8 +10,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use self::live::LiveArgs;
 use super::output;
-use super::record::is_same_file;
 use crate::handover::{self, Scene, report};
+use crate::platform::is_same_file;
 use crate::text::{self, Document, plain};
 
 /// Hand an object to the person in view, or plan a hand-over in a scene file

@@ -2,10 +2,12 @@
 
 use std::ffi::{CStr, c_char};
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use anyhow::Result;
 
 use super::OpenError;
+use crate::platform;
 
 /// Declares `Library`: the functions, named without their prefix, all from one file. Whoever uses
 /// it vouches that the types are those of the library's headers.
@@ -51,7 +53,10 @@ pub struct Search {
     pub option: &'static str,
     pub names: Vec<PathBuf>,
     pub oldest_version: &'static str,
-    pub absence: &'static str,
+    /// The camera that it drives.
+    pub camera: &'static str,
+    /// What to install.
+    pub package: &'static str,
     /// Whether USB shows a camera that needs it.
     pub is_needed: fn() -> bool,
 }
@@ -63,8 +68,10 @@ impl Search {
         chosen: Option<&Path>,
         bind: fn(&Path, &libloading::Library) -> Result<T>,
     ) -> Result<T, OpenError> {
-        let Self { title, option, oldest_version, .. } = self;
-        send_c_output_to_stderr();
+        let Self { title, option, oldest_version, camera, package, .. } = self;
+        // These libraries print with `printf`, which would land amid our CSV.
+        static REDIRECTION: Once = Once::new();
+        REDIRECTION.call_once(platform::send_c_output_to_stderr);
         if let Some(path) = chosen {
             return open(path).and_then(|handle| bind(path, handle)).map_err(|error| {
                 let path = path.display();
@@ -75,7 +82,12 @@ impl Search {
         }
         let failure = if (self.is_needed)() { OpenError::Failed } else { OpenError::Absent };
         let found = self.names.iter().find_map(|name| Some((name, open(name).ok()?)));
-        let (name, handle) = found.ok_or_else(|| failure(self.absence.to_owned()))?;
+        let (name, handle) = found.ok_or_else(|| {
+            failure(format!(
+                "{title}, {camera}'s driver, is not installed\n  Install {package}, or name its file \
+                 with {option}."
+            ))
+        })?;
         bind(name, handle).map_err(|error| {
             let name = name.display();
             failure(format!(
@@ -87,8 +99,30 @@ impl Search {
 
 /// The library stays loaded, since threads of its own may outlive our last call.
 fn open(name: &Path) -> Result<&'static libloading::Library> {
+    // A DLL that is named by its path finds those beside it, such as libusb, only with this flag.
+    #[cfg(windows)]
+    if name.is_file() {
+        use libloading::os::windows::{LOAD_WITH_ALTERED_SEARCH_PATH, Library};
+        let path = std::path::absolute(name)?;
+        // SAFETY: as below.
+        let library = unsafe { Library::load_with_flags(path, LOAD_WITH_ALTERED_SEARCH_PATH) }?;
+        return Ok(Box::leak(Box::new(library.into())));
+    }
     // SAFETY: loading runs the initialisers of the library and of libusb, which have no preconditions.
     Ok(Box::leak(Box::new(unsafe { libloading::Library::new(name) }?)))
+}
+
+/// The names of a library on macOS, where Homebrew's folders are not searched by default.
+pub fn macos_names(file: &str) -> Vec<PathBuf> {
+    ["", "/opt/homebrew/lib", "/usr/local/lib"].map(|folder| Path::new(folder).join(file)).into()
+}
+
+/// The names of a DLL: on the `PATH`, then in each folder that an environment variable leads to.
+pub fn windows_names(file: &str, folders: &[(&str, &str)]) -> Vec<PathBuf> {
+    let installed = folders.iter().filter_map(|(variable, folder)| {
+        Some(Path::new(&std::env::var_os(variable)?).join(folder).join(file))
+    });
+    [file.into()].into_iter().chain(installed).collect()
 }
 
 /// # Safety
@@ -99,22 +133,4 @@ pub unsafe fn string(text: *const c_char) -> String {
     }
     // SAFETY: the caller's promise.
     unsafe { CStr::from_ptr(text) }.to_string_lossy().trim().to_owned()
-}
-
-/// These libraries print with `printf`, which would land amid our CSV. Rust does not write through
-/// C's `stdout` stream, so pointing that at `stderr` moves only their words.
-fn send_c_output_to_stderr() {
-    #[cfg(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos"))]
-    {
-        use std::ffi::c_void;
-        unsafe extern "C" {
-            #[cfg_attr(target_os = "macos", link_name = "__stdoutp")]
-            static mut stdout: *mut c_void;
-            #[cfg_attr(target_os = "macos", link_name = "__stderrp")]
-            static mut stderr: *mut c_void;
-        }
-        static ONCE: std::sync::Once = std::sync::Once::new();
-        // SAFETY: both are plain variables in these C libraries, and no C code is printing yet.
-        ONCE.call_once(|| unsafe { stdout = stderr });
-    }
 }

@@ -2,6 +2,16 @@
 
 use std::path::Path;
 
+/// What to do about a camera that the user may not open.
+pub const PERMISSION_ADVICE: &str = if cfg!(windows) {
+    "Install its USB driver, and let desktop apps use cameras in Windows's privacy settings."
+} else if cfg!(target_os = "macos") {
+    "Stop any other program that uses it, or run this one with sudo."
+} else {
+    "Save what `acroban-kinect doctor --udev-rules` prints as \
+     /etc/udev/rules.d/60-acroban-kinect.rules, and plug it in again."
+};
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct UsbDevice {
     pub vendor: u16,

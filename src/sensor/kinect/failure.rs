@@ -8,12 +8,17 @@ const BASES: [u16; 2] = [0x02b0, 0x02c2];
 const CAMERAS: [u16; 2] = [0x02ae, 0x02bf];
 const SECOND_VERSION: [u16; 3] = [0x02c4, 0x02d8, 0x02d9];
 
+const LISTING: &str = if cfg!(windows) {
+    ", and give the Xbox NUI Camera the libusbK driver, with Zadig"
+} else if cfg!(target_os = "macos") {
+    "; System Information should list an Xbox NUI Camera"
+} else {
+    "; lsusb should list an Xbox NUI Camera"
+};
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum OpenFailure {
-    #[error(
-        "no Kinect is connected\n  Plug in its USB cable and its 12 V supply; lsusb should list \
-         an Xbox NUI Camera."
-    )]
+    #[error("no Kinect is connected\n  Plug in its USB cable and its 12 V supply{LISTING}.")]
     NotConnected,
     #[error("the Kinect's base is on USB but its camera is not\n  Plug in its 12 V supply.")]
     NoPower,
@@ -23,11 +28,7 @@ pub enum OpenFailure {
          OpenNI2 with libfreenect2's driver, and use --source openni."
     )]
     SecondVersion,
-    #[error(
-        "no permission to open the Kinect\n  Save what `acroban-kinect doctor --udev-rules` prints \
-         as /etc/udev/rules.d/60-acroban-kinect.rules, and plug the Kinect in again. Debian's own \
-         rules leave out Kinect for Windows."
-    )]
+    #[error("no permission to open the Kinect\n  {}", usb::PERMISSION_ADVICE)]
     Access,
     #[error(
         "the Kinect is busy\n  Stop the program that is using it. If an earlier run was killed, \

@@ -4,17 +4,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::path::{Path, PathBuf};
 
 use crate::sensor::camera::OpenError;
-use crate::sensor::camera::library::{Search, functions};
-
-/// Bare names come first, because fakenect takes the library's place through the search path.
-const NAMES: [&str; 6] = [
-    "libfreenect.so.0.5",
-    "libfreenect.so.0",
-    "libfreenect.so",
-    "libfreenect.dylib",
-    "/opt/homebrew/lib/libfreenect.dylib",
-    "/usr/local/lib/libfreenect.dylib",
-];
+use crate::sensor::camera::library::{Search, functions, macos_names, windows_names};
 
 pub const SUBDEVICE_CAMERA: c_int = 2;
 pub const RESOLUTION_640_480: c_int = 1;
@@ -81,14 +71,23 @@ functions! {
 
 impl Library {
     pub fn load(chosen: Option<&Path>) -> Result<Self, OpenError> {
+        // Bare names come first, because fakenect takes the library's place through the search path.
+        let (names, package) = if cfg!(windows) {
+            (windows_names("freenect.dll", &[]), "it with freenect.dll on the PATH")
+        } else if cfg!(target_os = "macos") {
+            (macos_names("libfreenect.dylib"), "libfreenect with Homebrew")
+        } else {
+            let names = ["libfreenect.so.0.5", "libfreenect.so.0", "libfreenect.so"];
+            let package = "libfreenect0.5 (Debian, Ubuntu) or libfreenect (Fedora, Arch)";
+            (names.map(PathBuf::from).into(), package)
+        };
         let search = Search {
             title: "libfreenect",
             option: "--freenect",
-            names: NAMES.map(PathBuf::from).into(),
+            names,
             oldest_version: "0.5",
-            absence: "libfreenect, the Kinect's driver, is not installed\n  Install \
-                      libfreenect0.5 (Debian, Ubuntu) or libfreenect (Fedora, Arch, Homebrew), or \
-                      name its file with --freenect.",
+            camera: "the Kinect",
+            package,
             is_needed: super::failure::is_on_usb,
         };
         search.load(chosen, Self::bind)

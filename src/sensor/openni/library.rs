@@ -7,15 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use crate::sensor::camera::OpenError;
-use crate::sensor::camera::library::{Search, functions, string};
-
-const NAMES: [&str; 5] = [
-    "libOpenNI2.so.0",
-    "libOpenNI2.so",
-    "libOpenNI2.dylib",
-    "/opt/homebrew/lib/libOpenNI2.dylib",
-    "/usr/local/lib/libOpenNI2.dylib",
-];
+use crate::sensor::camera::library::{Search, functions, macos_names, string, windows_names};
 
 pub const API_VERSION: c_int = 2002;
 pub const TIME_OUT: c_int = 102;
@@ -104,13 +96,21 @@ functions! {
 
 impl Library {
     pub fn load(chosen: Option<&Path>) -> Result<Self, OpenError> {
+        let (names, package) = if cfg!(windows) {
+            (windows_names("OpenNI2.dll", &[("OPENNI2_REDIST64", "")]), "the OpenNI 2 SDK for x64")
+        } else if cfg!(target_os = "macos") {
+            (macos_names("libOpenNI2.dylib"), "the OpenNI 2 SDK")
+        } else {
+            let names = ["libOpenNI2.so.0", "libOpenNI2.so"];
+            (names.map(PathBuf::from).into(), "libopenni2-0 (Debian, Ubuntu)")
+        };
         let search = Search {
             title: "OpenNI2",
             option: "--openni",
-            names: NAMES.map(PathBuf::from).into(),
+            names,
             oldest_version: "2.2",
-            absence: "OpenNI2, the driver of the Xtion and its kin, is not installed\n  Install \
-                      libopenni2-0 (Debian, Ubuntu), or name its file with --openni.",
+            camera: "the Xtion",
+            package,
             is_needed: super::is_on_usb,
         };
         search.load(chosen, Self::bind)

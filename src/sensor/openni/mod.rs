@@ -45,9 +45,7 @@ fn connect(library: &Library) -> Result<Box<dyn CameraLink>, OpenError> {
 fn explain(error: &str) -> String {
     let says = |words: &[&str]| words.iter().any(|word| error.to_lowercase().contains(word));
     if says(&["open the usb device", "access denied"]) {
-        "no permission to open the OpenNI2 camera\n  Save what `acroban-kinect doctor --udev-rules` \
-         prints as /etc/udev/rules.d/60-acroban-kinect.rules, and plug it in again."
-            .to_owned()
+        format!("no permission to open the OpenNI2 camera\n  {}", usb::PERMISSION_ADVICE)
     } else if says(&["set usb interface", "busy"]) {
         "the OpenNI2 camera is busy\n  Stop the program that is using it, or plug it in again."
             .to_owned()
@@ -87,7 +85,7 @@ mod tests {
     #[test]
     fn each_failure_has_its_own_next_step() {
         for (error, advice) in [
-            ("Could not open \"1d27/0601@3/2\": Failed to open the USB device!", "--udev-rules"),
+            ("Could not open \"1d27/0601@3/2\": Failed to open the USB device!", "no permission"),
             ("Could not open \"1d27/0601@3/2\": Failed to set USB interface!", "is busy"),
             ("Could not open \"1d27/0601@3/2\": USB transfer timeout!", "USB 2 port"),
         ] {

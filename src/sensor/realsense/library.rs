@@ -7,7 +7,7 @@ use std::ptr::null_mut;
 use anyhow::{Result, bail, ensure};
 
 use crate::sensor::camera::OpenError;
-use crate::sensor::camera::library::{Search, functions, string};
+use crate::sensor::camera::library::{Search, functions, macos_names, string, windows_names};
 
 pub const STREAM_DEPTH: c_int = 1;
 pub const FORMAT_Z16: c_int = 1;
@@ -88,19 +88,26 @@ functions! {
 
 impl Library {
     pub fn load(chosen: Option<&Path>) -> Result<Self, OpenError> {
-        // The file's name changes with each minor version.
-        let versioned = (33..100).rev().map(|minor| format!("librealsense2.so.2.{minor}"));
-        let on_macos = ["", "/opt/homebrew/lib/", "/usr/local/lib/"]
-            .map(|folder| format!("{folder}librealsense2.dylib"));
-        let names = ["librealsense2.so".to_owned()].into_iter().chain(versioned).chain(on_macos);
+        let names = if cfg!(windows) {
+            let sdk = [
+                ("ProgramFiles(x86)", r"Intel RealSense SDK 2.0\bin\x64"),
+                ("USERPROFILE", r"Documents\RealSense SDK 2.0\bin\x64"),
+            ];
+            windows_names("realsense2.dll", &sdk)
+        } else if cfg!(target_os = "macos") {
+            macos_names("librealsense2.dylib")
+        } else {
+            // The file's name changes with each minor version.
+            let versioned = (33..100).rev().map(|minor| format!("librealsense2.so.2.{minor}"));
+            ["librealsense2.so".into()].into_iter().chain(versioned.map(PathBuf::from)).collect()
+        };
         let search = Search {
             title: "librealsense",
             option: "--realsense",
-            names: names.map(PathBuf::from).collect(),
+            names,
             oldest_version: "2.34",
-            absence: "librealsense, the RealSense's driver, is not installed\n  Install the \
-                      RealSense SDK 2 (librealsense on conda-forge and Homebrew), or name its file \
-                      with --realsense.",
+            camera: "the RealSense",
+            package: "the RealSense SDK 2 (librealsense on conda-forge and Homebrew)",
             is_needed: super::is_on_usb,
         };
         search.load(chosen, |name, handle| {

@@ -19,7 +19,8 @@ use self::library::Library;
 use self::stream::DepthStream;
 use super::DepthSource;
 use super::camera::playback::{Playback, has_extension};
-use super::camera::{CameraLink, Connect, OpenError, usb};
+use super::camera::usb::{self, PERMISSION_ADVICE};
+use super::camera::{CameraLink, Connect, OpenError};
 
 /// `chosen` is librealsense's file, if the user named one.
 pub fn load(chosen: Option<&Path>) -> Result<(PathBuf, Connect), OpenError> {
@@ -35,7 +36,7 @@ fn connect(library: &Library) -> Result<Box<dyn CameraLink>, OpenError> {
             Err(error) => Err(OpenError::Failed(explain(&error.to_string()))),
         },
         Ok(None) if is_listed => Err(OpenError::Failed(format!(
-            "a RealSense is on USB, but librealsense does not list it\n  {UDEV_ADVICE} An L515 or \
+            "a RealSense is on USB, but librealsense does not list it\n  {PERMISSION_ADVICE} An L515 or \
              an SR300 needs librealsense 2.54 or older."
         ))),
         Ok(None) => Err(OpenError::Absent(
@@ -45,21 +46,18 @@ fn connect(library: &Library) -> Result<Box<dyn CameraLink>, OpenError> {
     }
 }
 
-const UDEV_ADVICE: &str = "Save what `acroban-kinect doctor --udev-rules` prints as \
-    /etc/udev/rules.d/60-acroban-kinect.rules, and plug it in again.";
-
 /// The library's errors have no codes, only these words.
 fn explain(error: &str) -> String {
     let says = |words: &[&str]| words.iter().any(|word| error.to_lowercase().contains(word));
     if says(&["permission denied", "status_access"]) {
-        format!("no permission to open the RealSense\n  {UDEV_ADVICE}")
+        format!("no permission to open the RealSense\n  {PERMISSION_ADVICE}")
     } else if says(&["busy"]) {
         "the RealSense is busy\n  Stop the program that is using it, such as the RealSense Viewer."
             .to_owned()
     } else if says(&["power state"]) {
         format!(
             "the RealSense is busy, or not open to you: {error}\n  Stop any program that is using \
-             it. {UDEV_ADVICE}"
+             it. {PERMISSION_ADVICE}"
         )
     } else {
         format!(
@@ -105,7 +103,7 @@ mod tests {
     #[test]
     fn each_failure_has_its_own_next_step() {
         for (error, advice) in [
-            ("Cannot open '/dev/video0' Last Error: Permission denied", "--udev-rules"),
+            ("Cannot open '/dev/video0' Last Error: Permission denied", PERMISSION_ADVICE),
             ("xioctl(VIDIOC_S_FMT) failed, errno=16 Last Error: Device or resource busy", "Viewer"),
             ("failed to set power state", "Stop any program"),
             ("get_xu(...). xioctl(UVCIOC_CTRL_QUERY) failed", "USB 3 port"),

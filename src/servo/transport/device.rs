@@ -7,7 +7,7 @@ use std::str::FromStr;
 use anyhow::{Result, bail};
 
 use super::Transport;
-use super::serial::{Serial, usb_adapters};
+use super::serial::{Serial, UNLISTED_ADVICE, usb_adapters};
 use super::tcp::Tcp;
 use crate::servo::Model;
 
@@ -52,8 +52,7 @@ impl Device {
             [] => bail!(
                 "no USB serial adapter for the robot was found\n  \
                  Plug it in, or name the bus with --device. To try without a robot, use --demo or --no-robot.\n  \
-                 If it is plugged in: on Ubuntu, brltty takes FT232R and CH340 adapters for braille displays. \
-                 Unless you use one, run `sudo apt remove brltty` and plug the adapter in again."
+                 {UNLISTED_ADVICE}"
             ),
             several => {
                 let names: Vec<_> = several.iter().map(|path| path.display().to_string()).collect();
@@ -96,7 +95,9 @@ impl FromStr for Device {
         {
             return Ok(Self::Tcp { host: host.trim_matches(['[', ']']).into(), port });
         }
-        bail!("{text:?} is not a device: write a serial port's path, tcp://HOST:PORT or sim")
+        bail!(
+            "{text:?} is not a device: write a serial port's path or name, tcp://HOST:PORT or sim"
+        )
     }
 }
 
@@ -140,7 +141,7 @@ mod tests {
     fn an_adapter_is_taken_only_if_it_is_the_only_one() {
         assert_eq!(Device::only_adapter(&["a".into()]).unwrap(), Device::Serial("a".into()));
         let none = Device::only_adapter(&[]).unwrap_err().to_string();
-        assert!(none.contains("--demo") && none.contains("brltty"));
+        assert!(none.contains("--demo") && none.contains(UNLISTED_ADVICE));
         let several = Device::only_adapter(&["a".into(), "b".into()]).unwrap_err();
         assert!(several.to_string().contains("a, b"));
     }

@@ -12,6 +12,17 @@ use super::{Transport, received};
 /// A port that takes no bytes for this long is treated as unplugged.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
 
+/// What to do about an adapter that has no port.
+pub const UNLISTED_ADVICE: &str = if cfg!(windows) {
+    "If it is plugged in, Device Manager should list it under Ports, with a name such as COM3. If \
+     not, install its driver: FTDI's VCP driver for a U2D2."
+} else if cfg!(target_os = "macos") {
+    "If it is plugged in, `ls /dev/cu.*` should list it."
+} else {
+    "If it is plugged in: on Ubuntu, brltty takes FT232R and CH340 adapters for braille displays. \
+     Unless you use one, run `sudo apt remove brltty` and plug the adapter in again."
+};
+
 pub struct Serial {
     path: PathBuf,
     /// A name of the same adapter that survives replugging, when `ttyUSB0` may become `ttyUSB1`.
@@ -50,7 +61,15 @@ impl Transport for Serial {
     }
 
     fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
-        self.with_port(wait, |port| received(port.read(buffer)))
+        if !cfg!(windows) {
+            return self.with_port(wait, |port| received(port.read(buffer)));
+        }
+        // Windows counts whole milliseconds, and leaves the meaning of none to the adapter's driver.
+        let rounded = Duration::from_millis(wait.as_micros().div_ceil(1000).max(1) as u64);
+        self.with_port(rounded, |port| match wait.is_zero() && port.bytes_to_read()? == 0 {
+            true => Ok(0),
+            false => received(port.read(buffer)),
+        })
     }
 
     fn now(&self) -> Duration {
@@ -81,6 +100,13 @@ impl Transport for Serial {
 }
 
 fn latency_advice(port: &Path) -> String {
+    if cfg!(windows) {
+        return format!(
+            "For an FTDI adapter, open {} in Device Manager, and under Port Settings, Advanced, set \
+             Latency Timer to 1",
+            port.display()
+        );
+    }
     if !cfg!(target_os = "linux") {
         return "For an FTDI adapter, set the latency timer of its driver to 1 ms".into();
     }
@@ -116,18 +142,34 @@ fn lasting_path(path: &Path) -> Option<PathBuf> {
 }
 
 fn explain(path: &Path, error: &serialport::Error) -> anyhow::Error {
+    // On Windows serialport has one kind for a port that is absent and for one that is in use.
+    let is_absent = || {
+        let name = path.to_string_lossy();
+        let device = format!(r"\\.\{}", name.trim_start_matches(r"\\.\"));
+        std::fs::File::open(device).is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+    };
+    let kind = match error.kind() {
+        ErrorKind::NoDevice if cfg!(windows) && is_absent() => {
+            ErrorKind::Io(io::ErrorKind::NotFound)
+        }
+        kind => kind,
+    };
     let path = path.display();
-    match error.kind() {
+    match kind {
         ErrorKind::Io(io::ErrorKind::NotFound) => anyhow!(
             "the serial port {path} does not exist\n  \
              Plug the adapter in, or name another with --device. To try without a robot, use --demo or --no-robot.\n  \
-             If it is plugged in, brltty may have taken it: see `sudo dmesg | grep brltty`."
+             {UNLISTED_ADVICE}"
         ),
         ErrorKind::Io(io::ErrorKind::PermissionDenied) => anyhow!(
             "permission denied for the serial port {path}\n  \
              Join its group, then log in again: sudo usermod -aG dialout $USER (uucp on Arch)"
         ),
         // This is how serialport reports a port that another program has locked.
+        ErrorKind::NoDevice if !cfg!(target_os = "linux") => anyhow!(
+            "the serial port {path} is busy\n  \
+             Close the program that is using it, such as Dynamixel Wizard."
+        ),
         ErrorKind::NoDevice => anyhow!(
             "the serial port {path} is busy\n  \
              Close the program that is using it. To find which: fuser -v {path}"

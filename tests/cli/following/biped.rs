@@ -47,6 +47,7 @@ fn its_arms_and_legs_point_as_the_persons_do() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_demonstration_drives_its_simulated_servos() {
     let sandbox = Sandbox::new();
     let mut servos = crate::talk::Servos::start(&["--config", CONFIG]);

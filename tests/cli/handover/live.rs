@@ -34,6 +34,7 @@ fn someone_at(distance: f64) -> String {
 
 /// `.ci/checks/handover.py` sees the demo through, which needs an optimised tracker.
 #[test]
+#[cfg(unix)]
 fn the_demo_guides_its_visitor_and_saves_a_scene_that_plans() {
     let sandbox = Sandbox::new();
     let mut talk =
@@ -61,6 +62,7 @@ fn a_hand_at_the_object_is_given_it_and_the_run_ends_by_itself() {
 }
 
 #[test]
+#[cfg(unix)]
 fn skeletons_alone_need_the_sensors_height() {
     let args = ["handover", "--source", "far.csv", "--no-robot"];
     Sandbox::new().write("far.csv", someone_at(3.5)).run(&args).failure(&["sensorHeight"]);

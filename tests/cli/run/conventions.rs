@@ -19,6 +19,7 @@ fn rescaled(sandbox: &Sandbox, factors: [f64; 4]) -> String {
 }
 
 #[test]
+#[cfg(unix)]
 fn other_axes_and_units_are_named_with_the_option_that_gives_the_same_angles() {
     let sandbox = stage(&[(1, Some([HANGING, RAISED]))]);
     let expected = sandbox.run(&["angles", "visit.csv"]);

@@ -1,6 +1,7 @@
 //! The demonstration, from its start to its end.
 
 mod conventions;
+#[cfg(unix)]
 mod keys;
 mod pipe;
 mod running;
@@ -8,6 +9,7 @@ mod running;
 use std::process::Stdio;
 use std::time::Duration;
 
+#[cfg(unix)]
 use nix::sys::signal::Signal;
 
 use self::running::{HANGING, RAISED, Running, stage};
@@ -29,6 +31,7 @@ fn assert_says_in_order(stdout: &str, expected: &str) {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_demo_needs_nothing_and_parks_on_sigterm() {
     let mut running = Running::start(Sandbox::new(), &["--demo"], Stdio::null());
     running.wait_for("Acroban is ready");
@@ -42,6 +45,7 @@ fn the_demo_needs_nothing_and_parks_on_sigterm() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_visit_moves_servos_on_a_bad_link_and_the_files_end_parks_them() {
     let mut servos = Servos::start(&["--lose", "0.08", "--echo", "--noise", "--no-acks"]);
     let arms = Some([HANGING, RAISED]);
@@ -60,6 +64,7 @@ fn a_visit_moves_servos_on_a_bad_link_and_the_files_end_parks_them() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_second_ctrl_c_stops_at_once_with_the_servos_holding() {
     let mut servos = Servos::start(&[]);
     let sandbox = stage(&[(60, Some([RAISED; 2]))]);
@@ -79,6 +84,7 @@ fn a_second_ctrl_c_stops_at_once_with_the_servos_holding() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_idle_mission_plays_while_nobody_leads_and_is_checked_before_anything_moves() {
     let mut servos = Servos::start(&[]);
     let sandbox = stage(&[(120, Some([HANGING; 2]))]);
@@ -137,6 +143,7 @@ fn a_closed_stdout_does_not_stop_the_robot() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_missing_or_broken_source_is_named_before_anything_moves() {
     let mut servos = Servos::start(&[]);
     let sandbox = stage(&[(1, Some([RAISED; 2]))]);

@@ -39,6 +39,7 @@ fn send(
 }
 
 #[test]
+#[cfg(unix)]
 fn a_live_pipe_is_followed_through_a_bad_row_and_a_stall_and_its_end_parks() {
     let (mut servos, sandbox) = (Servos::start(&[]), stage(&[(120, Some([RAISED; 2]))]));
     let (mut frames, (reader, mut writer)) =
@@ -86,6 +87,7 @@ fn angles_answers_each_frame_before_the_next_comes() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_writer_that_fails_at_once_is_named_before_anything_moves() {
     let mut servos = Servos::start(&[]);
     let args = ["--source", "-", "--device", &servos.path.clone()];

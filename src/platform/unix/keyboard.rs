@@ -9,17 +9,18 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::stdio::stdin;
 use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 
+use super::stdio::is_background_job;
+
 /// Puts the terminal back when it is dropped.
 pub struct Keyboard {
     saved: Termios,
 }
 
 impl Keyboard {
-    /// `None` if stdin is not a terminal, or if this is a background job, which touching the
-    /// terminal would suspend.
+    /// `None` if stdin is not a terminal, or if this is a background job.
     pub fn open() -> Option<Self> {
         let saved = termios::tcgetattr(stdin()).ok()?;
-        if termios::tcgetpgrp(stdin()).is_ok_and(|group| group != rustix::process::getpgrp()) {
+        if is_background_job(stdin()) {
             return None;
         }
         let mut keys = saved.clone();

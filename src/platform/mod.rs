@@ -1,0 +1,45 @@
+//! What Unix and Windows do differently: the terminal, signals and scheduling.
+//!
+//! Both modules export the same names.
+
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+#[allow(unsafe_code, reason = "the C boundary")]
+mod windows;
+
+#[cfg(unix)]
+use self::unix as system;
+#[cfg(windows)]
+use self::windows as system;
+
+pub use self::system::keyboard::Keyboard;
+pub use self::system::scheduling::{lower_priority, raise_priority, thread_time, use_fine_timers};
+pub use self::system::signals::{
+    ENDING_SIGNALS, catch_signals, flag_status_requests, survive_file_size_limit,
+};
+pub use self::system::stdio::{Stdin, send_c_output_to_stderr, take_stdin};
+pub use self::system::{is_same_file, quote_for_shell};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    /// Ctrl-C, or another request to end.
+    Interrupt,
+    /// The terminal has been closed.
+    HangUp,
+}
+
+/// What a handler of signals wants of the process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reaction {
+    Continue,
+    /// End at once, as if the signal had not been caught.
+    Terminate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StdinRead {
+    Byte(u8),
+    NotYet,
+    End,
+}

@@ -1,0 +1,80 @@
+//! The standard streams, below Rust's buffers.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read};
+use std::os::fd::{AsFd, OwnedFd};
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::{process, termios};
+
+use crate::platform::StdinRead;
+
+/// Reads no further than it is asked to, so the rest stays for the next reader.
+pub struct Stdin(File);
+
+impl Stdin {
+    pub fn open() -> io::Result<Self> {
+        Ok(Self(io::stdin().as_fd().try_clone_to_owned()?.into()))
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.0.is_terminal()
+    }
+
+    pub fn read(&mut self, wait: Duration) -> StdinRead {
+        let mut watched = [PollFd::new(&self.0, PollFlags::IN)];
+        if poll(&mut watched, Timespec::try_from(wait).ok().as_ref()) != Ok(1) {
+            return StdinRead::NotYet;
+        }
+        if is_background_job(&self.0) {
+            std::thread::sleep(wait);
+            return StdinRead::NotYet;
+        }
+        let mut byte = [0];
+        match self.0.read(&mut byte).map_err(|error| error.kind()) {
+            Ok(1) => StdinRead::Byte(byte[0]),
+            Err(ErrorKind::Interrupted | ErrorKind::WouldBlock) => StdinRead::NotYet,
+            _ => StdinRead::End,
+        }
+    }
+}
+
+/// Then what is typed is for the shell, and touching the terminal would suspend this process.
+pub(super) fn is_background_job(terminal: impl AsFd) -> bool {
+    termios::tcgetpgrp(terminal).is_ok_and(|group| group != process::getpgrp())
+}
+
+/// Gives stdin to the caller. Keys and answers come from the terminal from then on.
+pub fn take_stdin() -> io::Result<impl Read + Send + 'static> {
+    let taken = Stdin::open()?.0;
+    rustix::stdio::dup2_stdin(terminal()?)?;
+    Ok(taken)
+}
+
+/// With none, an input that has ended.
+fn terminal() -> io::Result<OwnedFd> {
+    match File::options().read(true).write(true).open("/dev/tty") {
+        Ok(terminal) => Ok(terminal.into()),
+        Err(_) if io::stderr().is_terminal() => io::stderr().as_fd().try_clone_to_owned(),
+        Err(_) => Ok(File::open("/dev/null")?.into()),
+    }
+}
+
+/// Call it before any C code prints. Rust does not write through C's `stdout` stream, so pointing
+/// that at `stderr` moves only what `printf` writes.
+#[allow(unsafe_code, reason = "the C boundary")]
+pub fn send_c_output_to_stderr() {
+    #[cfg(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos"))]
+    {
+        use std::ffi::c_void;
+        unsafe extern "C" {
+            #[cfg_attr(target_os = "macos", link_name = "__stdoutp")]
+            static mut stdout: *mut c_void;
+            #[cfg_attr(target_os = "macos", link_name = "__stderrp")]
+            static mut stderr: *mut c_void;
+        }
+        // SAFETY: both are plain variables in these C libraries, and no C code is printing yet.
+        unsafe { stdout = stderr };
+    }
+}
