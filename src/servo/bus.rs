@@ -126,8 +126,8 @@ pub trait ServoBus: Send {
     }
 
     /// Waits, and retries.
-    fn model_number(&mut self, id: ServoId) -> Result<u16, BusError> {
-        retry(self, id, Query::ModelNumber)
+    fn identify_briefly(&mut self, id: ServoId) -> Result<Option<OtherDevice>, BusError> {
+        retry(self, id, Query::ShortIdentity)
     }
 }
 
@@ -159,7 +159,7 @@ pub struct ServoGoal {
 pub enum Query {
     Ping,
     /// The shortest read, which even an adapter with four registers can answer.
-    ModelNumber,
+    ShortIdentity,
     Identity,
     Reading,
 }
@@ -167,7 +167,8 @@ pub enum Query {
 #[derive(Debug, PartialEq, derive_more::TryInto)]
 pub enum Reply {
     Ack,
-    ModelNumber(u16),
+    /// `None` if the device may be a known servo.
+    ShortIdentity(Option<OtherDevice>),
     Identity(Result<Identity, OtherDevice>),
     Reading(ServoReading),
 }

@@ -67,8 +67,8 @@ impl PacketBus {
         let (error, data) = reply.as_reply().unwrap_or_default();
         Ok(Some(match (self.open.query, self.servos.get_mut(&id), data) {
             (Query::Identity, ..) => return self.take_identity(id, reply.framing, data),
-            (Query::ModelNumber, _, &[low, high, ..]) => {
-                Reply::ModelNumber(u16::from_le_bytes([low, high]))
+            (Query::ShortIdentity, _, &[a, b, c, d]) => {
+                Reply::ShortIdentity(family::detect_other(reply.framing, [a, b, c, d]))
             }
             (Query::Reading, Some(servo), _) => {
                 if self.open.block == servo.table().layout().reading_block {
@@ -222,7 +222,7 @@ impl ServoBus for PacketBus {
     fn request(&mut self, id: ServoId, query: Query, timeout: Duration) -> Result<(), BusError> {
         let framing = self.framing(id);
         let block = match (query, self.layout(id)) {
-            (Query::ModelNumber, _) => family::MODEL_BLOCK,
+            (Query::ShortIdentity, _) => family::MODEL_BLOCK,
             (Query::Identity, None) => family::FIRST_BLOCK,
             (Query::Identity, Some(layout)) => layout.identity_block,
             (Query::Reading, Some(layout)) => layout.reading_block,

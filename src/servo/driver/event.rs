@@ -6,7 +6,7 @@ use std::time::Duration;
 use derive_more::Display;
 
 use super::Misplacement;
-use crate::servo::Model;
+use crate::servo::{Family, Model};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
 #[derive(Clone, Debug, PartialEq, Display)]
@@ -28,9 +28,10 @@ pub enum DriverEvent {
     Reconnected,
     /// A servo that is none of the robot's answers at id 1, while one of the robot's is lost.
     #[display(
-        "a servo answers at id 1, so the lost one may have gone back to its factory settings. Give it its id again with Dynamixel Wizard, or Feetech's FD program"
+        "a servo answers at id 1, so the lost one may have gone back to its factory settings. Give it its id again with {}",
+        _0.tool()
     )]
-    UnknownServoAtFactoryId,
+    UnknownServoAtFactoryId(Family),
     #[display("the adapter delays each reply by {} ms. {fix}", latency.as_millis())]
     SlowAdapter { latency: Duration, fix: String },
 }
@@ -45,7 +46,7 @@ pub enum MotorEvent {
     Narrowed(RangeInclusive<MotorValue>),
     #[display("is taken to be behind a gear of {_0:.2}:1, by its line in [radianPerUnit]")]
     Geared(f64),
-    /// In radians a second.
+    /// In radians a second. Only the X series has such a limit.
     #[display(
         "is held to {_0:.1} rad/s by the servo's own Velocity Limit, and will trail the others. Raise that with Dynamixel Wizard, or lower maxSpeed"
     )]
@@ -85,7 +86,7 @@ pub enum MotorEvent {
     /// It was that far from its goals and did not catch up. It goes no further that way until
     /// [`super::Driver::rearm`].
     #[display(
-        "does not follow its goals, by {degrees:.0}°, so it stops pushing. It is blocked, too weak for its load, or in torque control mode. Free the joint, then re-arm it"
+        "does not follow its goals, by {degrees:.0}°, so it stops pushing. It is blocked, too weak for its load, or an MX in torque control mode. Free the joint, then re-arm it"
     )]
     Stalled { degrees: f64 },
     /// A stalled joint has its whole range again.
@@ -120,7 +121,7 @@ pub enum MotorEvent {
 /// Why a servo has shut itself down, and what to do first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
 pub enum Shutdown {
-    /// The 20 minutes are the manual's.
+    /// The 20 minutes are from the Dynamixel manuals.
     #[display("overheating and is limp. Let it cool for 20 minutes")]
     Overheating,
     #[display("an overload and is limp. Free the joint")]

@@ -8,7 +8,7 @@ use super::MotorEvent;
 use super::health::{Health, is_harmful};
 use crate::robot::Motor;
 use crate::servo::scan::Presence;
-use crate::servo::{Family, Identity, Model, OtherDevice, ServoReading};
+use crate::servo::{Family, Identity, Model, OtherDevice, Series, ServoReading};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
 /// All that the driver needs to know of a motor.
@@ -96,8 +96,11 @@ pub enum Unusable {
     Unreadable,
     #[error("{0}")]
     BadSetting(&'static str),
-    #[error("has a max torque of 0, so it can never hold. Raise that with {}", .0.tool())]
-    NoTorque(Family),
+    #[error(
+        "has a max torque of 0, so it can never hold. Raise {} with {}",
+        max_torque_setting(*.0), .0.family().tool()
+    )]
+    NoTorque(Model),
     #[error(
         "has a supply of {volts:.1} V, and an {} is rated for {} V at most. Switch the robot off, and use a lower voltage",
         model.name, model.rating.most_volts
@@ -124,6 +127,10 @@ pub enum Unusable {
     OutsideLimits(RangeInclusive<MotorValue>, Family),
 }
 
+fn max_torque_setting(model: Model) -> &'static str {
+    if model.series == Series::X { "its PWM Limit" } else { "that" }
+}
+
 /// The checks that need no calibration.
 pub fn usable(presence: &Presence) -> Result<CheckedServo, Unusable> {
     let (identity, reading) = match presence {
@@ -138,7 +145,7 @@ pub fn usable(presence: &Presence) -> Result<CheckedServo, Unusable> {
         return Err(Unusable::BadSetting(problem));
     }
     if !identity.has_max_torque && reading.torque_limit == 0.0 {
-        return Err(Unusable::NoTorque(model.family()));
+        return Err(Unusable::NoTorque(model));
     }
     if is_harmful(reading.volts, model) {
         return Err(Unusable::Overvoltage { volts: reading.volts, model });

@@ -42,8 +42,25 @@ pub fn detect(framing: Framing, id: ServoId, registers: &Registers) -> Result<Mo
     old_model.ok_or(other.unwrap_or(OtherDevice::Unknown(Family::Dynamixel1, dynamixel)))
 }
 
+/// What a device is by its [`MODEL_BLOCK`] alone. `None` if it may be a known servo.
+pub fn detect_other(framing: Framing, block: [u8; 4]) -> Option<OtherDevice> {
+    // A Feetech has its byte order third, and then the low byte of its model number.
+    let [low, high, third, fourth] = block;
+    let is_sts = |model: &Model| {
+        model.family() == Family::Feetech && model.number.to_le_bytes()[0] == fourth
+    };
+    let family = match framing {
+        Framing::V1 if third == 0 && Model::ALL.iter().any(is_sts) => return None,
+        Framing::V1 => Family::Dynamixel1,
+        Framing::V2 => Family::Dynamixel2,
+    };
+    let number = u16::from_le_bytes([low, high]);
+    let is_unknown = Model::find(family, number).is_none();
+    is_unknown.then(|| board(number).unwrap_or(OtherDevice::Unknown(family, number)))
+}
+
 /// What shares a bus with Dynamixel servos on common robots, by its model number.
-pub fn board(number: u16) -> Option<OtherDevice> {
+fn board(number: u16) -> Option<OtherDevice> {
     Some(OtherDevice::Board(match number {
         13 => "an AX-S1 sensor",
         0x4201 => "a USB2AX adapter",
@@ -73,6 +90,15 @@ mod tests {
             assert_eq!(found(id, &[other, 0, 0, 9, 3, id]), Ok("STS3215"));
             assert_eq!(found(id, &[3, other, 0, 9, 11, id]), Ok("STS3250"));
         }
+    }
+
+    #[test]
+    fn four_bytes_tell_a_servo_of_either_family_from_another_device() {
+        let other = |block| detect_other(Framing::V1, block);
+        assert_eq!(other([28, 0, 24, 9]), None);
+        assert_eq!(other([3, 10, 0, 9]), None, "an STS3215 with firmware 3.10");
+        assert_eq!(other([0x01, 0x42, 4, 253]), Some(OtherDevice::Board("a USB2AX adapter")));
+        assert_eq!(other([107, 0, 30, 9]), Some(OtherDevice::Unknown(Family::Dynamixel1, 107)));
     }
 
     #[test]

@@ -12,7 +12,7 @@ pub mod xl320;
 
 use arrayvec::ArrayVec;
 
-pub use detect::{FIRST_BLOCK, MODEL_BLOCK, board, detect};
+pub use detect::{FIRST_BLOCK, MODEL_BLOCK, detect, detect_other};
 pub use layout::{FaultBits, Layout};
 pub use registers::{Register, Registers, Write};
 

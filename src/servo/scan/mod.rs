@@ -9,9 +9,7 @@ use std::time::Duration;
 pub use all_ids::scan;
 
 use super::Framing::{self, V1, V2};
-use super::{
-    Bus, BusError, Family, Identity, Model, OtherDevice, Query, ReadError, ServoReading, family,
-};
+use super::{Bus, BusError, Identity, OtherDevice, Query, ReadError, Reply, ServoReading};
 use crate::units::ServoId;
 
 const BOTH: &[Framing] = &[V1, V2];
@@ -133,17 +131,14 @@ fn read_all(bus: &mut Bus, id: ServoId) -> Result<Presence, BusError> {
 
 /// For a device that has answered something, but does not give a servo's registers.
 fn read_least(bus: &mut Bus, id: ServoId) -> Result<Presence, BusError> {
-    for query in [Query::ModelNumber, Query::Ping] {
+    for query in [Query::ShortIdentity, Query::Ping] {
         for attempt in 0..ROUNDS {
             let Ok(reply) = bus.exchange(id, query, bus.timeout(attempt))? else { continue };
-            let Ok(number) = u16::try_from(reply) else { return Ok(Presence::Unreadable) };
-            let is_v2 = bus.responders().get(&id) == Some(&V2);
-            let family = if is_v2 { Family::Dynamixel2 } else { Family::Dynamixel1 };
-            return Ok(match family::board(number) {
-                Some(board) => Presence::Other(board),
+            return Ok(match reply {
+                Reply::ShortIdentity(Some(other)) => Presence::Other(other),
                 // A servo, whose long replies were all lost.
-                None if Model::find(family, number).is_some() => Presence::Garbled,
-                None => Presence::Other(OtherDevice::Unknown(family, number)),
+                Reply::ShortIdentity(None) => Presence::Garbled,
+                _ => Presence::Unreadable,
             });
         }
     }
@@ -153,7 +148,7 @@ fn read_least(bus: &mut Bus, id: ServoId) -> Result<Presence, BusError> {
 /// Replies keep their order: once one more is in, so are all that were still on their way.
 fn await_late_replies(bus: &mut Bus) -> Result<(), BusError> {
     let Some(&id) = bus.responders().keys().next() else { return Ok(()) };
-    match bus.model_number(id) {
+    match bus.identify_briefly(id) {
         Err(error @ BusError::Link { .. }) => Err(error),
         _ => Ok(()),
     }

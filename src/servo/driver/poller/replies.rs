@@ -38,7 +38,9 @@ impl Driver {
                 PendingRead::FactoryId if outcome.is_err() => {}
                 PendingRead::FactoryId => {
                     self.poller.has_found_unknown = true;
-                    self.events.push(DriverEvent::UnknownServoAtFactoryId);
+                    // A driver's servos are all of one family.
+                    let family = self.servos[0].checked.model.family();
+                    self.events.push(DriverEvent::UnknownServoAtFactoryId(family));
                 }
                 PendingRead::Reading(i) | PendingRead::Identity(i) => match outcome {
                     Ok((_, reply)) => self.take_reply(i, reply)?,
@@ -59,7 +61,7 @@ impl Driver {
         match reply {
             Reply::Reading(reading) => self.take_reading(index, reading)?,
             Reply::Identity(identity) => self.take_identity(index, identity),
-            Reply::Ack | Reply::ModelNumber(_) => self.note_answer(index),
+            Reply::Ack | Reply::ShortIdentity(_) => self.note_answer(index),
         }
         Ok(())
     }

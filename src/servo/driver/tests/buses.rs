@@ -65,6 +65,16 @@ fn boards_and_unknown_devices_are_told_from_servos_and_never_written_to() {
 }
 
 #[test]
+fn a_servo_of_which_only_short_replies_arrive_is_not_called_an_unknown_model() {
+    for model in each_series() {
+        let fixture = Fixture::new(model, 2);
+        fixture.servo(2, |servo| servo.table_size = 4);
+        let message = fixture.refusal();
+        assert!(message.contains("m2 (id 2) gives garbled replies"), "{message}");
+    }
+}
+
+#[test]
 fn families_that_share_a_bus_are_refused_by_name_but_two_series_of_one_are_driven() {
     for (first, second) in each_series().flat_map(|a| each_series().map(move |b| (a, b))) {
         let mut fixture = Fixture::with_servos(first, 1..=4, [1, 3]);

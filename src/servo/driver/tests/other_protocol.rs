@@ -67,13 +67,13 @@ impl ServoBus for IdealBus {
         Ok(RequestStatus::Replied(id(1), match self.query {
             Query::Ping => Reply::Ack,
             Query::Reading => Reply::Reading(*self.servo.lock().unwrap()),
-            Query::ModelNumber => Reply::ModelNumber(28),
+            Query::ShortIdentity => Reply::ShortIdentity(None),
             Query::Identity => Reply::Identity(Ok(Identity {
                 model: Model::RX_28,
                 bad_setting: None,
                 limits: MotorValue(0)..=MotorValue(1023),
                 offset: None,
-secondary_id: None,
+                secondary_id: None,
                 temperature_limit: 80,
                 has_max_torque: true,
             })),

@@ -80,10 +80,9 @@ fn a_servo_back_at_id_1_is_named() {
         let mut driver = running(&fixture);
         fixture.servo(4, |servo| servo.set(servo.layout().id, 1));
         let events = fixture.stream(&mut driver, 700, 5);
-        assert_eq!(
-            events,
-            [about(4, MotorEvent::Lost { garbled: false }), DriverEvent::UnknownServoAtFactoryId]
-        );
+        let found = DriverEvent::UnknownServoAtFactoryId(model.family());
+        assert_eq!(events, [about(4, MotorEvent::Lost { garbled: false }), found]);
+        assert_eq!(events[1].to_string().contains("Dynamixel"), model.series != Series::Sts);
     }
 }
 

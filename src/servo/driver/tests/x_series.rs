@@ -19,7 +19,7 @@ fn settings_that_change_what_a_goal_means_are_refused_with_their_fix() {
         (OPERATING_MODE, 16, "current or PWM control"),
         (HOMING_OFFSET, 1025, "Homing Offset"),
         (HOMING_OFFSET, 1 << 31, "Homing Offset"),
-        (LAYOUT.max_torque, 0, "max torque of 0"),
+        (LAYOUT.max_torque, 0, "max torque of 0, so it can never hold. Raise its PWM Limit"),
     ] {
         let fixture = xl430s();
         fixture.servo(2, |servo| servo.set(register, value));
