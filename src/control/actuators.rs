@@ -16,6 +16,8 @@ use crate::units::MotorValue;
 
 /// Radians. A joint with no torque hangs as near to rest as the friction of its gears lets it.
 const HANGING: f64 = 0.6;
+/// Radians from a rest pose that is free of collisions, within which a goal is at rest.
+const NEAR_REST: f64 = 0.07;
 
 pub struct Actuators {
     robot: Robot,
@@ -42,7 +44,7 @@ impl Actuators {
         }
         // The collision limits bar the last of the way to a pose that collides.
         let collides = Collision::find(robot, robot.rest_pose()).is_some();
-        let near_rest = if collides { move_to::NEAR } else { 0.07 };
+        let near_rest = if collides { move_to::NEAR } else { NEAR_REST };
         Ok(Self { robot: robot.clone(), driver, near_rest })
     }
 
@@ -148,13 +150,13 @@ impl Actuators {
 
     /// Collects the servos' events. True if one calls for the robot to slow down and ease in again.
     pub fn take_events(&mut self, events: &mut Vec<Event>) -> bool {
-        let kind = self.driver.as_mut().map(Driver::take_events).unwrap_or_default();
+        let taken = self.driver.as_mut().map(Driver::take_events).unwrap_or_default();
         // The servos share a supply: if one has been reset, others may have fallen too.
-        let is_interruption = kind.iter().any(|event| {
+        let is_interruption = taken.iter().any(|event| {
             event.calls_for_easing()
                 || matches!(event, driver::DriverEvent::Motor { kind: MotorEvent::Restarted, .. })
         });
-        events.extend(kind.into_iter().map(Event::Servos));
+        events.extend(taken.into_iter().map(Event::Servos));
         is_interruption
     }
 

@@ -44,10 +44,11 @@ pub struct Controller {
     was_interrupted: bool,
     /// A servo needs its arm lowered, and the operator has been told that the freeze prevents it.
     must_rest_while_frozen: bool,
-    /// The last step's time, frame and target. No number at all is a target that holds.
+    /// The last step's time, frame and target. A joint whose target is NaN holds still.
     time: f64,
     frame: Option<u64>,
     target: JointPositions,
+    /// The target that is NaN for every joint.
     hold: JointPositions,
     /// The pose that the mode is shown.
     present: JointPositions,

@@ -52,14 +52,14 @@ impl Pacer {
             self.gaps[4] = (now - std::mem::replace(&mut self.frame_at, now)).min(LONGEST_GAP);
         }
         let until_frame = self.frame_at + self.frame_period() - now;
-        let (cycle, patience) = if has_frame || until_frame > TICK / 2.0 {
+        let (cycle, grace) = if has_frame || until_frame > TICK / 2.0 {
             let cycles = (until_frame / TICK).round().max(1.0);
             (until_frame / cycles, if cycles == 1.0 { LATE_FRAME } else { 0.0 })
         } else {
             (TICK, 0.0)
         };
         (self.cycle_began, self.stepped_at) = (now, now);
-        (self.cycle, self.tick_at) = (cycle, now + cycle + patience);
+        (self.cycle, self.tick_at) = (cycle, now + cycle + grace);
     }
 
     pub fn note_intermediate_step(&mut self, now: f64) {

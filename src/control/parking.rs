@@ -20,8 +20,9 @@ pub struct Parking {
 }
 
 impl Parking {
-    pub fn new(robot: &Robot, servos: &Actuators) -> Self {
-        let move_to = MoveTo::new(robot, robot.rest_pose(), robot.start_pose(), servos.near_rest);
+    pub fn new(robot: &Robot, actuators: &Actuators) -> Self {
+        let move_to =
+            MoveTo::new(robot, robot.rest_pose(), robot.start_pose(), actuators.near_rest);
         Self { move_to, arrived_at: None, waited: 0.0 }
     }
 
@@ -43,12 +44,17 @@ impl Parking {
 
     /// Call it after each step towards [`Self::target`]. True once every joint has been read at
     /// rest. The error names those that cannot get there.
-    pub fn advance(&mut self, safety: &Safety, servos: &Actuators, elapsed: f64) -> Result<bool> {
+    pub fn advance(
+        &mut self,
+        safety: &Safety,
+        actuators: &Actuators,
+        elapsed: f64,
+    ) -> Result<bool> {
         if self.move_to.advance(safety, elapsed) == MoveStatus::Moving {
             return Ok(false);
         }
-        let since = *self.arrived_at.get_or_insert(servos.now());
-        let checks = || servos.check_rest(&safety.goals().pose, since);
+        let since = *self.arrived_at.get_or_insert(actuators.now());
+        let checks = || actuators.check_rest(&safety.goals().pose, since);
         // On a slow link, one round of readings may take longer than the timeout.
         if checks().any(|check| check.condition == Condition::Unread) {
             return Ok(false);

@@ -12,13 +12,18 @@ fn rests_with(robot: &Robot, motor: MotorIndex, other: MotorIndex) -> bool {
     limb.is_none_or(|limb| limb.motors.contains(&other))
 }
 
-fn overstressed(robot: &Robot, servos: &Actuators) -> impl Iterator<Item = MotorIndex> {
-    robot.indexed().map(|(index, _)| index).filter(|&index| servos.must_rest(index))
+fn overstressed(robot: &Robot, actuators: &Actuators) -> impl Iterator<Item = MotorIndex> {
+    robot.indexed().map(|(index, _)| index).filter(|&index| actuators.must_rest(index))
 }
 
 /// Sends those motors' limbs slowly to the rest pose, whatever `target` asked of them.
-pub fn lower(robot: &Robot, servos: &Actuators, target: &mut JointPositions, safety: &mut Safety) {
-    for motor in overstressed(robot, servos) {
+pub fn lower(
+    robot: &Robot,
+    actuators: &Actuators,
+    target: &mut JointPositions,
+    safety: &mut Safety,
+) {
+    for motor in overstressed(robot, actuators) {
         for (index, _) in robot.indexed().filter(|&(index, _)| rests_with(robot, motor, index)) {
             target[index] = robot.rest_pose()[index];
             safety.slow_down(index);
@@ -27,22 +32,24 @@ pub fn lower(robot: &Robot, servos: &Actuators, target: &mut JointPositions, saf
 }
 
 /// Lets those whose limbs have come to rest go limp, if they need to. True if any has yet to.
-pub fn release_at_rest(robot: &Robot, servos: &mut Actuators, safety: &Safety) -> bool {
+pub fn release_at_rest(robot: &Robot, actuators: &mut Actuators, safety: &Safety) -> bool {
     /// Radians. A limb whose goals are this near has been lowered, though other limbs still move.
     const LOWERED: f64 = 0.02;
     let goals = &safety.goals().pose;
     let mut is_any_raised = false;
-    for motor in Vec::from_iter(overstressed(robot, servos)) {
+    for motor in Vec::from_iter(overstressed(robot, actuators)) {
         let is_in_limb = |index| rests_with(robot, motor, index);
         let is_on_its_way = !safety.is_still()
             && robot
                 .indexed()
                 .any(|(index, _)| is_in_limb(index) && safety.shortfall(index) > LOWERED);
-        if servos.check_rest(goals, Duration::ZERO).any(|it| is_in_limb(it.index) && !it.is_at_rest)
+        if actuators
+            .check_rest(goals, Duration::ZERO)
+            .any(|it| is_in_limb(it.index) && !it.is_at_rest)
         {
             is_any_raised = true;
         } else if !is_on_its_way {
-            servos.release_at_rest(motor);
+            actuators.release_at_rest(motor);
         }
     }
     is_any_raised

@@ -70,7 +70,7 @@ pub trait ServoBus: Send {
     fn request(&mut self, id: ServoId, query: Query, timeout: Duration) -> Result<(), BusError>;
 
     /// A sync read of servos of one series, in ascending order. A silent servo may silence those
-    /// after it. One that says [`Reply::Ack`] has news that only a [`Query::Reading`] fetches.
+    /// after it. One whose error byte has changed gives [`Reply::Ack`], and needs a [`Query::Reading`].
     fn request_readings(&mut self, ids: &[ServoId], timeout: Duration) -> Result<(), BusError>;
 
     /// Looks for the next reply to the last request, for at most `wait`.
@@ -87,7 +87,7 @@ pub trait ServoBus: Send {
     /// Turns torque off in the shortest packet, which is likeliest to cross a noisy wire. It waits.
     fn write_torque_off_to(&mut self, id: ServoId) -> Result<(), BusError>;
 
-    /// Sets [`ServoReading::has_reset_marker`] and the LED, or puts the LED out.
+    /// Sets [`ServoReading::has_reset_marker`] and any LED, or puts the LED out.
     fn write_reset_marker(&mut self, ids: &[ServoId], is_set: bool) -> Result<(), BusError>;
 
     /// Lets a servo that has shut itself down use its torque again: by a reboot, if its model

@@ -1,4 +1,6 @@
 //! How long to wait for a reply, learned from the replies so far.
+//!
+//! The timeout is twice a decaying peak of the latency, with exponential backoff on retries.
 
 use std::time::Duration;
 
@@ -13,8 +15,8 @@ pub struct AdaptiveTimeout {
 }
 
 impl AdaptiveTimeout {
-    pub fn observe(&mut self, round_trip: Duration) {
-        self.slowest = round_trip.max(self.slowest.mul_f64(0.9));
+    pub fn observe(&mut self, latency: Duration) {
+        self.slowest = latency.max(self.slowest.mul_f64(0.9));
     }
 
     pub fn slowest(&self) -> Duration {

@@ -9,12 +9,12 @@ use crate::telemetry::Phase;
 
 pub struct HandoverMode {
     giver: Giver,
-    update: Receiver<PlanUpdate>,
+    updates: Receiver<PlanUpdate>,
 }
 
 impl HandoverMode {
-    pub fn new(setup: &RobotSetup, update: Receiver<PlanUpdate>) -> Self {
-        Self { giver: Giver::new(setup), update }
+    pub fn new(setup: &RobotSetup, updates: Receiver<PlanUpdate>) -> Self {
+        Self { giver: Giver::new(setup), updates }
     }
 }
 
@@ -25,7 +25,7 @@ impl Mode for HandoverMode {
 
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
         let ModeInput { now, frame, present, is_interrupted, events, .. } = input;
-        if let Ok(update) = self.update.try_recv() {
+        if let Ok(update) = self.updates.try_recv() {
             self.giver.take_update(update);
         }
         let target = self.giver.step(now, frame, (!is_interrupted).then_some(present), events);

@@ -69,7 +69,7 @@ pub enum OperatorRequest {
 
 /// The person at the robot. An error from any method ends the calibration.
 pub trait Operator {
-    fn tell(&mut self, motor: &MotorSpec, step: Prompt);
+    fn tell(&mut self, motor: &MotorSpec, prompt: Prompt);
     fn ask(&mut self, motor: &MotorSpec, question: Question) -> Result<bool>;
     /// Called between samples, and never waits.
     fn request(&mut self) -> Result<Option<OperatorRequest>>;
@@ -205,17 +205,17 @@ impl Procedure<'_> {
         self.joints.free_only(&[id].into())?;
         self.operator.tell(motor, Prompt::Calibrating(id));
         loop {
-            let (mut positions, mut turns) =
+            let (mut positions, mut unwrapper) =
                 (Vec::new(), PositionUnwrapper::new(model, self.joints.position(id)?));
             for name in &motor.positions {
                 let value = match known.and_then(|known| known.position(name)) {
                     Some(value) => value,
-                    None => self.position(motor, id, name, &mut turns)?,
+                    None => self.position(motor, id, name, &mut unwrapper)?,
                 };
-                turns.mark(value);
+                unwrapper.mark(value);
                 positions.push((name.clone(), value));
             }
-            if let Some(crossing) = turns.crossing() {
+            if let Some(crossing) = unwrapper.crossing() {
                 // The way to a position from the file was not seen, so it is shown before this is final.
                 if known.take().is_some() {
                     continue;
@@ -257,7 +257,7 @@ impl Procedure<'_> {
         motor: &MotorSpec,
         id: ServoId,
         name: &str,
-        turns: &mut PositionUnwrapper,
+        unwrapper: &mut PositionUnwrapper,
     ) -> Result<MotorValue> {
         loop {
             self.operator.tell(motor, Prompt::Position(name));
@@ -267,7 +267,7 @@ impl Procedure<'_> {
             let value = loop {
                 self.operator.request()?;
                 let sample = self.joints.position(id)?;
-                turns.observe(sample);
+                unwrapper.observe(sample);
                 if let Some(value) = settling.observe(sample, self.joints.now()) {
                     break value;
                 }

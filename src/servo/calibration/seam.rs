@@ -1,6 +1,7 @@
 //! Whether a joint's positions lie on both sides of the seam at 0/4095, which no goal can cross.
 //!
-//! The values alone cannot tell: 3500 and 700 may be 114° or 246° apart. The joint's way can.
+//! The values alone cannot tell: 3500 and 700 may be 114° or 246° apart. The joint's path can,
+//! so its samples are unwrapped, as a phase is.
 
 use crate::servo::{Model, Series};
 use crate::units::{HomingOffset, MotorValue};
@@ -70,13 +71,14 @@ mod tests {
     /// The joint goes through these places, and those after the first are its positions.
     fn crossing(places: &[i32]) -> Option<Crossing> {
         let value = |place: i32| MotorValue(place.rem_euclid(4096) as u16);
-        let mut turns = PositionUnwrapper::new(Model::MX_28, value(places[0]));
+        let mut unwrapper = PositionUnwrapper::new(Model::MX_28, value(places[0]));
         for pair in places.windows(2) {
-            (0..=50)
-                .for_each(|step| turns.observe(value(pair[0] + (pair[1] - pair[0]) * step / 50)));
-            turns.mark(value(pair[1]));
+            (0..=50).for_each(|step| {
+                unwrapper.observe(value(pair[0] + (pair[1] - pair[0]) * step / 50))
+            });
+            unwrapper.mark(value(pair[1]));
         }
-        turns.crossing()
+        unwrapper.crossing()
     }
 
     #[test]

@@ -1,4 +1,7 @@
 //! Telling a joint that a person moves to and fro from one that falls, trembles or reads as noise.
+//!
+//! Strokes are counted by peak detection with hysteresis: a reversal counts once the joint is
+//! [`STROKE_DEGREES`] back from its last extreme.
 
 use crate::servo::Model;
 use crate::units::MotorValue;

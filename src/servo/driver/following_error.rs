@@ -4,7 +4,8 @@
 //! The envelope widens at once to take in a new goal, and closes on it exponentially, so a servo
 //! may trail by as much as its goals have lately moved. A joint that is outside by more than
 //! [`SAG`] is lagging. It has stalled once it has lost [`STALL_TIME`] against the slowest pace at
-//! which a sound servo would catch up. The load plays no part, so the torque limit does not matter.
+//! which a sound servo would catch up, summed by a leaky integrator. The load plays no part, so the
+//! torque limit does not matter.
 
 use std::time::Duration;
 

@@ -44,9 +44,9 @@ impl Health {
         now: Duration,
     ) -> impl Iterator<Item = MotorEvent> + use<> {
         let had_to_rest = self.must_rest();
-        let kind = [self.heat(checked), self.supply(checked), self.load(checked, now)];
+        let events = [self.heat(checked), self.supply(checked), self.load(checked, now)];
         let recovered = (had_to_rest && !self.must_rest()).then_some(MotorEvent::Recovered);
-        kind.into_iter().chain([recovered]).flatten()
+        events.into_iter().chain([recovered]).flatten()
     }
 
     /// The joint is to go to its rest pose, and stay there.
@@ -128,10 +128,12 @@ pub fn tripped(checked: &CheckedServo) -> MotorEvent {
     })
 }
 
+/// A flag with hysteresis: `bad` sets it, and it stays set until `good`.
 #[derive(Default)]
 struct Latch(bool);
 
 impl Latch {
+    /// True if this call has set it.
     fn rises(&mut self, bad: bool, good: bool) -> bool {
         let was = self.0;
         self.0 = bad || (was && !good);

@@ -265,7 +265,7 @@ impl Driver {
             if servo.state == ServoState::Tripped {
                 servo.enter(ServoState::Locating { rearm: true });
                 count += 1;
-            } else if servo.free() {
+            } else if servo.clear_stall() {
                 self.events.push(servo.event(MotorEvent::Retrying));
                 count += 1;
             }
@@ -276,7 +276,7 @@ impl Driver {
     /// Gives the stalled joints their whole range again, with no event.
     pub fn retry_stalled(&mut self) {
         for servo in &mut self.servos {
-            servo.free();
+            servo.clear_stall();
         }
     }
 

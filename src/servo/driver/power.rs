@@ -26,12 +26,12 @@ impl Driver {
                 if round > 0 {
                     (servo.asked_at, servo.asked_alone_at) = (self.bus.now(), self.bus.now());
                     let reading = self.bus.read(servo.id).map_err(|e| by_name(servo, e))?;
-                    servo.note(reading, &mut self.events);
+                    servo.take_reading(reading, &mut self.events);
                 }
-                let is_news = |event: &DriverEvent| {
+                let is_worth_telling = |event: &DriverEvent| {
                     !matches!(event, DriverEvent::Motor { kind: MotorEvent::Resumed, .. })
                 };
-                self.events.extend(servo.step(&mut self.bus)?.filter(is_news));
+                self.events.extend(servo.step(&mut self.bus)?.filter(is_worth_telling));
                 servo.must_restart = false;
             }
         }
@@ -56,7 +56,7 @@ impl Driver {
             let reading = torque::steady_reading(&mut self.bus, servo.id, servo.checked.model);
             let misplacement = match reading.map_err(|error| by_name(servo, error))? {
                 Some(reading) => {
-                    servo.note(reading, &mut self.events);
+                    servo.take_reading(reading, &mut self.events);
                     servo.steady_readings = AGREEING_READINGS;
                     servo.checked.misplacement()
                 }

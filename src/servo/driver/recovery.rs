@@ -150,7 +150,7 @@ impl Servo {
             bus.write_torque(&[self.id], true)?;
             if reading.torque_on && !reading.is_tripped() {
                 self.enter(ServoState::Holding);
-                self.free();
+                self.clear_stall();
                 self.restart_goals();
                 return Ok(Some(self.event(MotorEvent::Resumed)));
             }

@@ -1,4 +1,7 @@
 //! Which servos to read next, and whether there is room for that before the next frame's goals.
+//!
+//! Each servo has a polling period, by its state. Its urgency is the time since it was last asked,
+//! divided by that period, and the most urgent goes first.
 
 use std::time::Duration;
 
@@ -108,7 +111,7 @@ impl Schedule<'_> {
             && servo.checked.model.has_sync_read()
             && servo.is_holding()
             && servo.misses == 0
-            && !servo.has_news
+            && !servo.must_read_alone
     }
 
     fn urgency(&self, servo: &Servo) -> f64 {
@@ -128,7 +131,7 @@ impl Schedule<'_> {
             // Each question that goes unanswered costs the rest of a frame's reads.
             ServoState::Lost => 500,
             ServoState::Rebooting => 200,
-            _ if servo.has_news => 3,
+            _ if servo.must_read_alone => 3,
             _ if servo.misses > 0 => 8,
             state if state.is_recovering() && servo.readings_in_state < FAST_READINGS => 3,
             ServoState::Holding if servo.following_error.is_lagging() => 10,

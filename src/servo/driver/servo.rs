@@ -78,7 +78,7 @@ pub struct Servo {
     pub read_at: Duration,
     /// When it was last asked outside a sync read, and whether one has shown that it must be again.
     pub asked_alone_at: Duration,
-    pub has_news: bool,
+    pub must_read_alone: bool,
     pub following_error: FollowingError,
     pub health: Health,
 }
@@ -101,7 +101,7 @@ impl Servo {
             asked_at: Duration::ZERO,
             read_at: Duration::ZERO,
             asked_alone_at: Duration::ZERO,
-            has_news: false,
+            must_read_alone: false,
             following_error: FollowingError::new(0.0, Duration::ZERO),
             health: Health::default(),
         }
@@ -133,7 +133,8 @@ impl Servo {
         ServoGoal::soft(self.id, self.checked.model, goal)
     }
 
-    /// The speed is the joint's, and the caller's: a servo that went slower would leave the pose that was checked.
+    /// `speed` is the joint's, in radians a second. It is not lowered: a servo that went slower than
+    /// the others would leave the path that was checked for collisions.
     pub fn set_goal(&mut self, value: MotorValue, speed: f64) {
         if self.is_holding() && !self.must_restart {
             let speed = self.checked.model.speed(speed * self.checked.gear_ratio);
@@ -185,7 +186,8 @@ impl Servo {
         self.following_error.observe(self.angle(position), no_load_speed)
     }
 
-    /// Takes the goal back to the joint, and allows it no further that way. It is told once.
+    /// Takes the goal back to the joint, and allows it no further that way. Only the first stall
+    /// gives an event.
     pub fn back_off(&mut self) -> Option<DriverEvent> {
         let ServoReading { position, goal, load, .. } = self.checked.reading;
         log::debug!("{} has stalled at {position}: goal {goal}, load {load:.2}", self.label());
@@ -197,12 +199,12 @@ impl Servo {
         };
         let degrees = self.following_error.error().abs().to_degrees();
         self.restart_goals();
-        let is_news = !std::mem::replace(&mut self.has_stalled, true);
-        is_news.then(|| self.event(MotorEvent::Stalled { degrees }))
+        let is_first = !std::mem::replace(&mut self.has_stalled, true);
+        is_first.then(|| self.event(MotorEvent::Stalled { degrees }))
     }
 
     /// Gives a stalled joint its whole range again. False if it had not stalled.
-    pub fn free(&mut self) -> bool {
+    pub fn clear_stall(&mut self) -> bool {
         self.free_range = self.checked.range.clone();
         std::mem::take(&mut self.has_stalled)
     }
@@ -218,7 +220,7 @@ impl Servo {
     }
 
     /// Takes the reply to the request of `asked_at`.
-    pub fn note(&mut self, reading: ServoReading, events: &mut Vec<DriverEvent>) {
+    pub fn take_reading(&mut self, reading: ServoReading, events: &mut Vec<DriverEvent>) {
         let is_steady = torque::positions_agree(
             self.checked.model,
             self.checked.reading.position,

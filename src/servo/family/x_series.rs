@@ -9,7 +9,7 @@ use crate::units::{HomingOffset, MotorValue, ServoId};
 /// Bit 3 makes a goal turn torque on, which the driver assumes of every servo.
 pub const DRIVE_MODE: Register = register(10, 1);
 pub const OPERATING_MODE: Register = register(11, 1);
-pub const POSITION_MODE: u32 = 3;
+const POSITION_MODE: u32 = 3;
 /// From 253, there is none.
 pub const SECONDARY_ID: Register = register(12, 1);
 pub const HOMING_OFFSET: Register = register(20, 4);

@@ -5,7 +5,7 @@ use super::{ControlTable, FaultBits, Layout, Register, Registers, Writes};
 use crate::servo::{Framing, Identity, Model, ServoReading};
 
 pub const CONTROL_MODE: Register = register(11, 1);
-pub const JOINT_MODE: u32 = 2;
+const JOINT_MODE: u32 = 2;
 /// The reset marker. Its bits are red, green and blue.
 pub const LED: Register = register(25, 1);
 const GREEN: u8 = 2;

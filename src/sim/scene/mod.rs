@@ -53,7 +53,7 @@ pub struct Renderer {
     pub camera_from_room: Isometry3<f64>,
     /// Inverse depths, which are linear across a flat surface's pixels. 0 is nothing.
     empty_room: Vec<f32>,
-    nearness: Vec<f32>,
+    inverse_depth: Vec<f32>,
     /// In raw steps. Each row of a frame reads it from a random place.
     noise: Vec<f32>,
     table: DepthTable,
@@ -62,13 +62,13 @@ pub struct Renderer {
 impl Renderer {
     pub fn new(room: &Room, viewpoint: Viewpoint) -> Self {
         let camera_from_room = viewpoint.camera_from_room();
-        let empty_room = room.nearness(&CAMERA, &camera_from_room);
+        let empty_room = room.inverse_depth(&CAMERA, &camera_from_room);
         // A Kinect matches patches of its pattern, so neighbouring pixels err together.
         let mut random = fastrand::Rng::with_seed(1);
         let white: Vec<f32> = (0..16 * CAMERA.width).map(|_| random.f32() - 0.5).collect();
         let noise = white.windows(4).map(|patch| 0.5 * patch.iter().sum::<f32>()).collect();
         let table = DepthTable::new(&Optics::TYPICAL);
-        Self { camera_from_room, nearness: empty_room.clone(), empty_room, noise, table }
+        Self { camera_from_room, inverse_depth: empty_room.clone(), empty_room, noise, table }
     }
 
     /// Frame `index` of a 30 Hz stream. The same arguments give the same frame.
@@ -78,9 +78,9 @@ impl Renderer {
 
     /// The same, with things that move besides the people.
     pub fn render_with(&mut self, index: u64, people: &[Person], rods: &[Capsule]) -> DepthFrame {
-        self.nearness.copy_from_slice(&self.empty_room);
+        self.inverse_depth.copy_from_slice(&self.empty_room);
         for tube in people.iter().flat_map(body::tubes).chain(rods.iter().map(body::rod)) {
-            raster::draw(&tube, &self.camera_from_room, &CAMERA, &mut self.nearness);
+            raster::draw(&tube, &self.camera_from_room, &CAMERA, &mut self.inverse_depth);
         }
         let millimetres = self.measure(index);
         DepthFrame { index, time: index as f64 / FRAME_RATE, camera: CAMERA, millimetres }
@@ -91,18 +91,19 @@ impl Renderer {
     fn measure(&self, seed: u64) -> Vec<u16> {
         const BASELINE_PIXELS: f32 = 0.075 * CAMERA.fx as f32;
         const BLIND_COLUMNS: usize = 8;
-        let (raw_at_infinity, raw_per_nearness) = Optics::TYPICAL.raw_line();
+        let (raw_at_infinity, raw_slope) = Optics::TYPICAL.raw_line();
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut millimetres = vec![0; self.nearness.len()];
-        let rows = millimetres.chunks_mut(CAMERA.width).zip(self.nearness.chunks(CAMERA.width));
-        for (row, nearness) in rows {
+        let mut millimetres = vec![0; self.inverse_depth.len()];
+        let rows =
+            millimetres.chunks_mut(CAMERA.width).zip(self.inverse_depth.chunks(CAMERA.width));
+        for (row, inverse_depth) in rows {
             let noise = &self.noise[random.usize(..self.noise.len() - CAMERA.width)..];
             let mut lit_until = f32::INFINITY;
             for column in (0..CAMERA.width - BLIND_COLUMNS).rev() {
-                let projector_column = column as f32 - BASELINE_PIXELS * nearness[column];
+                let projector_column = column as f32 - BASELINE_PIXELS * inverse_depth[column];
                 if projector_column < lit_until {
                     lit_until = projector_column;
-                    let raw = raw_at_infinity + raw_per_nearness * nearness[column] + noise[column];
+                    let raw = raw_at_infinity + raw_slope * inverse_depth[column] + noise[column];
                     row[column] = self.table.millimetres((raw + 0.5) as u16);
                 }
             }
@@ -111,27 +112,20 @@ impl Renderer {
     }
 }
 
-/// A depth source that never ends. Its script says who is where at each time.
-pub struct SimulatedKinect<S> {
-    scene: Renderer,
-    script: S,
+/// A depth source that never ends.
+struct SimulatedKinect {
+    renderer: Renderer,
     frames: u64,
 }
 
-impl<S: FnMut(f64) -> Vec<Person> + Send> SimulatedKinect<S> {
-    pub fn new(scene: Renderer, script: S) -> Self {
-        Self { scene, script, frames: 0 }
-    }
-}
-
-impl<S: FnMut(f64) -> Vec<Person> + Send> DepthSource for SimulatedKinect<S> {
+impl DepthSource for SimulatedKinect {
     fn sensor(&self) -> Sensor {
         Sensor::Kinect
     }
 
     fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
-        let people = (self.script)(self.frames as f64 / FRAME_RATE);
-        let frame = self.scene.render(self.frames, &people);
+        let person = performer(self.frames as f64 / FRAME_RATE);
+        let frame = self.renderer.render(self.frames, &[person]);
         self.frames += 1;
         Ok(ReadOutcome::Frame(frame))
     }
@@ -139,6 +133,6 @@ impl<S: FnMut(f64) -> Vec<Person> + Send> DepthSource for SimulatedKinect<S> {
 
 /// What `--source sim` shows: the performer in the furnished room.
 pub fn demonstration() -> impl DepthSource {
-    let scene = Renderer::new(&Room::furnished(), Viewpoint::default());
-    SimulatedKinect::new(scene, |time| vec![performer(time)])
+    let renderer = Renderer::new(&Room::furnished(), Viewpoint::default());
+    SimulatedKinect { renderer, frames: 0 }
 }

@@ -99,7 +99,7 @@ impl Person {
     }
 
     /// The pelvis's axes: x to the person's left, y behind them, z up.
-    pub(super) fn room_from_pelvis(&self) -> Rotation3<f64> {
+    fn room_from_pelvis(&self) -> Rotation3<f64> {
         Rotation3::from_axis_angle(&Vec3::z_axis(), self.turn)
     }
 
@@ -154,7 +154,8 @@ impl Person {
         joints
     }
 
-    /// The arm that brings that hand as near as it can to a point of the room, elbow down.
+    /// The arm that brings that hand as near as it can to a point of the room, elbow down:
+    /// two-bone inverse kinematics, by the law of cosines.
     pub fn reaching(&self, side: Side, target: Vec3) -> Arm {
         const LOWER_ARM: f64 = FOREARM + WRIST_TO_HAND;
         let shoulder = self.joints()[on_side(Joint::LeftShoulder, side) as usize];
@@ -171,7 +172,7 @@ impl Person {
 }
 
 /// The sign of the body's x on that side.
-pub(super) fn outwards(side: Side) -> f64 {
+fn outwards(side: Side) -> f64 {
     match side {
         Side::Left => 1.0,
         Side::Right => -1.0,

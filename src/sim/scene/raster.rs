@@ -1,4 +1,5 @@
-//! Draws tubes into an image of inverse depths.
+//! Draws tubes into an image of inverse depths: a z-buffer, filled a triangle at a time by edge
+//! functions, with back-face culling.
 
 use std::f64::consts::TAU;
 

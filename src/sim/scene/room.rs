@@ -24,7 +24,8 @@ impl Block {
         [Self::new(x, y, [height - THICKNESS, height]), leg(0, 0), leg(0, 1), leg(1, 0), leg(1, 1)]
     }
 
-    /// How far along a ray it enters and leaves the box. It misses unless it enters first.
+    /// The slab method: how far along a ray it enters and leaves the box. It misses unless it
+    /// enters first.
     fn crossing(&self, origin: &[f64; 3], inverse_direction: &[f64; 3]) -> (f64, f64) {
         let (mut enters, mut leaves) = (f64::NEG_INFINITY, f64::INFINITY);
         for axis in 0..3 {
@@ -69,10 +70,14 @@ impl Room {
     }
 
     /// The inverse depth at every pixel.
-    pub(super) fn nearness(&self, camera: &Camera, camera_from_room: &Isometry3<f64>) -> Vec<f32> {
+    pub(super) fn inverse_depth(
+        &self,
+        camera: &Camera,
+        camera_from_room: &Isometry3<f64>,
+    ) -> Vec<f32> {
         let room_from_camera = camera_from_room.inverse();
         let origin = room_from_camera.translation.vector.into();
-        let nearness_at = |pixel: usize| {
+        let inverse_depth_at = |pixel: usize| {
             let (column, row) = (pixel % camera.width, pixel / camera.width);
             let ray =
                 room_from_camera.rotation * camera.unproject([column as f64, row as f64], 1.0);
@@ -86,6 +91,6 @@ impl Room {
             }
             depth.recip() as f32
         };
-        (0..camera.width * camera.height).map(nearness_at).collect()
+        (0..camera.width * camera.height).map(inverse_depth_at).collect()
     }
 }

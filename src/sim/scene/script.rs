@@ -63,7 +63,7 @@ pub fn performer(time: f64) -> Person {
     // The walk slows to a halt while the body turns to the sensor.
     let still_to_go = (1.0 - time / WALK_SECONDS).max(0.0);
     let x = ENTRANCE_X * still_to_go.powf(1.3);
-    let vigour = ease(2.5 * still_to_go);
+    let vigour = smoothstep(2.5 * still_to_go);
     let sway = |size: f64, period: f64| size * (TAU * since_arrival.max(0.0) / period).sin();
     Person {
         turn: 1.1 * vigour + sway(0.2, 13.0),
@@ -82,7 +82,7 @@ fn arms_at(moves: &[Move], first: Arm, mut time: f64) -> [Arm; 2] {
     let mut from = [first; 2];
     for &(seconds, left, right) in moves {
         if time < seconds {
-            let share = ease(time / seconds);
+            let share = smoothstep(time / seconds);
             return [from[0].towards(&left, share), from[1].towards(&right, share)];
         }
         time -= seconds;
@@ -91,7 +91,7 @@ fn arms_at(moves: &[Move], first: Arm, mut time: f64) -> [Arm; 2] {
     from
 }
 
-fn ease(share: f64) -> f64 {
+fn smoothstep(share: f64) -> f64 {
     let share = share.clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
 }

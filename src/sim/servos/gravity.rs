@@ -1,4 +1,6 @@
 //! The weight of the robot's limbs, as a torque on each simulated servo.
+//!
+//! Each bone's weight acts at its middle, and reaches the joints by the Jacobian's transpose.
 
 use super::SimServo;
 use crate::robot::{JointPositions, Kinematics, Robot};

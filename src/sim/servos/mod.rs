@@ -1,5 +1,6 @@
 //! A simulated servo bus, which answers the same bytes as a real one.
 
+mod bus_model;
 mod clock;
 pub mod commands;
 mod gravity;
@@ -11,7 +12,6 @@ mod shaft;
 #[cfg(test)]
 mod tests;
 mod wire;
-mod world;
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -27,8 +27,8 @@ use crate::servo::family::{Layout, Register};
 use crate::servo::packet::little_endian;
 use crate::servo::{Series, Transport};
 use crate::units::{MotorValue, ServoId};
+use bus_model::BusModel;
 use wire::ReturnPath;
-use world::BusModel;
 
 /// A write that reached the bus, whether or not a servo accepted it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,65 +78,65 @@ impl SimBus {
     }
 
     pub fn add(&self, servo: SimServo) {
-        self.world().servos.push(servo);
+        self.bus_model().servos.push(servo);
     }
 
     /// Looks at or changes the first servo with that id.
     pub fn with_servo<T>(&self, id: ServoId, action: impl FnOnce(&mut SimServo) -> T) -> Option<T> {
-        self.world().servos.iter_mut().find(|servo| servo.id() == Some(id)).map(action)
+        self.bus_model().servos.iter_mut().find(|servo| servo.id() == Some(id)).map(action)
     }
 
     pub fn for_each_servo(&self, action: impl FnMut(&mut SimServo)) {
-        self.world().servos.iter_mut().for_each(action);
+        self.bus_model().servos.iter_mut().for_each(action);
     }
 
     pub fn set_faults(&self, change: impl FnOnce(&mut LinkFaults)) {
-        change(&mut self.world().faults);
+        change(&mut self.bus_model().faults);
     }
 
     /// Puts bytes in the host's way, as an earlier program leaves them in a port.
     #[cfg(any(test, feature = "harness"))]
     pub fn leave_bytes(&self, bytes: &[u8]) {
-        self.world().wire.carry(bytes, Duration::ZERO);
+        self.bus_model().return_path.carry(bytes, Duration::ZERO);
     }
 
     /// The writes since the last call. The first call starts the log.
     pub fn take_writes(&self) -> Vec<RegisterWrite> {
-        self.world().log.replace(Vec::new()).unwrap_or_default()
+        self.bus_model().log.replace(Vec::new()).unwrap_or_default()
     }
 
     /// How many of the host's packets have been destroyed by a reply, and have destroyed it.
     pub fn collisions(&self) -> u64 {
-        self.world().line.collisions
+        self.bus_model().line.collisions
     }
 
     /// For bytes that waited an unknown time to be read. They meet no reply on the line, since
     /// the host may well have left room for it.
     pub fn send_overdue(&self, bytes: &[u8]) -> io::Result<()> {
-        self.plugged_in().map(|mut world| world.send(bytes, true))
+        self.plugged_in().map(|mut bus| bus.send(bytes, true))
     }
 
     /// The time until there may be something new to receive, if anything is on its way.
     pub fn until_next_event(&self) -> Option<Duration> {
-        self.world().until_next_event()
+        self.bus_model().until_next_event()
     }
 
     /// Lets time pass: at once, on a stepped clock.
     pub fn wait(&self, time: Duration) {
-        let sleep = self.world().clock.skip(time);
+        let sleep = self.bus_model().clock.skip(time);
         std::thread::sleep(sleep);
     }
 
-    fn world(&self) -> MutexGuard<'_, BusModel> {
+    fn bus_model(&self) -> MutexGuard<'_, BusModel> {
         // The robot must still be made safe after a panic, so a poisoned lock is used as it is.
-        let mut world = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        world.catch_up();
-        world
+        let mut bus = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        bus.catch_up();
+        bus
     }
 
     fn plugged_in(&self) -> io::Result<MutexGuard<'_, BusModel>> {
-        Some(self.world())
-            .filter(|world| !world.faults.unplugged)
+        Some(self.bus_model())
+            .filter(|bus| !bus.faults.unplugged)
             .ok_or(io::ErrorKind::BrokenPipe.into())
     }
 }
@@ -147,20 +147,21 @@ impl Transport for SimBus {
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.plugged_in().map(|mut world| world.send(bytes, false))
+        self.plugged_in().map(|mut bus| bus.send(bytes, false))
     }
 
     fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
         let deadline = self.now().saturating_add(wait);
         loop {
-            let mut world = self.plugged_in()?;
-            let now = world.now;
-            let (count, left) = (world.wire.deliver(buffer, now), deadline.saturating_sub(now));
+            let mut bus = self.plugged_in()?;
+            let now = bus.now;
+            let (count, left) =
+                (bus.return_path.deliver(buffer, now), deadline.saturating_sub(now));
             if count > 0 || left.is_zero() {
                 return Ok(count);
             }
-            let next = world.until_next_event();
-            drop(world);
+            let next = bus.until_next_event();
+            drop(bus);
             self.wait(next.unwrap_or(left).min(left));
         }
     }
@@ -170,7 +171,7 @@ impl Transport for SimBus {
     }
 
     fn reopen(&mut self) -> io::Result<()> {
-        self.plugged_in()?.wire = ReturnPath::default();
+        self.plugged_in()?.return_path = ReturnPath::default();
         Ok(())
     }
 
@@ -183,7 +184,7 @@ impl Transport for SimBus {
     }
 
     fn set_baud(&mut self, baud: u32) -> bool {
-        self.world().baud = baud;
+        self.bus_model().baud = baud;
         true
     }
 }

@@ -30,9 +30,9 @@ impl SimBus {
             servo
         });
         let sim = Self::new(servos, clock);
-        sim.world().gravity = Some(Gravity::new(robot));
+        sim.bus_model().gravity = Some(Gravity::new(robot));
         if let Some(baud) = robot.config().general.baud {
-            sim.world().baud = baud;
+            sim.bus_model().baud = baud;
             sim.for_each_servo(|servo| servo.baud = baud);
         }
         sim
@@ -40,7 +40,7 @@ impl SimBus {
 
     /// Takes the limbs' weight off the servos.
     pub fn support_limbs(&self) {
-        self.world().gravity = None;
+        self.bus_model().gravity = None;
         self.for_each_servo(|servo| servo.shaft.load = 0.0);
     }
 }
@@ -82,12 +82,13 @@ pub fn sample_for(
 /// A complete calibration for a simulated robot: the known values, else the sample's, else made-up ones.
 pub fn simulated_calibration(config: &Config, known: &Calibration) -> Calibration {
     let sample = nominal_calibration(config).unwrap_or_else(Calibration::built_in);
-    let mut imagined = Calibration::empty("the simulated robot");
+    let mut simulated = Calibration::empty("the simulated robot");
     for motor in &config.motors {
         let own = known.motor(&motor.name);
         let sampled = sample.motor(&motor.name);
-        let is_free =
-            |id: &ServoId| known.motors.iter().chain(&imagined.motors).all(|other| other.id != *id);
+        let is_free = |id: &ServoId| {
+            known.motors.iter().chain(&simulated.motors).all(|other| other.id != *id)
+        };
         let spare = sampled
             .map(|sampled| sampled.id)
             .into_iter()
@@ -100,9 +101,9 @@ pub fn simulated_calibration(config: &Config, known: &Calibration) -> Calibratio
         };
         let positions = motor.positions.iter().map(value).collect();
         let name = motor.name.clone();
-        imagined.motors.push(MotorCalibration { name, id, positions, offset: None, line: 0 });
+        simulated.motors.push(MotorCalibration { name, id, positions, offset: None, line: 0 });
     }
-    imagined
+    simulated
 }
 
 /// The ends a quarter turn to each side of the servo's middle, and all else at the middle.

@@ -120,7 +120,7 @@ impl Driver {
         }
         if let PendingRead::Reading(i) | PendingRead::Identity(i) = read {
             self.servos[i].note_request(now);
-            (self.servos[i].asked_alone_at, self.servos[i].has_news) = (now, false);
+            (self.servos[i].asked_alone_at, self.servos[i].must_read_alone) = (now, false);
         } else {
             self.poller.unknown_sought_at = now;
         }

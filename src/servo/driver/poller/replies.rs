@@ -73,7 +73,7 @@ impl Driver {
         self.poller.asked = (!group.is_empty()).then_some(PendingRead::Sync);
         let Some(index) = index else { return Ok(()) };
         self.poller.has_sync_reply = true;
-        self.servos[index].has_news = reply == Reply::Ack;
+        self.servos[index].must_read_alone = reply == Reply::Ack;
         self.take_reply(index, reply)
     }
 
@@ -88,7 +88,7 @@ impl Driver {
         let was_unresponsive = self.poller.is_unresponsive(&self.servos[index]);
         self.note_answer(index);
         let servo = &mut self.servos[index];
-        servo.note(reading, &mut self.events);
+        servo.take_reading(reading, &mut self.events);
         let event = servo.step(&mut self.bus)?;
         if was_unresponsive && servo.is_holding() && servo.following_error.is_lagging() {
             // It has missed some goals, which is no stall.

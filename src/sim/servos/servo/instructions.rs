@@ -98,7 +98,7 @@ impl SimServo {
     }
 
     fn count_instruction(&mut self) {
-        self.unspoken_to_for = 0.0;
+        self.bus_silent_for = 0.0;
         self.brown_out_after = self.brown_out_after.map(|count| count.saturating_sub(1));
         if self.brown_out_after.take_if(|count| *count == 0).is_some() {
             self.brown_out();

@@ -37,7 +37,7 @@ pub struct SimServo {
     pub full_duty_degrees: f64,
     /// Seconds of overload, of silence on the bus, and still to go in a reboot.
     overloaded_for: f64,
-    unspoken_to_for: f64,
+    bus_silent_for: f64,
     booting_for: f64,
     /// The fault bits that have shut it down.
     tripped_by: u8,
@@ -81,7 +81,7 @@ impl SimServo {
             duty: 0.0,
             full_duty_degrees: if model.has_seam() { 11.0 } else { 9.0 },
             overloaded_for: 0.0,
-            unspoken_to_for: 0.0,
+            bus_silent_for: 0.0,
             booting_for: 0.0,
             tripped_by: 0,
             ignores_goals: false,

@@ -14,7 +14,7 @@ const COOLING_TIME: f64 = 600.0;
 const OVERLOAD_TIME: f64 = 4.0;
 /// A Feetech's comes after that duty for that time, and leaves it the last share of its torque.
 const FEETECH_OVERLOAD: (f64, f64, f64) = (0.8, 2.0, 0.2);
-/// In an MX-64's table.
+/// The address of an MX-64's Torque Control Mode Enable.
 const TORQUE_CONTROL: usize = 70;
 
 impl SimServo {
@@ -62,8 +62,8 @@ impl SimServo {
         self.watch_bus(seconds);
     }
 
-    /// The set point goes to the goal at the given speed, and the duty is in proportion to the
-    /// shaft's distance from it. The way never leads across the seam, however short that is.
+    /// A proportional controller: the set point goes to the goal at the given speed, and the duty
+    /// follows the shaft's distance from it. The way never leads across the seam, however short.
     fn drive(&mut self, limit: f64, seconds: f64) -> Drive {
         let (model, layout) = (self.model, self.layout());
         let full_duty_at = self.full_duty_degrees.to_radians();
@@ -107,11 +107,11 @@ impl SimServo {
 
     /// An X servo's bus watchdog counts in 20 ms. Once it has run out, it reads -1.
     fn watch_bus(&mut self, seconds: f64) {
-        self.unspoken_to_for += seconds;
+        self.bus_silent_for += seconds;
         if self.model.series == Series::X
             && let time @ 1.. = self.table.signed(x_series::BUS_WATCHDOG)
             && !self.is_limp()
-            && self.unspoken_to_for > f64::from(time) * 0.02
+            && self.bus_silent_for > f64::from(time) * 0.02
         {
             self.set(x_series::BUS_WATCHDOG, 0xFF);
             self.set(self.layout().goal, self.position().0.into());

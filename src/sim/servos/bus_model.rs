@@ -1,4 +1,6 @@
 //! The simulated servos and their line, as time passes.
+//!
+//! Packets are discrete events, and between them the shafts are integrated in fixed steps.
 
 use std::time::Duration;
 
@@ -20,7 +22,7 @@ pub struct BusModel {
     pub now: Duration,
     pub baud: u32,
     pub line: HalfDuplexLine,
-    pub wire: ReturnPath,
+    pub return_path: ReturnPath,
     /// Kept only on request, or a day's run would fill the memory.
     pub log: Option<Vec<RegisterWrite>>,
     stepped_at: Duration,
@@ -39,7 +41,7 @@ impl BusModel {
             clock,
             baud: 1_000_000,
             line: HalfDuplexLine::default(),
-            wire: ReturnPath::default(),
+            return_path: ReturnPath::default(),
             log: None,
             decoder: Decoder::default(),
             random: fastrand::Rng::with_seed(28),
@@ -70,7 +72,7 @@ impl BusModel {
             return;
         }
         if self.faults.echo {
-            self.wire.carry(bytes, self.now + self.faults.latency);
+            self.return_path.carry(bytes, self.now + self.faults.latency);
         }
         self.decoder.push(bytes);
         while let Some(request) = self.decoder.next_packet() {
@@ -86,7 +88,7 @@ impl BusModel {
 
     /// The time until a packet ends, or bytes reach the host.
     pub fn until_next_event(&self) -> Option<Duration> {
-        let next = self.line.next_end().into_iter().chain(self.wire.next_arrival()).min()?;
+        let next = self.line.next_end().into_iter().chain(self.return_path.next_arrival()).min()?;
         Some(next.saturating_sub(self.now))
     }
 
@@ -102,7 +104,7 @@ impl BusModel {
     }
 
     fn deliver(&mut self, reply: &Packet, is_spoiled: bool) {
-        self.wire.carry_reply(reply, is_spoiled, self.now, &self.faults, &mut self.random);
+        self.return_path.carry_reply(reply, is_spoiled, self.now, &self.faults, &mut self.random);
     }
 
     /// Gives the replies, in the order in which they are sent.
@@ -139,7 +141,7 @@ impl BusModel {
             (None, _) => {}
             (Some(id), code) => {
                 if code == packet::WRITE {
-                    self.note(id, address, rest);
+                    self.log_write(id, address, rest);
                 }
                 return Vec::from_iter(self.ask(request, |_| true));
             }
@@ -167,14 +169,14 @@ impl BusModel {
         data: &[u8],
     ) {
         let Some(id) = id else { return };
-        self.note(id, address, data);
+        self.log_write(id, address, data);
         for servo in self.servos.iter_mut().filter(|servo| servo.hears(id, framing, self.baud)) {
             servo.execute_unanswered(address, data);
         }
     }
 
     /// A write to an id that no servo has is taken in the first servo's terms.
-    fn note(&mut self, id: ServoId, address: usize, data: &[u8]) {
+    fn log_write(&mut self, id: ServoId, address: usize, data: &[u8]) {
         let Some(log) = &mut self.log else { return };
         let own = self.servos.iter().find(|servo| servo.id() == Some(id));
         if let Some(servo) = own.or(self.servos.first()) {
