@@ -265,7 +265,26 @@ fn ends(joint: Element) -> Result<Option<(f64, f64)>> {
     Ok(Some((lower, upper)))
 }
 
+/// A joint may mimic one that mimics a third. The result names the last, which a motor turns.
 fn mimic_joint(mimic: Element, tree: &[TreeNode]) -> Result<JointKind> {
+    const LONGEST_CHAIN: usize = 10;
+    let turns = |it: &Element| matches!(it.0.attribute("type"), Some("revolute" | "continuous"));
+    let (mut link, mut multiplier, mut offset) = mimicked(mimic, tree)?;
+    for _ in 0..LONGEST_CHAIN {
+        let Some(next) = tree[link].joint.filter(turns).and_then(|it| it.child("mimic")) else {
+            return Ok(JointKind::Mimic { link, multiplier, offset });
+        };
+        let (leader, factor, shift) = mimicked(next, tree)?;
+        (link, multiplier, offset) = (leader, multiplier * factor, multiplier * shift + offset);
+    }
+    Err(mimic.mistake(format!(
+        "the joints mimic each other in a loop, or over {LONGEST_CHAIN} deep\n  \
+         Name the joint that a motor turns"
+    )))
+}
+
+/// What one `<mimic>` says: the link that its joint leads to, the multiplier and the offset.
+fn mimicked(mimic: Element, tree: &[TreeNode]) -> Result<(usize, f64, f64)> {
     let name = mimic.text("joint")?;
     let is_it = |node: &TreeNode| node.joint.is_some_and(|it| it.0.attribute("name") == Some(name));
     let is_another =
@@ -278,11 +297,7 @@ fn mimic_joint(mimic: Element, tree: &[TreeNode]) -> Result<JointKind> {
         number if f64::abs(number) <= 1000.0 => Ok(number),
         number => Err(mimic.mistake(format!("{name} is {number}, and may be 1000 at most"))),
     };
-    Ok(JointKind::Mimic {
-        link,
-        multiplier: number("multiplier", 1.0)?,
-        offset: number("offset", 0.0)?,
-    })
+    Ok((link, number("multiplier", 1.0)?, number("offset", 0.0)?))
 }
 
 fn inertial(link: Element) -> Result<Option<Inertial>> {

@@ -114,6 +114,23 @@ fn limits_are_the_files_or_one_turn_of_them() {
 }
 
 #[test]
+fn a_joint_that_mimics_a_mimic_follows_the_motor_of_both() {
+    let follower = |name: &str, mimic: &str| {
+        let inner = format!("<parent link='a'/><child link='{name}'/><mimic {mimic}/>");
+        format!("<link name='{name}'/><joint name='{name}' type='continuous'>{inner}</joint>")
+    };
+    let with_leader = |leader: &str| {
+        let first = follower("k", &format!("joint='{leader}' multiplier='2' offset='0.25'"));
+        let second = follower("m", "joint='k' multiplier='-3' offset='1'");
+        parse(&text("", "revolute", LIMIT).replace("</robot>", &(first + &second + "</robot>")))
+    };
+    let expected = JointKind::Mimic { link: 1, multiplier: -6.0, offset: 0.25 };
+    assert_eq!(with_leader("j").unwrap().links[3].joint.kind, expected);
+    let error = with_leader("m").unwrap_err();
+    assert!(error.starts_with("r.urdf:5: the joints mimic each other in a loop"), "{error}");
+}
+
+#[test]
 fn each_mistake_is_named_with_its_line() {
     let joint = |inner: &str| text("", "revolute", &format!("{inner}{LIMIT}"));
     let with = |extra: &str| joint("").replace("</robot>", &format!("{extra}</robot>"));
