@@ -8,6 +8,8 @@ use crate::robot::LinkPoint;
 use crate::skeleton::{Side, Vec3};
 use crate::urdf::JointKind;
 
+const EXAMPLE_DEVICE: &str = if cfg!(windows) { "COM3" } else { "/dev/ttyUSB0" };
+
 /// `file` is the URDF's path from the configuration's folder.
 pub fn config_text(found: &Findings, file: &str) -> String {
     let (facing, reason, up) = (axis(found.facing), found.facing_reason, axis(found.up));
@@ -31,7 +33,7 @@ pub fn config_text(found: &Findings, file: &str) -> String {
 # A URDF does not name the servos. This is one unit of MX, X series and Feetech servos.
 # For RX, AX and XL-320 servos, write 300deg / 1024.
 radianPerUnit = 360deg / 4096
-# device = /dev/ttyUSB0
+# device = {EXAMPLE_DEVICE}
 # maxSpeed = 5
 # lookAhead = 0.02
 

@@ -187,3 +187,22 @@ fn statements(document: &Document) -> Vec<Statement> {
     }
     statements
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_windows_path_keeps_its_backslashes_and_its_drive() {
+        for (line, path) in [
+            (r"path = C:\new\table\robot.urdf", r"C:\new\table\robot.urdf"),
+            (r"path: C:\robot.urdf", r"C:\robot.urdf"),
+            (r"path = \\.\COM12", r"\\.\COM12"),
+            (r#"path = "D:\robot #2\x.urdf" # mine"#, r"D:\robot #2\x.urdf"),
+        ] {
+            let document = Document::new("c.ini", &format!("[files]\r\n{line}\r\n"));
+            let mut ini = Ini::parse(&document, &mut document.problems());
+            assert_eq!(ini.section("files").take("path").unwrap().value, path);
+        }
+    }
+}

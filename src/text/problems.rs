@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::io::{self, ErrorKind};
+use std::path::Path;
 
 /// Past this many, it is the wrong file rather than a file with mistakes.
 const MAX_SHOWN: usize = 50;
@@ -35,7 +36,12 @@ impl Problems {
 
     /// A file that cannot be opened or read.
     pub fn unreadable(file: &str, error: &io::Error) -> Self {
-        let message = match error.kind() {
+        // Windows refuses to open a folder as it does a file that is somebody else's.
+        let kind = match error.kind() {
+            ErrorKind::PermissionDenied if Path::new(file).is_dir() => ErrorKind::IsADirectory,
+            kind => kind,
+        };
+        let message = match kind {
             ErrorKind::NotFound => "no such file. Check its name and folder".to_owned(),
             ErrorKind::IsADirectory => "this is a folder. Name a file in it".to_owned(),
             _ => format!("cannot read it: {error}"),
@@ -152,4 +158,20 @@ pub fn plain(text: &str) -> Cow<'_, str> {
     }
     let show = |c: char| if is_command(c) { c.escape_unicode().to_string() } else { c.to_string() };
     Cow::Owned(text.chars().map(show).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_folder_is_called_one_where_opening_it_is_denied() {
+        let folder = tempfile::tempdir().unwrap();
+        let said = |path: &Path| {
+            let denied = ErrorKind::PermissionDenied.into();
+            Problems::unreadable(&path.display().to_string(), &denied).to_string()
+        };
+        assert!(said(folder.path()).ends_with(": this is a folder. Name a file in it"));
+        assert!(said(&folder.path().join("config.ini")).contains(": cannot read it: "));
+    }
 }

@@ -26,7 +26,9 @@ pub enum Unread {
 
 impl MeshFiles {
     pub fn beside(urdf: &Path) -> Self {
-        let path = fs::canonicalize(urdf).unwrap_or_else(|_| urdf.to_owned());
+        // Some drives on Windows have no canonical paths, and the search needs the folders above.
+        let path = fs::canonicalize(urdf).or_else(|_| std::path::absolute(urdf));
+        let path = path.unwrap_or_else(|_| urdf.to_owned());
         Self { folder: path.with_file_name(""), bytes_read: 0 }
     }
 
@@ -38,7 +40,7 @@ impl MeshFiles {
         };
         let path = self.find(filename).ok_or(Unread::Missing("was not found"))?;
         let unusable = |cause: &dyn std::fmt::Display| {
-            Unread::Unusable(format!("the mesh {} {cause}", path.display()))
+            Unread::Unusable(format!("the mesh {} {cause}", without_verbatim_prefix(&path)))
         };
         let size = path.metadata().map_or(0, |metadata| metadata.len());
         self.bytes_read += size;
@@ -64,7 +66,7 @@ impl MeshFiles {
     fn find(&self, filename: &str) -> Option<PathBuf> {
         let name = filename.trim().replace('\\', "/").replace("%20", " ");
         let in_package = ["package://", "model://"].iter().find_map(|it| name.strip_prefix(it));
-        let whole = in_package.or(name.strip_prefix("file://")).unwrap_or(&name);
+        let whole = in_package.or(path_of_file_uri(&name)).unwrap_or(&name);
         let inner = in_package.and_then(|path| path.split_once('/')).map(|(_, inner)| inner);
         let folders = self.folder.ancestors().take(1 + FOLDERS_UP);
         let places =
@@ -74,6 +76,24 @@ impl MeshFiles {
         let close_by =
             ["", "meshes", "../meshes"].map(|folder| self.folder.join(folder).join(base));
         places.chain(close_by).find(|path| path.is_file())
+    }
+}
+
+/// A URI has a slash before a drive letter, as in `file:///C:/robot`, and a path has none.
+fn path_of_file_uri(uri: &str) -> Option<&str> {
+    let path = uri.strip_prefix("file://")?;
+    match path.as_bytes() {
+        [b'/', drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => Some(&path[1..]),
+        _ => Some(path),
+    }
+}
+
+/// For a message: without the `\\?\` that a canonical path has on Windows.
+fn without_verbatim_prefix(path: &Path) -> String {
+    let text = path.display().to_string();
+    match text.strip_prefix(r"\\?\UNC\") {
+        Some(share) => format!(r"\\{share}"),
+        None => text.trim_start_matches(r"\\?\").to_owned(),
     }
 }
 
@@ -111,4 +131,32 @@ fn listed(bytes: &[u8], word: &str) -> Option<Vec<Vec3>> {
 
 fn finite(vertex: Vec3) -> Option<Vec3> {
     vertex.iter().all(|it| it.is_finite()).then_some(vertex)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_uri_gives_its_path_with_or_without_a_drive() {
+        for (uri, path) in [
+            ("file:///C:/robot/m.stl", Some("C:/robot/m.stl")),
+            ("file://C:/robot/m.stl", Some("C:/robot/m.stl")),
+            ("file:///opt/robot/m.stl", Some("/opt/robot/m.stl")),
+            ("meshes/m.stl", None),
+        ] {
+            assert_eq!(path_of_file_uri(uri), path);
+        }
+    }
+
+    #[test]
+    fn a_canonical_path_is_shown_as_people_write_it() {
+        for (path, shown) in [
+            (r"\\?\C:\robot\m.stl", r"C:\robot\m.stl"),
+            (r"\\?\UNC\lab\robot\m.stl", r"\\lab\robot\m.stl"),
+            ("/opt/robot/m.stl", "/opt/robot/m.stl"),
+        ] {
+            assert_eq!(without_verbatim_prefix(Path::new(path)), shown);
+        }
+    }
 }
