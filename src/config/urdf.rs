@@ -23,8 +23,8 @@ pub struct UrdfConfig {
     pub up: Vec3,
     /// One or two.
     pub arms: Vec<ArmSpec>,
-    /// The height of a table's top, in the URDF's frame.
-    pub table_top: Option<f64>,
+    /// The height of a table's top, in the URDF's frame, and the line that gives it.
+    pub table_top: Option<(f64, usize)>,
     /// `None` for one that suits the robot's size.
     pub collision_margin: Option<f64>,
 }
@@ -73,7 +73,8 @@ impl UrdfConfig {
         if facing.cross(&up).norm() < 0.5 {
             problems.add(line, "facing and up must be different axes. Correct one of them");
         }
-        let table_top = section.parse("tableTop", problems, coordinate);
+        let table_line = section.line_of("tableTop");
+        let table_top = section.parse("tableTop", problems, coordinate).zip(table_line);
         let collision_margin = section.parse("collisionMargin", problems, length);
         section.finish(problems);
 
@@ -143,7 +144,9 @@ impl ArmParser<'_> {
         let motors = motors.words().filter_map(claim).collect();
         let (shoulder, elbow) = (shoulder?, elbow?);
         if shoulder == elbow || !urdf.is_below(elbow, shoulder) || !urdf.is_below(hand.0, elbow) {
-            problems.add(line, "the shoulder must carry the elbow, and the elbow the hand");
+            let message = "the shoulder must carry the elbow, and the elbow the hand\n  \
+                           Name them on one arm, from the trunk outwards";
+            problems.add(line, message);
         }
         let follows_hand = follows_hand.unwrap_or(false);
         Some(ArmSpec { side, line, motors, shoulder, elbow, hand, follows_hand })

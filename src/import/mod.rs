@@ -63,9 +63,10 @@ impl Findings {
             doubts: urdf.doubts.iter().cloned().chain(urdf.estimate_note()).collect(),
         };
         if given.up.is_none() && up != Vec3::z() {
-            found
-                .doubts
-                .push("z does not seem to be up. If it is, run again with --up z".to_owned());
+            found.doubts.push(
+                "z does not seem to be up. If it is, remove config.ini and run again with --up z"
+                    .to_owned(),
+            );
         }
         if given.facing.is_some_and(|facing| facing.cross(&up).norm() < 0.5) {
             return Err(Problems::one(

@@ -21,7 +21,7 @@ pub fn choose(found: &mut Findings) -> Result<(), Problems> {
     let [start, rest] = poses.unwrap_or_else(|| {
         found.doubts.push(
             "no pose was found that is clear of the body and any table, so [start] and [rest] are all 0\n  \
-             Set them before you drive the robot, or give a lower --table"
+             Set them before you drive the robot, or remove config.ini and run again with a lower --table"
                 .to_owned(),
         );
         [zero.clone(), zero.clone()]

@@ -2,7 +2,7 @@
 
 use super::Keyframe;
 use super::trajectory::{Trajectory, sufficient_time};
-use crate::robot::{CollisionGuard, Robot};
+use crate::robot::{Collision, CollisionGuard, Part, Robot};
 use crate::text::Problems;
 
 /// Keeps rounding from refusing a leg that is exactly at a limit.
@@ -14,7 +14,8 @@ pub fn check(robot: &Robot, keyframes: &[Keyframe], path: &Trajectory, problems:
     for (index, Keyframe { line, pose, .. }) in keyframes.iter().enumerate() {
         let collision = guard.collision(robot, pose);
         if let Some(collision) = &collision {
-            let advice = "Change the pose. If the real robot has room, correct its sizes in [body]";
+            let advice = "Change the pose. If the real robot has room, correct";
+            let advice = format!("{advice} {}", source_of_shapes(robot, collision));
             problems.add(*line, format!("collision: in this pose {collision}\n  {advice}"));
         }
         if let Some(leg) = index.checked_sub(1) {
@@ -36,6 +37,15 @@ pub fn check(robot: &Robot, keyframes: &[Keyframe], path: &Trajectory, problems:
             }
         }
         last_was_clear = collision.is_none();
+    }
+}
+
+/// Where the two parts get their size and place.
+fn source_of_shapes(robot: &Robot, collision: &Collision) -> String {
+    match &robot.config().urdf {
+        None => "its sizes in [body]".to_owned(),
+        Some(_) if collision.1 == Part::Table => "tableTop in [urdf]".to_owned(),
+        Some(given) => format!("its shapes in {}", given.urdf.file),
     }
 }
 
@@ -66,4 +76,26 @@ fn timing_error(
         (to.interval * 1000.0).round() / 1000.0,
         from.line
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::import::{Findings, Given};
+    use crate::text::Document;
+    use crate::urdf::Urdf;
+
+    #[test]
+    fn a_collision_is_traced_to_the_file_that_describes_the_robot() {
+        let document = Document::new("torso.urdf", include_str!("../../examples/urdf/torso.urdf"));
+        let urdf = Arc::new(Urdf::parse(&document, Path::new("torso.urdf")).unwrap());
+        let torso = Findings::of(urdf, Given::default()).unwrap().robot().unwrap();
+        let source = |robot: &Robot, part| source_of_shapes(robot, &Collision(Part::Head, part));
+        assert_eq!(source(&torso, Part::Trunk), "its shapes in torso.urdf");
+        assert_eq!(source(&torso, Part::Table), "tableTop in [urdf]");
+        assert_eq!(source(&Robot::sample(), Part::Table), "its sizes in [body]");
+    }
 }

@@ -45,6 +45,11 @@ impl Section {
         Some(self.entries.remove(index))
     }
 
+    /// The line of a key that has not been taken yet.
+    pub fn line_of(&self, key: &str) -> Option<usize> {
+        self.entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key)).map(|it| it.line)
+    }
+
     /// The key's value. `None` if it is absent, or if `parse` refuses it, which is noted.
     pub fn parse<T>(
         &mut self,

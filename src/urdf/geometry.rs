@@ -105,7 +105,7 @@ impl ShapeReader {
         let mut vertices = match self.files.vertices(filename) {
             Ok(vertices) => vertices,
             Err(Unread::Missing(cause)) => {
-                self.unread.push(format!("{} {cause}", quoted(file_name(filename))));
+                self.unread.push(format!("the mesh {} {cause}", quoted(file_name(filename))));
                 return Ok(None);
             }
             Err(Unread::Unusable(message)) => return Err(mesh.mistake(message)),

@@ -24,8 +24,8 @@ pub struct Urdf {
     pub links: Vec<Link>,
     /// The file's text, with the hull of each mesh that was read, so that it needs no other file.
     pub standalone: String,
-    /// Why some meshes were not read, one cause for each.
-    pub unread_meshes: Vec<String>,
+    /// Why some shapes were not read, one cause for each.
+    unread_shapes: Vec<String>,
     /// What is allowed, but probably not meant.
     pub doubts: Vec<String>,
 }
@@ -123,10 +123,7 @@ impl Urdf {
     /// What to tell a person if some links' shapes are estimates.
     pub fn estimate_note(&self) -> Option<String> {
         let count = self.links.iter().filter(|link| link.is_estimated).count();
-        let cause = match self.unread_meshes.first() {
-            Some(cause) => format!("the mesh {cause}"),
-            None => "the URDF gives them none".to_owned(),
-        };
+        let cause = self.unread_shapes.first().map_or("the URDF gives them none", String::as_str);
         let links = if count == 1 { "1 link".to_owned() } else { format!("{count} links") };
         (count > 0).then(|| {
             format!("the shapes of {links} are estimated, since {cause}, so parts may still touch")

@@ -50,7 +50,7 @@ impl Urdf {
         let doubts = doubts.into_iter().collect();
         let standalone = text[..start].to_owned() + &shapes.standalone(&text[start..]);
         let mut urdf =
-            Self { file: file.to_owned(), links, standalone, unread_meshes: shapes.unread, doubts };
+            Self { file: file.to_owned(), links, standalone, unread_shapes: shapes.unread, doubts };
         estimate::shapes(&mut urdf, &bare);
         if urdf.links.iter().map(|link| link.shapes.len()).sum::<usize>() > MAX_SHAPES {
             let message = format!("it has over {MAX_SHAPES} shapes, the limit. Remove small parts");

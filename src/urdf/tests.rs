@@ -97,6 +97,12 @@ fn a_link_whose_mesh_cannot_be_had_gets_the_box_of_its_inertia_and_says_why() {
 }
 
 #[test]
+fn an_unknown_shape_is_not_called_a_mesh() {
+    let note = parse(&mesh("").replace("<mesh", "<cone")).unwrap().estimate_note().unwrap();
+    assert!(note.contains("estimated, since <cone> is no shape of a URDF"), "{note}");
+}
+
+#[test]
 fn limits_are_the_files_or_one_turn_of_them() {
     use std::f64::consts::{PI, TAU};
     for (kind, limit, expected) in [

@@ -49,14 +49,14 @@ pub fn build(config: &Config, given: &UrdfConfig, motors: &[Motor]) -> Result<St
     let hanging: JointPositions = motors.iter().map(Motor::zero_angle).collect();
     let robot_from_urdf = robot_frame(given, &Kinematics::new(&tree, &hanging), &mut problems);
     tree.links[0].origin = robot_from_urdf;
-    let table = given.table_top.map(|height| robot_from_urdf.translation.y - height);
+    let table = given.table_top.map(|(height, _)| robot_from_urdf.translation.y - height);
     if table.is_some_and(|depth| depth <= 0.0) {
         let height = robot_from_urdf.translation.y;
         let message = format!(
             "the table's top is not below the shoulders, which are {height:.3} m up in the URDF\n  \
              Give its height there, which is most often 0, and not from the floor"
         );
-        problems.add(given.file_line, message);
+        problems.add(given.table_top.map(|(_, line)| line), message);
     }
     table.into_iter().for_each(|depth| tree.add_table(depth));
     let lowest_hand = table.map_or(f64::INFINITY, |depth| depth - HAND_ABOVE_TABLE);
