@@ -111,9 +111,9 @@ impl Estimate {
         self.position += self.velocity * travel;
         self.velocity *= kept;
         let transition = Matrix2::new(1.0, travel, 0.0, kept);
-        let shaken = Matrix2::new(travel * travel / 3.0, travel / 2.0, travel / 2.0, 1.0);
+        let process_noise = Matrix2::new(travel * travel / 3.0, travel / 2.0, travel / 2.0, 1.0);
         self.covariance = transition * self.covariance * transition.transpose()
-            + shaken * (model.agility.powi(2) * travel * (1.0 + kept) / 2.0);
+            + process_noise * (model.agility.powi(2) * travel * (1.0 + kept) / 2.0);
         self.covariance.m11 += model.drift.powi(2) * elapsed;
     }
 

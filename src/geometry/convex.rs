@@ -74,7 +74,7 @@ impl Convex {
 
     /// A shape of few corners that encloses all within `radius` of any number of points.
     pub fn enclosing(points: Vec<Vec3>, radius: f64) -> Self {
-        let (points, rounding) = thinned(points);
+        let (points, rounding) = voxel_downsampled(points);
         let radius = radius + rounding;
         let corners = convex_hull(&points).map_or(points, |(corners, _)| corners);
         if corners.len() <= MOST_CORNERS {
@@ -206,7 +206,7 @@ fn outermost(corners: &[Vec3], direction: Vec3) -> Vec3 {
 
 /// So many points that their hull would take long are rounded to a grid. Also returns how far that
 /// may move one.
-fn thinned(points: Vec<Vec3>) -> (Vec<Vec3>, f64) {
+fn voxel_downsampled(points: Vec<Vec3>) -> (Vec<Vec3>, f64) {
     const MANY: usize = 200_000;
     const CELLS: f64 = 100.0;
     if points.len() < MANY {

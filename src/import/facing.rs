@@ -65,7 +65,7 @@ pub fn decide(
     let turned = |sign: f64| {
         let [left, right] = if sign > 0.0 { [a, b] } else { [b, a] }.map(Arm::clone);
         let arms = vec![(Side::Left, left), (Side::Right, right)];
-        Findings { facing: tidy(ahead * sign), arms, ..found.clone() }
+        Findings { facing: snapped_to_axis(ahead * sign), arms, ..found.clone() }
     };
     if let Some(given) = given {
         if given.dot(&ahead).abs() < 0.5 {
@@ -99,7 +99,7 @@ pub fn decide(
 }
 
 /// The axis, if it is near one.
-fn tidy(direction: Vec3) -> Vec3 {
+fn snapped_to_axis(direction: Vec3) -> Vec3 {
     if direction.amax() > 0.99 { nearest_axis(direction) } else { direction }
 }
 

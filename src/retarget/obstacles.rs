@@ -1,4 +1,5 @@
-//! What the solver knows of the robot's body and the table: which poses and ways are clear.
+//! What the solver knows of the robot's body and the table: which poses and ways are clear, and
+//! when a limb has stalled against them.
 
 use crate::robot::{CollisionGuard, JointPositions, Limb, Robot};
 
@@ -52,14 +53,14 @@ impl Obstacles {
     }
 }
 
-/// Tells when a limb makes no headway.
-pub struct Headway {
+/// Tells when a limb stands still, short of its target.
+pub struct StallDetector {
     /// Where it has stood, and for how many seconds.
     angles: Vec<f64>,
     stood_for: f64,
 }
 
-impl Headway {
+impl StallDetector {
     pub fn new(limb: &Limb, pose: &JointPositions) -> Self {
         Self { angles: limb.angles(pose), stood_for: 0.0 }
     }

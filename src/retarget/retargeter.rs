@@ -1,7 +1,7 @@
 //! Follows one user from frame to frame, by the directions of their bones.
 
 use super::bones::mirrored;
-use super::obstacles::{Headway, Obstacles};
+use super::obstacles::{Obstacles, StallDetector};
 use super::prediction::MovingPose;
 use super::solver::LimbSolver;
 use super::tracked_limb::TrackedLimb;
@@ -34,7 +34,7 @@ pub struct Retargeter {
 struct LimbTrack {
     bones: TrackedLimb,
     solver: LimbSolver,
-    headway: Headway,
+    stall: StallDetector,
 }
 
 impl Retargeter {
@@ -101,11 +101,12 @@ impl Retargeter {
             bones.update(limb, skeleton, elapsed);
             let targets_in =
                 |seconds| bones.targets_in(limb, LIMITER_DELAY + self.look_ahead + seconds);
-            if targets_in(0.0).is_empty() {
+            let targets = targets_in(0.0);
+            if targets.is_empty() {
                 continue;
             }
             let is_clear = |angles: &[f64]| obstacles.is_clear(robot, limb, &target.pose, angles);
-            let angles = solver.step(targets_in, elapsed, is_clear);
+            let angles = solver.step(&targets, targets_in, elapsed, is_clear);
             limb.set_angles(angles, &mut target.pose);
             for (motor, velocity) in limb.motors.iter().zip(solver.velocities(targets_in)) {
                 target.velocities[motor.0] = velocity;
@@ -119,9 +120,9 @@ impl Retargeter {
     /// table has stopped on the way to its target is then sent to another solution.
     pub fn observe_robot(&mut self, present: &JointPositions) {
         let Self { robot, limbs, obstacles, target, elapsed, .. } = self;
-        for (limb, LimbTrack { bones, solver, headway, .. }) in robot.limbs().iter().zip(limbs) {
-            if let Some(angles) = headway.stuck_at(limb, [present, &target.pose], *elapsed) {
-                solver.go_round(&bones.targets_in(limb, 0.0), angles, |it| {
+        for (limb, LimbTrack { bones, solver, stall }) in robot.limbs().iter().zip(limbs) {
+            if let Some(angles) = stall.stuck_at(limb, [present, &target.pose], *elapsed) {
+                solver.avoid_obstacle(&bones.targets_in(limb, 0.0), angles, |it| {
                     obstacles.is_way_clear(robot, limb, present, it)
                 });
             }
@@ -142,7 +143,7 @@ impl LimbTrack {
         Self {
             bones: TrackedLimb::new(limb),
             solver: LimbSolver::new(robot, limb, pose),
-            headway: Headway::new(limb, pose),
+            stall: StallDetector::new(limb, pose),
         }
     }
 }

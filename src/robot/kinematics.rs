@@ -12,8 +12,8 @@ use crate::skeleton::Vec3;
 pub struct Kinematics {
     frames: Vec<Isometry3<f64>>,
     bounds: Vec<Capsule>,
-    /// The centre and the radius of a ball around each bound.
-    balls: Vec<(Vec3, f64)>,
+    /// The centre and the radius of a sphere around each bound.
+    spheres: Vec<(Vec3, f64)>,
     pose: JointPositions,
 }
 
@@ -26,7 +26,7 @@ impl Kinematics {
 
     /// Moves the links, without allocating.
     pub fn set_positions(&mut self, tree: &Tree, pose: &JointPositions) {
-        let Self { frames, bounds, balls, pose: last } = self;
+        let Self { frames, bounds, spheres, pose: last } = self;
         // A step begins in the pose in which the last one was checked.
         if last == pose && !frames.is_empty() {
             return;
@@ -43,15 +43,15 @@ impl Kinematics {
                 .iter()
                 .map(|shape| shape.convex.bound().moved(|point| place(&frames[shape.link], point))),
         );
-        balls.clear();
-        balls.extend(bounds.iter().map(|&Capsule { start, end, radius }| {
+        spheres.clear();
+        spheres.extend(bounds.iter().map(|&Capsule { start, end, radius }| {
             ((start + end) / 2.0, (end - start).norm() / 2.0 + radius)
         }));
     }
 
     /// Whether two shapes are plainly further apart than that. It costs far less than their gap.
     pub fn are_beyond(&self, (a, b): (usize, usize), gap: f64) -> bool {
-        let ((first, own), (second, other)) = (self.balls[a], self.balls[b]);
+        let ((first, own), (second, other)) = (self.spheres[a], self.spheres[b]);
         (first - second).norm_squared() > (own + other + gap.max(0.0)).powi(2)
     }
 

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use crate::config::{Calibration, Config, MotorSpec};
 use crate::text::Document;
+use crate::units::ServoId;
 
 /// `None` for a robot with no URDF. It is marked as a sample, so it drives no real bus unasked.
 pub fn nominal_calibration(config: &Config) -> Option<Calibration> {
@@ -11,7 +12,7 @@ pub fn nominal_calibration(config: &Config) -> Option<Calibration> {
     let mut text =
         "# SAMPLE: the limits of the URDF, for servos that are not yet calibrated\n".to_owned();
     // Id 0 is left to the last, since servos are numbered from 1.
-    for (id, motor) in (1..config.motors.len() + 1).map(|id| id % 254).zip(&config.motors) {
+    for (id, motor) in (1..=ServoId::MAX).chain([0]).zip(&config.motors) {
         let values =
             motor.positions.iter().map(|name| format!(" {name}:{}", nominal_value(motor, name)));
         let _ = writeln!(text, "{} {id}{}", motor.name, String::from_iter(values));

@@ -54,7 +54,7 @@ impl Approach {
     }
 
     /// Moves them as the steps of the next `time` seconds would.
-    pub fn foresee(
+    pub fn predict(
         &self,
         search: &mut Search,
         targets: &[Target],

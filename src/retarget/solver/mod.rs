@@ -44,12 +44,12 @@ pub struct LimbSolver {
     angles: Vec<f64>,
     approach: Approach,
     /// The best other solution that is known, and by how much it has lately been better.
-    rival: Vec<f64>,
+    alternative: Vec<f64>,
     gain: f64,
     /// Seconds for which that has been nearly enough for a swing.
     hesitation: f64,
     /// The last frame called for [`Self::swings_past_axis`].
-    foresees_pass: bool,
+    predicts_pass: bool,
     /// Room for two more poses.
     trial: Vec<f64>,
     later: Vec<f64>,
@@ -90,10 +90,10 @@ impl LimbSolver {
             home: robot.home_angles(limb),
             goal: angles.clone(),
             approach: Approach::new(robot, angles.len()),
-            rival: angles.clone(),
+            alternative: angles.clone(),
             gain: 0.0,
             hesitation: 0.0,
-            foresees_pass: false,
+            predicts_pass: false,
             trial: angles.clone(),
             later: angles.clone(),
             axes: vec![OffAxis::default(); angles.len()],
@@ -102,30 +102,30 @@ impl LimbSolver {
         }
     }
 
-    /// The angles `elapsed` seconds after the last. `targets_in` gives the targets for so many
-    /// seconds from now. An angle whose bone has no target is held. `is_clear` tells whether some
-    /// angles hit nothing.
+    /// The angles `elapsed` seconds after the last. `targets` are those for now, and `targets_in`
+    /// gives those for so many seconds later. An angle whose bone has no target is held. `is_clear`
+    /// tells whether some angles hit nothing.
     pub fn step(
         &mut self,
+        targets: &[Target],
         targets_in: impl Fn(f64) -> Targets,
         elapsed: f64,
         is_clear: impl FnMut(&[f64]) -> bool,
     ) -> &[f64] {
-        let targets = &targets_in(0.0);
         self.search.free(targets, &self.angles);
         if !self.has_begun {
             self.begin(targets);
             return &self.angles;
         }
-        self.watch_axes(targets, elapsed);
+        self.update_off_axis(targets, elapsed);
         let on_arrival = &targets_in(self.time_to_arrival());
         let error = self.search.solve(on_arrival, &mut self.goal, 6, |index, angle| {
             let anchor = angle + (self.home[index] - angle) * HOMING_RATE * elapsed;
             (anchor, self.axes[index].damping_time() / elapsed)
         });
-        if self.swings_past_axis(&targets_in)
+        if self.swings_past_axis(targets, &targets_in)
             || self.goes_home(on_arrival, error)
-            || self.takes_rival(on_arrival, error, elapsed, is_clear)
+            || self.takes_alternative(on_arrival, error, elapsed, is_clear)
         {
             self.gain = 0.0;
             self.approach.begin_swing(distance(&self.angles, &self.goal));
@@ -147,7 +147,7 @@ impl LimbSolver {
             search.solve(targets, trial, 2, spring);
         }
         later.copy_from_slice(angles);
-        approach.foresee(search, targets, later, trial, VELOCITY_HORIZON);
+        approach.predict(search, targets, later, trial, VELOCITY_HORIZON);
         later.iter().zip(&*angles).map(|(later, now)| (later - now) / VELOCITY_HORIZON)
     }
 
@@ -164,7 +164,7 @@ impl LimbSolver {
             match start {
                 0 => self.trial.copy_from_slice(&self.angles),
                 1 => self.trial.copy_from_slice(&self.home),
-                _ => self.search.scatter(&mut self.trial),
+                _ => self.search.randomize(&mut self.trial),
             }
             let error = self.search.explore(targets, &mut self.trial, &self.angles);
             let cost = error + MOVEMENT_COST * distance(&self.trial, &self.angles);
@@ -173,7 +173,7 @@ impl LimbSolver {
                 self.goal.copy_from_slice(&self.trial);
             }
         }
-        self.watch_axes(targets, f64::INFINITY);
+        self.update_off_axis(targets, f64::INFINITY);
         // One frame's noise must not choose an angle that the pose leaves free.
         let error = self.search.solve(targets, &mut self.goal, 20, |index, angle| {
             match self.axes[index].stiffness() {
@@ -189,7 +189,7 @@ impl LimbSolver {
         self.has_begun = true;
     }
 
-    fn watch_axes(&mut self, targets: &[Target], elapsed: f64) {
+    fn update_off_axis(&mut self, targets: &[Target], elapsed: f64) {
         const SMOOTHING_TIME: f64 = 0.1;
         for (index, axis) in self.axes.iter_mut().enumerate() {
             let Some(target) = self.search.target_of(index, targets) else { continue };

@@ -71,7 +71,7 @@ impl Search {
     }
 
     /// Puts random angles in `out`.
-    pub fn scatter(&mut self, out: &mut [f64]) {
+    pub fn randomize(&mut self, out: &mut [f64]) {
         out.iter_mut()
             .zip(&self.bounds)
             .for_each(|(angle, it)| *angle = it.lerp(self.random.f64()));

@@ -14,7 +14,7 @@ const LEAST_GAIN: (f64, f64) = (4.0 * DEGREE, 11.0 * DEGREE);
 impl LimbSolver {
     /// For a limb that an obstacle keeps at `present`: goes on from there to a solution that it
     /// `can_reach`, if one is plainly better than staying.
-    pub fn go_round(
+    pub fn avoid_obstacle(
         &mut self,
         targets: &[Target],
         present: &[f64],
@@ -29,7 +29,7 @@ impl LimbSolver {
         for start in 0..STARTS {
             match start {
                 0 => self.trial.copy_from_slice(&self.home),
-                _ => self.search.scatter(&mut self.trial),
+                _ => self.search.randomize(&mut self.trial),
             }
             let error = self.search.explore(targets, &mut self.trial, present);
             if error < least && can_reach(&self.trial) {
@@ -42,15 +42,19 @@ impl LimbSolver {
 
     /// A bone that is about to pass near a joint's axis leaves the limb far from home, or at a limit.
     /// So the limb sets out early for the home side, and is halfway there when the bone is nearest.
-    pub(super) fn swings_past_axis(&mut self, targets_in: impl Fn(f64) -> Targets) -> bool {
+    pub(super) fn swings_past_axis(
+        &mut self,
+        targets: &[Target],
+        targets_in: impl Fn(f64) -> Targets,
+    ) -> bool {
         /// The least turn that is allowed time for.
         const LEAST_TURN: f64 = 120.0 * DEGREE;
         /// The error that the home side may cost, and must save unless the limb is on its way home.
         const GREATEST_LOSS: f64 = 6.0 * DEGREE;
         const LEAST_SAVING: f64 = 12.0 * DEGREE;
-        let was_foreseen = std::mem::take(&mut self.foresees_pass);
+        let was_predicted = std::mem::take(&mut self.predicts_pass);
         let Self { search, home, goal, approach, trial, later, axes, .. } = self;
-        let from_home = |angles: &[f64], index: usize| (angles[index] - home[index]).abs();
+        let from_home = distance_from(home);
         let is_near = |&index: &usize| axes[index].angle < 2.0 * FREE_CONE;
         let Some(index) = search.root_angles().find(is_near) else { return false };
         let duration = from_home(goal, index).max(LEAST_TURN) / approach.speed;
@@ -69,15 +73,15 @@ impl LimbSolver {
         trial.copy_from_slice(home);
         let loss = search.solve(&end, trial, 10, |it, _| (home[it], 0.001)) - if_kept;
         let nearer = from_home(later, index) - from_home(trial, index);
-        let is_homeward = search.ik.error(&end, home) < search.ik.error(&targets_in(0.0), home);
+        let is_homeward = search.ik.error(&end, home) < search.ik.error(targets, home);
         let is_better = (is_homeward && loss < GREATEST_LOSS && nearer > 80.0 * DEGREE)
             || (loss < -LEAST_SAVING && nearer > 0.0);
         // One frame's velocity may be noise.
-        self.foresees_pass = is_better;
-        if is_better && was_foreseen {
+        self.predicts_pass = is_better;
+        if is_better && was_predicted {
             std::mem::swap(goal, trial);
         }
-        is_better && was_foreseen
+        is_better && was_predicted
     }
 
     /// A solution far from home tends to end at a limit. So the limb changes to an equally good one
@@ -86,7 +90,7 @@ impl LimbSolver {
         let Self { search, home, goal, angles, trial, axes, has_begun, .. } = self;
         // A limb that has far to go in any case may as well go there.
         let is_setting_out = !*has_begun || distance(angles, goal) > 2.0 * FREE_CONE;
-        let from_home = |angles: &[f64], index: usize| (angles[index] - home[index]).abs();
+        let from_home = distance_from(home);
         let is_worth_a_look = |index: usize| {
             let is_near_axis = axes[index].angle < NOISE_CONE + FREE_CONE || is_setting_out;
             from_home(goal, index) > FRAC_PI_2 && is_near_axis
@@ -126,7 +130,7 @@ impl LimbSolver {
     /// Other solutions are sought from random starts. A swing takes the bones far off for a moment,
     /// so the wider it is, the more it must gain. It is made within a moment or must gain more, so
     /// that noise swings no limb that keeps still.
-    pub(super) fn takes_rival(
+    pub(super) fn takes_alternative(
         &mut self,
         targets: &[Target],
         error: f64,
@@ -143,29 +147,31 @@ impl LimbSolver {
         /// is twice as wide as a wide one, it must gain this much more.
         const LEAVING_HOME: f64 = 150.0 * DEGREE;
         const RETURN_COST: f64 = 20.0 * DEGREE;
-        let Self { search, home, goal, rival, trial, .. } = self;
+        let Self { search, home, goal, alternative, trial, .. } = self;
         if error < LEAST_GAIN.0 {
             self.gain = 0.0;
             return false;
         }
-        let mut least = search.solve(targets, rival, 3, |_, angle| (angle, 0.005));
+        let mut least = search.solve(targets, alternative, 3, |_, angle| (angle, 0.005));
         for _ in 0..STARTS {
-            search.scatter(trial);
+            search.randomize(trial);
             let found = search.explore(targets, trial, goal);
-            if found + MOVEMENT_COST * (distance(trial, goal) - distance(rival, goal)) < least {
+            if found + MOVEMENT_COST * (distance(trial, goal) - distance(alternative, goal)) < least
+            {
                 least = found;
-                std::mem::swap(rival, trial);
+                std::mem::swap(alternative, trial);
             }
         }
         let gain = (error - least).clamp(0.0, GREATEST_GAIN);
         self.gain += (gain - self.gain) * (elapsed / SMOOTHING_TIME).min(1.0);
 
-        for ((halfway, a), b) in trial.iter_mut().zip(&*goal).zip(&*rival) {
+        for ((halfway, a), b) in trial.iter_mut().zip(&*goal).zip(&*alternative) {
             *halfway = a.midpoint(*b);
         }
         let detour = search.ik.error(targets, trial) - error;
-        let width = detour * distance(goal, rival) / self.approach.speed / WIDE;
-        let further = |it: usize| (rival[it] - home[it]).abs() - (goal[it] - home[it]).abs();
+        let width = detour * distance(goal, alternative) / self.approach.speed / WIDE;
+        let from_home = distance_from(home);
+        let further = |index: usize| from_home(alternative, index) - from_home(goal, index);
         let leaves_home = search.root_angles().any(|index| further(index) > LEAVING_HOME);
         let extra = width.clamp(0.0, 1.0) * (LEAST_GAIN.1 - LEAST_GAIN.0)
             + if leaves_home { (width - 1.0).clamp(0.0, 1.0) * RETURN_COST } else { 0.0 };
@@ -173,13 +179,18 @@ impl LimbSolver {
         self.hesitation = if is_nearly_enough { self.hesitation + elapsed } else { 0.0 };
         let extra = if self.hesitation > SMOOTHING_TIME { 1.4 * extra } else { extra };
         let is_worth_it = self.gain.min(gain) > LEAST_GAIN.0 + extra;
-        if is_worth_it && !is_clear(rival) && is_clear(goal) {
-            rival.copy_from_slice(goal);
+        if is_worth_it && !is_clear(alternative) && is_clear(goal) {
+            alternative.copy_from_slice(goal);
             return false;
         }
         if is_worth_it {
-            std::mem::swap(goal, rival);
+            std::mem::swap(goal, alternative);
         }
         is_worth_it
     }
+}
+
+/// How far the angle with an index is from the same one in `home`.
+fn distance_from(home: &[f64]) -> impl Fn(&[f64], usize) -> f64 {
+    move |angles, index| (angles[index] - home[index]).abs()
 }
