@@ -80,6 +80,7 @@ impl Sensor {
         }
     }
 
+    /// What to say while it is lost.
     pub fn silence(self) -> String {
         format!("the {self} sends no frames")
     }

@@ -1,4 +1,7 @@
 //! `config.ini` and `calibration.txt`, read into checked types.
+//!
+//! Each section has a module, which notes every mistake with its line and reads on. What needs both
+//! files is checked where they are joined, in `robot`.
 
 mod body;
 mod calibration;

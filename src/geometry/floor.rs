@@ -85,7 +85,7 @@ impl Rect {
         (self.min - point).sup(&(point - self.max)).sup(&Vec2::zeros())
     }
 
-    /// Between which shares of its length a segment is inside.
+    /// Between which shares of its length a segment is inside, by the slab method.
     pub fn crossing(&self, from: Vec2, to: Vec2) -> Option<[f64; 2]> {
         if !self.overlaps(&Self::between(from, to)) {
             return None;

@@ -1,4 +1,6 @@
 //! Which way the robot faces, and so which arm is its left.
+//!
+//! With two arms it is a weighted vote of clues, of which their reach and their names count most.
 
 use super::Findings;
 use super::arm::Arm;

@@ -1,4 +1,7 @@
 //! From a maker's URDF to a `config.ini`: finds the arms, the trunk and the front, and safe poses.
+//!
+//! All are heuristics on the geometry of the `zero_pose`. In turn, `limbs` picks the arms, `arm` their
+//! joints, `facing` the front and `poses` the start and the rest. `write` turns that into text.
 
 mod arm;
 mod facing;

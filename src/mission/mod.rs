@@ -1,4 +1,7 @@
 //! Missions: text files of timed poses, checked whole and played along a smooth curve.
+//!
+//! `read` gives the keyframes, `trajectory` interpolates them, and `check` holds the result against
+//! the robot's limits and shapes. A [`Player`] samples it, and a [`MissionWriter`] adds poses to a file.
 
 mod check;
 mod dry_run;

@@ -1,5 +1,6 @@
 //! A piecewise cubic Bézier curve through poses, continuous in velocity and at rest at both ends.
 //!
+//! It is monotone cubic Hermite interpolation: a pose's velocity is the three-point estimate, limited.
 //! Each motor's control points lie between the two poses of their leg. A Bézier curve stays within
 //! its control points, so no motor overshoots a pose, and so none overshoots a limit.
 
@@ -117,7 +118,7 @@ impl Trajectory {
         [start, start + from.velocities[motor.0] * third, end - to.velocities[motor.0] * third, end]
     }
 
-    /// `share` goes from 0 to 1 along the leg.
+    /// By de Casteljau's algorithm. `share` goes from 0 to 1 along the leg.
     fn sample_leg(&self, leg: usize, share: f64, pose: &mut JointPositions) {
         let mix = |from: f64, to: f64| from + (to - from) * share;
         for motor in (0..pose.angles().len()).map(MotorIndex) {

@@ -1,4 +1,9 @@
-//! From a person's skeleton to the robot's angles.
+//! Motion retargeting: from a person's skeleton to the robot's joint positions.
+//!
+//! For each skeleton the [`Retargeter`] keeps the `bones` that can be trusted, filters their
+//! directions and predicts them (`tracked_limb`), and has a `solver` find each limb's angles by
+//! inverse kinematics. The `trunk` follows by itself, and `prediction` extrapolates the result
+//! between frames. [`raw_angles`] is the closed form for `[chains]`, with no state and no limits.
 
 mod bones;
 mod obstacles;

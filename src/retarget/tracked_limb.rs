@@ -120,7 +120,8 @@ impl TrackedBone {
     }
 }
 
-/// A bone keeps its length however it moves, so the usual change of its length is the noise.
+/// A bone keeps its length however it moves, so the usual change of its length is the noise. It is
+/// a running quantile, by stochastic approximation.
 #[derive(Default)]
 struct NoiseLevel {
     length: f64,

@@ -1,4 +1,8 @@
 //! The robot: its model, kinematics, collision guard and safety limits. It knows no protocol.
+//!
+//! A [`Robot`] joins a configuration and a calibration into [`Motor`]s, a kinematic [`Tree`] and the
+//! [`Limb`]s that copy a person. [`Kinematics`] places the whole tree for the [`CollisionGuard`], and
+//! [`Ik`] solves one limb's [`SerialChain`]. Every goal passes through [`Safety`].
 
 pub mod collision;
 mod ik;

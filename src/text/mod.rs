@@ -1,4 +1,7 @@
 //! Files as people save them: one decoding step, and mistakes reported by file and line.
+//!
+//! [`Lines`] decodes a stream, and a [`Document`] a small file whole. [`Ini`] finds a document's keys,
+//! `value` and `name` read what they say, and [`Problems`] collects the mistakes.
 
 mod append;
 mod decode;

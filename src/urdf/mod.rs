@@ -1,4 +1,7 @@
 //! A robot's URDF file, read into checked types. Lengths are metres, and angles radians.
+//!
+//! `read` builds the tree of links from the elements that `xml` wraps. `geometry` gives each link
+//! its convex shapes, with `mesh` for the files that it names, and `estimate` where there are none.
 
 mod estimate;
 mod geometry;

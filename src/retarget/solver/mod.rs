@@ -1,10 +1,10 @@
 //! Chooses a limb's angles from frame to frame, so that it points as the user's does.
 //!
 //! Damped least squares follows one solution, and keeps still where a singularity leaves an angle
-//! free. But most poses have several solutions, and the one followed may end at a limit, so the
-//! limb sometimes swings over to another. A limb that needs time to get to its solution makes for
-//! where the person's will be by then. "Home" is the limb's most natural pose, which settles what
-//! the person's leaves free.
+//! free. But most poses have several solutions (IK branches), and the one followed may end at a
+//! limit, so the limb sometimes switches to another: a "swing". A limb that needs time to get to its
+//! solution makes for where the person's will be by then. "Home" is the limb's most natural pose,
+//! which resolves the redundancy that the person's leaves.
 
 mod approach;
 mod search;
@@ -57,7 +57,7 @@ pub struct LimbSolver {
     has_begun: bool,
 }
 
-/// The angle between a joint's axis and the bone that it aims.
+/// The angle between a joint's axis and the bone that it aims. At 0 the limb is at a singularity.
 #[derive(Clone, Copy, Default)]
 struct OffAxis {
     angle: f64,

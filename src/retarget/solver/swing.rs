@@ -1,4 +1,4 @@
-//! When a limb leaves the solution that it follows for another.
+//! Switching between IK branches: when a limb leaves the solution that it follows for another.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 

@@ -1,4 +1,5 @@
-//! How far apart a pair of shapes is, at no more cost than their gap deserves.
+//! How far apart a pair of shapes is: by their bounding capsules (the broad phase), and by their
+//! hulls only where those are near (the narrow phase).
 
 use super::pairs::Pair;
 use crate::geometry::{Capsule, Separation, place};

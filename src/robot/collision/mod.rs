@@ -2,6 +2,9 @@
 //!
 //! A link that nears another loses the part of its velocity that it could not brake in time, and
 //! keeps the rest, so it slides along the obstacle instead of sticking to it.
+//!
+//! That is a velocity damper. Each near pair gives a constraint J · q̇ ≥ least rate, where J is the
+//! Jacobian of its gap, and the velocities q̇ are projected onto each that they violate, in turn.
 
 mod distance;
 mod pairs;

@@ -1,4 +1,4 @@
-//! Which of a robot's shapes must stay apart, and by how much.
+//! Which of a robot's shapes must stay apart, and by how much: its self-collision matrix.
 
 use super::LEAST_MARGIN;
 use super::distance::separation;

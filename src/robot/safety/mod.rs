@@ -1,6 +1,8 @@
 //! The stage that every movement passes through: range, speed, acceleration and self-collision.
 //!
-//! It alone limits speed, and the servos' own speeds come from it.
+//! It alone limits speed, and the servos' own speeds come from it. Each joint follows a trapezoidal
+//! velocity profile, planned anew at each step, with the target's velocity fed forward. The step is
+//! then integrated in substeps, in each of which the collision guards may change the velocities.
 
 mod limits;
 mod measured;
@@ -223,6 +225,7 @@ impl Safety {
         state_in(self.measured.as_ref(), index)
     }
 
+    /// One substep. It brakes for the ends of the ranges again, since a guard may speed a joint up.
     fn advance(&mut self, target: &JointPositions, step: f64) {
         let Self { robot, guard, measured, joints, position, next, velocities, limits, .. } = self;
         let full = Limits::at(robot, 1.0);
