@@ -12,7 +12,7 @@ use crate::skeleton::Vec3;
 pub struct HandoverPlan {
     pub camera_from_room: Isometry3<f64>,
     pub sensor: Pose2d,
-    /// Under the shoulder of the giving arm.
+    /// Under the shoulder of the giving arm, and facing as the trunk does.
     pub robot: Pose2d,
     pub obstacles: Vec<Cuboid>,
     pub person: Option<Pose2d>,

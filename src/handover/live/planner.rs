@@ -5,7 +5,7 @@
 use super::perception::Perception;
 use super::{Floor, RobotSetup, beside_sensor, hand_distance};
 use crate::depth::DepthFrame;
-use crate::geometry::floor::{Vec2, wrap};
+use crate::geometry::floor::{Pose2d, Vec2, wrap};
 use crate::handover::scene::{Costs, Human};
 use crate::handover::{Plan, Scene, plan};
 use crate::robot::JointPositions;
@@ -80,7 +80,8 @@ impl OnlinePlanner {
         let view = self.view.insert(HandoverPlan {
             camera_from_room: floor.camera_from_room(),
             sensor: beside_sensor(0.0, 0.0, 0.0),
-            robot: scene.robot.pose,
+            // The scene's heading is the middle of the arm's sweep, which is turned outwards.
+            robot: Pose2d { heading: self.setup.place.heading, ..scene.robot.pose },
             obstacles: scene.obstacles.iter().map(|obstacle| obstacle.block).collect(),
             person: None,
             path: Vec::new(),

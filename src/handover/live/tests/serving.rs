@@ -138,6 +138,16 @@ fn someone_who_steps_as_told_is_offered_the_object() {
 }
 
 #[test]
+fn the_window_is_given_the_heading_of_the_trunk_whichever_arm_gives() {
+    for arm in ["left", "right"] {
+        let mut trial = Trial::new(setup(&format!("arm = {arm}\nheading = 30deg")), &[]);
+        trial.run(0.6, &[]);
+        let degrees = trial.view.unwrap().robot.heading.to_degrees();
+        assert!((degrees - 30.0).abs() < 1e-6, "{arm}: {degrees}");
+    }
+}
+
+#[test]
 fn a_hand_that_stays_opens_the_pincer_and_the_robot_withdraws() {
     let mut trial = Trial::offering(setup(""));
     let (object, open) = (trial.object(), trial.setup.pincer.unwrap().1);
