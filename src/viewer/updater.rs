@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::framing::{self, FramingHint};
 use super::state::{Rates, ServoView, Shared, Subject, ViewState};
-use crate::depth::{Camera, DepthFrame};
+use crate::depth::DepthFrame;
 use crate::servo::driver::{self, MotorEvent};
 use crate::skeleton::{Joint, SkeletonFrame, User};
 use crate::telemetry::{Event, Level, Phase, Reader, Task, Telemetry, Timings};
@@ -86,8 +86,10 @@ impl ViewUpdater {
         state.depth = self.frames.back().cloned();
 
         let user = choose(state);
-        let camera = state.depth.as_ref().map_or(Camera::KINECT, |depth| depth.camera);
-        let hint = user.and_then(|user| framing::hint_for(&user.skeleton, &camera));
+        // Without depth there is no picture to fit into, and the lens is unknown.
+        let pictured = user.zip(state.depth.as_ref());
+        let hint =
+            pictured.and_then(|(user, depth)| framing::hint_for(&user.skeleton, &depth.camera));
         state.subject = user.and_then(|user| follow(state.subject, user, elapsed));
         if hint != self.hint.0 {
             self.hint = (hint, time);

@@ -51,6 +51,19 @@ fn one_odd_frame_gives_no_advice() {
 }
 
 #[test]
+fn skeletons_without_depth_are_not_told_to_fit_in_the_picture() {
+    let mut run = Run::new();
+    run.set(status(Phase::AwaitingGesture));
+    for index in 0..30 {
+        let time = index as f64 / 30.0;
+        let users = vec![User { id: UserId(1), skeleton: standing(0.0, 0.8) }];
+        run.handle.telemetry.skeletons.push(time, SkeletonFrame { index, time, users });
+        assert_eq!(run.update().hint, None);
+    }
+    assert!(has_text(&run.window(), "Raise both arms"));
+}
+
+#[test]
 fn a_warning_goes_after_a_while_but_its_fault_shows_until_it_clears() {
     let mut run = Run::following();
     run.push_event("left_wrist", MotorEvent::Lost { garbled: false });
