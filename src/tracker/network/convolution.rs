@@ -7,6 +7,7 @@ use std::array;
 use rten_simd::ops::{BitOps, NumOps};
 use rten_simd::{Isa, SimdOp};
 
+use super::geometry::Geometry;
 use super::image::Image;
 
 /// Output channels and pixels that are summed together. They fill 12 of AVX2's 16 registers.
@@ -16,9 +17,7 @@ const PIXELS: usize = 6;
 type Block = [f32; BLOCK];
 
 pub struct Convolution {
-    size: usize,
-    stride: usize,
-    pub padding: usize,
+    geometry: Geometry,
     outputs: usize,
     /// By block of outputs, kernel row, kernel column and input.
     weights: Vec<Block>,
@@ -27,14 +26,8 @@ pub struct Convolution {
 
 impl Convolution {
     /// `weights` are by output, input, kernel row and kernel column, as ONNX has them.
-    pub fn new(
-        weights: &[f32],
-        biases: &[f32],
-        size: usize,
-        stride: usize,
-        padding: usize,
-    ) -> Self {
-        let (outputs, area) = (biases.len(), size * size);
+    pub fn new(weights: &[f32], biases: &[f32], geometry: Geometry) -> Self {
+        let (outputs, area) = (biases.len(), geometry.size.pow(2));
         let (taps, blocks) = (weights.len() / outputs, outputs.div_ceil(BLOCK));
         let mut packed = vec![[0.0; BLOCK]; blocks * taps];
         for (n, &weight) in weights.iter().enumerate() {
@@ -43,19 +36,25 @@ impl Convolution {
         }
         let mut padded = vec![[0.0; BLOCK]; blocks];
         padded.as_flattened_mut()[..outputs].copy_from_slice(biases);
-        Self { size, stride, padding, outputs, weights: packed, biases: padded }
+        Self { geometry, outputs, weights: packed, biases: padded }
     }
 
-    /// `input` is already padded. `clamp` is the minimum and maximum of the results.
-    pub fn apply(&self, input: &Image, clamp: [f32; 2], output: &mut Image) {
-        let count = |length: usize| (length - self.size) / self.stride + 1;
-        output.reshape(count(input.rows), count(input.columns), self.outputs);
+    /// `padded` is room for the padded input. `clamp` is the minimum and maximum of the results.
+    pub fn apply(&self, input: &Image, padded: &mut Image, clamp: [f32; 2], output: &mut Image) {
+        self.geometry.shape_output(input, self.outputs, output);
+        let input = if self.geometry.padding == 0 {
+            input
+        } else {
+            padded.pad(input, self.geometry.padding);
+            &*padded
+        };
         SimdConvolution { layer: self, input, clamp, output }.dispatch();
     }
 }
 
 struct SimdConvolution<'a> {
     layer: &'a Convolution,
+    /// With its padding.
     input: &'a Image,
     clamp: [f32; 2],
     output: &'a mut Image,
@@ -80,10 +79,8 @@ impl SimdConvolution<'_> {
     fn run<I: Isa, const VECTORS: usize>(self, isa: I) {
         let (SimdConvolution { layer, input, clamp: [min, max], output }, ops) = (self, isa.f32());
         let (min, max) = (ops.splat(min), ops.splat(max));
-        let corner = |row, column| (row * input.columns + column) * layer.stride * input.channels;
-        let corners: Vec<usize> = (0..output.rows)
-            .flat_map(|row| (0..output.columns).map(move |column| corner(row, column)))
-            .collect();
+        let size = layer.geometry.size;
+        let corners = layer.geometry.corners(output, input.columns, input.channels);
         let blocks = layer.weights.chunks_exact(layer.weights.len() / layer.biases.len());
         for (block, (weights, bias)) in blocks.zip(&layer.biases).enumerate() {
             let channels = block * BLOCK..layer.outputs.min((block + 1) * BLOCK);
@@ -91,7 +88,7 @@ impl SimdConvolution<'_> {
             for (corners, tile) in corners.chunks(PIXELS).zip(tiles) {
                 // A short last tile repeats its last pixel.
                 let corners = array::from_fn(|n| corners[n.min(corners.len() - 1)]);
-                let sums = sum_tile::<I, VECTORS>(isa, input, corners, layer.size, weights, bias);
+                let sums = sum_tile::<I, VECTORS>(isa, input, corners, size, weights, bias);
                 let mut results = [[0.0; BLOCK]; PIXELS];
                 for pixel in 0..PIXELS {
                     for vector in 0..VECTORS {
@@ -169,9 +166,8 @@ mod tests {
                 Image { rows: 8, columns: 10, channels: inputs, values: noise(80 * inputs) };
             let (weights, biases) = (noise(outputs * inputs * size * size), noise(outputs));
             let (mut padded, mut output) = (Image::default(), Image::default());
-            padded.pad(&input, padding);
-            let layer = Convolution::new(&weights, &biases, size, stride, padding);
-            layer.apply(&padded, [-0.4, f32::INFINITY], &mut output);
+            let layer = Convolution::new(&weights, &biases, Geometry { size, stride, padding });
+            layer.apply(&input, &mut padded, [-0.4, f32::INFINITY], &mut output);
 
             assert_eq!(output.columns, (10 + 2 * padding - size) / stride + 1);
             for (n, &value) in output.values.iter().enumerate() {

@@ -1,7 +1,11 @@
 //! Inference for the embedded ONNX networks, on the caller's thread.
+//!
+//! Where the processor has the instructions of `dot_product`, most convolutions work in 8 bits.
+//! Elsewhere, as on ARM, all work in floats, and the results differ slightly.
 
 mod convolution;
 mod dot_product;
+mod geometry;
 mod image;
 mod onnx;
 mod quantised;
@@ -12,6 +16,7 @@ use anyhow::{Context, Result};
 
 use self::convolution::Convolution;
 use self::dot_product::Instructions;
+use self::geometry::Geometry;
 pub use self::image::Image;
 use self::quantised::QuantisedConvolution;
 
@@ -50,6 +55,7 @@ pub struct Network {
     last_uses: Vec<Option<usize>>,
     /// Buffers that no layer needs any more. Using them again keeps a run within the cache.
     pool: Vec<Image>,
+    /// Room for a convolution's input: in floats, and in 8 bits.
     padded: Image,
     bytes: Vec<u8>,
     outputs: Vec<usize>,
@@ -84,12 +90,8 @@ impl Network {
                 *result = self.pool.pop().unwrap_or_default();
             }
             match *operation {
-                Operation::Conv(input, ref layer) if layer.padding == 0 => {
-                    layer.apply(&earlier[input], *clamp, result);
-                }
                 Operation::Conv(input, ref layer) => {
-                    self.padded.pad(&earlier[input], layer.padding);
-                    layer.apply(&self.padded, *clamp, result);
+                    layer.apply(&earlier[input], &mut self.padded, *clamp, result);
                 }
                 Operation::QuantisedConv(input, ref layer) => {
                     layer.apply(&earlier[input], &mut self.bytes, *clamp, result);

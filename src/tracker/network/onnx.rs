@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, bail, ensure};
 use rten_onnx::onnx::{AttributeProto, ModelProto, NodeProto, TensorProto};
 
-use super::{Convolution, Instructions, Layer, Operation, QuantisedConvolution};
+use super::{Convolution, Geometry, Instructions, Layer, Operation, QuantisedConvolution};
 
 /// The layers, and the indices of the images that are the network's outputs.
 pub fn read(file: &[u8], instructions: Option<Instructions>) -> Result<(Vec<Layer>, Vec<usize>)> {
@@ -66,16 +66,15 @@ impl<'a> Reader<'a> {
         };
         let size = same_on_each_side("kernel_shape")?;
         let (stride, padding) = (same_on_each_side("strides")?, same_on_each_side("pads")?);
+        let geometry = Geometry { size, stride, padding };
         let (weights, biases) = (self.constant(node, 1)?, self.constant(node, 2)?);
         let quantised = self
             .instructions
             .filter(|_| self.is_never_negative(input))
-            .and_then(|it| QuantisedConvolution::new(it, weights, biases, [size, stride, padding]));
+            .and_then(|it| QuantisedConvolution::new(it, weights, biases, geometry));
         Ok(match quantised {
             Some(layer) => Operation::QuantisedConv(input, layer),
-            None => {
-                Operation::Conv(input, Convolution::new(weights, biases, size, stride, padding))
-            }
+            None => Operation::Conv(input, Convolution::new(weights, biases, geometry)),
         })
     }
 

@@ -10,13 +10,12 @@
 use std::array;
 
 use super::dot_product::{BLOCK, Instructions, Job, LARGEST_PAIR, Quad, Tile, Weights};
+use super::geometry::Geometry;
 use super::image::Image;
 
 pub struct QuantisedConvolution {
     instructions: Instructions,
-    size: usize,
-    stride: usize,
-    padding: usize,
+    geometry: Geometry,
     /// By block of outputs, kernel row, kernel column and quad of inputs.
     weights: Vec<Weights>,
     steps: Vec<f32>,
@@ -30,9 +29,9 @@ impl QuantisedConvolution {
         instructions: Instructions,
         weights: &[f32],
         biases: &[f32],
-        [size, stride, padding]: [usize; 3],
+        geometry: Geometry,
     ) -> Option<Self> {
-        let (taps, area) = (weights.len() / biases.len(), size * size);
+        let (taps, area) = (weights.len() / biases.len(), geometry.size.pow(2));
         let inputs = taps / area;
         if !(inputs.is_multiple_of(4) && biases.len().is_multiple_of(BLOCK)) {
             return None;
@@ -50,13 +49,12 @@ impl QuantisedConvolution {
             steps.push(step);
         }
         let biases = biases.to_vec();
-        Some(Self { instructions, size, stride, padding, weights: packed, steps, biases })
+        Some(Self { instructions, geometry, weights: packed, steps, biases })
     }
 
     /// `bytes` is room for the rounded input. `clamp` is the minimum and maximum of the results.
     pub fn apply(&self, input: &Image, bytes: &mut Vec<u8>, clamp: [f32; 2], output: &mut Image) {
-        let count = |length: usize| (length + 2 * self.padding - self.size) / self.stride + 1;
-        output.reshape(count(input.rows), count(input.columns), self.biases.len());
+        self.geometry.shape_output(input, self.biases.len(), output);
         self.instructions.run(Run { layer: self, input, bytes, clamp, output });
     }
 }
@@ -74,17 +72,15 @@ impl Job for Run<'_> {
     #[inline(always)]
     fn run<const PIXELS: usize>(self, sum: impl Fn(&Tile<PIXELS>) -> [[i32; BLOCK]; PIXELS]) {
         let Self { layer, input, bytes, clamp: [min, max], output } = self;
-        let input_step = quantise(input, layer.padding, bytes);
+        let geometry = layer.geometry;
+        let input_step = quantise(input, geometry.padding, bytes);
         let inputs: &[Quad<u8>] = bytes.as_chunks().0;
-        let (quads, columns) = (input.channels / 4, input.columns + 2 * layer.padding);
-        let (row_length, span) = (columns * quads, layer.size * quads);
-        let corner = |row, column| (row * columns + column) * layer.stride * quads;
-        let corners: Vec<usize> = (0..output.rows)
-            .flat_map(|row| (0..output.columns).map(move |column| corner(row, column)))
-            .collect();
+        let (quads, columns) = (input.channels / 4, geometry.padded(input.columns));
+        let (row_length, span) = (columns * quads, geometry.size * quads);
+        let corners = geometry.corners(output, columns, quads);
         let (results, blocks) =
             (output.values.as_chunks_mut::<BLOCK>().0, layer.biases.len() / BLOCK);
-        for (block, weights) in layer.weights.chunks_exact(layer.size * span).enumerate() {
+        for (block, weights) in layer.weights.chunks_exact(geometry.size * span).enumerate() {
             let steps = layer.steps.as_chunks::<BLOCK>().0[block].map(|step| step * input_step);
             let biases = layer.biases.as_chunks::<BLOCK>().0[block];
             for (corners, tile) in corners.chunks(PIXELS).zip(results.chunks_mut(PIXELS * blocks)) {
@@ -137,7 +133,7 @@ mod tests {
     fn every_kind_of_instructions_gives_the_same_and_nearly_what_floats_give() {
         let mut random = fastrand::Rng::with_seed(3);
         // The last has the largest inputs and weights throughout, which must not saturate.
-        for (inputs, outputs, shape @ [size, stride, padding], spread) in [
+        for (inputs, outputs, [size, stride, padding], spread) in [
             (4, 16, [3, 1, 1], 1.0),
             (16, 32, [3, 2, 1], 1.0),
             (12, 48, [1, 1, 0], 1.0),
@@ -151,13 +147,17 @@ mod tests {
             let (weights, biases) =
                 (noise(outputs * inputs * size * size, 2.0), noise(outputs, 2.0));
             let (mut padded, mut exact, clamp) = (Image::default(), Image::default(), [-2.0, 99.0]);
-            padded.pad(&input, padding);
-            Convolution::new(&weights, &biases, size, stride, padding)
-                .apply(&padded, clamp, &mut exact);
+            let geometry = Geometry { size, stride, padding };
+            Convolution::new(&weights, &biases, geometry).apply(
+                &input,
+                &mut padded,
+                clamp,
+                &mut exact,
+            );
 
             let mut results = Vec::new();
             for instructions in Instructions::available() {
-                let layer = QuantisedConvolution::new(instructions, &weights, &biases, shape);
+                let layer = QuantisedConvolution::new(instructions, &weights, &biases, geometry);
                 let mut output = Image::default();
                 layer.unwrap().apply(&input, &mut vec![7; 9], clamp, &mut output);
                 assert_eq!([output.rows, output.columns], [exact.rows, exact.columns]);
