@@ -10,6 +10,7 @@ use replies::{feetech, status, status2};
 
 type Target = (&'static str, fn(&[u8]));
 
+/// `.fuzz/run` reads the names from these lines.
 pub const TARGETS: [Target; 11] = [
     ("status", status),
     ("status2", status2),
