@@ -26,7 +26,7 @@ def write_dump(clip: Path, dump: Path, first: int, count: int | None, hold: floa
     u = np.rint((np.arange(WIDTH) - WIDTH / 2) * camera.fx / KINECT_FOCAL + camera.cx) + 1
     v = np.rint((np.arange(HEIGHT) - HEIGHT / 2) * camera.fy / KINECT_FOCAL + camera.cy) + 1
     dump.mkdir(parents=True, exist_ok=True)
-    with (dump / "INDEX.txt").open("w") as index:
+    with (dump / "INDEX.txt").open("w", newline="\n") as index:
         for n, file in enumerate(files[:1] * round(hold * camera.fps) + files):
             with Image.open(file) as image:
                 if not image.mode.startswith("I"):

@@ -133,8 +133,9 @@ pub fn dump(bytes: &[u8]) {
     let folder = tempfile::tempdir().expect("cannot make a folder");
     fs::write(folder.path().join("INDEX.txt"), index).expect("cannot write the index");
     let text = String::from_utf8_lossy(index);
-    let names =
-        text.split_whitespace().filter(|name| name.starts_with("d-") && !name.contains('/'));
+    // On Windows too, no name may lead out of the folder.
+    let is_frame = |name: &&str| name.starts_with("d-") && !name.contains(['/', '\\']);
+    let names = text.split_whitespace().filter(is_frame);
     for name in names.take(FRAMES) {
         // A name that no file can have leaves its frame missing, which is a case too.
         if let Ok(mut file) = File::create(folder.path().join(name)) {

@@ -27,7 +27,8 @@ impl OutputFile {
     pub fn create(path: &Path, may_overwrite: bool) -> io::Result<Self> {
         let file = if may_overwrite { File::create(path) } else { File::create_new(path) }?;
         let folder = std::path::absolute(path)?.parent().map(Path::to_owned);
-        let is_regular = file.metadata()?.is_file();
+        // On Windows a device, such as NUL, has no metadata.
+        let is_regular = file.metadata().is_ok_and(|metadata| metadata.is_file());
         let folder = folder.filter(|_| is_regular);
         Ok(Self { file, folder, is_folder_synced: false, length: 0, crc: Hasher::new() })
     }
@@ -59,7 +60,7 @@ impl OutputFile {
     pub(super) fn sync(&mut self) -> io::Result<()> {
         let Some(folder) = &self.folder else { return Ok(()) };
         if !std::mem::replace(&mut self.is_folder_synced, true) {
-            // The directory entry must be durable too. Not every system can sync a folder.
+            // The directory entry must be durable too. Windows cannot sync a folder this way.
             let _ = File::open(folder).and_then(|folder| folder.sync_all());
         }
         self.file.sync_data().or_else(|error| match error.kind() {
