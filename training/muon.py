@@ -12,6 +12,7 @@ HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 
 
 def orthogonal(matrix: Tensor) -> Tensor:
+    """Roughly the nearest semi-orthogonal matrix, by a quintic Newton-Schulz iteration."""
     x: Tensor = (matrix / (matrix.norm() + 1e-7)).to(
         torch.bfloat16 if HAS_BFLOAT16 else torch.float32
     )

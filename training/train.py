@@ -30,7 +30,7 @@ from synth.samples import CropSample, OverviewSample, Sampler
 HERE = Path(__file__).parent
 BATCH = 48
 CHECKPOINT_EVERY = 200
-ECHO = 40  # Steps between an image and its mirror image.
+ECHO = 40  # Data echoing: the steps between an image and its mirror image.
 
 
 class Recipe(NamedTuple):

@@ -39,6 +39,7 @@ impl BoneLengths {
     }
 
     /// The likeliest body among the candidates, given these lengths and where it was `elapsed` ago.
+    /// Each limb is a chain, so the Viterbi algorithm finds its best candidates together.
     pub fn choose(
         &self,
         candidates: &Candidates,
@@ -92,7 +93,8 @@ impl BoneLengths {
         }
     }
 
-    /// Pulls each bone towards its length. The end that is less sure moves more.
+    /// Pulls each bone towards its length, as a distance constraint in position-based dynamics.
+    /// The end that is less sure moves more.
     pub fn enforce(&self, body: &mut Keypoints) {
         for (points, bones) in self.limbs() {
             for _ in 0..3 {

@@ -12,7 +12,8 @@ pub fn sigmoid(logit: f32) -> f64 {
     1.0 / (1.0 + f64::from(-logit).exp())
 }
 
-/// The cells that are at least as hot as their eight neighbours and hotter than `floor`, hottest first.
+/// Non-maximum suppression: the cells that are at least as hot as their eight neighbours and hotter
+/// than `floor`, hottest first.
 pub fn peaks(heat: &[f32], columns: usize, floor: f32) -> Vec<usize> {
     let mut peaks: Vec<usize> = (0..heat.len())
         .filter(|&cell| heat[cell] > floor)

@@ -1,4 +1,8 @@
 //! Finds people in depth frames and follows their skeletons. `docs/tracker.md` describes the method.
+//!
+//! It is top-down pose estimation. `search` runs the `detector` for new chests, and `pose` gives
+//! candidate keypoints in a `crop` about each chest, new or known. A `track` chooses among them by
+//! its `bones` and applies the `smoothing`, and `anatomy` makes the joints.
 
 mod anatomy;
 mod bones;

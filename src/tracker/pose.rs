@@ -84,8 +84,8 @@ impl PoseNetwork {
     }
 }
 
-/// The cells about each peak vote on the point's place. Averaging the whole map instead would put
-/// an uncertain hand midway between two places where it could be.
+/// A local soft-argmax: the cells about each peak vote on the point's place. Averaging the whole
+/// map instead would put an uncertain hand midway between two places where it could be.
 fn read_candidates(output: &Image, point: usize, crop: &Crop) -> Vec<Keypoint> {
     let heat = output.channel(point);
     let hottest = heat.iter().copied().fold(f32::MIN, f32::max);

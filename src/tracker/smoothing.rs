@@ -1,4 +1,6 @@
-//! Steadies one person's points. A gesture is not delayed, and a slow drift by little distance.
+//! Smooths one person's points, each by an interacting multiple model (IMM) Kalman filter.
+//!
+//! A quick gesture is not delayed, and a slow drift is trailed by 16 mm at most.
 
 use super::keypoint::{ARM, COUNT, Keypoint, Keypoints, LEG, LimbPoint, SIDES};
 use crate::imm::{ImmFilter, MotionModel, MotionModels};

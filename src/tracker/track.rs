@@ -23,7 +23,7 @@ const CERTAIN: f64 = 0.998;
 const DOUBTED: f64 = 2.0;
 
 pub struct Track {
-    pub id: UserId,
+    id: UserId,
     /// As last measured, before smoothing.
     measured: Keypoints,
     smoothed: Keypoints,

@@ -52,8 +52,8 @@ pub fn show(ui: &Ui, rect: Rect, state: &ViewState) -> Vec<Action> {
     let painter = ui.painter();
     let after = corner + vec2(6.0, rect.height() / 2.0);
     TextStyle::new(13.0, theme::DIM).write(painter, after, Align2::LEFT_CENTER, MOUSE);
-    if let Some(speed) = state.speed {
-        let (rate, latency) = (speed.frames_a_second, speed.milliseconds);
+    if let Some(rates) = state.rates {
+        let (rate, latency) = (rates.frames_a_second, rates.milliseconds);
         let text = format!("{rate:.0} frames/s    latency {latency:.1} ms");
         let end = rect.right_center() - vec2(4.0, 0.0);
         TextStyle::new(14.0, theme::TEXT).write(painter, end, Align2::RIGHT_CENTER, &text);
@@ -84,9 +84,9 @@ fn typed(ui: &Ui) -> Vec<Action> {
 fn button(ui: &Ui, corner: &mut Pos2, height: f32, key: Key, label: &str, is_on: bool) -> bool {
     const INSET: f32 = 6.0;
     let painter = ui.painter();
-    let key_pen = TextStyle::new(12.0, theme::TEXT);
+    let key_style = TextStyle::new(12.0, theme::TEXT);
     let style = TextStyle::new(14.0, if is_on { theme::BACKDROP } else { theme::TEXT });
-    let cap_width = (key_pen.lay_out(painter, key.name()).size().x + 10.0).max(20.0);
+    let cap_width = (key_style.lay_out(painter, key.name()).size().x + 10.0).max(20.0);
     let cap =
         Rect::from_min_size(*corner + vec2(INSET, INSET), vec2(cap_width, height - 2.0 * INSET));
     let width = cap_width + style.lay_out(painter, label).size().x + 4.0 * INSET;
@@ -99,7 +99,7 @@ fn button(ui: &Ui, corner: &mut Pos2, height: f32, key: Key, label: &str, is_on:
     let glow = if response.hovered() { 0.25 } else { 0.0 };
     painter.rect_filled(rect, 8.0, fill.lerp_to_gamma(theme::BLUE, glow));
     painter.rect_filled(cap, 4.0, Color32::from_rgb(56, 67, 90));
-    key_pen.write(painter, cap.center(), Align2::CENTER_CENTER, key.name());
+    key_style.write(painter, cap.center(), Align2::CENTER_CENTER, key.name());
     style.write(painter, cap.right_center() + vec2(INSET + 1.0, 0.0), Align2::LEFT_CENTER, label);
     response.on_hover_cursor(CursorIcon::PointingHand).clicked()
 }

@@ -93,7 +93,7 @@ fn progress(state: &ViewState) -> Banner {
         (Phase::NobodyInView, _) => {
             let detail = &format!(
                 "Stand 2 to 3 metres from the {}, and the robot will copy your arms",
-                state.camera()
+                state.camera_name()
             );
             say(Tone::Inviting, Walking, "Step into view", detail)
         }

@@ -7,7 +7,7 @@ use super::theme::{self, PADDING, TextStyle};
 use crate::robot::{Motor, MotorIndex, Robot};
 use crate::units::MotorValue;
 
-/// °C. Servos shut down at 80 as they leave the factory, and the driver warns at 70.
+/// °C, for every model. The driver's own warnings go by each model's limit, which is 65 to 80.
 const WARM: u8 = 60;
 const HOT: u8 = 70;
 /// The size in points that the lettering of a cell is made for.
@@ -128,9 +128,9 @@ impl Bar<'_> {
         let name = &self.motor.name;
         let ink = if self.motor.is_held() { theme::DIM } else { theme::TEXT };
         let width = note.left() - cell.left() - 6.0;
-        let name_pen = style(ink).fitted(painter, name, width, 9.0 * scale.max(1.0));
-        let name = &name_pen.abridged(painter, name);
-        name_pen.write(painter, pos2(cell.left(), upper), Align2::LEFT_CENTER, name);
+        let name_style = style(ink).fitted(painter, name, width, 9.0 * scale.max(1.0));
+        let name = &name_style.abridged(painter, name);
+        name_style.write(painter, pos2(cell.left(), upper), Align2::LEFT_CENTER, name);
 
         let (left, right) = (cell.left() + 3.0 * scale, cell.right() - 42.0 * scale);
         let range = self.motor.range;

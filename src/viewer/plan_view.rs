@@ -109,12 +109,7 @@ fn draw_bodies(
     painter.line_segment(stand, Stroke::new(2.0, theme::FAINT));
     sensor.draw(painter);
     let style = TextStyle::new(12.0, theme::DIM);
-    style.write(
-        painter,
-        stand[0] - vec2(0.0, 12.0),
-        Align2::CENTER_BOTTOM,
-        &state.camera().to_string(),
-    );
+    style.write(painter, stand[0] - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, &state.camera_name());
 
     // The robot's frame is that of a camera which it faces, and its pose is under a shoulder.
     let config = robot.config();

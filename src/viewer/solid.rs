@@ -1,6 +1,6 @@
-//! Shaded bodies, drawn from the farthest to the nearest.
+//! Shaded bodies, drawn from the farthest to the nearest (the painter's algorithm).
 //!
-//! Each is the skin stretched over a few balls: one makes a sphere, two a limb, four a rounded
+//! Each is the convex hull of a few balls: one makes a sphere, two a limb, four a rounded
 //! slab. They are flat meshes with shaded vertices, so any OpenGL draws them.
 
 use std::f32::consts::TAU;

@@ -38,7 +38,7 @@ pub struct ViewState {
     pub misplaced: BTreeSet<String>,
     /// The latest warning, for a while.
     pub warning: Option<String>,
-    pub speed: Option<Rates>,
+    pub rates: Option<Rates>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,10 +78,10 @@ impl ViewState {
     }
 
     /// What people stand before: a camera, even if another program looks through it.
-    pub fn camera(&self) -> Sensor {
+    pub fn camera_name(&self) -> String {
         match self.status.as_ref().map(|status| status.sensor).unwrap_or_default() {
-            Sensor::Pipe | Sensor::OpenNi => Sensor::File,
-            sensor => sensor,
+            Sensor::Pipe | Sensor::OpenNi => "camera".to_owned(),
+            sensor => sensor.to_string(),
         }
     }
 

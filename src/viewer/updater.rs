@@ -12,7 +12,7 @@ use crate::telemetry::{Event, Level, Phase, Reader, Task, Telemetry, Timings};
 /// Seconds for which a warning stays up.
 const WARNING_TIME: f64 = 12.0;
 /// Seconds for which a hint must hold before it is given, so that the banner does not flicker.
-const ADVICE_DELAY: f64 = 0.5;
+const HINT_DELAY: f64 = 0.5;
 /// Seconds that the views take to catch up with somebody who moves.
 const SMOOTHING: f64 = 0.35;
 /// The most depth frames that wait for their skeletons. As a rule it is one or two.
@@ -26,7 +26,7 @@ pub struct ViewUpdater {
     /// The latest hint, and since when it has held.
     hint: (Option<FramingHint>, f64),
     warned_at: f64,
-    speed_due: f64,
+    rates_due: f64,
 }
 
 impl ViewUpdater {
@@ -38,7 +38,7 @@ impl ViewUpdater {
             frames: VecDeque::new(),
             hint: (None, 0.0),
             warned_at: 0.0,
-            speed_due: 0.0,
+            rates_due: 0.0,
         }
     }
 
@@ -49,9 +49,9 @@ impl ViewUpdater {
         self.state.plan = telemetry.handover.newest().map(Shared);
         self.update_people(telemetry);
         self.update_robot(telemetry, now);
-        if now >= self.speed_due || self.state.speed.is_none() {
-            self.speed_due = now + 1.0;
-            self.state.speed = self.skeletons.rate(now).map(|frames_a_second| {
+        if now >= self.rates_due || self.state.rates.is_none() {
+            self.rates_due = now + 1.0;
+            self.state.rates = self.skeletons.rate(now).map(|frames_a_second| {
                 // Made afresh, it holds only the last few seconds.
                 let mut timings = Timings::new(telemetry);
                 timings.update();
@@ -93,7 +93,7 @@ impl ViewUpdater {
         state.subject = user.and_then(|user| follow(state.subject, user, elapsed));
         if hint != self.hint.0 {
             self.hint = (hint, time);
-        } else if time - self.hint.1 >= ADVICE_DELAY {
+        } else if time - self.hint.1 >= HINT_DELAY {
             state.hint = hint;
         }
     }

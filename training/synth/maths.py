@@ -92,7 +92,7 @@ def product(a: Array, b: Array) -> Array:
 
 @compiled
 def about(axis: Array, degrees: float) -> Array:
-    """The rotation about a unit axis."""
+    """The rotation about a unit axis, by Rodrigues' formula."""
     sine, cosine = math.sin(math.radians(degrees)), math.cos(math.radians(degrees))
     result = np.empty((3, 3))
     for i in range(3):

@@ -115,6 +115,7 @@ def draw_solids(
 
 @compiled
 def skin(vertices: Array, bones: Array, bone_ids: Array, weights: Array) -> Array:
+    """Linear blend skinning."""
     points = np.zeros((len(vertices), 3), np.float32)
     for n in range(len(vertices)):
         x, y, z = vertices[n, 0], vertices[n, 1], vertices[n, 2]

@@ -1,8 +1,11 @@
 //! The floor, which ties the camera's frame to the room's.
+//!
+//! It is found as by RANSAC, with evenly spaced patches for the random samples. Each patch proposes
+//! a plane, weighted least squares refine it, and the one with the most inliers wins.
 
 use nalgebra::{Isometry3, Matrix3, Point3, Rotation3, UnitQuaternion};
 
-use super::{SENSOR_AT, thinned};
+use super::{SENSOR_AT, subsampled};
 use crate::depth::DepthFrame;
 use crate::skeleton::Vec3;
 
@@ -69,7 +72,7 @@ impl Floor {
 
     /// The largest level surface with next to nothing beneath it, which tells it from a table.
     pub fn find(frame: &DepthFrame) -> Option<Self> {
-        let (grid, columns) = thinned(frame, 80);
+        let (grid, columns) = subsampled(frame, 80);
         let points: Vec<_> = grid.iter().flatten().copied().collect();
         let patch = |index: usize| {
             let [here, right, down] =

@@ -6,7 +6,7 @@ use crate::robot::{
 };
 use crate::skeleton::{Joint, Side, Vec3};
 
-/// The ranges make dead ends, so the search sets out from several poses.
+/// The ranges make local minima, so the search restarts from so many random poses.
 const STARTS: usize = 12;
 const STEPS: u32 = 30;
 /// What a metre of miss weighs, against a square radian of distance from rest.

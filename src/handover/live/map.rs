@@ -1,7 +1,10 @@
 //! The height of what stands on each square of the floor, gathered from depth frames.
+//!
+//! It is an occupancy grid of voxels, with hysteresis. For the planner, squares of one height are
+//! merged into boxes by greedy meshing.
 
 use super::floor::{Floor, noise};
-use super::{ROOM_SIDE, thinned};
+use super::{ROOM_SIDE, subsampled};
 use crate::depth::DepthFrame;
 use crate::geometry::Capsule;
 use crate::geometry::floor::{Cuboid, Rect, Vec2};
@@ -74,7 +77,7 @@ impl ObstacleMap {
         let is_robot = |point: Vec3| robot.iter().any(|link| link.gap(point) < ROBOT_MARGIN);
 
         let mut readings = vec![0_u8; self.voxels.len()];
-        for point in thinned(frame, 160).0.into_iter().flatten() {
+        for point in subsampled(frame, 160).0.into_iter().flatten() {
             let in_room = self.floor.to_room(point);
             if in_room.z > 0.04 + noise(point.z)
                 && let Some(index) = voxel_at(in_room)

@@ -61,9 +61,9 @@ fn hand_distance(frame: &SkeletonFrame, user: UserId, point: Vec3) -> f64 {
         .fold(f64::INFINITY, f64::min)
 }
 
-/// The frame's readings, thinned to about `columns` a row, in the camera's frame, row by row. Also
-/// returns the rows' length.
-fn thinned(frame: &DepthFrame, columns: usize) -> (Vec<Option<Vec3>>, usize) {
+/// The frame's readings, subsampled to about `columns` a row, in the camera's frame, row by row.
+/// Also returns the rows' length.
+fn subsampled(frame: &DepthFrame, columns: usize) -> (Vec<Option<Vec3>>, usize) {
     let camera = &frame.camera;
     let stride = (camera.width / columns).max(1);
     let pixels = (0..camera.height)

@@ -64,7 +64,7 @@ impl PersonEstimate {
     }
 }
 
-/// Follows one person, steadily enough to plan by. Make a new one for each person.
+/// Exponential smoothing of one person, with their posture debounced. Each needs a new one.
 #[derive(Default)]
 pub struct PersonFilter {
     /// The smoothed estimate, and the time of the last.

@@ -29,13 +29,13 @@ impl Bounds {
             .map(|cell| drives.distance(&problem.robot, cell).map_or(f32::INFINITY, rounded_down))
             .collect();
         if robot.is_mobile() {
-            spread_least(&mut to_object, grid, &floor, robot.reach);
+            minimum_filter(&mut to_object, grid, &floor, robot.reach);
         }
         for cell in grid.cells_around(robot.pose.at, robot.reach + grid.step) {
             to_object[cell] = 0.0;
         }
         let mut to_person = to_object.clone();
-        spread_least(&mut to_person, grid, &floor, problem.human_reach());
+        minimum_filter(&mut to_person, grid, &floor, problem.human_reach());
         Self { to_object, to_person }
     }
 
@@ -52,7 +52,7 @@ impl Bounds {
 
 /// Gives each cell the least value within `reach` along both axes, not looking through the cells
 /// whose `floor` is infinite.
-fn spread_least(values: &mut [f32], grid: &Grid, floor: &[f32], reach: f64) {
+fn minimum_filter(values: &mut [f32], grid: &Grid, floor: &[f32], reach: f64) {
     // Unlike `f32::min`, these compile to one vector instruction.
     let least = |a: f32, b: f32| if a < b { a } else { b };
     let most = |a: f32, b: f32| if a > b { a } else { b };

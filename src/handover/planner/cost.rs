@@ -1,4 +1,4 @@
-//! The online costs, and equation 3.10, which joins them.
+//! The online costs, and the report's equation 3.10, which joins them.
 
 use std::f64::consts::PI;
 

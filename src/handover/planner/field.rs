@@ -14,9 +14,9 @@ impl DistanceField {
         Self { ways: vec![PathCost::NONE; map.grid.len()] }
     }
 
-    /// Dijkstra's algorithm, with buckets for a queue. No step is lighter than a bucket is wide, so
-    /// the order within one does not matter, and the time is in step with the area.
-    pub fn spread(map: &NavigationMap) -> Self {
+    /// Dijkstra's algorithm with a bucket queue (Dial's). No step is lighter than a bucket is wide,
+    /// so the order within one does not matter, and the time is linear in the area.
+    pub fn dijkstra(map: &NavigationMap) -> Self {
         let mut field = Self::empty(map);
         let mut buckets: Vec<Vec<u32>> = Vec::new();
         let bucket_of = |way: PathCost| (way.weight() / UNITS) as usize;

@@ -80,7 +80,7 @@ impl Grid {
 
     /// For each cell, whether its centre is outside every zone.
     pub fn outside(&self, zones: impl Iterator<Item = Zone>) -> Vec<bool> {
-        // Marking only the ends of each row's run keeps the time apart from the zones' areas.
+        // A difference array: only the ends of each row's run are marked, however wide it is.
         let mut changes = vec![0_i32; self.len() + 1];
         for Zone { core, radius } in zones {
             for row in self.span(1, core.min.y - radius, core.max.y + radius) {

@@ -1,4 +1,8 @@
-//! Chooses where and how the robot hands the object over.
+//! Chooses where and how the robot hands the object over. `docs/handover.md` gives the method.
+//!
+//! `postures` ranks the exchange points around a person, and `spots` turns them to every heading.
+//! `navigation` and `field` give each body's best path to every cell of the `grid`. `search` then
+//! finds the exchange of least `cost` by branch and bound, and `paths` straightens its two paths.
 
 mod arm;
 mod bounds;

@@ -1,4 +1,5 @@
-//! Where one body may go, and what each step costs it.
+//! Where one body may go, and what each step costs it: a 16-connected costmap, with the obstacles
+//! inflated by the body's radius.
 
 use super::grid::{Cell, Grid, Zone};
 use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, direction};

@@ -38,7 +38,8 @@ impl Separation {
     }
 }
 
-/// Replaces runs of steps by straight lines that are clear, apart from `other` and no heavier.
+/// Path shortcutting: replaces runs of steps by straight lines that are clear, apart from `other`
+/// and no heavier.
 pub fn straighten(
     path: &[Vec2],
     map: &NavigationMap,

@@ -37,9 +37,9 @@ pub struct BranchAndBound<'a> {
 impl<'a> BranchAndBound<'a> {
     pub fn new(problem: &'a PlanningProblem<'a>) -> Self {
         let scene = problem.scene;
-        let walks = DistanceField::spread(&problem.human);
+        let walks = DistanceField::dijkstra(&problem.human);
         let drives =
-            if scene.robot.is_mobile() { DistanceField::spread } else { DistanceField::empty };
+            if scene.robot.is_mobile() { DistanceField::dijkstra } else { DistanceField::empty };
         let drives = drives(&problem.robot);
         let bounds = Bounds::new(problem, &drives);
         let takes = problem.standing_spots().spots.iter().map(|spot| spot.takes[0].share);

@@ -133,9 +133,10 @@ impl Drawing {
         [least, most]
     }
 
-    fn obstacle(&mut self, Obstacle { name, block }: &Obstacle) {
+    fn obstacle(&mut self, obstacle: &Obstacle) {
+        let Obstacle { name, block } = obstacle;
         let (fill, ink) = if block.height > 1.4 { ("#555", "white") } else { ("#ccc", "black") };
-        let opacity = if block.height > 0.02 { 1.0 } else { 0.4 };
+        let opacity = if obstacle.is_flat() { 0.4 } else { 1.0 };
         let style = format!(r##"fill="{fill}" fill-opacity="{opacity}" stroke="#555""##);
         let title = format!("<title>{}, {} m high</title>", escape(name), block.height);
         let shown = self.rect(block.footprint, &style, &title);

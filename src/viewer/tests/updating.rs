@@ -41,7 +41,7 @@ fn the_views_show_the_leader_or_else_the_nearest() {
 }
 
 #[test]
-fn one_odd_frame_gives_no_advice() {
+fn one_odd_frame_gives_no_hint() {
     let mut run = Run::following();
     let users = vec![User { id: UserId(1), skeleton: standing(0.0, 0.8) }];
     run.handle.telemetry.skeletons.push(1.03, SkeletonFrame { users, ..Default::default() });
