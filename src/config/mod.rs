@@ -152,10 +152,11 @@ impl Config {
 
     /// The text, naming its URDF by another path.
     pub fn text_with_urdf_at(&self, path: &str) -> String {
-        let named_on = self.urdf.as_ref().map(|urdf| urdf.file_line);
+        let named_on = self.urdf.as_ref().map_or(0..=0, |urdf| urdf.file_lines.clone());
         let lines = (1..).zip(self.document.text().split_inclusive('\n'));
-        let line = |(number, line): (usize, &str)| match Some(number) == named_on {
-            true => format!("file = {path}\n"),
+        let line = |(number, line): (usize, &str)| match named_on.contains(&number) {
+            true if number == *named_on.start() => format!("file = {path}\n"),
+            true => "\n".to_owned(),
             false => line.to_owned(),
         };
         lines.map(line).collect()

@@ -1,5 +1,6 @@
 //! `[urdf]`, `[left_arm]` and `[right_arm]`: a robot that its URDF file describes.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::body::length;
@@ -17,7 +18,7 @@ pub type UrdfLoader<'a> = &'a dyn Fn(&str) -> Result<Arc<Urdf>, Problems>;
 pub struct UrdfConfig {
     pub urdf: Arc<Urdf>,
     /// The line that names it.
-    pub file_line: usize,
+    pub file_lines: RangeInclusive<usize>,
     /// Unit vectors in the URDF's frame.
     pub facing: Vec3,
     pub up: Vec3,
@@ -85,7 +86,7 @@ impl UrdfConfig {
             ArmParser { urdf: &urdf, motors, claims, problems }.arm(side, line, section)
         };
         let arms = arms.map(arm).collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
-        Some(Self { urdf, file_line: file.line, facing, up, arms, table_top, collision_margin })
+        Some(Self { urdf, file_lines: file.lines(), facing, up, arms, table_top, collision_margin })
     }
 }
 

@@ -162,8 +162,11 @@ impl Actuators {
 
     pub fn readings(&self) -> Option<Readings> {
         let driver = self.driver.as_ref()?;
-        let servos = self.robot.motors().iter().map(|motor| driver.reading(motor.id)).collect();
-        Some(Readings { servos, bus: driver.stats() })
+        let ids = || self.robot.motors().iter().map(|motor| motor.id);
+        let servos = ids().map(|id| driver.reading(id)).collect();
+        let temperature_limits =
+            ids().map(|id| driver.temperature_limit(id).unwrap_or(0)).collect();
+        Some(Readings { servos, temperature_limits, bus: driver.stats() })
     }
 
     pub fn must_rest(&self, index: MotorIndex) -> bool {

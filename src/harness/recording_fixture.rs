@@ -81,7 +81,9 @@ impl RecordingFixture {
         };
         self.telemetry.skeletons.push(now, frame);
         let now = now + 0.004;
-        self.telemetry.readings.push(now, Readings { servos: servos.collect(), bus });
+        let servos = Vec::from_iter(servos);
+        let temperature_limits = vec![80; servos.len()];
+        self.telemetry.readings.push(now, Readings { servos, temperature_limits, bus });
         let target = Some(goals.pose.clone());
         self.telemetry.motion.push(now, Motion { frame: Some(index), target, goals, values });
         self.telemetry.status.push(now, status);

@@ -37,7 +37,7 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
     if let Some(given) = &config.urdf
         && let Some(estimate) = given.urdf.estimate_note()
     {
-        in_config.add(given.file_line, estimate);
+        in_config.add(*given.file_lines.start(), estimate);
     }
     if robot.collision_pairs().len() > MANY_PAIRS {
         let message =

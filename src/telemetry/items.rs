@@ -79,5 +79,7 @@ pub struct Motion {
 pub struct Readings {
     /// In the order of the robot's motors; `None` for one that is left out.
     pub servos: Vec<Option<ServoReading>>,
+    /// °C, in the same order.
+    pub temperature_limits: Vec<u8>,
     pub bus: BusStats,
 }

@@ -4,6 +4,7 @@
 //! is reported as unknown, with the nearest name that was asked for.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 use super::document::{Document, without_comment};
 use super::problems::{Problems, did_you_mean, quoted};
@@ -19,6 +20,11 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// More than its own, if a backslash continues it.
+    pub fn lines(&self) -> RangeInclusive<usize> {
+        self.line..=self.continued.last().map_or(self.line, |last| last.1)
+    }
+
     /// The value's words, each with the line that it is on.
     pub fn words(&self) -> impl Iterator<Item = (usize, &str)> {
         self.value.split_whitespace().map(|word| {

@@ -7,9 +7,9 @@ use super::theme::{self, PADDING, TextStyle};
 use crate::robot::{Motor, MotorIndex, Robot};
 use crate::units::MotorValue;
 
-/// °C, for every model. The driver's own warnings go by each model's limit, which is 65 to 80.
-const WARM: u8 = 60;
-const HOT: u8 = 70;
+/// °C below a servo's limit.
+const WARM: u8 = 15;
+const HOT: u8 = 5;
 /// The size in points that the lettering of a cell is made for.
 const CELL: Vec2 = vec2(190.0, 30.0);
 /// Smaller lettering than this share of that cannot be read.
@@ -164,7 +164,7 @@ impl Bar<'_> {
         match self.status {
             ServoStatus::DryRun | ServoStatus::Absent => false,
             ServoStatus::Silent => true,
-            ServoStatus::Read(servo) => servo.is_tripped || servo.celsius >= WARM,
+            ServoStatus::Read(servo) => servo.is_tripped || servo.headroom <= WARM,
         }
     }
 
@@ -182,11 +182,13 @@ impl Bar<'_> {
             ServoStatus::Absent => ("absent".to_owned(), theme::DIM),
             ServoStatus::Silent => ("no reply".to_owned(), theme::RED),
             ServoStatus::Read(servo) if servo.is_tripped => ("limp".to_owned(), theme::RED),
-            ServoStatus::Read(ServoView { celsius, .. }) => {
-                let colour = match celsius {
-                    HOT.. => theme::RED,
-                    WARM.. => theme::AMBER,
-                    _ => theme::DIM,
+            ServoStatus::Read(ServoView { celsius, headroom, .. }) => {
+                let colour = if headroom <= HOT {
+                    theme::RED
+                } else if headroom <= WARM {
+                    theme::AMBER
+                } else {
+                    theme::DIM
                 };
                 (format!("{celsius} °C"), colour)
             }

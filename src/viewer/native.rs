@@ -92,7 +92,10 @@ fn describe(error: &eframe::Error) -> String {
             let name = ["WAYLAND_DISPLAY", "DISPLAY"]
                 .into_iter()
                 .find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()));
-            format!("the display {} cannot be used", name.unwrap_or_default())
+            format!(
+                "the display{} cannot be used",
+                name.map_or(String::new(), |it| format!(" {it}"))
+            )
         }
         eframe::Error::NoGlutinConfigs(..) => "the display offers no OpenGL".to_owned(),
         other => other.to_string(),

@@ -54,6 +54,8 @@ pub struct Subject {
 pub struct ServoView {
     pub position: MotorValue,
     pub celsius: u8,
+    /// °C below its limit.
+    pub headroom: u8,
     pub is_tripped: bool,
 }
 

@@ -104,13 +104,16 @@ impl ViewUpdater {
             state.values.clone_from(&motion.item.values);
         }
         state.servos = telemetry.readings.newest().map(|readings| {
-            let servos = readings.item.servos.iter().map(|reading| {
-                reading.map(|reading| ServoView {
-                    position: reading.position,
-                    celsius: reading.celsius,
-                    is_tripped: reading.is_tripped(),
-                })
-            });
+            let servos = readings.item.servos.iter().zip(&readings.item.temperature_limits).map(
+                |(reading, limit)| {
+                    reading.map(|reading| ServoView {
+                        position: reading.position,
+                        celsius: reading.celsius,
+                        headroom: limit.saturating_sub(reading.celsius),
+                        is_tripped: reading.is_tripped(),
+                    })
+                },
+            );
             servos.collect()
         });
         for stamped in self.events.unread() {

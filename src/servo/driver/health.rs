@@ -61,10 +61,7 @@ impl Health {
 
     fn heat(&mut self, checked: &CheckedServo) -> Option<MotorEvent> {
         let ServoReading { celsius, alarms, .. } = checked.reading;
-        let limit = match checked.identity.temperature_limit {
-            0 => checked.model.rating.most_celsius,
-            own => own.min(checked.model.rating.most_celsius),
-        };
+        let limit = checked.temperature_limit();
         // The alarm that shut a servo down may stay after it has cooled.
         let has_alarm = alarms.overheating && !checked.reading.is_tripped();
         let margin = if has_alarm { 0 } else { limit.saturating_sub(celsius) };

@@ -304,6 +304,10 @@ impl Driver {
         Some(self.servo(id)?.checked.reading)
     }
 
+    pub fn temperature_limit(&self, id: ServoId) -> Option<u8> {
+        Some(self.servo(id)?.checked.temperature_limit())
+    }
+
     pub fn position(&self, id: ServoId) -> Option<MotorValue> {
         Some(self.reading(id)?.position)
     }

@@ -55,6 +55,14 @@ pub struct CheckedServo {
 }
 
 impl CheckedServo {
+    /// °C: the model's, or the servo's own if that is lower.
+    pub fn temperature_limit(&self) -> u8 {
+        match self.identity.temperature_limit {
+            0 => self.model.rating.most_celsius,
+            own => own.min(self.model.rating.most_celsius),
+        }
+    }
+
     /// Whether, by its last reading, it may be given torque.
     pub fn can_hold(&self) -> bool {
         let mut health = Health::default();

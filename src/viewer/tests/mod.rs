@@ -74,10 +74,11 @@ impl Run {
         let mut servos: Vec<_> =
             self.start_values().into_iter().map(ServoReading::holding).map(Some).collect();
         change(&mut servos);
+        let temperature_limits = vec![80; servos.len()];
         self.handle
             .telemetry
             .readings
-            .push(self.now, Readings { servos, bus: BusStats::default() });
+            .push(self.now, Readings { servos, temperature_limits, bus: BusStats::default() });
     }
 
     fn push_event(&self, name: &str, kind: MotorEvent) {

@@ -83,3 +83,14 @@ fn bones_pass_over_joints_that_a_file_lacks() {
     assert_eq!(hand.ends[0], skeleton[Joint::LeftElbow].position);
     assert!(hand.is_sure);
 }
+
+#[test]
+fn a_temperature_is_judged_by_each_servos_own_limit() {
+    let mut run = Run::following();
+    let servos =
+        vec![Some(ServoReading { celsius: 62, ..ServoReading::holding(MotorValue(0)) }); 2];
+    let readings = Readings { servos, temperature_limits: vec![80, 65], bus: BusStats::default() };
+    run.handle.telemetry.readings.push(run.now, readings);
+    let views = run.update().servos.unwrap();
+    assert_eq!(Vec::from_iter(views.iter().flatten().map(|it| it.headroom)), [18, 3]);
+}

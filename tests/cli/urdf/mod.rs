@@ -150,6 +150,7 @@ fn a_calibration_gives_the_direction_and_narrows_the_limits_but_never_widens_the
 #[test]
 fn a_recording_carries_the_robot_to_another_folder() {
     let (sandbox, _) = init(EXAMPLE, &[]);
+    edit(&sandbox, "file = robot.urdf", "file = \\\n    robot.urdf");
     sandbox.write("in.csv", routine(&[[OUT + FORWARD, FORWARD - DOWN]], 0.0));
     let run =
         ["--source", "in.csv", "--speed", "10", "--no-robot", "--no-pose", "--record", "run.mcap"];

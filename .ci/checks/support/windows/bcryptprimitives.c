@@ -1,0 +1,6 @@
+/* Rust's standard library takes its random numbers from this DLL, which Wine 8 lacks. */
+#include <windows.h>
+BOOLEAN NTAPI SystemFunction036(PVOID buffer, ULONG length);
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE buffer, SIZE_T length) {
+    return SystemFunction036(buffer, (ULONG)length);
+}
