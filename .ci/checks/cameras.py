@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -153,6 +154,13 @@ def a_recording_of_a_real_camera_is_read(camera: Camera, folder: Path) -> None:
     run.require("nobody was seen in 2 frames" in run.stderr(), "its frames were not read")
 
 
+def its_file_stops_while_a_frame_is_being_given_back(camera: Camera, folder: Path) -> None:
+    """The library then frees its pool of frames, unless another of them is held."""
+    slowed = replace(camera, for_files=camera.for_files | cameras.slow_release(folder))
+    for _ in range(4):
+        finished(slowed, folder, "track", camera.recording, "--frames", "2")
+
+
 Case = Callable[[Camera, Path], None]
 CASES: list[Case] = [
     faults_are_told_once_and_got_over,
@@ -184,6 +192,7 @@ def main(root: Path) -> None:
         made = list(pool.map(lambda make: make(take, root / make.__name__), makers))
         jobs = [(case, camera) for case in CASES for camera in made]
         jobs += [(a_recording_of_a_real_camera_is_read, made[0])] * has_take
+        jobs += [(its_file_stops_while_a_frame_is_being_given_back, made[0])]
         list(pool.map(lambda job: try_case(*job), jobs))
 
 

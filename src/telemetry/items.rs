@@ -80,6 +80,7 @@ pub struct Readings {
     /// In the order of the robot's motors; `None` for one that is left out.
     pub servos: Vec<Option<ServoReading>>,
     /// °C, in the same order.
+    #[cfg_attr(not(feature = "window"), allow(dead_code, reason = "the window shows it"))]
     pub temperature_limits: Vec<u8>,
     pub bus: BusStats,
 }

@@ -77,6 +77,9 @@ fn examine_files(report: &mut Report, files: anyhow::Result<Files>) -> (Config, 
     report.ok(files.config.document.name());
     let robot = report.check(files.robot_or_sample());
     match robot.as_ref().map(Robot::calibration) {
+        Some(_) if files.calibration.is_none() && files.config.urdf.is_some() => report.note(
+            "the servos are not calibrated, so the names below may be wrong. Run: acroban-kinect calibrate",
+        ),
         Some(calibration) if calibration.is_sample => report.note(format_args!(
             "{} is a sample, so the names below may be wrong. Run: acroban-kinect calibrate",
             calibration.document.name()

@@ -14,6 +14,9 @@ use crate::sensor::camera::{CameraLink, Capture, POLL_TIMEOUT, Poll};
 
 pub struct DepthStream {
     camera: Camera,
+    /// A file's latest frame. The library frees its pool of frames when a file ends or is stopped,
+    /// even while another thread is giving one back, unless a frame of it is still held.
+    held: Option<Owned>,
     /// Holds one frame: a camera's newest, or a file's next.
     queue: Owned,
     mode: DepthMode,
@@ -43,7 +46,7 @@ impl DepthStream {
             log::debug!("librealsense {}: {:?}, {camera:?}", rs.version(), mode.format);
             let queue = rs.own(rs.delete_frame_queue, |error| (rs.create_frame_queue)(1, error))?;
             rs.call(|error| (rs.open)(sensor, profile, error))?;
-            let stream = Self { camera, queue, mode, device };
+            let stream = Self { camera, held: None, queue, mode, device };
             rs.call(|error| (rs.start_queue)(sensor, stream.queue.handle, error))?;
             Ok(stream)
         }
@@ -80,8 +83,12 @@ impl DepthStream {
 
 impl CameraLink for DepthStream {
     fn poll(&mut self) -> Poll {
-        let poll = || match self.wait(POLL_TIMEOUT)? {
-            Some(frame) => self.capture(&frame).map(Poll::Frame),
+        let mut poll = || match self.wait(POLL_TIMEOUT)? {
+            Some(frame) => {
+                let capture = self.capture(&frame);
+                self.held = self.device.is_file.then_some(frame);
+                capture.map(Poll::Frame)
+            }
             None if self.device.is_file || self.device.is_connected()? => Ok(Poll::Nothing),
             None => Ok(Poll::Unplugged),
         };

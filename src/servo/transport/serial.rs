@@ -64,11 +64,14 @@ impl Transport for Serial {
         if !cfg!(windows) {
             return self.with_port(wait, |port| received(port.read(buffer)));
         }
-        // Windows counts whole milliseconds, and leaves the meaning of none to the adapter's driver.
+        // Windows counts whole milliseconds, and some drivers wait for all the bytes that are asked for.
         let rounded = Duration::from_millis(wait.as_micros().div_ceil(1000).max(1) as u64);
-        self.with_port(rounded, |port| match wait.is_zero() && port.bytes_to_read()? == 0 {
-            true => Ok(0),
-            false => received(port.read(buffer)),
+        self.with_port(rounded, |port| match port.bytes_to_read()? as usize {
+            0 if wait.is_zero() => Ok(0),
+            waiting => {
+                let count = waiting.max(1).min(buffer.len());
+                received(port.read(&mut buffer[..count]))
+            }
         })
     }
 

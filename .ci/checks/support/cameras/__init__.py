@@ -95,6 +95,18 @@ def realsense(take: Take, folder: Path) -> Camera:
     return Camera("realsense", "RealSense", take, bag, {"LD_LIBRARY_PATH": str(lib)}, environment)
 
 
+def slow_release(folder: Path) -> dict[str, str]:
+    """An environment in which giving a frame back takes long, and freed memory is overwritten."""
+    function = "frame_archive<librealsense::depth_frame>::unpublish_frame("
+    listing = subprocess.check_output(["nm", "-CS", REALSENSE / "lib/librealsense2.so"], text=True)
+    found = [line.split() for line in listing.splitlines() if function in line and line[-1] == ")"]
+    need_installed(found, "librealsense with its symbols")
+    start, size = (int(word, 16) for word in found[0][:2])
+    bounds = [f"-DSTART={start}", f"-DEND={start + size}"]
+    preloaded = build("slow_release.c", folder / "slow_release.so", *bounds)
+    return {"LD_PRELOAD": str(preloaded), "MALLOC_PERTURB_": "165"}
+
+
 def openni(take: Take, folder: Path) -> Camera:
     """The library loads its drivers from beside itself, so it is copied."""
     asked = subprocess.check_output(["cc", "-print-file-name=libOpenNI2.so.0"], text=True)

@@ -9,6 +9,7 @@ import struct
 import subprocess
 import termios
 import time
+import tty
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -55,6 +56,8 @@ class Console:
 
     def __init__(self, *command: str | Path, stdin: Path | None = None) -> None:
         self._master, slave = pty.openpty()
+        # Wine does this only when the program first waits for a key.
+        tty.setraw(slave)
         termios.tcsetwinsize(slave, (50, 160))
         self.process = subprocess.Popen(
             command,
