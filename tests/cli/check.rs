@@ -48,3 +48,11 @@ fn a_named_file_must_exist() {
 fn misuse_exits_2() {
     assert_eq!(Sandbox::new().run(&["check", "--nonsense"]).code, Some(2));
 }
+
+#[test]
+fn an_advised_command_names_the_files_that_were_given() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["init", "mine"]).success();
+    let outcome = sandbox.run(&["check", "--config", "mine/config.ini"]);
+    outcome.failure(&["run: acroban-kinect calibrate --config mine/config.ini\n"]);
+}

@@ -15,6 +15,7 @@ mod recording;
 mod run;
 #[cfg(unix)]
 mod servos;
+mod stored_files;
 mod support;
 mod talk;
 mod urdf;

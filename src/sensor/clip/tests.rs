@@ -95,3 +95,19 @@ fn every_mistake_in_camera_ini_is_named_by_its_line() {
         assert!(message.starts_with(&format!("camera.ini:{line}:")), "{message}");
     }
 }
+
+#[test]
+fn a_camera_ini_with_every_key_reads_as_it_always_has() {
+    let folder = tempfile::tempdir().unwrap();
+    let ini = include_str!("../../../tests/fixtures/camera.ini");
+    fs::write(folder.path().join("camera.ini"), ini).unwrap();
+    for name in ["0.png", "1.png"] {
+        fs::write(folder.path().join(name), png([32, 24], Grayscale, 10_000)).unwrap();
+    }
+    let mut clip = Clip::open(folder.path()).unwrap().unwrap();
+    clip.skip(1).unwrap();
+    let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
+    let camera = Camera { width: 32, height: 24, fx: 27.0, fy: 28.0, cx: 15.0, cy: 11.5 };
+    assert_eq!((frame.camera, frame.time, frame.millimetres[0]), (camera, 0.05, 2000));
+    assert_eq!(clip.settings().rotation.map(|it| it.degrees()), Some(90));
+}
