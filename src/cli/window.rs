@@ -17,8 +17,8 @@ use crate::runtime::Handle;
 use crate::telemetry::{Event, Task};
 
 /// On its own thread, a window whose display has stalled cannot keep the program from ending.
-/// Other systems allow windows only on the main thread.
-pub const HAS_OWN_THREAD: bool = cfg!(target_os = "linux");
+/// macOS allows windows only on the main thread.
+pub const HAS_OWN_THREAD: bool = cfg!(any(target_os = "linux", windows));
 /// How long the end of a run or of a calibration waits for a window that does not answer.
 const CLOSING_TIME: Duration = Duration::from_secs(3);
 

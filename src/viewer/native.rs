@@ -81,6 +81,10 @@ fn options(fullscreen: bool) -> eframe::NativeOptions {
             // Wayland shares this setting.
             winit::platform::x11::EventLoopBuilderExtX11::with_any_thread(builder, true);
         })),
+        #[cfg(windows)]
+        event_loop_builder: Some(Box::new(|builder| {
+            winit::platform::windows::EventLoopBuilderExtWindows::with_any_thread(builder, true);
+        })),
         ..Default::default()
     }
 }

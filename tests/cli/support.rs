@@ -89,8 +89,10 @@ impl Outcome {
     #[track_caller]
     pub fn failure(self, phrases: &[&str]) -> String {
         assert_eq!(self.code, Some(1), "{}", self.stderr);
+        let with_slashes = self.stderr.replace(std::path::MAIN_SEPARATOR, "/");
         for phrase in phrases {
-            assert!(self.stderr.contains(phrase), "no {phrase:?} in:\n{}", self.stderr);
+            let is_said = self.stderr.contains(phrase) || with_slashes.contains(phrase);
+            assert!(is_said, "no {phrase:?} in:\n{}", self.stderr);
         }
         self.stderr
     }

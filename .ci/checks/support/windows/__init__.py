@@ -56,8 +56,11 @@ class Console:
 
     def __init__(self, *command: str | Path, stdin: Path | None = None) -> None:
         self._master, slave = pty.openpty()
-        # Wine does this only when the program first waits for a key.
-        tty.setraw(slave)
+        # Wine sets these modes only when the program first waits for a key.
+        modes = termios.tcgetattr(slave)
+        modes[tty.IFLAG] &= ~termios.ICRNL
+        modes[tty.LFLAG] &= ~(termios.ECHO | termios.ICANON)
+        termios.tcsetattr(slave, termios.TCSANOW, modes)
         termios.tcsetwinsize(slave, (50, 160))
         self.process = subprocess.Popen(
             command,
