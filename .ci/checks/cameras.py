@@ -157,7 +157,7 @@ def a_recording_of_a_real_camera_is_read(camera: Camera, folder: Path) -> None:
 def its_file_stops_while_a_frame_is_being_given_back(camera: Camera, folder: Path) -> None:
     """The library then frees its pool of frames, unless another of them is held."""
     slowed = replace(camera, for_files=camera.for_files | cameras.slow_release(folder))
-    for _ in range(4):
+    for _ in range(8):
         finished(slowed, folder, "track", camera.recording, "--frames", "2")
 
 

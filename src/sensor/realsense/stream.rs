@@ -14,13 +14,14 @@ use crate::sensor::camera::{CameraLink, Capture, POLL_TIMEOUT, Poll};
 
 pub struct DepthStream {
     camera: Camera,
-    /// A file's latest frame. The library frees its pool of frames when a file ends or is stopped,
-    /// even while another thread is giving one back, unless a frame of it is still held.
-    held: Option<Owned>,
     /// Holds one frame: a camera's newest, or a file's next.
     queue: Owned,
     mode: DepthMode,
     device: Device,
+    /// A file's latest frame. The library frees its pool of frames when a file ends or is stopped,
+    /// even while another thread is giving one back, unless a frame of it is still held. This one
+    /// is dropped last, when the device's threads have ended.
+    held: Option<Owned>,
 }
 
 // SAFETY: the mode's profile, like the library's other objects, may be used from any thread.
@@ -46,7 +47,7 @@ impl DepthStream {
             log::debug!("librealsense {}: {:?}, {camera:?}", rs.version(), mode.format);
             let queue = rs.own(rs.delete_frame_queue, |error| (rs.create_frame_queue)(1, error))?;
             rs.call(|error| (rs.open)(sensor, profile, error))?;
-            let stream = Self { camera, held: None, queue, mode, device };
+            let stream = Self { camera, queue, mode, device, held: None };
             rs.call(|error| (rs.start_queue)(sensor, stream.queue.handle, error))?;
             Ok(stream)
         }

@@ -1,11 +1,9 @@
 """A Wine prefix for the Windows build, and a console on which to type at it."""
 
-import fcntl
 import os
 import pty
 import re
 import select
-import struct
 import subprocess
 import termios
 import time
@@ -54,7 +52,7 @@ def wine_prefix(prefix: Path) -> Iterator[None]:
 class Console:
     """A program on a pseudo-terminal, which Wine shows to it as a Windows console."""
 
-    def __init__(self, *command: str | Path, stdin: Path | None = None) -> None:
+    def __init__(self, *command: str | Path) -> None:
         self._master, slave = pty.openpty()
         # Wine sets these modes only when the program first waits for a key.
         modes = termios.tcgetattr(slave)
@@ -62,14 +60,9 @@ class Console:
         modes[tty.LFLAG] &= ~(termios.ECHO | termios.ICANON)
         termios.tcsetattr(slave, termios.TCSANOW, modes)
         termios.tcsetwinsize(slave, (50, 160))
-        self.process = subprocess.Popen(
-            command,
-            stdin=stdin.open() if stdin else slave,
-            stdout=slave,
-            stderr=slave,
-            start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(1, termios.TIOCSCTTY, struct.pack("i", 0)),
-        )
+        # It is the controlling terminal, so that Ctrl-C arrives as it does from a person.
+        in_session: list[str | Path] = ["setsid", "--ctty", "--wait", *command]
+        self.process = subprocess.Popen(in_session, stdin=slave, stdout=slave, stderr=slave)
         os.close(slave)
         self._printed = b""
 
