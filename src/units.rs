@@ -43,3 +43,14 @@ pub struct HomingOffset {
     pub units: i32,
     pub is_reversed: bool,
 }
+
+impl HomingOffset {
+    /// For a message. `Display` gives the form that a calibration file holds.
+    pub fn in_words(self) -> String {
+        format!(
+            "{}{}",
+            self.units,
+            if self.is_reversed { " and a reversed drive mode" } else { "" }
+        )
+    }
+}

@@ -20,17 +20,24 @@ pub fn keyframes(document: &Document, robot: &Robot, problems: &mut Problems) ->
     for (line, text) in document.lines() {
         // config.ini needs a backslash to continue a line, so people will write one here too.
         let text = without_comment(text).trim_end_matches('\\').trim_end().to_lowercase();
-        let outcome = match text.strip_prefix("version") {
-            Some(rest) if !rest.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
-                version(rest.trim_start().trim_start_matches(['=', ':']).trim())
-            }
-            _ => reader.line(line, &text),
+        let outcome = match stated_version(&text, robot) {
+            Some(number) => version(number),
+            None => reader.line(line, &text),
         };
         if reader.problems.check(line, outcome).is_none() || reader.problems.is_full() {
             break;
         }
     }
     reader.keyframes
+}
+
+/// What follows the word `version`, unless that is only the start of a longer name.
+fn stated_version<'a>(line: &'a str, robot: &Robot) -> Option<&'a str> {
+    let rest = line.strip_prefix("version")?;
+    let name = line.split('=').next()?.trim_end();
+    let is_motor = name != "version" && robot.config().motor(name).is_ok();
+    let is_other_word = rest.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    (!is_motor && !is_other_word).then(|| rest.trim_start().trim_start_matches(['=', ':']).trim())
 }
 
 fn version(text: &str) -> Result<(), String> {

@@ -142,6 +142,18 @@ fn an_optional_motor_that_the_robot_lacks_is_passed_over() {
 }
 
 #[test]
+fn a_motor_whose_name_begins_with_version_is_a_motor() {
+    let rename = |document: &Document| {
+        Document::new("renamed", &document.text().replace("left_elbow_fold", "version2"))
+    };
+    let config = Config::parse(rename(&Config::built_in().document)).unwrap();
+    let calibration = Calibration::parse(rename(&Calibration::built_in().document)).unwrap();
+    let robot = Robot::new(&config, &calibration).unwrap();
+    let steps = goals(&robot, "version1\n3 rest\nversion2 = 40deg", robot.rest_pose());
+    assert!(steps.last().unwrap().1.distance(&pose(&robot, &[("version2", 40.0)])) < 0.002);
+}
+
+#[test]
 fn the_examples_are_played_on_time_and_the_limits_hardly_touch_them() {
     let robot = Robot::sample();
     for (text, from) in [(WAVE, robot.rest_pose()), (STRETCH, robot.start_pose())] {

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use percent_encoding::percent_decode_str;
+
 use crate::skeleton::Vec3;
 
 const MAX_BYTES: u64 = 100 << 20;
@@ -61,12 +63,17 @@ impl MeshFiles {
         })
     }
 
+    /// Some exporters escape the name as in a URI, and others do not.
+    fn find(&self, filename: &str) -> Option<PathBuf> {
+        let name = filename.trim().replace('\\', "/");
+        self.search(&percent_decode_str(&name).decode_utf8_lossy()).or_else(|| self.search(&name))
+    }
+
     /// With no ROS to ask for a package, it is sought in the folders above the URDF, under its own
     /// name or, if its folder was renamed, without.
-    fn find(&self, filename: &str) -> Option<PathBuf> {
-        let name = filename.trim().replace('\\', "/").replace("%20", " ");
+    fn search(&self, name: &str) -> Option<PathBuf> {
         let in_package = ["package://", "model://"].iter().find_map(|it| name.strip_prefix(it));
-        let whole = in_package.or(path_of_file_uri(&name)).unwrap_or(&name);
+        let whole = in_package.or(path_of_file_uri(name)).unwrap_or(name);
         let inner = in_package.and_then(|path| path.split_once('/')).map(|(_, inner)| inner);
         let folders = self.folder.ancestors().take(1 + FOLDERS_UP);
         let places =

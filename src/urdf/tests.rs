@@ -24,11 +24,20 @@ fn mesh(attributes: &str) -> String {
 
 /// Reads a URDF in `package/urdf`, whose one mesh is `package/meshes/NAME`.
 fn with_mesh(name: &str, bytes: &[u8], attributes: &str) -> Result<Urdf, String> {
+    with_mesh_written_as(name, name, bytes, attributes)
+}
+
+fn with_mesh_written_as(
+    written: &str,
+    name: &str,
+    bytes: &[u8],
+    attributes: &str,
+) -> Result<Urdf, String> {
     let folder = tempfile::tempdir().unwrap();
     let [urdf, meshes] = ["urdf", "meshes"].map(|it| folder.path().join("renamed").join(it));
     fs::create_dir_all(&urdf).and(fs::create_dir_all(&meshes)).unwrap();
     fs::write(meshes.join(name), bytes).unwrap();
-    let text = mesh(&format!("filename='package://maker/meshes/{name}' {attributes}"));
+    let text = mesh(&format!("filename='package://maker/meshes/{written}' {attributes}"));
     fs::write(urdf.join("r.urdf"), text).unwrap();
     Urdf::read(&urdf.join("r.urdf")).map_err(|it| it.to_string())
 }
@@ -63,6 +72,20 @@ fn each_form_of_mesh_gives_its_hull_and_the_standalone_text_needs_no_file() {
             assert!((Vec3::from(extents) - Vec3::new(0.1, 0.2, 0.3)).norm() < 1e-6, "{name}");
             assert!(link.shapes[0].corners().len() == 4 && !link.is_estimated);
         }
+    }
+}
+
+#[test]
+fn a_mesh_is_found_whether_or_not_its_name_is_escaped() {
+    for (written, name) in [
+        ("upper%20arm.stl", "upper arm.stl"),
+        ("%C3%A9paule%281%29.stl", "épaule(1).stl"),
+        ("épaule (1).stl", "épaule (1).stl"),
+        ("50%25.stl", "50%25.stl"),
+        ("%E9.stl", "%E9.stl"),
+    ] {
+        let urdf = with_mesh_written_as(written, name, &binary_stl(), "scale='0.001 0.001 0.001'");
+        assert!(!urdf.unwrap().links[1].is_estimated, "{written}");
     }
 }
 

@@ -54,7 +54,8 @@ pub enum MotorEvent {
     /// Its servo's positions are shifted or reversed, and the calibration does not say by how much
     /// they were.
     #[display(
-        "has a homing offset of {_0}, which its calibration does not record. If that was set since, the joint will go to the wrong places: calibrate it again"
+        "has a homing offset of {}, which its calibration does not record. If that was set since, the joint will go to the wrong places: calibrate it again",
+        _0.in_words()
     )]
     UnrecordedOffset(HomingOffset),
     #[display(

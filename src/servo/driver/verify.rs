@@ -122,8 +122,8 @@ pub enum Unusable {
     )]
     OtherUnit(Model),
     #[error(
-        "has a homing offset of {now}, but was calibrated with one of {then}, so it would go to the wrong places. Calibrate it again, or put the offset back with {}",
-        family.tool()
+        "has a homing offset of {}, but was calibrated with one of {}, so it would go to the wrong places. Calibrate it again, or put that back with {}",
+        now.in_words(), then.in_words(), family.tool()
     )]
     OtherOffset { now: HomingOffset, then: HomingOffset, family: Family },
     #[error("is an {}, whose positions end at {}, but is calibrated up to {highest}. Calibrate it again", model.name, model.highest())]

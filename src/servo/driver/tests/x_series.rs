@@ -88,8 +88,9 @@ fn an_offset_or_a_reversal_must_be_the_calibrations() {
         let events = fixture.connect().unwrap().take_events();
         assert_eq!(events, [about(2, MotorEvent::UnrecordedOffset(offset))]);
         fixture.motors[1].offset = Some(HomingOffset::default());
+        let words = if offset.is_reversed { "0 and a reversed drive mode" } else { "-300" };
         assert!(
-            fixture.refusal().contains(&format!("m2 (id 2) has a homing offset of {offset}, but"))
+            fixture.refusal().contains(&format!("m2 (id 2) has a homing offset of {words}, but"))
         );
         fixture.motors[1].offset = Some(offset);
         running(&fixture);
