@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::Write;
 use std::os::unix::fs::OpenOptionsExt;
+use std::sync::Arc;
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -69,6 +70,8 @@ fn each_key_does_its_job_and_the_terminal_is_left_as_it_was() {
 
 #[test]
 fn only_the_operator_moves_a_frozen_robot() {
+    // Under `nohup` the program would inherit an ignored signal. One that is caught is reset.
+    signal_hook::flag::register(libc::SIGHUP, Arc::default()).unwrap();
     for hangs_up in [false, true] {
         let (mut keyboard, terminal) = TTYPort::pair().unwrap();
         let mut servos = Servos::start(&[]);
