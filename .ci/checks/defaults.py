@@ -7,7 +7,7 @@ import sys
 from support.needs import SHARED, need_data
 
 PLAYER = SHARED / "tools/defaults"
-GROUPS = ["servos"]
+GROUPS = ["servos", "inputs"]
 
 if __name__ == "__main__":
     need_data(PLAYER)

@@ -39,6 +39,9 @@ pub fn run(args: Args) -> Result<()> {
     out.flush()?;
 
     warnings(&robot).iter().for_each(output::warn);
+    if let Err(guesses) = files.config.check_confirmed() {
+        guesses.messages().for_each(output::warn);
+    }
     if files.calibration.is_none() && files.config.urdf.is_some() {
         output::note(
             "The servos are not calibrated. Before driving your robot, run: acroban-kinect calibrate",
@@ -65,8 +68,10 @@ fn write_table(out: &mut impl Write, robot: &Robot) -> Result<()> {
             let (min, max) = (motor.range.min.to_degrees(), motor.range.max.to_degrees());
             (format!("{min:.1} to {max:.1}"), format!("{} to {}", low.0, high.0))
         };
-        let [start, rest] = [robot.start_pose(), robot.rest_pose()]
-            .map(|pose| motor.value(pose[index]).0.to_string());
+        let [start, rest] = [robot.start_pose(), robot.rest_pose()].map(|pose| match motor.stays {
+            true => "found".to_owned(),
+            false => motor.value(pose[index]).0.to_string(),
+        });
         row([&motor.name, &motor.id.to_string(), &degrees, &values, &start, &rest])?;
     }
     Ok(())

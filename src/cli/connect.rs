@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::bus::DeviceArgs;
 use super::calibrate::ready_robot;
 use super::files::{FileArgs, Files};
+use crate::control::check_way_to_rest;
 use crate::robot::Robot;
 use crate::servo::driver::Driver;
 
@@ -24,7 +25,7 @@ impl RobotArgs {
         self.bus.load(&self.files)
     }
 
-    /// The robot, within what its servos can do, and unless this is a dry run its driver. Nothing
+    /// The robot as it is found, within what its servos can do, and unless this is a dry run its driver. Nothing
     /// has torque yet. `None` if the person broke off a calibration, which opens a window unless it is `headless`.
     pub fn connect(
         &self,
@@ -37,6 +38,10 @@ impl RobotArgs {
         let device = self.bus.choose(&files.config)?;
         let Some((robot, bus)) = ready_robot(files, &device, headless)? else { return Ok(None) };
         let driver = Driver::for_robot(bus, &robot)?;
-        Ok(Some((driver.limit(&robot), Some(driver))))
+        let robot = driver.robot_as_found(&robot)?;
+        if !device.is_sim() {
+            check_way_to_rest(&robot)?;
+        }
+        Ok(Some((robot, Some(driver))))
     }
 }

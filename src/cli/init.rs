@@ -1,6 +1,6 @@
 //! `init`: writes a commented `config.ini`, for Acroban or for the robot of a URDF.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::config::{self, coordinate, direction};
 use crate::import::{self, Findings, Given};
 use crate::platform::quote_for_shell;
 use crate::skeleton::Vec3;
-use crate::text::Document;
+use crate::text::{Document, temporary_beside};
 use crate::urdf::Urdf;
 
 /// Write a commented config.ini to start from. Never overwrites a file
@@ -35,7 +35,8 @@ pub struct Args {
     /// The URDF's axis that points up [default: found]
     #[arg(long, value_name = "AXIS", requires = "from", allow_hyphen_values = true, value_parser = direction)]
     up: Option<Vec3>,
-    /// Keep the arms above a table whose top is at this height in the URDF
+    /// Keep the arms above a table whose top is at this height in the URDF [default: the robot's
+    /// lowest point]
     #[arg(long, value_name = "METRES", requires = "from", allow_hyphen_values = true, value_parser = coordinate)]
     table: Option<f64>,
 }
@@ -74,7 +75,7 @@ pub fn run(args: Args) -> Result<()> {
     let copy = copy_beside(&path, &urdf.standalone)?;
     create(&path, &import::config_text(&found, &copy))?;
     import::summary(&found).iter().for_each(output::say);
-    found.doubts.iter().for_each(output::warn);
+    found.warnings.iter().for_each(output::warn);
     output::say(format_args!(
         "Wrote {name}, and beside it {copy}, a copy of the URDF that needs no mesh files.\n\
          To see it move, run: acroban-kinect --demo{option}\n\
@@ -99,11 +100,13 @@ fn copy_beside(config: &Path, text: &str) -> Result<String> {
     unreachable!("no folder holds every number")
 }
 
+/// A full disk or a kill leaves no part of the file behind under its name.
 fn create(path: &Path, text: &str) -> Result<()> {
-    let name = path.display();
-    if let Some(folder) = path.parent() {
-        fs::create_dir_all(folder).with_context(|| format!("cannot make the folder of {name}"))?;
-    }
-    let written = File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
-    written.with_context(|| format!("cannot write {name}"))
+    let write = || {
+        let mut file = temporary_beside(path)?;
+        file.write_all(text.as_bytes())?;
+        file.as_file().sync_all()?;
+        file.persist_noclobber(path).map(drop).map_err(|failure| failure.error)
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
 }

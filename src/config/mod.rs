@@ -115,7 +115,7 @@ impl Config {
         for (motor, unit, _) in motors::values(units, &motors, radian_per_unit, &mut problems) {
             (motors[motor].radian_per_unit, motors[motor].has_own_unit) = (unit, true);
         }
-        let [start, rest] = ["start", "rest"].map(|name| {
+        let [start, rest]: [HashMap<_, _>; 2] = ["start", "rest"].map(|name| {
             let angles = motors::values(ini.section(name), &motors, text::angle, &mut problems);
             let entry = |(motor, radians, line): (usize, _, _)| {
                 (motors[motor].name.clone(), PoseAngle { radians, line })
@@ -132,6 +132,12 @@ impl Config {
         let chains = chains::parse(chains, &motors, claims, &mut problems);
         let body = Body::parse(body, &mut problems);
         let trunk = trunk::parse(ini.section("trunk"), &motors, claims, &mut problems);
+        for (index, motor) in motors.iter_mut().enumerate() {
+            let is_posed = [&start, &rest].iter().any(|pose| pose.contains_key(&motor.name));
+            // A held motor has a position of its own, unless that is only the zero of its joint.
+            let is_placed = motor.travel.is_none() && motor.positions != ["zero"];
+            motor.stays = motor.joint.is_some() && !(claims.has(index) || is_posed || is_placed);
+        }
         let handover = HandoverConfig::parse(ini.section("handover"), &mut problems);
         let mut camera = ini.section("camera");
         let camera_rotation = camera.parse("rotation", &mut problems, str::parse);
@@ -150,6 +156,24 @@ impl Config {
             handover,
             camera_rotation,
         })
+    }
+
+    /// Fails if `init` could only guess the robot's front or its top, and nobody has confirmed it.
+    pub fn check_confirmed(&self) -> Result<(), Problems> {
+        let mut problems = self.document.problems();
+        for (key, line) in self.urdf.iter().flat_map(|given| &given.guesses) {
+            let subject =
+                if *key == "up" { "which way is up" } else { "which way the robot faces" };
+            problems.add(
+                *line,
+                format!(
+                    "{subject} is a guess, and a guess moves no real robot\n  \
+                     Look at it with --demo. If it is right, rename this key to `{key}`. \
+                     If not, remove this file and run init --from again with --{key}"
+                ),
+            );
+        }
+        problems.or(())
     }
 
     /// The text, naming its URDF by another path.

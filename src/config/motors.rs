@@ -26,6 +26,8 @@ pub struct MotorSpec {
     pub has_own_unit: bool,
     /// For a joint of a URDF: the link that it leads to, and its limits.
     pub joint: Option<(usize, Limits)>,
+    /// Whether it is a joint of a URDF that nothing gives an angle, so that it stays as it is found.
+    pub stays: bool,
 }
 
 /// The positions marked `:zero`, `:min` and `:max`.
@@ -71,6 +73,10 @@ impl MotorSpec {
 pub(super) struct MotorClaims(HashMap<usize, usize>);
 
 impl MotorClaims {
+    pub fn has(&self, motor: usize) -> bool {
+        self.0.contains_key(&motor)
+    }
+
     /// The motor's name, if it can move and copies nothing else.
     pub fn claim(
         &mut self,
@@ -151,6 +157,7 @@ fn parse_motor(entry: &Entry, radian_per_unit: f64, problems: &mut Problems) -> 
         radian_per_unit,
         has_own_unit: false,
         joint: None,
+        stays: false,
     };
     if let Err(cause) = read_positions(&entry.value, &mut motor) {
         problems.add(line, format!("{}: {cause}", motor.name));

@@ -22,9 +22,12 @@ pub struct UrdfConfig {
     /// Unit vectors in the URDF's frame.
     pub facing: Vec3,
     pub up: Vec3,
+    /// Which of `facing` and `up` are only guesses of `init`, each with its line.
+    pub guesses: Vec<(&'static str, usize)>,
     /// One or two.
     pub arms: Vec<ArmSpec>,
-    /// The height of a table's top, in the URDF's frame, and the line that gives it.
+    /// The height of a table's top, in the URDF's frame, and the line that gives it. `None`
+    /// for the robot's lowest point.
     pub table_top: Option<(f64, usize)>,
     /// `None` for one that suits the robot's size.
     pub collision_margin: Option<f64>,
@@ -35,7 +38,7 @@ pub struct ArmSpec {
     pub side: Side,
     pub line: usize,
     pub motors: Vec<String>,
-    /// The links whose origins are at the shoulder and at the elbow.
+    /// The links that the shoulder's joint and the elbow's lead to.
     pub shoulder: usize,
     pub elbow: usize,
     /// A link, and a point in its frame.
@@ -69,8 +72,16 @@ impl UrdfConfig {
             problems.add(line, "[urdf] needs a [left_arm] or a [right_arm]. Add one");
         }
         let file = required(&mut section, "file", problems);
-        let facing = section.parse("facing", problems, direction).unwrap_or(Vec3::x());
-        let up = section.parse("up", problems, direction).unwrap_or(Vec3::z());
+        let mut guesses = Vec::new();
+        let mut axis = |key, guessed_key, default: Vec3| {
+            let guess_line = section.line_of(guessed_key);
+            let guess = section.parse(guessed_key, problems, direction);
+            let given = section.parse(key, problems, direction);
+            guesses.extend(guess_line.filter(|_| given.is_none()).map(|line| (key, line)));
+            given.or(guess).unwrap_or(default)
+        };
+        let facing = axis("facing", "guessedFacing", Vec3::x());
+        let up = axis("up", "guessedUp", Vec3::z());
         if facing.cross(&up).norm() < 0.5 {
             problems.add(line, "facing and up must be different axes. Correct one of them");
         }
@@ -80,13 +91,20 @@ impl UrdfConfig {
         section.finish(problems);
 
         let file = file?;
-        let urdf = problems.check(file.line, load(&file.value))?;
+        let mut urdf = problems.check(file.line, load(&file.value))?;
+        // A motor with a range to calibrate shows that its joint turns.
+        let is_locked = |name: &str| urdf.link_of_motor(name).is_none();
+        let locked = motors.iter().filter(|motor| motor.travel.is_some() && is_locked(&motor.name));
+        for motor in Vec::from_iter(locked) {
+            Arc::make_mut(&mut urdf).unlock(&motor.name);
+        }
         motors.iter_mut().for_each(|motor| bind(motor, &urdf, problems));
         let arm = |(side, line, section)| {
             ArmParser { urdf: &urdf, motors, claims, problems }.arm(side, line, section)
         };
         let arms = arms.map(arm).collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
-        Some(Self { urdf, file_lines: file.lines(), facing, up, arms, table_top, collision_margin })
+        let file_lines = file.lines();
+        Some(Self { urdf, file_lines, facing, up, guesses, arms, table_top, collision_margin })
     }
 }
 
@@ -162,16 +180,16 @@ fn required(section: &mut Section, key: &'static str, problems: &mut Problems) -
     entry
 }
 
-/// `LINK` for its origin, or `LINK x y z`.
+/// `LINK` for the centre of its joint, or `LINK x y z`.
 fn point(urdf: &Urdf, text: &str) -> Result<(usize, Vec3), String> {
-    let (name, numbers) = text.split_once(char::is_whitespace).unwrap_or((text, "0 0 0"));
+    let (name, numbers) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
     let names = urdf.link_names();
     let link = names.iter().position(|it| it.to_lowercase() == name.to_lowercase());
     let link = link.ok_or_else(|| {
         let hint = did_you_mean(name, names.iter().map(String::as_str));
         format!("{} has no link {}{hint}", urdf.file, quoted(name))
     })?;
-    Ok((link, vector(numbers)?))
+    Ok((link, if numbers.is_empty() { urdf.links[link].joint.centre } else { vector(numbers)? }))
 }
 
 fn vector(text: &str) -> Result<Vec3, String> {

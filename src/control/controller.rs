@@ -355,8 +355,10 @@ impl Controller {
         // Without torque, arms that are still up would fall, so any failure leaves them holding.
         if has_parked.inspect_err(|_| self.state = ControllerState::Stopped)? {
             self.state = ControllerState::Stopped;
-            self.actuators.driver.iter_mut().try_for_each(Driver::torque_off)?;
-            self.events.push(Event::Parked);
+            let bearing = self.robot.bearing_motors();
+            let ids = Vec::from_iter(bearing.iter().map(|&motor| self.robot.motor(motor).id));
+            self.actuators.driver.iter_mut().try_for_each(|driver| driver.torque_off(&ids))?;
+            self.events.push(if ids.is_empty() { Event::Parked } else { Event::ParkedStanding });
         }
         Ok(())
     }

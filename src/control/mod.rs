@@ -16,3 +16,4 @@ pub use command::Command;
 pub use controller::Controller;
 pub use mode::{Mode, ModeInput, Setpoint};
 pub use pacer::DueStep;
+pub use parking::check_way_to_rest;

@@ -5,12 +5,41 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 
 use super::actuators::Actuators;
-use super::move_to::{MoveStatus, MoveTo};
-use crate::robot::{JointPositions, Robot, Safety};
+use super::move_to::{MoveStatus, MoveTo, NEAR};
+use crate::robot::{Collision, JointPositions, Pace, Robot, Safety};
 use crate::servo::driver::Condition;
+use crate::text::Problems;
 
 /// Seconds for which a lost bus is waited for, or servos that have yet to arrive or to answer.
 const TIMEOUT: f64 = 3.0;
+
+/// Fails if the rest pose is so deep in a collision that the guard would keep the robot from
+/// parking. It finds out by going there from the start pose, or from arms that are stretched out.
+pub fn check_way_to_rest(robot: &Robot) -> Result<(), Problems> {
+    const STEP: f64 = 0.05;
+    let Some(collision) = Collision::find(robot, robot.rest_pose()) else { return Ok(()) };
+    let stretched = robot.in_posture([[1.0, 0.0, 0.2]; 2], robot.start_pose());
+    let is_clear = |pose: &&JointPositions| Collision::find(robot, pose).is_none();
+    let from = [robot.start_pose(), &stretched].into_iter().find(is_clear);
+    let arrives = |from: &JointPositions| {
+        let mut safety = Safety::new(robot, from, 0.0);
+        let mut move_to = MoveTo::new(robot, robot.rest_pose(), robot.start_pose(), NEAR);
+        let mut statuses = (1..).map(|step: u32| {
+            safety.step(move_to.target(), Pace::Slow, f64::from(step) * STEP);
+            move_to.advance(&safety, STEP)
+        });
+        statuses.find(|status| *status != MoveStatus::Moving) == Some(MoveStatus::Arrived)
+    };
+    if from.is_some_and(arrives) {
+        return Ok(());
+    }
+    let message = format!(
+        "in the [rest] pose {collision}, so the robot could not be parked; nothing has moved\n  \
+         Change that pose. If the real robot has room, correct {}",
+        collision.source(robot)
+    );
+    Err(Problems::one(robot.config().document.name(), None, message))
+}
 
 pub struct Parking {
     move_to: MoveTo,

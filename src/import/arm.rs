@@ -1,10 +1,10 @@
 //! Where an arm's shoulder, elbow and hand are, and which of its joints aim its two bones.
 
 use super::branch::Branch;
+use super::hand;
 use super::zero_pose::ZeroPose;
 use crate::config::MAX_ARM_MOTORS;
 use crate::robot::LinkPoint;
-use crate::urdf::JointKind;
 
 /// Metres.
 const LONGEST_UPPER_ARM: f64 = 1.5;
@@ -18,7 +18,7 @@ pub struct Arm {
     pub elbow: usize,
     /// On the forearm's line.
     pub hand: LinkPoint,
-    /// The very end, such as a gripper's.
+    /// The very end, which on a gripper is between the fingers.
     pub tip: LinkPoint,
 }
 
@@ -59,7 +59,8 @@ impl Arm {
                 links[joints[joints.len() - 1]].joint.motor
             ));
         }
-        let hand = hand(zero, elbow, *tip, upper);
+        let grip = hand::grip(zero, elbow, *tip);
+        let hand = hand::wrist(zero, elbow, grip, upper);
 
         // A joint swings a point if its axis lies across the way there, and otherwise only twists.
         let distance = |a: usize, b: usize| (zero.at(a) - zero.at(b)).norm();
@@ -76,46 +77,7 @@ impl Arm {
         let shoulder =
             *joints[first..place].iter().rfind(begins_upper_arm).unwrap_or(&joints[first]);
         let (joints, tip) =
-            (joints[..count.min(MAX_ARM_MOTORS)].to_vec(), tool_frame(zero, elbow, *tip));
+            (joints[..count.min(MAX_ARM_MOTORS)].to_vec(), hand::tool_frame(zero, elbow, grip));
         Ok(Self { joints, shoulder, elbow, hand, tip })
     }
-}
-
-/// A wrist's or a hand's link, which shows the forearm's line better than a finger's end does.
-fn hand(zero: &ZeroPose, elbow: usize, tip: LinkPoint, upper_arm: f64) -> LinkPoint {
-    let urdf = zero.urdf;
-    let from_elbow = |link: usize| zero.at(link) - zero.at(elbow);
-    let whole = zero.point(tip) - zero.at(elbow);
-    let least = 0.45 * whole.norm().min(upper_arm);
-    let far = (elbow..urdf.links.len())
-        .filter(|&it| urdf.is_below(it, elbow) && from_elbow(it).norm() > least);
-    let mut on_the_way = far.clone().filter(|&link| urdf.is_below(tip.link, link));
-    let Some(wrist) = on_the_way.next() else {
-        let off_line = |&link: &usize| from_elbow(link).angle(&whole);
-        let beside = far.min_by(|a, b| off_line(a).total_cmp(&off_line(b)));
-        return beside.filter(|it| off_line(it) < 0.35).map_or(tip, LinkPoint::origin_of);
-    };
-    // Fingers are many on one link, or are driven by no joint of their own.
-    let is_no_finger = |&link: &usize| {
-        let siblings = urdf.links[link].parent.into_iter().flat_map(|it| urdf.children(it));
-        siblings.filter(|&it| urdf.links[it].joint.kind != JointKind::Fixed).count() < 2
-            && matches!(urdf.links[link].joint.kind, JointKind::Fixed | JointKind::Revolute(_))
-    };
-    let is_in_line = |&link: &usize| {
-        let slack = if urdf.links[link].limits().is_some() { 0.3 } else { 0.03 };
-        from_elbow(link).angle(&from_elbow(wrist)) < slack
-    };
-    LinkPoint::origin_of(
-        on_the_way.take_while(is_no_finger).filter(is_in_line).last().unwrap_or(wrist),
-    )
-}
-
-/// The frame that the maker put at the very end, if there is one.
-fn tool_frame(zero: &ZeroPose, elbow: usize, tip: LinkPoint) -> LinkPoint {
-    let reach = (zero.point(tip) - zero.at(elbow)).norm();
-    let miss = |&link: &usize| (zero.at(link) - zero.point(tip)).norm();
-    let frames = (0..zero.urdf.links.len())
-        .filter(|&it| !zero.is_solid(it) && zero.urdf.is_below(it, elbow));
-    let nearest = frames.min_by(|a, b| miss(a).total_cmp(&miss(b)));
-    nearest.filter(|it| miss(it) < 0.25 * reach).map_or(tip, LinkPoint::origin_of)
 }

@@ -2,6 +2,7 @@
 
 use super::zero_pose::ZeroPose;
 use crate::robot::LinkPoint;
+use crate::skeleton::Vec3;
 
 #[derive(Clone)]
 pub struct Branch {
@@ -14,19 +15,23 @@ pub struct Branch {
 impl Branch {
     pub fn new(zero: &ZeroPose, first: usize) -> Self {
         let urdf = zero.urdf;
-        // Each link's distance from the first along the tree, if it hangs from that.
+        // Each link's distance from the first, from joint to joint, if it hangs from that.
         let mut ways = vec![None; urdf.links.len()];
         ways[first] = Some(0.0);
-        let (mut tip, mut length) = (LinkPoint::origin_of(first), 0.0);
+        let (mut tip, mut length) = (LinkPoint::at_joint(urdf, first), 0.0);
         for link in first..urdf.links.len() {
-            let step = urdf.links[link].joint.origin.translation.vector.norm();
-            // A frame far out in the air is where a camera looks, and no part of the limb.
-            let is_part = |before: &f64| zero.is_solid(link) || step < 1.5 * before;
-            let before = urdf.links[link].parent.and_then(|parent| ways[parent]).filter(is_part);
-            ways[link] = ways[link].or(before.map(|before| before + step));
-            let (Some(way), end) = (ways[link], zero.far_end(link)) else { continue };
-            if way + end.offset.norm() >= length {
-                (tip, length) = (end, way + end.offset.norm());
+            if let Some(parent) = urdf.links[link].parent.filter(|_| link != first) {
+                // A frame far out in the air is where a camera looks, and no part of the limb.
+                let is_part = |way: &f64| {
+                    zero.is_solid(link) || ways[parent].is_some_and(|before| *way < 2.5 * before)
+                };
+                ways[link] = way_along(zero, &ways, parent, zero.at(link)).filter(is_part);
+            }
+            let end = zero.far_end(link);
+            if let Some(way) =
+                way_along(zero, &ways, link, zero.point(end)).filter(|&way| way >= length)
+            {
+                (tip, length) = (end, way);
             }
         }
         let is_joint = |&link: &usize| link >= first && urdf.links[link].limits().is_some();
@@ -34,4 +39,10 @@ impl Branch {
         joints.reverse();
         Self { joints, tip, length }
     }
+}
+
+/// The way to the joint that carries a link, and straight on to a point of that link.
+fn way_along(zero: &ZeroPose, ways: &[Option<f64>], link: usize, point: Vec3) -> Option<f64> {
+    let joint = ways[link].map(|_| zero.urdf.body_root(link))?;
+    Some(ways[joint]? + (point - zero.at(joint)).norm())
 }

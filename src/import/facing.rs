@@ -27,10 +27,7 @@ const CUSTOM: f64 = 1.0;
 /// The arms' reach counts only beyond this, since limits that are placeholders differ by chance.
 const REACH_NOISE: f64 = 1.5;
 
-const ADVICE: &str =
-    "Look at it in the window. If that is wrong, remove config.ini and run again with --facing";
-
-/// Sets the facing, its reason and the arms' sides.
+/// Sets the facing, its reason, whether it is a guess, and the arms' sides.
 pub fn decide(
     found: &mut Findings,
     zero: &ZeroPose,
@@ -40,18 +37,8 @@ pub fn decide(
     let level = |vector: Vec3| found.up.cross(&vector).cross(&found.up);
     let custom = nearest_axis(level(Vec3::new(1.0, 0.0, 0.5)));
     let [a, b] = &arms[..] else {
-        let (root, tip) = (zero.at(arms[0].joints[0]), zero.point(arms[0].tip));
-        // An arm that is mounted to one side of a body does not point to that body's front.
-        let mut links =
-            (0..zero.urdf.links.len()).filter(|&it| zero.urdf.links[it].limits().is_some());
-        let is_on_a_body = links.any(|link| {
-            !zero.urdf.is_below(arms[0].tip.link, link) && !zero.urdf.is_below(link, arms[0].elbow)
-        });
-        let ahead = level(tip - root).try_normalize(0.25 * (tip - root).norm()).map(nearest_axis);
-        let ahead = ahead.filter(|_| !is_on_a_body);
-        if given.is_none() && ahead.is_none() {
-            found.doubts.push(format!("which way it faces is a guess\n  {ADVICE}"));
-        }
+        let ahead = way_of_one_arm(zero, &arms[0], found.up, custom);
+        found.is_facing_a_guess = given.or(ahead).is_none();
         let side = if leftness(zero, &arms[0]) > 0.0 { Side::Left } else { Side::Right };
         (found.facing, found.facing_reason) = match (given, ahead) {
             (Some(given), _) => (given, "as you said"),
@@ -70,11 +57,12 @@ pub fn decide(
         Findings { facing: snapped_to_axis(ahead * sign), arms, ..found.clone() }
     };
     if let Some(given) = given {
-        if given.dot(&ahead).abs() < 0.5 {
+        if given.dot(&ahead).abs() < 0.6 {
             let message = "--facing runs along the line of its shoulders. Give an axis across that";
             return Err(Problems::one(&found.urdf.file, None, message));
         }
-        *found = Findings { facing_reason: "as you said", ..turned(given.dot(&ahead).signum()) };
+        let turned = turned(given.dot(&ahead).signum());
+        *found = Findings { facing: given, facing_reason: "as you said", ..turned };
         return Ok(());
     }
     let reach = error_in_front(&turned(-1.0))? - error_in_front(&turned(1.0))?;
@@ -91,25 +79,39 @@ pub fn decide(
     log::debug!("the clues to its facing {:.2?} weigh {clues:.1?}", ahead.as_slice());
     let sign = clues.iter().map(|(weight, _)| weight).sum::<f64>().signum();
     let facing_reason = clues.iter().find(|(weight, _)| weight * sign > 0.0).map_or("", |it| it.1);
-    *found = Findings { facing_reason, ..turned(sign) };
-    if (reach + names) * sign < 2.0 * FACE_AND_FEET {
-        found.doubts.push(format!("which way it faces is a guess\n  {ADVICE}"));
-    } else if reach.min(names) * reach.max(names) < 0.0 {
-        found.doubts.push(format!("its arms' names and limits disagree on its front\n  {ADVICE}"));
-    }
+    let is_facing_a_guess = (reach + names) * sign < 2.0 * FACE_AND_FEET || reach * names < 0.0;
+    *found = Findings { facing_reason, is_facing_a_guess, ..turned(sign) };
     Ok(())
 }
 
-/// The axis, if it is near one.
+/// The axis along which a single arm points with its joints at 0, if that shows the front. On a body
+/// with wheels or legs it does so only if it is the customary axis, or the way to the arm's mount.
+fn way_of_one_arm(zero: &ZeroPose, arm: &Arm, up: Vec3, custom: Vec3) -> Option<Vec3> {
+    let urdf = zero.urdf;
+    let level = |vector: Vec3| up.cross(&vector).cross(&up);
+    let (root, tip) = (zero.at(arm.joints[0]), zero.point(arm.tip));
+    let ahead = nearest_axis(level(tip - root).try_normalize(0.25 * (tip - root).norm())?);
+    let is_of_body = |&link: &usize| {
+        urdf.links[link].limits().is_some()
+            && !urdf.is_below(arm.tip.link, link)
+            && !urdf.is_below(link, arm.joints[0])
+    };
+    let joints = Vec::from_iter((0..urdf.links.len()).filter(is_of_body).map(|link| zero.at(link)));
+    let mount = level(root - joints.iter().sum::<Vec3>() / joints.len() as f64);
+    (joints.is_empty() || ahead == custom || nearest_axis(mount) == ahead).then_some(ahead)
+}
+
+/// The axis, if it is within 3° of one.
 fn snapped_to_axis(direction: Vec3) -> Vec3 {
-    if direction.amax() > 0.99 { nearest_axis(direction) } else { direction }
+    if direction.amax() > 0.9986 { nearest_axis(direction) } else { direction }
 }
 
 /// Mean degrees. Wide limits may allow a pose either way, but a maker centres them on the front.
 fn error_in_front(found: &Findings) -> Result<f64, Problems> {
     /// Radians of error that a joint at its limit counts for.
     const STRAIN: f64 = 0.15;
-    let robot = found.robot()?;
+    // No table bears on how far the joints turn.
+    let robot = Findings { table_top: Some(-5.0), ..found.clone() }.robot()?;
     let errors = robot.limbs().iter().flat_map(|limb| {
         let ranges = robot.ranges(limb);
         let middle = Vec::from_iter(ranges.iter().map(|range| range.lerp(0.5)));

@@ -8,6 +8,7 @@ use super::branch::Branch;
 use super::zero_pose::{ZeroPose, nearest_axis};
 use crate::skeleton::Vec3;
 use crate::units::ServoId;
+use crate::urdf::{JointKind, Link};
 
 const LEAST_JOINTS: usize = 3;
 const LEG_WORDS: [&str; 7] = ["leg", "hip", "knee", "ankle", "foot", "thigh", "wheel"];
@@ -31,9 +32,15 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
     branches.retain(|branch| branch.joints.len() >= LEAST_JOINTS);
     // Joints at one point begin branches of one length. The first of them has the most joints.
     let size = |branch: &Branch| branch.length + 1e-6 * branch.joints.len() as f64;
+    let is_locked = |link: &Link| matches!(link.joint.kind, JointKind::Locked(_));
+    let advice = match zero.urdf.links.iter().any(is_locked) {
+        true => "A <limit> with no lower and upper makes its joint fixed. Add them",
+        false => {
+            "Is it the whole robot's file? An arm with fewer joints can be described under [chains]"
+        }
+    };
     let longest = branches.iter().max_by(|a, b| size(a).total_cmp(&size(b))).ok_or(format!(
-        "it has no arm: no {LEAST_JOINTS} revolute joints follow one another\n  \
-         Is it the whole robot's file? An arm with fewer joints can be described under [chains]"
+        "it has no arm: no {LEAST_JOINTS} revolute joints follow one another\n  {advice}"
     ))?;
     let pairs = pairs(zero, &branches, longest.length);
     let is_named_a_leg = |branch: &Branch| {

@@ -1,12 +1,15 @@
 //! From a maker's URDF to a `config.ini`: finds the arms, the trunk and the front, and safe poses.
 //!
 //! All are heuristics on the geometry of the `zero_pose`. In turn, `limbs` picks the arms, `arm` their
-//! joints, `facing` the front and `poses` the start and the rest. `write` turns that into text.
+//! joints and `hand` their ends, `facing` the front, `passive` the joints that have no motor, and
+//! `poses` the start and the rest. `write` turns that into text.
 
 mod arm;
 mod branch;
 mod facing;
+mod hand;
 mod limbs;
+mod passive;
 mod poses;
 mod write;
 mod zero_pose;
@@ -38,15 +41,19 @@ pub struct Findings {
     facing: Vec3,
     /// How the facing was told, to follow "It faces x, ".
     facing_reason: &'static str,
+    is_facing_a_guess: bool,
+    is_up_a_guess: bool,
     /// One arm follows the hand's position, and two the bones.
     arms: Vec<(Side, Arm)>,
     trunk: Vec<(TrunkMovement, usize)>,
+    /// The joints that no motor turns, such as gears and rods.
+    passive: Vec<usize>,
     table_top: Option<f64>,
     /// By motor name.
     start: Vec<(String, f64)>,
     rest: Vec<(String, f64)>,
-    /// What was assumed, and should be checked.
-    pub doubts: Vec<String>,
+    /// What the person should know beyond the summary.
+    pub warnings: Vec<String>,
 }
 
 impl Findings {
@@ -59,19 +66,16 @@ impl Findings {
             up,
             facing: Vec3::x(),
             facing_reason: "",
+            is_facing_a_guess: false,
+            is_up_a_guess: given.up.is_none() && up != Vec3::z(),
+            passive: Vec::new(),
             arms: Vec::new(),
             trunk: Vec::new(),
             table_top: given.table_top,
             start: Vec::new(),
             rest: Vec::new(),
-            doubts: urdf.doubts.iter().cloned().chain(urdf.estimate_note()).collect(),
+            warnings: Vec::from_iter(urdf.estimate_note()),
         };
-        if given.up.is_none() && up != Vec3::z() {
-            found.doubts.push(
-                "z does not seem to be up. If it is, remove config.ini and run again with --up z"
-                    .to_owned(),
-            );
-        }
         if given.facing.is_some_and(|facing| facing.cross(&up).norm() < 0.5) {
             return Err(Problems::one(
                 &urdf.file,
@@ -80,22 +84,50 @@ impl Findings {
             ));
         }
         if let Some(link) = other_limb {
-            found.doubts.push(format!(
-                "the limb that begins at {} is built unlike the arm, so it is held\n  \
+            found.warnings.push(format!(
+                "the limb that begins at {} is built unlike the arm, so it stays as it is\n  \
                  If it is a second arm, give it a section in config.ini, and remove the line `follow`",
                 urdf.links[link].joint.motor
             ));
         }
         facing::decide(&mut found, &zero, arms, given.facing)?;
-        match &found.arms[..] {
-            [(_, arm)] => {
-                let is_above_base = zero.at(arm.shoulder).dot(&up) > 0.0;
-                found.table_top = given.table_top.or(is_above_base.then_some(0.0));
-            }
-            _ => found.trunk = found.trunk_joints(&zero),
+        if found.arms.len() == 2 {
+            found.trunk = found.trunk_joints(&zero);
         }
+        found.passive = passive::find(&zero, &found);
+        found.check_radians()?;
         poses::choose(&mut found)?;
+        let guesses =
+            [(found.is_facing_a_guess, "it faces", "facing"), (found.is_up_a_guess, "is up", "up")];
+        for (_, way, key) in guesses.into_iter().filter(|&(is_a_guess, ..)| is_a_guess) {
+            found.warnings.push(format!(
+                "which way {way} is a guess, so no real robot moves until you confirm it\n  \
+                 Look at it with --demo. Then edit `{key}` as config.ini says, or run init anew with --{key}"
+            ));
+        }
         Ok(found)
+    }
+
+    /// The joints of the arms and the trunk that copy the person.
+    fn following(&self) -> impl Iterator<Item = usize> {
+        let in_arms = self.arms.iter().flat_map(|(_, arm)| arm.joints.iter().copied());
+        in_arms.chain(self.trunk.iter().map(|&(_, link)| link))
+    }
+
+    /// Refuses angles in degrees where they would place a part wrongly, or free a joint that follows.
+    fn check_radians(&self) -> Result<(), Problems> {
+        let urdf = &self.urdf;
+        let mistake = urdf.suspected_degrees.iter().find_map(|suspect| {
+            let follows = self.following().any(|link| link == suspect.link);
+            let carries_a_part = || {
+                let mut below =
+                    (0..urdf.links.len()).filter(|&link| urdf.is_below(link, suspect.link));
+                below.any(|link| !urdf.links[link].shapes.is_empty())
+            };
+            let in_origin = suspect.in_origin.as_ref().filter(|_| carries_a_part());
+            in_origin.or(suspect.in_limits.as_ref().filter(|_| follows))
+        });
+        mistake.cloned().map_or(Ok(()), Err)
     }
 
     /// For each movement, the joint nearest to the chest that makes it.

@@ -3,6 +3,7 @@
 
 use super::Findings;
 use super::arm::Arm;
+use super::zero_pose::ZeroPose;
 use crate::config::TrunkMovement;
 use crate::robot::LinkPoint;
 use crate::skeleton::{Side, Vec3};
@@ -12,7 +13,9 @@ const EXAMPLE_DEVICE: &str = if cfg!(windows) { "COM3" } else { "/dev/ttyUSB0" }
 
 /// `file` is the URDF's path from the configuration's folder.
 pub fn config_text(found: &Findings, file: &str) -> String {
-    let (facing, reason, up) = (axis(found.facing), found.facing_reason, axis(found.up));
+    let facing = axis_lines(["facing", "guessedFacing"], found.facing, found.is_facing_a_guess);
+    let up = axis_lines(["up", "guessedUp"], found.up, found.is_up_a_guess);
+    let reason = found.facing_reason;
     let table =
         found.table_top.map_or("# tableTop = 0".to_owned(), |it| format!("tableTop = {it}"));
     let arms =
@@ -40,13 +43,13 @@ radianPerUnit = 360deg / 4096
 [urdf]
 file = {file}
 # It faces this way, {reason}. To change that, run init anew with --facing.
-facing = {facing}
-up = {up}
-# The arms stay above a table whose top is at this height in the URDF.
+{facing}
+{up}
+# The arms stay above the robot's lowest point, or a table whose top is at this height in the URDF.
 {table}
 {arms}{trunk}
 [motors]
-# Each joint's positions to calibrate. A motor with only one is held there, and may be absent.
+# Each joint's positions to calibrate. An optional one copies nobody, and stays as it is found.
 {motors}
 [start]
 # The pose in which the robot waits for a user.
@@ -55,6 +58,17 @@ up = {up}
 # The pose in which torque is turned off.
 {rest}"
     )
+}
+
+fn axis_lines([key, guessed_key]: [&str; 2], direction: Vec3, is_a_guess: bool) -> String {
+    let direction = axis(direction);
+    match is_a_guess {
+        true => format!(
+            "# If --demo shows this guess to be right, rename the key to {key}. Until then no real robot moves.\n\
+             {guessed_key} = {direction}"
+        ),
+        false => format!("{key} = {direction}"),
+    }
 }
 
 fn arm_section(found: &Findings, side: Side, arm: &Arm) -> String {
@@ -89,17 +103,23 @@ fn trunk_section(found: &Findings) -> String {
 }
 
 fn motors_section(found: &Findings) -> String {
-    let following = found.following().map(|link| {
-        let positions = match found.urdf.links[link].limits() {
-            Some(limits) if limits.lower > 0.0 => "lower:zero:min upper:max",
-            Some(limits) if limits.upper < 0.0 => "upper:zero:max lower:min",
-            _ => "zero:zero lower:min upper:max",
-        };
-        format!("{} = {positions}\n", found.name(link))
+    let with_ends = |link: usize| match found.urdf.links[link].limits() {
+        Some(limits) if limits.lower > 0.0 => "lower:zero:min upper:max",
+        Some(limits) if limits.upper < 0.0 => "upper:zero:max lower:min",
+        _ => "zero:zero lower:min upper:max",
+    };
+    let following =
+        found.following().map(|link| format!("{} = {}\n", found.name(link), with_ends(link)));
+    let aiming = found.aiming_joints();
+    let held = found.held().into_iter().map(|link| {
+        let positions = if aiming.contains(&link) { with_ends(link) } else { "zero" };
+        format!("{} = {positions} :optional\n", found.name(link))
     });
-    let held =
-        found.held().into_iter().map(|link| format!("{} = zero :optional\n", found.name(link)));
-    following.chain(held).collect()
+    let title = "# These seem to be gears, rods or wheels. If a servo turns one, remove its #.\n";
+    let title = (!found.passive.is_empty()).then(|| title.to_owned());
+    let passive =
+        found.passive.iter().map(|&link| format!("# {} = zero :optional\n", found.name(link)));
+    following.chain(held).chain(title).chain(passive).collect()
 }
 
 /// A line for each thing that was found.
@@ -125,16 +145,23 @@ pub fn summary(found: &Findings) -> Vec<String> {
     };
     add("trunk", Vec::from_iter(found.trunk.iter().map(moves)).join(", "));
     add("held", found.names(&found.held()));
+    add("passive", found.names(&found.passive));
     let links = &found.urdf.links;
     let has_no_limits = |&link: &usize| links[link].limits().is_some_and(|it| !it.are_given);
     let unlimited = found.names(&Vec::from_iter(found.following().filter(has_no_limits)));
     add("no limits", unlimited);
-    let left_out = links.iter().filter(|link| link.joint.kind == JointKind::Unsupported);
+    let left_out = links
+        .iter()
+        .filter(|link| matches!(link.joint.kind, JointKind::Unsupported | JointKind::Locked(_)));
     let left_out = Vec::from_iter(left_out.map(|link| link.joint.motor.as_str())).join(" ");
     if !left_out.is_empty() {
         add("fixed", format!("{left_out} (no servo slides, floats or has no range)"));
     }
-    add("table", found.table_top.map(|it| format!("its top is at {it} m")).unwrap_or_default());
+    let lowest = "the arms stay above the robot's lowest point. For another height, give --table";
+    add(
+        "table",
+        found.table_top.map_or(lowest.to_owned(), |height| format!("its top is at {height} m")),
+    );
     add("servos", "taken to have 4096 units a turn. For others, change radianPerUnit".to_owned());
     lines
 }
@@ -148,22 +175,42 @@ impl Findings {
         Vec::from_iter(links.iter().map(|&link| self.name(link))).join(" ")
     }
 
-    fn following(&self) -> impl Iterator<Item = usize> {
-        let in_arms = self.arms.iter().flat_map(|(_, arm)| arm.joints.iter().copied());
-        in_arms.chain(self.trunk.iter().map(|&(_, link)| link))
-    }
-
     fn held(&self) -> Vec<usize> {
         let is_held = |&link: &usize| {
-            self.urdf.links[link].limits().is_some() && self.following().all(|it| it != link)
+            self.urdf.links[link].limits().is_some()
+                && !self.following().chain(self.passive.iter().copied()).any(|other| other == link)
         };
         (0..self.urdf.links.len()).filter(is_held).collect()
     }
 
+    /// The joints whose angles bear on where an arm or its hand is. Their ends are calibrated even
+    /// if they are held, since only those show which way a servo turns its joint.
+    fn aiming_joints(&self) -> Vec<usize> {
+        let zero = ZeroPose::new(&self.urdf);
+        let of_arm = |(_, arm): &(Side, Arm)| {
+            let hand = self.hand_point(arm);
+            let length = (zero.point(hand) - zero.at(arm.elbow)).norm();
+            // Turning the forearm does not change its direction, but a lone arm carries a tool.
+            let is_idle = |&link: &usize| {
+                self.arms.len() == 2
+                    && link != arm.elbow
+                    && (self.urdf.links[link].limits().is_none()
+                        || zero.lever(link, zero.point(hand)) < 0.1 * length)
+            };
+            Vec::from_iter(self.urdf.ancestors(hand.link).skip_while(is_idle))
+        };
+        self.arms.iter().flat_map(of_arm).collect()
+    }
+
+    fn hand_point(&self, arm: &Arm) -> LinkPoint {
+        if self.arms.len() == 1 { arm.tip } else { arm.hand }
+    }
+
     fn hand(&self, arm: &Arm) -> String {
-        let LinkPoint { link, offset } = if self.arms.len() == 1 { arm.tip } else { arm.hand };
+        let LinkPoint { link, offset } = self.hand_point(arm);
         let name = self.urdf.link_names().swap_remove(link);
-        if offset == Vec3::zeros() { name } else { format!("{name} {}", numbers(offset)) }
+        let is_at_joint = offset == self.urdf.links[link].joint.centre;
+        if is_at_joint { name } else { format!("{name} {}", numbers(offset)) }
     }
 }
 

@@ -1,9 +1,9 @@
 //! A URDF's geometry with every joint at its zero, in the file's own frame.
 
-use crate::geometry::place;
+use crate::geometry::{Convex, place};
 use crate::robot::{JointPositions, Kinematics, LinkPoint, Tree};
 use crate::skeleton::Vec3;
-use crate::urdf::{JointKind, Urdf};
+use crate::urdf::{JointKind, Link, Urdf};
 
 pub struct ZeroPose<'a> {
     pub urdf: &'a Urdf,
@@ -16,9 +16,23 @@ impl<'a> ZeroPose<'a> {
         Self { urdf, placed: Kinematics::new(&tree, &JointPositions::default()) }
     }
 
-    /// A link's origin, which is on its joint's axis.
+    /// The centre of the joint that leads to a link.
     pub fn at(&self, link: usize) -> Vec3 {
-        self.placed.frame(link).translation.vector
+        self.point(LinkPoint::at_joint(self.urdf, link))
+    }
+
+    /// A point of the zero pose, as one that moves with a link.
+    pub fn on_link(&self, link: usize, point: Vec3) -> LinkPoint {
+        LinkPoint { link, offset: place(&self.placed.frame(link).inverse(), point) }
+    }
+
+    /// The link's shapes where they are. Estimates are left out.
+    pub fn shapes(&self, link: usize) -> impl Iterator<Item = Convex> {
+        let Link { shapes, is_estimated, .. } = &self.urdf.links[link];
+        shapes
+            .iter()
+            .filter(move |_| !is_estimated)
+            .map(move |shape| shape.moved(self.placed.frame(link)))
     }
 
     pub fn point(&self, point: LinkPoint) -> Vec3 {
@@ -50,17 +64,21 @@ impl<'a> ZeroPose<'a> {
         const NEAR_AXIS: f64 = 0.94;
         let link = &self.urdf.links[number];
         let shapes = if link.is_estimated { &[] } else { &link.shapes[..] };
-        let middles = shapes.iter().map(|it| (it.bound().start + it.bound().end) / 2.0);
+        let joint = link.joint.centre;
+        let middles = shapes.iter().map(|it| (it.bound().start + it.bound().end) / 2.0 - joint);
         let middle = middles.sum::<Vec3>() / shapes.len().max(1) as f64;
-        let centre = link.centre_of_mass().filter(|it| it.norm() > 0.004).unwrap_or(middle);
+        // Many files leave the centre of mass at the link's origin.
+        let by_mass = link.centre_of_mass().filter(|centre| centre.norm() > 0.004);
+        let centre = by_mass.map_or(middle, |centre| centre - joint);
         let Some(mut direction) = centre.try_normalize(0.004) else {
-            return LinkPoint::origin_of(number);
+            return LinkPoint::at_joint(self.urdf, number);
         };
         if direction.amax() > NEAR_AXIS {
             direction = nearest_axis(direction);
         }
         let extent = shapes.iter().map(|shape| shape.extent(direction)).reduce(f64::max);
-        LinkPoint { link: number, offset: direction * extent.unwrap_or(2.0 * centre.norm()) }
+        let length = extent.map_or(2.0 * centre.norm(), |extent| extent - direction.dot(&joint));
+        LinkPoint { link: number, offset: joint + direction * length }
     }
 
     /// The words of those links' names and their joints', in lower case: `LShoulder_2` has l,

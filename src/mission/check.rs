@@ -2,7 +2,7 @@
 
 use super::Keyframe;
 use super::trajectory::{Trajectory, sufficient_time};
-use crate::robot::{Collision, CollisionGuard, Part, Robot};
+use crate::robot::{CollisionGuard, Robot};
 use crate::text::Problems;
 
 /// Keeps rounding from refusing a leg that is exactly at a limit.
@@ -15,7 +15,7 @@ pub fn check(robot: &Robot, keyframes: &[Keyframe], path: &Trajectory, problems:
         let collision = guard.collision(robot, pose);
         if let Some(collision) = &collision {
             let advice = "Change the pose. If the real robot has room, correct";
-            let advice = format!("{advice} {}", source_of_shapes(robot, collision));
+            let advice = format!("{advice} {}", collision.source(robot));
             problems.add(*line, format!("collision: in this pose {collision}\n  {advice}"));
         }
         if let Some(leg) = index.checked_sub(1) {
@@ -50,15 +50,6 @@ pub fn slowing_for_servos(robot: &Robot, path: &Trajectory, legs: usize) -> Opti
         })
     });
     strains.reduce(f64::max).filter(|&worst| worst > SLACK && worst.is_finite())
-}
-
-/// Where the two parts get their size and place.
-fn source_of_shapes(robot: &Robot, collision: &Collision) -> String {
-    match &robot.config().urdf {
-        None => "its sizes in [body]".to_owned(),
-        Some(_) if collision.1 == Part::Table => "tableTop in [urdf]".to_owned(),
-        Some(given) => format!("its shapes in {}", given.urdf.file),
-    }
 }
 
 /// Why a leg is too short, if it is.
@@ -102,6 +93,7 @@ mod tests {
 
     use super::*;
     use crate::import::{Findings, Given};
+    use crate::robot::{Collision, Part};
     use crate::text::Document;
     use crate::urdf::Urdf;
 
@@ -110,7 +102,7 @@ mod tests {
         let document = Document::new("torso.urdf", include_str!("../../examples/urdf/torso.urdf"));
         let urdf = Arc::new(Urdf::parse(&document, Path::new("torso.urdf")).unwrap());
         let torso = Findings::of(urdf, Given::default()).unwrap().robot().unwrap();
-        let source = |robot: &Robot, part| source_of_shapes(robot, &Collision(Part::Head, part));
+        let source = |robot: &Robot, part| Collision(Part::Head, part).source(robot);
         assert_eq!(source(&torso, Part::Trunk), "its shapes in torso.urdf");
         assert_eq!(source(&torso, Part::Table), "tableTop in [urdf]");
         assert_eq!(source(&Robot::sample(), Part::Table), "its sizes in [body]");

@@ -6,11 +6,12 @@ use std::sync::{Arc, OnceLock};
 use super::collision::{self, Pair};
 use super::joint_positions::{JointPositions, MotorIndex};
 use super::limb::{Limb, LimbLayout, TrunkJoint};
-use super::motor::{self, AngleRange, Motor};
+use super::motor::{self, AngleRange, FoundAt, Motor};
 use super::tree::{Tree, from_chains, from_urdf};
-use super::validate;
-use crate::config::{Calibration, Config, PoseAngle};
+use super::{standby, validate};
+use crate::config::{Calibration, Config, MotorSpec, PoseAngle};
 use crate::text::{Problems, did_you_mean, quoted};
+use crate::units::ServoId;
 
 #[derive(Clone, Debug)]
 pub struct Robot {
@@ -20,6 +21,7 @@ pub struct Robot {
     tree: Arc<Tree>,
     limbs: Vec<Limb>,
     trunk: Vec<TrunkJoint>,
+    bearing: Vec<MotorIndex>,
     /// It may be out of range.
     hanging: JointPositions,
     start: JointPositions,
@@ -33,21 +35,42 @@ pub(super) struct Structure {
     pub tree: Tree,
     pub limbs: Vec<LimbLayout>,
     pub trunk: Vec<TrunkJoint>,
-    /// The default rest pose: the limbs of `[chains]` hang, and the joints of a URDF are at 0.
+    /// The default rest pose: the limbs of `[chains]` hang, and the joints of a URDF are at 0,
+    /// or where they were found.
     pub hanging: JointPositions,
+    /// For a URDF, the height of the table's top along the robot's y. It is infinite with no table.
+    pub table: Option<f64>,
+    /// See [`Robot::bearing_motors`].
+    pub bearing: Vec<MotorIndex>,
 }
 
 impl Robot {
     /// Leaves out the optional motors that the calibration does not list.
     pub fn new(config: &Config, calibration: &Calibration) -> Result<Self, Problems> {
-        let motors: Vec<Motor> = (config.motors.iter())
-            .filter_map(|spec| Motor::new(config, spec, calibration.motor(&spec.name)?))
-            .collect();
+        Self::found_at(config, calibration, |_| None)
+    }
+
+    /// The same, with each motor that stays at the place where its servo was found.
+    pub fn found_at(
+        config: &Config,
+        calibration: &Calibration,
+        found: impl Fn(ServoId) -> Option<FoundAt>,
+    ) -> Result<Self, Problems> {
+        let motor = |spec: &MotorSpec| {
+            let mut motor = Motor::new(config, spec, calibration.motor(&spec.name)?)?;
+            if let Some((found, (_, limits))) =
+                found(motor.id).zip(spec.joint).filter(|_| spec.stays)
+            {
+                motor.stay_at(found, limits);
+            }
+            Some(motor)
+        };
+        let motors = Vec::from_iter(config.motors.iter().filter_map(motor));
         let structure = match &config.urdf {
             Some(urdf) => from_urdf::build(config, urdf, &motors),
             None => from_chains::build(config, &motors),
         };
-        let (Structure { tree, limbs, trunk, hanging }, ()) =
+        let (Structure { tree, limbs, trunk, hanging, table, bearing }, ()) =
             Problems::both(structure, validate::calibration(config, calibration))?;
 
         let rest = pose(&motors, &config.rest, &hanging);
@@ -58,7 +81,23 @@ impl Robot {
         let limbs = limbs.into_iter().map(limb).collect();
         let (config, calibration) = (config.clone(), calibration.clone());
         let (tree, pairs) = (Arc::new(tree), Arc::default());
-        Ok(Self { config, calibration, motors, tree, limbs, trunk, hanging, start, rest, pairs })
+        let robot = Self {
+            config,
+            calibration,
+            motors,
+            tree,
+            limbs,
+            trunk,
+            bearing,
+            hanging,
+            start,
+            rest,
+            pairs,
+        };
+        Ok(match table.and_then(|table| standby::cleared(&robot, table)) {
+            Some([start, rest]) => Self { start, rest, pairs: Arc::default(), ..robot },
+            None => robot,
+        })
     }
 
     pub fn config(&self) -> &Config {
@@ -128,6 +167,11 @@ impl Robot {
 
     pub fn trunk(&self) -> &[TrunkJoint] {
         &self.trunk
+    }
+
+    /// The motors that keep their torque when the robot parks: none, unless it stands on joints.
+    pub fn bearing_motors(&self) -> &[MotorIndex] {
+        &self.bearing
     }
 
     pub fn tree(&self) -> &Tree {

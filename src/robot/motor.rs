@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::joint_positions::MotorIndex;
 use crate::config::{Config, MotorCalibration, MotorSpec};
 use crate::units::{HomingOffset, MotorValue, ServoId};
+use crate::urdf::Limits;
 
 /// The angles that a joint can take, in radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +38,13 @@ impl AngleRange {
     }
 }
 
+/// Where the servo of a motor that stays was found, and the size of that servo's own unit.
+#[derive(Clone, Copy, Debug)]
+pub struct FoundAt {
+    pub value: MotorValue,
+    pub radians_per_unit: f64,
+}
+
 #[derive(Clone, Debug)]
 pub struct Motor {
     /// In lower case, unless a URDF spells it otherwise.
@@ -47,9 +55,18 @@ pub struct Motor {
     pub optional: bool,
     /// See [`MotorSpec::has_own_unit`].
     pub has_own_unit: bool,
+    /// See [`MotorSpec::stays`].
+    pub stays: bool,
+    /// The angle at which it was found, if it stays. Otherwise that of its zero.
+    pub found_angle: f64,
+    /// Radians by which it was found turned to one side of that angle or the other, if its
+    /// calibration gives no direction.
+    pub unknown_turn: f64,
     /// For a held motor it spans its positions. It never exceeds the limits of a URDF.
     pub range: AngleRange,
-    /// Radians a second, and a second squared: the configuration's, or what its servo can do.
+    /// Radians a second that its servo may be set to: `maxSpeed`, or less by its URDF.
+    pub allowed_speed: f64,
+    /// Radians a second, and a second squared: what is allowed, or what its servo can do.
     pub max_speed: f64,
     pub max_acceleration: f64,
     /// Seconds by which its servo may be behind its goals, once that is known.
@@ -84,7 +101,12 @@ impl Motor {
         };
         let mut ends = (min.min(max), min.max(max));
         if let Some((_, limits)) = spec.joint {
-            let is_allowed = |&it: &MotorValue| (limits.lower..=limits.upper).contains(&angle(it));
+            // A motor that is held at its zero stays there, whatever the soft limits are.
+            let (lower, upper) = match ends.0 == ends.1 {
+                true => (limits.lower, limits.upper),
+                false => (limits.soft_lower, limits.soft_upper),
+            };
+            let is_allowed = |&it: &MotorValue| (lower..=upper).contains(&angle(it));
             let mut allowed = (ends.0.0..=ends.1.0).map(MotorValue).filter(is_allowed);
             let first = allowed.next()?;
             ends = (first, allowed.next_back().unwrap_or(first));
@@ -93,6 +115,8 @@ impl Motor {
         let in_urdf = config.urdf.as_ref().zip(spec.joint);
         let joint = in_urdf.map(|(given, (link, _))| &given.urdf.links[link].joint);
         let name = joint.map_or(&spec.name, |joint| &joint.motor);
+        let allowed_speed =
+            spec.joint.map_or(f64::MAX, |(_, limits)| limits.speed).min(config.general.max_speed);
         Some(Self {
             name: name.clone(),
             label: joint.map(|it| &it.name).filter(|it| is_plain_cell(it)).unwrap_or(name).clone(),
@@ -100,7 +124,11 @@ impl Motor {
             optional: spec.optional,
             has_own_unit: spec.has_own_unit,
             range: AngleRange { min: first.min(last), max: first.max(last) },
-            max_speed: config.general.max_speed,
+            stays: spec.stays,
+            found_angle: zero_angle,
+            unknown_turn: 0.0,
+            allowed_speed,
+            max_speed: allowed_speed,
             max_acceleration: config.general.max_acceleration,
             trailing_time: 0.0,
             zero,
@@ -112,7 +140,33 @@ impl Motor {
         })
     }
 
-    /// Whether it is moved to one position and kept there.
+    /// Makes that place the one at which it stays. With only its zero calibrated, the way that it
+    /// has turned is known only if the limits rule out the other.
+    pub(super) fn stay_at(&mut self, found: FoundAt, limits: Limits) {
+        /// Radians by which a joint may be found beyond its limits.
+        const PLAY: f64 = 0.17;
+        /// The collision margin covers a joint that is this near to its zero, to either side.
+        const NEGLIGIBLE: f64 = 0.09;
+        if !self.held {
+            self.found_angle = self.range.clamp(self.angle(found.value));
+            return;
+        }
+        let unit = if self.has_own_unit { self.radians_per_unit() } else { found.radians_per_unit };
+        let turn = f64::from(found.value.distance(self.zero)) * unit % TAU;
+        let turn = turn.min(TAU - turn);
+        let is_possible = |angle: f64| (limits.lower - PLAY..=limits.upper + PLAY).contains(&angle);
+        let [below, above] = [self.zero_angle - turn, self.zero_angle + turn];
+        (self.found_angle, self.unknown_turn) = match (is_possible(below), is_possible(above)) {
+            (true, false) => (below, 0.0),
+            (false, true) => (above, 0.0),
+            _ => (self.zero_angle, if turn > NEGLIGIBLE { turn } else { 0.0 }),
+        };
+        self.range = AngleRange { min: self.found_angle, max: self.found_angle };
+        (self.zero, self.zero_angle) = (found.value, self.found_angle);
+        self.ends = (found.value, found.value);
+    }
+
+    /// Whether it is kept in one position.
     pub fn is_held(&self) -> bool {
         self.held
     }

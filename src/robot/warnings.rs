@@ -2,6 +2,7 @@
 
 use super::collision::Collision;
 use super::model::Robot;
+use super::motor::Motor;
 
 /// Ten times a full-size humanoid's pairs of shapes.
 const MANY_PAIRS: usize = 10_000;
@@ -13,15 +14,25 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
     let poses =
         [("start", &config.start, robot.start_pose()), ("rest", &config.rest, robot.rest_pose())];
     for (section, given, pose) in poses {
+        let mut is_replaced = false;
         for (index, motor) in robot.indexed() {
-            if let Some(angle) = given.get(&motor.name.to_lowercase())
-                && (motor.range.nearest_turn(angle.radians) - pose[index]).abs() > TOLERANCE
-            {
-                let (asked, used) = (angle.radians.to_degrees(), pose[index].to_degrees());
-                let name = &motor.name;
+            let Some(angle) = given.get(&motor.name.to_lowercase()) else { continue };
+            let (asked, reached) =
+                (motor.range.nearest_turn(angle.radians), motor.range.limit(angle.radians));
+            is_replaced |= (reached - pose[index]).abs() > TOLERANCE;
+            if (asked - reached).abs() > TOLERANCE {
+                let (name, asked, used) =
+                    (&motor.name, angle.radians.to_degrees(), reached.to_degrees());
                 let message = format!("{name} cannot reach {asked:.1}°, and stops at {used:.1}°");
                 in_config.add(angle.line, message);
             }
+        }
+        if is_replaced {
+            let message = format!(
+                "the [{section}] pose would hit the robot or what it stands on, so it takes a clear one\n  \
+                 If the arms hang over an edge, give the floor's height as tableTop in [urdf]"
+            );
+            in_config.add(None, message);
         }
         if let Some(collision) = Collision::find(robot, pose) {
             let message = format!("in the [{section}] pose {collision}, so the robot stops short");
@@ -38,6 +49,17 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
         && let Some(estimate) = given.urdf.estimate_note()
     {
         in_config.add(*given.file_lines.start(), estimate);
+    }
+    let is_in_doubt = |motor: &&Motor| motor.unknown_turn > 0.0;
+    let in_doubt =
+        Vec::from_iter(robot.motors().iter().filter(is_in_doubt).map(|motor| &*motor.name));
+    if !in_doubt.is_empty() {
+        let message = format!(
+            "the arms keep clear of both places that these joints may be turned to: {}\n  \
+             For more room, give each `zero:zero lower:min upper:max` in [motors], and calibrate it",
+            in_doubt.join(", ")
+        );
+        in_config.add(None, message);
     }
     if robot.collision_pairs().len() > MANY_PAIRS {
         let message =

@@ -63,6 +63,10 @@ pub enum Event {
     /// At rest, with torque off.
     #[display("Parked, with torque off")]
     Parked,
+    #[display(
+        "Parked, with torque off in the arms. The legs and the trunk still hold, so support the robot before switching it off"
+    )]
+    ParkedStanding,
     /// Stopped short of the rest pose, with torque on.
     #[display(
         "stopped before the rest pose, so the servos still hold. Support the arms before switching the robot off"

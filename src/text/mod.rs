@@ -10,6 +10,7 @@ mod foreign;
 mod ini;
 mod name;
 mod problems;
+mod temporary;
 mod value;
 
 pub use append::append;
@@ -18,4 +19,5 @@ pub use document::{Document, is_code_fence, without_comment};
 pub use ini::{Entry, Ini, Section};
 pub use name::{name, unique_name};
 pub use problems::{Problems, did_you_mean, plain, quoted};
+pub use temporary::temporary_beside;
 pub use value::{angle, boolean, expression, joint, number, whole};

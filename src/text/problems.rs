@@ -9,7 +9,7 @@ use std::path::Path;
 const MAX_SHOWN: usize = 50;
 const MAX_QUOTED_CHARS: usize = 60;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Problem {
     file: String,
     line: Option<usize>,
@@ -17,7 +17,7 @@ struct Problem {
 }
 
 /// Collects mistakes, so that a person can mend them all in one go.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Problems {
     file: String,
     shown: Vec<Problem>,

@@ -2,8 +2,8 @@
 
 use nalgebra::{Isometry3, Rotation3, UnitQuaternion};
 
-use super::{Inertial, JointKind, Urdf};
-use crate::geometry::{Capsule, Convex};
+use super::{Inertial, JointKind, Link, Urdf};
+use crate::geometry::{Capsule, Convex, place};
 use crate::skeleton::Vec3;
 
 /// A rod's radius, as a share of the longest way from the root to a link.
@@ -12,7 +12,11 @@ const ROD_RADIUS: f64 = 0.03;
 /// Each of those links becomes the box of its mass and inertia if that is plausible, and rods to
 /// the links that it carries where the box leaves them out.
 pub fn shapes(urdf: &mut Urdf, links: &[usize]) {
-    let offset = |link: usize| urdf.links[link].joint.origin.translation.vector;
+    // From the centre of the parent's joint to that of the link's, in the parent's frame.
+    let offset = |link: usize| {
+        let Link { joint, parent, .. } = &urdf.links[link];
+        place(&joint.origin, joint.centre) - urdf.links[parent.unwrap_or(0)].joint.centre
+    };
     let is_solid = |link: &usize| {
         let it = &urdf.links[*link];
         links.contains(link) || !it.shapes.is_empty() || it.joint.kind != JointKind::Fixed
@@ -24,7 +28,8 @@ pub fn shapes(urdf: &mut Urdf, links: &[usize]) {
     let estimate = |&link: &usize| {
         let it = &urdf.links[link];
         let mut ends = Vec::from_iter(urdf.children(link).filter(is_solid).map(offset));
-        let centre = it.centre_of_mass().unwrap_or_default();
+        let start = it.joint.centre;
+        let centre = it.centre_of_mass().map_or(Vec3::zeros(), |centre| centre - start);
         let solid = it
             .inertial
             .and_then(|inertial| equivalent_box(inertial, size, &joints_near(urdf, link)));
@@ -37,16 +42,21 @@ pub fn shapes(urdf: &mut Urdf, links: &[usize]) {
         let rods = match &solid {
             None => Vec::from_iter(ends.iter().map(|&end| (Vec3::zeros(), end))),
             Some(solid) => (ends.iter().chain([&Vec3::zeros()]))
-                .filter(|&&end| solid.separation_from(&Isometry3::identity(), end).gap > radius)
+                .filter(|&&end| {
+                    solid.separation_from(&Isometry3::identity(), start + end).gap > radius
+                })
                 .map(|&end| (centre, end))
                 .collect(),
         };
-        let rod = |(start, end)| Convex::capsule(Capsule { start, end, radius });
+        let rod = |(from, to): (Vec3, Vec3)| {
+            Convex::capsule(Capsule { start: start + from, end: start + to, radius })
+        };
         Vec::from_iter(solid.into_iter().chain(rods.into_iter().map(rod)))
     };
     let shapes = Vec::from_iter(links.iter().map(estimate));
     for (&link, shapes) in links.iter().zip(shapes) {
-        (urdf.links[link].shapes, urdf.links[link].is_estimated) = (shapes, true);
+        urdf.links[link].shapes.extend(shapes);
+        urdf.links[link].is_estimated = true;
     }
 }
 
@@ -57,7 +67,7 @@ fn joints_near(urdf: &Urdf, link: usize) -> Vec<Vec3> {
         for child in urdf.children(parent).filter(|_| joints < 2) {
             let frame: Isometry3<f64> = frame * urdf.links[child].joint.origin;
             let turns = urdf.links[child].limits().is_some();
-            found.extend(turns.then_some(frame.translation.vector));
+            found.extend(turns.then_some(place(&frame, urdf.links[child].joint.centre)));
             pending.push((child, frame, joints + usize::from(turns)));
         }
     }

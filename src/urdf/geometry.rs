@@ -14,17 +14,25 @@ const MOST_SHAPES: usize = 4;
 /// Our own attribute of `<mesh>`, which stands for its file: a radius, then x y z of each corner.
 const HULL: &str = "hull";
 
+/// A mesh's name in quotes, and the byte at which its element begins.
+pub struct MeshUse {
+    pub name: String,
+    pub at: usize,
+}
+
 pub struct ShapeReader {
     files: MeshFiles,
     /// The attributes to add to the text, and the byte at which each goes.
     hulls: Vec<(usize, String)>,
     pub unread: Vec<String>,
+    /// The first mesh among the shapes of the last link.
+    pub first_mesh: Option<MeshUse>,
     count: usize,
 }
 
 impl ShapeReader {
     pub fn new(files: MeshFiles) -> Self {
-        Self { files, hulls: Vec::new(), unread: Vec::new(), count: 0 }
+        Self { files, hulls: Vec::new(), unread: Vec::new(), first_mesh: None, count: 0 }
     }
 
     /// `None` if the link has a mesh that cannot be had, and nothing in its place.
@@ -32,6 +40,7 @@ impl ShapeReader {
         let known = self.unread.len();
         let mut lacks_a_mesh = false;
         for tag in ["collision", "visual"] {
+            self.first_mesh = None;
             let shapes = link.children(tag).map(|element| self.shape(element));
             match shapes.collect::<Result<Option<Vec<_>>>>()? {
                 None => lacks_a_mesh = true,
@@ -88,6 +97,8 @@ impl ShapeReader {
     }
 
     fn mesh(&mut self, mesh: Element) -> Result<Option<Convex>> {
+        let name = quoted(file_name(mesh.0.attribute("filename").unwrap_or_default()));
+        self.first_mesh.get_or_insert(MeshUse { name: name.clone(), at: mesh.0.range().start });
         if let Some((&radius, numbers)) = mesh.list(HULL)?.split_first() {
             let (corners, rest) = numbers.as_chunks::<3>();
             let is_sound = rest.is_empty() && numbers.iter().all(|it| it.abs() <= LONGEST);
@@ -105,7 +116,7 @@ impl ShapeReader {
         let mut vertices = match self.files.vertices(filename) {
             Ok(vertices) => vertices,
             Err(Unread::Missing(cause)) => {
-                self.unread.push(format!("the mesh {} {cause}", quoted(file_name(filename))));
+                self.unread.push(format!("the mesh {name} {cause}"));
                 return Ok(None);
             }
             Err(Unread::Unusable(message)) => return Err(mesh.mistake(message)),
@@ -114,9 +125,8 @@ impl ShapeReader {
         // No link of a robot is this long, but nearly each is in millimetres.
         if vertices.iter().any(|vertex| vertex.amax() > LONGEST / 20.0) {
             return Err(mesh.mistake(format!(
-                "the mesh {} would be over {} m long\n  \
+                "the mesh {name} would be over {} m long\n  \
                  If it is in millimetres, give it scale=\"0.001 0.001 0.001\"",
-                quoted(file_name(filename)),
                 LONGEST / 20.0
             )));
         }

@@ -1,5 +1,6 @@
 //! Finding a mesh's file, and reading its vertices: STL in both forms, and OBJ.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -16,6 +17,8 @@ pub struct MeshFiles {
     /// The URDF's.
     folder: PathBuf,
     bytes_read: u64,
+    /// The entries of each folder that has been listed, by their names in lower case.
+    listings: HashMap<PathBuf, HashMap<String, PathBuf>>,
 }
 
 /// Why a mesh gives no vertices.
@@ -31,7 +34,7 @@ impl MeshFiles {
         // Some drives on Windows have no canonical paths, and the search needs the folders above.
         let path = fs::canonicalize(urdf).or_else(|_| std::path::absolute(urdf));
         let path = path.unwrap_or_else(|_| urdf.to_owned());
-        Self { folder: path.with_file_name(""), bytes_read: 0 }
+        Self { folder: path.with_file_name(""), bytes_read: 0, listings: HashMap::new() }
     }
 
     pub fn vertices(&mut self, filename: &str) -> Result<Vec<Vec3>, Unread> {
@@ -64,14 +67,38 @@ impl MeshFiles {
     }
 
     /// Some exporters escape the name as in a URI, and others do not.
-    fn find(&self, filename: &str) -> Option<PathBuf> {
+    fn find(&mut self, filename: &str) -> Option<PathBuf> {
         let name = filename.trim().replace('\\', "/");
-        self.search(&percent_decode_str(&name).decode_utf8_lossy()).or_else(|| self.search(&name))
+        let mut places = self.places(&percent_decode_str(&name).decode_utf8_lossy());
+        places.extend(self.places(&name));
+        let exact = places.iter().find(|path| path.is_file()).cloned();
+        let mut in_any_case = places.iter().filter_map(|path| self.in_any_case(path));
+        exact.or_else(|| in_any_case.find(|path| path.is_file()))
+    }
+
+    /// What is at a path whose letter case may be wrong, as in a file that was made on Windows.
+    fn in_any_case(&mut self, path: &Path) -> Option<PathBuf> {
+        const DEEPEST: usize = 64;
+        let lower = |name: &std::ffi::OsStr| name.to_string_lossy().to_lowercase();
+        let mut found = PathBuf::new();
+        for part in path.iter().take(DEEPEST) {
+            found = match found.join(part) {
+                exact if exact.exists() => exact,
+                _ => {
+                    let listing = self.listings.entry(found).or_insert_with_key(|folder| {
+                        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+                        entries.map(|entry| (lower(&entry.file_name()), entry.path())).collect()
+                    });
+                    listing.get(&lower(part))?.clone()
+                }
+            };
+        }
+        Some(found)
     }
 
     /// With no ROS to ask for a package, it is sought in the folders above the URDF, under its own
     /// name or, if its folder was renamed, without.
-    fn search(&self, name: &str) -> Option<PathBuf> {
+    fn places(&self, name: &str) -> Vec<PathBuf> {
         let in_package = ["package://", "model://"].iter().find_map(|it| name.strip_prefix(it));
         let whole = in_package.or(path_of_file_uri(name)).unwrap_or(name);
         let inner = in_package.and_then(|path| path.split_once('/')).map(|(_, inner)| inner);
@@ -82,7 +109,7 @@ impl MeshFiles {
         let base = name.rsplit('/').next().unwrap_or_default();
         let close_by =
             ["", "meshes", "../meshes"].map(|folder| self.folder.join(folder).join(base));
-        places.chain(close_by).find(|path| path.is_file())
+        places.chain(close_by).collect()
     }
 }
 

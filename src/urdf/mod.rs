@@ -1,12 +1,17 @@
 //! A robot's URDF file, read into checked types. Lengths are metres, and angles radians.
 //!
-//! `read` builds the tree of links from the elements that `xml` wraps. `geometry` gives each link
-//! its convex shapes, with `mesh` for the files that it names, and `estimate` where there are none.
+//! `read` builds the tree of links from the elements that `xml` wraps, with `joint` for each joint.
+//! `geometry` gives each link its convex shapes, with `mesh` for the files that it names. `scale`
+//! checks their size, `centres` finds each joint on its axis, and `estimate` adds missing shapes.
 
+mod body;
+mod centres;
 mod estimate;
 mod geometry;
+mod joint;
 mod mesh;
 mod read;
+mod scale;
 #[cfg(test)]
 mod tests;
 mod xml;
@@ -17,9 +22,9 @@ use nalgebra::{Isometry3, Matrix3, UnitVector3};
 
 use crate::geometry::Convex;
 use crate::skeleton::Vec3;
-use crate::text::unique_name;
+use crate::text::{Problems, unique_name};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Urdf {
     /// What messages call the file.
     pub file: String,
@@ -29,11 +34,18 @@ pub struct Urdf {
     pub standalone: String,
     /// Why some shapes were not read, one cause for each.
     unread_shapes: Vec<String>,
-    /// What is allowed, but probably not meant.
-    pub doubts: Vec<String>,
+    pub suspected_degrees: Vec<SuspectedDegrees>,
 }
 
-#[derive(Debug)]
+/// The angles of one joint that seem to be in degrees. They are mistakes only if the joint is used.
+#[derive(Clone, Debug)]
+pub struct SuspectedDegrees {
+    pub link: usize,
+    pub in_origin: Option<Problems>,
+    pub in_limits: Option<Problems>,
+}
+
+#[derive(Clone, Debug)]
 pub struct Link {
     pub name: String,
     pub parent: Option<usize>,
@@ -46,7 +58,7 @@ pub struct Link {
     pub is_estimated: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Joint {
     pub name: String,
     /// The name, in the characters that a motor's may have, and unique in any letter case.
@@ -54,6 +66,8 @@ pub struct Joint {
     /// Its frame at angle 0, in the parent link's.
     pub origin: Isometry3<f64>,
     pub axis: UnitVector3<f64>,
+    /// Where it is on its axis, in the link's frame: see `centres`. A fixed joint is at the origin.
+    pub centre: Vec3,
     pub kind: JointKind,
 }
 
@@ -61,6 +75,8 @@ pub struct Joint {
 pub enum JointKind {
     Fixed,
     Revolute(Limits),
+    /// Its `<limit>` has no ends, so it is fixed. It has these limits if it is unlocked.
+    Locked(Limits),
     /// It turns by `multiplier` times the angle of the joint that leads to `link`, plus `offset`.
     Mimic {
         link: usize,
@@ -77,10 +93,26 @@ pub struct Limits {
     pub upper: f64,
     /// False if the file allows more than a turn, and these are one turn of that.
     pub are_given: bool,
+    /// The ends that goals keep within. They are those of a `<safety_controller>`, if it has any.
+    pub soft_lower: f64,
+    pub soft_upper: f64,
+    /// Radians a second.
+    pub speed: f64,
 }
 
 impl Limits {
-    /// The angle nearest to 0, at which a joint is held and calibrated.
+    pub fn between(lower: f64, upper: f64) -> Self {
+        Self {
+            lower,
+            upper,
+            are_given: true,
+            soft_lower: lower,
+            soft_upper: upper,
+            speed: f64::MAX,
+        }
+    }
+
+    /// The angle nearest to 0, at which a joint is calibrated.
     pub fn zero(self) -> f64 {
         0_f64.clamp(self.lower, self.upper)
     }
@@ -101,6 +133,11 @@ impl Link {
             JointKind::Revolute(limits) => Some(limits),
             _ => None,
         }
+    }
+
+    /// Whether its joint has an axis to turn about.
+    pub fn turns(&self) -> bool {
+        !matches!(self.joint.kind, JointKind::Fixed | JointKind::Unsupported)
     }
 
     pub fn centre_of_mass(&self) -> Option<Vec3> {
@@ -129,7 +166,7 @@ impl Urdf {
         let cause = self.unread_shapes.first().map_or("the URDF gives them none", String::as_str);
         let links = if count == 1 { "1 link".to_owned() } else { format!("{count} links") };
         (count > 0).then(|| {
-            format!("the shapes of {links} are estimated, since {cause}, so parts may still touch")
+            format!("the shapes of {links} are estimated, since {cause}. A real robot keeps them further apart")
         })
     }
 
@@ -137,6 +174,17 @@ impl Urdf {
     pub fn link_names(&self) -> Vec<String> {
         let mut taken = HashSet::new();
         self.links.iter().map(|link| unique_name(&link.name, &mut taken)).collect()
+    }
+
+    /// Lets a motor turn the joint of that name, if it is [`JointKind::Locked`].
+    pub fn unlock(&mut self, motor: &str) {
+        for Link { joint, .. } in &mut self.links {
+            if let JointKind::Locked(limits) = joint.kind
+                && joint.motor.to_lowercase() == motor.to_lowercase()
+            {
+                joint.kind = JointKind::Revolute(limits);
+            }
+        }
     }
 
     /// The link that the joint of this motor leads to.

@@ -1,17 +1,14 @@
 //! From a URDF's text to its tree of links.
 
 use std::collections::{HashMap, HashSet};
-use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
-use nalgebra::{Isometry3, Matrix3, UnitVector3};
-use roxmltree::ParsingOptions;
+use nalgebra::{Isometry3, Matrix3};
 
-use super::geometry::{MAX_SHAPES, ShapeReader};
+use super::geometry::{MAX_SHAPES, MeshUse, ShapeReader};
 use super::mesh::MeshFiles;
-use super::xml::{Element, Mistake, Result};
-use super::{Inertial, Joint, JointKind, Limits, Link, Urdf, estimate};
-use crate::skeleton::Vec3;
+use super::xml::{self, Element, Mistake, Result};
+use super::{Inertial, JointKind, Link, SuspectedDegrees, Urdf, centres, estimate, joint, scale};
 use crate::text::{self, Document, Problems, did_you_mean, plain, quoted};
 
 // A full-size humanoid with hands and skin has about 250 links, 25 deep.
@@ -29,8 +26,8 @@ impl Urdf {
         // Nothing but a declaration may begin an XML file, but editors put blank lines before it.
         let start = text.len() - text.trim_start().len();
         let line = |byte: usize| 1 + text[..start + byte].matches('\n').count();
-        let options = ParsingOptions { allow_dtd: !text.contains("<!ENTITY"), ..<_>::default() };
-        let xml = roxmltree::Document::parse_with_options(&text[start..], options);
+        let readable = xml::without_undeclared_prefixes(&text[start..]);
+        let xml = xml::parse(&readable);
         let xml = xml.map_err(|error| {
             let at = line(0) - 1 + error.pos().row as usize;
             let message = match text.contains("<xacro:") {
@@ -43,14 +40,26 @@ impl Urdf {
             Problems::one(file, Some(at), message)
         })?;
         let mut shapes = ShapeReader::new(MeshFiles::beside(path));
-        let (links, bare) = links(Element(xml.root_element()), file, &mut shapes)
-            .map_err(|Mistake(byte, message)| Problems::one(file, Some(line(byte)), message))?;
-        let doubts = suspected_degrees(Element(xml.root_element()))
-            .map(|Mistake(byte, message)| format!("{file}:{}: {message}", line(byte)));
-        let doubts = doubts.into_iter().collect();
-        let standalone = text[..start].to_owned() + &shapes.standalone(&text[start..]);
-        let mut urdf =
-            Self { file: file.to_owned(), links, standalone, unread_shapes: shapes.unread, doubts };
+        let locate = |Mistake(byte, message)| Problems::one(file, Some(line(byte)), message);
+        let robot = Element(xml.root_element());
+        check_kind_of_file(robot, file).map_err(locate)?;
+        let tree = tree(robot).map_err(locate)?;
+        let LinksRead { links, meshes, mut bare } =
+            links(&tree, joint::has_limits(robot), &mut shapes).map_err(locate)?;
+        let suspect = |(link, node): (usize, &TreeNode)| {
+            let [in_origin, in_limits] =
+                joint::angles_in_degrees(node.joint?).map(|found| found.map(locate));
+            Some(SuspectedDegrees { link, in_origin, in_limits })
+        };
+        let mut urdf = Self {
+            file: file.to_owned(),
+            links,
+            standalone: text[..start].to_owned() + &shapes.standalone(&text[start..]),
+            unread_shapes: shapes.unread,
+            suspected_degrees: tree.iter().enumerate().filter_map(suspect).collect(),
+        };
+        bare.extend(scale::check(&urdf, &meshes, &bare).map_err(locate)?);
+        centres::locate(&mut urdf);
         estimate::shapes(&mut urdf, &bare);
         if urdf.links.iter().map(|link| link.shapes.len()).sum::<usize>() > MAX_SHAPES {
             let message = format!("it has over {MAX_SHAPES} shapes, the limit. Remove small parts");
@@ -60,20 +69,6 @@ impl Urdf {
     }
 }
 
-/// The first angle of over two turns. It may be meant so, as a limit that is never reached.
-fn suspected_degrees(robot: Element) -> Option<Mistake> {
-    let turning = robot.children("joint").filter(|it| it.0.attribute("type") != Some("prismatic"));
-    turning.flat_map(Element::elements).find_map(|element| {
-        let mut angles = ["rpy", "lower", "upper"]
-            .into_iter()
-            .flat_map(|it| element.list(it).unwrap_or_default());
-        let angle = angles.find(|angle| (2.0 * TAU + 0.1..=360.0).contains(&angle.abs()))?;
-        Some(element.mistake(format!(
-            "{angle} is many turns. If the angles are degrees, make them radians"
-        )))
-    })
-}
-
 fn xacro(file: &str) -> String {
     format!(
         "this is a xacro file, which must be expanded first\n  \
@@ -81,25 +76,28 @@ fn xacro(file: &str) -> String {
     )
 }
 
-/// The links in the tree's order, and which of them need their shapes estimated.
-fn links(robot: Element, file: &str, reader: &mut ShapeReader) -> Result<(Vec<Link>, Vec<usize>)> {
-    check_kind_of_file(robot, file)?;
-    let tree = tree(robot)?;
-    // An exporter that was told no limits writes 0 for both ends of every joint.
-    let mut revolute =
-        robot.children("joint").filter(|it| it.0.attribute("type") == Some("revolute"));
-    let has_limits = revolute.any(|it| !matches!(ends(it), Ok(None | Some((0.0, 0.0)))));
+/// The links in the tree's order.
+struct LinksRead {
+    links: Vec<Link>,
+    /// For each link, the first mesh among its shapes.
+    meshes: Vec<Option<MeshUse>>,
+    /// The links that need their shapes estimated.
+    bare: Vec<usize>,
+}
+
+fn links(tree: &[TreeNode], has_limits: bool, reader: &mut ShapeReader) -> Result<LinksRead> {
     let mut motors = HashSet::new();
-    let (mut links, mut bare) = (Vec::new(), Vec::new());
-    for &TreeNode { link, joint: element, parent } in &tree {
+    let (mut links, mut meshes, mut bare) = (Vec::new(), Vec::new(), Vec::new());
+    for &TreeNode { link, joint: element, parent } in tree {
         let mut joint = match element {
-            Some(element) => joint(element, &tree, has_limits)?,
-            None => fixed("", Isometry3::identity()),
+            Some(element) => joint::read(element, tree, has_limits)?,
+            None => joint::fixed("", Isometry3::identity()),
         };
-        if let JointKind::Revolute(_) | JointKind::Unsupported = joint.kind {
+        if let JointKind::Revolute(_) | JointKind::Locked(_) | JointKind::Unsupported = joint.kind {
             joint.motor = text::unique_name(&joint.name, &mut motors);
         }
         let (inertial, shapes) = (inertial(link)?, reader.shapes(link)?);
+        meshes.push(reader.first_mesh.take().filter(|_| shapes.is_some()));
         // A link that has no shape and hardly any mass is only a frame.
         let is_massive = inertial.is_some_and(|it| it.mass > 0.002);
         if shapes.as_ref().is_none_or(|shapes| shapes.is_empty() && is_massive) {
@@ -115,7 +113,7 @@ fn links(robot: Element, file: &str, reader: &mut ShapeReader) -> Result<(Vec<Li
         };
         bare = (0..links.len()).filter(is_part).collect();
     }
-    Ok((links, bare))
+    Ok(LinksRead { links, meshes, bare })
 }
 
 fn check_kind_of_file(robot: Element, file: &str) -> Result<()> {
@@ -133,13 +131,17 @@ fn check_kind_of_file(robot: Element, file: &str) -> Result<()> {
         node.tag_name().namespace().is_some_and(|name| name.contains("xacro"))
             || node.attributes().any(|it| it.value().contains("${"))
     };
-    let unexpanded = robot.0.descendants().find(|&node| is_macro(node));
+    // A simulator's or a controller's settings are not read, whatever they hold.
+    let is_read =
+        |element: &Element| !["gazebo", "ros2_control", "transmission"].contains(&element.tag());
+    let mut nodes = robot.elements().filter(is_read).flat_map(|element| element.0.descendants());
+    let unexpanded = nodes.find(|&node| is_macro(node));
     unexpanded.map_or(Ok(()), |node| Err(Element(node).mistake(xacro(file))))
 }
 
-struct TreeNode<'a> {
+pub struct TreeNode<'a> {
     link: Element<'a>,
-    joint: Option<Element<'a>>,
+    pub joint: Option<Element<'a>>,
     parent: Option<usize>,
 }
 
@@ -202,102 +204,6 @@ fn tree(robot: Element<'_>) -> Result<Vec<TreeNode<'_>>> {
         ))),
         None => Ok(tree),
     }
-}
-
-fn fixed(name: &str, origin: Isometry3<f64>) -> Joint {
-    let (name, motor) = (name.to_owned(), String::new());
-    Joint { name, motor, origin, axis: Vec3::x_axis(), kind: JointKind::Fixed }
-}
-
-fn joint(element: Element, tree: &[TreeNode], file_has_limits: bool) -> Result<Joint> {
-    const TYPES: [&str; 7] =
-        ["fixed", "revolute", "continuous", "prismatic", "floating", "planar", "spherical"];
-    let mut joint = fixed(element.text("name")?, element.origin()?);
-    let kind = element.text("type")?;
-    if !TYPES.contains(&kind) {
-        let hint = did_you_mean(kind, TYPES);
-        return Err(element.mistake(format!("{} is no type of joint{hint}", quoted(kind))));
-    }
-    if kind != "revolute" && kind != "continuous" {
-        joint.kind = if kind == "fixed" { JointKind::Fixed } else { JointKind::Unsupported };
-        return Ok(joint);
-    }
-    if let Some(axis) = element.child("axis").filter(|axis| axis.text("xyz").is_ok()) {
-        joint.axis = UnitVector3::try_new(axis.lengths("xyz")?.into(), 1e-9)
-            .ok_or_else(|| axis.mistake("the axis has no direction. Give one, such as 0 0 1"))?;
-    }
-    let ends = if kind == "revolute" && file_has_limits { ends(element)? } else { None };
-    joint.kind = match (element.child("mimic"), ends) {
-        (Some(mimic), _) => mimic_joint(mimic, tree)?,
-        (None, Some((lower, upper))) if upper - lower < 1e-3 => {
-            joint.origin *= Isometry3::rotation(joint.axis.into_inner() * lower);
-            JointKind::Unsupported
-        }
-        (None, Some((lower, upper))) if upper - lower <= TAU + 0.01 => {
-            JointKind::Revolute(Limits { lower, upper, are_given: true })
-        }
-        (None, ends) => {
-            let lower = ends.map_or(-PI, |(lower, upper)| (-PI).min(upper - TAU).max(lower));
-            JointKind::Revolute(Limits { lower, upper: lower + TAU, are_given: false })
-        }
-    };
-    Ok(joint)
-}
-
-/// A joint's limits, if it has any.
-fn ends(joint: Element) -> Result<Option<(f64, f64)>> {
-    let Some(limit) = joint.child("limit") else { return Ok(None) };
-    let end = |name: &str| match limit.0.attribute(name).map(str::parse::<f64>) {
-        Some(Ok(endless)) if endless.is_infinite() => Ok(Some(f64::MAX.copysign(endless) / 4.0)),
-        _ => limit.number(name),
-    };
-    let (lower, upper) = match (end("lower")?, end("upper")?) {
-        (None, None) => return Ok(None),
-        (lower, upper) => (lower.unwrap_or(0.0), upper.unwrap_or(0.0)),
-    };
-    if lower > upper {
-        return Err(limit.mistake("lower is above upper. Swap them"));
-    }
-    if lower > TAU || upper < -TAU {
-        let message = format!("{lower} to {upper} is many turns. Limits are radians, not degrees");
-        return Err(limit.mistake(message));
-    }
-    Ok(Some((lower, upper)))
-}
-
-/// A joint may mimic one that mimics a third. The result names the last, which a motor turns.
-fn mimic_joint(mimic: Element, tree: &[TreeNode]) -> Result<JointKind> {
-    const LONGEST_CHAIN: usize = 10;
-    let turns = |it: &Element| matches!(it.0.attribute("type"), Some("revolute" | "continuous"));
-    let (mut link, mut multiplier, mut offset) = mimicked(mimic, tree)?;
-    for _ in 0..LONGEST_CHAIN {
-        let Some(next) = tree[link].joint.filter(turns).and_then(|it| it.child("mimic")) else {
-            return Ok(JointKind::Mimic { link, multiplier, offset });
-        };
-        let (leader, factor, shift) = mimicked(next, tree)?;
-        (link, multiplier, offset) = (leader, multiplier * factor, multiplier * shift + offset);
-    }
-    Err(mimic.mistake(format!(
-        "the joints mimic each other in a loop, or over {LONGEST_CHAIN} deep\n  \
-         Name the joint that a motor turns"
-    )))
-}
-
-/// What one `<mimic>` says: the link that its joint leads to, the multiplier and the offset.
-fn mimicked(mimic: Element, tree: &[TreeNode]) -> Result<(usize, f64, f64)> {
-    let name = mimic.text("joint")?;
-    let is_it = |node: &TreeNode| node.joint.is_some_and(|it| it.0.attribute("name") == Some(name));
-    let is_another =
-        |&link: &usize| tree[link].joint.is_some_and(|it| Some(it.0) != mimic.0.parent());
-    let link = tree.iter().position(is_it).filter(is_another).ok_or_else(|| {
-        mimic
-            .mistake(format!("there is no other joint {} to mimic. Correct its name", quoted(name)))
-    })?;
-    let number = |name, default| match mimic.number(name)?.unwrap_or(default) {
-        number if f64::abs(number) <= 1000.0 => Ok(number),
-        number => Err(mimic.mistake(format!("{name} is {number}, and may be 1000 at most"))),
-    };
-    Ok((link, number("multiplier", 1.0)?, number("offset", 0.0)?))
 }
 
 fn inertial(link: Element) -> Result<Option<Inertial>> {

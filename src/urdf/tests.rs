@@ -76,11 +76,13 @@ fn each_form_of_mesh_gives_its_hull_and_the_standalone_text_needs_no_file() {
 }
 
 #[test]
-fn a_mesh_is_found_whether_or_not_its_name_is_escaped() {
+fn a_mesh_is_found_in_any_letter_case_and_whether_or_not_its_name_is_escaped() {
     for (written, name) in [
         ("upper%20arm.stl", "upper arm.stl"),
         ("%C3%A9paule%281%29.stl", "épaule(1).stl"),
         ("épaule (1).stl", "épaule (1).stl"),
+        ("Upper_Arm.STL", "upper_arm.stl"),
+        ("../Meshes/ÉPAULE.stl", "épaule.STL"),
         ("50%25.stl", "50%25.stl"),
         ("%E9.stl", "%E9.stl"),
     ] {
@@ -131,7 +133,7 @@ fn limits_are_the_files_or_one_turn_of_them() {
     for (kind, limit, expected) in [
         ("revolute", LIMIT, (-1.0, 2.0, true)),
         ("revolute", "<limit upper='2'/>", (0.0, 2.0, true)),
-        ("revolute", "<limit effort='1'/>", (-PI, PI, false)),
+        ("revolute", "", (-PI, PI, false)),
         ("revolute", "<limit lower='0' upper='0'/>", (-PI, PI, false)),
         ("revolute", "<limit lower='-1e16' upper='inf'/>", (-PI, PI, false)),
         ("revolute", "<limit lower='-1' upper='9'/>", (-1.0, TAU - 1.0, false)),
@@ -223,12 +225,73 @@ fn any_name_gives_a_motors_name_that_is_unique_in_any_case() {
 }
 
 #[test]
-fn angles_that_look_like_degrees_are_doubted() {
-    for inner in ["<limit lower='-20' upper='20'/>", "<origin rpy='90 0 0'/>"] {
-        let doubts = parse(&text("", "revolute", inner)).unwrap().doubts;
-        assert!(doubts[0].starts_with("r.urdf:4: ") && doubts[0].contains("degrees"), "{doubts:?}");
+fn a_limit_with_no_ends_fixes_its_joint_until_a_motor_is_given_a_range() {
+    let mut urdf = parse(&text("", "revolute", "<limit effort='1' velocity='2'/>")).unwrap();
+    assert_eq!((urdf.links[1].limits(), urdf.link_of_motor("j")), (None, None));
+    urdf.unlock("J");
+    assert_eq!(
+        urdf.links[1].limits().map(|limits| (limits.are_given, limits.speed)),
+        Some((false, 2.0))
+    );
+}
+
+#[test]
+fn velocity_and_soft_limits_are_read_and_their_placeholders_are_not() {
+    let read = |velocity: &str, soft: &str| {
+        let inner = format!("<limit lower='-1' upper='2' {velocity}/><safety_controller {soft}/>");
+        let limits = parse(&text("", "revolute", &inner))?.links[1].limits().unwrap();
+        Ok::<_, String>((limits.speed, limits.soft_lower, limits.soft_upper, limits.zero()))
+    };
+    let soft = "soft_lower_limit='0.2' soft_upper_limit='3'";
+    assert_eq!(read("velocity='0.5'", soft), Ok((0.5, 0.2, 2.0, 0.0)));
+    assert_eq!(read("", "soft_upper_limit='1'"), Ok((f64::MAX, -1.0, 1.0, 0.0)));
+    let placeholders = read("velocity='0'", "soft_lower_limit='0' soft_upper_limit='0'");
+    assert_eq!(placeholders, Ok((f64::MAX, -1.0, 2.0, 0.0)));
+    let error = read("", "soft_lower_limit='2.5'").unwrap_err();
+    assert!(error.starts_with("r.urdf:4: the soft limits leave the joint no range"), "{error}");
+}
+
+#[test]
+fn what_is_not_read_refuses_no_file() {
+    for extra in [
+        "<gazebo><sensor:camera name='eye'><sensor:lens x:y='1'/></sensor:camera></gazebo>",
+        "<gazebo><plugin name='${prefix}eye'/></gazebo>",
+        "<ros2_control name='${name}'/><drake:collision_filter_group/>",
+    ] {
+        let text = text("", "revolute", LIMIT).replace("</robot>", &format!("{extra}</robot>"));
+        assert_eq!(parse(&text).map(|urdf| urdf.standalone), Ok(text));
     }
-    assert!(parse(&text("", "revolute", LIMIT)).unwrap().doubts.is_empty());
+}
+
+#[test]
+fn a_joints_centre_is_the_same_wherever_its_frame_is_on_its_axis() {
+    // A shoulder whose axes meet at 0.1 0 0, and an elbow 0.2 below it.
+    let centres = |[first, second, third]: [f64; 3]| {
+        let joints = [
+            ("b", "a", [0.1 + first, 0.0, 0.0], "1 0 0"),
+            ("c", "b", [-first, second, 0.0], "0 1 0"),
+            ("d", "c", [third, -second, -0.2], "1 0 0"),
+            ("hand", "d", [-third, 0.0, -0.2], ""),
+        ];
+        let joints = joints.map(|(name, parent, [x, y, z], axis)| {
+            let kind = if axis.is_empty() { "fixed" } else { "continuous" };
+            format!(
+                "<link name='{name}'/><joint name='{name}' type='{kind}'><parent link='{parent}'/>\
+                 <child link='{name}'/><origin xyz='{x} {y} {z}'/><axis xyz='{axis}'/></joint>"
+            )
+        });
+        let urdf = parse(&format!("<robot><link name='a'/>{}</robot>", joints.concat())).unwrap();
+        [1, 2, 3].map(|link| {
+            let origins =
+                urdf.ancestors(link).map(|it| urdf.links[it].joint.origin.translation.vector);
+            origins.sum::<Vec3>() + urdf.links[link].joint.centre
+        })
+    };
+    for slides in [[0.0; 3], [0.05, -0.02, 0.03], [-0.3, 0.4, -0.1]] {
+        for (centre, height) in centres(slides).into_iter().zip([0.0, 0.0, -0.2]) {
+            assert!((centre - Vec3::new(0.1, 0.0, height)).norm() < 1e-9, "{slides:?}: {centre}");
+        }
+    }
 }
 
 #[test]

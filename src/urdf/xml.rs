@@ -1,7 +1,7 @@
 //! The elements and attributes of a URDF, with mistakes reported by line.
 
 use nalgebra::{Isometry3, Quaternion, UnitQuaternion};
-use roxmltree::Node;
+use roxmltree::{Document, Error, Node, ParsingOptions};
 
 use crate::skeleton::Vec3;
 use crate::text::{self, plain, quoted};
@@ -13,6 +13,28 @@ pub const LONGEST: f64 = 100.0;
 pub struct Mistake(pub usize, pub String);
 
 pub type Result<T> = std::result::Result<T, Mistake>;
+
+pub fn parse(text: &str) -> std::result::Result<Document<'_>, Error> {
+    let options = ParsingOptions { allow_dtd: !text.contains("<!ENTITY"), ..<_>::default() };
+    Document::parse_with_options(text, options)
+}
+
+/// ROS reads a URDF with no regard for namespaces, so makers' files have tags such as
+/// `<sensor:camera>` with no declaration. This makes them `<sensor_camera>`, and moves no byte.
+pub fn without_undeclared_prefixes(text: &str) -> String {
+    const MOST_PREFIXES: usize = 16;
+    let mut text = text.to_owned();
+    for _ in 0..MOST_PREFIXES {
+        let prefix = match parse(&text) {
+            Err(Error::UnknownNamespace(prefix, _)) if prefix != "xacro" => prefix,
+            _ => break,
+        };
+        for before in ["<", "</", " ", "\t", "\n"] {
+            text = text.replace(&format!("{before}{prefix}:"), &format!("{before}{prefix}_"));
+        }
+    }
+    text
+}
 
 #[derive(Clone, Copy)]
 pub struct Element<'a>(pub Node<'a, 'a>);

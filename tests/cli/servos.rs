@@ -5,7 +5,7 @@ use std::process::Stdio;
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::support::{CALIBRATION, Sandbox};
+use crate::support::{CALIBRATION, CONFIG, Sandbox};
 use crate::talk::{Servos, Talk};
 
 fn calibrated() -> Sandbox {
@@ -43,6 +43,19 @@ fn a_wheel_or_a_missing_servo_ends_the_start_before_any_goal() {
         "left_elbow_fold (id 3) is in wheel mode",
         "right_shoulder_front (id 6) does not answer",
     ]);
+    assert_eq!(servos.goals().len(), 0);
+}
+
+#[test]
+fn a_rest_pose_that_the_guard_would_bar_ends_the_start_before_any_goal() {
+    let mut servos = Servos::start(&[]);
+    let sandbox = calibrated();
+    let (before, after) = CONFIG.split_once("[rest]").unwrap();
+    let others = after.find("\n[").map_or("", |next| &after[next..]);
+    let hand_in_chest = "left_elbow_fold = 80deg\nleft_elbow_rotate = 0";
+    sandbox.write("config.ini", format!("{before}[rest]\n{hand_in_chest}\n{others}"));
+    let outcome = demonstration(&sandbox, &servos.path).finish();
+    outcome.failure(&["config.ini: in the [rest] pose", "hits the trunk", "nothing has moved"]);
     assert_eq!(servos.goals().len(), 0);
 }
 

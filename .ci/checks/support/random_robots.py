@@ -57,9 +57,13 @@ class Design:
     trunk_joints: int
     legs: bool
     head: bool
+    # Each joint's frame is up to this share of the height along its axis.
+    slide: float
+    # Metres by which a `world` link lifts it.
+    mount: float
 
 
-def choose_design(rng: Random) -> Design:
+def choose_design(rng: Random, exporter: Random) -> Design:
     joints, placeholders = rng.choice([3, 4, 4, 5, 6, 7, 7]), rng.random() < 0.3
     names = rng.choice(["snake", "camel", "slashes", "meaningless"])
     return Design(
@@ -78,6 +82,8 @@ def choose_design(rng: Random) -> Design:
         # Where neither limits nor names tell the front, feet must.
         legs=(placeholders and names == "meaningless") or rng.random() < 0.5,
         head=rng.random() < 0.7,
+        slide=exporter.choice([0, 0.02, 0.04, 0.04]),
+        mount=exporter.choice([0, 0.75, 1.2]),
     )
 
 
@@ -219,6 +225,26 @@ class Layout:
             if part.mimics:
                 part.axis, part.limits = part.mimics.axis, part.mimics.limits
 
+    def landmarks(self, arm: list[Part]) -> list[str]:
+        """Adds frames at a shoulder and an elbow, since `mimic` takes a link's origin for each."""
+        marks = {}
+        for part in arm[:2]:
+            name = f"frame_{len(self.parts)}"
+            self.parts.append(Part(name, part, part.origin, end=part.end, frame=part.frame))
+            self.parts[-1].link = self.parts[-1].joint = marks[part] = name
+        return [marks.get(part, part.link) for part in arm]
+
+    def export(self, rng: Random) -> None:
+        """Slides the frames along their axes, and puts the robot on its mount."""
+        for part in self.parts:
+            if part.axis is not None:
+                part.slide = rng.uniform(-1, 1) * self.design.slide * self.design.height
+        if self.design.mount:
+            base = self.parts[0]
+            base.parent = Part("world", None, -self.design.mount * Z, frame=base.frame)
+            base.parent.link = "world"
+            self.parts.append(base.parent)
+
 
 def spell(words: list[str], style: str, number: int) -> tuple[str, str]:
     """The names of a link and its joint."""
@@ -233,8 +259,9 @@ def spell(words: list[str], style: str, number: int) -> tuple[str, str]:
 
 def write_robot(path: Path, seed: int) -> dict[str, list[str]]:
     """Returns each arm's shoulder, elbow and hand."""
-    rng = Random(seed)
-    design = choose_design(rng)
+    # What an exporter chooses has its own numbers, and leaves the robot as it is.
+    rng, exporter = Random(seed), Random(-seed - 1)
+    design = choose_design(rng, exporter)
     layout = Layout(design, rng)
     left = layout.left_arm(layout.trunk())
     if design.legs:
@@ -243,12 +270,14 @@ def write_robot(path: Path, seed: int) -> dict[str, list[str]]:
     right = [twins[part] for part in left]
     layout.sensors()
     layout.finish([] if design.hand_link else [left[1], right[1]])
+    arms = {"left": layout.landmarks(left), "right": layout.landmarks(right)}
+    layout.export(exporter)
     robot = robot_element(path.stem, layout.parts, design.shape)
     if rng.random() < 0.5:
         robot[:] = rng.sample(list(robot), len(robot))
     xml.indent(robot)
     path.write_text(f"<!-- {design} -->\n{xml.tostring(robot, encoding='unicode')}\n")
-    return {"left": [part.link for part in left], "right": [part.link for part in right]}
+    return arms
 
 
 def write_robots(folder: Path, seeds: range) -> Path:

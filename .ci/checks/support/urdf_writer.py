@@ -23,14 +23,20 @@ class Part:
     limits: tuple[float, float] | None = None
     # How far from the layout's pose the joint's value is 0.
     zero: float = 0.0
-    # The link's flesh runs from its origin to here. A mere frame has none.
+    # The link's flesh runs from its origin to here. With no radius it has no mass or shape.
     end: Vector | None = None
     radius: float = 0.0
     mimics: "Part | None" = None
     # The link's own axes, in the layout's pose.
     frame: Rotation = field(default_factory=Rotation.identity)
+    # Metres along the axis from `origin` to the link's frame.
+    slide: float = 0.0
     link: str = ""
     joint: str = ""
+
+    @property
+    def frame_origin(self) -> Vector:
+        return self.origin if self.axis is None else self.origin + self.slide * self.axis
 
 
 def words(values: ArrayLike) -> str:
@@ -47,16 +53,17 @@ def link_element(part: Part, shape: str | None) -> xml.Element:
     if part.end is None:
         return link
     bone = part.frame.inv().apply(part.end - part.origin)
+    middle = part.frame.inv().apply(part.origin - part.frame_origin) + bone / 2
     length, radius = float(np.linalg.norm(bone)), part.radius
     mass = 1000 * np.pi * radius**2 * max(length, radius)
     inertial = xml.SubElement(link, "inertial")
-    add_origin(inertial, bone / 2, Rotation.identity())
+    add_origin(inertial, middle, Rotation.identity())
     xml.SubElement(inertial, "mass", value=f"{mass:.4g}")
     moment = f"{mass * (radius**2 / 4 + length**2 / 12):.4g}"
     xml.SubElement(
         inertial, "inertia", ixx=moment, iyy=moment, izz=moment, ixy="0", ixz="0", iyz="0"
     )
-    for role in ("visual", "collision") if shape else ():
+    for role in ("visual", "collision") if shape and radius else ():
         element = xml.SubElement(link, role)
         geometry, turn = xml.SubElement(element, "geometry"), Rotation.identity()
         if length < radius:
@@ -67,7 +74,7 @@ def link_element(part: Part, shape: str | None) -> xml.Element:
                 xml.SubElement(geometry, "box", size=words([1.6 * radius, 1.8 * radius, length]))
             else:
                 xml.SubElement(geometry, "cylinder", radius=words(radius), length=words(length))
-        add_origin(element, bone / 2, turn)
+        add_origin(element, middle, turn)
     return link
 
 
@@ -80,9 +87,8 @@ def joint_element(part: Part, parent: Part) -> xml.Element:
     if part.axis is not None:
         turn = Rotation.from_rotvec(part.axis * part.zero) * turn
         xml.SubElement(joint, "axis", xyz=words(part.frame.inv().apply(part.axis)))
-    add_origin(
-        joint, parent.frame.inv().apply(part.origin - parent.origin), parent.frame.inv() * turn
-    )
+    shift = parent.frame.inv().apply(part.frame_origin - parent.frame_origin)
+    add_origin(joint, shift, parent.frame.inv() * turn)
     if part.limits:
         lower, upper = (words(end - part.zero) for end in part.limits)
         xml.SubElement(joint, "limit", lower=lower, upper=upper, effort="10", velocity="6")

@@ -15,7 +15,7 @@ use super::bus::{self, DeviceArgs};
 use super::files::{FileArgs, Files};
 use super::input::{LineInput, Stopped};
 use super::output::note;
-use crate::config::Calibration;
+use crate::config::{Calibration, Config};
 use crate::robot::Robot;
 use crate::servo::calibration::{CalibrationFile, MotorTask};
 use crate::servo::{Bus, Device};
@@ -113,7 +113,7 @@ pub fn ready_robot(files: &Files, device: &Device, headless: bool) -> Result<Opt
     let must_ask = file.calibration().is_sample && !device.is_sim();
     if tasks.is_empty() {
         // A mistake in a file or a missing adapter would make the question idle, so they come first.
-        let ready = with_bus(Robot::new(config, file.calibration())?)?;
+        let ready = with_bus(robot_for(device, config, &file)?)?;
         let confirmed =
             if must_ask { confirm_sample(&file, device, &mut LineInput::new()?) } else { Ok(()) };
         return Ok(unless_interrupted(confirmed)?.and(ready));
@@ -128,9 +128,15 @@ pub fn ready_robot(files: &Files, device: &Device, headless: bool) -> Result<Opt
         let bus =
             CalibrationSession { config, device, settle: SETTLE, keep_holding: true, headless }
                 .run(&mut file, &tasks, input)?;
-        Ok((Robot::new(config, file.calibration())?, bus))
+        Ok((robot_for(device, config, &file)?, bus))
     };
     unless_interrupted(calibrate())
+}
+
+/// On a real bus even a sample drives a real robot, which is guarded as one.
+fn robot_for(device: &Device, config: &Config, file: &CalibrationFile) -> Result<Robot> {
+    let is_sample = file.calibration().is_sample && device.is_sim();
+    Ok(Robot::new(config, &Calibration { is_sample, ..file.calibration().clone() })?)
 }
 
 fn confirm_sample(file: &CalibrationFile, device: &Device, input: &mut LineInput) -> Result<()> {
@@ -149,10 +155,12 @@ fn confirm_sample(file: &CalibrationFile, device: &Device, input: &mut LineInput
     }
 }
 
-/// The file to calibrate into. A simulated robot's values never go into a real robot's file.
+/// The file to calibrate into or to drive by. A simulated robot's values never go into a real robot's file.
 fn open_file(files: &Files, device: &Device) -> Result<CalibrationFile> {
     let path = files.calibration_path.clone();
     if !device.is_sim() {
+        // The prompts name the robot's left and its front, so a wrong guess would spoil the values.
+        files.config.check_confirmed()?;
         let empty = || Calibration::empty(&path.display().to_string());
         let calibration = files.calibration.clone().unwrap_or_else(empty);
         return Ok(CalibrationFile::new(path, calibration));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::dialogue::Dialogue;
 use super::guide::Guide;
@@ -21,6 +21,7 @@ use crate::servo::{BadSetting, Bus, Device, OtherDevice};
 
 /// The time that a person gets to take the weight of the arms.
 const WARNING_SECONDS: u64 = 3;
+const LEGS_GO_LIMP: &str = "The legs will go limp too. Is the robot seated, or hung from a stand?";
 
 pub struct CalibrationSession<'a> {
     pub config: &'a Config,
@@ -48,6 +49,12 @@ impl CalibrationSession<'_> {
         if joints.any_locked() {
             // With nobody to answer, there is nobody to catch the arms either.
             input.peek(Duration::ZERO)?;
+            let stands =
+                guide.as_ref().is_some_and(|guide| !guide.robot().bearing_motors().is_empty());
+            ensure!(
+                !stands || input.yes_or_no(LEGS_GO_LIMP)?,
+                "the robot still holds, and was not calibrated\n  Seat it or hang it from a stand first."
+            );
         }
         warn_of_limpness(&mut joints, input)?;
 

@@ -45,6 +45,7 @@ pub fn examine(report: &mut Report, files: &FileArgs, device: &DeviceArgs) {
 fn examine_files(report: &mut Report, files: anyhow::Result<Files>) -> (Config, Option<Robot>) {
     let Some(files) = report.check(files) else { return (Config::built_in(), None) };
     report.ok(files.config.document.name());
+    report.check(files.config.check_confirmed());
     let robot = report.check(files.robot_or_sample());
     match robot.as_ref().map(Robot::calibration) {
         Some(_) if files.calibration.is_none() && files.config.urdf.is_some() => report.note(

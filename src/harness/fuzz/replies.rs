@@ -65,6 +65,7 @@ fn drive(model: Model, script: &[u8]) {
         name: format!("motor {id}"),
         id,
         range: RANGE,
+        stays: false,
         optional: true,
         radian_per_unit: None,
         may_be_geared: false,
@@ -89,7 +90,7 @@ fn drive(model: Model, script: &[u8]) {
             assert!(driver.take_events().iter().all(|event| !event.to_string().is_empty()));
             driver.rearm();
         }
-        let _ = driver.halt().and_then(|()| driver.torque_off());
+        let _ = driver.halt().and_then(|()| driver.torque_off(&[]));
     }
     for write in sim.take_writes() {
         let torque_enable = write.layout().torque_enable;

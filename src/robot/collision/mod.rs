@@ -39,6 +39,15 @@ impl Collision {
     pub fn find(robot: &Robot, pose: &JointPositions) -> Option<Self> {
         CollisionGuard::new(robot).collision(robot, pose)
     }
+
+    /// Where the two parts get their size and place.
+    pub fn source(&self, robot: &Robot) -> String {
+        match &robot.config().urdf {
+            None => "its sizes in [body]".to_owned(),
+            Some(_) if self.1 == Part::Table => "tableTop in [urdf]".to_owned(),
+            Some(given) => format!("its shapes in {}", given.urdf.file),
+        }
+    }
 }
 
 /// What a pair that is near allows in this step.
@@ -107,8 +116,8 @@ impl CollisionGuard {
         self.constraints.clear();
         self.jacobian.clear();
         for (pair, gap) in &mut self.pairs {
-            let Pair { shapes, base, margin, .. } = &*pair;
-            if self.kinematics.are_beyond(*shapes, *margin + near) {
+            let Pair { shapes, base, margin, slack } = &*pair;
+            if self.kinematics.are_beyond(*shapes, *margin + near - slack.min(0.0)) {
                 *gap = *margin + near;
                 continue;
             }
@@ -214,7 +223,7 @@ impl CollisionGuard {
         self.kinematics.set_positions(tree, pose);
         let (pair, _) = self.pairs.iter().find(|(pair, before)| {
             let least = least(pair.margin, *before);
-            !self.kinematics.are_beyond(pair.shapes, least)
+            !self.kinematics.are_beyond(pair.shapes, least - pair.slack.min(0.0))
                 && separation(tree, &self.kinematics, pair, least).gap < least
         })?;
         let parts = [pair.shapes.0, pair.shapes.1].map(|shape| tree.shapes[shape].part.clone());

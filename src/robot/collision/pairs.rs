@@ -16,7 +16,8 @@ pub struct Pair {
     pub base: usize,
     /// The gap at which they come to rest: `collisionMargin`, unless the robot's build leaves less.
     pub margin: f64,
-    /// What is added to their gap, where their shapes are too large for an everyday pose.
+    /// What is added to their gap, where their shapes are too large for an everyday pose. It is
+    /// negative where they are estimates that may be too small.
     pub slack: f64,
 }
 
@@ -36,9 +37,15 @@ pub fn pairs(robot: &Robot, hanging: &JointPositions) -> Vec<Pair> {
         postures.map(|it| Kinematics::new(tree, &robot.in_posture(it, robot.rest_pose())));
     let everyday = Vec::from_iter(everyday);
     let kept = all.filter_map(|pair| match robot.config().urdf {
-        _ if tree.shapes[pair.shapes.0].part == Part::Table => for_table(robot, pair, &samples),
-        Some(_) => for_urdf(robot, pair, &hanging, &samples)
-            .and_then(|pair| with_room(robot, pair, &everyday)),
+        _ if tree.shapes[pair.shapes.0].part == Part::Table => {
+            for_table(robot, pair, &at_rest, &samples)
+        }
+        Some(_) => for_urdf(robot, pair, &hanging, &samples).and_then(|pair| {
+            match is_estimated(robot, &pair) && !robot.calibration().is_sample {
+                true => Some(with_allowance(robot, pair, &samples)),
+                false => with_room(robot, pair, &everyday),
+            }
+        }),
         None => for_chains(robot, pair, &hanging),
     });
     let with_room_to_rest = |pair: Pair| Pair {
@@ -53,9 +60,18 @@ fn gap(tree: &Tree, placed: &Kinematics, pair: &Pair) -> f64 {
     separation(tree, placed, pair, 3.0 * pair.margin).gap
 }
 
-/// Any part of a limb that can be lifted clear of it.
-fn for_table(robot: &Robot, pair: Pair, samples: &[Kinematics]) -> Option<Pair> {
-    robot.limb_of(robot.tree().shapes[pair.shapes.1].link)?;
+/// Any part of a limb that can be lifted clear of it, and any other that rests clear and can move.
+fn for_table(
+    robot: &Robot,
+    pair: Pair,
+    at_rest: &Kinematics,
+    samples: &[Kinematics],
+) -> Option<Pair> {
+    let can_sink =
+        moving_joints(robot, &pair) > 0 && gap(robot.tree(), at_rest, &pair) > pair.margin;
+    if robot.limb_of(robot.tree().shapes[pair.shapes.1].link).is_none() && !can_sink {
+        return None;
+    }
     samples.iter().any(|placed| gap(robot.tree(), placed, &pair) > pair.margin).then_some(pair)
 }
 
@@ -91,20 +107,36 @@ fn for_urdf(robot: &Robot, pair: Pair, zero: &Kinematics, samples: &[Kinematics]
 }
 
 /// Everyday poses are allowed by a narrower margin. They are even allowed in spite of shapes that
-/// are estimates, or that are near neighbours. `None` if those overlap too much to mean anything.
+/// are estimates on screen, or that are near neighbours. `None` if those overlap too much to mean anything.
 fn with_room(robot: &Robot, pair: Pair, everyday: &[Kinematics]) -> Option<Pair> {
     let least =
         everyday.iter().map(|it| gap(robot.tree(), it, &pair)).fold(f64::INFINITY, f64::min);
-    let is_estimated = [pair.shapes.0, pair.shapes.1].iter().any(|&shape| {
-        let link = robot.tree().shapes[shape].link;
-        robot.config().urdf.as_ref().is_some_and(|given| given.urdf.links[link].is_estimated)
-    });
     let margin = pair.margin.min(least.max(LEAST_MARGIN));
     let slack = (2.0 * LEAST_MARGIN - least).max(0.0);
-    match is_estimated || moving_joints(robot, &pair) <= 2 {
+    match is_estimated(robot, &pair) || moving_joints(robot, &pair) <= 2 {
         true => (slack < robot.forearm() / 4.0).then_some(Pair { margin, slack, ..pair }),
         false => Some(if least < 0.0 { pair } else { Pair { margin, ..pair } }),
     }
+}
+
+/// On a real robot, an estimate gives way to no pose, and is taken to be too small. Parts that are
+/// always close get a smaller allowance, or they could not move at all.
+fn with_allowance(robot: &Robot, pair: Pair, samples: &[Kinematics]) -> Pair {
+    /// As a share of an arm's length.
+    const ALLOWANCE: f64 = 0.1;
+    let most = ALLOWANCE * robot.limbs()[0].reach();
+    let wide = Pair { margin: most, ..pair };
+    let mut gaps = Vec::from_iter(samples.iter().map(|placed| gap(robot.tree(), placed, &wide)));
+    gaps.sort_by(f64::total_cmp);
+    Pair { slack: -most.min(gaps[gaps.len() / 2] / 3.0), ..pair }
+}
+
+fn is_estimated(robot: &Robot, pair: &Pair) -> bool {
+    let is_estimated = |shape: usize| {
+        let link = robot.tree().shapes[shape].link;
+        robot.config().urdf.as_ref().is_some_and(|given| given.urdf.links[link].is_estimated)
+    };
+    is_estimated(pair.shapes.0) || is_estimated(pair.shapes.1)
 }
 
 /// The links whose joints lie between the two shapes.

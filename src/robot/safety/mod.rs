@@ -234,6 +234,9 @@ impl Safety {
         let limit = |index: MotorIndex, velocity: f64| {
             let (range, angle) = (joints[index.0].range, position[index]);
             let full = full.of(robot.motor(index));
+            // A guard may slow a joint that stays as it was found, but never sets it moving.
+            let stays = robot.motor(index).stays;
+            let fastest = if stays { joints[index.0].planned_speed } else { fastest };
             let room = |distance: f64| {
                 let distance = distance.max(0.0);
                 let planned = joints[index.0].planned_speed.min(distance / step);
@@ -314,16 +317,14 @@ impl Safety {
         const HEADROOM: f64 = 1.25;
         const FADING_TIME: f64 = 0.2;
         let fading = (-elapsed / FADING_TIME).exp();
-        for (index, _) in self.robot.indexed() {
+        for (index, motor) in self.robot.indexed() {
             let angle = self.joints[index.0].range.clamp(self.position[index]);
             let moved =
                 if elapsed > 0.0 { (angle - self.goals.pose[index]).abs() / elapsed } else { 0.0 };
             let needed = moved.max(self.velocities[index.0].abs());
             let speed = &mut self.goals.speeds[index.0];
             let wanted = (needed * HEADROOM).max(*speed * fading).max(LEAST_SERVO_SPEED);
-            *speed = wanted
-                .min(self.limits.speed.max(needed))
-                .min(self.robot.config().general.max_speed);
+            *speed = wanted.min(self.limits.speed.max(needed)).min(motor.allowed_speed);
             self.goals.pose[index] = angle;
         }
     }

@@ -38,7 +38,7 @@ pub fn build(config: &Config, motors: &[Motor]) -> Result<Structure, Problems> {
     let limbs = limbs.collect();
     let Builder { mut tree, hanging, .. } = builder;
     config.body.table_top.into_iter().for_each(|depth| tree.add_table(depth));
-    problems.or(Structure { tree, limbs, trunk, hanging })
+    problems.or(Structure { tree, limbs, trunk, hanging, table: None, bearing: Vec::new() })
 }
 
 struct Builder<'a> {

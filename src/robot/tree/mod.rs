@@ -5,6 +5,7 @@
 
 pub(super) mod from_chains;
 pub(super) mod from_urdf;
+mod stance;
 
 use std::sync::Arc;
 

@@ -5,10 +5,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use tempfile::NamedTempFile;
 
 use crate::config::{Calibration, OffsetLine};
-use crate::text::Document;
+use crate::text::{Document, temporary_beside};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
 /// The comment that lists the motors which an interrupted calibration had yet to do.
@@ -159,16 +158,6 @@ impl CalibrationFile {
     fn cannot_save(&self) -> String {
         format!("cannot save {} (name another place with --calibration)", self.path.display())
     }
-}
-
-fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    // Unlike the crate's own default, this gives the permissions of any new file.
-    tempfile::Builder::new()
-        .prefix(".calibration")
-        .make_in(folder, |path| fs::File::create_new(path))
 }
 
 fn free_backup_name(path: &Path) -> PathBuf {

@@ -77,8 +77,7 @@ mod tests {
     fn motor([lower, upper]: [f64; 2]) -> MotorSpec {
         let text = "[motors]\njoint = zero:zero lower:min upper:max\n";
         let motor = Config::parse(Document::new("config.ini", text)).unwrap().motors.remove(0);
-        let limits =
-            Limits { lower: lower.to_radians(), upper: upper.to_radians(), are_given: true };
+        let limits = Limits::between(lower.to_radians(), upper.to_radians());
         MotorSpec { joint: Some((1, limits)), radian_per_unit: 0.1_f64.to_radians(), ..motor }
     }
 

@@ -13,7 +13,7 @@ use super::{
     CheckedServo, Driver, DriverEvent, MotorEvent, ServoSpec, Slowed, Unusable, conflicts, verify,
     verify_second,
 };
-use crate::robot::Robot;
+use crate::robot::{FoundAt, Robot};
 use crate::servo::scan::{self, Presence};
 use crate::servo::{Bus, Series};
 use crate::units::ServoId;
@@ -85,6 +85,16 @@ impl Driver {
             outbox: Vec::new(),
             write_time: Duration::ZERO,
         })
+    }
+
+    /// The robot with its motors that stay where they are now, and kept to what its servos can do.
+    pub fn robot_as_found(&self, robot: &Robot) -> Result<Robot> {
+        let found = |id: ServoId| {
+            let checked = &self.servo(id)?.checked;
+            let radians_per_unit = checked.model.radian_per_unit();
+            Some(FoundAt { value: checked.standing_position(), radians_per_unit })
+        };
+        Ok(self.limit(&Robot::found_at(robot.config(), robot.calibration(), found)?))
     }
 
     /// The robot, with each motor's speed and acceleration kept to what its servos can do.

@@ -125,15 +125,22 @@ impl Driver {
         Ok(())
     }
 
-    /// Lets every servo go limp at once. The error names those that may still hold.
-    pub fn torque_off(&mut self) -> Result<()> {
+    /// Lets every servo go limp at once, but for the motors that are `kept` with their last goals.
+    /// The error names those that may still hold.
+    pub fn torque_off(&mut self, kept: &[ServoId]) -> Result<()> {
         self.finish_reading();
         self.engaged = false;
+        let kept =
+            Vec::from_iter(kept.iter().flat_map(|&id| self.servos_of(id)).map(|servo| servo.id));
+        let freed = self.servos.iter_mut().filter(|servo| !kept.contains(&servo.id));
         // The servos that are known to answer go first, so that they are the ones checked.
         let (lost, answering): (Vec<_>, Vec<_>) =
-            self.servos.iter().partition(|s| s.state == ServoState::Lost);
-        let ids: Vec<_> = answering.iter().chain(&lost).map(|servo| servo.id).collect();
-        self.servos.iter_mut().for_each(|servo| servo.enter(ServoState::Limp));
+            freed.partition(|servo| servo.state == ServoState::Lost);
+        let mut ids = Vec::new();
+        for servo in answering.into_iter().chain(lost) {
+            servo.enter(ServoState::Limp);
+            ids.push(servo.id);
+        }
         self.poller = Poller::starting_at(self.bus.now());
         let holding = self.release(&ids);
         if !holding.is_empty() {

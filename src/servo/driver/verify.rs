@@ -20,6 +20,8 @@ pub struct ServoSpec {
     pub id: ServoId,
     /// No goal outside it is ever sent. A motor with one position has a range of that one value.
     pub range: RangeInclusive<MotorValue>,
+    /// That one value is to be where the servo is found, and not the calibrated one.
+    pub stays: bool,
     pub optional: bool,
     /// `None` for a motor that is never given an angle, where any model will do.
     pub radian_per_unit: Option<f64>,
@@ -40,6 +42,7 @@ impl ServoSpec {
                 name: motor.name.clone(),
                 id: motor.id,
                 range: lowest..=highest,
+                stays: motor.stays && motor.is_held(),
                 optional: motor.optional,
                 radian_per_unit: (lowest != highest).then(|| motor.radians_per_unit()),
                 may_be_geared: motor.has_own_unit,
@@ -82,9 +85,18 @@ impl CheckedServo {
         self.range.start() != self.range.end()
     }
 
+    /// The position that keeps it where it is. For one that holds, that is its goal: given its
+    /// position instead, it would sag further at each start.
+    pub fn standing_position(&self) -> MotorValue {
+        let ServoReading { torque_on, goal, position, .. } = self.reading;
+        let holds = torque_on && self.angle(MotorValue(goal.distance(position))) <= self.sag();
+        (if holds { goal } else { position }).clamp(*self.range.start(), *self.range.end())
+    }
+
     /// What the user should know, though it is fit to be that motor.
     pub fn remarks(&self, spec: &ServoSpec) -> impl Iterator<Item = MotorEvent> + use<> {
-        let narrowed = (self.range != spec.range).then(|| MotorEvent::Narrowed(self.range.clone()));
+        let is_narrowed = self.range != spec.range && !spec.stays;
+        let narrowed = is_narrowed.then(|| MotorEvent::Narrowed(self.range.clone()));
         let geared = (self.gear_ratio != 1.0).then_some(MotorEvent::Geared(self.gear_ratio));
         narrowed.into_iter().chain(geared)
     }
@@ -210,6 +222,10 @@ pub fn verify(spec: &ServoSpec, presence: &Presence) -> Result<CheckedServo, Unu
             Err(Unusable::OtherOffset { now, then, family: model.family() })
         }
         (Some(now), None) if now != HomingOffset::default() => Err(Unusable::UnrecordedOffset(now)),
+        _ if spec.stays => {
+            let here = checked.standing_position();
+            checked.narrow(&(here..=here)).map(|()| checked)
+        }
         _ => checked.narrow(&spec.range).map(|()| checked),
     }
 }

@@ -1,4 +1,4 @@
-//! Seeded humanoids, written as URDF with any link frames, and placed apart from the program: by a
+//! Seeded humanoids, written as URDF with link frames anywhere on their axes, and placed apart from the program: by a
 //! product of rotations about the axes that they have while their arms hang.
 
 use std::f64::consts::PI;
@@ -112,7 +112,9 @@ fn write(arms: &[Arm; 2], random: &mut Rng) -> String {
             );
         };
         for joint in &arm.joints {
-            let own = Isometry3::new(joint.at, Vec3::from_fn(|_, _| 3.0 * random.f64() - 1.5));
+            let slide = joint.axis * arms[0].hand.norm() * (random.f64() - 0.5) / 2.0;
+            let own =
+                Isometry3::new(joint.at + slide, Vec3::from_fn(|_, _| 3.0 * random.f64() - 1.5));
             motion *= joint.motion(0.0);
             let (axis, (lower, upper)) = (numbers(own.inverse() * joint.axis), joint.limits);
             let rest = format!("<axis xyz='{axis}'/><limit lower='{lower}' upper='{upper}'/>");

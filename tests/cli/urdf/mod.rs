@@ -1,5 +1,8 @@
 //! Robots from a URDF, from `init --from` to their angles.
 
+mod boxes;
+mod geometry;
+mod held;
 mod made_up;
 mod one_arm;
 mod trunk;

@@ -1,7 +1,7 @@
 //! What a joint of a URDF is to the body, from where it lies in the kinematic tree.
 
 use crate::geometry::place;
-use crate::robot::{JointPositions, Kinematics, Limb, Part, Robot};
+use crate::robot::{JointPositions, Kinematics, Limb, LinkPoint, Part, Robot};
 use crate::skeleton::Vec3;
 use crate::urdf::Urdf;
 
@@ -239,7 +239,7 @@ impl<'a> Anatomy<'a> {
     }
 
     fn at(&self, joint: usize) -> Vec3 {
-        self.placed.frame(joint).translation.vector
+        self.placed.point(LinkPoint::at_joint(self.urdf, joint))
     }
 
     fn axis(&self, joint: usize) -> Vec3 {

@@ -160,7 +160,7 @@ impl<'a> JointWords<'a> {
     }
 
     fn place_in_travel(&self) -> Option<String> {
-        let Limits { lower, upper, are_given } = self.limits;
+        let Limits { lower, upper, are_given, .. } = self.limits;
         let [back, on] =
             [self.limits.zero() - lower, upper - self.limits.zero()].map(f64::to_degrees);
         let nearer = self.rotation(self.role.axis * if on < back { 1.0 } else { -1.0 });

@@ -59,7 +59,7 @@ fn boards_and_unknown_devices_are_told_from_servos_and_never_written_to() {
             Presence::Other(OtherDevice::Unknown(Family::Dynamixel1, 0x3200))
         );
         bus.write_torque(&[id(100), id(111), id(200), id(253), id(50)], true).unwrap();
-        running(&fixture).torque_off().unwrap();
+        running(&fixture).torque_off(&[]).unwrap();
         assert!(fixture.sim.take_writes().iter().all(|write| write.id <= id(2)));
     }
 }
@@ -108,7 +108,7 @@ fn a_servo_that_comes_back_as_another_family_gets_nothing_in_the_old_ones_terms(
     fixture.servo(2, |servo| *servo = SimServo::new(id(2), Model::STS3215, MotorValue(500)));
     fixture.sim.take_writes();
     assert_eq!(gist(&fixture.stream(&mut driver, 700, 2)), ["m2 Replaced"]);
-    driver.torque_off().unwrap();
+    driver.torque_off(&[]).unwrap();
     assert!(
         fixture.writes_to(2).iter().all(|write| (write.address, &write.data[..]) == (40, &[0]))
     );

@@ -51,6 +51,7 @@ impl Fixture {
             name: format!("m{n}"),
             id: id(n),
             range: MotorValue(200)..=MotorValue(800),
+            stays: false,
             optional: false,
             radian_per_unit: Some(model.radian_per_unit()),
             may_be_geared: false,

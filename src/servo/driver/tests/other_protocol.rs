@@ -132,6 +132,6 @@ fn it_starts_softly_follows_recovers_and_lets_go() {
     assert_eq!(gist(&fixture.stream(&mut driver, 600, 1)), ["m1 Tripped"]);
     driver.rearm();
     assert_eq!(gist(&fixture.stream(&mut driver, 400, 1)), ["m1 Resumed"]);
-    driver.torque_off().unwrap();
+    driver.torque_off(&[]).unwrap();
     assert_eq!(state(), (400, false));
 }

@@ -146,7 +146,7 @@ fn torque_off_says_which_servos_it_could_not_reach() {
         let mut driver = running(&fixture);
         fixture.servo(2, |servo| servo.powered = false);
         fixture.stream(&mut driver, 700, 4);
-        let message = driver.torque_off().unwrap_err().to_string();
+        let message = driver.torque_off(&[]).unwrap_err().to_string();
         assert!(message.contains("reach m2 (id 2) to"), "{message}");
         assert!(fixture.servo(3, |servo| servo.is_limp()));
     }

@@ -27,7 +27,7 @@ fn it_is_found_on_a_lossy_bus_and_gets_its_torque_and_goals_by_the_firsts_id() {
             let mut driver = running(&fixture);
             assert!(driver.reading(id(SECOND)).unwrap().torque_on && fixture.is_at(SECOND, 700));
             assert_eq!(fixture.writes_to(SECOND), []);
-            driver.torque_off().unwrap();
+            driver.torque_off(&[]).unwrap();
             assert_eq!(are_limp(&fixture), [true; 2]);
             fixture.sim.wait(FRAME);
             fixture.sim.take_writes();

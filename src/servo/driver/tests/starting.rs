@@ -75,7 +75,7 @@ fn lost_writes_never_leave_a_stale_goal_under_torque() {
         let mut driver = fixture.start();
         fixture.sim.wait(Duration::from_secs(1));
         fixture.sim.for_each_servo(|servo| assert!(servo.position().0 == 500 && !servo.is_limp()));
-        driver.torque_off().unwrap();
+        driver.torque_off(&[]).unwrap();
         fixture.sim.for_each_servo(|servo| assert!(servo.is_limp()));
     }
 }
@@ -99,7 +99,7 @@ fn a_limp_joint_is_sent_no_goal() {
         fixture.stream(&mut driver, 700, 1);
         assert_eq!(fixture.sim.take_writes(), []);
         driver.torque_on().unwrap();
-        driver.torque_off().unwrap();
+        driver.torque_off(&[]).unwrap();
         fixture.sim.wait(FRAME);
         fixture.sim.take_writes();
         assert_eq!(fixture.stream(&mut driver, 700, 1), []);

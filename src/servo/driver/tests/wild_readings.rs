@@ -21,7 +21,7 @@ fn none_disturbs_a_start_or_a_run_or_shows_in_the_readings() {
                 assert_eq!(fixture.stream_frames(&mut driver, 700, 1), []);
                 assert!((1..=8).all(|n| driver.reading(id(n)).unwrap().celsius < 40));
             }
-            driver.torque_off().unwrap();
+            driver.torque_off(&[]).unwrap();
         }
     }
 }

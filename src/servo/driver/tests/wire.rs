@@ -13,7 +13,7 @@ fn runs_as_usual(fixture: &Fixture) -> BusStats {
     for motor in &fixture.motors {
         assert!(fixture.is_near(driver.position(motor.id).unwrap().0, 700));
     }
-    driver.torque_off().unwrap();
+    driver.torque_off(&[]).unwrap();
     fixture.sim.for_each_servo(|servo| assert!(servo.is_limp()));
     driver.stats()
 }
@@ -179,7 +179,7 @@ fn nothing_is_sent_over_a_pending_reply_at_any_rate_or_moment() {
                     fixture.sim.wait(pause);
                 }
                 driver.poll(None);
-                if ending % 2 == 0 { driver.torque_off() } else { driver.halt() }.unwrap();
+                if ending % 2 == 0 { driver.torque_off(&[]) } else { driver.halt() }.unwrap();
                 fixture.sim.wait(Duration::from_secs(1));
                 let (lost, garbled) = (driver.stats().lost, driver.stats().garbled);
                 assert_eq!(

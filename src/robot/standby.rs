@@ -1,0 +1,123 @@
+//! Start and rest poses for a robot from a URDF that are clear of its body and the table.
+
+use super::{Collision, CollisionGuard, Ik, JointPositions, Kinematics, Limb, Robot};
+use crate::skeleton::Vec3;
+
+/// The start pose and the rest pose, each the first of its candidates that keeps the collision
+/// margins. If none does, it is the first in which nothing touches.
+pub fn clear_poses(robot: &Robot) -> Option<[JointPositions; 2]> {
+    let mut guard = CollisionGuard::new(robot);
+    [true, false].into_iter().find_map(|with_margins| {
+        let mut is_clear = |pose: &JointPositions| match with_margins {
+            true => guard.keeps_margins(robot, pose),
+            false => guard.collision(robot, pose).is_none(),
+        };
+        match robot.limbs() {
+            [arm] if arm.follows_hand => for_one_arm(robot, arm, &mut is_clear),
+            _ => for_two_arms(robot, &mut is_clear),
+        }
+    })
+}
+
+/// Other start and rest poses, if either has a forearm or a hand in the table whose top is at that
+/// height, or on a calibrated robot collides at all. Seating a robot or bending its wrist can cause
+/// that. A start pose gives way to a clear one, and a rest pose to the last clear place on the way
+/// from the start.
+pub(super) fn cleared(robot: &Robot, table: f64) -> Option<[JointPositions; 2]> {
+    const STEPS: u32 = 50;
+    let tree = robot.tree();
+    let is_past_an_elbow = |link: usize| {
+        let mut links = tree.ancestors(link);
+        links.any(|above| robot.limbs().iter().any(|arm| above == arm.points[1].link))
+    };
+    let clearance = |pose: &JointPositions| {
+        let placed = Kinematics::new(tree, pose);
+        let shapes = tree.shapes.iter().filter(|shape| is_past_an_elbow(shape.link));
+        let bottoms =
+            shapes.map(|shape| shape.convex.moved(placed.frame(shape.link)).extent(Vec3::y()));
+        table - bottoms.fold(f64::MIN, f64::max)
+    };
+    let with_arms = |pose: &JointPositions, [from, to]: [&JointPositions; 2], share: f64| {
+        let mut pose = pose.clone();
+        for &motor in robot.limbs().iter().flat_map(|arm| &arm.motors) {
+            pose[motor] = from[motor] + (to[motor] - from[motor]) * share;
+        }
+        pose
+    };
+    let is_barred = |pose: &JointPositions| {
+        clearance(pose) < 0.0
+            || (!robot.calibration().is_sample && Collision::find(robot, pose).is_some())
+    };
+    let (mut start, mut rest) = (robot.start_pose().clone(), robot.rest_pose().clone());
+    if is_barred(&start) {
+        let [clear, _] = clear_poses(robot)?;
+        start = with_arms(&start, [&start, &clear], 1.0);
+    } else if !is_barred(&rest) {
+        return None;
+    }
+    if is_barred(&rest) {
+        let mut guard = CollisionGuard::new(robot);
+        let is_clear = |pose: &JointPositions| {
+            clearance(pose) > robot.collision_margin() && guard.keeps_margins(robot, pose)
+        };
+        let mut way = (0..STEPS)
+            .map(|step| with_arms(&rest, [&start, &rest], f64::from(step) / f64::from(STEPS)));
+        let first = way.next();
+        rest = way.take_while(is_clear).last().or(first)?;
+    }
+    Some([start, rest])
+}
+
+/// At rest they hang as closely as the body lets them. To start, they are a little lifted.
+fn for_two_arms(
+    robot: &Robot,
+    is_clear: &mut impl FnMut(&JointPositions) -> bool,
+) -> Option<[JointPositions; 2]> {
+    let posed = |[out, bend]: [f64; 2], near: &JointPositions| {
+        let (out, (sin, cos)) = (out.to_radians().tan(), bend.to_radians().sin_cos());
+        robot.in_posture([[out, -1.0, 0.0], [out * cos, -cos, sin]], near)
+    };
+    // Degrees out from the body, and of the elbow's bend. A slight bend settles the arm's twist.
+    let hanging = [3.0, 8.0, 14.0, 22.0].map(|out| [out, 10.0]);
+    let over_a_table = [[14.0, 40.0], [14.0, 65.0], [14.0, 90.0], [35.0, 90.0], [60.0, 30.0]];
+    let candidates = hanging.into_iter().chain(over_a_table).chain([[35.0, 10.0], [85.0, 10.0]]);
+    let mut rests = candidates.map(|it| (it, posed(it, robot.rest_pose())));
+    let ([out, bend], rest) = rests.find(|(_, pose)| is_clear(pose))?;
+    let start = posed([(out + 15.0).min(85.0), bend + 15.0], &rest);
+    Some([if is_clear(&start) { start } else { rest.clone() }, rest])
+}
+
+/// It starts half stretched out with its elbow up, and rests with its hand just above the table.
+fn for_one_arm(
+    robot: &Robot,
+    arm: &Limb,
+    is_clear: &mut impl FnMut(&JointPositions) -> bool,
+) -> Option<[JointPositions; 2]> {
+    let posed = |angles: &[f64]| {
+        let mut pose = robot.rest_pose().clone();
+        arm.set_angles(angles, &mut pose);
+        pose
+    };
+    let reaching = |down: f64, ahead: f64, near: &[f64]| {
+        robot.solutions(arm, &[arm.hand_target(Vec3::new(0.0, down, -ahead))], near)
+    };
+    let zero = arm.angles(robot.rest_pose());
+    let mut ik = Ik::new(&arm.chain, &zero);
+    let clear_starts = |(down, ahead): (f64, f64)| {
+        let mut starts = reaching(down, ahead, &zero);
+        let least = starts[0].error;
+        starts.retain(|it| it.error < least + 0.05 && is_clear(&posed(&it.angles)));
+        (!starts.is_empty()).then_some(starts)
+    };
+    let starts =
+        [(-0.2, 0.6), (-0.2, 0.8), (0.2, 0.8), (-0.6, 0.7)].into_iter().find_map(clear_starts)?;
+    let is_elbow_up = |angles: &[f64]| ik.points(angles)[1].y < arm.root.y - 0.1 * arm.reach();
+    let place = starts.iter().map(|it| &it.angles[..]).position(is_elbow_up).unwrap_or(0);
+    let start = &starts.get(place)?.angles;
+    let lowest = (arm.lowest_hand / arm.reach()).min(0.8);
+    let places =
+        (0..8).flat_map(|step| [0.4, 0.55].map(|it| (lowest - 0.05 * f64::from(step), it)));
+    let rests = places.flat_map(|(down, ahead)| reaching(down, ahead, start).into_iter().take(8));
+    let rest = rests.map(|it| posed(&it.angles)).find(|pose| is_clear(pose));
+    Some([posed(start), rest.unwrap_or_else(|| posed(start))])
+}

@@ -1,0 +1,15 @@
+//! A file that is written under another name, so that it appears whole or not at all.
+
+use std::path::Path;
+use std::{fs, io};
+
+use tempfile::NamedTempFile;
+
+/// An empty file in the folder of `path`, which is made if need be.
+pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    // Unlike the crate's own default, this gives the permissions of any new file.
+    tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))
+}
