@@ -135,7 +135,12 @@ impl Config {
         for (index, motor) in motors.iter_mut().enumerate() {
             let is_posed = [&start, &rest].iter().any(|pose| pose.contains_key(&motor.name));
             // A held motor has a position of its own, unless that is only the zero of its joint.
-            let is_placed = motor.travel.is_none() && motor.positions != ["zero"];
+            // A zero alone gives no direction, without which a followed hand's place is unknown.
+            let carries_hand = urdf
+                .as_ref()
+                .zip(motor.joint)
+                .is_some_and(|(given, (link, _))| given.carries_followed_hand(link));
+            let is_placed = motor.travel.is_none() && (motor.positions != ["zero"] || carries_hand);
             motor.stays = motor.joint.is_some() && !(claims.has(index) || is_posed || is_placed);
         }
         let handover = HandoverConfig::parse(ini.section("handover"), &mut problems);

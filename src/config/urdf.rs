@@ -48,6 +48,15 @@ pub struct ArmSpec {
 }
 
 impl UrdfConfig {
+    /// Whether the joint that leads to a link is in a wrist whose hand's position is followed.
+    pub(super) fn carries_followed_hand(&self, link: usize) -> bool {
+        self.arms.iter().filter(|arm| arm.follows_hand).any(
+            |&ArmSpec { elbow, hand: (hand, _), .. }| {
+                link != hand && self.urdf.is_below(hand, link) && self.urdf.is_below(link, elbow)
+            },
+        )
+    }
+
     /// `None` if there is no `[urdf]`, or if that has a mistake. Gives the motors their limits.
     pub(super) fn parse(
         ini: &mut Ini,

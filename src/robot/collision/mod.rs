@@ -149,6 +149,11 @@ impl CollisionGuard {
         }
     }
 
+    /// Whether two parts were that near when the last step began. No goal brings them so near.
+    pub(super) fn has_pair_within_half_margin(&self) -> bool {
+        self.pairs.iter().any(|(pair, gap)| *gap < pair.margin / 2.0)
+    }
+
     /// Changes the motors' velocities as little as it takes to respect every gap. `limit` gives the
     /// nearest velocity that a motor may have.
     pub(super) fn constrain(&self, velocities: &mut [f64], limit: impl Fn(MotorIndex, f64) -> f64) {

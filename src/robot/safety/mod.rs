@@ -231,11 +231,13 @@ impl Safety {
         let full = Limits::at(robot, 1.0);
         let fastest =
             velocities.iter().fold(limits.speed, |most, velocity| velocity.abs().max(most));
+        // A guard may slow a joint that stays as it was found. It sets one moving only to free an arm
+        // that was found folded against the body, which a bent wrist could otherwise lock there.
+        let is_folded = guard.has_pair_within_half_margin();
         let limit = |index: MotorIndex, velocity: f64| {
             let (range, angle) = (joints[index.0].range, position[index]);
             let full = full.of(robot.motor(index));
-            // A guard may slow a joint that stays as it was found, but never sets it moving.
-            let stays = robot.motor(index).stays;
+            let stays = robot.motor(index).stays && !is_folded;
             let fastest = if stays { joints[index.0].planned_speed } else { fastest };
             let room = |distance: f64| {
                 let distance = distance.max(0.0);
