@@ -19,6 +19,14 @@ impl Camera {
     pub const KINECT: Self =
         Self { width: 640, height: 480, fx: 575.8, fy: 575.8, cx: 320.0, cy: 240.0 };
 
+    /// A Kinect's lens, for frames of a size that a Kinect gives.
+    pub fn kinect_of_size(size @ [width, height]: [usize; 2]) -> Option<Self> {
+        let fx = Self::KINECT.fx * width as f64 / Self::KINECT.width as f64;
+        let (cx, cy) = (width as f64 / 2.0, height as f64 / 2.0);
+        let camera = Self { width, height, fx, fy: fx, cx, cy };
+        matches!(size, [640, 480] | [320, 240] | [80, 60]).then_some(camera)
+    }
+
     /// The pixel coordinates of a point, which may lie outside the image. `None` behind the camera.
     pub fn project(&self, point: Vec3) -> Option<[f64; 2]> {
         (point.z > 1e-3)

@@ -91,8 +91,10 @@ def read_intrinsics(clip: Path, width: int, height: int) -> Intrinsics:
         ini.read(file, encoding="utf-8-sig")
         sections = (ini[name] for name in ini if name.lower() == "camera")
         written = {key: value for section in sections for key, value in section.items()}
-        if (written.pop("unit", "mm").lower(), written.pop("rotation", "0")) != ("mm", "0"):
-            raise ValueError(f"it gives another unit or a rotation\n  {remedy}")
+        written.pop("cropped", None)
+        plain = {"unit": "mm", "rotation": "0", "byteorder": "big"}
+        if any(written.pop(key, usual).lower() != usual for key, usual in plain.items()):
+            raise ValueError(f"it gives another unit, a rotation or a byte order\n  {remedy}")
         given = {key: float(value) for key, value in written.items()}
     except (configparser.Error, ValueError) as error:
         raise InputError(f"{file}: {error}") from None

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::files::FileArgs;
 use super::output;
@@ -13,8 +13,8 @@ use crate::control::modes::OfflineImitation;
 use crate::recording::is_recording;
 use crate::retarget::{mirrored, raw_angles, sees_a_limb};
 use crate::robot::{Goals, Robot, motor_csv};
-use crate::sensor::skeleton_csv::{Convention, STREAM_NAME, SkeletonStream, StreamItem};
-use crate::skeleton::SkeletonFrame;
+use crate::sensor::skeleton_csv::STREAM_NAME;
+use crate::skeleton::{Landmark, SkeletonFrame};
 use crate::source::Source;
 
 /// Turn a skeleton CSV file or a recording into the motors' angles and values, as CSV on stdout
@@ -37,6 +37,12 @@ pub struct Args {
     files: FileArgs,
 }
 
+impl Args {
+    fn is_stdin(&self) -> bool {
+        self.file.as_os_str() == "-"
+    }
+}
+
 pub fn run(args: Args) -> Result<()> {
     let robot = args.files.load()?.robot_or_sample()?;
     ensure!(
@@ -44,11 +50,11 @@ pub fn run(args: Args) -> Result<()> {
         "{}: the formulas of --raw need [chains], and this robot has a URDF\n  Leave out --raw.",
         robot.config().document.name()
     );
-    let is_stdin = args.file.as_os_str() == "-";
+    let is_stdin = args.is_stdin();
     let source = if is_stdin { Source::Stdin } else { Source::Path(args.file.clone()) };
     let options = args.table.options(&source)?;
     if is_stdin {
-        filter(&args, &robot, options.convention)
+        convert(&args, &robot, options.read_stream(STREAM_NAME, io::stdin().lock())?, true)
     } else if is_recording(&args.file) {
         convert(&args, &robot, open_recording(&args.file)?.skeletons()?, false)
     } else {
@@ -56,42 +62,19 @@ pub fn run(args: Args) -> Result<()> {
     }
 }
 
-/// A bad row is named and skipped, and makes the exit code 1 once stdin has ended.
-fn filter(args: &Args, robot: &Robot, convention: Convention) -> Result<()> {
-    let mut stream = SkeletonStream::new(io::stdin().lock(), convention)?;
-    let frames = stream.by_ref().filter_map(|item| {
-        match item {
-            Ok(StreamItem::Frame { frame, .. }) => return Some(Ok(frame)),
-            Ok(StreamItem::Nobody) => {}
-            Ok(StreamItem::Skipped(reason)) => output::warn(reason),
-            Ok(StreamItem::Doubt(doubt)) => {
-                output::warn(format_args!("{STREAM_NAME}: {}", doubt.message))
-            }
-            Err(problems) => return Some(Err(problems)),
-        }
-        None
-    });
-    convert(args, robot, frames, true)?;
-    match stream.skipped_rows() {
-        0 => Ok(()),
-        1 => bail!("1 row of {STREAM_NAME} was skipped"),
-        count => bail!("{count} rows of {STREAM_NAME} were skipped"),
-    }
-}
-
 fn convert(
     args: &Args,
     robot: &Robot,
-    frames: impl Iterator<Item = Result<SkeletonFrame, impl Into<anyhow::Error>>>,
+    frames: impl Iterator<Item = Result<SkeletonFrame>>,
     omits_empty_frames: bool,
 ) -> Result<()> {
     let mut out = output::results();
     let mut imitation = OfflineImitation::new(robot, args.mirror);
-    let mut saw_a_limb = false;
+    let (mut saw_anybody, mut saw_a_limb) = (false, false);
     motor_csv::write_header(&mut out)?;
     out.flush()?;
     for frame in frames {
-        let frame = frame.map_err(Into::into)?;
+        let frame = frame?;
         if omits_empty_frames {
             imitation.fill_gap(&frame);
         }
@@ -99,6 +82,7 @@ fn convert(
             Vec::from_iter(robot.following_motors().map(|motor| (motor, goals.pose[motor])))
         };
         let Some(followed) = imitation.step(&frame).map(following) else { continue };
+        saw_anybody = true;
         let raw = imitation.subject(&frame).map_or(vec![], |user| {
             let skeleton = if args.mirror { &mirrored(&user.skeleton) } else { &user.skeleton };
             saw_a_limb |= sees_a_limb(robot, skeleton);
@@ -109,12 +93,20 @@ fn convert(
         }
         out.flush()?;
     }
-    if !saw_a_limb {
-        let joints = match robot.config().urdf {
-            Some(_) => "a head, a neck, a shoulder and an elbow",
-            None => "the joints that [chains] names",
-        };
-        output::warn(format_args!("no frame has {joints}, so nothing was followed"));
+    let joints = match robot.config().urdf {
+        Some(_) => "a head, a neck, a shoulder and an elbow",
+        None => "the joints that [chains] names",
+    };
+    let name = if args.is_stdin() { STREAM_NAME.into() } else { args.file.to_string_lossy() };
+    ensure!(
+        saw_a_limb || !saw_anybody,
+        "{name}: it has people, but no frame has {joints}, so nothing can be followed\n  Each \
+         needs a confidence of {} or more, and a body's distance from the next. Check the \
+         joints' names, and --length-unit.",
+        Landmark::USABLE
+    );
+    if !saw_anybody {
+        output::note(format_args!("{name} has nobody in it"));
     }
     Ok(())
 }

@@ -8,6 +8,7 @@ mod check;
 mod completions;
 mod connect;
 mod console;
+mod destination;
 mod doctor;
 mod export;
 mod files;

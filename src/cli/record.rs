@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
+use clap::ArgGroup;
 use indicatif::DecimalBytes;
 
+use super::destination::ensure_free;
 use super::output;
 use crate::platform::is_same_file;
 use crate::recording::OutputFile;
@@ -14,17 +16,21 @@ use crate::runtime::{Handle, RecorderThread};
 use crate::source::Source;
 use crate::telemetry::Telemetry;
 
+/// The group of the options whose files `--overwrite` may replace.
+pub const WRITTEN_FILES: &str = "written_files";
+
 #[derive(clap::Args, Clone, Debug, Default)]
+#[command(group = ArgGroup::new(WRITTEN_FILES).multiple(true))]
 pub struct RecordArgs {
     /// Save the whole run: depth, skeletons, angles, goals, the servos' readings and events
-    #[arg(long, value_name = "FILE.mcap")]
-    record: Option<PathBuf>,
+    #[arg(long, value_name = "FILE.mcap", group = WRITTEN_FILES)]
+    pub record: Option<PathBuf>,
     /// Leave the depth images out of the recording, for size and privacy
     #[arg(long, requires = "record")]
     no_depth: bool,
-    /// Replace the recording's file if it exists
-    #[arg(long, requires = "record")]
-    overwrite: bool,
+    /// Replace a file that is to be written, if it exists
+    #[arg(long, requires = WRITTEN_FILES)]
+    pub overwrite: bool,
 }
 
 impl RecordArgs {
@@ -41,10 +47,7 @@ impl RecordArgs {
             !matches!(source, Some(Source::Path(source)) if is_same_file(source, path)),
             "{name} is the source, so it cannot take the recording\n  Name another file."
         );
-        ensure!(
-            self.overwrite || path.symlink_metadata().is_err(),
-            "{name} exists, and is left as it is\n  Name another file, or add --overwrite."
-        );
+        ensure_free(path, self.overwrite)?;
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         ensure!(
             folder.is_none_or(Path::is_dir),

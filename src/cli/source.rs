@@ -81,7 +81,6 @@ impl TableArgs {
             libraries: Libraries::default(),
             rotation: None,
             convention,
-            moves_a_robot: false,
             warn: |warning| output::warn(warning),
         })
     }
@@ -103,11 +102,7 @@ impl SourceArgs {
     pub fn robot_options(&self, source: &Source, config: &Config) -> Result<SourceOptions> {
         let mounting = config.camera_rotation.filter(|_| matches!(source, Source::Camera(_)));
         let options = self.options(source)?;
-        Ok(SourceOptions {
-            rotation: options.rotation.or(mounting),
-            moves_a_robot: true,
-            ..options
-        })
+        Ok(SourceOptions { rotation: options.rotation.or(mounting), ..options })
     }
 }
 

@@ -83,7 +83,7 @@ impl SimHarness {
 
     /// The person as a perfect tracker would report them.
     pub fn user(&self, id: u32, person: &Person) -> User {
-        User { id: UserId(id), skeleton: self.scene.skeleton(person) }
+        User { id: UserId(id.into()), skeleton: self.scene.skeleton(person) }
     }
 
     /// One frame's time, in which these users are seen, or no frame comes.

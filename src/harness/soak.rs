@@ -107,7 +107,10 @@ impl Soak {
         let swing = PI / self.sim.robot.slowest_limits().0;
         self.show(SETTLING + swing, None, |_| Some(still.clone()))?;
         let (phase, error) = (self.sim.phase(), self.sim.error_from(&still));
-        ensure!(phase == Phase::Following { user: UserId(self.visitor()) }, "it is {phase:?}");
+        ensure!(
+            phase == Phase::Following { user: UserId(self.visitor().into()) },
+            "it is {phase:?}"
+        );
         let pose = self.sim.pose();
         ensure!(error < 10.0, "an arm is {error:.0}° from the visitor's, in {pose:.2?}");
 

@@ -4,6 +4,7 @@
 mod container;
 mod export;
 mod format;
+mod private_file;
 mod read;
 mod recorder;
 #[cfg(test)]

@@ -63,10 +63,10 @@ impl Recording {
         !self.has_summary
     }
 
-    /// The skeletons exactly as they were recorded.
+    /// The skeletons as they were recorded, less any joint that is too far from its body.
     pub fn skeletons(&self) -> Result<impl Iterator<Item = Result<SkeletonFrame>> + use<>> {
         self.items(&[Topic::Skeletons], |message| {
-            parse::<Skeletons>(message)?.into_frame().map(Some)
+            Ok(Some(parse::<Skeletons>(message)?.into_frame()?.without_impossible_joints()))
         })
     }
 

@@ -123,15 +123,20 @@ fn run_tracker(
             Feed::Frame(depth) => {
                 let began = handle.clock.now();
                 tracker.track_and_deliver(&depth.item, |skeletons| {
-                    let skeletons = handle.telemetry.skeletons.push(depth.time, skeletons);
+                    let skeletons =
+                        handle.telemetry.skeletons.push(depth.time, mounting.screen(skeletons));
                     pass(&mut sender, Feed::Frame(skeletons), handle);
                 })?;
                 handle.telemetry.record_run(Task::Tracker, began, handle.clock.now());
-                if let Some(warning) = mounting.examine(&depth.item, &mut tracker) {
+                if let Some(warning) = mounting.examine(&depth.item, &mut tracker)? {
                     warn(warning, handle);
                 }
             }
         }
+    }
+    // The program may exit as soon as `sender` closes, so the failure is noted before that.
+    if let Err(error) = mounting.finish() {
+        handle.fail(Task::Tracker, error);
     }
     Ok(())
 }

@@ -40,10 +40,9 @@ pub enum ReadOutcome {
 pub struct Settings {
     /// `None` if nobody has said which way is up.
     pub rotation: Option<ImageRotation>,
-    /// Only for a clip, whose files do not say what their values mean: the unit, and whether
-    /// somebody gave it.
-    pub unit: Option<(DepthUnit, bool)>,
-    /// What was assumed or looks wrong, for the user.
+    /// Only for a clip, whose files do not say what their values mean: the unit, if somebody gave it.
+    pub unit: Option<Option<DepthUnit>>,
+    /// What was assumed, or could be better, for the user.
     pub warnings: Vec<String>,
 }
 

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 
 use super::depth_summary::DepthSummary;
+use super::mounting::MountingCheck;
 use super::pipe::Pipe;
-use super::survey::MountingCheck;
 use crate::depth::{DepthFrame, Sensor};
 use crate::recording::RecordedFrame;
 use crate::sensor::{DepthSource, ReadOutcome};
@@ -75,14 +75,15 @@ impl Input {
         let (began, mut summary) = (Instant::now(), Some(DepthSummary::default()));
         let mut mounting = MountingCheck::of(&*source);
         while let Some(depth) = next_frame(&mut *source, began)? {
-            let frame = tracker.track(&depth)?;
+            let frame = mounting.screen(tracker.track(&depth)?);
             summary.take_if(|_| !frame.users.is_empty());
             summary.iter_mut().for_each(|summary| summary.add(&depth));
             if !take(&frame)? {
                 break;
             }
-            mounting.examine(&depth, &mut tracker).inspect(|warning| warn(warning));
+            mounting.examine(&depth, &mut tracker)?.inspect(|warning| warn(warning));
         }
+        mounting.finish()?;
         Ok(summary)
     }
 }

@@ -2,24 +2,27 @@
 
 mod depth_summary;
 mod input;
+mod mounting;
 mod pipe;
 mod replay;
 mod survey;
 
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 pub use self::input::{ABSENT_PAUSE, Frames, Input};
+pub use self::mounting::MountingCheck;
 pub use self::pipe::{Pipe, PipeRead};
 pub use self::replay::ReplayOptions;
-pub use self::survey::MountingCheck;
 use self::survey::Survey;
 use crate::depth::ImageRotation;
 use crate::recording::{Recording, is_recording};
 use crate::sensor::camera::{self, CameraKind, Libraries};
-use crate::sensor::skeleton_csv::{Convention, SkeletonReader};
+use crate::sensor::skeleton_csv::{Convention, SkeletonReader, SkeletonStream, StreamItem};
 use crate::sensor::{self, DepthSource};
 use crate::sim::scene;
 use crate::skeleton::SkeletonFrame;
@@ -50,8 +53,6 @@ pub struct SourceOptions {
     pub libraries: Libraries,
     pub rotation: Option<ImageRotation>,
     pub convention: Convention,
-    /// Then a file that seems to be misread is refused. Otherwise that is a warning.
-    pub moves_a_robot: bool,
     pub warn: fn(&str),
 }
 
@@ -112,31 +113,50 @@ impl SourceOptions {
         Ok(sensor::upright(sensor::open_file(path, &self.libraries)?, self.rotation))
     }
 
-    /// Tells what is assumed of a file of depth, and whether it seems to be misread.
+    /// Tells what is assumed of a file of depth, and refuses one that seems to be misread.
     fn survey(&self, path: &Path) -> Result<Box<Tracker>> {
         let (source, mut tracker) = (self.open_depth_file(path)?, Box::new(Tracker::new()?));
         source.settings().warnings.iter().for_each(|warning| (self.warn)(warning));
         if let Some(misreading) = Survey::of_file(source, &mut tracker)? {
-            self.doubt(path, &misreading.message, !misreading.was_set)?;
+            bail!("{}: {misreading}", path.display());
         }
         Ok(tracker)
     }
 
+    /// A named pipe can be read only once, so it is checked as it comes.
     pub fn open_table(&self, path: &Path) -> Result<Frames<SkeletonFrame>> {
-        let (reader, doubt) = SkeletonReader::open(path, self.convention)?;
-        if let Some(doubt) = doubt {
-            self.doubt(path, &doubt.message, doubt.misleads_a_robot)?;
+        if path.metadata().is_ok_and(|kind| !kind.is_file() && !kind.is_dir()) {
+            let name = path.display().to_string();
+            let pipe = File::open(path).with_context(|| format!("cannot read {name}"))?;
+            return Ok(Box::new(self.read_stream(&name, BufReader::new(pipe))?));
         }
-        Ok(Box::new(reader.map(|frame| Ok(frame?))))
+        Ok(Box::new(SkeletonReader::open(path, self.convention)?.map(|frame| Ok(frame?))))
     }
 
-    fn doubt(&self, path: &Path, message: &str, misleads_a_robot: bool) -> Result<()> {
-        let message = format!("{}: {message}", path.display());
-        if misleads_a_robot && self.moves_a_robot {
-            bail!(message);
-        }
-        (self.warn)(&message);
-        Ok(())
+    /// Every frame of a live writer. A bad row is named and skipped, and the last item is then an
+    /// error.
+    pub fn read_stream<R: BufRead>(
+        &self,
+        name: &str,
+        reader: R,
+    ) -> Result<impl Iterator<Item = Result<SkeletonFrame>> + use<R>> {
+        let mut stream = Some(SkeletonStream::new(name, reader, self.convention)?);
+        let (name, warn) = (name.to_owned(), self.warn);
+        Ok(std::iter::from_fn(move || {
+            for item in stream.as_mut()? {
+                match item {
+                    Ok(StreamItem::Frame(frame)) => return Some(Ok(frame)),
+                    Ok(StreamItem::Nobody) => {}
+                    Ok(StreamItem::Skipped(reason) | StreamItem::Holding(reason)) => warn(&reason),
+                    Err(problems) => return Some(Err(problems.into())),
+                }
+            }
+            match stream.take()?.skipped_rows() {
+                0 => None,
+                1 => Some(Err(anyhow!("1 row of {name} was skipped"))),
+                count => Some(Err(anyhow!("{count} rows of {name} were skipped"))),
+            }
+        }))
     }
 }
 

@@ -1,24 +1,22 @@
 //! Skeletons that another program sends through a pipe.
 //!
-//! A thread reads them as they come, so that the writer never waits and no backlog builds up while
-//! the robot starts. A writer that runs far ahead of the clock, as `cat` does, is played as a file.
+//! A thread reads them as they come, so that the writer never waits. Frames that have piled up are
+//! played at their own pace, as `cat` needs, until the writer proves to be live by keeping to the
+//! clock. From then on only its newest frame is used, so no backlog makes the robot late.
 
 use std::io::BufRead;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TrySendError, bounded, unbounded};
 
 use crate::sensor::skeleton_csv::{Convention, STREAM_NAME, SkeletonStream, StreamItem};
 use crate::skeleton::SkeletonFrame;
 
-/// Frames that may wait: the whole of `TRIAL` and `FILE_LEAD`, at a camera's greatest rate.
-const QUEUE: usize = 1024;
-/// A writer is a file if, within `TRIAL` seconds of its first frame, it gets `FILE_LEAD` seconds
-/// ahead of the clock, or ends. A live one may begin with a smaller backlog.
-const TRIAL: f64 = 1.0;
-const FILE_LEAD: f64 = 2.0;
+/// Frames that may wait: five minutes of a camera's. A writer with more than that ready is a file.
+const QUEUE: usize = 9000;
 /// How long opening waits for the mistakes of what has been written already.
 const FIRST_LOOK: Duration = Duration::from_millis(300);
 /// Seconds. A longer leap in the writer's times is cut to this.
@@ -48,16 +46,15 @@ pub struct Pipe {
     frames: Receiver<Arrival>,
     notices: Receiver<Notice>,
     early_warnings: std::vec::IntoIter<String>,
-    is_file: Arc<OnceLock<bool>>,
+    is_live: Arc<AtomicBool>,
     timeline: Timeline,
 }
 
 impl Pipe {
     pub fn open(reader: impl BufRead + Send + 'static, convention: Convention) -> Result<Self> {
         let ((sender, frames), (notify, notices)) = (bounded(QUEUE), unbounded());
-        let is_file = Arc::new(OnceLock::new());
-        let queue =
-            Queue { sender, oldest: frames.clone(), is_file: Arc::clone(&is_file), first: None };
+        let (is_live, pace) = (Arc::default(), Pace::default());
+        let queue = Queue { sender, oldest: frames.clone(), is_live: Arc::clone(&is_live), pace };
         let work = move || {
             let mut queue = queue;
             if let Err(error) = read_all(reader, convention, &mut queue, &notify) {
@@ -75,7 +72,7 @@ impl Pipe {
             }
         }
         let (early_warnings, timeline) = (warnings.into_iter(), Timeline::default());
-        Ok(Self { frames, notices, early_warnings, is_file, timeline })
+        Ok(Self { frames, notices, early_warnings, is_live, timeline })
     }
 
     fn next_warning(&mut self) -> Result<Option<String>> {
@@ -102,8 +99,8 @@ impl Pipe {
                 return Ok(self.next_warning()?.map_or(PipeRead::End, PipeRead::Warning));
             }
         };
-        // On trial, a frame that came alone is taken to be live.
-        let is_file = self.is_file.get().copied().unwrap_or(!self.frames.is_empty());
+        // A frame that came alone has no backlog to be paced with.
+        let is_file = !self.is_live.load(Ordering::Relaxed) && !self.frames.is_empty();
         Ok(match arrival {
             // Nothing tells how long it lasts, but the next frame's time does.
             (None, _) if is_file => PipeRead::NotYet,
@@ -123,21 +120,13 @@ fn read_all(
     notify: &Sender<Notice>,
 ) -> Result<()> {
     let warn = |warning| drop(notify.send(Notice::Warning(warning)));
-    for item in SkeletonStream::new(reader, convention)? {
+    for item in SkeletonStream::new(STREAM_NAME, reader, convention)? {
         match item? {
-            StreamItem::Frame { may_mislead: true, .. } => {}
-            StreamItem::Frame { frame, .. } => queue.push(Some(frame)),
-            StreamItem::Nobody => queue.push(None),
-            StreamItem::Skipped(reason) => warn(reason),
-            StreamItem::Doubt(doubt) if doubt.misleads_a_robot => {
-                return Err(anyhow!("{STREAM_NAME}: {}", doubt.message));
-            }
-            StreamItem::Doubt(doubt) => warn(format!("{STREAM_NAME}: {}", doubt.message)),
+            StreamItem::Frame(frame) => queue.push(Some(frame), Instant::now()),
+            StreamItem::Nobody => queue.push(None, Instant::now()),
+            StreamItem::Skipped(reason) | StreamItem::Holding(reason) => warn(reason),
         }
     }
-    queue
-        .is_file
-        .get_or_init(|| queue.first.is_some_and(|(at, _)| at.elapsed().as_secs_f64() < TRIAL));
     Ok(())
 }
 
@@ -145,31 +134,56 @@ fn read_all(
 struct Queue {
     sender: Sender<Arrival>,
     oldest: Receiver<Arrival>,
-    is_file: Arc<OnceLock<bool>>,
-    /// When the first frame came, and its own time.
-    first: Option<(Instant, f64)>,
+    is_live: Arc<AtomicBool>,
+    pace: Pace,
 }
 
 impl Queue {
-    fn push(&mut self, frame: Option<SkeletonFrame>) {
-        let now = Instant::now();
-        if let Some(frame) = frame.as_ref().filter(|_| self.is_file.get().is_none()) {
-            let (began, first_time) = *self.first.get_or_insert((now, frame.time));
-            let elapsed = (now - began).as_secs_f64();
-            if elapsed > TRIAL || frame.time - first_time > elapsed + FILE_LEAD {
-                log::debug!(
-                    "stdin is {}",
-                    if elapsed > TRIAL { "live" } else { "played as a file" }
-                );
-                self.is_file.get_or_init(|| elapsed <= TRIAL);
+    fn push(&mut self, frame: Option<SkeletonFrame>, now: Instant) {
+        if self.is_live.load(Ordering::Relaxed) {
+            if let Err(TrySendError::Full(arrival)) = self.sender.try_send((frame, now)) {
+                let _ = self.oldest.try_recv();
+                let _ = self.sender.send(arrival);
             }
-        }
-        if self.is_file.get() == Some(&true) {
+        } else if let Some(time) = frame.as_ref().map(|frame| frame.time) {
+            // A full queue slows a file to the clock's pace, which must not pass for its own.
+            if self.sender.is_full() {
+                self.pace = Pace::default();
+            } else if self.pace.keeps_to_the_clock(time, now) {
+                log::debug!("stdin is live");
+                self.is_live.store(true, Ordering::Relaxed);
+            }
             let _ = self.sender.send((frame, now));
-        } else if let Err(TrySendError::Full(arrival)) = self.sender.try_send((frame, now)) {
-            let _ = self.oldest.try_recv();
-            let _ = self.sender.send(arrival);
+        } else if self.sender.is_empty() {
+            let _ = self.sender.send((None, now));
         }
+    }
+}
+
+/// Compares the writer's times with the clock, over one short span after another.
+#[derive(Default)]
+struct Pace {
+    /// When this span began, and the writer's time then.
+    start: Option<(Instant, f64)>,
+    was_last_span_slow: bool,
+}
+
+impl Pace {
+    /// Seconds.
+    const SPAN: f64 = 0.5;
+    /// A writer whose times run this much faster than the clock is reading a file.
+    const FILE_SPEED: f64 = 3.0;
+
+    /// It takes two slow spans in a row, since a file's writer may be held up once.
+    fn keeps_to_the_clock(&mut self, time: f64, now: Instant) -> bool {
+        let (began, first_time) = *self.start.get_or_insert((now, time));
+        let elapsed = (now - began).as_secs_f64();
+        if elapsed < Self::SPAN {
+            return false;
+        }
+        self.start = Some((now, time));
+        let is_slow = time - first_time < Self::FILE_SPEED * elapsed;
+        std::mem::replace(&mut self.was_last_span_slow, is_slow) && is_slow
     }
 }
 
@@ -197,5 +211,42 @@ impl Timeline {
         }
         let users = frame.map_or(Vec::new(), |frame| frame.users);
         SkeletonFrame { index: self.index, time: self.time, users }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Sends a camera's frames, each that many seconds after the start, and then reads one. Gives
+    /// whether it is live, and how many are left waiting.
+    fn read_after(arrivals: impl Iterator<Item = f64>) -> (bool, usize) {
+        let ((sender, frames), is_live) = (bounded(QUEUE), Arc::<AtomicBool>::default());
+        let (oldest, pace, began) = (frames.clone(), Pace::default(), Instant::now());
+        let mut queue = Queue { sender, oldest, is_live: Arc::clone(&is_live), pace };
+        for (index, seconds) in (0..).zip(arrivals) {
+            let frame = SkeletonFrame { index, time: index as f64 / 30.0, users: Vec::new() };
+            queue.push(Some(frame), began + Duration::from_secs_f64(seconds));
+        }
+        let (early_warnings, timeline) = (Vec::new().into_iter(), Timeline::default());
+        let mut pipe = Pipe { frames, notices: unbounded().1, early_warnings, is_live, timeline };
+        (matches!(pipe.read(Duration::ZERO).unwrap(), PipeRead::Live(_)), pipe.frames.len())
+    }
+
+    #[test]
+    fn a_live_writers_backlog_is_dropped_however_long_it_is() {
+        for backlog in [0, 20, 90, 3000] {
+            let live = (1..60).map(|frame| f64::from(frame) / 30.0);
+            assert_eq!(read_after(std::iter::repeat_n(0.0, backlog).chain(live)), (true, 0));
+        }
+    }
+
+    #[test]
+    fn a_file_loses_no_frame_though_it_comes_slowly_or_is_held_up_once() {
+        assert_eq!(read_after((0..900).map(|frame| f64::from(frame) / 150.0)), (false, 899));
+        assert_eq!(
+            read_after((0..900).map(|frame| if frame < 5 { 0.0 } else { 2.0 })),
+            (false, 899)
+        );
     }
 }

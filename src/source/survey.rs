@@ -7,212 +7,219 @@ use crate::depth::{DepthFrame, ImageRotation};
 use crate::sensor::{DepthSource, DepthUnit, ReadOutcome, Settings};
 use crate::tracker::Tracker;
 
-/// The frames of a file that are looked at, and the frames between them if its length is unknown.
-const SAMPLES: usize = 8;
+/// The frames of a file that are looked at: one in `STRIDE`, but no fewer or more than these.
+const FEWEST_SAMPLES: usize = 8;
+const MOST_SAMPLES: usize = 64;
 const STRIDE: usize = 30;
 /// The belief in a body from which it is plainly one, the right way up.
 const CLEAR: f64 = 0.85;
-/// Metres from an average adult's shoulder to their wrist.
-const USUAL_ARM: f64 = 0.525;
-/// The share by which a less common unit must fit that arm better, since people differ as much.
-const RARITY: f64 = 0.1;
 
 /// Another way to read the frames.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Reading {
+pub struct Reading {
     /// Beyond the one that they have had.
     rotation: ImageRotation,
-    unit: Option<DepthUnit>,
+    unit: Unit,
 }
 
-pub struct Misreading {
-    pub message: String,
-    /// Whether it goes against a setting that somebody gave.
-    pub was_set: bool,
+/// People differ too much in size to tell one unit from the next, so only the values can.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Unit {
+    AsRead,
+    Evident(DepthUnit),
+    Unknown,
+}
+
+impl Reading {
+    /// Whether somebody who is lying down before an upright camera looks the same.
+    pub fn could_be_a_posture(self) -> bool {
+        self.unit == Unit::AsRead && self.rotation.degrees() != 180
+    }
 }
 
 pub struct Survey {
     settings: Settings,
     is_live: bool,
-    /// Each reading in which somebody was clear, with how far their size was from the usual.
-    votes: Vec<(Reading, f64)>,
-    is_read_rightly: bool,
+    /// For each frame in which somebody was clear only in another reading, that reading.
+    pub votes: Vec<Reading>,
+    pub is_read_rightly: bool,
 }
 
 impl Survey {
-    fn of(source: &dyn DepthSource) -> Self {
-        let (settings, is_live) = (source.settings(), source.is_live());
+    pub fn new(settings: Settings, is_live: bool) -> Self {
         Self { settings, is_live, votes: Vec::new(), is_read_rightly: false }
     }
 
-    /// Looks at frames from all over a file, until one shows somebody as it is.
+    /// Looks at frames from all over a file, until one shows somebody as it is. Returns what is
+    /// amiss, and the setting that mends it.
     pub fn of_file(
         mut source: Box<dyn DepthSource>,
         tracker: &mut Tracker,
-    ) -> Result<Option<Misreading>> {
-        let mut survey = Self::of(&*source);
-        let stride = source.remaining().map_or(STRIDE, |frames| frames.div_ceil(SAMPLES).max(1));
+    ) -> Result<Option<String>> {
+        let mut survey = Self::new(source.settings(), false);
+        let stride = source.remaining().map_or(STRIDE, |frames| {
+            frames.div_ceil((frames / STRIDE).clamp(FEWEST_SAMPLES, MOST_SAMPLES)).max(1)
+        });
         let mut samples = 0;
-        while samples < SAMPLES
+        while samples < MOST_SAMPLES
             && let ReadOutcome::Frame(frame) = source.read(0.0)?
         {
             survey.examine(&frame, tracker);
             samples += 1;
-            if survey.is_read_rightly {
+            let is_certain = survey.best(FEWEST_SAMPLES).is_some_and(|it| !it.could_be_a_posture());
+            if survey.is_read_rightly || is_certain {
                 break;
             }
             source.skip(stride - 1)?;
         }
-        Ok(survey.misreading(samples.min(2)))
+        Ok(survey.best(samples.min(2)).map(|reading| survey.describe(reading)))
     }
 
-    fn examine(&mut self, frame: &DepthFrame, tracker: &mut Tracker) {
-        let mut clear =
-            |frame: &DepthFrame| tracker.clearest_person(frame).filter(|it| it.belief >= CLEAR);
-        self.is_read_rightly |= clear(frame).is_some();
+    pub fn examine(&mut self, frame: &DepthFrame, tracker: &mut Tracker) {
+        let mut is_clear = |frame: &DepthFrame| tracker.clearest_belief(frame) >= CLEAR;
+        self.is_read_rightly |= is_clear(frame);
         if self.is_read_rightly {
             return;
         }
-        let units = self.likely_units(frame);
-        for unit in [None].into_iter().chain(units.iter().copied().map(Some)) {
-            let rarity = if unit.is_some_and(|unit| unit != units[0]) { RARITY } else { 0.0 };
+        let turns: &[ImageRotation] = match self.settings.rotation {
+            None => &ImageRotation::TURNS,
+            // A rotation of 0 is how the user says that the image is right as it is.
+            Some(ImageRotation::NONE) => &[],
+            // With another, people may lie down. If they are upside down, it turns the wrong way.
+            Some(_) => &ImageRotation::TURNS[..1],
+        };
+        let others = self.other_units(frame);
+        for (unit, conversion) in [(Unit::AsRead, DepthUnit::MILLIMETRE)].into_iter().chain(others)
+        {
             let mut scaled = frame.clone();
-            unit.inspect(|unit| unit.to_millimetres(&mut scaled.millimetres));
-            let unturned = unit.map(|_| ImageRotation::NONE);
-            for rotation in unturned.into_iter().chain(ImageRotation::TURNS) {
-                if let Some(person) = clear(&rotation.apply(scaled.clone())) {
-                    let oddness = (person.arm_length / USUAL_ARM).ln().abs() + rarity;
-                    self.votes.push((Reading { rotation, unit }, oddness));
-                    break;
-                }
+            conversion.to_millimetres(&mut scaled.millimetres);
+            let unturned = (unit != Unit::AsRead).then_some(ImageRotation::NONE);
+            let mut rotations = unturned.into_iter().chain(turns.iter().copied());
+            if let Some(rotation) = rotations.find(|it| is_clear(&it.apply(scaled.clone()))) {
+                return self.votes.push(Reading { rotation, unit });
             }
         }
     }
 
-    /// Those of public data sets and of cameras, where the values could be in them. Commonest first.
-    fn likely_units(&self, frame: &DepthFrame) -> &'static [DepthUnit] {
-        use DepthUnit::{PerMetre, Raw};
-        const NO_RAW_READING: u16 = 2047;
-        let Some((DepthUnit::MILLIMETRE, _)) = self.settings.unit else { return &[] };
-        let readings = || frame.millimetres.iter().step_by(7).filter(|&&value| value > 0);
-        let count = |is: fn(u16) -> bool| readings().filter(|&&value| is(value)).count();
-        if count(|value| value > 1100 && value != NO_RAW_READING) == 0 {
-            &[Raw, PerMetre(100.0), PerMetre(256.0)]
-        } else if 2 * count(|value| value > 5000) > readings().count() {
-            &[PerMetre(5000.0), PerMetre(4000.0), PerMetre(8000.0), PerMetre(10_000.0)]
-        } else {
-            &[]
+    /// What each conversion that is worth trying would show, if somebody were seen after it.
+    fn other_units(&self, frame: &DepthFrame) -> Vec<(Unit, DepthUnit)> {
+        if self.settings.unit != Some(None) {
+            return Vec::new();
         }
+        let evident = DepthUnit::evident_in(&frame.millimetres).map(|it| (Unit::Evident(it), it));
+        let trials = DepthUnit::possible_for(&frame.millimetres).iter();
+        evident.into_iter().chain(trials.map(|&trial| (Unit::Unknown, trial))).collect()
     }
 
-    /// The best other reading, if it showed somebody in at least that many frames.
-    fn misreading(&self, least_votes: usize) -> Option<Misreading> {
-        let merit = |reading: Reading| {
-            let oddness =
-                Vec::from_iter(self.votes.iter().filter(|it| it.0 == reading).map(|it| it.1));
-            let mean = oddness.iter().sum::<f64>() / oddness.len() as f64;
-            (oddness.len() >= least_votes).then_some((reading, mean))
-        };
-        let candidates = self.votes.iter().filter_map(|vote| merit(vote.0));
-        let (best, _) = candidates.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        (!self.is_read_rightly).then(|| self.describe(best))
+    /// The reading with the most votes, if it has that many and nobody was clear without it.
+    pub fn best(&self, least_votes: usize) -> Option<Reading> {
+        let count = |reading: &Reading| self.votes.iter().filter(|vote| *vote == reading).count();
+        let best = self.votes.iter().copied().max_by_key(count)?;
+        (!self.is_read_rightly && count(&best) >= least_votes).then_some(best)
     }
 
-    fn describe(&self, Reading { rotation, unit }: Reading) -> Misreading {
-        let (mut findings, mut mend, mut deny, mut was_set) = (vec![], vec![], vec![], true);
-        if let Some(unit) = unit {
-            findings.push(match unit {
-                DepthUnit::Raw => {
-                    "the depths seem to be a Kinect's raw values, not millimetres".to_owned()
-                }
-                DepthUnit::PerMetre(count) => {
-                    format!("the depths seem to be about {count} to a metre, not millimetres")
-                }
-            });
-            mend.push(format!("unit = {unit}"));
-            deny.push("unit = mm".to_owned());
-            was_set &= self.settings.unit.is_some_and(|(_, is_given)| is_given);
+    pub fn describe(&self, Reading { rotation, unit }: Reading) -> String {
+        let (mut findings, mut mend, mut deny) = (vec![], vec![], vec![]);
+        match unit {
+            Unit::AsRead => {}
+            Unit::Evident(unit) => {
+                findings.push(match unit {
+                    DepthUnit::Raw => {
+                        "the depths are a Kinect's raw values, not millimetres".into()
+                    }
+                    DepthUnit::PerMetre(count) => {
+                        format!("the depths are {count} to a metre, not millimetres")
+                    }
+                });
+                mend.push(format!("unit = {unit}"));
+            }
+            Unit::Unknown => {
+                findings.push("the depths are not millimetres, and do not tell their unit".into());
+                mend.push("unit, as the camera's or the data set's manual gives it,".to_owned());
+            }
         }
-        let present = self.settings.rotation.unwrap_or_default();
-        let [wanted, present] = [present.then(rotation), present].map(ImageRotation::degrees);
+        deny.extend((unit != Unit::AsRead).then_some("unit = mm"));
+        let wanted = self.settings.rotation.unwrap_or_default().then(rotation).degrees();
         if rotation != ImageRotation::NONE {
             let how = if rotation.degrees() == 180 { "upside down" } else { "on its side" };
             findings.push(format!("the image seems to be {how}"));
             mend.push(format!("rotation = {wanted}"));
-            deny.push(format!("rotation = {present}"));
-            was_set &= self.settings.rotation.is_some();
+            deny.extend(self.settings.rotation.is_none().then_some("rotation = 0"));
         }
-        let [findings, mend, deny] = [findings, mend, deny].map(|parts| parts.join(" and "));
-        let remedy = if self.is_live {
-            format!("Use --rotation {wanted}, or write {mend} under [camera] in config.ini.")
+        let (findings, mend) = (findings.join(", and "), mend.join(" and "));
+        let (remedy, denial) = if self.is_live {
+            let remedy =
+                format!("Use --rotation {wanted}, or write {mend} under [camera] in config.ini");
+            (remedy, "use --rotation 0".to_owned())
         } else if self.settings.unit.is_some() {
-            format!(
-                "Write {mend} under [camera] in its camera.ini. If it is right as it is, write {deny}."
-            )
+            let denial = format!("write {}", deny.join(" and "));
+            (format!("Write {mend} under [camera] in its camera.ini"), denial)
         } else {
-            format!("Add --rotation {wanted}. If it is right as it is, add --rotation {present}.")
+            (format!("Add --rotation {wanted}"), "add --rotation 0".to_owned())
         };
-        Misreading { message: format!("{findings}\n  {remedy}"), was_set }
-    }
-}
-
-/// Watches a live camera until it has plainly seen somebody, in case it is not upright.
-pub struct MountingCheck {
-    survey: Option<Survey>,
-    due: f64,
-}
-
-impl MountingCheck {
-    /// Seconds between two looks, each of which takes as long as tracking a few frames.
-    const PERIOD: f64 = 0.5;
-    const LEAST_VOTES: usize = 3;
-
-    pub fn of(source: &dyn DepthSource) -> Self {
-        Self { survey: source.is_live().then(|| Survey::of(source)), due: 0.0 }
-    }
-
-    /// Gives a warning once at most.
-    pub fn examine(&mut self, frame: &DepthFrame, tracker: &mut Tracker) -> Option<String> {
-        let survey = self.survey.as_mut().filter(|_| frame.time >= self.due)?;
-        self.due = frame.time + Self::PERIOD;
-        survey.examine(frame, tracker);
-        let misreading = survey.misreading(Self::LEAST_VOTES);
-        self.survey.take_if(|survey| survey.is_read_rightly || misreading.is_some());
-        misreading.map(|it| it.message)
+        if deny.is_empty() {
+            format!("{findings}\n  {remedy}.")
+        } else {
+            format!("{findings}\n  {remedy}. If it is right as it is, {denial}.")
+        }
     }
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
     use crate::sim::scene::{Person, Renderer, Room, Viewpoint};
 
-    /// What is said of a room whose depths are so many times too large, and whose image is turned.
-    fn finding(people: &[Person], scale: f64, turn: &str, is_live: bool) -> String {
-        let unit = (!is_live).then_some((DepthUnit::MILLIMETRE, false));
-        let settings = Settings { unit, ..Settings::default() };
-        let mut survey = Survey { settings, is_live, votes: Vec::new(), is_read_rightly: false };
-        let mut frame = Renderer::new(&Room::furnished(), Viewpoint::default()).render(0, people);
-        frame.millimetres.iter_mut().for_each(|it| *it = (f64::from(*it) * scale) as u16);
-        let frame = turn.parse::<ImageRotation>().unwrap().apply(frame);
+    type Change = fn(f64) -> f64;
+
+    /// A room whose image has been turned by those degrees.
+    pub fn room(has_person: bool, turn: &str) -> DepthFrame {
+        let people = Vec::from_iter(has_person.then(|| Person::standing(0.0, 2.7)));
+        let frame = Renderer::new(&Room::furnished(), Viewpoint::default()).render(0, &people);
+        turn.parse::<ImageRotation>().unwrap().apply(frame)
+    }
+
+    /// What is said of a clip of that frame, with its values changed and that rotation given.
+    fn finding(mut frame: DepthFrame, change: Change, given: Option<&str>) -> String {
+        let rotation = given.map(|degrees| degrees.parse().unwrap());
+        let settings = Settings { unit: Some(None), rotation, ..Settings::default() };
+        let mut survey = Survey::new(settings, false);
+        frame.millimetres.iter_mut().for_each(|it| *it = change(f64::from(*it)) as u16);
         survey.examine(&frame, &mut Tracker::new().unwrap());
-        survey.misreading(1).map_or(String::new(), |it| it.message)
+        survey.best(1).map_or(String::new(), |reading| survey.describe(reading))
     }
 
     #[test]
-    fn each_misreading_is_named_with_the_setting_that_mends_it() {
-        let person = [Person::standing(0.0, 2.7)];
-        for (scale, turn, is_live, expected) in [
-            (1.0, "180", false, "Write rotation = 180 under"),
-            (1.0, "90", false, "Write rotation = 270 under"),
-            (1.0, "270", true, "Use --rotation 90,"),
-            (5.0, "0", false, "Write unit = 1/5000 under"),
-            (0.1, "180", false, "Write unit = 1/100 and rotation = 180 under"),
+    fn a_turned_image_is_named_with_the_rotation_that_mends_it() {
+        for (turn, given, expected) in [
+            ("180", None, "Write rotation = 180 under"),
+            ("90", None, "Write rotation = 270 under"),
+            ("180", Some("90"), "Write rotation = 270 under"),
         ] {
-            let found = finding(&person, scale, turn, is_live);
+            let found = finding(room(true, turn), |it| it, given);
             assert!(found.contains(expected), "no {expected:?} in {found:?}");
         }
-        assert_eq!(finding(&person, 1.0, "0", false), "");
-        assert_eq!(finding(&[], 1.0, "0", false), "");
+        assert_eq!(finding(room(true, "180"), |it| it, Some("0")), "");
+        assert_eq!(finding(room(true, "0"), |it| it, None), "");
+        assert_eq!(finding(room(false, "0"), |it| it, None), "");
+    }
+
+    #[test]
+    fn a_unit_is_advised_only_if_the_values_prove_it() {
+        let raw = |it: f64| if it > 0.0 { 1089.41 - 345_489.0 / it } else { 2047.0 };
+        let cases: [(Change, _, _); 7] = [
+            (|it| it * 5.0, "0", "Write unit = 1/5000 under"),
+            (|it| it * 8.0, "0", "Write unit = 1/8000 under"),
+            // Microsoft's SDK keeps a person's number in the three low bits.
+            (|it| if it > 0.0 { it * 8.0 + 1.0 } else { 0.0 }, "0", "Write unit = 1/8000 under"),
+            (|it| it * 4.0, "180", "Write unit = 1/4000 and rotation = 180 under"),
+            (raw, "0", "Write unit = raw under"),
+            (|it| it * 6.3, "0", "do not tell their unit\n  Write unit, as"),
+            (|it| it / 10.0, "0", "do not tell their unit\n  Write unit, as"),
+        ];
+        for (change, turn, expected) in cases {
+            let found = finding(room(true, turn), change, None);
+            assert!(found.contains(expected), "no {expected:?} in {found:?}");
+        }
     }
 }

@@ -40,7 +40,7 @@ pub enum Event {
     SensorLost(Sensor, String),
     #[display("The {_0} is back")]
     SensorBack(Sensor),
-    /// Something that the source sent was skipped, or looks misread.
+    /// Something that the source sent was skipped, or is held back because it looks misread.
     #[display("{_0}")]
     Source(String),
     /// What went wrong with the recording.

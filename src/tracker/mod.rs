@@ -36,20 +36,12 @@ const USUAL_INTERVAL: f64 = 1.0 / 30.0;
 /// Seconds between frames, under which a newcomer may be left for the next one.
 const SHORT_WAIT: f64 = 0.11;
 
-/// Somebody in one frame, who is not followed.
-pub struct Sighting {
-    /// In their trunk and arms, from 0 to 1.
-    pub belief: f64,
-    /// Metres from shoulder to wrist.
-    pub arm_length: f64,
-}
-
 pub struct Tracker {
     pose: PoseNetwork,
     search: Search,
     /// In the order of their ids.
     tracks: Vec<Track>,
-    last_id: u32,
+    last_id: u64,
     last_time: Option<f64>,
 }
 
@@ -98,10 +90,10 @@ impl Tracker {
         Ok(delivered)
     }
 
-    /// Looks at one frame by itself. The tracking of others goes on as if it had not.
-    pub fn clearest_person(&mut self, frame: &DepthFrame) -> Option<Sighting> {
-        let seen = self.search.clearest_person(frame, &mut self.pose)?;
-        Some(Sighting { belief: seen.belief(), arm_length: seen.arm_length() })
+    /// The belief in the clearest person's trunk and arms, from 0 to 1, in one frame by itself.
+    /// The tracking of others goes on as if it had not been looked at.
+    pub fn clearest_belief(&mut self, frame: &DepthFrame) -> f64 {
+        self.search.clearest_person(frame, &mut self.pose).map_or(0.0, |seen| seen.belief())
     }
 
     fn follow_known(&mut self, frame: &DepthFrame, elapsed: f64) {

@@ -35,13 +35,6 @@ impl PoseEstimate {
         self.candidates[CHEST][0].position
     }
 
-    /// From shoulder to wrist, as the mean of both.
-    pub fn arm_length(&self) -> f64 {
-        let at = |n: usize, side| self.candidates[ARM[n].on(side)][0].position;
-        let length = |side| (at(1, side) - at(0, side)).norm() + (at(2, side) - at(1, side)).norm();
-        SIDES.map(length).iter().sum::<f64>() / 2.0
-    }
-
     /// The mean belief in the head, chest, shoulders and elbows, which is low on furniture.
     pub fn belief(&self) -> f64 {
         let arms = SIDES.into_iter().flat_map(|side| [ARM[0].on(side), ARM[1].on(side)]);

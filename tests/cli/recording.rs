@@ -213,6 +213,24 @@ fn a_disk_that_stalls_gives_one_warning_and_the_run_goes_on() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_recording_and_its_tables_are_readable_by_their_owner_alone() {
+    use std::os::unix::fs::PermissionsExt;
+    let sandbox = sandbox();
+    let open_to_all = std::fs::Permissions::from_mode(0o666);
+    std::fs::set_permissions(sandbox.write("open.mcap", "").path("open.mcap"), open_to_all)
+        .unwrap();
+    for file in [&["new.mcap"][..], &["open.mcap", "--overwrite"]] {
+        sandbox.run(&[&REPLAY[..], &["-r", "--speed", "20", "--record"], file].concat()).success();
+    }
+    sandbox.run(&["export", "new.mcap"]).success();
+    for name in ["new.mcap", "open.mcap", "new/skeletons.csv", "new/motors.csv"] {
+        let mode = sandbox.path(name).metadata().unwrap().permissions().mode();
+        assert_eq!(mode & 0o777, 0o600, "{name}");
+    }
+}
+
+#[test]
 fn no_file_is_overwritten_unasked() {
     let sandbox = sandbox();
     let run = |args: &[&str]| sandbox.run(&[&REPLAY[..], &["-r", "--speed", "20"], args].concat());

@@ -1,6 +1,5 @@
 //! `handover` without a scene: the robot hands the object to the person whom the sensor sees.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,9 +7,10 @@ use anyhow::{Context, Result, ensure};
 
 use crate::cli::connect::RobotArgs;
 use crate::cli::console::Console;
+use crate::cli::destination::Destination;
 use crate::cli::files::Files;
 use crate::cli::output;
-use crate::cli::record::RecordArgs;
+use crate::cli::record::{RecordArgs, WRITTEN_FILES};
 use crate::cli::run::seconds;
 use crate::cli::source::{SOURCE_NAMES, SourceArgs, open_for_run};
 use crate::cli::window::WindowArgs;
@@ -36,7 +36,7 @@ pub struct LiveArgs {
     #[arg(long, value_name = SOURCE_NAMES)]
     source: Option<Source>,
     /// When the run ends, save the map and the person as a scene
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", group = WRITTEN_FILES)]
     save_scene: Option<PathBuf>,
     /// Park and stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
@@ -52,10 +52,19 @@ pub struct LiveArgs {
 }
 
 impl LiveArgs {
-    /// Every option's name, which clap does not gather through flattened structs.
+    /// The names of the options that only a live run takes. clap does not gather them through
+    /// flattened structs.
     pub fn ids() -> Vec<clap::Id> {
         let command = <Self as clap::Args>::augment_args(clap::Command::new("live"));
-        command.get_arguments().map(|arg| arg.get_id().clone()).collect()
+        command
+            .get_arguments()
+            .map(|arg| arg.get_id().clone())
+            .filter(|id| id != "overwrite")
+            .collect()
+    }
+
+    pub fn may_overwrite(&self) -> bool {
+        self.record.overwrite
     }
 }
 
@@ -69,17 +78,19 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
         give_sample_a_pincer(&mut files);
     }
     let source = args.source.unwrap_or(Source::Camera(None));
-    if let Some(path) = &args.save_scene {
-        check_destination(path, &files, &source)?;
-    }
+    let check = |path| scene_destination(path, &files, &source, &args.record);
+    let destination = args.save_scene.as_deref().map(check).transpose()?;
     args.record.check(Some(&source))?;
     let input = open(&source, &args.reading, &files)?;
+    if input.is_some() {
+        check_place(&files, &args.robot)?;
+    }
     let Some((robot, driver)) = args.robot.connect(&files, args.window.is_headless())? else {
         return Ok(());
     };
     let setup = RobotSetup::new(&robot)?;
     warnings(&robot).iter().for_each(output::warn);
-    warn_of_set_up(&setup, input.is_some());
+    note_missing_pincer(&setup);
 
     let mut session = Session::default();
     let handle = session.handle().clone();
@@ -95,7 +106,7 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     session.start(SessionConfig { input: Some(input), duration: args.duration, ..config })?;
     args.window.run(console, &robot, &handle)?;
     let outcome = session.finish();
-    let saved = args.save_scene.map_or(Ok(()), |path| save(&path, last_scene.recv().ok()));
+    let saved = destination.map_or(Ok(()), |file| save(&file, last_scene.recv().ok()));
     outcome.and(saved)
 }
 
@@ -135,18 +146,30 @@ fn give_sample_a_pincer(files: &mut Files) {
     }
 }
 
-fn warn_of_set_up(setup: &RobotSetup, is_real_room: bool) {
-    let given = &setup.robot.config().handover;
-    if is_real_room && !given.is_measured {
-        output::warn(format_args!(
-            "the robot is taken to be {} m ahead of the sensor and {} m to its left, with its \
-             shoulders {} m up\n  Measure it, and give ahead, left and height under [handover] in \
-             config.ini.",
-            given.ahead, given.left, given.height
-        ));
+/// In a real room, a real robot would reach for the wrong spot from a place that is only a default.
+fn check_place(files: &Files, robot: &RobotArgs) -> Result<()> {
+    const REMEDY: &str =
+        "Measure it, and give ahead, left and height under [handover] in config.ini.";
+    let given = &files.config.handover;
+    if given.is_measured {
+        return Ok(());
     }
+    ensure!(
+        robot.no_robot || robot.bus.choose(&files.config)?.is_sim(),
+        "{}: it does not say where the robot stands\n  {REMEDY}",
+        files.config.document.name()
+    );
+    output::note(format_args!(
+        "The robot on screen is taken to be {} m ahead of the sensor and {} m to its left, with its \
+         shoulders {} m up\n  A real one needs its place. {REMEDY}",
+        given.ahead, given.left, given.height
+    ));
+    Ok(())
+}
+
+fn note_missing_pincer(setup: &RobotSetup) {
     if !setup.has_pincer() {
-        let pincer = RobotSetup::pincer_name(given.arm);
+        let pincer = RobotSetup::pincer_name(setup.robot.config().handover.arm);
         output::note(format_args!(
             "{pincer} has no open position, so the person must pull the object free\n  \
              To add one, write \"{pincer} = closed open\" under [motors] in config.ini, and run: \
@@ -156,26 +179,29 @@ fn warn_of_set_up(setup: &RobotSetup, is_real_room: bool) {
 }
 
 /// Before the run, so that a map is not gathered only to be lost.
-fn check_destination(path: &Path, files: &Files, source: &Source) -> Result<()> {
-    let name = path.display();
-    let mut inputs = vec![Path::new(files.config.document.name()), &files.calibration_path];
+fn scene_destination(
+    path: &Path,
+    files: &Files,
+    source: &Source,
+    record: &RecordArgs,
+) -> Result<Destination> {
+    let mut others = vec![Path::new(files.config.document.name()), &files.calibration_path];
     if let Source::Path(source) = source {
-        inputs.push(source);
+        others.push(source);
     }
+    others.extend(record.record.as_deref());
     ensure!(
-        !path.is_dir() && !inputs.iter().any(|input| is_same_file(path, input)),
-        "{name} is a folder, or a file that this run reads. Give --save-scene another name"
+        !others.iter().any(|&other| path == other || is_same_file(path, other)),
+        "{} is a file that this run reads or records. Give --save-scene another name",
+        path.display()
     );
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    let probe = tempfile::tempfile_in(folder).map_err(|error| std::io::Error::from(error.kind()));
-    probe.map(drop).with_context(|| format!("cannot write {name}"))
+    Destination::new(path, record.overwrite)
 }
 
-fn save(path: &Path, scene: Option<Scene>) -> Result<()> {
-    let name = path.display();
+fn save(file: &Destination, scene: Option<Scene>) -> Result<()> {
+    let name = file.path().display();
     let scene = scene.with_context(|| format!("no floor was seen, so {name} was not written"))?;
-    let text = format!("; The room as the sensor saw it, from (2, 3.5) along +x.\n{scene}");
-    fs::write(path, text).with_context(|| format!("cannot write {name}"))?;
+    file.write(&format!("; The room as the sensor saw it, from (2, 3.5) along +x.\n{scene}"))?;
     output::note(format_args!("Saved the map in {name}"));
     Ok(())
 }

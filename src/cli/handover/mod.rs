@@ -2,14 +2,15 @@
 
 mod live;
 
-use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 use self::live::LiveArgs;
+use super::destination::Destination;
 use super::output;
+use super::record::WRITTEN_FILES;
 use crate::handover::{self, Scene, report};
 use crate::platform::is_same_file;
 use crate::text::{self, Document, plain};
@@ -31,7 +32,7 @@ pub struct Args {
     #[arg(long, requires = "scene", conflicts_with_all = LiveArgs::ids())]
     json: bool,
     /// Draw the room, the cost map and the plan
-    #[arg(long, value_name = "FILE", requires = "scene", conflicts_with_all = LiveArgs::ids())]
+    #[arg(long, value_name = "FILE", group = WRITTEN_FILES, requires = "scene", conflicts_with_all = LiveArgs::ids())]
     svg: Option<PathBuf>,
     #[command(flatten)]
     live: LiveArgs,
@@ -56,8 +57,8 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.svg {
         let name = path.display();
         ensure!(!is_same_file(path, file), "{name} is the scene. Give --svg another name");
-        fs::write(path, report::svg(&scene, plan.as_ref().ok()))
-            .with_context(|| format!("cannot write {name}"))?;
+        Destination::new(path, args.live.may_overwrite())?
+            .write(&report::svg(&scene, plan.as_ref().ok()))?;
     }
     let plan = plan.map_err(|why| anyhow!("{}: no exchange is possible: {why}", file.display()))?;
 

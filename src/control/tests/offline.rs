@@ -14,7 +14,7 @@ fn at(distance: f64, arm: Arm) -> Person {
 
 /// Plays stretches of so many frames to both, after a first user who stands still. A file has no
 /// rows for an empty frame. Returns the leader at the end of each stretch.
-fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u32>> {
+fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u64>> {
     // `angles` takes one step for each frame, as the live program does at this rate.
     let robot = sample_with(Model::RX_28, "baud = 115200");
     let sim = SimBus::for_robot(&robot, None, SimClock::stepped());

@@ -66,7 +66,7 @@ fn no_skeletons_yield_an_unsafe_goal() {
             disturb(&mut user.skeleton, &mut random, wildness);
             let odd_steps = [0.0, 1e-7, 1e-4, 0.3, 5.0, 1e6, -1.0];
             time += odd_steps.get(random.usize(..60)).unwrap_or(&(1.0 / 30.0));
-            user.id.0 += u32::from(random.u8(..50) == 0);
+            user.id.0 += u64::from(random.u8(..50) == 0);
             let users = if random.u8(..20) == 0 { Vec::new() } else { vec![user.clone()] };
             let Some(goals) = imitation.step(&SkeletonFrame { index, time, users }) else {
                 continue;

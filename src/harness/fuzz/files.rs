@@ -99,7 +99,7 @@ pub fn camera(bytes: &[u8]) {
     const SIZE: [usize; 2] = [640, 480];
     let ini = parse(bytes, |document| CameraIni::parse(&document));
     let ros = parse(bytes, |document| camera_info::parse(&document, SIZE));
-    for camera in ini.iter().map(|ini| ini.camera(SIZE)).chain(ros) {
+    for camera in ini.iter().filter_map(|ini| ini.lens(SIZE)).chain(ros.map(|ros| ros.camera)) {
         assert!(camera.fx > 0.0 && camera.fy > 0.0, "{camera:?}");
         assert!((camera.fx + camera.fy + camera.cx + camera.cy).is_finite(), "{camera:?}");
     }
@@ -110,16 +110,16 @@ pub fn camera(bytes: &[u8]) {
 pub fn skeletons(bytes: &[u8]) {
     let is_sound = SkeletonReader::new(NAME, bytes, Convention::default())
         .is_ok_and(|mut frames| frames.all(|frame| frame.is_ok()));
-    let Ok(stream) = SkeletonStream::new(bytes, Convention::default()) else { return };
+    let Ok(stream) = SkeletonStream::new(NAME, bytes, Convention::default()) else { return };
     let mut last_time = f64::MIN;
     for item in stream.flatten() {
         match item {
-            StreamItem::Frame { frame, .. } => {
+            StreamItem::Frame(frame) => {
                 assert!(frame.time.is_finite() && frame.time >= last_time, "time {}", frame.time);
                 last_time = frame.time;
             }
             StreamItem::Skipped(reason) => assert!(!is_sound, "{reason}"),
-            StreamItem::Nobody | StreamItem::Doubt(_) => {}
+            StreamItem::Nobody | StreamItem::Holding(_) => {}
         }
     }
 }

@@ -12,6 +12,7 @@ use mcap::MAGIC;
 use mcap::records::{Footer, op};
 
 use super::{append_record, serialize};
+use crate::recording::private_file;
 
 pub struct OutputFile {
     file: File,
@@ -25,7 +26,7 @@ pub struct OutputFile {
 
 impl OutputFile {
     pub fn create(path: &Path, may_overwrite: bool) -> io::Result<Self> {
-        let file = if may_overwrite { File::create(path) } else { File::create_new(path) }?;
+        let file = private_file::create(path, may_overwrite)?;
         let folder = std::path::absolute(path)?.parent().map(Path::to_owned);
         // On Windows a device, such as NUL, has no metadata.
         let is_regular = file.metadata().is_ok_and(|metadata| metadata.is_file());

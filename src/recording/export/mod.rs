@@ -2,11 +2,10 @@
 
 mod table;
 
-use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use self::table::{NamedFile, cell};
 use super::Recording;
@@ -57,8 +56,7 @@ pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64
     let files = [(format::CONFIG, CONFIG), (format::CALIBRATION, CALIBRATION), (URDF, URDF)];
     for (attachment, name) in files {
         if let Some(text) = recording.attachment(attachment)? {
-            let path = folder.join(name);
-            fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
+            NamedFile::create(folder.join(name))?.write_all(&text)?;
         }
     }
     let mut items = recording.items(TOPICS, decode)?;

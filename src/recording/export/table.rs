@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use crate::recording::private_file;
 use crate::text::plain;
 
 /// Text from a recording as one cell on one line, which no spreadsheet takes for a formula.
@@ -15,7 +16,7 @@ pub fn cell(text: &str) -> String {
     if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
-/// A file whose errors name it.
+/// A file whose errors name it. It is as private as the recording.
 pub struct NamedFile {
     file: File,
     path: PathBuf,
@@ -23,7 +24,7 @@ pub struct NamedFile {
 
 impl NamedFile {
     pub fn create(path: PathBuf) -> io::Result<Self> {
-        let file = File::create(&path).map_err(|error| explain(&path, error))?;
+        let file = private_file::create(&path, true).map_err(|error| explain(&path, error))?;
         Ok(Self { file, path })
     }
 }

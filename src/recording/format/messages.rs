@@ -33,7 +33,7 @@ pub struct Skeletons {
 
 #[derive(Serialize, Deserialize)]
 struct UserJoints {
-    id: u32,
+    id: u64,
     joints: Vec<Point>,
 }
 

@@ -4,10 +4,11 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::DepthUnit;
+use super::byte_order::ByteOrder;
 use crate::depth::{Camera, ImageRotation};
 use crate::text::{self, Document, Ini, Problems};
 
-/// What `camera.ini` says. What it leaves out is a Kinect's, scaled to the image.
+/// What `camera.ini` says. It may leave out anything.
 #[derive(Debug, Default)]
 pub struct CameraIni {
     fx: Option<f64>,
@@ -17,6 +18,9 @@ pub struct CameraIni {
     fps: Option<f64>,
     pub unit: Option<DepthUnit>,
     pub rotation: Option<ImageRotation>,
+    pub byte_order: Option<ByteOrder>,
+    /// Whether the frames were cut from larger ones, so that the lens may be narrow or off centre.
+    pub is_cropped: bool,
 }
 
 impl CameraIni {
@@ -52,29 +56,27 @@ impl CameraIni {
             fps: value("fps", 0.01..=1000.0),
             unit: section.parse("unit", &mut problems, str::parse),
             rotation: section.parse("rotation", &mut problems, str::parse),
+            byte_order: section.parse("byteOrder", &mut problems, str::parse),
+            is_cropped: section.parse("cropped", &mut problems, text::boolean).unwrap_or(false),
         };
         section.finish(&mut problems);
         ini.finish(&mut problems);
         problems.or(camera)
     }
 
-    pub fn has_lens(&self) -> bool {
-        self.fx.or(self.fy).is_some()
-    }
-
     pub fn frames_per_second(&self) -> f64 {
         self.fps.unwrap_or(30.0)
     }
 
-    pub fn camera(&self, [width, height]: [usize; 2]) -> Camera {
-        let kinect = Camera::KINECT.fx * width as f64 / Camera::KINECT.width as f64;
-        Camera {
-            width,
-            height,
-            fx: self.fx.or(self.fy).unwrap_or(kinect),
-            fy: self.fy.or(self.fx).unwrap_or(kinect),
-            cx: self.cx.unwrap_or(width as f64 / 2.0),
-            cy: self.cy.unwrap_or(height as f64 / 2.0),
-        }
+    /// `None` without a focal length.
+    pub fn lens(&self, [width, height]: [usize; 2]) -> Option<Camera> {
+        let (fx, fy) = (self.fx.or(self.fy)?, self.fy.or(self.fx)?);
+        let (cx, cy) = (width as f64 / 2.0, height as f64 / 2.0);
+        Some(self.with_own_centre(Camera { width, height, fx, fy, cx, cy }))
+    }
+
+    /// That lens, with `cx` and `cy` from this file where it has them.
+    pub fn with_own_centre(&self, lens: Camera) -> Camera {
+        Camera { cx: self.cx.unwrap_or(lens.cx), cy: self.cy.unwrap_or(lens.cy), ..lens }
     }
 }

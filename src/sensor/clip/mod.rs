@@ -1,7 +1,9 @@
 //! Clips: folders of 16-bit greyscale PNG files, with an optional description of the camera.
 
+mod byte_order;
 pub(crate) mod camera_info;
 pub(crate) mod camera_ini;
+mod lens;
 mod png_frame;
 #[cfg(test)]
 mod tests;
@@ -11,12 +13,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use self::byte_order::ByteOrder;
 use self::camera_ini::CameraIni;
 use self::png_frame::PngFrame;
 pub use self::unit::DepthUnit;
 use super::{DepthSource, MOST_FRAMES, ReadOutcome, Settings};
 use crate::depth::{Camera, DepthFrame};
-use crate::text::Document;
 
 pub struct Clip {
     files: std::iter::Enumerate<std::vec::IntoIter<PathBuf>>,
@@ -47,56 +49,47 @@ impl Clip {
                 first.display()
             );
         }
-        let (camera, warning) = find_lens(folder, &ini, usual)?;
+        let (camera, warning) = lens::find(folder, &ini, usual)?;
+        if ini.byte_order.is_none() {
+            ensure!(
+                evident_byte_order(&files)? != Some(ByteOrder::Little),
+                "{}: the two bytes of each depth seem to be swapped\n  Write byteOrder = little \
+                 under [camera] in its camera.ini. If it is right as it is, write byteOrder = big.",
+                folder.display()
+            );
+        }
         Ok(Some(Self { files: files.into_iter().enumerate(), ini, camera, warning }))
     }
-
-    fn unit(&self) -> DepthUnit {
-        self.ini.unit.unwrap_or(DepthUnit::MILLIMETRE)
-    }
 }
 
-/// From `camera.ini`, else from ROS's file, else a Kinect's. With a warning if it is in doubt.
-fn find_lens(folder: &Path, ini: &CameraIni, size: [usize; 2]) -> Result<(Camera, Option<String>)> {
-    let ros_files = camera_info::NAMES.map(|name| folder.join(name));
-    let (camera, file) = match ros_files.into_iter().find(|file| file.symlink_metadata().is_ok()) {
-        _ if ini.has_lens() => (ini.camera(size), folder.join("camera.ini")),
-        Some(file) => (camera_info::parse(&Document::read(&file)?, size)?, file),
-        None => {
-            let (camera, name) = (ini.camera(size), folder.display());
-            let warning = format!(
-                "{name} does not give its lens, so a Kinect's is assumed: fx = {:.1}\n  For another \
-                 camera, write fx under [camera] in its camera.ini, or add ROS's camera_info.yaml.",
-                camera.fx
-            );
-            return Ok((camera, Some(warning)));
-        }
-    };
-    Ok((camera, oddity(&camera).map(|oddity| format!("{}: {oddity}", file.display()))))
+/// By the first frame, or if that is blank by the middle or the last one.
+fn evident_byte_order(files: &[PathBuf]) -> Result<Option<ByteOrder>> {
+    let order = |index: usize| read_values(&files[index]).map(|it| ByteOrder::evident_in(&it));
+    let samples = [0, files.len() / 2, files.len() - 1].into_iter();
+    samples.map(order).find_map(Result::transpose).transpose()
 }
 
-/// As when the values are in millimetres, or are for an image of another size.
-fn oddity(&Camera { width, height, fx, fy, cx, cy }: &Camera) -> Option<String> {
-    let degrees =
-        |pixels: usize, focal: f64| 2.0 * (pixels as f64 / 2.0 / focal).atan().to_degrees();
-    let view = degrees(width, fx).max(degrees(height, fy));
-    let is_central = |centre: f64, pixels: usize| (0.3..0.7).contains(&(centre / pixels as f64));
-    let finding = if !(20.0..140.0).contains(&view) {
-        format!("fx = {fx} and fy = {fy} make a view {view:.0}° wide")
-    } else if !(is_central(cx, width) && is_central(cy, height)) {
-        format!("cx = {cx} and cy = {cy} are far from the image's middle")
-    } else {
-        return None;
-    };
-    Some(format!("{finding}\n  Check that they are in pixels, for frames of {width}x{height}."))
+/// The differences between readings that lie side by side, apart from those of 0. `None` if there
+/// are too few to judge by.
+fn steps_between_neighbours(values: &[u16]) -> Option<Vec<u16>> {
+    const FEWEST: usize = 200;
+    let readings = values.windows(2).filter(|pair| !pair.contains(&0));
+    let steps = readings.map(|pair| pair[0].abs_diff(pair[1])).filter(|&step| step > 0);
+    Some(Vec::from_iter(steps)).filter(|steps| steps.len() >= FEWEST)
+}
+
+fn read_values(file: &Path) -> Result<Vec<u16>> {
+    PngFrame::open(file).and_then(PngFrame::values).with_context(|| unreadable(file))
 }
 
 impl DepthSource for Clip {
     fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
         let Some((index, file)) = self.files.next() else { return Ok(ReadOutcome::End) };
-        let picture = PngFrame::open(&file).with_context(|| unreadable(&file))?;
-        let mut millimetres = picture.values().with_context(|| unreadable(&file))?;
-        self.unit().to_millimetres(&mut millimetres);
+        let mut millimetres = read_values(&file)?;
+        if self.ini.byte_order == Some(ByteOrder::Little) {
+            millimetres.iter_mut().for_each(|value| *value = value.swap_bytes());
+        }
+        self.ini.unit.unwrap_or(DepthUnit::MILLIMETRE).to_millimetres(&mut millimetres);
         let (index, time) = (index as u64, index as f64 / self.ini.frames_per_second());
         Ok(ReadOutcome::Frame(DepthFrame { index, time, camera: self.camera, millimetres }))
     }
@@ -104,7 +97,7 @@ impl DepthSource for Clip {
     fn settings(&self) -> Settings {
         Settings {
             rotation: self.ini.rotation,
-            unit: Some((self.unit(), self.ini.unit.is_some())),
+            unit: Some(self.ini.unit),
             warnings: Vec::from_iter(self.warning.clone()),
         }
     }

@@ -3,31 +3,47 @@ use std::fs;
 use png::ColorType::{Grayscale, Rgb};
 
 use super::*;
+use crate::sim::scene::{Renderer, Room, Viewpoint};
+use crate::text::Document;
 
-fn png([width, height]: [u32; 2], colour: png::ColorType, value: u16) -> Vec<u8> {
+fn png(size: [u32; 2], colour: png::ColorType, value: u16) -> Vec<u8> {
+    png_of(size, colour, &vec![value; (size[0] * size[1]) as usize * colour.samples()])
+}
+
+fn png_of([width, height]: [u32; 2], colour: png::ColorType, values: &[u16]) -> Vec<u8> {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width, height);
     encoder.set_color(colour);
     encoder.set_depth(png::BitDepth::Sixteen);
-    let bytes = value.to_be_bytes().repeat((width * height) as usize * colour.samples());
+    let bytes = Vec::from_iter(values.iter().flat_map(|value| value.to_be_bytes()));
     encoder.write_header().unwrap().write_image_data(&bytes).unwrap();
     file
+}
+
+/// The first frame of a clip of that one picture, with these lines under `[camera]`.
+fn first_frame(picture: &[u8], lines: &str) -> Result<DepthFrame, String> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("0.png"), picture).unwrap();
+    fs::write(folder.path().join("camera.ini"), format!("[camera]\n{lines}")).unwrap();
+    let mut clip = Clip::open(folder.path()).map_err(|error| error.to_string())?.unwrap();
+    let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
+    Ok(frame)
 }
 
 #[test]
 fn frames_come_in_natural_order_with_a_scaled_kinect_camera() {
     let folder = tempfile::tempdir().unwrap();
     for (name, depth) in [("f10.png", 3000), ("f2.PNG", 2000), ("f01.png", 1000)] {
-        fs::write(folder.path().join(name), png([32, 24], Grayscale, depth)).unwrap();
+        fs::write(folder.path().join(name), png([320, 240], Grayscale, depth)).unwrap();
     }
     fs::write(folder.path().join("._f2.png"), "not a picture").unwrap();
-    fs::write(folder.path().join("camera.ini"), "[Camera]\nFPS = 10\ncx = 15").unwrap();
+    fs::write(folder.path().join("camera.ini"), "[Camera]\nFPS = 10\ncx = 150").unwrap();
 
     let mut clip = Clip::open(folder.path()).unwrap().unwrap();
     for (time, depth) in [(0.0, 1000), (0.1, 2000), (0.2, 3000)] {
         let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
-        assert_eq!((frame.time, frame.millimetres), (time, vec![depth; 32 * 24]));
-        assert_eq!([frame.camera.fy, frame.camera.cx, frame.camera.cy], [28.79, 15.0, 12.0]);
+        assert_eq!((frame.time, frame.millimetres), (time, vec![depth; 320 * 240]));
+        assert_eq!([frame.camera.fy, frame.camera.cx, frame.camera.cy], [287.9, 150.0, 120.0]);
     }
     assert!(matches!(clip.read(0.0).unwrap(), ReadOutcome::End));
 }
@@ -35,13 +51,12 @@ fn frames_come_in_natural_order_with_a_scaled_kinect_camera() {
 #[test]
 fn the_lens_is_camera_inis_or_else_ross_or_else_assumed_with_a_warning() {
     let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("0.png"), png([32, 24], Grayscale, 10_000)).unwrap();
+    fs::write(folder.path().join("0.png"), png([320, 240], Grayscale, 10_000)).unwrap();
     for (file, text, fx, depth, warning) in [
-        ("notes.txt", "", 28.79, 10_000, "a Kinect's is assumed"),
-        ("camera_info.yaml", "K: [20, 0, 16, 0, 20, 12, 0, 0, 1]", 20.0, 10_000, ""),
-        ("camera.ini", "[camera]\nunit = 1/5000", 20.0, 2000, ""),
-        ("camera.ini", "[camera]\nfx = 25\nunit = 0.25 mm", 25.0, 2500, ""),
-        ("camera.ini", "[camera]\nfx = 1.93", 1.93, 10_000, "166° wide"),
+        ("notes.txt", "", 287.9, 10_000, "a Kinect's is assumed"),
+        ("camera_info.yaml", "K: [200, 0, 160, 0, 200, 120, 0, 0, 1]", 200.0, 10_000, ""),
+        ("camera.ini", "[camera]\nunit = 1/5000", 200.0, 2000, ""),
+        ("camera.ini", "[camera]\nfx = 250\nunit = 0.25 mm", 250.0, 2500, ""),
     ] {
         fs::write(folder.path().join(file), text).unwrap();
         let mut clip = Clip::open(folder.path()).unwrap().unwrap();
@@ -49,6 +64,42 @@ fn the_lens_is_camera_inis_or_else_ross_or_else_assumed_with_a_warning() {
         assert_eq!((frame.camera.fx, frame.millimetres[0]), (fx, depth), "{text}");
         let said = clip.settings().warnings.concat();
         assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{said}");
+    }
+}
+
+#[test]
+fn a_lens_that_cannot_be_that_of_the_frames_is_refused() {
+    let centre = |size, lines| {
+        first_frame(&png(size, Grayscale, 1000), lines).map(|it| [it.camera.cx, it.camera.cy])
+    };
+    for (size, lines, cause) in [
+        ([848, 480], "", "frames of 848x480 are not a first-generation Kinect's"),
+        ([320, 240], "fx = 1.93", "make a view 179° wide"),
+        ([320, 240], "fx = 1.93\ncropped = yes", "make a view 179° wide"),
+        ([320, 240], "fx = 525\ncx = 319.5\ncy = 239.5", "far from the image's middle"),
+        ([320, 240], "fx = 285\ncx = 1595", "far from the image's middle"),
+    ] {
+        assert!(centre(size, lines).unwrap_err().contains(cause), "{lines}");
+    }
+    assert_eq!(centre([220, 240], "fx = 285\ncx = 59"), Ok([59.0, 120.0]));
+    assert_eq!(
+        centre([320, 240], "fx = 525\ncx = 319\ncy = 239\ncropped = yes"),
+        Ok([319.0, 239.0])
+    );
+}
+
+#[test]
+fn swapped_bytes_are_refused_until_camera_ini_gives_their_order() {
+    let room = Renderer::new(&Room::furnished(), Viewpoint::default()).render(0, &[]);
+    let read = |change: fn(u16) -> u16, lines| {
+        let values = Vec::from_iter(room.millimetres.iter().copied().map(change));
+        let size = [room.camera.width as u32, room.camera.height as u32];
+        first_frame(&png_of(size, Grayscale, &values), lines).map(|frame| frame.millimetres)
+    };
+    assert!(read(u16::swap_bytes, "").unwrap_err().contains("Write byteOrder = little"));
+    assert!(read(u16::swap_bytes, "byteOrder = little").unwrap() == room.millimetres);
+    for sound in [|it| it, |it| it * 8, |it| it / 32, |it| it / 32 * 256, |it| it / 32 * 257] {
+        assert_eq!(read(sound, "").err(), None);
     }
 }
 
@@ -74,7 +125,7 @@ fn a_wrong_last_frame_is_found_on_opening() {
 fn camera_ini_reads_the_same_however_it_was_saved() {
     let read = |bytes: &[u8]| {
         let intrinsics = CameraIni::parse(&Document::decode("camera.ini", bytes).unwrap()).unwrap();
-        (intrinsics.camera([320, 240]), intrinsics.frames_per_second())
+        (intrinsics.lens([320, 240]).unwrap(), intrinsics.frames_per_second())
     };
     let clean = read(b"[camera]\nfx = 271\ncx = -2.5\nfps = 15\n");
     assert_eq!((clean.0.fy, clean.0.cx, clean.1), (271.0, -2.5, 15.0));

@@ -3,9 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::steps_between_neighbours;
 use crate::sensor::camera::pixels::scaled;
 use crate::sensor::{DepthTable, Optics};
 use crate::text;
+
+const NO_RAW_READING: u16 = 2047;
 
 /// Read and displayed as `unit` in `camera.ini`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +21,42 @@ pub enum DepthUnit {
 
 impl DepthUnit {
     pub const MILLIMETRE: Self = Self::PerMetre(1000.0);
+
+    /// The unit that a frame's values prove, if they are not millimetres.
+    ///
+    /// Millimetres that were multiplied or shifted all differ by multiples of the factor. A Kinect's
+    /// raw values end near 1100, and have 2047 for no reading.
+    pub fn evident_in(values: &[u16]) -> Option<Self> {
+        if could_be_raw(values) {
+            return values.contains(&NO_RAW_READING).then_some(Self::Raw);
+        }
+        let steps = steps_between_neighbours(values)?;
+        // Not quite all: the low bits may hold a person's number, which changes at their outline.
+        let divides_them = |&factor: &u16| {
+            10 * steps.iter().filter(|step| step.is_multiple_of(factor)).count() > 9 * steps.len()
+        };
+        let factor = (2..=16).rev().find(divides_them)?;
+        Some(Self::PerMetre(1000.0 * f64::from(factor)))
+    }
+
+    /// Units that between them come near enough to any that the values could be in, for the tracker
+    /// to see a person. None if the values are a room's in millimetres.
+    pub fn possible_for(values: &[u16]) -> &'static [Self] {
+        let count = |least: u16| values.iter().filter(|&&value| value > least).count();
+        if could_be_raw(values) {
+            &[Self::Raw, Self::PerMetre(100.0), Self::PerMetre(256.0)]
+        } else if 2 * count(5000) > count(0) {
+            &[
+                Self::PerMetre(5000.0),
+                Self::PerMetre(3500.0),
+                Self::PerMetre(7000.0),
+                Self::PerMetre(10_000.0),
+                Self::PerMetre(2000.0),
+            ]
+        } else {
+            &[]
+        }
+    }
 
     pub fn to_millimetres(self, values: &mut [u16]) {
         match self {
@@ -35,6 +74,10 @@ impl DepthUnit {
             }
         }
     }
+}
+
+fn could_be_raw(values: &[u16]) -> bool {
+    values.iter().all(|&value| value <= 1100 || value == NO_RAW_READING)
 }
 
 impl fmt::Display for DepthUnit {

@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 use std::ptr::null_mut;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::device::Device;
 use super::library::{self, Frame, Handle, VideoMode};
@@ -51,6 +51,11 @@ impl DepthStream {
             |which| stream.get::<f32>(which).map(f64::from).filter(|it| (0.1..3.0).contains(it));
         stream.field_of_view =
             angle(library::HORIZONTAL_FOV).zip(angle(library::VERTICAL_FOV)).map(Into::into);
+        if let (None, Some(mode)) =
+            (stream.field_of_view, stream.get::<VideoMode>(library::VIDEO_MODE))
+        {
+            assumed_lens([mode.width as usize, mode.height as usize])?;
+        }
         log::debug!(
             "OpenNI2: {:?}, {:?} radians, mirrored: {}",
             stream.get::<VideoMode>(library::VIDEO_MODE),
@@ -118,7 +123,7 @@ impl DepthStream {
         let pixels = Pixels {
             bytes,
             stride: frame.stride,
-            camera: lens(frame, self.field_of_view, self.is_mirrored),
+            camera: lens(frame, self.field_of_view, self.is_mirrored)?,
             metres_per_unit: match frame.mode.format {
                 library::DEPTH_1_MM => 1e-3,
                 library::DEPTH_100_UM => 1e-4,
@@ -143,7 +148,7 @@ fn better_mode(present: Option<VideoMode>, offered: &[VideoMode]) -> Option<Vide
 
 /// The lens of the frame once it is not mirrored. The library puts the axis in the middle of the
 /// whole image, of which a frame may be a part.
-fn lens(frame: &Frame, field_of_view: Option<[f64; 2]>, is_mirrored: bool) -> Camera {
+fn lens(frame: &Frame, field_of_view: Option<[f64; 2]>, is_mirrored: bool) -> Result<Camera> {
     let [width, height] = [frame.width, frame.height].map(f64::from);
     let (whole, [mut left, top]) = match frame.is_cropped {
         0 => ([width, height], [0.0; 2]),
@@ -156,10 +161,21 @@ fn lens(frame: &Frame, field_of_view: Option<[f64; 2]>, is_mirrored: bool) -> Ca
     }
     let [fx, fy] = match field_of_view {
         Some(angles) => [0, 1].map(|axis| whole[axis] / (2.0 * (angles[axis] / 2.0).tan())),
-        None => [Camera::KINECT.fx * whole[0] / Camera::KINECT.width as f64; 2],
+        None => [assumed_lens(whole.map(|pixels| pixels as usize))?.fx; 2],
     };
     let (cx, cy) = (whole[0] / 2.0 - left, whole[1] / 2.0 - top);
-    Camera { width: width as usize, height: height as usize, fx, fy, cx, cy }
+    Ok(Camera { width: width as usize, height: height as usize, fx, fy, cx, cy })
+}
+
+/// For a driver or a file that gives no field of view.
+fn assumed_lens(size @ [width, height]: [usize; 2]) -> Result<Camera> {
+    Camera::kinect_of_size(size).with_context(|| {
+        format!(
+            "OpenNI2 gives no field of view, and frames of {width}x{height} are not a \
+             first-generation Kinect's\n  Use the camera's own build of OpenNI2 (--openni), or save \
+             the frames as a clip with fx in its camera.ini"
+        )
+    })
 }
 
 impl CameraLink for DepthStream {
@@ -196,6 +212,12 @@ impl Drop for DepthStream {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_lens_is_assumed_only_for_a_kinects_sizes() {
+        assert_eq!(assumed_lens([320, 240]).unwrap().fx, 287.9);
+        assert!(assumed_lens([512, 424]).unwrap_err().to_string().contains("no field of view"));
+    }
 
     #[test]
     fn an_xtion_is_put_at_640_by_480_and_a_kinect_v2_is_left_alone() {

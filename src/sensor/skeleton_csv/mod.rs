@@ -4,6 +4,7 @@ mod convention;
 mod plausibility;
 mod reader;
 mod row;
+mod screening;
 mod stream;
 mod table;
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Seek};
 use std::path::Path;
 
 use super::convention::Convention;
-use super::plausibility::{Doubt, Plausibility};
+use super::plausibility::{MOST_FRAMES, Plausibility};
 use super::row::{FrameBuilder, JointRow, is_units};
 use super::table::{Row, Table};
 use crate::skeleton::SkeletonFrame;
@@ -22,24 +22,27 @@ pub struct SkeletonReader<R = BufReader<File>> {
 }
 
 impl SkeletonReader {
-    /// Checks the whole file first, so that a mistake near its end is found before anything moves.
-    /// A named pipe can be read only once, and is checked as it comes.
-    pub fn open(path: &Path, convention: Convention) -> Result<(Self, Option<Doubt>), Problems> {
+    /// Checks the whole file first, so that a mistake near its end is found before anything moves,
+    /// and refuses one whose axes or units seem to be other than `convention`.
+    pub fn open(path: &Path, convention: Convention) -> Result<Self, Problems> {
         let name = path.display().to_string();
         let unreadable = |error| Problems::unreadable(&name, &error);
         let mut file = File::open(path).map_err(unreadable)?;
-        let kind = file.metadata().map_err(unreadable)?;
-        if kind.is_dir() {
+        if file.metadata().map_err(unreadable)?.is_dir() {
             return Err(unreadable(std::io::ErrorKind::IsADirectory.into()));
         }
-        let mut plausibility = Plausibility::new(convention);
-        if kind.is_file() {
-            for frame in SkeletonReader::new(&name, BufReader::new(&file), convention)? {
-                plausibility.observe(&frame?);
+        let mut plausibility = Plausibility::new(convention, MOST_FRAMES);
+        let mut frames = SkeletonReader::new(&name, BufReader::new(&file), convention)?;
+        while let Some(frame) = frames.next_as_written().transpose()? {
+            if !plausibility.is_full() {
+                plausibility.observe(&frame);
             }
-            file.rewind().map_err(unreadable)?;
         }
-        Ok((Self::new(&name, BufReader::new(file), convention)?, plausibility.doubt()))
+        if let Some(misreading) = plausibility.misreading() {
+            return Err(Problems::one(&name, None, misreading.message));
+        }
+        file.rewind().map_err(unreadable)?;
+        Self::new(&name, BufReader::new(file), convention)
     }
 }
 
@@ -58,12 +61,8 @@ impl<R: BufRead> SkeletonReader<R> {
         finished.iter().try_for_each(|last| row.check_follows(last))?;
         Ok(finished)
     }
-}
 
-impl<R: BufRead> Iterator for SkeletonReader<R> {
-    type Item = Result<SkeletonFrame, Problems>;
-
-    fn next(&mut self) -> Option<Self::Item> {
+    fn next_as_written(&mut self) -> Option<Result<SkeletonFrame, Problems>> {
         let mut problems = self.problems.take()?;
         while !problems.is_full() {
             let (line, row) = match self.table.next_row() {
@@ -88,5 +87,13 @@ impl<R: BufRead> Iterator for SkeletonReader<R> {
             }
         }
         Some(Err(problems))
+    }
+}
+
+impl<R: BufRead> Iterator for SkeletonReader<R> {
+    type Item = Result<SkeletonFrame, Problems>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.next_as_written()?.map(SkeletonFrame::without_impossible_joints))
     }
 }

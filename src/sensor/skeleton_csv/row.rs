@@ -27,6 +27,9 @@ impl JointRow {
             |name, text: &str| if is_unknown(text) { Ok(f64::NAN) } else { number(name, text) };
         let written = Vec3::new(coordinate("x", x)?, coordinate("y", y)?, coordinate("z", z)?);
         let position = convention.position(written);
+        // Trackers put a joint here when they have no depth for it. Some measure from the trunk.
+        let is_lost =
+            written == Vec3::zeros() && !matches!(joint, Joint::Neck | Joint::Torso | Joint::Waist);
         Ok(Self {
             frame: whole("frame", frame)?.into(),
             time: match convention.seconds(number("time", time)?) {
@@ -39,9 +42,10 @@ impl JointRow {
                     ));
                 }
             },
-            user: UserId(whole("user", user)?),
+            user: user_id(user)?,
             joint,
             landmark: match coordinate("confidence", confidence)? {
+                0.0..=1.0 if is_lost => Landmark { position, confidence: 0.0 },
                 confidence @ 0.0..=1.0 => Landmark { position, confidence },
                 unknown if unknown.is_nan() => Landmark { position, confidence: 0.0 },
                 other => return Err(format!("confidence: {other} is not from 0 to 1")),
@@ -113,6 +117,24 @@ impl FrameBuilder {
 fn number(column: &str, text: &str) -> Result<f64, String> {
     let value = text.parse().or_else(|_| text.replace(',', ".").parse());
     value.map_err(|_| format!("{column}: {} is not a number", quoted(text)))
+}
+
+/// Any 64-bit number. A negative one is read as the unsigned number with the same bits.
+fn user_id(text: &str) -> Result<UserId, String> {
+    /// Up to here, a number with a point or an exponent has all its digits.
+    const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    let digits = text.trim_end_matches('0').strip_suffix(['.', ',']).unwrap_or(text);
+    if let Ok(id) = digits.parse().or_else(|_| digits.parse().map(i64::cast_unsigned)) {
+        return Ok(UserId(id));
+    }
+    match number("user", text)? {
+        id @ 0.0..EXACT if id.fract() == 0.0 => Ok(UserId(id as u64)),
+        _ => Err(format!(
+            "user: {} is not a whole number of 64 bits, written in full\n  A spreadsheet rounds \
+             long ids unless their column is text.",
+            quoted(text)
+        )),
+    }
 }
 
 fn whole(column: &str, text: &str) -> Result<u32, String> {

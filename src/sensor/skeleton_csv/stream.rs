@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::io::BufRead;
 
 use super::convention::Convention;
-use super::plausibility::{Doubt, Plausibility};
 use super::row::{FrameBuilder, JointRow, is_units};
+use super::screening::{Screening, Verdict};
 use super::table::{Line, Row, Table};
 use crate::skeleton::SkeletonFrame;
 use crate::text::Problems;
@@ -14,26 +14,25 @@ pub const NAME: &str = "stdin";
 /// Bad rows that are each named. After those, one in `RARELY` is.
 const MOST_NAMED: u64 = 50;
 const RARELY: u64 = 1000;
-/// The frames by which axes and units are judged.
-const JUDGED_FRAMES: usize = 15;
+/// Bad rows after which a writer that has shown no person is taken to write another format.
+const MOST_BEFORE_A_PERSON: u64 = 1000;
 /// Seconds put between the last frame of a writer and the first after it started again.
 const RESTART_PAUSE: f64 = 0.5;
 
 #[derive(Debug, PartialEq)]
 pub enum StreamItem {
-    /// Times never go back. It `may_mislead` a robot while a [`Doubt`] of that kind is growing.
-    Frame {
-        frame: SkeletonFrame,
-        may_mislead: bool,
-    },
-    /// A blank line that ends no rows: a frame with nobody.
+    /// Times never go back.
+    Frame(SkeletonFrame),
+    /// A blank line that ends no rows, or a frame that is held back: there is nobody to follow.
     Nobody,
     /// A row was skipped, for this reason.
     Skipped(String),
-    Doubt(Doubt),
+    /// Frames are being held back, for this reason.
+    Holding(String),
 }
 
 pub struct SkeletonStream<R> {
+    name: String,
     table: Table<R>,
     convention: Convention,
     ready: VecDeque<StreamItem>,
@@ -46,22 +45,24 @@ pub struct SkeletonStream<R> {
     /// The frame of the last row, if that was skipped for going back.
     went_back_to: Option<u64>,
     time_shift: f64,
-    /// With the frames that it has seen, until it has judged.
-    plausibility: Option<(Plausibility, usize)>,
+    screening: Screening,
+    /// The reason for ending, which comes after the items that are ready.
+    failure: Option<Problems>,
     skipped: u64,
 }
 
 impl<R: BufRead> SkeletonStream<R> {
-    /// Waits for the header.
-    pub fn new(mut reader: R, convention: Convention) -> Result<Self, Problems> {
+    /// Waits for the header. `name` is what messages call the stream.
+    pub fn new(name: &str, mut reader: R, convention: Convention) -> Result<Self, Problems> {
         if reader.fill_buf().is_ok_and(<[u8]>::is_empty) {
             let message =
                 "it ended before any skeleton CSV came\n  Check the program that feeds it.";
-            return Err(Problems::one(NAME, None, message));
+            return Err(Problems::one(name, None, message));
         }
         let table =
-            Table::new(reader).map_err(|(line, cause)| Problems::one(NAME, Some(line), cause))?;
+            Table::new(reader).map_err(|(line, cause)| Problems::one(name, Some(line), cause))?;
         Ok(Self {
+            name: name.to_owned(),
             table,
             convention,
             ready: VecDeque::new(),
@@ -71,7 +72,8 @@ impl<R: BufRead> SkeletonStream<R> {
             blanks_end_frames: true,
             went_back_to: None,
             time_shift: 0.0,
-            plausibility: Some((Plausibility::new(convention), 0)),
+            screening: Screening::new(convention),
+            failure: None,
             skipped: 0,
         })
     }
@@ -80,14 +82,13 @@ impl<R: BufRead> SkeletonStream<R> {
         self.skipped
     }
 
-    fn read_line(&mut self) -> Result<(), Problems> {
-        let line = self.table.next_line().map_err(|error| Problems::unreadable(NAME, &error))?;
+    fn read_line(&mut self) {
+        let line = match self.table.next_line() {
+            Ok(line) => line,
+            Err(error) => return self.fail(format!("cannot read it: {error}")),
+        };
         match line {
-            Line::End => {
-                self.finish_frame();
-                self.judge();
-                self.has_ended = true;
-            }
+            Line::End => self.end(),
             Line::Blank => self.take_blank(),
             Line::Comment => {}
             Line::Row(Row { cells: Ok(cells), .. }) if self.newest.is_none() && is_units(cells) => {
@@ -99,7 +100,34 @@ impl<R: BufRead> SkeletonStream<R> {
                 }
             }
         }
-        Ok(())
+    }
+
+    fn end(&mut self) {
+        self.finish_frame();
+        match self.screening.finish() {
+            Ok(frames) => self.pass(frames),
+            Err(cause) => self.fail(cause),
+        }
+        if self.skipped > 0 {
+            self.fail_unless_anybody_was_seen();
+        }
+        self.has_ended = true;
+    }
+
+    /// Only the first cause is kept.
+    fn fail(&mut self, cause: String) {
+        self.failure.get_or_insert_with(|| Problems::one(&self.name, None, cause));
+        self.has_ended = true;
+    }
+
+    fn fail_unless_anybody_was_seen(&mut self) {
+        if !self.screening.has_seen_anybody() {
+            self.fail(format!(
+                "the rows that could be read show no person, and {} could not\n  Mend the \
+                 mistakes that are named above in the program that writes them.",
+                self.skipped
+            ));
+        }
     }
 
     fn take_blank(&mut self) {
@@ -140,25 +168,28 @@ impl<R: BufRead> SkeletonStream<R> {
         let Some((builder, is_given @ false)) = &mut self.newest else { return };
         *is_given = true;
         let time = builder.frame.time + self.time_shift;
-        let (frame, mut may_mislead) = (SkeletonFrame { time, ..builder.frame.clone() }, false);
-        if let Some((plausibility, frames)) = &mut self.plausibility {
-            plausibility.observe(&frame);
-            may_mislead = plausibility.doubt().is_some_and(|doubt| doubt.misleads_a_robot);
-            *frames += 1;
-            if *frames == JUDGED_FRAMES {
-                self.judge();
+        match self.screening.judge(SkeletonFrame { time, ..builder.frame.clone() }) {
+            Ok(Verdict::Passed(frames)) => self.pass(frames),
+            Ok(Verdict::Held(reason)) => {
+                let name = &self.name;
+                let news = reason.map(|it| format!("{name} is not followed for now, since {it}"));
+                self.ready.extend(news.map(StreamItem::Holding));
+                self.ready.push_back(StreamItem::Nobody);
             }
+            Err(cause) => self.fail(cause),
         }
-        self.ready.push_back(StreamItem::Frame { frame, may_mislead });
     }
 
-    fn judge(&mut self) {
-        let doubt = self.plausibility.take().and_then(|(plausibility, _)| plausibility.doubt());
-        self.ready.extend(doubt.map(StreamItem::Doubt));
+    fn pass(&mut self, frames: Vec<SkeletonFrame>) {
+        let frames = frames.into_iter().map(SkeletonFrame::without_impossible_joints);
+        self.ready.extend(frames.map(StreamItem::Frame));
     }
 
     fn skip(&mut self, line: usize, cause: &str) {
         self.skipped += 1;
+        if self.skipped == MOST_BEFORE_A_PERSON {
+            self.fail_unless_anybody_was_seen();
+        }
         let outcome = match self.skipped {
             ..MOST_NAMED => "The row is skipped.".to_owned(),
             count if count == MOST_NAMED || count.is_multiple_of(RARELY) => {
@@ -168,7 +199,8 @@ impl<R: BufRead> SkeletonStream<R> {
             }
             _ => return,
         };
-        self.ready.push_back(StreamItem::Skipped(format!("{NAME}:{line}: {cause}\n  {outcome}")));
+        let name = &self.name;
+        self.ready.push_back(StreamItem::Skipped(format!("{name}:{line}: {cause}\n  {outcome}")));
     }
 }
 
@@ -177,12 +209,9 @@ impl<R: BufRead> Iterator for SkeletonStream<R> {
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.ready.is_empty() && !self.has_ended {
-            if let Err(problems) = self.read_line() {
-                self.has_ended = true;
-                return Some(Err(problems));
-            }
+            self.read_line();
         }
-        self.ready.pop_front().map(Ok)
+        self.ready.pop_front().map(Ok).or_else(|| self.failure.take().map(Err))
     }
 }
 
@@ -203,13 +232,15 @@ mod tests {
         let lines = [header].into_iter().chain(script.split(' ').map(line));
         let read = std::cell::Cell::new(0);
         let writer = LineByLine(lines.inspect(|_| read.set(read.get() + 1)));
-        let stream = SkeletonStream::new(std::io::BufReader::new(writer), Convention::default());
+        let stream =
+            SkeletonStream::new(NAME, std::io::BufReader::new(writer), Convention::default());
         let words = stream.unwrap().map(|item| {
-            let word = match item.unwrap() {
-                StreamItem::Frame { frame, .. } => format!("{:.1}", frame.time),
-                StreamItem::Nobody => "nobody".to_owned(),
-                StreamItem::Skipped(reason) => reason.split(": ").next().unwrap().to_owned(),
-                StreamItem::Doubt(doubt) => doubt.message,
+            let word = match item {
+                Ok(StreamItem::Frame(frame)) => format!("{:.1}", frame.time),
+                Ok(StreamItem::Nobody) => "nobody".to_owned(),
+                Ok(StreamItem::Skipped(reason)) => reason.split(": ").next().unwrap().to_owned(),
+                Ok(StreamItem::Holding(reason)) => reason,
+                Err(_) => "failure".to_owned(),
             };
             format!("{word}@{}", read.get() - 1)
         });
@@ -238,11 +269,18 @@ mod tests {
 
     #[test]
     fn a_writer_that_starts_again_is_followed_and_time_goes_on() {
-        assert_eq!(items("7h 0h 1h 2h"), "stdin:3@2 0.7@3 1.2@4 1.3@4");
+        assert_eq!(items("7h 7n 0h 1h 2h"), "stdin:4@3 0.7@4 1.2@5 1.3@5");
     }
 
     #[test]
     fn a_flood_of_bad_rows_is_not_named_one_by_one() {
-        assert_eq!(items(&["?"; 1500].join(" ")).matches("stdin").count(), 51);
+        let said = items(&format!("0h 0n _ {}", ["?"; 1500].join(" ")));
+        assert_eq!((said.matches("stdin").count(), said.contains("failure")), (51, false));
+    }
+
+    #[test]
+    fn a_writer_whose_good_rows_show_no_person_fails() {
+        assert!(items(&["?"; 1500].join(" ")).ends_with(" failure@1000"));
+        assert_eq!(items("? 0h"), "stdin:2@1 0.0@2 failure@2");
     }
 }

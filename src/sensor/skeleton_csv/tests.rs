@@ -1,5 +1,5 @@
 use super::*;
-use crate::skeleton::Vec3;
+use crate::skeleton::{UserId, Vec3};
 
 const CLEAN: &str = "frame,time,user,joint,x,y,z,confidence
 0,0.0000,1,head,0.1000,-0.6000,2.5000,1.000
@@ -39,6 +39,43 @@ fn an_unknown_position_is_unusable_and_no_mistake() {
     for unknown in [",NaN", "NA,#N/A"] {
         let frames = read(&CLEAN.replace("0.1000,-0.6000", unknown)).unwrap();
         assert!(!frames[0].users[0].skeleton[Joint::Head].is_usable());
+    }
+}
+
+#[test]
+fn a_joint_at_the_origin_or_far_from_its_body_is_unusable_but_a_trunk_may_be_the_origin() {
+    let usable = |rows: [(&str, &str); 4]| {
+        let rows = rows.map(|(joint, at)| format!("0,0,1,{joint},{at},1\n")).concat();
+        let body = &read(&format!("{}\n{rows}", COLUMNS.join(","))).unwrap()[0].users[0].skeleton;
+        Vec::from_iter(Joint::ALL.into_iter().filter(|&it| body[it].is_usable()).map(Joint::name))
+    };
+    let (head, neck) = (("head", "0,-0.2,2"), ("neck", "0,0,2"));
+    for lost in ["0,0,0", "0.3,0.2,2.7"] {
+        let rows = [head, neck, ("left_shoulder", "0.2,0,2"), ("left_elbow", lost)];
+        assert_eq!(usable(rows), ["head", "neck", "left_shoulder"]);
+    }
+    let about_the_neck =
+        [("neck", "0,0,0"), ("head", "0,-0.2,0"), ("left_hand", "0,0,0"), ("right_hand", "0,0,0")];
+    assert_eq!(usable(about_the_neck), ["head", "neck"]);
+}
+
+#[test]
+fn a_users_id_keeps_all_its_64_bits() {
+    let id = |text: &str| {
+        read(&CLEAN.replace("0.1000,1,", &format!("0.1000,{text},"))).map(|it| it[1].users[0].id)
+    };
+    for (text, expected) in [
+        ("72057594037929171", (1 << 56) + 1235),
+        ("72057594037929171.0", (1 << 56) + 1235),
+        ("18446744073709551615", u64::MAX),
+        ("-1", u64::MAX),
+        ("100", 100),
+        ("1.2E+02", 120),
+    ] {
+        assert_eq!(id(text), Ok(UserId(expected)));
+    }
+    for text in ["7.20576E+16", "18446744073709551616", "1.5"] {
+        assert!(id(text).unwrap_err().contains("a.csv:4: user: "), "{text}");
     }
 }
 

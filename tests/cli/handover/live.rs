@@ -2,8 +2,8 @@ use std::fmt::Write;
 
 use serde_json::Value;
 
-use crate::support::{CONFIG, Sandbox};
-use crate::talk::Talk;
+use crate::support::{CALIBRATION, CONFIG, Sandbox};
+use crate::talk::{Servos, Talk};
 
 fn with_place(lines: &str) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -37,8 +37,8 @@ fn someone_at(distance: f64) -> String {
 #[cfg(unix)]
 fn the_demo_guides_its_visitor_and_saves_a_scene_that_plans() {
     let sandbox = Sandbox::new();
-    let mut talk =
-        Talk::start(sandbox.command(&["handover", "--demo", "--save-scene", "room.ini"]));
+    let args = ["handover", "--demo", "--save-scene", "room.ini", "--overwrite"];
+    let mut talk = Talk::start(sandbox.write("room.ini", "old").command(&args));
     talk.wait_for("The floor is 1.0");
     talk.wait_for("m forward");
     talk.press_ctrl_c();
@@ -79,6 +79,17 @@ fn skeletons_alone_need_the_sensors_height() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_real_robot_does_not_reach_from_a_place_that_nobody_has_measured() {
+    let (mut servos, sandbox) = (Servos::start(&[]), with_place("sensorHeight = 1\nahead = 1.6"));
+    sandbox.write("calibration.txt", CALIBRATION.replace("SAMPLE:", "Mine:"));
+    let args = ["handover", "--source", "near.csv", "--device", &servos.path.clone()];
+    let outcome = sandbox.write("near.csv", someone_at(2.3)).run(&args);
+    outcome.failure(&["config.ini: ", "give ahead, left and height under [handover]"]);
+    assert_eq!(servos.goals().len(), 0);
+}
+
+#[test]
 fn mistakes_in_the_place_are_listed_by_line() {
     let sandbox = with_place("ahead = 140\nheading = 90\narm = both\nhieght = 1\nsensorTilt = 5");
     sandbox.run(&["handover", "--demo"]).failure(&[
@@ -94,15 +105,18 @@ fn mistakes_in_the_place_are_listed_by_line() {
 #[test]
 fn a_map_that_could_not_be_saved_is_refused_before_anything_moves() {
     let sandbox = with_place("");
-    let config = sandbox.read("config.ini");
-    for (path, cause) in
-        [("config.ini", "another name"), (".", "folder"), ("no/a.ini", "cannot write")]
-    {
+    let config = sandbox.write("kept.ini", "precious").read("config.ini");
+    for (path, cause) in [
+        ("kept.ini", "--overwrite"),
+        ("config.ini", "another name"),
+        (".", "folder"),
+        ("no/a.ini", "cannot write"),
+    ] {
         let outcome = sandbox.run(&["handover", "--demo", "--save-scene", path]);
         assert_eq!(outcome.stdout, "");
         outcome.failure(&[cause]);
     }
-    assert_eq!(sandbox.read("config.ini"), config);
+    assert_eq!([sandbox.read("config.ini"), sandbox.read("kept.ini")], [&config, "precious"]);
 }
 
 #[test]

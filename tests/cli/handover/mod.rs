@@ -91,3 +91,16 @@ fn the_picture_never_replaces_the_scene() {
     sandbox.run(&["handover", "scene.ini", "--svg", "./scene.ini"]).failure(&["is the scene"]);
     assert_eq!(sandbox.read("scene.ini"), TABLE);
 }
+
+#[test]
+fn the_picture_replaces_another_file_only_when_asked() {
+    let sandbox = with_scene(TABLE);
+    let args = ["handover", "scene.ini", "--svg", "plan.svg", "--overwrite"];
+    sandbox
+        .write("plan.svg", "precious")
+        .run(&args[..4])
+        .failure(&["plan.svg exists", "--overwrite"]);
+    assert_eq!(sandbox.read("plan.svg"), "precious");
+    sandbox.run(&args).success();
+    assert!(sandbox.read("plan.svg").starts_with("<svg "));
+}

@@ -3,6 +3,8 @@
 //! Coordinates are metres in the camera's frame: x right, y down, z away, image not mirrored.
 //! Left and right are the person's own.
 
+mod proportions;
+
 use std::ops::{Index, IndexMut};
 
 use nalgebra::Vector3;
@@ -115,9 +117,10 @@ impl IndexMut<Joint> for Skeleton {
     }
 }
 
-/// Names one person for as long as they stay in view. Counts from 1 and is never reused.
+/// Names one person for as long as they stay in view. Our tracker counts from 1 and reuses none.
+/// Another tracker may give any number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, derive_more::Display)]
-pub struct UserId(pub u32);
+pub struct UserId(pub u64);
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct User {
@@ -136,6 +139,12 @@ pub struct SkeletonFrame {
 }
 
 impl SkeletonFrame {
+    /// See [`Skeleton::drop_impossible_joints`].
+    pub fn without_impossible_joints(mut self) -> Self {
+        self.users.iter_mut().for_each(|user| user.skeleton.drop_impossible_joints());
+        self
+    }
+
     /// The frames with nobody since the one of that number and time. A skeleton file has no rows
     /// for them, but the controller must see that people have left.
     pub fn gap_since(&self, (index, time): (u64, f64)) -> impl Iterator<Item = Self> + use<> {

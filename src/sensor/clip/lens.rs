@@ -1,0 +1,67 @@
+//! Finds a clip's lens, and refuses one that cannot be that of its frames.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+
+use super::camera_info;
+use super::camera_ini::CameraIni;
+use crate::depth::Camera;
+use crate::text::Document;
+
+/// From `camera.ini`, else from ROS's file, else a Kinect's, with a warning that says so.
+pub fn find(folder: &Path, ini: &CameraIni, size: [usize; 2]) -> Result<(Camera, Option<String>)> {
+    const REMEDY: &str = "under [camera] in its camera.ini, or add ROS's camera_info.yaml.";
+    let ros_files = camera_info::NAMES.map(|name| folder.join(name));
+    let ros_file = ros_files.into_iter().find(|file| file.symlink_metadata().is_ok());
+    let (mut file, mut is_cropped, mut warning) = (folder.join("camera.ini"), ini.is_cropped, None);
+    let (name, [width, height]) = (folder.display(), size);
+    let camera = match (ini.lens(size), ros_file) {
+        (Some(camera), _) => camera,
+        (None, Some(ros_file)) => {
+            let described = camera_info::parse(&Document::read(&ros_file)?, size)?;
+            (file, is_cropped) = (ros_file, is_cropped || described.is_cropped);
+            ini.with_own_centre(described.camera)
+        }
+        (None, None) => {
+            let kinect = Camera::kinect_of_size(size).with_context(|| {
+                format!(
+                    "{name} does not give its lens, and frames of {width}x{height} are not a \
+                     first-generation Kinect's\n  Write fx {REMEDY}"
+                )
+            })?;
+            warning = Some(format!(
+                "{name} does not give its lens, so a Kinect's is assumed: fx = {:.1}\n  For another \
+                 camera, write fx {REMEDY}",
+                kinect.fx
+            ));
+            ini.with_own_centre(kinect)
+        }
+    };
+    if let Some(oddity) = oddity(&camera, is_cropped) {
+        bail!(
+            "{}: {oddity}\n  Give them in pixels, for frames of {width}x{height}. If those were cut \
+             from larger ones, write cropped = yes under [camera] in camera.ini.",
+            file.display()
+        );
+    }
+    Ok((camera, warning))
+}
+
+/// What shows that the values are in millimetres, or are for an image of another size.
+fn oddity(&Camera { width, height, fx, fy, cx, cy }: &Camera, is_cropped: bool) -> Option<String> {
+    let degrees =
+        |pixels: usize, focal: f64| 2.0 * (pixels as f64 / 2.0 / focal).atan().to_degrees();
+    let view = degrees(width, fx).max(degrees(height, fy));
+    // Resizing the image moves both of these alike. Cropping it seldom does.
+    let [across, down] = [cx / width as f64, cy / height as f64];
+    let is_resized = !(0.3..0.7).contains(&across) && (across / down - 1.0).abs() < 0.2;
+    let is_outside = !(0.0..=1.0).contains(&across) || !(0.0..=1.0).contains(&down);
+    if view >= 140.0 || (view < 20.0 && !is_cropped) {
+        Some(format!("fx = {fx} and fy = {fy} make a view {view:.0}° wide"))
+    } else if (is_resized || is_outside) && !is_cropped {
+        Some(format!("cx = {cx} and cy = {cy} are far from the image's middle"))
+    } else {
+        None
+    }
+}
