@@ -57,7 +57,7 @@ impl ReplayArgs {
         let (speed, retracks) = (self.speed.unwrap_or(1.0), self.retrack.retrack);
         let replay = ReplayOptions { speed, repeats: self.repeats, retracks };
         if replay == ReplayOptions::PLAIN {
-            source.open(options)
+            open_for_run(source, options)
         } else {
             replay.open(path, options)
         }
@@ -73,7 +73,7 @@ impl RetrackArgs {
             Source::Path(path) if is_recording(path) && !self.retrack => {
                 Ok(Input::without_depth(open_recording(path)?.skeletons()?))
             }
-            Source::Path(_) => replay.open(source, options),
+            Source::Path(_) if self.retrack => replay.open(source, options),
             _ => source.open(options),
         }
     }

@@ -12,8 +12,8 @@ use crate::depth::ImageRotation;
 use crate::platform;
 use crate::recording::is_recording;
 use crate::sensor::camera::Libraries;
-use crate::sensor::skeleton_csv::{Axes, Convention, LengthUnit, TimeUnit};
-use crate::source::{Input, Pipe, Source, SourceOptions};
+use crate::sensor::skeleton_csv::{Axes, Convention, LengthUnit, STREAM_NAME, TimeUnit};
+use crate::source::{Input, Pipe, Source, SourceOptions, open_named_pipe};
 
 /// What `--source` shows in the help.
 pub const SOURCE_NAMES: &str = "kinect|realsense|openni|sim|-|PATH";
@@ -106,8 +106,17 @@ impl SourceArgs {
     }
 }
 
-/// Opens a source for a run. With `-`, stdin is the terminal from then on, for keys and questions.
+/// Opens a source for a run, which follows a pipe live.
+///
+/// With `-`, stdin is the terminal from then on, for keys and questions.
 pub fn open_for_run(source: &Source, options: &SourceOptions) -> Result<Input> {
+    if let Source::Path(path) = source
+        && !source.has_depth()
+        && !is_recording(path)
+        && let Some(pipe) = open_named_pipe(path)?
+    {
+        return Pipe::open(&path.to_string_lossy(), pipe, options.convention).map(Input::Pipe);
+    }
     if *source != Source::Stdin {
         return source.open(options);
     }
@@ -117,5 +126,5 @@ pub fn open_for_run(source: &Source, options: &SourceOptions) -> Result<Input> {
          such as: python examples/webcam.py | acroban-kinect --source - --device sim"
     );
     let pipe = platform::take_stdin().context("cannot read stdin")?;
-    Pipe::open(BufReader::new(pipe), options.convention).map(Input::Pipe)
+    Pipe::open(STREAM_NAME, BufReader::new(pipe), options.convention).map(Input::Pipe)
 }

@@ -125,10 +125,8 @@ impl SourceOptions {
 
     /// A named pipe can be read only once, so it is checked as it comes.
     pub fn open_table(&self, path: &Path) -> Result<Frames<SkeletonFrame>> {
-        if path.metadata().is_ok_and(|kind| !kind.is_file() && !kind.is_dir()) {
-            let name = path.display().to_string();
-            let pipe = File::open(path).with_context(|| format!("cannot read {name}"))?;
-            return Ok(Box::new(self.read_stream(&name, BufReader::new(pipe))?));
+        if let Some(pipe) = open_named_pipe(path)? {
+            return Ok(Box::new(self.read_stream(&path.to_string_lossy(), pipe)?));
         }
         Ok(Box::new(SkeletonReader::open(path, self.convention)?.map(|frame| Ok(frame?))))
     }
@@ -158,6 +156,13 @@ impl SourceOptions {
             }
         }))
     }
+}
+
+/// `None` for a file, a folder, or a path that leads nowhere.
+pub fn open_named_pipe(path: &Path) -> Result<Option<BufReader<File>>> {
+    let is_pipe = path.metadata().is_ok_and(|kind| !kind.is_file() && !kind.is_dir());
+    let open = || File::open(path).with_context(|| format!("cannot read {}", path.display()));
+    Ok(is_pipe.then(open).transpose()?.map(BufReader::new))
 }
 
 fn is_part_of_a_folder(path: &Path) -> bool {

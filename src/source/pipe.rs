@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TrySendError, bounded, unbounded};
 
-use crate::sensor::skeleton_csv::{Convention, STREAM_NAME, SkeletonStream, StreamItem};
+use crate::sensor::skeleton_csv::{Convention, SkeletonStream, StreamItem};
 use crate::skeleton::SkeletonFrame;
 
 /// Frames that may wait: five minutes of a camera's. A writer with more than that ready is a file.
@@ -51,17 +51,23 @@ pub struct Pipe {
 }
 
 impl Pipe {
-    pub fn open(reader: impl BufRead + Send + 'static, convention: Convention) -> Result<Self> {
+    /// `name` is what messages call it.
+    pub fn open(
+        name: &str,
+        reader: impl BufRead + Send + 'static,
+        convention: Convention,
+    ) -> Result<Self> {
         let ((sender, frames), (notify, notices)) = (bounded(QUEUE), unbounded());
         let (is_live, pace) = (Arc::default(), Pace::default());
         let queue = Queue { sender, oldest: frames.clone(), is_live: Arc::clone(&is_live), pace };
+        let name = name.to_owned();
         let work = move || {
             let mut queue = queue;
-            if let Err(error) = read_all(reader, convention, &mut queue, &notify) {
+            if let Err(error) = read_all(&name, reader, convention, &mut queue, &notify) {
                 let _ = notify.send(Notice::Failure(error));
             }
         };
-        let thread = std::thread::Builder::new().name(STREAM_NAME.to_owned());
+        let thread = std::thread::Builder::new().name("pipe".to_owned());
         thread.spawn(work).context("cannot start a thread")?;
 
         let (deadline, mut warnings) = (Instant::now() + FIRST_LOOK, Vec::new());
@@ -114,13 +120,14 @@ impl Pipe {
 }
 
 fn read_all(
+    name: &str,
     reader: impl BufRead,
     convention: Convention,
     queue: &mut Queue,
     notify: &Sender<Notice>,
 ) -> Result<()> {
     let warn = |warning| drop(notify.send(Notice::Warning(warning)));
-    for item in SkeletonStream::new(STREAM_NAME, reader, convention)? {
+    for item in SkeletonStream::new(name, reader, convention)? {
         match item? {
             StreamItem::Frame(frame) => queue.push(Some(frame), Instant::now()),
             StreamItem::Nobody => queue.push(None, Instant::now()),
@@ -150,7 +157,7 @@ impl Queue {
             if self.sender.is_full() {
                 self.pace = Pace::default();
             } else if self.pace.keeps_to_the_clock(time, now) {
-                log::debug!("stdin is live");
+                log::debug!("the pipe's writer is live");
                 self.is_live.store(true, Ordering::Relaxed);
             }
             let _ = self.sender.send((frame, now));

@@ -1,5 +1,6 @@
 //! What the values in a clip's PNG files mean.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
@@ -9,6 +10,8 @@ use crate::sensor::{DepthTable, Optics};
 use crate::text;
 
 const NO_RAW_READING: u16 = 2047;
+/// Different values in a frame, from which a common factor is no chance.
+const FEWEST_LEVELS: usize = 16;
 
 /// Read and displayed as `unit` in `camera.ini`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,18 +27,23 @@ impl DepthUnit {
 
     /// The unit that a frame's values prove, if they are not millimetres.
     ///
-    /// Millimetres that were multiplied or shifted all differ by multiples of the factor. A Kinect's
+    /// Millimetres that were multiplied or shifted are all multiples of the factor. A Kinect's
     /// raw values end near 1100, and have 2047 for no reading.
     pub fn evident_in(values: &[u16]) -> Option<Self> {
         if could_be_raw(values) {
             return values.contains(&NO_RAW_READING).then_some(Self::Raw);
         }
-        let steps = steps_between_neighbours(values)?;
-        // Not quite all: the low bits may hold a person's number, which changes at their outline.
-        let divides_them = |&factor: &u16| {
-            10 * steps.iter().filter(|step| step.is_multiple_of(factor)).count() > 9 * steps.len()
+        // Each value counts once, or a flat wall would decide. A few may be marks for no reading.
+        let levels = BTreeSet::from_iter(values.iter().copied());
+        let divides_levels = |factor: u16| {
+            let others = levels.iter().filter(|level| !level.is_multiple_of(factor));
+            levels.len() >= FEWEST_LEVELS && others.count() <= 2
         };
-        let factor = (2..=16).rev().find(divides_them)?;
+        // Microsoft's SDK keeps a person's number in the three low bits, which only outlines show.
+        let steps = steps_between_neighbours(values)?;
+        let is_shifted =
+            10 * steps.iter().filter(|step| step.is_multiple_of(8)).count() > 9 * steps.len();
+        let factor = (2..=16).rev().find(|&it| divides_levels(it) || (it == 8 && is_shifted))?;
         Some(Self::PerMetre(1000.0 * f64::from(factor)))
     }
 

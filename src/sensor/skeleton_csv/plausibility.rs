@@ -180,13 +180,18 @@ impl Plausibility {
             _ => return None,
         };
         let left = self.typical(|it| it.to_their_left).unwrap_or_default();
+        // People mostly face the camera, but hands that are held out tell a mirror image better.
+        let hands = self.figures.iter().filter_map(|it| it.hands_ahead);
+        let chirality = 0.01 + 4.0 * median(hands).unwrap_or(0.0).clamp(-1.0, 1.0);
         let fit = |axes: &Axes| {
             let [up, left, bearing] = [up, left, bearing].map(|it| axes.to_camera(it));
-            bearing.z + left.x - 3.0 * up.y + 0.01 * axes.handedness()
+            2.0 * bearing.z + left.x - 6.0 * up.y + chirality * axes.handedness()
         };
         let likely = Axes::all().max_by(|a, b| fit(a).total_cmp(&fit(b)))?;
+        let proviso =
+            if self.hands_ahead().is_none() { ", if its people face the camera" } else { "" };
         (likely != Axes::OURS).then(|| Finding {
-            cause: format!("its axes seem to be {}", likely.in_words()),
+            cause: format!("its axes seem to be {}{proviso}", likely.in_words()),
             mend: Some(format!("--axes {likely}")),
             deny: format!("--axes {}", Axes::OURS),
             patience,

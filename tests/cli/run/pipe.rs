@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::sleep;
 use std::time::Duration;
 
-use super::running::{RAISED, Running, stage};
+use super::running::{HANGING, RAISED, Running, stage};
 use super::{MESSAGES, assert_says_in_order};
 use crate::support::{Outcome, Sandbox};
 use crate::talk::Servos;
@@ -57,6 +57,21 @@ fn a_live_pipe_is_followed_through_a_bad_row_and_a_stall_and_its_end_parks() {
     assert!(outcome.stderr.contains("oops") && !outcome.stderr.contains("Kinect"), "{outcome:?}");
     assert_says_in_order(&outcome.success(), MESSAGES);
     assert!(servos.all_are_limp());
+}
+
+#[test]
+#[cfg(unix)]
+fn a_pipe_with_a_name_is_followed_live_too_and_its_backlog_is_dropped() {
+    // Played through, the backlog would outlast the test's patience before anybody raised an arm.
+    let sandbox = stage(&[(200, Some([HANGING; 2])), (120, Some([RAISED; 2]))]);
+    let (mut frames, (reader, mut writer)) =
+        (frames(&sandbox).into_iter(), std::io::pipe().unwrap());
+    let args = ["--source", "/dev/stdin", "--device", "sim"];
+    let mut running = Running::start(sandbox, &args, reader.into());
+    frames.by_ref().take(1 + 200 * 30).for_each(|frame| writeln!(writer, "{frame}").unwrap());
+    send(&writer, &mut frames, || running.wait_for("Acroban is ready"));
+    drop(writer);
+    assert_says_in_order(&running.finish().success(), MESSAGES);
 }
 
 #[test]
