@@ -156,6 +156,7 @@ def check_demonstration(folder: Path) -> None:
 def check_depth_is_lossless(folder: Path) -> None:
     clip = np.random.default_rng(1).integers(0, 1 << 16, (5, 47, 61), dtype=np.uint16)
     (folder / "clip").mkdir()
+    (folder / "clip/camera.ini").write_text("[camera]\nfx = 55\n")
     for number, pixels in enumerate(clip):
         Image.fromarray(pixels).save(folder / f"clip/{number}.png")
     run(folder, "-r", "--headless", "--source", "clip", "--record", "clip.mcap")
