@@ -12,8 +12,8 @@ use crate::depth::ImageRotation;
 use crate::platform;
 use crate::recording::is_recording;
 use crate::sensor::camera::Libraries;
-use crate::sensor::skeleton_csv::{Axes, Convention, LengthUnit, TimeUnit};
-use crate::source::{Input, Pipe, Source, SourceOptions};
+use crate::sensor::skeleton_csv::{Axes, Convention, LengthUnit, STREAM_NAME, TimeUnit};
+use crate::source::{Input, Pipe, Source, SourceOptions, open_named_pipe};
 
 /// What `--source` shows in the help.
 pub const SOURCE_NAMES: &str = "kinect|realsense|openni|sim|-|PATH";
@@ -81,7 +81,6 @@ impl TableArgs {
             libraries: Libraries::default(),
             rotation: None,
             convention,
-            moves_a_robot: false,
             warn: |warning| output::warn(warning),
         })
     }
@@ -103,16 +102,21 @@ impl SourceArgs {
     pub fn robot_options(&self, source: &Source, config: &Config) -> Result<SourceOptions> {
         let mounting = config.camera_rotation.filter(|_| matches!(source, Source::Camera(_)));
         let options = self.options(source)?;
-        Ok(SourceOptions {
-            rotation: options.rotation.or(mounting),
-            moves_a_robot: true,
-            ..options
-        })
+        Ok(SourceOptions { rotation: options.rotation.or(mounting), ..options })
     }
 }
 
-/// Opens a source for a run. With `-`, stdin is the terminal from then on, for keys and questions.
+/// Opens a source for a run, which follows a pipe live.
+///
+/// With `-`, stdin is the terminal from then on, for keys and questions.
 pub fn open_for_run(source: &Source, options: &SourceOptions) -> Result<Input> {
+    if let Source::Path(path) = source
+        && !source.has_depth()
+        && !is_recording(path)
+        && let Some(pipe) = open_named_pipe(path)?
+    {
+        return Pipe::open(&path.to_string_lossy(), pipe, options.convention).map(Input::Pipe);
+    }
     if *source != Source::Stdin {
         return source.open(options);
     }
@@ -122,5 +126,5 @@ pub fn open_for_run(source: &Source, options: &SourceOptions) -> Result<Input> {
          such as: python examples/webcam.py | acroban-kinect --source - --device sim"
     );
     let pipe = platform::take_stdin().context("cannot read stdin")?;
-    Pipe::open(BufReader::new(pipe), options.convention).map(Input::Pipe)
+    Pipe::open(STREAM_NAME, BufReader::new(pipe), options.convention).map(Input::Pipe)
 }
