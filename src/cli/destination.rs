@@ -1,11 +1,13 @@
 //! A file that the user has named for a command to write.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
+
+use crate::text::temporary_beside;
 
 /// Refuses a file that is there already, unless `--overwrite` was given.
 pub fn ensure_free(path: &Path, may_overwrite: bool) -> Result<()> {
@@ -68,9 +70,8 @@ impl Destination {
 
     /// Beside the target, and with its permissions or else those of any new file.
     fn temporary(&self) -> io::Result<NamedTempFile> {
-        let target = std::path::absolute(self.target())?;
-        let folder = target.parent().unwrap_or(&target);
-        let file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+        let target = self.target();
+        let file = temporary_beside(&target)?;
         if let Ok(old) = target.metadata() {
             file.as_file().set_permissions(old.permissions())?;
         }

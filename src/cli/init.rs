@@ -1,19 +1,19 @@
 //! `init`: writes a commented `config.ini`, for Acroban or for the robot of a URDF.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
+use super::destination::Destination;
 use super::files::{CONFIG_NAME, user_folder};
 use super::output;
 use crate::config::{self, coordinate, direction};
 use crate::import::{self, Findings, Given};
 use crate::platform::quote_for_shell;
 use crate::skeleton::Vec3;
-use crate::text::{Document, temporary_beside};
+use crate::text::Document;
 use crate::urdf::Urdf;
 
 /// Write a commented config.ini to start from. Never overwrites a file
@@ -100,13 +100,8 @@ fn copy_beside(config: &Path, text: &str) -> Result<String> {
     unreachable!("no folder holds every number")
 }
 
-/// A full disk or a kill leaves no part of the file behind under its name.
 fn create(path: &Path, text: &str) -> Result<()> {
-    let write = || {
-        let mut file = temporary_beside(path)?;
-        file.write_all(text.as_bytes())?;
-        file.as_file().sync_all()?;
-        file.persist_noclobber(path).map(drop).map_err(|failure| failure.error)
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
+    fs::create_dir_all(path.with_file_name(""))
+        .with_context(|| format!("cannot make the folder of {}", path.display()))?;
+    Destination::new(path, false)?.write(text)
 }

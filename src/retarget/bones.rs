@@ -8,6 +8,7 @@ const SHORTEST_BONE: f64 = 0.02;
 
 /// A bone's unit vector. `None` if either end is a guess, or has collapsed onto another joint.
 pub fn direction(skeleton: &Skeleton, limb: &Limb, bone: Bone) -> Option<Vec3> {
+    let bone = Bone { to: skeleton.or_wrist(bone.to), ..bone };
     let is_sound = |joint| skeleton[joint].is_usable() && !has_collapsed(skeleton, limb, joint);
     let vector = bone.vector(|joint| skeleton[joint].position);
     let length = vector.norm();
@@ -29,7 +30,7 @@ fn has_collapsed(skeleton: &Skeleton, limb: &Limb, joint: Joint) -> bool {
         let distance = (skeleton[other].position - skeleton[joint].position).norm();
         other != joint && skeleton[other].confidence > 0.0 && distance < SHORTEST_BONE
     };
-    let mut aimed = limb.bones.iter().map(|bone| bone.to);
+    let mut aimed = limb.bones.iter().map(|bone| skeleton.or_wrist(bone.to));
     // The joints that give the frame are the ones collapsed onto, so they are not blamed.
     aimed.clone().any(|end| end == joint)
         && (aimed.any(lies_on)

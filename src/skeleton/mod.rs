@@ -103,6 +103,19 @@ impl Landmark {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Skeleton([Landmark; Joint::COUNT]);
 
+impl Skeleton {
+    /// That joint, or for a hand that the source does not give at all, its wrist. Many trackers end
+    /// their arms there.
+    pub fn or_wrist(&self, joint: Joint) -> Joint {
+        match joint {
+            Joint::LeftHand | Joint::RightHand if self[joint] == Landmark::default() => {
+                joint.parent().unwrap_or(joint)
+            }
+            _ => joint,
+        }
+    }
+}
+
 impl Index<Joint> for Skeleton {
     type Output = Landmark;
 

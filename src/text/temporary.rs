@@ -5,11 +5,10 @@ use std::{fs, io};
 
 use tempfile::NamedTempFile;
 
-/// An empty file in the folder of `path`, which is made if need be.
+/// An empty file in the folder of `path`.
 pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
     // Unlike the crate's own default, this gives the permissions of any new file.
     tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))
 }

@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use tempfile::NamedTempFile;
 
 use crate::config::{Calibration, OffsetLine};
-use crate::text::{Document, temporary_beside};
+use crate::text::{self, Document};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
 /// The comment that lists the motors which an interrupted calibration had yet to do.
@@ -158,6 +159,11 @@ impl CalibrationFile {
     fn cannot_save(&self) -> String {
         format!("cannot save {} (name another place with --calibration)", self.path.display())
     }
+}
+
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    fs::create_dir_all(path.with_file_name(""))?;
+    text::temporary_beside(path)
 }
 
 fn free_backup_name(path: &Path) -> PathBuf {

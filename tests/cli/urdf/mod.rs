@@ -11,7 +11,7 @@ use made_up::MadeUp;
 
 use crate::following::motors::{Angles, angles_in, error, travel, worst};
 use crate::following::person::{DOWN, FORWARD, Limb, OUT, Posture, Vec3, csv, lifted};
-use crate::support::Sandbox;
+use crate::support::{Outcome, Sandbox};
 
 const EXAMPLE: &str = include_str!("../../../examples/urdf/torso.urdf");
 
@@ -92,6 +92,29 @@ fn init_overwrites_nothing_and_writes_nothing_for_a_file_that_it_refuses() {
     let refused = sandbox.run(&["init", "b", "--from", "still.urdf"]);
     assert!(refused.code == Some(1) && refused.stderr.contains("still.urdf: it has no arm"));
     assert!(!sandbox.path("b").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn init_leaves_no_part_of_a_file_that_does_not_fit_on_the_disk() {
+    let sandbox = Sandbox::new();
+    sandbox.write("torso.urdf", EXAMPLE);
+    for options in ["", "--from torso.urdf"] {
+        let script = format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" init new {options}");
+        let mut limited = std::process::Command::new("sh");
+        limited.args(["-c", &script, env!("CARGO_BIN_EXE_acroban-kinect")]);
+        Outcome::of(limited.current_dir(sandbox.path(""))).failure(&["cannot write new/"]);
+        assert_eq!(std::fs::read_dir(sandbox.path("new")).unwrap().count(), 0);
+    }
+}
+
+#[test]
+fn a_table_whose_arms_end_at_the_wrists_is_followed_to_there() {
+    let (sandbox, _) = init(EXAMPLE, &[]);
+    let hands = routine(&[[OUT + FORWARD, FORWARD - DOWN]], 0.0);
+    let without_wrists = hands.split_inclusive('\n').filter(|row| !row.contains("_wrist,"));
+    let wrists = String::from_iter(without_wrists).replace("_hand,", "_wrist,");
+    assert_eq!(angles_in(&sandbox, &wrists, &[]), angles_in(&sandbox, &hands, &[]));
 }
 
 #[test]
