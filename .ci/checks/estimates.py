@@ -1,5 +1,6 @@
 """A calibrated Poppy whose meshes are withheld hugs itself, and MuJoCo finds no two links touch."""
 
+import os
 import re
 import runpy
 import sys
@@ -33,6 +34,7 @@ def calibration(config: str) -> str:
 
 def main() -> None:
     need_data(SCORER)
+    os.environ["MUJOCO_GL"] = "disable"
     scorer, binary = runpy.run_path(str(SCORER)), sys.argv[1]
     scorer["POSES"][:] = HUGS
     with TemporaryDirectory() as name:

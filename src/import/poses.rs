@@ -3,7 +3,7 @@
 use super::Findings;
 use crate::config::{Calibration, TrunkMovement};
 use crate::robot::{
-    CollisionGuard, JointPositions, Kinematics, LinkPoint, Robot, TrunkJoint, clear_poses,
+    Collision, JointPositions, Kinematics, LinkPoint, Robot, TrunkJoint, clear_poses,
 };
 use crate::skeleton::Vec3;
 use crate::text::Problems;
@@ -22,7 +22,7 @@ pub fn choose(found: &mut Findings) -> Result<(), Problems> {
                        If a mesh's hull fills the space that they need, split that mesh";
         Problems::one(&found.urdf.file, None, message)
     })?;
-    let is_clear = |pose: &JointPositions| CollisionGuard::new(&robot).keeps_margins(&robot, pose);
+    let is_clear = |pose: &JointPositions| Collision::find(&robot, pose).is_none();
     let rest = Some(balanced(&robot, &found.urdf, &rest)).filter(is_clear).unwrap_or(rest);
     let named = |pose: JointPositions| {
         let motors = robot.following_motors();

@@ -79,8 +79,10 @@ fn for_two_arms(
     };
     // Degrees out from the body, and of the elbow's bend. A slight bend settles the arm's twist.
     let hanging = [3.0, 8.0, 14.0, 22.0].map(|out| [out, 10.0]);
-    let over_a_table = [[14.0, 40.0], [14.0, 65.0], [14.0, 90.0], [35.0, 90.0], [60.0, 30.0]];
-    let candidates = hanging.into_iter().chain(over_a_table).chain([[35.0, 10.0], [85.0, 10.0]]);
+    // The least bend that clears a table leaves the hands the least way to drop.
+    let over_a_table = (4..=18).map(|step| [14.0, 5.0 * f64::from(step)]);
+    let spread = [[35.0, 90.0], [60.0, 30.0], [35.0, 10.0], [85.0, 10.0]];
+    let candidates = hanging.into_iter().chain(over_a_table).chain(spread);
     let mut rests = candidates.map(|it| (it, posed(it, robot.rest_pose())));
     let ([out, bend], rest) = rests.find(|(_, pose)| is_clear(pose))?;
     let start = posed([(out + 15.0).min(85.0), bend + 15.0], &rest);

@@ -107,7 +107,8 @@ fn for_urdf(robot: &Robot, pair: Pair, zero: &Kinematics, samples: &[Kinematics]
 }
 
 /// Everyday poses are allowed by a narrower margin. They are even allowed in spite of shapes that
-/// are estimates on screen, or that are near neighbours. `None` if those overlap too much to mean anything.
+/// are estimates on screen, or that are near neighbours. `None` if those overlap too much to mean
+/// anything.
 fn with_room(robot: &Robot, pair: Pair, everyday: &[Kinematics]) -> Option<Pair> {
     let least =
         everyday.iter().map(|it| gap(robot.tree(), it, &pair)).fold(f64::INFINITY, f64::min);
