@@ -80,7 +80,7 @@ fn for_two_arms(
     // Degrees out from the body, and of the elbow's bend. A slight bend settles the arm's twist.
     let hanging = [3.0, 8.0, 14.0, 22.0].map(|out| [out, 10.0]);
     // The least bend that clears a table leaves the hands the least way to drop.
-    let over_a_table = (4..=18).map(|step| [14.0, 5.0 * f64::from(step)]);
+    let over_a_table = (8..=18).map(|step| [14.0, 5.0 * f64::from(step)]);
     let spread = [[35.0, 90.0], [60.0, 30.0], [35.0, 10.0], [85.0, 10.0]];
     let candidates = hanging.into_iter().chain(over_a_table).chain(spread);
     let mut rests = candidates.map(|it| (it, posed(it, robot.rest_pose())));
