@@ -131,6 +131,11 @@ impl Convex {
         outermost(&self.corners, direction).dot(&direction) + self.radius
     }
 
+    /// Its corner that is furthest in a direction, with the shape at that pose.
+    pub fn outermost(&self, pose: &Isometry3<f64>, direction: Vec3) -> Vec3 {
+        place(pose, outermost(&self.corners, pose.inverse_transform_vector(&direction)))
+    }
+
     /// With each shape at its pose. Allocates nothing unless they overlap.
     pub fn separation(
         &self,

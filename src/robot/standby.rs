@@ -33,8 +33,9 @@ pub(super) fn cleared(robot: &Robot, table: f64) -> Option<[JointPositions; 2]> 
     let clearance = |pose: &JointPositions| {
         let placed = Kinematics::new(tree, pose);
         let shapes = tree.shapes.iter().filter(|shape| is_past_an_elbow(shape.link));
-        let bottoms =
-            shapes.map(|shape| shape.convex.moved(placed.frame(shape.link)).extent(Vec3::y()));
+        let bottoms = shapes.map(|shape| {
+            shape.convex.outermost(placed.frame(shape.link), Vec3::y()).y + shape.convex.radius()
+        });
         table - bottoms.fold(f64::MIN, f64::max)
     };
     let with_arms = |pose: &JointPositions, [from, to]: [&JointPositions; 2], share: f64| {

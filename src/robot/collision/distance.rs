@@ -4,16 +4,20 @@
 use super::pairs::Pair;
 use crate::geometry::{Capsule, Separation, place};
 use crate::robot::kinematics::Kinematics;
-use crate::robot::tree::Tree;
+use crate::robot::tree::{Part, Shape, Tree};
 use crate::skeleton::Vec3;
 
 /// Exact if the gap is below `exact_within`. Otherwise it may be that of the capsules around the
 /// shapes, which is smaller but not below it.
 pub fn separation(tree: &Tree, placed: &Kinematics, pair: &Pair, exact_within: f64) -> Separation {
     let (a, b) = pair.shapes;
+    let [first, second] = [a, b].map(|shape| &tree.shapes[shape]);
+    if first.part == Part::Table {
+        let lowest = second.convex.outermost(placed.frame(second.link), Vec3::y());
+        return above_table(first, placed, lowest, second.convex.radius()).reversed();
+    }
     let bounds = [a, b].map(|shape| &placed.bounds()[shape]);
     let rough = widened(of_capsules(bounds, bounds[0].nearest_points(bounds[1])), pair.slack);
-    let [first, second] = [a, b].map(|shape| &tree.shapes[shape]);
     if rough.gap >= exact_within || (first.convex.is_capsule() && second.convex.is_capsule()) {
         return rough;
     }
@@ -38,6 +42,9 @@ pub fn far_ends(
         if shape.link == pair.base || is_at_nearest {
             return None;
         }
+        if obstacle.part == Part::Table {
+            return Some(above_table(obstacle, placed, end, radius));
+        }
         let (ball, bound) = (Capsule { start: end, end, radius }, &placed.bounds()[other]);
         let rough = widened(of_capsules([&ball, bound], (end, bound.nearest_to(end))), pair.slack);
         if rough.gap >= exact_within || obstacle.convex.is_capsule() {
@@ -48,6 +55,13 @@ pub fn far_ends(
     };
     let (a, b) = pair.shapes;
     [end(a, b, nearest.points.0), end(b, a, nearest.points.1).map(Separation::reversed)]
+}
+
+/// Of a ball from the table. That is wider than any arm reaches, so only its top counts.
+fn above_table(table: &Shape, placed: &Kinematics, centre: Vec3, radius: f64) -> Separation {
+    let top = table.convex.outermost(placed.frame(table.link), -Vec3::y()).y;
+    let points = (centre, Vec3::new(centre.x, top, centre.z));
+    Separation { gap: top - centre.y - radius, points, away: -Vec3::y() }
 }
 
 fn of_capsules([first, second]: [&Capsule; 2], points: (Vec3, Vec3)) -> Separation {
