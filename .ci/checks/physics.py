@@ -64,7 +64,8 @@ def build(robot: Robot, motors: dict[str, Motor]) -> Simulation:
 
 def set_up(binary: Path, urdf: Path, folder: Path, servos: dict[str, Servo]) -> Path:
     """Does what the robot's owner would: `init`, the odd servos' units, and the calibration."""
-    command: list[str | Path] = [binary, "init", folder, "--from", urdf]
+    # The simulated robot is fixed in the air: its arms hang below its base, as the person's do.
+    command: list[str | Path] = [binary, "init", folder, "--from", urdf, "--table=-3"]
     done = subprocess.run(
         command, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False
     )

@@ -4,6 +4,7 @@
 //! [`Limb`]s that copy a person. [`Kinematics`] places the whole tree for the [`CollisionGuard`], and
 //! [`Ik`] solves one limb's [`SerialChain`]. Every goal passes through [`Safety`].
 
+mod balance;
 pub mod collision;
 mod ik;
 mod joint_positions;

@@ -1,10 +1,11 @@
 //! Start and rest poses for a robot from a URDF that are clear of its body and the table.
 
+use super::balance::balanced;
 use super::{Collision, CollisionGuard, Ik, JointPositions, Kinematics, Limb, Robot};
 use crate::skeleton::Vec3;
 
 /// The start pose and the rest pose, each the first of its candidates that keeps the collision
-/// margins. If none does, it is the first in which nothing touches.
+/// margins. If none does, it is the first in which nothing touches. The trunk rests in balance.
 pub fn clear_poses(robot: &Robot) -> Option<[JointPositions; 2]> {
     let mut guard = CollisionGuard::new(robot);
     [true, false].into_iter().find_map(|with_margins| {
@@ -62,7 +63,8 @@ pub(super) fn cleared(robot: &Robot, table: f64) -> Option<[JointPositions; 2]> 
             clearance(pose) > robot.collision_margin() && guard.keeps_margins(robot, pose)
         };
         let mut way = (0..STEPS)
-            .map(|step| with_arms(&rest, [&start, &rest], f64::from(step) / f64::from(STEPS)));
+            .map(|step| with_arms(&rest, [&start, &rest], f64::from(step) / f64::from(STEPS)))
+            .map(|pose| balanced(robot, &pose));
         let first = way.next();
         rest = way.take_while(is_clear).last().or(first)?;
     }
@@ -83,10 +85,13 @@ fn for_two_arms(
     // The least bend that clears a table leaves the hands the least way to drop.
     let over_a_table = (8..=18).map(|step| [14.0, 5.0 * f64::from(step)]);
     let spread = [[35.0, 90.0], [60.0, 30.0], [35.0, 10.0], [85.0, 10.0]];
-    let candidates = hanging.into_iter().chain(over_a_table).chain(spread);
-    let mut rests = candidates.map(|it| (it, posed(it, robot.rest_pose())));
-    let ([out, bend], rest) = rests.find(|(_, pose)| is_clear(pose))?;
-    let start = posed([(out + 15.0).min(85.0), bend + 15.0], &rest);
+    let mut candidates = hanging.into_iter().chain(over_a_table).chain(spread);
+    let ([out, bend], upright, rest) = candidates.find_map(|candidate| {
+        let upright = posed(candidate, robot.rest_pose());
+        let rest = balanced(robot, &upright);
+        is_clear(&rest).then_some((candidate, upright, rest))
+    })?;
+    let start = posed([(out + 15.0).min(85.0), bend + 15.0], &upright);
     Some([if is_clear(&start) { start } else { rest.clone() }, rest])
 }
 
@@ -121,6 +126,6 @@ fn for_one_arm(
     let places =
         (0..8).flat_map(|step| [0.4, 0.55].map(|it| (lowest - 0.05 * f64::from(step), it)));
     let rests = places.flat_map(|(down, ahead)| reaching(down, ahead, start).into_iter().take(8));
-    let rest = rests.map(|it| posed(&it.angles)).find(|pose| is_clear(pose));
+    let rest = rests.map(|it| balanced(robot, &posed(&it.angles))).find(|pose| is_clear(pose));
     Some([posed(start), rest.unwrap_or_else(|| posed(start))])
 }

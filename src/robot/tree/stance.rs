@@ -25,14 +25,22 @@ pub struct Stance<'a> {
 }
 
 impl Stance<'_> {
-    /// The lowest point of all but the arms. A part whose place is in doubt is left out.
+    /// The lowest point of all but the arms. A part whose place is in doubt is left out. A part that
+    /// turns an arm counts only if there is no other: it is the lowest of an arm that hangs.
     pub fn lowest_point(&self, tree: &Tree) -> Option<f64> {
         let urdf = &self.given.urdf;
         let placed = Kinematics::new(tree, self.pose);
         let in_doubt = Vec::from_iter(self.unknown_turns().map(|(_, link)| link));
         let is_sure = |&link: &usize| !in_doubt.iter().any(|&joint| urdf.is_below(link, joint));
         let links = (0..urdf.links.len()).filter(|&link| !self.is_in_an_arm(link)).filter(is_sure);
-        links.filter_map(|link| self.bottom(&placed, link)).reduce(f64::max)
+        let followed = self.joints().filter(|&(motor, _)| self.is_followed(motor));
+        let followed = Vec::from_iter(followed.map(|(_, link)| link));
+        let turns = |&link: &usize| followed.iter().any(|&joint| urdf.is_below(link, joint));
+        let lowest = |links: Vec<usize>| {
+            links.into_iter().filter_map(|link| self.bottom(&placed, link)).reduce(f64::max)
+        };
+        let (turning, still) = links.partition(turns);
+        lowest(still).or_else(|| lowest(turning))
     }
 
     /// Every motor outside the arms, if the robot stands on joints: on legs, or on a column that
@@ -55,12 +63,8 @@ impl Stance<'_> {
                 bottom_of(link) > LEG_REACH * floor
             }
         };
-        let is_followed = |motor: MotorIndex| {
-            let name = self.motors[motor.0].name.to_lowercase();
-            self.given.arms.iter().any(|arm| arm.motors.contains(&name))
-        };
         let outside_arms =
-            |&(motor, link): &(_, usize)| !is_followed(motor) && !self.is_in_an_arm(link);
+            |&(motor, link): &(_, usize)| !self.is_followed(motor) && !self.is_in_an_arm(link);
         let body = Vec::from_iter(self.joints().filter(outside_arms));
         if body.iter().any(bears) {
             body.iter().map(|&(motor, _)| motor).collect()
@@ -120,6 +124,11 @@ impl Stance<'_> {
 
     fn unknown_turns(&self) -> impl Iterator<Item = (MotorIndex, usize)> {
         self.joints().filter(|(motor, _)| self.motors[motor.0].unknown_turn > 0.0)
+    }
+
+    fn is_followed(&self, motor: MotorIndex) -> bool {
+        let name = self.motors[motor.0].name.to_lowercase();
+        self.given.arms.iter().any(|arm| arm.motors.contains(&name))
     }
 
     fn is_in_an_arm(&self, link: usize) -> bool {

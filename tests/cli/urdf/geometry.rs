@@ -132,6 +132,33 @@ fn the_hands_stay_above_the_robots_lowest_point_on_any_mount_unless_a_table_is_g
 }
 
 #[test]
+fn an_arm_that_hangs_from_a_ceiling_has_no_table() {
+    let upright = Boxes::default().arm().on_a_mount(2.0).urdf();
+    let hung = upright.replace("xyz='0 0 2'", "xyz='0 0 2' rpy='3.14159 0 0'");
+    let pose = [DOWN + FORWARD * 0.5, FORWARD];
+    let [by_default, free] = [&["--up", "z"][..], &["--up", "z", "--table", "-1"]]
+        .map(|options| posed(&init(&hung, options).0, pose));
+    assert!(degrees_apart(&by_default, &free) < 0.2, "{by_default:?} and {free:?}");
+}
+
+#[test]
+fn a_trunk_rests_with_its_weight_over_its_joint_and_its_arms_plumb() {
+    let mut robot = torso();
+    robot.link("pack", [0.1; 3], [0.0; 3]).joint("pack", "base", [-0.1, 0.0, 0.2], "fixed");
+    robot.link("stand", [0.05, 0.05, 0.4], [0.0, 0.0, 0.2]);
+    robot.joint("base", "stand", [0.0, 0.0, 0.42], "revolute 0 1 0 -0.5 0.5");
+    let config = init(&robot.urdf(), &[]).0.read("config.ini");
+    let degrees = |motor: &str| -> f64 {
+        let mut lines = config.split("\n[rest]").nth(1).unwrap().lines();
+        let value = lines.find_map(|line| line.strip_prefix(&format!("{motor} = "))).unwrap();
+        value.trim_end_matches("deg").parse().unwrap()
+    };
+    // The pack's 0.1 kg·m backwards, against 0.87 kg·m above the joint, makes 6.5°.
+    assert!((6.0..=7.0).contains(&degrees("base")), "{config}");
+    assert!((degrees("left_pitch") - degrees("base")).abs() <= 1.0, "{config}");
+}
+
+#[test]
 fn meshes_that_do_not_suit_the_distances_between_the_joints_are_refused() {
     let scaled = |scale| Boxes::of_meshes(scale).torso(0.0).urdf();
     assert!(!init(&scaled(1.0), &[]).1.contains("warning"));
