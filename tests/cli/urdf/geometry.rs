@@ -135,6 +135,8 @@ fn the_hands_stay_above_the_robots_lowest_point_on_any_mount_unless_a_table_is_g
 fn an_arm_that_hangs_from_a_ceiling_has_no_table() {
     let upright = Boxes::default().arm().on_a_mount(2.0).urdf();
     let hung = upright.replace("xyz='0 0 2'", "xyz='0 0 2' rpy='3.14159 0 0'");
+    // The part that pans then reaches past the shoulder, as its motor would.
+    let hung = hung.replace("0.03 0.03 0.03", "0.03 0.03 0.07");
     let pose = [DOWN + FORWARD * 0.5, FORWARD];
     let [by_default, free] = [&["--up", "z"][..], &["--up", "z", "--table", "-1"]]
         .map(|options| posed(&init(&hung, options).0, pose));
