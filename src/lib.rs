@@ -5,6 +5,7 @@
 // These macros panic when their stream has been closed. `cli::output` does not.
 #![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
 
+mod actuators;
 mod cli;
 mod config;
 mod control;

@@ -1,16 +1,17 @@
-//! `--device`, and opening and scanning the bus for any command.
+//! `--device`, and opening and scanning the robot's buses for any command.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressStyle;
 
 use super::files::{FileArgs, Files};
 use super::output;
-use crate::config::{Calibration, Config};
+use crate::config::{BusSpec, Calibration, Config};
 use crate::robot::Robot;
 use crate::servo::scan::{self, Presence};
-use crate::servo::{Bus, Device, Model, open_bus};
+use crate::servo::{Bus, Device, Model};
 use crate::sim::servos::{SimBus, SimClock, simulated_calibration};
 use crate::units::ServoId;
 
@@ -19,8 +20,8 @@ const DEFAULT_BAUD: u32 = 1_000_000;
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct DeviceArgs {
-    /// The servos' bus [default: device, or host and port, in config.ini; else the only USB serial
-    /// adapter]
+    /// The servos' bus. sim also stands in for every [bus.NAME] [default: device, or host and port,
+    /// in config.ini; else the only USB serial adapter]
     #[arg(long, value_name = "PATH|tcp://HOST:PORT|sim")]
     pub device: Option<Device>,
     #[command(flatten)]
@@ -41,39 +42,92 @@ impl DeviceArgs {
         files.load()?.with_sample_for(self.simulated.servo_model)
     }
 
-    pub fn choose(&self, config: &Config) -> Result<Device> {
-        let general = &config.general;
-        let bridge = general.bridge.as_ref().map(|(host, port)| (host.as_str(), *port));
-        let device = Device::choose(self.device.as_ref(), general.device.as_deref(), bridge);
-        match self.simulated.servo_model {
-            None => device,
-            model if device.is_ok_and(|device| device.is_sim()) => Ok(Device::Sim(model)),
-            Some(_) => bail!(
-                "--servo-model is for simulated servos\n  Add --device sim, or leave it out: real servos are asked for their model."
+    pub fn choose(&self, config: &Config) -> Result<Devices> {
+        let (file, model) = (config.document.name(), self.simulated.servo_model);
+        let given = self.device.as_ref();
+        let named = |bus: &BusSpec| match given.filter(|given| given.is_sim() || bus.is_general()) {
+            Some(given) => Some(Ok(given.clone())),
+            None => Some(
+                bus.device.as_ref()?.parse().with_context(|| format!("{file}: {}", bus.section())),
             ),
+        };
+        let mut devices: Vec<Device> =
+            config.buses.iter().filter_map(named).collect::<Result<_>>()?;
+        let is_sim = devices.iter().any(Device::is_sim);
+        ensure!(
+            is_sim || model.is_none(),
+            "--servo-model is for simulated servos\n  Add --device sim, or leave it out: real servos are asked for their model."
+        );
+        ensure!(
+            given.is_none() || is_sim || config.buses[0].is_general(),
+            "--device names the bus of [general], but in {file} every motor is on a [bus.NAME]\n  Leave it out, and change `device` in those sections."
+        );
+        if devices.len() < config.buses.len() {
+            devices.insert(0, Device::spare_adapter(&devices)?);
         }
+        for (index, device) in devices.iter().enumerate() {
+            let section = config.buses[index].section();
+            if device.is_sim() != is_sim {
+                bail!(
+                    "{file}: {section} is a real bus, and another is simulated\n  Give each a real port, or simulate them all with --device sim."
+                );
+            }
+            if let Some(other) = devices[..index].iter().position(|other| other.is_same(device)) {
+                bail!(
+                    "{file}: {} and {section} are both on {device}\n  Give each its own port, or make them one bus.",
+                    config.buses[other].section()
+                );
+            }
+        }
+        Ok(Devices { list: devices, model })
     }
 }
 
-/// Opens the robot's bus. For `sim`, that is a simulation of this robot.
-pub fn open(device: &Device, robot: &Robot) -> Result<Bus> {
-    let sim = device
-        .is_sim()
-        .then(|| SimBus::for_robot(robot, device.simulated_model(), SimClock::real()));
-    open_with(device, robot.config(), sim.as_ref())
+/// The device of each of the robot's buses. They are all real, or all simulated.
+pub struct Devices {
+    pub list: Vec<Device>,
+    /// Of the simulated servos. `None` is the usual one for the configured units.
+    pub model: Option<Model>,
 }
 
-/// For a robot that is not known yet. Without `sim`, a simulated bus has made-up servos.
-pub fn open_with(device: &Device, config: &Config, sim: Option<&SimBus>) -> Result<Bus> {
-    let made_up =
-        || match Robot::new(config, &simulated_calibration(config, &Calibration::empty(""))) {
-            Ok(robot) => SimBus::for_robot(&robot, device.simulated_model(), SimClock::real()),
-            Err(_) => SimBus::new([], SimClock::real()),
-        };
-    let simulated = || sim.cloned().unwrap_or_else(made_up).transport();
-    let baud = config.general.baud.unwrap_or(DEFAULT_BAUD);
-    log::debug!("opening the bus {device} at {baud} baud");
-    device.open(baud, simulated).map(open_bus)
+impl Devices {
+    pub fn is_sim(&self) -> bool {
+        self.list[0].is_sim()
+    }
+
+    /// Opens every bus. For `sim`, those are a simulation of this robot.
+    pub fn open(&self, robot: &Robot) -> Result<Vec<Bus>> {
+        let sims = if self.is_sim() { SimBus::all_for(robot, self.model) } else { Vec::new() };
+        self.open_each(robot.config(), &sims).collect()
+    }
+
+    /// For a robot that may not be known yet. A simulated bus that `sims` lacks has made-up servos.
+    pub fn open_each(&self, config: &Config, sims: &[SimBus]) -> impl Iterator<Item = Result<Bus>> {
+        self.list.iter().zip(&config.buses).enumerate().map(move |(index, (device, bus))| {
+            let made_up = || match Robot::new(
+                config,
+                &simulated_calibration(config, &Calibration::empty("")),
+            ) {
+                Ok(robot) => SimBus::for_bus(&robot, index, self.model, SimClock::real()),
+                Err(_) => SimBus::new([], SimClock::real()),
+            };
+            let simulated = || sims.get(index).cloned().unwrap_or_else(made_up).transport();
+            let baud = bus.baud.unwrap_or(DEFAULT_BAUD);
+            log::debug!("opening the bus {device} at {baud} baud");
+            let transport = device.open(baud, simulated);
+            Ok(Bus::new(if bus.is_general() {
+                transport?
+            } else {
+                transport.context(bus.section())?
+            }))
+        })
+    }
+}
+
+impl fmt::Display for Devices {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&Vec::from_iter(self.list.iter().map(Device::to_string)).join(" and "))
+    }
 }
 
 /// Tries every id, with a progress bar, for as long as `go_on` says so.

@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::files::FileArgs;
 use super::output;
 use crate::robot::{Robot, warnings};
+use crate::text::advice::CALIBRATE;
 use crate::text::plain;
 
 /// Validate config.ini and calibration.txt, and print each motor's range. Opens no device
@@ -29,6 +30,11 @@ pub fn run(args: Args) -> Result<()> {
     writeln!(out, "Configuration: {}", plain(files.config.document.name()))?;
     writeln!(out, "Calibration:   {}\n", plain(calibration.document.name()))?;
     write_table(&mut out, &robot)?;
+    for (index, bus) in files.config.buses.iter().enumerate().filter(|(_, bus)| !bus.is_general()) {
+        let motors = robot.motors().iter().filter(|motor| motor.bus == index);
+        let names = Vec::from_iter(motors.map(|motor| motor.name.as_str()));
+        writeln!(out, "On {}: {}", bus.section(), names.join(", "))?;
+    }
     for missing in files.config.missing_from(calibration) {
         let name = &missing.motor.name;
         writeln!(out, "{name} is optional and not calibrated, so it is left alone")?;
@@ -43,13 +49,13 @@ pub fn run(args: Args) -> Result<()> {
         guesses.messages().for_each(output::warn);
     }
     if files.calibration.is_none() && files.config.urdf.is_some() {
-        output::note(
-            "The servos are not calibrated. Before driving your robot, run: acroban-kinect calibrate",
-        );
+        output::note(format_args!(
+            "The servos are not calibrated. Before driving your robot, run: {CALIBRATE}"
+        ));
     } else if calibration.is_sample {
-        output::note(
-            "This calibration is a sample. Before driving your robot, run: acroban-kinect calibrate",
-        );
+        output::note(format_args!(
+            "This calibration is a sample. Before driving your robot, run: {CALIBRATE}"
+        ));
     }
     Ok(())
 }

@@ -1,13 +1,13 @@
-//! The options of a command that moves the robot, and getting from them to its driver.
+//! The options of a command that moves the robot, and getting from them to its actuators.
 
 use anyhow::Result;
 
 use super::bus::DeviceArgs;
 use super::calibrate::ready_robot;
 use super::files::{FileArgs, Files};
+use crate::actuators::{Actuators, DryRun, ServoBuses};
 use crate::control::check_way_to_rest;
 use crate::robot::Robot;
-use crate::servo::driver::Driver;
 
 #[derive(clap::Args)]
 pub struct RobotArgs {
@@ -25,23 +25,22 @@ impl RobotArgs {
         self.bus.load(&self.files)
     }
 
-    /// The robot as it is found, within what its servos can do, and unless this is a dry run its driver. Nothing
-    /// has torque yet. `None` if the person broke off a calibration, which opens a window unless it is `headless`.
+    /// The robot as it is found, within what its servos can do, and its actuators. Nothing has torque
+    /// yet. `None` if the person broke off a calibration, which opens a window unless it is `headless`.
     pub fn connect(
         &self,
         files: &Files,
         headless: bool,
-    ) -> Result<Option<(Robot, Option<Driver>)>> {
+    ) -> Result<Option<(Robot, Box<dyn Actuators>)>> {
         if self.no_robot {
-            return Ok(Some((files.robot_or_sample()?, None)));
+            return Ok(Some((files.robot_or_sample()?, Box::new(DryRun))));
         }
-        let device = self.bus.choose(&files.config)?;
-        let Some((robot, bus)) = ready_robot(files, &device, headless)? else { return Ok(None) };
-        let driver = Driver::for_robot(bus, &robot)?;
-        let robot = driver.robot_as_found(&robot)?;
-        if !device.is_sim() {
-            check_way_to_rest(&robot)?;
+        let devices = self.bus.choose(&files.config)?;
+        let Some((robot, buses)) = ready_robot(files, &devices, headless)? else { return Ok(None) };
+        let servos = ServoBuses::connect(&robot, buses)?;
+        if !devices.is_sim() {
+            check_way_to_rest(servos.robot())?;
         }
-        Ok(Some((robot, Some(driver))))
+        Ok(Some((servos.robot().clone(), Box::new(servos))))
     }
 }

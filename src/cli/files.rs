@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::advice;
 use crate::config::{Calibration, Config};
 use crate::mission::Mission;
+use crate::platform::quote_for_shell;
 use crate::robot::{Robot, check_calibrated, nominal_calibration};
 use crate::servo::Model;
 use crate::sim::servos::sample_for;
+use crate::text::advice::{CALIBRATE, FILE_OPTIONS};
 use crate::text::{Document, Problems};
 
 pub const CONFIG_NAME: &str = "config.ini";
@@ -41,7 +42,11 @@ pub struct Files {
 impl FileArgs {
     /// Reads both files, and reports the mistakes of both at once.
     pub fn load(&self) -> Result<Files> {
-        advice::remember_files(self.config.as_deref(), self.calibration.as_deref());
+        let option = |(name, path): (&str, &Option<PathBuf>)| {
+            Some(format!(" --{name} {}", quote_for_shell(&path.as_ref()?.to_string_lossy())))
+        };
+        let named = [("config", &self.config), ("calibration", &self.calibration)];
+        FILE_OPTIONS.get_or_init(|| named.into_iter().filter_map(option).collect());
         let config_path = self.config.clone().or_else(|| find(CONFIG_NAME));
         let calibration_path = self.calibration.clone().unwrap_or_else(|| match &config_path {
             Some(path) => path.with_file_name(CALIBRATION_NAME),
@@ -71,7 +76,7 @@ impl Files {
         match &self.calibration {
             Some(calibration) => Ok(Robot::new(&self.config, calibration)?),
             None => bail!(
-                "{} does not exist\n  To make it, run: acroban-kinect calibrate",
+                "{} does not exist\n  To make it, run: {CALIBRATE}",
                 self.calibration_path.display()
             ),
         }
@@ -122,9 +127,11 @@ impl Files {
     }
 }
 
-/// A file that reads well is not held against the configuration yet, since `calibrate` can mend it.
+/// A file that reads well is not held against the configuration yet, but for its ids, since
+/// `calibrate` can mend it.
 fn read_calibration(path: &Path, config: Option<&Config>) -> Result<Calibration, Problems> {
     let (calibration, mut problems) = Calibration::salvage(Document::read(path)?);
+    config.iter().for_each(|config| config.check_ids(&calibration, &mut problems));
     let was_read = !calibration.document.text().is_empty();
     if let Some(config) = config.filter(|_| was_read && !problems.is_empty()) {
         check_calibrated(config, &calibration, &mut problems);

@@ -1,6 +1,5 @@
 //! The command line: arguments, one file per subcommand, and all prompts and printing.
 
-mod advice;
 mod angles;
 mod bus;
 mod calibrate;

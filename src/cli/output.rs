@@ -7,7 +7,6 @@ use std::sync::Arc;
 use arc_swap::ArcSwapOption;
 use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
 
-use super::advice;
 use crate::text::{Problems, plain};
 
 /// Whatever is redrawn in place at the bottom of the terminal. It is no `MultiProgress`, which
@@ -39,7 +38,7 @@ pub fn note(line: impl Display) {
 }
 
 fn printable(line: impl Display) -> String {
-    plain(&advice::with_file_options(line.to_string())).into_owned()
+    plain(&line.to_string()).into_owned()
 }
 
 pub fn warn(line: impl Display) {

@@ -51,7 +51,7 @@ pub fn run(args: Args) -> Result<()> {
     if let Ok(robot) = files.robot() {
         Mission::parse(&document, &robot)?;
     }
-    let Some((robot, driver)) = args.robot.connect(&files, args.window.is_headless())? else {
+    let Some((robot, actuators)) = args.robot.connect(&files, args.window.is_headless())? else {
         return Ok(());
     };
     let mission = Mission::parse(&document, &robot)?;
@@ -64,7 +64,7 @@ pub fn run(args: Args) -> Result<()> {
     session.catch_signals()?;
     let _recording = args.record.start(session.handle(), &robot)?;
     let console = Console::new(session.handle(), &robot, args.robot.no_robot);
-    session.start(SessionConfig::new(&robot, driver, mode))?;
+    session.start(SessionConfig::new(&robot, actuators, mode))?;
     args.window.run(console, &robot, session.handle())?;
     session.finish()?;
     ensure!(!was_blocked(), Blocked);

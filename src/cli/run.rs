@@ -5,11 +5,11 @@ use anyhow::Result;
 use super::connect::RobotArgs;
 use super::console::Console;
 use super::files::Files;
+use super::output;
 use super::record::RecordArgs;
 use super::replay::ReplayArgs;
 use super::source::{SOURCE_NAMES, SourceArgs};
 use super::window::WindowArgs;
-use super::{bus, output};
 use crate::control::modes::ImitateMode;
 use crate::robot::warnings;
 use crate::runtime::{Session, SessionConfig};
@@ -54,12 +54,12 @@ pub fn seconds(text: &str) -> Result<f64, &'static str> {
 pub fn run(mut args: Args) -> Result<()> {
     if args.demo {
         args.source.get_or_insert(Source::Sim);
-        args.robot.bus.device.get_or_insert(Device::Sim(None));
+        args.robot.bus.device.get_or_insert(Device::Sim);
     }
     let files = args.robot.load()?;
     args.record.check(args.source.as_ref())?;
     let input = open_source(&args, &files)?;
-    let Some((robot, driver)) = args.robot.connect(&files, args.window.is_headless())? else {
+    let Some((robot, actuators)) = args.robot.connect(&files, args.window.is_headless())? else {
         return Ok(());
     };
     warnings(&robot).iter().for_each(output::warn);
@@ -70,7 +70,8 @@ pub fn run(mut args: Args) -> Result<()> {
     session.catch_signals()?;
     let console = Console::new(session.handle(), &robot, args.robot.no_robot).with_mirror();
     let _recording = args.record.start(session.handle(), &robot)?;
-    let config = SessionConfig { input: Some(input), ..SessionConfig::new(&robot, driver, mode) };
+    let config =
+        SessionConfig { input: Some(input), ..SessionConfig::new(&robot, actuators, mode) };
     session.start(SessionConfig { is_mirrored: args.mirror, duration: args.duration, ..config })?;
     args.window.run(console, &robot, session.handle())?;
     session.finish()
@@ -83,8 +84,13 @@ fn open_source(args: &Args, files: &Files) -> Result<Input> {
     args.replay.check(source)?;
     let options = args.reading.robot_options(source, &files.config)?;
     args.replay.open(source, &options).map_err(|error| {
-        let try_bus =
-            || bus::open_with(&args.robot.bus.choose(&files.config)?, &files.config, None);
+        let try_bus = || {
+            args.robot
+                .bus
+                .choose(&files.config)?
+                .open_each(&files.config, &[])
+                .try_for_each(|bus| bus.map(drop))
+        };
         let Some(Err(bus_error)) = (!args.robot.no_robot).then(try_bus) else { return error };
         output::report(&error);
         bus_error

@@ -27,6 +27,8 @@ pub struct MotorCalibration {
     pub positions: Vec<(String, MotorValue)>,
     /// The servo's homing offset when the positions were taken, if an [`OffsetLine`] records it.
     pub offset: Option<HomingOffset>,
+    /// The servo's model, in lower case, if a line `# MODEL: motor model` records it.
+    pub model: Option<String>,
     pub line: usize,
 }
 
@@ -58,6 +60,13 @@ impl Calibration {
         marked_comment(line, "sample:").is_some()
     }
 
+    /// The motor and the model, in lower case, if this line is the comment `# MODEL: motor model`.
+    pub fn recorded_model(line: &str) -> Option<(String, String)> {
+        let values = marked_comment(line, "model:").filter(|_| line.contains("MODEL"))?;
+        let (motor, model) = without_comment(&values).split_once(char::is_whitespace)?;
+        Some((motor.to_owned(), model.trim().to_owned()))
+    }
+
     pub fn parse(document: Document) -> Result<Self, Problems> {
         let (calibration, problems) = Self::salvage(document);
         problems.or(calibration)
@@ -79,17 +88,10 @@ impl Calibration {
             let Some(motor) = parse_line(line, without_comment(text), &mut problems) else {
                 continue;
             };
-            let MotorCalibration { name, id, .. } = &motor;
+            let name = &motor.name;
             if let Some(twin) = motors.iter().find(|other| other.name == *name) {
                 let message =
                     format!("duplicate motor {name}: it is also on line {}. Keep one", twin.line);
-                problems.add(line, message);
-            } else if let Some(twin) = motors.iter().find(|other| other.id == *id) {
-                let message = format!(
-                    "{name} has id {id}, and so has {} on line {}\n  \
-                     Each motor needs an id of its own. Correct or remove one of the two lines",
-                    twin.name, twin.line
-                );
                 problems.add(line, message);
             }
             motors.push(motor);
@@ -97,6 +99,12 @@ impl Calibration {
         let offsets = OffsetLine::find_all(&document, &mut problems);
         for motor in &mut motors {
             motor.offset = offsets.iter().find(|it| it.motor == motor.name).map(|it| it.offset);
+        }
+        for (name, model) in document.lines().filter_map(|(_, line)| Self::recorded_model(line)) {
+            motors
+                .iter_mut()
+                .filter(|motor| motor.name == name)
+                .for_each(|motor| motor.model = Some(model.clone()));
         }
         let is_sample = document.lines().any(|(_, line)| Self::is_sample_mark(line));
         (Self { document, motors, offsets, is_sample }, problems)
@@ -139,7 +147,14 @@ fn parse_line(line: usize, text: &str, problems: &mut Problems) -> Option<MotorC
             Err(cause) => problems.add(line, format!("{name}: {cause}")),
         }
     }
-    Some(MotorCalibration { name, id: ServoId::new(id?)?, positions, offset: None, line })
+    Some(MotorCalibration {
+        name,
+        id: ServoId::new(id?)?,
+        positions,
+        offset: None,
+        model: None,
+        line,
+    })
 }
 
 fn parse_position(word: &str) -> Result<(String, MotorValue), String> {

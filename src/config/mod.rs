@@ -4,6 +4,7 @@
 //! files is checked where they are joined, in `robot`.
 
 mod body;
+mod buses;
 mod calibration;
 mod chains;
 mod general;
@@ -18,6 +19,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use body::Body;
+pub use buses::BusSpec;
 pub use calibration::{Calibration, MotorCalibration};
 pub use chains::{Chain, MAX_CHAIN_JOINTS};
 pub use general::General;
@@ -42,6 +44,8 @@ const BUILT_IN_NAME: &str = "built-in config.ini";
 pub struct Config {
     pub document: Document,
     pub general: General,
+    /// Never empty.
+    pub buses: Vec<BusSpec>,
     pub motors: Vec<MotorSpec>,
     /// By motor name.
     pub start: HashMap<String, PoseAngle>,
@@ -108,9 +112,12 @@ impl Config {
         )?;
         let mut problems = document.problems();
         let mut ini = Ini::parse(&document, &mut problems);
-        let general = General::parse(ini.section("general"), &mut problems);
+        let mut general = ini.section("general");
+        let general_bus = BusSpec::general(&mut general, &mut problems);
+        let general = General::parse(general, &mut problems);
         let mut motors =
             motors::parse(ini.section("motors"), general.radian_per_unit, &mut problems);
+        let buses = buses::parse(&mut ini, general_bus, &mut motors, &mut problems);
         let units = ini.section("radianPerUnit");
         for (motor, unit, _) in motors::values(units, &motors, radian_per_unit, &mut problems) {
             (motors[motor].radian_per_unit, motors[motor].has_own_unit) = (unit, true);
@@ -151,6 +158,7 @@ impl Config {
         problems.or(Self {
             document,
             general,
+            buses,
             motors,
             start,
             rest,
@@ -196,6 +204,29 @@ impl Config {
     /// The motor of that name in any letter case, or a message that suggests one.
     pub fn motor(&self, name: &str) -> Result<&MotorSpec, String> {
         motors::find(&self.motors, name).map(|index| &self.motors[index])
+    }
+
+    /// The index of that motor's bus. A motor that only a calibration names has one if there is no other.
+    pub fn bus_of(&self, motor: &str) -> Option<usize> {
+        let known = self.motors.iter().find(|spec| spec.name == motor);
+        known.map(|spec| spec.bus).or((self.buses.len() == 1).then_some(0))
+    }
+
+    /// Notes the motors that share an id on one bus.
+    pub fn check_ids(&self, calibration: &Calibration, problems: &mut Problems) {
+        let mut owners = HashMap::new();
+        for motor @ MotorCalibration { name, id, line, .. } in &calibration.motors {
+            let Some(bus) = self.bus_of(name).filter(|_| !problems.is_full()) else { continue };
+            let twin = *owners.entry((bus, id)).or_insert(motor);
+            if twin.name != *name {
+                let message = format!(
+                    "{name} has id {id}, and so has {} on line {}\n  \
+                     Each motor of a bus needs an id of its own. Correct or remove one of the two lines",
+                    twin.name, twin.line
+                );
+                problems.add(*line, message);
+            }
+        }
     }
 
     /// The motors for which this calibration lacks something, in the order of `[motors]`.

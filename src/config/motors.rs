@@ -21,6 +21,8 @@ pub struct MotorSpec {
     /// `None` for a motor that is held at its first position.
     pub travel: Option<Travel>,
     pub optional: bool,
+    /// An index into the configuration's buses.
+    pub bus: usize,
     pub radian_per_unit: f64,
     /// That is from `[radianPerUnit]`, and so may allow for a gear.
     pub has_own_unit: bool,
@@ -120,7 +122,7 @@ pub(super) fn parse(
         problems.add(line, format!("[motors] lists no motor\n  {advice}"));
     }
     if let Some(extra) = entries.get(MAX_MOTORS) {
-        problems.add(extra.line, format!("a bus has {MAX_MOTORS} motors at most"));
+        problems.add(extra.line, format!("a robot has {MAX_MOTORS} motors at most"));
     }
     let motors = entries.iter().take(MAX_MOTORS);
     motors.filter_map(|entry| parse_motor(entry, radian_per_unit, problems)).collect()
@@ -154,6 +156,7 @@ fn parse_motor(entry: &Entry, radian_per_unit: f64, problems: &mut Problems) -> 
         positions,
         travel: None,
         optional: false,
+        bus: 0,
         radian_per_unit,
         has_own_unit: false,
         joint: None,

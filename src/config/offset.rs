@@ -1,11 +1,12 @@
 //! The comments of `calibration.txt` that record a servo's homing offset and reverse mode.
 
 use super::calibration::marked_comment;
+use crate::text::advice::CALIBRATE;
 use crate::text::{Document, Problems, quoted, without_comment};
 use crate::units::HomingOffset;
 
 const FORM: &str = "Write: # OFFSET: motor units, with a whole number of units, and `reversed` after \
-                    them if the servo is. Or remove the line, and run: acroban-kinect calibrate --record-offsets";
+                    them if the servo is. Or remove the line, and run:";
 
 /// `# OFFSET: motor units [reversed]`.
 #[derive(Clone, Debug)]
@@ -47,7 +48,12 @@ impl OffsetLine {
 /// `None` for a line that is not meant as one.
 fn parse(line: &str) -> Option<Result<(String, HomingOffset), String>> {
     if let Some(values) = marked_comment(line, "offset:") {
-        let problem = || format!("{} is no motor and offset\n  {FORM}", quoted(values.trim()));
+        let problem = || {
+            format!(
+                "{} is no motor and offset\n  {FORM} {CALIBRATE} --record-offsets",
+                quoted(values.trim())
+            )
+        };
         // A sentence such as "Offset: none that I know of" is the user's own comment.
         let is_prose = !line.contains("OFFSET") && values.split_whitespace().count() > 3;
         return parse_values(&values).map(Ok).or_else(|| (!is_prose).then(|| Err(problem())));
@@ -56,7 +62,11 @@ fn parse(line: &str) -> Option<Result<(String, HomingOffset), String>> {
     let (mark, values) = comment.split_once([':', ' ', '\t'])?;
     let values = values.trim_start_matches([':', ' ']);
     let is_meant = strsim::osa_distance(mark, "offset") <= 1 && parse_values(values).is_some();
-    is_meant.then(|| Err(format!("this looks like a mistyped OFFSET line\n  {FORM}")))
+    is_meant.then(|| {
+        Err(format!(
+            "this looks like a mistyped OFFSET line\n  {FORM} {CALIBRATE} --record-offsets"
+        ))
+    })
 }
 
 fn parse_values(text: &str) -> Option<(String, HomingOffset)> {

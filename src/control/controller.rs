@@ -7,14 +7,14 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::actuators::Actuators;
-use super::move_to::{self, MoveStatus, MoveTo};
+use super::move_to::MoveTo;
 use super::pacer::{DueStep, Pacer};
 use super::parking::Parking;
+use super::rest::Rest;
 use super::{Command, Mode, ModeInput, Setpoint, protection};
+use crate::actuators::{Actuators, Order, Torque};
 use crate::depth::Sensor;
-use crate::robot::{JointPositions, Pace, Robot, Safety};
-use crate::servo::driver::Driver;
+use crate::robot::{JointCommand, JointPositions, JointState, Pace, Progress, Robot, Safety};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Motion, Phase, Stamped, Status, Telemetry};
 
@@ -32,7 +32,8 @@ pub struct Controller {
     robot: Robot,
     mode: Box<dyn Mode>,
     safety: Safety,
-    actuators: Actuators,
+    rest: Rest,
+    actuators: Box<dyn Actuators>,
     pacer: Pacer,
     telemetry: Arc<Telemetry>,
     state: ControllerState,
@@ -44,35 +45,37 @@ pub struct Controller {
     was_interrupted: bool,
     /// A servo needs its arm lowered, and the operator has been told that the freeze prevents it.
     must_rest_while_frozen: bool,
-    /// The last step's time, frame and target. A joint whose target is NaN holds still.
+    /// The last step's time and frame, what it knew of each joint, and what it asked of each.
     time: f64,
     frame: Option<u64>,
-    target: JointPositions,
-    /// The target that is NaN for every joint.
-    hold: JointPositions,
+    states: Vec<Option<JointState>>,
+    commands: Vec<JointCommand>,
     /// The pose that the mode is shown.
     present: JointPositions,
     events: Vec<Event>,
 }
 
 impl Controller {
-    /// Turns torque on, and moves nothing yet. With no driver it is a dry run.
+    /// Turns torque on, and moves nothing yet.
     pub fn new(
         robot: &Robot,
-        driver: Option<Driver>,
+        mut actuators: Box<dyn Actuators>,
         mode: Box<dyn Mode>,
         telemetry: Arc<Telemetry>,
         now: f64,
     ) -> Result<Self> {
-        let robot = &driver.as_ref().map_or_else(|| robot.clone(), |driver| driver.limit(robot));
-        let actuators = Actuators::enable(robot, driver)?;
-        let measured = actuators.measured(mode.first_pose().unwrap_or(robot.rest_pose()));
-        let first = mode.first_pose().unwrap_or(&measured);
-        let move_to = MoveTo::new(robot, first, robot.rest_pose(), move_to::NEAR);
-        let hold: JointPositions = robot.motors().iter().map(|_| f64::NAN).collect();
+        actuators.set_torque(Torque::On)?;
+        let mut states = vec![None; robot.motors().len()];
+        actuators.read(&mut states);
+        let assumed = mode.first_pose().unwrap_or(robot.rest_pose()).angles();
+        let angles = states.iter().zip(assumed);
+        let measured =
+            angles.map(|(state, &assumed)| state.map_or(assumed, |state| state.angle)).collect();
+        let move_to = MoveTo::new(mode.first_pose().unwrap_or(&measured), robot.rest_pose());
         Ok(Self {
             robot: robot.clone(),
             safety: Safety::new(robot, &measured, now),
+            rest: Rest::new(robot),
             mode,
             actuators,
             pacer: Pacer::new(now),
@@ -86,8 +89,8 @@ impl Controller {
             must_rest_while_frozen: false,
             time: now,
             frame: None,
-            target: hold.clone(),
-            hold,
+            commands: vec![JointCommand::Hold; states.len()],
+            states,
             present: measured,
             events: Vec::new(),
         })
@@ -140,15 +143,12 @@ impl Controller {
                 self.was_interrupted = true;
                 self.events.push(Event::Mirrored(self.is_mirrored));
             }
-            Command::Rearm => {
-                let count = self.actuators.driver.as_mut().map_or(0, Driver::rearm);
-                self.events.push(Event::Rearming(count));
-            }
+            Command::Rearm => self.events.push(Event::Rearming(self.actuators.rearm())),
             Command::Quit => {
                 self.set_frozen(false);
                 self.park();
             }
-            Command::Abort if self.is_frozen && !self.actuators.is_dry_run() => {
+            Command::Abort if self.is_frozen && self.has_servos() => {
                 self.stop_holding()?;
                 bail!(
                     "the robot is frozen, so it was not parked, and the servos still hold\n  \
@@ -157,7 +157,7 @@ impl Controller {
             }
             Command::Finish | Command::Abort => self.park(),
             Command::Halt => {
-                self.events.extend((!self.actuators.is_dry_run()).then_some(Event::Halted));
+                self.events.extend(self.has_servos().then_some(Event::Halted));
                 return self.stop_holding();
             }
         }
@@ -190,8 +190,8 @@ impl Controller {
             return;
         }
         self.pacer.begin_cycle(now, frame.is_some());
-        let pace = self.choose_target(now, frame);
-        self.actuators.write_goals(self.safety.step(&self.target, pace, now));
+        self.decide_goals(now, frame);
+        self.actuators.write(self.safety.goals(), false);
     }
 
     /// Follows each [`Self::step`]: takes the servos' events, moves on to the next state when it is
@@ -201,13 +201,7 @@ impl Controller {
         self.record_motion(now, self.frame);
 
         self.was_interrupted |= self.actuators.take_events(&mut self.events);
-        let is_overstressed =
-            protection::release_at_rest(&self.robot, &mut self.actuators, &self.safety);
-        let was_told =
-            std::mem::replace(&mut self.must_rest_while_frozen, is_overstressed && self.is_frozen);
-        if self.must_rest_while_frozen && !was_told {
-            self.events.push(Event::MustRestWhileFrozen);
-        }
+        self.release_lowered_joints();
         let result = self.advance_state(elapsed);
         if let Some(readings) = self.actuators.readings() {
             self.telemetry.readings.push(now, readings);
@@ -224,8 +218,8 @@ impl Controller {
     /// left to the next frame or tick.
     pub fn intermediate_step(&mut self, now: f64) {
         self.pacer.note_intermediate_step(now);
-        let pace = self.choose_target(now, None);
-        self.actuators.write_intermediate_goals(self.safety.step(&self.target, pace, now));
+        self.decide_goals(now, None);
+        self.actuators.write(self.safety.goals(), true);
         self.record_motion(now, None);
     }
 
@@ -237,19 +231,17 @@ impl Controller {
         }
         let until = |time: f64| Duration::try_from_secs_f64(time - now).unwrap_or_default();
         let goals_in = self.intermediate_step_at(now).map(until);
-        let poll_in = self.actuators.poll(goals_in);
-        let step_in = goals_in.map(|it| it.max(self.actuators.wire_busy_for().unwrap_or_default()));
-        poll_in.into_iter().chain(step_in).fold(until(self.pacer.tick_at()), Duration::min)
+        self.actuators.poll(goals_in).min(until(self.pacer.tick_at()))
     }
 
-    /// The step to take now, if no frame has come. An intermediate step waits for the wire, so that
-    /// its goals are fresh when they go out.
+    /// The step to take now, if no frame has come. An intermediate step waits until the actuators
+    /// are ready, so that its goals are fresh when they go out.
     pub fn due_step(&self, now: f64) -> Option<DueStep> {
         if now >= self.pacer.tick_at() {
             return Some(DueStep::Tick);
         }
         let is_due = now >= self.intermediate_step_at(now)?;
-        (is_due && self.actuators.wire_busy_for().is_none()).then_some(DueStep::Intermediate)
+        (is_due && self.actuators.is_ready()).then_some(DueStep::Intermediate)
     }
 
     fn intermediate_step_at(&self, now: f64) -> Option<f64> {
@@ -259,40 +251,63 @@ impl Controller {
         self.pacer.intermediate_step_at(now, self.actuators.intermediate_period()?.as_secs_f64())
     }
 
-    /// Sets the target, and returns the pace at which to go there.
-    fn choose_target(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) -> Pace {
-        self.actuators.report_feedback(&mut self.safety);
-        let pace = match &self.state {
-            ControllerState::Starting(move_to) => {
-                self.target.clone_from(move_to.target());
-                Pace::Slow
-            }
-            ControllerState::Parking(parking) => {
-                self.target.clone_from(parking.target());
-                Pace::Slow
-            }
-            ControllerState::Running | ControllerState::Stopped => self.step_mode(now, frame),
+    fn decide_goals(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) {
+        self.actuators.read(&mut self.states);
+        self.safety.observe(&self.states);
+        let slow_move = match &self.state {
+            ControllerState::Starting(move_to) => Some(move_to.target()),
+            ControllerState::Parking(parking) => Some(parking.target()),
+            ControllerState::Running | ControllerState::Stopped => None,
         };
+        if let Some(target) = slow_move {
+            self.commands.clear();
+            self.commands.extend(JointCommand::towards(target, Pace::Slow));
+        } else {
+            self.step_mode(now, frame);
+        }
         if self.is_held() {
-            self.target.clone_from(&self.hold);
+            self.commands.fill(JointCommand::Hold);
         }
-        if !self.is_frozen {
-            protection::lower(&self.robot, &self.actuators, &mut self.target, &mut self.safety);
+        for motor in protection::overstressed(&self.states).filter(|_| !self.is_frozen) {
+            protection::lower(&self.robot, motor, &mut self.commands);
         }
-        pace
+        self.safety.step(self.commands.iter().copied(), now);
     }
 
     fn record_motion(&self, now: f64, frame: Option<u64>) {
-        let goals = self.safety.goals().clone();
-        let target =
-            Some(&self.target).filter(|target| !target.angles().iter().all(|a| a.is_nan()));
-        let values = self.actuators.values(&goals.pose);
-        self.telemetry.motion.push(now, Motion { frame, target: target.cloned(), goals, values });
+        let (goals, progress) = (self.safety.goals().clone(), self.safety.progress());
+        let asked = self.commands.iter().zip(goals.pose.angles());
+        let is_holding = self.commands.iter().all(|&command| command == JointCommand::Hold);
+        let target = (!is_holding)
+            .then(|| asked.map(|(command, &goal)| command.angle().unwrap_or(goal)).collect());
+        let values =
+            self.robot.indexed().map(|(index, motor)| motor.value(goals.pose[index])).collect();
+        self.telemetry.motion.push(now, Motion { frame, target, goals, progress, values });
+    }
+
+    /// Lets the overstressed joints go limp whose limbs are at rest, and tells if a freeze keeps any up.
+    fn release_lowered_joints(&mut self) {
+        let mut is_kept_up = false;
+        for motor in protection::overstressed(&self.states) {
+            if protection::is_raised(&self.rest, motor, &self.safety, &self.states) {
+                is_kept_up = self.is_frozen;
+            } else if protection::has_stopped(&self.robot, motor, &self.safety) {
+                self.actuators.order(Order::Release(motor));
+            }
+        }
+        if !std::mem::replace(&mut self.must_rest_while_frozen, is_kept_up) && is_kept_up {
+            self.events.push(Event::MustRestWhileFrozen);
+        }
     }
 
     fn set_frozen(&mut self, is_frozen: bool) {
         self.is_frozen = is_frozen;
-        self.actuators.driver.iter_mut().for_each(|driver| driver.set_frozen(is_frozen));
+        self.actuators.order(Order::Freeze(is_frozen));
+    }
+
+    /// False in a dry run.
+    fn has_servos(&self) -> bool {
+        self.states.iter().any(Option::is_some)
     }
 
     fn is_held(&self) -> bool {
@@ -302,35 +317,37 @@ impl Controller {
     }
 
     /// The mode is asked even while the robot holds, so that it sees people come and go.
-    fn step_mode(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) -> Pace {
+    fn step_mode(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) {
         let is_held = self.is_held();
         let is_interrupted = std::mem::replace(&mut self.was_interrupted, is_held) || is_held;
-        // A mission goes on with the other joints, and does not wait for one that is out of action.
+        // The mode goes on with the other joints, and does not plan around one that is out of action.
         for (index, _) in self.robot.indexed() {
-            let asked = self.target[index];
-            let is_excused =
-                !is_interrupted && asked.is_finite() && self.safety.is_hindered(index, asked);
-            self.present[index] = if is_excused { asked } else { self.safety.goals().pose[index] };
+            let asked = self.commands[index.0].angle();
+            let excused =
+                asked.filter(|&asked| !is_interrupted && self.safety.is_hindered(index, asked));
+            self.present[index] = excused.unwrap_or(self.safety.goals().pose[index]);
         }
         let setpoint = self.mode.step(ModeInput {
             now,
             frame: frame.map(|frame| &frame.item),
             frame_age: frame.map_or(0.0, |frame| now - frame.time),
             present: &self.present,
-            is_interrupted,
+            progress: (!is_interrupted).then(|| self.safety.progress()),
             is_mirrored: self.is_mirrored,
             events: &mut self.events,
         });
-        setpoint.prepare(&mut self.safety);
-        if is_interrupted {
-            self.safety.ease_in();
+        for (index, _) in self.robot.indexed() {
+            let command = &mut self.commands[index.0];
+            *command = setpoint.command(index);
+            if let JointCommand::Reach { pace: pace @ Pace::Full, .. } = command
+                && is_interrupted
+            {
+                *pace = Pace::EaseIn;
+            }
         }
-        let (target, pace) = setpoint.target().unwrap_or((&self.hold, Pace::Full));
-        self.target.clone_from(target);
         if matches!(setpoint, Setpoint::Finished) {
             self.park();
         }
-        pace
     }
 
     fn advance_state(&mut self, elapsed: f64) -> Result<()> {
@@ -341,10 +358,10 @@ impl Controller {
             }
             _ if is_held => return Ok(()),
             ControllerState::Parking(parking) => {
-                parking.advance(&self.safety, &self.actuators, elapsed)
+                parking.advance(&self.rest, &self.safety, &self.states, elapsed)
             }
             ControllerState::Starting(move_to) => {
-                if move_to.advance(&self.safety, elapsed) != MoveStatus::Moving {
+                if move_to.advance(&self.safety, self.safety.progress() == Progress::Arrived) {
                     self.state = ControllerState::Running;
                     self.events.push(Event::Started);
                 }
@@ -356,21 +373,24 @@ impl Controller {
         if has_parked.inspect_err(|_| self.state = ControllerState::Stopped)? {
             self.state = ControllerState::Stopped;
             let bearing = self.robot.bearing_motors();
-            let ids = Vec::from_iter(bearing.iter().map(|&motor| self.robot.motor(motor).id));
-            self.actuators.driver.iter_mut().try_for_each(|driver| driver.torque_off(&ids))?;
-            self.events.push(if ids.is_empty() { Event::Parked } else { Event::ParkedStanding });
+            self.actuators.set_torque(Torque::Off { kept: bearing })?;
+            self.events.push(if bearing.is_empty() {
+                Event::Parked
+            } else {
+                Event::ParkedStanding
+            });
         }
         Ok(())
     }
 
     /// A frozen robot sets out when it is resumed.
     fn park(&mut self) {
-        if self.actuators.is_dry_run() {
+        if !self.has_servos() {
             self.state = ControllerState::Stopped;
         } else if !matches!(self.state, ControllerState::Parking(_)) {
             // Whatever was in a joint's way may have gone.
-            self.actuators.driver.iter_mut().for_each(Driver::retry_stalled);
-            self.state = ControllerState::Parking(Parking::new(&self.robot, &self.actuators));
+            self.actuators.order(Order::RetryStalled);
+            self.state = ControllerState::Parking(Parking::new(&self.robot));
             self.events.push(if self.is_frozen {
                 Event::FinishedWhileFrozen
             } else {
@@ -382,10 +402,6 @@ impl Controller {
     fn stop_holding(&mut self) -> Result<()> {
         self.state = ControllerState::Stopped;
         // A robot that stands keeps its goals. Given its positions instead, it would sag once more.
-        self.actuators
-            .driver
-            .iter_mut()
-            .filter(|_| !self.safety.is_still())
-            .try_for_each(Driver::halt)
+        if self.safety.is_still() { Ok(()) } else { self.actuators.set_torque(Torque::Halt) }
     }
 }

@@ -1,6 +1,5 @@
 //! The controller and its modes. Nothing here has a thread or a clock: `runtime` drives it.
 
-pub mod actuators;
 mod command;
 mod controller;
 mod mode;
@@ -9,6 +8,7 @@ mod move_to;
 mod pacer;
 mod parking;
 mod protection;
+mod rest;
 #[cfg(test)]
 mod tests;
 

@@ -1,7 +1,7 @@
 //! What decides where the robot goes, between its start and its parking.
 
 use crate::retarget::MovingPose;
-use crate::robot::{JointPositions, Pace, Safety};
+use crate::robot::{JointCommand, JointPositions, MotorIndex, Pace, Progress};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Phase};
 
@@ -24,9 +24,10 @@ pub struct ModeInput<'a> {
     /// The pose that the robot was last sent. A joint that is out of action is shown where the mode
     /// asked for it, except on an interruption.
     pub present: &'a JointPositions,
-    /// The robot is not obeying, or has only just begun again: it is frozen, or a device was lost.
-    /// Whatever the mode assumed of its pose should be taken afresh from `present`.
-    pub is_interrupted: bool,
+    /// How the robot stands to the mode's last setpoint. `None` on an interruption: the robot is
+    /// frozen or a device is lost, or that has only just ended. Whatever the mode assumed of the
+    /// robot's pose should then be taken afresh from `present`.
+    pub progress: Option<Progress>,
     pub is_mirrored: bool,
     pub events: &'a mut Vec<Event>,
 }
@@ -36,29 +37,21 @@ pub enum Setpoint<'a> {
     Towards(&'a JointPositions, Pace),
     /// A target whose velocity is known, at the full pace.
     Following(&'a MovingPose),
-    /// A target that has jumped, to be approached slowly at first.
-    EaseInto(&'a JointPositions),
     /// The robot parks and the run ends.
     Finished,
 }
 
-impl<'a> Setpoint<'a> {
-    /// `None` holds the robot still.
-    pub fn target(&self) -> Option<(&'a JointPositions, Pace)> {
+impl Setpoint<'_> {
+    /// What it asks of one joint.
+    pub fn command(&self, joint: MotorIndex) -> JointCommand {
         match *self {
-            Setpoint::Towards(target, pace) => Some((target, pace)),
-            Setpoint::Following(target) => Some((&target.pose, Pace::Full)),
-            Setpoint::EaseInto(target) => Some((target, Pace::Full)),
-            Setpoint::Hold | Setpoint::Finished => None,
-        }
-    }
-
-    /// Tells the limits what they must know of this setpoint, apart from its target.
-    pub fn prepare(&self, safety: &mut Safety) {
-        match self {
-            Setpoint::Following(target) => safety.feed_forward(&target.velocities),
-            Setpoint::EaseInto(_) => safety.ease_in(),
-            Setpoint::Hold | Setpoint::Towards(..) | Setpoint::Finished => {}
+            Self::Towards(target, pace) => JointCommand::to(target[joint], pace),
+            Self::Following(MovingPose { pose, velocities }) => JointCommand::Reach {
+                angle: pose[joint],
+                velocity: velocities[joint.0],
+                pace: Pace::Full,
+            },
+            Self::Hold | Self::Finished => JointCommand::Hold,
         }
     }
 }

@@ -1,15 +1,16 @@
 //! The end of a run: the way to the rest pose, and whether the robot has really got there.
 
-use std::time::Duration;
-
 use anyhow::{Result, bail};
 
-use super::actuators::Actuators;
-use super::move_to::{MoveStatus, MoveTo, NEAR};
-use crate::robot::{Collision, JointPositions, Pace, Robot, Safety};
-use crate::servo::driver::Condition;
+use super::move_to::MoveTo;
+use super::rest::Rest;
+use crate::robot::{
+    Collision, Condition, JointCommand, JointPositions, JointState, Pace, Robot, Safety,
+};
 use crate::text::Problems;
 
+/// Seconds for which the servos may trail goals that have stopped.
+const SETTLING: f64 = 0.25;
 /// Seconds for which a lost bus is waited for, or servos that have yet to arrive or to answer.
 const TIMEOUT: f64 = 3.0;
 
@@ -22,13 +23,16 @@ pub fn check_way_to_rest(robot: &Robot) -> Result<(), Problems> {
     let is_clear = |pose: &&JointPositions| Collision::find(robot, pose).is_none();
     let from = [robot.start_pose(), &stretched].into_iter().find(is_clear);
     let arrives = |from: &JointPositions| {
-        let mut safety = Safety::new(robot, from, 0.0);
-        let mut move_to = MoveTo::new(robot, robot.rest_pose(), robot.start_pose(), NEAR);
-        let mut statuses = (1..).map(|step: u32| {
-            safety.step(move_to.target(), Pace::Slow, f64::from(step) * STEP);
-            move_to.advance(&safety, STEP)
-        });
-        statuses.find(|status| *status != MoveStatus::Moving) == Some(MoveStatus::Arrived)
+        let (rest, mut safety) = (Rest::new(robot), Safety::new(robot, from, 0.0));
+        let mut move_to = MoveTo::new(robot.rest_pose(), robot.start_pose());
+        for step in 1_u32.. {
+            safety
+                .step(JointCommand::towards(move_to.target(), Pace::Slow), f64::from(step) * STEP);
+            if move_to.advance(&safety, rest.is_near(&safety.goals().pose)) {
+                break;
+            }
+        }
+        rest.is_near(&safety.goals().pose)
     };
     if from.is_some_and(arrives) {
         return Ok(());
@@ -43,8 +47,8 @@ pub fn check_way_to_rest(robot: &Robot) -> Result<(), Problems> {
 
 pub struct Parking {
     move_to: MoveTo,
-    /// When the goals first stopped moving, on the servos' clock.
-    arrived_at: Option<Duration>,
+    /// Seconds since the goals first stopped moving.
+    stopped_for: Option<f64>,
     /// Seconds spent waiting with a faulty servo, and with none. They are counted apart, so that
     /// one that recovers at the last moment does not end the wait.
     waited: f64,
@@ -52,10 +56,9 @@ pub struct Parking {
 }
 
 impl Parking {
-    pub fn new(robot: &Robot, actuators: &Actuators) -> Self {
-        let move_to =
-            MoveTo::new(robot, robot.rest_pose(), robot.start_pose(), actuators.near_rest);
-        Self { move_to, arrived_at: None, waited: 0.0, waited_soundly: 0.0 }
+    pub fn new(robot: &Robot) -> Self {
+        let move_to = MoveTo::new(robot.rest_pose(), robot.start_pose());
+        Self { move_to, stopped_for: None, waited: 0.0, waited_soundly: 0.0 }
     }
 
     pub fn target(&self) -> &JointPositions {
@@ -78,33 +81,55 @@ impl Parking {
     /// rest. The error names those that cannot get there.
     pub fn advance(
         &mut self,
+        rest: &Rest,
         safety: &Safety,
-        actuators: &Actuators,
+        states: &[Option<JointState>],
         elapsed: f64,
     ) -> Result<bool> {
-        if self.move_to.advance(safety, elapsed) == MoveStatus::Moving {
+        let goals = &safety.goals().pose;
+        if !self.move_to.advance(safety, rest.is_near(goals)) {
+            self.stopped_for = None;
             return Ok(false);
         }
-        let since = *self.arrived_at.get_or_insert(actuators.now());
-        let checks = || actuators.check_rest(&safety.goals().pose, since);
+        let stopped_for =
+            *self.stopped_for.insert(self.stopped_for.map_or(0.0, |time| time + elapsed));
+        let joints = || {
+            rest.robot.indexed().zip(states).filter_map(|(motor, state)| Some((motor, (*state)?)))
+        };
         // On a slow link, one round of readings may take longer than the timeout.
-        if checks().any(|check| check.condition == Condition::Unread) {
+        let is_unread = |state: JointState| {
+            state.age > stopped_for - SETTLING
+                && !matches!(state.condition, Condition::Restarting | Condition::Unreachable)
+        };
+        if joints().any(|(_, state)| is_unread(state)) {
             return Ok(false);
         }
-        let is_at_rest = checks().all(|check| check.is_at_rest);
-        let is_sound = checks().all(|check| check.condition == Condition::Following);
-        let waited = if is_sound { &mut self.waited_soundly } else { &mut self.waited };
+        let is_sound =
+            |state: JointState| state.condition == Condition::Following && !state.has_stalled;
+        let is_at_rest =
+            joints().all(|((index, _), state)| rest.check(index, &state, goals[index]).0);
+        let are_sound = joints().all(|(_, state)| is_sound(state));
+        let waited = if are_sound { &mut self.waited_soundly } else { &mut self.waited };
         *waited += elapsed;
         if is_at_rest || *waited < TIMEOUT {
             return Ok(is_at_rest);
         }
-        // A faulty joint that is nearly at rest may be what bars another's way.
-        let culprits = checks().filter(|it| !it.is_at_rest || it.condition != Condition::Following);
-        let culprits: Vec<_> = culprits.map(|check| check.to_string()).collect();
+        let culprits = joints().filter_map(|((index, motor), state)| {
+            let (is_at_rest, cause) = rest.check(index, &state, goals[index]);
+            let (name, degrees) = (&motor.name, rest.distance(index, &state).to_degrees());
+            match state.condition {
+                Condition::Unreachable => {
+                    Some(format!("{name} cannot be read, so it may not be at rest"))
+                }
+                // A faulty joint that is nearly at rest may be what bars another's way.
+                _ if is_at_rest && is_sound(state) => None,
+                _ => Some(format!("{name} is {degrees:.0}° from rest: {cause}")),
+            }
+        });
         bail!(
             "the robot could not be parked, so the servos still hold\n  {}.\n  \
              Support the arms before switching the robot off, or free them and run the program again.",
-            culprits.join(".\n  ")
+            Vec::from_iter(culprits).join(".\n  ")
         )
     }
 }

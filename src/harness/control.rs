@@ -4,13 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::actuators::{Actuators, Torque};
 use crate::config::{Calibration, Config};
-use crate::control::actuators::Actuators;
+use crate::control::Setpoint;
 use crate::import::{Findings, Given};
 use crate::retarget::Retargeter;
-use crate::robot::{Pace, Robot, Safety};
+use crate::robot::{Robot, Safety};
 use crate::servo::Model;
-use crate::servo::driver::Driver;
 use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
 use crate::sim::servos::{SimBus, SimClock};
 use crate::text::Document;
@@ -38,25 +38,27 @@ pub fn skeleton_to_packet_for_urdf(path: &Path, frames: u32) -> Vec<(Duration, u
 
 fn time_frames(robot: Robot, model: Model, frames: u32) -> Vec<(Duration, usize)> {
     let sim = SimBus::for_robot(&robot, Some(model), SimClock::stepped());
-    let driver = Driver::for_robot(sim.open(), &robot).expect("they answer");
-    let mut actuators = Actuators::enable(&robot, Some(driver)).expect("they take torque");
+    let mut actuators = sim.connect(&robot).expect("they answer");
+    actuators.set_torque(Torque::On).expect("they take torque");
     sim.take_writes();
 
     let scene = Renderer::new(&Room::bare(), Viewpoint::default());
     let mut retargeter = Retargeter::new(&robot, false);
-    let mut safety = Safety::new(&robot, &actuators.measured(robot.rest_pose()), 0.0);
+    let mut safety = Safety::new(&robot, robot.rest_pose(), 0.0);
+    let mut states = vec![None; robot.motors().len()];
     let time_frame = |frame: u32| {
         let time = f64::from(frame) * PERIOD;
         let skeleton = scene.skeleton(&performer(time));
         let began = Instant::now();
-        actuators.report_feedback(&mut safety);
+        actuators.read(&mut states);
+        safety.observe(&states);
         retargeter.observe_robot(&safety.goals().pose);
         retargeter.retarget(&skeleton, time);
-        let target = retargeter.predict(0.0);
-        safety.feed_forward(&target.velocities);
-        actuators.write_goals(safety.step(&target.pose, Pace::Full, time));
+        let setpoint = Setpoint::Following(retargeter.predict(0.0));
+        safety.step(robot.indexed().map(|(index, _)| setpoint.command(index)), time);
+        actuators.write(safety.goals(), false);
         let took = began.elapsed();
-        sim.run_for(Duration::from_secs_f64(PERIOD), || actuators.poll(None));
+        sim.run_for(Duration::from_secs_f64(PERIOD), || Some(actuators.poll(None)));
         (took, sim.take_writes().len())
     };
     (1..=frames).map(time_frame).collect()

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use crate::actuators::ServoBuses;
 use crate::config::{Calibration, Config};
 use crate::robot::Robot;
-use crate::servo::{Alarms, Bus, Model, ServoReading, Transport, open_bus};
+use crate::servo::{Alarms, Bus, Model, ServoReading, Transport};
 use crate::sim::scene::{Person, Renderer};
 use crate::sim::servos::{SimBus, SimClock, SimServo, sample_for};
 use crate::skeleton::{Joint, Landmark, Skeleton};
@@ -55,8 +56,17 @@ impl ServoReading {
 }
 
 impl SimBus {
+    /// For a robot with one bus.
+    pub fn for_robot(robot: &Robot, model: Option<Model>, clock: SimClock) -> Self {
+        Self::for_bus(robot, 0, model, clock)
+    }
+
+    pub fn connect(&self, robot: &Robot) -> anyhow::Result<ServoBuses> {
+        ServoBuses::connect(robot, vec![self.open()])
+    }
+
     pub fn open(&self) -> Bus {
-        open_bus(self.transport())
+        Bus::new(self.transport())
     }
 
     /// Lets that time pass. Meanwhile it calls `poll` at once, and again whenever that asks for it.

@@ -8,7 +8,6 @@ use crate::control::modes::ImitateMode;
 use crate::recording::OutputFile;
 use crate::robot::Robot;
 use crate::runtime::{RecorderThread, Session, SessionConfig};
-use crate::servo::driver::Driver;
 use crate::sim::scene;
 use crate::sim::servos::{SimBus, SimClock};
 use crate::source::Input;
@@ -36,11 +35,11 @@ impl LiveRun {
     /// Returns once the robot follows the simulated person.
     pub fn start() -> Result<Self> {
         let robot = Robot::sample();
-        let bus = SimBus::for_robot(&robot, None, SimClock::real()).open();
+        let servos = SimBus::for_robot(&robot, None, SimClock::real()).connect(&robot)?;
+        let robot = servos.robot().clone();
         let mut session = Session::default();
         let timings = Timings::new(&session.handle().telemetry);
-        let (driver, mode) = (Driver::for_robot(bus, &robot)?, ImitateMode::new(&robot, true));
-        let config = SessionConfig::new(&robot, Some(driver), mode);
+        let config = SessionConfig::new(&robot, Box::new(servos), ImitateMode::new(&robot, true));
         session.start(SessionConfig {
             input: Some(Input::tracked(Box::new(scene::demonstration()))?),
             ..config

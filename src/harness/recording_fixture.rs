@@ -85,7 +85,16 @@ impl RecordingFixture {
         let temperature_limits = vec![80; servos.len()];
         self.telemetry.readings.push(now, Readings { servos, temperature_limits, bus });
         let target = Some(goals.pose.clone());
-        self.telemetry.motion.push(now, Motion { frame: Some(index), target, goals, values });
+        self.telemetry.motion.push(
+            now,
+            Motion {
+                frame: Some(index),
+                target,
+                goals,
+                progress: crate::robot::Progress::Moving,
+                values,
+            },
+        );
         self.telemetry.status.push(now, status);
         now
     }

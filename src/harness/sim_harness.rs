@@ -10,7 +10,6 @@ use crate::control::{Controller, DueStep, Mode};
 use crate::robot::{JointPositions, Kinematics, Motor, Robot};
 use crate::sensor::ticks::FrameTimes;
 use crate::servo::Transport;
-use crate::servo::driver::Driver;
 use crate::sim::scene::{Person, Renderer, Room, Viewpoint};
 use crate::sim::servos::{RegisterWrite, SimBus, SimServo};
 use crate::skeleton::{SkeletonFrame, User, UserId};
@@ -52,12 +51,13 @@ impl SimHarness {
         sim.take_writes();
         let telemetry = Arc::new(Telemetry::default());
         let reader = telemetry.events.reader();
-        let driver = Driver::for_robot(sim.open(), robot)?;
+        let servos = sim.connect(robot)?;
+        let robot = servos.robot().clone();
         let now = sim.now().as_secs_f64();
         Ok(Self {
-            robot: driver.limit(robot),
             telemetry: Arc::clone(&telemetry),
-            controller: Controller::new(robot, Some(driver), Box::new(mode), telemetry, now)?,
+            controller: Controller::new(&robot, Box::new(servos), Box::new(mode), telemetry, now)?,
+            robot,
             sim,
             events: Vec::new(),
             goals_checked: 0,

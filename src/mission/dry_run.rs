@@ -3,7 +3,7 @@
 use std::iter;
 
 use super::{Blocked, Mission, Player, PlayerStep};
-use crate::robot::{JointPositions, Pace, Robot, Safety};
+use crate::robot::{JointCommand, JointPositions, Pace, Robot, Safety};
 
 /// Steps a second, as in a live run.
 const RATE: f64 = 30.0;
@@ -19,9 +19,10 @@ pub fn dry_run(
     let mut times = (0_u32..).map(|step| f64::from(step) / RATE);
     iter::from_fn(move || {
         let time = times.next()?;
-        match player.step(time, &safety.goals().pose, false) {
+        match player.step(time, &safety.goals().pose, Some(safety.progress())) {
             PlayerStep::Towards(target) => {
-                Some(Ok((time, safety.step(target, Pace::Full, time).pose.clone())))
+                safety.step(JointCommand::towards(target, Pace::Full), time);
+                Some(Ok((time, safety.goals().pose.clone())))
             }
             PlayerStep::Blocked => Some(Err(Blocked)),
             PlayerStep::Hold | PlayerStep::Finished => None,

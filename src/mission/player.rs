@@ -2,20 +2,13 @@
 
 use super::Mission;
 use super::trajectory::{Trajectory, gentle_time};
-use crate::robot::{CollisionGuard, JointPositions, Robot};
+use crate::robot::{CollisionGuard, JointPositions, Progress, Robot};
 
 /// Seconds. The safety limits ease in for this long after a stop, and so does the mission.
 const EASING_TIME: f64 = 1.0;
 /// Seconds. A longer pause between two steps counts as this much, so the target never leaps.
 const LONGEST_STEP: f64 = 0.1;
 const SHORTEST_LEG: f64 = 0.01;
-/// Radians. The safety limits may keep a motor this far from a pose that nearly touches, besides
-/// what the collision margin takes.
-const NEAR: f64 = 0.15;
-/// Radians from the last pose at which the mission is over.
-const ARRIVED: f64 = 0.001;
-/// Seconds for which the robot, which trails its target, is waited for.
-const ARRIVAL_TIMEOUT: f64 = 3.0;
 
 #[derive(Debug, PartialEq)]
 pub enum PlayerStep<'a> {
@@ -81,15 +74,20 @@ impl Player {
         (self.time / self.mission.trajectory.duration().max(SHORTEST_LEG)).min(1.0)
     }
 
-    /// `present` is the pose that the robot was last sent. While it `is_held` the mission
-    /// waits, and afterwards goes on from where it was.
-    pub fn step(&mut self, now: f64, present: &JointPositions, is_held: bool) -> PlayerStep<'_> {
+    /// `present` is the pose that the robot was last sent, and `progress` how that stands to the pose
+    /// last proposed. While that is `None` the mission waits, and afterwards goes on from where it was.
+    pub fn step(
+        &mut self,
+        now: f64,
+        present: &JointPositions,
+        progress: Option<Progress>,
+    ) -> PlayerStep<'_> {
         let elapsed = (now - std::mem::replace(&mut self.stepped_at, now)).clamp(0.0, LONGEST_STEP);
+        let Some(progress) = progress else {
+            self.state = PlayerState::Unplanned;
+            return PlayerStep::Hold;
+        };
         match &mut self.state {
-            _ if is_held => {
-                self.state = PlayerState::Unplanned;
-                return PlayerStep::Hold;
-            }
             PlayerState::Unplanned if self.time == 0.0 => {
                 self.join(present, self.mission.lead_time.max(EASING_TIME), 1.0);
             }
@@ -97,21 +95,19 @@ impl Player {
             PlayerState::Joining { way, spent } => {
                 *spent += elapsed;
                 let late = *spent - way.duration();
-                let near = NEAR + self.robot.collision_margin() / (self.robot.forearm() / 2.0);
-                if late >= 0.0 && present.distance(way.last_pose()) < near {
+                if late >= 0.0 && progress.is_near() {
                     self.state = PlayerState::Playing;
                     self.time += late.min(elapsed) * self.rate;
-                } else if late > ARRIVAL_TIMEOUT {
+                } else if late >= 0.0 && progress == Progress::Blocked {
                     self.state = PlayerState::Unplanned;
                     return PlayerStep::Blocked;
                 }
             }
             PlayerState::Playing => {
                 self.rate = (self.rate + elapsed / EASING_TIME).min(1.0);
+                let was_at_end = self.time >= self.mission.trajectory.duration();
                 self.time += elapsed * self.rate;
-                let late = self.time - self.mission.trajectory.duration();
-                let end = self.mission.trajectory.last_pose();
-                if late > ARRIVAL_TIMEOUT || (late >= 0.0 && present.distance(end) < ARRIVED) {
+                if was_at_end && progress.has_stopped() {
                     if !self.repeats {
                         return PlayerStep::Finished;
                     }

@@ -3,7 +3,7 @@ use std::fs;
 use super::trajectory::sufficient_time;
 use super::*;
 use crate::config::{self, Calibration, Config};
-use crate::robot::{Collision, MotorIndex, Pace, Safety};
+use crate::robot::{Collision, JointCommand, MotorIndex, Pace, Progress, Safety};
 
 const WAVE: &str = include_str!("../../examples/missions/wave.txt");
 const STRETCH: &str = include_str!("../../examples/missions/stretch.txt");
@@ -200,10 +200,11 @@ fn a_robot_that_never_gets_there_is_blocked() {
     let robot = Robot::sample();
     let mut player = Player::new(&robot, parse(&robot, "1 start").unwrap(), false);
     let stuck = robot.rest_pose();
-    assert!(
-        (0..300)
-            .any(|step| player.step(f64::from(step) / 30.0, stuck, false) == PlayerStep::Blocked)
-    );
+    assert!((0..300).any(|step| player.step(
+        f64::from(step) / 30.0,
+        stuck,
+        Some(Progress::Blocked)
+    ) == PlayerStep::Blocked));
 }
 
 #[test]
@@ -216,13 +217,13 @@ fn an_interrupted_mission_waits_and_a_repeating_one_goes_round_without_a_jump() 
         let (time, is_interrupted) = (f64::from(step) / 30.0, (60..200).contains(&step));
         if step == 100 {
             // The arms fell, as after a brown-out.
-            safety.reset(robot.rest_pose(), time);
+            safety = Safety::new(&robot, robot.rest_pose(), time);
         }
         let present = safety.goals().pose.clone();
-        match player.step(time, &present, is_interrupted) {
+        match player.step(time, &present, (!is_interrupted).then(|| safety.progress())) {
             PlayerStep::Towards(target) => {
                 assert!(target.distance(&present) < 0.2, "a jump at {time}");
-                safety.step(target, Pace::Full, time);
+                safety.step(JointCommand::towards(target, Pace::Full), time);
             }
             cue => {
                 assert!(cue == PlayerStep::Hold && is_interrupted && player.progress() == progress)

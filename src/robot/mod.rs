@@ -33,7 +33,7 @@ pub use motor::{AngleRange, FoundAt, Motor};
 pub use nominal::nominal_calibration;
 pub use postures::ArmPosture;
 pub use rotation::{JointAngles, Rotation};
-pub use safety::{Goals, JointFeedback, Pace, Safety};
+pub use safety::{Condition, Goals, JointCommand, JointState, Pace, Progress, Safety};
 pub use serial_chain::SerialChain;
 pub use standby::clear_poses;
 pub use tree::{LinkPoint, Part, Tree};

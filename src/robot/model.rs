@@ -11,7 +11,6 @@ use super::tree::{Tree, from_chains, from_urdf};
 use super::{standby, validate};
 use crate::config::{Calibration, Config, MotorSpec, PoseAngle};
 use crate::text::{Problems, did_you_mean, quoted};
-use crate::units::ServoId;
 
 #[derive(Clone, Debug)]
 pub struct Robot {
@@ -54,12 +53,11 @@ impl Robot {
     pub fn found_at(
         config: &Config,
         calibration: &Calibration,
-        found: impl Fn(ServoId) -> Option<FoundAt>,
+        found: impl Fn(&Motor) -> Option<FoundAt>,
     ) -> Result<Self, Problems> {
         let motor = |spec: &MotorSpec| {
             let mut motor = Motor::new(config, spec, calibration.motor(&spec.name)?)?;
-            if let Some((found, (_, limits))) =
-                found(motor.id).zip(spec.joint).filter(|_| spec.stays)
+            if let Some((found, (_, limits))) = found(&motor).zip(spec.joint).filter(|_| spec.stays)
             {
                 motor.stay_at(found, limits);
             }

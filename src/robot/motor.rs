@@ -51,6 +51,8 @@ pub struct Motor {
     pub name: String,
     /// For motor CSV: a URDF's very name for it, if that is plain text in a cell.
     pub label: String,
+    /// An index into the robot's buses, and the servo's id on that one.
+    pub bus: usize,
     pub id: ServoId,
     pub optional: bool,
     /// See [`MotorSpec::has_own_unit`].
@@ -120,6 +122,7 @@ impl Motor {
         Some(Self {
             name: name.clone(),
             label: joint.map(|it| &it.name).filter(|it| is_plain_cell(it)).unwrap_or(name).clone(),
+            bus: spec.bus,
             id: calibration.id,
             optional: spec.optional,
             has_own_unit: spec.has_own_unit,
@@ -189,6 +192,11 @@ impl Motor {
     /// The homing offset recorded at calibration, if one was.
     pub fn offset(&self) -> Option<HomingOffset> {
         self.calibration.offset
+    }
+
+    /// The servo's model as recorded at calibration, if it was.
+    pub fn servo_model(&self) -> Option<&str> {
+        self.calibration.model.as_deref()
     }
 
     /// The lowest and the highest value that may be sent.

@@ -11,8 +11,10 @@ pub fn nominal_calibration(config: &Config) -> Option<Calibration> {
     config.urdf.as_ref()?;
     let mut text =
         "# SAMPLE: the limits of the URDF, for servos that are not yet calibrated\n".to_owned();
-    // Id 0 is left to the last, since servos are numbered from 1.
-    for (id, motor) in (1..=ServoId::MAX).chain([0]).zip(&config.motors) {
+    // Each bus's servos are numbered from 1, and id 0 is left to the last.
+    let mut ids = vec![(1..=ServoId::MAX).chain([0]); config.buses.len()];
+    for motor in &config.motors {
+        let id = ids[motor.bus].next()?;
         let values =
             motor.positions.iter().map(|name| format!(" {name}:{}", nominal_value(motor, name)));
         let _ = writeln!(text, "{} {id}{}", motor.name, String::from_iter(values));

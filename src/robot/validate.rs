@@ -2,6 +2,7 @@
 
 use super::motor::Motor;
 use crate::config::{Calibration, Config, Missing, MotorCalibration, MotorSpec, OffsetLine};
+use crate::text::advice::CALIBRATE;
 use crate::text::{Problems, did_you_mean, quoted};
 
 /// Whether the calibration gives everything that the configuration needs, in values a servo has.
@@ -10,6 +11,7 @@ pub(super) fn calibration(config: &Config, calibration: &Calibration) -> Result<
     for missing in config.missing_from(calibration).iter().filter(|missing| missing.is_needed()) {
         report_missing(config, missing, &mut problems);
     }
+    config.check_ids(calibration, &mut problems);
     check_calibrated(config, calibration, &mut problems);
     problems.or(())
 }
@@ -47,8 +49,7 @@ fn check_offset(config: &Config, all: &Calibration, offset: &OffsetLine, problem
 fn report_missing(config: &Config, missing: &Missing, problems: &mut Problems) {
     let MotorSpec { name, line, .. } = missing.motor;
     let file = config.document.name();
-    let advice =
-        format!("{file}:{line} asks for it. Add it, or run: acroban-kinect calibrate {name}");
+    let advice = format!("{file}:{line} asks for it. Add it, or run: {CALIBRATE} {name}");
     let Some(known) = missing.known else {
         return problems.add(None, format!("no line for motor {name}\n  {advice}"));
     };
@@ -65,7 +66,7 @@ fn check_values(
     problems: &mut Problems,
 ) {
     let (name, highest) = (&spec.name, spec.highest_value());
-    let advice = format!("Correct it, or run: acroban-kinect calibrate {name}");
+    let advice = format!("Correct it, or run: {CALIBRATE} {name}");
     for (position, value) in known.positions.iter().filter(|(_, value)| *value > highest) {
         let cause = format!("{position}:{value} is beyond the servo's range of 0 to {highest}");
         problems.add(known.line, format!("{name}: {cause}\n  {advice}"));

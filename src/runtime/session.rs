@@ -9,9 +9,9 @@ use crossbeam_channel::{Receiver, never};
 use super::control_loop::ControlLoop;
 use super::feed::{self, SkeletonFeed};
 use super::{Handle, signals};
+use crate::actuators::Actuators;
 use crate::control::{Command, Controller, Mode};
 use crate::robot::Robot;
-use crate::servo::driver::Driver;
 use crate::source::Input;
 use crate::telemetry::Task;
 
@@ -20,8 +20,7 @@ const CLOSING_TIME: f64 = 1.0;
 
 pub struct SessionConfig {
     pub robot: Robot,
-    /// `None` for a dry run.
-    pub driver: Option<Driver>,
+    pub actuators: Box<dyn Actuators>,
     pub mode: Box<dyn Mode>,
     /// `None` for a mode that watches nobody. The run ends when it does.
     pub input: Option<Input>,
@@ -32,9 +31,9 @@ pub struct SessionConfig {
 
 impl SessionConfig {
     /// For a run that watches nobody and has no time limit.
-    pub fn new(robot: &Robot, driver: Option<Driver>, mode: impl Mode + 'static) -> Self {
+    pub fn new(robot: &Robot, actuators: Box<dyn Actuators>, mode: impl Mode + 'static) -> Self {
         let (robot, mode) = (robot.clone(), Box::new(mode));
-        Self { robot, driver, mode, input: None, is_mirrored: false, duration: None }
+        Self { robot, actuators, mode, input: None, is_mirrored: false, duration: None }
     }
 }
 
@@ -66,13 +65,13 @@ impl Session {
 
     /// Turns torque on and starts the threads.
     pub fn start(&mut self, config: SessionConfig) -> Result<()> {
-        let SessionConfig { robot, driver, mode, input, is_mirrored, duration } = config;
+        let SessionConfig { robot, actuators, mode, input, is_mirrored, duration } = config;
         let (telemetry, clock) = (Arc::clone(&self.handle.telemetry), self.handle.clock);
         let (gate, gate_exit) = crossbeam_channel::bounded(1);
         let sensor = input.as_ref().map(Input::sensor).unwrap_or_default();
         let live_camera = input.as_ref().is_some_and(Input::is_live).then_some(sensor);
         let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
-        let controller = Controller::new(&robot, driver, mode, telemetry, clock.now())?
+        let controller = Controller::new(&robot, actuators, mode, telemetry, clock.now())?
             .mirrored(is_mirrored)
             .seeing_with(sensor);
         let control_loop = ControlLoop {

@@ -10,7 +10,6 @@ use crate::depth::{Camera, DepthFrame};
 use crate::robot::{JointPositions, Pace, Robot};
 use crate::runtime::{Handle, Session, SessionConfig};
 use crate::sensor::{DepthSource, ReadOutcome};
-use crate::servo::driver::Driver;
 use crate::sim::servos::{SimBus, SimClock};
 use crate::skeleton::SkeletonFrame;
 use crate::source::Input;
@@ -68,11 +67,11 @@ fn start(input: Option<Input>) -> (Session, SimBus) {
     let sim = SimBus::for_robot(&robot, None, SimClock::real());
     let mut bent = robot.rest_pose().clone();
     bent[robot.find("left_elbow_fold").unwrap()] = 0.4;
-    let driver = Some(Driver::for_robot(sim.open(), &robot).unwrap());
+    let actuators = Box::new(sim.connect(&robot).unwrap());
     let mode = Box::new(Bent(bent));
     let mut session = Session::default();
     session
-        .start(SessionConfig { robot, driver, mode, input, is_mirrored: false, duration: None })
+        .start(SessionConfig { robot, actuators, mode, input, is_mirrored: false, duration: None })
         .unwrap();
     (session, sim)
 }

@@ -1,5 +1,5 @@
-//! Servos: the driver and the calibration procedure, above the [`ServoBus`] trait; below it, the
-//! families' control tables, the packets, and the transports that carry their bytes.
+//! Servos: the driver and the calibration procedure, above the [`Bus`]; below it, the families'
+//! control tables, the packets, and the transports that carry their bytes.
 
 mod bus;
 pub mod calibration;
@@ -8,22 +8,14 @@ pub mod family;
 mod link;
 mod model;
 pub mod packet;
-mod packet_bus;
 mod reading;
 pub mod scan;
 mod timeout;
 pub mod torque;
 pub mod transport;
 
-pub use bus::{
-    Bus, BusError, BusStats, Query, ReadError, Reply, RequestStatus, ServoBus, ServoGoal,
-};
+pub use bus::{Bus, BusError, BusStats, Query, ReadError, Reply, RequestStatus, ServoGoal};
 pub use model::{Family, Model, Series, Speed};
 pub use packet::Framing;
 pub use reading::{Alarms, BadSetting, Identity, OtherDevice, OverloadRule, ServoReading};
 pub use transport::{Device, Transport};
-
-/// The servos behind a transport, of whatever family.
-pub fn open_bus(transport: Box<dyn Transport>) -> Bus {
-    Box::new(packet_bus::PacketBus::new(transport))
-}

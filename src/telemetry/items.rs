@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Instruction;
 use crate::depth::Sensor;
-use crate::robot::{Goals, JointPositions};
+use crate::robot::{Goals, JointPositions, Progress};
 use crate::servo::{BusStats, ServoReading};
 use crate::skeleton::UserId;
 use crate::units::MotorValue;
@@ -71,6 +71,7 @@ pub struct Motion {
     /// The angles that were asked for, before the safety limits. `None` while the robot holds.
     pub target: Option<JointPositions>,
     pub goals: Goals,
+    pub progress: Progress,
     /// The goals as the servos get them.
     pub values: Vec<MotorValue>,
 }

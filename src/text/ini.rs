@@ -133,6 +133,16 @@ impl Ini {
         Section { name: name.to_owned(), ..found.unwrap_or_default() }
     }
 
+    /// The sections whose names begin so, in their order, each with the rest of its name.
+    pub fn sections_under(&mut self, prefix: &str) -> Vec<(String, Section)> {
+        let found = self.sections.extract_if(|name, _| name.starts_with(prefix));
+        let mut found = Vec::from_iter(
+            found.map(|(name, section)| (name[prefix.len()..].trim().to_owned(), section)),
+        );
+        found.sort_by_key(|(_, section)| section.line);
+        found
+    }
+
     /// Reports the sections that were not taken.
     pub fn finish(self, problems: &mut Problems) {
         let mut unknown: Vec<Section> = self.sections.into_values().collect();

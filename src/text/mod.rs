@@ -3,6 +3,7 @@
 //! [`Lines`] decodes a stream, and a [`Document`] a small file whole. [`Ini`] finds a document's keys,
 //! `value` and `name` read what they say, and [`Problems`] collects the mistakes.
 
+pub mod advice;
 mod append;
 mod decode;
 mod document;

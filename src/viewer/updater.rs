@@ -130,9 +130,9 @@ impl ViewUpdater {
             match event {
                 driver::DriverEvent::Motor { name, kind, .. } => note_fault(state, name, kind),
                 // Those that are still missing are named again after it.
-                driver::DriverEvent::Reconnected => {
-                    state.lost.clear();
-                    state.stalled.clear();
+                driver::DriverEvent::Reconnected { motors, .. } => {
+                    state.lost.retain(|name| !motors.contains(name));
+                    state.stalled.retain(|name| !motors.contains(name));
                 }
                 _ => {}
             }

@@ -6,11 +6,11 @@ use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
 use crate::robot::Robot;
 use crate::servo::Model;
 use crate::servo::calibration::{Prompt, asked_angle, asked_range};
-use crate::sim::servos::{Gesture, SimBus, SimClock, simulated_calibration};
+use crate::sim::servos::{Gesture, SimBus, simulated_calibration};
 use crate::units::MotorValue;
 
 pub struct SimulatedHand {
-    pub sim: SimBus,
+    pub buses: Vec<SimBus>,
     /// The values to which it moves the joints.
     truth: Calibration,
 }
@@ -21,12 +21,12 @@ impl SimulatedHand {
         for motor in truth.motors.iter_mut().filter(|it| known.motor(&it.name).is_none()) {
             config.motor(&motor.name).into_iter().for_each(|spec| do_as_asked(spec, motor));
         }
-        let sim = SimBus::for_robot(&Robot::new(config, &truth)?, model, SimClock::real());
+        let buses = SimBus::all_for(&Robot::new(config, &truth)?, model);
         // It supports the limbs too. A limp wrist would otherwise swing, and pass for the shaken joint.
         if config.urdf.is_some() {
-            sim.support_limbs();
+            buses.iter().for_each(SimBus::support_limbs);
         }
-        Ok(Self { sim, truth })
+        Ok(Self { buses, truth })
     }
 
     pub fn follow(&self, motor: &MotorSpec, step: Prompt) {
@@ -38,7 +38,7 @@ impl SimulatedHand {
             Prompt::NotSettling => return,
             _ => None,
         };
-        self.sim.with_servo(truth.id, |servo| servo.hand = gesture);
+        self.buses[motor.bus].with_servo(truth.id, |servo| servo.hand = gesture);
     }
 }
 

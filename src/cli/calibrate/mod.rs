@@ -11,15 +11,16 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
-use super::bus::{self, DeviceArgs};
+use super::bus::{DeviceArgs, Devices};
 use super::files::{FileArgs, Files};
 use super::input::{LineInput, Stopped};
 use super::output::note;
 use crate::config::{Calibration, Config};
 use crate::robot::Robot;
+use crate::servo::Bus;
 use crate::servo::calibration::{CalibrationFile, MotorTask};
-use crate::servo::{Bus, Device};
 use crate::text::Document;
+use crate::text::advice::CALIBRATE;
 use session::{CalibrationSession, was_interrupted};
 
 const SETTLE: Duration = Duration::from_millis(800);
@@ -67,12 +68,12 @@ pub fn run(args: Args) -> Result<()> {
     let files = args.device.load(&args.files)?;
     let config = &files.config;
     let mut tasks = MotorTask::named(config, &args.motors)?;
-    let device = &args.device.choose(config)?;
+    let devices = &args.device.choose(config)?;
     if args.record_offsets {
-        return offsets::record(&files, device);
+        return offsets::record(&files, devices);
     }
-    let mut file = open_file(&files, device)?;
-    let is_anothers = file.calibration().is_sample && !device.is_sim();
+    let mut file = open_file(&files, devices)?;
+    let is_anothers = file.calibration().is_sample && !devices.is_sim();
     if tasks.is_empty() {
         tasks = if args.all || is_anothers || file.unfinished().is_empty() {
             MotorTask::all(config)
@@ -88,7 +89,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let session = CalibrationSession {
         config,
-        device,
+        devices,
         settle: args.settle.unwrap_or(SETTLE),
         keep_holding: false,
         headless: args.headless,
@@ -96,26 +97,30 @@ pub fn run(args: Args) -> Result<()> {
     unless_interrupted(session.run(&mut file, &tasks, &mut LineInput::new()?)).map(drop)
 }
 
-/// The robot to drive on `device` and its open bus, calibrated first if its file lacks something.
+/// The robot to drive on `devices` and its open buses, calibrated first if its file lacks something.
 ///
 /// Before a real bus is driven with the sample calibration, it asks. `None` means that the person
 /// pressed Ctrl-C. Call it before anything else reads stdin.
-pub fn ready_robot(files: &Files, device: &Device, headless: bool) -> Result<Option<(Robot, Bus)>> {
+pub fn ready_robot(
+    files: &Files,
+    devices: &Devices,
+    headless: bool,
+) -> Result<Option<(Robot, Vec<Bus>)>> {
     let config = &files.config;
-    let with_bus = |robot| bus::open(device, &robot).map(|bus| Some((robot, bus)));
-    if device.is_sim()
+    let with_buses = |robot| devices.open(&robot).map(|buses| Some((robot, buses)));
+    if devices.is_sim()
         && let Ok(robot) = files.robot_or_sample()
     {
-        return with_bus(robot);
+        return with_buses(robot);
     }
-    let mut file = open_file(files, device)?;
+    let mut file = open_file(files, devices)?;
     let tasks = MotorTask::missing(config, &file);
-    let must_ask = file.calibration().is_sample && !device.is_sim();
+    let must_ask = file.calibration().is_sample && !devices.is_sim();
     if tasks.is_empty() {
         // A mistake in a file or a missing adapter would make the question idle, so they come first.
-        let ready = with_bus(robot_for(device, config, &file)?)?;
+        let ready = with_buses(robot_for(devices, config, &file)?)?;
         let confirmed =
-            if must_ask { confirm_sample(&file, device, &mut LineInput::new()?) } else { Ok(()) };
+            if must_ask { confirm_sample(&file, devices, &mut LineInput::new()?) } else { Ok(()) };
         return Ok(unless_interrupted(confirmed)?.and(ready));
     }
     let lack = if file.path().exists() { "is incomplete" } else { "does not exist" };
@@ -123,42 +128,42 @@ pub fn ready_robot(files: &Files, device: &Device, headless: bool) -> Result<Opt
     let input = &mut LineInput::new()?;
     let mut calibrate = || {
         if must_ask {
-            confirm_sample(&file, device, input)?;
+            confirm_sample(&file, devices, input)?;
         }
-        let bus =
-            CalibrationSession { config, device, settle: SETTLE, keep_holding: true, headless }
+        let buses =
+            CalibrationSession { config, devices, settle: SETTLE, keep_holding: true, headless }
                 .run(&mut file, &tasks, input)?;
-        Ok((robot_for(device, config, &file)?, bus))
+        Ok((robot_for(devices, config, &file)?, buses))
     };
     unless_interrupted(calibrate())
 }
 
 /// On a real bus even a sample drives a real robot, which is guarded as one.
-fn robot_for(device: &Device, config: &Config, file: &CalibrationFile) -> Result<Robot> {
-    let is_sample = file.calibration().is_sample && device.is_sim();
+fn robot_for(devices: &Devices, config: &Config, file: &CalibrationFile) -> Result<Robot> {
+    let is_sample = file.calibration().is_sample && devices.is_sim();
     Ok(Robot::new(config, &Calibration { is_sample, ..file.calibration().clone() })?)
 }
 
-fn confirm_sample(file: &CalibrationFile, device: &Device, input: &mut LineInput) -> Result<()> {
+fn confirm_sample(file: &CalibrationFile, devices: &Devices, input: &mut LineInput) -> Result<()> {
     let file = file.path().display();
     let question = format!(
         "{file} is a sample: its values are another robot's, and could break this one.\n\
-         Drive the robot on {device} with it anyway?"
+         Drive the robot on {devices} with it anyway?"
     );
     match input.yes_or_no(&question) {
         Ok(true) => Ok(()),
         Err(stopped @ Stopped::Interrupted) => Err(stopped.into()),
         Ok(false) | Err(Stopped::EndOfInput) => bail!(
             "{file} is a sample, so the robot was not moved\n  \
-             Run: acroban-kinect calibrate. If these values are your robot's, delete the line that begins \"# SAMPLE:\"."
+             Run: {CALIBRATE}. If these values are your robot's, delete the line that begins \"# SAMPLE:\"."
         ),
     }
 }
 
 /// The file to calibrate into or to drive by. A simulated robot's values never go into a real robot's file.
-fn open_file(files: &Files, device: &Device) -> Result<CalibrationFile> {
+fn open_file(files: &Files, devices: &Devices) -> Result<CalibrationFile> {
     let path = files.calibration_path.clone();
-    if !device.is_sim() {
+    if !devices.is_sim() {
         // The prompts name the robot's left and its front, so a wrong guess would spoil the values.
         files.config.check_confirmed()?;
         let empty = || Calibration::empty(&path.display().to_string());
@@ -185,7 +190,7 @@ fn unless_interrupted<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
         Err(error) if was_interrupted(&error) => Ok(None),
         Err(error) if error.is::<Stopped>() => bail!(
-            "the input ended before the calibration was complete\n  To go on, run in a terminal: acroban-kinect calibrate"
+            "the input ended before the calibration was complete\n  To go on, run in a terminal: {CALIBRATE}"
         ),
         other => other.map(Some),
     }

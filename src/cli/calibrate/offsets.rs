@@ -2,34 +2,38 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::cli::bus;
+use crate::cli::bus::Devices;
 use crate::cli::files::Files;
 use crate::cli::output::{note, say};
-use crate::servo::Device;
 use crate::servo::calibration::CalibrationFile;
-use crate::servo::driver::{ServoSpec, Unusable, verify};
+use crate::servo::driver::{ServoSpec, Unusable, check_ports, verify};
 use crate::servo::scan::{self, Presence};
+use crate::text::advice::{CALIBRATE, JOG};
 
 /// It only reads the servos. The file is changed only if every servo then passes with it.
-pub fn record(files: &Files, device: &Device) -> Result<()> {
+pub fn record(files: &Files, devices: &Devices) -> Result<()> {
     let (robot, path) = (files.robot()?, files.calibration_path.display());
     ensure!(
-        !device.is_sim(),
+        !devices.is_sim(),
         "simulated servos cannot vouch for {path}\n  Name the real robot's bus with --device."
     );
     ensure!(
         !robot.calibration().is_sample,
-        "{path} is a sample, so it is not right for this robot\n  Run: acroban-kinect calibrate"
+        "{path} is a sample, so it is not right for this robot\n  Run: {CALIBRATE}"
     );
     let mut file =
         CalibrationFile::new(files.calibration_path.clone(), robot.calibration().clone());
-    let motors = ServoSpec::all(&robot);
-    let ids = Vec::from_iter(motors.iter().map(|motor| motor.id));
-    let found = scan::examine(&mut bus::open(device, &robot)?, &ids)?;
+    let (motors, mut buses) = (ServoSpec::by_bus(&robot), devices.open(&robot)?);
+    check_ports(&mut buses, &motors)?;
+    let mut found = Vec::new();
+    for (bus, motors) in buses.iter_mut().zip(&motors) {
+        found.push(scan::examine(bus, &Vec::from_iter(motors.iter().map(|motor| motor.id)))?);
+    }
 
     let (mut recorded, mut problems) = (Vec::new(), Vec::new());
-    for mut motor in motors {
-        let (presence, label) = (&found[&motor.id], format!("{} (id {})", motor.name, motor.id));
+    let on_bus = |(motors, found)| std::iter::repeat(found).zip(motors);
+    for (found, mut motor) in motors.into_iter().zip(&found).flat_map(on_bus) {
+        let (presence, label) = (&found[&motor.id], motor.label());
         if let (Presence::Found(identity, _), None) = (presence, motor.offset)
             && let Some(offset) = identity.offset
         {
@@ -55,6 +59,6 @@ pub fn record(files: &Files, device: &Device) -> Result<()> {
     file.backup()
         .iter()
         .for_each(|it| note(format_args!("The old file is kept as {}", it.display())));
-    note(format_args!("Recorded in {path}. To try each joint slowly, run: acroban-kinect jog"));
+    note(format_args!("Recorded in {path}. To try each joint slowly, run: {JOG}"));
     Ok(())
 }

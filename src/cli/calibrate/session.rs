@@ -1,4 +1,4 @@
-//! One sitting at the robot: scan the bus, warn, go through the dialogue, and let go safely.
+//! One sitting at the robot: scan the buses, warn, go through the dialogue, and let go safely.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -9,15 +9,18 @@ use super::dialogue::Dialogue;
 use super::guide::Guide;
 use super::hand::SimulatedHand;
 use super::window;
-use crate::cli::bus;
+use crate::cli::bus::{self, Devices};
 use crate::cli::input::{LineInput, Stopped};
 use crate::cli::output::{note, warn};
 use crate::cli::window::has_display;
-use crate::config::Config;
+use crate::config::{BusSpec, Config};
 use crate::platform;
+use crate::robot::Robot;
 use crate::servo::calibration::{CalibrationFile, CalibrationServos, MotorTask, Procedure};
-use crate::servo::driver::{Unusable, conflicts, slow_adapter, usable, verify_second};
-use crate::servo::{BadSetting, Bus, Device, OtherDevice};
+use crate::servo::driver::{
+    ServoSpec, Unusable, check_ports, conflicts, on_each_bus, slow_adapter, usable, verify_second,
+};
+use crate::servo::{BadSetting, Bus, OtherDevice};
 
 /// The time that a person gets to take the weight of the arms.
 const WARNING_SECONDS: u64 = 3;
@@ -25,7 +28,7 @@ const LEGS_GO_LIMP: &str = "The legs will go limp too. Is the robot seated, or h
 
 pub struct CalibrationSession<'a> {
     pub config: &'a Config,
-    pub device: &'a Device,
+    pub devices: &'a Devices,
     pub settle: Duration,
     /// After a complete calibration the robot is driven at once, so it keeps its torque.
     pub keep_holding: bool,
@@ -33,20 +36,27 @@ pub struct CalibrationSession<'a> {
 }
 
 impl CalibrationSession<'_> {
-    /// Returns the bus, still open at the rate at which the servos answered.
+    /// Returns the buses, still open at the rates at which the servos answered.
     pub fn run(
         &self,
         file: &mut CalibrationFile,
         tasks: &[MotorTask],
         input: &mut LineInput,
-    ) -> Result<Bus> {
+    ) -> Result<Vec<Bus>> {
         platform::guard_process()?;
         file.check_writable()?;
         let guide = Guide::new(self.config)?;
         let hand = self.simulated_hand(file)?;
-        let bus = bus::open_with(self.device, self.config, hand.as_ref().map(|hand| &hand.sim))?;
-        let mut joints = find_joints(bus, self.config, input)?;
-        if joints.any_locked() {
+        let sims = hand.as_ref().map_or(&[][..], |hand| &hand.buses);
+        let mut buses: Vec<Bus> =
+            self.devices.open_each(self.config, sims).collect::<Result<_>>()?;
+        if let Ok(calibrated) = Robot::new(self.config, file.calibration()) {
+            check_ports(&mut buses, &ServoSpec::by_bus(&calibrated))?;
+        }
+        let find = |(bus, spec)| find_joints(bus, spec, input);
+        let mut joints: Vec<_> =
+            buses.into_iter().zip(&self.config.buses).map(find).collect::<Result<_>>()?;
+        if joints.iter().any(CalibrationServos::any_locked) {
             // With nobody to answer, there is nobody to catch the arms either.
             input.peek(Duration::ZERO)?;
             let stands =
@@ -66,7 +76,7 @@ impl CalibrationSession<'_> {
         let (config, settle, guide) = (self.config, self.settle, guide.as_ref());
         let converse = |captions| {
             let operator = &mut Dialogue::new(input, hand, guide, captions);
-            Procedure { config, joints: &mut joints, file, operator, settle }.run(tasks)
+            Procedure { config, buses: &mut joints, file, operator, settle }.run(tasks)
         };
         let outcome = match guide.filter(|_| !self.headless && has_display()) {
             Some(guide) => window::beside(guide.robot(), |captions| converse(Some(captions))),
@@ -88,29 +98,31 @@ impl CalibrationSession<'_> {
                 file.path().display()
             )),
         }
-        if (outcome.is_err() || !self.keep_holding) && joints.any_locked() {
+        if (outcome.is_err() || !self.keep_holding)
+            && joints.iter().any(CalibrationServos::any_locked)
+        {
             // `timeout` and the like deliver one signal twice; only a later one is a second Ctrl-C.
-            let _ = joints.pause(Duration::from_millis(100));
+            let _ = joints[0].pause(Duration::from_millis(100));
             let _ = input.check_interrupt();
-            let released =
-                warn_of_limpness(&mut joints, input).and_then(|()| joints.free_only(&joints.ids()));
+            let released = warn_of_limpness(&mut joints, input)
+                .and_then(|()| on_each_bus(&mut joints, |bus| bus.free_only(&bus.ids())));
             if let Err(error) = released {
                 warn(format_args!("the servos may still be holding: {error:#}"));
             }
         }
-        outcome.map(|()| joints.into_bus())
+        outcome.map(|()| joints.into_iter().map(CalibrationServos::into_bus).collect())
     }
 
     fn simulated_hand(&self, file: &CalibrationFile) -> Result<Option<SimulatedHand>> {
-        if !self.device.is_sim() {
+        if !self.devices.is_sim() {
             return Ok(None);
         }
         note("A simulated hand moves the joints. You only have to answer.");
-        SimulatedHand::new(self.config, file.calibration(), self.device.simulated_model()).map(Some)
+        SimulatedHand::new(self.config, file.calibration(), self.devices.model).map(Some)
     }
 }
 
-fn find_joints(mut bus: Bus, config: &Config, input: &LineInput) -> Result<CalibrationServos> {
+fn find_joints(mut bus: Bus, spec: &BusSpec, input: &LineInput) -> Result<CalibrationServos> {
     let configured = bus.transport().baud();
     let mut stopped = Ok(());
     let found = bus::scan(&mut bus, || {
@@ -129,14 +141,15 @@ fn find_joints(mut bus: Bus, config: &Config, input: &LineInput) -> Result<Calib
     note(format_args!("Servos on {name}: {}", ids.join(" ")));
     if baud != configured {
         warn(format_args!(
-            "the servos run at {baud} baud. Add `baud = {baud}` to [general] in config.ini"
+            "the servos run at {baud} baud. Add `baud = {baud}` to {} in config.ini",
+            spec.section()
         ));
     }
     slow_adapter(&bus).into_iter().for_each(warn);
     let (mut servos, mut seconds) = (BTreeMap::new(), BTreeMap::new());
     let first_of = |id| found[&id].secondary_id().filter(|it| *it != id && found.contains_key(it));
     for (&id, presence) in found.iter().filter(|(id, _)| first_of(**id).is_none()) {
-        match usable(presence, config.general.sts3215_volts) {
+        match usable(presence, spec.sts3215_volts) {
             Ok(checked) => drop(servos.insert(id, checked)),
             Err(Unusable::OtherDevice(board @ OtherDevice::Board(_))) => {
                 note(format_args!("Id {id} {board}, and is left alone"));
@@ -171,8 +184,8 @@ fn find_joints(mut bus: Bus, config: &Config, input: &LineInput) -> Result<Calib
 }
 
 /// Ctrl-C during the wait leaves the servos as they are.
-fn warn_of_limpness(joints: &mut CalibrationServos, input: &LineInput) -> Result<()> {
-    if !joints.any_locked() {
+fn warn_of_limpness(joints: &mut [CalibrationServos], input: &LineInput) -> Result<()> {
+    if !joints.iter().any(CalibrationServos::any_locked) {
         warn("the joints go limp and lock in turn during calibration. Support the arms");
         return Ok(());
     }
@@ -180,7 +193,7 @@ fn warn_of_limpness(joints: &mut CalibrationServos, input: &LineInput) -> Result
         "the arms go limp in {WARNING_SECONDS} seconds. Support them, or press Ctrl-C to keep them holding"
     ));
     for _ in 0..10 * WARNING_SECONDS {
-        joints.pause(Duration::from_millis(100))?;
+        joints[0].pause(Duration::from_millis(100))?;
         input.check_interrupt()?;
     }
     Ok(())

@@ -1,17 +1,19 @@
-//! The robot's half of `doctor`: the two files, the port and the link.
+//! The robot's half of `doctor`: the two files, the ports and the links.
 
 use std::collections::BTreeMap;
 
 use super::Report;
 use super::servos::ServoExamination;
-use crate::cli::bus::{self, DeviceArgs};
+use crate::cli::bus::{self, DeviceArgs, Devices};
 use crate::cli::files::{FileArgs, Files};
-use crate::config::Config;
+use crate::config::{BusSpec, Config};
 use crate::robot::Robot;
-use crate::servo::driver::{ServoSpec, slow_adapter};
+use crate::servo::driver::{ServoSpec, check_ports, slow_adapter};
 use crate::servo::scan::{self, Presence};
 use crate::servo::transport::serial;
-use crate::servo::{Bus, BusError};
+use crate::servo::{Bus, BusError, Device};
+use crate::sim::servos::SimBus;
+use crate::text::advice::CALIBRATE;
 use crate::units::ServoId;
 
 const TRIAL_READS: u64 = 100;
@@ -26,19 +28,59 @@ pub fn examine(report: &mut Report, files: &FileArgs, device: &DeviceArgs) {
     for adapter in serial::usb_adapters() {
         report.ok(format_args!("USB serial adapter {}", adapter.display()));
     }
-    let Some(device) = report.check(device.choose(&config)) else { return };
-    let opened = match &robot {
-        Some(robot) => bus::open(&device, robot),
-        None => bus::open_with(&device, &config, None),
-    };
-    let Some(mut bus) = report.check(opened) else { return };
-    report.ok(format_args!("{} opens", bus.transport().name()));
-    let motors = robot.as_ref().map(ServoSpec::all).unwrap_or_default();
-    let Some(found) = examine_link(report, &mut bus, &motors) else { return };
+    let Some(devices) = report.check(device.choose(&config)) else { return };
+    let sims = robot
+        .iter()
+        .filter(|_| devices.is_sim())
+        .flat_map(|robot| SimBus::all_for(robot, devices.model));
+    let sims = Vec::from_iter(sims);
+    let mut motors = robot.as_ref().map(ServoSpec::by_bus).unwrap_or_default();
+    motors.resize(config.buses.len(), Vec::new());
+    let (mut buses, mut opened) = (Vec::new(), Vec::new());
+    for (index, bus) in devices.open_each(&config, &sims).enumerate() {
+        let Some(bus) = report.check(bus) else { continue };
+        report.ok(format_args!("{} opens", bus.transport().name()));
+        buses.push(bus);
+        opened.push(index);
+    }
+    if config.buses.len() > 1 {
+        name_ports(report, &devices, &config);
+    }
+    // Each servo of a swapped port would be a problem of its own.
+    if buses.len() == motors.len() && report.check(check_ports(&mut buses, &motors)).is_none() {
+        return;
+    }
+    let is_calibrated = robot.as_ref().is_some_and(|robot| !robot.calibration().is_sample);
+    for (mut bus, index) in buses.into_iter().zip(opened) {
+        let (spec, motors) = (&config.buses[index], &motors[index]);
+        let suffix =
+            if config.buses.len() > 1 { format!(" of {}", spec.section()) } else { String::new() };
+        if config.buses.len() > 1 {
+            report.section(&format!("Link{suffix}"));
+        }
+        let Some(found) = examine_link(report, &mut bus, spec, motors) else { continue };
+        report.section(&format!("Servos{suffix}"));
+        let (sts3215_volts, max_speed) = (spec.sts3215_volts, config.general.max_speed);
+        ServoExamination { report, bus, sts3215_volts, max_speed, found: &found, is_calibrated }
+            .run(motors);
+    }
+}
 
-    report.section("Servos");
-    let is_calibrated = robot.as_ref().is_some_and(|it| !it.calibration().is_sample);
-    ServoExamination { report, bus, config: &config, found: &found, is_calibrated }.run(&motors);
+/// Names such as `ttyACM0` go by the order in which the adapters were found.
+fn name_ports(report: &mut Report, devices: &Devices, config: &Config) {
+    let ports = Vec::from_iter(devices.list.iter().filter_map(Device::port));
+    for (device, bus) in devices.list.iter().zip(&config.buses) {
+        let Some(port) = device.port().filter(|port| !port.starts_with("/dev/serial")) else {
+            continue;
+        };
+        if let Some(stable) = serial::stable_name(port, &ports) {
+            report.note(format_args!(
+                "{device} may be another adapter after a reboot. For this one, write under {}:\ndevice = {}",
+                bus.section(),
+                stable.display()
+            ));
+        }
+    }
 }
 
 /// Broken files do not end the examination: the bus can be looked at without them.
@@ -48,11 +90,13 @@ fn examine_files(report: &mut Report, files: anyhow::Result<Files>) -> (Config, 
     report.check(files.config.check_confirmed());
     let robot = report.check(files.robot_or_sample());
     match robot.as_ref().map(Robot::calibration) {
-        Some(_) if files.calibration.is_none() && files.config.urdf.is_some() => report.note(
-            "the servos are not calibrated, so the names below may be wrong. Run: acroban-kinect calibrate",
-        ),
+        Some(_) if files.calibration.is_none() && files.config.urdf.is_some() => {
+            report.note(format_args!(
+                "the servos are not calibrated, so the names below may be wrong. Run: {CALIBRATE}"
+            ))
+        }
         Some(calibration) if calibration.is_sample => report.note(format_args!(
-            "{} is a sample, so the names below may be wrong. Run: acroban-kinect calibrate",
+            "{} is a sample, so the names below may be wrong. Run: {CALIBRATE}",
             calibration.document.name()
         )),
         Some(calibration) => report.ok(calibration.document.name()),
@@ -64,6 +108,7 @@ fn examine_files(report: &mut Report, files: anyhow::Result<Files>) -> (Config, 
 fn examine_link(
     report: &mut Report,
     bus: &mut Bus,
+    spec: &BusSpec,
     motors: &[ServoSpec],
 ) -> Option<BTreeMap<ServoId, Presence>> {
     let configured = bus.transport().baud();
@@ -83,7 +128,7 @@ fn examine_link(
         report.ok(format_args!("servos that answer at {baud} baud: {count}"));
     } else {
         report.problem(format_args!(
-            "the servos answer at {baud} baud, not at {configured}\nAdd `baud = {baud}` to [general] in config.ini."
+            "the servos answer at {baud} baud, not at {configured}\nAdd `baud = {baud}` to {} in config.ini.", spec.section()
         ));
     }
     if bus.stats().echoes {

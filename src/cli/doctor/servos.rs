@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::Report;
-use crate::config::Config;
 use crate::servo::driver::{
     CheckedServo, Misplacement, MotorEvent, ServoSpec, Slowed, Unusable, conflicts, faults_of,
     usable, verify, verify_second,
@@ -15,7 +14,8 @@ use crate::units::ServoId;
 pub struct ServoExamination<'a> {
     pub report: &'a mut Report,
     pub bus: Bus,
-    pub config: &'a Config,
+    pub sts3215_volts: Option<f64>,
+    pub max_speed: f64,
     pub found: &'a BTreeMap<ServoId, Presence>,
     /// Then a servo that is no motor's is not about to become one.
     pub is_calibrated: bool,
@@ -37,15 +37,15 @@ impl ServoExamination<'_> {
                 None => self.examine_other(id, presence),
             }
         }
-        let labelled = fit.iter().map(|(motor, it)| (label(motor), motor.id, it.identity.clone()));
+        let labelled = fit.iter().map(|(motor, it)| (motor.label(), motor.id, it.identity.clone()));
         conflicts(&Vec::from_iter(labelled)).into_iter().for_each(|it| self.report.problem(it));
         let firsts = fit.iter().map(|(motor, checked)| (motor.name.as_str(), checked));
         let all = firsts.chain(seconds.iter().map(|(name, checked)| (name.as_str(), checked)));
-        Slowed::find(all, self.config.general.max_speed).iter().for_each(|it| self.report.note(it));
+        Slowed::find(all, self.max_speed).iter().for_each(|it| self.report.note(it));
     }
 
     fn examine_motor(&mut self, motor: &ServoSpec) -> Option<CheckedServo> {
-        let label = label(motor);
+        let label = motor.label();
         match verify(motor, self.found.get(&motor.id).unwrap_or(&Presence::Absent)) {
             Ok(checked) => {
                 self.describe(&label, motor.id, &checked, checked.misplacement());
@@ -78,7 +78,7 @@ impl ServoExamination<'_> {
     /// It is never written to, so its settings and its position are no problem.
     fn examine_other(&mut self, id: ServoId, presence: &Presence) {
         let (label, report) = (format!("servo {id} (no motor's)"), &mut *self.report);
-        match usable(presence, self.config.general.sts3215_volts) {
+        match usable(presence, self.sts3215_volts) {
             Ok(checked) => self.describe(&label, id, &checked, None),
             Err(Unusable::OtherDevice(board @ OtherDevice::Board(_))) => {
                 report.ok(format_args!("id {id} {board}, and is left alone"));
@@ -125,8 +125,4 @@ impl ServoExamination<'_> {
         problems.iter().for_each(|problem| self.report.problem(format_args!("{label} {problem}")));
         notes.iter().for_each(|note| self.report.note(format_args!("{label} {note}")));
     }
-}
-
-fn label(motor: &ServoSpec) -> String {
-    format!("{} (id {})", motor.name, motor.id)
 }

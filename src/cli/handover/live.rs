@@ -23,6 +23,7 @@ use crate::robot::warnings;
 use crate::runtime::{Session, SessionConfig, start_planner};
 use crate::servo::Device;
 use crate::source::{Input, Source};
+use crate::text::advice::CALIBRATE;
 use crate::units::MotorValue;
 
 #[derive(clap::Args)]
@@ -71,7 +72,7 @@ impl LiveArgs {
 pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     if args.demo {
         args.source.get_or_insert(Source::Sim);
-        args.robot.bus.device.get_or_insert(Device::Sim(None));
+        args.robot.bus.device.get_or_insert(Device::Sim);
     }
     let mut files = args.robot.load()?;
     if args.robot.bus.device.as_ref().is_some_and(Device::is_sim) {
@@ -85,7 +86,7 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     if input.is_some() {
         check_place(&files, &args.robot)?;
     }
-    let Some((robot, driver)) = args.robot.connect(&files, args.window.is_headless())? else {
+    let Some((robot, actuators)) = args.robot.connect(&files, args.window.is_headless())? else {
         return Ok(());
     };
     let setup = RobotSetup::new(&robot)?;
@@ -102,7 +103,7 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
         start_planner(OnlinePlanner::new(setup.clone(), necessity), &handle)?;
     let mode = HandoverMode::new(&setup, update);
     let _recording = args.record.start(&handle, &robot)?;
-    let config = SessionConfig::new(&robot, driver, mode);
+    let config = SessionConfig::new(&robot, actuators, mode);
     session.start(SessionConfig { input: Some(input), duration: args.duration, ..config })?;
     args.window.run(console, &robot, &handle)?;
     let outcome = session.finish();
@@ -173,7 +174,7 @@ fn note_missing_pincer(setup: &RobotSetup) {
         output::note(format_args!(
             "{pincer} has no open position, so the person must pull the object free\n  \
              To add one, write \"{pincer} = closed open\" under [motors] in config.ini, and run: \
-             acroban-kinect calibrate {pincer}"
+             {CALIBRATE} {pincer}"
         ));
     }
 }

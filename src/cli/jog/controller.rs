@@ -21,10 +21,6 @@ const FIRST_STEP: usize = 2;
 /// Radians. A key that repeats faster than the motor turns is ignored while it is this far ahead,
 /// so the motor stops soon after the key is let go.
 const LONGEST_LEAD: f64 = 0.2;
-/// Radians from the pose asked for at which the robot has got there.
-const ARRIVED: f64 = 1e-4;
-/// Seconds after which a pose is added even though the safety limits keep the robot short of it.
-const ARRIVAL_TIMEOUT: f64 = 2.0;
 
 pub struct JogController {
     robot: Robot,
@@ -36,7 +32,8 @@ pub struct JogController {
     step: usize,
     /// Keys wait here while the robot starts, or finishes its move before a pose is added.
     waiting: VecDeque<JogKey>,
-    waiting_since: Option<f64>,
+    /// When a key last changed the request.
+    moved_at: f64,
     /// Why the last key did nothing.
     refusal: String,
 }
@@ -58,7 +55,7 @@ impl JogController {
             picked: 0,
             step: FIRST_STEP,
             waiting: VecDeque::new(),
-            waiting_since: None,
+            moved_at: f64::NEG_INFINITY,
             refusal: String::new(),
         })
     }
@@ -88,18 +85,15 @@ impl JogController {
                     return self.waiting.push_front(key);
                 }
                 JogKey::Move(sign) => {
-                    self.refusal = self.jog(sign, present).err().unwrap_or_default()
+                    self.refusal = self.jog(sign, present).err().unwrap_or_default();
+                    self.moved_at = handle.clock.now();
                 }
-                JogKey::Add => {
-                    let since = *self.waiting_since.get_or_insert(motion.time);
-                    let is_moving = (self.request.load().as_deref())
-                        .is_some_and(|target| target.distance(present) > ARRIVED);
-                    if is_moving && motion.time < since + ARRIVAL_TIMEOUT {
-                        return self.waiting.push_front(key);
-                    }
-                    self.waiting_since = None;
-                    self.add(present, screen);
+                JogKey::Add
+                    if motion.time > self.moved_at && motion.item.progress.has_stopped() =>
+                {
+                    self.add(present, screen)
                 }
+                JogKey::Add => return self.waiting.push_front(key),
             }
         }
     }

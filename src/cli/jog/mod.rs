@@ -23,10 +23,9 @@ use crate::platform::Keyboard;
 use crate::robot::warnings;
 use crate::runtime::{Handle, Session, SessionConfig};
 use crate::telemetry::{Event, Reader, Task};
+use crate::text::advice::PLAY;
 
 const REFRESH: Duration = Duration::from_millis(40);
-const NEEDS_TERMINAL: &str = "jog takes its keys from a terminal, and has none\n  \
-                              To move the robot from a file, run: acroban-kinect play MISSION";
 
 /// Move the robot by keyboard, and save its poses as a mission
 #[derive(clap::Args)]
@@ -45,8 +44,11 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let files = args.robot.load()?;
     args.record.check(None)?;
-    ensure!(io::stdin().is_terminal(), NEEDS_TERMINAL);
-    let Some((robot, driver)) = args.robot.connect(&files, true)? else { return Ok(()) };
+    let needs_terminal = format!(
+        "jog takes its keys from a terminal, and has none\n  To move the robot from a file, run: {PLAY} MISSION"
+    );
+    ensure!(io::stdin().is_terminal(), needs_terminal);
+    let Some((robot, actuators)) = args.robot.connect(&files, true)? else { return Ok(()) };
     warnings(&robot).iter().for_each(output::warn);
     let request = JogTarget::default();
     let jog = JogController::new(&robot, &request, MissionWriter::open(&args.mission, &robot)?)?;
@@ -54,9 +56,9 @@ pub fn run(args: Args) -> Result<()> {
     let mut session = Session::default();
     session.catch_signals()?;
     let _recording = args.record.start(session.handle(), &robot)?;
-    let keyboard = Keyboard::open().context(NEEDS_TERMINAL)?;
+    let keyboard = Keyboard::open().context(needs_terminal)?;
     let events = session.handle().telemetry.events.reader();
-    session.start(SessionConfig::new(&robot, driver, JogMode::new(&request)))?;
+    session.start(SessionConfig::new(&robot, actuators, JogMode::new(&request)))?;
     session.handle().run_task(Task::Terminal, |handle| run_keyboard(jog, keyboard, events, handle));
     session.finish()
 }

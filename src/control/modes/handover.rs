@@ -24,11 +24,11 @@ impl Mode for HandoverMode {
     }
 
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
-        let ModeInput { now, frame, present, is_interrupted, events, .. } = input;
+        let ModeInput { now, frame, progress, events, .. } = input;
         if let Ok(update) = self.updates.try_recv() {
             self.giver.take_update(update);
         }
-        let target = self.giver.step(now, frame, (!is_interrupted).then_some(present), events);
+        let target = self.giver.step(now, frame, progress, events);
         target.map_or(Setpoint::Finished, |target| Setpoint::Towards(target, Pace::Slow))
     }
 

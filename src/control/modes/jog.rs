@@ -30,7 +30,7 @@ impl Mode for JogMode {
     }
 
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
-        if input.is_interrupted {
+        if input.progress.is_none() {
             self.request.store(None);
         }
         self.has_begun = true;

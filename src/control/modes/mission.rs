@@ -31,7 +31,7 @@ impl Mode for MissionMode {
     }
 
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
-        match self.player.step(input.now, input.present, input.is_interrupted) {
+        match self.player.step(input.now, input.present, input.progress) {
             PlayerStep::Hold => Setpoint::Hold,
             PlayerStep::Towards(pose) => Setpoint::Towards(pose, Pace::Full),
             PlayerStep::Finished => Setpoint::Finished,

@@ -3,7 +3,6 @@
 use super::*;
 use crate::control::modes::MissionMode;
 use crate::mission::{Mission, Player};
-use crate::servo::driver::Driver;
 use crate::servo::family::{feetech, x_series};
 
 type Setting = fn(&mut SimServo);
@@ -13,7 +12,7 @@ fn capped(model: &str, set: Setting) -> (Robot, SimBus) {
     let robot = Robot::sample_of(model);
     let sim = SimBus::for_robot(&robot, Some(model), SimClock::stepped());
     sim.for_each_servo(set);
-    (Driver::for_robot(sim.open(), &robot).unwrap().limit(&robot), sim)
+    (sim.connect(&robot).unwrap().robot().clone(), sim)
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn an_unplugged_adapter_is_told_once_and_the_robot_goes_on_from_where_it_is_foun
         use driver::DriverEvent::{Reconnected, Unplugged};
         let events = &harness.events[..];
         assert!(
-            matches!(events, [Event::Servos(Unplugged { .. }), Event::Servos(Reconnected)]),
+            matches!(events, [Event::Servos(Unplugged { .. }), Event::Servos(Reconnected { .. })]),
             "{events:?}"
         );
     }

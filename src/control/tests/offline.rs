@@ -44,7 +44,7 @@ fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u64>> {
             );
             let sent = live.telemetry.motion.newest().unwrap().item.goals.pose.clone();
             assert!(
-                number == 0 || goal.distance(&sent) < 0.15,
+                number == 0 || goal.distance(&sent) < 0.02,
                 "{goal:.2?} and {sent:.2?} in frame {index}"
             );
         }

@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use super::planner::{Offer, PlanUpdate};
 use super::{RobotSetup, hand_distance};
-use crate::robot::{JointPositions, MotorIndex};
+use crate::robot::{JointPositions, MotorIndex, Progress};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, HandoverEvent, Instruction};
 
@@ -15,23 +15,18 @@ const DWELL: f64 = 0.8;
 const LONGEST_STEP: f64 = 0.2;
 /// Seconds with the pincer open before withdrawing: the least, and the most if the hand stays.
 const LETTING_GO: [f64; 2] = [1.0, 3.0];
-/// Seconds after which the collision limits are taken to bar the rest of the way back.
-const LONGEST_WITHDRAWAL: f64 = 10.0;
 /// Seconds of frames after which an offer is too old to act on.
 const STALE: f64 = 3.0;
 /// Seconds between two announcements of where to step.
 const REPEAT: f64 = 2.0;
-/// Radians. Near the body, the safety limits keep a sagging arm a little off its target.
-const ARRIVED: f64 = 0.1;
-const AT_REST: f64 = 0.02;
 
-/// Each with the seconds spent on it.
+/// The numbers are seconds: of the hand at the object, and with the pincer open.
 #[derive(Clone, Copy)]
 enum GiverState {
     Waiting,
     Offering(f64),
     LettingGo(f64),
-    Withdrawing(f64),
+    Withdrawing,
 }
 
 pub struct Giver {
@@ -86,35 +81,32 @@ impl Giver {
         }
     }
 
-    /// The pose to go to, slowly. `None` when the hand-over is done. `present` is `None` while the
-    /// robot is not obeying: nothing then counts towards letting go.
+    /// The pose to go to, slowly. `None` when the hand-over is done. `progress` is towards the pose
+    /// last returned, and `None` while the robot is not obeying: nothing then counts towards letting go.
     pub fn step(
         &mut self,
         now: f64,
         frame: Option<&SkeletonFrame>,
-        present: Option<&JointPositions>,
+        progress: Option<Progress>,
         events: &mut Vec<Event>,
     ) -> Option<&JointPositions> {
         let since = |then: &mut f64| (now - std::mem::replace(then, now)).min(LONGEST_STEP);
-        let elapsed = present.map_or(0.0, |_| since(&mut self.stepped_at));
+        let elapsed = progress.map_or(0.0, |_| since(&mut self.stepped_at));
         let seen_for = frame.map_or(0.0, |_| since(&mut self.frame_at));
         if let (Some(frame), PlanUpdate::Offer(Offer { user, object, .. })) = (frame, &self.update)
         {
             self.is_hand_at_object = hand_distance(frame, *user, *object) < AT_OBJECT;
         }
         let mut report = |event| events.push(Event::Handover(event));
-        let is_within = |near: f64, target: &JointPositions| {
-            present.is_some_and(|it| it.distance(target) < near)
-        };
+        let is_there = progress.is_some_and(Progress::is_near);
 
         match self.state {
             GiverState::Waiting | GiverState::Offering(_) => {
                 self.update_age = self.update_age.map(|age| age + seen_for);
-                self.apply_update(&mut report);
-                if let GiverState::Offering(dwell) = &mut self.state {
+                let is_new_target = self.apply_update(&mut report);
+                if let (GiverState::Offering(dwell), false) = (&mut self.state, is_new_target) {
                     // One frame in which the tracker misses the hand does not undo the stay.
                     let change = if self.is_hand_at_object { seen_for } else { -2.0 * seen_for };
-                    let is_there = is_within(ARRIVED, &self.target);
                     *dwell = if is_there { (*dwell + change).max(0.0) } else { 0.0 };
                     self.instruction = if is_there { Instruction::Take } else { Instruction::Wait };
                     if *dwell >= DWELL {
@@ -125,17 +117,17 @@ impl Giver {
                 }
             }
             // By the time the robot obeys again, the hand may be gone.
-            GiverState::LettingGo(0.0) if present.is_none() => {
+            GiverState::LettingGo(0.0) if progress.is_none() => {
                 self.state = GiverState::Offering(0.0)
             }
-            GiverState::LettingGo(_) if !is_within(ARRIVED, &self.target) => {
+            GiverState::LettingGo(_) if !is_there => {
                 self.instruction = Instruction::Hold;
             }
             GiverState::LettingGo(spent) => {
                 self.instruction = Instruction::Done;
                 self.state = GiverState::LettingGo(spent + elapsed);
                 if spent >= LETTING_GO[usize::from(self.is_hand_at_object)] {
-                    self.state = GiverState::Withdrawing(0.0);
+                    self.state = GiverState::Withdrawing;
                     // It stays open until it is away from their fingers.
                     self.target.clone_from(&self.rest);
                     self.open_pincer();
@@ -143,29 +135,28 @@ impl Giver {
                     report(HandoverEvent::Withdrawing);
                 }
             }
-            GiverState::Withdrawing(spent)
-                if is_within(AT_REST, &self.target) || spent > LONGEST_WITHDRAWAL =>
-            {
-                return None;
-            }
-            GiverState::Withdrawing(spent) => self.state = GiverState::Withdrawing(spent + elapsed),
+            GiverState::Withdrawing if progress.is_some_and(Progress::has_stopped) => return None,
+            GiverState::Withdrawing => {}
         }
         self.announce(now, &mut report);
         Some(&self.target)
     }
 
-    fn apply_update(&mut self, report: &mut impl FnMut(HandoverEvent)) {
+    /// True if it offers another pose than before, of which the robot's progress says nothing yet.
+    fn apply_update(&mut self, report: &mut impl FnMut(HandoverEvent)) -> bool {
         if matches!(self.update, PlanUpdate::Offer(_)) && self.update_age > Some(STALE) {
             self.update = PlanUpdate::Tell(Instruction::Wait);
         }
         let is_offering = matches!(self.state, GiverState::Offering(_));
         match &self.update {
             PlanUpdate::Offer(offer) => {
+                let is_new = self.target != offer.pose;
                 self.target.clone_from(&offer.pose);
                 if !is_offering {
-                    self.state = GiverState::Offering(0.0);
+                    (self.state, self.instruction) = (GiverState::Offering(0.0), Instruction::Wait);
                     report(HandoverEvent::Reaching);
                 }
+                is_new
             }
             PlanUpdate::Tell(instruction) => {
                 self.target.clone_from(&self.rest);
@@ -173,6 +164,7 @@ impl Giver {
                 if is_offering {
                     report(HandoverEvent::Withdrawing);
                 }
+                false
             }
         }
     }

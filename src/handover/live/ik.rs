@@ -1,8 +1,8 @@
 //! Inverse kinematics for the real arm, within its motors' ranges and clear of the robot's body.
 
 use crate::robot::{
-    CollisionGuard, Ik, JointPositions, Kinematics, Limb, Pace, Problem, Robot, Safety,
-    SerialChain, Target,
+    CollisionGuard, Ik, JointCommand, JointPositions, Kinematics, Limb, Pace, Problem, Robot,
+    Safety, SerialChain, Target,
 };
 use crate::skeleton::{Joint, Side, Vec3};
 
@@ -65,7 +65,7 @@ impl ArmIk {
 fn with_margin(robot: &Robot, pose: &JointPositions) -> JointPositions {
     let mut safety = Safety::new(robot, pose, 0.0);
     for tenths in 1..=20 {
-        safety.step(pose, Pace::Slow, f64::from(tenths) / 10.0);
+        safety.step(JointCommand::towards(pose, Pace::Slow), f64::from(tenths) / 10.0);
         if safety.is_still() {
             break;
         }

@@ -8,6 +8,7 @@ use crate::geometry::{Capsule, floor};
 use crate::handover::scene;
 use crate::robot::{JointPositions, Kinematics, Limb, MotorIndex, Part, Robot};
 use crate::skeleton::{Side, Vec3};
+use crate::text::advice::CHECK;
 
 /// The share of the arm's length that is planned with.
 const STRETCH: f64 = 0.95;
@@ -54,7 +55,7 @@ impl RobotSetup {
         ensure!(
             setup.holding(ahead).is_some(),
             "{file}: the {side} hand cannot reach in front of the robot\n  \
-             To see its motors' ranges, run: acroban-kinect check"
+             To see its motors' ranges, run: {CHECK}"
         );
         Ok(setup)
     }

@@ -10,7 +10,7 @@ use crate::handover::Scene;
 use crate::import::{Findings, Given};
 use crate::mission::{Mission, dry_run};
 use crate::retarget::Retargeter;
-use crate::robot::{JointPositions, Pace, Robot, Safety, warnings};
+use crate::robot::{JointCommand, JointPositions, Pace, Robot, Safety, warnings};
 use crate::sensor::skeleton_csv::{Convention, SkeletonReader, SkeletonStream, StreamItem};
 use crate::sensor::{self, CameraIni, ReadOutcome, camera_info};
 use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
@@ -64,7 +64,8 @@ pub fn urdf(bytes: &[u8]) {
     let mut retargeter = Retargeter::new(&robot, false);
     let mut safety = Safety::new(&robot, robot.rest_pose(), 0.0);
     for time in [0.03, 0.06] {
-        check_pose(&robot, &safety.step(retargeter.retarget(&person, time), Pace::Full, time).pose);
+        safety.step(JointCommand::towards(retargeter.retarget(&person, time), Pace::Full), time);
+        check_pose(&robot, &safety.goals().pose);
     }
 }
 

@@ -5,9 +5,9 @@ use std::io;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::servo::driver::{Driver, MotorCommand, ServoSpec};
+use crate::servo::driver::{Driver, MotorCommand, ServoSpec, torque_on};
 use crate::servo::packet::{self, Decoder, Packet};
-use crate::servo::{Framing, Model, Transport, open_bus};
+use crate::servo::{Bus, Framing, Model, Transport};
 use crate::sim::servos::{SimBus, SimClock, SimServo};
 use crate::units::{MotorValue, ServoId};
 
@@ -70,16 +70,17 @@ fn drive(model: Model, script: &[u8]) {
         radian_per_unit: None,
         may_be_geared: false,
         offset: None,
+        model: None,
         sts3215_volts: None,
     };
     let replies =
         ScriptedReplies { sim: sim.clone(), model, script: script.iter().copied().collect() };
     let motors: Vec<_> = ids().map(motor).collect();
-    if let Ok(mut driver) = Driver::connect(open_bus(Box::new(replies)), &motors)
-        && driver.torque_on().is_ok()
+    if let Ok(mut driver) = Driver::connect(Bus::new(Box::new(replies)), &motors, 0.0)
+        && torque_on(std::slice::from_mut(&mut driver)).is_ok()
     {
         for _ in 0..FRAMES {
-            ids().for_each(|id| _ = driver.feedback(id));
+            ids().for_each(|id| _ = driver.joint_state(id, |value| value.0.into()));
             driver.write_goals(ids().map(|id| MotorCommand {
                 id,
                 value: MotorValue(900),

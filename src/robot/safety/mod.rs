@@ -4,36 +4,49 @@
 //! velocity profile, planned anew at each step, with the target's velocity fed forward. The step is
 //! then integrated in substeps, in each of which the collision guards may change the velocities.
 
+mod joint;
 mod limits;
 mod measured;
+mod progress;
 #[cfg(test)]
 mod tests;
 
+pub use self::joint::{Condition, JointCommand, JointState, Pace};
 use self::limits::Limits;
-pub use self::measured::JointFeedback;
 use self::measured::MeasuredGuard;
+pub use self::progress::Progress;
+use self::progress::ProgressWatch;
 use super::{AngleRange, CollisionGuard, JointPositions, MotorIndex, Robot};
 
-/// Seconds from the slow limits to the full ones.
-const EASING_TIME: f64 = 1.0;
-/// After a longer silence the robot has stopped, and must not make up for lost time with a leap.
-const LONGEST_STEP: f64 = 0.1;
-/// The collision guard looks ahead along straight lines, which holds only for short steps.
-const LONGEST_SUBSTEP: f64 = 0.02;
-/// Radians a second. A servo always gets enough speed to finish its move.
-const LEAST_SERVO_SPEED: f64 = 0.5;
-/// Links that are too close part at this many times their shortfall a second.
-const PARTING_RATE: f64 = 4.0;
-/// Seconds. After waiting for a joint this long, its target may be anywhere, so the robot eases in.
-const LONGEST_WAIT: f64 = 0.3;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pace {
-    /// For going to the start pose and for parking.
-    Slow,
-    /// The configured limits. It eases in after [`Pace::Slow`], a reset or [`Safety::ease_in`].
-    Full,
+/// Times are seconds.
+struct Tuning {
+    /// The time from the slow limits to the full ones.
+    easing_time: f64,
+    /// After a longer silence the robot has stopped, and must not make up for lost time with a leap.
+    longest_step: f64,
+    /// The collision guard looks ahead along straight lines, which holds only for short steps.
+    longest_substep: f64,
+    /// Links that are too close part at this many times their shortfall a second.
+    parting_rate: f64,
+    /// After waiting for a joint this long, its target may be anywhere, so the robot eases in.
+    longest_wait: f64,
+    /// A servo trails its goals, so it is allowed this many times their speed. That allowance fades
+    /// with this time constant, to no less than so many radians a second.
+    speed_headroom: f64,
+    speed_fading_time: f64,
+    least_servo_speed: f64,
 }
+
+const TUNING: Tuning = Tuning {
+    easing_time: 1.0,
+    longest_step: 0.1,
+    longest_substep: 0.02,
+    parting_rate: 4.0,
+    longest_wait: 0.3,
+    speed_headroom: 1.25,
+    speed_fading_time: 0.2,
+    least_servo_speed: 0.5,
+};
 
 /// What to send to the servos.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,18 +57,14 @@ pub struct Goals {
     pub speeds: Vec<f64>,
 }
 
-/// What holds for one motor.
 #[derive(Clone, Copy)]
-struct JointLimits {
+struct Joint {
+    command: JointCommand,
+    condition: Condition,
     /// Its calibrated range, less what the servo's own limits or an obstacle take away.
     range: AngleRange,
-    /// These two are for the next step only.
-    is_slow: bool,
-    target_velocity: f64,
     /// The speed for this step from which it can still stop within its range.
     planned_speed: f64,
-    /// Radians from its last target, as far as that was in its range.
-    shortfall: f64,
     /// Seconds for which it has lagged.
     lagged_for: f64,
 }
@@ -65,7 +74,8 @@ pub struct Safety {
     guard: CollisionGuard,
     /// `None` until a servo has been heard from.
     measured: Option<MeasuredGuard>,
-    joints: Vec<JointLimits>,
+    watch: ProgressWatch,
+    joints: Vec<Joint>,
     /// Outside a motor's range only while it comes back from a measured pose.
     position: JointPositions,
     next: JointPositions,
@@ -78,23 +88,24 @@ pub struct Safety {
 }
 
 impl Safety {
-    /// Starts at rest at `measured`. Times are seconds on any one clock.
-    pub fn new(robot: &Robot, measured: &JointPositions, time: f64) -> Self {
-        let (pose, zeros) = (robot.rest_pose(), vec![0.0; robot.motors().len()]);
-        let joint = |range| JointLimits {
+    /// Starts at rest in that pose, which may be out of range or in collision. Times are seconds on
+    /// any one clock.
+    pub fn new(robot: &Robot, pose: &JointPositions, time: f64) -> Self {
+        let zeros = vec![0.0; robot.motors().len()];
+        let joint = |range| Joint {
+            command: JointCommand::Hold,
+            condition: Condition::Following,
             range,
-            is_slow: false,
-            target_velocity: 0.0,
             planned_speed: 0.0,
-            shortfall: 0.0,
             lagged_for: 0.0,
         };
         let mut safety = Self {
             robot: robot.clone(),
             guard: CollisionGuard::new(robot),
             measured: None,
+            watch: ProgressWatch::new(robot),
             joints: robot.motors().iter().map(|motor| joint(motor.range)).collect(),
-            position: pose.clone(),
+            position: robot.rest_pose().clone(),
             next: pose.clone(),
             velocities: zeros.clone(),
             goals: Goals { pose: pose.clone(), speeds: zeros },
@@ -102,131 +113,115 @@ impl Safety {
             eased: 0.0,
             limits: Limits::at(robot, 0.0),
         };
-        safety.reset(measured, time);
+        for (index, _) in robot.indexed().filter(|&(index, _)| pose[index].is_finite()) {
+            safety.position[index] = pose[index];
+        }
+        safety.publish(0.0);
         safety
     }
 
-    /// Starts again from where the servos are, which may be out of range or in collision.
-    pub fn reset(&mut self, measured: &JointPositions, time: f64) {
-        for (index, _) in self.robot.indexed().filter(|&(index, _)| measured[index].is_finite()) {
-            self.position[index] = measured[index];
-        }
-        self.velocities.fill(0.0);
-        self.goals.speeds.fill(0.0);
-        (self.time, self.eased, self.limits) = (time, 0.0, Limits::at(&self.robot, 0.0));
-        self.publish(0.0);
-    }
-
-    /// Takes what a servo says of its joint, and the range that is left to it. No other joint's
-    /// movement changes, unless a collision calls for that.
-    pub fn observe(&mut self, index: MotorIndex, state: JointFeedback, range: AngleRange) {
-        self.measured.get_or_insert_with(|| MeasuredGuard::new(&self.robot)).states[index.0] =
-            state;
-        let joint = &mut self.joints[index.0];
-        joint.range = range;
-        match state {
-            JointFeedback::Lagging { .. } => return,
-            JointFeedback::Following { .. } if joint.lagged_for > LONGEST_WAIT => self.eased = 0.0,
-            JointFeedback::Following { .. } => {}
-            JointFeedback::Detached { angle } => {
-                (self.position[index], self.goals.pose[index]) = (angle, range.clamp(angle));
-                (self.velocities[index.0], self.goals.speeds[index.0]) = (0.0, 0.0);
-            }
-        }
-        joint.lagged_for = 0.0;
-    }
-
-    /// Keeps one motor to the slow pace in the next step.
-    pub fn slow_down(&mut self, index: MotorIndex) {
-        self.joints[index.0].is_slow = true;
-    }
-
-    /// Tells the next step how fast its target moves, in radians a second for each motor. Without
-    /// that it brakes for a target that stands, and so trails one that moves.
-    pub fn feed_forward(&mut self, velocities: &[f64]) {
-        for (joint, &velocity) in self.joints.iter_mut().zip(velocities) {
-            joint.target_velocity = if velocity.is_finite() { velocity } else { 0.0 };
-        }
-    }
-
-    /// Drops to the slow limits and comes back to the full ones: for a target that jumps.
-    pub fn ease_in(&mut self) {
-        self.eased = 0.0;
-    }
-
     /// Allows the full limits at once: for a target that is known to begin where the robot is.
-    pub fn skip_easing(&mut self) {
-        self.eased = 1.0;
+    pub fn without_easing(self) -> Self {
+        Self { eased: 1.0, ..self }
     }
 
-    /// Moves towards `target` for the time since the last call. A target that is not a number
-    /// stops its motor.
-    pub fn step(&mut self, target: &JointPositions, pace: Pace, time: f64) -> &Goals {
-        let elapsed = time - self.time;
-        self.time = time;
-        if elapsed.is_nan() || elapsed < 1e-6 {
-            return &self.goals;
-        }
-        let elapsed = elapsed.min(LONGEST_STEP);
-        self.eased = match pace {
-            Pace::Slow => 0.0,
-            Pace::Full => (self.eased + elapsed / EASING_TIME).min(1.0),
-        };
-        self.limits = Limits::at(&self.robot, self.eased);
-        let substeps = (elapsed / LONGEST_SUBSTEP).ceil();
-        self.accelerate(target, elapsed);
-        for _ in 0..substeps as usize {
-            self.advance(target, elapsed / substeps);
-        }
-        for (index, _) in self.robot.indexed() {
-            let (state, angle) = (self.state(index), self.position[index]);
+    /// Takes what the servos say of the joints. A fault of one changes no other joint's movement,
+    /// unless a collision calls for that.
+    pub fn observe(&mut self, states: &[Option<JointState>]) {
+        for (index, state) in (0..).map(MotorIndex).zip(states) {
+            let Some(JointState { condition, angle, free_range, .. }) = *state else { continue };
+            let measured = self.measured.get_or_insert_with(|| MeasuredGuard::new(&self.robot));
+            measured.states[index.0] = *state;
             let joint = &mut self.joints[index.0];
-            (joint.is_slow, joint.target_velocity) = (false, 0.0);
-            joint.shortfall = match state {
-                JointFeedback::Detached { .. } => 0.0,
-                _ => (joint.range.clamp(target[index]) - angle).abs().max(0.0),
-            };
-            if let JointFeedback::Lagging { .. } = state {
-                joint.lagged_for += elapsed;
+            (joint.condition, joint.range) = (condition, free_range);
+            match condition {
+                Condition::Lagging => continue,
+                Condition::Following if joint.lagged_for > TUNING.longest_wait => self.eased = 0.0,
+                Condition::Following => {}
+                _ => {
+                    (self.position[index], self.goals.pose[index]) =
+                        (angle, free_range.clamp(angle));
+                    (self.velocities[index.0], self.goals.speeds[index.0]) = (0.0, 0.0);
+                }
+            }
+            joint.lagged_for = 0.0;
+        }
+    }
+
+    /// Carries out one command for each joint, for the time since the last call.
+    pub fn step(
+        &mut self,
+        commands: impl IntoIterator<Item = JointCommand>,
+        time: f64,
+    ) -> Progress {
+        for (index, (joint, command)) in self.joints.iter_mut().zip(commands).enumerate() {
+            let before = std::mem::replace(&mut joint.command, command.checked());
+            if before.angle() != joint.command.angle() {
+                self.watch.restart(index);
             }
         }
-        self.publish(elapsed);
-        &self.goals
+        let has_pace = |pace| self.joints.iter().any(|joint| joint.command.pace() == Some(pace));
+        let is_fast = has_pace(Pace::Full) || has_pace(Pace::EaseIn);
+        if has_pace(Pace::EaseIn) || !is_fast {
+            self.eased = 0.0;
+        }
+        let elapsed = time - std::mem::replace(&mut self.time, time);
+        let elapsed = if elapsed >= 1e-6 { elapsed.min(TUNING.longest_step) } else { 0.0 };
+        if elapsed > 0.0 {
+            if is_fast {
+                self.eased = (self.eased + elapsed / TUNING.easing_time).min(1.0);
+            }
+            self.limits = Limits::at(&self.robot, self.eased);
+            self.accelerate(elapsed);
+            let substeps = (elapsed / TUNING.longest_substep).ceil();
+            (0..substeps as usize).for_each(|_| self.advance(elapsed / substeps));
+            self.publish(elapsed);
+        }
+        self.watch_progress(elapsed);
+        self.progress()
     }
 
-    /// The result of the last step or reset.
+    /// The result of the last step.
     pub fn goals(&self) -> &Goals {
         &self.goals
     }
 
-    /// Whether nothing moves or is waited for: the target is reached, or something bars the way.
-    pub fn is_still(&self) -> bool {
-        self.velocities.iter().all(|velocity| velocity.abs() < 0.01)
-            && self.joints.iter().all(|joint| joint.lagged_for == 0.0)
+    /// What the last step returned.
+    pub fn progress(&self) -> Progress {
+        self.watch.progress(|_| true)
     }
 
-    /// Radians by which a motor is short of its last target, for no fault of its own.
-    pub fn shortfall(&self, index: MotorIndex) -> f64 {
-        self.joints[index.0].shortfall
+    /// The same, for some of the joints alone.
+    pub fn progress_of(&self, is_included: impl Fn(MotorIndex) -> bool) -> Progress {
+        self.watch.progress(|index| is_included(MotorIndex(index)))
+    }
+
+    /// Whether, in the last step, no joint moved or was waited for.
+    pub fn is_still(&self) -> bool {
+        self.watch.is_still()
     }
 
     /// Whether a motor takes no goals, or something keeps it from that angle.
     pub fn is_hindered(&self, index: MotorIndex, angle: f64) -> bool {
-        matches!(self.state(index), JointFeedback::Detached { .. })
-            || self.joints[index.0].range.clamp(angle) != self.robot.motor(index).range.clamp(angle)
+        let joint = &self.joints[index.0];
+        !joint.condition.takes_goals()
+            || joint.range.clamp(angle) != self.robot.motor(index).range.clamp(angle)
     }
 
-    /// The greatest [`Self::shortfall`].
-    pub fn distance_left(&self) -> f64 {
-        self.joints.iter().map(|joint| joint.shortfall).fold(0.0, f64::max)
-    }
-
-    fn state(&self, index: MotorIndex) -> JointFeedback {
-        state_in(self.measured.as_ref(), index)
+    fn watch_progress(&mut self, elapsed: f64) {
+        let joints = self.joints.iter_mut().zip(self.position.angles()).zip(&self.velocities);
+        let approaches = joints.map(|((joint, angle), velocity)| {
+            let is_lagging = joint.condition == Condition::Lagging;
+            joint.lagged_for += if is_lagging { elapsed } else { 0.0 };
+            let target = joint.command.angle().filter(|_| joint.condition.takes_goals());
+            let shortfall = target.map_or(0.0, |target| (joint.range.clamp(target) - angle).abs());
+            (shortfall, (!is_lagging).then_some(velocity.abs()))
+        });
+        self.watch.update(approaches, elapsed);
     }
 
     /// One substep. It brakes for the ends of the ranges again, since a guard may speed a joint up.
-    fn advance(&mut self, target: &JointPositions, step: f64) {
+    fn advance(&mut self, step: f64) {
         let Self { robot, guard, measured, joints, position, next, velocities, limits, .. } = self;
         let full = Limits::at(robot, 1.0);
         let fastest =
@@ -254,14 +249,13 @@ impl Safety {
         // that is told to hold is not pushed apart.
         let lever = robot.forearm() / 2.0;
         let full = Limits { acceleration: robot.slowest_limits().1, ..full };
-        let is_holding = target.angles().iter().all(|angle| !angle.is_finite());
+        let is_holding = joints.iter().all(|joint| joint.command == JointCommand::Hold);
         let least_rate = |room: f64| match room {
             0.0.. => -full.approach(room / lever, step) * lever,
             _ if is_holding => 0.0,
-            _ => -room * PARTING_RATE,
+            _ => -room * TUNING.parting_rate,
         };
-        let takes_goals =
-            |index| !matches!(state_in(measured.as_ref(), index), JointFeedback::Detached { .. });
+        let takes_goals = |index: MotorIndex| joints[index.0].condition.takes_goals();
         guard.linearize(robot, position, takes_goals, least_rate);
         guard.constrain(velocities, limit);
         if let Some(measured) = measured {
@@ -286,21 +280,24 @@ impl Safety {
     }
 
     /// Changes each velocity towards the target's own, plus what closes the distance to it.
-    fn accelerate(&mut self, target: &JointPositions, step: f64) {
+    fn accelerate(&mut self, step: f64) {
         // Braking is always allowed its full strength, so that a drop of pace overshoots nothing.
         let [slow, full] = [0.0, 1.0].map(|eased| Limits::at(&self.robot, eased));
         for (index, motor) in self.robot.indexed() {
             let (joint, angle) = (self.joints[index.0], self.position[index]);
-            let limits = if joint.is_slow { slow } else { self.limits }.of(motor);
-            let full = full.of(motor);
-            let follows = matches!(self.state(index), JointFeedback::Following { .. });
-            let wanted = if follows && target[index].is_finite() {
-                let own = if joint.is_slow { 0.0 } else { joint.target_velocity };
-                let [from, to] = [step, 0.0].map(|it| joint.range.clamp(target[index] - own * it));
-                let closing = limits.closing(from - angle, own, step);
-                ((to - from) / step + closing).clamp(-limits.speed, limits.speed)
-            } else {
-                0.0
+            let is_slow = joint.command.pace() == Some(Pace::Slow);
+            let (limits, full) =
+                (if is_slow { slow } else { self.limits }.of(motor), full.of(motor));
+            let wanted = match (joint.command, joint.condition) {
+                (
+                    JointCommand::Reach { angle: target, velocity: own, .. },
+                    Condition::Following,
+                ) => {
+                    let [from, to] = [step, 0.0].map(|ago| joint.range.clamp(target - own * ago));
+                    let closing = limits.closing(from - angle, own, step);
+                    ((to - from) / step + closing).clamp(-limits.speed, limits.speed)
+                }
+                _ => 0.0,
             };
             let velocity = &mut self.velocities[index.0];
             let [gentle, firm] = [limits.acceleration * step, full.acceleration * step];
@@ -315,24 +312,17 @@ impl Safety {
     }
 
     fn publish(&mut self, elapsed: f64) {
-        // A servo trails its goals, so it gets some speed in hand, and keeps it for a moment.
-        const HEADROOM: f64 = 1.25;
-        const FADING_TIME: f64 = 0.2;
-        let fading = (-elapsed / FADING_TIME).exp();
+        let fading = (-elapsed / TUNING.speed_fading_time).exp();
         for (index, motor) in self.robot.indexed() {
             let angle = self.joints[index.0].range.clamp(self.position[index]);
             let moved =
                 if elapsed > 0.0 { (angle - self.goals.pose[index]).abs() / elapsed } else { 0.0 };
             let needed = moved.max(self.velocities[index.0].abs());
             let speed = &mut self.goals.speeds[index.0];
-            let wanted = (needed * HEADROOM).max(*speed * fading).max(LEAST_SERVO_SPEED);
+            let wanted =
+                (needed * TUNING.speed_headroom).max(*speed * fading).max(TUNING.least_servo_speed);
             *speed = wanted.min(self.limits.speed.max(needed)).min(motor.allowed_speed);
             self.goals.pose[index] = angle;
         }
     }
-}
-
-/// With no servos to say otherwise, every joint is at its goal.
-fn state_in(measured: Option<&MeasuredGuard>, index: MotorIndex) -> JointFeedback {
-    measured.map_or(JointFeedback::Following { error: 0.0 }, |measured| measured.states[index.0])
 }

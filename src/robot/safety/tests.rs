@@ -18,8 +18,7 @@ impl Fixture {
         let robot = Robot::sample();
         let (joint, mut target) =
             (robot.find("left_shoulder_front").unwrap(), robot.start_pose().clone());
-        let mut safety = Safety::new(&robot, &target, 0.0);
-        safety.skip_easing();
+        let safety = Safety::new(&robot, &target, 0.0).without_easing();
         target[joint] += distance * (-target[joint]).signum();
         Self { robot, safety, joint, target, time: 0.0 }
     }
@@ -29,14 +28,32 @@ impl Fixture {
         let mut goals = vec![self.safety.goals().pose[self.joint]];
         for _ in 0..(seconds / STEP).round() as usize {
             self.time += STEP;
-            goals.push(self.safety.step(&self.target, pace, self.time).pose[self.joint]);
+            self.safety.step(JointCommand::towards(&self.target, pace), self.time);
+            goals.push(self.safety.goals().pose[self.joint]);
         }
         goals
     }
 
-    fn observe(&mut self, state: JointFeedback) {
-        self.safety.observe(self.joint, state, self.robot.motor(self.joint).range);
+    fn observe(&mut self, condition: Condition, angle: f64) {
+        let (range, mut states) = (self.robot.motor(self.joint).range, vec![None; 16]);
+        states[self.joint.0] = Some(JointState {
+            condition,
+            angle,
+            age: 0.0,
+            error: 0.0,
+            allowed_sag: 0.14,
+            range,
+            free_range: range,
+            has_stalled: false,
+            must_rest: false,
+        });
+        self.safety.observe(&states);
     }
+}
+
+fn moving(target: &JointPositions, velocities: &[f64]) -> Vec<JointCommand> {
+    let command = |(&angle, &velocity)| JointCommand::Reach { angle, velocity, pace: Pace::Full };
+    target.angles().iter().zip(velocities).map(command).collect()
 }
 
 fn derivative(values: &[f64]) -> Vec<f64> {
@@ -67,8 +84,7 @@ fn a_target_whose_velocity_is_given_is_not_trailed() {
         velocities[joint.0] = if is_given { velocity } else { 0.0 };
         for step in 1..=40 {
             target[joint] += velocity * STEP;
-            safety.feed_forward(&velocities);
-            safety.step(&target, Pace::Full, f64::from(step) * STEP);
+            safety.step(moving(&target, &velocities), f64::from(step) * STEP);
         }
         (target[joint] - safety.goals().pose[joint]).abs()
     };
@@ -88,8 +104,8 @@ fn no_moving_target_passes_a_limit_at_any_rate_of_steps() {
                 velocities[joint.0] = 30.0 * (random.f64() - 0.5);
             }
             target[joint] += velocities[joint.0] * step;
-            safety.feed_forward(&velocities);
-            let goal = safety.step(&target, Pace::Full, f64::from(count) * step).pose[joint];
+            safety.step(moving(&target, &velocities), f64::from(count) * step);
+            let goal = safety.goals().pose[joint];
             let moved = (goal - std::mem::replace(&mut angle, goal)) / step;
             let change = (moved - std::mem::replace(&mut velocity, moved)) / step;
             assert!(range.clamp(goal) == goal && moved.abs() < 5.001, "{goal} at {moved}");
@@ -129,8 +145,8 @@ fn a_pause_or_a_clock_that_goes_back_causes_no_leap() {
     for (pause, furthest) in [(3600.0, 0.5), (-1.0, 0.0), (f64::NAN, 0.0)] {
         let mut fixture = Fixture::new(2.0);
         let before = fixture.run(0.15, Pace::Full)[15];
-        let after =
-            fixture.safety.step(&fixture.target, Pace::Full, 0.15 + pause).pose[fixture.joint];
+        fixture.safety.step(JointCommand::towards(&fixture.target, Pace::Full), 0.15 + pause);
+        let after = fixture.safety.goals().pose[fixture.joint];
         assert!((after - before).abs() <= furthest + 1e-9, "{pause}");
     }
 }
@@ -150,22 +166,23 @@ fn a_servos_speed_covers_its_step_and_is_never_zero() {
 fn the_goal_waits_for_a_lagging_joint_and_then_eases_in() {
     let mut fixture = Fixture::new(2.0);
     let angle = fixture.safety.goals().pose[fixture.joint];
-    fixture.observe(JointFeedback::Lagging { angle });
+    fixture.observe(Condition::Lagging, angle);
     assert!(
         fixture.run(0.5, Pace::Full).iter().all(|&goal| goal == angle)
             && !fixture.safety.is_still()
     );
-    fixture.observe(JointFeedback::Following { error: 0.0 });
+    fixture.observe(Condition::Following, angle);
     assert!((1.0..1.5).contains(&peak(&derivative(&fixture.run(0.3, Pace::Full)))));
 }
 
 #[test]
-fn a_detached_joints_goal_is_where_it_is() {
+fn a_limp_joints_goal_is_where_it_is() {
     let mut fixture = Fixture::new(2.0);
-    fixture.observe(JointFeedback::Detached { angle: -0.5 });
+    fixture.observe(Condition::Limp, -0.5);
     assert!(fixture.run(0.2, Pace::Full).iter().all(|&goal| goal == -0.5));
     assert!(
-        fixture.safety.is_hindered(fixture.joint, 0.0) && fixture.safety.distance_left() == 0.0
+        fixture.safety.is_hindered(fixture.joint, 0.0)
+            && fixture.safety.progress() == Progress::Arrived
     );
 }
 
@@ -188,11 +205,53 @@ fn no_target_leads_into_a_collision() {
             Vec::from_iter(ways.map(|(to, from)| (to - from) * f64::from(round % 2 * 5)));
         for _ in 0..60 {
             fixture.time += 0.03;
-            fixture.safety.feed_forward(&velocities);
-            fixture.safety.step(&fixture.target, Pace::Full, fixture.time);
+            fixture.safety.step(moving(&fixture.target, &velocities), fixture.time);
             assert!(gap(&fixture.safety.goals().pose) > 0.0, "towards {:?}", fixture.target);
         }
     }
+}
+
+#[test]
+fn a_move_is_under_way_then_nearly_there_and_then_over() {
+    let (mut fixture, mut told) = (Fixture::new(1.0), Vec::new());
+    for _ in 0..200 {
+        fixture.run(STEP, Pace::Slow);
+        told.push(fixture.safety.progress());
+        let others = fixture.safety.progress_of(|index| index != fixture.joint);
+        assert_eq!(others, Progress::Arrived);
+    }
+    told.dedup();
+    assert_eq!(told, [Progress::Moving, Progress::Arriving, Progress::Arrived]);
+}
+
+#[test]
+fn a_new_target_is_never_taken_for_reached_even_if_no_time_has_passed() {
+    let mut fixture = Fixture::new(0.0);
+    fixture.run(10.0, Pace::Slow);
+    fixture.target[fixture.joint] -= 0.2 * fixture.target[fixture.joint].signum();
+    let commands = JointCommand::towards(&fixture.target, Pace::Slow);
+    assert_eq!(fixture.safety.step(commands, fixture.time), Progress::Moving);
+}
+
+#[test]
+fn every_move_ends_and_one_that_a_collision_bars_is_blocked() {
+    let (mut fixture, mut random) = (Fixture::new(0.0), fastrand::Rng::with_seed(2));
+    let mut blocked = 0;
+    for _ in 0..40 {
+        let motors = fixture.robot.motors();
+        fixture.target = motors.iter().map(|motor| motor.range.lerp(random.f64())).collect();
+        let end = fixture.time + 15.0;
+        fixture.run(STEP, Pace::Slow);
+        while !fixture.safety.progress().has_stopped() {
+            assert!(fixture.time < end, "towards {:?}", fixture.target);
+            fixture.run(STEP, Pace::Slow);
+        }
+        let left = fixture.safety.goals().pose.distance(&fixture.target);
+        let is_blocked = fixture.safety.progress() == Progress::Blocked;
+        assert!(if is_blocked { left > 0.15 } else { left < 0.35 }, "{left}");
+        blocked += usize::from(is_blocked);
+    }
+    assert!((1..40).contains(&blocked), "{blocked}");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use tempfile::NamedTempFile;
 
-use crate::config::{Calibration, OffsetLine};
+use crate::config::{Calibration, Config, MotorCalibration, OffsetLine};
 use crate::text::{self, Document};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
@@ -66,9 +66,10 @@ impl CalibrationFile {
         self.edit(|number, line| keep(number, line).then(|| line.to_owned()), None)
     }
 
-    /// Gives a motor its line. Another motor's line with the same id is turned into a comment.
+    /// Gives a motor its line. The line of another motor with the same id on its bus is turned into a comment.
     pub(super) fn set(
         &mut self,
+        config: &Config,
         name: &str,
         id: ServoId,
         positions: &[(String, MotorValue)],
@@ -82,8 +83,10 @@ impl CalibrationFile {
         let new = format!("{name} {id}{}", values.collect::<String>());
 
         let own = old.map(|old| old.line);
-        let rival =
-            self.calibration.motors.iter().find(|motor| motor.id == id).map(|motor| motor.line);
+        let is_rival = |other: &&MotorCalibration| {
+            other.id == id && config.bus_of(&other.name) == config.bus_of(name)
+        };
+        let rival = self.calibration.motors.iter().find(is_rival).map(|motor| motor.line);
         let change = |number, line: &str| {
             Some(match line.find(['#', ';']) {
                 Some(comment) if own == Some(number) => format!("{new} {}", &line[comment..]),
@@ -101,6 +104,14 @@ impl CalibrationFile {
         let old = Vec::from_iter(old.map(|it| it.line));
         let new = offset.map(|offset| OffsetLine::text(name, offset));
         self.edit(|number, line| (!old.contains(&number)).then(|| line.to_owned()), new)
+    }
+
+    /// Records the model of a motor's servo, in place of any other.
+    pub(super) fn set_model(&mut self, name: &str, model: Option<&str>) -> Result<()> {
+        let is_old =
+            |line: &str| Calibration::recorded_model(line).is_some_and(|(motor, _)| motor == name);
+        let new = model.map(|model| format!("# MODEL: {name} {model}"));
+        self.edit(|_, line| (!is_old(line)).then(|| line.to_owned()), new)
     }
 
     /// Turns the line of a motor that the robot lacks into a comment.

@@ -25,6 +25,7 @@ pub use servos::CalibrationServos;
 use super::driver::gear_ratio;
 use super::torque;
 use crate::config::{Config, MotorSpec};
+use crate::text::advice::{CALIBRATE, DOCTOR};
 use crate::units::{MotorValue, ServoId};
 use seam::PositionUnwrapper;
 use settling::SettleDetector;
@@ -77,7 +78,8 @@ pub trait Operator {
 
 pub struct Procedure<'a> {
     pub config: &'a Config,
-    pub joints: &'a mut CalibrationServos,
+    /// In the order of the configuration's buses.
+    pub buses: &'a mut [CalibrationServos],
     pub file: &'a mut CalibrationFile,
     pub operator: &'a mut dyn Operator,
     /// How long a joint must stay still before its value is offered.
@@ -93,27 +95,31 @@ impl Procedure<'_> {
         for (index, task) in tasks.iter().enumerate() {
             let motor = task.motor;
             let id = match &task.known {
-                Some(known) => Some(known.id).filter(|id| self.joints.ids().contains(id)),
-                None => self.identify(motor, self.candidates(&tasks[index..]))?,
+                Some(known) => Some(known.id).filter(|id| self.buses[motor.bus].ids().contains(id)),
+                None => self.identify(motor, self.candidates(motor.bus, &tasks[index..]))?,
             };
             match (id, &task.known) {
                 (Some(id), _) => {
                     let positions = self.positions(task, id)?;
-                    self.file.set(&motor.name, id, &positions)?;
-                    self.file.set_offset(&motor.name, self.joints.identity(id).offset)?;
+                    let identity = self.buses[motor.bus].identity(id);
+                    self.file.set(self.config, &motor.name, id, &positions)?;
+                    self.file.set_offset(&motor.name, identity.offset)?;
+                    // The models tell buses apart whose ports have swapped names.
+                    let model = (self.buses.len() > 1).then(|| identity.model.plain_name());
+                    self.file.set_model(&motor.name, model)?;
                 }
                 (None, _) if motor.optional => {
                     self.operator.tell(motor, Prompt::Skipped);
                     self.file.leave_out(&motor.name)?;
                 }
                 (None, Some(known)) => bail!(
-                    "motor {0} (id {1}) does not answer\n  Check its cable. If its id has changed, run: acroban-kinect calibrate {0}",
+                    "motor {0} (id {1}) does not answer\n  Check its cable. If its id has changed, run: {CALIBRATE} {0}",
                     motor.name,
                     known.id
                 ),
                 (None, None) => bail!(
                     "no servo is left that could be motor {}, which is mandatory\n  \
-                     Check its cable with `acroban-kinect doctor`. If another motor has been given its servo, calibrate both.",
+                     Check its cable with `{DOCTOR}`. If another motor has been given its servo, calibrate both.",
                     motor.name
                 ),
             }
@@ -123,13 +129,20 @@ impl Procedure<'_> {
         Ok(())
     }
 
-    /// The servos that belong to no motor, or to one that is still to be identified.
-    fn candidates(&self, remaining: &[MotorTask]) -> BTreeSet<ServoId> {
-        let mut ids = self.joints.ids();
+    /// Locks every servo of every bus, but for these on that motor's.
+    fn free_only(&mut self, motor: &MotorSpec, free: &BTreeSet<ServoId>) -> Result<()> {
+        let mut others = (0..).zip(&mut *self.buses).filter(|(bus, _)| *bus != motor.bus);
+        others.try_for_each(|(_, joints)| joints.free_only(&BTreeSet::new()))?;
+        self.buses[motor.bus].free_only(free)
+    }
+
+    /// The servos of that bus that belong to no motor, or to one that is still to be identified.
+    fn candidates(&self, bus: usize, remaining: &[MotorTask]) -> BTreeSet<ServoId> {
+        let mut ids = self.buses[bus].ids();
         for known in &self.file.calibration().motors {
             let in_doubt =
                 remaining.iter().any(|task| task.known.is_none() && task.motor.name == known.name);
-            if !in_doubt && self.config.motor(&known.name).is_ok() {
+            if !in_doubt && self.config.motor(&known.name).is_ok_and(|spec| spec.bus == bus) {
                 ids.remove(&known.id);
             }
         }
@@ -139,12 +152,12 @@ impl Procedure<'_> {
     fn identify(&mut self, motor: &MotorSpec, all: BTreeSet<ServoId>) -> Result<Option<ServoId>> {
         let mut candidates = all.clone();
         while !candidates.is_empty() {
-            self.joints.free_only(&candidates)?;
+            self.free_only(motor, &candidates)?;
             self.operator
                 .tell(motor, Prompt::Identifying { rejected: all.len() - candidates.len() });
-            match self.find_shaken(&candidates)? {
+            match self.find_shaken(motor, &candidates)? {
                 Ok(id) => {
-                    self.joints.free_only(&[id].into())?;
+                    self.free_only(motor, &[id].into())?;
                     if self.operator.ask(motor, Question::CanYouMoveIt(id))? {
                         self.operator.tell(motor, Prompt::Identified(id));
                         return Ok(Some(id));
@@ -156,29 +169,31 @@ impl Procedure<'_> {
                 Err(OperatorRequest::Retry) => candidates.clone_from(&all),
             }
         }
-        self.joints.free_only(&candidates)?;
+        self.free_only(motor, &candidates)?;
         Ok(None)
     }
 
     /// Watches until a joint has been moved to and fro, or the person asks for something else.
     fn find_shaken(
         &mut self,
+        motor: &MotorSpec,
         candidates: &BTreeSet<ServoId>,
     ) -> Result<Result<ServoId, OperatorRequest>> {
-        let watch = |&id| (id, (ShakeDetector::new(self.joints.model(id)), None));
+        let joints = &mut self.buses[motor.bus];
+        let watch = |&id| (id, (ShakeDetector::new(joints.model(id)), None));
         let mut watched: BTreeMap<_, _> = candidates.iter().map(watch).collect();
         loop {
             if let Some(request) = self.operator.request()? {
                 return Ok(Err(request));
             }
             for (&id, (shaking, last)) in &mut watched {
-                let model = self.joints.model(id);
-                let position = self.joints.position(id)?;
+                let model = joints.model(id);
+                let position = joints.position(id)?;
                 // A round can be slow, so a leap may be real: a second reading at once tells.
                 let continuous = last
                     .replace(position)
                     .is_none_or(|last| torque::positions_agree(model, last, position))
-                    || torque::positions_agree(model, position, self.joints.position(id)?);
+                    || torque::positions_agree(model, position, joints.position(id)?);
                 shaking.observe(continuous.then_some(position));
             }
             let shaken =
@@ -186,28 +201,28 @@ impl Procedure<'_> {
             if let Some((_, id)) = shaken.max() {
                 return Ok(Ok(id));
             }
-            self.joints.pause(BETWEEN_SAMPLES)?;
+            joints.pause(BETWEEN_SAMPLES)?;
         }
     }
 
     fn positions(&mut self, task: &MotorTask, id: ServoId) -> Result<Vec<(String, MotorValue)>> {
         let motor = task.motor;
-        let model = self.joints.model(id);
+        let model = self.buses[motor.bus].model(id);
         // Any other model's values would be turned into wrong angles, or refused, once all is done.
         if let Err(unusable) = gear_ratio(model, motor.radian_per_unit, motor.has_own_unit)
             && (motor.travel.is_some() || model.highest() > motor.highest_value())
         {
             bail!("motor {} (id {id}) {unusable}", motor.name);
         }
-        let identity = self.joints.identity(id).clone();
+        let identity = self.buses[motor.bus].identity(id).clone();
         let offset = identity.offset.unwrap_or_default();
         // Values that were taken with another offset, or may have been, are asked for again.
         let mut known = task.known.as_ref().filter(|it| it.offset.unwrap_or_default() == offset);
-        self.joints.free_only(&[id].into())?;
+        self.free_only(motor, &[id].into())?;
         self.operator.tell(motor, Prompt::Calibrating(id));
         loop {
             let (mut positions, mut unwrapper) =
-                (Vec::new(), PositionUnwrapper::new(model, self.joints.position(id)?));
+                (Vec::new(), PositionUnwrapper::new(model, self.buses[motor.bus].position(id)?));
             for name in &motor.positions {
                 let value = match known.and_then(|known| known.position(name)) {
                     Some(value) => value,
@@ -221,15 +236,12 @@ impl Procedure<'_> {
                 if known.take().is_some() {
                     continue;
                 }
-                bail!(
-                    "motor {0} (id {id}) {crossing}, then run: acroban-kinect calibrate {0}",
-                    motor.name
-                );
+                bail!("motor {0} (id {id}) {crossing}, then run: {CALIBRATE} {0}", motor.name);
             }
             if positions.iter().any(|&(_, value)| seam::is_past_moved_seam(&identity, value)) {
                 bail!(
                     "motor {0} (id {id}) travels across the servo's seam, which its Homing Offset of {1} has moved\n  \
-                     Set that to 0 with Dynamixel Wizard, then run: acroban-kinect calibrate {0}",
+                     Set that to 0 with Dynamixel Wizard, then run: {CALIBRATE} {0}",
                     motor.name,
                     offset.units
                 );
@@ -260,22 +272,22 @@ impl Procedure<'_> {
         name: &str,
         unwrapper: &mut PositionUnwrapper,
     ) -> Result<MotorValue> {
+        let joints = &mut self.buses[motor.bus];
         loop {
             self.operator.tell(motor, Prompt::Position(name));
-            let mut settling =
-                SettleDetector::new(self.joints.model(id), self.settle, self.joints.now());
-            let mut hint_at = Some(self.joints.now() + self.settle * HINT_AFTER);
+            let mut settling = SettleDetector::new(joints.model(id), self.settle, joints.now());
+            let mut hint_at = Some(joints.now() + self.settle * HINT_AFTER);
             let value = loop {
                 self.operator.request()?;
-                let sample = self.joints.position(id)?;
+                let sample = joints.position(id)?;
                 unwrapper.observe(sample);
-                if let Some(value) = settling.observe(sample, self.joints.now()) {
+                if let Some(value) = settling.observe(sample, joints.now()) {
                     break value;
                 }
-                if hint_at.take_if(|at| *at < self.joints.now()).is_some() {
+                if hint_at.take_if(|at| *at < joints.now()).is_some() {
                     self.operator.tell(motor, Prompt::NotSettling);
                 }
-                self.joints.pause(BETWEEN_SAMPLES)?;
+                joints.pause(BETWEEN_SAMPLES)?;
             };
             if self.operator.ask(motor, Question::IsValueRight(value))? {
                 return Ok(value);

@@ -131,8 +131,14 @@ impl Fixture {
             warnings: vec![],
         };
         let (file, settle) = (&mut self.file(), Duration::from_millis(800));
-        Procedure { config: &self.config, joints, file, operator: &mut person, settle }
-            .run(tasks)?;
+        Procedure {
+            config: &self.config,
+            buses: std::slice::from_mut(joints),
+            file,
+            operator: &mut person,
+            settle,
+        }
+        .run(tasks)?;
         assert!(person.script.is_empty(), "{:?}", person.script);
         Ok(person.warnings)
     }

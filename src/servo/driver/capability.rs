@@ -12,7 +12,7 @@ use crate::servo::{Family, Model};
 use crate::units::MotorValue;
 
 /// Radians by which any servo may miss its goal: 8°. None may miss it by over 20°.
-pub const LEAST_SAG: f64 = 0.14;
+const LEAST_SAG: f64 = 0.14;
 const MOST_SAG: f64 = 0.35;
 /// A sound servo holds its load with no more than this share of its torque.
 const SOUND_LOAD: f32 = 0.9;

@@ -13,26 +13,19 @@ use super::{
     CheckedServo, Driver, DriverEvent, MotorEvent, ServoSpec, Slowed, Unusable, conflicts, verify,
     verify_second,
 };
-use crate::robot::{FoundAt, Robot};
+use crate::robot::{MotorIndex, Robot};
 use crate::servo::scan::{self, Presence};
 use crate::servo::{Bus, Series};
+use crate::text::advice::DOCTOR;
 use crate::units::ServoId;
 
 /// A reply this much slower than the wire points to an adapter's latency timer.
 const SLOW_ADAPTER: Duration = Duration::from_millis(8);
 
 impl Driver {
-    /// [`Self::connect`] for a whole robot.
-    pub fn for_robot(bus: Bus, robot: &Robot) -> Result<Self> {
-        let mut driver = Self::connect(bus, &ServoSpec::all(robot))?;
-        let servos = driver.servos.iter().map(|it| (it.name.as_str(), &it.checked));
-        let slowed = Slowed::find(servos, robot.config().general.max_speed);
-        driver.events.extend(slowed.into_iter().filter(Slowed::is_severe).map(DriverEvent::Slowed));
-        Ok(driver)
-    }
-
-    /// Checks every motor's servos. The error lists all that are unfit.
-    pub fn connect(mut bus: Bus, motors: &[ServoSpec]) -> Result<Self> {
+    /// Checks every motor's servos. The error lists all that are unfit. It tells of servos whose
+    /// settings keep them far below `max_speed`.
+    pub fn connect(mut bus: Bus, motors: &[ServoSpec], max_speed: f64) -> Result<Self> {
         let found = find(&mut bus, motors)?;
         let (mut servos, mut events, mut problems) = (Vec::new(), Vec::new(), Vec::new());
         for motor in motors {
@@ -56,7 +49,7 @@ impl Driver {
         if !problems.is_empty() {
             bail!(
                 "the robot on {device} cannot be driven; nothing has moved\n  {}.\n  \
-                 `acroban-kinect doctor` examines every servo.",
+                 `{DOCTOR}` examines every servo.",
                 problems.join(".\n  ")
             );
         }
@@ -71,6 +64,11 @@ impl Driver {
         }
         log::debug!("the link to {device}: {:?}", bus.stats());
         events.extend(slow_adapter(&bus));
+        let slowed = Slowed::find(
+            servos.iter().map(|servo| (servo.name.as_str(), &servo.checked)),
+            max_speed,
+        );
+        events.extend(slowed.into_iter().filter(Slowed::is_severe).map(DriverEvent::Slowed));
         // A search asks ids that no servo has, and their silence is no loss.
         bus.reset_counts();
         let poller = Poller::starting_at(bus.now());
@@ -83,30 +81,17 @@ impl Driver {
             is_frozen: false,
             read_window: ReadWindow::default(),
             outbox: Vec::new(),
+            is_unsent_intermediate: false,
             write_time: Duration::ZERO,
         })
     }
 
-    /// The robot with its motors that stay where they are now, and kept to what its servos can do.
-    pub fn robot_as_found(&self, robot: &Robot) -> Result<Robot> {
-        let found = |id: ServoId| {
-            let checked = &self.servo(id)?.checked;
-            let radians_per_unit = checked.model.radian_per_unit();
-            Some(FoundAt { value: checked.standing_position(), radians_per_unit })
-        };
-        Ok(self.limit(&Robot::found_at(robot.config(), robot.calibration(), found)?))
-    }
-
-    /// The robot, with each motor's speed and acceleration kept to what its servos can do.
-    pub fn limit(&self, robot: &Robot) -> Robot {
-        let mut limited = robot.clone();
-        for (index, motor) in robot.indexed() {
-            for Servo { checked, .. } in self.servos_of(motor.id) {
-                let Capability { speed, acceleration, .. } = checked.capability();
-                limited.limit_motor(index, speed, acceleration, checked.trailing_time());
-            }
+    /// Keeps a motor of this bus to the speed and the acceleration that its servos can make.
+    pub fn limit(&self, robot: &mut Robot, motor: MotorIndex) {
+        for Servo { checked, .. } in self.servos_of(robot.motor(motor).id) {
+            let Capability { speed, acceleration, .. } = checked.capability();
+            robot.limit_motor(motor, speed, acceleration, checked.trailing_time());
         }
-        limited
     }
 }
 
@@ -118,7 +103,7 @@ fn find(bus: &mut Bus, motors: &[ServoSpec]) -> Result<BTreeMap<ServoId, Presenc
         let sought: Vec<_> = motors.iter().map(|m| format!("{} (id {})", m.name, m.id)).collect();
         bail!(
             "no servo answers on {}\n  Missing: {}.\n  {}.\n  \
-             `acroban-kinect doctor` tries every id and rate. To try without a robot, use --demo or --no-robot.",
+             `{DOCTOR}` tries every id and rate. To try without a robot, use --demo or --no-robot.",
             bus.transport().name(),
             sought.join(", "),
             bus.transport().silence_advice()

@@ -7,6 +7,7 @@ use derive_more::Display;
 
 use super::{Misplacement, Slowed};
 use crate::servo::{Family, Model};
+use crate::text::advice::DOCTOR;
 use crate::units::{MotorValue, ServoId};
 
 #[derive(Clone, Debug, PartialEq, Display)]
@@ -20,12 +21,12 @@ pub enum DriverEvent {
     Unplugged { device: String },
     /// The adapter is there, but no servo answers.
     #[display(
-        "no servo answers any more. Check their power supply and cable; the robot goes on when they return"
+        "no servo answers any more on {device}. Check their power supply and cable; the robot goes on when they return"
     )]
-    Silent,
+    Silent { device: String },
     /// The end of [`Self::Unplugged`] or [`Self::Silent`].
-    #[display("the servos are back; easing in from where they are")]
-    Reconnected,
+    #[display("the servos are back on {device}; easing in from where they are")]
+    Reconnected { device: String, motors: Vec<String> },
     /// A servo that is none of the robot's answers at id 1, while one of the robot's is lost.
     #[display(
         "a servo answers at id 1, so the lost one may have gone back to its factory settings. Give it its id again with {}",
@@ -103,7 +104,7 @@ pub enum MotorEvent {
     )]
     RanAway,
     /// Of a second servo.
-    #[display("does not take torque, so its joint rests. Check it with `acroban-kinect doctor`")]
+    #[display("does not take torque, so its joint rests. Check it with `{DOCTOR}`")]
     NoTorque,
     /// It has shut itself down, and gets no goals until [`super::Driver::rearm`].
     #[display("has shut down after {_0}, then re-arm it or switch the robot off and on")]
@@ -150,7 +151,10 @@ impl DriverEvent {
     /// Whether a joint can go where it could not, so that motion must start again gently.
     pub fn calls_for_easing(&self) -> bool {
         use MotorEvent::{Recovered, Resumed, Retrying};
-        matches!(self, Self::Reconnected | Self::Motor { kind: Resumed | Recovered | Retrying, .. })
+        matches!(
+            self,
+            Self::Reconnected { .. } | Self::Motor { kind: Resumed | Recovered | Retrying, .. }
+        )
     }
 
     pub fn calls_for_rearming(&self) -> bool {

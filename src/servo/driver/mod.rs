@@ -1,9 +1,9 @@
-//! The robot's servos as one object: checked before they move, given safe goals, and watched.
+//! The servos of one bus as one object: checked before they move, given safe goals, and watched.
 //!
-//! Call [`Driver::connect`] and [`Driver::torque_on`], which wait for replies. Then, for each
-//! frame, take each joint's [`Driver::feedback`] and call [`Driver::write_goals`]; and call
-//! [`Driver::poll`] when [`Driver::poll_again_in`] says. These cannot fail and do not wait: faults
-//! become events. Time is the transport's, so a simulated bus brings simulated time.
+//! Call [`Driver::connect`] and [`torque_on`], which wait for replies. Then, for each frame, take
+//! each [`Driver::joint_state`] and call [`Driver::write_goals`]; and call [`Driver::poll`] when
+//! [`Driver::poll_again_in`] says. These cannot fail and do not wait: faults become events. Time is
+//! the transport's, so a simulated bus brings simulated time.
 //!
 //! Where the wire has room, [`Driver::write_intermediate_goals`] sends more goals between the reads.
 
@@ -12,6 +12,7 @@ mod connect;
 mod event;
 mod following_error;
 mod health;
+mod joint_state;
 mod placement;
 mod poller;
 mod power;
@@ -21,25 +22,27 @@ mod schedule;
 mod second;
 mod servo;
 mod spikes;
+mod swap;
 #[cfg(test)]
 mod tests;
+mod together;
 mod verify;
 
-use std::ops::RangeInclusive;
 use std::time::Duration;
 
-pub use capability::{LEAST_SAG, Slowed};
+pub use capability::Slowed;
 pub use connect::slow_adapter;
 pub use event::{DriverEvent, MotorEvent, Shutdown};
 pub use health::faults_of;
 pub use placement::Misplacement;
-pub use power::hold;
-pub use servo::Feedback;
+pub use power::{hold, torque_on};
+pub use swap::check_ports;
+pub use together::on_each_bus;
 pub use verify::{
     CheckedServo, ServoSpec, Unusable, conflicts, gear_ratio, usable, verify, verify_second,
 };
 
-use super::{Bus, BusError, BusStats, ServoGoal, ServoReading};
+use super::{Bus, BusError, BusStats, ServoGoal};
 use crate::units::{MotorValue, ServoId};
 use poller::Poller;
 use schedule::{INTERMEDIATE_SHARE, ReadWindow};
@@ -72,38 +75,17 @@ pub struct Driver {
     read_window: ReadWindow,
     /// The goals of one write. It is kept so that the control path allocates nothing.
     outbox: Vec<ServoGoal>,
+    /// The goals that have yet to go out are intermediate ones.
+    is_unsent_intermediate: bool,
     /// How long the last write of goals took on the wire.
     write_time: Duration,
 }
 
-/// What a joint is doing, as far as that bears on turning torque off.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Condition {
-    Following,
-    /// Its turn to be read has yet to come.
-    Unread,
-    /// Behind its goals, silent for a moment, or being restarted. That ends soon, one way or another.
-    Unsettled,
-    Stalled,
-    Limp,
-    /// It has shut itself down, but not to no torque at all.
-    Weakened,
-    Unreachable,
-}
-
 impl Driver {
-    /// What to allow for in a motor's next goal. `None` for a motor that is left out.
-    pub fn feedback(&mut self, id: ServoId) -> Option<Feedback> {
-        let servo = self.servos.iter_mut().find(|servo| servo.id == id)?;
-        if self.poller.in_outage() {
-            return Some(Feedback::Detached { position: servo.checked.reading.position });
-        }
-        Some(servo.feedback(self.poller.is_unresponsive(servo)))
-    }
-
     /// Sends a frame's goals in one sync write. Those of absent, limp or faulty motors are dropped.
     pub fn write_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
         if self.is_online() {
+            self.is_unsent_intermediate = false;
             self.set_goals(goals);
             self.while_plugged_in(Self::flush);
         }
@@ -118,18 +100,16 @@ impl Driver {
 
     /// When to look again whether intermediate goals can go out. `None` if they can now.
     pub fn wire_busy_for(&self) -> Option<Duration> {
-        let backlog = self.bus.backlog();
-        (self.has_unsent() || self.bus.is_late_reply_possible() || backlog > SHORT_BACKLOG)
-            .then(|| backlog.max(POLL_PERIOD))
+        (self.has_unsent() || self.is_wire_busy(true)).then(|| self.bus.backlog().max(POLL_PERIOD))
     }
 
-    /// Sends goals between two frames, after which the reads go on where they were. They are
-    /// dropped unless the wire is free: see [`Self::wire_busy_for`].
+    /// Sends goals between two frames, as soon as the wire is free. The reads then go on where they
+    /// were. Goals are dropped once this frame's have had their share of the wire.
     pub fn write_intermediate_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
-        if self.is_online() && self.wire_busy_for().is_none() {
+        if self.intermediate_period().is_some() && self.read_window.has_room_for_goals() {
+            self.is_unsent_intermediate |= !self.has_unsent();
             self.set_goals(goals);
-            self.while_plugged_in(Self::send_goals);
-            self.read_window.extend(self.write_time);
+            self.while_plugged_in(Self::flush);
         }
     }
 
@@ -156,6 +136,13 @@ impl Driver {
         self.bus.transport().baud() <= SLOW_BAUD
     }
 
+    /// Intermediate goals can wait, so they also allow for a link that is suddenly slower.
+    fn is_wire_busy(&self, for_intermediate_goals: bool) -> bool {
+        self.bus.is_reply_pending()
+            || self.bus.backlog() > SHORT_BACKLOG
+            || (for_intermediate_goals && self.bus.is_late_reply_possible())
+    }
+
     fn set_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
         for goal in goals {
             if let Some(servo) = self.servos.iter_mut().find(|servo| servo.id == goal.id) {
@@ -174,19 +161,18 @@ impl Driver {
         if self.bus.is_reply_pending() {
             self.collect(Duration::ZERO)?;
         }
-        if !self.has_unsent() || self.bus.is_reply_pending() || self.bus.backlog() > SHORT_BACKLOG {
+        if !self.has_unsent() || self.is_wire_busy(self.is_unsent_intermediate) {
             return Ok(());
         }
-        self.read_window.begin(self.bus.now());
-        self.send_goals()
-    }
-
-    fn send_goals(&mut self) -> Result<(), BusError> {
         let (now, backlog, is_slow) = (self.bus.now(), self.bus.backlog(), self.is_wire_slow());
         self.outbox.clear();
         self.outbox.extend(self.servos.iter_mut().filter_map(|it| it.take_goal(now, is_slow)));
         self.bus.write_goals(&self.outbox)?;
         self.write_time = self.bus.backlog().saturating_sub(backlog);
+        match self.is_unsent_intermediate {
+            true => self.read_window.extend(self.write_time),
+            false => self.read_window.begin(now),
+        }
         Ok(())
     }
 
@@ -219,12 +205,7 @@ impl Driver {
         self.is_frozen = is_frozen;
     }
 
-    /// Whether heat, its supply or a failed second servo calls for a motor to be kept in the rest pose.
-    pub fn must_rest(&self, id: ServoId) -> bool {
-        self.servos_of(id).any(|it| it.must_rest() || (it.leaves_first_alone() && self.is_online()))
-    }
-
-    /// Call it when such a motor is at rest. If it is beyond its rating, it goes limp.
+    /// Call it when a motor that must rest is at rest. If it is beyond its rating, it goes limp.
     pub fn release_at_rest(&mut self, id: ServoId) {
         let servo = self.servos.iter_mut().find(|servo| servo.id == id);
         if let Some(servo) = servo.filter(|it| it.is_holding() && it.must_be_limp()) {
@@ -238,54 +219,9 @@ impl Driver {
         !self.poller.in_outage()
     }
 
-    /// The latest reading. `None` for a motor left out.
-    pub fn reading(&self, id: ServoId) -> Option<ServoReading> {
-        Some(self.servo(id)?.checked.reading)
-    }
-
-    pub fn temperature_limit(&self, id: ServoId) -> Option<u8> {
-        Some(self.servo(id)?.checked.temperature_limit())
-    }
-
-    /// Radians by which a motor may miss its goal.
-    pub fn sag(&self, id: ServoId) -> Option<f64> {
-        Some(self.servo(id)?.checked.sag())
-    }
-
-    pub fn position(&self, id: ServoId) -> Option<MotorValue> {
-        Some(self.reading(id)?.position)
-    }
-
-    /// The goals that a motor can be given: its calibrated range within the servo's own limits.
-    pub fn range(&self, id: ServoId) -> Option<RangeInclusive<MotorValue>> {
-        Some(self.servo(id)?.checked.range.clone())
-    }
-
-    /// The part of [`Self::range`] that is not beyond a place where the joint has stalled.
-    pub fn free_range(&self, id: ServoId) -> Option<RangeInclusive<MotorValue>> {
-        Some(self.servo(id)?.free_range.clone())
-    }
-
-    /// Only readings that were asked for `since` that time of [`Self::now`] count.
-    pub fn condition(&self, id: ServoId, since: Duration) -> Option<Condition> {
-        let servo = self.servo(id)?;
-        Some(match servo.state {
-            ServoState::Lost | ServoState::Replaced => Condition::Unreachable,
-            state if state.is_recovering() || self.poller.is_unresponsive(servo) => {
-                Condition::Unsettled
-            }
-            _ if servo.read_at < since => Condition::Unread,
-            ServoState::Holding if servo.must_restart => Condition::Unsettled,
-            ServoState::Holding if servo.has_stalled => Condition::Stalled,
-            ServoState::Holding if servo.following_error.is_lagging() => Condition::Unsettled,
-            ServoState::Holding => Condition::Following,
-            _ if servo.checked.reading.is_weakened() => Condition::Weakened,
-            _ => Condition::Limp,
-        })
-    }
-
-    pub fn now(&self) -> Duration {
-        self.bus.now()
+    /// A motor's servo, with its latest reading. `None` for a motor that is left out.
+    pub fn checked(&self, id: ServoId) -> Option<&CheckedServo> {
+        Some(&self.servo(id)?.checked)
     }
 
     pub fn stats(&self) -> BusStats {

@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 
 use super::poller::Poller;
 use super::servo::{Servo, ServoState};
-use super::{CheckedServo, Driver, DriverEvent, Misplacement, MotorEvent};
+use super::{CheckedServo, Driver, DriverEvent, Misplacement, MotorEvent, on_each_bus};
 use crate::servo::torque::{self, AGREEING_READINGS};
 use crate::servo::{Bus, BusError, Query, Reply};
 use crate::units::ServoId;
@@ -16,7 +16,7 @@ use crate::units::ServoId;
 const ARMING_ROUNDS: usize = 50;
 const ARMING_TIME: Duration = Duration::from_secs(6);
 
-/// Gives torque to servos that are no driver's, in the same way as [`Driver::torque_on`]. Returns
+/// Gives torque to servos that are no driver's, in the same way as [`torque_on`]. Returns
 /// those that stay limp, being unfit to hold where they are. The error names any that failed.
 pub fn hold(
     bus: &mut Bus,
@@ -66,26 +66,26 @@ fn arm(bus: &mut Bus, servos: &mut [Servo], events: &mut Vec<DriverEvent>) -> Re
     Ok(())
 }
 
-impl Driver {
-    /// Makes every servo hold where it is, or creep to the nearest point of its range. If any joint
-    /// is where no goal is safe, nothing is written. If any fails, those that were limp are again.
-    ///
-    /// Afterwards [`Self::position`] is fresh: start the caller's own filters from it.
-    pub fn torque_on(&mut self) -> Result<()> {
-        self.find_positions()?;
-        self.share_health();
-        let limp = self.servos.iter().filter(|servo| !servo.checked.reading.torque_on);
-        let limp = Vec::from_iter(limp.map(|servo| servo.id));
-        if let Err(error) = arm(&mut self.bus, &mut self.servos, &mut self.events) {
-            let holding = self.release(&limp).len() + self.servos.len() - limp.len();
-            bail!(
-                "{error}\n  {}",
-                match holding {
-                    0 => "The servos are limp, as they were found.",
-                    _ => "Other servos may still hold, where they were found.",
-                }
-            );
+/// Makes every servo of every bus hold where it is, or creep to the nearest point of its range. If
+/// any joint is where no goal is safe, nothing is written. If any fails, those that were limp are again.
+pub fn torque_on(drivers: &mut [Driver]) -> Result<()> {
+    let were_limp = on_each_bus(&mut *drivers, Driver::find_positions)?;
+    let arm = |driver: &mut Driver| arm(&mut driver.bus, &mut driver.servos, &mut driver.events);
+    if let Err(error) = on_each_bus(&mut *drivers, arm) {
+        let are_limp = on_each_bus(drivers.iter_mut().zip(were_limp), |(driver, limp)| {
+            Ok(driver.release(&limp).is_empty() && limp.len() == driver.servos.len())
+        })?;
+        match are_limp.contains(&false) {
+            true => bail!("{error}\n  Other servos may still hold, where they were found."),
+            false => bail!("{error}\n  The servos are limp, as they were found."),
         }
+    }
+    drivers.iter_mut().for_each(Driver::engage);
+    Ok(())
+}
+
+impl Driver {
+    fn engage(&mut self) {
         for index in 0..self.servos.len() {
             if self.servos[index].first.is_some_and(|first| self.servos[first].is_holding()) {
                 // A sync read does not show that its torque has come on.
@@ -95,10 +95,10 @@ impl Driver {
         }
         self.poller = Poller::starting_at(self.bus.now());
         self.engaged = true;
-        Ok(())
     }
 
-    fn find_positions(&mut self) -> Result<()> {
+    /// Returns the servos that are limp.
+    fn find_positions(&mut self) -> Result<Vec<ServoId>> {
         let mut problems = Vec::new();
         for index in 0..self.servos.len() {
             let servo = &mut self.servos[index];
@@ -122,7 +122,9 @@ impl Driver {
             let problems = problems.join("\n  ");
             bail!("the robot on {device} cannot be driven; nothing has moved\n  {problems}");
         }
-        Ok(())
+        self.share_health();
+        let limp = self.servos.iter().filter(|servo| !servo.checked.reading.torque_on);
+        Ok(limp.map(|servo| servo.id).collect())
     }
 
     /// Lets every servo go limp at once, but for the motors that are `kept` with their last goals.
@@ -145,7 +147,7 @@ impl Driver {
         let holding = self.release(&ids);
         if !holding.is_empty() {
             let who = if holding.len() == self.servos.len() {
-                "the servos".into()
+                format!("the servos on {}", self.bus.transport().name())
             } else {
                 self.names(&holding)
             };

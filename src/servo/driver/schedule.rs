@@ -38,6 +38,10 @@ impl ReadWindow {
         self.extension = (self.extension + time).min(self.period.mul_f64(INTERMEDIATE_SHARE));
     }
 
+    pub fn has_room_for_goals(&self) -> bool {
+        self.extension < self.period.mul_f64(INTERMEDIATE_SHARE)
+    }
+
     /// One read always follows a write, however slow the bus. Others must be over in time.
     pub fn has_room(&self, now: Duration, round_trip: Duration) -> bool {
         !self.has_read || round_trip <= self.time_left(now) || self.is_idle(now)

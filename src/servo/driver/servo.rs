@@ -11,6 +11,7 @@ use super::{CheckedServo, DriverEvent, MotorEvent};
 use crate::servo::{ServoGoal, ServoReading, torque};
 use crate::units::{MotorValue, ServoId};
 
+/// The stages of the state machine in `recovery.rs`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ServoState {
     /// Not asked to hold.
@@ -49,17 +50,6 @@ impl ServoState {
             Self::Locating { .. } | Self::Rebooting | Self::Arming { .. } | Self::Proving
         )
     }
-}
-
-/// What is known of a joint, for the safety limits.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Feedback {
-    /// It takes goals, and is this many units from where they should have put it.
-    Following { error: f64 },
-    /// It takes goals, but is far behind them, or has not answered for a moment.
-    Lagging { position: MotorValue },
-    /// Its goals mean nothing: it takes none, or they must begin again from here.
-    Detached { position: MotorValue },
 }
 
 pub struct Servo {
@@ -188,20 +178,6 @@ impl Servo {
         let is_read_back = (goal, speed) == (target.goal, Some(target.speed))
             && self.last_goal.is_some_and(|(_, since)| self.read_at >= since);
         (!(is_wire_slow && is_read_back)).then_some(target)
-    }
-
-    /// `is_unresponsive` if it has been silent for longer than lost packets explain.
-    pub fn feedback(&mut self, is_unresponsive: bool) -> Feedback {
-        let position = self.checked.reading.position;
-        if std::mem::take(&mut self.must_restart) || !self.is_holding() {
-            Feedback::Detached { position }
-        } else if is_unresponsive || self.following_error.is_lagging() {
-            Feedback::Lagging { position }
-        } else {
-            Feedback::Following {
-                error: self.following_error.error() / self.checked.model.radian_per_unit(),
-            }
-        }
     }
 
     /// Drops the goals so far. The next ones begin from where the joint is.

@@ -7,6 +7,7 @@ use super::MotorEvent;
 use crate::robot::{Motor, Robot};
 use crate::servo::scan::Presence;
 use crate::servo::{BadSetting, Family, Identity, Model, OtherDevice, Series, ServoReading};
+use crate::text::advice::CALIBRATE;
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
 /// From this many times its rating, a servo is not driven. A full three-cell battery on a 12 V
@@ -29,13 +30,15 @@ pub struct ServoSpec {
     pub may_be_geared: bool,
     /// The homing offset recorded at calibration, if one was.
     pub offset: Option<HomingOffset>,
+    /// The model recorded at calibration, if one was.
+    pub model: Option<String>,
     /// See [`usable`].
     pub sts3215_volts: Option<f64>,
 }
 
 impl ServoSpec {
-    /// One for each motor.
-    pub fn all(robot: &Robot) -> Vec<Self> {
+    /// A list for each of the robot's buses.
+    pub fn by_bus(robot: &Robot) -> Vec<Vec<Self>> {
         let spec = |motor: &Motor| {
             let (lowest, highest) = motor.value_range();
             Self {
@@ -47,10 +50,17 @@ impl ServoSpec {
                 radian_per_unit: (lowest != highest).then(|| motor.radians_per_unit()),
                 may_be_geared: motor.has_own_unit,
                 offset: motor.offset(),
-                sts3215_volts: robot.config().general.sts3215_volts,
+                model: motor.servo_model().map(str::to_owned),
+                sts3215_volts: robot.config().buses[motor.bus].sts3215_volts,
             }
         };
-        robot.motors().iter().map(spec).collect()
+        let on_bus =
+            |bus| robot.motors().iter().filter(|motor| motor.bus == bus).map(spec).collect();
+        (0..robot.config().buses.len()).map(on_bus).collect()
+    }
+
+    pub fn label(&self) -> String {
+        format!("{} (id {})", self.name, self.id)
     }
 }
 
@@ -155,7 +165,11 @@ pub enum Unusable {
     )]
     OtherOffset { now: HomingOffset, then: HomingOffset, family: Family },
     #[error(
-        "has a homing offset of {}, which its calibration does not record, so it could go to the wrong places. If that was set since, calibrate it again. If the calibration is right as it is, run: acroban-kinect calibrate --record-offsets",
+        "is an {now}, but was calibrated as an {then}. If the servo has been replaced, calibrate it again"
+    )]
+    OtherModel { now: &'static str, then: String },
+    #[error(
+        "has a homing offset of {}, which its calibration does not record, so it could go to the wrong places. If that was set since, calibrate it again. If the calibration is right as it is, run: {CALIBRATE} --record-offsets",
         .0.in_words()
     )]
     UnrecordedOffset(HomingOffset),
@@ -212,6 +226,10 @@ pub fn usable(presence: &Presence, sts3215_volts: Option<f64>) -> Result<Checked
 pub fn verify(spec: &ServoSpec, presence: &Presence) -> Result<CheckedServo, Unusable> {
     let mut checked = usable(presence, spec.sts3215_volts)?;
     let model = checked.model;
+    let now = model.plain_name();
+    if let Some(then) = spec.model.as_ref().filter(|then| !then.eq_ignore_ascii_case(now)) {
+        return Err(Unusable::OtherModel { now, then: then.to_uppercase() });
+    }
     checked.gear_ratio =
         spec.radian_per_unit.map_or(Ok(1.0), |unit| gear_ratio(model, unit, spec.may_be_geared))?;
     if *spec.range.end() > model.highest() {

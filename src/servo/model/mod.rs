@@ -99,6 +99,11 @@ impl Model {
         self.series == Series::Sts
     }
 
+    /// Its name, without the kind of STS3215, which is only inferred.
+    pub fn plain_name(self) -> &'static str {
+        if self.number == Self::STS3215.number { Self::STS3215.name } else { self.name }
+    }
+
     /// Whether it is that model, whatever its settings have made of its speeds.
     pub fn is(self, other: Self) -> bool {
         self.name == other.name

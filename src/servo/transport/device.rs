@@ -1,7 +1,7 @@
 //! Which bus to use, as the user names it.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Result, bail};
@@ -9,41 +9,37 @@ use anyhow::{Result, bail};
 use super::Transport;
 use super::serial::{Serial, UNLISTED_ADVICE, usb_adapters};
 use super::tcp::Tcp;
-use crate::servo::Model;
+use crate::platform::is_same_file;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Device {
     Serial(PathBuf),
-    Tcp {
-        host: String,
-        port: u16,
-    },
-    /// Simulated servos of that model, or of the usual one for the configured units.
-    Sim(Option<Model>),
+    Tcp { host: String, port: u16 },
+    Sim,
 }
 
 impl Device {
-    /// The first of `--device`, the configured device and the configured bridge, else the only USB adapter.
-    pub fn choose(
-        option: Option<&Self>,
-        configured: Option<&str>,
-        bridge: Option<(&str, u16)>,
-    ) -> Result<Self> {
-        match (option, configured, bridge) {
-            (Some(device), ..) => Ok(device.clone()),
-            (_, Some(text), _) => text.parse(),
-            (.., Some((host, port))) => Ok(Self::Tcp { host: host.into(), port }),
-            _ => Self::only_adapter(&usb_adapters()),
+    /// The one USB serial adapter that is none of the `taken` devices.
+    pub fn spare_adapter(taken: &[Self]) -> Result<Self> {
+        let is_spare =
+            |path: &PathBuf| !taken.iter().any(|other| other.is_same(&Self::Serial(path.clone())));
+        Self::only_adapter(&Vec::from_iter(usb_adapters().into_iter().filter(is_spare)))
+    }
+
+    /// Whether both are one real port, under any of its names.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Serial(own), Self::Serial(other)) => own == other || is_same_file(own, other),
+            _ => self == other && !self.is_sim(),
         }
     }
 
     pub fn is_sim(&self) -> bool {
-        matches!(self, Self::Sim(_))
+        *self == Self::Sim
     }
 
-    /// `None` for a real bus too.
-    pub fn simulated_model(&self) -> Option<Model> {
-        if let Self::Sim(model) = self { *model } else { None }
+    pub fn port(&self) -> Option<&Path> {
+        if let Self::Serial(path) = self { Some(path) } else { None }
     }
 
     fn only_adapter(adapters: &[PathBuf]) -> Result<Self> {
@@ -74,7 +70,7 @@ impl Device {
         Ok(match self {
             Self::Serial(path) => Box::new(Serial::open(path, baud)?),
             Self::Tcp { host, port } => Box::new(Tcp::open(self.to_string(), host, *port, baud)?),
-            Self::Sim(_) => simulated(),
+            Self::Sim => simulated(),
         })
     }
 }
@@ -84,7 +80,7 @@ impl FromStr for Device {
 
     fn from_str(text: &str) -> Result<Self> {
         let address = match text.split_once("://") {
-            None if text.eq_ignore_ascii_case("sim") => return Ok(Self::Sim(None)),
+            None if text.eq_ignore_ascii_case("sim") => return Ok(Self::Sim),
             None if !text.is_empty() => return Ok(Self::Serial(text.into())),
             Some((scheme, address)) if scheme.eq_ignore_ascii_case("tcp") => address,
             _ => "",
@@ -107,7 +103,7 @@ impl fmt::Display for Device {
             Self::Serial(path) => path.display().fmt(f),
             Self::Tcp { host, port } if host.contains(':') => write!(f, "tcp://[{host}]:{port}"),
             Self::Tcp { host, port } => write!(f, "tcp://{host}:{port}"),
-            Self::Sim(_) => f.write_str("sim"),
+            Self::Sim => f.write_str("sim"),
         }
     }
 }
@@ -126,15 +122,6 @@ mod tests {
         {
             assert!(text.parse::<Device>().is_err(), "{text}");
         }
-    }
-
-    #[test]
-    fn the_option_comes_before_the_device_key_and_that_before_the_bridge() {
-        let bridge = Some(("localhost", 1234));
-        let chosen = |option, key| Device::choose(option, key, bridge).unwrap().to_string();
-        assert_eq!(chosen(Some(&Device::Sim(None)), Some("port")), "sim");
-        assert_eq!(chosen(None, Some("port")), "port");
-        assert_eq!(chosen(None, None), "tcp://localhost:1234");
     }
 
     #[test]

@@ -12,6 +12,10 @@ use super::{Transport, received};
 /// A port that takes no bytes for this long is treated as unplugged.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
 
+/// Linux's links to each adapter, by its serial number and by the socket that it is in.
+const BY_ID: &str = "/dev/serial/by-id";
+const BY_PATH: &str = "/dev/serial/by-path";
+
 /// What to do about an adapter that has no port.
 pub const UNLISTED_ADVICE: &str = if cfg!(windows) {
     "If it is plugged in, Device Manager should list it under Ports, with a name such as COM3. If \
@@ -35,7 +39,7 @@ pub struct Serial {
 impl Serial {
     pub fn open(path: &Path, baud: u32) -> Result<Self> {
         let port = open_port(path, baud).map_err(|error| explain(path, &error))?;
-        let lasting_path = lasting_path(path);
+        let lasting_path = link_in(Path::new(BY_ID), path);
         Ok(Self { path: path.into(), lasting_path, baud, port: Some(port), opened: Instant::now() })
     }
 
@@ -137,9 +141,20 @@ fn open_port(path: &Path, baud: u32) -> serialport::Result<Box<dyn SerialPort>> 
     Ok(Box::new(port))
 }
 
-fn lasting_path(path: &Path) -> Option<PathBuf> {
-    let device = path.canonicalize().ok()?;
-    let links = std::fs::read_dir("/dev/serial/by-id").ok()?;
+/// A name of that port which a reboot does not change. Of several adapters with no serial number of
+/// their own, only one has a link by id, so then the sockets name them all.
+pub fn stable_name(port: &Path, all_ports: &[&Path]) -> Option<PathBuf> {
+    stable_name_in([BY_ID, BY_PATH].map(Path::new), port, all_ports)
+}
+
+fn stable_name_in(folders: [&Path; 2], port: &Path, all_ports: &[&Path]) -> Option<PathBuf> {
+    let names_all = |folder: &&Path| all_ports.iter().all(|port| link_in(folder, port).is_some());
+    link_in(folders.into_iter().find(names_all)?, port)
+}
+
+fn link_in(folder: &Path, port: &Path) -> Option<PathBuf> {
+    let device = port.canonicalize().ok()?;
+    let links = std::fs::read_dir(folder).ok()?;
     links
         .flatten()
         .map(|link| link.path())
@@ -231,6 +246,24 @@ mod tests {
         let path = PathBuf::from(slave.name().unwrap());
         let _first = Serial::open(&path, 57_600).unwrap();
         assert!(failure(&path).contains("is busy"));
+    }
+
+    #[test]
+    fn ports_are_named_by_id_unless_one_has_no_id_of_its_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let [by_id, by_path, first, second] =
+            ["id", "path", "0", "1"].map(|name| folder.path().join(name));
+        [&by_id, &by_path].iter().for_each(|folder| std::fs::create_dir(folder).unwrap());
+        [&first, &second].iter().for_each(|port| std::fs::write(port, "").unwrap());
+        let link = |port: &Path, link: PathBuf| std::os::unix::fs::symlink(port, link).unwrap();
+        let name = || stable_name_in([&by_id, &by_path], &first, &[&first, &second]);
+        link(&first, by_id.join("usb-a"));
+        assert_eq!(name(), None);
+        link(&first, by_path.join("socket-1"));
+        link(&second, by_path.join("socket-2"));
+        assert_eq!(name(), Some(by_path.join("socket-1")));
+        link(&second, by_id.join("usb-b"));
+        assert_eq!(name(), Some(by_id.join("usb-a")));
     }
 
     #[test]

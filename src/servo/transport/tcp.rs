@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
@@ -9,8 +10,6 @@ use anyhow::{Result, anyhow};
 use super::{Transport, received};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
-/// Short, because the control thread makes the attempt and must still notice Ctrl-C.
-const RECONNECT_TIMEOUT: Duration = Duration::from_millis(200);
 const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
 const BRIDGE: &str = "It must be a raw serial-over-TCP bridge such as ser2net: the Rhoban server's own protocol is not spoken";
 
@@ -19,6 +18,8 @@ pub struct Tcp {
     address: SocketAddr,
     baud: u32,
     stream: Option<TcpStream>,
+    /// An attempt to connect again. It has a thread, since the caller also serves the other buses.
+    attempt: Option<JoinHandle<io::Result<TcpStream>>>,
     opened: Instant,
 }
 
@@ -31,7 +32,14 @@ impl Tcp {
                  Check that it is running, or name a serial port with --device. To try without a robot, use --demo or --no-robot."
             )
         })?;
-        Ok(Self { name, address, baud, stream: Some(stream), opened: Instant::now() })
+        Ok(Self {
+            name,
+            address,
+            baud,
+            stream: Some(stream),
+            attempt: None,
+            opened: Instant::now(),
+        })
     }
 
     fn stream(&self) -> io::Result<&TcpStream> {
@@ -42,7 +50,7 @@ impl Tcp {
 fn connect_to_any(host: &str, port: u16) -> io::Result<(SocketAddr, TcpStream)> {
     let mut failure = io::ErrorKind::AddrNotAvailable.into();
     for address in (host, port).to_socket_addrs()? {
-        match connect(address, CONNECT_TIMEOUT) {
+        match connect(address) {
             Ok(stream) => return Ok((address, stream)),
             Err(error) => failure = error,
         }
@@ -50,8 +58,8 @@ fn connect_to_any(host: &str, port: u16) -> io::Result<(SocketAddr, TcpStream)> 
     Err(failure)
 }
 
-fn connect(address: SocketAddr, timeout: Duration) -> io::Result<TcpStream> {
-    let stream = TcpStream::connect_timeout(&address, timeout)?;
+fn connect(address: SocketAddr) -> io::Result<TcpStream> {
+    let stream = TcpStream::connect_timeout(&address, CONNECT_TIMEOUT)?;
     // Otherwise a goal waits for the acknowledgement of the packet before it.
     stream.set_nodelay(true)?;
     stream.set_write_timeout(Some(WRITE_TIMEOUT))?;
@@ -85,10 +93,15 @@ impl Transport for Tcp {
     }
 
     fn reopen(&mut self) -> io::Result<()> {
-        // A bridge serves one client at a time, so the old connection goes first.
+        let address = self.address;
         self.stream = None;
-        self.stream = Some(connect(self.address, RECONNECT_TIMEOUT)?);
-        Ok(())
+        if let Some(attempt) = self.attempt.take_if(|attempt| attempt.is_finished()) {
+            self.stream = attempt.join().ok().and_then(Result::ok);
+        }
+        if self.stream.is_none() && self.attempt.is_none() {
+            self.attempt = Some(thread::Builder::new().spawn(move || connect(address))?);
+        }
+        self.stream().map(drop)
     }
 
     fn baud(&self) -> u32 {

@@ -15,6 +15,7 @@ use crate::units::ServoId;
 const STEP: Duration = Duration::from_millis(2);
 
 pub struct BusModel {
+    pub name: String,
     pub servos: Vec<SimServo>,
     pub gravity: Option<Gravity>,
     pub faults: LinkFaults,
@@ -33,6 +34,7 @@ pub struct BusModel {
 impl BusModel {
     pub fn new(servos: Vec<SimServo>, clock: SimClock) -> Self {
         Self {
+            name: "the simulated bus".to_owned(),
             servos,
             gravity: None,
             faults: LinkFaults::default(),

@@ -159,7 +159,7 @@ impl SimBus {
 
 impl Transport for SimBus {
     fn name(&self) -> String {
-        "the simulated bus".into()
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).name.clone()
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {

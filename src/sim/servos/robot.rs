@@ -12,10 +12,18 @@ use crate::units::{MotorValue, ServoId};
 const BEYOND_RANGE: f64 = 4.0;
 
 impl SimBus {
-    /// The robot's servos, limp in its rest pose, of that model or the usual one for their units.
-    /// They carry the robot's limbs, and talk at the configured rate.
-    pub fn for_robot(robot: &Robot, model: Option<Model>, clock: SimClock) -> Self {
-        let servos = robot.indexed().map(|(index, motor)| {
+    /// Every bus of the robot, in real time.
+    pub fn all_for(robot: &Robot, model: Option<Model>) -> Vec<Self> {
+        (0..robot.config().buses.len())
+            .map(|bus| Self::for_bus(robot, bus, model, SimClock::real()))
+            .collect()
+    }
+
+    /// The servos of one of the robot's buses, limp in its rest pose, of that model or the usual one
+    /// for their units. They carry the robot's limbs, and talk at the configured rate.
+    pub fn for_bus(robot: &Robot, bus: usize, model: Option<Model>, clock: SimClock) -> Self {
+        let motors = || robot.indexed().filter(|(_, motor)| motor.bus == bus);
+        let servos = motors().map(|(index, motor)| {
             let model = model.unwrap_or_else(|| {
                 usual_model(robot.config(), motor.radians_per_unit(), motor.value_range().1)
             });
@@ -30,8 +38,13 @@ impl SimBus {
             servo
         });
         let sim = Self::new(servos, clock);
-        sim.bus_model().gravity = Some(Gravity::new(robot));
-        if let Some(baud) = robot.config().general.baud {
+        sim.bus_model().gravity =
+            Some(Gravity::new(robot, motors().map(|(index, _)| index).collect()));
+        let spec = &robot.config().buses[bus];
+        if !spec.is_general() {
+            sim.bus_model().name = format!("the simulated {}", spec.section());
+        }
+        if let Some(baud) = spec.baud {
             sim.bus_model().baud = baud;
             sim.for_each_servo(|servo| servo.baud = baud);
         }
@@ -87,7 +100,8 @@ pub fn simulated_calibration(config: &Config, known: &Calibration) -> Calibratio
         let own = known.motor(&motor.name);
         let sampled = sample.motor(&motor.name);
         let is_free = |id: &ServoId| {
-            known.motors.iter().chain(&simulated.motors).all(|other| other.id != *id)
+            let mut taken = known.motors.iter().chain(&simulated.motors);
+            !taken.any(|other| other.id == *id && config.bus_of(&other.name) == Some(motor.bus))
         };
         let spare = sampled
             .map(|sampled| sampled.id)
@@ -101,7 +115,14 @@ pub fn simulated_calibration(config: &Config, known: &Calibration) -> Calibratio
         };
         let positions = motor.positions.iter().map(value).collect();
         let name = motor.name.clone();
-        simulated.motors.push(MotorCalibration { name, id, positions, offset: None, line: 0 });
+        simulated.motors.push(MotorCalibration {
+            name,
+            id,
+            positions,
+            offset: None,
+            model: None,
+            line: 0,
+        });
     }
     simulated
 }

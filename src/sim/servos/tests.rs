@@ -1,11 +1,11 @@
 //! The simulator against figures worked out from the manuals.
 
 use super::*;
+use crate::actuators::Actuators;
 use crate::config::{Calibration, Config};
 use crate::robot::Robot;
 use crate::servo::Framing::V1;
 use crate::servo::Model;
-use crate::servo::driver::Driver;
 use crate::servo::packet::{Packet, SYNC_WRITE};
 use crate::text::Document;
 
@@ -127,8 +127,9 @@ fn a_real_robots_gears_and_offsets_are_simulated_on_any_model() {
     let robot = Robot::new(&config, &calibration).unwrap();
     for model in [None, Some(Model::XL430), Some(Model::STS3215)] {
         let sim = SimBus::for_robot(&robot, model, SimClock::stepped());
-        let mut driver = Driver::for_robot(sim.open(), &robot).unwrap();
-        assert!(driver.take_events()[0].to_string().contains("gear of 2.00:1"));
+        let mut events = Vec::new();
+        sim.connect(&robot).unwrap().take_events(&mut events);
+        assert!(events[0].to_string().contains("gear of 2.00:1"));
     }
 }
 

@@ -66,7 +66,13 @@ impl Run {
     }
 
     fn send(&self, values: Vec<MotorValue>) {
-        let motion = Motion { frame: None, target: None, goals: Goals::default(), values };
+        let motion = Motion {
+            frame: None,
+            target: None,
+            goals: Goals::default(),
+            progress: crate::robot::Progress::Arrived,
+            values,
+        };
         self.handle.telemetry.motion.push(self.now, motion);
     }
 

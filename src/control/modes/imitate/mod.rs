@@ -12,7 +12,7 @@ pub use self::offline::OfflineImitation;
 use crate::control::{Mode, ModeInput, Setpoint};
 use crate::mission::{Mission, Player, PlayerStep};
 use crate::retarget::Retargeter;
-use crate::robot::{JointPositions, Pace, Robot};
+use crate::robot::{JointPositions, Pace, Progress, Robot};
 use crate::telemetry::Phase;
 
 /// Seconds. A longer gap between frames is the sensor's absence, and is not held against the user.
@@ -49,8 +49,13 @@ impl ImitateMode {
         Self { idle_mission: mission.map(|mission| Player::new(robot, mission, true)), ..self }
     }
 
-    fn wait(&mut self, now: f64, present: &JointPositions, is_interrupted: bool) -> Setpoint<'_> {
-        match self.idle_mission.as_mut().map(|player| player.step(now, present, is_interrupted)) {
+    fn wait(
+        &mut self,
+        now: f64,
+        present: &JointPositions,
+        progress: Option<Progress>,
+    ) -> Setpoint<'_> {
+        match self.idle_mission.as_mut().map(|player| player.step(now, present, progress)) {
             None => Setpoint::Towards(&self.start, Pace::Slow),
             Some(PlayerStep::Towards(pose)) => Setpoint::Towards(pose, Pace::Full),
             // A player that is blocked tries again, and one that repeats never finishes.
@@ -65,15 +70,14 @@ impl Mode for ImitateMode {
     }
 
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
-        let ModeInput { now, frame, frame_age, present, is_interrupted, is_mirrored, events } =
-            input;
+        let ModeInput { now, frame, frame_age, present, progress, is_mirrored, events } = input;
         let leader_before = self.leaders.leader();
         if let Some(frame) = frame {
             let elapsed = now - std::mem::replace(&mut self.frame_at, now);
             self.leaders.observe(&frame.users, elapsed.min(LONGEST_GAP), events);
         }
         let Some(leader) = self.leaders.leader() else {
-            return self.wait(now, present, is_interrupted);
+            return self.wait(now, present, progress);
         };
         self.idle_mission.iter_mut().for_each(Player::rewind);
         let seen = frame.and_then(|frame| {
@@ -81,7 +85,7 @@ impl Mode for ImitateMode {
         });
         let is_new = leader_before != Some(leader);
         let has_returned = seen.is_some() && now - self.leader_seen_at > LONGEST_GAP;
-        if is_new || is_interrupted {
+        if is_new || progress.is_none() {
             self.retargeter.reset(present);
         }
         self.retargeter.set_mirror(is_mirrored);
@@ -92,7 +96,7 @@ impl Mode for ImitateMode {
             self.leader_seen_at = now;
         }
         if is_new || has_returned {
-            Setpoint::EaseInto(self.retargeter.target())
+            Setpoint::Towards(self.retargeter.target(), Pace::EaseIn)
         } else {
             Setpoint::Following(self.retargeter.predict(now - self.leader_seen_at))
         }

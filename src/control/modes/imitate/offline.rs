@@ -6,7 +6,7 @@ use super::ImitateMode;
 use super::leaders::nearest;
 use crate::control::{Mode, ModeInput};
 use crate::retarget::Retargeter;
-use crate::robot::{Collision, Goals, Pace, Robot, Safety};
+use crate::robot::{Collision, Goals, JointCommand, Pace, Robot, Safety};
 use crate::skeleton::{SkeletonFrame, User};
 
 /// Two seconds of empty frames, after which everybody has left and more would change nothing.
@@ -19,6 +19,8 @@ pub struct OfflineImitation {
     is_mirrored: bool,
     last_frame: Option<(u64, f64)>,
     has_begun: bool,
+    /// That of the last frame with somebody in it.
+    time: f64,
 }
 
 impl OfflineImitation {
@@ -26,7 +28,15 @@ impl OfflineImitation {
         // These goals are for each frame's own instant.
         let mode = ImitateMode { look_ahead: 0.0, ..ImitateMode::new(robot, false) };
         let safety = Safety::new(robot, robot.start_pose(), 0.0);
-        Self { robot: robot.clone(), mode, safety, is_mirrored, last_frame: None, has_begun: false }
+        Self {
+            robot: robot.clone(),
+            mode,
+            safety,
+            is_mirrored,
+            last_frame: None,
+            has_begun: false,
+            time: 0.0,
+        }
     }
 
     /// The leader after the last step, if they are in that frame.
@@ -66,14 +76,15 @@ impl OfflineImitation {
             frame: Some(frame),
             frame_age: 0.0,
             present: &self.safety.goals().pose,
-            is_interrupted: false,
+            progress: Some(self.safety.progress()),
             is_mirrored: self.is_mirrored,
             events: &mut Vec::new(),
         });
-        setpoint.prepare(&mut self.safety);
-        let moves = self.has_begun && !frame.users.is_empty();
-        if let Some((target, pace)) = setpoint.target().filter(|_| moves) {
-            self.safety.step(target, pace, frame.time);
+        if self.has_begun {
+            // With nobody in the frame no time passes, so the pace changes but the robot stays.
+            self.time = if frame.users.is_empty() { self.time } else { frame.time };
+            self.safety
+                .step(self.robot.indexed().map(|(index, _)| setpoint.command(index)), self.time);
         }
     }
 
@@ -86,14 +97,12 @@ impl OfflineImitation {
             self.mode.retargeter.retarget(&user.skeleton, frame.time);
         }
         let target = self.mode.retargeter.target();
-        if Collision::find(&self.robot, target).is_none() {
-            self.safety.reset(target, frame.time);
-        } else {
-            for step in 1..=SETTLING_STEPS {
-                self.safety.step(target, Pace::Full, f64::from(step) / 30.0);
-            }
-            self.safety.reset(&self.safety.goals().pose.clone(), frame.time);
+        let is_clear = Collision::find(&self.robot, target).is_none();
+        for step in (1..=SETTLING_STEPS).filter(|_| !is_clear) {
+            self.safety.step(JointCommand::towards(target, Pace::Full), f64::from(step) / 30.0);
         }
-        self.safety.skip_easing();
+        let pose = if is_clear { target } else { &self.safety.goals().pose };
+        (self.safety, self.time) =
+            (Safety::new(&self.robot, pose, frame.time).without_easing(), frame.time);
     }
 }

@@ -3,7 +3,7 @@
 use super::setup;
 use crate::geometry::floor::{Vec2, direction};
 use crate::handover::live::SENSOR_AT;
-use crate::robot::{Pace, Safety};
+use crate::robot::{JointCommand, Pace, Safety};
 
 #[test]
 fn the_giving_shoulder_is_where_the_configuration_says() {
@@ -35,7 +35,7 @@ fn the_arm_gets_to_all_that_the_planner_may_choose() {
 
                 let mut safety = Safety::new(robot, robot.rest_pose(), 0.0);
                 for tenths in 1..50 {
-                    safety.step(&pose, Pace::Slow, f64::from(tenths) / 10.0);
+                    safety.step(JointCommand::towards(&pose, Pace::Slow), f64::from(tenths) / 10.0);
                 }
                 assert!(safety.goals().pose.distance(&pose) < 0.01, "{arm} {side} {out} {up}");
             }

@@ -6,7 +6,7 @@ use super::setup;
 use crate::handover::live::demo::DemoRoom;
 use crate::handover::live::{Giver, OnlinePlanner, RobotSetup};
 use crate::handover::{Scene, plan};
-use crate::robot::{JointPositions, Pace, Robot, Safety};
+use crate::robot::{JointCommand, JointPositions, Pace, Robot, Safety};
 use crate::sim::scene::{Block, Leg, Person, Room};
 use crate::skeleton::{Side, SkeletonFrame, User, UserId, Vec3};
 use crate::telemetry::{Event, HandoverEvent, HandoverPlan, Instruction};
@@ -74,15 +74,15 @@ impl Trial {
                 self.events.extend(events.into_iter().map(Event::Handover));
                 self.view = self.planner.take_view();
             }
-            let obeying = Some(&present).filter(|_| !self.is_frozen);
+            let obeying = Some(self.safety.progress()).filter(|_| !self.is_frozen);
             let Some(target) = self.giver.step(time, Some(&frame), obeying, &mut self.events)
             else {
                 self.is_finished = true;
                 break;
             };
-            let sent =
-                self.safety.step(if self.is_frozen { &present } else { target }, Pace::Slow, time);
-            self.widest_pincer = self.widest_pincer.max(sent.pose[pincer]);
+            let target = if self.is_frozen { &present } else { target };
+            self.safety.step(JointCommand::towards(target, Pace::Slow), time);
+            self.widest_pincer = self.widest_pincer.max(self.pose()[pincer]);
         }
         self.giver.instruction()
     }

@@ -130,7 +130,7 @@ impl Driver {
         if self.poller.misses_in_a_row >= MISSES_UNTIL_LOST
             && self.bus.now() - self.poller.answered_at > SILENT_AFTER
         {
-            self.begin_outage(DriverEvent::Silent, None);
+            self.begin_outage(DriverEvent::Silent { device: self.bus.transport().name() }, None);
         }
     }
 
@@ -143,7 +143,9 @@ impl Driver {
             || self.bus.now() > last_return + RECONNECT_TIMEOUT
         {
             self.poller.outage = None;
-            self.events.push(DriverEvent::Reconnected);
+            let motors = self.servos.iter().map(|servo| servo.name.clone()).collect();
+            self.events
+                .push(DriverEvent::Reconnected { device: self.bus.transport().name(), motors });
             for servo in self.servos.iter().filter(|servo| servo.state == ServoState::Lost) {
                 self.events.push(servo.event(MotorEvent::Lost { garbled: false }));
             }

@@ -157,8 +157,11 @@ fn a_sync_read_fetches_every_servo_in_each_frame_and_holds_no_goal_up() {
             fixture.sim.take_writes();
             fixture.stream_frames(&mut driver, 700, 1);
             assert!(fixture.writes_to(18)[0].at < began + Duration::from_millis(2));
-            let condition = |motor: &ServoSpec| driver.condition(motor.id, began);
-            assert!(fixture.motors.iter().all(|it| condition(it) == Some(Condition::Following)));
+            let since = (fixture.sim.now() - began).as_secs_f64();
+            let mut states = fixture.motors.iter().map(|motor| driver.state(motor.id));
+            assert!(states.all(|it| it.condition == Condition::Following
+                && !it.has_stalled
+                && it.age <= since));
         }
     }
 }

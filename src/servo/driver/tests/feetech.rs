@@ -160,7 +160,7 @@ fn one_that_an_overload_has_weakened_loses_the_rest_of_its_torque_to_heat_or_vol
         let mut driver = running(&fixture);
         fixture.servo(2, |servo| servo.trip(Alarm::Overload));
         fixture.stream(&mut driver, 700, 1);
-        assert_eq!(driver.condition(id(2), Duration::ZERO), Some(Condition::Weakened));
+        assert_eq!(driver.state(id(2)).condition, Condition::Weakened);
         fixture.servo(2, harm);
         fixture.stream(&mut driver, 700, 1);
         assert_eq!(fixture.servo(2, |servo| servo.get(LAYOUT.torque_enable)), 0);

@@ -19,14 +19,14 @@ fn a_joint_that_does_not_follow_is_named_soon_and_stops_pushing() {
             let events = fixture.stream(&mut driver, goal, 1);
             assert_eq!(gist(&events), ["m2 Stalled"], "{} to {goal}", model.name);
 
-            let range = driver.free_range(id(2)).unwrap();
+            let range = driver.servo(id(2)).unwrap().free_range.clone();
             let allowed = MotorValue(goal).clamp(*range.start(), *range.end());
             assert!(allowed.0.abs_diff(500) < 120 && range.contains(&MotorValue(1000 - goal)));
-            assert_eq!(driver.free_range(id(1)), driver.range(id(1)));
+            assert_eq!(driver.state(id(1)).free_range, driver.state(id(1)).range);
 
             assert_eq!(driver.rearm(), 1);
             assert_eq!(driver.take_events(), [about(2, MotorEvent::Retrying)]);
-            assert_eq!(driver.free_range(id(2)), driver.range(id(2)));
+            assert_eq!(driver.state(id(2)).free_range, driver.state(id(2)).range);
         }
     }
 }

@@ -5,7 +5,6 @@ mod feetech;
 mod following;
 mod health;
 mod hidden_turns;
-mod other_protocol;
 mod recovery;
 mod resets;
 mod second_servos;
@@ -20,14 +19,34 @@ use anyhow::Result;
 
 use super::*;
 use crate::harness::fixtures::each_series;
+use crate::robot::{Condition, JointState};
 use crate::servo::scan::{self, Presence};
-use crate::servo::{Family, Model, Series, Transport};
+use crate::servo::{Family, Model, Series, ServoReading, Transport};
 use crate::sim::servos::{Alarm, Gesture, LinkFaults, RegisterWrite, SimBus, SimClock, SimServo};
 
 const FRAME: Duration = Duration::from_micros(33_333);
 
 fn id(id: u8) -> ServoId {
     ServoId::new(id).unwrap()
+}
+
+impl Driver {
+    fn torque_on(&mut self) -> Result<()> {
+        torque_on(std::slice::from_mut(self))
+    }
+
+    /// With the servo's values for angles.
+    fn state(&mut self, id: ServoId) -> JointState {
+        self.joint_state(id, |value| value.0.into()).unwrap()
+    }
+
+    fn reading(&self, id: ServoId) -> Option<ServoReading> {
+        Some(self.checked(id)?.reading)
+    }
+
+    fn position(&self, id: ServoId) -> Option<MotorValue> {
+        Some(self.reading(id)?.position)
+    }
 }
 
 /// Motors `m1`, `m2`... with those ids, each at 500 with a range of 200 to 800.
@@ -56,6 +75,7 @@ impl Fixture {
             radian_per_unit: Some(model.radian_per_unit()),
             may_be_geared: false,
             offset: None,
+            model: None,
             sts3215_volts: None,
         };
         let sim = SimBus::new(servos.into_iter().map(servo), SimClock::stepped());
@@ -90,7 +110,7 @@ impl Fixture {
     }
 
     fn connect(&self) -> Result<Driver> {
-        Driver::connect(self.sim.open(), &self.motors)
+        Driver::connect(self.sim.open(), &self.motors, 0.0)
     }
 
     /// The message of a refused start, which must have written nothing.
@@ -114,7 +134,9 @@ impl Fixture {
     fn stream_frames(&self, driver: &mut Driver, value: u16, frames: u32) -> Vec<DriverEvent> {
         let mut events = Vec::new();
         for _ in 0..frames {
-            self.motors.iter().for_each(|motor| _ = driver.feedback(motor.id));
+            self.motors
+                .iter()
+                .for_each(|motor| _ = driver.joint_state(motor.id, |value| value.0.into()));
             driver.write_goals(self.motors.iter().map(|m| MotorCommand {
                 id: m.id,
                 value: MotorValue(value),

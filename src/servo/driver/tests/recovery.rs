@@ -112,7 +112,7 @@ fn an_unplugged_adapter_holds_the_robot_until_it_returns() {
         assert!(!driver.is_online() && fixture.is_at(1, 700));
         fixture.sim.take_writes();
         fixture.sim.set_faults(|faults| faults.unplugged = false);
-        assert_eq!(fixture.stream(&mut driver, 300, 9), [DriverEvent::Reconnected]);
+        assert_eq!(fixture.stream(&mut driver, 300, 9), [reconnected(&fixture)]);
         assert_soft_start(&fixture.writes_to(9), 700);
         assert!(fixture.is_at(9, 300));
     }
@@ -125,14 +125,17 @@ fn a_power_cut_is_one_message_and_a_servo_that_comes_back_as_a_wheel_is_refused(
         let mut driver = running(&fixture);
         fixture.sim.for_each_servo(|servo| servo.powered = false);
         fixture.sim.for_each_servo(sag);
-        assert_eq!(fixture.stream(&mut driver, 700, 10), [DriverEvent::Silent]);
+        assert_eq!(
+            fixture.stream(&mut driver, 700, 10),
+            [DriverEvent::Silent { device: fixture.sim.name() }]
+        );
         fixture.sim.take_writes();
         fixture.servo(2, SimServo::set_wheel_mode);
         fixture.sim.for_each_servo(|servo| servo.powered = true);
         fixture.sim.for_each_servo(SimServo::brown_out);
         assert_eq!(
             fixture.stream(&mut driver, 700, 9),
-            [about(2, MotorEvent::Replaced), DriverEvent::Reconnected]
+            [about(2, MotorEvent::Replaced), reconnected(&fixture)]
         );
         assert_eq!(fixture.writes_to(2), []);
         assert!(fixture.is_at(1, 700));
@@ -177,4 +180,9 @@ fn a_fault_that_cuts_no_torque_and_never_clears_ends_the_goals_and_then_the_rear
             }
         }
     }
+}
+
+fn reconnected(fixture: &Fixture) -> DriverEvent {
+    let motors = fixture.motors.iter().map(|motor| motor.name.clone()).collect();
+    DriverEvent::Reconnected { device: fixture.sim.name(), motors }
 }

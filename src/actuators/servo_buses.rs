@@ -1,0 +1,150 @@
+//! A robot's servos, on one bus or several, with a driver for each bus.
+
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::{Actuators, Order, Torque};
+use crate::robot::{FoundAt, Goals, JointState, Motor, Robot};
+use crate::servo::driver::{
+    CheckedServo, Driver, DriverEvent, MotorCommand, MotorEvent, ServoSpec, check_ports,
+    on_each_bus, torque_on,
+};
+use crate::servo::{Bus, BusStats};
+use crate::telemetry::{Event, Readings};
+
+pub struct ServoBuses {
+    robot: Robot,
+    /// In the order of the configuration's buses.
+    drivers: Vec<Driver>,
+}
+
+impl ServoBuses {
+    /// Checks every servo of every bus. Nothing is written to any.
+    pub fn connect(robot: &Robot, mut buses: Vec<Bus>) -> Result<Self> {
+        let (motors, max_speed) = (ServoSpec::by_bus(robot), robot.config().general.max_speed);
+        check_ports(&mut buses, &motors)?;
+        let connect = |(bus, motors): (Bus, Vec<_>)| Driver::connect(bus, &motors, max_speed);
+        let drivers = on_each_bus(buses.into_iter().zip(motors), connect)?;
+        let found = |motor: &Motor| {
+            let checked = drivers[motor.bus].checked(motor.id)?;
+            let radians_per_unit = checked.model.radian_per_unit();
+            Some(FoundAt { value: checked.standing_position(), radians_per_unit })
+        };
+        let mut as_found = Robot::found_at(robot.config(), robot.calibration(), found)?;
+        robot.indexed().for_each(|(index, motor)| drivers[motor.bus].limit(&mut as_found, index));
+        Ok(Self { robot: as_found, drivers })
+    }
+
+    /// The robot with its motors that stay where they were found, and kept to what its servos can do.
+    pub fn robot(&self) -> &Robot {
+        &self.robot
+    }
+
+    fn servos(&self) -> impl Iterator<Item = Option<&CheckedServo>> {
+        self.robot.motors().iter().map(|motor| self.drivers[motor.bus].checked(motor.id))
+    }
+
+    /// Those whose wires have room for intermediate goals.
+    fn fast_drivers(&self) -> impl Iterator<Item = &Driver> {
+        self.drivers.iter().filter(|driver| driver.intermediate_period().is_some())
+    }
+}
+
+impl Actuators for ServoBuses {
+    fn set_torque(&mut self, torque: Torque<'_>) -> Result<()> {
+        match torque {
+            Torque::On => torque_on(&mut self.drivers),
+            Torque::Halt => on_each_bus(&mut self.drivers, Driver::halt).map(drop),
+            Torque::Off { kept } => on_each_bus((0..).zip(&mut self.drivers), |(bus, driver)| {
+                let kept = kept.iter().map(|&index| self.robot.motor(index));
+                driver.torque_off(&Vec::from_iter(
+                    kept.filter(|motor| motor.bus == bus).map(|motor| motor.id),
+                ))
+            })
+            .map(drop),
+        }
+    }
+
+    fn read(&mut self, states: &mut [Option<JointState>]) {
+        for (state, motor) in states.iter_mut().zip(self.robot.motors()) {
+            *state = self.drivers[motor.bus].joint_state(motor.id, |value| motor.angle(value));
+        }
+    }
+
+    fn write(&mut self, goals: &Goals, is_intermediate: bool) {
+        for (bus, driver) in self.drivers.iter_mut().enumerate() {
+            let motors = self.robot.indexed().filter(|(_, motor)| motor.bus == bus);
+            let commands = motors.map(|(index, motor)| MotorCommand {
+                id: motor.id,
+                value: motor.value(goals.pose[index]),
+                speed: goals.speeds[index.0],
+            });
+            match is_intermediate {
+                true => driver.write_intermediate_goals(commands),
+                false => driver.write_goals(commands),
+            }
+        }
+    }
+
+    fn order(&mut self, order: Order) {
+        match order {
+            Order::Freeze(is_frozen) => {
+                self.drivers.iter_mut().for_each(|driver| driver.set_frozen(is_frozen))
+            }
+            Order::RetryStalled => self.drivers.iter_mut().for_each(Driver::retry_stalled),
+            Order::Release(index) => {
+                let motor = self.robot.motor(index);
+                self.drivers[motor.bus].release_at_rest(motor.id);
+            }
+        }
+    }
+
+    fn rearm(&mut self) -> usize {
+        self.drivers.iter_mut().map(Driver::rearm).sum()
+    }
+
+    fn poll(&mut self, goals_in: Option<Duration>) -> Duration {
+        for driver in &mut self.drivers {
+            driver.poll(driver.intermediate_period().and(goals_in));
+        }
+        let goals_go_in =
+            |driver: &Driver| Some(goals_in?.max(driver.wire_busy_for().unwrap_or_default()));
+        let polls = self.drivers.iter().filter_map(Driver::poll_again_in);
+        polls.chain(self.fast_drivers().filter_map(goals_go_in)).fold(Duration::MAX, Duration::min)
+    }
+
+    fn intermediate_period(&self) -> Option<Duration> {
+        self.drivers.iter().filter_map(Driver::intermediate_period).min()
+    }
+
+    fn is_ready(&self) -> bool {
+        self.fast_drivers().any(|driver| driver.wire_busy_for().is_none())
+    }
+
+    fn is_online(&self) -> bool {
+        self.drivers.iter().all(Driver::is_online)
+    }
+
+    fn take_events(&mut self, events: &mut Vec<Event>) -> bool {
+        let mut is_interruption = false;
+        for event in self.drivers.iter_mut().flat_map(Driver::take_events) {
+            // Servos share a supply: if one has been reset, others may have fallen too.
+            let is_reset = matches!(event, DriverEvent::Motor { kind: MotorEvent::Restarted, .. });
+            is_interruption |= is_reset || event.calls_for_easing();
+            events.push(Event::Servos(event));
+        }
+        is_interruption
+    }
+
+    fn readings(&self) -> Option<Readings> {
+        Some(Readings {
+            servos: self.servos().map(|servo| Some(servo?.reading)).collect(),
+            temperature_limits: self
+                .servos()
+                .map(|servo| servo.map_or(0, CheckedServo::temperature_limit))
+                .collect(),
+            bus: self.drivers.iter().map(Driver::stats).reduce(BusStats::merged)?,
+        })
+    }
+}
