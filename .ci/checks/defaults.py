@@ -1,6 +1,5 @@
 """Situations in which the default settings could go wrong, on servos that are not the program's."""
 
-import signal
 import subprocess
 import sys
 
@@ -11,6 +10,4 @@ GROUPS = ["servos", "inputs"]
 
 if __name__ == "__main__":
     need_data(PLAYER)
-    # Under `nohup` the program would inherit an ignored signal, and rightly outlive its terminal.
-    signal.signal(signal.SIGHUP, signal.SIG_DFL)
     sys.exit(subprocess.call([sys.executable, str(PLAYER), sys.argv[1], *GROUPS]))

@@ -3,6 +3,7 @@
 //! Those that need a pseudo-terminal or a signal run only on Unix.
 #![cfg_attr(windows, allow(dead_code, unused_imports, reason = "helpers of the Unix tests"))]
 
+mod buses;
 mod calibrate;
 mod check;
 mod doctor;

@@ -11,6 +11,7 @@ mod offline;
 mod parking;
 mod random_faults;
 mod table;
+mod two_buses;
 mod visits;
 mod wild_skeletons;
 

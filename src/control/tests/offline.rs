@@ -15,8 +15,8 @@ fn at(distance: f64, arm: Arm) -> Person {
 /// Plays stretches of so many frames to both, after a first user who stands still. A file has no
 /// rows for an empty frame. Returns the leader at the end of each stretch.
 fn compare(stretches: &[(u32, &[(u32, Person)])]) -> Vec<Option<u64>> {
-    // `angles` takes one step for each frame, as the live program does at this rate.
-    let robot = sample_with(Model::RX_28, "baud = 115200");
+    // `angles` takes one step for each frame, as the live program does at this rate, and does not look ahead.
+    let robot = sample_with(Model::RX_28, "baud = 115200\nlookAhead = 0");
     let sim = SimBus::for_robot(&robot, None, SimClock::stepped());
     let mut live = SimHarness::new(&robot, sim, ImitateMode::new(&robot, false)).unwrap();
     live.wait_until(Controller::is_running).unwrap();
@@ -76,5 +76,12 @@ fn the_same_gaps_are_eased_out_of() {
     for gap in [3, 9, 12, 30] {
         let [same, moved] = [FORWARDS, LIFTED].map(|arm| [(1, at(2.5, arm))]);
         assert_eq!(compare(&[(gap, &[]), (1, &same), (60, &moved)]), [None, Some(1), Some(1)]);
+    }
+}
+
+#[test]
+fn somebody_who_returns_in_another_pose_is_eased_into_from_the_same_moment() {
+    for gap in [12, 30] {
+        assert_eq!(compare(&[(gap, &[]), (60, &[(1, at(2.5, LIFTED))])]), [None, Some(1)]);
     }
 }

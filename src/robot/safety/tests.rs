@@ -1,4 +1,5 @@
 use super::*;
+use crate::robot::Collision;
 use crate::robot::collision::tests::oracle;
 
 const STEP: f64 = 0.01;
@@ -234,12 +235,14 @@ fn a_new_target_is_never_taken_for_reached_even_if_no_time_has_passed() {
 }
 
 #[test]
-fn every_move_ends_and_one_that_a_collision_bars_is_blocked() {
+fn a_move_into_a_collision_ends_blocked_unless_it_gets_near() {
     let (mut fixture, mut random) = (Fixture::new(0.0), fastrand::Rng::with_seed(2));
+    let robot = Robot::sample();
+    let mut pose = || robot.motors().iter().map(|motor| motor.range.lerp(random.f64())).collect();
     let mut blocked = 0;
-    for _ in 0..40 {
-        let motors = fixture.robot.motors();
-        fixture.target = motors.iter().map(|motor| motor.range.lerp(random.f64())).collect();
+    for _ in 0..60 {
+        let collides = |pose: &JointPositions| Collision::find(&robot, pose).is_some();
+        fixture.target = std::iter::repeat_with(&mut pose).find(collides).unwrap();
         let end = fixture.time + 15.0;
         fixture.run(STEP, Pace::Slow);
         while !fixture.safety.progress().has_stopped() {
@@ -248,10 +251,11 @@ fn every_move_ends_and_one_that_a_collision_bars_is_blocked() {
         }
         let left = fixture.safety.goals().pose.distance(&fixture.target);
         let is_blocked = fixture.safety.progress() == Progress::Blocked;
-        assert!(if is_blocked { left > 0.15 } else { left < 0.35 }, "{left}");
+        let tolerance = 0.15 + 2.0 * robot.collision_margin() / robot.forearm();
+        assert_eq!(is_blocked, left >= tolerance, "{left}");
         blocked += usize::from(is_blocked);
     }
-    assert!((1..40).contains(&blocked), "{blocked}");
+    assert!((1..60).contains(&blocked), "{blocked}");
 }
 
 #[test]

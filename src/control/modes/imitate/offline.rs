@@ -4,13 +4,14 @@
 
 use super::ImitateMode;
 use super::leaders::nearest;
-use crate::control::{Mode, ModeInput};
+use crate::control::{Mode, ModeInput, Setpoint};
 use crate::retarget::Retargeter;
 use crate::robot::{Collision, Goals, JointCommand, Pace, Robot, Safety};
 use crate::skeleton::{SkeletonFrame, User};
 
 /// Two seconds of empty frames, after which everybody has left and more would change nothing.
 const MOST_EMPTY_FRAMES: usize = 60;
+const FRAME_PERIOD: f64 = 1.0 / 30.0;
 
 pub struct OfflineImitation {
     robot: Robot,
@@ -19,8 +20,9 @@ pub struct OfflineImitation {
     is_mirrored: bool,
     last_frame: Option<(u64, f64)>,
     has_begun: bool,
-    /// That of the last frame with somebody in it.
-    time: f64,
+    /// The time of the last frame with somebody in it, and the seconds for which the robot has run.
+    row_time: f64,
+    clock: f64,
 }
 
 impl OfflineImitation {
@@ -35,7 +37,8 @@ impl OfflineImitation {
             is_mirrored,
             last_frame: None,
             has_begun: false,
-            time: 0.0,
+            row_time: 0.0,
+            clock: 0.0,
         }
     }
 
@@ -80,12 +83,16 @@ impl OfflineImitation {
             is_mirrored: self.is_mirrored,
             events: &mut Vec::new(),
         });
-        if self.has_begun {
-            // With nobody in the frame no time passes, so the pace changes but the robot stays.
-            self.time = if frame.users.is_empty() { self.time } else { frame.time };
-            self.safety
-                .step(self.robot.indexed().map(|(index, _)| setpoint.command(index)), self.time);
+        if !self.has_begun || frame.users.is_empty() {
+            return;
         }
+        // A file that keeps one frame in a few must not slow the robot, so a step spans the frames
+        // since the last row. But after an absence a live robot sets out only now.
+        let has_returned = matches!(setpoint, Setpoint::Towards(_, Pace::EaseIn));
+        let elapsed = frame.time - std::mem::replace(&mut self.row_time, frame.time);
+        self.clock += if has_returned { elapsed.min(FRAME_PERIOD) } else { elapsed };
+        let commands = self.robot.indexed().map(|(index, _)| setpoint.command(index));
+        self.safety.step(commands, self.clock);
     }
 
     /// Puts the robot in the first frame's pose, or as near as it gets without a collision.
@@ -99,10 +106,11 @@ impl OfflineImitation {
         let target = self.mode.retargeter.target();
         let is_clear = Collision::find(&self.robot, target).is_none();
         for step in (1..=SETTLING_STEPS).filter(|_| !is_clear) {
-            self.safety.step(JointCommand::towards(target, Pace::Full), f64::from(step) / 30.0);
+            self.safety
+                .step(JointCommand::towards(target, Pace::Full), f64::from(step) * FRAME_PERIOD);
         }
         let pose = if is_clear { target } else { &self.safety.goals().pose };
-        (self.safety, self.time) =
-            (Safety::new(&self.robot, pose, frame.time).without_easing(), frame.time);
+        self.safety = Safety::new(&self.robot, pose, self.clock).without_easing();
+        self.row_time = frame.time;
     }
 }
