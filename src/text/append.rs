@@ -4,21 +4,21 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::decode::{Encoding, detect};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 /// Makes the file if there is none. `lines` has LF endings. Nothing that is there is rewritten.
 pub fn append(path: &Path, lines: &str) -> io::Result<()> {
     let mut file = File::options().read(true).append(true).create(true).open(path)?;
     let mut old = Vec::new();
     file.read_to_end(&mut old)?;
+    let encoding = Encoding::for_bom(&old).map(|(encoding, _)| encoding);
     let encode = |text: &str| -> Vec<u8> {
-        match detect(&old) {
-            Encoding::Bytes => text.into(),
-            // Reading a unit's low-first bytes swaps them if the file is high-first.
-            Encoding::Utf16(read) => text
-                .encode_utf16()
-                .flat_map(|unit| read(unit.to_le_bytes()).to_le_bytes())
-                .collect(),
+        if encoding == Some(UTF_16LE) {
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+        } else if encoding == Some(UTF_16BE) {
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect()
+        } else {
+            text.into()
         }
     };
     let is_used = |ending: &&str| {

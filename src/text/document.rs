@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::decode::{Lines, ascii_twin};
+use super::lines::{Lines, MAX_LINE_BYTES, ascii_twin};
 use super::problems::Problems;
 
 /// Far above any configuration, calibration, scene or mission.
@@ -19,44 +19,39 @@ pub struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self, Problems> {
-        Self::read_by(path, Self::decode)
+        Self::read_with_line_limit(path, MAX_LINE_BYTES)
     }
 
-    /// For XML, which a program may have written all on one line.
-    pub fn read_whole(path: &Path) -> Result<Self, Problems> {
-        Self::read_by(path, Self::decode_whole)
-    }
-
-    /// As [`Self::decode`], but the lines of UTF-8 may have any length.
-    pub fn decode_whole(name: &str, bytes: &[u8]) -> Result<Self, Problems> {
-        match str::from_utf8(bytes) {
-            Ok(text) if bytes.len() <= MAX_BYTES && !text.contains('\0') => {
-                Ok(Self::new(name, text.trim_start_matches('\u{feff}')))
-            }
-            _ => Self::decode(name, bytes),
-        }
-    }
-
-    fn read_by(
-        path: &Path,
-        decode: fn(&str, &[u8]) -> Result<Self, Problems>,
-    ) -> Result<Self, Problems> {
+    pub fn read_with_line_limit(path: &Path, max_line_bytes: usize) -> Result<Self, Problems> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();
         File::open(path)
             .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|error| Problems::unreadable(&name, &error))?;
-        decode(&name, &bytes)
+        Self::decode_with_line_limit(&name, &bytes, max_line_bytes)
+    }
+
+    #[cfg(any(test, feature = "harness"))]
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, Problems> {
+        Self::decode_with_line_limit(name, bytes, MAX_LINE_BYTES)
+    }
+
+    pub fn decode_whole(name: &str, bytes: &[u8]) -> Result<Self, Problems> {
+        Self::decode_with_line_limit(name, bytes, usize::MAX)
     }
 
     /// `name` is what messages call the file.
-    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, Problems> {
+    pub fn decode_with_line_limit(
+        name: &str,
+        bytes: &[u8],
+        max_line_bytes: usize,
+    ) -> Result<Self, Problems> {
         if bytes.len() > MAX_BYTES {
             let limit = MAX_BYTES >> 20;
             let message = format!("larger than the limit of {limit} MiB. Is it the right file?");
             return Err(Problems::one(name, None, message));
         }
-        let mut lines = Lines::new(bytes);
+        let mut lines = Lines::with_limit(bytes, max_line_bytes);
         let mut verbatim = String::with_capacity(bytes.len());
         loop {
             match lines.next_verbatim() {
@@ -82,6 +77,19 @@ impl Document {
         &self.verbatim
     }
 
+    /// Refuses a file that had bytes which are not UTF-8: saving [`Self::text`] would lose them.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub fn check_rewritable(&self) -> Result<(), Problems> {
+        let Some((line, _)) = self.lines().find(|(_, text)| text.contains('\u{fffd}')) else {
+            return Ok(());
+        };
+        Err(Problems::one(
+            &self.name,
+            Some(line),
+            "rewriting the file would lose the \u{fffd} here",
+        ))
+    }
+
     /// Each line and its number, with look-alike blanks, dashes and quotes made ASCII.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         (1..).zip(self.clean.lines())
@@ -101,13 +109,23 @@ pub fn is_code_fence(line: &str) -> bool {
 
 /// The line, trimmed, up to a `#` or `;` that is outside double quotes.
 pub fn without_comment(line: &str) -> &str {
-    if is_code_fence(line) {
-        return "";
-    }
     let mut in_quotes = false;
     let end = line.find(|character| {
         in_quotes ^= character == '"';
         !in_quotes && matches!(character, '#' | ';')
     });
     line[..end.unwrap_or(line.len())].trim()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_is_not_rewritten_if_that_would_lose_an_accent() {
+        let check = |bytes: &[u8]| Document::decode("c.txt", bytes).unwrap().check_rewritable();
+        assert!(check("a\n# réglé".as_bytes()).is_ok());
+        let error = check(b"a\n# r\xE9gl\xE9").unwrap_err().to_string();
+        assert!(error.starts_with("c.txt:2: ") && error.contains("as UTF-8"), "{error}");
+    }
 }

@@ -1,23 +1,25 @@
 //! Files as people save them: one decoding step, and mistakes reported by file and line.
 //!
 //! [`Lines`] decodes a stream, and a [`Document`] a small file whole. [`Ini`] finds a document's keys,
-//! `value` and `name` read what they say, and [`Problems`] collects the mistakes.
+//! `value`, `expression` and `name` read what they say, and [`Problems`] collects the mistakes.
 
 mod append;
-mod decode;
 mod document;
+mod expression;
 mod foreign;
 mod ini;
+mod lines;
 mod name;
 mod problems;
 mod temporary;
 mod value;
 
 pub use append::append;
-pub use decode::Lines;
 pub use document::{Document, is_code_fence, without_comment};
+pub use expression::expression;
 pub use ini::{Entry, Ini, Section};
+pub use lines::Lines;
 pub use name::{name, unique_name};
 pub use problems::{Problems, did_you_mean, plain, quoted};
 pub use temporary::temporary_beside;
-pub use value::{angle, boolean, expression, joint, number, whole};
+pub use value::{angle, boolean, joint, number, whole};

@@ -8,6 +8,8 @@ use std::path::Path;
 /// Past this many, it is the wrong file rather than a file with mistakes.
 const MAX_SHOWN: usize = 50;
 const MAX_QUOTED_CHARS: usize = 60;
+const NOT_UTF8: &str =
+    "\n  \u{fffd} stands for a character in another encoding. Save the file as UTF-8";
 
 #[derive(Clone, Debug)]
 struct Problem {
@@ -104,9 +106,10 @@ impl Problems {
 
     /// One `file:line: cause` for each mistake, in the order of their lines.
     pub fn messages(&self) -> impl Iterator<Item = String> {
-        let shown = self.shown.iter().map(|Problem { file, line, message }| match line {
-            Some(line) => format!("{file}:{line}: {message}"),
-            None => format!("{file}: {message}"),
+        let shown = self.shown.iter().map(|Problem { file, line, message }| {
+            let place = line.map_or(file.clone(), |line| format!("{file}:{line}"));
+            let is_undecoded = file.contains('\u{fffd}') || message.contains('\u{fffd}');
+            format!("{place}: {message}{}", if is_undecoded { NOT_UTF8 } else { "" })
         });
         shown.chain(
             self.is_full().then(|| "and perhaps more mistakes. Is it the right file?".to_owned()),

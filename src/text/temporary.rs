@@ -7,8 +7,6 @@ use tempfile::NamedTempFile;
 
 /// An empty file in the folder of `path`.
 pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Unlike the crate's own default, this gives the permissions of any new file.
-    tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))
+    tempfile::Builder::new().make_in(path.with_file_name(""), |path| fs::File::create_new(path))
 }

@@ -17,7 +17,8 @@ const MAX_DEPTH: usize = 100;
 
 impl Urdf {
     pub fn read(path: &Path) -> std::result::Result<Self, Problems> {
-        Self::parse(&Document::read_whole(path)?, path)
+        // A program may have written it all on one line.
+        Self::parse(&Document::read_with_line_limit(path, usize::MAX)?, path)
     }
 
     /// Its meshes are sought as if it were the file at `path`.

@@ -297,5 +297,11 @@ fn a_joints_centre_is_the_same_wherever_its_frame_is_on_its_axis() {
 #[test]
 fn a_file_on_one_long_line_is_read() {
     let line = text(&" ".repeat(100_000), "fixed", "").replace('\n', "");
-    assert_eq!(Document::decode_whole("r.urdf", line.as_bytes()).unwrap().text(), line);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("r.urdf");
+    let utf16 = format!("\u{feff}{line}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [line.clone().into_bytes(), utf16] {
+        fs::write(&path, bytes).unwrap();
+        assert_eq!(Urdf::read(&path).unwrap().standalone, format!("{line}\n"));
+    }
 }

@@ -36,8 +36,7 @@ fn saved_copies(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("a byte-order mark and CRLF", windows.clone().into()),
         ("UTF-16, low byte first", utf16(&windows, u16::to_le_bytes)),
         ("UTF-16, high byte first", utf16(&windows, u16::to_be_bytes)),
-        ("UTF-16 with no mark", utf16(text, u16::to_le_bytes)),
-        ("Latin-1", french.chars().map(|character| character as u8).collect()),
+        ("a comment in Windows-1252", [b"# R\xE9gl\xE9 \x96 5\x80\n", text.as_bytes()].concat()),
         ("no-break spaces", french.replace(',', ",\u{202f}").into()),
         ("CR", text.replace('\n', "\r").into()),
         ("no final newline", text.trim_end().into()),
@@ -47,7 +46,6 @@ fn saved_copies(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("blank lines", text.replace('\n', "\n\n \n").into()),
         ("indented comments", text.replace('\n', "\n   # a = b\n\t; c\n").into()),
         ("comments at the ends", text.replace('\n', "  # it's 5\" = b\n").into()),
-        ("a web page's code fence", format!("```text\n{text}```\n").into()),
         ("upper case", text.to_uppercase().into()),
     ]
 }
@@ -60,6 +58,20 @@ fn every_kind_of_file_reads_the_same_however_it_was_saved() {
         for (how, bytes) in saved_copies(text) {
             let outcome = run_with(name, bytes);
             assert_eq!(outcome.stdout, clean, "{name} with {how}: {}", outcome.stderr);
+        }
+    }
+}
+
+#[test]
+fn any_other_encoding_is_named_as_the_cause() {
+    for (name, text, _) in KINDS {
+        let unmarked: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        run_with(name, unmarked).failure(&[name, "UTF-16 with no byte-order mark", "in UTF-8"]);
+        for text in
+            [text.replace("left_elbow", "left_\u{e9}lbow"), text.replace("left_", "\u{a0}left_")]
+        {
+            let latin1: Vec<u8> = text.chars().map(|character| character as u8).collect();
+            run_with(name, latin1).failure(&[name, "Save the file as UTF-8"]);
         }
     }
 }
