@@ -1,7 +1,8 @@
 //! What Unix and Windows do differently: the terminal, signals and scheduling.
 //!
-//! Both modules export the same names.
+//! `unix` and `windows` export the same names.
 
+mod keyboard;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
@@ -13,7 +14,7 @@ use self::unix as system;
 #[cfg(windows)]
 use self::windows as system;
 
-pub use self::system::keyboard::Keyboard;
+pub use self::keyboard::{KeyCode, Keyboard};
 pub use self::system::scheduling::{lower_priority, raise_priority, thread_time, use_fine_timers};
 pub use self::system::signals::{
     catch_signals, crash_signal, ending_signals, flag_status_requests, guard_process,

@@ -1,6 +1,7 @@
 //! Space, on a terminal, where a key that is held down looks like one that is pressed again.
 
 use crate::control::Command;
+use crate::platform::KeyCode;
 
 /// Seconds. A key starts to repeat after as much as 0.7 s.
 const LONGEST_REPEAT_DELAY: f64 = 0.9;
@@ -12,9 +13,9 @@ pub struct FreezeKey {
 }
 
 impl FreezeKey {
-    /// The command for the Spaces among bytes that were read together, if there are any.
-    pub fn read(&mut self, typed: &[u8], now: f64) -> Option<Command> {
-        let presses = typed.iter().filter(|&&key| key == b' ').count();
+    /// The command for the Spaces among keys that were read together, if there are any.
+    pub fn read(&mut self, typed: &[KeyCode], now: f64) -> Option<Command> {
+        let presses = typed.iter().filter(|&&key| key == KeyCode::Char(' ')).count();
         let before = if presses > 0 { self.pressed_at.replace(now) } else { return None };
         let may_be_held = presses > 1 || before.is_some_and(|at| now < at + LONGEST_REPEAT_DELAY);
         Some(if may_be_held { Command::Freeze } else { Command::ToggleFreeze })
@@ -25,20 +26,24 @@ impl FreezeKey {
 mod tests {
     use super::*;
 
+    const SPACE: KeyCode = KeyCode::Char(' ');
+
     #[test]
     fn a_held_key_only_freezes_whatever_its_delay_and_rate() {
         for (delay, period) in [(0.2, 0.02), (0.5, 0.033), (0.7, 0.5)] {
             let mut key = FreezeKey::default();
-            assert_eq!(key.read(b" ", 5.0), Some(Command::ToggleFreeze));
+            assert_eq!(key.read(&[SPACE], 5.0), Some(Command::ToggleFreeze));
             let repeat = |count: u8| 5.0 + delay + f64::from(count) * period;
-            assert!((0..99).all(|count| key.read(b" ", repeat(count)) == Some(Command::Freeze)));
-            assert_eq!(key.read(b"t", repeat(99) + 0.5), None);
-            assert_eq!(key.read(b" ", repeat(99) + 1.0), Some(Command::ToggleFreeze));
+            assert!(
+                (0..99).all(|count| key.read(&[SPACE], repeat(count)) == Some(Command::Freeze))
+            );
+            assert_eq!(key.read(&[KeyCode::Char('t')], repeat(99) + 0.5), None);
+            assert_eq!(key.read(&[SPACE], repeat(99) + 1.0), Some(Command::ToggleFreeze));
         }
     }
 
     #[test]
     fn repeats_that_are_read_late_do_not_resume() {
-        assert_eq!(FreezeKey::default().read(b"   ", 9.0), Some(Command::Freeze));
+        assert_eq!(FreezeKey::default().read(&[SPACE; 3], 9.0), Some(Command::Freeze));
     }
 }

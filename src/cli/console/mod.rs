@@ -13,7 +13,7 @@ pub use self::freeze_key::FreezeKey;
 use self::status_line::StatusLine;
 use super::output;
 use crate::control::Command;
-use crate::platform::{self, Keyboard};
+use crate::platform::{self, KeyCode, Keyboard};
 use crate::robot::Robot;
 use crate::runtime::Handle;
 use crate::telemetry::{Event, Level, Reader, Task, Timings};
@@ -91,19 +91,17 @@ impl Console {
         self.line.print_above(|| output::note(self.timings.table(&handle.telemetry)));
     }
 
-    fn handle_keys(&mut self, typed: &[u8], handle: &Handle) {
-        const ESCAPE: u8 = 0x1b;
+    fn handle_keys(&mut self, typed: &[KeyCode], handle: &Handle) {
         if let Some(command) = self.freeze_key.read(typed, handle.clock.now()) {
             handle.send(command);
         }
-        // Function keys send letters too: F2 ends in Q.
-        for key in typed.iter().take_while(|&&byte| byte != ESCAPE) {
-            match key.to_ascii_lowercase() {
-                b'm' if self.has_mirror => handle.send(Command::ToggleMirror),
-                b'r' => handle.send(Command::Rearm),
-                b'q' => handle.send(Command::Quit),
-                b't' => self.show_table(handle),
-                b'h' | b'?' => self.line.print_above(|| self.list_keys()),
+        for key in typed.iter().filter_map(KeyCode::as_char) {
+            match key {
+                'm' if self.has_mirror => handle.send(Command::ToggleMirror),
+                'r' => handle.send(Command::Rearm),
+                'q' => handle.send(Command::Quit),
+                't' => self.show_table(handle),
+                'h' | '?' => self.line.print_above(|| self.list_keys()),
                 _ => {}
             }
         }

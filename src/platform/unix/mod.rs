@@ -1,7 +1,6 @@
 //! Linux and macOS.
 
 mod crash;
-pub mod keyboard;
 pub mod scheduling;
 pub mod signals;
 pub mod stdio;

@@ -1,7 +1,7 @@
 //! POSIX signals. While servos have torque, none that can be caught ends or suspends the process.
 
 use std::ffi::c_int;
-use std::io::{self, IsTerminal};
+use std::io;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
 
@@ -65,14 +65,14 @@ pub fn catch_signals(
     std::thread::Builder::new().name("signals".to_owned()).spawn(forward).map(drop)
 }
 
-/// Such a run is meant to outlive its terminal. Where the system does not list the signals that
-/// are ignored, having no terminal is the sign.
+/// Such a run ignores `SIGHUP`, because it is meant to outlive its terminal.
+#[allow(unsafe_code, reason = "the C boundary")]
 fn is_under_nohup() -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    match ignored.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
-        Some(mask) => mask & (1 << (SIGHUP - 1)) != 0,
-        None => !io::stdin().is_terminal() && !io::stderr().is_terminal(),
+    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only reads the old one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(SIGHUP, std::ptr::null(), &mut action);
+        action.sa_sigaction == libc::SIG_IGN
     }
 }
 

@@ -6,7 +6,9 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::{process, termios};
+use rustix::process;
+use rustix::stdio::stdin;
+use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 
 use crate::platform::StdinRead;
 
@@ -40,8 +42,40 @@ impl Stdin {
     }
 }
 
+/// The terminal with its line editing and echo off, until this is dropped. Unlike in crossterm's
+/// raw mode, Ctrl-C stays a signal, and lines from any thread, or from a panic, print as usual.
+pub struct KeyMode {
+    saved: Termios,
+}
+
+impl KeyMode {
+    pub fn enter() -> Option<Self> {
+        let saved = termios::tcgetattr(stdin()).ok().filter(|_| !is_background_job(stdin()))?;
+        let mut keys = saved.clone();
+        keys.local_modes -= LocalModes::ICANON | LocalModes::ECHO;
+        // Reads never block, or crossterm would wait for the rest of half an escape sequence.
+        keys.special_codes[SpecialCodeIndex::VMIN] = 0;
+        keys.special_codes[SpecialCodeIndex::VTIME] = 0;
+        // This process ignores Ctrl-Z, but that would suspend a tracker or a `tee` in its pipeline.
+        keys.special_codes[SpecialCodeIndex::VSUSP] = libc::_POSIX_VDISABLE;
+        termios::tcsetattr(stdin(), OptionalActions::Now, &keys).ok()?;
+        Some(Self { saved })
+    }
+
+    pub fn is_open(&self) -> bool {
+        termios::tcgetattr(stdin()).is_ok()
+    }
+}
+
+impl Drop for KeyMode {
+    fn drop(&mut self) {
+        let _ = termios::tcflush(stdin(), termios::QueueSelector::IFlush);
+        let _ = termios::tcsetattr(stdin(), OptionalActions::Now, &self.saved);
+    }
+}
+
 /// Then what is typed is for the shell, and touching the terminal would suspend this process.
-pub(super) fn is_background_job(terminal: impl AsFd) -> bool {
+fn is_background_job(terminal: impl AsFd) -> bool {
     termios::tcgetpgrp(terminal).is_ok_and(|group| group != process::getpgrp())
 }
 

@@ -1,6 +1,5 @@
 //! Windows 10 and later.
 
-pub mod keyboard;
 pub mod scheduling;
 pub mod signals;
 pub mod stdio;

@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
-use crossterm::event::{self, KeyCode, KeyModifiers};
 use windows_sys::Win32::System::Console::{GetConsoleMode, STD_OUTPUT_HANDLE, SetStdHandle};
 
 use crate::platform::StdinRead;
+use crate::platform::keyboard::{KeyCode, next_key};
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
@@ -80,7 +80,7 @@ impl Stdin {
 }
 
 /// Whether keys and answers come from a console. Git Bash's terminal may be a pipe.
-pub(super) fn has_console() -> bool {
+fn has_console() -> bool {
     if IS_TAKEN.load(Ordering::Relaxed) {
         return File::open("CONIN$").is_ok();
     }
@@ -88,17 +88,23 @@ pub(super) fn has_console() -> bool {
     unsafe { GetConsoleMode(io::stdin().as_raw_handle(), &mut 0) != 0 }
 }
 
-/// The next key that goes down, unless it is a shortcut. AltGr shows as Ctrl with Alt, and types.
-pub(super) fn next_key(mut wait: Duration) -> io::Result<Option<KeyCode>> {
-    while event::poll(std::mem::take(&mut wait))? {
-        let Some(key) = event::read()?.as_key_press_event() else { continue };
-        if key.modifiers.contains(KeyModifiers::CONTROL)
-            == key.modifiers.contains(KeyModifiers::ALT)
-        {
-            return Ok(Some(key.code));
-        }
+/// A console gives single keys in any mode, so its mode is left alone and Ctrl-C stays a signal.
+pub struct KeyMode(());
+
+impl KeyMode {
+    pub fn enter() -> Option<Self> {
+        has_console().then(|| Self(()))
     }
-    Ok(None)
+
+    pub fn is_open(&self) -> bool {
+        has_console()
+    }
+}
+
+impl Drop for KeyMode {
+    fn drop(&mut self) {
+        while let Ok(Some(_unread)) = next_key(Duration::ZERO) {}
+    }
 }
 
 /// Gives stdin to the caller. Keys and answers come from the console from then on.

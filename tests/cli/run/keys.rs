@@ -96,3 +96,22 @@ fn only_the_operator_moves_a_frozen_robot() {
         }
     }
 }
+
+#[test]
+fn no_other_key_is_taken_for_a_letter_or_keeps_the_run_from_ending() {
+    let (mut keyboard, terminal) = TTYPort::pair().unwrap();
+    let args = ["--source", "visit.csv", "-r"];
+    let sandbox = stage(&[(120, Some([RAISED; 2]))]);
+    let mut running = Running::start(sandbox, &args, open(&terminal).into());
+    running.wait_for("Keys: Space freeze");
+    // F2, F5, the Linux console's F3, Alt-M and Ctrl-Q; then Escape and Space, read together.
+    keyboard.write_all(b"\x1bOQ\x1b[15~\x1b[[C\x1bm\x11\x1b ").unwrap();
+    running.wait_for("Frozen");
+    // It ends with half an escape sequence, as Alt-[ sends.
+    keyboard.write_all(b"m\x1b[").unwrap();
+    running.wait_for("Mirror on");
+    running.signal(Signal::SIGINT);
+    let outcome = running.finish();
+    assert!(!format!("{outcome:?}").contains("Mirror off"), "{outcome:?}");
+    outcome.success();
+}
