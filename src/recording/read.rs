@@ -111,50 +111,27 @@ impl Recording {
     pub(super) fn items<T, F: FnMut(&Message) -> Result<Option<T>>>(
         &self,
         topics: &'static [Topic],
-        convert: F,
-    ) -> Result<Items<F>> {
-        let records =
-            RecordReader::open(&self.path).map_err(|error| unreadable(&self.path, error))?;
-        let messages = MessageReader::new(records, topics);
-        Ok(Items { path: self.path.clone(), messages, convert, is_finished: false })
-    }
-}
-
-pub(super) struct Items<F> {
-    path: PathBuf,
-    messages: MessageReader,
-    convert: F,
-    is_finished: bool,
-}
-
-impl<F> Items<F> {
-    /// In bytes.
-    pub fn position(&self) -> u64 {
-        self.messages.position()
-    }
-}
-
-impl<T, F: FnMut(&Message) -> Result<Option<T>>> Iterator for Items<F> {
-    type Item = Result<T>;
-
-    fn next(&mut self) -> Option<Result<T>> {
-        let mut next = || {
-            while !self.is_finished
-                && let Some(message) = self.messages.read()?
-            {
-                let item = (self.convert)(&message).with_context(|| {
-                    let (topic, byte) = (message.topic, self.messages.position());
-                    format!("a message on {topic}, after byte {byte}, is refused")
-                })?;
-                if item.is_some() {
-                    return Ok(item);
+        mut convert: F,
+    ) -> Result<impl Iterator<Item = Result<T>> + use<T, F>> {
+        let path = self.path.clone();
+        let records = RecordReader::open(&path).map_err(|error| unreadable(&path, error))?;
+        let mut messages = MessageReader::new(records, topics);
+        let mut next = move || {
+            while let Some(message) = messages.read()? {
+                let Message { topic, position, .. } = message;
+                let refusal = || format!("a message on {topic}, after byte {position}, is refused");
+                if let Some(item) = convert(&message).with_context(refusal)? {
+                    return Ok(Some(item));
                 }
             }
             Ok(None)
         };
-        let item = next().map_err(|error| unreadable(&self.path, error)).transpose();
-        self.is_finished = !matches!(item, Some(Ok(_)));
-        item
+        let mut is_finished = false;
+        Ok(std::iter::from_fn(move || {
+            let item = if is_finished { None } else { next().transpose() };
+            is_finished = !matches!(item, Some(Ok(_)));
+            Some(item?.map_err(|error| unreadable(&path, error)))
+        }))
     }
 }
 

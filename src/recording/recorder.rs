@@ -1,12 +1,11 @@
 //! Copies a run's telemetry into a recording. It is plain code that is told the time.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::io;
 
-use serde::Serialize;
 use strum::IntoEnumIterator;
 
-use super::container::{Chunk, OutputFile, Writer};
+use super::container::{OutputFile, Preamble, Writer};
 use super::format::messages::{self, Frame};
 use super::format::{self, Topic, foxglove, image};
 use crate::depth::DepthFrame;
@@ -18,7 +17,9 @@ use crate::telemetry::{Event, Motion, Reader, Readings, Status, Telemetry};
 const SAVE_PERIOD: f64 = 0.9;
 
 pub struct Recorder {
-    out: ChunkedWriter,
+    out: Writer,
+    /// The telemetry's time 0, in nanoseconds since 1970.
+    epoch: u64,
     motors: Vec<Motor>,
     depth: Option<Reader<DepthFrame>>,
     skeletons: Reader<SkeletonFrame>,
@@ -41,21 +42,18 @@ impl Recorder {
         keeps_depth: bool,
         epoch: u64,
     ) -> io::Result<Self> {
-        let program = concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION"));
-        let mut writer = Writer::new(disk, program)?;
-        let version = (format::VERSION_KEY.to_owned(), format::VERSION.to_string());
-        writer.add_metadata(format::METADATA, BTreeMap::from([version]));
-        writer.attach(format::CONFIG, epoch, &robot.config().text_with_urdf_at(format::URDF));
-        writer.attach(format::CALIBRATION, epoch, robot.calibration().document.text());
-        if let Some(given) = &robot.config().urdf {
-            writer.attach(format::URDF, epoch, &given.urdf.standalone);
-        }
-        for topic in Topic::iter().filter(|topic| keeps_depth || !topic.is_depth()) {
-            let (channel, header, schema) = topic.definition();
-            writer.add_channel(&channel, &header, &schema);
-        }
+        let config = robot.config().text_with_urdf_at(format::URDF);
+        let calibration = robot.calibration().document.text();
+        let mut files = vec![(format::CONFIG, &*config), (format::CALIBRATION, calibration)];
+        files.extend(
+            robot.config().urdf.iter().map(|given| (format::URDF, &*given.urdf.standalone)),
+        );
+        let topics = Topic::iter().filter(|topic| keeps_depth || !topic.is_depth());
+        let preamble =
+            Preamble::new(format::VERSION, topics, &files, epoch).map_err(io::Error::other)?;
         Ok(Self {
-            out: ChunkedWriter { writer, epoch, depth: Chunk::default(), rest: Chunk::default() },
+            out: Writer::new(disk, preamble)?,
+            epoch,
             motors: robot.motors().to_vec(),
             depth: keeps_depth.then(|| telemetry.depth.forward_reader()),
             skeletons: telemetry.skeletons.forward_reader(),
@@ -76,8 +74,7 @@ impl Recorder {
         self.take_the_rest()?;
         if now - self.saved_at >= SAVE_PERIOD {
             self.saved_at = now;
-            self.out.write()?;
-            self.out.writer.sync()?;
+            self.out.save()?;
         }
         Ok(())
     }
@@ -98,9 +95,8 @@ impl Recorder {
 
     /// Saves what it has taken and adds the index, as far as the disk allows, also after a failed
     /// step. Returns the size of the data in bytes.
-    pub fn close(mut self) -> io::Result<u64> {
-        let written = self.out.write();
-        written.and(self.out.writer.close())
+    pub fn close(self) -> io::Result<u64> {
+        self.out.close()
     }
 
     fn take_depth_frame(&mut self) -> io::Result<()> {
@@ -108,10 +104,10 @@ impl Recorder {
             return Ok(());
         };
         let (out, frame) = (&mut self.out, &stamped.item);
-        let time = out.date(stamped.time);
-        out.add(Topic::DepthFrame, time, &Frame { frame: frame.index, time: frame.time })?;
-        out.add(Topic::DepthCamera, time, &foxglove::camera_calibration(time, &frame.camera))?;
-        out.add_bytes(Topic::DepthImage, time, &image::encode(time, frame))
+        let time = date(self.epoch, stamped.time);
+        out.add_json(Topic::DepthFrame, time, &Frame { frame: frame.index, time: frame.time })?;
+        out.add_json(Topic::DepthCamera, time, &foxglove::camera_calibration(time, &frame.camera))?;
+        out.add(Topic::DepthImage, time, &image::encode(time, frame))
     }
 
     fn take_the_rest(&mut self) -> io::Result<()> {
@@ -119,67 +115,47 @@ impl Recorder {
         // Taken before the skeletons, so that every frame which they answer is known.
         let motions: Vec<_> = self.motion.unread().collect();
         for stamped in self.skeletons.unread() {
-            let (time, frame) = (out.date(stamped.time), &stamped.item);
-            out.add(Topic::Skeletons, time, &messages::Skeletons::new(frame))?;
-            out.add(Topic::Transform, time, &foxglove::frame_transform(time))?;
-            out.add(Topic::Scene, time, &foxglove::scene_update(time, frame))?;
+            let (time, frame) = (date(self.epoch, stamped.time), &stamped.item);
+            out.add_json(Topic::Skeletons, time, &messages::Skeletons::new(frame))?;
+            out.add_json(Topic::Transform, time, &foxglove::frame_transform(time))?;
+            out.add_json(Topic::Scene, time, &foxglove::scene_update(time, frame))?;
             self.frames.push_back(Frame { frame: frame.index, time: frame.time });
         }
         for stamped in motions {
-            let (time, motion) = (out.date(stamped.time), &stamped.item);
+            let (time, motion) = (date(self.epoch, stamped.time), &stamped.item);
             if let Some(target) = &motion.target {
-                out.add(Topic::Angles, time, &foxglove::joint_states(time, motors, target))?;
+                out.add_json(Topic::Angles, time, &foxglove::joint_states(time, motors, target))?;
             }
             let answered = self.frames.iter().rfind(|frame| Some(frame.frame) == motion.frame);
-            out.add(Topic::Goals, time, &messages::Goals::new(motors, motion, answered.copied()))?;
+            out.add_json(
+                Topic::Goals,
+                time,
+                &messages::Goals::new(motors, motion, answered.copied()),
+            )?;
         }
         const FRAMES_KEPT: usize = 256;
         self.frames.drain(..self.frames.len().saturating_sub(FRAMES_KEPT));
 
         for stamped in self.readings.unread() {
             let readings = messages::Readings::new(motors, &stamped.item);
-            out.add(Topic::Readings, out.date(stamped.time), &readings)?;
+            out.add_json(Topic::Readings, date(self.epoch, stamped.time), &readings)?;
         }
         for stamped in self.status.unread() {
             let status = messages::Status::new(&stamped.item);
             if self.last_status.as_ref() != Some(&status) {
-                out.add(Topic::Status, out.date(stamped.time), &status)?;
+                out.add_json(Topic::Status, date(self.epoch, stamped.time), &status)?;
                 self.last_status = Some(status);
             }
         }
         for stamped in self.events.unread() {
-            let time = out.date(stamped.time);
-            out.add(Topic::Events, time, &foxglove::log(time, &stamped.item))?;
+            let time = date(self.epoch, stamped.time);
+            out.add_json(Topic::Events, time, &foxglove::log(time, &stamped.item))?;
         }
         Ok(())
     }
 }
 
-/// Keeps the depth in chunks of its own, which readers of the rest can step over.
-struct ChunkedWriter {
-    writer: Writer,
-    epoch: u64,
-    depth: Chunk,
-    rest: Chunk,
-}
-
-impl ChunkedWriter {
-    fn date(&self, seconds: f64) -> u64 {
-        self.epoch.saturating_add((seconds * 1e9).round() as u64)
-    }
-
-    fn add(&mut self, topic: Topic, time: u64, message: &impl Serialize) -> io::Result<()> {
-        self.add_bytes(topic, time, &serde_json::to_vec(message)?)
-    }
-
-    fn add_bytes(&mut self, topic: Topic, time: u64, message: &[u8]) -> io::Result<()> {
-        let chunk = if topic.is_depth() { &mut self.depth } else { &mut self.rest };
-        chunk.add(topic.id(), time, message);
-        if chunk.is_full() { self.writer.write(chunk) } else { Ok(()) }
-    }
-
-    fn write(&mut self) -> io::Result<()> {
-        self.writer.write(&mut self.rest)?;
-        self.writer.write(&mut self.depth)
-    }
+/// The telemetry's `seconds`, in nanoseconds since 1970.
+fn date(epoch: u64, seconds: f64) -> u64 {
+    epoch.saturating_add((seconds * 1e9).round() as u64)
 }

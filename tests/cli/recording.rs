@@ -201,14 +201,20 @@ fn a_disk_that_stalls_gives_one_warning_and_the_run_goes_on() {
     // The shell holds the pipe open, and nobody reads from it yet.
     let shell = "mkfifo slow; exec 3<>slow";
     let mut talk = start_looping(&sandbox, shell, &["-r", "--record", "slow", "--overwrite"]);
+    talk.wait_for("Acroban is ready");
+    // The pipe fills within two seconds, and a write that takes three more is a stall.
+    std::thread::sleep(Duration::from_secs(7));
+    let mut pipe = File::open(sandbox.path("slow")).unwrap();
+    let reader = std::thread::spawn(move || {
+        let mut bytes = Vec::new();
+        pipe.read_to_end(&mut bytes).map(|_| bytes).unwrap()
+    });
     talk.wait_for("warning: the disk or the processor is too slow for slow");
-    let (mut pipe, mut bytes) = (File::open(sandbox.path("slow")).unwrap(), Vec::new());
     talk.press_ctrl_c();
-    pipe.read_to_end(&mut bytes).unwrap();
     assert_eq!(talk.finish().success().matches("too slow").count(), 1);
 
     // Three seconds' frames came while the recorder was stuck.
-    sandbox.write("new.mcap", bytes);
+    sandbox.write("new.mcap", reader.join().unwrap());
     assert!(count(&sandbox, "new.mcap", "/skeletons") > 45);
 }
 

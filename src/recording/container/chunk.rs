@@ -6,7 +6,7 @@ use std::io;
 use mcap::records::{ChunkHeader, ChunkIndex, MessageHeader, MessageIndex, MessageIndexEntry, op};
 use zstd::bulk::Compressor;
 
-use super::{ZSTD, append_record, serialize};
+use super::{ZSTD, append_record, record, serialize};
 
 /// Seven of a Kinect's frames.
 const TARGET_BYTES: usize = 4 << 20;
@@ -35,19 +35,14 @@ impl Chunk {
         self.records.len() >= TARGET_BYTES
     }
 
-    pub(super) fn clear(&mut self) {
-        self.records.clear();
-        self.message_indexes.clear();
-    }
-
     /// The number of messages on each channel.
-    pub(super) fn message_counts(&self) -> impl Iterator<Item = (u16, u64)> {
-        self.message_indexes.iter().map(|(&channel, entries)| (channel, entries.len() as u64))
+    pub fn message_counts(&self) -> Vec<(u16, u64)> {
+        self.message_indexes.iter().map(|(&id, entries)| (id, entries.len() as u64)).collect()
     }
 
-    /// The chunk's record and its message indexes, to be written at `offset` in the file.
-    pub(super) fn to_records(
-        &self,
+    /// Empties it into a chunk record and its message indexes, to be written at `offset`.
+    pub fn take_records(
+        &mut self,
         offset: u64,
         compressor: &mut Compressor,
     ) -> io::Result<(Vec<u8>, ChunkIndex)> {
@@ -65,11 +60,11 @@ impl Chunk {
         append_record(&mut bytes, op::CHUNK, &[&serialize(&header), &compressed]);
         let chunk_length = bytes.len() as u64;
 
+        self.records.clear();
         let mut message_index_offsets = BTreeMap::new();
-        for (&channel_id, entries) in &self.message_indexes {
+        for (channel_id, records) in std::mem::take(&mut self.message_indexes) {
             message_index_offsets.insert(channel_id, offset + bytes.len() as u64);
-            let index = MessageIndex { channel_id, records: entries.clone() };
-            append_record(&mut bytes, op::MESSAGE_INDEX, &[&serialize(&index)]);
+            bytes.extend(record(op::MESSAGE_INDEX, &MessageIndex { channel_id, records }));
         }
         let index = ChunkIndex {
             message_start_time: header.message_start_time,

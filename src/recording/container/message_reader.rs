@@ -17,6 +17,8 @@ pub struct Message {
     /// The log time, in nanoseconds since 1970.
     pub time: u64,
     pub data: Vec<u8>,
+    /// Where in the file the top-level record that holds it begins.
+    pub position: u64,
 }
 
 pub struct MessageReader {
@@ -51,7 +53,7 @@ impl MessageReader {
     }
 
     /// The offset of the top-level record being read.
-    pub fn position(&self) -> u64 {
+    fn position(&self) -> u64 {
         self.span.map_or(0, |span| span.start)
     }
 
@@ -153,12 +155,9 @@ impl MessageReader {
                 return None;
             };
             let topic =
-                self.channels.get(&header.channel_id)?.filter(|it| self.wanted.contains(it));
-            return Some(topic.map(|topic| Message {
-                topic,
-                time: header.log_time,
-                data: data.into(),
-            }));
+                self.channels.get(&header.channel_id)?.filter(|topic| self.wanted.contains(topic));
+            let (time, position) = (header.log_time, self.position());
+            return Some(topic.map(|topic| Message { topic, time, data: data.into(), position }));
         }
         Some(None)
     }

@@ -1,7 +1,7 @@
 //! The MCAP container: a writer, and a reader that checks each length before it allocates.
 //!
-//! The `mcap` crate (0.26) serializes the records, and parses messages and statistics. The rest
-//! is done here, because of what the crate does:
+//! The `mcap` crate (0.26) writes all that comes before the first chunk, serializes the other
+//! records, and parses messages and statistics. The rest is done here, because in the crate:
 //!
 //! - `Writer` keeps every chunk index in memory, and writes no footer until the end.
 //! - `IndexedReader` skips chunks by topic, but needs the summary, which a killed run lacks. It
@@ -15,6 +15,7 @@ mod chunk;
 mod field_reader;
 mod message_reader;
 mod output_file;
+mod preamble;
 mod record_reader;
 mod writer;
 
@@ -22,9 +23,9 @@ use std::io::Cursor;
 
 use binrw::BinWrite;
 
-pub use self::chunk::Chunk;
 pub use self::message_reader::{Message, MessageReader};
 pub use self::output_file::OutputFile;
+pub use self::preamble::Preamble;
 pub use self::record_reader::RecordReader;
 pub use self::writer::Writer;
 
@@ -32,12 +33,28 @@ pub use self::writer::Writer;
 const MAX_RECORD_BYTES: u64 = 64 << 20;
 /// An opcode and a length.
 const RECORD_PREFIX_BYTES: u64 = 9;
+const DATA_END_BYTES: usize = 13;
+/// The footer record, and the magic after it.
+const FOOTER_BYTES: usize = 37;
 const ZSTD: &str = "zstd";
 
 fn serialize(fields: &impl for<'a> BinWrite<Args<'a> = ()>) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     fields.write_le(&mut bytes).expect("writing to memory does not fail");
     bytes.into_inner()
+}
+
+/// A record that has nothing but those fields.
+fn record(opcode: u8, fields: &impl for<'a> BinWrite<Args<'a> = ()>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    append_record(&mut bytes, opcode, &[&serialize(fields)]);
+    bytes
+}
+
+/// Where the summary section begins, by a file's last [`FOOTER_BYTES`]. `None` if it has none.
+fn summary_start(footer: &[u8]) -> Option<u64> {
+    let fields = footer.strip_suffix(mcap::MAGIC)?.get(RECORD_PREFIX_BYTES as usize..)?;
+    field_reader::FieldReader(fields).u64().filter(|&start| start > 0)
 }
 
 /// Appends a record whose content is those parts.

@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 
 use crc32fast::Hasher;
 use mcap::MAGIC;
-use mcap::records::{Footer, op};
+use mcap::records::{DataEnd, Footer, op};
 
-use super::{append_record, serialize};
+use super::{DATA_END_BYTES, record};
 use crate::recording::private_file;
 
 pub struct OutputFile {
@@ -70,18 +70,9 @@ impl OutputFile {
         })
     }
 
-    /// The offset of the summary section.
-    pub(super) fn summary_start(&self) -> u64 {
-        self.length + data_end(&self.crc).len() as u64
-    }
-
-    /// Ends the file with `summary`: the summary section, then the summary offset section.
-    pub(super) fn close(
-        &mut self,
-        mut summary: impl Read,
-        summary_offset_start: u64,
-    ) -> io::Result<()> {
-        let (data_end, start) = (data_end(&self.crc), self.summary_start());
+    /// Ends the file with that summary section.
+    pub(super) fn close(&mut self, mut summary: impl Read) -> io::Result<()> {
+        let (data_end, start) = (data_end(&self.crc), self.length + DATA_END_BYTES as u64);
         self.replace_trailer(|file| {
             file.write_all(&data_end)?;
             let (mut crc, mut block) = (Hasher::new(), vec![0; 1 << 16]);
@@ -89,15 +80,8 @@ impl OutputFile {
                 crc.update(&block[..count]);
                 file.write_all(&block[..count])?;
             }
-            file.write_all(&footer(start, summary_offset_start, crc))
+            file.write_all(&footer(start, crc))
         })?;
-        self.sync()
-    }
-
-    /// Ends the file with no summary.
-    pub(super) fn close_without_summary(&mut self) -> io::Result<()> {
-        let trailer = trailer_without_summary(&self.crc);
-        self.replace_trailer(|file| file.write_all(&trailer))?;
         self.sync()
     }
 
@@ -126,21 +110,18 @@ impl OutputFile {
 }
 
 fn data_end(crc: &Hasher) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    append_record(&mut bytes, op::DATA_END, &[&crc.clone().finalize().to_le_bytes()]);
-    bytes
+    record(op::DATA_END, &DataEnd { data_section_crc: crc.clone().finalize() })
 }
 
 /// The summary's CRC goes on into the footer, up to the field that holds it.
-fn footer(summary_start: u64, summary_offset_start: u64, mut crc: Hasher) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let footer = Footer { summary_start, summary_offset_start, summary_crc: 0 };
-    append_record(&mut bytes, op::FOOTER, &[&serialize(&footer)]);
+fn footer(summary_start: u64, mut crc: Hasher) -> Vec<u8> {
+    let footer = Footer { summary_start, summary_offset_start: 0, summary_crc: 0 };
+    let mut bytes = record(op::FOOTER, &footer);
     bytes.truncate(bytes.len() - size_of_val(&footer.summary_crc));
     crc.update(&bytes);
     [&bytes[..], &crc.finalize().to_le_bytes(), MAGIC].concat()
 }
 
 fn trailer_without_summary(crc: &Hasher) -> Vec<u8> {
-    [data_end(crc), footer(0, 0, Hasher::new())].concat()
+    [data_end(crc), footer(0, Hasher::new())].concat()
 }

@@ -9,7 +9,7 @@ use mcap::records::{Record, op};
 use mcap::{MAGIC, parse_record};
 
 use super::field_reader::FieldReader;
-use super::{MAX_RECORD_BYTES, RECORD_PREFIX_BYTES};
+use super::{FOOTER_BYTES, MAX_RECORD_BYTES, RECORD_PREFIX_BYTES, summary_start};
 
 const MAGIC_BYTES: u64 = MAGIC.len() as u64;
 
@@ -39,11 +39,9 @@ impl RecordReader {
         let start = records.read(0, MAGIC_BYTES.min(length))?;
         ensure!(MAGIC.starts_with(&start), "it is not an MCAP file");
 
-        const FOOTER_BYTES: u64 = 20;
-        if let Some(footer_start) = length.checked_sub(FOOTER_BYTES + MAGIC_BYTES) {
-            let end = records.read(footer_start, FOOTER_BYTES + MAGIC_BYTES)?;
+        if let Some(footer_start) = length.checked_sub(FOOTER_BYTES as u64) {
             records.summary_start =
-                FieldReader(&end).u64().filter(|&start| start > 0 && end.ends_with(MAGIC));
+                summary_start(&records.read(footer_start, FOOTER_BYTES as u64)?);
         }
         Ok(records)
     }

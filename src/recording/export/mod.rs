@@ -7,7 +7,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use self::table::{NamedFile, cell};
+use self::table::{cell, create};
 use super::Recording;
 use super::container::Message;
 use super::format::foxglove::Log;
@@ -56,14 +56,16 @@ pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64
     let files = [(format::CONFIG, CONFIG), (format::CALIBRATION, CALIBRATION), (URDF, URDF)];
     for (attachment, name) in files {
         if let Some(text) = recording.attachment(attachment)? {
-            NamedFile::create(folder.join(name))?.write_all(&text)?;
+            create(&folder.join(name))?.write_all(&text)?;
         }
     }
-    let mut items = recording.items(TOPICS, decode)?;
-    while let Some(item) = items.next() {
+    let items = recording.items(TOPICS, |message| {
+        progress(message.position);
+        decode(message)
+    });
+    for item in items? {
         let (date, item) = item?;
         tables.write(date, item)?;
-        progress(items.position());
     }
     Ok(tables.flush()?)
 }
@@ -94,15 +96,14 @@ impl Timeline {
 }
 
 struct Tables {
-    files: [BufWriter<NamedFile>; TABLES.len()],
+    files: [BufWriter<fs_err::File>; TABLES.len()],
     timeline: Timeline,
     steps: u64,
 }
 
 impl Tables {
-    fn create(folder: &Path, timeline: Timeline) -> io::Result<Self> {
-        let [a, b, c, d, e] =
-            TABLES.map(|name| NamedFile::create(folder.join(name)).map(BufWriter::new));
+    fn create(folder: &Path, timeline: Timeline) -> Result<Self> {
+        let [a, b, c, d, e] = TABLES.map(|name| create(&folder.join(name)).map(BufWriter::new));
         let mut files = [a?, b?, c?, d?, e?];
         let [skeletons, motors, goals, readings, events] = &mut files;
         skeleton_csv::write_header(skeletons)?;

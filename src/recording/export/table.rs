@@ -1,8 +1,9 @@
 //! A table's file and its cells.
 
-use std::fs::File;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use fs_err::File;
 
 use crate::recording::private_file;
 use crate::text::plain;
@@ -17,30 +18,9 @@ pub fn cell(text: &str) -> String {
 }
 
 /// A file whose errors name it. It is as private as the recording.
-pub struct NamedFile {
-    file: File,
-    path: PathBuf,
-}
-
-impl NamedFile {
-    pub fn create(path: PathBuf) -> io::Result<Self> {
-        let file = private_file::create(&path, true).map_err(|error| explain(&path, error))?;
-        Ok(Self { file, path })
-    }
-}
-
-impl Write for NamedFile {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| explain(&self.path, error))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
-    }
-}
-
-fn explain(path: &Path, error: io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+pub fn create(path: &Path) -> Result<File> {
+    let file = private_file::create(path, true);
+    Ok(File::from_parts(file.with_context(|| format!("cannot write {}", path.display()))?, path))
 }
 
 #[cfg(test)]

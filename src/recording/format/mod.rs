@@ -7,9 +7,6 @@ pub mod image;
 pub mod messages;
 mod schemas;
 
-use std::collections::BTreeMap;
-
-use mcap::records::{Channel, SchemaHeader};
 use strum::{Display, EnumIter, EnumString};
 
 pub const VERSION: u32 = 1;
@@ -58,32 +55,26 @@ impl Topic {
         self as u16 + 1
     }
 
-    /// Its channel, its schema's header and the schema itself.
-    pub fn definition(self) -> (Channel, SchemaHeader, Vec<u8>) {
-        let json = |(name, schema): (&'static str, serde_json::Value)| {
-            (name, "json", "jsonschema", schema.to_string().into_bytes())
+    /// MCAP's names for the encoding of its messages, and of its schema.
+    pub fn encodings(self) -> (&'static str, &'static str) {
+        if self == Self::DepthImage { ("protobuf", "protobuf") } else { ("json", "jsonschema") }
+    }
+
+    /// Its schema's name, and the schema itself.
+    pub fn schema(self) -> (&'static str, Vec<u8>) {
+        let (name, schema) = match self {
+            Self::DepthImage => return (image::SCHEMA_NAME, image::schema()),
+            Self::DepthFrame => schemas::frame(),
+            Self::DepthCamera => schemas::camera_calibration(),
+            Self::Skeletons => schemas::skeletons(),
+            Self::Scene => schemas::scene_update(),
+            Self::Transform => schemas::frame_transform(),
+            Self::Angles => schemas::joint_states(),
+            Self::Goals => schemas::goals(),
+            Self::Readings => schemas::readings(),
+            Self::Status => schemas::status(),
+            Self::Events => schemas::log(),
         };
-        let (name, message_encoding, encoding, schema) = match self {
-            Self::DepthImage => (image::SCHEMA_NAME, "protobuf", "protobuf", image::schema()),
-            Self::DepthFrame => json(schemas::frame()),
-            Self::DepthCamera => json(schemas::camera_calibration()),
-            Self::Skeletons => json(schemas::skeletons()),
-            Self::Scene => json(schemas::scene_update()),
-            Self::Transform => json(schemas::frame_transform()),
-            Self::Angles => json(schemas::joint_states()),
-            Self::Goals => json(schemas::goals()),
-            Self::Readings => json(schemas::readings()),
-            Self::Status => json(schemas::status()),
-            Self::Events => json(schemas::log()),
-        };
-        let channel = Channel {
-            id: self.id(),
-            schema_id: self.id(),
-            topic: self.to_string(),
-            message_encoding: message_encoding.to_owned(),
-            metadata: BTreeMap::new(),
-        };
-        let header = SchemaHeader { id: self.id(), name: name.into(), encoding: encoding.into() };
-        (channel, header, schema)
+        (name, schema.to_string().into_bytes())
     }
 }

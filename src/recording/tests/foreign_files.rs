@@ -22,16 +22,16 @@ fn what_is_beyond_the_limits_is_refused() {
         (frame(0.0, vec![user("tail")]), "\"tail\" is not a joint"),
         (frame(0.0, vec![user(&"x".repeat(1 << 20))]), "limit of 1 MiB"),
     ] {
-        scratch.write_messages("1", &messages);
+        scratch.write_messages(1, &messages);
         scratch.assert_refused(phrase);
     }
     let camera = foxglove::camera_calibration(0, &Camera { width: 100_000, ..Camera::KINECT });
-    scratch.write_messages("1", &[(Topic::DepthCamera, camera), frame(0.0, vec![])[0].clone()]);
+    scratch.write_messages(1, &[(Topic::DepthCamera, camera), frame(0.0, vec![])[0].clone()]);
     scratch.assert_refused("100000x480 pixels");
-    scratch.write_messages("2", &[]);
+    scratch.write_messages(2, &[]);
     scratch.assert_refused("its format is \"2\"");
 
-    scratch.write_messages("1", &frame(0.0, vec![user("head")]));
+    scratch.write_messages(1, &frame(0.0, vec![user("head")]));
     assert_eq!(scratch.frames().unwrap().len(), 1);
     let (mut bytes, chunk) = (scratch.bytes(), scratch.records(mcap::records::op::CHUNK)[0]);
     bytes[chunk + 25..][..8].copy_from_slice(&(1_u64 << 40).to_le_bytes());

@@ -1,7 +1,6 @@
 mod damage;
 mod foreign_files;
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::PathBuf;
 
@@ -11,8 +10,8 @@ use tempfile::TempDir;
 
 use strum::IntoEnumIterator;
 
-use super::container::{Chunk, Writer};
-use super::format::{self, Topic};
+use super::container::{Preamble, Writer};
+use super::format::Topic;
 use super::*;
 use crate::harness::recording_fixture::RecordingFixture;
 use crate::telemetry::Telemetry;
@@ -53,19 +52,13 @@ impl Scratch {
     }
 
     /// A recording that holds just these messages.
-    fn write_messages(&self, version: &str, messages: &[(Topic, Value)]) {
-        let mut writer =
-            Writer::new(OutputFile::create(&self.path(), true).unwrap(), "test").unwrap();
-        let version = (format::VERSION_KEY.to_owned(), version.to_owned());
-        writer.add_metadata(format::METADATA, BTreeMap::from([version]));
-        for (channel, header, schema) in Topic::iter().map(Topic::definition) {
-            writer.add_channel(&channel, &header, &schema);
-        }
-        let mut chunk = Chunk::default();
+    fn write_messages(&self, version: u32, messages: &[(Topic, Value)]) {
+        let preamble = Preamble::new(version, Topic::iter(), &[], 0).unwrap();
+        let disk = OutputFile::create(&self.path(), true).unwrap();
+        let mut writer = Writer::new(disk, preamble).unwrap();
         for (topic, message) in messages {
-            chunk.add(topic.id(), 0, message.to_string().as_bytes());
+            writer.add_json(*topic, 0, message).unwrap();
         }
-        writer.write(&mut chunk).unwrap();
         writer.close().unwrap();
     }
 
