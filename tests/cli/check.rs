@@ -2,7 +2,8 @@
 
 use crate::support::{CALIBRATION, CONFIG, Sandbox};
 
-fn row(table: &str, motor: &str) -> String {
+/// A motor's cells in `check`'s table, with one space between them.
+pub fn row(table: &str, motor: &str) -> String {
     let line = table.lines().find(|line| line.starts_with(motor)).unwrap();
     line.split_whitespace().skip(1).collect::<Vec<_>>().join(" ")
 }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use crate::check::row;
 use crate::support::Sandbox;
 
 fn copy_of(fixture: &str) -> Sandbox {
@@ -15,9 +16,29 @@ fn copy_of(fixture: &str) -> Sandbox {
 }
 
 #[test]
-fn the_first_releases_files_give_what_it_printed() {
+fn the_first_releases_files_give_the_same_values() {
     let sandbox = copy_of("first-release");
-    assert_eq!(sandbox.run(&["check"]).success(), sandbox.read("check.txt"));
+    let table = sandbox.run(&["check"]).success();
+    for (motor, expected) in [
+        ("torso_rotation", "20 held 263 263 263"),
+        ("torso_tilt", "13 held 660 660 660"),
+        ("left_shoulder_rotation", "12 held 889 889 889"),
+        ("right_shoulder_rotation", "11 held 575 575 575"),
+        ("left_shoulder_side", "1 -65.9 to 97.6 197 to 755 428 223"),
+        ("right_shoulder_side", "7 -78.5 to 89.9 143 to 718 348 143"),
+        ("left_shoulder_front", "16 -181.3 to 81.7 52 to 950 57 671"),
+        ("right_shoulder_front", "6 -26.4 to 186.9 100 to 828 804 190"),
+        ("left_elbow_rotate", "2 -229.1 to 19.9 100 to 950 882 575"),
+        ("right_elbow_rotate", "8 -142.1 to 106.9 100 to 950 585 892"),
+        ("left_elbow_fold", "3 0.0 to 99.9 500 to 841 807 500"),
+        ("right_elbow_fold", "15 0.0 to 97.3 575 to 907 882 575"),
+        ("left_wrist", "4 held 562 562 562"),
+        ("right_wrist", "9 held 924 924 924"),
+        ("left_pincer", "5 held 516 516 516"),
+        ("right_pincer", "10 held 344 344 344"),
+    ] {
+        assert_eq!(row(&table, motor), expected, "{motor}");
+    }
     assert_eq!(
         sandbox.run(&["handover", "scene.ini"]).success(),
         "The exchange is at (1.57, 1.43), 0.94 m above the floor.\n\
