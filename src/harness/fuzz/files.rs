@@ -34,9 +34,12 @@ fn parse<T>(bytes: &[u8], parser: impl FnOnce(Document) -> Result<T, Problems>) 
 
 fn check_pose(robot: &Robot, pose: &JointPositions) {
     for (index, motor) in robot.indexed() {
-        let (lowest, highest) = motor.value_range();
-        assert!(pose[index].is_finite(), "{} has no angle", motor.name);
-        assert!((lowest..=highest).contains(&motor.value(pose[index])));
+        let angle = pose[index];
+        let allowed = motor.range.min - 1e-9..=motor.range.max + 1e-9;
+        assert!(allowed.contains(&angle), "{} is at {angle}, outside {allowed:?}", motor.name);
+        // `value` clamps, so it is the way back that shows whether the servo gets this angle.
+        let error = (motor.angle(motor.value(angle)) - angle).abs();
+        assert!(error <= motor.radians_per_unit().abs() + 1e-9, "{} is off by {error}", motor.name);
     }
 }
 

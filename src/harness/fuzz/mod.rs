@@ -5,22 +5,19 @@ mod replies;
 #[cfg(test)]
 mod tests;
 
-use files::{calibration, camera, config, dump, mission, scene, skeletons, urdf};
-use replies::{feetech, status, status2};
-
 type Target = (&'static str, fn(&[u8]));
 
 /// `.fuzz/run` reads the names from these lines.
 pub const TARGETS: [Target; 11] = [
-    ("status", status),
-    ("status2", status2),
-    ("feetech", feetech),
-    ("config", config),
-    ("calibration", calibration),
-    ("camera", camera),
-    ("dump", dump),
-    ("skeletons", skeletons),
-    ("mission", mission),
-    ("scene", scene),
-    ("urdf", urdf),
+    ("status", replies::status),
+    ("status2", replies::status2),
+    ("feetech", replies::feetech),
+    ("config", files::config),
+    ("calibration", files::calibration),
+    ("camera", files::camera),
+    ("dump", files::dump),
+    ("skeletons", files::skeletons),
+    ("mission", files::mission),
+    ("scene", files::scene),
+    ("urdf", files::urdf),
 ];

@@ -2,7 +2,8 @@
 
 use std::panic::catch_unwind;
 
-use super::*;
+use super::files::*;
+use super::replies::*;
 
 const WORDS: [&str; 16] = [
     "-",
