@@ -1,9 +1,8 @@
 //! `-v` and `-vv`: the log, which a thread of its own prints, so that no other waits for stderr.
 
 use std::ffi::OsString;
-use std::fmt::Write;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -32,12 +31,15 @@ impl VerboseArgs {
             1 => LevelFilter::Debug,
             _ => LevelFilter::Trace,
         };
-        let (queue, entries) = bounded(QUEUE);
-        let logger = Logger { queue, dropped: Arc::default(), started: Instant::now() };
-        let dropped = Arc::clone(&logger.dropped);
-        let thread = std::thread::Builder::new().name("log".to_owned());
-        thread.spawn(move || print(&entries, &dropped)).context("cannot start a thread")?;
-        log::set_boxed_logger(Box::new(logger))?;
+        let print = || loop {
+            std::thread::sleep(PERIOD);
+            LOGGER.print_queued();
+        };
+        std::thread::Builder::new()
+            .name("log".to_owned())
+            .spawn(print)
+            .context("cannot start a thread")?;
+        log::set_logger(&*LOGGER)?;
         log::set_max_level(level);
         let (system, processor) = (std::env::consts::OS, std::env::consts::ARCH);
         log::debug!("acroban-kinect {} on {system}, {processor}", env!("CARGO_PKG_VERSION"));
@@ -59,16 +61,30 @@ pub fn after_command(mut args: Vec<OsString>, program: &clap::Command) -> Vec<Os
     args
 }
 
-enum LogEntry {
-    Line(Duration, String),
-    /// Dropped once all before it has been printed.
-    Flush(Sender<()>),
-}
+static LOGGER: LazyLock<Logger> = LazyLock::new(|| {
+    let (queue, lines) = bounded(QUEUE);
+    Logger { queue, lines: Mutex::new(lines), dropped: 0.into(), started: Instant::now() }
+});
 
 struct Logger {
-    queue: Sender<LogEntry>,
-    dropped: Arc<AtomicU64>,
+    queue: Sender<String>,
+    /// Locked while a batch is printed, to keep the lines in order.
+    lines: Mutex<Receiver<String>>,
+    dropped: AtomicU64,
     started: Instant,
+}
+
+impl Logger {
+    fn print_queued(&self) {
+        let lines = self.lines.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut batch = Vec::from_iter(lines.try_iter().take(QUEUE));
+        if let count @ 1.. = self.dropped.swap(0, Ordering::Relaxed) {
+            batch.push(format!("[{count} lines were dropped, because stderr is too slow]"));
+        }
+        if !batch.is_empty() {
+            output::above_progress(|| output::note(batch.join("\n")));
+        }
+    }
 }
 
 impl Log for Logger {
@@ -78,36 +94,20 @@ impl Log for Logger {
 
     fn log(&self, record: &Record) {
         if self.enabled(record.metadata()) {
-            let line = LogEntry::Line(self.started.elapsed(), record.args().to_string());
+            let line = format!("[{:9.4}] {}", self.started.elapsed().as_secs_f64(), record.args());
             if self.queue.try_send(line).is_err() {
                 self.dropped.fetch_add(1, Ordering::Relaxed);
             }
         }
     }
 
+    /// Prints on another thread, so that a stalled stderr cannot keep the program from ending.
     fn flush(&self) {
-        let (done, wait) = bounded(0);
-        if self.queue.send_timeout(LogEntry::Flush(done), FLUSH_TIMEOUT).is_ok() {
-            let _ = wait.recv_timeout(FLUSH_TIMEOUT);
-        }
-    }
-}
-
-fn print(entries: &Receiver<LogEntry>, dropped: &AtomicU64) {
-    loop {
-        std::thread::sleep(PERIOD);
-        let (mut text, mut flushes) = (String::new(), Vec::new());
-        for entry in entries.try_iter().take(QUEUE) {
-            match entry {
-                LogEntry::Line(at, line) => text += &format!("[{:9.4}] {line}\n", at.as_secs_f64()),
-                LogEntry::Flush(done) => flushes.push(done),
-            }
-        }
-        if let count @ 1.. = dropped.swap(0, Ordering::Relaxed) {
-            let _ = writeln!(text, "[{count} lines were dropped, because stderr is too slow]");
-        }
-        if !text.is_empty() {
-            output::above_progress(|| output::note(text.trim_end()));
-        }
+        let (done, wait) = bounded(1);
+        let _ = std::thread::Builder::new().spawn(move || {
+            LOGGER.print_queued();
+            done.send(())
+        });
+        let _ = wait.recv_timeout(FLUSH_TIMEOUT);
     }
 }

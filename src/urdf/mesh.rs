@@ -32,7 +32,7 @@ pub enum Unread {
 impl MeshFiles {
     pub fn beside(urdf: &Path) -> Self {
         // Some drives on Windows have no canonical paths, and the search needs the folders above.
-        let path = fs::canonicalize(urdf).or_else(|_| std::path::absolute(urdf));
+        let path = dunce::canonicalize(urdf).or_else(|_| std::path::absolute(urdf));
         let path = path.unwrap_or_else(|_| urdf.to_owned());
         Self { folder: path.with_file_name(""), bytes_read: 0, listings: HashMap::new() }
     }
@@ -45,7 +45,7 @@ impl MeshFiles {
         };
         let path = self.find(filename).ok_or(Unread::Missing("was not found"))?;
         let unusable = |cause: &dyn std::fmt::Display| {
-            Unread::Unusable(format!("the mesh {} {cause}", without_verbatim_prefix(&path)))
+            Unread::Unusable(format!("the mesh {} {cause}", path.display()))
         };
         let size = path.metadata().map_or(0, |metadata| metadata.len());
         self.bytes_read += size;
@@ -69,8 +69,11 @@ impl MeshFiles {
     /// Some exporters escape the name as in a URI, and others do not.
     fn find(&mut self, filename: &str) -> Option<PathBuf> {
         let name = filename.trim().replace('\\', "/");
-        let mut places = self.places(&percent_decode_str(&name).decode_utf8_lossy());
-        places.extend(self.places(&name));
+        let decoded = percent_decode_str(&name).decode_utf8_lossy();
+        let mut places = self.places(&decoded);
+        if decoded != name {
+            places.extend(self.places(&name));
+        }
         let exact = places.iter().find(|path| path.is_file()).cloned();
         let mut in_any_case = places.iter().filter_map(|path| self.in_any_case(path));
         exact.or_else(|| in_any_case.find(|path| path.is_file()))
@@ -119,15 +122,6 @@ fn path_of_file_uri(uri: &str) -> Option<&str> {
     match path.as_bytes() {
         [b'/', drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => Some(&path[1..]),
         _ => Some(path),
-    }
-}
-
-/// For a message: without the `\\?\` that a canonical path has on Windows.
-fn without_verbatim_prefix(path: &Path) -> String {
-    let text = path.display().to_string();
-    match text.strip_prefix(r"\\?\UNC\") {
-        Some(share) => format!(r"\\{share}"),
-        None => text.trim_start_matches(r"\\?\").to_owned(),
     }
 }
 
@@ -180,17 +174,6 @@ mod tests {
             ("meshes/m.stl", None),
         ] {
             assert_eq!(path_of_file_uri(uri), path);
-        }
-    }
-
-    #[test]
-    fn a_canonical_path_is_shown_as_people_write_it() {
-        for (path, shown) in [
-            (r"\\?\C:\robot\m.stl", r"C:\robot\m.stl"),
-            (r"\\?\UNC\lab\robot\m.stl", r"\\lab\robot\m.stl"),
-            ("/opt/robot/m.stl", "/opt/robot/m.stl"),
-        ] {
-            assert_eq!(without_verbatim_prefix(Path::new(path)), shown);
         }
     }
 }
