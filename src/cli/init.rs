@@ -71,7 +71,8 @@ pub fn run(args: Args) -> Result<()> {
     let given = Given { facing: args.facing, up: args.up, table_top: args.table };
     let found = Findings::of(urdf.clone(), given)?;
     found.robot()?;
-    Document::decode_whole(&format!("the copy of {}", urdf.file), urdf.standalone.as_bytes())?;
+    let copy_name = format!("the copy of {}", urdf.file);
+    Document::decode_with_line_limit(&copy_name, urdf.standalone.as_bytes(), usize::MAX)?;
     let copy = copy_beside(&path, &urdf.standalone)?;
     create(&path, &import::config_text(&found, &copy))?;
     import::summary(&found).iter().for_each(output::say);

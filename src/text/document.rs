@@ -36,10 +36,6 @@ impl Document {
         Self::decode_with_line_limit(name, bytes, MAX_LINE_BYTES)
     }
 
-    pub fn decode_whole(name: &str, bytes: &[u8]) -> Result<Self, Problems> {
-        Self::decode_with_line_limit(name, bytes, usize::MAX)
-    }
-
     /// `name` is what messages call the file.
     pub fn decode_with_line_limit(
         name: &str,
@@ -78,7 +74,6 @@ impl Document {
     }
 
     /// Refuses a file that had bytes which are not UTF-8: saving [`Self::text`] would lose them.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub fn check_rewritable(&self) -> Result<(), Problems> {
         let Some((line, _)) = self.lines().find(|(_, text)| text.contains('\u{fffd}')) else {
             return Ok(());

@@ -230,3 +230,13 @@ fn init_writes_the_shipped_configuration_and_overwrites_nothing() {
     sandbox.write("bot/config.ini", "mine").run(&["init", "bot"]).failure(&["exists"]);
     assert_eq!(sandbox.read("bot/config.ini"), "mine");
 }
+
+#[test]
+fn calibrating_does_not_rewrite_a_comment_that_it_could_not_decode() {
+    let bytes = [b"# R\xE9gl\xE9\n", CALIBRATION.as_bytes()].concat();
+    let sandbox = Sandbox::new();
+    sandbox.write("config.ini", CONFIG).write("c.txt", &bytes);
+    let args = ["calibrate", "left_elbow_fold", "--calibration", "c.txt", "--device", "absent"];
+    sandbox.run(&args).failure(&["c.txt:1: ", "Save the file as UTF-8"]);
+    assert_eq!(std::fs::read(sandbox.path("c.txt")).unwrap(), bytes);
+}

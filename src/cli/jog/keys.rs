@@ -35,12 +35,3 @@ impl JogKey {
         })
     }
 }
-
-#[derive(Default)]
-pub struct KeyDecoder {}
-
-impl KeyDecoder {
-    pub fn decode(&mut self, typed: &[KeyCode]) -> Vec<JogKey> {
-        typed.iter().copied().filter_map(JogKey::of).collect()
-    }
-}

@@ -12,7 +12,7 @@ use anyhow::{Context, Result, ensure};
 use indicatif::ProgressStyle;
 
 use self::controller::JogController;
-use self::keys::KeyDecoder;
+use self::keys::JogKey;
 use super::connect::RobotArgs;
 use super::console::{FreezeKey, print_event};
 use super::output;
@@ -70,7 +70,7 @@ fn run_keyboard(
     handle: &Handle,
 ) -> Result<()> {
     let screen = output::progress(ProgressStyle::with_template("{msg}")?);
-    let (mut keys, mut freeze_key) = (KeyDecoder::default(), FreezeKey::default());
+    let mut freeze_key = FreezeKey::default();
     while !handle.is_over() {
         events.unread().for_each(|event| screen.suspend(|| print_event(&event.item, true)));
         match keyboard.read(REFRESH) {
@@ -79,7 +79,7 @@ fn run_keyboard(
                 if let Some(command) = freeze_key.read(&typed, handle.clock.now()) {
                     handle.send(command);
                 }
-                jog.press(keys.decode(&typed));
+                jog.press(typed.into_iter().filter_map(JogKey::of).collect());
             }
             None => handle.clock.sleep(REFRESH.as_secs_f64()),
         }

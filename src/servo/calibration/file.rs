@@ -136,11 +136,13 @@ impl CalibrationFile {
 
     /// Finds out now, not after the first motor, whether the file can be saved.
     pub fn check_writable(&self) -> Result<()> {
+        self.calibration.document.check_rewritable()?;
         temporary_beside(&self.target()).map(drop).with_context(|| self.cannot_save())
     }
 
     /// Replaces the file in one step, so that a crash leaves the old one or the new one.
     pub fn save(&mut self) -> Result<()> {
+        self.calibration.document.check_rewritable()?;
         self.try_to_save().with_context(|| self.cannot_save())
     }
 
