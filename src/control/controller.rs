@@ -254,6 +254,10 @@ impl Controller {
     fn decide_goals(&mut self, now: f64, frame: Option<&Stamped<SkeletonFrame>>) {
         self.actuators.read(&mut self.states);
         self.safety.observe(&self.states);
+        if self.is_running() {
+            self.step_mode(now, frame);
+        }
+        // The mode may have just finished, and parking is judged by this step.
         let slow_move = match &self.state {
             ControllerState::Starting(move_to) => Some(move_to.target()),
             ControllerState::Parking(parking) => Some(parking.target()),
@@ -262,8 +266,6 @@ impl Controller {
         if let Some(target) = slow_move {
             self.commands.clear();
             self.commands.extend(JointCommand::towards(target, Pace::Slow));
-        } else {
-            self.step_mode(now, frame);
         }
         if self.is_held() {
             self.commands.fill(JointCommand::Hold);

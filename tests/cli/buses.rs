@@ -61,7 +61,7 @@ fn devices_that_cannot_be_meant_move_nothing() {
 fn device_sim_stands_in_for_every_bus_and_one_recording_has_them_all() {
     let sandbox = robot("[bus.right]\ndevice = no-such-port\nmotors = right_pan\n");
     sandbox.run(&["play", "mission.txt", "--device", "sim", "--record", "run.mcap"]).success();
-    sandbox.run(&["export", "run.mcap", "tables"]).success();
+    sandbox.run(&["export", "run.mcap", "--out", "tables"]).success();
     let readings = sandbox.read("tables/readings.csv");
     assert!(readings.contains("left_pan") && readings.contains("right_pan"));
     let report = sandbox.run(&["doctor", "--device", "sim"]).stdout;
