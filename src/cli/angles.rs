@@ -46,9 +46,9 @@ impl Args {
 pub fn run(args: Args) -> Result<()> {
     let robot = args.files.load()?.robot_or_sample()?;
     ensure!(
-        !args.raw || robot.config().urdf.is_none(),
+        !args.raw || has_formulas(&robot),
         "{}: the formulas of --raw need [chains], and this robot has a URDF\n  Leave out --raw.",
-        robot.config().document.name()
+        robot.files.config_name
     );
     let is_stdin = args.is_stdin();
     let source = if is_stdin { Source::Stdin } else { Source::Path(args.file.clone()) };
@@ -93,9 +93,9 @@ fn convert(
         }
         out.flush()?;
     }
-    let joints = match robot.config().urdf {
-        Some(_) => "a head, a neck, a shoulder and an elbow",
-        None => "the joints that [chains] names",
+    let joints = match has_formulas(robot) {
+        true => "the joints that [chains] names",
+        false => "a head, a neck, a shoulder and an elbow",
     };
     let name = if args.is_stdin() { STREAM_NAME.into() } else { args.file.to_string_lossy() };
     ensure!(
@@ -109,4 +109,8 @@ fn convert(
         output::note(format_args!("{name} has nobody in it"));
     }
     Ok(())
+}
+
+fn has_formulas(robot: &Robot) -> bool {
+    robot.limbs().iter().all(|limb| !limb.fold_and_twist.is_empty())
 }

@@ -8,7 +8,7 @@ use parry3d_f64::query::details::contact_support_map_support_map;
 use parry3d_f64::shape::SupportMap;
 use parry3d_f64::transformation::try_convex_hull;
 
-use super::Capsule;
+use super::{Bounds, Capsule};
 use crate::skeleton::Vec3;
 
 /// A distance takes time in proportion to the corners, so a hull with more is simplified.
@@ -81,11 +81,8 @@ impl Convex {
             return Self::new(corners, radius);
         }
         // The outermost corner in each of evenly spread directions, and a radius for the rest.
-        let extent = |axis: usize| {
-            let along = |sign: f64| outermost(&corners, Vec3::ith(axis, sign))[axis];
-            (along(1.0) - along(-1.0)).max(1e-6)
-        };
-        let size = Vec3::from_fn(|axis, _| extent(axis));
+        let bounds = corners.iter().map(|&corner| Bounds::about(corner, 0.0)).reduce(Bounds::union);
+        let size = bounds.map_or(Vec3::zeros(), Bounds::size).map(|side| side.max(1e-6));
         let mut kept: Vec<Vec3> = Vec::new();
         for direction in fibonacci_sphere(MOST_CORNERS) {
             let corner = outermost(&corners, direction.component_div(&size));
@@ -131,6 +128,25 @@ impl Convex {
         outermost(&self.corners, direction).dot(&direction) + self.radius
     }
 
+    /// The box around it, with the shape at that pose.
+    pub fn bounds(&self, pose: &Isometry3<f64>) -> Bounds {
+        let balls =
+            self.corners.iter().map(|&corner| Bounds::about(place(pose, corner), self.radius));
+        balls.reduce(Bounds::union).expect("it has a corner")
+    }
+
+    /// Its surface as corners and the triangles between them, anticlockwise from outside. A hull's
+    /// radius only allows for the corners that were left out of it, so it is not part of that.
+    #[cfg(feature = "window")]
+    pub fn mesh(&self) -> (Vec<Vec3>, Vec<[u32; 3]>) {
+        convex_hull(&self.corners).unwrap_or_else(|| {
+            let Capsule { start, end, radius } = self.bound;
+            let capsule = parry3d_f64::shape::Capsule::new(to_parry(start), to_parry(end), radius);
+            let (corners, triangles) = capsule.to_trimesh(24, 12);
+            (corners.into_iter().map(from_parry).collect(), triangles)
+        })
+    }
+
     /// Its corner that is furthest in a direction, with the shape at that pose.
     pub fn outermost(&self, pose: &Isometry3<f64>, direction: Vec3) -> Vec3 {
         place(pose, outermost(&self.corners, pose.inverse_transform_vector(&direction)))
@@ -159,7 +175,7 @@ pub fn place(frame: &Isometry3<f64>, point: Vec3) -> Vec3 {
 }
 
 /// The corners, and the triangles between them. `None` if the points span no surface.
-pub fn convex_hull(points: &[Vec3]) -> Option<(Vec<Vec3>, Vec<[u32; 3]>)> {
+fn convex_hull(points: &[Vec3]) -> Option<(Vec<Vec3>, Vec<[u32; 3]>)> {
     let points = Vec::from_iter(points.iter().map(|&point| to_parry(point)));
     let (corners, triangles) = try_convex_hull(&points).ok().filter(|hull| hull.0.len() > 2)?;
     Some((corners.into_iter().map(from_parry).collect(), triangles))

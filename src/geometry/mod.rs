@@ -5,8 +5,6 @@ pub mod floor;
 
 use nalgebra::SVector;
 
-#[cfg(feature = "window")]
-pub use self::convex::convex_hull;
 pub use self::convex::{Convex, Separation, place};
 use crate::skeleton::Vec3;
 
@@ -19,6 +17,31 @@ pub fn distance_to_segment<const N: usize>(
     let along = to - from;
     let share = (point - from).dot(&along) / along.norm_squared().max(1e-18);
     (point - from - along * share.clamp(0.0, 1.0)).norm()
+}
+
+/// An axis-aligned bounding box.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub min: Vec3,
+    pub max: Vec3,
+}
+
+impl Bounds {
+    pub fn about(centre: Vec3, radius: f64) -> Self {
+        Self { min: centre.add_scalar(-radius), max: centre.add_scalar(radius) }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
+    }
+
+    pub fn middle(self) -> Vec3 {
+        self.min.lerp(&self.max, 0.5)
+    }
+
+    pub fn size(self) -> Vec3 {
+        self.max - self.min
+    }
 }
 
 /// Every point within `radius` of the line from `start` to `end`.

@@ -34,8 +34,7 @@ impl Branch {
                 (tip, length) = (end, way);
             }
         }
-        let is_joint = |&link: &usize| link >= first && urdf.links[link].limits().is_some();
-        let mut joints = Vec::from_iter(urdf.ancestors(tip.link).filter(is_joint));
+        let mut joints = Vec::from_iter(zero.joints_above(tip.link).filter(|&link| link >= first));
         joints.reverse();
         Self { joints, tip, length }
     }

@@ -59,7 +59,7 @@ pub fn decide(
     if let Some(given) = given {
         if given.dot(&ahead).abs() < 0.6 {
             let message = "--facing runs along the line of its shoulders. Give an axis across that";
-            return Err(Problems::one(&found.urdf.file, None, message));
+            return Err(found.refusal(message));
         }
         let turned = turned(given.dot(&ahead).signum());
         *found = Findings { facing: given, facing_reason: "as you said", ..turned };
@@ -91,12 +91,9 @@ fn way_of_one_arm(zero: &ZeroPose, arm: &Arm, up: Vec3, custom: Vec3) -> Option<
     let level = |vector: Vec3| up.cross(&vector).cross(&up);
     let (root, tip) = (zero.at(arm.joints[0]), zero.point(arm.tip));
     let ahead = nearest_axis(level(tip - root).try_normalize(0.25 * (tip - root).norm())?);
-    let is_of_body = |&link: &usize| {
-        urdf.links[link].limits().is_some()
-            && !urdf.is_below(arm.tip.link, link)
-            && !urdf.is_below(link, arm.joints[0])
-    };
-    let joints = Vec::from_iter((0..urdf.links.len()).filter(is_of_body).map(|link| zero.at(link)));
+    let is_of_body =
+        |&link: &usize| !urdf.is_below(arm.tip.link, link) && !urdf.is_below(link, arm.joints[0]);
+    let joints = Vec::from_iter(zero.joints_below(0).filter(is_of_body).map(|link| zero.at(link)));
     let mount = level(root - joints.iter().sum::<Vec3>() / joints.len() as f64);
     (joints.is_empty() || ahead == custom || nearest_axis(mount) == ahead).then_some(ahead)
 }
@@ -113,11 +110,11 @@ fn error_in_front(found: &Findings) -> Result<f64, Problems> {
     // No table bears on how far the joints turn.
     let robot = Findings { table_top: Some(-5.0), ..found.clone() }.robot()?;
     let errors = robot.limbs().iter().flat_map(|limb| {
-        let ranges = robot.ranges(limb);
+        let ranges = &limb.ik.bounds;
         let middle = Vec::from_iter(ranges.iter().map(|range| range.lerp(0.5)));
         IN_FRONT.map(|pose| {
-            let best = &robot.solutions(limb, &limb.targets(pose), &middle)[0];
-            let shares = best.angles.iter().zip(&middle).zip(&ranges);
+            let best = &limb.solutions(&limb.targets(pose), &middle)[0];
+            let shares = best.angles.iter().zip(&middle).zip(ranges);
             let strain = shares
                 .map(|((angle, middle), it)| (2.0 * (angle - middle) / (it.max - it.min)).powi(2));
             best.error + STRAIN * strain.sum::<f64>()
@@ -160,7 +157,7 @@ fn face_and_feet(zero: &ZeroPose, arms: [&Arm; 2], ahead: Vec3, up: Vec3) -> f64
         is_end && !arms.iter().any(|arm| urdf.is_below(link, arm.joints[0]))
     };
     let offset = |link: usize| {
-        let joint = urdf.ancestors(link).find(|&it| urdf.links[it].limits().is_some())?;
+        let joint = zero.joints_above(link).next()?;
         let end = zero.centre_of_mass(link).unwrap_or(zero.point(zero.far_end(link)));
         (!urdf.is_below(arms[0].joints[0], joint)).then(|| (end - zero.at(joint)).dot(&ahead))
     };

@@ -37,26 +37,27 @@ fn other_fingertips(zero: &ZeroPose, finger: usize, tip: LinkPoint) -> Vec<Vec3>
     let from_palm = |point: &Vec3| (point - zero.at(palm)).norm();
     let furthest =
         |points: Vec<Vec3>| points.into_iter().max_by(|a, b| from_palm(a).total_cmp(&from_palm(b)));
-    let below =
-        |joint: usize| (joint..urdf.links.len()).filter(move |&link| urdf.is_below(link, joint));
     let (end, along) = (zero.point(tip), zero.point(tip) - zero.at(finger));
 
     let is_sibling =
         |&joint: &usize| joint != finger && moves(zero, joint) && palm_of(zero, joint) == palm;
     let fingertip = |joint: usize| {
-        let solids = below(joint).filter(|&link| zero.is_solid(link));
+        let solids = zero.links_below(joint).filter(|&link| zero.is_solid(link));
         let other = furthest(solids.map(|link| zero.point(zero.far_end(link))).collect())?;
         let length = (other - zero.at(joint)).norm() / along.norm();
         let is_alike = (LIKE_LENGTH..1.0 / LIKE_LENGTH).contains(&length);
         (is_alike && from_palm(&other) > LIKE_LENGTH * from_palm(&end)).then_some(other)
     };
-    let fingertips = Vec::from_iter(below(palm).skip(1).filter(is_sibling).filter_map(fingertip));
+    let fingertips =
+        Vec::from_iter(zero.links_below(palm).skip(1).filter(is_sibling).filter_map(fingertip));
     let swings = !urdf.links[finger].turns() || zero.lever(finger, end) > along.norm() / 2.0;
     if !fingertips.is_empty() || !swings || carrier(zero, tip.link) != finger {
         return fingertips;
     }
-    let shapes =
-        below(palm).filter(|&link| carrier(zero, link) == palm).flat_map(|link| zero.shapes(link));
+    let shapes = zero
+        .links_below(palm)
+        .filter(|&link| carrier(zero, link) == palm)
+        .flat_map(|link| zero.shapes(link));
     let fixed_jaw = furthest(shapes.flat_map(|shape| shape.corners().to_vec()).collect());
     let reaches =
         |jaw: &Vec3| (jaw - zero.at(finger)).dot(&along) > LIKE_LENGTH * along.norm_squared();
@@ -72,12 +73,12 @@ pub fn wrist(zero: &ZeroPose, elbow: usize, end: LinkPoint, upper_arm: f64) -> L
     let from_elbow = |link: usize| zero.at(link) - zero.at(elbow);
     let whole = zero.point(end) - zero.at(elbow);
     let least = 0.45 * whole.norm().min(upper_arm);
-    let far = (elbow..urdf.links.len())
-        .filter(|&link| urdf.is_below(link, elbow) && from_elbow(link).norm() > least)
+    let far = zero
+        .links_below(elbow)
+        .filter(|&link| from_elbow(link).norm() > least)
         .filter(|&link| urdf.is_below(end.link, carrier(zero, link)));
     let is_hinge = |&link: &usize| {
-        urdf.links[link].limits().is_some()
-            && zero.lever(link, zero.at(elbow)) > 0.6 * from_elbow(link).norm()
+        zero.is_revolute(link) && zero.lever(link, zero.at(elbow)) > 0.6 * from_elbow(link).norm()
     };
     if let Some(hinge) = far.clone().find(is_hinge) {
         return LinkPoint::at_joint(urdf, hinge);

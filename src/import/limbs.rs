@@ -24,11 +24,10 @@ pub struct Found {
 type Pair<'a> = [&'a Branch; 2];
 
 pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
-    let revolute = (0..zero.urdf.links.len()).filter(|&it| zero.urdf.links[it].limits().is_some());
-    if revolute.clone().count() > usize::from(ServoId::MAX) {
+    if zero.joints_below(0).count() > usize::from(ServoId::MAX) {
         return Err(format!("it has more joints than the {} servos of a bus", ServoId::MAX));
     }
-    let mut branches = Vec::from_iter(revolute.map(|first| Branch::new(zero, first)));
+    let mut branches = Vec::from_iter(zero.joints_below(0).map(|first| Branch::new(zero, first)));
     branches.retain(|branch| branch.joints.len() >= LEAST_JOINTS);
     // Joints at one point begin branches of one length. The first of them has the most joints.
     let size = |branch: &Branch| branch.length + 1e-6 * branch.joints.len() as f64;
@@ -59,21 +58,21 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
         let arms = vec![Arm::new(zero, arm, false)?];
         return Ok(Found { arms, up: up.unwrap_or(Vec3::z()), other_limb });
     }
-    let pairs = if pairs.is_empty() { vec![[longest; 2]] } else { pairs };
+    let only_legs = |limbs: &[&Branch]| {
+        let names = limbs.iter().map(|limb| &*zero.urdf.links[limb.joints[0]].joint.motor);
+        let names = Vec::from_iter(names).join(" and ");
+        format!(
+            "it seems to have no arms, only legs or the like: its highest limbs begin at {names}\n  \
+             If it stands on end, give --up. Otherwise, remove all limbs but the arms from a copy"
+        )
+    };
     let up = up.unwrap_or_else(|| find_up(zero, &pairs));
     let height = |pair: &Pair| mount(zero, pair).dot(&up);
-    let arms = pairs.iter().max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(&pairs[0]);
-    let name = |branch: &Branch| &zero.urdf.links[branch.joints[0]].joint.motor;
-    let is_level_with_another = pairs.iter().any(|other| {
-        !std::ptr::eq(other, arms) && height(arms) - height(other) < 0.05 * arms[0].length
-    });
-    if is_level_with_another || (is_named_a_leg(arms[0]) && pairs.len() == 1) {
-        return Err(format!(
-            "it seems to have no arms, only legs or the like: its highest limbs begin at {} and {}\n  \
-             If it stands on end, give --up. Otherwise, remove all limbs but the arms from a copy",
-            name(arms[0]),
-            name(arms[1])
-        ));
+    let arms = pairs.iter().max_by(|a, b| height(a).total_cmp(&height(b)));
+    let arms = arms.ok_or_else(|| only_legs(&[longest]))?;
+    let level = pairs.iter().filter(|pair| height(arms) - height(pair) < 0.05 * arms[0].length);
+    if level.count() > 1 || (is_named_a_leg(arms[0]) && pairs.len() == 1) {
+        return Err(only_legs(arms));
     }
     let arms = vec![Arm::new(zero, arms[0], true)?, Arm::new(zero, arms[1], true)?];
     let across = zero.at(arms[0].shoulder) - zero.at(arms[1].shoulder);
@@ -88,9 +87,7 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
 /// Without fingers, and without a trunk that happens to be built like a leg.
 fn pairs<'a>(zero: &ZeroPose, branches: &'a [Branch], longest: f64) -> Vec<Pair<'a>> {
     let urdf = zero.urdf;
-    let body = |branch: &Branch| {
-        urdf.ancestors(branch.joints[0]).skip(1).find(|&it| urdf.links[it].limits().is_some())
-    };
+    let body = |branch: &Branch| zero.joints_above(branch.joints[0]).nth(1);
     let are_alike = |[a, b]: &Pair| {
         let step = |ends: &[usize]| (zero.at(ends[1]) - zero.at(ends[0])).norm();
         let tolerance = 0.05 * a.length;

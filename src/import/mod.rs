@@ -1,8 +1,8 @@
 //! From a maker's URDF to a `config.ini`: finds the arms, the trunk and the front, and safe poses.
 //!
 //! All are heuristics on the geometry of the `zero_pose`. In turn, `limbs` picks the arms, `arm` their
-//! joints and `hand` their ends, `facing` the front, `passive` the joints that have no motor, and
-//! `poses` the start and the rest. `write` turns that into text.
+//! joints and `hand` their ends, `facing` the front, and `passive` the joints that have no motor.
+//! `write` turns that into text.
 
 mod arm;
 mod branch;
@@ -10,7 +10,6 @@ mod facing;
 mod hand;
 mod limbs;
 mod passive;
-mod poses;
 mod write;
 mod zero_pose;
 
@@ -19,8 +18,8 @@ use std::sync::Arc;
 use self::arm::Arm;
 pub use self::write::{config_text, summary};
 use self::zero_pose::ZeroPose;
-use crate::config::{Config, TrunkMovement};
-use crate::robot::{Robot, nominal_calibration};
+use crate::config::{Calibration, Config, TrunkMovement};
+use crate::robot::{Robot, clear_poses, nominal_calibration};
 use crate::skeleton::{Side, Vec3};
 use crate::text::{Document, Problems};
 use crate::urdf::{JointKind, Urdf};
@@ -77,11 +76,7 @@ impl Findings {
             warnings: Vec::from_iter(urdf.estimate_note()),
         };
         if given.facing.is_some_and(|facing| facing.cross(&up).norm() < 0.5) {
-            return Err(Problems::one(
-                &urdf.file,
-                None,
-                "--facing points up or down. Give a level axis",
-            ));
+            return Err(found.refusal("--facing points up or down. Give a level axis"));
         }
         if let Some(link) = other_limb {
             found.warnings.push(format!(
@@ -95,8 +90,8 @@ impl Findings {
             found.trunk = found.trunk_joints(&zero);
         }
         found.passive = passive::find(&zero, &found);
-        found.check_radians()?;
-        poses::choose(&mut found)?;
+        found.check_radians(&zero)?;
+        found.choose_poses()?;
         let guesses =
             [(found.is_facing_a_guess, "it faces", "facing"), (found.is_up_a_guess, "is up", "up")];
         for (_, way, key) in guesses.into_iter().filter(|&(is_a_guess, ..)| is_a_guess) {
@@ -115,15 +110,12 @@ impl Findings {
     }
 
     /// Refuses angles in degrees where they would place a part wrongly, or free a joint that follows.
-    fn check_radians(&self) -> Result<(), Problems> {
+    fn check_radians(&self, zero: &ZeroPose) -> Result<(), Problems> {
         let urdf = &self.urdf;
         let mistake = urdf.suspected_degrees.iter().find_map(|suspect| {
             let follows = self.following().any(|link| link == suspect.link);
-            let carries_a_part = || {
-                let mut below =
-                    (0..urdf.links.len()).filter(|&link| urdf.is_below(link, suspect.link));
-                below.any(|link| !urdf.links[link].shapes.is_empty())
-            };
+            let carries_a_part =
+                || zero.links_below(suspect.link).any(|link| !urdf.links[link].shapes.is_empty());
             let in_origin = suspect.in_origin.as_ref().filter(|_| carries_a_part());
             in_origin.or(suspect.in_limits.as_ref().filter(|_| follows))
         });
@@ -135,11 +127,8 @@ impl Findings {
         const ALIGNED: f64 = 0.85;
         let (urdf, left) = (&self.urdf, self.up.cross(&self.facing));
         // A base that is free to slide has its turn as a joint, but no motor for it.
-        let is_on_a_slide = |link: usize| {
-            urdf.links[link]
-                .parent
-                .is_some_and(|it| urdf.links[it].joint.kind == JointKind::Unsupported)
-        };
+        let slides = |link: usize| urdf.links[link].joint.kind == JointKind::Unsupported;
+        let is_on_a_slide = |link: usize| urdf.links[link].parent.is_some_and(slides);
         let joint = |(movement, axis): (TrunkMovement, Vec3)| {
             let mut carriers = urdf.ancestors(self.arms[0].1.joints[0]).skip(1);
             let makes_it = |&link: &usize| {
@@ -151,13 +140,40 @@ impl Findings {
         TrunkMovement::ALL.into_iter().zip([self.up, left, self.facing]).filter_map(joint).collect()
     }
 
+    /// Sets start and rest poses that are clear of the body and the table. They suit the calibrated
+    /// robot, unless no pose does.
+    fn choose_poses(&mut self) -> Result<(), Problems> {
+        for is_sample in [false, true] {
+            let robot = self.load(is_sample)?;
+            let Some(poses) = clear_poses(&robot) else { continue };
+            [self.start, self.rest] = poses.map(|pose| {
+                let motors = robot.following_motors();
+                motors.map(|motor| (robot.motor(motor).name.clone(), pose[motor])).collect()
+            });
+            return Ok(());
+        }
+        Err(self.refusal(
+            "no pose of the arms is clear of the body and of what the robot stands on\n  \
+             If the arms hang over an edge or from a stand, give the floor's height with --table. \
+             If a mesh's hull fills the space that they need, split that mesh",
+        ))
+    }
+
+    fn refusal(&self, message: &str) -> Problems {
+        Problems::one(&self.urdf.file, None, message)
+    }
+
     /// The robot as found so far, read back from the very text that would be written.
     pub fn robot(&self) -> Result<Robot, Problems> {
+        self.load(true)
+    }
+
+    /// Unless it `is_sample`, it keeps estimated shapes as far apart as a calibrated robot does.
+    fn load(&self, is_sample: bool) -> Result<Robot, Problems> {
         let document = Document::new(&self.urdf.file, &config_text(self, "robot.urdf"));
         let load = |_: &str| Ok(self.urdf.clone());
         let config = Config::parse_with(document, &load).map_err(Problems::without_lines)?;
-        let calibration = nominal_calibration(&config);
-        Robot::new(&config, &calibration.expect("it has a URDF, and no more motors than a bus"))
-            .map_err(Problems::without_lines)
+        let limits = nominal_calibration(&config).expect("it has no more motors than a bus");
+        Robot::new(&config, &Calibration { is_sample, ..limits }).map_err(Problems::without_lines)
     }
 }

@@ -23,15 +23,12 @@ pub fn find(zero: &ZeroPose, found: &Findings) -> Vec<usize> {
     let (_, arm) = &found.arms[0];
     let elbow = zero.at(arm.elbow);
     let arm_length = (elbow - zero.at(arm.shoulder)).norm() + (zero.point(arm.tip) - elbow).norm();
-    let all = || 0..urdf.links.len();
-    let carried = |joint: usize| all().filter(move |&link| urdf.is_below(link, joint));
     let mass = |joint: usize| -> f64 {
-        carried(joint).filter_map(|link| Some(urdf.links[link].inertial?.mass)).sum()
+        zero.links_below(joint).filter_map(|link| Some(urdf.links[link].inertial?.mass)).sum()
     };
-    let joints = Vec::from_iter(all().filter(|&link| urdf.links[link].limits().is_some()));
     let is_endless =
         |joint: usize| urdf.links[joint].limits().is_some_and(|limits| !limits.are_given);
-    let has_limits = !joints.iter().all(|&joint| is_endless(joint));
+    let has_limits = !zero.joints_below(0).all(is_endless);
     let whole_mass = mass(0);
 
     let has_signs = |joint: usize| {
@@ -59,14 +56,9 @@ pub fn find(zero: &ZeroPose, found: &Findings) -> Vec<usize> {
             || found.arms.iter().any(|(_, arm)| urdf.is_below(arm.tip.link, joint));
         body.next.len() > 1 && !aims_an_arm
     };
-    let is_mechanism = |&first: &usize| {
-        is_dead_end(first)
-            && joints
-                .iter()
-                .filter(|&&joint| urdf.is_below(joint, first))
-                .all(|&joint| has_signs(joint))
-    };
-    let mechanisms = Vec::from_iter(joints.iter().copied().filter(is_mechanism));
+    let is_mechanism =
+        |&first: &usize| is_dead_end(first) && zero.joints_below(first).all(has_signs);
+    let mechanisms = Vec::from_iter(zero.joints_below(0).filter(is_mechanism));
     let is_passive = |&joint: &usize| mechanisms.iter().any(|&first| urdf.is_below(joint, first));
-    joints.iter().copied().filter(is_passive).collect()
+    zero.joints_below(0).filter(is_passive).collect()
 }

@@ -194,7 +194,7 @@ impl Findings {
             let is_idle = |&link: &usize| {
                 self.arms.len() == 2
                     && link != arm.elbow
-                    && (self.urdf.links[link].limits().is_none()
+                    && (!zero.is_revolute(link)
                         || zero.lever(link, zero.point(hand)) < 0.1 * length)
             };
             Vec::from_iter(self.urdf.ancestors(hand.link).skip_while(is_idle))

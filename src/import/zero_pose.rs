@@ -1,46 +1,27 @@
 //! A URDF's geometry with every joint at its zero, in the file's own frame.
 
 use crate::geometry::{Convex, place};
-use crate::robot::{JointPositions, Kinematics, LinkPoint, Tree};
+use crate::robot::{JointPositions, LinkPoint, PlacedUrdf, Tree};
 use crate::skeleton::Vec3;
 use crate::urdf::{JointKind, Link, Urdf};
 
-pub struct ZeroPose<'a> {
-    pub urdf: &'a Urdf,
-    placed: Kinematics,
-}
+#[derive(derive_more::Deref)]
+pub struct ZeroPose<'a>(PlacedUrdf<'a>);
 
 impl<'a> ZeroPose<'a> {
     pub fn new(urdf: &'a Urdf) -> Self {
-        let tree = Tree::from_urdf(urdf, |_| None);
-        Self { urdf, placed: Kinematics::new(&tree, &JointPositions::default()) }
-    }
-
-    /// The centre of the joint that leads to a link.
-    pub fn at(&self, link: usize) -> Vec3 {
-        self.point(LinkPoint::at_joint(self.urdf, link))
+        Self(PlacedUrdf::new(urdf, &Tree::from_urdf(urdf, |_| None), &JointPositions::default()))
     }
 
     /// A point of the zero pose, as one that moves with a link.
     pub fn on_link(&self, link: usize, point: Vec3) -> LinkPoint {
-        LinkPoint { link, offset: place(&self.placed.frame(link).inverse(), point) }
+        LinkPoint { link, offset: place(&self.frame(link).inverse(), point) }
     }
 
     /// The link's shapes where they are. Estimates are left out.
     pub fn shapes(&self, link: usize) -> impl Iterator<Item = Convex> {
         let Link { shapes, is_estimated, .. } = &self.urdf.links[link];
-        shapes
-            .iter()
-            .filter(move |_| !is_estimated)
-            .map(move |shape| shape.moved(self.placed.frame(link)))
-    }
-
-    pub fn point(&self, point: LinkPoint) -> Vec3 {
-        self.placed.point(point)
-    }
-
-    pub fn axis(&self, link: usize) -> Vec3 {
-        (self.placed.frame(link) * self.urdf.links[link].joint.axis).into_inner()
+        shapes.iter().filter(move |_| !is_estimated).map(move |shape| shape.moved(self.frame(link)))
     }
 
     /// How far a point is from a joint's axis.
@@ -49,7 +30,7 @@ impl<'a> ZeroPose<'a> {
     }
 
     pub fn centre_of_mass(&self, link: usize) -> Option<Vec3> {
-        Some(place(self.placed.frame(link), self.urdf.links[link].centre_of_mass()?))
+        Some(place(self.frame(link), self.urdf.links[link].centre_of_mass()?))
     }
 
     /// Whether a link is a part, and not just a frame such as a sensor's.

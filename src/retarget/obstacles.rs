@@ -1,13 +1,17 @@
-//! What the solver knows of the robot's body and the table: which poses and ways are clear, and
-//! when a limb has stalled against them.
+//! What the solver knows of the robot's body and the table: which ways are clear, and when a limb
+//! has stalled against them.
 
 use crate::robot::{CollisionGuard, JointPositions, Limb, Robot};
 
-/// Seconds for which a limb must have stood still, short of its target, to be stuck. Within these
-/// radians it is still, and beyond these it is short.
-const STUCK_AFTER: f64 = 0.4;
-const STILL: f64 = 0.1;
-const SHORT: f64 = 0.35;
+/// A limb is stuck once it has kept within `still` radians of one pose for `time` seconds, while
+/// more than `short` radians from its target.
+struct Tuning {
+    still: f64,
+    time: f64,
+    short: f64,
+}
+
+const STUCK: Tuning = Tuning { still: 0.1, time: 0.4, short: 0.35 };
 
 pub struct Obstacles {
     guard: CollisionGuard,
@@ -20,33 +24,20 @@ impl Obstacles {
         Self { guard: CollisionGuard::new(robot), pose: robot.start_pose().clone() }
     }
 
-    /// Whether the limb hits nothing at those angles, with the rest of the robot as in `pose`.
+    /// Whether the limb hits nothing at each of so many `steps` on the straight way from `pose` to
+    /// `angles`. With one step, only the end is checked.
     pub fn is_clear(
         &mut self,
         robot: &Robot,
         limb: &Limb,
         pose: &JointPositions,
         angles: &[f64],
+        steps: u32,
     ) -> bool {
         self.pose.clone_from(pose);
-        limb.set_angles(angles, &mut self.pose);
-        self.guard.collision(robot, &self.pose).is_none()
-    }
-
-    /// The same, all along the straight way there from `pose`.
-    pub fn is_way_clear(
-        &mut self,
-        robot: &Robot,
-        limb: &Limb,
-        pose: &JointPositions,
-        angles: &[f64],
-    ) -> bool {
-        const STEPS: u32 = 10;
-        self.pose.clone_from(pose);
-        (1..=STEPS).rev().all(|step| {
+        (1..=steps).rev().map(|step| f64::from(step) / f64::from(steps)).all(|share| {
             for (&motor, angle) in limb.motors.iter().zip(angles) {
-                self.pose[motor] =
-                    pose[motor] + (angle - pose[motor]) * f64::from(step) / f64::from(STEPS);
+                self.pose[motor] = pose[motor] + (angle - pose[motor]) * share;
             }
             self.guard.collision(robot, &self.pose).is_none()
         })
@@ -73,14 +64,17 @@ impl StallDetector {
         elapsed: f64,
     ) -> Option<&[f64]> {
         let mut motors = limb.motors.iter().zip(&self.angles);
-        let is_still = motors.all(|(&motor, angle)| (present[motor] - angle).abs() < STILL);
+        let is_still = motors.all(|(&motor, angle)| (present[motor] - angle).abs() < STUCK.still);
         let is_short =
-            limb.motors.iter().any(|&motor| (present[motor] - target[motor]).abs() > SHORT);
+            limb.motors.iter().any(|&motor| (present[motor] - target[motor]).abs() > STUCK.short);
         let stood_for = if is_still && is_short { self.stood_for + elapsed } else { 0.0 };
-        self.stood_for = if stood_for > STUCK_AFTER { 0.0 } else { stood_for };
+        self.stood_for = if stood_for > STUCK.time { 0.0 } else { stood_for };
         if self.stood_for == 0.0 {
-            self.angles.iter_mut().zip(&limb.motors).for_each(|(angle, &it)| *angle = present[it]);
+            self.angles
+                .iter_mut()
+                .zip(&limb.motors)
+                .for_each(|(angle, &own)| *angle = present[own]);
         }
-        (stood_for > STUCK_AFTER).then_some(&self.angles)
+        (stood_for > STUCK.time).then_some(&self.angles)
     }
 }

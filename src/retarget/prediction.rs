@@ -6,9 +6,9 @@
 
 use crate::robot::{JointPositions, Robot};
 
-/// Seconds.
+/// Seconds in which the prediction fades, once a frame is overdue.
 const FADING_TIME: f64 = 0.1;
-/// Seconds. However slow the source, no movement is assumed to go on for longer.
+/// Seconds. The fading begins this long after a frame at the latest, however slow the source.
 const LONGEST_PERIOD: f64 = 1.0 / 15.0;
 
 /// Angles within the motors' ranges, and their radians a second.

@@ -9,10 +9,10 @@ use super::trunk::TrunkTrack;
 use crate::robot::{JointPositions, Limb, Robot};
 use crate::skeleton::Skeleton;
 
-/// Seconds by which the speed and acceleration limits hold back a person's movements, on the whole.
-/// The target is that far ahead, so that the goals are for the skeleton's own instant.
+/// The mean delay that the speed and acceleration limits add, in seconds. The target leads by as
+/// much, so that the goals are for the skeleton's own instant.
 const LIMITER_DELAY: f64 = 0.013;
-/// The retargeter's steps in seconds, whatever the clock does.
+/// The least and the most seconds that are taken to lie between two skeletons.
 const STEP_RANGE: (f64, f64) = (0.001, 0.2);
 
 /// Turns skeletons into a target pose. That pose is within the motors' ranges, but must still pass
@@ -90,8 +90,8 @@ impl Retargeter {
     /// Takes the user's skeleton at a time in seconds. Allocates nothing.
     pub fn retarget(&mut self, skeleton: &Skeleton, time: f64) -> &JointPositions {
         let elapsed = time - std::mem::replace(&mut self.time, time);
-        let elapsed =
-            if elapsed.is_nan() { STEP_RANGE.0 } else { elapsed.clamp(STEP_RANGE.0, STEP_RANGE.1) };
+        // Unlike `clamp`, this gives no NaN.
+        let elapsed = elapsed.max(STEP_RANGE.0).min(STEP_RANGE.1);
         self.elapsed = elapsed;
         let image = self.mirror.then(|| mirrored(skeleton));
         let skeleton = image.as_ref().unwrap_or(skeleton);
@@ -105,7 +105,8 @@ impl Retargeter {
             if targets.is_empty() {
                 continue;
             }
-            let is_clear = |angles: &[f64]| obstacles.is_clear(robot, limb, &target.pose, angles);
+            let is_clear =
+                |angles: &[f64]| obstacles.is_clear(robot, limb, &target.pose, angles, 1);
             let angles = solver.step(&targets, targets_in, elapsed, is_clear);
             limb.set_angles(angles, &mut target.pose);
             for (motor, velocity) in limb.motors.iter().zip(solver.velocities(targets_in)) {
@@ -122,9 +123,8 @@ impl Retargeter {
         let Self { robot, limbs, obstacles, target, elapsed, .. } = self;
         for (limb, LimbTrack { bones, solver, stall }) in robot.limbs().iter().zip(limbs) {
             if let Some(angles) = stall.stuck_at(limb, [present, &target.pose], *elapsed) {
-                solver.avoid_obstacle(&bones.targets_in(limb, 0.0), angles, |it| {
-                    obstacles.is_way_clear(robot, limb, present, it)
-                });
+                let can_reach = |goal: &[f64]| obstacles.is_clear(robot, limb, present, goal, 10);
+                solver.avoid_obstacle(&bones.targets_in(limb, 0.0), angles, can_reach);
             }
         }
     }

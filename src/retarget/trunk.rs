@@ -1,23 +1,35 @@
 //! The trunk's turn, bow and lean, followed gently: it carries all the rest of the robot.
 
+use nalgebra::Rotation3;
+
 use super::prediction::MovingPose;
 use crate::config::TrunkMovement;
-use crate::robot::{Robot, Rotation};
+use crate::robot::{Robot, frame_of};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
-/// Radians. Less than this is the sway of somebody who stands still.
-const DEAD_BAND: f64 = 0.04;
-/// Seconds in which it goes two thirds of the way, and radians a second at most.
-const TIME_CONSTANT: f64 = 0.2;
-const FASTEST: f64 = 1.0;
-/// A camera may look up or down, so the person is taken to be upright for their first seconds, if
-/// they seem to bow by no more than these radians.
-const UPRIGHT_FOR: f64 = 0.5;
-const STEEPEST_CAMERA: f64 = 0.5;
+/// In radians and seconds.
+struct Tuning {
+    /// A smaller movement is the sway of somebody who stands still, and is not copied.
+    dead_band: f64,
+    /// Of the low-pass filter on each joint, and that joint's greatest speed.
+    time_constant: f64,
+    fastest: f64,
+    /// The person is taken to stand upright for this long at first, which gives the camera's tilt.
+    upright_for: f64,
+    steepest_camera: f64,
+}
+
+const TUNING: Tuning = Tuning {
+    dead_band: 0.04,
+    time_constant: 0.2,
+    fastest: 1.0,
+    upright_for: 0.5,
+    steepest_camera: 0.5,
+};
 
 #[derive(Default)]
 pub struct TrunkTrack {
-    /// How far the upright person seems to bow, and the seconds over which that is the mean.
+    /// The camera's tilt: the person's mean apparent bow over their first `seen_for` seconds.
     pitch: f64,
     seen_for: f64,
 }
@@ -31,14 +43,14 @@ impl TrunkTrack {
         elapsed: f64,
         target: &mut MovingPose,
     ) {
-        let Some(Rotation { x: left, z: up, .. }) = chest(person) else { return };
-        let down = -up;
-        if self.seen_for < UPRIGHT_FOR {
+        let Some(chest) = chest(person) else { return };
+        let (left, down) = (chest * Vec3::x(), chest * -Vec3::z());
+        if self.seen_for < TUNING.upright_for {
             self.seen_for += elapsed;
-            let pitch = down.z.atan2(down.y).clamp(-STEEPEST_CAMERA, STEEPEST_CAMERA);
+            let pitch = down.z.atan2(down.y).clamp(-TUNING.steepest_camera, TUNING.steepest_camera);
             self.pitch += (pitch - self.pitch) * elapsed / self.seen_for;
         }
-        let level = nalgebra::Rotation3::from_axis_angle(&Vec3::x_axis(), -self.pitch);
+        let level = Rotation3::from_axis_angle(&Vec3::x_axis(), -self.pitch);
         let (left, down) = (level * left, level * down);
         for joint in robot.trunk() {
             let seen = match joint.movement {
@@ -48,12 +60,13 @@ impl TrunkTrack {
                 TrunkMovement::Lean => left.y,
             };
             let seen = seen.clamp(-1.0, 1.0).asin();
-            let angle = (seen - seen.clamp(-DEAD_BAND, DEAD_BAND)).clamp(-joint.limit, joint.limit);
+            let angle = (seen - seen.clamp(-TUNING.dead_band, TUNING.dead_band))
+                .clamp(-joint.limit, joint.limit);
             let goal = robot.start_pose()[joint.motor] + joint.sign * angle;
             let distance = robot.motor(joint.motor).range.clamp(goal) - target.pose[joint.motor];
-            let step = distance * (1.0 - (-elapsed / TIME_CONSTANT).exp());
+            let step = distance * (1.0 - (-elapsed / TUNING.time_constant).exp());
             if step.is_finite() {
-                let velocity = (step / elapsed).clamp(-FASTEST, FASTEST);
+                let velocity = (step / elapsed).clamp(-TUNING.fastest, TUNING.fastest);
                 target.pose[joint.motor] += velocity * elapsed;
                 target.velocities[joint.motor.0] = velocity;
             }
@@ -62,11 +75,11 @@ impl TrunkTrack {
 }
 
 /// x towards the person's left, and z up their trunk.
-fn chest(person: &Skeleton) -> Option<Rotation> {
+fn chest(person: &Skeleton) -> Option<Rotation3<f64>> {
     let bone = |from: Joint, to: Joint| {
         let is_seen = person[from].is_usable() && person[to].is_usable();
         (person[to].position - person[from].position).try_normalize(0.02).filter(|_| is_seen)
     };
     let up = bone(Joint::Torso, Joint::Neck).or_else(|| bone(Joint::Neck, Joint::Head))?;
-    Rotation::new(up, bone(Joint::RightShoulder, Joint::LeftShoulder)?)
+    frame_of(up, bone(Joint::RightShoulder, Joint::LeftShoulder)?)
 }

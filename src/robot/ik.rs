@@ -1,15 +1,27 @@
 //! Inverse kinematics for a serial chain, by Levenberg-Marquardt within bounds.
 //!
 //! It minimises Σ |target − actual|² + Σ stiffness · (angle − anchor)², and so finds the nearest
-//! local minimum. The anchor settles whatever the targets leave free, as at a singularity.
+//! local minimum. The springs to the anchors settle whatever the targets leave free, as at a
+//! singularity.
+
+use nalgebra::{Cholesky, DMatrix, DVector};
 
 use super::motor::AngleRange;
-use super::serial_chain::{PlacedChain, SerialChain};
+use super::serial_chain::SerialChain;
 use crate::skeleton::Vec3;
 
-/// Radians. A longer step is beyond what the Jacobian foretells, and a shorter one is the last.
-const LONGEST_STEP: f64 = 0.8;
-const LAST_STEP: f64 = 0.002;
+struct Tuning {
+    /// Radians. Longer steps are shortened to this, since the Jacobian holds only nearby.
+    longest_step: f64,
+    /// Radians. A step shorter than this ends the search.
+    last_step: f64,
+    /// The damping of the first step, and the damping that keeps an angle where it is.
+    first_damping: f64,
+    locking_damping: f64,
+}
+
+const TUNING: Tuning =
+    Tuning { longest_step: 0.8, last_step: 0.002, first_damping: 1e-4, locking_damping: 1e12 };
 
 /// In the robot's frame.
 #[derive(Clone, Copy, Debug)]
@@ -20,52 +32,53 @@ pub enum Target {
     Position { point: usize, position: Vec3, scale: f64 },
 }
 
-#[derive(Clone, Copy)]
-pub struct Problem<'a> {
-    pub targets: &'a [Target],
-    pub bounds: &'a [AngleRange],
-    pub anchor: &'a [f64],
-    pub stiffness: &'a [f64],
-}
-
-/// Allocates nothing once it is made.
-#[derive(Clone)]
+/// Its slices have an entry for each of the chain's motors. Allocates nothing once it has been used.
+#[derive(Clone, Debug)]
 pub struct Ik {
     chain: SerialChain,
-    placed: PlacedChain,
-    /// Of one target.
+    pub bounds: Vec<AngleRange>,
+    /// Each angle's anchor and stiffness.
+    springs: Vec<(f64, f64)>,
+    /// The columns of one target's Jacobian.
     jacobian: Vec<Vec3>,
-    /// The normal equations: a row for each angle, with its right-hand side last.
-    equations: Vec<f64>,
-    eliminated: Vec<f64>,
-    trial: Vec<f64>,
+    /// The normal equations: the lower triangle of their matrix, and their right-hand side.
+    normal: DMatrix<f64>,
+    descent: DVector<f64>,
+    /// Room for the Cholesky factor, and for the angles after a step.
+    factor: DMatrix<f64>,
+    trial: DVector<f64>,
+    random: fastrand::Rng,
 }
 
 impl Ik {
-    pub fn new(chain: &SerialChain, angles: &[f64]) -> Self {
-        let (count, mut placed) = (angles.len(), PlacedChain::default());
-        chain.place(angles, &mut placed);
-        let equations = vec![0.0; count * (count + 1)];
-        let (jacobian, eliminated) = (vec![Vec3::zeros(); count], equations.clone());
-        Self { chain: chain.clone(), placed, jacobian, equations, eliminated, trial: angles.into() }
+    /// A stiffness that only settles what the targets leave free.
+    pub const WEAK: f64 = 0.001;
+
+    pub fn new(chain: SerialChain, bounds: Vec<AngleRange>) -> Self {
+        let count = bounds.len();
+        let (springs, jacobian) = (vec![(0.0, 0.0); count], vec![Vec3::zeros(); count]);
+        let [normal, factor] = [(); 2].map(|()| DMatrix::zeros(count, count));
+        let [descent, trial] = [(); 2].map(|()| DVector::zeros(count));
+        let random = fastrand::Rng::with_seed(0);
+        Self { chain, bounds, springs, jacobian, normal, descent, factor, trial, random }
     }
 
     /// The chain's points at those angles.
     pub fn points(&mut self, angles: &[f64]) -> &[Vec3] {
-        self.chain.place(angles, &mut self.placed);
-        &self.placed.points
+        self.chain.place(angles);
+        &self.chain.points
     }
 
     /// The root of the sum of the targets' squared errors, each about in radians.
     pub fn error(&mut self, targets: &[Target], angles: &[f64]) -> f64 {
-        self.chain.place(angles, &mut self.placed);
+        self.chain.place(angles);
         targets.iter().map(|target| self.residual(target).norm_squared()).sum::<f64>().sqrt()
     }
 
-    /// How far an angle's axis is from pointing along the target. At 0, it cannot aim at all.
+    /// The angle between one joint's axis and the way to the target. At 0 the joint cannot aim.
     pub fn off_axis(&mut self, target: &Target, angles: &[f64], variable: usize) -> f64 {
-        self.chain.place(angles, &mut self.placed);
-        let Some((origin, axis)) = self.chain.axis(&self.placed, variable) else { return 0.0 };
+        self.chain.place(angles);
+        let Some((origin, axis)) = self.chain.axis(variable) else { return 0.0 };
         let towards = match *target {
             Target::Direction { direction, .. } => direction,
             Target::Position { position, .. } => position - origin,
@@ -75,34 +88,57 @@ impl Ik {
 
     /// How fast each angle changes that target's error, at most.
     pub fn leverage(&mut self, target: &Target, angles: &[f64]) -> impl Iterator<Item = f64> {
-        self.chain.place(angles, &mut self.placed);
+        self.chain.place(angles);
         self.differentiate(target);
         self.jacobian.iter().map(Vec3::norm)
     }
 
-    /// Improves `angles` in at most that many steps, and returns their [`Self::error`].
-    pub fn solve(&mut self, problem: Problem, angles: &mut [f64], steps: u32) -> f64 {
-        angles.iter_mut().zip(problem.bounds).for_each(|(angle, it)| *angle = it.clamp(*angle));
-        let cost = |error: f64, angles: &[f64]| {
-            let springs = angles.iter().zip(problem.anchor).zip(problem.stiffness);
-            error * error
-                + springs.map(|((a, b), stiffness)| stiffness * (a - b).powi(2)).sum::<f64>()
-        };
-        let mut error = self.error(problem.targets, angles);
-        let (mut damping, mut has_moved) = (1e-4, true);
+    /// Sets random angles within the bounds.
+    pub fn randomize(&mut self, angles: &mut [f64]) {
+        for (angle, bounds) in angles.iter_mut().zip(&self.bounds) {
+            *angle = bounds.lerp(self.random.f64());
+        }
+    }
+
+    /// [`Self::solve`] with weak springs to `home`, for a start that may be far from any solution.
+    pub fn explore(
+        &mut self,
+        targets: &[Target],
+        angles: &mut [f64],
+        steps: u32,
+        home: &[f64],
+    ) -> f64 {
+        self.solve(targets, angles, steps, |index, _| (home[index], Self::WEAK))
+    }
+
+    /// Improves `angles` in at most that many steps, and returns their [`Self::error`]. `spring`
+    /// gives an angle's anchor and stiffness, from its index and its first value.
+    pub fn solve(
+        &mut self,
+        targets: &[Target],
+        angles: &mut [f64],
+        steps: u32,
+        spring: impl Fn(usize, f64) -> (f64, f64),
+    ) -> f64 {
+        for (index, angle) in angles.iter_mut().enumerate() {
+            self.springs[index] = spring(index, *angle);
+            *angle = self.bounds[index].clamp(*angle);
+        }
+        let mut error = self.error(targets, angles);
+        let (mut damping, mut has_moved) = (TUNING.first_damping, true);
         let mut trial = std::mem::take(&mut self.trial);
         for _ in 0..steps {
             if has_moved {
-                self.linearize(problem, angles);
+                self.linearize(targets, angles);
             }
-            let length = self.step(problem.bounds, angles, damping, &mut trial);
-            let trial_error = self.error(problem.targets, &trial);
-            has_moved = cost(trial_error, &trial) < cost(error, angles);
+            let length = self.step(angles, damping, &mut trial);
+            let trial_error = self.error(targets, trial.as_slice());
+            has_moved = self.cost(trial_error, trial.as_slice()) < self.cost(error, angles);
             if has_moved {
-                angles.copy_from_slice(&trial);
+                angles.copy_from_slice(trial.as_slice());
                 error = trial_error;
             }
-            if length < LAST_STEP {
+            if length < TUNING.last_step {
                 break;
             }
             damping = if has_moved { damping / 3.0 } else { 5.0 * damping + 0.1 * error };
@@ -111,8 +147,15 @@ impl Ik {
         error
     }
 
+    fn cost(&self, error: f64, angles: &[f64]) -> f64 {
+        let energy = |(angle, (anchor, stiffness)): (&f64, &(f64, f64))| {
+            stiffness * (angle - anchor).powi(2)
+        };
+        error * error + angles.iter().zip(&self.springs).map(energy).sum::<f64>()
+    }
+
     fn residual(&self, target: &Target) -> Vec3 {
-        let points = &self.placed.points;
+        let points = &self.chain.points;
         match *target {
             Target::Direction { bone, direction } => {
                 direction
@@ -123,79 +166,61 @@ impl Ik {
     }
 
     fn differentiate(&mut self, target: &Target) {
-        let Self { chain, placed, jacobian, .. } = self;
+        let Self { chain, jacobian, .. } = self;
         jacobian.fill(Vec3::zeros());
         let mut add = |point: usize, weight: f64| {
-            chain.jacobian(placed, point).for_each(|(angle, it)| jacobian[angle] += it * weight);
+            chain.jacobian(point).for_each(|(angle, column)| jacobian[angle] += column * weight);
         };
         match *target {
             Target::Position { point, scale, .. } => add(point, 1.0 / scale),
             Target::Direction { bone, .. } => {
-                let vector = placed.points[bone + 1] - placed.points[bone];
+                let vector = chain.points[bone + 1] - chain.points[bone];
                 let length = vector.norm().max(1e-9);
                 add(bone + 1, 1.0 / length);
                 add(bone, -1.0 / length);
                 let along = vector / length;
-                jacobian.iter_mut().for_each(|it| *it -= along * along.dot(it));
+                jacobian.iter_mut().for_each(|column| *column -= along * along.dot(column));
             }
         }
     }
 
     /// (JᵀJ + stiffness · I) step = Jᵀ residual + stiffness · (anchor − angles), where it is placed.
-    fn linearize(&mut self, problem: Problem, angles: &[f64]) {
-        let count = angles.len();
-        self.equations.fill(0.0);
-        for (index, row) in self.equations.chunks_mut(count + 1).enumerate() {
-            row[index] = problem.stiffness[index];
-            row[count] = row[index] * (problem.anchor[index] - angles[index]);
+    fn linearize(&mut self, targets: &[Target], angles: &[f64]) {
+        self.normal.as_mut_slice().fill(0.0);
+        for (index, &(anchor, stiffness)) in self.springs.iter().enumerate() {
+            self.normal[(index, index)] = stiffness;
+            self.descent[index] = stiffness * (anchor - angles[index]);
         }
-        for target in problem.targets {
+        for target in targets {
             let residual = self.residual(target);
             self.differentiate(target);
-            for (row, own) in self.equations.chunks_mut(count + 1).zip(&self.jacobian) {
-                let others = self.jacobian.iter().chain([&residual]);
-                row.iter_mut().zip(others).for_each(|(entry, other)| *entry += own.dot(other));
+            for (row, own) in self.jacobian.iter().enumerate() {
+                self.descent[row] += own.dot(&residual);
+                (0..=row).for_each(|column| {
+                    self.normal[(row, column)] += own.dot(&self.jacobian[column])
+                });
             }
         }
     }
 
     /// Puts the angles after one damped step in `out`, and returns the step's length.
-    fn step(
-        &mut self,
-        bounds: &[AngleRange],
-        angles: &[f64],
-        damping: f64,
-        out: &mut [f64],
-    ) -> f64 {
-        /// So much damping keeps an angle where it is.
-        const LOCKED: f64 = 1e12;
-        let (count, width) = (angles.len(), angles.len() + 1);
-        let rows = &mut self.eliminated;
-        rows.copy_from_slice(&self.equations);
-        for (index, row) in rows.chunks_mut(width).enumerate() {
+    fn step(&mut self, angles: &[f64], damping: f64, out: &mut DVector<f64>) -> f64 {
+        self.factor.as_mut_slice().copy_from_slice(self.normal.as_slice());
+        for (index, (&angle, range)) in angles.iter().zip(&self.bounds).enumerate() {
             // An angle that is pressed against a bound leaves the work to the others.
-            let (angle, range) = (angles[index], bounds[index]);
-            let is_pressed = if row[count] > 0.0 { angle >= range.max } else { angle <= range.min };
-            row[index] += if is_pressed { LOCKED } else { damping };
+            let is_pressed =
+                if self.descent[index] > 0.0 { angle >= range.max } else { angle <= range.min };
+            self.factor[(index, index)] +=
+                if is_pressed { TUNING.locking_damping } else { damping };
         }
-        // Gaussian elimination, which needs no pivoting for a positive definite matrix.
-        for index in 0..count {
-            let (pivot, below) = rows[index * width..].split_at_mut(width);
-            for row in below.chunks_mut(width) {
-                let factor = row[index] / pivot[index];
-                row[index..]
-                    .iter_mut()
-                    .zip(&pivot[index..])
-                    .for_each(|(it, by)| *it -= factor * by);
-            }
-        }
-        for (index, row) in rows.chunks(width).enumerate().rev() {
-            let known: f64 = (index + 1..count).map(|later| row[later] * out[later]).sum();
-            out[index] = (row[count] - known) / row[index];
-        }
-        let length = out.iter().fold(0.0, |most: f64, it| most.max(it.abs()));
-        let share = (LONGEST_STEP / length).min(1.0);
-        for ((out, angle), range) in out.iter_mut().zip(angles).zip(bounds) {
+        // The springs and the damping make the matrix positive definite.
+        let cholesky = Cholesky::new_unchecked(std::mem::take(&mut self.factor));
+        out.copy_from(&self.descent);
+        cholesky.solve_mut(out);
+        self.factor = cholesky.unpack_dirty();
+        let length = out.amax();
+        let share = (TUNING.longest_step / length).min(1.0);
+        for ((out, angle), range) in out.iter_mut().zip(angles).zip(&self.bounds) {
             *out = range.clamp(angle + *out * share);
         }
         length

@@ -1,41 +1,42 @@
 //! The robot: its model, kinematics, collision guard and safety limits. It knows no protocol.
 //!
-//! A [`Robot`] joins a configuration and a calibration into [`Motor`]s, a kinematic [`Tree`] and the
-//! [`Limb`]s that copy a person. [`Kinematics`] places the whole tree for the [`CollisionGuard`], and
-//! [`Ik`] solves one limb's [`SerialChain`]. Every goal passes through [`Safety`].
+//! `load` turns `[chains]` or a URDF into one [`Description`]: [`Motor`]s, a kinematic [`Tree`] and
+//! the [`Limb`]s that copy a person. A [`Robot`] is that, with its settings. [`Kinematics`] places the
+//! whole tree for the [`CollisionGuard`], and [`Ik`] solves one limb. Every goal passes through [`Safety`].
 
-mod balance;
 pub mod collision;
+mod description;
 mod ik;
 mod joint_positions;
 mod kinematics;
 mod limb;
+mod load;
 mod model;
 mod motor;
 pub mod motor_csv;
 mod nominal;
+mod placed_urdf;
 mod postures;
 mod rotation;
 mod safety;
 mod serial_chain;
-mod standby;
 mod tree;
 mod validate;
 mod warnings;
 
 pub use collision::{Collision, CollisionGuard};
-pub use ik::{Ik, Problem, Target};
+pub use description::Description;
+pub use ik::{Ik, Target};
 pub use joint_positions::{JointPositions, MotorIndex};
 pub use kinematics::Kinematics;
-pub use limb::{Bone, Limb, TrunkJoint};
-pub use model::Robot;
+pub use limb::{Bone, Limb, LimbLayout};
+pub use load::standby::clear_poses;
+pub use model::{Robot, warnings};
 pub use motor::{AngleRange, FoundAt, Motor};
 pub use nominal::nominal_calibration;
+pub use placed_urdf::PlacedUrdf;
 pub use postures::ArmPosture;
-pub use rotation::{JointAngles, Rotation};
+pub use rotation::{JointAngles, frame_of};
 pub use safety::{Goals, JointFeedback, Pace, Safety};
-pub use serial_chain::SerialChain;
-pub use standby::clear_poses;
 pub use tree::{LinkPoint, Part, Tree};
 pub use validate::check_calibrated;
-pub use warnings::warnings;

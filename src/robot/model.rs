@@ -1,51 +1,48 @@
-//! The robot that the two files describe together.
+//! The robot that the two files describe together: its description, and its settings.
 
-use std::collections::HashMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::collision::{self, Pair};
-use super::joint_positions::{JointPositions, MotorIndex};
-use super::limb::{Limb, LimbLayout, TrunkJoint};
-use super::motor::{self, AngleRange, FoundAt, Motor};
-use super::tree::{Tree, from_chains, from_urdf};
-use super::{standby, validate};
-use crate::config::{Calibration, Config, MotorSpec, PoseAngle};
-use crate::text::{Problems, did_you_mean, quoted};
+use super::description::Description;
+use super::joint_positions::MotorIndex;
+use super::load::{from_chains, from_urdf};
+use super::motor::{FoundAt, Motor};
+use super::validate;
+use super::warnings::find_warnings;
+use crate::config::{Calibration, Config, General, HandoverConfig};
+use crate::text::Problems;
 use crate::units::ServoId;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, derive_more::Deref)]
 pub struct Robot {
+    #[deref]
+    description: Description,
+    /// `[general]`: the limits of speed and acceleration, the look-ahead and the servos' settings.
+    pub general: General,
+    pub handover: HandoverConfig,
+    pub files: Arc<RobotFiles>,
+    /// BRIDGE
     config: Config,
-    calibration: Calibration,
-    motors: Vec<Motor>,
-    tree: Arc<Tree>,
-    limbs: Vec<Limb>,
-    trunk: Vec<TrunkJoint>,
-    bearing: Vec<MotorIndex>,
-    /// It may be out of range.
-    hanging: JointPositions,
-    start: JointPositions,
-    rest: JointPositions,
-    /// They take a while to find for a large robot, so every clone shares them.
-    pairs: Arc<OnceLock<Vec<Pair>>>,
 }
 
-/// What `[chains]` or a URDF says of a robot.
-pub(super) struct Structure {
-    pub tree: Tree,
-    pub limbs: Vec<LimbLayout>,
-    pub trunk: Vec<TrunkJoint>,
-    /// The default rest pose: the limbs of `[chains]` hang, and the joints of a URDF are at 0,
-    /// or where they were found.
-    pub hanging: JointPositions,
-    /// For a URDF, the height of the table's top along the robot's y. It is infinite with no table.
-    pub table: Option<f64>,
-    /// See [`Robot::bearing_motors`].
-    pub bearing: Vec<MotorIndex>,
+/// What the robot was loaded from, for messages and for recordings.
+#[derive(Debug)]
+#[allow(dead_code)] // BRIDGE
+pub struct RobotFiles {
+    pub config_name: String,
+    /// The text of `config.ini`, naming its URDF as [`Robot::URDF_COPY`].
+    pub config_text: String,
+    /// The text of a URDF that needs no mesh files.
+    pub urdf_text: Option<String>,
+    calibration: Calibration,
+    /// The optional motors that are left out, since the calibration does not list them.
+    pub absent_motors: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl Robot {
-    /// Leaves out the optional motors that the calibration does not list.
+    /// Recordings store the URDF under this name, so it never changes.
+    pub const URDF_COPY: &str = "recorded-robot.urdf";
+
     pub fn new(config: &Config, calibration: &Calibration) -> Result<Self, Problems> {
         Self::found_at(config, calibration, |_| None)
     }
@@ -56,74 +53,39 @@ impl Robot {
         calibration: &Calibration,
         found: impl Fn(ServoId) -> Option<FoundAt>,
     ) -> Result<Self, Problems> {
-        let motor = |spec: &MotorSpec| {
-            let mut motor = Motor::new(config, spec, calibration.motor(&spec.name)?)?;
-            if let Some((found, (_, limits))) =
-                found(motor.id).zip(spec.joint).filter(|_| spec.stays)
-            {
-                motor.stay_at(found, limits);
-            }
-            Some(motor)
+        let mut motors = Motor::all(config, calibration);
+        let checked = validate::calibration(config, calibration);
+        motors.iter_mut().for_each(|motor| motor.stay_at(found(motor.id)));
+        let described = match &config.urdf {
+            Some(given) => from_urdf::describe(config, given, motors, calibration.is_sample),
+            None => from_chains::describe(config, motors),
         };
-        let motors = Vec::from_iter(config.motors.iter().filter_map(motor));
-        let structure = match &config.urdf {
-            Some(urdf) => from_urdf::build(config, urdf, &motors),
-            None => from_chains::build(config, &motors),
-        };
-        let (Structure { tree, limbs, trunk, hanging, table, bearing }, ()) =
-            Problems::both(structure, validate::calibration(config, calibration))?;
-
-        let rest = pose(&motors, &config.rest, &hanging);
-        let start = pose(&motors, &config.start, &rest);
-        let mut upright = rest.clone();
-        trunk.iter().for_each(|it| upright[it.motor] = motors[it.motor.0].zero_angle());
-        let limb = |layout| Limb::new(layout, &tree, &config.body, &upright);
-        let limbs = limbs.into_iter().map(limb).collect();
-        let (config, calibration) = (config.clone(), calibration.clone());
-        let (tree, pairs) = (Arc::new(tree), Arc::default());
-        let robot = Self {
-            config,
-            calibration,
-            motors,
-            tree,
-            limbs,
-            trunk,
-            bearing,
-            hanging,
-            start,
-            rest,
-            pairs,
-        };
-        Ok(match table.and_then(|table| standby::cleared(&robot, table)) {
-            Some([start, rest]) => Self { start, rest, pairs: Arc::default(), ..robot },
-            None => robot,
-        })
+        let (description, ()) = Problems::both(described, checked)?;
+        let absent = config.missing_from(calibration).into_iter();
+        let files = Arc::new(RobotFiles {
+            config_name: config.document.name().to_owned(),
+            config_text: config.text_with_urdf_at(Self::URDF_COPY),
+            urdf_text: config.urdf.as_ref().map(|given| given.urdf.standalone.clone()),
+            calibration: calibration.clone(),
+            absent_motors: absent.map(|missing| missing.motor.name.clone()).collect(),
+            warnings: find_warnings(&description, config, calibration),
+        });
+        let (general, handover) = (config.general.clone(), config.handover.clone());
+        Ok(Self { description, general, handover, files, config: config.clone() })
     }
 
+    /// BRIDGE
     pub fn config(&self) -> &Config {
         &self.config
     }
 
     pub fn calibration(&self) -> &Calibration {
-        &self.calibration
-    }
-
-    /// In the order of `[motors]`, which is that of a [`JointPositions`].
-    pub fn motors(&self) -> &[Motor] {
-        &self.motors
-    }
-
-    pub fn indexed(&self) -> impl Iterator<Item = (MotorIndex, &Motor)> {
-        self.motors.iter().enumerate().map(|(index, motor)| (MotorIndex(index), motor))
-    }
-
-    pub fn motor(&self, index: MotorIndex) -> &Motor {
-        &self.motors[index.0]
+        &self.files.calibration
     }
 
     /// Keeps a motor to a servo that has this speed and acceleration, and trails by that time.
     pub fn limit_motor(&mut self, index: MotorIndex, speed: f64, acceleration: f64, trailing: f64) {
-        let motor = &mut self.motors[index.0];
+        let motor = &mut self.description.motors[index.0];
         motor.trailing_time = motor.trailing_time.max(trailing);
         motor.max_speed = motor.max_speed.min(speed);
         motor.max_acceleration = motor.max_acceleration.min(acceleration);
@@ -131,10 +93,10 @@ impl Robot {
 
     /// The speed and the acceleration that all of these motors can make, if they move at all.
     pub fn common_limits(&self, motors: impl IntoIterator<Item = MotorIndex>) -> (f64, f64) {
-        let general = &self.config.general;
-        let movable = motors.into_iter().map(|it| self.motor(it)).filter(|it| it.can_move());
-        movable.fold((general.max_speed, general.max_acceleration), |(speed, acceleration), it| {
-            (speed.min(it.max_speed), acceleration.min(it.max_acceleration))
+        let motors = motors.into_iter().map(|index| self.motor(index));
+        let allowed = (self.general.max_speed, self.general.max_acceleration);
+        motors.filter(|motor| motor.can_move()).fold(allowed, |(speed, acceleration), motor| {
+            (speed.min(motor.max_speed), acceleration.min(motor.max_acceleration))
         })
     }
 
@@ -142,105 +104,9 @@ impl Robot {
     pub fn slowest_limits(&self) -> (f64, f64) {
         self.common_limits(self.indexed().map(|(index, _)| index))
     }
-
-    /// The motor of that name in any letter case, or a message that suggests one.
-    pub fn find(&self, name: &str) -> Result<MotorIndex, String> {
-        motor::find(&self.motors, name).ok_or_else(|| {
-            let hint = did_you_mean(name, self.motors.iter().map(|motor| motor.name.as_str()));
-            format!("the robot has no motor {}{hint}", quoted(name))
-        })
-    }
-
-    pub fn limbs(&self) -> &[Limb] {
-        &self.limbs
-    }
-
-    /// Which of the limbs a link belongs to, if any.
-    pub fn limb_of(&self, link: usize) -> Option<usize> {
-        self.limbs.iter().position(|limb| {
-            self.tree.ancestors(link).any(|it| {
-                let joint = self.tree.links[it].joint;
-                it == limb.points[0].link || joint.is_some_and(|it| limb.motors.contains(&it.motor))
-            })
-        })
-    }
-
-    pub fn trunk(&self) -> &[TrunkJoint] {
-        &self.trunk
-    }
-
-    /// The motors that keep their torque when the robot parks: none, unless it stands on joints.
-    pub fn bearing_motors(&self) -> &[MotorIndex] {
-        &self.bearing
-    }
-
-    pub fn tree(&self) -> &Tree {
-        &self.tree
-    }
-
-    pub(super) fn collision_pairs(&self) -> &[Pair] {
-        self.pairs.get_or_init(|| collision::pairs(self, &self.hanging))
-    }
-
-    /// Metres from the elbow to the hand: the measure of the robot's size.
-    pub fn forearm(&self) -> f64 {
-        match self.config.urdf {
-            Some(_) => self.limbs[0].lengths[1],
-            None => self.config.body.forearm,
-        }
-    }
-
-    /// The gap that goals keep between two parts. For a URDF, the default is what 3.5° of sag is at
-    /// the hand, within reason.
-    pub fn collision_margin(&self) -> f64 {
-        let default = || (0.06 * self.limbs[0].reach()).clamp(0.005, 0.03);
-        match &self.config.urdf {
-            Some(given) => given.collision_margin.unwrap_or_else(default),
-            None => self.config.body.collision_margin,
-        }
-    }
-
-    /// The motors that copy the user, limb by limb and then the trunk's. In a chain, each joint's
-    /// fold comes before its twist.
-    pub fn following_motors(&self) -> impl Iterator<Item = MotorIndex> {
-        let in_limbs = self.limbs.iter().flat_map(|limb| limb.motors.iter().copied());
-        in_limbs.chain(self.trunk.iter().map(|joint| joint.motor))
-    }
-
-    /// Those of the limb's motors, in their order.
-    pub fn ranges(&self, limb: &Limb) -> Vec<AngleRange> {
-        limb.motors.iter().map(|&motor| self.motor(motor).range).collect()
-    }
-
-    /// The limb's most natural angles. Of two solutions for a pose, the one nearer to them is preferred.
-    pub fn home_angles(&self, limb: &Limb) -> Vec<f64> {
-        match self.config.urdf {
-            Some(_) if limb.follows_hand => limb.angles(&self.start),
-            Some(_) => limb.angles(&self.rest),
-            None => limb.angles(&pose(&self.motors, &HashMap::new(), &self.hanging)),
-        }
-    }
-
-    /// Where the robot waits for a user.
-    pub fn start_pose(&self) -> &JointPositions {
-        &self.start
-    }
-
-    /// Where torque can be turned off without anything falling.
-    pub fn rest_pose(&self) -> &JointPositions {
-        &self.rest
-    }
 }
 
-fn pose(
-    motors: &[Motor],
-    given: &HashMap<String, PoseAngle>,
-    otherwise: &JointPositions,
-) -> JointPositions {
-    let angle = |(motor, &default): (&Motor, &f64)| {
-        motor
-            .range
-            .limit(given.get(&motor.name.to_lowercase()).map_or(default, |angle| angle.radians))
-    };
-    motors.iter().zip(otherwise.angles()).map(angle).collect()
+/// What is allowed in the two files, but probably not meant.
+pub fn warnings(robot: &Robot) -> &[String] {
+    &robot.files.warnings
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::joint_positions::MotorIndex;
-use crate::config::{Config, MotorCalibration, MotorSpec};
+use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 use crate::urdf::Limits;
 
@@ -55,6 +55,8 @@ pub struct Motor {
     pub optional: bool,
     /// See [`MotorSpec::has_own_unit`].
     pub has_own_unit: bool,
+    /// See [`MotorSpec::joint`].
+    pub joint: Option<(usize, Limits)>,
     /// See [`MotorSpec::stays`].
     pub stays: bool,
     /// The angle at which it was found, if it stays. Otherwise that of its zero.
@@ -82,6 +84,12 @@ pub struct Motor {
 }
 
 impl Motor {
+    /// Every motor for which [`Self::new`] gives one, in the order of `[motors]`.
+    pub(super) fn all(config: &Config, calibration: &Calibration) -> Vec<Self> {
+        let motor = |spec: &MotorSpec| Self::new(config, spec, calibration.motor(&spec.name)?);
+        config.motors.iter().filter_map(motor).collect()
+    }
+
     /// `None` if the calibration lacks a position that the conversion needs, or leaves no angle
     /// within the limits of the URDF.
     pub fn new(config: &Config, spec: &MotorSpec, calibration: &MotorCalibration) -> Option<Self> {
@@ -124,6 +132,7 @@ impl Motor {
             optional: spec.optional,
             has_own_unit: spec.has_own_unit,
             range: AngleRange { min: first.min(last), max: first.max(last) },
+            joint: spec.joint,
             stays: spec.stays,
             found_angle: zero_angle,
             unknown_turn: 0.0,
@@ -140,13 +149,16 @@ impl Motor {
         })
     }
 
-    /// Makes that place the one at which it stays. With only its zero calibrated, the way that it
-    /// has turned is known only if the limits rule out the other.
-    pub(super) fn stay_at(&mut self, found: FoundAt, limits: Limits) {
+    /// If the motor stays as it is found, takes that place for its own. With only its zero
+    /// calibrated, the way that it has turned is known only if the limits rule out the other.
+    pub(super) fn stay_at(&mut self, found: Option<FoundAt>) {
         /// Radians by which a joint may be found beyond its limits.
         const PLAY: f64 = 0.17;
         /// The collision margin covers a joint that is this near to its zero, to either side.
         const NEGLIGIBLE: f64 = 0.09;
+        let (true, Some(found), Some((_, limits))) = (self.stays, found, self.joint) else {
+            return;
+        };
         if !self.held {
             self.found_angle = self.range.clamp(self.angle(found.value));
             return;

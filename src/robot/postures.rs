@@ -1,9 +1,9 @@
 //! The angles for one pose of a limb, found from many starts. It is too slow for the control path.
 
-use super::ik::{Ik, Problem, Target};
+use super::description::Description;
+use super::ik::Target;
 use super::joint_positions::JointPositions;
 use super::limb::Limb;
-use super::model::Robot;
 use crate::skeleton::Vec3;
 
 /// The directions of an upper arm and a forearm, each as out, up and forwards.
@@ -25,7 +25,7 @@ pub const EVERYDAY: [ArmPosture; 10] = [
 
 pub struct Solution {
     pub angles: Vec<f64>,
-    /// See [`Ik::error`].
+    /// How far they miss the targets, about in radians.
     pub error: f64,
 }
 
@@ -45,36 +45,34 @@ impl Limb {
         position.y = position.y.min(self.lowest_hand);
         Target::Position { point, position, scale }
     }
-}
 
-impl Robot {
     /// The best first. Among equals, that is the nearest to `anchor`.
-    pub fn solutions(&self, limb: &Limb, targets: &[Target], anchor: &[f64]) -> Vec<Solution> {
+    pub fn solutions(&self, targets: &[Target], anchor: &[f64]) -> Vec<Solution> {
         const STARTS: usize = 32;
         const STEPS: u32 = 40;
         /// Radians of error that a radian from the anchor is worth.
         const PULL: f64 = 0.04;
-        let (mut ik, bounds) = (Ik::new(&limb.chain, anchor), self.ranges(limb));
-        let mut random = fastrand::Rng::with_seed(0);
-        let stiffness = &vec![0.001; anchor.len()];
+        let mut ik = self.ik.clone();
         let attempt = |_| {
-            let mut angles = Vec::from_iter(bounds.iter().map(|range| range.lerp(random.f64())));
-            let problem = Problem { targets, bounds: &bounds, anchor, stiffness };
-            Solution { error: ik.solve(problem, &mut angles, STEPS), angles }
+            let mut angles = anchor.to_vec();
+            ik.randomize(&mut angles);
+            Solution { error: ik.explore(targets, &mut angles, STEPS, anchor), angles }
         };
-        let cost = |it: &Solution| {
-            it.error + PULL * it.angles.iter().zip(anchor).map(|(a, b)| (a - b).abs()).sum::<f64>()
+        let cost = |Solution { angles, error }: &Solution| {
+            error + PULL * angles.iter().zip(anchor).map(|(a, b)| (a - b).abs()).sum::<f64>()
         };
         let mut solutions = Vec::from_iter((0..STARTS).map(attempt));
         solutions.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
         solutions
     }
+}
 
-    /// `near`, with each arm of a robot from a URDF in that posture as far as it can be.
+impl Description {
+    /// `near`, with each arm that follows bones in that posture as far as it can be.
     pub fn in_posture(&self, posture: ArmPosture, near: &JointPositions) -> JointPositions {
         let mut pose = near.clone();
         for limb in self.limbs().iter().filter(|limb| !limb.follows_hand) {
-            let solutions = self.solutions(limb, &limb.targets(posture), &limb.angles(near));
+            let solutions = limb.solutions(&limb.targets(posture), &limb.angles(near));
             limb.set_angles(&solutions[0].angles, &mut pose);
         }
         pose

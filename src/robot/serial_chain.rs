@@ -8,12 +8,17 @@ use crate::geometry::place;
 use crate::skeleton::Vec3;
 
 /// Its angles are a slice with one for each of its motors.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct SerialChain {
     /// From the root outwards.
     joints: Vec<ChainJoint>,
     /// For each point: how many joints come before it, and where it is in the last one's frame.
-    points: Vec<(usize, Vec3)>,
+    offsets: Vec<(usize, Vec3)>,
+    /// The angles at which it was last placed. For those, in the robot's frame: a point of each
+    /// joint's axis with its direction, and the chain's points.
+    angles: Vec<f64>,
+    axes: Vec<(Vec3, Vec3)>,
+    pub points: Vec<Vec3>,
 }
 
 #[derive(Clone, Debug)]
@@ -25,14 +30,6 @@ struct ChainJoint {
     variable: usize,
 }
 
-/// A chain in one pose, in the robot's frame.
-#[derive(Clone, Debug, Default)]
-pub struct PlacedChain {
-    /// A point of each joint's axis, and its direction.
-    axes: Vec<(Vec3, Vec3)>,
-    pub points: Vec<Vec3>,
-}
-
 impl SerialChain {
     /// Each point's link must carry the next one's. Other motors' joints are fixed as in `pose`.
     pub fn new(
@@ -41,12 +38,14 @@ impl SerialChain {
         motors: &[MotorIndex],
         pose: &JointPositions,
     ) -> Self {
-        let path = Vec::from_iter(points.last().into_iter().flat_map(|it| tree.ancestors(it.link)));
-        let mut chain = Self { joints: Vec::new(), points: Vec::new() };
+        let path =
+            Vec::from_iter(points.last().into_iter().flat_map(|end| tree.ancestors(end.link)));
+        let mut chain = Self::default();
         let mut since_joint = Isometry3::identity();
         for number in path.into_iter().rev() {
             let link = &tree.links[number];
-            let variable = link.joint.and_then(|it| motors.iter().position(|&own| own == it.motor));
+            let variable =
+                link.joint.and_then(|joint| motors.iter().position(|&own| own == joint.motor));
             since_joint = match link.joint.zip(variable) {
                 Some((revolute, variable)) => {
                     let origin = since_joint * link.origin;
@@ -56,41 +55,40 @@ impl SerialChain {
                 None => since_joint * link.transform(pose),
             };
             for point in points.iter().filter(|point| point.link == number) {
-                chain.points.push((chain.joints.len(), place(&since_joint, point.offset)));
+                chain.offsets.push((chain.joints.len(), place(&since_joint, point.offset)));
             }
         }
         chain
     }
 
-    /// Allocates nothing, once `out` has held this chain.
-    pub fn place(&self, angles: &[f64], out: &mut PlacedChain) {
-        out.axes.clear();
-        out.points.clear();
+    /// Allocates nothing after the first time.
+    pub fn place(&mut self, angles: &[f64]) {
+        if self.angles == angles && !self.points.is_empty() {
+            return;
+        }
+        angles.clone_into(&mut self.angles);
+        self.axes.clear();
+        self.points.clear();
         let mut frame = Isometry3::identity();
-        for &(before, offset) in &self.points {
-            for ChainJoint { origin, revolute, variable } in &self.joints[out.axes.len()..before] {
+        for &(before, offset) in &self.offsets {
+            for ChainJoint { origin, revolute, variable } in &self.joints[self.axes.len()..before] {
                 frame = frame * origin * revolute.rotation(angles[*variable]);
                 let axis = frame.rotation * revolute.axis.scale(revolute.ratio);
-                out.axes.push((frame.translation.vector, axis));
+                self.axes.push((frame.translation.vector, axis));
             }
-            out.points.push(place(&frame, offset));
+            self.points.push(place(&frame, offset));
         }
     }
 
     /// The Jacobian of a point: its velocity for a radian a second of each angle that moves it.
-    pub fn jacobian(
-        &self,
-        placed: &PlacedChain,
-        point: usize,
-    ) -> impl Iterator<Item = (usize, Vec3)> {
-        let joints = self.joints.iter().zip(&placed.axes).take(self.points[point].0);
-        let at = placed.points[point];
+    pub fn jacobian(&self, point: usize) -> impl Iterator<Item = (usize, Vec3)> {
+        let joints = self.joints.iter().zip(&self.axes).take(self.offsets[point].0);
+        let at = self.points[point];
         joints.map(move |(joint, (origin, axis))| (joint.variable, axis.cross(&(at - origin))))
     }
 
     /// A point of the axis about which an angle turns, and its direction.
-    pub fn axis(&self, placed: &PlacedChain, variable: usize) -> Option<(Vec3, Vec3)> {
-        let joint = self.joints.iter().position(|joint| joint.variable == variable)?;
-        placed.axes.get(joint).copied()
+    pub fn axis(&self, variable: usize) -> Option<(Vec3, Vec3)> {
+        self.axes.get(self.joints.iter().position(|joint| joint.variable == variable)?).copied()
     }
 }

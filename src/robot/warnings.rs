@@ -1,15 +1,18 @@
 //! What is allowed in the two files, but probably not meant.
 
 use super::collision::Collision;
-use super::model::Robot;
-use super::motor::Motor;
+use super::description::Description;
+use crate::config::{Calibration, Config};
 
 /// Ten times a full-size humanoid's pairs of shapes.
 const MANY_PAIRS: usize = 10_000;
 
-pub fn warnings(robot: &Robot) -> Vec<String> {
+pub fn find_warnings(
+    robot: &Description,
+    config: &Config,
+    calibration: &Calibration,
+) -> Vec<String> {
     const TOLERANCE: f64 = 0.02;
-    let (config, calibration) = (robot.config(), robot.calibration());
     let mut in_config = config.document.problems();
     let poses =
         [("start", &config.start, robot.start_pose()), ("rest", &config.rest, robot.rest_pose())];
@@ -50,9 +53,8 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
     {
         in_config.add(*given.file_lines.start(), estimate);
     }
-    let is_in_doubt = |motor: &&Motor| motor.unknown_turn > 0.0;
-    let in_doubt =
-        Vec::from_iter(robot.motors().iter().filter(is_in_doubt).map(|motor| &*motor.name));
+    let in_doubt = robot.motors().iter().filter(|motor| motor.unknown_turn > 0.0);
+    let in_doubt = Vec::from_iter(in_doubt.map(|motor| &*motor.name));
     if !in_doubt.is_empty() {
         let message = format!(
             "the arms keep clear of both places that these joints may be turned to: {}\n  \
@@ -61,7 +63,7 @@ pub fn warnings(robot: &Robot) -> Vec<String> {
         );
         in_config.add(None, message);
     }
-    if robot.collision_pairs().len() > MANY_PAIRS {
+    if robot.pairs.len() > MANY_PAIRS {
         let message =
             "the robot has so many shapes that guarding them will make it lag. Remove small parts";
         in_config.add(None, message);

@@ -50,16 +50,16 @@ impl CalibrationScreen {
         for (((orbit, figure), rect), title) in views {
             orbit.handle_input(ui, rect, title);
             let (painter, view) = (theme::panel(ui, rect), figure.projection(orbit, rect));
-            figure.draw(&painter, &view, &self.robot, &pose);
+            figure.draw(&painter, &view, &pose);
             if let Some(Illustration { link, movement, .. }) = illustration
                 && let Some(joint) = self.robot.tree().links[*link].joint
             {
-                let view = view.within(placed.frame(*link));
+                let part = middle_of(&self.robot, &placed, *link);
                 draw_joint(
                     &painter,
-                    &view,
+                    &view.within(placed.frame(*link)),
                     *joint.axis,
-                    middle_of(&self.robot, &placed, *link),
+                    part,
                     *movement,
                 );
             }
@@ -89,7 +89,7 @@ impl CalibrationScreen {
         self.side = if is_right { "From its right" } else { "From its left" };
         for ((orbit, figure), yaw) in self.views.iter_mut().zip([0.2, FRAC_PI_2 - 0.2]) {
             *orbit = OrbitCamera::free(sign * yaw, 0.2);
-            figure.highlight(&self.robot, link);
+            figure.highlight(link);
         }
     }
 }
@@ -123,7 +123,7 @@ fn draw_words(painter: &Painter, layout: &CalibrationLayout, caption: &Caption) 
 fn middle_of(robot: &Robot, placed: &Kinematics, link: usize) -> Vec3 {
     let tree = robot.tree();
     let shapes = tree.shapes.iter().zip(placed.bounds());
-    let carried = shapes.filter(|(shape, _)| tree.ancestors(shape.link).any(|it| it == link));
+    let carried = shapes.filter(|(shape, _)| tree.is_below(shape.link, link));
     let middles = Vec::from_iter(carried.map(|(_, bound)| bound.start.lerp(&bound.end, 0.5)));
     let local =
         |middle: &Vec3| placed.frame(link).inverse_transform_point(&(*middle).into()).coords;

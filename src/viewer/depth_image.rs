@@ -1,6 +1,8 @@
 //! A depth frame as a picture: near is light and far is dark, in colours that leave red, green and
 //! blue to the skeleton.
 
+use std::sync::LazyLock;
+
 use eframe::egui::{Color32, ColorImage, Context, TextureHandle, TextureId, TextureOptions};
 
 use super::state::Shared;
@@ -19,42 +21,33 @@ const RAMP: [(f32, Color32); 5] = [
 ];
 /// Millimetres to each entry of the palette.
 const STEP: usize = 16;
+static PALETTE: LazyLock<Vec<Color32>> =
+    LazyLock::new(|| (0..=u16::MAX).step_by(STEP).map(f32::from).map(ramp).collect());
 
-pub struct DepthImage {
-    palette: Vec<Color32>,
-    shown: Option<(Shared<DepthFrame>, TextureHandle)>,
-}
+/// The last frame that was shown, and its picture.
+#[derive(Default)]
+pub struct DepthImage(Option<(Shared<DepthFrame>, TextureHandle)>);
 
 impl DepthImage {
-    pub fn new() -> Self {
-        let palette = (0..=usize::from(u16::MAX) / STEP).map(|entry| ramp((entry * STEP) as f32));
-        Self { palette: palette.collect(), shown: None }
-    }
-
     /// The frame is coloured only the first time that it is asked for.
     pub fn texture(&mut self, context: &Context, frame: &Shared<DepthFrame>) -> TextureId {
-        let texture = match self.shown.take() {
-            Some((shown, texture)) if shown == *frame => texture,
-            Some((_, mut texture)) => {
-                texture.set(self.colour(frame), TextureOptions::LINEAR);
-                texture
-            }
-            None => context.load_texture("depth", self.colour(frame), TextureOptions::LINEAR),
-        };
-        self.shown.insert((frame.clone(), texture)).1.id()
+        self.0.take_if(|(shown, _)| shown != frame);
+        let texture = || context.load_texture("depth", colour(frame), TextureOptions::LINEAR);
+        self.0.get_or_insert_with(|| (frame.clone(), texture())).1.id()
     }
+}
 
-    fn colour(&self, frame: &DepthFrame) -> ColorImage {
-        let (width, height) = (frame.camera.width, frame.camera.height);
-        let stride = width.max(height).div_ceil(LARGEST);
-        let size = [width.div_ceil(stride), height.div_ceil(stride)];
-        let mut pixels = Vec::with_capacity(size[0] * size[1]);
-        for row in frame.millimetres.chunks_exact(width).step_by(stride) {
-            let colour = |&millimetres: &u16| self.palette[usize::from(millimetres) / STEP];
-            pixels.extend(row.iter().step_by(stride).map(colour));
-        }
-        ColorImage::new(size, pixels)
+fn colour(frame: &DepthFrame) -> ColorImage {
+    let palette = &*PALETTE;
+    let (width, height) = (frame.camera.width, frame.camera.height);
+    let stride = width.max(height).div_ceil(LARGEST);
+    let size = [width.div_ceil(stride), height.div_ceil(stride)];
+    let mut pixels = Vec::with_capacity(size[0] * size[1]);
+    for row in frame.millimetres.chunks_exact(width).step_by(stride) {
+        let colour = |&millimetres: &u16| palette[usize::from(millimetres) / STEP];
+        pixels.extend(row.iter().step_by(stride).map(colour));
     }
+    ColorImage::new(size, pixels)
 }
 
 fn ramp(millimetres: f32) -> Color32 {

@@ -10,7 +10,6 @@ use super::solid::{self, Solids};
 use super::state::ViewState;
 use super::theme::{self, TextStyle};
 use crate::geometry::floor::{self, Cuboid};
-use crate::robot::{Limb, Robot};
 use crate::skeleton::Vec3;
 use crate::telemetry::HandoverPlan;
 
@@ -22,14 +21,7 @@ const TILE: f64 = 0.5;
 const TALLEST: f64 = 0.9;
 const GOAL_RADIUS: f64 = 0.25;
 
-pub fn show(
-    ui: &Ui,
-    rect: Rect,
-    orbit: &mut OrbitCamera,
-    figure: &mut Figure,
-    robot: &Robot,
-    state: &ViewState,
-) {
+pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, figure: &mut Figure, state: &ViewState) {
     orbit.handle_input(ui, rect, "Plan");
     let painter = theme::panel(ui, rect);
     if let Some(plan) = &state.plan {
@@ -40,7 +32,7 @@ pub fn show(
         draw_floor(&painter, &view);
         draw_obstacles(&painter, &room, &plan.obstacles);
         draw_way(&painter, plan, |point| Some(room.place(point)));
-        draw_bodies(&painter, &room, plan, figure, robot, state);
+        draw_bodies(&painter, &room, plan, figure, state);
         draw_exchange(&painter, plan, |point| Some(room.place(point)));
     } else {
         theme::placeholder(&painter, rect, "No plan yet", theme::FAINT);
@@ -97,7 +89,7 @@ fn draw_bodies(
     room: &Projection,
     plan: &HandoverPlan,
     figure: &mut Figure,
-    robot: &Robot,
+
     state: &ViewState,
 ) {
     let room_from_camera = plan.camera_from_room.inverse();
@@ -112,19 +104,13 @@ fn draw_bodies(
     style.write(painter, stand[0] - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, &state.camera_name());
 
     // The robot's frame is that of a camera which it faces, and its pose is under a shoulder.
-    let config = robot.config();
-    let shoulder = plan.robot.at.push(config.handover.height);
-    let is_giving = |limb: &&Limb| {
-        limb.bones.first().is_some_and(|bone| bone.from.side() == Some(config.handover.arm))
-    };
-    let root = robot.limbs().iter().find(is_giving).map_or(Vec3::zeros(), |limb| limb.root);
+    let (robot, height) = (&figure.robot, figure.robot.handover.height);
+    let (shoulder, pose) = (plan.robot.at.push(height), state.pose(robot));
+    let root = robot.arm(robot.handover.arm).map_or(Vec3::zeros(), |arm| arm.root);
     let room_from_robot =
         standing_at(shoulder, plan.robot.heading + std::f64::consts::PI) * Isometry3::from(-root);
-    let mut draw_robot = || {
-        let projection = room.within(&room_from_robot);
-        let floor = root.y + config.handover.height;
-        figure.draw_above(floor, painter, &projection, robot, &state.pose(robot));
-    };
+    let mut draw_robot =
+        || figure.draw_above(root.y + height, painter, &room.within(&room_from_robot), &pose);
     let is_person_nearer =
         plan.person.is_some_and(|person| (person.at - plan.robot.at).dot(&room.eye.xy()) > 0.0);
     if is_person_nearer {

@@ -6,20 +6,12 @@ use super::figure::Figure;
 use super::orbit::OrbitCamera;
 use super::state::ViewState;
 use super::theme::{self, PADDING, TextStyle};
-use crate::robot::Robot;
 
-pub fn show(
-    ui: &Ui,
-    rect: Rect,
-    orbit: &mut OrbitCamera,
-    figure: &mut Figure,
-    robot: &Robot,
-    state: &ViewState,
-) {
+pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, figure: &mut Figure, state: &ViewState) {
     orbit.handle_input(ui, rect, "Robot");
     let painter = theme::panel(ui, rect);
     let projection = figure.projection(orbit, rect);
-    figure.draw(&painter, &projection, robot, &state.pose(robot));
+    figure.draw(&painter, &projection, &state.pose(&figure.robot));
     theme::title(&painter, rect, "Robot");
     if state.status.is_some() && state.servos.is_none() {
         theme::hint(&painter, rect, "Dry run: no servos");

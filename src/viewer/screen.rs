@@ -42,10 +42,8 @@ impl OrbitCameras {
 
 pub struct Screen {
     pub orbits: OrbitCameras,
-    robot: Robot,
     figure: Figure,
-    /// Made when a hand-over first needs it.
-    figure_in_plan: Option<Figure>,
+    figure_in_plan: Figure,
     handle: Handle,
     depth_image: DepthImage,
     is_closing: bool,
@@ -54,14 +52,12 @@ pub struct Screen {
 impl Screen {
     pub fn new(robot: Robot, handle: Handle, context: &Context) -> Self {
         theme::apply(context);
-        let depth_image = DepthImage::new();
         Self {
             orbits: OrbitCameras::HOME,
             figure: Figure::new(&robot),
-            figure_in_plan: None,
-            robot,
+            figure_in_plan: Figure::new(&robot),
             handle,
-            depth_image,
+            depth_image: DepthImage::default(),
             is_closing: false,
         }
     }
@@ -82,37 +78,22 @@ impl Screen {
         for action in controls::show(ui, layout.footer, state) {
             self.act(action, ui);
         }
-        banner::show(ui, layout.banner, &Banner::new(state, &self.robot));
+        let Self { orbits, figure, figure_in_plan, depth_image, .. } = self;
+        banner::show(ui, layout.banner, &Banner::new(state, &figure.robot));
         if let Some(people) = layout.people {
-            camera_view::show(ui, people.camera, &mut self.depth_image, state);
+            camera_view::show(ui, people.camera, depth_image, state);
             if state.is_handover {
-                let figure = self.figure_in_plan.get_or_insert_with(|| Figure::new(&self.robot));
-                plan_view::show(
-                    ui,
-                    people.skeleton,
-                    &mut self.orbits.plan,
-                    figure,
-                    &self.robot,
-                    state,
-                );
+                plan_view::show(ui, people.skeleton, &mut orbits.plan, figure_in_plan, state);
             } else {
-                skeleton_view::show_main(ui, people.skeleton, &mut self.orbits.skeleton, state);
+                skeleton_view::show_main(ui, people.skeleton, &mut orbits.skeleton, state);
             }
-            for ((rect, orbit), name) in
-                people.sides.into_iter().zip(&mut self.orbits.sides).zip(SIDES)
+            for ((rect, orbit), name) in people.sides.into_iter().zip(&mut orbits.sides).zip(SIDES)
             {
                 skeleton_view::show_side(ui, rect, orbit, name, state);
             }
         }
-        robot_view::show(
-            ui,
-            layout.robot,
-            &mut self.orbits.robot,
-            &mut self.figure,
-            &self.robot,
-            state,
-        );
-        motors::show(ui, layout.motors, &self.robot, state);
+        robot_view::show(ui, layout.robot, &mut orbits.robot, figure, state);
+        motors::show(ui, layout.motors, &figure.robot, state);
     }
 
     fn act(&mut self, action: Action, ui: &Ui) {

@@ -35,11 +35,11 @@ pub(super) struct DemoRoom {
 
 impl DemoRoom {
     pub fn new(setup: &RobotSetup, mut room: Room) -> Self {
-        let given = &setup.robot.config().handover;
+        let given = &setup.robot.handover;
         let at = simulated(setup.place.at.push(0.0));
         let around =
             |half_side: f64| [at.x, at.y].map(|middle| [middle - half_side, middle + half_side]);
-        let top = (given.height - setup.arm().reach() - 0.05).max(0.05);
+        let top = (given.height - setup.arm.reach() - 0.05).max(0.05);
         let ([x, y], [pole_x, pole_y]) = (around(0.17), around(0.02));
         room.furniture.extend(Block::table(x, y, top));
         room.furniture.push(Block::new(pole_x, pole_y, [top, given.height]));

@@ -6,7 +6,6 @@
 mod demo;
 mod floor;
 mod giver;
-mod ik;
 mod map;
 mod perception;
 mod person;

@@ -43,7 +43,7 @@ pub struct Perception {
 
 impl Perception {
     pub fn new(setup: RobotSetup) -> Self {
-        let given = &setup.robot.config().handover;
+        let given = &setup.robot.handover;
         let floor = given.sensor_height.map(|height| Floor::measured(height, given.sensor_tilt));
         Self {
             setup,

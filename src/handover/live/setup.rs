@@ -3,10 +3,12 @@
 use anyhow::{Context, Result, ensure};
 
 use super::beside_sensor;
-use super::ik::ArmIk;
 use crate::geometry::{Capsule, floor};
 use crate::handover::scene;
-use crate::robot::{JointPositions, Kinematics, Limb, MotorIndex, Part, Robot};
+use crate::robot::{
+    CollisionGuard, JointPositions, Kinematics, Limb, LimbLayout, MotorIndex, Pace, Part, Robot,
+    Safety, Target,
+};
 use crate::skeleton::{Side, Vec3};
 
 /// The share of the arm's length that is planned with.
@@ -17,36 +19,35 @@ const SWEEP: f64 = 45_f64.to_radians();
 const OUTWARDS: f64 = 20_f64.to_radians();
 /// Metres by which the joints' ranges may keep the hand from an exchange point.
 const GREATEST_MISS: f64 = 0.08;
+/// What a metre of miss weighs, against a square radian of distance from rest.
+const MISS_WEIGHT: f64 = 3000.0;
 
 #[derive(Clone)]
 pub struct RobotSetup {
     pub robot: Robot,
     /// Under the middle of the shoulders.
     pub(super) place: floor::Pose2d,
-    ik: ArmIk,
+    /// With the trunk as it rests.
+    pub(super) arm: Limb,
     /// The motor, and its angle when open.
     pub(super) pincer: Option<(MotorIndex, f64)>,
 }
 
 impl RobotSetup {
     pub fn new(robot: &Robot) -> Result<Self> {
-        let (config, given) = (robot.config(), &robot.config().handover);
-        let (file, side) = (config.document.name(), given.arm);
-        let ik = ArmIk::new(robot, given.arm).with_context(|| {
-            let (lack, advice) = match config.urdf {
-                Some(_) => ("no motor", format!("Add a [{side}_arm]")),
-                None => ("no chain", "Add one under [chains]".to_owned()),
-            };
+        let (given, file, side) = (&robot.handover, &robot.files.config_name, robot.handover.arm);
+        let arm = robot.arm(side).with_context(|| {
             format!(
-                "{file}: {lack} moves the {side} hand\n  \
-                 {advice}, or choose the other arm under [handover]."
+                "{file}: no motor moves the {side} hand\n  Add that arm under [chains], or for a \
+                 URDF as [{side}_arm]. Or choose the other arm under [handover]."
             )
         })?;
         let pincer = robot.find(&Self::pincer_name(given.arm)).ok();
+        let rest = robot.rest_pose();
         let setup = Self {
             robot: robot.clone(),
             place: beside_sensor(given.ahead, given.left, given.heading),
-            ik,
+            arm: Limb::new(LimbLayout::clone(arm), robot.tree(), robot.motors(), rest, rest),
             pincer: pincer.and_then(|motor| Some((motor, robot.motor(motor).position("open")?))),
         };
         let arm = setup.model();
@@ -67,13 +68,9 @@ impl RobotSetup {
         self.pincer.is_some()
     }
 
-    pub(super) fn arm(&self) -> &Limb {
-        &self.ik.limb
-    }
-
     /// The giving arm, as the planner knows it.
     pub(super) fn model(&self) -> scene::SceneRobot {
-        let (limb, given) = (self.arm(), &self.robot.config().handover);
+        let (limb, given) = (&self.arm, &self.robot.handover);
         let left = if given.arm == Side::Left { 1.0 } else { -1.0 };
         let shoulder = self.to_room(limb.root);
         let millimetres = |metres: f64| (metres * 1000.0).round() / 1000.0;
@@ -83,17 +80,31 @@ impl RobotSetup {
         scene::SceneRobot::fixed(pose, given.height, reach, SWEEP)
     }
 
-    /// The pose that holds the object at a point of the room, or nearly.
+    /// The pose that holds the object at a point of the room, or nearly. Of those that hit nothing
+    /// and come nearest, it is the one most like the rest pose.
     pub(super) fn holding(&self, point: Vec3) -> Option<JointPositions> {
-        let seen = self.place.locate(point);
-        let target = Vec3::new(seen.y, self.robot.config().handover.height - seen.z, -seen.x);
-        let pose = self.ik.towards(&self.robot, target)?;
+        let Self { robot, arm, .. } = self;
+        let (seen, scale, mut guard) =
+            (self.place.locate(point), arm.reach(), CollisionGuard::new(robot));
+        let position = Vec3::new(seen.y, robot.handover.height - seen.z, -seen.x);
+        let target = Target::Position { point: arm.bones.len(), position, scale };
+        let costed = arm.solutions(&[target], &arm.home).into_iter().map(|solution| {
+            let strain: f64 =
+                solution.angles.iter().zip(&arm.home).map(|(a, b)| (a - b).powi(2)).sum();
+            (
+                MISS_WEIGHT * scale * solution.error + strain,
+                arm.posed(&solution.angles, robot.rest_pose()),
+            )
+        });
+        let clear = costed.filter(|(_, pose)| guard.collision(robot, pose).is_none());
+        let pose = with_margin(robot, &clear.min_by(|a, b| a.0.total_cmp(&b.0))?.1);
         ((self.object(&pose) - point).norm() <= GREATEST_MISS).then_some(pose)
     }
 
     /// Where in the room the object is.
     pub(super) fn object(&self, pose: &JointPositions) -> Vec3 {
-        self.to_room(self.ik.tip(&self.robot, pose))
+        let hand = self.arm.points[self.arm.bones.len()];
+        self.to_room(Kinematics::new(self.robot.tree(), pose).point(hand))
     }
 
     /// The robot's links in the room.
@@ -112,7 +123,18 @@ impl RobotSetup {
 
     /// From the robot's frame, in which x is to its left, y down and z towards its back.
     fn to_room(&self, point: Vec3) -> Vec3 {
-        let height = self.robot.config().handover.height;
-        self.place.to_room(Vec3::new(-point.z, point.x, height - point.y))
+        self.place.to_room(Vec3::new(-point.z, point.x, self.robot.handover.height - point.y))
     }
+}
+
+/// Where the safety limits keep the arm, if that pose is within their margin of the body.
+fn with_margin(robot: &Robot, pose: &JointPositions) -> JointPositions {
+    let mut safety = Safety::new(robot, pose, 0.0);
+    for tenths in 1..=20 {
+        safety.step(pose, Pace::Slow, f64::from(tenths) / 10.0);
+        if safety.is_still() {
+            break;
+        }
+    }
+    safety.goals().pose.clone()
 }

@@ -1,10 +1,9 @@
 //! How far apart a pair of shapes is: by their bounding capsules (the broad phase), and by their
 //! hulls only where those are near (the narrow phase).
 
-use super::pairs::Pair;
 use crate::geometry::{Capsule, Separation, place};
 use crate::robot::kinematics::Kinematics;
-use crate::robot::tree::{Part, Shape, Tree};
+use crate::robot::tree::{Pair, Part, Shape, Tree};
 use crate::skeleton::Vec3;
 
 /// Exact if the gap is below `exact_within`. Otherwise it may be that of the capsules around the
@@ -25,8 +24,8 @@ pub fn separation(tree: &Tree, placed: &Kinematics, pair: &Pair, exact_within: f
     widened(first.convex.separation(poses[0], &second.convex, poses[1]), pair.slack)
 }
 
-/// A link that lies along another may swing its far end in, while its `nearest` point stays put.
-/// So these are the separations of each shape's far end from the other, if it moves.
+/// The separation of each moving shape's far end from the other shape. A link that lies along
+/// another can swing its far end into it, while the gap at its `nearest` point stays the same.
 pub fn far_ends(
     tree: &Tree,
     placed: &Kinematics,
@@ -57,7 +56,7 @@ pub fn far_ends(
     [end(a, b, nearest.points.0), end(b, a, nearest.points.1).map(Separation::reversed)]
 }
 
-/// Of a ball from the table. That is wider than any arm reaches, so only its top counts.
+/// The separation of a ball from the table, which is so wide that only its top counts.
 fn above_table(table: &Shape, placed: &Kinematics, centre: Vec3, radius: f64) -> Separation {
     let top = table.convex.outermost(placed.frame(table.link), -Vec3::y()).y;
     let points = (centre, Vec3::new(centre.x, top, centre.z));

@@ -7,27 +7,33 @@
 //! Jacobian of its gap, and the velocities q̇ are projected onto each that they violate, in turn.
 
 mod distance;
-mod pairs;
+pub(super) mod pairs;
 #[cfg(test)]
 pub mod tests;
 
 use std::ops::Range;
 
 use self::distance::{far_ends, separation};
-pub(super) use self::pairs::{Pair, pairs};
+use super::description::Description;
 use super::joint_positions::{JointPositions, MotorIndex};
 use super::kinematics::Kinematics;
-use super::model::Robot;
-use super::tree::Part;
+use super::tree::{Pair, Part};
 use crate::geometry::Separation;
 use crate::skeleton::Vec3;
 
-/// Metres. A gap that absorbs the curvature of a step, and is kept even in a tight rest pose.
-const LEAST_MARGIN: f64 = 0.004;
-/// Beyond the margin and this share of a forearm, the capsules around two hulls stand for them.
-const EXACT_SHARE: f64 = 0.15;
-/// Rounds of projection, for a link that meets several others at once.
-const ROUNDS: usize = 6;
+struct Tuning {
+    /// The smallest margin, in metres. It absorbs the error of taking a step as a straight line.
+    least_margin: f64,
+    /// Hulls are measured exactly when within their margin plus this share of a forearm. Further
+    /// apart, the capsules around them are measured instead.
+    exact_share: f64,
+    /// Rounds of projection, for a link that meets several others at once.
+    rounds: usize,
+    /// Regularises a projection, so that a gap that the motors hardly change asks for no huge speed.
+    damping: f64,
+}
+
+const TUNING: Tuning = Tuning { least_margin: 0.004, exact_share: 0.15, rounds: 6, damping: 1e-5 };
 
 /// Two parts that overlap.
 #[derive(Clone, Debug, derive_more::Display)]
@@ -36,26 +42,22 @@ pub struct Collision(pub Part, pub Part);
 
 impl Collision {
     /// For a single check. A [`CollisionGuard`] that is kept does many without allocating.
-    pub fn find(robot: &Robot, pose: &JointPositions) -> Option<Self> {
+    pub fn find(robot: &Description, pose: &JointPositions) -> Option<Self> {
         CollisionGuard::new(robot).collision(robot, pose)
     }
 
     /// Where the two parts get their size and place.
-    pub fn source(&self, robot: &Robot) -> String {
-        match &robot.config().urdf {
-            None => "its sizes in [body]".to_owned(),
-            Some(_) if self.1 == Part::Table => "tableTop in [urdf]".to_owned(),
-            Some(given) => format!("its shapes in {}", given.urdf.file),
-        }
+    pub fn source(&self, robot: &Description) -> String {
+        if self.1 == Part::Table { &robot.table_source } else { &robot.shapes_source }.clone()
     }
 }
 
-/// What a pair that is near allows in this step.
+/// One row of J · q̇ ≥ least rate, for a pair that is near in this step.
 struct Constraint {
     gap: f64,
-    /// The least rate at which the gap may change.
+    /// Metres a second by which the gap must grow. It is negative if the gap may close.
     least_rate: f64,
-    /// Its part of the guard's `jacobian`.
+    /// Where its row is in the guard's `jacobian`.
     span: Range<usize>,
 }
 
@@ -69,9 +71,9 @@ pub struct CollisionGuard {
 }
 
 impl CollisionGuard {
-    pub fn new(robot: &Robot) -> Self {
+    pub fn new(robot: &Description) -> Self {
         let kinematics = Kinematics::new(robot.tree(), robot.rest_pose());
-        let pairs = robot.collision_pairs().iter().map(|&pair| (pair, 0.0)).collect();
+        let pairs = robot.pairs.iter().map(|&pair| (pair, 0.0)).collect();
         Self { kinematics, pairs, constraints: Vec::new(), jacobian: Vec::new() }
     }
 
@@ -81,12 +83,12 @@ impl CollisionGuard {
     }
 
     /// The first two parts that overlap in this pose.
-    pub fn collision(&mut self, robot: &Robot, pose: &JointPositions) -> Option<Collision> {
+    pub fn collision(&mut self, robot: &Description, pose: &JointPositions) -> Option<Collision> {
         self.find(robot, pose, |_, _| 0.0)
     }
 
     /// Whether the guard lets the robot rest in this pose.
-    pub fn keeps_margins(&mut self, robot: &Robot, pose: &JointPositions) -> bool {
+    pub fn keeps_margins(&mut self, robot: &Description, pose: &JointPositions) -> bool {
         // A gap that no joint changes may be its own margin, but for rounding.
         self.find(robot, pose, |margin, _| margin - 1e-4).is_none()
     }
@@ -94,7 +96,7 @@ impl CollisionGuard {
     /// Two parts that a move leaves nearer than before, and nearer than the guard lets them rest.
     pub fn margin_violation(
         &mut self,
-        robot: &Robot,
+        robot: &Description,
         from: &JointPositions,
         to: &JointPositions,
     ) -> Option<Collision> {
@@ -102,11 +104,11 @@ impl CollisionGuard {
         self.find(robot, to, |margin, before| margin.min(before - 1e-9))
     }
 
-    /// Begins a step from `pose`, in which only the motors that it `moves` can change a gap.
-    /// `least_rate` gives the rate for a gap that is so much wider than its margin, or narrower.
+    /// Sets up the constraints for a step from `pose`. `moves` tells which motors take part.
+    /// `least_rate` maps a gap less its margin to the least rate of change that is allowed.
     pub(super) fn linearize(
         &mut self,
-        robot: &Robot,
+        robot: &Description,
         pose: &JointPositions,
         moves: impl Fn(MotorIndex) -> bool,
         least_rate: impl Fn(f64) -> f64,
@@ -121,7 +123,7 @@ impl CollisionGuard {
                 *gap = *margin + near;
                 continue;
             }
-            let exact_within = *margin + near * EXACT_SHARE;
+            let exact_within = *margin + near * TUNING.exact_share;
             let nearest = separation(tree, &self.kinematics, pair, exact_within);
             *gap = nearest.gap;
             if *gap > *margin + near {
@@ -149,7 +151,8 @@ impl CollisionGuard {
         }
     }
 
-    /// Whether two parts were that near when the last step began. No goal brings them so near.
+    /// Whether any gap was under half its margin when the last step began. Goals never cause that,
+    /// so the robot was found or pushed there.
     pub(super) fn has_pair_within_half_margin(&self) -> bool {
         self.pairs.iter().any(|(pair, gap)| *gap < pair.margin / 2.0)
     }
@@ -157,9 +160,7 @@ impl CollisionGuard {
     /// Changes the motors' velocities as little as it takes to respect every gap. `limit` gives the
     /// nearest velocity that a motor may have.
     pub(super) fn constrain(&self, velocities: &mut [f64], limit: impl Fn(MotorIndex, f64) -> f64) {
-        // Keeps a pair that the motors can hardly part from asking for a huge velocity.
-        const DAMPING: f64 = 1e-5;
-        for _ in 0..ROUNDS {
+        for _ in 0..TUNING.rounds {
             let mut settled = true;
             for Constraint { least_rate, span, .. } in &self.constraints {
                 let jacobian = &self.jacobian[span.clone()];
@@ -175,7 +176,7 @@ impl CollisionGuard {
                 };
                 let norm_squared: f64 =
                     jacobian.iter().filter(can_help).map(|(_, entry)| entry * entry).sum();
-                let push = (least_rate - rate) / (norm_squared + DAMPING);
+                let push = (least_rate - rate) / (norm_squared + TUNING.damping);
                 for &(motor, entry) in jacobian {
                     velocities[motor.0] = limit(motor, velocities[motor.0] + push * entry);
                 }
@@ -186,9 +187,10 @@ impl CollisionGuard {
         }
     }
 
-    /// Where some motors open a gap that others close, slows them, so that the gap would
-    /// outlast the first kind standing still for `time`.
+    /// Where some motors open a gap that others close, slows them all, so that the parts would
+    /// not touch if the opening ones stalled for `time` seconds.
     pub(super) fn limit_for_stall(&self, velocities: &mut [f64], time: f64) {
+        let least = TUNING.least_margin;
         for Constraint { gap, span, .. } in &self.constraints {
             let jacobian = &self.jacobian[span.clone()];
             let total = |velocities: &[f64], sign: f64| -> f64 {
@@ -198,14 +200,14 @@ impl CollisionGuard {
             };
             let closing = total(velocities, -1.0);
             let reliance = total(velocities, 1.0).min(closing);
-            let mut share = (gap - LEAST_MARGIN).max(LEAST_MARGIN / 2.0) / time / reliance;
-            if (0.0..LEAST_MARGIN).contains(gap) {
-                // That leaves a crawl, which would close the last of the gap against a jammed joint.
-                share = share.min((gap - LEAST_MARGIN / 2.0).max(0.0) / time / closing);
+            let mut share = (gap - least).max(least / 2.0) / time / reliance;
+            if (0.0..least).contains(gap) {
+                // The share above is never 0, so it would creep into a jammed joint. This one stops.
+                share = share.min((gap - least / 2.0).max(0.0) / time / closing);
             }
             for &(motor, entry) in jacobian.iter().filter(|_| share < 1.0) {
-                // Parts that touch would go on crawling if what parts them were slowed too.
-                if *gap >= LEAST_MARGIN || entry * velocities[motor.0] < 0.0 {
+                // Within the least margin, the motors that open the gap keep their full speed.
+                if *gap >= least || entry * velocities[motor.0] < 0.0 {
                     velocities[motor.0] *= share;
                 }
             }
@@ -213,14 +215,14 @@ impl CollisionGuard {
     }
 
     /// Whether the step may end at `pose`: no new overlap, and none made deeper.
-    pub(super) fn allows(&mut self, robot: &Robot, pose: &JointPositions) -> bool {
+    pub(super) fn allows(&mut self, robot: &Description, pose: &JointPositions) -> bool {
         self.find(robot, pose, |_, before| before.min(0.0)).is_none()
     }
 
-    /// The first pair whose gap is below the `least` for its margin and its gap before the step.
+    /// The first pair whose gap is less than `least(its margin, its gap before the step)`.
     fn find(
         &mut self,
-        robot: &Robot,
+        robot: &Description,
         pose: &JointPositions,
         least: impl Fn(f64, f64) -> f64,
     ) -> Option<Collision> {

@@ -1,9 +1,10 @@
-//! A robot of `[chains]`: its capsules, with a face, a badge and a pole.
+//! A stick figure: its capsules, with a face, a badge and a pole.
 
 use eframe::egui::{Color32, Painter};
 use nalgebra::Isometry3;
 
 use super::{FRAME, SHADOW, SHELL};
+use crate::config::Body;
 use crate::geometry::{Capsule, place};
 use crate::robot::{JointPositions, Kinematics, Part, Robot};
 use crate::skeleton::{Joint, Vec3};
@@ -19,10 +20,10 @@ pub fn draw(
     painter: &Painter,
     projection: &Projection,
     robot: &Robot,
+    body: &Body,
     pose: &JointPositions,
     floor: f64,
 ) {
-    let body = &robot.config().body;
     let foot = Vec3::y() * floor;
     for (share, fill) in [(1.0, SHADOW), (0.4, theme::RAISED)] {
         painter.add(solid::disc(projection, foot, body.shoulder_width * share, fill));

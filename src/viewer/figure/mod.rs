@@ -22,20 +22,15 @@ const SHADOW: Color32 = Color32::from_rgb(29, 37, 53);
 
 /// It keeps its last picture, so each view has a figure of its own.
 pub struct Figure {
+    pub robot: Robot,
     extent: Extent,
-    /// `None` for a robot of `[chains]`.
-    shapes: Option<ShapeFigure>,
+    shapes: ShapeFigure,
 }
 
 impl Figure {
     pub fn new(robot: &Robot) -> Self {
-        match robot.config().urdf {
-            Some(_) => {
-                let extent = Extent::of_shapes(robot);
-                Self { shapes: Some(ShapeFigure::new(robot, &extent)), extent }
-            }
-            None => Self { extent: Extent::of_body(robot), shapes: None },
-        }
+        let extent = Extent::of(robot);
+        Self { robot: robot.clone(), shapes: ShapeFigure::new(robot, &extent), extent }
     }
 
     /// A view that has room for every pose.
@@ -43,20 +38,19 @@ impl Figure {
         orbit.projection(rect, self.extent.centre, self.extent.span)
     }
 
-    /// Colours all that hangs from a link of a URDF, and greys the rest.
-    pub fn highlight(&mut self, robot: &Robot, link: Option<usize>) {
-        self.shapes.iter_mut().for_each(|shapes| shapes.highlight(robot, link));
+    /// Colours all that hangs from a link, and greys the rest.
+    pub fn highlight(&mut self, moved: Option<usize>) {
+        self.shapes.paint(|link| {
+            match self.robot.tree().ancestors(link).any(|above| Some(above) == moved) {
+                true => theme::AMBER,
+                false => SHELL.lerp_to_gamma(FRAME, 0.5),
+            }
+        });
     }
 
-    /// A robot of `[chains]` stands on a pole, and one from a URDF on its own base.
-    pub fn draw(
-        &mut self,
-        painter: &Painter,
-        view: &Projection,
-        robot: &Robot,
-        pose: &JointPositions,
-    ) {
-        self.draw_above(self.extent.foot.y, painter, view, robot, pose);
+    /// A stick figure stands on a pole, and any other robot on its own base.
+    pub fn draw(&mut self, painter: &Painter, view: &Projection, pose: &JointPositions) {
+        self.draw_above(self.extent.foot.y, painter, view, pose);
     }
 
     /// The same in a room whose floor is that far below the shoulders, and needs a stand to reach.
@@ -65,18 +59,17 @@ impl Figure {
         floor: f64,
         painter: &Painter,
         view: &Projection,
-        robot: &Robot,
         pose: &JointPositions,
     ) {
-        let Extent { foot, foot_radius, .. } = self.extent;
-        let Some(shapes) = &mut self.shapes else {
-            return capsules::draw(painter, view, robot, pose, floor);
-        };
+        let Self { robot, shapes, extent: Extent { foot, foot_radius, .. } } = self;
+        if let Some(body) = &robot.stick_figure {
+            return capsules::draw(painter, view, robot, body, pose, floor);
+        }
         let below = Vec3::new(foot.x, floor.max(foot.y), foot.z);
         if below.y > foot.y || !shapes.has_table() {
-            painter.add(solid::disc(view, below, foot_radius, SHADOW));
-            painter.line_segment([foot, below].map(|end| view.place(end)), (2.0, theme::FAINT));
+            painter.add(solid::disc(view, below, *foot_radius, SHADOW));
+            painter.line_segment([*foot, below].map(|end| view.place(end)), (2.0, theme::FAINT));
         }
-        shapes.draw(painter, view, robot, pose);
+        shapes.draw(painter, view, robot.tree(), pose);
     }
 }

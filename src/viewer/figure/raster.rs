@@ -112,15 +112,32 @@ mod tests {
     }
 
     #[test]
-    fn wild_corners_do_no_harm() {
+    fn wild_corners_never_cover_what_is_nearer_nor_spoil_a_later_triangle() {
         let (mut raster, mut random) = (Raster::default(), fastrand::Rng::with_seed(1));
-        raster.clear([20, 20]);
         let wild = [f32::NAN, f32::INFINITY, -1e30, 1e30, 0.0, 0.5, 7.5, 20.0];
+        let mut covered = 0;
         for _ in 0..5000 {
             let mut any = || wild[random.usize(..wild.len())];
             let corner = |()| Corner { x: any(), y: any(), nearness: any(), light: any() };
-            raster.fill([(); 3].map(corner), 0);
+            let corners = [(); 3].map(corner);
+            raster.clear([20, 20]);
+            raster.fill(corners, 0);
+            // A depth that is no number would hide every later triangle.
+            assert!(raster.pixels.iter().all(|pixel| !pixel.nearness.is_nan()));
+            let image = raster.image(&PALETTES);
+            assert!(
+                image
+                    .pixels
+                    .iter()
+                    .all(|pixel| [Color32::RED, Color32::TRANSPARENT].contains(pixel))
+            );
+            covered += u32::from(image.pixels.contains(&Color32::RED));
+
+            raster.clear([20, 20]);
+            raster.fill(sloping(0.0), 1);
+            raster.fill(corners.map(|corner| Corner { nearness: -1.0, ..corner }), 0);
+            assert!(raster.image(&PALETTES).pixels.iter().all(|&pixel| pixel == Color32::BLUE));
         }
-        raster.image(&PALETTES);
+        assert!(covered > 100, "only {covered} triangles were drawn");
     }
 }

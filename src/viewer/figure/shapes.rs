@@ -1,14 +1,14 @@
-//! A robot from a URDF, by its own shapes.
+//! A robot drawn by its own shapes.
 
 use eframe::egui::{Color32, Painter, Rect, TextureHandle, TextureOptions, pos2};
 use nalgebra::Isometry3;
 
+use super::SHELL;
 use super::extent::Extent;
 use super::raster::{Corner, Palette, Raster};
 use super::surface::{Triangle, Vertex, triangulate};
-use super::{FRAME, SHELL};
 use crate::geometry::Convex;
-use crate::robot::{JointPositions, Kinematics, Part, Robot};
+use crate::robot::{JointPositions, Kinematics, Part, Robot, Tree};
 use crate::skeleton::Vec3;
 use crate::viewer::orbit::Projection;
 use crate::viewer::{solid, theme};
@@ -32,9 +32,8 @@ pub struct ShapeFigure {
     /// One for each body.
     palettes: Vec<Palette>,
     raster: Raster,
-    texture: Option<TextureHandle>,
-    /// What the texture shows, and where it goes.
-    drawn: Option<(Scene, Rect)>,
+    /// The last picture, what it shows, and where it goes.
+    drawn: Option<(TextureHandle, Scene, Rect)>,
 }
 
 #[derive(PartialEq)]
@@ -56,7 +55,7 @@ impl ShapeFigure {
             },
         });
         let (bodies, raster) = (bodies.collect(), Raster::default());
-        let mut figure = Self { bodies, palettes: Vec::new(), raster, texture: None, drawn: None };
+        let mut figure = Self { bodies, palettes: Vec::new(), raster, drawn: None };
         figure.paint(|link| match robot.limb_of(link) {
             Some(limb) => {
                 let side = robot.limbs()[limb].bones.first().and_then(|bone| bone.from.side());
@@ -71,14 +70,7 @@ impl ShapeFigure {
         self.bodies.iter().any(|body| body.link.is_none())
     }
 
-    pub fn highlight(&mut self, robot: &Robot, moved: Option<usize>) {
-        self.paint(|link| match robot.tree().ancestors(link).any(|it| Some(it) == moved) {
-            true => theme::AMBER,
-            false => SHELL.lerp_to_gamma(FRAME, 0.5),
-        });
-    }
-
-    fn paint(&mut self, colour_of: impl Fn(usize) -> Color32) {
+    pub fn paint(&mut self, colour_of: impl Fn(usize) -> Color32) {
         let palette = |body: &Body| -> Palette {
             let colour = body.link.map_or(theme::RAISED, &colour_of);
             std::array::from_fn(|level| solid::shade(colour, level as f32 / 63.0))
@@ -90,32 +82,26 @@ impl ShapeFigure {
         &mut self,
         painter: &Painter,
         view: &Projection,
-        robot: &Robot,
+        tree: &Tree,
         pose: &JointPositions,
     ) {
         let (clip, pixels_per_point) = (painter.clip_rect(), painter.pixels_per_point());
         let scene = Scene { view: view.clone(), pose: pose.clone(), clip, pixels_per_point };
-        if self.drawn.as_ref().is_none_or(|(drawn, _)| *drawn != scene) {
-            self.drawn = self.rasterise(&scene, robot).map(|rect| (scene, rect));
-            if self.drawn.is_some() {
-                let (image, options) = (self.raster.image(&self.palettes), TextureOptions::LINEAR);
-                match &mut self.texture {
-                    Some(texture) => texture.set(image, options),
-                    None => {
-                        self.texture = Some(painter.ctx().load_texture("robot", image, options))
-                    }
-                }
-            }
+        if self.drawn.as_ref().is_none_or(|(_, drawn, _)| *drawn != scene) {
+            self.drawn = self.rasterise(&scene, tree).map(|rect| {
+                let image = self.raster.image(&self.palettes);
+                (painter.ctx().load_texture("robot", image, TextureOptions::LINEAR), scene, rect)
+            });
         }
-        if let Some((texture, (_, rect))) = self.texture.as_ref().zip(self.drawn.as_ref()) {
+        if let Some((texture, _, rect)) = &self.drawn {
             let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
             painter.image(texture.id(), *rect, whole, Color32::WHITE);
         }
     }
 
     /// Returns the part of the screen that the raster stands for. `None` if nothing is in view.
-    fn rasterise(&mut self, scene: &Scene, robot: &Robot) -> Option<Rect> {
-        let placed = Kinematics::new(robot.tree(), &scene.pose);
+    fn rasterise(&mut self, scene: &Scene, tree: &Tree) -> Option<Rect> {
+        let placed = Kinematics::new(tree, &scene.pose);
         let (mut facing, mut bounds) = (Vec::new(), Rect::NOTHING);
         for (number, body) in (0..u16::MAX).zip(&self.bodies) {
             let frame = body.link.map_or(Isometry3::identity(), |link| *placed.frame(link));

@@ -1,8 +1,6 @@
 //! The triangles of a convex shape, with a normal at each corner.
 
-use std::f64::consts::{PI, TAU};
-
-use crate::geometry::{Capsule, Convex, convex_hull};
+use crate::geometry::Convex;
 use crate::skeleton::Vec3;
 
 /// The cosine of 35°. Faces that meet more sharply keep their edge, and others are shaded as one.
@@ -17,23 +15,15 @@ pub struct Vertex {
 /// Anticlockwise, seen from outside.
 pub type Triangle = [Vertex; 3];
 
-/// A hull's radius only allows for the corners that were left out of it, so it is not drawn.
-pub fn triangulate(convex: &Convex) -> Vec<Triangle> {
-    let hull = (!convex.is_capsule()).then(|| convex_hull(convex.corners())).flatten();
-    match hull {
-        Some((corners, faces)) => polyhedron(&corners, &faces),
-        None => capsule(convex.bound()),
-    }
-}
-
 /// A corner's normal is the mean of those of its faces that are alike, weighted by their areas.
-fn polyhedron(corners: &[Vec3], faces: &[[u32; 3]]) -> Vec<Triangle> {
+pub fn triangulate(convex: &Convex) -> Vec<Triangle> {
+    let (corners, faces) = convex.mesh();
     let area = |face: &[u32; 3]| {
         let [a, b, c] = face.map(|corner| corners[corner as usize]);
         (b - a).cross(&(c - a))
     };
     let mut around = vec![Vec::new(); corners.len()];
-    for face in faces {
+    for face in &faces {
         face.iter().for_each(|&corner| around[corner as usize].push(area(face)));
     }
     let triangle = |face: &[u32; 3]| {
@@ -47,31 +37,12 @@ fn polyhedron(corners: &[Vec3], faces: &[[u32; 3]]) -> Vec<Triangle> {
     faces.iter().filter_map(triangle).collect()
 }
 
-/// A sphere of meridians and parallels, pulled apart at its equator.
-fn capsule(Capsule { start, end, radius }: Capsule) -> Vec<Triangle> {
-    const MERIDIANS: u32 = 24;
-    /// From a pole to the equator.
-    const BANDS: u32 = 6;
-    let along = (end - start).try_normalize(1e-9).unwrap_or(Vec3::z());
-    let across = along.cross(&Vec3::ith(along.iamin(), 1.0)).normalize();
-    let vertex = |meridian: u32, parallel: u32| {
-        let (centre, band) =
-            if parallel <= BANDS { (end, parallel) } else { (start, parallel - 1) };
-        let (out, up) = (PI / 2.0 * f64::from(band) / f64::from(BANDS)).sin_cos();
-        let (sin, cos) = (TAU * f64::from(meridian % MERIDIANS) / f64::from(MERIDIANS)).sin_cos();
-        let normal = along * up + (across * cos + along.cross(&across) * sin) * out;
-        Vertex { position: centre + normal * radius, normal }
-    };
-    let quad = |(m, p)| {
-        let [a, b, c, d] = [vertex(m, p), vertex(m, p + 1), vertex(m + 1, p + 1), vertex(m + 1, p)];
-        [[a, b, c], [a, c, d]]
-    };
-    (0..MERIDIANS).flat_map(|m| (0..=2 * BANDS).map(move |p| (m, p))).flat_map(quad).collect()
-}
-
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
+    use crate::geometry::Capsule;
 
     /// By the divergence theorem, so it is right only for a closed surface that faces outwards.
     fn volume(convex: &Convex) -> f64 {

@@ -45,8 +45,7 @@ fn a_robot_from_a_urdf_has_its_side_colours_and_is_redrawn_only_when_it_moves() 
     let (robot, context) = (StickRobot::default().robot(), Context::default());
     let (mut figure, mut pose) = (Figure::new(&robot), robot.rest_pose().clone());
     let view = figure.projection(&OrbitCameras::HOME.robot, usual_layout().robot);
-    let mut draw =
-        |pose: &_| pictures(&context, |ui| figure.draw(ui.painter(), &view, &robot, pose));
+    let mut draw = |pose: &_| pictures(&context, |ui| figure.draw(ui.painter(), &view, pose));
     let arms = |picture: &ColorImage| {
         [middle(picture, |[r, g, _]| g > r + 60), middle(picture, |[r, g, _]| r > g + 60)]
     };
@@ -97,7 +96,7 @@ fn the_badge_moves_with_the_trunk() {
 #[test]
 fn the_calibration_shows_its_words_and_highlights_what_the_joint_moves() {
     let robot = StickRobot::default().robot();
-    let (link, _) = robot.config().motor("B4").unwrap().joint.unwrap();
+    let (link, _) = robot.motor(robot.find("B4").unwrap()).joint.unwrap();
     let (pose, movement) = (robot.rest_pose().clone(), Movement::Turned(-1.0));
     let caption = Caption {
         headline: "Bend the right elbow".to_owned(),

@@ -1,7 +1,7 @@
 //! What a joint of a URDF is to the body, from where it lies in the kinematic tree.
 
-use crate::geometry::place;
-use crate::robot::{JointPositions, Kinematics, Limb, LinkPoint, Part, Robot};
+use crate::geometry::Bounds;
+use crate::robot::{JointPositions, Limb, Part, PlacedUrdf, Robot};
 use crate::skeleton::Vec3;
 use crate::urdf::Urdf;
 
@@ -62,15 +62,16 @@ impl Form {
 type Naming = (String, String, Form);
 
 /// The robot in one pose. A joint goes by the number of the link that it leads to.
+#[derive(derive_more::Deref)]
 pub struct Anatomy<'a> {
     robot: &'a Robot,
-    urdf: &'a Urdf,
-    placed: Kinematics,
+    #[deref]
+    placed: PlacedUrdf<'a>,
 }
 
 impl<'a> Anatomy<'a> {
     pub fn new(robot: &'a Robot, urdf: &'a Urdf, pose: &JointPositions) -> Self {
-        Self { robot, urdf, placed: Kinematics::new(robot.tree(), pose) }
+        Self { robot, placed: PlacedUrdf::new(urdf, robot.tree(), pose) }
     }
 
     pub fn role(&self, joint: usize) -> Role {
@@ -95,10 +96,12 @@ impl<'a> Anatomy<'a> {
         next.next().filter(|_| next.next().is_none())
     }
 
-    /// The size, along the robot's axes, of all that a joint carries.
-    pub fn size(&self, joint: usize) -> Vec3 {
-        let [min, max] = self.bounds(joint);
-        max - min
+    /// A box around a joint and all that it carries.
+    pub fn bounds(&self, joint: usize) -> Bounds {
+        let shapes = self.robot.tree().shapes.iter().filter(|shape| shape.part != Part::Table);
+        let carried = shapes.filter(|shape| self.urdf.is_below(shape.link, joint));
+        let boxes = carried.map(|shape| shape.convex.bounds(self.frame(shape.link)));
+        boxes.fold(Bounds::about(self.at(joint), 0.0), Bounds::union)
     }
 
     /// Whether the trunk has joints, and this is in a limb that they carry.
@@ -152,7 +155,7 @@ impl<'a> Anatomy<'a> {
     }
 
     fn in_head(&self, joint: usize, first: usize, earlier: &[usize]) -> Option<Naming> {
-        let middle = self.middle(first);
+        let middle = self.bounds(first).middle();
         let half_width = self.robot.limbs().iter().map(|arm| arm.root.x).fold(0.0, f64::max);
         if middle.y > 0.0 || middle.x.abs() >= half_width / 2.0 {
             return None;
@@ -202,12 +205,9 @@ impl<'a> Anatomy<'a> {
 
     /// A wheel or a flange has its middle too near its joint to point anywhere.
     fn towards_middle(&self, joint: usize) -> Form {
-        let lever = self.middle(joint) - self.at(joint);
-        if lever.norm() > 0.2 * self.size(joint).max() {
-            Form::along(lever)
-        } else {
-            Form::Shapeless
-        }
+        let bounds = self.bounds(joint);
+        let lever = bounds.middle() - self.at(joint);
+        if lever.norm() > 0.2 * bounds.size().max() { Form::along(lever) } else { Form::Shapeless }
     }
 
     fn is_trunk(&self, joint: usize) -> bool {
@@ -226,47 +226,11 @@ impl<'a> Anatomy<'a> {
         parents.any(|parent| self.next(parent).is_none())
     }
 
-    /// From this one to the root.
-    fn joints_above(&self, joint: usize) -> impl Iterator<Item = usize> {
-        self.urdf.ancestors(joint).filter(|&link| self.urdf.links[link].limits().is_some())
-    }
-
     fn joints_after(&self, joint: usize) -> impl Iterator<Item = usize> {
-        (joint + 1..self.urdf.links.len()).filter(move |&link| {
-            self.urdf.links[link].limits().is_some()
-                && self.joints_above(link).nth(1) == Some(joint)
-        })
-    }
-
-    fn at(&self, joint: usize) -> Vec3 {
-        self.placed.point(LinkPoint::at_joint(self.urdf, joint))
-    }
-
-    fn axis(&self, joint: usize) -> Vec3 {
-        (self.placed.frame(joint) * self.urdf.links[joint].joint.axis).into_inner()
+        self.joints_below(joint).filter(move |&next| self.joints_above(next).nth(1) == Some(joint))
     }
 
     fn is_plumb(&self, joint: usize) -> bool {
         self.axis(joint).y.abs() > PLUMB
-    }
-
-    fn middle(&self, joint: usize) -> Vec3 {
-        let [min, max] = self.bounds(joint);
-        min.lerp(&max, 0.5)
-    }
-
-    /// The least and the greatest corner of a box round a joint and all that it carries.
-    fn bounds(&self, joint: usize) -> [Vec3; 2] {
-        let mut bounds = [self.at(joint); 2];
-        let shapes = self.robot.tree().shapes.iter().filter(|shape| shape.part != Part::Table);
-        for shape in shapes.filter(|shape| self.urdf.is_below(shape.link, joint)) {
-            let radius = shape.convex.radius();
-            for &corner in shape.convex.corners() {
-                let at = place(self.placed.frame(shape.link), corner);
-                bounds =
-                    [bounds[0].inf(&at.add_scalar(-radius)), bounds[1].sup(&at.add_scalar(radius))];
-            }
-        }
-        bounds
     }
 }

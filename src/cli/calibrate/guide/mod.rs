@@ -64,7 +64,7 @@ impl Guide {
             }
         }
         let anatomy = Anatomy::new(&self.robot, &self.urdf, &pose);
-        let words = JointWords::new(&anatomy, &self.urdf, link)?;
+        let words = JointWords::new(&anatomy, link)?;
         let illustration = Illustration { pose, link, movement: Movement::ToAndFro };
         Some(Guidance { headline: words.identity(), details: vec![words.number()], illustration })
     }
@@ -78,7 +78,7 @@ impl Guide {
     ) -> Option<Guidance> {
         let ((link, limits), asked) = (motor.joint?, asked_angle(motor, name)?);
         let anatomy = Anatomy::new(&self.robot, &self.urdf, &self.zero);
-        let words = JointWords::new(&anatomy, &self.urdf, link)?;
+        let words = JointWords::new(&anatomy, link)?;
         let room =
             zero.and_then(|zero| room_in_servo(motor, limits, zero)).unwrap_or(f64::INFINITY);
         let turn = (asked - limits.zero()).clamp(-room, room);

@@ -8,7 +8,7 @@ use nalgebra::UnitQuaternion;
 use super::anatomy::{Anatomy, Form, Role};
 use super::compass::{heading, line, pointing, pointing_about, rotation, sense, to_and_fro};
 use crate::skeleton::Vec3;
-use crate::urdf::{Limits, Urdf};
+use crate::urdf::Limits;
 
 /// The sine of 30°. A bone that is nearer than that to a joint's axis is twisted, and not swung.
 const LEAST_LEVER: f64 = 0.5;
@@ -19,7 +19,6 @@ const FORWARDS: Vec3 = Vec3::new(0.0, 0.0, -1.0);
 
 pub struct JointWords<'a> {
     anatomy: &'a Anatomy<'a>,
-    urdf: &'a Urdf,
     joint: usize,
     role: Role,
     limits: Limits,
@@ -27,9 +26,9 @@ pub struct JointWords<'a> {
 
 impl<'a> JointWords<'a> {
     /// `None` unless a motor can turn the joint.
-    pub fn new(anatomy: &'a Anatomy<'a>, urdf: &'a Urdf, joint: usize) -> Option<Self> {
-        let limits = urdf.links[joint].limits()?;
-        Some(Self { anatomy, urdf, joint, role: anatomy.role(joint), limits })
+    pub fn new(anatomy: &'a Anatomy<'a>, joint: usize) -> Option<Self> {
+        let limits = anatomy.urdf.links[joint].limits()?;
+        Some(Self { anatomy, joint, role: anatomy.role(joint), limits })
     }
 
     /// Which joint it is.
@@ -57,17 +56,12 @@ impl<'a> JointWords<'a> {
 
     /// How the joints before it are taken to stand.
     pub fn frame(&self) -> Option<String> {
-        let mut conditions = Vec::new();
-        if self.anatomy.rides_on_trunk(self.joint) {
-            conditions.push("the trunk".to_owned());
-        }
-        conditions
-            .extend(self.role.earlier.iter().map(|&it| self.urdf.links[it].joint.motor.clone()));
-        let last = conditions.pop()?;
-        let all = if conditions.is_empty() {
-            last
-        } else {
-            format!("{} and {last}", conditions.join(", "))
+        let trunk = self.anatomy.rides_on_trunk(self.joint).then_some("the trunk");
+        let joints =
+            self.role.earlier.iter().map(|&link| &*self.anatomy.urdf.links[link].joint.motor);
+        let all = match Vec::from_iter(trunk.into_iter().chain(joints)).split_last()? {
+            (only, []) => only.to_string(),
+            (last, others) => format!("{} and {last}", others.join(", ")),
         };
         let before = self.role.earlier.last().map(|&it| self.anatomy.role(it));
         // The earlier joints alone fix a bone that this one starts from or twists.
@@ -127,8 +121,7 @@ impl<'a> JointWords<'a> {
     /// A twist shows in the way that the next joint bends, or else in the shape of the part.
     fn zero_of_twist(&self) -> (String, Option<String>) {
         let Role { part, axis, .. } = &self.role;
-        let next =
-            self.anatomy.next(self.joint).and_then(|it| Self::new(self.anatomy, self.urdf, it));
+        let next = self.anatomy.next(self.joint).and_then(|next| Self::new(self.anatomy, next));
         let next = next.filter(|next| next.role.axis.dot(axis).abs() < LEAST_LEVER);
         if let Some(next) = next {
             let Role { place, part, form, axis, .. } = &next.role;
@@ -143,7 +136,7 @@ impl<'a> JointWords<'a> {
                 format!("Turn the joint until the axis of the next one runs {}", line(*axis));
             return (words, self.place_in_travel());
         }
-        let mut size = self.anatomy.size(self.joint);
+        let mut size = self.anatomy.bounds(self.joint).size();
         size[axis.iamax()] = 0.0;
         let is_flat = axis.amax() > 0.9 && size.max() > 1.3 * (size.sum() - size.max());
         let words = match is_flat {

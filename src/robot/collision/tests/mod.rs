@@ -3,6 +3,7 @@ pub mod oracle;
 use fastrand::Rng;
 
 use super::*;
+use crate::robot::Robot;
 use crate::skeleton::Joint;
 
 fn random_pose(robot: &Robot, random: &mut Rng) -> JointPositions {

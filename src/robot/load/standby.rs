@@ -1,12 +1,12 @@
 //! Start and rest poses for a robot from a URDF that are clear of its body and the table.
 
 use super::balance::balanced;
-use super::{Collision, CollisionGuard, Ik, JointPositions, Kinematics, Limb, Robot};
+use crate::robot::{Collision, CollisionGuard, Description, JointPositions, Kinematics, Limb};
 use crate::skeleton::Vec3;
 
 /// The start pose and the rest pose, each the first of its candidates that keeps the collision
 /// margins. If none does, it is the first in which nothing touches. The trunk rests in balance.
-pub fn clear_poses(robot: &Robot) -> Option<[JointPositions; 2]> {
+pub fn clear_poses(robot: &Description) -> Option<[JointPositions; 2]> {
     let mut guard = CollisionGuard::new(robot);
     [true, false].into_iter().find_map(|with_margins| {
         let mut is_clear = |pose: &JointPositions| match with_margins {
@@ -24,19 +24,21 @@ pub fn clear_poses(robot: &Robot) -> Option<[JointPositions; 2]> {
 /// height, or on a calibrated robot collides at all. Seating a robot or bending its wrist can cause
 /// that. A start pose gives way to a clear one, and a rest pose to the last clear place on the way
 /// from the start.
-pub(super) fn cleared(robot: &Robot, table: f64) -> Option<[JointPositions; 2]> {
+pub(super) fn cleared(
+    robot: &Description,
+    table: f64,
+    is_sample: bool,
+) -> Option<[JointPositions; 2]> {
     const STEPS: u32 = 50;
     let tree = robot.tree();
-    let is_past_an_elbow = |link: usize| {
-        let mut links = tree.ancestors(link);
-        links.any(|above| robot.limbs().iter().any(|arm| above == arm.points[1].link))
-    };
+    let elbows = || robot.limbs().iter().map(|arm| arm.points[1].link);
     let clearance = |pose: &JointPositions| {
         let placed = Kinematics::new(tree, pose);
-        let shapes = tree.shapes.iter().filter(|shape| is_past_an_elbow(shape.link));
-        let bottoms = shapes.map(|shape| {
-            shape.convex.outermost(placed.frame(shape.link), Vec3::y()).y + shape.convex.radius()
-        });
+        let shapes = tree
+            .shapes
+            .iter()
+            .filter(|shape| elbows().any(|elbow| tree.is_below(shape.link, elbow)));
+        let bottoms = shapes.map(|shape| shape.convex.bounds(placed.frame(shape.link)).max.y);
         table - bottoms.fold(f64::MIN, f64::max)
     };
     let with_arms = |pose: &JointPositions, [from, to]: [&JointPositions; 2], share: f64| {
@@ -47,8 +49,7 @@ pub(super) fn cleared(robot: &Robot, table: f64) -> Option<[JointPositions; 2]> 
         pose
     };
     let is_barred = |pose: &JointPositions| {
-        clearance(pose) < 0.0
-            || (!robot.calibration().is_sample && Collision::find(robot, pose).is_some())
+        clearance(pose) < 0.0 || (!is_sample && Collision::find(robot, pose).is_some())
     };
     let (mut start, mut rest) = (robot.start_pose().clone(), robot.rest_pose().clone());
     if is_barred(&start) {
@@ -73,7 +74,7 @@ pub(super) fn cleared(robot: &Robot, table: f64) -> Option<[JointPositions; 2]> 
 
 /// At rest they hang as closely as the body lets them. To start, they are a little lifted.
 fn for_two_arms(
-    robot: &Robot,
+    robot: &Description,
     is_clear: &mut impl FnMut(&JointPositions) -> bool,
 ) -> Option<[JointPositions; 2]> {
     let posed = |[out, bend]: [f64; 2], near: &JointPositions| {
@@ -95,37 +96,34 @@ fn for_two_arms(
     Some([if is_clear(&start) { start } else { rest.clone() }, rest])
 }
 
-/// It starts half stretched out with its elbow up, and rests with its hand just above the table.
+/// It starts half stretched out, with its elbow above its shoulder if it can, and rests with
+/// its hand just above the table.
 fn for_one_arm(
-    robot: &Robot,
+    robot: &Description,
     arm: &Limb,
     is_clear: &mut impl FnMut(&JointPositions) -> bool,
 ) -> Option<[JointPositions; 2]> {
-    let posed = |angles: &[f64]| {
-        let mut pose = robot.rest_pose().clone();
-        arm.set_angles(angles, &mut pose);
-        pose
-    };
+    let posed = |angles: &[f64]| arm.posed(angles, robot.rest_pose());
     let reaching = |down: f64, ahead: f64, near: &[f64]| {
-        robot.solutions(arm, &[arm.hand_target(Vec3::new(0.0, down, -ahead))], near)
+        arm.solutions(&[arm.hand_target(Vec3::new(0.0, down, -ahead))], near)
     };
     let zero = arm.angles(robot.rest_pose());
-    let mut ik = Ik::new(&arm.chain, &zero);
+    let mut ik = arm.ik.clone();
     let clear_starts = |(down, ahead): (f64, f64)| {
         let mut starts = reaching(down, ahead, &zero);
         let least = starts[0].error;
-        starts.retain(|it| it.error < least + 0.05 && is_clear(&posed(&it.angles)));
+        starts.retain(|start| start.error < least + 0.05 && is_clear(&posed(&start.angles)));
         (!starts.is_empty()).then_some(starts)
     };
     let starts =
         [(-0.2, 0.6), (-0.2, 0.8), (0.2, 0.8), (-0.6, 0.7)].into_iter().find_map(clear_starts)?;
-    let is_elbow_up = |angles: &[f64]| ik.points(angles)[1].y < arm.root.y - 0.1 * arm.reach();
-    let place = starts.iter().map(|it| &it.angles[..]).position(is_elbow_up).unwrap_or(0);
-    let start = &starts.get(place)?.angles;
+    let start =
+        starts.iter().find(|start| ik.points(&start.angles)[1].y < arm.root.y - 0.1 * arm.reach());
+    let start = &start.unwrap_or(&starts[0]).angles;
     let lowest = (arm.lowest_hand / arm.reach()).min(0.8);
     let places =
-        (0..8).flat_map(|step| [0.4, 0.55].map(|it| (lowest - 0.05 * f64::from(step), it)));
+        (0..8).flat_map(|step| [0.4, 0.55].map(|ahead| (lowest - 0.05 * f64::from(step), ahead)));
     let rests = places.flat_map(|(down, ahead)| reaching(down, ahead, start).into_iter().take(8));
-    let rest = rests.map(|it| balanced(robot, &posed(&it.angles))).find(|pose| is_clear(pose));
+    let rest = rests.map(|rest| balanced(robot, &posed(&rest.angles))).find(|pose| is_clear(pose));
     Some([posed(start), rest.unwrap_or_else(|| posed(start))])
 }

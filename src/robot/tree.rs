@@ -3,10 +3,6 @@
 //! The robot's frame has its origin between the shoulders, and the axes of a camera that it faces:
 //! x towards its left, y down, z towards its back. Lengths are metres.
 
-pub(super) mod from_chains;
-pub(super) mod from_urdf;
-mod stance;
-
 use std::sync::Arc;
 
 use derive_more::Display;
@@ -21,6 +17,8 @@ pub struct Tree {
     /// The root first, and every other link after its parent.
     pub links: Vec<Link>,
     pub shapes: Vec<Shape>,
+    /// Each known centre of mass, with its kilograms.
+    pub masses: Vec<(LinkPoint, f64)>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +60,19 @@ pub struct Shape {
     pub convex: Convex,
 }
 
+/// Two shapes that the collision guard keeps apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Pair {
+    pub shapes: (usize, usize),
+    /// The last link that carries both. The joints before it cannot change their gap.
+    pub base: usize,
+    /// The gap at which they come to rest: `collisionMargin`, unless the robot's build leaves less.
+    pub margin: f64,
+    /// A correction that is added to their gap: positive where their shapes are too large for an
+    /// everyday pose, and negative where they are estimates that may be too small.
+    pub slack: f64,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Display)]
 pub enum Part {
     #[display("the trunk")]
@@ -96,6 +107,16 @@ impl Tree {
         std::iter::successors(Some(link), |&link| self.links[link].parent)
     }
 
+    /// Whether `link` is `ancestor` or hangs from it.
+    pub fn is_below(&self, link: usize, ancestor: usize) -> bool {
+        self.ancestors(link).any(|above| above == ancestor)
+    }
+
+    /// The motors that move a link.
+    pub fn motors_above(&self, link: usize) -> impl Iterator<Item = MotorIndex> {
+        self.ancestors(link).filter_map(|above| Some(self.links[above].joint?.motor))
+    }
+
     /// The last link that carries both.
     pub fn common_ancestor(&self, mut a: usize, mut b: usize) -> usize {
         while a != b {
@@ -105,18 +126,8 @@ impl Tree {
         a
     }
 
-    fn add_link(
-        &mut self,
-        parent: usize,
-        origin: Isometry3<f64>,
-        joint: Option<Revolute>,
-    ) -> usize {
-        self.links.push(Link { parent: Some(parent), origin, joint });
-        self.links.len() - 1
-    }
-
     /// A slab whose top is that far below the robot's origin, and wider than any arm reaches.
-    fn add_table(&mut self, depth: f64) {
+    pub(super) fn add_table(&mut self, depth: f64) {
         let size = Vec3::new(6.0, 1.0, 6.0);
         let robot_from_table = Isometry3::translation(0.0, depth + size.y / 2.0, 0.0);
         let convex = Convex::cuboid(size).moved(&self.links[0].origin.inv_mul(&robot_from_table));

@@ -1,0 +1,116 @@
+//! The one description of a robot, whether `[chains]` and `[body]` or a URDF gave it.
+
+use std::sync::Arc;
+
+use super::joint_positions::{JointPositions, MotorIndex};
+use super::limb::{Limb, TrunkJoint};
+use super::motor::{self, Motor};
+use super::tree::{Pair, Tree};
+use crate::config::Body;
+use crate::skeleton::{Joint, Side};
+use crate::text::{did_you_mean, quoted};
+
+/// All of it is settled as the robot loads. Lengths are metres.
+#[derive(Clone, Debug, Default)]
+pub struct Description {
+    pub(super) motors: Vec<Motor>,
+    pub(super) tree: Arc<Tree>,
+    pub(super) limbs: Vec<Limb>,
+    pub(super) trunk: Vec<TrunkJoint>,
+    pub(super) bearing: Vec<MotorIndex>,
+    pub(super) start: JointPositions,
+    pub(super) rest: JointPositions,
+    pub(super) forearm: f64,
+    pub(super) margin: f64,
+    /// The shapes that the collision guard keeps apart.
+    pub(super) pairs: Arc<[Pair]>,
+    /// For messages: where a user corrects the robot's shapes, and the table.
+    pub(super) shapes_source: String,
+    pub(super) table_source: String,
+    /// The sizes to draw a face, a trunk and a stand by, if the shapes are bare capsules.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
+    pub stick_figure: Option<Body>,
+}
+
+impl Description {
+    /// In the order of `[motors]`, which is that of a [`JointPositions`].
+    pub fn motors(&self) -> &[Motor] {
+        &self.motors
+    }
+
+    pub fn indexed(&self) -> impl Iterator<Item = (MotorIndex, &Motor)> {
+        (0..).map(MotorIndex).zip(&self.motors)
+    }
+
+    pub fn motor(&self, index: MotorIndex) -> &Motor {
+        &self.motors[index.0]
+    }
+
+    /// The motor of that name in any letter case, or a message that suggests one.
+    pub fn find(&self, name: &str) -> Result<MotorIndex, String> {
+        motor::find(&self.motors, name).ok_or_else(|| {
+            let hint = did_you_mean(name, self.motors.iter().map(|motor| motor.name.as_str()));
+            format!("the robot has no motor {}{hint}", quoted(name))
+        })
+    }
+
+    pub fn limbs(&self) -> &[Limb] {
+        &self.limbs
+    }
+
+    /// The limb with motors that ends at that hand.
+    pub fn arm(&self, side: Side) -> Option<&Limb> {
+        let ends = [Joint::LeftWrist, Joint::LeftHand, Joint::LeftFingertip]
+            .map(|left| if side == Side::Left { left } else { left.opposite() });
+        let mut movable = self.limbs.iter().filter(|limb| !limb.motors.is_empty());
+        movable.find(|limb| limb.bones.last().is_some_and(|bone| ends.contains(&bone.to)))
+    }
+
+    /// Which of the limbs a link belongs to, if any.
+    pub fn limb_of(&self, link: usize) -> Option<usize> {
+        self.limbs.iter().position(|limb| {
+            self.tree.is_below(link, limb.points[0].link)
+                || self.tree.motors_above(link).any(|motor| limb.motors.contains(&motor))
+        })
+    }
+
+    pub fn trunk(&self) -> &[TrunkJoint] {
+        &self.trunk
+    }
+
+    /// The motors that keep their torque when the robot parks: none, unless it stands on joints.
+    pub fn bearing_motors(&self) -> &[MotorIndex] {
+        &self.bearing
+    }
+
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    /// The length from the elbow to the hand: the measure of the robot's size.
+    pub fn forearm(&self) -> f64 {
+        self.forearm
+    }
+
+    /// The gap that goals keep between two parts.
+    pub fn collision_margin(&self) -> f64 {
+        self.margin
+    }
+
+    /// The motors that copy the user, limb by limb and then the trunk's. In a chain, each joint's
+    /// fold comes before its twist.
+    pub fn following_motors(&self) -> impl Iterator<Item = MotorIndex> {
+        let in_limbs = self.limbs.iter().flat_map(|limb| limb.motors.iter().copied());
+        in_limbs.chain(self.trunk.iter().map(|joint| joint.motor))
+    }
+
+    /// Where the robot waits for a user.
+    pub fn start_pose(&self) -> &JointPositions {
+        &self.start
+    }
+
+    /// Where torque can be turned off without anything falling.
+    pub fn rest_pose(&self) -> &JointPositions {
+        &self.rest
+    }
+}

@@ -1,0 +1,137 @@
+//! How a robot from a URDF stands: its lowest point, the joints that bear it, and the room that
+//! its held joints may take up.
+
+use crate::config::{Config, UrdfConfig};
+use crate::geometry::{Convex, place};
+use crate::robot::joint_positions::{JointPositions, MotorIndex};
+use crate::robot::kinematics::Kinematics;
+use crate::robot::motor::Motor;
+use crate::robot::placed_urdf::PlacedUrdf;
+use crate::robot::tree::{LinkPoint, Tree};
+use crate::text::Problems;
+
+/// A leg reaches this share of the way from the shoulders down to the lowest point.
+const LEG_REACH: f64 = 0.9;
+/// The cosine of 30°: a joint whose axis is this plumb carries no weight.
+const PLUMB: f64 = 0.87;
+
+/// Heights are along the robot's y, so they grow downwards.
+pub struct Stance<'a> {
+    pub config: &'a Config,
+    pub given: &'a UrdfConfig,
+    pub motors: &'a [Motor],
+    /// With each joint that stays as it was found.
+    pub pose: &'a JointPositions,
+    pub placed: &'a PlacedUrdf<'a>,
+}
+
+impl Stance<'_> {
+    /// The lowest point of all but the arms. A part whose place is in doubt is left out. A part that
+    /// turns an arm counts only if there is no other: it is the lowest of an arm that hangs.
+    pub fn lowest_point(&self) -> Option<f64> {
+        let is_moved_by = |link: usize, kind: &dyn Fn(&Motor) -> bool| {
+            let mut joints = self.joints().filter(|(motor, _)| kind(&self.motors[motor.0]));
+            joints.any(|(_, joint)| self.given.urdf.is_below(link, joint))
+        };
+        let links = self
+            .placed
+            .links_below(0)
+            .filter(|&link| !is_moved_by(link, &|motor| motor.unknown_turn > 0.0));
+        let still =
+            links.clone().filter(|&link| !is_moved_by(link, &|motor| self.is_followed(motor)));
+        self.bottom(self.placed, still).or_else(|| self.bottom(self.placed, links))
+    }
+
+    /// Every motor outside the arms, if the robot stands on joints: on legs, or on a column that
+    /// folds. Without their torque it would fall.
+    pub fn bearing_motors(&self, tree: &Tree) -> Vec<MotorIndex> {
+        let urdf = &self.given.urdf;
+        let zero_of = |motor: &Motor| motor.joint.map_or(0.0, |(_, limits)| limits.zero());
+        let placed = PlacedUrdf::new(urdf, tree, &self.motors.iter().map(zero_of).collect());
+        let bottom_of =
+            |joint| self.bottom(&placed, placed.links_below(joint)).unwrap_or(0.0).max(0.0);
+        let floor = bottom_of(0);
+        let bears = |(motor, link): (MotorIndex, usize)| {
+            if self.given.arms.iter().any(|arm| urdf.is_below(arm.shoulder, link)) {
+                self.motors[motor.0].stays && placed.axis(link).y.abs() < PLUMB
+            } else {
+                bottom_of(link) > LEG_REACH * floor
+            }
+        };
+        let body = self.joints().filter(|&(motor, link)| {
+            !self.is_followed(&self.motors[motor.0]) && !self.is_in_an_arm(link)
+        });
+        let stands_on_joints = body.clone().any(bears);
+        body.filter(|_| stands_on_joints).map(|(motor, _)| motor).collect()
+    }
+
+    /// Widens each shape whose joint was found turned an unknown way, to fill both of its possible
+    /// places. That cannot be done for a joint which carries a moving one, so that is refused.
+    pub fn allow_for_unknown_turns(&self, tree: &mut Tree, problems: &mut Problems) {
+        let mut joints = Vec::from_iter(self.joints());
+        joints.retain(|(motor, _)| self.motors[motor.0].unknown_turn > 0.0);
+        // The outermost first, so that the joints before it carry all that it may fill.
+        joints.sort_by_key(|&(_, link)| std::cmp::Reverse(link));
+        for (motor, joint) in joints {
+            let Motor { name, unknown_turn, .. } = &self.motors[motor.0];
+            let mut moving = self.joints().filter(|&(other, _)| self.motors[other.0].can_move());
+            if moving.any(|(_, link)| self.given.urdf.is_below(link, joint)) {
+                let message = format!(
+                    "{name} is {:.0}° from its zero, and nothing shows which way, so the arms' place is unknown\n  \
+                     Turn it to its zero by hand. Or give it `zero:zero lower:min upper:max`, and calibrate it",
+                    unknown_turn.to_degrees()
+                );
+                problems.add(self.config.motor(name).ok().map(|spec| spec.line), message);
+            }
+            let either_way = [-1.0, 1.0].map(|sign| {
+                let mut pose = self.pose.clone();
+                pose[motor] += sign * unknown_turn;
+                Kinematics::new(tree, &pose)
+            });
+            for shape in &mut tree.shapes {
+                let frames = either_way.each_ref().map(|turned| turned.frame(shape.link));
+                if frames[0] != frames[1] {
+                    let moves = frames.map(|frame| self.placed.frame(shape.link).inv_mul(frame));
+                    let corners = shape.convex.corners().iter();
+                    let corners = corners.flat_map(|&corner| moves.map(|by| place(&by, corner)));
+                    shape.convex = Convex::enclosing(corners.collect(), shape.convex.radius());
+                }
+            }
+        }
+    }
+
+    /// Each motor that is a joint of the URDF, and the link that it leads to.
+    fn joints(&self) -> impl Iterator<Item = (MotorIndex, usize)> + Clone {
+        (0..)
+            .map(MotorIndex)
+            .zip(self.motors)
+            .filter_map(|(index, motor)| Some((index, motor.joint?.0)))
+    }
+
+    fn is_followed(&self, motor: &Motor) -> bool {
+        self.given.arms.iter().any(|arm| arm.motors.contains(&motor.name.to_lowercase()))
+    }
+
+    fn is_in_an_arm(&self, link: usize) -> bool {
+        self.given.arms.iter().any(|arm| self.given.urdf.is_below(link, arm.shoulder))
+    }
+
+    /// The lowest point of those links, without the arms. An estimated shape may reach too low, so
+    /// only what is known of its link counts: the joint and the centre of mass.
+    fn bottom(&self, placed: &Kinematics, links: impl Iterator<Item = usize>) -> Option<f64> {
+        let of_link = |number: usize| {
+            let link = &self.given.urdf.links[number];
+            if link.is_estimated {
+                let points = [link.joint.centre].into_iter().chain(link.centre_of_mass());
+                let heights =
+                    points.map(|offset| placed.point(LinkPoint { link: number, offset }).y);
+                return heights.reduce(f64::max);
+            }
+            link.shapes
+                .iter()
+                .map(|shape| shape.bounds(placed.frame(number)).max.y)
+                .reduce(f64::max)
+        };
+        links.filter(|&link| !self.is_in_an_arm(link)).filter_map(of_link).reduce(f64::max)
+    }
+}

@@ -1,0 +1,84 @@
+//! A URDF as a kinematic tree, and its joints in one pose. A joint goes by the number of the link
+//! that it leads to, which is the same in the URDF and in the tree.
+
+use nalgebra::Isometry3;
+
+use super::joint_positions::{JointPositions, MotorIndex};
+use super::kinematics::Kinematics;
+use super::tree::{Link, LinkPoint, Part, Revolute, Shape, Tree};
+use crate::skeleton::Vec3;
+use crate::urdf::{JointKind, Urdf};
+
+#[derive(derive_more::Deref)]
+pub struct PlacedUrdf<'a> {
+    pub urdf: &'a Urdf,
+    #[deref]
+    placed: Kinematics,
+}
+
+impl<'a> PlacedUrdf<'a> {
+    pub fn new(urdf: &'a Urdf, tree: &Tree, pose: &JointPositions) -> Self {
+        Self { urdf, placed: Kinematics::new(tree, pose) }
+    }
+
+    /// The centre of a joint.
+    pub fn at(&self, joint: usize) -> Vec3 {
+        self.point(LinkPoint::at_joint(self.urdf, joint))
+    }
+
+    pub fn axis(&self, joint: usize) -> Vec3 {
+        (self.frame(joint) * self.urdf.links[joint].joint.axis).into_inner()
+    }
+
+    /// Whether a motor can turn the joint that leads to a link.
+    pub fn is_revolute(&self, link: usize) -> bool {
+        self.urdf.links[link].limits().is_some()
+    }
+
+    /// The link and all that hang from it. For link 0, that is every link.
+    pub fn links_below(&self, first: usize) -> impl Iterator<Item = usize> + Clone {
+        (first..self.urdf.links.len()).filter(move |&link| self.urdf.is_below(link, first))
+    }
+
+    /// The revolute joints among [`Self::links_below`].
+    pub fn joints_below(&self, first: usize) -> impl Iterator<Item = usize> + Clone {
+        self.links_below(first).filter(|&link| self.is_revolute(link))
+    }
+
+    /// The revolute joints that move a link, from its own to the root.
+    pub fn joints_above(&self, link: usize) -> impl Iterator<Item = usize> {
+        self.urdf.ancestors(link).filter(|&link| self.is_revolute(link))
+    }
+}
+
+impl LinkPoint {
+    /// The centre of the joint that leads to a link.
+    pub fn at_joint(urdf: &Urdf, link: usize) -> Self {
+        Self { link, offset: urdf.links[link].joint.centre }
+    }
+}
+
+impl Tree {
+    /// In the URDF's own frame. `motor_of` gives the motor of the joint that leads to a link; a
+    /// joint that has none is fixed where it would be held.
+    pub fn from_urdf(urdf: &Urdf, motor_of: impl Fn(usize) -> Option<MotorIndex>) -> Self {
+        let mut tree = Self::default();
+        for (number, (link, name)) in urdf.links.iter().zip(urdf.link_names()).enumerate() {
+            let (leader, ratio, offset) = match link.joint.kind {
+                JointKind::Mimic { link, multiplier, offset } => (link, multiplier, offset),
+                _ => (number, 1.0, 0.0),
+            };
+            let (axis, limits) = (link.joint.axis, urdf.links[leader].limits());
+            let joint = limits.and(motor_of(leader)).map(|motor| Revolute { axis, motor, ratio });
+            let held = limits.filter(|_| joint.is_none()).map_or(0.0, |limits| limits.zero());
+            let origin = link.joint.origin * Isometry3::rotation(axis.scale(offset + ratio * held));
+            tree.links.push(Link { parent: link.parent, origin, joint });
+            let part = Part::Link(name.into());
+            let shape = |convex| Shape { link: number, part: part.clone(), convex };
+            tree.shapes.extend(link.shapes.iter().cloned().map(shape));
+            let centre = link.centre_of_mass().map(|offset| LinkPoint { link: number, offset });
+            tree.masses.extend(centre.zip(link.inertial.map(|inertial| inertial.mass)));
+        }
+        tree
+    }
+}
