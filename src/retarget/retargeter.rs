@@ -6,7 +6,7 @@ use super::prediction::MovingPose;
 use super::solver::LimbSolver;
 use super::tracked_limb::TrackedLimb;
 use super::trunk::TrunkTrack;
-use crate::robot::{JointPositions, Limb, Robot};
+use crate::robot::{JointPositions, Robot};
 use crate::skeleton::Skeleton;
 
 /// The mean delay that the speed and acceleration limits add, in seconds. The target leads by as
@@ -41,10 +41,9 @@ impl Retargeter {
     /// Until a bone is seen, its motors keep the start pose.
     pub fn new(robot: &Robot, mirror: bool) -> Self {
         let target = robot.start_pose().clone();
-        let limbs = robot.limbs().iter().map(|limb| LimbTrack::new(robot, limb, &target)).collect();
         Self {
             robot: robot.clone(),
-            limbs,
+            limbs: LimbTrack::all(robot, &target),
             trunk: TrunkTrack::default(),
             obstacles: Obstacles::new(robot),
             elapsed: 0.0,
@@ -130,20 +129,19 @@ impl Retargeter {
     }
 
     fn forget(&mut self) {
-        for (limb, state) in self.robot.limbs().iter().zip(&mut self.limbs) {
-            *state = LimbTrack::new(&self.robot, limb, &self.target.pose);
-        }
+        self.limbs = LimbTrack::all(&self.robot, &self.target.pose);
         self.target.velocities.fill(0.0);
         self.trunk = TrunkTrack::default();
     }
 }
 
 impl LimbTrack {
-    fn new(robot: &Robot, limb: &Limb, pose: &JointPositions) -> Self {
-        Self {
+    fn all(robot: &Robot, pose: &JointPositions) -> Vec<Self> {
+        let track = |limb| Self {
             bones: TrackedLimb::new(limb),
             solver: LimbSolver::new(robot, limb, pose),
             stall: StallDetector::new(limb, pose),
-        }
+        };
+        robot.limbs().iter().map(track).collect()
     }
 }

@@ -49,23 +49,17 @@ const TUNING: Tuning = Tuning {
 
 pub type Targets = ArrayVec<Target, MAX_CHAIN_JOINTS>;
 
-pub struct TrackedLimb {
-    reference: [TrackedBone; 2],
-    bones: Vec<TrackedBone>,
-}
+/// The two bones of its reference frame, and then its own.
+pub struct TrackedLimb(Vec<TrackedBone>);
 
 impl TrackedLimb {
     pub fn new(limb: &Limb) -> Self {
-        Self {
-            reference: Default::default(),
-            bones: limb.bones.iter().map(|_| TrackedBone::default()).collect(),
-        }
+        Self(limb.reference.iter().chain(&limb.bones).map(|_| TrackedBone::default()).collect())
     }
 
     /// Takes the skeleton that comes `elapsed` seconds after the last.
     pub fn update(&mut self, limb: &Limb, skeleton: &Skeleton, elapsed: f64) {
-        let reference = self.reference.iter_mut().zip(&limb.reference);
-        for (tracked, &bone) in reference.chain(self.bones.iter_mut().zip(&limb.bones)) {
+        for (tracked, &bone) in self.0.iter_mut().zip(limb.reference.iter().chain(&limb.bones)) {
             tracked.update(skeleton, limb, bone, elapsed);
         }
     }
@@ -73,9 +67,9 @@ impl TrackedLimb {
     /// The trusted bones' directions that many seconds ahead, moved from the person's reference
     /// frame to the robot's.
     pub fn targets_in(&self, limb: &Limb, seconds: f64) -> Targets {
-        let [first, second] = self.reference.each_ref().map(|bone| bone.direction_in(seconds));
+        let [first, second] = [0, 1].map(|bone| self.0[bone].direction_in(seconds));
         let frame = first.zip(second).and_then(|(first, second)| frame_of(first, second));
-        let mut directions = self.bones.iter().zip(&limb.bones).map(|(tracked, bone)| {
+        let mut directions = self.0[2..].iter().zip(&limb.bones).map(|(tracked, bone)| {
             Some(limb.frame * (frame?.inverse() * tracked.direction_in(seconds)?) * bone.sign)
         });
         let mut targets = Targets::new();

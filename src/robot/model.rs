@@ -20,13 +20,12 @@ pub struct Robot {
     pub general: General,
     pub handover: HandoverConfig,
     pub files: Arc<RobotFiles>,
-    /// BRIDGE
     config: Config,
 }
 
 /// What the robot was loaded from, for messages and for recordings.
 #[derive(Debug)]
-#[allow(dead_code)] // BRIDGE
+#[allow(dead_code)]
 pub struct RobotFiles {
     pub config_name: String,
     /// The text of `config.ini`, naming its URDF as [`Robot::URDF_COPY`].
@@ -74,7 +73,6 @@ impl Robot {
         Ok(Self { description, general, handover, files, config: config.clone() })
     }
 
-    /// BRIDGE
     pub fn config(&self) -> &Config {
         &self.config
     }

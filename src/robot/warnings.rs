@@ -4,7 +4,8 @@ use super::collision::Collision;
 use super::description::Description;
 use crate::config::{Calibration, Config};
 
-/// Ten times a full-size humanoid's pairs of shapes.
+/// Guarding this many pairs of shapes takes about 0.6 ms a frame on an AMD EPYC, which is over the
+/// control path's budget. The time grows in proportion.
 const MANY_PAIRS: usize = 10_000;
 
 pub fn find_warnings(
@@ -65,7 +66,7 @@ pub fn find_warnings(
     }
     if robot.pairs.len() > MANY_PAIRS {
         let message =
-            "the robot has so many shapes that guarding them will make it lag. Remove small parts";
+            "the robot has so many shapes that guarding them may make it lag. Remove small parts";
         in_config.add(None, message);
     }
     in_config.messages().chain(in_calibration.messages()).collect()

@@ -103,20 +103,16 @@ fn draw_words(painter: &Painter, layout: &CalibrationLayout, caption: &Caption) 
     style(32.0, 2).bold().write(painter, headline_at, Align2::LEFT_CENTER, &caption.headline);
     style(18.0, 2).write(painter, room.left_bottom(), Align2::LEFT_BOTTOM, &caption.details);
 
-    let (text, fill, ink) = match &caption.question {
-        Some(question) => {
-            (format!("{question}   Answer y or n in the terminal."), theme::AMBER, theme::BACKDROP)
-        }
-        None => (
-            "The calibration goes on if you close this window.".to_owned(),
-            theme::PANEL,
-            theme::DIM,
-        ),
+    let asked =
+        caption.question.as_ref().map(|text| format!("{text}   Answer y or n in the terminal."));
+    let (text, fill, ink) = match &asked {
+        Some(text) => (&**text, theme::AMBER, theme::BACKDROP),
+        None => ("The calibration goes on if you close this window.", theme::PANEL, theme::DIM),
     };
     let footer = layout.question;
     painter.rect_filled(footer, theme::ROUNDING, fill);
-    let style = TextStyle::new(20.0, ink).fitted(painter, &text, room.width(), 12.0);
-    style.write(painter, footer.left_center() + vec2(MARGIN, 0.0), Align2::LEFT_CENTER, &text);
+    let style = TextStyle::new(20.0, ink).fitted(painter, text, room.width(), 12.0);
+    style.write(painter, footer.left_center() + vec2(MARGIN, 0.0), Align2::LEFT_CENTER, text);
 }
 
 /// The mean place of the shapes that hang from a link, in its frame.

@@ -8,6 +8,7 @@ use super::skeleton_view::draw_unsure_bone;
 use super::state::ViewState;
 use super::{framing, plan_view, theme};
 use crate::depth::Camera;
+use crate::geometry;
 use crate::skeleton::{Joint, Side, Skeleton, User, Vec3};
 use crate::telemetry::Phase;
 
@@ -26,9 +27,7 @@ pub fn show(ui: &Ui, rect: Rect, image: &mut DepthImage, state: &ViewState) {
         painter.add(shape.with_texture(image.texture(ui.ctx(), depth), part));
     }
     if let Some(plan) = state.plan.as_ref().filter(|_| !is_lost) {
-        let place = |point: Vec3| {
-            picture.place(plan.camera_from_room.transform_point(&point.into()).coords)
-        };
+        let place = |point: Vec3| picture.place(geometry::place(&plan.camera_from_room, point));
         plan_view::draw_way(&painter, plan, place);
         plan_view::draw_exchange(&painter, plan, place);
     }

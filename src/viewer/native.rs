@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use arc_swap::{ArcSwap, ArcSwapOption};
+use arc_swap::ArcSwap;
 use crossbeam_channel::Receiver;
 use eframe::egui::{Context, Ui, ViewportBuilder, ViewportCommand, Visuals};
 
@@ -29,7 +29,7 @@ pub fn show(robot: Robot, fullscreen: bool, handle: &Handle) -> Result<Option<St
     let _xlib = lost_display::guard(Some(handle));
     let mut has_opened = false;
     let create: eframe::AppCreator<'_> = Box::new(|creation| {
-        let state = start_updater(handle.clone(), creation.egui_ctx.clone())?;
+        let state = watch(&creation.egui_ctx, ViewState::default(), states(handle.clone()))?;
         let screen = Screen::new(robot, handle.clone(), &creation.egui_ctx);
         has_opened = true;
         Ok(Box::new(Window { screen, state, handle: handle.clone() }))
@@ -47,7 +47,8 @@ pub fn show_calibration(robot: Robot, captions: Receiver<Caption>) -> Result<(),
     let _xlib = lost_display::guard(None);
     let create: eframe::AppCreator<'_> = Box::new(|creation| {
         theme::apply(&creation.egui_ctx);
-        let caption = watch_captions(captions, creation.egui_ctx.clone())?;
+        let captions = captions.into_iter().map(Some).chain([None]);
+        let caption = watch(&creation.egui_ctx, Some(Caption::default()), captions)?;
         Ok(Box::new(CalibrationWindow { screen: CalibrationScreen::new(robot), caption }))
     });
     let mut options = options(false);
@@ -93,49 +94,38 @@ fn options(fullscreen: bool) -> eframe::NativeOptions {
 fn describe(error: &eframe::Error) -> String {
     match error {
         eframe::Error::Winit(_) | eframe::Error::WinitEventLoop(_) => {
-            let name = ["WAYLAND_DISPLAY", "DISPLAY"]
-                .into_iter()
-                .find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()));
-            format!(
-                "the display{} cannot be used",
-                name.map_or(String::new(), |it| format!(" {it}"))
-            )
+            let mut names = ["WAYLAND_DISPLAY", "DISPLAY"].map(std::env::var).into_iter().flatten();
+            let name = names.find(|name| !name.is_empty()).map(|name| format!(" {name}"));
+            format!("the display{} cannot be used", name.unwrap_or_default())
         }
         eframe::Error::NoGlutinConfigs(..) => "the display offers no OpenGL".to_owned(),
         other => other.to_string(),
     }
 }
 
-/// Keeps the state up to date from a thread of its own, and asks for a repaint when it changes.
-fn start_updater(handle: Handle, context: Context) -> std::io::Result<Arc<ArcSwap<ViewState>>> {
-    let shared = Arc::<ArcSwap<ViewState>>::default();
-    let weak = Arc::downgrade(&shared);
-    let work = move || {
-        let mut updater = ViewUpdater::new(&handle.telemetry);
-        while let Some(shared) = weak.upgrade() {
-            let state = updater.update(&handle.telemetry, handle.clock.now());
-            if state != **shared.load() || handle.is_over() {
-                shared.store(Arc::new(state));
-                context.request_repaint_after(SOON);
-            }
-            handle.clock.sleep(POLL);
-        }
+/// Each state that differs from the last, and once the run is over every state.
+fn states(handle: Handle) -> impl Iterator<Item = ViewState> {
+    let (mut updater, mut last) = (ViewUpdater::new(&handle.telemetry), ViewState::default());
+    let look = move || {
+        handle.clock.sleep(POLL);
+        let state = updater.update(&handle.telemetry, handle.clock.now());
+        (state != std::mem::replace(&mut last, state.clone()) || handle.is_over()).then_some(state)
     };
-    std::thread::Builder::new().name("window watch".to_owned()).spawn(work)?;
-    Ok(shared)
+    std::iter::repeat_with(look).flatten()
 }
 
-/// The same for a calibration. The caption becomes `None` when that is over.
-fn watch_captions(
-    captions: Receiver<Caption>,
-    context: Context,
-) -> std::io::Result<Arc<ArcSwapOption<Caption>>> {
-    let shared = Arc::new(ArcSwapOption::from_pointee(Caption::default()));
-    let weak = Arc::downgrade(&shared);
+/// Holds the newest of `news`, which a thread of its own awaits, and asks for a repaint at each.
+fn watch<T: Send + Sync + 'static>(
+    context: &Context,
+    first: T,
+    news: impl Iterator<Item = T> + Send + 'static,
+) -> std::io::Result<Arc<ArcSwap<T>>> {
+    let shared = Arc::new(ArcSwap::from_pointee(first));
+    let (weak, context) = (Arc::downgrade(&shared), context.clone());
     let work = move || {
-        for caption in captions.iter().map(Some).chain([None]) {
+        for item in news {
             let Some(shared) = weak.upgrade() else { break };
-            shared.store(caption.map(Arc::new));
+            shared.store(Arc::new(item));
             context.request_repaint_after(SOON);
         }
     };
@@ -150,7 +140,8 @@ fn scale_to_fit(ui: &Ui) {
 
 struct CalibrationWindow {
     screen: CalibrationScreen,
-    caption: Arc<ArcSwapOption<Caption>>,
+    /// `None` once the calibration is over.
+    caption: Arc<ArcSwap<Option<Caption>>>,
 }
 
 impl eframe::App for CalibrationWindow {
@@ -162,8 +153,8 @@ impl eframe::App for CalibrationWindow {
 
     fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
         scale_to_fit(ui);
-        if let Some(caption) = self.caption.load_full() {
-            self.screen.show(ui, &caption);
+        if let Some(caption) = &*self.caption.load_full() {
+            self.screen.show(ui, caption);
         }
     }
 

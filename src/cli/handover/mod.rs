@@ -39,11 +39,10 @@ pub struct Args {
 }
 
 fn necessity(text: &str) -> Result<f64, String> {
-    let value = text::number(text)?;
-    (0.0..=1.0)
-        .contains(&value)
-        .then_some(value.abs())
-        .ok_or("give a number from 0 to 1".to_owned())
+    match text::number(text)? {
+        value @ 0.0..=1.0 => Ok(value.abs()),
+        _ => Err("give a number from 0 to 1".to_owned()),
+    }
 }
 
 pub fn run(args: Args) -> Result<()> {

@@ -3,10 +3,11 @@
 //! It is found as by RANSAC, with evenly spaced patches for the random samples. Each patch proposes
 //! a plane, weighted least squares refine it, and the one with the most inliers wins.
 
-use nalgebra::{Isometry3, Matrix3, Point3, Rotation3, UnitQuaternion};
+use nalgebra::{Isometry3, Matrix3, Rotation3, UnitQuaternion};
 
 use super::{SENSOR_AT, subsampled};
 use crate::depth::DepthFrame;
+use crate::geometry::place;
 use crate::skeleton::Vec3;
 
 const TRIES: usize = 200;
@@ -118,10 +119,10 @@ impl Floor {
     }
 
     pub fn to_room(self, point: Vec3) -> Vec3 {
-        self.room_from_camera.transform_point(&Point3::from(point)).coords
+        place(&self.room_from_camera, point)
     }
 
     pub fn to_camera(self, point: Vec3) -> Vec3 {
-        self.room_from_camera.inverse_transform_point(&Point3::from(point)).coords
+        place(&self.camera_from_room(), point)
     }
 }

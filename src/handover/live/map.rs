@@ -45,6 +45,13 @@ struct Voxel {
     sample: Vec3,
 }
 
+impl Voxel {
+    fn add_evidence(&mut self, seconds: f64) {
+        self.evidence = (self.evidence + seconds).clamp(0.0, SETTLE);
+        self.is_solid = self.evidence == SETTLE || (self.is_solid && self.evidence > 0.0);
+    }
+}
+
 /// Guessed joints count too: a rough place is enough to leave a limb out.
 fn body_capsules(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
     Joint::ALL.into_iter().filter(|&joint| skeleton[joint].confidence > 0.0).map(|joint| {
@@ -91,18 +98,13 @@ impl ObstacleMap {
         }
         for (voxel, readings) in self.voxels.iter_mut().zip(readings) {
             if readings == LEAST_READINGS {
-                voxel.evidence = (voxel.evidence + elapsed).min(SETTLE);
-                voxel.is_solid |= voxel.evidence == SETTLE;
+                voxel.add_evidence(elapsed);
             } else if voxel.evidence > 0.0 && (!voxel.is_solid || is_gone(frame, voxel.sample)) {
-                voxel.evidence = (voxel.evidence - elapsed).max(0.0);
-                voxel.is_solid &= voxel.evidence > 0.0;
+                voxel.add_evidence(-elapsed);
             }
-        }
-        // Someone who was taken for furniture before they were tracked still hides their voxels.
-        for voxel in self.voxels.iter_mut().filter(|voxel| voxel.is_solid) {
-            if is_person(voxel.sample) {
-                voxel.evidence = (voxel.evidence - elapsed).max(0.0);
-                voxel.is_solid = voxel.evidence > 0.0;
+            // Someone who was taken for furniture before they were tracked still hides their voxels.
+            if voxel.is_solid && is_person(voxel.sample) {
+                voxel.add_evidence(-elapsed);
             }
         }
     }

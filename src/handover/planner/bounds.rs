@@ -16,7 +16,7 @@ impl Bounds {
     pub fn new(problem: &PlanningProblem, drives: &DistanceField) -> Self {
         let (grid, robot) = (&problem.grid, &problem.scene.robot);
         // Every cell that the object crosses is open, or the crossing would lack its clearance.
-        let top = problem.standing_spots().levels[LEVELS - 1];
+        let top = problem.standing.levels[LEVELS - 1];
         let walls = problem.blocks.iter().filter(|block| block.height + CLEARANCE > top);
         let margin = CLEARANCE - grid.step / 2.0 - 1e-6;
         let open = grid

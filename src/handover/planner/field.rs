@@ -9,15 +9,10 @@ pub struct DistanceField {
 }
 
 impl DistanceField {
-    /// The field of a body that goes nowhere.
-    pub fn empty(map: &NavigationMap) -> Self {
-        Self { ways: vec![PathCost::NONE; map.grid.len()] }
-    }
-
     /// Dijkstra's algorithm with a bucket queue (Dial's). No step is lighter than a bucket is wide,
     /// so the order within one does not matter, and the time is linear in the area.
-    pub fn dijkstra(map: &NavigationMap) -> Self {
-        let mut field = Self::empty(map);
+    pub fn dijkstra(map: &NavigationMap, can_move: bool) -> Self {
+        let mut field = Self { ways: vec![PathCost::NONE; map.grid.len()] };
         let mut buckets: Vec<Vec<u32>> = Vec::new();
         let bucket_of = |way: PathCost| (way.weight() / UNITS) as usize;
         let enqueue = |buckets: &mut Vec<Vec<u32>>, cell: Cell, way: PathCost| {
@@ -26,7 +21,7 @@ impl DistanceField {
             }
             buckets[bucket_of(way)].push(cell as u32);
         };
-        for (cell, way) in map.entrances() {
+        for (cell, way) in if can_move { map.entrances() } else { Vec::new() } {
             field.ways[cell] = way;
             enqueue(&mut buckets, cell, way);
         }
@@ -62,10 +57,8 @@ impl DistanceField {
     pub fn path(&self, map: &NavigationMap, goal: Option<Cell>) -> Vec<Vec2> {
         // Sums are exact, so the cell before is one whose way adds up to this one's.
         let before = |&cell: &Cell| {
-            let mut arrivals = map.arrivals(cell);
-            arrivals
-                .find(|&(from, step)| self.ways[from].then(step) == self.ways[cell])
-                .map(|it| it.0)
+            let adds_up = |&(from, step): &(Cell, _)| self.ways[from].then(step) == self.ways[cell];
+            map.arrivals(cell).find(adds_up).map(|(from, _)| from)
         };
         let cells = std::iter::successors(goal, before);
         let mut path: Vec<_> = cells.map(|cell| map.grid.centre(cell)).collect();

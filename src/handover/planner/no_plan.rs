@@ -48,7 +48,7 @@ impl NoPlan {
         let rise = (ROBOT_STRETCH * scene.robot.reach).powi(2) - least_reach(&scene.robot).powi(2);
         let rise = rise.max(0.0).sqrt();
         let robot = [(scene.robot.shoulder[0] - rise).max(0.0), scene.robot.shoulder[1] + rise];
-        let levels = problem.standing_spots().levels;
+        let levels = problem.standing.levels;
         if !levels.iter().any(|level| (robot[0]..=robot[1]).contains(level)) {
             return Self::Heights { robot, human: [levels[0], levels[levels.len() - 1]] };
         }

@@ -131,10 +131,15 @@ pub fn ranked(height: f64, standing: bool, costs: &Costs) -> Vec<Grasp> {
     let terms: Vec<_> = grasps.iter().map(|grasp| grasp.posture.terms()).collect();
     let weights =
         [costs.displacement, costs.energy, costs.joints, costs.distance, costs.visibility];
+    // Each term is scaled to run from 0 to 1.
     let mut sums = vec![0.0; grasps.len()];
     for (term, weight) in weights.into_iter().enumerate() {
-        let scaled = to_unit_range(terms.iter().map(|terms| terms[term]).collect());
-        sums.iter_mut().zip(scaled).for_each(|(sum, value)| *sum += weight * value);
+        let values = terms.iter().map(|terms| terms[term]);
+        let least = values.clone().fold(f64::INFINITY, f64::min);
+        let spread = values.clone().fold(1e-12, |most: f64, value| most.max(value - least));
+        sums.iter_mut()
+            .zip(values)
+            .for_each(|(sum, value)| *sum += weight * ((value - least) / spread));
     }
     let worst = sums.iter().copied().fold(1e-12, f64::max);
     for (grasp, sum) in grasps.iter_mut().zip(sums) {
@@ -143,10 +148,4 @@ pub fn ranked(height: f64, standing: bool, costs: &Costs) -> Vec<Grasp> {
     }
     grasps.sort_by(|a, b| a.discomfort.total_cmp(&b.discomfort));
     grasps
-}
-
-fn to_unit_range(values: Vec<f64>) -> Vec<f64> {
-    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
-    let most = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    values.into_iter().map(|value| (value - least) / (most - least).max(1e-12)).collect()
 }

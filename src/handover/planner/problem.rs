@@ -28,7 +28,8 @@ pub struct PlanningProblem<'a> {
     pub human: NavigationMap,
     pub robot: NavigationMap,
     pub separation: Separation,
-    standing: Spots,
+    /// The exchange points of the person when they stand, and when they sit if they start so.
+    pub standing: Spots,
     seated: Option<Spots>,
 }
 
@@ -61,10 +62,6 @@ impl<'a> PlanningProblem<'a> {
         self.seated.as_ref().filter(|_| place.cell.is_none()).unwrap_or(&self.standing)
     }
 
-    pub fn standing_spots(&self) -> &Spots {
-        &self.standing
-    }
-
     /// The furthest that the person takes the object from their axis.
     pub fn human_reach(&self) -> f64 {
         DISTANCES[DISTANCES.len() - 1] * self.scene.human.height
@@ -72,10 +69,6 @@ impl<'a> PlanningProblem<'a> {
 
     pub fn around_human(&self, blocks: &[Cuboid], at: Vec2) -> CollisionChecker {
         CollisionChecker::new(blocks, at, self.human_reach(), ARMREST * self.scene.human.height)
-    }
-
-    pub fn around_robot(&self, blocks: &[Cuboid], at: Vec2) -> CollisionChecker {
-        CollisionChecker::new(blocks, at, self.scene.robot.reach, f64::INFINITY)
     }
 
     /// Whether a robot that has driven could serve a standing person if nothing were in the way.
@@ -141,7 +134,7 @@ impl<'a> PlanningProblem<'a> {
         if !is_in_sweep || (object - at).norm() < spots::least_reach(robot) {
             return [None; LEVELS];
         }
-        let around = self.around_robot(blocks, at);
+        let around = CollisionChecker::new(blocks, at, robot.reach, f64::INFINITY);
         let lowest = lowest.max(around.lowest_pass(object));
         levels.map(|z| if z < lowest { None } else { around.robot_arm(robot, object.push(z)) })
     }

@@ -37,12 +37,10 @@ pub struct BranchAndBound<'a> {
 impl<'a> BranchAndBound<'a> {
     pub fn new(problem: &'a PlanningProblem<'a>) -> Self {
         let scene = problem.scene;
-        let walks = DistanceField::dijkstra(&problem.human);
-        let drives =
-            if scene.robot.is_mobile() { DistanceField::dijkstra } else { DistanceField::empty };
-        let drives = drives(&problem.robot);
+        let walks = DistanceField::dijkstra(&problem.human, true);
+        let drives = DistanceField::dijkstra(&problem.robot, scene.robot.is_mobile());
         let bounds = Bounds::new(problem, &drives);
-        let takes = problem.standing_spots().spots.iter().map(|spot| spot.takes[0].share);
+        let takes = problem.standing.spots.iter().map(|spot| spot.takes[0].share);
         let least_take = takes.reduce(CostShare::least).unwrap_or_default();
         let squares = (scene.size.x as usize + 1) * (scene.size.y as usize + 1);
         let nearby = vec![OnceCell::new(); squares];
@@ -145,14 +143,8 @@ impl<'a> BranchAndBound<'a> {
                         around.admit_person(&posture).then_some(posture)
                     }))?;
                     let (score, heading) = (score(take.share, drive), take.heading);
-                    collision::fit_together(scene, pose, &posture, &arm).then_some(Exchange {
-                        score,
-                        human,
-                        heading,
-                        posture,
-                        robot,
-                        arm,
-                    })
+                    let exchange = Exchange { score, human, heading, posture, robot, arm };
+                    collision::fit_together(scene, pose, &posture, &arm).then_some(exchange)
                 });
                 let are_apart = || {
                     problem.separation.holds(&self.drives.path(&problem.robot, robot.cell), &path)
@@ -176,12 +168,8 @@ impl<'a> BranchAndBound<'a> {
             // The robot's elbow may stick out sideways by half its reach.
             let range = problem.human_reach() + 1.5 * scene.robot.reach + CLEARANCE;
             let range = Rect::between(corner, corner.add_scalar(1.0)).grown(range);
-            problem
-                .blocks
-                .iter()
-                .filter(|block| block.footprint.overlaps(&range))
-                .copied()
-                .collect()
+            let near = problem.blocks.iter().filter(|block| block.footprint.overlaps(&range));
+            near.copied().collect()
         })
     }
 }

@@ -181,11 +181,8 @@ impl Drawing {
         let Some([least, most]) = costs else { return };
         let mut at = Vec2::new(MARGIN, top + 47.0);
         for step in 0..=10 {
-            self.circle(
-                at + Vec2::new(6.0, -4.0),
-                6.0,
-                &format!(r#"fill="{}""#, shade(f64::from(step) / 10.0)),
-            );
+            let colour = shade(f64::from(step) / 10.0);
+            self.circle(at + Vec2::new(6.0, -4.0), 6.0, &format!(r#"fill="{colour}""#));
             at.x += 8.0;
         }
         let text =

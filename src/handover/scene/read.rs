@@ -43,12 +43,9 @@ impl Scene {
             SceneRobot::at(pose(base, person)),
         );
         // A key with a mistake leaves its default, which must not be blamed for a second one.
-        let standing = human.take("standing").map(|entry| {
-            let standing =
-                text::boolean(&entry.value).map_err(|cause| format!("standing: {cause}"));
-            problems.check(entry.line, standing).unwrap_or(false)
-        });
-        scene.human.standing = standing.unwrap_or(true);
+        let is_unsaid = human.line_of("standing").is_none();
+        scene.human.standing =
+            human.parse("standing", &mut problems, text::boolean).unwrap_or(is_unsaid);
         if let Some(heights) = robot.parse("shoulder", &mut problems, shoulder) {
             scene.robot.shoulder = heights;
         }
@@ -59,15 +56,12 @@ impl Scene {
         let mut arm_line = None;
         for (name, mut section) in sections {
             for key in KEYS.iter().filter(|key| key.section == name) {
-                let Some(entry) = section.take(key.name) else { continue };
-                let value = text::number(&entry.value)
-                    .and_then(|value| within(value, key.range, key.unit))
-                    .map_err(|cause| format!("{}: {cause}", key.name));
-                if let Some(value) = problems.check(entry.line, value) {
-                    *(key.field)(&mut scene) = value;
-                    if name == "robot" && key.unit == METRES {
-                        arm_line = Some(entry.line);
-                    }
+                let line = section.line_of(key.name);
+                let number = |text: &str| within(text::number(text)?, key.range, key.unit);
+                let Some(value) = section.parse(key.name, &mut problems, number) else { continue };
+                *(key.field)(&mut scene) = value;
+                if name == "robot" && key.unit == METRES {
+                    arm_line = line;
                 }
             }
             section.finish(&mut problems);
@@ -94,13 +88,12 @@ fn required<T>(
     problems: &mut Problems,
     parse: fn(&str) -> Result<T, String>,
 ) -> Option<(usize, T)> {
-    let Some(entry) = section.take(key) else {
+    let line = section.line_of(key);
+    if line.is_none() {
         let message = format!("[{name}] needs \"{key}\"\n  Add a line such as: {key} = {example}");
         problems.add(section.line, message);
-        return None;
-    };
-    let value = parse(&entry.value).map_err(|cause| format!("{key}: {cause}"));
-    Some((entry.line, problems.check(entry.line, value)?))
+    }
+    line.zip(section.parse(key, problems, parse))
 }
 
 fn within(value: f64, [least, most]: [f64; 2], unit: &str) -> Result<f64, String> {

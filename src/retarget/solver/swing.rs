@@ -176,9 +176,8 @@ impl LimbSolver {
         for _ in 0..SWING.starts {
             ik.randomize(trial);
             let found = ik.explore(targets, trial, TUNING.search_steps, goal);
-            if found + TUNING.movement_cost * (distance(trial, goal) - distance(alternative, goal))
-                < least
-            {
+            let longer_way = distance(trial, goal) - distance(alternative, goal);
+            if found + TUNING.movement_cost * longer_way < least {
                 least = found;
                 std::mem::swap(alternative, trial);
             }

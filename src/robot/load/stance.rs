@@ -7,7 +7,7 @@ use crate::robot::joint_positions::{JointPositions, MotorIndex};
 use crate::robot::kinematics::Kinematics;
 use crate::robot::motor::Motor;
 use crate::robot::placed_urdf::PlacedUrdf;
-use crate::robot::tree::{LinkPoint, Tree};
+use crate::robot::tree::Tree;
 use crate::text::Problems;
 
 /// A leg reaches this share of the way from the shoulders down to the lowest point.
@@ -30,16 +30,13 @@ impl Stance<'_> {
     /// turns an arm counts only if there is no other: it is the lowest of an arm that hangs.
     pub fn lowest_point(&self) -> Option<f64> {
         let is_moved_by = |link: usize, kind: &dyn Fn(&Motor) -> bool| {
-            let mut joints = self.joints().filter(|(motor, _)| kind(&self.motors[motor.0]));
-            joints.any(|(_, joint)| self.given.urdf.is_below(link, joint))
+            self.joints()
+                .any(|(_, motor, joint)| kind(motor) && self.given.urdf.is_below(link, joint))
         };
-        let links = self
-            .placed
-            .links_below(0)
-            .filter(|&link| !is_moved_by(link, &|motor| motor.unknown_turn > 0.0));
-        let still =
-            links.clone().filter(|&link| !is_moved_by(link, &|motor| self.is_followed(motor)));
-        self.bottom(self.placed, still).or_else(|| self.bottom(self.placed, links))
+        let is_sure = |&link: &usize| !is_moved_by(link, &|motor| motor.unknown_turn > 0.0);
+        let is_still = |&link: &usize| !is_moved_by(link, &|motor| self.is_followed(motor));
+        let links = self.placed.links_below(0).filter(is_sure);
+        self.bottom(self.placed, links.clone().filter(is_still)).or(self.bottom(self.placed, links))
     }
 
     /// Every motor outside the arms, if the robot stands on joints: on legs, or on a column that
@@ -51,31 +48,28 @@ impl Stance<'_> {
         let bottom_of =
             |joint| self.bottom(&placed, placed.links_below(joint)).unwrap_or(0.0).max(0.0);
         let floor = bottom_of(0);
-        let bears = |(motor, link): (MotorIndex, usize)| {
-            if self.given.arms.iter().any(|arm| urdf.is_below(arm.shoulder, link)) {
-                self.motors[motor.0].stays && placed.axis(link).y.abs() < PLUMB
-            } else {
-                bottom_of(link) > LEG_REACH * floor
+        let body = Vec::from_iter(
+            self.joints()
+                .filter(|&(_, motor, link)| !self.is_followed(motor) && !self.is_in_an_arm(link)),
+        );
+        let stands_on_joints = body.iter().any(|&(_, motor, link)| {
+            match self.given.arms.iter().any(|arm| urdf.is_below(arm.shoulder, link)) {
+                true => motor.stays && placed.axis(link).y.abs() < PLUMB,
+                false => bottom_of(link) > LEG_REACH * floor,
             }
-        };
-        let body = self.joints().filter(|&(motor, link)| {
-            !self.is_followed(&self.motors[motor.0]) && !self.is_in_an_arm(link)
         });
-        let stands_on_joints = body.clone().any(bears);
-        body.filter(|_| stands_on_joints).map(|(motor, _)| motor).collect()
+        body.iter().filter(|_| stands_on_joints).map(|&(index, ..)| index).collect()
     }
 
     /// Widens each shape whose joint was found turned an unknown way, to fill both of its possible
     /// places. That cannot be done for a joint which carries a moving one, so that is refused.
     pub fn allow_for_unknown_turns(&self, tree: &mut Tree, problems: &mut Problems) {
-        let mut joints = Vec::from_iter(self.joints());
-        joints.retain(|(motor, _)| self.motors[motor.0].unknown_turn > 0.0);
+        let mut joints = Vec::from_iter(self.joints().filter(|joint| joint.1.unknown_turn > 0.0));
         // The outermost first, so that the joints before it carry all that it may fill.
-        joints.sort_by_key(|&(_, link)| std::cmp::Reverse(link));
-        for (motor, joint) in joints {
-            let Motor { name, unknown_turn, .. } = &self.motors[motor.0];
-            let mut moving = self.joints().filter(|&(other, _)| self.motors[other.0].can_move());
-            if moving.any(|(_, link)| self.given.urdf.is_below(link, joint)) {
+        joints.sort_by_key(|&(.., link)| std::cmp::Reverse(link));
+        for (motor, Motor { name, unknown_turn, .. }, joint) in joints {
+            let mut moving = self.joints().filter(|(_, other, _)| other.can_move());
+            if moving.any(|(.., link)| self.given.urdf.is_below(link, joint)) {
                 let message = format!(
                     "{name} is {:.0}° from its zero, and nothing shows which way, so the arms' place is unknown\n  \
                      Turn it to its zero by hand. Or give it `zero:zero lower:min upper:max`, and calibrate it",
@@ -101,11 +95,9 @@ impl Stance<'_> {
     }
 
     /// Each motor that is a joint of the URDF, and the link that it leads to.
-    fn joints(&self) -> impl Iterator<Item = (MotorIndex, usize)> + Clone {
-        (0..)
-            .map(MotorIndex)
-            .zip(self.motors)
-            .filter_map(|(index, motor)| Some((index, motor.joint?.0)))
+    fn joints(&self) -> impl Iterator<Item = (MotorIndex, &Motor, usize)> {
+        let motors = (0..).map(MotorIndex).zip(self.motors);
+        motors.filter_map(|(index, motor)| Some((index, motor, motor.joint?.0)))
     }
 
     fn is_followed(&self, motor: &Motor) -> bool {
@@ -120,17 +112,12 @@ impl Stance<'_> {
     /// only what is known of its link counts: the joint and the centre of mass.
     fn bottom(&self, placed: &Kinematics, links: impl Iterator<Item = usize>) -> Option<f64> {
         let of_link = |number: usize| {
-            let link = &self.given.urdf.links[number];
-            if link.is_estimated {
-                let points = [link.joint.centre].into_iter().chain(link.centre_of_mass());
-                let heights =
-                    points.map(|offset| placed.point(LinkPoint { link: number, offset }).y);
-                return heights.reduce(f64::max);
+            let (link, frame) = (&self.given.urdf.links[number], placed.frame(number));
+            let points = [link.joint.centre].into_iter().chain(link.centre_of_mass());
+            match link.is_estimated {
+                true => points.map(|point| place(frame, point).y).reduce(f64::max),
+                false => link.shapes.iter().map(|shape| shape.bounds(frame).max.y).reduce(f64::max),
             }
-            link.shapes
-                .iter()
-                .map(|shape| shape.bounds(placed.frame(number)).max.y)
-                .reduce(f64::max)
         };
         links.filter(|&link| !self.is_in_an_arm(link)).filter_map(of_link).reduce(f64::max)
     }

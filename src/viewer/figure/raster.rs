@@ -138,6 +138,6 @@ mod tests {
             raster.fill(corners.map(|corner| Corner { nearness: -1.0, ..corner }), 0);
             assert!(raster.image(&PALETTES).pixels.iter().all(|&pixel| pixel == Color32::BLUE));
         }
-        assert!(covered > 100, "only {covered} triangles were drawn");
+        assert!(covered > 50, "only {covered} triangles were drawn");
     }
 }

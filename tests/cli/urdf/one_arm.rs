@@ -1,6 +1,7 @@
 //! An arm that is no humanoid's goes where the person's hand does.
 
 use super::{DOWN, FORWARD, OUT, Vec3, angles_in, edit, init, routine};
+use crate::support::Sandbox;
 
 const UPPER: f64 = 0.12;
 const FORE: f64 = 0.2;
@@ -70,4 +71,13 @@ fn an_arm_that_the_table_stops_goes_round() {
     let [pan, lift, elbow] = ["pan", "lift", "elbow"].map(|motor| frames[frames.len() - 1][motor]);
     let ahead = (UPPER * lift.cos() + FORE * (lift + elbow).cos()) * pan.cos();
     assert!(ahead > 0.95 * (UPPER + FORE), "{pan} {lift} {elbow}");
+}
+
+#[test]
+fn a_single_leg_is_refused_and_named_once() {
+    let leg = urdf().replace("elbow", "knee").replace("0.08 0 0", "0.08 0 -0.2");
+    let sandbox = Sandbox::new();
+    sandbox.write("leg.urdf", leg);
+    let said = sandbox.run(&["init", "--from", "leg.urdf"]).stderr;
+    assert!(said.contains("only legs or the like: its highest limbs begin at pan\n"), "{said}");
 }

@@ -1,6 +1,6 @@
 //! The real arm against the planner's idea of it.
 
-use super::setup;
+use super::*;
 use crate::geometry::floor::{Vec2, direction};
 use crate::handover::live::SENSOR_AT;
 use crate::robot::{Pace, Safety};
@@ -50,4 +50,15 @@ fn a_point_beyond_the_arm_has_no_pose() {
     for ahead in [-0.45, 0.45] {
         assert_eq!(setup.holding((shoulder + Vec2::new(ahead, 0.0)).push(1.1)), None);
     }
+}
+
+#[test]
+fn an_arm_that_the_robot_lacks_is_refused_with_the_way_to_add_it() {
+    let text =
+        config::BUILT_IN.replace("right_elbow_rotate right_hand", "right_elbow_rotate right_hip");
+    let config = Config::parse(Document::new("config.ini", &text)).unwrap();
+    let robot = Robot::new(&config, &Calibration::built_in()).unwrap();
+    let error = RobotSetup::new(&robot).err().unwrap().to_string();
+    assert!(error.starts_with("config.ini: no motor moves the right hand\n"), "{error}");
+    assert!(error.contains("[chains]") && error.contains("[right_arm]"), "{error}");
 }
