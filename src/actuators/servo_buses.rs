@@ -5,7 +5,8 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::{Actuators, Order, Torque};
-use crate::robot::{FoundAt, Goals, JointState, Motor, Robot};
+use crate::config::Config;
+use crate::robot::{FoundAt, Goals, JointState, Motor, MotorIndex, Robot};
 use crate::servo::driver::{
     CheckedServo, Driver, DriverEvent, MotorCommand, MotorEvent, ServoSpec, check_ports,
     on_each_bus, torque_on,
@@ -22,21 +23,31 @@ pub struct ServoBuses {
 impl ServoBuses {
     /// Checks every servo of every bus. Nothing is written to any.
     pub fn connect(robot: &Robot, mut buses: Vec<Bus>) -> Result<Self> {
-        let (motors, max_speed) = (ServoSpec::by_bus(robot), robot.config().general.max_speed);
+        let (motors, max_speed) = (ServoSpec::by_bus(robot), robot.general.max_speed);
         check_ports(&mut buses, &motors)?;
         let connect = |(bus, motors): (Bus, Vec<_>)| Driver::connect(bus, &motors, max_speed);
         let drivers = on_each_bus(buses.into_iter().zip(motors), connect)?;
+        Ok(Self::limiting(robot.clone(), drivers))
+    }
+
+    /// Loads the robot again, with each motor that stays at the place where its servo was found.
+    pub fn with_motors_as_found(self, config: &Config) -> Result<Self> {
         let found = |motor: &Motor| {
-            let checked = drivers[motor.bus].checked(motor.id)?;
+            let checked = self.drivers[motor.bus].checked(motor.id)?;
             let radians_per_unit = checked.model.radian_per_unit();
             Some(FoundAt { value: checked.standing_position(), radians_per_unit })
         };
-        let mut as_found = Robot::found_at(robot.config(), robot.calibration(), found)?;
-        robot.indexed().for_each(|(index, motor)| drivers[motor.bus].limit(&mut as_found, index));
-        Ok(Self { robot: as_found, drivers })
+        Ok(Self::limiting(Robot::found_at(config, self.robot.calibration(), found)?, self.drivers))
     }
 
-    /// The robot with its motors that stay where they were found, and kept to what its servos can do.
+    fn limiting(mut robot: Robot, drivers: Vec<Driver>) -> Self {
+        for index in (0..robot.motors().len()).map(MotorIndex) {
+            drivers[robot.motor(index).bus].limit(&mut robot, index);
+        }
+        Self { robot, drivers }
+    }
+
+    /// The robot, kept to what its servos can do.
     pub fn robot(&self) -> &Robot {
         &self.robot
     }

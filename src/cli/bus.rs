@@ -8,11 +8,11 @@ use indicatif::ProgressStyle;
 
 use super::files::{FileArgs, Files};
 use super::output;
-use crate::config::{BusSpec, Calibration, Config};
+use crate::config::{BusSpec, Config};
 use crate::robot::Robot;
 use crate::servo::scan::{self, Presence};
 use crate::servo::{Bus, Device, Model};
-use crate::sim::servos::{SimBus, SimClock, simulated_calibration};
+use crate::sim::servos::{SimBus, SimClock};
 use crate::units::ServoId;
 
 /// The rate that Acroban's laboratory used.
@@ -97,24 +97,26 @@ impl Devices {
 
     /// Opens every bus. For `sim`, those are a simulation of this robot.
     pub fn open(&self, robot: &Robot) -> Result<Vec<Bus>> {
-        let sims = if self.is_sim() { SimBus::all_for(robot, self.model) } else { Vec::new() };
-        self.open_each(robot.config(), &sims).collect()
+        self.open_each(&robot.buses, &self.simulate(robot)).collect()
     }
 
-    /// For a robot that may not be known yet. A simulated bus that `sims` lacks has made-up servos.
-    pub fn open_each(&self, config: &Config, sims: &[SimBus]) -> impl Iterator<Item = Result<Bus>> {
-        self.list.iter().zip(&config.buses).enumerate().map(move |(index, (device, bus))| {
-            let made_up = || match Robot::new(
-                config,
-                &simulated_calibration(config, &Calibration::empty("")),
-            ) {
-                Ok(robot) => SimBus::for_bus(&robot, index, self.model, SimClock::real()),
-                Err(_) => SimBus::new([], SimClock::real()),
-            };
-            let simulated = || sims.get(index).cloned().unwrap_or_else(made_up).transport();
+    /// Nothing for real devices.
+    pub fn simulate(&self, robot: &Robot) -> Vec<SimBus> {
+        if self.is_sim() { SimBus::all_for(robot, self.model) } else { Vec::new() }
+    }
+
+    /// A simulated bus that `sims` lacks has no servos.
+    pub fn open_each(
+        &self,
+        buses: &[BusSpec],
+        sims: &[SimBus],
+    ) -> impl Iterator<Item = Result<Bus>> {
+        self.list.iter().zip(buses).enumerate().map(move |(index, (device, bus))| {
+            let empty = || SimBus::new([], SimClock::real());
             let baud = bus.baud.unwrap_or(DEFAULT_BAUD);
             log::debug!("opening the bus {device} at {baud} baud");
-            let transport = device.open(baud, simulated);
+            let transport =
+                device.open(baud, || sims.get(index).cloned().unwrap_or_else(empty).transport());
             Ok(Bus::new(if bus.is_general() {
                 transport?
             } else {

@@ -37,7 +37,7 @@ impl RobotArgs {
         }
         let devices = self.bus.choose(&files.config)?;
         let Some((robot, buses)) = ready_robot(files, &devices, headless)? else { return Ok(None) };
-        let servos = ServoBuses::connect(&robot, buses)?;
+        let servos = ServoBuses::connect(&robot, buses)?.with_motors_as_found(&files.config)?;
         if !devices.is_sim() {
             check_way_to_rest(servos.robot())?;
         }

@@ -88,7 +88,7 @@ fn open_source(args: &Args, files: &Files) -> Result<Input> {
             args.robot
                 .bus
                 .choose(&files.config)?
-                .open_each(&files.config, &[])
+                .open_each(&files.config.buses, &[])
                 .try_for_each(|bus| bus.map(drop))
         };
         let Some(Err(bus_error)) = (!args.robot.no_robot).then(try_bus) else { return error };

@@ -42,7 +42,7 @@ pub fn check_way_to_rest(robot: &Robot) -> Result<(), Problems> {
          Change that pose. If the real robot has room, correct {}",
         collision.source(robot)
     );
-    Err(Problems::one(robot.config().document.name(), None, message))
+    Err(Problems::one(&robot.files.config_name, None, message))
 }
 
 pub struct Parking {

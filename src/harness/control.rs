@@ -26,7 +26,7 @@ pub fn skeleton_to_packet(files: [&str; 2], model: &str, frames: u32) -> Vec<(Du
     let config = Config::parse(Document::new("config.ini", files[0]));
     let calibration = Calibration::parse(Document::new("calibration.txt", files[1]));
     let robot = config.and_then(|config| Robot::new(&config, &calibration?)).expect("valid files");
-    let has_its_unit = Model::has_unit(model, robot.config().general.radian_per_unit);
+    let has_its_unit = Model::has_unit(model, robot.general.radian_per_unit);
     time_frames(if has_its_unit { robot } else { Robot::sample_of(model) }, model, frames)
 }
 

@@ -186,7 +186,7 @@ impl SimHarness {
         let first = self.sim.with_servo(write.id, |servo| servo.coupled_to).flatten();
         let motor = self.robot.motors().iter().find(|it| it.id == first.unwrap_or(write.id));
         let motor = motor.context("it is none of the robot's")?;
-        let max_speed = self.robot.config().general.max_speed;
+        let max_speed = self.robot.general.max_speed;
         let torque_enable = write.layout().torque_enable;
         ensure!(write.address >= torque_enable.address.into(), "its EEPROM was written");
         ensure!(write.value(torque_enable) <= Some(1), "its torque was set to neither on nor off");

@@ -60,7 +60,7 @@ fn timing_error(
     from: &Keyframe,
     to: &Keyframe,
 ) -> Option<String> {
-    let limits = &robot.config().general;
+    let limits = &robot.general;
     let strains = robot.indexed().flat_map(|(index, motor)| {
         let (speed, acceleration) = path.peaks(leg, index);
         [

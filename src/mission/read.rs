@@ -35,7 +35,8 @@ pub fn keyframes(document: &Document, robot: &Robot, problems: &mut Problems) ->
 fn stated_version<'a>(line: &'a str, robot: &Robot) -> Option<&'a str> {
     let rest = line.strip_prefix("version")?;
     let name = line.split('=').next()?.trim_end();
-    let is_motor = name != "version" && robot.config().motor(name).is_ok();
+    let is_motor = name != "version"
+        && (robot.find(name).is_ok() || robot.files.absent_motors.contains(&name.to_lowercase()));
     let is_other_word = rest.starts_with(|c: char| c.is_alphabetic() || c == '_');
     (!is_motor && !is_other_word).then(|| rest.trim_start().trim_start_matches(['=', ':']).trim())
 }
@@ -181,7 +182,7 @@ fn set_angle(
     let index = match robot.find(name) {
         Ok(index) => index,
         // An optional motor that this robot lacks.
-        Err(_) if robot.config().motor(name).is_ok() => return Ok(()),
+        Err(_) if robot.files.absent_motors.contains(&name.to_lowercase()) => return Ok(()),
         Err(cause) => return Err(cause),
     };
     if let Some((_, first)) = set.iter().find(|(motor, _)| *motor == index) {

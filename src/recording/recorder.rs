@@ -42,12 +42,10 @@ impl Recorder {
         keeps_depth: bool,
         epoch: u64,
     ) -> io::Result<Self> {
-        let config = robot.config().text_with_urdf_at(format::URDF);
+        let config = robot.files.config_text.as_str();
         let calibration = robot.calibration().document.text();
-        let mut files = vec![(format::CONFIG, &*config), (format::CALIBRATION, calibration)];
-        files.extend(
-            robot.config().urdf.iter().map(|given| (format::URDF, &*given.urdf.standalone)),
-        );
+        let mut files = vec![(format::CONFIG, config), (format::CALIBRATION, calibration)];
+        files.extend(robot.files.urdf_text.iter().map(|text| (format::URDF, text.as_str())));
         let topics = Topic::iter().filter(|topic| keeps_depth || !topic.is_depth());
         let preamble =
             Preamble::new(format::VERSION, topics, &files, epoch).map_err(io::Error::other)?;

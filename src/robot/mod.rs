@@ -37,6 +37,6 @@ pub use nominal::nominal_calibration;
 pub use placed_urdf::PlacedUrdf;
 pub use postures::ArmPosture;
 pub use rotation::{JointAngles, frame_of};
-pub use safety::{Goals, JointFeedback, Pace, Safety};
+pub use safety::{Condition, Goals, JointCommand, JointState, Pace, Progress, Safety};
 pub use tree::{LinkPoint, Part, Tree};
 pub use validate::check_calibrated;

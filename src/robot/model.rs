@@ -8,24 +8,22 @@ use super::load::{from_chains, from_urdf};
 use super::motor::{FoundAt, Motor};
 use super::validate;
 use super::warnings::find_warnings;
-use crate::config::{Calibration, Config, General, HandoverConfig};
+use crate::config::{BusSpec, Calibration, Config, General, HandoverConfig};
 use crate::text::Problems;
-use crate::units::ServoId;
 
 #[derive(Clone, Debug, derive_more::Deref)]
 pub struct Robot {
     #[deref]
     description: Description,
-    /// `[general]`: the limits of speed and acceleration, the look-ahead and the servos' settings.
+    /// `[general]`: the limits of speed and acceleration, and the look-ahead.
     pub general: General,
+    pub buses: Vec<BusSpec>,
     pub handover: HandoverConfig,
     pub files: Arc<RobotFiles>,
-    config: Config,
 }
 
 /// What the robot was loaded from, for messages and for recordings.
 #[derive(Debug)]
-#[allow(dead_code)]
 pub struct RobotFiles {
     pub config_name: String,
     /// The text of `config.ini`, naming its URDF as [`Robot::URDF_COPY`].
@@ -50,11 +48,11 @@ impl Robot {
     pub fn found_at(
         config: &Config,
         calibration: &Calibration,
-        found: impl Fn(ServoId) -> Option<FoundAt>,
+        found: impl Fn(&Motor) -> Option<FoundAt>,
     ) -> Result<Self, Problems> {
         let mut motors = Motor::all(config, calibration);
-        let checked = validate::calibration(config, calibration);
-        motors.iter_mut().for_each(|motor| motor.stay_at(found(motor.id)));
+        let checked = validate::calibration(config, calibration, &motors);
+        motors.iter_mut().for_each(|motor| motor.stay_at(found(motor)));
         let described = match &config.urdf {
             Some(given) => from_urdf::describe(config, given, motors, calibration.is_sample),
             None => from_chains::describe(config, motors),
@@ -70,11 +68,7 @@ impl Robot {
             warnings: find_warnings(&description, config, calibration),
         });
         let (general, handover) = (config.general.clone(), config.handover.clone());
-        Ok(Self { description, general, handover, files, config: config.clone() })
-    }
-
-    pub fn config(&self) -> &Config {
-        &self.config
+        Ok(Self { description, general, buses: config.buses.clone(), handover, files })
     }
 
     pub fn calibration(&self) -> &Calibration {

@@ -94,7 +94,7 @@ impl Motor {
 
     /// `None` if the calibration lacks a position that the conversion needs, or leaves no angle
     /// within the limits of the URDF.
-    pub fn new(config: &Config, spec: &MotorSpec, calibration: &MotorCalibration) -> Option<Self> {
+    fn new(config: &Config, spec: &MotorSpec, calibration: &MotorCalibration) -> Option<Self> {
         let at = |name: &String| calibration.position(name);
         let [zero, min, max] = match &spec.travel {
             Some(travel) => [at(&travel.zero)?, at(&travel.min)?, at(&travel.max)?],

@@ -1,26 +1,34 @@
 //! Checks that need both files.
 
-use super::motor::Motor;
+use super::motor::{self, Motor};
 use crate::config::{Calibration, Config, Missing, MotorCalibration, MotorSpec, OffsetLine};
 use crate::text::advice::CALIBRATE;
 use crate::text::{Problems, did_you_mean, quoted};
 
 /// Whether the calibration gives everything that the configuration needs, in values a servo has.
-pub(super) fn calibration(config: &Config, calibration: &Calibration) -> Result<(), Problems> {
+pub(super) fn calibration(
+    config: &Config,
+    calibration: &Calibration,
+    motors: &[Motor],
+) -> Result<(), Problems> {
     let mut problems = calibration.document.problems();
     for missing in config.missing_from(calibration).iter().filter(|missing| missing.is_needed()) {
         report_missing(config, missing, &mut problems);
     }
     config.check_ids(calibration, &mut problems);
-    check_calibrated(config, calibration, &mut problems);
+    check(config, calibration, motors, &mut problems);
     problems.or(())
 }
 
 /// The mistakes in what a calibration has, whatever it lacks.
 pub fn check_calibrated(config: &Config, calibration: &Calibration, problems: &mut Problems) {
+    check(config, calibration, &Motor::all(config, calibration), problems);
+}
+
+fn check(config: &Config, calibration: &Calibration, motors: &[Motor], problems: &mut Problems) {
     for known in &calibration.motors {
         match config.motor(&known.name) {
-            Ok(spec) => check_values(config, spec, known, problems),
+            Ok(spec) => check_values(motors, spec, known, problems),
             Err(_) => check_stray(config, calibration, known, problems),
         }
     }
@@ -60,7 +68,7 @@ fn report_missing(config: &Config, missing: &Missing, problems: &mut Problems) {
 }
 
 fn check_values(
-    config: &Config,
+    motors: &[Motor],
     spec: &MotorSpec,
     known: &MotorCalibration,
     problems: &mut Problems,
@@ -79,7 +87,7 @@ fn check_values(
         problems.add(known.line, format!("{name} has no range: {cause}\n  {advice}"));
     }
     let is_complete = spec.positions.iter().all(|position| known.position(position).is_some());
-    if is_complete && Motor::new(config, spec, known).is_none() {
+    if is_complete && motor::find(motors, name).is_none() {
         let cause = "has no range: its ends are both beyond one limit of the URDF";
         problems.add(known.line, format!("{name} {cause}\n  {advice}"));
     }

@@ -49,7 +49,7 @@ impl CalibrationSession<'_> {
         let hand = self.simulated_hand(file)?;
         let sims = hand.as_ref().map_or(&[][..], |hand| &hand.buses);
         let mut buses: Vec<Bus> =
-            self.devices.open_each(self.config, sims).collect::<Result<_>>()?;
+            self.devices.open_each(&self.config.buses, sims).collect::<Result<_>>()?;
         if let Ok(calibrated) = Robot::new(self.config, file.calibration()) {
             check_ports(&mut buses, &ServoSpec::by_bus(&calibrated))?;
         }

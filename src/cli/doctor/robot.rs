@@ -6,13 +6,13 @@ use super::Report;
 use super::servos::ServoExamination;
 use crate::cli::bus::{self, DeviceArgs, Devices};
 use crate::cli::files::{FileArgs, Files};
-use crate::config::{BusSpec, Config};
+use crate::config::{BusSpec, Calibration, Config};
 use crate::robot::Robot;
 use crate::servo::driver::{ServoSpec, check_ports, slow_adapter};
 use crate::servo::scan::{self, Presence};
 use crate::servo::transport::serial;
 use crate::servo::{Bus, BusError, Device};
-use crate::sim::servos::SimBus;
+use crate::sim::servos::simulated_calibration;
 use crate::text::advice::CALIBRATE;
 use crate::units::ServoId;
 
@@ -29,15 +29,14 @@ pub fn examine(report: &mut Report, files: &FileArgs, device: &DeviceArgs) {
         report.ok(format_args!("USB serial adapter {}", adapter.display()));
     }
     let Some(devices) = report.check(device.choose(&config)) else { return };
-    let sims = robot
-        .iter()
-        .filter(|_| devices.is_sim())
-        .flat_map(|robot| SimBus::all_for(robot, devices.model));
-    let sims = Vec::from_iter(sims);
+    let made_up =
+        || Robot::new(&config, &simulated_calibration(&config, &Calibration::empty(""))).ok();
+    let sims =
+        robot.clone().or_else(made_up).map(|robot| devices.simulate(&robot)).unwrap_or_default();
     let mut motors = robot.as_ref().map(ServoSpec::by_bus).unwrap_or_default();
     motors.resize(config.buses.len(), Vec::new());
     let (mut buses, mut opened) = (Vec::new(), Vec::new());
-    for (index, bus) in devices.open_each(&config, &sims).enumerate() {
+    for (index, bus) in devices.open_each(&config.buses, &sims).enumerate() {
         let Some(bus) = report.check(bus) else { continue };
         report.ok(format_args!("{} opens", bus.transport().name()));
         buses.push(bus);

@@ -170,7 +170,7 @@ fn check_place(files: &Files, robot: &RobotArgs) -> Result<()> {
 
 fn note_missing_pincer(setup: &RobotSetup) {
     if !setup.has_pincer() {
-        let pincer = RobotSetup::pincer_name(setup.robot.config().handover.arm);
+        let pincer = RobotSetup::pincer_name(setup.robot.handover.arm);
         output::note(format_args!(
             "{pincer} has no open position, so the person must pull the object free\n  \
              To add one, write \"{pincer} = closed open\" under [motors] in config.ini, and run: \

@@ -46,8 +46,7 @@ fn both(arm: Arm) -> Person {
 /// The sample robot, built from servos of that model, with these lines in `[general]`.
 fn sample_with(model: Model, general: &str) -> Robot {
     let robot = Robot::sample_of(model);
-    let text =
-        robot.config().document.text().replace("[general]", &format!("[general]\n{general}"));
+    let text = robot.files.config_text.replace("[general]", &format!("[general]\n{general}"));
     Robot::new(&Config::parse(Document::new("config.ini", &text)).unwrap(), robot.calibration())
         .unwrap()
 }

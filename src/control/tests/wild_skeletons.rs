@@ -55,7 +55,7 @@ fn no_skeletons_yield_an_unsafe_goal() {
     let robots = robots();
     for seed in 0..SEEDS {
         let robot = &robots[seed as usize % robots.len()];
-        let max_speed = robot.config().general.max_speed;
+        let max_speed = robot.general.max_speed;
         let (mut random, mut guard) = (Rng::with_seed(seed), CollisionGuard::new(robot));
         let wildness = [0.005, 0.03, 0.3][random.usize(..3)];
         let mut imitation = OfflineImitation::new(robot, random.bool());

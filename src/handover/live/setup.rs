@@ -6,8 +6,8 @@ use super::beside_sensor;
 use crate::geometry::{Capsule, floor};
 use crate::handover::scene;
 use crate::robot::{
-    CollisionGuard, JointPositions, Kinematics, Limb, LimbLayout, MotorIndex, Pace, Part, Robot,
-    Safety, Target,
+    CollisionGuard, JointCommand, JointPositions, Kinematics, Limb, LimbLayout, MotorIndex, Pace,
+    Part, Robot, Safety, Target,
 };
 use crate::skeleton::{Side, Vec3};
 use crate::text::advice::CHECK;
@@ -132,7 +132,7 @@ impl RobotSetup {
 fn with_margin(robot: &Robot, pose: &JointPositions) -> JointPositions {
     let mut safety = Safety::new(robot, pose, 0.0);
     for tenths in 1..=20 {
-        safety.step(pose, Pace::Slow, f64::from(tenths) / 10.0);
+        safety.step(JointCommand::towards(pose, Pace::Slow), f64::from(tenths) / 10.0);
         if safety.is_still() {
             break;
         }

@@ -74,7 +74,7 @@ pub fn urdf(bytes: &[u8]) {
 
 pub fn calibration(bytes: &[u8]) {
     if let Some(calibration) = parse(bytes, Calibration::parse) {
-        check_robot(SAMPLE.config(), &calibration);
+        check_robot(&Config::built_in(), &calibration);
         // Calibrating writes the decoded text back.
         let saved = parse(calibration.document.text().as_bytes(), Calibration::parse);
         assert_eq!(saved.expect("the saved text is refused").motors, calibration.motors);

@@ -17,7 +17,7 @@ pub const VERSION_KEY: &str = "format";
 pub const CONFIG: &str = "config.ini";
 pub const CALIBRATION: &str = "calibration.txt";
 /// Only for a robot that has one. It needs no mesh files, and the attached configuration calls it so.
-pub const URDF: &str = "recorded-robot.urdf";
+pub const URDF: &str = crate::robot::Robot::URDF_COPY;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumIter, EnumString)]
 pub enum Topic {

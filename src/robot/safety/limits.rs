@@ -16,7 +16,7 @@ pub struct Limits {
 impl Limits {
     /// `eased` goes from 0 at the slow limits to 1 at the full ones.
     pub fn at(robot: &Robot, eased: f64) -> Self {
-        let general = &robot.config().general;
+        let general = &robot.general;
         let blend = |slow: f64, full: f64| slow.min(full) + (full - slow.min(full)) * eased * eased;
         Self {
             speed: blend(SLOW_SPEED, general.max_speed),

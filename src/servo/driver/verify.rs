@@ -51,12 +51,12 @@ impl ServoSpec {
                 may_be_geared: motor.has_own_unit,
                 offset: motor.offset(),
                 model: motor.servo_model().map(str::to_owned),
-                sts3215_volts: robot.config().buses[motor.bus].sts3215_volts,
+                sts3215_volts: robot.buses[motor.bus].sts3215_volts,
             }
         };
         let on_bus =
             |bus| robot.motors().iter().filter(|motor| motor.bus == bus).map(spec).collect();
-        (0..robot.config().buses.len()).map(on_bus).collect()
+        (0..robot.buses.len()).map(on_bus).collect()
     }
 
     pub fn label(&self) -> String {

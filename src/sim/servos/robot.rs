@@ -2,7 +2,7 @@
 
 use super::gravity::Gravity;
 use super::{SimBus, SimClock, SimServo};
-use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
+use crate::config::{Calibration, Config, General, MotorCalibration, MotorSpec};
 use crate::robot::{Robot, nominal_calibration};
 use crate::servo::Model;
 use crate::text::{Document, Problems};
@@ -14,7 +14,7 @@ const BEYOND_RANGE: f64 = 4.0;
 impl SimBus {
     /// Every bus of the robot, in real time.
     pub fn all_for(robot: &Robot, model: Option<Model>) -> Vec<Self> {
-        (0..robot.config().buses.len())
+        (0..robot.buses.len())
             .map(|bus| Self::for_bus(robot, bus, model, SimClock::real()))
             .collect()
     }
@@ -25,7 +25,7 @@ impl SimBus {
         let motors = || robot.indexed().filter(|(_, motor)| motor.bus == bus);
         let servos = motors().map(|(index, motor)| {
             let model = model.unwrap_or_else(|| {
-                usual_model(robot.config(), motor.radians_per_unit(), motor.value_range().1)
+                usual_model(&robot.general, motor.radians_per_unit(), motor.value_range().1)
             });
             let mut servo = SimServo::new(motor.id, model, motor.value(robot.rest_pose()[index]));
             servo.set_offset(motor.offset().unwrap_or_default());
@@ -40,7 +40,7 @@ impl SimBus {
         let sim = Self::new(servos, clock);
         sim.bus_model().gravity =
             Some(Gravity::new(robot, motors().map(|(index, _)| index).collect()));
-        let spec = &robot.config().buses[bus];
+        let spec = &robot.buses[bus];
         if !spec.is_general() {
             sim.bus_model().name = format!("the simulated {}", spec.section());
         }
@@ -59,11 +59,11 @@ impl SimBus {
 }
 
 /// A geared motor's unit says nothing of its servo, so that is taken to be like the others.
-fn usual_model(config: &Config, radian_per_unit: f64, highest: MotorValue) -> Model {
+fn usual_model(general: &General, radian_per_unit: f64, highest: MotorValue) -> Model {
     match Model::is_any_models_unit(radian_per_unit) {
         true => Model::usual_for(radian_per_unit),
         false if highest > Model::RX_28.highest() => Model::MX_28,
-        false => Model::usual_for(config.general.radian_per_unit),
+        false => Model::usual_for(general.radian_per_unit),
     }
 }
 
@@ -129,7 +129,7 @@ pub fn simulated_calibration(config: &Config, known: &Calibration) -> Calibratio
 
 /// The ends a quarter turn to each side of the servo's middle, and all else at the middle.
 fn made_up(config: &Config, motor: &MotorSpec, position: &str) -> MotorValue {
-    let model = usual_model(config, motor.radian_per_unit, MotorValue(0));
+    let model = usual_model(&config.general, motor.radian_per_unit, MotorValue(0));
     let (middle, quarter_turn) = (model.positions / 2, model.units_in_degrees(90.0));
     MotorValue(match &motor.travel {
         Some(travel) if travel.zero != position && travel.min == position => middle - quarter_turn,

@@ -40,7 +40,7 @@ impl ImitateMode {
             idle_mission: None,
             frame_at: f64::NEG_INFINITY,
             leader_seen_at: f64::NEG_INFINITY,
-            look_ahead: robot.config().general.look_ahead,
+            look_ahead: robot.general.look_ahead,
         }
     }
 
