@@ -88,9 +88,12 @@ impl Sensor {
         }
     }
 
-    /// What to say while it is lost.
     pub fn silence(self) -> String {
         format!("the {self} sends no frames")
+    }
+
+    pub fn unplugged(self) -> String {
+        format!("the {self} was unplugged")
     }
 }
 

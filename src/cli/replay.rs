@@ -5,9 +5,9 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::output;
-use super::source::{misuse, open_for_run};
-use crate::recording::{Recording, is_recording};
-use crate::source::{Input, ReplayOptions, Source, SourceOptions};
+use super::source::misuse;
+use crate::recording::Recording;
+use crate::source::{ReplayOptions, SourceName};
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct ReplayArgs {
@@ -35,56 +35,24 @@ fn factor(text: &str) -> Result<f64, &'static str> {
 
 impl ReplayArgs {
     /// Refuses the options that make no sense for that source.
-    pub fn check(&self, source: &Source) -> Result<()> {
-        match source {
-            Source::Path(path) if is_recording(path) => Ok(()),
-            _ if self.retrack.retrack => misuse("--retrack needs a source that is a recording"),
-            Source::Camera(_) | Source::Sim | Source::Stdin
-                if self.speed.is_some() || self.repeats =>
-            {
-                misuse("--speed and --loop need a --source that is a file or a folder")
-            }
-            _ => Ok(()),
+    pub fn options(&self, source: &SourceName) -> Result<ReplayOptions> {
+        if (self.speed.is_some() || self.repeats) && !matches!(source, SourceName::Path(_)) {
+            return misuse("--speed and --loop need a --source that is a file or a folder");
         }
-    }
-
-    /// For a live run.
-    pub fn open(&self, source: &Source, options: &SourceOptions) -> Result<Input> {
-        let Source::Path(path) = source else { return open_for_run(source, options) };
-        if is_recording(path) {
-            open_recording(path)?;
-        }
-        let (speed, retracks) = (self.speed.unwrap_or(1.0), self.retrack.retrack);
-        let replay = ReplayOptions { speed, repeats: self.repeats, retracks };
-        if replay == ReplayOptions::PLAIN {
-            open_for_run(source, options)
-        } else {
-            replay.open(path, options)
-        }
+        let (speed, repeats) = (self.speed.unwrap_or(1.0), self.repeats);
+        Ok(ReplayOptions { speed, repeats, ..self.retrack.options(source)? })
     }
 }
 
 impl RetrackArgs {
-    /// For a command that wants only the skeletons, and so need not unpack a recording's depth.
-    pub fn open(&self, source: &Source, options: &SourceOptions) -> Result<Input> {
-        let replay = ReplayArgs { retrack: self.clone(), ..Default::default() };
-        replay.check(source)?;
-        match source {
-            Source::Path(path) if is_recording(path) && !self.retrack => {
-                Ok(Input::without_depth(open_recording(path)?.skeletons()?))
-            }
-            Source::Path(_) if self.retrack => replay.open(source, options),
-            _ => source.open(options),
+    pub fn options(&self, source: &SourceName) -> Result<ReplayOptions> {
+        if self.retrack && !source.is_recording() {
+            return misuse("--retrack needs a source that is a recording");
         }
+        Ok(ReplayOptions { retracks: self.retrack, ..ReplayOptions::PLAIN })
     }
 }
 
-/// Warns if it is cut off.
 pub fn open_recording(path: &Path) -> Result<Recording> {
-    let recording = Recording::open(path)?;
-    if recording.is_cut_off() {
-        let name = path.display();
-        output::warn(format_args!("{name} is cut off. Everything before the cut is read"));
-    }
-    Ok(recording)
+    crate::source::open_recording(path, |warning| output::warn(warning))
 }

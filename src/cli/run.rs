@@ -7,14 +7,14 @@ use super::console::Console;
 use super::files::Files;
 use super::record::RecordArgs;
 use super::replay::ReplayArgs;
-use super::source::{SOURCE_NAMES, SourceArgs};
+use super::source::{SOURCE_NAMES, SourceArgs, open_for_run};
 use super::window::WindowArgs;
 use super::{bus, output};
 use crate::control::modes::ImitateMode;
 use crate::robot::warnings;
 use crate::runtime::{Session, SessionConfig};
 use crate::servo::Device;
-use crate::source::{Input, Source};
+use crate::source::{Input, SourceName, SourceOptions};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -37,7 +37,7 @@ pub struct Args {
     /// Where users are seen. - is skeleton CSV, live from stdin. PATH is a clip, a fakenect dump, or
     /// a .csv, .mcap, .bag, .db3 or .oni file [default: a Kinect, else the one other camera]
     #[arg(long, value_name = SOURCE_NAMES, help_heading = "The source")]
-    source: Option<Source>,
+    source: Option<SourceName>,
     #[command(flatten, next_help_heading = "The source")]
     reading: SourceArgs,
     #[command(flatten, next_help_heading = "Recording")]
@@ -53,7 +53,7 @@ pub fn seconds(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(mut args: Args) -> Result<()> {
     if args.demo {
-        args.source.get_or_insert(Source::Sim);
+        args.source.get_or_insert(SourceName::Sim);
         args.robot.bus.device.get_or_insert(Device::Sim(None));
     }
     let files = args.robot.load()?;
@@ -79,10 +79,10 @@ pub fn run(mut args: Args) -> Result<()> {
 /// The source comes first, so that nobody calibrates a robot only to hear that there is no camera.
 /// If the bus is missing too, both are reported.
 fn open_source(args: &Args, files: &Files) -> Result<Input> {
-    let source = args.source.as_ref().unwrap_or(&Source::Camera(None));
-    args.replay.check(source)?;
+    let source = args.source.as_ref().unwrap_or(&SourceName::Camera(None));
     let options = args.reading.robot_options(source, &files.config)?;
-    args.replay.open(source, &options).map_err(|error| {
+    let options = SourceOptions { replay: args.replay.options(source)?, ..options };
+    open_for_run(source, &options).map_err(|error| {
         let try_bus =
             || bus::open_with(&args.robot.bus.choose(&files.config)?, &files.config, None);
         let Some(Err(bus_error)) = (!args.robot.no_robot).then(try_bus) else { return error };

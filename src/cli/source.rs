@@ -10,10 +10,9 @@ use super::output;
 use crate::config::Config;
 use crate::depth::ImageRotation;
 use crate::platform;
-use crate::recording::is_recording;
 use crate::sensor::camera::Libraries;
 use crate::sensor::skeleton_csv::{Axes, Convention, LengthUnit, STREAM_NAME, TimeUnit};
-use crate::source::{Input, Pipe, Source, SourceOptions, open_named_pipe};
+use crate::source::{Input, ReplayOptions, SourceName, SourceOptions};
 
 /// What `--source` shows in the help.
 pub const SOURCE_NAMES: &str = "kinect|realsense|openni|sim|-|PATH";
@@ -68,11 +67,12 @@ pub fn misuse<T>(message: &str) -> Result<T> {
 
 impl TableArgs {
     /// Refuses these options for a source that is no table.
-    pub fn options(&self, source: &Source) -> Result<SourceOptions> {
+    pub fn options(&self, source: &SourceName) -> Result<SourceOptions> {
         let convention =
             Convention { axes: self.axes, length: self.length_unit, time: self.time_unit };
-        let is_recorded = matches!(source, Source::Path(path) if is_recording(path));
-        if convention != Convention::default() && (source.has_depth() || is_recorded) {
+        let is_other =
+            source.has_real_depth() || source.is_recording() || *source == SourceName::Sim;
+        if convention != Convention::default() && is_other {
             return misuse(
                 "--axes, --length-unit and --time-unit need a source that is skeleton CSV",
             );
@@ -81,6 +81,8 @@ impl TableArgs {
             libraries: Libraries::default(),
             rotation: None,
             convention,
+            replay: ReplayOptions::PLAIN,
+            is_for_run: false,
             warn: |warning| output::warn(warning),
         })
     }
@@ -88,8 +90,8 @@ impl TableArgs {
 
 impl SourceArgs {
     /// For a command that only prints. Refuses the options that make no sense for that source.
-    pub fn options(&self, source: &Source) -> Result<SourceOptions> {
-        if self.rotation.is_some() && (!source.has_depth() || *source == Source::Sim) {
+    pub fn options(&self, source: &SourceName) -> Result<SourceOptions> {
+        if self.rotation.is_some() && !source.has_real_depth() {
             return misuse(
                 "--rotation needs a camera, a clip, a dump, or a .bag, .db3 or .oni file",
             );
@@ -99,25 +101,16 @@ impl SourceArgs {
     }
 
     /// For a command that runs the robot, whose configuration may say how the camera is mounted.
-    pub fn robot_options(&self, source: &Source, config: &Config) -> Result<SourceOptions> {
-        let mounting = config.camera_rotation.filter(|_| matches!(source, Source::Camera(_)));
+    pub fn robot_options(&self, source: &SourceName, config: &Config) -> Result<SourceOptions> {
+        let mounting = config.camera_rotation.filter(|_| matches!(source, SourceName::Camera(_)));
         let options = self.options(source)?;
-        Ok(SourceOptions { rotation: options.rotation.or(mounting), ..options })
+        Ok(SourceOptions { rotation: options.rotation.or(mounting), is_for_run: true, ..options })
     }
 }
 
-/// Opens a source for a run, which follows a pipe live.
-///
 /// With `-`, stdin is the terminal from then on, for keys and questions.
-pub fn open_for_run(source: &Source, options: &SourceOptions) -> Result<Input> {
-    if let Source::Path(path) = source
-        && !source.has_depth()
-        && !is_recording(path)
-        && let Some(pipe) = open_named_pipe(path)?
-    {
-        return Pipe::open(&path.to_string_lossy(), pipe, options.convention).map(Input::Pipe);
-    }
-    if *source != Source::Stdin {
+pub fn open_for_run(source: &SourceName, options: &SourceOptions) -> Result<Input> {
+    if *source != SourceName::Stdin {
         return source.open(options);
     }
     ensure!(
@@ -126,5 +119,5 @@ pub fn open_for_run(source: &Source, options: &SourceOptions) -> Result<Input> {
          such as: python examples/webcam.py | acroban-kinect --source - --device sim"
     );
     let pipe = platform::take_stdin().context("cannot read stdin")?;
-    Pipe::open(STREAM_NAME, BufReader::new(pipe), options.convention).map(Input::Pipe)
+    options.follow_pipe(STREAM_NAME, BufReader::new(pipe))
 }

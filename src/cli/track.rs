@@ -12,7 +12,7 @@ use super::output;
 use super::replay::RetrackArgs;
 use super::source::SourceArgs;
 use crate::sensor::skeleton_csv;
-use crate::source::Source;
+use crate::source::{SourceName, SourceOptions};
 
 /// Print the skeleton of every user in every frame, as CSV
 #[derive(clap::Args)]
@@ -23,10 +23,10 @@ pub struct Args {
     /// kinect, realsense, openni, sim, or the path of a clip, a fakenect dump, or a .csv, .mcap,
     /// .bag, .db3 or .oni file
     #[arg(required_unless_present = "source_option")]
-    source: Option<Source>,
+    source: Option<SourceName>,
     /// The same as SOURCE
     #[arg(long = "source", value_name = "SOURCE", conflicts_with = "source")]
-    source_option: Option<Source>,
+    source_option: Option<SourceName>,
     /// End each frame with a blank line, so that a live reader has it at once, and hears of frames
     /// with nobody
     #[arg(long)]
@@ -41,9 +41,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let source = args.source.or(args.source_option).unwrap_or(Source::Camera(None));
+    let source = args.source.or(args.source_option).unwrap_or(SourceName::Camera(None));
     let options = args.reading.options(&source)?;
-    let input = args.retrack.open(&source, &options)?;
+    let input =
+        source.open(&SourceOptions { replay: args.retrack.options(&source)?, ..options })?;
 
     // Ctrl-C ends on a whole frame and closes the camera. A second one does not wait.
     let is_interrupted = Arc::new(AtomicBool::new(false));
@@ -69,7 +70,7 @@ pub fn run(args: Args) -> Result<()> {
         Ok(left > 0 && !is_interrupted.load(Ordering::Relaxed))
     })?;
     match (nobody, source) {
-        (Some(summary), Source::Path(path)) => {
+        (Some(summary), SourceName::Path(path)) => {
             output::warn(format_args!("{}: {summary}", path.display()))
         }
         (Some(summary), _) => output::warn(summary),

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
-use crossbeam_channel::Sender;
+use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::console::Console;
 use super::output;
@@ -42,76 +42,58 @@ impl WindowArgs {
 
     /// Call it on the main thread, after the session has started. Returns when the run is over.
     pub fn run(&self, console: Console, robot: &Robot, handle: &Handle) -> Result<()> {
-        let terminal = move |handle: &Handle| console.run(handle);
-        if self.headless || !has_display() {
-            if !self.headless {
+        let (robot, fullscreen) = (robot.clone(), self.fullscreen);
+        let [first, second] = [handle.clone(), handle.clone()];
+        let window = move || first.run_task(Task::Window, |handle| show(robot, fullscreen, handle));
+        let terminal = move || second.run_task(Task::Terminal, |handle| console.run(handle));
+        let is_stuck = IS_STUCK.load(Ordering::SeqCst);
+        if self.headless || !has_display() || is_stuck {
+            if is_stuck {
+                go_without("the calibration's window lost its display".to_owned(), handle);
+            } else if !self.headless {
                 output::note("There is no display, so this run is headless");
             }
-            handle.run_task(Task::Terminal, terminal);
+            terminal();
             return Ok(());
         }
-        let (robot, fullscreen) = (robot.clone(), self.fullscreen);
-        let window = move |handle: &Handle| show(robot, fullscreen, handle);
-        if !HAS_OWN_THREAD {
-            let other = handle.spawn(Task::Terminal, terminal)?;
-            handle.run_task(Task::Window, window);
-            wait_until_over(handle);
-            wait_for(|| other.is_finished());
-            return Ok(());
+        let other = if HAS_OWN_THREAD {
+            WindowThread::run(window).inspect(|_| terminal())?
+        } else {
+            WindowThread::run(terminal).inspect(|_| window())?
+        };
+        while !handle.is_over() {
+            handle.clock.sleep(0.05);
         }
-        if IS_STUCK.load(Ordering::SeqCst) {
-            go_without("the calibration's window lost its display".to_owned(), handle);
-            handle.run_task(Task::Terminal, terminal);
-            return Ok(());
-        }
-        let shared = handle.clone();
-        let thread = WindowThread::run(move || shared.run_task(Task::Window, window))?;
-        handle.run_task(Task::Terminal, terminal);
-        wait_until_over(handle);
-        thread.wait();
+        other.wait();
         Ok(())
     }
 }
 
 /// A turn on the thread that opens every window: a process has one event loop, which stays with it.
-pub struct WindowThread(Arc<AtomicBool>);
+/// Where windows need the main thread, the console runs here instead.
+pub struct WindowThread(Receiver<()>);
 
 impl WindowThread {
-    pub fn run(window: impl FnOnce() + Send + 'static) -> Result<Self> {
+    pub fn run(work: impl FnOnce() + Send + 'static) -> Result<Self> {
         type Job = Box<dyn FnOnce() + Send>;
         static JOBS: LazyLock<Option<Sender<Job>>> = LazyLock::new(|| {
-            let (sender, jobs) = crossbeam_channel::unbounded::<Job>();
+            let (sender, jobs) = unbounded::<Job>();
             let thread = thread::Builder::new().name(Task::Window.to_string());
             thread.spawn(move || jobs.iter().for_each(|job| job())).ok().map(|_| sender)
         });
-        let is_done = Arc::new(AtomicBool::new(false));
-        let shared = Arc::clone(&is_done);
+        let (tell_done, done) = unbounded();
         let job = Box::new(move || {
-            window();
-            shared.store(true, Ordering::SeqCst);
+            work();
+            let _ = tell_done.send(());
         });
         JOBS.as_ref().and_then(|jobs| jobs.send(job).ok()).context("cannot start a thread")?;
-        Ok(Self(is_done))
+        Ok(Self(done))
     }
 
     /// Call it once the window has been told to close.
     pub fn wait(self) {
-        wait_for(|| self.0.load(Ordering::SeqCst));
+        IS_STUCK.store(self.0.recv_timeout(CLOSING_TIME).is_err(), Ordering::SeqCst);
     }
-}
-
-fn wait_until_over(handle: &Handle) {
-    while !handle.is_over() {
-        handle.clock.sleep(0.05);
-    }
-}
-
-fn wait_for(is_done: impl Fn() -> bool) {
-    let deadline = Instant::now() + CLOSING_TIME;
-    while !is_done() && Instant::now() < deadline {
-        thread::sleep(Duration::from_millis(10));
-    }
-    IS_STUCK.store(!is_done(), Ordering::SeqCst);
 }
 
 /// The program's last step. OpenGL's exit handlers would wait for ever for the locks of a window
@@ -130,17 +112,13 @@ pub fn has_display() -> bool {
         || ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(is_set)
 }
 
-#[cfg(feature = "window")]
+#[cfg_attr(not(feature = "window"), allow(unused_variables, reason = "nothing is shown"))]
 fn show(robot: Robot, fullscreen: bool, handle: &Handle) -> Result<()> {
-    if let Some(reason) = crate::viewer::show(robot, fullscreen, handle)? {
-        go_without(reason, handle);
-    }
-    Ok(())
-}
-
-#[cfg(not(feature = "window"))]
-fn show(_robot: Robot, _fullscreen: bool, handle: &Handle) -> Result<()> {
-    go_without("this build leaves it out".to_owned(), handle);
+    let failure = cfg_select! {
+        feature = "window" => crate::viewer::show(robot, fullscreen, handle)?,
+        _ => Some("this build leaves it out".to_owned()),
+    };
+    failure.into_iter().for_each(|reason| go_without(reason, handle));
     Ok(())
 }
 

@@ -1,22 +1,19 @@
 //! The sensor's and the tracker's threads, which bring skeletons to the controller.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::Result;
-use crossbeam_channel::Receiver;
+use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use super::Handle;
-use super::file_clock::FileClock;
 use super::newest::{self, NewestSender};
-use crate::depth::{DepthFrame, Sensor};
+use crate::depth::DepthFrame;
 use crate::platform::thread_time;
 use crate::recording::RecordedFrame;
-use crate::sensor::{DepthSource, ReadOutcome};
+use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source, Timeouts, Watchdog};
 use crate::skeleton::SkeletonFrame;
-use crate::source::{ABSENT_PAUSE, Frames, Input, MountingCheck, Pipe, PipeRead};
+use crate::source::{Input, Paced, Tracking};
 use crate::telemetry::{Event, Stamped, Task};
-use crate::tracker::Tracker;
 
 /// 256 MiB, which is 14 seconds of a Kinect's frames. It binds only for much larger ones.
 const DEPTH_PIXELS_KEPT: u64 = 1 << 27;
@@ -33,173 +30,127 @@ pub type SkeletonFeed = Receiver<Feed<SkeletonFrame>>;
 
 /// Starts the threads. They read nothing until word comes through `gate`, so that a recording
 /// does not play to a robot that is still on its way to the start pose.
+///
+/// The program may exit as soon as the feed closes, so the source is always closed before it.
 pub fn start(input: Input, handle: &Handle, gate: Receiver<()>) -> Result<SkeletonFeed> {
-    let (skeletons, receiver) = newest::channel();
-    let wait = move || gate.recv().is_ok();
-    let has_gaps = matches!(input, Input::Skeletons(_));
-    match input {
-        Input::Skeletons(frames) | Input::Recording(frames) => {
-            handle.spawn(Task::Sensor, move |handle| {
-                if wait() { play_skeletons(frames, has_gaps, skeletons, handle) } else { Ok(()) }
-            })?;
-        }
-        Input::Pipe(pipe) => {
-            handle.spawn(Task::Sensor, move |handle| {
-                if wait() { follow_pipe(pipe, skeletons, handle) } else { Ok(()) }
-            })?;
-        }
-        Input::Depth(source, tracker) => {
-            let mounting = MountingCheck::of(&*source);
-            let (depth, frames) = newest::channel();
-            handle.spawn(Task::Sensor, move |handle| {
-                // The program may exit as soon as the channel closes. In this order, a camera is
-                // closed before that.
-                let mut depth = depth;
-                let mut source = source;
-                if wait() { run_sensor(&mut *source, &mut depth, handle) } else { Ok(()) }
-            })?;
+    let (mut outlet, feed) = newest::channel();
+    handle.spawn(Task::Sensor, move |handle| match gate.recv().map(|()| input) {
+        Ok(Input::Skeletons(_, source)) => send_skeletons(source, &mut outlet, handle),
+        Ok(Input::Depth(sensor, source, tracking)) => {
+            let (mut depth, frames) = newest::channel();
+            let mut watched: Box<dyn Source<_>> = Box::new(Inlet(frames.clone()));
+            if source.is_live() {
+                watched = Box::new(Watchdog::new(watched, sensor, Timeouts::THREAD, None));
+            }
             handle.spawn(Task::Tracker, move |handle| {
-                run_tracker(tracker, mounting, frames, skeletons, handle)
+                track(watched, tracking, &mut outlet, handle)?;
+                // Waits for the sensor's thread to close its source.
+                frames.iter().for_each(drop);
+                Ok(())
             })?;
+            send_depth(source, &mut depth, handle)
         }
-    }
-    Ok(receiver)
+        Err(_) => Ok(()),
+    })?;
+    Ok(feed)
 }
 
-fn pass<T>(sender: &mut Outlet<T>, feed: Feed<T>, handle: &Handle) {
-    if let Some(Feed::Frame(_)) = sender.send(feed) {
-        handle.telemetry.count_dropped_frame();
-    }
-}
-
-fn warn(warning: String, handle: &Handle) {
-    handle.telemetry.events.push(handle.clock.now(), Event::Source(warning));
-}
-
-fn run_sensor(
-    source: &mut dyn DepthSource,
-    sender: &mut Outlet<DepthFrame>,
+/// Gives `deliver` each frame, and passes the source's other news on, until it or the run ends.
+fn forward<F, T>(
+    source: &mut dyn Source<F>,
+    outlet: &mut Outlet<T>,
     handle: &Handle,
+    mut deliver: impl FnMut(F, &mut Outlet<T>) -> Result<()>,
 ) -> Result<()> {
-    let (telemetry, clock) = (&handle.telemetry, handle.clock);
-    let mut pace = FileClock::default();
-    let mut worked = thread_time();
     while !handle.is_over() {
-        match source.read(clock.now())? {
-            ReadOutcome::Frame(frame) => {
-                if !source.is_live() {
-                    pace.wait_for(frame.time, handle);
-                }
-                let most = DEPTH_PIXELS_KEPT / frame.millimetres.len().max(1) as u64;
-                let frame = telemetry.depth.push(clock.now(), frame);
-                let now = frame.time;
-                pass(sender, Feed::Frame(frame), handle);
-                telemetry.depth.trim(now, most);
-                let worked_before = std::mem::replace(&mut worked, thread_time());
-                telemetry.record_run(Task::Sensor, now - (worked - worked_before), now);
-                pace.yield_processor(handle);
-            }
+        match source.read(handle.clock.now())? {
+            ReadOutcome::Frame(frame) => deliver(frame, outlet)?,
             ReadOutcome::NotYet => {}
-            ReadOutcome::Absent(reason) => {
-                pass(sender, Feed::Absent(reason), handle);
-                clock.sleep(ABSENT_PAUSE);
-            }
+            ReadOutcome::Warning(warning) => warn(&warning, handle),
+            ReadOutcome::Absent(reason) => pass(outlet, Feed::Absent(reason), handle),
             ReadOutcome::End => break,
         }
     }
     Ok(())
 }
 
-fn run_tracker(
-    mut tracker: Box<Tracker>,
-    mut mounting: MountingCheck,
-    frames: Receiver<Feed<DepthFrame>>,
-    mut sender: Outlet<SkeletonFrame>,
+fn send_skeletons(
+    source: Box<dyn Source<RecordedFrame>>,
+    outlet: &mut Outlet<SkeletonFrame>,
     handle: &Handle,
 ) -> Result<()> {
-    for feed in frames {
-        match feed {
-            Feed::Absent(reason) => pass(&mut sender, Feed::Absent(reason), handle),
-            Feed::Frame(depth) => {
-                let began = handle.clock.now();
-                tracker.track_and_deliver(&depth.item, |skeletons| {
-                    let skeletons =
-                        handle.telemetry.skeletons.push(depth.time, mounting.screen(skeletons));
-                    pass(&mut sender, Feed::Frame(skeletons), handle);
-                })?;
-                handle.telemetry.record_run(Task::Tracker, began, handle.clock.now());
-                if let Some(warning) = mounting.examine(&depth.item, &mut tracker)? {
-                    warn(warning, handle);
-                }
-            }
-        }
-    }
-    // The program may exit as soon as `sender` closes, so the failure is noted before that.
-    if let Err(error) = mounting.finish() {
-        handle.fail(Task::Tracker, error);
-    }
-    Ok(())
+    forward(&mut Paced::new(source), outlet, handle, |(frame, depth), outlet| {
+        let (telemetry, now) = (&handle.telemetry, handle.clock.now());
+        let depth = depth.map(|depth| telemetry.depth.push(now, depth));
+        pass(outlet, Feed::Frame(telemetry.skeletons.push(now, frame)), handle);
+        depth.inspect(|depth| trim_depth(depth, handle));
+        Ok(())
+    })
 }
 
-fn play_skeletons(
-    frames: Frames<RecordedFrame>,
-    has_gaps: bool,
-    mut sender: Outlet<SkeletonFrame>,
+fn send_depth(
+    source: Box<dyn Source>,
+    outlet: &mut Outlet<DepthFrame>,
     handle: &Handle,
 ) -> Result<()> {
-    let (telemetry, mut pace, mut previous) = (&handle.telemetry, FileClock::default(), None);
-    for recorded in frames {
-        let (frame, depth) = recorded?;
-        let last = previous.replace((frame.index, frame.time)).filter(|_| has_gaps);
-        let gap = last.map(|last| frame.gap_since(last));
-        for (frame, depth) in gap.into_iter().flatten().map(|it| (it, None)).chain([(frame, depth)])
-        {
-            pace.wait_for(frame.time, handle);
-            if handle.is_over() {
-                return Ok(());
-            }
-            let now = handle.clock.now();
-            let depth = depth.map(|depth| telemetry.depth.push(now, depth));
-            pass(&mut sender, Feed::Frame(telemetry.skeletons.push(now, frame)), handle);
-            if let Some(depth) = depth {
-                telemetry.depth.trim(now, DEPTH_PIXELS_KEPT / depth.item.millimetres.len() as u64);
-                pace.yield_processor(handle);
-            }
-        }
-    }
-    Ok(())
+    let mut worked = thread_time();
+    forward(&mut Paced::new(source), outlet, handle, |frame, outlet| {
+        let frame = handle.telemetry.depth.push(handle.clock.now(), frame);
+        pass(outlet, Feed::Frame(Arc::clone(&frame)), handle);
+        trim_depth(&frame, handle);
+        let worked_before = std::mem::replace(&mut worked, thread_time());
+        let began = frame.time - (worked - worked_before);
+        handle.telemetry.record_run(Task::Sensor, began, frame.time);
+        Ok(())
+    })
 }
 
-fn follow_pipe(mut pipe: Pipe, mut sender: Outlet<SkeletonFrame>, handle: &Handle) -> Result<()> {
-    /// Seconds without a frame after which the writer counts as stalled. Starting takes it longer.
-    const SILENCE_TIMEOUT: f64 = 2.0;
-    const START_TIMEOUT: f64 = 6.0;
+fn track(
+    mut frames: Box<dyn Source<Arc<Stamped<DepthFrame>>>>,
+    mut tracking: Box<Tracking>,
+    outlet: &mut Outlet<SkeletonFrame>,
+    handle: &Handle,
+) -> Result<()> {
     let (telemetry, clock) = (&handle.telemetry, handle.clock);
-    let (mut pace, mut previous, mut deadline) =
-        (FileClock::default(), None, clock.now() + START_TIMEOUT);
-    while !handle.is_over() {
-        let (frame, is_ahead) = match pipe.read(Duration::from_secs_f64(ABSENT_PAUSE))? {
-            PipeRead::Live(frame) => (frame, false),
-            PipeRead::Ahead(frame) => (frame, true),
-            PipeRead::Warning(warning) => {
-                warn(warning, handle);
-                continue;
-            }
-            PipeRead::NotYet if clock.now() > deadline => {
-                pass(&mut sender, Feed::Absent(Sensor::Pipe.silence()), handle);
-                continue;
-            }
-            PipeRead::NotYet => continue,
-            PipeRead::End => break,
-        };
-        let gap = previous.replace((frame.index, frame.time)).map(|last| frame.gap_since(last));
-        for frame in gap.into_iter().flatten().chain([frame]) {
-            if is_ahead {
-                pace.wait_for(frame.time, handle);
-            }
-            pass(&mut sender, Feed::Frame(telemetry.skeletons.push(clock.now(), frame)), handle);
-        }
-        deadline = clock.now() + SILENCE_TIMEOUT;
-    }
+    forward(&mut *frames, outlet, handle, |depth, outlet| {
+        let began = clock.now();
+        let warn = |warning: &str| warn(warning, handle);
+        tracking.track(&depth.item, warn, |skeletons| {
+            pass(outlet, Feed::Frame(telemetry.skeletons.push(depth.time, skeletons)), handle);
+        })?;
+        telemetry.record_run(Task::Tracker, began, clock.now());
+        Ok(())
+    })?;
+    // The program may exit as soon as the outlet closes, so the failure is noted before that.
+    tracking.finish().unwrap_or_else(|error| handle.fail(Task::Tracker, error));
     Ok(())
+}
+
+/// The far end of an [`Outlet`].
+struct Inlet<T>(Receiver<Feed<T>>);
+
+impl<T: Send + Sync> Source<Arc<Stamped<T>>> for Inlet<T> {
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome<Arc<Stamped<T>>>> {
+        Ok(match self.0.recv_timeout(READ_TIMEOUT) {
+            Ok(Feed::Frame(frame)) => ReadOutcome::Frame(frame),
+            Ok(Feed::Absent(reason)) => ReadOutcome::Absent(reason),
+            Err(RecvTimeoutError::Timeout) => ReadOutcome::NotYet,
+            Err(RecvTimeoutError::Disconnected) => ReadOutcome::End,
+        })
+    }
+}
+
+fn pass<T>(outlet: &mut Outlet<T>, feed: Feed<T>, handle: &Handle) {
+    if let Some(Feed::Frame(_)) = outlet.send(feed) {
+        handle.telemetry.count_dropped_frame();
+    }
+}
+
+fn warn(warning: &str, handle: &Handle) {
+    handle.telemetry.events.push(handle.clock.now(), Event::Source(warning.to_owned()));
+}
+
+fn trim_depth(newest: &Stamped<DepthFrame>, handle: &Handle) {
+    let most_frames = DEPTH_PIXELS_KEPT / newest.item.millimetres.len().max(1) as u64;
+    handle.telemetry.depth.trim(newest.time, most_frames);
 }

@@ -17,19 +17,15 @@ pub struct Handle {
     pub telemetry: Arc<Telemetry>,
     pub clock: Clock,
     pub commands: Sender<Command>,
-    outcome: Arc<Outcome>,
-}
-
-#[derive(Default)]
-struct Outcome {
-    is_over: AtomicBool,
-    failure: Mutex<Option<Error>>,
+    is_over: Arc<AtomicBool>,
+    failure: Arc<Mutex<Option<Error>>>,
 }
 
 impl Handle {
     pub(super) fn new(telemetry: Arc<Telemetry>) -> (Self, Receiver<Command>) {
         let (commands, receiver) = crossbeam_channel::unbounded();
-        (Self { telemetry, clock: Clock::start(), commands, outcome: Arc::default() }, receiver)
+        let (is_over, failure) = Default::default();
+        (Self { telemetry, clock: Clock::start(), commands, is_over, failure }, receiver)
     }
 
     /// A command that comes after the run's end does nothing.
@@ -39,7 +35,7 @@ impl Handle {
 
     /// True once the robot has parked or halted. The telemetry then has every event.
     pub fn is_over(&self) -> bool {
-        self.outcome.is_over.load(Ordering::SeqCst)
+        self.is_over.load(Ordering::SeqCst)
     }
 
     /// Does a task on the calling thread, at that task's priority. If it fails or panics, the
@@ -52,7 +48,7 @@ impl Handle {
             self.send(Command::Abort);
         }
         if task == Task::Control {
-            self.outcome.is_over.store(true, Ordering::SeqCst);
+            self.is_over.store(true, Ordering::SeqCst);
         }
     }
 
@@ -77,7 +73,7 @@ impl Handle {
     }
 
     pub(super) fn failure(&self) -> std::sync::MutexGuard<'_, Option<Error>> {
-        self.outcome.failure.lock().unwrap_or_else(PoisonError::into_inner)
+        self.failure.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -3,7 +3,6 @@
 mod clock;
 mod control_loop;
 mod feed;
-mod file_clock;
 mod handle;
 mod newest;
 mod planner_thread;

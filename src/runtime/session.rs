@@ -70,7 +70,6 @@ impl Session {
         let (telemetry, clock) = (Arc::clone(&self.handle.telemetry), self.handle.clock);
         let (gate, gate_exit) = crossbeam_channel::bounded(1);
         let sensor = input.as_ref().map(Input::sensor).unwrap_or_default();
-        let live_camera = input.as_ref().is_some_and(Input::is_live).then_some(sensor);
         let feed = input.map(|input| feed::start(input, &self.handle, gate_exit)).transpose()?;
         let controller = Controller::new(&robot, driver, mode, telemetry, clock.now())?
             .mirrored(is_mirrored)
@@ -80,7 +79,7 @@ impl Session {
             commands: self.commands.clone(),
             feed: feed.clone().unwrap_or_else(never),
             gate: Some(gate),
-            live_camera,
+            live_camera: None,
             silent_at: f64::INFINITY,
             quit_at: duration.map_or(f64::INFINITY, |duration| clock.now() + duration),
         };

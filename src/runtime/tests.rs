@@ -9,7 +9,7 @@ use crate::depth::Sensor;
 use crate::depth::{Camera, DepthFrame};
 use crate::robot::{JointPositions, Pace, Robot};
 use crate::runtime::{Handle, Session, SessionConfig};
-use crate::sensor::{DepthSource, ReadOutcome};
+use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source};
 use crate::servo::driver::Driver;
 use crate::sim::servos::{SimBus, SimClock};
 use crate::skeleton::SkeletonFrame;
@@ -37,7 +37,7 @@ impl Mode for Bent {
 /// A Kinect that does what it is sent, and hangs inside the library in between.
 struct Remote(Receiver<fn() -> Result<ReadOutcome>>);
 
-impl DepthSource for Remote {
+impl Source for Remote {
     fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
         self.0.recv().map_or(Ok(ReadOutcome::End), |read| read())
     }
@@ -50,8 +50,9 @@ impl DepthSource for Remote {
 /// A Kinect that takes a moment to close, and then says so.
 struct SlowToClose(Sender<()>);
 
-impl DepthSource for SlowToClose {
+impl Source for SlowToClose {
     fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
+        std::thread::sleep(READ_TIMEOUT);
         Ok(ReadOutcome::Absent("gone".to_owned()))
     }
 }
@@ -111,9 +112,9 @@ fn assert_ends_safely((session, sim): (Session, SimBus), cause: &str) {
 
 #[test]
 fn a_panic_in_the_control_lowers_the_robot() {
-    let frames = (0..)
-        .map(|index| Ok(SkeletonFrame { index, time: index as f64 / 30.0, users: Vec::new() }));
-    let run = start(Some(Input::without_depth(frames)));
+    let frame = |index| SkeletonFrame { index, time: index as f64 / 30.0, users: Vec::new() };
+    let frames = (0..).map(move |index| Ok((frame(index), None)));
+    let run = start(Some(Input::from_file(frames)));
     assert_ends_safely(run, "the control thread crashed");
 }
 

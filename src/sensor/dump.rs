@@ -2,89 +2,54 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use super::depth_file::{DepthFile, MOST_FRAMES, Settings};
 use super::disparity::{DepthTable, Optics};
 use super::ticks::FrameTimes;
-use super::{DepthSource, MOST_FRAMES, ReadOutcome};
 use crate::depth::{Camera, DepthFrame};
 use crate::text::{Lines, Problems};
 
 pub const INDEX: &str = "INDEX.txt";
 
 const PIXEL_BYTES: usize = 2 * Camera::KINECT.width * Camera::KINECT.height;
-const LONGEST_HEADER: usize = 64;
+const LONGEST_HEADER: u64 = 64;
 
 /// A depth frame's line in the index.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 struct IndexEntry {
     file: String,
     host_time: f64,
     ticks: u32,
 }
 
-pub struct Dump {
-    folder: PathBuf,
-    entries: std::iter::Enumerate<std::vec::IntoIter<IndexEntry>>,
-    times: FrameTimes,
-    table: DepthTable,
-    bytes: Vec<u8>,
-}
-
-impl Dump {
-    /// Checks every frame's header and length first, so that a damaged one is found before
-    /// anything moves.
-    pub fn open(folder: &Path) -> Result<Self> {
-        let index = folder.join(INDEX);
-        let name = index.display().to_string();
-        let file = File::open(&index).map_err(|error| Problems::unreadable(&name, &error))?;
-        let entries = parse_index(&name, BufReader::new(file))?;
-        ensure!(!entries.is_empty(), "{name} lists no depth frame (d-*.pgm)");
-        for path in entries.iter().map(|entry| folder.join(&entry.file)) {
-            check_frame(&path).with_context(|| unreadable(&path))?;
-        }
-        Ok(Self {
-            folder: folder.to_owned(),
-            entries: entries.into_iter().enumerate(),
-            times: FrameTimes::default(),
-            table: DepthTable::new(&Optics::TYPICAL),
-            bytes: Vec::with_capacity(LONGEST_HEADER + PIXEL_BYTES + 1),
-        })
+/// Checks every frame's header and length first, so that a damaged one is found before anything
+/// moves.
+pub fn open(folder: &Path) -> Result<DepthFile> {
+    let (folder, index) = (folder.to_owned(), folder.join(INDEX));
+    let name = index.display().to_string();
+    let file = File::open(&index).map_err(|error| Problems::unreadable(&name, &error))?;
+    let entries = parse_index(&name, BufReader::new(file))?;
+    ensure!(!entries.is_empty(), "{name} lists no depth frame (d-*.pgm)");
+    for path in entries.iter().map(|entry| folder.join(&entry.file)) {
+        open_frame(&path).with_context(|| unreadable(&path))?;
     }
-
-    fn read_pixels(&mut self, path: &Path) -> Result<Vec<u16>> {
-        self.bytes.clear();
-        File::open(path)?
-            .take((LONGEST_HEADER + PIXEL_BYTES) as u64)
-            .read_to_end(&mut self.bytes)?;
-        decode(&self.bytes, &self.table)
-    }
-}
-
-impl DepthSource for Dump {
-    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
-        let Some((index, entry)) = self.entries.next() else { return Ok(ReadOutcome::End) };
-        let path = self.folder.join(&entry.file);
-        let millimetres = self.read_pixels(&path).with_context(|| unreadable(&path))?;
-        Ok(ReadOutcome::Frame(DepthFrame {
-            index: index as u64,
-            time: self.times.next(entry.ticks, entry.host_time),
-            camera: Camera::KINECT,
-            millimetres,
-        }))
-    }
-
-    fn remaining(&self) -> Option<usize> {
-        Some(self.entries.len())
-    }
-
-    fn skip(&mut self, count: usize) -> Result<()> {
-        self.entries.by_ref().take(count).for_each(drop);
-        Ok(())
-    }
+    let (length, table) = (Some(entries.len()), DepthTable::new(&Optics::TYPICAL));
+    let (mut times, mut bytes) = (FrameTimes::default(), vec![0; PIXEL_BYTES]);
+    let read = Box::new(move |index: usize| {
+        let Some(entry) = entries.get(index) else { return Ok(None) };
+        let path = folder.join(&entry.file);
+        let read = open_frame(&path).and_then(|mut pixels| Ok(pixels.read_exact(&mut bytes)?));
+        read.with_context(|| unreadable(&path))?;
+        // Unlike a standard PGM's, the values are little-endian.
+        let raw = bytes.as_chunks().0.iter().map(|&pixel| u16::from_le_bytes(pixel));
+        let millimetres = raw.map(|raw| table.millimetres(raw)).collect();
+        let time = times.next(entry.ticks, entry.host_time);
+        Ok(Some(DepthFrame { index: index as u64, time, camera: Camera::KINECT, millimetres }))
+    });
+    Ok(DepthFile { settings: Settings::default(), warning: None, length, read })
 }
 
 fn unreadable(frame: &Path) -> String {
@@ -122,29 +87,16 @@ fn parse_entry(name: &str) -> Option<IndexEntry> {
     })
 }
 
-fn check_frame(path: &Path) -> Result<()> {
-    let file = path.metadata()?;
-    ensure!(file.is_file(), "it is not a file");
-    let mut start = Vec::with_capacity(LONGEST_HEADER);
-    File::open(path)?.take(LONGEST_HEADER as u64).read_to_end(&mut start)?;
-    pixel_range(&start, file.len()).map(drop)
-}
-
-/// Where the pixels are in a file of that start and length. Unlike a standard PGM, it has its
-/// whole header on one line.
-fn pixel_range(start: &[u8], length: u64) -> Result<Range<usize>> {
-    let header = start.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
-    let words = str::from_utf8(header).unwrap_or_default().split_ascii_whitespace();
+/// Reads as far as the pixels. Unlike a standard PGM, the file has its whole header on one line.
+fn open_frame(path: &Path) -> Result<impl Read + use<>> {
+    let metadata = path.metadata()?;
+    ensure!(metadata.is_file(), "it is not a file");
+    let (mut file, mut header) = (BufReader::new(File::open(path)?), Vec::new());
+    file.by_ref().take(LONGEST_HEADER).read_until(b'\n', &mut header)?;
+    let words = str::from_utf8(&header).unwrap_or_default().split_ascii_whitespace();
     ensure!(words.eq(["P5", "640", "480", "65535"]), "its first line is not \"P5 640 480 65535\"");
-    let range = header.len()..header.len() + PIXEL_BYTES;
-    ensure!(range.end as u64 <= length, "it is cut short");
-    Ok(range)
-}
-
-/// The values are little-endian, also unlike a standard PGM's.
-fn decode(bytes: &[u8], table: &DepthTable) -> Result<Vec<u16>> {
-    let (pixels, _) = bytes[pixel_range(bytes, bytes.len() as u64)?].as_chunks();
-    Ok(pixels.iter().map(|&pixel| table.millimetres(u16::from_le_bytes(pixel))).collect())
+    ensure!((header.len() + PIXEL_BYTES) as u64 <= metadata.len(), "it is cut short");
+    Ok(file)
 }
 
 #[cfg(test)]
@@ -164,13 +116,13 @@ mod tests {
         std::fs::write(folder.path().join(names[0]), frame_bytes(744)).unwrap();
         std::fs::write(folder.path().join(names[1]), frame_bytes(2047)).unwrap();
 
-        let mut dump = Dump::open(folder.path()).unwrap();
+        let mut frames = open(folder.path()).unwrap().frames(1);
         for (index, time, depth) in [(0, 0.0, 1000), (1, 1.0 / 30.0, 0)] {
-            let ReadOutcome::Frame(frame) = dump.read(0.0).unwrap() else { panic!("no frame") };
+            let frame = frames.next().unwrap().unwrap();
             assert_eq!((frame.index, frame.time), (index, time));
             assert_eq!(frame.millimetres, vec![depth; 640 * 480]);
         }
-        assert!(matches!(dump.read(0.0).unwrap(), ReadOutcome::End));
+        assert!(frames.next().is_none());
     }
 
     #[test]
@@ -185,7 +137,7 @@ mod tests {
     fn a_missing_or_damaged_last_frame_is_found_on_opening() {
         let folder = tempfile::tempdir().unwrap();
         let write = |name, bytes: &[u8]| std::fs::write(folder.path().join(name), bytes).unwrap();
-        let refusal = || format!("{:#}", Dump::open(folder.path()).err().unwrap());
+        let refusal = || format!("{:#}", open(folder.path()).err().unwrap());
         write(INDEX, b"d-1-1.pgm\nd-2-2.pgm");
         write("d-1-1.pgm", &frame_bytes(744));
         assert!(refusal().contains("d-2-2.pgm (restore it"));

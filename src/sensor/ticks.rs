@@ -1,25 +1,30 @@
 //! From a camera's wrapping timestamps to seconds that always advance.
 
+use crate::depth::DepthFrame;
+
 /// A Kinect's.
-const TICKS_PER_SECOND: f64 = 60e6;
-const FRAME_PERIOD: f64 = 1.0 / 30.0;
+pub const TICKS_PER_SECOND: f64 = 60e6;
+pub const FRAME_PERIOD: f64 = 1.0 / 30.0;
 
 /// The device's counter is steadier than the host's clock, but it wraps every 71.6 s and starts
 /// again when the device does. Past this disagreement, in seconds, the host is believed.
 const TOLERANCE: f64 = 1.0;
 
-/// The counter's value at a time on another camera's clock.
-pub fn from_seconds(seconds: f64) -> u32 {
-    (seconds * TICKS_PER_SECOND).round() as i64 as u32
-}
-
 #[derive(Default)]
 pub struct FrameTimes {
     previous: Option<(u32, f64)>,
     time: f64,
+    count: u64,
 }
 
 impl FrameTimes {
+    /// Gives a frame whose time is on a device's own clock its index, and its time since the first.
+    pub fn number(&mut self, frame: DepthFrame, host_time: f64) -> DepthFrame {
+        let ticks = (frame.time * TICKS_PER_SECOND).round() as i64 as u32;
+        self.count += 1;
+        DepthFrame { index: self.count - 1, time: self.next(ticks, host_time), ..frame }
+    }
+
     /// Seconds since the first frame, for one with this timestamp that arrived at `host_time`.
     pub fn next(&mut self, ticks: u32, host_time: f64) -> f64 {
         if let Some((previous_ticks, previous_time)) = self.previous.replace((ticks, host_time)) {

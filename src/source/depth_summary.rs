@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use hdrhistogram::Histogram;
+
 use crate::depth::DepthFrame;
 
 /// One pixel in this many is counted. A prime, so that they do not fall in columns.
@@ -9,45 +11,35 @@ const SAMPLING: usize = 37;
 
 pub struct DepthSummary {
     frames: u64,
-    /// How many pixels had each value in millimetres.
-    counts: Vec<u64>,
-}
-
-impl Default for DepthSummary {
-    fn default() -> Self {
-        Self { frames: 0, counts: vec![0; 1 << 16] }
-    }
+    pixels: u64,
+    /// In millimetres, of the pixels that have one.
+    depths: Histogram<u64>,
 }
 
 impl DepthSummary {
-    pub fn add(&mut self, frame: &DepthFrame) {
-        self.frames += 1;
-        for &value in frame.millimetres.iter().step_by(SAMPLING) {
-            self.counts[usize::from(value)] += 1;
-        }
+    pub fn new() -> anyhow::Result<Self> {
+        Ok(Self { frames: 0, pixels: 0, depths: Histogram::new_with_max(u16::MAX.into(), 4)? })
     }
 
-    /// The metres within which that share of the readings lie.
-    fn quantile(&self, share: f64) -> f64 {
-        let mut left = share * self.counts[1..].iter().sum::<u64>() as f64;
-        let is_reached = |&count: &u64| {
-            left -= count as f64;
-            left <= 0.0
-        };
-        self.counts[1..].iter().position(is_reached).map_or(0.0, |n| (n + 1) as f64 / 1000.0)
+    pub fn add(&mut self, frame: &DepthFrame) {
+        let sample = frame.millimetres.iter().step_by(SAMPLING);
+        self.frames += 1;
+        self.pixels += sample.len() as u64;
+        sample.filter(|&&depth| depth > 0).for_each(|&depth| self.depths += u64::from(depth));
     }
 }
 
 impl fmt::Display for DepthSummary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (all, frames) = (self.counts.iter().sum::<u64>(), self.frames);
-        let plural = if frames == 1 { "" } else { "s" };
+        let Self { frames, pixels, depths } = self;
+        let plural = if *frames == 1 { "" } else { "s" };
         write!(formatter, "nobody was seen in {frames} frame{plural}. ")?;
-        if all == self.counts[0] {
+        if depths.is_empty() {
             return formatter.write_str("No pixel has a depth");
         }
-        let percent = (100 * (all - self.counts[0])).div_ceil(all);
-        let [near, middle, far] = [0.05, 0.5, 0.95].map(|share| self.quantile(share));
+        let percent = (100 * depths.len()).div_ceil(*pixels);
+        let metres = |share| depths.value_at_quantile(share) as f64 / 1000.0;
+        let [near, middle, far] = [0.05, 0.5, 0.95].map(metres);
         write!(
             formatter,
             "{percent}% of the pixels have a depth, mostly from {near:.2} to {far:.2} m, with a \

@@ -1,56 +1,39 @@
 //! An open source, and reading it through on the caller's thread.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Result, bail};
 
 use super::depth_summary::DepthSummary;
-use super::mounting::MountingCheck;
-use super::pipe::Pipe;
-use crate::depth::{DepthFrame, Sensor};
+use super::tracking::Tracking;
+use crate::depth::Sensor;
 use crate::recording::RecordedFrame;
-use crate::sensor::{DepthSource, ReadOutcome};
+use crate::sensor::{ReadOutcome, Source};
 use crate::skeleton::SkeletonFrame;
-use crate::tracker::Tracker;
 
-/// Seconds between two questions to a device that has gone.
-pub const ABSENT_PAUSE: f64 = 0.05;
-/// Seconds for which [`Input::for_each`] waits for a device that has gone.
-const ABSENCE_TIMEOUT: f64 = 2.5;
-
-pub type Frames<T> = Box<dyn Iterator<Item = Result<T>> + Send>;
+/// Seconds for which [`Input::for_each`] waits for a lost device to return.
+const LONGEST_ABSENCE: f64 = 2.5;
 
 pub enum Input {
-    Depth(Box<dyn DepthSource>, Box<Tracker>),
-    /// A table, which leaves out the frames with nobody.
-    Skeletons(Frames<RecordedFrame>),
-    /// Every frame that was tracked, with its depth if that was kept.
-    Recording(Frames<RecordedFrame>),
-    Pipe(Pipe),
+    /// Depth, in which the tracker has yet to find people.
+    Depth(Sensor, Box<dyn Source>, Box<Tracking>),
+    /// Skeletons, with their depth if a recording kept that.
+    Skeletons(Sensor, Box<dyn Source<RecordedFrame>>),
 }
 
 impl Input {
-    pub fn tracked(source: Box<dyn DepthSource>) -> Result<Self> {
-        Ok(Self::Depth(source, Box::new(Tracker::new()?)))
+    /// For depth that is known to be upright.
+    pub fn tracked(source: Box<dyn Source>) -> Result<Self> {
+        Ok(Self::Depth(Sensor::File, source, Tracking::new()?))
     }
 
-    pub fn without_depth(
-        frames: impl Iterator<Item = Result<SkeletonFrame>> + Send + 'static,
-    ) -> Self {
-        Self::Skeletons(Box::new(frames.map(|frame| Ok((frame?, None)))))
-    }
-
-    /// Whether it is a camera, whose library may hang.
-    pub fn is_live(&self) -> bool {
-        matches!(self, Self::Depth(source, _) if source.is_live())
+    pub fn from_file(frames: impl Source<RecordedFrame> + 'static) -> Self {
+        Self::Skeletons(Sensor::File, Box::new(frames))
     }
 
     pub fn sensor(&self) -> Sensor {
-        match self {
-            Self::Depth(source, _) => source.sensor(),
-            Self::Skeletons(_) | Self::Recording(_) => Sensor::File,
-            Self::Pipe(_) => Sensor::Pipe,
-        }
+        let (Self::Depth(sensor, ..) | Self::Skeletons(sensor, _)) = self;
+        *sensor
     }
 
     /// Gives `take` every frame in turn, as fast as the source does, until it returns false.
@@ -60,50 +43,46 @@ impl Input {
         warn: fn(&str),
         mut take: impl FnMut(&SkeletonFrame) -> Result<bool>,
     ) -> Result<Option<DepthSummary>> {
-        let (mut source, mut tracker) = match self {
-            Self::Depth(source, tracker) => (source, tracker),
-            Self::Pipe(_) => bail!("stdin holds skeletons already, so there is nothing to track"),
-            Self::Skeletons(frames) | Self::Recording(frames) => {
-                for recorded in frames {
-                    if !take(&recorded?.0)? {
-                        break;
-                    }
-                }
-                return Ok(None);
+        match self {
+            Self::Skeletons(sensor, source) => {
+                drain(sensor, source, warn, |(frame, _)| take(&frame)).map(|()| None)
             }
-        };
-        let (began, mut summary) = (Instant::now(), Some(DepthSummary::default()));
-        let mut mounting = MountingCheck::of(&*source);
-        while let Some(depth) = next_frame(&mut *source, began)? {
-            let frame = mounting.screen(tracker.track(&depth)?);
-            summary.take_if(|_| !frame.users.is_empty());
-            summary.iter_mut().for_each(|summary| summary.add(&depth));
-            if !take(&frame)? {
-                break;
+            Self::Depth(sensor, source, mut tracking) => {
+                let mut summary = Some(DepthSummary::new()?);
+                drain(sensor, source, warn, |depth| {
+                    tracking.track(&depth, warn, |frame| {
+                        summary.take_if(|_| !frame.users.is_empty());
+                        summary.iter_mut().for_each(|summary| summary.add(&depth));
+                        take(&frame)
+                    })?
+                })?;
+                tracking.finish().map(|()| summary)
             }
-            mounting.examine(&depth, &mut tracker)?.inspect(|warning| warn(warning));
         }
-        mounting.finish()?;
-        Ok(summary)
     }
 }
 
-fn next_frame(source: &mut dyn DepthSource, began: Instant) -> Result<Option<DepthFrame>> {
-    let mut deadline = None;
+fn drain<F>(
+    sensor: Sensor,
+    mut source: Box<dyn Source<F>>,
+    warn: fn(&str),
+    mut take: impl FnMut(F) -> Result<bool>,
+) -> Result<()> {
+    let (began, mut lost_at) = (Instant::now(), None);
     loop {
         let now = began.elapsed().as_secs_f64();
         match source.read(now)? {
-            ReadOutcome::Frame(frame) => return Ok(Some(frame)),
-            ReadOutcome::End => return Ok(None),
+            ReadOutcome::Frame(frame) => match take(frame)? {
+                true => lost_at = None,
+                false => return Ok(()),
+            },
             ReadOutcome::NotYet => {}
-            ReadOutcome::Absent(_) if now < *deadline.get_or_insert(now + ABSENCE_TIMEOUT) => {
-                std::thread::sleep(Duration::from_secs_f64(ABSENT_PAUSE));
-            }
+            ReadOutcome::Warning(warning) => warn(&warning),
+            ReadOutcome::Absent(_) if now < *lost_at.get_or_insert(now) + LONGEST_ABSENCE => {}
             // To the library's caller, the end of fakenect's dump is an unplugging.
-            ReadOutcome::Absent(_) if std::env::var_os("FAKENECT_PATH").is_some() => {
-                return Ok(None);
-            }
-            ReadOutcome::Absent(reason) => bail!("{reason}\n  Check {}.", source.sensor().remedy()),
+            ReadOutcome::Absent(_) if std::env::var_os("FAKENECT_PATH").is_some() => return Ok(()),
+            ReadOutcome::Absent(reason) => bail!("{reason}\n  Check {}.", sensor.remedy()),
+            ReadOutcome::End => return Ok(()),
         }
     }
 }

@@ -4,16 +4,22 @@
 //! played at their own pace, as `cat` needs, until the writer proves to be live by keeping to the
 //! clock. From then on only its newest frame is used, so no backlog makes the robot late.
 
+use std::collections::VecDeque;
 use std::io::BufRead;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TrySendError, bounded, unbounded};
+use crossbeam_channel::RecvTimeoutError::Disconnected;
+use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
-use crate::sensor::skeleton_csv::{Convention, SkeletonStream, StreamItem};
+use crate::recording::RecordedFrame;
+use crate::sensor::skeleton_csv::StreamItem::{Frame, Holding, Nobody, Skipped};
+use crate::sensor::skeleton_csv::{Convention, SkeletonStream};
+use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source};
 use crate::skeleton::SkeletonFrame;
+use crate::text::Problems;
 
 /// Frames that may wait: five minutes of a camera's. A writer with more than that ready is a file.
 const QUEUE: usize = 9000;
@@ -22,147 +28,110 @@ const FIRST_LOOK: Duration = Duration::from_millis(300);
 /// Seconds. A longer leap in the writer's times is cut to this.
 const LONGEST_STEP: f64 = 10.0;
 
-/// What the reading thread has to say, apart from frames.
-enum Notice {
-    Warning(String),
-    Failure(anyhow::Error),
-}
-
-#[derive(Debug)]
-pub enum PipeRead {
-    /// To be used at once.
-    Live(SkeletonFrame),
-    /// To be used when its time has come.
-    Ahead(SkeletonFrame),
-    Warning(String),
-    NotYet,
-    End,
-}
-
 /// A frame, or `None` for one with nobody; and when it came.
 type Arrival = (Option<SkeletonFrame>, Instant);
 
 pub struct Pipe {
-    frames: Receiver<Arrival>,
-    notices: Receiver<Notice>,
-    early_warnings: std::vec::IntoIter<String>,
-    is_live: Arc<AtomicBool>,
+    arrivals: Receiver<Arrival>,
+    /// The reading thread's warnings, and its failure.
+    notices: Receiver<Result<String>>,
+    is_writer_live: Arc<AtomicBool>,
     timeline: Timeline,
 }
 
 impl Pipe {
-    /// `name` is what messages call it.
+    /// `name` is what messages call it. `warn` hears of the bad rows that were written already.
     pub fn open(
         name: &str,
         reader: impl BufRead + Send + 'static,
         convention: Convention,
+        warn: fn(&str),
     ) -> Result<Self> {
-        let ((sender, frames), (notify, notices)) = (bounded(QUEUE), unbounded());
-        let (is_live, pace) = (Arc::default(), Pace::default());
-        let queue = Queue { sender, oldest: frames.clone(), is_live: Arc::clone(&is_live), pace };
-        let name = name.to_owned();
+        let ((pipe, mut queue), name) = (Self::with_queue(), name.to_owned());
         let work = move || {
-            let mut queue = queue;
-            if let Err(error) = read_all(&name, reader, convention, &mut queue, &notify) {
-                let _ = notify.send(Notice::Failure(error));
+            let stream = SkeletonStream::new(&name, reader, convention);
+            if let Err(problems) = stream.and_then(|stream| queue.read_all(stream)) {
+                let _ = queue.notify.send(Err(problems.into()));
             }
         };
         let thread = std::thread::Builder::new().name("pipe".to_owned());
         thread.spawn(work).context("cannot start a thread")?;
 
-        let (deadline, mut warnings) = (Instant::now() + FIRST_LOOK, Vec::new());
-        while let Ok(notice) = notices.recv_deadline(deadline) {
-            match notice {
-                Notice::Warning(warning) => warnings.push(warning),
-                Notice::Failure(error) => return Err(error),
-            }
+        let deadline = Instant::now() + FIRST_LOOK;
+        while let Ok(notice) = pipe.notices.recv_deadline(deadline) {
+            warn(&notice?);
         }
-        let (early_warnings, timeline) = (warnings.into_iter(), Timeline::default());
-        Ok(Self { frames, notices, early_warnings, is_live, timeline })
+        Ok(pipe)
     }
 
-    fn next_warning(&mut self) -> Result<Option<String>> {
-        match self
-            .early_warnings
-            .next()
-            .map(Notice::Warning)
-            .or_else(|| self.notices.try_recv().ok())
-        {
-            Some(Notice::Failure(error)) => Err(error),
-            Some(Notice::Warning(warning)) => Ok(Some(warning)),
-            None => Ok(None),
-        }
-    }
-
-    pub fn read(&mut self, wait: Duration) -> Result<PipeRead> {
-        if let Some(warning) = self.next_warning()? {
-            return Ok(PipeRead::Warning(warning));
-        }
-        let arrival = match self.frames.recv_timeout(wait) {
-            Ok(arrival) => arrival,
-            Err(RecvTimeoutError::Timeout) => return Ok(PipeRead::NotYet),
-            Err(RecvTimeoutError::Disconnected) => {
-                return Ok(self.next_warning()?.map_or(PipeRead::End, PipeRead::Warning));
-            }
-        };
-        // A frame that came alone has no backlog to be paced with.
-        let is_file = !self.is_live.load(Ordering::Relaxed) && !self.frames.is_empty();
-        Ok(match arrival {
-            // Nothing tells how long it lasts, but the next frame's time does.
-            (None, _) if is_file => PipeRead::NotYet,
-            arrival if is_file => PipeRead::Ahead(self.timeline.place(arrival, true)),
-            arrival => {
-                let newest = self.frames.try_iter().last().unwrap_or(arrival);
-                PipeRead::Live(self.timeline.place(newest, false))
-            }
-        })
+    fn with_queue() -> (Self, Queue) {
+        let ((sender, arrivals), (notify, notices)) = (bounded(QUEUE), unbounded());
+        let (is_live, pace, timeline) = Default::default();
+        let (unread, is_writer_live) = (arrivals.clone(), Arc::clone(&is_live));
+        let queue = Queue { sender, unread, notify, is_live, pace };
+        (Self { arrivals, notices, is_writer_live, timeline }, queue)
     }
 }
 
-fn read_all(
-    name: &str,
-    reader: impl BufRead,
-    convention: Convention,
-    queue: &mut Queue,
-    notify: &Sender<Notice>,
-) -> Result<()> {
-    let warn = |warning| drop(notify.send(Notice::Warning(warning)));
-    for item in SkeletonStream::new(name, reader, convention)? {
-        match item? {
-            StreamItem::Frame(frame) => queue.push(Some(frame), Instant::now()),
-            StreamItem::Nobody => queue.push(None, Instant::now()),
-            StreamItem::Skipped(reason) | StreamItem::Holding(reason) => warn(reason),
+impl Source<RecordedFrame> for Pipe {
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome<RecordedFrame>> {
+        if let Ok(notice) = self.notices.try_recv() {
+            return notice.map(ReadOutcome::Warning);
         }
+        if self.timeline.ready.is_empty() {
+            match self.arrivals.recv_timeout(READ_TIMEOUT) {
+                Ok(arrival) => {
+                    // A frame that came alone has no backlog to be paced with.
+                    let is_alone = self.arrivals.is_empty();
+                    self.timeline.add(arrival, is_alone || self.is_writer_live.load(SeqCst));
+                }
+                Err(Disconnected) if self.notices.is_empty() => return Ok(ReadOutcome::End),
+                Err(_) => {}
+            }
+        }
+        let frame = self.timeline.ready.pop_front();
+        Ok(frame.map_or(ReadOutcome::NotYet, |frame| ReadOutcome::Frame((frame, None))))
     }
-    Ok(())
+
+    fn is_live(&self) -> bool {
+        self.timeline.is_live
+    }
 }
 
 /// The reading thread's end.
 struct Queue {
     sender: Sender<Arrival>,
-    oldest: Receiver<Arrival>,
+    unread: Receiver<Arrival>,
+    notify: Sender<Result<String>>,
     is_live: Arc<AtomicBool>,
     pace: Pace,
 }
 
 impl Queue {
-    fn push(&mut self, frame: Option<SkeletonFrame>, now: Instant) {
-        if self.is_live.load(Ordering::Relaxed) {
-            if let Err(TrySendError::Full(arrival)) = self.sender.try_send((frame, now)) {
-                let _ = self.oldest.try_recv();
-                let _ = self.sender.send(arrival);
+    fn read_all(&mut self, stream: SkeletonStream<impl BufRead>) -> Result<(), Problems> {
+        for item in stream {
+            match item? {
+                Frame(frame) => self.push(Some(frame), Instant::now()),
+                Nobody => self.push(None, Instant::now()),
+                Skipped(reason) | Holding(reason) => drop(self.notify.send(Ok(reason))),
             }
-        } else if let Some(time) = frame.as_ref().map(|frame| frame.time) {
-            // A full queue slows a file to the clock's pace, which must not pass for its own.
-            if self.sender.is_full() {
-                self.pace = Pace::default();
-            } else if self.pace.keeps_to_the_clock(time, now) {
-                log::debug!("the pipe's writer is live");
-                self.is_live.store(true, Ordering::Relaxed);
-            }
-            let _ = self.sender.send((frame, now));
-        } else if self.sender.is_empty() {
-            let _ = self.sender.send((None, now));
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, frame: Option<SkeletonFrame>, came: Instant) {
+        // A full queue slows a file to the clock's pace, which must not pass for its own.
+        if self.sender.is_full() {
+            self.pace = Pace::default();
+        } else if frame.as_ref().is_some_and(|frame| self.pace.keeps_to_the_clock(frame.time, came))
+        {
+            self.is_live.store(true, SeqCst);
+        }
+        if self.is_live.load(SeqCst) {
+            self.unread.try_iter().for_each(drop);
+        }
+        if frame.is_some() || self.sender.is_empty() {
+            let _ = self.sender.send((frame, came));
         }
     }
 }
@@ -201,23 +170,34 @@ struct Timeline {
     time: f64,
     /// The last frame's own number and time, if it had any, and when it came.
     last: Option<(Option<(u64, f64)>, Instant)>,
+    ready: VecDeque<SkeletonFrame>,
+    /// Whether the ready frames are to be used at once. Otherwise they are a backlog's.
+    is_live: bool,
 }
 
 impl Timeline {
-    fn place(&mut self, (frame, came): Arrival, keeps_gaps: bool) -> SkeletonFrame {
+    /// In a backlog, only the next frame's time tells how long nobody was there. So the frames with
+    /// nobody are made from that.
+    fn add(&mut self, (frame, came): Arrival, is_live: bool) {
+        if frame.is_none() && !is_live {
+            return;
+        }
+        let before = (self.index, self.time);
         let own = frame.as_ref().map(|frame| (frame.index, frame.time));
         if let Some((last_own, last_came)) = self.last.replace((own, came)) {
             let (steps, by_writer) = own.zip(last_own).map_or((1, 0.0), |(own, last)| {
                 (own.0.saturating_sub(last.0).max(1), own.1 - last.1)
             });
-            self.index += if keeps_gaps { steps } else { 1 };
+            self.index += if is_live { 1 } else { steps };
             self.time += match by_writer > 0.0 {
                 true => by_writer.min(LONGEST_STEP),
                 false => (came - last_came).as_secs_f64(),
             };
         }
         let users = frame.map_or(Vec::new(), |frame| frame.users);
-        SkeletonFrame { index: self.index, time: self.time, users }
+        let frame = SkeletonFrame { index: self.index, time: self.time, users };
+        self.ready.extend(frame.gap_since(before).chain([frame]));
+        self.is_live = is_live;
     }
 }
 
@@ -228,16 +208,13 @@ mod tests {
     /// Sends a camera's frames, each that many seconds after the start, and then reads one. Gives
     /// whether it is live, and how many are left waiting.
     fn read_after(arrivals: impl Iterator<Item = f64>) -> (bool, usize) {
-        let ((sender, frames), is_live) = (bounded(QUEUE), Arc::<AtomicBool>::default());
-        let (oldest, pace, began) = (frames.clone(), Pace::default(), Instant::now());
-        let mut queue = Queue { sender, oldest, is_live: Arc::clone(&is_live), pace };
+        let ((mut pipe, mut queue), began) = (Pipe::with_queue(), Instant::now());
         for (index, seconds) in (0..).zip(arrivals) {
             let frame = SkeletonFrame { index, time: index as f64 / 30.0, users: Vec::new() };
             queue.push(Some(frame), began + Duration::from_secs_f64(seconds));
         }
-        let (early_warnings, timeline) = (Vec::new().into_iter(), Timeline::default());
-        let mut pipe = Pipe { frames, notices: unbounded().1, early_warnings, is_live, timeline };
-        (matches!(pipe.read(Duration::ZERO).unwrap(), PipeRead::Live(_)), pipe.frames.len())
+        assert!(matches!(pipe.read(0.0).unwrap(), ReadOutcome::Frame(_)));
+        (pipe.is_live(), pipe.arrivals.len())
     }
 
     #[test]

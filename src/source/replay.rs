@@ -1,13 +1,9 @@
 //! Plays a file again: at another speed, over and over, or through the tracker anew.
 
-use std::path::Path;
+use anyhow::Result;
 
-use anyhow::{Result, ensure};
-
-use super::{Frames, Input, Source, SourceOptions};
 use crate::depth::DepthFrame;
-use crate::recording::{RecordedFrame, Recording, is_recording};
-use crate::sensor::{self, DepthSource, ReadOutcome};
+use crate::recording::RecordedFrame;
 
 /// Seconds between two rounds. The robot takes that for an absence, and eases into the first pose.
 const PAUSE: f64 = 0.5;
@@ -23,39 +19,11 @@ pub struct ReplayOptions {
 impl ReplayOptions {
     pub const PLAIN: Self = Self { speed: 1.0, repeats: false, retracks: false };
 
-    pub fn open(self, path: &Path, options: &SourceOptions) -> Result<Input> {
-        let path = path.to_owned();
-        if !is_recording(&path) {
-            // This tells of the file once, however many rounds follow. A pipe opens only once.
-            if path.is_dir() || path.is_file() || !path.exists() {
-                drop(Source::Path(path.clone()).open(options)?);
-            }
-            let options = SourceOptions { warn: |_| {}, ..options.clone() };
-            if sensor::is_depth_file(&path) {
-                let frames = self.play(move || Ok(drain(options.open_depth_file(&path)?)))?;
-                return Input::tracked(Box::new(FileSource(frames)));
-            }
-            return self
-                .play(move || Ok(options.open_table(&path)?.map(|it| Ok((it?, None)))))
-                .map(Input::Skeletons);
-        }
-        let recording = Recording::open(&path)?;
-        if !self.retracks {
-            return self.play(move || recording.frames()).map(Input::Recording);
-        }
-        ensure!(
-            recording.depth()?.next().transpose()?.is_some(),
-            "{} holds no depth frames\n  Leave out --retrack, to use its recorded skeletons.",
-            path.display()
-        );
-        Input::tracked(Box::new(FileSource(self.play(move || recording.depth())?)))
-    }
-
     /// Numbers and times go on rising from round to round, as a live sensor's would.
-    fn play<T: Numbered, I: Iterator<Item = Result<T>> + Send + 'static>(
+    pub(super) fn play<T: Timed, I: Iterator<Item = Result<T>>>(
         self,
-        open: impl Fn() -> Result<I> + Send + 'static,
-    ) -> Result<Frames<T>> {
+        open: impl Fn() -> Result<I>,
+    ) -> Result<impl Iterator<Item = Result<T>>> {
         let mut round = open()?;
         let (mut last, mut index_shift, mut time_shift) = (None::<(u64, f64)>, 0, 0.0);
         let mut next = move || -> Result<Option<T>> {
@@ -75,17 +43,17 @@ impl ReplayOptions {
             }
             Ok(frame)
         };
-        Ok(Box::new(std::iter::from_fn(move || next().transpose())))
+        Ok(std::iter::from_fn(move || next().transpose()))
     }
 }
 
-/// What has a frame's number and time.
-trait Numbered {
+/// A frame, whose place in its source is its index and its time.
+pub trait Timed {
     fn place(&self) -> (u64, f64);
     fn move_to(&mut self, place: (u64, f64));
 }
 
-impl Numbered for DepthFrame {
+impl Timed for DepthFrame {
     fn place(&self) -> (u64, f64) {
         (self.index, self.time)
     }
@@ -95,7 +63,7 @@ impl Numbered for DepthFrame {
     }
 }
 
-impl Numbered for RecordedFrame {
+impl Timed for RecordedFrame {
     fn place(&self) -> (u64, f64) {
         (self.0.index, self.0.time)
     }
@@ -103,23 +71,6 @@ impl Numbered for RecordedFrame {
     fn move_to(&mut self, place: (u64, f64)) {
         (self.0.index, self.0.time) = place;
         self.1.iter_mut().for_each(|depth| depth.move_to(place));
-    }
-}
-
-/// The frames of a source that is a file, and so never has to be waited for.
-fn drain(mut source: Box<dyn DepthSource>) -> impl Iterator<Item = Result<DepthFrame>> {
-    std::iter::from_fn(move || match source.read(0.0) {
-        Ok(ReadOutcome::Frame(frame)) => Some(Ok(frame)),
-        Ok(_) => None,
-        Err(error) => Some(Err(error)),
-    })
-}
-
-struct FileSource(Frames<DepthFrame>);
-
-impl DepthSource for FileSource {
-    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
-        Ok(self.0.next().transpose()?.map_or(ReadOutcome::End, ReadOutcome::Frame))
     }
 }
 

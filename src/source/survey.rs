@@ -4,20 +4,20 @@
 use anyhow::Result;
 
 use crate::depth::{DepthFrame, ImageRotation};
-use crate::sensor::{DepthSource, DepthUnit, ReadOutcome, Settings};
+use crate::sensor::{DepthFile, DepthUnit, Settings};
 use crate::tracker::Tracker;
 
 /// The frames of a file that are looked at: one in `STRIDE`, but no fewer or more than these.
 const FEWEST_SAMPLES: usize = 8;
 const MOST_SAMPLES: usize = 64;
 const STRIDE: usize = 30;
-/// The belief in a body from which it is plainly one, the right way up.
+/// The tracker's confidence from which a body counts as clearly seen, the right way up.
 const CLEAR: f64 = 0.85;
 
 /// Another way to read the frames.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Reading {
-    /// Beyond the one that they have had.
+    /// In addition to the rotation that the frames have had.
     rotation: ImageRotation,
     unit: Unit,
 }
@@ -52,25 +52,20 @@ impl Survey {
 
     /// Looks at frames from all over a file, until one shows somebody as it is. Returns what is
     /// amiss, and the setting that mends it.
-    pub fn of_file(
-        mut source: Box<dyn DepthSource>,
-        tracker: &mut Tracker,
-    ) -> Result<Option<String>> {
-        let mut survey = Self::new(source.settings(), false);
-        let stride = source.remaining().map_or(STRIDE, |frames| {
+    pub fn of_file(file: DepthFile, tracker: &mut Tracker) -> Result<Option<String>> {
+        let mut survey = Self::new(file.settings, false);
+        let stride = file.length.map_or(STRIDE, |frames| {
             frames.div_ceil((frames / STRIDE).clamp(FEWEST_SAMPLES, MOST_SAMPLES)).max(1)
         });
         let mut samples = 0;
-        while samples < MOST_SAMPLES
-            && let ReadOutcome::Frame(frame) = source.read(0.0)?
-        {
-            survey.examine(&frame, tracker);
+        for frame in file.frames(stride).take(MOST_SAMPLES) {
+            survey.examine(&frame?, tracker);
             samples += 1;
-            let is_certain = survey.best(FEWEST_SAMPLES).is_some_and(|it| !it.could_be_a_posture());
+            let is_certain =
+                survey.best(FEWEST_SAMPLES).is_some_and(|best| !best.could_be_a_posture());
             if survey.is_read_rightly || is_certain {
                 break;
             }
-            source.skip(stride - 1)?;
         }
         Ok(survey.best(samples.min(2)).map(|reading| survey.describe(reading)))
     }
@@ -107,8 +102,8 @@ impl Survey {
             return Vec::new();
         }
         let evident = DepthUnit::evident_in(&frame.millimetres).map(|it| (Unit::Evident(it), it));
-        let trials = DepthUnit::possible_for(&frame.millimetres).iter();
-        evident.into_iter().chain(trials.map(|&trial| (Unit::Unknown, trial))).collect()
+        let trials = DepthUnit::possible_for(&frame.millimetres).into_iter();
+        evident.into_iter().chain(trials.map(|trial| (Unit::Unknown, trial))).collect()
     }
 
     /// The reading with the most votes, if it has that many and nobody was clear without it.
@@ -123,14 +118,11 @@ impl Survey {
         match unit {
             Unit::AsRead => {}
             Unit::Evident(unit) => {
-                findings.push(match unit {
-                    DepthUnit::Raw => {
-                        "the depths are a Kinect's raw values, not millimetres".into()
-                    }
-                    DepthUnit::PerMetre(count) => {
-                        format!("the depths are {count} to a metre, not millimetres")
-                    }
-                });
+                let values = match unit {
+                    DepthUnit::Raw => "a Kinect's raw values".to_owned(),
+                    DepthUnit::PerMetre(count) => format!("{count} to a metre"),
+                };
+                findings.push(format!("the depths are {values}, not millimetres"));
                 mend.push(format!("unit = {unit}"));
             }
             Unit::Unknown => {
@@ -182,7 +174,7 @@ pub(super) mod tests {
     /// What is said of a clip of that frame, with its values changed and that rotation given.
     fn finding(mut frame: DepthFrame, change: Change, given: Option<&str>) -> String {
         let rotation = given.map(|degrees| degrees.parse().unwrap());
-        let settings = Settings { unit: Some(None), rotation, ..Settings::default() };
+        let settings = Settings { unit: Some(None), rotation };
         let mut survey = Survey::new(settings, false);
         frame.millimetres.iter_mut().for_each(|it| *it = change(f64::from(*it)) as u16);
         survey.examine(&frame, &mut Tracker::new().unwrap());

@@ -1,10 +1,11 @@
 //! The kinds of live camera, and which one is used when none is named.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::{Connect, LiveCamera, OpenError};
+use super::usb::{self, UsbDevice};
+use super::{Backend, CameraLibrary, LiveCamera, OpenError, library};
 use crate::depth::Sensor;
 use crate::sensor::{kinect, openni, realsense};
 
@@ -29,33 +30,40 @@ pub enum CameraKind {
 impl CameraKind {
     pub const ALL: [Self; 3] = [Self::Kinect, Self::RealSense, Self::OpenNi];
 
+    pub(super) fn backend(self) -> &'static Backend {
+        [&kinect::BACKEND, &realsense::BACKEND, &openni::BACKEND][self as usize]
+    }
+
     pub fn sensor(self) -> Sensor {
-        match self {
-            Self::Kinect => Sensor::Kinect,
-            Self::RealSense => Sensor::RealSense,
-            Self::OpenNi => Sensor::OpenNi,
-        }
+        self.backend().sensor
     }
 
     pub fn library_name(self) -> &'static str {
-        match self {
-            Self::Kinect => "libfreenect",
-            Self::RealSense => "librealsense",
-            Self::OpenNi => "OpenNI2",
-        }
+        self.backend().title
     }
 
-    /// Loads its library. Gives the name under which that was found, and the way to the camera.
-    pub(super) fn load(self, libraries: &Libraries) -> Result<(PathBuf, Connect), OpenError> {
-        match self {
-            Self::Kinect => kinect::load(libraries.freenect.as_deref()),
-            Self::RealSense => realsense::load(libraries.realsense.as_deref()),
-            Self::OpenNi => openni::load(libraries.openni.as_deref()),
-        }
+    /// The kind whose library writes files with such a name.
+    pub fn that_records(path: &Path) -> Option<Self> {
+        let extension = path.extension()?.to_str()?.to_lowercase();
+        Self::ALL.into_iter().find(|kind| kind.backend().extensions.contains(&&*extension))
+    }
+
+    /// Its library, and the name under which that was found.
+    pub(super) fn load(
+        self,
+        libraries: &Libraries,
+        on_usb: &[UsbDevice],
+    ) -> Result<(PathBuf, Box<dyn CameraLibrary>), OpenError> {
+        let chosen = [&libraries.freenect, &libraries.realsense, &libraries.openni][self as usize];
+        library::load(self.backend(), chosen.as_deref(), on_usb)
+    }
+
+    pub(super) fn connect(self, library: Box<dyn CameraLibrary>) -> Result<LiveCamera, OpenError> {
+        LiveCamera::open(self.sensor(), move || self.backend().connect(&*library))
     }
 
     pub fn open(self, libraries: &Libraries) -> Result<LiveCamera, OpenError> {
-        LiveCamera::open(self.sensor(), self.load(libraries)?.1)
+        self.connect(self.load(libraries, &usb::devices())?.1)
     }
 }
 

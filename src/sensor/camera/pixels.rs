@@ -2,9 +2,9 @@
 
 use std::ffi::c_int;
 
-use super::Capture;
-use crate::depth::Camera;
-use crate::sensor::ticks;
+use anyhow::{Result, ensure};
+
+use crate::depth::{Camera, DepthFrame};
 
 /// A frame as a library describes it. A damaged file can put anything here.
 pub struct Pixels<'a> {
@@ -19,22 +19,18 @@ pub struct Pixels<'a> {
 }
 
 impl Pixels<'_> {
-    pub fn capture(&self) -> Result<Capture, String> {
+    pub fn to_frame(&self) -> Result<DepthFrame> {
         let Camera { width, height, fx, fy, cx, cy } = self.camera;
         let stride = usize::try_from(self.stride).unwrap_or(0);
         let is_whole = [width, height].iter().all(|side| (1..=Camera::LONGEST_SIDE).contains(side))
             && stride >= 2 * width
             && stride.saturating_mul(height - 1).saturating_add(2 * width) <= self.bytes.len();
-        if !is_whole {
-            return Err(format!("a frame of {width}x{height} has {} bytes", self.bytes.len()));
-        }
-        if !([fx, fy].iter().all(|focal| (1.0..=1e5).contains(focal)) && (cx + cy).is_finite()) {
-            return Err(format!("it gives focal lengths of {fx} and {fy} pixels"));
-        }
-        if !(1e-6..=0.1).contains(&self.metres_per_unit) {
-            return Err(format!("it gives {} metres as its unit of depth", self.metres_per_unit));
-        }
-        let scale = (1000.0 * self.metres_per_unit) as f32;
+        ensure!(is_whole, "a frame of {width}x{height} has {} bytes", self.bytes.len());
+        let is_lens = [fx, fy].iter().all(|f| (1.0..=1e5).contains(f)) && (cx + cy).is_finite();
+        ensure!(is_lens, "it gives focal lengths of {fx} and {fy} pixels");
+        let unit = self.metres_per_unit;
+        ensure!((1e-6..=0.1).contains(&unit), "it gives {unit} metres as its unit of depth");
+        let scale = (1000.0 * unit) as f32;
         let mut millimetres = Vec::with_capacity(width * height);
         for row in self.bytes.chunks(stride).take(height) {
             let values = row[..2 * width].as_chunks().0.iter();
@@ -45,7 +41,7 @@ impl Pixels<'_> {
                 millimetres.extend(depths);
             }
         }
-        Ok(Capture { ticks: ticks::from_seconds(self.seconds), camera: self.camera, millimetres })
+        Ok(DepthFrame { index: 0, time: self.seconds, camera: self.camera, millimetres })
     }
 }
 
@@ -71,7 +67,7 @@ mod tests {
             is_mirrored: true,
             seconds: 0.0,
         };
-        assert_eq!(good().capture().unwrap().millimetres, [2501, 1000, 0, 0]);
+        assert_eq!(good().to_frame().unwrap().millimetres, [2501, 1000, 0, 0]);
         for bad in [
             Pixels { stride: 8, ..good() },
             Pixels { stride: -6, ..good() },
@@ -79,7 +75,7 @@ mod tests {
             Pixels { camera: Camera { height: 0, ..camera }, ..good() },
             Pixels { camera: Camera { fx: f64::NAN, ..camera }, ..good() },
         ] {
-            assert!(bad.capture().is_err());
+            assert!(bad.to_frame().is_err());
         }
     }
 }

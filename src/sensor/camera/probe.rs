@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::{CameraKind, Libraries, LiveCamera, OpenError};
-use crate::depth::{Camera, Sensor};
-use crate::sensor::{DepthSource, ReadOutcome};
+use super::{CameraKind, Libraries, LiveCamera, OpenError, usb};
+use crate::depth::Camera;
+use crate::sensor::{ReadOutcome, Source};
 
 /// A second's worth. The first few may be blank, while the projector starts.
 const FRAMES: usize = 30;
@@ -18,7 +18,7 @@ pub struct Probe {
 
 pub struct TestFrame {
     pub model: Option<String>,
-    pub warnings: Vec<String>,
+    pub warnings: Option<String>,
     pub camera: Camera,
     /// The share of the pixels that have depth, in the median frame.
     pub percent_seen: usize,
@@ -26,21 +26,19 @@ pub struct TestFrame {
 
 /// Loads the library, opens the camera and reads some frames. `clock` gives seconds.
 pub fn probe(kind: CameraKind, libraries: &Libraries, clock: impl Fn() -> f64) -> Probe {
-    match kind.load(libraries) {
-        Ok((name, connect)) => Probe {
-            library: Some(name),
-            picture: LiveCamera::open(kind.sensor(), connect)
-                .and_then(|it| sample_frames(it, clock)),
-        },
-        Err(error) => Probe { library: None, picture: Err(error) },
-    }
+    let loaded = kind.load(libraries, &usb::devices());
+    let library = loaded.as_ref().ok().map(|(name, _)| name.clone());
+    let picture =
+        loaded.and_then(|(_, library)| sample_frames(kind, kind.connect(library)?, clock));
+    Probe { library, picture }
 }
 
 pub(super) fn sample_frames(
+    kind: CameraKind,
     mut live: LiveCamera,
     clock: impl Fn() -> f64,
 ) -> Result<TestFrame, OpenError> {
-    let mut pictures = Vec::new();
+    let (mut pictures, unplugged) = (Vec::new(), live.sensor.unplugged());
     while pictures.len() < FRAMES {
         match live.read(clock()).map_err(|error| OpenError::Failed(error.to_string()))? {
             ReadOutcome::Frame(frame) => {
@@ -48,20 +46,18 @@ pub(super) fn sample_frames(
                 pictures.push((100 * seen / frame.millimetres.len().max(1), frame.camera));
             }
             // To the library's caller, the end of fakenect's dump is an unplugging.
-            ReadOutcome::Absent(reason) if reason == live.unplugged() && !pictures.is_empty() => {
-                break;
-            }
+            ReadOutcome::Absent(reason) if reason == unplugged && !pictures.is_empty() => break,
             ReadOutcome::Absent(reason) => {
-                let version = if live.sensor == Sensor::RealSense { 3 } else { 2 };
                 return Err(OpenError::Failed(format!(
-                    "{reason}\n  Plug it into a USB {version} port with no hub. Virtual machines \
-                     often cannot carry its stream."
+                    "{reason}\n  Plug it into a USB {} port with no hub. Virtual machines often \
+                     cannot carry its stream.",
+                    kind.backend().usb_version
                 )));
             }
-            ReadOutcome::NotYet | ReadOutcome::End => {}
+            _ => {}
         }
     }
     pictures.sort_by_key(|picture| picture.0);
     let (percent_seen, camera) = pictures[pictures.len() / 2];
-    Ok(TestFrame { model: live.model, warnings: live.warnings, camera, percent_seen })
+    Ok(TestFrame { model: live.model, warnings: live.warning, camera, percent_seen })
 }

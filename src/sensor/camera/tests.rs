@@ -1,11 +1,17 @@
+use anyhow::anyhow;
+
 use super::*;
+use crate::depth::Camera;
+use crate::sensor::ticks::TICKS_PER_SECOND;
 
-/// Answers its polls from a list, then stays silent.
-struct Scripted(std::vec::IntoIter<Poll>);
+type Read = Result<ReadOutcome>;
 
-impl CameraLink for Scripted {
-    fn poll(&mut self) -> Poll {
-        self.0.next().unwrap_or(Poll::Nothing)
+/// Answers its reads from a list, then stays silent.
+struct Scripted(std::vec::IntoIter<Read>);
+
+impl Source for Scripted {
+    fn read(&mut self, _now: f64) -> Read {
+        self.0.next().unwrap_or(Ok(ReadOutcome::NotYet))
     }
 
     fn explain_silence(&mut self, has_ever_sent: bool) -> String {
@@ -16,21 +22,22 @@ impl CameraLink for Scripted {
 const UNPLUGGED: &str = "the RealSense was unplugged";
 const SILENT: &str = "the RealSense sends no frames";
 
-fn frame_of(ticks: u32, depth: u16) -> Poll {
-    Poll::Frame(Capture { ticks, camera: Camera::KINECT, millimetres: vec![depth] })
+fn frame_of(ticks: u32, depth: u16) -> Read {
+    let (time, camera) = (f64::from(ticks) / TICKS_PER_SECOND, Camera::KINECT);
+    Ok(ReadOutcome::Frame(DepthFrame { index: 0, time, camera, millimetres: vec![depth] }))
 }
 
-fn frame(ticks: u32) -> Poll {
+fn frame(ticks: u32) -> Read {
     frame_of(ticks, 1000)
 }
 
 /// Each item is one attempt to open the device; `None` fails.
-fn camera(openings: Vec<Option<Vec<Poll>>>) -> LiveCamera {
+fn camera(openings: Vec<Option<Vec<Read>>>) -> LiveCamera {
     let mut openings = openings.into_iter();
-    let connect: Connect = Box::new(move || match openings.next().flatten() {
-        Some(polls) => Ok(Box::new(Scripted(polls.into_iter()))),
-        None => Err(OpenError::Absent("none".to_owned())),
-    });
+    let connect = move || {
+        let reads = openings.next().flatten().ok_or(OpenError::Absent("none".to_owned()))?;
+        Ok(Connection { stream: Box::new(Scripted(reads.into_iter())), model: None, warning: None })
+    };
     LiveCamera::open(Sensor::RealSense, connect).unwrap()
 }
 
@@ -50,14 +57,15 @@ fn assert_readings(mut camera: LiveCamera, expected: &[(f64, &str)]) {
 
 #[test]
 fn a_device_whose_library_fails_is_reopened() {
-    let camera = camera(vec![Some(vec![Poll::Failed("why".to_owned())]), Some(vec![frame(0)])]);
+    let camera = camera(vec![Some(vec![Err(anyhow!("why"))]), Some(vec![frame(0)])]);
     let expected = [(0.0, "the RealSense failed: why"), (1.1, "NotYet"), (1.2, "frame 0 at 0")];
     assert_readings(camera, &expected);
 }
 
 #[test]
 fn an_unplugged_device_is_reopened_and_its_frames_count_on() {
-    let camera = camera(vec![Some(vec![frame(900), Poll::Unplugged]), None, Some(vec![frame(7)])]);
+    let camera =
+        camera(vec![Some(vec![frame(900), Ok(ReadOutcome::End)]), None, Some(vec![frame(7)])]);
     let expected = [
         (0.0, "frame 0 at 0"),
         (0.1, UNPLUGGED),
@@ -74,6 +82,7 @@ fn a_device_that_falls_silent_is_reopened() {
     let camera = camera(vec![Some(vec![frame(0)]), Some(vec![frame(0)])]);
     let expected = [
         (0.0, "frame 0 at 0"),
+        (0.0, "NotYet"),
         (1.9, "NotYet"),
         (2.1, SILENT),
         (3.5, "NotYet"),
@@ -93,6 +102,7 @@ fn a_silence_comes_with_the_librarys_explanation() {
     for (polls, never_sent) in [(vec![], true), (vec![frame(0)], false)] {
         let mut camera = camera(vec![Some(polls)]);
         camera.read(0.0).unwrap();
+        camera.read(0.0).unwrap();
         let ReadOutcome::Absent(reason) = camera.read(6.0).unwrap() else { panic!() };
         assert!(reason.ends_with(&format!("has ever sent: {}", !never_sent)), "{reason}");
     }
@@ -101,10 +111,20 @@ fn a_silence_comes_with_the_librarys_explanation() {
 #[test]
 fn the_picture_is_judged_by_most_of_its_frames() {
     let blank = || frame_of(0, 0);
-    let percent = |polls: Vec<Poll>| {
-        let polls = polls.into_iter().chain([Poll::Unplugged]).collect();
-        probe::sample_frames(camera(vec![Some(polls)]), || 0.0).unwrap().percent_seen
+    let percent = |polls: Vec<Read>| {
+        let polls = polls.into_iter().chain([Ok(ReadOutcome::End)]).collect();
+        probe::sample_frames(CameraKind::RealSense, camera(vec![Some(polls)]), || 0.0)
+            .unwrap()
+            .percent_seen
     };
     assert_eq!(percent(vec![blank(), blank(), frame(1), frame(2), frame(3)]), 100);
     assert_eq!(percent(vec![frame(1), blank(), blank()]), 0);
+}
+
+#[test]
+fn a_missing_library_is_named() {
+    let libraries =
+        Libraries { freenect: Some("/no/such/libfreenect.so".into()), ..Libraries::default() };
+    let error = CameraKind::Kinect.open(&libraries).err().unwrap();
+    assert!(error.to_string().contains("/no/such/libfreenect.so"));
 }

@@ -31,13 +31,8 @@ fn devices_in(folder: &Path) -> Vec<UsbDevice> {
         let name = read("product").unwrap_or_default();
         Some(UsbDevice { vendor: id("idVendor")?, product: id("idProduct")?, name })
     };
-    folder
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter_map(|it| describe(&it.path()))
-        .collect()
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    entries.filter_map(|entry| describe(&entry.path())).collect()
 }
 
 #[cfg(test)]

@@ -1,42 +1,37 @@
-//! The order of the two bytes of a clip's values.
+//! The order of the two bytes of a clip's values. PNG's own is big-endian, but some programs write
+//! the computer's.
 
-use std::str::FromStr;
+use std::path::PathBuf;
 
-use super::steps_between_neighbours;
+use anyhow::Result;
 
-/// Read as `byteOrder` in `camera.ini`. PNG's own is `Big`, but some programs write the computer's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ByteOrder {
-    Big,
-    Little,
-}
+use super::{png_frame, steps_between_neighbours};
 
-impl ByteOrder {
-    /// The order in which a frame that was read as `Big` is a smooth surface, if it has any relief.
-    ///
-    /// In the wrong order, a step of a few millimetres between neighbours becomes 256 times that.
-    pub fn evident_in(values: &[u16]) -> Option<Self> {
-        let usual_step = |values: &[u16]| {
-            let mut steps = steps_between_neighbours(values)?;
-            let middle = steps.len() / 2;
-            Some(u32::from(*steps.select_nth_unstable(middle).1))
-        };
+/// By the first frame, or if that has no relief by the middle or the last one.
+///
+/// In the wrong order, a step of a few millimetres between neighbours becomes 256 times that.
+pub fn seems_swapped(files: &[PathBuf]) -> Result<bool> {
+    let median_step = |values: &[u16]| {
+        let mut steps = steps_between_neighbours(values)?;
+        let middle = steps.len() / 2;
+        Some(u32::from(*steps.select_nth_unstable(middle).1))
+    };
+    for index in [0, files.len() / 2, files.len() - 1] {
+        let values = png_frame::values(&files[index])?;
         let swapped = Vec::from_iter(values.iter().map(|value| value.swap_bytes()));
-        // Values of 8 bits that were widened to 16 are smooth either way.
-        let has_low_bytes = values.iter().any(|value| value % 256 != 0);
-        let is_swapped = 8 * usual_step(&swapped)? < usual_step(values)? && has_low_bytes;
-        Some(if is_swapped { Self::Little } else { Self::Big })
+        if let Some((step, swapped_step)) = median_step(&values).zip(median_step(&swapped)) {
+            // Values of 8 bits that were widened to 16 are smooth either way.
+            return Ok(8 * swapped_step < step && values.iter().any(|value| value % 256 != 0));
+        }
     }
+    Ok(false)
 }
 
-impl FromStr for ByteOrder {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.to_lowercase().as_str() {
-            "big" => Ok(Self::Big),
-            "little" => Ok(Self::Little),
-            _ => Err("give big, as PNG files should be, or little".to_owned()),
-        }
+/// Reads `byteOrder` in `camera.ini`.
+pub fn parse_is_swapped(text: &str) -> Result<bool, String> {
+    match text.to_lowercase().as_str() {
+        "big" => Ok(false),
+        "little" => Ok(true),
+        _ => Err("give big, as PNG files should be, or little".to_owned()),
     }
 }

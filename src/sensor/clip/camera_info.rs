@@ -53,11 +53,11 @@ pub fn parse(document: &Document, [width, height]: [usize; 2]) -> Result<Describ
     let [fx @ 1.0..=1e5, _, cx @ -1e5..=1e5, 0.0, fy @ 1.0..=1e5, cy @ -1e5..=1e5, 0.0, 0.0, 1.0] =
         matrix[..]
     else {
-        let message = "the camera's matrix must be nine numbers: fx, 0, cx, 0, fy, cy, 0, 0, 1";
-        return refuse(
-            line,
-            format!("{message}\n  Give them as data under camera_matrix, or {REMEDY}"),
+        let message = format!(
+            "the camera's matrix must be nine numbers: fx, 0, cx, 0, fy, cy, 0, 0, 1\n  \
+             Give them as data under camera_matrix, or {REMEDY}"
         );
+        return refuse(line, message);
     };
     let offset = offset.map(|pixels| pixels.clamp(0.0, 1e5));
     let size = [width as f64, height as f64];
@@ -75,32 +75,24 @@ pub fn parse(document: &Document, [width, height]: [usize; 2]) -> Result<Describ
     let resized = (!is_cropped).then_some([size[0] / region[0]; 2]);
     let Some(scale) = resized.into_iter().chain([binning.map(|it| 1.0 / it.max(1.0))]).find(fits)
     else {
-        let (line, what) = if is_cropped {
-            (roi_line, "its roi is")
-        } else {
-            (size_line, "it describes images of")
-        };
-        return refuse(
-            line,
-            format!(
-                "{what} {}x{}, and the frames are {width}x{height}\n  Use the depth camera's own \
-                 file, or {REMEDY}",
-                region[0], region[1]
-            ),
+        let what = if is_cropped { "its roi is" } else { "it describes images of" };
+        let message = format!(
+            "{what} {}x{}, and the frames are {width}x{height}\n  Use the depth camera's own file, \
+             or {REMEDY}",
+            region[0], region[1]
         );
+        return refuse(if is_cropped { roi_line } else { size_line }, message);
     };
     let is_fisheye =
         scalars.iter().any(|it| it.path == "distortion_model" && it.text == "equidistant");
     let error = (radial_stretch(region[0] / 2.0 / fx, &distortion, is_fisheye) - 1.0).abs();
     if error > MOST_DISTORTION {
-        return refuse(
-            distortion_line,
-            format!(
-                "its distortion moves the image's sides by {:.0}%, and is not corrected here\n  \
-                 Use rectified frames, and from its projection matrix {REMEDY}",
-                100.0 * error
-            ),
+        let message = format!(
+            "its distortion moves the image's sides by {:.0}%, and is not corrected here\n  \
+             Use rectified frames, and from its projection matrix {REMEDY}",
+            100.0 * error
         );
+        return refuse(distortion_line, message);
     }
     let [cx, cy] = [0, 1].map(|n| ([cx, cy][n] - offset[n] + 0.5) * scale[n] - 0.5);
     let camera = Camera { width, height, fx: fx * scale[0], fy: fy * scale[1], cx, cy };
@@ -126,9 +118,7 @@ fn radial_stretch(radius: f64, coefficients: &[f64], is_fisheye: bool) -> f64 {
 fn scalars(document: &Document) -> Result<Vec<Scalar>, Problems> {
     const DEEPEST: usize = 16;
     // OpenCV begins its files with `%YAML:1.0`, which is not YAML.
-    let lines = document.lines().map(|(_, line)| line);
-    let lines = lines
-        .map(|line| if line.starts_with('%') || text::is_code_fence(line) { "" } else { line });
+    let lines = document.lines().map(|(_, line)| if line.starts_with('%') { "" } else { line });
     let text = Vec::from_iter(lines).join("\n");
     let refuse = |line, cause: &str| {
         let message = format!("{cause}\n  Save it again from ROS, or give the lens in camera.ini.");

@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::DepthUnit;
-use super::byte_order::ByteOrder;
+use super::{DepthUnit, byte_order};
 use crate::depth::{Camera, ImageRotation};
 use crate::text::{self, Document, Ini, Problems};
 
@@ -18,7 +17,7 @@ pub struct CameraIni {
     fps: Option<f64>,
     pub unit: Option<DepthUnit>,
     pub rotation: Option<ImageRotation>,
-    pub byte_order: Option<ByteOrder>,
+    pub is_swapped: Option<bool>,
     /// Whether the frames were cut from larger ones, so that the lens may be narrow or off centre.
     pub is_cropped: bool,
 }
@@ -56,7 +55,7 @@ impl CameraIni {
             fps: value("fps", 0.01..=1000.0),
             unit: section.parse("unit", &mut problems, str::parse),
             rotation: section.parse("rotation", &mut problems, str::parse),
-            byte_order: section.parse("byteOrder", &mut problems, str::parse),
+            is_swapped: section.parse("byteOrder", &mut problems, byte_order::parse_is_swapped),
             is_cropped: section.parse("cropped", &mut problems, text::boolean).unwrap_or(false),
         };
         section.finish(&mut problems);

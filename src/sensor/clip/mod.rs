@@ -13,60 +13,52 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use self::byte_order::ByteOrder;
 use self::camera_ini::CameraIni;
-use self::png_frame::PngFrame;
 pub use self::unit::DepthUnit;
-use super::{DepthSource, MOST_FRAMES, ReadOutcome, Settings};
-use crate::depth::{Camera, DepthFrame};
+use super::depth_file::{DepthFile, MOST_FRAMES, Settings};
+use crate::depth::DepthFrame;
 
-pub struct Clip {
-    files: std::iter::Enumerate<std::vec::IntoIter<PathBuf>>,
-    ini: CameraIni,
-    camera: Camera,
-    warning: Option<String>,
-}
-
-impl Clip {
-    /// `None` if the folder holds no PNG file. Every frame's two ends are checked first, so that a
-    /// stray picture or a broken copy is found before anything moves.
-    pub fn open(folder: &Path) -> Result<Option<Self>> {
-        let mut files =
-            list_frames(folder).with_context(|| format!("cannot read {}", folder.display()))?;
-        files.sort_by_cached_key(|file| natural_order(&file.to_string_lossy()));
-        let Some(first) = files.first() else { return Ok(None) };
-        let ini = CameraIni::read(&folder.join("camera.ini"))?;
-        let size = |file: &Path| {
-            PngFrame::open(file).map(|picture| picture.size).context(unreadable(file))
-        };
-        let usual @ [width, height] = size(first)?;
-        for file in &files {
-            ensure!(
-                size(file)? == usual,
-                "{} does not have the {width}x{height} pixels of {}\n  A clip's frames are all of \
-                 one size. Move other pictures out of the folder.",
-                file.display(),
-                first.display()
-            );
-        }
-        let (camera, warning) = lens::find(folder, &ini, usual)?;
-        if ini.byte_order.is_none() {
-            ensure!(
-                evident_byte_order(&files)? != Some(ByteOrder::Little),
-                "{}: the two bytes of each depth seem to be swapped\n  Write byteOrder = little \
-                 under [camera] in its camera.ini. If it is right as it is, write byteOrder = big.",
-                folder.display()
-            );
-        }
-        Ok(Some(Self { files: files.into_iter().enumerate(), ini, camera, warning }))
+/// Every frame's two ends are checked first, so that a stray picture or a broken copy is found
+/// before anything moves.
+pub fn open(folder: &Path) -> Result<DepthFile> {
+    let name = folder.display();
+    let mut files = list_frames(folder).with_context(|| format!("cannot read {name}"))?;
+    files.sort_by_cached_key(|file| natural_order(&file.to_string_lossy()));
+    ensure!(
+        !files.is_empty(),
+        "{name} is neither a clip nor a fakenect dump\n  \
+         A clip is a folder of 16-bit PNG files; a dump is a folder with an INDEX.txt."
+    );
+    let ini = CameraIni::read(&folder.join("camera.ini"))?;
+    let size @ [width, height] = png_frame::size(&files[0])?;
+    for file in &files {
+        ensure!(
+            png_frame::size(file)? == size,
+            "{} does not have the {width}x{height} pixels of {}\n  A clip's frames are all of one \
+             size. Move other pictures out of the folder.",
+            file.display(),
+            files[0].display()
+        );
     }
-}
-
-/// By the first frame, or if that is blank by the middle or the last one.
-fn evident_byte_order(files: &[PathBuf]) -> Result<Option<ByteOrder>> {
-    let order = |index: usize| read_values(&files[index]).map(|it| ByteOrder::evident_in(&it));
-    let samples = [0, files.len() / 2, files.len() - 1].into_iter();
-    samples.map(order).find_map(Result::transpose).transpose()
+    let (camera, warning) = lens::find(folder, &ini, size)?;
+    ensure!(
+        ini.is_swapped.is_some() || !byte_order::seems_swapped(&files)?,
+        "{name}: the two bytes of each depth seem to be swapped\n  Write byteOrder = little under \
+         [camera] in its camera.ini. If it is right as it is, write byteOrder = big."
+    );
+    let settings = Settings { rotation: ini.rotation, unit: Some(ini.unit) };
+    let length = Some(files.len());
+    let read = Box::new(move |index: usize| {
+        let Some(file) = files.get(index) else { return Ok(None) };
+        let mut millimetres = png_frame::values(file)?;
+        if ini.is_swapped == Some(true) {
+            millimetres.iter_mut().for_each(|value| *value = value.swap_bytes());
+        }
+        ini.unit.unwrap_or(DepthUnit::MILLIMETRE).to_millimetres(&mut millimetres);
+        let time = index as f64 / ini.frames_per_second();
+        Ok(Some(DepthFrame { index: index as u64, time, camera, millimetres }))
+    });
+    Ok(DepthFile { settings, warning, length, read })
 }
 
 /// The differences between readings that lie side by side, apart from those of 0. `None` if there
@@ -76,44 +68,6 @@ fn steps_between_neighbours(values: &[u16]) -> Option<Vec<u16>> {
     let readings = values.windows(2).filter(|pair| !pair.contains(&0));
     let steps = readings.map(|pair| pair[0].abs_diff(pair[1])).filter(|&step| step > 0);
     Some(Vec::from_iter(steps)).filter(|steps| steps.len() >= FEWEST)
-}
-
-fn read_values(file: &Path) -> Result<Vec<u16>> {
-    PngFrame::open(file).and_then(PngFrame::values).with_context(|| unreadable(file))
-}
-
-impl DepthSource for Clip {
-    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
-        let Some((index, file)) = self.files.next() else { return Ok(ReadOutcome::End) };
-        let mut millimetres = read_values(&file)?;
-        if self.ini.byte_order == Some(ByteOrder::Little) {
-            millimetres.iter_mut().for_each(|value| *value = value.swap_bytes());
-        }
-        self.ini.unit.unwrap_or(DepthUnit::MILLIMETRE).to_millimetres(&mut millimetres);
-        let (index, time) = (index as u64, index as f64 / self.ini.frames_per_second());
-        Ok(ReadOutcome::Frame(DepthFrame { index, time, camera: self.camera, millimetres }))
-    }
-
-    fn settings(&self) -> Settings {
-        Settings {
-            rotation: self.ini.rotation,
-            unit: Some(self.ini.unit),
-            warnings: Vec::from_iter(self.warning.clone()),
-        }
-    }
-
-    fn remaining(&self) -> Option<usize> {
-        Some(self.files.len())
-    }
-
-    fn skip(&mut self, count: usize) -> Result<()> {
-        self.files.by_ref().take(count).for_each(drop);
-        Ok(())
-    }
-}
-
-fn unreadable(file: &Path) -> String {
-    format!("cannot read {} as a depth frame", file.display())
 }
 
 fn list_frames(folder: &Path) -> Result<Vec<PathBuf>> {

@@ -3,6 +3,7 @@ use std::fs;
 use png::ColorType::{Grayscale, Rgb};
 
 use super::*;
+use crate::depth::Camera;
 use crate::sim::scene::{Renderer, Room, Viewpoint};
 use crate::text::Document;
 
@@ -25,9 +26,8 @@ fn first_frame(picture: &[u8], lines: &str) -> Result<DepthFrame, String> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("0.png"), picture).unwrap();
     fs::write(folder.path().join("camera.ini"), format!("[camera]\n{lines}")).unwrap();
-    let mut clip = Clip::open(folder.path()).map_err(|error| error.to_string())?.unwrap();
-    let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
-    Ok(frame)
+    let clip = open(folder.path()).map_err(|error| error.to_string())?;
+    Ok(clip.frames(1).next().unwrap().unwrap())
 }
 
 #[test]
@@ -39,13 +39,13 @@ fn frames_come_in_natural_order_with_a_scaled_kinect_camera() {
     fs::write(folder.path().join("._f2.png"), "not a picture").unwrap();
     fs::write(folder.path().join("camera.ini"), "[Camera]\nFPS = 10\ncx = 150").unwrap();
 
-    let mut clip = Clip::open(folder.path()).unwrap().unwrap();
+    let mut frames = open(folder.path()).unwrap().frames(1);
     for (time, depth) in [(0.0, 1000), (0.1, 2000), (0.2, 3000)] {
-        let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
+        let frame = frames.next().unwrap().unwrap();
         assert_eq!((frame.time, frame.millimetres), (time, vec![depth; 320 * 240]));
         assert_eq!([frame.camera.fy, frame.camera.cx, frame.camera.cy], [287.9, 150.0, 120.0]);
     }
-    assert!(matches!(clip.read(0.0).unwrap(), ReadOutcome::End));
+    assert!(frames.next().is_none());
 }
 
 #[test]
@@ -59,10 +59,10 @@ fn the_lens_is_camera_inis_or_else_ross_or_else_assumed_with_a_warning() {
         ("camera.ini", "[camera]\nfx = 250\nunit = 0.25 mm", 250.0, 2500, ""),
     ] {
         fs::write(folder.path().join(file), text).unwrap();
-        let mut clip = Clip::open(folder.path()).unwrap().unwrap();
-        let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
+        let mut clip = open(folder.path()).unwrap();
+        let frame = (clip.read)(0).unwrap().unwrap();
         assert_eq!((frame.camera.fx, frame.millimetres[0]), (fx, depth), "{text}");
-        let said = clip.settings().warnings.concat();
+        let said = clip.warning.unwrap_or_default();
         assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{said}");
     }
 }
@@ -116,7 +116,7 @@ fn a_wrong_last_frame_is_found_on_opening() {
         (Vec::new(), "as a depth frame"),
     ] {
         fs::write(folder.path().join("1.png"), bytes).unwrap();
-        let error = format!("{:#}", Clip::open(folder.path()).err().unwrap());
+        let error = format!("{:#}", open(folder.path()).err().unwrap());
         assert!(error.contains("1.png") && error.contains(cause), "{error}");
     }
 }
@@ -155,10 +155,9 @@ fn a_camera_ini_with_every_key_reads_as_it_always_has() {
     for name in ["0.png", "1.png"] {
         fs::write(folder.path().join(name), png([32, 24], Grayscale, 10_000)).unwrap();
     }
-    let mut clip = Clip::open(folder.path()).unwrap().unwrap();
-    clip.skip(1).unwrap();
-    let ReadOutcome::Frame(frame) = clip.read(0.0).unwrap() else { panic!("no frame") };
+    let mut clip = open(folder.path()).unwrap();
+    let frame = (clip.read)(1).unwrap().unwrap();
     let camera = Camera { width: 32, height: 24, fx: 27.0, fy: 28.0, cx: 15.0, cy: 11.5 };
     assert_eq!((frame.camera, frame.time, frame.millimetres[0]), (camera, 0.05, 2000));
-    assert_eq!(clip.settings().rotation.map(|it| it.degrees()), Some(90));
+    assert_eq!(clip.settings.rotation.map(|it| it.degrees()), Some(90));
 }

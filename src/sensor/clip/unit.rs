@@ -49,20 +49,14 @@ impl DepthUnit {
 
     /// Units that between them come near enough to any that the values could be in, for the tracker
     /// to see a person. None if the values are a room's in millimetres.
-    pub fn possible_for(values: &[u16]) -> &'static [Self] {
+    pub fn possible_for(values: &[u16]) -> Vec<Self> {
         let count = |least: u16| values.iter().filter(|&&value| value > least).count();
         if could_be_raw(values) {
-            &[Self::Raw, Self::PerMetre(100.0), Self::PerMetre(256.0)]
+            vec![Self::Raw, Self::PerMetre(100.0), Self::PerMetre(256.0)]
         } else if 2 * count(5000) > count(0) {
-            &[
-                Self::PerMetre(5000.0),
-                Self::PerMetre(3500.0),
-                Self::PerMetre(7000.0),
-                Self::PerMetre(10_000.0),
-                Self::PerMetre(2000.0),
-            ]
+            [5000.0, 3500.0, 7000.0, 10_000.0, 2000.0].map(Self::PerMetre).into()
         } else {
-            &[]
+            Vec::new()
         }
     }
 

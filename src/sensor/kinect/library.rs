@@ -1,10 +1,8 @@
 //! libfreenect's C interface, loaded at run time.
 
 use std::ffi::{c_char, c_int, c_void};
-use std::path::{Path, PathBuf};
 
-use crate::sensor::camera::OpenError;
-use crate::sensor::camera::library::{Search, functions, macos_names, windows_names};
+use crate::sensor::camera::library::functions;
 
 pub const SUBDEVICE_CAMERA: c_int = 2;
 pub const RESOLUTION_640_480: c_int = 1;
@@ -69,31 +67,6 @@ functions! {
     }
 }
 
-impl Library {
-    pub fn load(chosen: Option<&Path>) -> Result<Self, OpenError> {
-        // Bare names come first, because fakenect takes the library's place through the search path.
-        let (names, package) = if cfg!(windows) {
-            (windows_names("freenect.dll", &[]), "it with freenect.dll on the PATH")
-        } else if cfg!(target_os = "macos") {
-            (macos_names("libfreenect.dylib"), "libfreenect with Homebrew")
-        } else {
-            let names = ["libfreenect.so.0.5", "libfreenect.so.0", "libfreenect.so"];
-            let package = "libfreenect0.5 (Debian, Ubuntu) or libfreenect (Fedora, Arch)";
-            (names.map(PathBuf::from).into(), package)
-        };
-        let search = Search {
-            title: "libfreenect",
-            option: "--freenect",
-            names,
-            oldest_version: "0.5",
-            camera: "the Kinect",
-            package,
-            is_needed: super::failure::is_on_usb,
-        };
-        search.load(chosen, Self::bind)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -104,11 +77,5 @@ mod tests {
         assert_eq!(std::mem::offset_of!(Registration, emitter_distance), 124);
         #[cfg(target_pointer_width = "64")]
         assert_eq!(std::mem::offset_of!(Registration, constant_shift), 144);
-    }
-
-    #[test]
-    fn a_missing_library_is_named() {
-        let error = Library::load(Some(Path::new("/no/such/libfreenect.so"))).err().unwrap();
-        assert!(error.to_string().contains("/no/such/libfreenect.so"));
     }
 }

@@ -1,29 +1,32 @@
 //! One opening of the device, from `freenect_init` to `freenect_shutdown`.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
+use std::sync::Mutex;
 
-use super::failure::{self, OpenFailure};
+use anyhow::{Result, bail, ensure};
+
 use super::library::{self, Context, FreenectDevice, Library};
-use crate::depth::Camera;
-use crate::sensor::camera::{CameraLink, Capture, POLL_TIMEOUT, Poll};
-use crate::sensor::{DepthTable, Optics};
+use super::log_lines;
+use crate::depth::{Camera, DepthFrame};
+use crate::sensor::camera::{CameraLibrary, Connection, OpenError};
+use crate::sensor::ticks::TICKS_PER_SECOND;
+use crate::sensor::{DepthTable, Optics, READ_TIMEOUT, ReadOutcome, Source};
 
+const NO_USB: &str = "no Kinect can be reached, because libfreenect cannot use USB on this machine\n  \
+                      In a container or a virtual machine, pass /dev/bus/usb through.";
 const PIXELS: usize = Camera::KINECT.width * Camera::KINECT.height;
 /// What the event call returns when a signal cut it short.
 const INTERRUPTED: c_int = -10;
 
-struct RawFrame {
-    ticks: u32,
-    pixels: Vec<u16>,
-}
-
 // The library calls back on the thread that called it, before that call returns.
 thread_local! {
-    static ARRIVED: Cell<Option<RawFrame>> = const { Cell::new(None) };
-    static LOG: RefCell<String> = const { RefCell::new(String::new()) };
+    /// A frame's timestamp and raw values.
+    static ARRIVED: Cell<Option<(u32, Vec<u16>)>> = const { Cell::new(None) };
 }
+/// What the library has said since the last frame.
+static LOG: Mutex<String> = Mutex::new(String::new());
 
 /// Only copies, because USB queues no more than about one frame.
 unsafe extern "C" fn on_depth(_: FreenectDevice, pixels: *mut c_void, ticks: u32) {
@@ -31,22 +34,24 @@ unsafe extern "C" fn on_depth(_: FreenectDevice, pixels: *mut c_void, ticks: u32
     // SAFETY: the library passes one whole frame of the mode whose size `DepthStream::start`
     // checked. Bytes are copied, since some versions of fakenect pass an odd address.
     unsafe { pixels.cast::<u8>().copy_to_nonoverlapping(copy.as_mut_ptr().cast(), 2 * PIXELS) };
-    ARRIVED.set(Some(RawFrame { ticks, pixels: copy }));
+    ARRIVED.set(Some((ticks, copy)));
 }
 
 unsafe extern "C" fn on_log(_: Context, _level: c_int, message: *const c_char) {
     const ENOUGH: usize = 2000;
     // SAFETY: the library passes a C string that lasts for this call.
     let message = unsafe { CStr::from_ptr(message) }.to_string_lossy();
-    LOG.with_borrow_mut(|log| {
-        if log.len() < ENOUGH {
-            log::debug!("libfreenect: {}", message.trim_end());
-            log.push_str(&message);
-        }
-    });
+    if let Some(mut log) = LOG.lock().ok().filter(|log| log.len() < ENOUGH) {
+        log::debug!("libfreenect: {}", message.trim_end());
+        log.push_str(&message);
+    }
 }
 
-pub struct DepthStream {
+fn take_log() -> String {
+    LOG.lock().map(|mut log| std::mem::take(&mut *log)).unwrap_or_default()
+}
+
+struct DepthStream {
     library: Library,
     context: Context,
     device: FreenectDevice,
@@ -54,57 +59,49 @@ pub struct DepthStream {
     table: DepthTable,
     /// The library unpacks frames into this, for as long as the device is open.
     buffer: Vec<u16>,
-    /// What the library said while opening, which may have been on another thread.
-    opening_log: String,
 }
 
 // SAFETY: a context may be used from any thread, one at a time, which `&mut self` ensures.
 unsafe impl Send for DepthStream {}
 
-impl DepthStream {
-    pub fn open(library: &Library) -> Result<Self, OpenFailure> {
-        LOG.take();
+impl CameraLibrary for Library {
+    fn open_camera(&self) -> Result<Option<Connection>> {
+        take_log();
         let mut context = null_mut();
         // SAFETY: a null USB context asks the library to make its own.
-        if unsafe { (library.init)(&mut context, null_mut()) } < 0 {
-            return Err(OpenFailure::NoUsb);
+        if unsafe { (self.init)(&mut context, null_mut()) } < 0 {
+            bail!(OpenError::Absent(NO_USB.to_owned()));
         }
-        let mut stream = Self {
-            library: library.clone(),
+        let mut stream = DepthStream {
+            library: self.clone(),
             context,
             device: null_mut(),
             camera: Camera::KINECT,
             table: DepthTable::new(&Optics::TYPICAL),
             buffer: vec![0; PIXELS],
-            opening_log: String::new(),
         };
-        stream.open_camera()?;
+        // SAFETY: the context is live, and the callback is a plain function.
+        stream.device = unsafe {
+            (self.set_log_level)(context, library::LOG_WARNING);
+            (self.set_log_callback)(context, on_log);
+            // On models 1473 and 1517 the motor needs audio firmware, and can fail the opening.
+            (self.select_subdevices)(context, library::SUBDEVICE_CAMERA);
+            let mut device = null_mut();
+            match (self.num_devices)(context) {
+                ..0 => bail!(OpenError::Absent(NO_USB.to_owned())),
+                0 => return Ok(None),
+                1.. => check((self.open_device)(context, &mut device, 0)).map(|()| device)?,
+            }
+        };
         let optics = stream.own_optics().unwrap_or(Optics::TYPICAL);
         (stream.camera, stream.table) = (optics.camera(), DepthTable::new(&optics));
         stream.start()?;
-        stream.opening_log = LOG.take();
-        log::debug!("the Kinect is open, through {}: {optics:?}", library.name.display());
-        Ok(stream)
+        log::debug!("the Kinect is open: {optics:?}");
+        Ok(Some(Connection { stream: Box::new(stream), model: None, warning: None }))
     }
+}
 
-    fn open_camera(&mut self) -> Result<(), OpenFailure> {
-        let (library, mut device) = (&self.library, null_mut());
-        // SAFETY: the context is live, and the callback is a plain function.
-        unsafe {
-            (library.set_log_level)(self.context, library::LOG_WARNING);
-            (library.set_log_callback)(self.context, on_log);
-            // On models 1473 and 1517 the motor needs audio firmware, and can fail the opening.
-            (library.select_subdevices)(self.context, library::SUBDEVICE_CAMERA);
-            match (library.num_devices)(self.context) {
-                ..0 => return Err(OpenFailure::NoUsb),
-                0 => return Err(OpenFailure::no_camera()),
-                1.. => check((library.open_device)(self.context, &mut device, 0))?,
-            }
-        }
-        self.device = device;
-        Ok(())
-    }
-
+impl DepthStream {
     fn own_optics(&self) -> Option<Optics> {
         let (copy, destroy) =
             self.library.copy_registration.zip(self.library.destroy_registration)?;
@@ -122,20 +119,14 @@ impl DepthStream {
         )
     }
 
-    /// What the library has said since the last frame.
-    fn take_log(&mut self) -> String {
-        std::mem::take(&mut self.opening_log) + &LOG.take()
-    }
-
-    fn start(&mut self) -> Result<(), OpenFailure> {
+    fn start(&mut self) -> Result<()> {
         let library = &self.library;
         // SAFETY: the device is open, and the buffer holds a frame of this mode and outlives it.
         unsafe {
             let mode =
                 (library.find_depth_mode)(library::RESOLUTION_640_480, library::DEPTH_11_BIT);
-            if mode.is_valid == 0 || mode.bytes as usize != 2 * PIXELS {
-                return Err(OpenFailure::Other("it offers no 640x480 11-bit depth".into()));
-            }
+            let is_offered = mode.is_valid != 0 && mode.bytes as usize == 2 * PIXELS;
+            ensure!(is_offered, "it offers no 640x480 11-bit depth");
             check((library.set_depth_mode)(self.device, mode))?;
             check((library.set_depth_buffer)(self.device, self.buffer.as_mut_ptr().cast()))?;
             (library.set_depth_callback)(self.device, on_depth);
@@ -144,38 +135,34 @@ impl DepthStream {
     }
 }
 
-fn check(code: c_int) -> Result<(), OpenFailure> {
-    if code < 0 { Err(OpenFailure::from_library(code, &LOG.take())) } else { Ok(()) }
+fn check(code: c_int) -> Result<()> {
+    if code < 0 { bail!(log_lines::cause(code, &take_log())) } else { Ok(()) }
 }
 
-impl CameraLink for DepthStream {
-    fn poll(&mut self) -> Poll {
+impl Source for DepthStream {
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
         // A 32-bit library may have been built with 32- or 64-bit times, as from Debian 13 on.
         // One whole second followed by zeros reads the same either way.
-        let (tv_sec, tv_usec) = if cfg!(target_pointer_width = "32") {
-            (1, 0)
-        } else {
-            (0, (1000 * i32::from(POLL_TIMEOUT)).into())
-        };
+        let is_32_bit = cfg!(target_pointer_width = "32");
+        let (tv_sec, tv_usec) = if is_32_bit { (1, 0) } else { (0, READ_TIMEOUT.as_micros() as _) };
         let mut timeout =
             [libc::timeval { tv_sec, tv_usec }, libc::timeval { tv_sec: 0, tv_usec: 0 }];
         // SAFETY: the context is live.
         let code =
             unsafe { (self.library.process_events_timeout)(self.context, timeout.as_mut_ptr()) };
-        match ARRIVED.take() {
-            Some(RawFrame { ticks, pixels: mut millimetres }) => {
-                // What came before a frame cannot be why the next is missing.
-                self.take_log();
-                millimetres.iter_mut().for_each(|pixel| *pixel = self.table.millimetres(*pixel));
-                Poll::Frame(Capture { ticks, camera: self.camera, millimetres })
-            }
-            None if code < 0 && code != INTERRUPTED => Poll::Unplugged,
-            None => Poll::Nothing,
-        }
+        let Some((ticks, mut millimetres)) = ARRIVED.take() else {
+            let is_unplugged = code < 0 && code != INTERRUPTED;
+            return Ok(if is_unplugged { ReadOutcome::End } else { ReadOutcome::NotYet });
+        };
+        // What came before a frame cannot be why the next is missing.
+        take_log();
+        millimetres.iter_mut().for_each(|pixel| *pixel = self.table.millimetres(*pixel));
+        let time = f64::from(ticks) / TICKS_PER_SECOND;
+        Ok(ReadOutcome::Frame(DepthFrame { index: 0, time, camera: self.camera, millimetres }))
     }
 
     fn explain_silence(&mut self, has_ever_sent: bool) -> String {
-        failure::silence_details(&self.take_log(), has_ever_sent)
+        log_lines::silence_details(&take_log(), has_ever_sent)
     }
 }
 

@@ -8,7 +8,7 @@ use std::ptr::null_mut;
 
 use anyhow::Result;
 
-use super::library::{self, DeviceInfo, Handle, Library, VideoMode};
+use super::library::{self, Handle, Library, VideoMode};
 
 /// The first camera in the library's list.
 pub struct Listed {
@@ -27,31 +27,24 @@ impl Listed {
 
 pub struct Device {
     pub library: Library,
-    /// Null until it is open.
     pub handle: Handle,
     /// `None` for a file.
     pub camera: Option<Listed>,
 }
 
 impl Device {
-    fn initialise(library: &Library) -> Result<Self> {
-        // SAFETY: it has no preconditions. After the first call, it only counts.
-        library.check(unsafe { (library.Initialize)(library::API_VERSION) })?;
-        Ok(Self { library: library.clone(), handle: null_mut(), camera: None })
-    }
-
-    fn open(&mut self, uri: &CStr) -> Result<()> {
+    /// The library has been initialised.
+    fn open(library: &Library, uri: &CStr) -> Result<Self> {
         let mut handle = null_mut();
-        // SAFETY: the library is initialised, and the name is a C string.
-        self.library.check(unsafe { (self.library.DeviceOpen)(uri.as_ptr(), &mut handle) })?;
-        self.handle = handle;
-        Ok(())
+        // SAFETY: the name is a C string.
+        library.check(unsafe { (library.DeviceOpen)(uri.as_ptr(), &mut handle) })?;
+        Ok(Self { library: library.clone(), handle, camera: None })
     }
 
     pub fn first_camera(library: &Library) -> Result<Option<Self>> {
-        let mut device = Self::initialise(library)?;
-        let Some(camera) = device.first_listed()? else { return Ok(None) };
-        device.open(&camera.uri)?;
+        initialise(library)?;
+        let Some(camera) = first_listed(library)? else { return Ok(None) };
+        let mut device = Self::open(library, &camera.uri)?;
         device.camera = Some(camera);
         Ok(Some(device))
     }
@@ -59,47 +52,21 @@ impl Device {
     pub fn from_file(library: &Library, file: &CStr) -> Result<Self> {
         /// Each frame is read when it is asked for. At 0, "fastest", frames are dropped.
         const MANUAL: f32 = -1.0;
-        let mut device = Self::initialise(library)?;
-        device.open(file)?;
-        let (set, speed, repeats) = (library.DeviceSetProperty, MANUAL, 0 as c_int);
-        // SAFETY: the device is open, and each value has the property's type, of four bytes.
-        unsafe {
-            library.check(set(
-                device.handle,
-                library::PLAYBACK_SPEED,
-                (&raw const speed).cast(),
-                4,
-            ))?;
-            library.check(set(
-                device.handle,
-                library::PLAYBACK_REPEATS,
-                (&raw const repeats).cast(),
-                4,
-            ))?;
+        initialise(library)?;
+        let device = Self::open(library, file)?;
+        let settings =
+            [(library::PLAYBACK_SPEED, MANUAL.to_bits()), (library::PLAYBACK_REPEATS, 0)];
+        for (property, value) in settings {
+            let set = library.DeviceSetProperty;
+            // SAFETY: the device is open, and each value has the property's type, of four bytes.
+            library.check(unsafe { set(device.handle, property, (&raw const value).cast(), 4) })?;
         }
         Ok(device)
     }
 
-    fn first_listed(&self) -> Result<Option<Listed>> {
-        let text = |bytes: &[u8]| CStr::from_bytes_until_nul(bytes).unwrap_or_default().to_owned();
-        let describe = |info: &DeviceInfo, cameras| {
-            let [vendor, name] = [&info.vendor, &info.name].map(|it| text(it));
-            let model = format!("{} {}", vendor.to_string_lossy(), name.to_string_lossy());
-            Listed { uri: text(&info.uri), model, cameras }
-        };
-        let (mut list, mut count) = (null_mut(), 0);
-        // SAFETY: the list has `count` entries until it is released.
-        unsafe {
-            self.library.check((self.library.GetDeviceList)(&mut list, &mut count))?;
-            let first = (count > 0).then(|| describe(&*list, count));
-            (self.library.ReleaseDeviceList)(list);
-            Ok(first)
-        }
-    }
-
     pub fn is_unplugged(&self) -> Result<bool> {
         let Some(camera) = &self.camera else { return Ok(false) };
-        Ok(camera.is_gone_from(self.first_listed()?.as_ref()))
+        Ok(camera.is_gone_from(first_listed(&self.library)?.as_ref()))
     }
 
     /// Empty if it has no depth sensor.
@@ -115,10 +82,29 @@ impl Device {
 
 impl Drop for Device {
     fn drop(&mut self) {
-        if !self.handle.is_null() {
-            // SAFETY: its stream has been destroyed, and the handle is not used again.
-            unsafe { (self.library.DeviceClose)(self.handle) };
-        }
+        // SAFETY: its stream has been destroyed, and the handle is not used again.
+        unsafe { (self.library.DeviceClose)(self.handle) };
+    }
+}
+
+fn initialise(library: &Library) -> Result<()> {
+    // SAFETY: it has no preconditions. After the first call, it only counts.
+    library.check(unsafe { (library.Initialize)(library::API_VERSION) })
+}
+
+fn first_listed(library: &Library) -> Result<Option<Listed>> {
+    let text = |bytes: [u8; 256]| CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_owned();
+    let (mut list, mut cameras) = (null_mut(), 0);
+    // SAFETY: the library is initialised, and the list has that many entries until it is released.
+    unsafe {
+        library.check((library.GetDeviceList)(&mut list, &mut cameras))?;
+        let first = (cameras > 0).then(|| {
+            let [uri, vendor, name] = [(*list).uri, (*list).vendor, (*list).name].map(text);
+            let model = format!("{} {}", vendor.to_string_lossy(), name.to_string_lossy());
+            Listed { uri, model, cameras }
+        });
+        (library.ReleaseDeviceList)(list);
+        Ok(first)
     }
 }
 

@@ -2,12 +2,10 @@
 #![allow(non_snake_case, reason = "the functions keep the names of OniCAPI.h")]
 
 use std::ffi::{c_char, c_int, c_void};
-use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use crate::sensor::camera::OpenError;
-use crate::sensor::camera::library::{Search, functions, macos_names, string, windows_names};
+use crate::sensor::camera::library::{functions, string};
 
 pub const API_VERSION: c_int = 2002;
 pub const TIME_OUT: c_int = 102;
@@ -95,27 +93,6 @@ functions! {
 }
 
 impl Library {
-    pub fn load(chosen: Option<&Path>) -> Result<Self, OpenError> {
-        let (names, package) = if cfg!(windows) {
-            (windows_names("OpenNI2.dll", &[("OPENNI2_REDIST64", "")]), "the OpenNI 2 SDK for x64")
-        } else if cfg!(target_os = "macos") {
-            (macos_names("libOpenNI2.dylib"), "the OpenNI 2 SDK")
-        } else {
-            let names = ["libOpenNI2.so.0", "libOpenNI2.so"];
-            (names.map(PathBuf::from).into(), "libopenni2-0 (Debian, Ubuntu)")
-        };
-        let search = Search {
-            title: "OpenNI2",
-            option: "--openni",
-            names,
-            oldest_version: "2.2",
-            camera: "the Xtion",
-            package,
-            is_needed: super::is_on_usb,
-        };
-        search.load(chosen, Self::bind)
-    }
-
     /// A call's status, with the library's words for it. Call it on the same thread, at once.
     pub fn check(&self, status: c_int) -> Result<()> {
         if status == 0 {

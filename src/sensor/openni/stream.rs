@@ -3,16 +3,16 @@
 use std::ffi::c_int;
 use std::ptr::null_mut;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::device::Device;
 use super::library::{self, Frame, Handle, VideoMode};
-use crate::depth::Camera;
+use crate::depth::{Camera, DepthFrame};
+use crate::sensor::camera::Connection;
 use crate::sensor::camera::pixels::Pixels;
-use crate::sensor::camera::playback::PlaybackLink;
-use crate::sensor::camera::{CameraLink, Capture, POLL_TIMEOUT, Poll};
+use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source};
 
-pub struct DepthStream {
+struct DepthStream {
     device: Device,
     handle: Handle,
     /// Radians across and down, if the device tells them.
@@ -25,58 +25,48 @@ pub struct DepthStream {
 // SAFETY: the library's handles may be used from any thread.
 unsafe impl Send for DepthStream {}
 
-impl DepthStream {
-    pub fn open(device: Device) -> Result<Self> {
-        let (oni, modes, mut handle) = (device.library.clone(), device.depth_modes(), null_mut());
-        ensure!(!modes.is_empty(), "it has no depth stream");
-        // SAFETY: the device is open.
-        oni.check(unsafe {
-            (oni.DeviceCreateStream)(device.handle, library::SENSOR_DEPTH, &mut handle)
-        })?;
-        let mut stream =
-            Self { device, handle, field_of_view: None, is_mirrored: false, frames_left: None };
-        if stream.device.camera.is_some() {
-            // A driver may refuse either. Each frame gives its own mode, and mirroring is read back.
-            if let Some(mode) = better_mode(stream.get(library::VIDEO_MODE), &modes) {
-                stream.set(library::VIDEO_MODE, mode);
-            }
-            stream.set::<c_int>(library::MIRRORING, 0);
-        } else {
-            stream.frames_left = Some(stream.get(library::NUMBER_OF_FRAMES).unwrap_or(0));
+pub fn open(device: Device) -> Result<Connection> {
+    let (oni, modes, mut handle) = (device.library.clone(), device.depth_modes(), null_mut());
+    ensure!(!modes.is_empty(), "it has no depth stream");
+    let model = device.camera.as_ref().map(|camera| camera.model.clone());
+    // SAFETY: the device is open.
+    oni.check(unsafe {
+        (oni.DeviceCreateStream)(device.handle, library::SENSOR_DEPTH, &mut handle)
+    })?;
+    let mut stream =
+        DepthStream { device, handle, field_of_view: None, is_mirrored: false, frames_left: None };
+    if stream.device.camera.is_some() {
+        // A driver may refuse either. Each frame gives its own mode, and mirroring is read back.
+        if let Some(mode) = better_mode(stream.get(library::VIDEO_MODE), &modes) {
+            stream.set(library::VIDEO_MODE, mode);
         }
-        // SAFETY: the stream is live.
-        oni.check(unsafe { (oni.StreamStart)(handle) })?;
-        stream.is_mirrored = stream.get::<c_int>(library::MIRRORING).is_some_and(|is| is != 0);
-        let angle =
-            |which| stream.get::<f32>(which).map(f64::from).filter(|it| (0.1..3.0).contains(it));
-        stream.field_of_view =
-            angle(library::HORIZONTAL_FOV).zip(angle(library::VERTICAL_FOV)).map(Into::into);
-        if let (None, Some(mode)) =
-            (stream.field_of_view, stream.get::<VideoMode>(library::VIDEO_MODE))
-        {
-            assumed_lens([mode.width as usize, mode.height as usize])?;
-        }
-        log::debug!(
-            "OpenNI2: {:?}, {:?} radians, mirrored: {}",
-            stream.get::<VideoMode>(library::VIDEO_MODE),
-            stream.field_of_view,
-            stream.is_mirrored
-        );
-        Ok(stream)
+        stream.set::<c_int>(library::MIRRORING, 0);
+    } else {
+        stream.frames_left = Some(stream.get(library::NUMBER_OF_FRAMES).unwrap_or(0));
     }
+    // SAFETY: the stream is live.
+    oni.check(unsafe { (oni.StreamStart)(handle) })?;
+    stream.is_mirrored = stream.get::<c_int>(library::MIRRORING).is_some_and(|is| is != 0);
+    let angle = |which| stream.get::<f32>(which).map(f64::from).filter(|a| (0.1..3.0).contains(a));
+    let view = angle(library::HORIZONTAL_FOV).zip(angle(library::VERTICAL_FOV)).map(Into::into);
+    let mode = stream.get::<VideoMode>(library::VIDEO_MODE);
+    log::debug!("OpenNI2: {mode:?}, {view:?} radians, mirrored: {}", stream.is_mirrored);
+    if let (None, Some(mode)) = (view, mode) {
+        assumed_lens([mode.width as usize, mode.height as usize])?;
+    }
+    stream.field_of_view = view;
+    let assumed = "OpenNI2 gives no field of view, so a Kinect's lens is assumed";
+    let warning = view.is_none().then(|| assumed.to_owned());
+    Ok(Connection { stream: Box::new(stream), model, warning })
+}
 
+impl DepthStream {
     /// `T` is made of plain numbers.
     fn get<T: Copy + Default>(&self, property: c_int) -> Option<T> {
         let (mut value, mut size) = (T::default(), size_of::<T>() as c_int);
+        let get = self.device.library.StreamGetProperty;
         // SAFETY: the stream is live, and the library writes no more than `size` bytes.
-        let status = unsafe {
-            (self.device.library.StreamGetProperty)(
-                self.handle,
-                property,
-                (&raw mut value).cast(),
-                &mut size,
-            )
-        };
+        let status = unsafe { get(self.handle, property, (&raw mut value).cast(), &mut size) };
         (status == 0).then_some(value)
     }
 
@@ -91,35 +81,7 @@ impl DepthStream {
         }
     }
 
-    fn next(&mut self) -> Result<Poll> {
-        let (oni, mut streams, mut frame) = (&self.device.library, [self.handle], null_mut());
-        if self.frames_left.is_some_and(|left| left <= 0) {
-            return Ok(Poll::Nothing);
-        }
-        // SAFETY: the stream is live. The frame, with its `size` bytes, lasts until it is released.
-        let capture = unsafe {
-            match (oni.WaitForAnyStream)(streams.as_mut_ptr(), 1, &mut 0, POLL_TIMEOUT.into()) {
-                0 => oni.check((oni.StreamReadFrame)(self.handle, &mut frame))?,
-                _ if self.device.is_unplugged()? => return Ok(Poll::Unplugged),
-                library::TIME_OUT => return Ok(Poll::Nothing),
-                status => oni.check(status)?,
-            }
-            let Some(read) = frame.as_ref() else { return Ok(Poll::Nothing) };
-            let bytes = match read.size {
-                1.. if !read.data.is_null() => {
-                    std::slice::from_raw_parts(read.data, read.size as usize)
-                }
-                _ => &[],
-            };
-            let capture = self.capture(read, bytes);
-            (oni.FrameRelease)(frame);
-            capture
-        };
-        self.frames_left = self.frames_left.map(|left| left - 1);
-        capture.map(Poll::Frame)
-    }
-
-    fn capture(&self, frame: &Frame, bytes: &[u8]) -> Result<Capture> {
+    fn convert(&self, frame: &Frame, bytes: &[u8]) -> Result<DepthFrame> {
         let pixels = Pixels {
             bytes,
             stride: frame.stride,
@@ -132,7 +94,7 @@ impl DepthStream {
             is_mirrored: self.is_mirrored,
             seconds: frame.microseconds as f64 / 1e6,
         };
-        pixels.capture().map_err(|cause| anyhow!(cause))
+        pixels.to_frame()
     }
 }
 
@@ -178,24 +140,30 @@ fn assumed_lens(size @ [width, height]: [usize; 2]) -> Result<Camera> {
     })
 }
 
-impl CameraLink for DepthStream {
-    fn poll(&mut self) -> Poll {
-        self.next().unwrap_or_else(|error| Poll::Failed(error.to_string()))
-    }
-
-    fn model(&self) -> Option<String> {
-        self.device.camera.as_ref().map(|camera| camera.model.clone())
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        let assumed = "OpenNI2 gives no field of view, so a Kinect's lens is assumed";
-        Vec::from_iter(self.field_of_view.is_none().then(|| assumed.to_owned()))
-    }
-}
-
-impl PlaybackLink for DepthStream {
-    fn has_ended(&mut self) -> bool {
-        self.frames_left.is_some_and(|left| left <= 0)
+impl Source for DepthStream {
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
+        let (oni, mut streams, mut frame) = (&self.device.library, [self.handle], null_mut());
+        if self.frames_left.is_some_and(|left| left <= 0) {
+            return Ok(ReadOutcome::End);
+        }
+        let timeout = READ_TIMEOUT.as_millis() as c_int;
+        // SAFETY: the stream is live. The frame, with its `size` bytes, lasts until it is released.
+        let converted = unsafe {
+            match (oni.WaitForAnyStream)(streams.as_mut_ptr(), 1, &mut 0, timeout) {
+                0 => oni.check((oni.StreamReadFrame)(self.handle, &mut frame))?,
+                _ if self.device.is_unplugged()? => return Ok(ReadOutcome::End),
+                library::TIME_OUT => return Ok(ReadOutcome::NotYet),
+                status => oni.check(status)?,
+            }
+            let Some(read) = frame.as_ref() else { return Ok(ReadOutcome::NotYet) };
+            let has_data = read.size > 0 && !read.data.is_null();
+            let bytes = has_data.then(|| std::slice::from_raw_parts(read.data, read.size as usize));
+            let converted = self.convert(read, bytes.unwrap_or_default());
+            (oni.FrameRelease)(frame);
+            converted
+        };
+        self.frames_left = self.frames_left.map(|left| left - 1);
+        converted.map(ReadOutcome::Frame)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_int};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::library::{self, Handle, Library, Owned};
 use crate::sensor::camera::library::string;
@@ -65,7 +65,7 @@ impl Device {
                 let device =
                     rs.own(rs.delete_device, |e| (rs.create_device)(list.handle, index, e))?;
                 let camera = Self { library: rs.clone(), is_file: false, device, context };
-                if camera.best_mode()?.is_some() {
+                if camera.depth_mode()?.is_some() {
                     return Ok(Some(camera));
                 }
                 context = camera.context;
@@ -115,11 +115,8 @@ impl Device {
         status.is_ok_and(|status| status == library::PLAYBACK_STOPPED)
     }
 
-    pub fn depth_mode(&self) -> Result<DepthMode> {
-        self.best_mode()?.context("it has no depth stream\n  Record it with depth, in Z16.")
-    }
-
-    fn best_mode(&self) -> Result<Option<DepthMode>> {
+    /// The best that it has, if it measures depth.
+    pub fn depth_mode(&self) -> Result<Option<DepthMode>> {
         let rs = &self.library;
         // SAFETY: each handle is live, and each index is within its list.
         unsafe {

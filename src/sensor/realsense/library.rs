@@ -1,13 +1,11 @@
 //! librealsense's C interface, loaded at run time.
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
-use std::path::{Path, PathBuf};
 use std::ptr::null_mut;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::sensor::camera::OpenError;
-use crate::sensor::camera::library::{Search, functions, macos_names, string, windows_names};
+use crate::sensor::camera::library::{functions, string};
 
 pub const STREAM_DEPTH: c_int = 1;
 pub const FORMAT_Z16: c_int = 1;
@@ -87,36 +85,6 @@ functions! {
 }
 
 impl Library {
-    pub fn load(chosen: Option<&Path>) -> Result<Self, OpenError> {
-        let names = if cfg!(windows) {
-            let sdk = [
-                ("ProgramFiles(x86)", r"Intel RealSense SDK 2.0\bin\x64"),
-                ("USERPROFILE", r"Documents\RealSense SDK 2.0\bin\x64"),
-            ];
-            windows_names("realsense2.dll", &sdk)
-        } else if cfg!(target_os = "macos") {
-            macos_names("librealsense2.dylib")
-        } else {
-            // The file's name changes with each minor version.
-            let versioned = (33..100).rev().map(|minor| format!("librealsense2.so.2.{minor}"));
-            ["librealsense2.so".into()].into_iter().chain(versioned.map(PathBuf::from)).collect()
-        };
-        let search = Search {
-            title: "librealsense",
-            option: "--realsense",
-            names,
-            oldest_version: "2.34",
-            camera: "the RealSense",
-            package: "the RealSense SDK 2 (librealsense on conda-forge and Homebrew)",
-            is_needed: super::is_on_usb,
-        };
-        search.load(chosen, |name, handle| {
-            let library = Self::bind(name, handle)?;
-            ensure!(library.api_version() / 10_000 == 2, "its version is {}", library.version());
-            Ok(library)
-        })
-    }
-
     pub fn api_version(&self) -> c_int {
         // SAFETY: it has no preconditions.
         self.call(|error| unsafe { (self.get_api_version)(error) }).unwrap_or(0)

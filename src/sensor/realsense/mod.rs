@@ -10,90 +10,64 @@ mod library;
 #[allow(unsafe_code, reason = "the C boundary")]
 mod stream;
 
-use std::path::{Path, PathBuf};
+use std::ffi::CStr;
 
-use anyhow::{Context as _, Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 
 use self::device::Device;
 use self::library::Library;
-use self::stream::DepthStream;
-use super::DepthSource;
-use super::camera::playback::{Playback, has_extension};
-use super::camera::usb::{self, PERMISSION_ADVICE};
-use super::camera::{CameraLink, Connect, OpenError};
+use super::camera::usb::PERMISSION_ADVICE;
+use super::camera::{Backend, CameraLibrary, Connection, OpenError};
+use crate::depth::Sensor;
 
-/// `chosen` is librealsense's file, if the user named one.
-pub fn load(chosen: Option<&Path>) -> Result<(PathBuf, Connect), OpenError> {
-    let library = Library::load(chosen)?;
-    Ok((library.name.clone(), Box::new(move || connect(&library))))
-}
+pub const BACKEND: Backend = Backend {
+    sensor: Sensor::RealSense,
+    title: "librealsense",
+    option: "--realsense",
+    oldest_version: "2.34",
+    package: "the RealSense SDK 2 (librealsense on conda-forge and Homebrew)",
+    linux: || {
+        // The file's name changes with each minor version.
+        let versioned = (33..100).rev().map(|minor| format!("librealsense2.so.2.{minor}"));
+        ["librealsense2.so".into()].into_iter().chain(versioned.map(Into::into)).collect()
+    },
+    macos: "librealsense2.dylib",
+    windows: "realsense2.dll",
+    windows_folders: &[
+        ("ProgramFiles(x86)", r"Intel RealSense SDK 2.0\bin\x64"),
+        ("USERPROFILE", r"Documents\RealSense SDK 2.0\bin\x64"),
+    ],
+    bind: |handle| {
+        let library = Library::bind(handle)?;
+        ensure!(library.api_version() / 10_000 == 2, "its version is {}", library.version());
+        Ok(Box::new(library))
+    },
+    extensions: &["bag", "db3"],
+    recognise: |device| {
+        device.name.contains("RealSense").then_some(OpenError::Failed(format!(
+            "a RealSense is on USB, but librealsense does not list it\n  {PERMISSION_ADVICE} An \
+             L515 or an SR300 needs librealsense 2.54 or older."
+        )))
+    },
+    usb_version: 3,
+    if_absent: "Plug it into a USB 3 port.",
+    if_busy: ", such as the RealSense Viewer",
+};
 
-fn connect(library: &Library) -> Result<Box<dyn CameraLink>, OpenError> {
-    let is_listed = is_on_usb();
-    match Device::first_camera(library) {
-        Ok(Some(device)) => match DepthStream::open(device) {
-            Ok(stream) => Ok(Box::new(stream)),
-            Err(error) => Err(OpenError::Failed(explain(&error.to_string()))),
-        },
-        Ok(None) if is_listed => Err(OpenError::Failed(format!(
-            "a RealSense is on USB, but librealsense does not list it\n  {PERMISSION_ADVICE} An L515 or \
-             an SR300 needs librealsense 2.54 or older."
-        ))),
-        Ok(None) => Err(OpenError::Absent(
-            "no RealSense is connected\n  Plug it into a USB 3 port.".to_owned(),
-        )),
-        Err(error) => Err(OpenError::Failed(explain(&error.to_string()))),
+impl CameraLibrary for Library {
+    fn open_camera(&self) -> Result<Option<Connection>> {
+        Device::first_camera(self)?.map(stream::open).transpose()
     }
-}
 
-/// The library's errors have no codes, only these words.
-fn explain(error: &str) -> String {
-    let says = |words: &[&str]| words.iter().any(|word| error.to_lowercase().contains(word));
-    if says(&["permission denied", "status_access"]) {
-        format!("no permission to open the RealSense\n  {PERMISSION_ADVICE}")
-    } else if says(&["busy"]) {
-        "the RealSense is busy\n  Stop the program that is using it, such as the RealSense Viewer."
-            .to_owned()
-    } else if says(&["power state"]) {
-        format!(
-            "the RealSense is busy, or not open to you: {error}\n  Stop any program that is using \
-             it. {PERMISSION_ADVICE}"
-        )
-    } else {
-        format!(
-            "the RealSense does not start: {error}\n  Unplug it, and plug it into a USB 3 port \
-             with no hub."
-        )
-    }
-}
-
-fn is_on_usb() -> bool {
-    usb::devices().iter().any(|device| device.name.contains("RealSense"))
-}
-
-pub fn is_recording(path: &Path) -> bool {
-    has_extension(path, "bag") || has_extension(path, "db3")
-}
-
-pub fn open_recording(path: &Path, chosen: Option<&Path>) -> Result<Box<dyn DepthSource>> {
-    let library =
-        Library::load(chosen).with_context(|| format!("cannot play {}", path.display()))?;
-    let playback = Playback::open(path, |file| {
-        let device = Device::from_file(&library, &file).map_err(|error| {
-            let newer = if has_extension(path, "db3") {
-                " A .db3 needs a newer one than 2.56."
-            } else {
-                ""
-            };
+    fn open_recording(&self, file: &CStr) -> Result<Connection> {
+        stream::open(Device::from_file(self, file).map_err(|error| {
             anyhow!(
                 "{error}\n  It must be a whole recording by the RealSense SDK, and not one by ROS. \
-                 This is librealsense {}.{newer}",
-                library.version()
+                 This is librealsense {}, and a .db3 needs a newer one than 2.56.",
+                self.version()
             )
-        })?;
-        DepthStream::open(device)
-    })?;
-    Ok(Box::new(playback))
+        })?)
+    }
 }
 
 #[cfg(test)]
@@ -108,7 +82,7 @@ mod tests {
             ("failed to set power state", "Stop any program"),
             ("get_xu(...). xioctl(UVCIOC_CTRL_QUERY) failed", "USB 3 port"),
         ] {
-            assert!(explain(error).contains(advice), "{error}");
+            assert!(BACKEND.explain(error).to_string().contains(advice), "{error}");
         }
     }
 }

@@ -3,16 +3,16 @@
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::device::{DepthMode, Device};
+use super::device::{DepthMode, Device, Format};
 use super::library::{self, Intrinsics, Owned};
-use crate::depth::Camera;
+use crate::depth::{Camera, DepthFrame};
+use crate::sensor::camera::Connection;
 use crate::sensor::camera::pixels::Pixels;
-use crate::sensor::camera::playback::PlaybackLink;
-use crate::sensor::camera::{CameraLink, Capture, POLL_TIMEOUT, Poll};
+use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source};
 
-pub struct DepthStream {
+struct DepthStream {
     camera: Camera,
     /// Holds one frame: a camera's newest, or a file's next.
     queue: Owned,
@@ -29,40 +29,43 @@ unsafe impl Send for DepthStream {}
 // SAFETY: the library locks its queues and sensors.
 unsafe impl Sync for DepthStream {}
 
-impl DepthStream {
-    pub fn open(device: Device) -> Result<Self> {
-        let (rs, mode) = (device.library.clone(), device.depth_mode()?);
-        let (sensor, profile, mut lens) = (mode.sensor.handle, mode.profile, Intrinsics::default());
-        // SAFETY: each handle is live, and the queue outlives the streaming, which `drop` ends.
-        unsafe {
-            rs.call(|error| (rs.get_video_stream_intrinsics)(profile, &mut lens, error))?;
-            let camera = Camera {
-                width: mode.format.width as usize,
-                height: mode.format.height as usize,
-                fx: lens.fx.into(),
-                fy: lens.fy.into(),
-                cx: lens.ppx.into(),
-                cy: lens.ppy.into(),
-            };
-            log::debug!("librealsense {}: {:?}, {camera:?}", rs.version(), mode.format);
-            let queue = rs.own(rs.delete_frame_queue, |error| (rs.create_frame_queue)(1, error))?;
-            rs.call(|error| (rs.open)(sensor, profile, error))?;
-            let stream = Self { camera, queue, mode, device, held: None };
-            rs.call(|error| (rs.start_queue)(sensor, stream.queue.handle, error))?;
-            Ok(stream)
-        }
+pub fn open(device: Device) -> Result<Connection> {
+    let mode =
+        device.depth_mode()?.context("it has no depth stream\n  Record it with depth, in Z16.")?;
+    let rs = device.library.clone();
+    let (sensor, profile, mut lens) = (mode.sensor.handle, mode.profile, Intrinsics::default());
+    let Format { width, height, fps } = mode.format;
+    let usb = device.info(library::INFO_USB_VERSION).unwrap_or_default();
+    let warning = (usb.starts_with('2') && !device.is_file).then_some(format!(
+        "the RealSense is on USB 2, and gives {width}×{height} at {fps} frames a second\n  \
+         It measures better with a USB 3 port and cable."
+    ));
+    let model = device.info(library::INFO_NAME);
+    // SAFETY: each handle is live, and the queue outlives the streaming, which `drop` ends.
+    unsafe {
+        rs.call(|error| (rs.get_video_stream_intrinsics)(profile, &mut lens, error))?;
+        let [fx, fy, cx, cy] = [lens.fx, lens.fy, lens.ppx, lens.ppy].map(f64::from);
+        let camera = Camera { width: width as usize, height: height as usize, fx, fy, cx, cy };
+        log::debug!("librealsense {}: {:?}, {camera:?}", rs.version(), mode.format);
+        let queue = rs.own(rs.delete_frame_queue, |error| (rs.create_frame_queue)(1, error))?;
+        rs.call(|error| (rs.open)(sensor, profile, error))?;
+        let stream = Box::new(DepthStream { camera, queue, mode, device, held: None });
+        rs.call(|error| (rs.start_queue)(sensor, stream.queue.handle, error))?;
+        Ok(Connection { stream, model, warning })
     }
+}
 
-    fn wait(&self, milliseconds: u16) -> Result<Option<Owned>> {
+impl DepthStream {
+    fn wait(&self, milliseconds: u32) -> Result<Option<Owned>> {
         let (rs, mut frame) = (&self.device.library, null_mut());
         // SAFETY: the queue is live.
         let has_frame = rs.call(|error| unsafe {
-            (rs.try_wait_for_frame)(self.queue.handle, milliseconds.into(), &mut frame, error)
+            (rs.try_wait_for_frame)(self.queue.handle, milliseconds, &mut frame, error)
         })?;
         (has_frame != 0).then(|| rs.own(rs.release_frame, |_| frame)).transpose()
     }
 
-    fn capture(&self, frame: &Owned) -> Result<Capture> {
+    fn convert(&self, frame: &Owned) -> Result<DepthFrame> {
         let (rs, frame) = (&self.device.library, frame.handle);
         // SAFETY: the frame is live, and has that many bytes until it is released.
         let pixels = unsafe {
@@ -78,44 +81,21 @@ impl DepthStream {
                 seconds: rs.call(|error| (rs.get_frame_timestamp)(frame, error))? / 1000.0,
             }
         };
-        pixels.capture().map_err(|cause| anyhow!(cause))
+        pixels.to_frame()
     }
 }
 
-impl CameraLink for DepthStream {
-    fn poll(&mut self) -> Poll {
-        let mut poll = || match self.wait(POLL_TIMEOUT)? {
-            Some(frame) => {
-                let capture = self.capture(&frame);
-                self.held = self.device.is_file.then_some(frame);
-                capture.map(Poll::Frame)
-            }
-            None if self.device.is_file || self.device.is_connected()? => Ok(Poll::Nothing),
-            None => Ok(Poll::Unplugged),
+impl Source for DepthStream {
+    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
+        // A file stops before its last frame leaves the queue, so this is asked before the wait.
+        let has_stopped = self.device.is_file && self.device.has_stopped_playing();
+        let Some(frame) = self.wait(READ_TIMEOUT.as_millis() as u32)? else {
+            let is_over = has_stopped || !(self.device.is_file || self.device.is_connected()?);
+            return Ok(if is_over { ReadOutcome::End } else { ReadOutcome::NotYet });
         };
-        poll().unwrap_or_else(|error| Poll::Failed(error.to_string()))
-    }
-
-    fn model(&self) -> Option<String> {
-        self.device.info(library::INFO_NAME)
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        let usb = self.device.info(library::INFO_USB_VERSION).unwrap_or_default();
-        let format = self.mode.format;
-        Vec::from_iter((usb.starts_with('2') && !self.device.is_file).then(|| {
-            format!(
-                "the RealSense is on USB 2, and gives {}×{} at {} frames a second\n  \
-                 It measures better with a USB 3 port and cable.",
-                format.width, format.height, format.fps
-            )
-        }))
-    }
-}
-
-impl PlaybackLink for DepthStream {
-    fn has_ended(&mut self) -> bool {
-        self.device.has_stopped_playing()
+        let converted = self.convert(&frame);
+        self.held = self.device.is_file.then_some(frame);
+        converted.map(ReadOutcome::Frame)
     }
 }
 

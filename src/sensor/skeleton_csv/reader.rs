@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::convention::Convention;
 use super::plausibility::{MOST_FRAMES, Plausibility};
-use super::row::{FrameBuilder, JointRow, is_units};
-use super::table::{Row, Table};
+use super::row::{FrameBuilder, JointRow};
+use super::table::{Line, Table};
 use crate::skeleton::SkeletonFrame;
 use crate::text::Problems;
 
@@ -15,7 +15,6 @@ use crate::text::Problems;
 /// it yields one error, which lists the rest of the file's mistakes too, and ends.
 pub struct SkeletonReader<R = BufReader<File>> {
     table: Table<R>,
-    convention: Convention,
     /// `None` once the reader has ended.
     problems: Option<Problems>,
     builder: Option<FrameBuilder>,
@@ -49,9 +48,8 @@ impl SkeletonReader {
 impl<R: BufRead> SkeletonReader<R> {
     /// `name` is what messages call the stream.
     pub fn new(name: &str, reader: R, convention: Convention) -> Result<Self, Problems> {
-        let table =
-            Table::new(reader).map_err(|(line, cause)| Problems::one(name, Some(line), cause))?;
-        Ok(Self { table, convention, problems: Some(Problems::new(name)), builder: None })
+        let table = Table::new(name, reader, convention)?;
+        Ok(Self { table, problems: Some(Problems::new(name)), builder: None })
     }
 
     /// Adds a row. Returns the frame before it, if the row begins a new one.
@@ -65,22 +63,18 @@ impl<R: BufRead> SkeletonReader<R> {
     fn next_as_written(&mut self) -> Option<Result<SkeletonFrame, Problems>> {
         let mut problems = self.problems.take()?;
         while !problems.is_full() {
-            let (line, row) = match self.table.next_row() {
-                Ok(Some(Row { cells: Ok(cells), .. }))
-                    if self.builder.is_none() && is_units(cells) =>
-                {
-                    continue;
+            let added = match self.table.next_line(false) {
+                Ok(Line::Row(row)) => row.and_then(|row| self.add(&row)),
+                Ok(Line::Blank) => continue,
+                Ok(Line::End) => {
+                    return problems.or(self.builder.take().map(|last| last.frame)).transpose();
                 }
-                Ok(Some(Row { line, cells })) => {
-                    (line, cells.and_then(|cells| JointRow::parse(cells, &self.convention)))
-                }
-                Ok(None) => return problems.or(self.builder.take().map(|it| it.frame)).transpose(),
-                Err((line, cause)) => {
-                    problems.add(line, cause);
-                    return Some(Err(problems));
+                Err(error) => {
+                    problems.add(self.table.line, error);
+                    break;
                 }
             };
-            let finished = problems.check(line, row.and_then(|row| self.add(&row)));
+            let finished = problems.check(self.table.line, added);
             if let Some(frame) = finished.flatten().filter(|_| problems.is_empty()) {
                 self.problems = Some(problems);
                 return Some(Ok(frame));

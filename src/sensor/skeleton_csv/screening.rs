@@ -7,14 +7,8 @@ use std::collections::VecDeque;
 
 use super::convention::Convention;
 use super::plausibility::{FEWEST_FRAMES, MOST_FRAMES, Misreading, Plausibility};
+use super::stream::StreamItem::{self, Holding, Nobody};
 use crate::skeleton::SkeletonFrame;
-
-pub enum Verdict {
-    /// These frames may be used, in this order.
-    Passed(Vec<SkeletonFrame>),
-    /// The frame is held back. The reason is given once, when it has outlasted a slip.
-    Held(Option<String>),
-}
 
 pub struct Screening {
     /// `None` once the writer has proved sound. No later frame is questioned.
@@ -34,9 +28,11 @@ impl Screening {
         self.plausibility.as_ref().is_none_or(Plausibility::has_seen_anybody)
     }
 
-    pub fn judge(&mut self, frame: SkeletonFrame) -> Result<Verdict, String> {
+    /// Gives the frames that may be used now. The reason for holding them back is given once, when
+    /// it has outlasted a slip. `name` is what that calls the stream.
+    pub fn judge(&mut self, frame: SkeletonFrame, name: &str) -> Result<Vec<StreamItem>, String> {
         let Some(plausibility) = &mut self.plausibility else {
-            return Ok(Verdict::Passed(vec![frame]));
+            return Ok(vec![passed(frame)]);
         };
         let shows_a_person = plausibility.observe(&frame);
         let (misreading, is_undecided) =
@@ -49,27 +45,32 @@ impl Screening {
         self.held.push_back(frame);
         let Some(Misreading { message, patience }) = misreading else {
             if stays_suspect {
-                return Ok(Verdict::Held(None));
+                return Ok(vec![Nobody]);
             }
             self.plausibility.take_if(|_| is_proved);
             self.suspicion = 0;
-            return Ok(Verdict::Passed(self.held.drain(..).collect()));
+            return Ok(self.held.drain(..).map(passed).collect());
         };
         self.suspicion += usize::from(shows_a_person) * MOST_FRAMES / patience;
         if self.suspicion >= MOST_FRAMES {
             return Err(message);
         }
         let is_news = self.held.len() == 2 * FEWEST_FRAMES;
-        Ok(Verdict::Held(is_news.then_some(message)))
+        let news = Holding(format!("{name} is not followed for now, since {message}"));
+        Ok(if is_news { vec![news, Nobody] } else { vec![Nobody] })
     }
 
     /// At the stream's end: the frames that are still held, unless they are misread.
-    pub fn finish(&mut self) -> Result<Vec<SkeletonFrame>, String> {
+    pub fn finish(&mut self) -> Result<Vec<StreamItem>, String> {
         match self.plausibility.as_ref().and_then(Plausibility::misreading) {
             Some(misreading) => Err(misreading.message),
-            None => Ok(self.held.drain(..).collect()),
+            None => Ok(self.held.drain(..).map(passed).collect()),
         }
     }
+}
+
+fn passed(frame: SkeletonFrame) -> StreamItem {
+    StreamItem::Frame(frame.without_impossible_joints())
 }
 
 #[cfg(test)]
@@ -86,10 +87,10 @@ mod tests {
         for (index, user) in (0..).zip(users) {
             let frame =
                 SkeletonFrame { index, time: index as f64 / 30.0, users: vec![user.clone()] };
-            if let Verdict::Passed(frames) =
-                screening.judge(frame).or(Err((index, passed.len())))?
-            {
-                passed.extend(frames.iter().map(|frame| frame.index));
+            for item in screening.judge(frame, "stdin").or(Err((index, passed.len())))? {
+                if let StreamItem::Frame(frame) = item {
+                    passed.push(frame.index);
+                }
             }
         }
         Ok(passed)

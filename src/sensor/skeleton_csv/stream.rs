@@ -1,12 +1,14 @@
 //! Reads skeleton CSV as another program writes it, live: a mistake costs one row, not the run.
 
 use std::collections::VecDeque;
-use std::io::BufRead;
+use std::io::{BufRead, ErrorKind};
+
+use anyhow::anyhow;
 
 use super::convention::Convention;
-use super::row::{FrameBuilder, JointRow, is_units};
-use super::screening::{Screening, Verdict};
-use super::table::{Line, Row, Table};
+use super::row::{FrameBuilder, JointRow};
+use super::screening::Screening;
+use super::table::{Line, Table};
 use crate::skeleton::SkeletonFrame;
 use crate::text::Problems;
 
@@ -34,7 +36,6 @@ pub enum StreamItem {
 pub struct SkeletonStream<R> {
     name: String,
     table: Table<R>,
-    convention: Convention,
     ready: VecDeque<StreamItem>,
     has_ended: bool,
     /// The newest frame, and whether it has been given out.
@@ -59,12 +60,9 @@ impl<R: BufRead> SkeletonStream<R> {
                 "it ended before any skeleton CSV came\n  Check the program that feeds it.";
             return Err(Problems::one(name, None, message));
         }
-        let table =
-            Table::new(reader).map_err(|(line, cause)| Problems::one(name, Some(line), cause))?;
         Ok(Self {
             name: name.to_owned(),
-            table,
-            convention,
+            table: Table::new(name, reader, convention)?,
             ready: VecDeque::new(),
             has_ended: false,
             newest: None,
@@ -78,36 +76,41 @@ impl<R: BufRead> SkeletonStream<R> {
         })
     }
 
-    pub fn skipped_rows(&self) -> u64 {
-        self.skipped
+    /// Every frame. A bad row is named and skipped, and the last item is then an error.
+    pub fn frames(mut self, warn: fn(&str)) -> impl Iterator<Item = anyhow::Result<SkeletonFrame>> {
+        std::iter::from_fn(move || {
+            for item in &mut self {
+                match item {
+                    Ok(StreamItem::Frame(frame)) => return Some(Ok(frame)),
+                    Ok(StreamItem::Nobody) => {}
+                    Ok(StreamItem::Skipped(reason) | StreamItem::Holding(reason)) => warn(&reason),
+                    Err(problems) => return Some(Err(problems.into())),
+                }
+            }
+            match std::mem::take(&mut self.skipped) {
+                0 => None,
+                1 => Some(Err(anyhow!("1 row of {} was skipped", self.name))),
+                count => Some(Err(anyhow!("{count} rows of {} were skipped", self.name))),
+            }
+        })
     }
 
     fn read_line(&mut self) {
-        let line = match self.table.next_line() {
-            Ok(line) => line,
-            Err(error) => return self.fail(format!("cannot read it: {error}")),
-        };
-        match line {
-            Line::End => self.end(),
-            Line::Blank => self.take_blank(),
-            Line::Comment => {}
-            Line::Row(Row { cells: Ok(cells), .. }) if self.newest.is_none() && is_units(cells) => {
+        match self.table.next_line(true) {
+            Ok(Line::Row(row)) => {
+                row.and_then(|row| self.take_row(&row)).unwrap_or_else(|cause| self.skip(&cause))
             }
-            Line::Row(Row { line, cells }) => {
-                let row = cells.and_then(|cells| JointRow::parse(cells, &self.convention));
-                if let Err(cause) = row.and_then(|row| self.take_row(&row)) {
-                    self.skip(line, &cause);
-                }
-            }
+            Ok(Line::Blank) => self.take_blank(),
+            Ok(Line::End) => self.end(),
+            Err(error) if error.kind() == ErrorKind::InvalidData => self.skip(&error.to_string()),
+            Err(error) => self.fail(format!("cannot read it: {error}")),
         }
     }
 
     fn end(&mut self) {
         self.finish_frame();
-        match self.screening.finish() {
-            Ok(frames) => self.pass(frames),
-            Err(cause) => self.fail(cause),
-        }
+        let verdict = self.screening.finish();
+        self.obey(verdict);
         if self.skipped > 0 {
             self.fail_unless_anybody_was_seen();
         }
@@ -168,24 +171,16 @@ impl<R: BufRead> SkeletonStream<R> {
         let Some((builder, is_given @ false)) = &mut self.newest else { return };
         *is_given = true;
         let time = builder.frame.time + self.time_shift;
-        match self.screening.judge(SkeletonFrame { time, ..builder.frame.clone() }) {
-            Ok(Verdict::Passed(frames)) => self.pass(frames),
-            Ok(Verdict::Held(reason)) => {
-                let name = &self.name;
-                let news = reason.map(|it| format!("{name} is not followed for now, since {it}"));
-                self.ready.extend(news.map(StreamItem::Holding));
-                self.ready.push_back(StreamItem::Nobody);
-            }
-            Err(cause) => self.fail(cause),
-        }
+        let frame = SkeletonFrame { time, ..builder.frame.clone() };
+        let verdict = self.screening.judge(frame, &self.name);
+        self.obey(verdict);
     }
 
-    fn pass(&mut self, frames: Vec<SkeletonFrame>) {
-        let frames = frames.into_iter().map(SkeletonFrame::without_impossible_joints);
-        self.ready.extend(frames.map(StreamItem::Frame));
+    fn obey(&mut self, verdict: Result<Vec<StreamItem>, String>) {
+        verdict.map(|items| self.ready.extend(items)).unwrap_or_else(|cause| self.fail(cause));
     }
 
-    fn skip(&mut self, line: usize, cause: &str) {
+    fn skip(&mut self, cause: &str) {
         self.skipped += 1;
         if self.skipped == MOST_BEFORE_A_PERSON {
             self.fail_unless_anybody_was_seen();
@@ -199,7 +194,7 @@ impl<R: BufRead> SkeletonStream<R> {
             }
             _ => return,
         };
-        let name = &self.name;
+        let (name, line) = (&self.name, self.table.line);
         self.ready.push_back(StreamItem::Skipped(format!("{name}:{line}: {cause}\n  {outcome}")));
     }
 }

@@ -1,64 +1,59 @@
-//! Finds the header of a CSV file as a spreadsheet saved it, and splits its rows.
+//! Finds the header of a CSV file as a spreadsheet saved it, and reads its rows.
 
 use std::io::{self, BufRead, ErrorKind};
 
 use csv_core::ReadRecordResult;
 
 use super::COLUMNS;
-use crate::text::{Lines, is_code_fence};
+use super::convention::Convention;
+use super::row::{JointRow, is_units};
+use crate::text::{Lines, Problems};
 
 const MAX_TITLE_LINES: usize = 100;
 const MAX_FIELDS: usize = 1024;
 const MAX_ROW_BYTES: usize = 256 * 1024;
-
-/// A line's number, and why the file cannot be read past it.
-pub type LineError = (usize, String);
+const OPEN_QUOTE: &str = "a quote is never closed";
 
 pub struct Table<R> {
+    /// The number of the line on which the last row began.
+    pub line: usize,
     lines: Lines<R>,
     splitter: Splitter,
+    convention: Convention,
     /// The field that holds each of [`COLUMNS`].
     fields: [usize; COLUMNS.len()],
     width: usize,
+    has_rows: bool,
 }
 
-pub struct Row<'a> {
-    pub line: usize,
-    /// The cells of [`COLUMNS`], or why they cannot be told apart.
-    pub cells: Result<[&'a str; COLUMNS.len()], String>,
-}
-
-pub enum Line<'a> {
-    Row(Row<'a>),
+pub enum Line {
+    /// A joint, or the row's mistake.
+    Row(Result<JointRow, String>),
     Blank,
-    /// Also a row of empty cells.
-    Comment,
     End,
 }
 
 impl<R: BufRead> Table<R> {
-    pub fn new(reader: R) -> Result<Self, LineError> {
+    /// Reads as far as the header. `name` is what messages call the table.
+    pub fn new(name: &str, reader: R, convention: Convention) -> Result<Self, Problems> {
         let mut lines = Lines::new(reader);
-        let mut splitters = [b',', b';', b'\t'].map(Splitter::new);
         let mut nearest = (1, COLUMNS.to_vec());
-        while lines.number() < MAX_TITLE_LINES {
-            let number = lines.number() + 1;
-            let line = lines.next_line().map_err(|error| (number, error.to_string()))?;
-            let Some(line) = line.map(str::to_lowercase) else { break };
-            for splitter in &mut splitters {
-                splitter.clear();
-                splitter.feed(&line).map_err(|cause| (number, cause))?;
-                let names: Vec<&str> =
-                    (0..splitter.count).map(|field| splitter.field(field)).collect();
-                let absent: Vec<&str> =
-                    COLUMNS.into_iter().filter(|name| !names.contains(name)).collect();
+        for line in 1..=MAX_TITLE_LINES {
+            let unreadable = |error| Problems::one(name, Some(line), error);
+            let Some(text) = lines.next_line().map_err(unreadable)? else { break };
+            let text = text.to_lowercase();
+            for delimiter in [b',', b';', b'\t'] {
+                let mut splitter = Splitter::new(delimiter);
+                splitter.feed(&text).map_err(unreadable)?;
+                let names = Vec::from_iter((0..splitter.count).map(|field| splitter.field(field)));
+                let absent = Vec::from_iter(COLUMNS.into_iter().filter(|c| !names.contains(c)));
                 if absent.is_empty() {
-                    let fields = find_columns(&names).map_err(|cause| (number, cause))?;
-                    let splitter = Splitter::new(splitter.delimiter);
-                    return Ok(Self { lines, splitter, fields, width: names.len() });
+                    let (fields, width) = (find_columns(&names).map_err(unreadable)?, names.len());
+                    let has_rows = false;
+                    return Ok(Self { line, lines, splitter, convention, fields, width, has_rows });
                 }
                 if absent.len() < nearest.1.len() {
-                    nearest = (number, absent);
+                    nearest = (line, absent);
                 }
             }
         }
@@ -66,69 +61,53 @@ impl<R: BufRead> Table<R> {
             ..=4 => format!("the header has no column {}", nearest.1.join(" or ")),
             _ => "this is not a skeleton CSV file".to_owned(),
         };
-        Err((nearest.0, format!("{cause}\n  Its header must name: {}", COLUMNS.join(","))))
+        let message = format!("{cause}\n  Its header must name: {}", COLUMNS.join(","));
+        Err(Problems::one(name, Some(nearest.0), message))
     }
 
-    /// The next row that has anything in it.
-    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, LineError> {
-        let (line, used) = loop {
-            let first = self.lines.number() + 1;
+    /// Passes over comments, rows of empty cells, and a row of units under the header. An error of
+    /// the kind `InvalidData` is a line that cannot be split into cells.
+    ///
+    /// A live writer's every line is a row: an open quote must not swallow the next ones.
+    pub fn next_line(&mut self, is_live: bool) -> io::Result<Line> {
+        loop {
+            self.line = self.lines.number() + 1;
             self.splitter.clear();
-            loop {
-                let number = self.lines.number() + 1;
-                match self.lines.next_line().map_err(|error| (number, error.to_string()))? {
-                    Some(text) if self.splitter.feed(text).map_err(|cause| (first, cause))? => {
-                        break;
-                    }
-                    Some(_) => {}
-                    None if number == first => return Ok(None),
-                    None => return Err((first, "a quote is never closed".to_owned())),
-                }
+            let mut text = match self.lines.next_line()? {
+                None => return Ok(Line::End),
+                Some(text) if text.trim().is_empty() => return Ok(Line::Blank),
+                Some(text) => text,
+            };
+            while !self.splitter.feed(text)? {
+                let next = if is_live { None } else { self.lines.next_line()? };
+                text = next.ok_or_else(|| invalid(OPEN_QUOTE))?;
             }
-            if let Some(used) = self.splitter.used_fields() {
-                break (first, used);
+            let Some(used) = self.splitter.used_fields() else { continue };
+            let (count, width) = (self.splitter.count, self.width);
+            if used > width || self.fields.iter().any(|&field| field >= count) {
+                let mistake = format!("this row has {count} cells, and the header has {width}");
+                return Ok(Line::Row(Err(mistake)));
             }
-        };
-        Ok(Some(self.row(line, used)))
-    }
-
-    /// For a live writer, whose every line is a row: an open quote must not swallow the next ones.
-    pub fn next_line(&mut self) -> io::Result<Line<'_>> {
-        let line = self.lines.number() + 1;
-        self.splitter.clear();
-        let is_whole = match self.lines.next_line() {
-            Ok(None) => return Ok(Line::End),
-            Ok(Some(text)) if text.trim().is_empty() => return Ok(Line::Blank),
-            Ok(Some(text)) => self.splitter.feed(text),
-            Err(error) if error.kind() == ErrorKind::InvalidData => Err(error.to_string()),
-            Err(error) => return Err(error),
-        };
-        let refuse = |cause| Line::Row(Row { line, cells: Err(cause) });
-        Ok(match (is_whole, self.splitter.used_fields()) {
-            (Ok(true), Some(used)) => Line::Row(self.row(line, used)),
-            (Ok(true), None) => Line::Comment,
-            (Ok(false), _) => refuse("a quote is never closed".to_owned()),
-            (Err(cause), _) => refuse(cause),
-        })
-    }
-
-    fn row(&self, line: usize, used: usize) -> Row<'_> {
-        let (count, width) = (self.splitter.count, self.width);
-        let cells = if used > width || self.fields.iter().any(|&field| field >= count) {
-            Err(format!("this row has {count} cells, and the header has {width}"))
-        } else {
-            Ok(self.fields.map(|field| self.splitter.field(field)))
-        };
-        Row { line, cells }
+            let cells = self.fields.map(|field| self.splitter.field(field));
+            if self.has_rows || !is_units(cells) {
+                let row = JointRow::parse(cells, &self.convention);
+                self.has_rows |= row.is_ok();
+                return Ok(Line::Row(row));
+            }
+        }
     }
 }
 
-fn find_columns(names: &[&str]) -> Result<[usize; COLUMNS.len()], String> {
+fn find_columns(names: &[&str]) -> io::Result<[usize; COLUMNS.len()]> {
     let count = |column: &str| names.iter().filter(|name| **name == column).count();
     match COLUMNS.into_iter().find(|column| count(column) > 1) {
-        Some(column) => Err(format!("two columns are named {column}. Rename or remove one")),
+        Some(name) => Err(invalid(&format!("two columns are named {name}. Rename or remove one"))),
         None => Ok(COLUMNS.map(|column| names.iter().take_while(|name| **name != column).count())),
     }
+}
+
+fn invalid(cause: &str) -> io::Error {
+    io::Error::new(ErrorKind::InvalidData, cause)
 }
 
 /// Splits one row at a time into buffers of a fixed size.
@@ -155,9 +134,9 @@ impl Splitter {
     }
 
     /// Whether the row ends with this line, as it does unless a quote is open.
-    fn feed(&mut self, line: &str) -> Result<bool, String> {
+    fn feed(&mut self, line: &str) -> io::Result<bool> {
         let line = if self.in_quotes { line } else { self.without_comment(line) };
-        if (line.is_empty() || is_code_fence(line)) && !self.in_quotes {
+        if line.is_empty() && !self.in_quotes {
             return Ok(true);
         }
         for input in [line.as_bytes(), b"\n"].into_iter().filter(|input| !input.is_empty()) {
@@ -169,9 +148,9 @@ impl Splitter {
                 ReadRecordResult::InputEmpty => self.in_quotes = true,
                 ReadRecordResult::Record | ReadRecordResult::End => return Ok(true),
                 ReadRecordResult::OutputEndsFull => {
-                    return Err(format!("a row may have {MAX_FIELDS} cells at most"));
+                    return Err(invalid(&format!("a row may have {MAX_FIELDS} cells at most")));
                 }
-                ReadRecordResult::OutputFull => return Err("a quote is never closed".to_owned()),
+                ReadRecordResult::OutputFull => return Err(invalid(OPEN_QUOTE)),
             }
         }
         Ok(false)

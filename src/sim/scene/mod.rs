@@ -19,9 +19,9 @@ pub use self::person::*;
 pub use self::room::{Block, Room};
 pub use self::script::performer;
 pub use self::visitor::{Visitor, VisitorCue};
-use crate::depth::{Camera, DepthFrame, Sensor};
+use crate::depth::{Camera, DepthFrame};
 use crate::geometry::Capsule;
-use crate::sensor::{DepthSource, DepthTable, Optics, ReadOutcome};
+use crate::sensor::{DepthTable, Optics};
 use crate::skeleton::Vec3;
 
 const CAMERA: Camera = Camera::KINECT;
@@ -112,27 +112,8 @@ impl Renderer {
     }
 }
 
-/// A depth source that never ends.
-struct SimulatedKinect {
-    renderer: Renderer,
-    frames: u64,
-}
-
-impl DepthSource for SimulatedKinect {
-    fn sensor(&self) -> Sensor {
-        Sensor::Kinect
-    }
-
-    fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
-        let person = performer(self.frames as f64 / FRAME_RATE);
-        let frame = self.renderer.render(self.frames, &[person]);
-        self.frames += 1;
-        Ok(ReadOutcome::Frame(frame))
-    }
-}
-
-/// What `--source sim` shows: the performer in the furnished room.
-pub fn demonstration() -> impl DepthSource {
-    let renderer = Renderer::new(&Room::furnished(), Viewpoint::default());
-    SimulatedKinect { renderer, frames: 0 }
+/// What `--source sim` shows, for ever: the performer in the furnished room.
+pub fn demonstration() -> impl Iterator<Item = Result<DepthFrame>> {
+    let mut renderer = Renderer::new(&Room::furnished(), Viewpoint::default());
+    (0..).map(move |index| Ok(renderer.render(index, &[performer(index as f64 / FRAME_RATE)])))
 }

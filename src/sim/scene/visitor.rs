@@ -28,6 +28,7 @@ pub enum VisitorCue {
 }
 
 /// Always faces the robot.
+#[derive(Default)]
 pub struct Visitor {
     robot: Vec2,
     at: Vec2,
@@ -44,18 +45,7 @@ pub struct Visitor {
 
 impl Visitor {
     pub fn new(robot: Vec2) -> Self {
-        Self {
-            robot,
-            at: START,
-            goal: None,
-            time: 0.0,
-            arrived_at: 0.0,
-            has_stepped_away: false,
-            walked: 0.0,
-            vigour: 0.0,
-            reach: 0.0,
-            object: Vec3::zeros(),
-        }
+        Self { robot, at: START, ..Self::default() }
     }
 
     /// Seconds since they came.

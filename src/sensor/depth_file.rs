@@ -1,0 +1,64 @@
+//! Depth that is stored: a clip, a fakenect dump, or a recording by a camera's own library.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::camera::{CameraKind, Libraries, playback};
+use super::{DepthUnit, clip, dump};
+use crate::depth::{DepthFrame, ImageRotation};
+
+/// In a clip or a dump: nine hours at 30 frames a second.
+pub const MOST_FRAMES: usize = 1_000_000;
+
+/// What the user has said of how depth is to be read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    /// `None` if nobody has said which way is up.
+    pub rotation: Option<ImageRotation>,
+    /// Only for a clip, whose files do not say what their values mean: the unit, if somebody gave it.
+    pub unit: Option<Option<DepthUnit>>,
+}
+
+pub struct DepthFile {
+    pub settings: Settings,
+    /// What had to be assumed, for the user.
+    pub warning: Option<String>,
+    /// The number of frames, if that is known without reading them.
+    pub length: Option<usize>,
+    /// Reads the frame of that index, or gives `None` past the end. The indices must rise.
+    pub(super) read: Box<dyn FnMut(usize) -> Result<Option<DepthFrame>> + Send>,
+}
+
+impl DepthFile {
+    /// Opens what [`is_depth_file`] accepts.
+    pub fn open(path: &Path, libraries: &Libraries) -> Result<Self> {
+        match CameraKind::that_records(path) {
+            Some(kind) if !path.is_dir() => playback::open(path, kind, libraries),
+            _ => open_folder(path),
+        }
+    }
+
+    /// One frame in every `stride`, turned upright.
+    pub fn frames(mut self, stride: usize) -> impl Iterator<Item = Result<DepthFrame>> {
+        let rotation = self.settings.rotation.unwrap_or_default();
+        let frames = (0..).step_by(stride).map_while(move |index| (self.read)(index).transpose());
+        frames.map(move |frame| Ok(rotation.apply(frame?)))
+    }
+
+    #[cfg(any(test, feature = "harness"))]
+    pub fn read(&mut self, _now: f64) -> Result<super::ReadOutcome> {
+        let mut rest = std::mem::replace(&mut self.read, Box::new(|_| Ok(None)));
+        let frame = rest(0);
+        self.read = Box::new(move |index| rest(index + 1));
+        Ok(frame?.map_or(super::ReadOutcome::End, super::ReadOutcome::Frame))
+    }
+}
+
+pub fn is_depth_file(path: &Path) -> bool {
+    path.is_dir() || CameraKind::that_records(path).is_some()
+}
+
+pub fn open_folder(folder: &Path) -> Result<DepthFile> {
+    if folder.join(dump::INDEX).is_file() { dump::open(folder) } else { clip::open(folder) }
+}
