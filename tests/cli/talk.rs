@@ -127,6 +127,16 @@ impl Servos {
         self.ask("limp").split(' ').count() == 16
     }
 
+    pub fn position(&mut self, id: u8) -> u16 {
+        self.ask(&format!("show {id}")).split(' ').next().unwrap().parse().unwrap()
+    }
+
+    /// Every goal that this servo has had so far.
+    pub fn goals_of(&mut self, id: u8) -> Vec<u16> {
+        let own = self.goals().into_iter().filter(|&[other, ..]| other == u16::from(id));
+        own.map(|[_, goal, _]| goal).collect()
+    }
+
     /// The id, goal and speed of every goal so far.
     pub fn goals(&mut self) -> Vec<[u16; 3]> {
         // Once this is answered, the log has caught up.

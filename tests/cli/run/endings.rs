@@ -6,14 +6,13 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
-use std::thread;
 use std::time::Instant;
 
 use nix::sys::signal::Signal;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::pty::{self, OpenptFlags};
 
-use super::running::{RAISED, Running, stage};
+use super::running::{RAISED, Running, SHOULDER, for_each, stage};
 use crate::support::HANG;
 use crate::talk::Servos;
 
@@ -67,20 +66,10 @@ impl InTerminal {
     }
 }
 
-/// Runs each case on a thread of its own, since each mostly waits.
-fn for_each<T: Send>(cases: impl IntoIterator<Item = T>, check: impl Fn(T) + Sync) {
-    thread::scope(|scope| {
-        let check = &check;
-        cases.into_iter().for_each(|case| drop(scope.spawn(move || check(case))));
-    });
-}
-
-/// `left_shoulder_front` is at 671 at rest, and at 57 in the start pose.
 #[track_caller]
 fn assert_parked(servos: &mut Servos) {
-    let shoulder = servos.ask("show 16");
-    let position: u16 = shoulder.split(' ').next().unwrap().parse().unwrap();
-    assert!(servos.all_are_limp() && position.abs_diff(671) < 30, "{shoulder}");
+    let shoulder = servos.position(SHOULDER);
+    assert!(servos.all_are_limp() && shoulder.abs_diff(671) < 30, "{shoulder}");
 }
 
 #[test]

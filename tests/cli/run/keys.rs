@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::Write;
 use std::os::unix::fs::OpenOptionsExt;
+use std::process::Command;
 use std::sync::Arc;
 use std::thread::sleep;
 use std::time::Duration;
@@ -11,7 +12,7 @@ use nix::sys::signal::Signal;
 use rustix::termios::{LocalModes, OptionalActions, tcgetattr, tcsetattr};
 use serialport::{SerialPort, TTYPort};
 
-use super::running::{RAISED, Running, stage};
+use super::running::{RAISED, Running, SHOULDER, for_each, quick_stage, stage};
 use crate::talk::Servos;
 
 fn open(terminal: &TTYPort) -> File {
@@ -44,7 +45,7 @@ fn each_key_does_its_job_and_the_terminal_is_left_as_it_was() {
     let mut servos = Servos::start(&[]);
     let args = ["--source", "visit.csv", "--device", &servos.path.clone()];
     let stdin = terminal_file.try_clone().unwrap().into();
-    let mut running = Running::start(stage(&[(120, Some([RAISED; 2]))]), &args, stdin);
+    let mut running = Running::start(quick_stage(&[(120, Some([RAISED; 2]))]), &args, stdin);
     running.wait_for("Started");
     servos.ask("overload 3");
     running.wait_for("Press r");
@@ -59,7 +60,7 @@ fn each_key_does_its_job_and_the_terminal_is_left_as_it_was() {
         keyboard.write_all(key.as_bytes()).unwrap();
         running.wait_for(answer);
         if answer == "Frozen" {
-            // Sooner, the next Space would be taken for the first one, held down.
+            // This pause is input: it is what tells a second press from a key that is held down.
             sleep(Duration::from_secs(1));
         }
     }
@@ -72,19 +73,25 @@ fn each_key_does_its_job_and_the_terminal_is_left_as_it_was() {
 fn only_the_operator_moves_a_frozen_robot() {
     // Under `nohup` the program would inherit an ignored signal. One that is caught is reset.
     signal_hook::flag::register(libc::SIGHUP, Arc::default()).unwrap();
-    for hangs_up in [false, true] {
+    for_each([false, true], |hangs_up| {
         let (mut keyboard, terminal) = TTYPort::pair().unwrap();
-        let mut servos = Servos::start(&[]);
-        let args = ["--source", "visit.csv", "--device", &servos.path.clone()];
-        let sandbox = stage(&[(6, Some([RAISED; 2]))]);
+        let (mut servos, sandbox) = (Servos::start(&[]), stage(&[]));
+        // The source is a named pipe, which ends when the test closes it.
+        assert!(Command::new("mkfifo").arg(sandbox.path("pipe")).status().unwrap().success());
+        let mut source = File::options().read(true).write(true).open(sandbox.path("pipe")).unwrap();
+        source.write_all(sandbox.read("visit.csv").as_bytes()).unwrap();
+        let args = ["--source", "pipe", "--device", &servos.path.clone()];
         let mut running = Running::start(sandbox, &args, open(&terminal).into());
         running.wait_for("Started");
         keyboard.write_all(b" ").unwrap();
+        running.wait_for("Frozen");
+        drop(source);
         running.wait_for("the run is over, but the robot is frozen");
-        sleep(Duration::from_millis(500));
-        // The left shoulder is still up, in the start pose.
-        let shoulder = servos.ask("show 16");
-        assert!(shoulder.split(' ').next().unwrap().parse::<u16>().unwrap() < 150, "{shoulder}");
+        // Thirty goals later, the shoulder is still up, in the start pose.
+        let before = servos.goals_of(SHOULDER).len();
+        running.wait_until(|_| servos.goals_of(SHOULDER).len() > before + 30);
+        assert!(servos.goals_of(SHOULDER)[before..].iter().all(|&goal| goal < 150));
+        assert!(servos.position(SHOULDER) < 150);
         if hangs_up {
             running.signal(Signal::SIGHUP);
             running.finish().failure(&["frozen, so it was not parked"]);
@@ -94,5 +101,5 @@ fn only_the_operator_moves_a_frozen_robot() {
             running.finish().success();
             assert!(servos.all_are_limp());
         }
-    }
+    });
 }

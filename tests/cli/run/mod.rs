@@ -9,12 +9,11 @@ mod pipe;
 mod running;
 
 use std::process::Stdio;
-use std::time::Duration;
 
 #[cfg(unix)]
 use nix::sys::signal::Signal;
 
-use self::running::{HANGING, RAISED, Running, stage};
+use self::running::{HANGING, RAISED, Running, SHOULDER, quick_stage, stage};
 use crate::support::{CONFIG, Outcome, Sandbox};
 use crate::talk::Servos;
 
@@ -77,7 +76,9 @@ fn a_second_ctrl_c_stops_at_once_with_the_servos_holding() {
     running.wait_for("Started");
     running.signal(Signal::SIGINT);
     running.wait_for("Parking");
-    std::thread::sleep(Duration::from_millis(200));
+    // A signal within 0.1 s is taken for the first one again. These 40 units take 0.4 s or more.
+    let from = *servos.goals_of(SHOULDER).last().unwrap();
+    running.wait_until(|_| servos.goals_of(SHOULDER).last().unwrap().abs_diff(from) > 40);
     running.signal(Signal::SIGINT);
     let outcome = running.finish();
     assert!(outcome.stderr.contains("the servos still hold"), "{outcome:?}");
@@ -98,9 +99,9 @@ fn the_idle_mission_plays_while_nobody_leads_and_is_checked_before_anything_move
     sandbox.write("idle.txt", include_str!("../../../examples/missions/wave.txt"));
     let mut running = Running::start(sandbox, &args, Stdio::null());
     running.wait_for("Started");
-    let before = servos.goals().len();
-    // The left shoulder leaves the start pose, where it is at 57.
-    running.wait_until(|_| servos.goals()[before..].iter().any(|it| it[0] == 16 && it[1] > 150));
+    let before = servos.goals_of(SHOULDER).len();
+    // The shoulder leaves the start pose.
+    running.wait_until(|_| servos.goals_of(SHOULDER)[before..].iter().any(|&goal| goal > 150));
     running.wait_for("New user");
     running.signal(Signal::SIGQUIT);
     assert_says_in_order(&running.finish().success(), "Started\nNew user...\n");
@@ -135,7 +136,7 @@ fn a_dry_run_opens_no_bus_and_shows_angles_and_values_mirrored_or_not() {
 
 #[test]
 fn a_closed_stdout_does_not_stop_the_robot() {
-    let sandbox = stage(&[(1, Some([RAISED; 2]))]);
+    let sandbox = quick_stage(&[(1, Some([RAISED; 2]))]);
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let mut command = sandbox.command(&["--source", "visit.csv", "--device", "sim"]);

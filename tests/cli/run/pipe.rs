@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::sleep;
 use std::time::Duration;
 
-use super::running::{HANGING, RAISED, Running, stage};
+use super::running::{HANGING, RAISED, Running, quick_stage, stage};
 use super::{MESSAGES, assert_says_in_order};
 use crate::support::{Outcome, Sandbox};
 use crate::talk::Servos;
@@ -41,7 +41,7 @@ fn send(
 #[test]
 #[cfg(unix)]
 fn a_live_pipe_is_followed_through_a_bad_row_and_a_stall_and_its_end_parks() {
-    let (mut servos, sandbox) = (Servos::start(&[]), stage(&[(120, Some([RAISED; 2]))]));
+    let (mut servos, sandbox) = (Servos::start(&[]), quick_stage(&[(120, Some([RAISED; 2]))]));
     let (mut frames, (reader, mut writer)) =
         (frames(&sandbox).into_iter(), std::io::pipe().unwrap());
     let args = ["--source", "-", "--device", &servos.path.clone()];
@@ -63,7 +63,7 @@ fn a_live_pipe_is_followed_through_a_bad_row_and_a_stall_and_its_end_parks() {
 #[cfg(unix)]
 fn a_pipe_with_a_name_is_followed_live_too_and_its_backlog_is_dropped() {
     // Played through, the backlog would outlast the test's patience before anybody raised an arm.
-    let sandbox = stage(&[(200, Some([HANGING; 2])), (120, Some([RAISED; 2]))]);
+    let sandbox = quick_stage(&[(200, Some([HANGING; 2])), (120, Some([RAISED; 2]))]);
     let (mut frames, (reader, mut writer)) =
         (frames(&sandbox).into_iter(), std::io::pipe().unwrap());
     let args = ["--source", "/dev/stdin", "--device", "sim"];
@@ -76,7 +76,7 @@ fn a_pipe_with_a_name_is_followed_live_too_and_its_backlog_is_dropped() {
 
 #[test]
 fn a_file_on_stdin_plays_at_its_own_pace() {
-    let sandbox = stage(&[(3, Some([RAISED; 2]))]);
+    let sandbox = quick_stage(&[(3, Some([RAISED; 2]))]);
     let mut command = sandbox.command(&["--source", "-", "--device", "sim"]);
     command.stdin(File::open(sandbox.path("visit.csv")).unwrap());
     let stdout = Outcome::of(command.stdout(std::process::Stdio::piped())).success();
@@ -108,4 +108,13 @@ fn a_writer_that_fails_at_once_is_named_before_anything_moves() {
     let args = ["--source", "-", "--device", &servos.path.clone()];
     stage(&[]).run(&args).failure(&["stdin", "Check the program that feeds it"]);
     assert_eq!(servos.goals().len(), 0);
+}
+
+#[test]
+fn the_bad_rows_of_a_writer_that_fails_at_once_are_named() {
+    let sandbox = stage(&[]);
+    sandbox.write("bad.csv", sandbox.read("visit.csv") + "0,0,1,haed,0,0,2,1\n");
+    let mut command = sandbox.command(&["--source", "-", "-r"]);
+    command.stdin(File::open(sandbox.path("bad.csv")).unwrap());
+    Outcome::of(&mut command).failure(&["stdin:2: unknown joint", "mistakes that are named above"]);
 }

@@ -10,12 +10,23 @@ use nix::sys::signal::{Signal, kill};
 #[cfg(unix)]
 use nix::unistd::Pid;
 
-use crate::support::{CALIBRATION, HANG, Outcome, Sandbox};
+use crate::support::{CALIBRATION, CONFIG, HANG, Outcome, Sandbox};
 
 /// An elbow's and a hand's metres outwards and upwards from the neck.
 pub type Arm = [[f64; 2]; 2];
 pub const RAISED: Arm = [[0.48, 0.05], [0.5, 0.38]];
 pub const HANGING: Arm = [[0.24, -0.3], [0.28, -0.62]];
+
+/// The id of `left_shoulder_front`, which is at 671 at rest, and at 57 in the start pose.
+pub const SHOULDER: u8 = 16;
+
+/// Runs each case on a thread of its own, since each mostly waits.
+pub fn for_each<T: Send>(cases: impl IntoIterator<Item = T>, check: impl Fn(T) + Sync) {
+    std::thread::scope(|scope| {
+        let check = &check;
+        cases.into_iter().for_each(|case| drop(scope.spawn(move || check(case))));
+    });
+}
 
 /// A calibrated robot, and `visit.csv`: a user's left and right arms, each pair for so many
 /// seconds, with `None` while nobody is there.
@@ -40,6 +51,15 @@ pub fn stage(script: &[(usize, Option<[Arm; 2]>)]) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("visit.csv", csv);
     sandbox.write("calibration.txt", CALIBRATION.replace("SAMPLE:", "Mine:"));
+    sandbox
+}
+
+/// [`stage`], with a robot that waits for its user at rest. That saves the three seconds that it
+/// takes to raise its arms, in a test that does not look at them.
+pub fn quick_stage(script: &[(usize, Option<[Arm; 2]>)]) -> Sandbox {
+    let [start, rest] = ["\n[start]", "\n[rest]"].map(|section| CONFIG.find(section).unwrap());
+    let sandbox = stage(script);
+    sandbox.write("config.ini", [&CONFIG[..start], &CONFIG[rest..]].concat());
     sandbox
 }
 
