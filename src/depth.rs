@@ -88,10 +88,6 @@ impl Sensor {
         }
     }
 
-    pub fn silence(self) -> String {
-        format!("the {self} sends no frames")
-    }
-
     pub fn unplugged(self) -> String {
         format!("the {self} was unplugged")
     }

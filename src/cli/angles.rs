@@ -15,7 +15,7 @@ use crate::retarget::{mirrored, raw_angles, sees_a_limb};
 use crate::robot::{Goals, Robot, motor_csv};
 use crate::sensor::skeleton_csv::STREAM_NAME;
 use crate::skeleton::{Landmark, SkeletonFrame};
-use crate::source::Source;
+use crate::source::SourceName;
 
 /// Turn a skeleton CSV file or a recording into the motors' angles and values, as CSV on stdout
 #[derive(clap::Args)]
@@ -51,7 +51,7 @@ pub fn run(args: Args) -> Result<()> {
         robot.files.config_name
     );
     let is_stdin = args.is_stdin();
-    let source = if is_stdin { Source::Stdin } else { Source::Path(args.file.clone()) };
+    let source = if is_stdin { SourceName::Stdin } else { SourceName::Path(args.file.clone()) };
     let options = args.table.options(&source)?;
     if is_stdin {
         convert(&args, &robot, options.read_stream(STREAM_NAME, io::stdin().lock())?, true)

@@ -13,7 +13,7 @@ use crate::platform::is_same_file;
 use crate::recording::OutputFile;
 use crate::robot::Robot;
 use crate::runtime::{Handle, RecorderThread};
-use crate::source::Source;
+use crate::source::SourceName;
 use crate::telemetry::Telemetry;
 
 /// The group of the options whose files `--overwrite` may replace.
@@ -35,7 +35,7 @@ pub struct RecordArgs {
 
 impl RecordArgs {
     /// Finds the usual mistakes before any device is opened, and touches nothing.
-    pub fn check(&self, source: Option<&Source>) -> Result<()> {
+    pub fn check(&self, source: Option<&SourceName>) -> Result<()> {
         let Some(path) = &self.record else { return Ok(()) };
         let name = path.display();
         ensure!(
@@ -44,7 +44,7 @@ impl RecordArgs {
             path.join("run.mcap").display()
         );
         ensure!(
-            !matches!(source, Some(Source::Path(source)) if is_same_file(source, path)),
+            !matches!(source, Some(SourceName::Path(source)) if is_same_file(source, path)),
             "{name} is the source, so it cannot take the recording\n  Name another file."
         );
         ensure_free(path, self.overwrite)?;

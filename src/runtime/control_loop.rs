@@ -9,12 +9,7 @@ use crossbeam_channel::{Receiver, Sender, never, select_biased};
 use super::feed::{Feed, SkeletonFeed};
 use super::handle::{Handle, crash};
 use crate::control::{Command, Controller, DueStep};
-use crate::depth::Sensor;
 use crate::telemetry::Task;
-
-/// Seconds without news from a device after which its thread is taken to be stuck in the library.
-const LONGEST_SILENCE: f64 = 2.5;
-const LONGEST_START: f64 = 6.0;
 
 pub struct ControlLoop {
     pub controller: Controller,
@@ -22,9 +17,7 @@ pub struct ControlLoop {
     pub feed: SkeletonFeed,
     /// Opens the feed, once the robot is in its first pose.
     pub gate: Option<Sender<()>>,
-    pub live_camera: Option<Sensor>,
-    /// When a live sensor counts as lost, and when parking begins.
-    pub silent_at: f64,
+    /// When parking begins.
     pub quit_at: f64,
 }
 
@@ -62,7 +55,7 @@ impl ControlLoop {
                 default(wait) => {}
             }
             let began = clock.now();
-            self.keep_deadlines(began, frame.is_some())?;
+            self.keep_deadlines(began)?;
             // Other news waits for the tick, so that the steps stay even.
             match self.controller.due_step(began) {
                 _ if frame.is_some() || self.controller.is_stopped() => {}
@@ -83,15 +76,9 @@ impl ControlLoop {
         Ok(())
     }
 
-    fn keep_deadlines(&mut self, now: f64, has_frame: bool) -> Result<()> {
+    fn keep_deadlines(&mut self, now: f64) -> Result<()> {
         if let Some(gate) = self.gate.take_if(|_| self.controller.is_running()) {
             let _ = gate.send(());
-            self.silent_at = now + LONGEST_START;
-        }
-        if has_frame {
-            self.silent_at = now + LONGEST_SILENCE;
-        } else if let Some(camera) = self.live_camera.filter(|_| now > self.silent_at) {
-            self.controller.lose_sensor(camera.silence());
         }
         if now >= self.quit_at {
             self.quit_at = f64::INFINITY;

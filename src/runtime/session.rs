@@ -78,8 +78,6 @@ impl Session {
             commands: self.commands.clone(),
             feed: feed.clone().unwrap_or_else(never),
             gate: Some(gate),
-            live_camera: None,
-            silent_at: f64::INFINITY,
             quit_at: duration.map_or(f64::INFINITY, |duration| clock.now() + duration),
         };
         self.controller =

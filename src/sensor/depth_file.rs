@@ -45,14 +45,6 @@ impl DepthFile {
         let frames = (0..).step_by(stride).map_while(move |index| (self.read)(index).transpose());
         frames.map(move |frame| Ok(rotation.apply(frame?)))
     }
-
-    #[cfg(any(test, feature = "harness"))]
-    pub fn read(&mut self, _now: f64) -> Result<super::ReadOutcome> {
-        let mut rest = std::mem::replace(&mut self.read, Box::new(|_| Ok(None)));
-        let frame = rest(0);
-        self.read = Box::new(move |index| rest(index + 1));
-        Ok(frame?.map_or(super::ReadOutcome::End, super::ReadOutcome::Frame))
-    }
 }
 
 pub fn is_depth_file(path: &Path) -> bool {

@@ -20,6 +20,5 @@ pub(crate) use self::clip::{camera_info, camera_ini::CameraIni};
 pub(crate) use self::depth_file::open_folder;
 pub use self::depth_file::{DepthFile, Settings, is_depth_file};
 pub use self::disparity::{DepthTable, Optics};
-pub use self::source::Source as DepthSource;
 pub use self::source::{READ_TIMEOUT, ReadOutcome, Source};
 pub use self::watchdog::{Timeouts, Watchdog};

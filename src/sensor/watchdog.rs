@@ -81,7 +81,8 @@ impl<F> Source<F> for Watchdog<F> {
                 return Ok(ReadOutcome::Frame(frame));
             }
             Ok(ReadOutcome::NotYet) if now > *self.deadline.get_or_insert(now + self.timeout) => {
-                self.sensor.silence() + &source.explain_silence(self.has_ever_sent)
+                let details = source.explain_silence(self.has_ever_sent);
+                format!("the {} sends no frames{details}", self.sensor)
             }
             Ok(ReadOutcome::End) if is_device => self.sensor.unplugged(),
             Err(error) if is_device => format!("the {} failed: {error}", self.sensor),

@@ -10,7 +10,6 @@ mod survey;
 mod tracking;
 
 pub use self::input::Input;
-pub use self::open::SourceName as Source;
 pub use self::open::{SourceName, SourceOptions, open_recording};
 pub use self::paced::Paced;
 pub use self::replay::ReplayOptions;

@@ -96,12 +96,6 @@ impl Document {
     }
 }
 
-/// Whether this is a mark that a web page puts above and below a listing.
-pub fn is_code_fence(line: &str) -> bool {
-    let language = line.trim().strip_prefix("```");
-    language.is_some_and(|language| language.chars().all(char::is_alphanumeric))
-}
-
 /// The line, trimmed, up to a `#` or `;` that is outside double quotes.
 pub fn without_comment(line: &str) -> &str {
     let mut in_quotes = false;

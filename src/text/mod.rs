@@ -16,7 +16,7 @@ mod temporary;
 mod value;
 
 pub use append::append;
-pub use document::{Document, is_code_fence, without_comment};
+pub use document::{Document, without_comment};
 pub use expression::expression;
 pub use ini::{Entry, Ini, Section};
 pub use lines::Lines;

@@ -52,6 +52,7 @@ impl Tracker {
     }
 
     /// The users in this frame, in the order of their ids. Frames come in the order of their times.
+    #[cfg(any(test, feature = "harness"))]
     pub fn track(&mut self, frame: &DepthFrame) -> Result<SkeletonFrame> {
         self.track_and_deliver(frame, std::convert::identity)
     }

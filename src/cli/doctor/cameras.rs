@@ -39,7 +39,7 @@ fn describe(report: &mut Report, kind: CameraKind, probe: Probe, is_wanted: bool
     report.ok(format_args!(
         "the {model} sends {width}×{height} frames, with depth in {percent}% of the pixels"
     ));
-    picture.warnings.iter().for_each(|warning| report.note(warning));
+    picture.warning.iter().for_each(|warning| report.note(warning));
     if percent < 10 {
         report.note("It sees very little. Uncover it, keep it out of sunlight, and leave 0.8 m free before it.");
     }

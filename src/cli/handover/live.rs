@@ -22,7 +22,7 @@ use crate::recording::{Recording, is_recording};
 use crate::robot::warnings;
 use crate::runtime::{Session, SessionConfig, start_planner};
 use crate::servo::Device;
-use crate::source::{Input, Source};
+use crate::source::{Input, SourceName};
 use crate::text::advice::CALIBRATE;
 use crate::units::MotorValue;
 
@@ -35,7 +35,7 @@ pub struct LiveArgs {
     /// Where the person is seen; sim is a visitor who does as they are told [default: a Kinect,
     /// else the one other camera]
     #[arg(long, value_name = SOURCE_NAMES)]
-    source: Option<Source>,
+    source: Option<SourceName>,
     /// When the run ends, save the map and the person as a scene
     #[arg(long, value_name = "FILE", group = WRITTEN_FILES)]
     save_scene: Option<PathBuf>,
@@ -71,14 +71,14 @@ impl LiveArgs {
 
 pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     if args.demo {
-        args.source.get_or_insert(Source::Sim);
+        args.source.get_or_insert(SourceName::Sim);
         args.robot.bus.device.get_or_insert(Device::Sim);
     }
     let mut files = args.robot.load()?;
     if args.robot.bus.device.as_ref().is_some_and(Device::is_sim) {
         give_sample_a_pincer(&mut files);
     }
-    let source = args.source.unwrap_or(Source::Camera(None));
+    let source = args.source.unwrap_or(SourceName::Camera(None));
     let check = |path| scene_destination(path, &files, &source, &args.record);
     let destination = args.save_scene.as_deref().map(check).transpose()?;
     args.record.check(Some(&source))?;
@@ -112,14 +112,14 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
 }
 
 /// `None` for the simulator, which cannot be made before the robot that stands in it.
-fn open(source: &Source, reading: &SourceArgs, files: &Files) -> Result<Option<Input>> {
+fn open(source: &SourceName, reading: &SourceArgs, files: &Files) -> Result<Option<Input>> {
     let options = reading.robot_options(source, &files.config)?;
-    if *source == Source::Sim {
+    if *source == SourceName::Sim {
         return Ok(None);
     }
     let input = open_for_run(source, &options)?;
     let has_depth = match source {
-        Source::Path(path) if is_recording(path) => {
+        SourceName::Path(path) if is_recording(path) => {
             Recording::open(path)?.depth()?.next().is_some()
         }
         _ => matches!(input, Input::Depth(..)),
@@ -183,11 +183,11 @@ fn note_missing_pincer(setup: &RobotSetup) {
 fn scene_destination(
     path: &Path,
     files: &Files,
-    source: &Source,
+    source: &SourceName,
     record: &RecordArgs,
 ) -> Result<Destination> {
     let mut others = vec![Path::new(files.config.document.name()), &files.calibration_path];
-    if let Source::Path(source) = source {
+    if let SourceName::Path(source) = source {
         others.push(source);
     }
     others.extend(record.record.as_deref());

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use super::{RobotSetup, SENSOR_AT};
 use crate::depth::DepthFrame;
 use crate::robot::JointPositions;
-use crate::sensor::{DepthSource, ReadOutcome};
+use crate::sensor::{ReadOutcome, Source};
 use crate::sim::scene::{
     Block, FRAME_RATE, Person, Renderer, Room, Viewpoint, Visitor, VisitorCue,
 };
@@ -75,7 +75,7 @@ impl DemoSource {
     }
 }
 
-impl DepthSource for DemoSource {
+impl Source for DemoSource {
     fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
         let tracked = self.telemetry.skeletons.newest().map_or(0, |frame| frame.item.index);
         if self.frames > tracked + GREATEST_LEAD {

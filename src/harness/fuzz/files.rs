@@ -12,7 +12,7 @@ use crate::mission::{Mission, dry_run};
 use crate::retarget::Retargeter;
 use crate::robot::{JointCommand, JointPositions, Pace, Robot, Safety, warnings};
 use crate::sensor::skeleton_csv::{Convention, SkeletonReader, SkeletonStream, StreamItem};
-use crate::sensor::{self, CameraIni, ReadOutcome, camera_info};
+use crate::sensor::{self, CameraIni, camera_info};
 use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
 use crate::sim::servos::simulated_calibration;
 use crate::text::{Document, Problems};
@@ -148,10 +148,9 @@ pub fn dump(bytes: &[u8]) {
         }
     }
 
-    let Ok(mut source) = sensor::open_folder(folder.path()) else { return };
+    let Ok(dump) = sensor::open_folder(folder.path()) else { return };
     let mut last_time = 0.0;
-    for _ in 0..FRAMES {
-        let Ok(ReadOutcome::Frame(frame)) = source.read(0.0) else { return };
+    for frame in dump.frames(1).take(FRAMES).map_while(Result::ok) {
         assert_eq!(frame.millimetres.len(), frame.camera.width * frame.camera.height);
         assert!(frame.time.is_finite() && frame.time >= last_time, "time {}", frame.time);
         last_time = frame.time;

@@ -18,7 +18,7 @@ pub struct Probe {
 
 pub struct TestFrame {
     pub model: Option<String>,
-    pub warnings: Option<String>,
+    pub warning: Option<String>,
     pub camera: Camera,
     /// The share of the pixels that have depth, in the median frame.
     pub percent_seen: usize,
@@ -59,5 +59,5 @@ pub(super) fn sample_frames(
     }
     pictures.sort_by_key(|picture| picture.0);
     let (percent_seen, camera) = pictures[pictures.len() / 2];
-    Ok(TestFrame { model: live.model, warnings: live.warning, camera, percent_seen })
+    Ok(TestFrame { model: live.model, warning: live.warning, camera, percent_seen })
 }
