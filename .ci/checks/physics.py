@@ -111,7 +111,7 @@ def perform(binary: Path, config: Path, dump: PacedDump, simulation: Simulation)
     return np.array(times)
 
 
-def safety_failures(simulation: Simulation) -> list[str]:
+def safety_failures(simulation: Simulation) -> dict[str, object]:
     robot, gaps, heights = simulation.robot, [], []
     for angles, moment in zip(simulation.angles, simulation.times, strict=True):
         robot.place(angles)
@@ -128,14 +128,13 @@ def safety_failures(simulation: Simulation) -> list[str]:
         f"without torque, a link sinks {1000 * fall:.1f} mm at most,",
         f"and {robot.joints[turns.argmax()]} turns furthest, by {turns.max():.1f}°",
     )
-    failures = {
+    return {
         f"{links} touch": gap <= 0,
         f"{limp_links} touch once torque is off": limp_gap <= 0,
         "torque went off during the run": np.any(np.diff(powered) > 1),
         "torque was left on": simulation.powered[-1],
         "the robot fell when its torque went off": fall > MOST_FALL_METRES,
     }
-    return [failure for failure, has_happened in failures.items() if has_happened]
 
 
 def trunk_axes(left: Vector, up: Vector) -> Vector:
@@ -158,7 +157,7 @@ def poppy_forearms(simulation: Simulation) -> Vector:
     return np.array(forearms)
 
 
-def following_failures(simulation: Simulation, times: Vector, labels: Skeletons) -> list[str]:
+def following_failures(simulation: Simulation, times: Vector, labels: Skeletons) -> dict[str, object]:
     moments, sides, wanted = [], [], []
     for frame, moment in enumerate(times):
         person = labels.get(GESTURE_FRAME + frame, {}).get("1", {})
@@ -184,11 +183,10 @@ def following_failures(simulation: Simulation, times: Vector, labels: Skeletons)
         f"median {median:.1f}° of {len(wanted)} forearms, in the frame of the trunk;",
         f"the delay that fits best is {1000 * delay:.0f} ms, and leaves {np.median(errors(delay)):.1f}°",
     )
-    failures = {
+    return {
         f"the median is over {MOST_DEGREES}°": median > MOST_DEGREES,
         f"the delay is over {MOST_DELAY_SECONDS} s": delay > MOST_DELAY_SECONDS,
     }
-    return [failure for failure, has_happened in failures.items() if has_happened]
 
 
 def check(binary: Path, folder: Path, look_ahead: str | None = None) -> list[str]:
@@ -210,7 +208,9 @@ def check(binary: Path, folder: Path, look_ahead: str | None = None) -> list[str
     make_dump(clip, folder / "dump", "--first", str(first), "--count", str(MOST_FRAMES))
     times = perform(binary, config, PacedDump(folder / "dump", folder / "paced"), simulation)
     failures = safety_failures(simulation)
-    return failures + (following_failures(simulation, times, read_labels(clip)) if is_real else [])
+    if is_real:
+        failures |= following_failures(simulation, times, read_labels(clip))
+    return [failure for failure, has_happened in failures.items() if has_happened]
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 //! `[body]`: the sizes of the robot's links.
 
-use crate::text::{self, Problems, Section};
+use super::quantity::length;
+use crate::text::{Problems, Section};
 
 /// Metres. The defaults are estimates: no measurements of Acroban are public.
 #[derive(Clone, Debug)]
@@ -57,12 +58,5 @@ impl Body {
         }
         section.finish(problems);
         body
-    }
-}
-
-pub(super) fn length(text: &str) -> Result<f64, String> {
-    match text::expression(text)? {
-        metres @ 0.001..=2.0 => Ok(metres),
-        other => Err(format!("{other} is not from 0.001 to 2. Sizes are in metres")),
     }
 }

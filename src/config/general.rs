@@ -1,8 +1,8 @@
 //! `[general]`: the limits of motion. Its bus is read in `buses`.
 
 use std::f64::consts::PI;
-use std::ops::RangeInclusive;
 
+use super::quantity::within;
 use crate::text::{self, Problems, Section};
 
 #[derive(Clone, Debug)]
@@ -20,20 +20,21 @@ pub struct General {
 
 impl General {
     pub(super) fn parse(mut section: Section, problems: &mut Problems) -> Self {
+        let unit = section.parse("radianPerUnit", problems, radian_per_unit);
+        let mut number = |key, range, units, default| {
+            section.parse(key, problems, |text| within(text, range, units)).unwrap_or(default)
+        };
         let general = Self {
-            radian_per_unit: section
-                .parse("radianPerUnit", problems, radian_per_unit)
-                .unwrap_or(300.0 / 180.0 * PI / 1024.0),
+            radian_per_unit: unit.unwrap_or(300.0 / 180.0 * PI / 1024.0),
             // An unloaded RX-28 reaches 6 to 9 radians a second.
-            max_speed: section
-                .parse("maxSpeed", problems, |text| rate(text, 0.05..=15.0, "a second"))
-                .unwrap_or(5.0),
-            max_acceleration: section
-                .parse("maxAcceleration", problems, |text| {
-                    rate(text, 0.1..=1000.0, "a second squared")
-                })
-                .unwrap_or(50.0),
-            look_ahead: section.parse("lookAhead", problems, look_ahead).unwrap_or(0.02),
+            max_speed: number("maxSpeed", 0.05..=15.0, "radians a second", 5.0),
+            max_acceleration: number(
+                "maxAcceleration",
+                0.1..=1000.0,
+                "radians a second squared",
+                50.0,
+            ),
+            look_ahead: number("lookAhead", 0.0..=0.15, "seconds", 0.02),
             idle_mission: section.take("idleMission").and_then(|entry| {
                 let path = not_empty(&entry.value).map_err(|cause| format!("idleMission: {cause}"));
                 Some((problems.check(entry.line, path)?, entry.line))
@@ -59,30 +60,4 @@ pub(super) fn radian_per_unit(text: &str) -> Result<f64, String> {
              Write 300deg / 1024 for RX, AX and XL-320 servos, or 360deg / 4096 for the others"
         )),
     }
-}
-
-fn rate(text: &str, range: RangeInclusive<f64>, per: &str) -> Result<f64, String> {
-    let value = text::expression(text)?;
-    if range.contains(&value) {
-        return Ok(value);
-    }
-    let mut message =
-        format!("{value} is not from {} to {} radians {per}", range.start(), range.end());
-    if range.contains(&value.to_radians()) {
-        message += &format!("\n  If you mean degrees, write {value}deg");
-    }
-    Err(message)
-}
-
-fn look_ahead(text: &str) -> Result<f64, String> {
-    const RANGE: RangeInclusive<f64> = 0.0..=0.15;
-    let value = text::expression(text)?;
-    if RANGE.contains(&value) {
-        return Ok(value);
-    }
-    let mut message = format!("{value} is not from 0 to {} seconds", RANGE.end());
-    if value >= 1.0 && RANGE.contains(&(value / 1000.0)) {
-        message += &format!("\n  If you mean milliseconds, write {}", value / 1000.0);
-    }
-    Err(message)
 }

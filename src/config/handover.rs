@@ -1,7 +1,6 @@
 //! `[handover]`: where the robot stands, seen from the sensor, and which arm gives.
 
-use std::ops::RangeInclusive;
-
+use super::quantity::{angle, within};
 use crate::skeleton::Side;
 use crate::text::{self, Problems, Section, quoted};
 
@@ -26,11 +25,12 @@ pub struct HandoverConfig {
 
 impl HandoverConfig {
     pub(super) fn parse(mut section: Section, problems: &mut Problems) -> Self {
-        let mut length = |key, range| section.parse(key, problems, |text| metres(text, range));
+        let mut length =
+            |key, range| section.parse(key, problems, |text| within(text, range, "metres"));
         let place =
             [length("ahead", -1.5..=4.5), length("left", -3.0..=3.0), length("height", 0.1..=2.5)];
         let sensor_height = length("sensorHeight", 0.05..=5.0);
-        let sensor_tilt = section.parse("sensorTilt", problems, tilt);
+        let sensor_tilt = section.parse("sensorTilt", problems, |text| angle(text, -60.0, 60.0));
         if sensor_tilt.is_some() && sensor_height.is_none() {
             problems.add(section.line, "sensorTilt needs sensorHeight: give both, or neither");
         }
@@ -46,20 +46,6 @@ impl HandoverConfig {
         };
         section.finish(problems);
         handover
-    }
-}
-
-fn metres(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
-    match text::expression(text)? {
-        metres if range.contains(&metres) => Ok(metres),
-        other => Err(format!("{other} is not from {} to {} metres", range.start(), range.end())),
-    }
-}
-
-fn tilt(text: &str) -> Result<f64, String> {
-    match text::angle(text)? {
-        radians if radians.abs() <= 60_f64.to_radians() => Ok(radians),
-        _ => Err(format!("{} is not from -60deg to 60deg. Plain angles are radians", quoted(text))),
     }
 }
 

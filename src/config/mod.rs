@@ -11,6 +11,7 @@ mod general;
 mod handover;
 mod motors;
 mod offset;
+mod quantity;
 mod trunk;
 mod urdf;
 
@@ -26,8 +27,9 @@ pub use general::General;
 pub use handover::HandoverConfig;
 pub use motors::MotorSpec;
 pub use offset::OffsetLine;
+pub use quantity::coordinate;
 pub use trunk::{TrunkMovement, TrunkSpec};
-pub use urdf::{ArmSpec, MAX_ARM_MOTORS, UrdfConfig, coordinate, direction};
+pub use urdf::{ArmSpec, MAX_ARM_MOTORS, UrdfConfig, direction};
 
 use self::general::radian_per_unit;
 use self::motors::MotorClaims;

@@ -1,8 +1,9 @@
 //! `[trunk]`: the motors that turn, bow and lean with the person.
 
 use super::motors::{MotorClaims, MotorSpec};
+use super::quantity::angle;
 use crate::skeleton::Vec3;
-use crate::text::{self, Problems, Section};
+use crate::text::{Problems, Section};
 
 /// In the order in which the trunk of `[body]` makes them, from the hips up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
@@ -55,18 +56,12 @@ pub(super) fn parse(
 ) -> Vec<TrunkSpec> {
     let joints = TrunkMovement::ALL.map(|movement| {
         let (key, degrees) = movement.limit();
-        let limit = section.parse(key, problems, limit).unwrap_or(degrees.to_radians());
+        let limit = section.parse(key, problems, |text| angle(text, 0.0, 90.0));
+        let limit = limit.unwrap_or(degrees.to_radians());
         let entry = section.take(movement.into())?;
         let motor = problems.check(entry.line, claims.claim(motors, entry.line, &entry.value))?;
         Some(TrunkSpec { movement, motor, line: entry.line, limit })
     });
     section.finish(problems);
     joints.into_iter().flatten().collect()
-}
-
-fn limit(text: &str) -> Result<f64, String> {
-    match text::angle(text)? {
-        radians if (0.0..=90.0).contains(&radians.to_degrees()) => Ok(radians),
-        radians => Err(format!("{:.0}° is not from 0° to 90°", radians.to_degrees())),
-    }
 }

@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::body::length;
 use super::motors::{MotorClaims, MotorSpec};
+use super::quantity::{coordinate, length};
 use crate::skeleton::{Side, Vec3};
-use crate::text::{self, Entry, Ini, Problems, Section, did_you_mean, quoted};
+use crate::text::{Entry, Ini, Problems, Section, did_you_mean, quoted};
 use crate::urdf::Urdf;
 
 pub const MAX_ARM_MOTORS: usize = 12;
@@ -205,14 +205,6 @@ fn vector(text: &str) -> Result<Vec3, String> {
     let numbers: Vec<f64> = text.split_whitespace().map(coordinate).collect::<Result<_, _>>()?;
     let numbers = <[f64; 3]>::try_from(numbers);
     numbers.map(Vec3::from).map_err(|_| format!("{} is not three numbers, x y z", quoted(text)))
-}
-
-/// Metres.
-pub fn coordinate(text: &str) -> Result<f64, String> {
-    match text::expression(text)? {
-        metres @ -5.0..=5.0 => Ok(metres),
-        other => Err(format!("{other} is not from -5 to 5. Lengths are in metres")),
-    }
 }
 
 /// An axis such as `-y`, or three numbers.
