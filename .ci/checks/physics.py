@@ -157,7 +157,9 @@ def poppy_forearms(simulation: Simulation) -> Vector:
     return np.array(forearms)
 
 
-def following_failures(simulation: Simulation, times: Vector, labels: Skeletons) -> dict[str, object]:
+def following_failures(
+    simulation: Simulation, times: Vector, labels: Skeletons
+) -> dict[str, object]:
     moments, sides, wanted = [], [], []
     for frame, moment in enumerate(times):
         person = labels.get(GESTURE_FRAME + frame, {}).get("1", {})
