@@ -41,7 +41,7 @@ pub fn run(args: Args) -> Result<()> {
     output::note(format_args!("Exporting {} to {name}", args.recording.display()));
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")?;
     let bar = output::progress(style).with_finish(ProgressFinish::AndClear);
-    bar.set_length(recording.length());
+    bar.set_length(recording.length);
     export(&recording, &folder, move |position| bar.set_position(position))?;
     output::note(format_args!("Wrote {}", files.join(", ")));
     Ok(())

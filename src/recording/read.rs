@@ -34,8 +34,9 @@ pub fn is_recording(path: &Path) -> bool {
 #[derive(Clone, Debug)]
 pub struct Recording {
     path: PathBuf,
-    length: u64,
-    has_summary: bool,
+    /// In bytes.
+    pub length: u64,
+    is_cut_off: bool,
 }
 
 impl Recording {
@@ -45,22 +46,17 @@ impl Recording {
             return Err(Problems::unreadable(&path.display().to_string(), &error).into());
         }
         let open = || {
-            let mut records = RecordReader::open(path)?;
-            check_version(&mut records)?;
-            let (length, has_summary) = (records.length(), records.has_summary());
-            Ok(Self { path: path.into(), length, has_summary })
+            let records = RecordReader::open(path)?;
+            check_version(&records)?;
+            let is_cut_off = records.summary_start.is_none();
+            Ok(Self { path: path.into(), length: records.length, is_cut_off })
         };
         open().map_err(|error| unreadable(path, error))
     }
 
-    /// In bytes.
-    pub fn length(&self) -> u64 {
-        self.length
-    }
-
     /// Whether its run was killed or is still going, or the file has lost its end.
     pub fn is_cut_off(&self) -> bool {
-        !self.has_summary
+        self.is_cut_off
     }
 
     /// The skeletons as they were recorded, less any joint that is too far from its body.
@@ -102,8 +98,8 @@ impl Recording {
         }))
     }
 
-    pub(super) fn attachment(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        let found = RecordReader::open(&self.path).and_then(|mut records| records.attachment(name));
+    pub(super) fn attachment(&self, name: &str) -> Result<Option<bytes::Bytes>> {
+        let found = RecordReader::open(&self.path).and_then(|records| records.attachment(name));
         found.map_err(|error| unreadable(&self.path, error))
     }
 
@@ -145,16 +141,17 @@ fn unreadable(path: &Path, error: Error) -> Error {
     anyhow!("cannot read {} as a recording: {error:#}", path.display())
 }
 
-fn check_version(records: &mut RecordReader) -> Result<()> {
+fn check_version(records: &RecordReader) -> Result<()> {
     /// The version lies within this many bytes of a recording's start.
     const VERSION_END: u64 = 256;
     let Some(version) = records.metadata(format::METADATA, format::VERSION_KEY)? else {
         ensure!(
-            records.length() > VERSION_END || records.has_summary(),
+            records.length > VERSION_END || records.summary_start.is_some(),
             "it is cut off before anything was saved"
         );
         bail!("another program wrote it\n  Only files made with --record can be read.");
     };
+    let version = String::from_utf8_lossy(&version);
     ensure!(
         version.parse().is_ok_and(|version| (1..=format::VERSION).contains(&version)),
         "its format is {}, and this release reads up to format {}\n  Install a newer acroban-kinect.",

@@ -29,7 +29,7 @@ pub struct Recorder {
     events: Reader<Event>,
     /// The frames that the controller may still answer.
     frames: VecDeque<Frame>,
-    last_status: Option<messages::Status>,
+    last_status: serde_json::Value,
     saved_at: f64,
 }
 
@@ -50,7 +50,7 @@ impl Recorder {
         let preamble =
             Preamble::new(format::VERSION, topics, &files, epoch).map_err(io::Error::other)?;
         Ok(Self {
-            out: Writer::new(disk, preamble)?,
+            out: Writer::new(disk, preamble),
             epoch,
             motors: robot.motors().to_vec(),
             depth: keeps_depth.then(|| telemetry.depth.forward_reader()),
@@ -60,7 +60,7 @@ impl Recorder {
             status: telemetry.status.forward_reader(),
             events: telemetry.events.forward_reader(),
             frames: VecDeque::new(),
-            last_status: None,
+            last_status: serde_json::Value::Null,
             saved_at: f64::NEG_INFINITY,
         })
     }
@@ -85,10 +85,8 @@ impl Recorder {
     /// How many items left the telemetry before they could be taken.
     pub fn missed(&self) -> u64 {
         let steps = self.motion.missed() + self.readings.missed() + self.status.missed();
-        self.depth.as_ref().map_or(0, Reader::missed)
-            + self.skeletons.missed()
-            + steps
-            + self.events.missed()
+        let frames = self.depth.as_ref().map_or(0, Reader::missed) + self.skeletons.missed();
+        frames + steps + self.events.missed()
     }
 
     /// Saves what it has taken and adds the index, as far as the disk allows, also after a failed
@@ -114,10 +112,11 @@ impl Recorder {
         let motions: Vec<_> = self.motion.unread().collect();
         for stamped in self.skeletons.unread() {
             let (time, frame) = (date(self.epoch, stamped.time), &stamped.item);
-            out.add_json(Topic::Skeletons, time, &messages::Skeletons::new(frame))?;
+            let skeletons = messages::Skeletons::new(frame);
+            out.add_json(Topic::Skeletons, time, &skeletons)?;
             out.add_json(Topic::Transform, time, &foxglove::frame_transform(time))?;
             out.add_json(Topic::Scene, time, &foxglove::scene_update(time, frame))?;
-            self.frames.push_back(Frame { frame: frame.index, time: frame.time });
+            self.frames.push_back(skeletons.frame);
         }
         for stamped in motions {
             let (time, motion) = (date(self.epoch, stamped.time), &stamped.item);
@@ -125,11 +124,8 @@ impl Recorder {
                 out.add_json(Topic::Angles, time, &foxglove::joint_states(time, motors, target))?;
             }
             let answered = self.frames.iter().rfind(|frame| Some(frame.frame) == motion.frame);
-            out.add_json(
-                Topic::Goals,
-                time,
-                &messages::Goals::new(motors, motion, answered.copied()),
-            )?;
+            let goals = messages::Goals::new(motors, motion, answered.copied());
+            out.add_json(Topic::Goals, time, &goals)?;
         }
         const FRAMES_KEPT: usize = 256;
         self.frames.drain(..self.frames.len().saturating_sub(FRAMES_KEPT));
@@ -139,10 +135,10 @@ impl Recorder {
             out.add_json(Topic::Readings, date(self.epoch, stamped.time), &readings)?;
         }
         for stamped in self.status.unread() {
-            let status = messages::Status::new(&stamped.item);
-            if self.last_status.as_ref() != Some(&status) {
+            let status = messages::status(&stamped.item);
+            if self.last_status != status {
                 out.add_json(Topic::Status, date(self.epoch, stamped.time), &status)?;
-                self.last_status = Some(status);
+                self.last_status = status;
             }
         }
         for stamped in self.events.unread() {

@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 use std::io;
 
 use mcap::records::{ChunkHeader, ChunkIndex, MessageHeader, MessageIndex, MessageIndexEntry, op};
-use zstd::bulk::Compressor;
 
-use super::{ZSTD, append_record, record, serialize};
+use super::ZSTD;
+use super::fields::record;
 
-/// Seven of a Kinect's frames.
-const TARGET_BYTES: usize = 4 << 20;
+/// The fastest of zstd's ordinary levels: it shares the processor with the tracker.
+const ZSTD_LEVEL: i32 = 1;
 
 #[derive(Default)]
 pub struct Chunk {
-    records: Vec<u8>,
-    message_indexes: BTreeMap<u16, Vec<MessageIndexEntry>>,
+    pub records: Vec<u8>,
+    pub message_indexes: BTreeMap<u16, Vec<MessageIndexEntry>>,
 }
 
 impl Chunk {
@@ -24,29 +24,12 @@ impl Chunk {
         self.message_indexes.entry(channel).or_default().push(entry);
         let header =
             MessageHeader { channel_id: channel, sequence: 0, log_time: time, publish_time: time };
-        append_record(&mut self.records, op::MESSAGE, &[&serialize(&header), data]);
+        self.records.extend(record(op::MESSAGE, &header, data));
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.records.is_empty()
-    }
-
-    pub fn is_full(&self) -> bool {
-        self.records.len() >= TARGET_BYTES
-    }
-
-    /// The number of messages on each channel.
-    pub fn message_counts(&self) -> Vec<(u16, u64)> {
-        self.message_indexes.iter().map(|(&id, entries)| (id, entries.len() as u64)).collect()
-    }
-
-    /// Empties it into a chunk record and its message indexes, to be written at `offset`.
-    pub fn take_records(
-        &mut self,
-        offset: u64,
-        compressor: &mut Compressor,
-    ) -> io::Result<(Vec<u8>, ChunkIndex)> {
-        let compressed = compressor.compress(&self.records)?;
+    /// The chunk record and its message indexes, to be written at `offset`, and their chunk index.
+    pub fn encode(&self, offset: u64) -> io::Result<(Vec<u8>, ChunkIndex)> {
+        let compressed = zstd::bulk::compress(&self.records, ZSTD_LEVEL)?;
         let times = || self.message_indexes.values().flatten().map(|entry| entry.log_time);
         let header = ChunkHeader {
             message_start_time: times().min().unwrap_or(0),
@@ -56,15 +39,11 @@ impl Chunk {
             compression: ZSTD.to_owned(),
             compressed_size: compressed.len() as u64,
         };
-        let mut bytes = Vec::new();
-        append_record(&mut bytes, op::CHUNK, &[&serialize(&header), &compressed]);
-        let chunk_length = bytes.len() as u64;
-
-        self.records.clear();
-        let mut message_index_offsets = BTreeMap::new();
-        for (channel_id, records) in std::mem::take(&mut self.message_indexes) {
+        let mut bytes = record(op::CHUNK, &header, &compressed);
+        let (chunk_length, mut message_index_offsets) = (bytes.len() as u64, BTreeMap::new());
+        for (channel_id, records) in self.message_indexes.clone() {
             message_index_offsets.insert(channel_id, offset + bytes.len() as u64);
-            bytes.extend(record(op::MESSAGE_INDEX, &MessageIndex { channel_id, records }));
+            bytes.extend(record(op::MESSAGE_INDEX, &MessageIndex { channel_id, records }, &[]));
         }
         let index = ChunkIndex {
             message_start_time: header.message_start_time,

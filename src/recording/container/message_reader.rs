@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
-use mcap::parse_record;
-use mcap::records::{Record, op};
+use bytes::Bytes;
+use mcap::records::{MessageHeader, op};
 
 use super::ZSTD;
-use super::field_reader::FieldReader;
-use super::record_reader::{RecordReader, RecordSpan, check_size};
+use super::fields::{take, take_prefixed};
+use super::record_reader::{DATA_START, RecordReader, RecordSpan, check_size};
 use crate::recording::format::Topic;
 use crate::text::quoted;
 
@@ -16,7 +16,7 @@ pub struct Message {
     pub topic: Topic,
     /// The log time, in nanoseconds since 1970.
     pub time: u64,
-    pub data: Vec<u8>,
+    pub data: Bytes,
     /// Where in the file the top-level record that holds it begins.
     pub position: u64,
 }
@@ -26,9 +26,9 @@ pub struct MessageReader {
     wanted: &'static [Topic],
     /// `None` for a topic that a later release or another tool has added.
     channels: HashMap<u16, Option<Topic>>,
-    span: Option<RecordSpan>,
-    chunk: Vec<u8>,
-    chunk_offset: usize,
+    /// The top-level record being read, and if it is a chunk, the records that are left in it.
+    span: RecordSpan,
+    chunk: Bytes,
     chunks_seen: u64,
     /// Other writers declare channels inside chunks, so none of their chunks can be skipped.
     may_skip: bool,
@@ -38,152 +38,114 @@ pub struct MessageReader {
 
 impl MessageReader {
     pub fn new(records: RecordReader, wanted: &'static [Topic]) -> Self {
-        let (channels, chunk) = (HashMap::new(), Vec::new());
         Self {
             records,
             wanted,
-            channels,
-            span: None,
-            chunk,
-            chunk_offset: 0,
+            channels: HashMap::new(),
+            span: RecordSpan { opcode: 0, start: 0, end: DATA_START },
+            chunk: Bytes::new(),
             chunks_seen: 0,
             may_skip: true,
             torn_chunk_start: None,
         }
     }
 
-    /// The offset of the top-level record being read.
-    fn position(&self) -> u64 {
-        self.span.map_or(0, |span| span.start)
-    }
-
     pub fn read(&mut self) -> Result<Option<Message>> {
         loop {
-            let parsed = if self.chunk_offset < self.chunk.len() {
-                self.next_in_chunk()
-            } else {
-                let Some(span) = self.records.after(self.span)? else {
-                    return self.check_chunk_count().map(|()| None);
-                };
-                self.span = Some(span);
-                self.chunks_seen += u64::from(span.opcode == op::CHUNK);
+            let parsed = if let Some(opcode) = take(&mut self.chunk) {
+                self.may_skip &= opcode != op::CHANNEL;
+                take_prefixed::<u64>(&mut self.chunk).and_then(|fields| self.parse(opcode, fields))
+            } else if let Some(span) = self.records.at(self.span.end)? {
+                self.span = span;
                 match span.opcode {
-                    op::CHUNK if self.may_skip && self.has_no_wanted_topic(span)? => continue,
-                    op::CHUNK => self.load_chunk(span).map(|()| Some(None))?,
                     op::CHANNEL | op::MESSAGE => {
-                        let content = self.records.content(span)?;
-                        self.parse(span.opcode, &content)
+                        self.parse(span.opcode, self.records.content(span)?)
                     }
+                    op::CHUNK => self.load_chunk().map(|()| Some(None))?,
                     _ => continue,
                 }
+            } else {
+                // A chunk's CRC does not cover its opcode, so a damaged one could pass unseen.
+                let (seen, listed) = (self.chunks_seen, self.records.chunk_count().unwrap_or(0));
+                ensure!(
+                    seen >= listed.into(),
+                    "it is damaged: only {seen} of its {listed} chunks were found"
+                );
+                return Ok(None);
             };
-            let message =
-                parsed.with_context(|| format!("it is damaged at byte {}", self.position()))?;
-            if message.is_some() {
-                return Ok(message);
+            let damage = || format!("it is damaged at byte {}", self.span.start);
+            if let Some(message) = parsed.with_context(damage)? {
+                return Ok(Some(message));
             }
-        }
-    }
-
-    /// A chunk's CRC does not cover its opcode, so a damaged one could pass unseen.
-    fn check_chunk_count(&mut self) -> Result<()> {
-        match (self.records.chunk_count()?, self.chunks_seen) {
-            (Some(listed), seen) if u64::from(listed) > seen => {
-                bail!("it is damaged: only {seen} of its {listed} chunks were found")
-            }
-            _ => Ok(()),
         }
     }
 
     /// Depth has chunks of its own, and nearly all the bytes. The message indexes that follow
-    /// a chunk tell which kind it is.
-    fn has_no_wanted_topic(&mut self, chunk: RecordSpan) -> Result<bool> {
-        let (mut previous, mut is_indexed) = (chunk, false);
-        // Damage further on is reported when the reading gets there.
-        while let Ok(next) = self.records.after(Some(previous)) {
-            // A cut may have taken some of the indexes.
-            let Some(span) = next else { return Ok(is_indexed && self.records.has_summary()) };
-            if span.opcode != op::MESSAGE_INDEX {
-                return Ok(is_indexed);
+    /// a chunk tell which kind it is. `None` if they are damaged, or if a cut may have taken some.
+    fn has_no_wanted_topic(&self) -> Option<bool> {
+        let mut next = self.span.end;
+        while let Some(index) = self.records.at(next).ok()? {
+            if index.opcode != op::MESSAGE_INDEX {
+                return Some(next > self.span.end);
             }
-            let channel = self.records.message_index_channel(span)?;
-            let topic = channel.and_then(|channel| *self.channels.get(&channel)?);
-            let is_other_kind = |topic: Topic| {
-                self.wanted.iter().all(|wanted| wanted.is_depth() != topic.is_depth())
-            };
-            if !topic.is_some_and(is_other_kind) {
-                break;
+            let topic = (*self.channels.get(&take(&mut self.records.content(index).ok()?)?)?)?;
+            if self.wanted.iter().any(|wanted| wanted.is_depth() == topic.is_depth()) {
+                return Some(false);
             }
-            (previous, is_indexed) = (span, true);
+            next = index.end;
         }
-        Ok(false)
+        self.records.summary_start.map(|_| next > self.span.end)
     }
 
-    fn load_chunk(&mut self, span: RecordSpan) -> Result<()> {
-        (self.chunk, self.chunk_offset) = (Vec::new(), 0);
-        match (decompress_chunk(span, &self.records.content(span)?)?, self.torn_chunk_start) {
+    fn load_chunk(&mut self) -> Result<()> {
+        let span = self.span;
+        (self.chunk, self.chunks_seen) = (Bytes::new(), self.chunks_seen + 1);
+        if self.may_skip && self.has_no_wanted_topic() == Some(true) {
+            return Ok(());
+        }
+        match (decompress_chunk(span, &mut self.records.content(span)?)?, self.torn_chunk_start) {
             (Some(records), None) => self.chunk = records,
-            (None, _) if !self.records.has_summary() => {
+            (None, _) if self.records.summary_start.is_none() => {
                 self.torn_chunk_start.get_or_insert(span.start);
             }
-            (_, torn_chunk_start) => {
-                bail!("the chunk at byte {} is damaged", torn_chunk_start.unwrap_or(span.start));
-            }
+            (_, torn) => bail!("the chunk at byte {} is damaged", torn.unwrap_or(span.start)),
         }
         Ok(())
     }
 
-    fn next_in_chunk(&mut self) -> Option<Option<Message>> {
-        let chunk = std::mem::take(&mut self.chunk);
-        let mut fields = FieldReader(&chunk[self.chunk_offset..]);
-        let (opcode, content) = fields.u8().zip(fields.u64_prefixed())?;
-        self.chunk_offset = chunk.len() - fields.0.len();
-        self.may_skip &= opcode != op::CHANNEL;
-        let message = self.parse(opcode, content);
-        self.chunk = chunk;
-        message
-    }
-
     /// `None` if the record is malformed, and `Some(None)` if it is not a wanted message.
-    fn parse(&mut self, opcode: u8, content: &[u8]) -> Option<Option<Message>> {
+    fn parse(&mut self, opcode: u8, mut fields: Bytes) -> Option<Option<Message>> {
         if opcode == op::CHANNEL {
-            let mut fields = FieldReader(content);
-            let (id, _schema_id, topic) = (fields.u16()?, fields.u16()?, fields.string()?);
-            self.channels.insert(id, topic.parse::<Topic>().ok());
+            let [id, _schema_id] = take::<[u16; 2]>(&mut fields)?;
+            let topic = take_prefixed::<u32>(&mut fields)?;
+            self.channels.insert(id, str::from_utf8(&topic).ok()?.parse().ok());
         } else if opcode == op::MESSAGE {
-            let Ok(Record::Message { header, data }) = parse_record(opcode, content) else {
-                return None;
-            };
-            let topic =
-                self.channels.get(&header.channel_id)?.filter(|topic| self.wanted.contains(topic));
-            let (time, position) = (header.log_time, self.position());
-            return Some(topic.map(|topic| Message { topic, time, data: data.into(), position }));
+            let MessageHeader { channel_id, log_time: time, .. } = take(&mut fields)?;
+            let topic = self.channels.get(&channel_id)?.filter(|topic| self.wanted.contains(topic));
+            let position = self.span.start;
+            return Some(topic.map(|topic| Message { topic, time, data: fields, position }));
         }
         Some(None)
     }
 }
 
 /// A chunk's records. `None` if they are damaged.
-fn decompress_chunk(span: RecordSpan, content: &[u8]) -> Result<Option<Vec<u8>>> {
-    let mut fields = FieldReader(content);
-    let mut parse = || {
-        let (_times, size, crc) = (fields.bytes(16)?, fields.u64()?, fields.u32()?);
-        Some((size, crc, fields.string()?, fields.u64_prefixed()?))
-    };
-    let Some((size, crc, compression, data)) = parse() else { return Ok(None) };
-    if data.is_empty() && size > 0 {
+fn decompress_chunk(span: RecordSpan, fields: &mut Bytes) -> Result<Option<Bytes>> {
+    let header = take::<([u64; 2], u64, u32)>(fields).zip(take_prefixed::<u32>(fields));
+    let Some(((_times, size, crc), compression)) = header else { return Ok(None) };
+    let data = take_prefixed::<u64>(fields).filter(|data| !data.is_empty() || size == 0);
+    let (Some(data), Ok(compression)) = (data, str::from_utf8(&compression)) else {
         return Ok(None);
-    }
+    };
     check_size(span, size)?;
-    ensure!(
-        ["", ZSTD].contains(&compression),
-        "the chunk at byte {} is compressed with {}, and only {ZSTD} is read",
-        span.start,
-        quoted(compression)
-    );
     let records = match compression {
-        ZSTD => zstd::bulk::decompress(data, size as usize).ok(),
-        _ => Some(data.to_vec()),
+        "" => Some(data),
+        ZSTD => zstd::bulk::decompress(&data, size as usize).ok().map(Bytes::from),
+        other => bail!(
+            "the chunk at byte {} is compressed with {}, and only {ZSTD} is read",
+            span.start,
+            quoted(other)
+        ),
     };
     // A writer may leave the CRC out, as 0.
     Ok(records.filter(|records| {

@@ -11,16 +11,16 @@ use crc32fast::Hasher;
 use mcap::MAGIC;
 use mcap::records::{DataEnd, Footer, op};
 
-use super::{DATA_END_BYTES, record};
+use super::DATA_END_BYTES;
+use super::fields::record;
 use crate::recording::private_file;
 
 pub struct OutputFile {
     file: File,
     /// `None` for a pipe or a device, which takes its bytes only once and in order.
     folder: Option<PathBuf>,
-    is_folder_synced: bool,
     /// The length and the CRC of all that comes before the trailer.
-    length: u64,
+    pub(super) length: u64,
     crc: Hasher,
 }
 
@@ -31,12 +31,9 @@ impl OutputFile {
         // On Windows a device, such as NUL, has no metadata.
         let is_regular = file.metadata().is_ok_and(|metadata| metadata.is_file());
         let folder = folder.filter(|_| is_regular);
-        Ok(Self { file, folder, is_folder_synced: false, length: 0, crc: Hasher::new() })
-    }
-
-    /// The offset of the next record.
-    pub(super) fn length(&self) -> u64 {
-        self.length
+        // The directory entry must be durable too. Windows cannot sync a folder this way.
+        let _ = folder.as_ref().map(|folder| File::open(folder)?.sync_all());
+        Ok(Self { file, folder, length: 0, crc: Hasher::new() })
     }
 
     /// A file with no name, if possible on the same disk: the temporary folder is often memory.
@@ -59,12 +56,8 @@ impl OutputFile {
 
     /// Returns once a power cut would lose nothing.
     pub(super) fn sync(&mut self) -> io::Result<()> {
-        let Some(folder) = &self.folder else { return Ok(()) };
-        if !std::mem::replace(&mut self.is_folder_synced, true) {
-            // The directory entry must be durable too. Windows cannot sync a folder this way.
-            let _ = File::open(folder).and_then(|folder| folder.sync_all());
-        }
-        self.file.sync_data().or_else(|error| match error.kind() {
+        let synced = if self.folder.is_some() { self.file.sync_data() } else { Ok(()) };
+        synced.or_else(|error| match error.kind() {
             ErrorKind::Unsupported | ErrorKind::InvalidInput => Ok(()),
             _ => Err(error),
         })
@@ -110,13 +103,13 @@ impl OutputFile {
 }
 
 fn data_end(crc: &Hasher) -> Vec<u8> {
-    record(op::DATA_END, &DataEnd { data_section_crc: crc.clone().finalize() })
+    record(op::DATA_END, &DataEnd { data_section_crc: crc.clone().finalize() }, &[])
 }
 
 /// The summary's CRC goes on into the footer, up to the field that holds it.
 fn footer(summary_start: u64, mut crc: Hasher) -> Vec<u8> {
     let footer = Footer { summary_start, summary_offset_start: 0, summary_crc: 0 };
-    let mut bytes = record(op::FOOTER, &footer);
+    let mut bytes = record(op::FOOTER, &footer, &[]);
     bytes.truncate(bytes.len() - size_of_val(&footer.summary_crc));
     crc.update(&bytes);
     [&bytes[..], &crc.finalize().to_le_bytes(), MAGIC].concat()

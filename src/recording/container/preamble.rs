@@ -35,17 +35,12 @@ impl Preamble {
         writer.write_metadata(&Metadata { name: format::METADATA.into(), metadata })?;
         for &(name, text) in attachments {
             let (name, data) = (name.into(), text.as_bytes().into());
+            let (log_time, create_time) = (time, time);
             let media_type = "text/plain; charset=utf-8".into();
-            writer.attach(&Attachment {
-                log_time: time,
-                create_time: time,
-                name,
-                media_type,
-                data,
-            })?;
+            writer.attach(&Attachment { log_time, create_time, name, media_type, data })?;
         }
         for topic in topics {
-            let (id, (name, schema)) = (topic.id(), topic.schema());
+            let (id, (name, schema)) = (topic.id(), format::schemas::of(topic));
             let (encoding, schema_encoding) = topic.encodings();
             writer.add_schema_with_id(id, name, schema_encoding, &schema)?;
             writer.add_channel_with_id(id, id, &topic.to_string(), encoding, &BTreeMap::new())?;

@@ -5,18 +5,17 @@ use std::io::{self, Read, Seek, Write};
 
 use mcap::records::op;
 use serde::Serialize;
-use zstd::bulk::Compressor;
 
 use super::chunk::Chunk;
-use super::{OutputFile, Preamble, record};
+use super::fields::record;
+use super::{OutputFile, Preamble};
 use crate::recording::format::Topic;
 
-/// The fastest of zstd's ordinary levels: it shares the processor with the tracker.
-const ZSTD_LEVEL: i32 = 1;
+/// Seven of a Kinect's frames.
+const CHUNK_BYTES: usize = 4 << 20;
 
 pub struct Writer {
     disk: OutputFile,
-    compressor: Compressor<'static>,
     /// Its statistics are kept up to date.
     preamble: Preamble,
     /// The depth has the second to itself, so that readers of the other topics can skip it.
@@ -27,16 +26,19 @@ pub struct Writer {
 
 impl Writer {
     /// Writes nothing yet.
-    pub fn new(disk: OutputFile, preamble: Preamble) -> io::Result<Self> {
-        let (chunk_indexes, compressor) = (disk.temporary_file(), Compressor::new(ZSTD_LEVEL)?);
-        Ok(Self { disk, compressor, preamble, chunks: Default::default(), chunk_indexes })
+    pub fn new(disk: OutputFile, preamble: Preamble) -> Self {
+        Self { chunk_indexes: disk.temporary_file(), disk, preamble, chunks: Default::default() }
     }
 
     /// `time` is in nanoseconds since 1970.
     pub fn add(&mut self, topic: Topic, time: u64, message: &[u8]) -> io::Result<()> {
         let which = usize::from(topic.is_depth());
         self.chunks[which].add(topic.id(), time, message);
-        if self.chunks[which].is_full() { self.write_chunk(which) } else { Ok(()) }
+        if self.chunks[which].records.len() >= CHUNK_BYTES {
+            self.write_chunk(which)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn add_json(
@@ -60,23 +62,22 @@ impl Writer {
         let mut chunk_indexes = self.chunk_indexes?;
         chunk_indexes.rewind()?;
         let Preamble { summary, statistics, .. } = self.preamble;
-        let statistics = record(op::STATISTICS, &statistics);
+        let statistics = record(op::STATISTICS, &statistics, &[]);
         let summary = summary.chain(&statistics[..]).chain(chunk_indexes);
-        let closed = if self.disk.length() > 0 { self.disk.close(summary) } else { Ok(()) };
-        saved.and(closed).map(|()| self.disk.length())
+        let closed = if self.disk.length > 0 { self.disk.close(summary) } else { Ok(()) };
+        saved.and(closed).map(|()| self.disk.length)
     }
 
     /// Empties the chunk, even if it cannot be written.
     fn write_chunk(&mut self, which: usize) -> io::Result<()> {
-        if self.disk.length() == 0 {
+        if self.disk.length == 0 {
             self.disk.append(self.preamble.records.clone())?;
         }
-        let chunk = &mut self.chunks[which];
-        if chunk.is_empty() {
+        let chunk = std::mem::take(&mut self.chunks[which]);
+        if chunk.records.is_empty() {
             return Ok(());
         }
-        let counts = chunk.message_counts();
-        let (bytes, index) = chunk.take_records(self.disk.length(), &mut self.compressor)?;
+        let (bytes, index) = chunk.encode(self.disk.length)?;
         self.disk.append(bytes)?;
 
         let totals = &mut self.preamble.statistics;
@@ -85,12 +86,12 @@ impl Writer {
         }
         totals.message_end_time = totals.message_end_time.max(index.message_end_time);
         totals.chunk_count += 1;
-        for (channel, count) in counts {
-            totals.message_count += count;
-            *totals.channel_message_counts.entry(channel).or_default() += count;
+        for (channel, entries) in chunk.message_indexes {
+            totals.message_count += entries.len() as u64;
+            *totals.channel_message_counts.entry(channel).or_default() += entries.len() as u64;
         }
         if let Ok(file) = &mut self.chunk_indexes
-            && let Err(error) = file.write_all(&record(op::CHUNK_INDEX, &index))
+            && let Err(error) = file.write_all(&record(op::CHUNK_INDEX, &index, &[]))
         {
             self.chunk_indexes = Err(error);
         }

@@ -2,7 +2,7 @@
 
 mod table;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use anyhow::Result;
@@ -10,8 +10,8 @@ use anyhow::Result;
 use self::table::{cell, create};
 use super::Recording;
 use super::container::Message;
-use super::format::foxglove::Log;
-use super::format::messages::{Goal, Goals, Reading, Readings, Skeletons};
+use super::format::foxglove::{Log, WARNING};
+use super::format::messages::{Frame, Goal, Goals, Reading, Readings, Skeletons};
 use super::format::{self, Topic, URDF};
 use super::read::parse;
 use crate::robot::motor_csv;
@@ -52,7 +52,16 @@ pub fn exported_files(recording: &Recording) -> Result<Vec<&'static str>> {
 /// Writes in an existing folder, and tells `progress` how many bytes are read. If the recording is
 /// damaged, the tables keep all that comes before.
 pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64)) -> Result<()> {
-    let mut tables = Tables::create(folder, Timeline::of(recording)?)?;
+    let (first_date, first_frame_time) = origin(recording)?;
+    let [skeletons, motors, goals, readings, events] =
+        TABLES.map(|name| create(&folder.join(name)).map(BufWriter::new));
+    let mut tables = [skeletons?, motors?, goals?, readings?, events?];
+    let [skeletons, motors, goals, readings, events] = &mut tables;
+    skeleton_csv::write_header(skeletons)?;
+    motor_csv::write_header(motors)?;
+    writeln!(goals, "time,frame,motor,angle,value,speed")?;
+    writeln!(readings, "time,motor,id,angle,value,goal,load,volts,celsius,torque,tripped,alarms")?;
+    writeln!(events, "time,level,message")?;
     let files = [(format::CONFIG, CONFIG), (format::CALIBRATION, CALIBRATION), (URDF, URDF)];
     for (attachment, name) in files {
         if let Some(text) = recording.attachment(attachment)? {
@@ -63,71 +72,22 @@ pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64
         progress(message.position);
         decode(message)
     });
+    let mut steps = 0;
     for item in items? {
         let (date, item) = item?;
-        tables.write(date, item)?;
-    }
-    Ok(tables.flush()?)
-}
-
-/// Puts every table on the frames' own time axis.
-struct Timeline {
-    /// One instant, in nanoseconds since 1970 and in the tables' seconds.
-    date: u64,
-    seconds: f64,
-    has_frames: bool,
-}
-
-impl Timeline {
-    fn of(recording: &Recording) -> Result<Self> {
-        // An error is met again, and reported, once the rows before it are written.
-        let first =
-            |topics| anyhow::Ok(recording.items(topics, decode)?.next().and_then(Result::ok));
-        if let Some((date, Item::Skeletons(frame))) = first(&[Topic::Skeletons])? {
-            return Ok(Self { date, seconds: frame.time, has_frames: true });
-        }
-        let date = first(TOPICS)?.map_or(0, |(date, _)| date);
-        Ok(Self { date, seconds: 0.0, has_frames: false })
-    }
-
-    fn seconds(&self, date: u64) -> f64 {
-        self.seconds + (i128::from(date) - i128::from(self.date)) as f64 * 1e-9
-    }
-}
-
-struct Tables {
-    files: [BufWriter<fs_err::File>; TABLES.len()],
-    timeline: Timeline,
-    steps: u64,
-}
-
-impl Tables {
-    fn create(folder: &Path, timeline: Timeline) -> Result<Self> {
-        let [a, b, c, d, e] = TABLES.map(|name| create(&folder.join(name)).map(BufWriter::new));
-        let mut files = [a?, b?, c?, d?, e?];
-        let [skeletons, motors, goals, readings, events] = &mut files;
-        skeleton_csv::write_header(skeletons)?;
-        motor_csv::write_header(motors)?;
-        writeln!(goals, "time,frame,motor,angle,value,speed")?;
-        let columns = "time,motor,id,angle,value,goal,load,volts,celsius,torque,tripped,alarms";
-        writeln!(readings, "{columns}")?;
-        writeln!(events, "time,level,message")?;
-        Ok(Self { files, timeline, steps: 0 })
-    }
-
-    fn write(&mut self, date: u64, item: Item) -> io::Result<()> {
-        let [skeletons, motors, goals, readings, events] = &mut self.files;
-        let time = self.timeline.seconds(date);
+        let elapsed = (i128::from(date) - i128::from(first_date)) as f64 * 1e-9;
+        let time = first_frame_time.unwrap_or(0.0) + elapsed;
         match item {
             Item::Skeletons(frame) => skeleton_csv::write_frame(skeletons, &frame)?,
             Item::Goals(sent) => {
-                let step = (!self.timeline.has_frames).then_some((self.steps, time));
-                let frame = sent.frame.map(|frame| frame.to_string()).unwrap_or_default();
-                self.steps += 1;
+                // In a run with no frames, the controller's steps stand for them.
+                let step = first_frame_time.is_none().then_some(Frame { frame: steps, time });
+                let frame = sent.answered.map(|frame| frame.frame.to_string()).unwrap_or_default();
+                steps += 1;
                 for Goal { name, angle, value, speed } in &sent.motors {
                     let name = cell(name);
                     writeln!(goals, "{time:.4},{frame},{name},{angle:.4},{value},{speed:.4}")?;
-                    if let Some((frame, time)) = sent.frame.zip(sent.time).or(step) {
+                    if let Some(Frame { frame, time }) = sent.answered.or(step) {
                         writeln!(motors, "{frame},{time:.4},{name},{angle:.4},{value}")?;
                     }
                 }
@@ -146,14 +106,21 @@ impl Tables {
                 }
             }
             Item::Event(log) => {
-                let level = if log.is_warning() { "warning" } else { "info" };
+                let level = if log.level >= WARNING { "warning" } else { "info" };
                 writeln!(events, "{time:.4},{level},{}", cell(&log.message))?;
             }
         }
-        Ok(())
     }
+    Ok(tables.iter_mut().try_for_each(Write::flush)?)
+}
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.files.iter_mut().try_for_each(Write::flush)
-    }
+/// What puts every table on the frames' own time axis: the first frame's date, in nanoseconds since
+/// 1970, and its time in seconds. A run with no frames starts at its first message.
+fn origin(recording: &Recording) -> Result<(u64, Option<f64>)> {
+    // An error is met again, and reported, once the rows before it are written.
+    let first = |topics| anyhow::Ok(recording.items(topics, decode)?.next().and_then(Result::ok));
+    Ok(match first(&[Topic::Skeletons])? {
+        Some((date, Item::Skeletons(frame))) => (date, Some(frame.time)),
+        _ => (first(TOPICS)?.map_or(0, |(date, _)| date), None),
+    })
 }

@@ -11,7 +11,7 @@ use crate::telemetry::{Event, Level};
 
 pub const CAMERA_FRAME: &str = "camera";
 const INFO: u8 = 2;
-const WARNING: u8 = 3;
+pub const WARNING: u8 = 3;
 
 /// Seconds and nanoseconds.
 pub fn split(time: u64) -> (u64, u64) {
@@ -122,12 +122,6 @@ pub fn log(time: u64, event: &Event) -> Value {
 /// What is read back of a `Log`.
 #[derive(Deserialize)]
 pub struct Log {
-    level: u8,
+    pub level: u8,
     pub message: String,
-}
-
-impl Log {
-    pub fn is_warning(&self) -> bool {
-        self.level >= WARNING
-    }
 }

@@ -11,7 +11,6 @@ use super::foxglove::{CAMERA_FRAME, split};
 use crate::depth::{Camera, DepthFrame};
 use crate::text::quoted;
 
-pub const SCHEMA_NAME: &str = "foxglove.RawImage";
 /// Little-endian 16-bit numbers, which viewers take for millimetres.
 const ENCODING: &str = "16UC1";
 

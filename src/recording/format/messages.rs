@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use crate::robot::Motor;
 use crate::sensor::skeleton_csv::{MAX_TIME, MAX_USERS};
@@ -26,8 +27,8 @@ impl Frame {
 
 #[derive(Serialize, Deserialize)]
 pub struct Skeletons {
-    frame: u64,
-    time: f64,
+    #[serde(flatten)]
+    pub frame: Frame,
     users: Vec<UserJoints>,
 }
 
@@ -59,12 +60,12 @@ impl Skeletons {
             });
             UserJoints { id: user.id.0, joints: joints.collect() }
         };
-        Self { frame: frame.index, time: frame.time, users: frame.users.iter().map(body).collect() }
+        let users = frame.users.iter().map(body).collect();
+        Self { frame: Frame { frame: frame.index, time: frame.time }, users }
     }
 
     pub fn into_frame(self) -> Result<SkeletonFrame> {
-        let Frame { frame: index, time } =
-            Frame { frame: self.frame, time: self.time }.checked()?;
+        let Frame { frame: index, time } = self.frame.checked()?;
         ensure!(self.users.len() <= MAX_USERS, "a frame may have {MAX_USERS} users at most");
         let user = |UserJoints { id, joints }| {
             let mut skeleton = Skeleton::default();
@@ -86,11 +87,9 @@ impl Skeletons {
 
 #[derive(Serialize, Deserialize)]
 pub struct Goals {
-    /// The frame that this step answered, if it answered one, and that frame's time.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub frame: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub time: Option<f64>,
+    /// The frame that this step answered, if it answered one.
+    #[serde(flatten)]
+    pub answered: Option<Frame>,
     pub motors: Vec<Goal>,
 }
 
@@ -111,11 +110,7 @@ impl Goals {
             value: value.0,
             speed,
         });
-        Self {
-            frame: answered.map(|frame| frame.frame),
-            time: answered.map(|frame| frame.time),
-            motors: goals.collect(),
-        }
+        Self { answered, motors: goals.collect() }
     }
 }
 
@@ -164,15 +159,6 @@ impl Readings {
     }
 }
 
-#[derive(PartialEq, Serialize)]
-pub struct Status {
-    text: String,
-    frozen: bool,
-    mirrored: bool,
-}
-
-impl Status {
-    pub fn new(status: &telemetry::Status) -> Self {
-        Self { text: status.to_string(), frozen: status.is_frozen, mirrored: status.is_mirrored }
-    }
+pub fn status(status: &telemetry::Status) -> Value {
+    json!({ "text": status.to_string(), "frozen": status.is_frozen, "mirrored": status.is_mirrored })
 }

@@ -5,7 +5,7 @@
 pub mod foxglove;
 pub mod image;
 pub mod messages;
-mod schemas;
+pub mod schemas;
 
 use strum::{Display, EnumIter, EnumString};
 
@@ -58,23 +58,5 @@ impl Topic {
     /// MCAP's names for the encoding of its messages, and of its schema.
     pub fn encodings(self) -> (&'static str, &'static str) {
         if self == Self::DepthImage { ("protobuf", "protobuf") } else { ("json", "jsonschema") }
-    }
-
-    /// Its schema's name, and the schema itself.
-    pub fn schema(self) -> (&'static str, Vec<u8>) {
-        let (name, schema) = match self {
-            Self::DepthImage => return (image::SCHEMA_NAME, image::schema()),
-            Self::DepthFrame => schemas::frame(),
-            Self::DepthCamera => schemas::camera_calibration(),
-            Self::Skeletons => schemas::skeletons(),
-            Self::Scene => schemas::scene_update(),
-            Self::Transform => schemas::frame_transform(),
-            Self::Angles => schemas::joint_states(),
-            Self::Goals => schemas::goals(),
-            Self::Readings => schemas::readings(),
-            Self::Status => schemas::status(),
-            Self::Events => schemas::log(),
-        };
-        (name, schema.to_string().into_bytes())
     }
 }

@@ -55,7 +55,7 @@ impl Scratch {
     fn write_messages(&self, version: u32, messages: &[(Topic, Value)]) {
         let preamble = Preamble::new(version, Topic::iter(), &[], 0).unwrap();
         let disk = OutputFile::create(&self.path(), true).unwrap();
-        let mut writer = Writer::new(disk, preamble).unwrap();
+        let mut writer = Writer::new(disk, preamble);
         for (topic, message) in messages {
             writer.add_json(*topic, 0, message).unwrap();
         }
