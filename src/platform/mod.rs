@@ -15,12 +15,18 @@ use self::unix as system;
 use self::windows as system;
 
 pub use self::keyboard::{KeyCode, Keyboard};
-pub use self::system::scheduling::{lower_priority, raise_priority, thread_time, use_fine_timers};
+pub use self::system::scheduling::{lower_priority, raise_priority, use_fine_timers};
 pub use self::system::signals::{
     catch_signals, crash_signal, ending_signals, flag_status_requests, guard_process,
 };
 pub use self::system::stdio::{Stdin, send_c_output_to_stderr, take_stdin};
 pub use self::system::{is_same_file, quote_for_shell};
+
+/// The calling thread's seconds on a processor, which leave out any waiting for a device. On
+/// Windows they grow in steps of 15.6 ms.
+pub fn thread_time() -> f64 {
+    cpu_time::ThreadTime::now().as_duration().as_secs_f64()
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {

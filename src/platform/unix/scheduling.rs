@@ -1,6 +1,4 @@
-//! The calling thread's priority and processor time. Only Linux is asked for priorities.
-
-use rustix::time::{ClockId, clock_gettime};
+//! The calling thread's priority. Only Linux is asked for one.
 
 /// Returns whether it was granted.
 #[cfg(target_os = "linux")]
@@ -27,12 +25,6 @@ pub fn raise_priority() -> bool {
 pub fn lower_priority() -> bool {
     const NICENESS: i32 = 5;
     cfg!(target_os = "linux") && rustix::process::nice(NICENESS).is_ok()
-}
-
-/// Seconds on a processor, which leave out any waiting for a device.
-pub fn thread_time() -> f64 {
-    let time = clock_gettime(ClockId::ThreadCPUTime);
-    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
 }
 
 /// They are fine enough already.

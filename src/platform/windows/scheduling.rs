@@ -1,9 +1,8 @@
-//! The calling thread's priority and processor time, and the resolution of timers.
+//! The calling thread's priority, and the resolution of timers.
 
-use windows_sys::Win32::Foundation::FILETIME;
 use windows_sys::Win32::Media::timeBeginPeriod;
 use windows_sys::Win32::System::Threading::{
-    GetCurrentProcess, GetCurrentThread, GetThreadTimes, PROCESS_POWER_THROTTLING_CURRENT_VERSION,
+    GetCurrentProcess, GetCurrentThread, PROCESS_POWER_THROTTLING_CURRENT_VERSION,
     PROCESS_POWER_THROTTLING_EXECUTION_SPEED, PROCESS_POWER_THROTTLING_IGNORE_TIMER_RESOLUTION,
     PROCESS_POWER_THROTTLING_STATE, ProcessPowerThrottling, SetProcessInformation,
     SetThreadPriority, THREAD_PRIORITY, THREAD_PRIORITY_BELOW_NORMAL,
@@ -23,15 +22,6 @@ pub fn lower_priority() -> bool {
 fn set_priority(priority: THREAD_PRIORITY) -> bool {
     // SAFETY: the calling thread's pseudo-handle is always valid.
     unsafe { SetThreadPriority(GetCurrentThread(), priority) != 0 }
-}
-
-/// Seconds on a processor, which leave out any waiting for a device. They grow in steps of 15.6 ms.
-pub fn thread_time() -> f64 {
-    let [mut created, mut ended, mut kernel, mut user] = [FILETIME::default(); 4];
-    // SAFETY: the pseudo-handle is valid, and each pointer is to a `FILETIME`.
-    unsafe { GetThreadTimes(GetCurrentThread(), &mut created, &mut ended, &mut kernel, &mut user) };
-    let ticks = |it: FILETIME| u64::from(it.dwHighDateTime) << 32 | u64::from(it.dwLowDateTime);
-    (ticks(kernel) + ticks(user)) as f64 * 1e-7
 }
 
 /// Waits otherwise end on a tick of 15.6 ms, which is longer than the time between two goals.

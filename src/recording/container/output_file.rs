@@ -87,18 +87,14 @@ impl OutputFile {
         }
         self.file.seek(SeekFrom::Start(self.length))?;
         write(&mut self.file).inspect_err(|_| {
-            // If this fails too, the file is merely cut off, and can still be read here.
-            let _ = self.restore_trailer();
+            // The trailer goes back where it was, which needs no new space. If that fails too, the
+            // file is merely cut off, and can still be read here.
+            let trailer =
+                if self.length == 0 { vec![] } else { trailer_without_summary(&self.crc) };
+            let _ = (self.file.set_len(self.length + trailer.len() as u64))
+                .and_then(|()| self.file.seek(SeekFrom::Start(self.length)))
+                .and_then(|_| self.file.write_all(&trailer));
         })
-    }
-
-    /// Needs no new space: the trailer goes back where it was.
-    fn restore_trailer(&mut self) -> io::Result<()> {
-        let trailer =
-            if self.length == 0 { Vec::new() } else { trailer_without_summary(&self.crc) };
-        self.file.set_len(self.length + trailer.len() as u64)?;
-        self.file.seek(SeekFrom::Start(self.length))?;
-        self.file.write_all(&trailer)
     }
 }
 

@@ -13,14 +13,8 @@ pub const CAMERA_FRAME: &str = "camera";
 const INFO: u8 = 2;
 pub const WARNING: u8 = 3;
 
-/// Seconds and nanoseconds.
-pub fn split(time: u64) -> (u64, u64) {
-    (time / 1_000_000_000, time % 1_000_000_000)
-}
-
 fn stamp(time: u64) -> Value {
-    let (sec, nsec) = split(time);
-    json!({ "sec": sec, "nsec": nsec })
+    json!({ "sec": time / 1_000_000_000, "nsec": time % 1_000_000_000 })
 }
 
 /// To the millimetre: these points are only drawn.
