@@ -6,7 +6,7 @@ use super::Findings;
 use super::arm::Arm;
 use super::zero_pose::{ZeroPose, nearest_axis};
 use crate::config::TrunkMovement;
-use crate::robot::ArmPosture;
+use crate::robot::{ArmPosture, LinkPoint};
 use crate::skeleton::{Side, Vec3};
 use crate::text::Problems;
 
@@ -51,10 +51,12 @@ pub fn decide(
 
     // Each clue is positive if `a` is the left arm.
     let ahead = (zero.at(a.shoulder) - zero.at(b.shoulder)).cross(&found.up).normalize();
+    // Within 3° of an axis, it is taken to be that axis.
+    let facing = if ahead.amax() > 0.9986 { nearest_axis(ahead) } else { ahead };
     let turned = |sign: f64| {
         let [left, right] = if sign > 0.0 { [a, b] } else { [b, a] }.map(Arm::clone);
         let arms = vec![(Side::Left, left), (Side::Right, right)];
-        Findings { facing: snapped_to_axis(ahead * sign), arms, ..found.clone() }
+        Findings { facing: facing * sign, arms, ..found.clone() }
     };
     if let Some(given) = given {
         if given.dot(&ahead).abs() < 0.6 {
@@ -96,11 +98,6 @@ fn way_of_one_arm(zero: &ZeroPose, arm: &Arm, up: Vec3, custom: Vec3) -> Option<
     let joints = Vec::from_iter(zero.joints_below(0).filter(is_of_body).map(|link| zero.at(link)));
     let mount = level(root - joints.iter().sum::<Vec3>() / joints.len() as f64);
     (joints.is_empty() || ahead == custom || nearest_axis(mount) == ahead).then_some(ahead)
-}
-
-/// The axis, if it is within 3° of one.
-fn snapped_to_axis(direction: Vec3) -> Vec3 {
-    if direction.amax() > 0.9986 { nearest_axis(direction) } else { direction }
 }
 
 /// Mean degrees. Wide limits may allow a pose either way, but a maker centres them on the front.
@@ -158,7 +155,8 @@ fn face_and_feet(zero: &ZeroPose, arms: [&Arm; 2], ahead: Vec3, up: Vec3) -> f64
     };
     let offset = |link: usize| {
         let joint = zero.joints_above(link).next()?;
-        let end = zero.centre_of_mass(link).unwrap_or(zero.point(zero.far_end(link)));
+        let centre = urdf.links[link].centre_of_mass().map(|offset| LinkPoint { link, offset });
+        let end = zero.point(centre.unwrap_or(zero.far_end(link)));
         (!urdf.is_below(arms[0].joints[0], joint)).then(|| (end - zero.at(joint)).dot(&ahead))
     };
     let sum: f64 = (0..urdf.links.len()).filter(is_elsewhere).filter_map(offset).sum();

@@ -54,11 +54,12 @@ fn other_fingertips(zero: &ZeroPose, finger: usize, tip: LinkPoint) -> Vec<Vec3>
     if !fingertips.is_empty() || !swings || carrier(zero, tip.link) != finger {
         return fingertips;
     }
-    let shapes = zero
-        .links_below(palm)
-        .filter(|&link| carrier(zero, link) == palm)
-        .flat_map(|link| zero.shapes(link));
-    let fixed_jaw = furthest(shapes.flat_map(|shape| shape.corners().to_vec()).collect());
+    let parts = zero.links_below(palm).filter(|&link| carrier(zero, link) == palm);
+    let corners = parts.flat_map(|link| {
+        let corners = zero.given_shapes(link).iter().flat_map(|shape| shape.corners());
+        corners.map(move |&offset| zero.point(LinkPoint { link, offset }))
+    });
+    let fixed_jaw = furthest(corners.collect());
     let reaches =
         |jaw: &Vec3| (jaw - zero.at(finger)).dot(&along) > LIKE_LENGTH * along.norm_squared();
     Vec::from_iter(fixed_jaw.filter(reaches))

@@ -3,6 +3,7 @@
 //! Limbs come in pairs that are built alike and hang from one body. The highest pair is the arms.
 //! A robot with no pair is one arm.
 
+use super::Findings;
 use super::arm::Arm;
 use super::branch::Branch;
 use super::zero_pose::{ZeroPose, nearest_axis};
@@ -13,17 +14,11 @@ use crate::urdf::{JointKind, Link};
 const LEAST_JOINTS: usize = 3;
 const LEG_WORDS: [&str; 7] = ["leg", "hip", "knee", "ankle", "foot", "thigh", "wheel"];
 
-pub struct Found {
-    /// One, or two in either order.
-    pub arms: Vec<Arm>,
-    pub up: Vec3,
-    /// Beside a single arm, the first joint of another limb that might have been meant.
-    pub other_limb: Option<usize>,
-}
-
 type Pair<'a> = [&'a Branch; 2];
 
-pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
+/// One arm, or two in either order. Sets which way is up, and warns of a limb that is left out.
+pub fn find(found: &mut Findings, zero: &ZeroPose, up: Option<Vec3>) -> Result<Vec<Arm>, String> {
+    found.up = up.unwrap_or(Vec3::z());
     if zero.joints_below(0).count() > usize::from(ServoId::MAX) {
         return Err(format!("it has more joints than the {} servos of a bus", ServoId::MAX));
     }
@@ -43,9 +38,7 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
     ))?;
     let pairs = pairs(zero, &branches, longest.length);
     let is_named_a_leg = |branch: &Branch| {
-        let hangs = (zero.point(branch.tip) - zero.at(branch.joints[0]))
-            .dot(&up.unwrap_or(Vec3::z()))
-            < 0.0;
+        let hangs = (zero.point(branch.tip) - zero.at(branch.joints[0])).dot(&found.up) < 0.0;
         hangs && zero.words(&branch.joints).iter().any(|word| LEG_WORDS.contains(&word.as_str()))
     };
     let no_legs =
@@ -53,10 +46,15 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
     if pairs.iter().all(|pair| is_named_a_leg(pair[0]))
         && let Some(arm) = no_legs.clone().max_by(|a, b| size(a).total_cmp(&size(b)))
     {
-        let other_limb =
-            no_legs.map(|it| it.joints[0]).find(|&it| !zero.urdf.is_below(it, arm.joints[0]));
-        let arms = vec![Arm::new(zero, arm, false)?];
-        return Ok(Found { arms, up: up.unwrap_or(Vec3::z()), other_limb });
+        let mut others = no_legs.map(|limb| limb.joints[0]);
+        if let Some(other) = others.find(|&first| !zero.urdf.is_below(first, arm.joints[0])) {
+            found.warnings.push(format!(
+                "the limb that begins at {} is built unlike the arm, so it stays as it is\n  \
+                 If it is a second arm, give it a section in config.ini, and remove the line `follow`",
+                zero.urdf.links[other].joint.motor
+            ));
+        }
+        return Ok(vec![Arm::new(zero, arm, false)?]);
     }
     let only_legs = |limbs: &[&Branch]| {
         let names = limbs.iter().map(|limb| &*zero.urdf.links[limb.joints[0]].joint.motor);
@@ -81,7 +79,8 @@ pub fn find(zero: &ZeroPose, up: Option<Vec3>) -> Result<Found, String> {
             "its shoulders are not side by side\n  Say which axis is up, as in: --up y".into()
         );
     }
-    Ok(Found { arms, up, other_limb: None })
+    (found.is_up_a_guess, found.up) = (up != found.up, up);
+    Ok(arms)
 }
 
 /// Without fingers, and without a trunk that happens to be built like a leg.

@@ -33,7 +33,7 @@ pub struct Given {
 }
 
 /// All that was found. Joints are known by the links that they lead to.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Findings {
     urdf: Arc<Urdf>,
     up: Vec3,
@@ -58,32 +58,12 @@ pub struct Findings {
 impl Findings {
     pub fn of(urdf: Arc<Urdf>, given: Given) -> Result<Self, Problems> {
         let zero = ZeroPose::new(&urdf);
-        let limbs::Found { arms, up, other_limb } = limbs::find(&zero, given.up)
-            .map_err(|message| Problems::one(&urdf.file, None, message))?;
-        let mut found = Self {
-            urdf: urdf.clone(),
-            up,
-            facing: Vec3::x(),
-            facing_reason: "",
-            is_facing_a_guess: false,
-            is_up_a_guess: given.up.is_none() && up != Vec3::z(),
-            passive: Vec::new(),
-            arms: Vec::new(),
-            trunk: Vec::new(),
-            table_top: given.table_top,
-            start: Vec::new(),
-            rest: Vec::new(),
-            warnings: Vec::from_iter(urdf.estimate_note()),
-        };
-        if given.facing.is_some_and(|facing| facing.cross(&up).norm() < 0.5) {
+        let (table_top, warnings) = (given.table_top, Vec::from_iter(urdf.estimate_note()));
+        let mut found = Self { urdf: urdf.clone(), table_top, warnings, ..Self::default() };
+        let arms =
+            limbs::find(&mut found, &zero, given.up).map_err(|cause| found.refusal(&cause))?;
+        if given.facing.is_some_and(|facing| facing.cross(&found.up).norm() < 0.5) {
             return Err(found.refusal("--facing points up or down. Give a level axis"));
-        }
-        if let Some(link) = other_limb {
-            found.warnings.push(format!(
-                "the limb that begins at {} is built unlike the arm, so it stays as it is\n  \
-                 If it is a second arm, give it a section in config.ini, and remove the line `follow`",
-                urdf.links[link].joint.motor
-            ));
         }
         facing::decide(&mut found, &zero, arms, given.facing)?;
         if found.arms.len() == 2 {
@@ -112,12 +92,12 @@ impl Findings {
     /// Refuses angles in degrees where they would place a part wrongly, or free a joint that follows.
     fn check_radians(&self, zero: &ZeroPose) -> Result<(), Problems> {
         let urdf = &self.urdf;
-        let mistake = urdf.suspected_degrees.iter().find_map(|suspect| {
-            let follows = self.following().any(|link| link == suspect.link);
+        let mistake = urdf.links.iter().enumerate().find_map(|(number, link)| {
+            let [in_origin, in_limits] = link.in_degrees.each_ref().map(Option::as_ref);
             let carries_a_part =
-                || zero.links_below(suspect.link).any(|link| !urdf.links[link].shapes.is_empty());
-            let in_origin = suspect.in_origin.as_ref().filter(|_| carries_a_part());
-            in_origin.or(suspect.in_limits.as_ref().filter(|_| follows))
+                || zero.links_below(number).any(|link| !urdf.links[link].shapes.is_empty());
+            let follows = self.following().any(|link| link == number);
+            in_origin.filter(|_| carries_a_part()).or(in_limits.filter(|_| follows))
         });
         mistake.cloned().map_or(Ok(()), Err)
     }

@@ -150,18 +150,16 @@ pub fn summary(found: &Findings) -> Vec<String> {
     let has_no_limits = |&link: &usize| links[link].limits().is_some_and(|it| !it.are_given);
     let unlimited = found.names(&Vec::from_iter(found.following().filter(has_no_limits)));
     add("no limits", unlimited);
-    let left_out = links
-        .iter()
-        .filter(|link| matches!(link.joint.kind, JointKind::Unsupported | JointKind::Locked(_)));
-    let left_out = Vec::from_iter(left_out.map(|link| link.joint.motor.as_str())).join(" ");
+    let is_left_out = |&link: &usize| {
+        matches!(links[link].joint.kind, JointKind::Unsupported | JointKind::Locked(_))
+    };
+    let left_out = found.names(&Vec::from_iter((0..links.len()).filter(is_left_out)));
     if !left_out.is_empty() {
         add("fixed", format!("{left_out} (no servo slides, floats or has no range)"));
     }
     let lowest = "the arms stay above the robot's lowest point. For another height, give --table";
-    add(
-        "table",
-        found.table_top.map_or(lowest.to_owned(), |height| format!("its top is at {height} m")),
-    );
+    let given = found.table_top.map(|height| format!("its top is at {height} m"));
+    add("table", given.unwrap_or(lowest.to_owned()));
     add("servos", "taken to have 4096 units a turn. For others, change radianPerUnit".to_owned());
     lines
 }

@@ -1,9 +1,11 @@
 //! A URDF's geometry with every joint at its zero, in the file's own frame.
 
+use heck::ToSnakeCase;
+
 use crate::geometry::{Convex, place};
 use crate::robot::{JointPositions, LinkPoint, PlacedUrdf, Tree};
 use crate::skeleton::Vec3;
-use crate::urdf::{JointKind, Link, Urdf};
+use crate::urdf::Urdf;
 
 #[derive(derive_more::Deref)]
 pub struct ZeroPose<'a>(PlacedUrdf<'a>);
@@ -18,10 +20,10 @@ impl<'a> ZeroPose<'a> {
         LinkPoint { link, offset: place(&self.frame(link).inverse(), point) }
     }
 
-    /// The link's shapes where they are. Estimates are left out.
-    pub fn shapes(&self, link: usize) -> impl Iterator<Item = Convex> {
-        let Link { shapes, is_estimated, .. } = &self.urdf.links[link];
-        shapes.iter().filter(move |_| !is_estimated).map(move |shape| shape.moved(self.frame(link)))
+    /// The link's shapes, in its own frame. Estimates are left out.
+    pub fn given_shapes(&self, link: usize) -> &[Convex] {
+        let link = &self.urdf.links[link];
+        if link.is_estimated { &[] } else { &link.shapes }
     }
 
     /// How far a point is from a joint's axis.
@@ -29,22 +31,15 @@ impl<'a> ZeroPose<'a> {
         (point - self.at(link)).cross(&self.axis(link)).norm()
     }
 
-    pub fn centre_of_mass(&self, link: usize) -> Option<Vec3> {
-        Some(place(self.frame(link), self.urdf.links[link].centre_of_mass()?))
-    }
-
-    /// Whether a link is a part, and not just a frame such as a sensor's.
     pub fn is_solid(&self, link: usize) -> bool {
-        let link = &self.urdf.links[link];
-        !link.shapes.is_empty() || link.joint.kind != JointKind::Fixed
+        self.urdf.links[link].is_solid()
     }
 
     /// The end of a link that is away from its joint: through its centre of mass, or along the
     /// axis of its frame that is near that, as far as its shapes go.
     pub fn far_end(&self, number: usize) -> LinkPoint {
         const NEAR_AXIS: f64 = 0.94;
-        let link = &self.urdf.links[number];
-        let shapes = if link.is_estimated { &[] } else { &link.shapes[..] };
+        let (link, shapes) = (&self.urdf.links[number], self.given_shapes(number));
         let joint = link.joint.centre;
         let middles = shapes.iter().map(|it| (it.bound().start + it.bound().end) / 2.0 - joint);
         let middle = middles.sum::<Vec3>() / shapes.len().max(1) as f64;
@@ -62,21 +57,14 @@ impl<'a> ZeroPose<'a> {
         LinkPoint { link: number, offset: joint + direction * length }
     }
 
-    /// The words of those links' names and their joints', in lower case: `LShoulder_2` has l,
-    /// shoulder and 2.
+    /// The words of those links' names and their joints', in lower case: `LShoulder_2` has l and
+    /// shoulder.
     pub fn words(&self, links: &[usize]) -> Vec<String> {
-        let mut spaced = String::new();
-        for link in links.iter().map(|&link| &self.urdf.links[link]) {
-            let letters = Vec::from_iter(format!(" {} {} ", link.name, link.joint.name).chars());
-            for three in letters.windows(3) {
-                let is_after_a_word = !three[0].is_uppercase() || three[2].is_lowercase();
-                if (three[1].is_uppercase() && is_after_a_word) || !three[0].is_alphabetic() {
-                    spaced.push(' ');
-                }
-                spaced.push(if three[1].is_alphabetic() { three[1] } else { ' ' });
-            }
-        }
-        spaced.to_lowercase().split_whitespace().map(str::to_owned).collect()
+        let links = links.iter().map(|&link| &self.urdf.links[link]);
+        let names =
+            String::from_iter(links.map(|link| format!("{} {} ", link.name, link.joint.name)));
+        let letters = names.replace(|character: char| !character.is_alphabetic(), " ");
+        letters.to_snake_case().split('_').map(str::to_owned).collect()
     }
 }
 

@@ -15,31 +15,6 @@ use crate::skeleton::Vec3;
 /// The cosine between two axes, to this power, is how parallel they count: 0.7 at 12°, 0.1 at 30°.
 const PARALLEL_POWER: i32 = 16;
 
-/// The least-squares position along an axis through the origin.
-struct AxisFit {
-    axis: Vec3,
-    weighted_sum: f64,
-    weight: f64,
-}
-
-impl AxisFit {
-    fn near_line(&mut self, point: Vec3, direction: Vec3, weight: f64) {
-        let across = self.axis - direction * direction.dot(&self.axis);
-        self.weighted_sum += weight * across.dot(&point);
-        self.weight += weight * across.dot(&self.axis);
-    }
-
-    fn near_point(&mut self, point: Vec3, weight: f64) {
-        self.weighted_sum += weight * self.axis.dot(&point);
-        self.weight += weight;
-    }
-
-    /// The origin, if nothing tells.
-    fn point(&self) -> Vec3 {
-        if self.weight < 0.05 { Vec3::zeros() } else { self.axis * self.weighted_sum / self.weight }
-    }
-}
-
 /// Sets the centre of every joint that turns. Call it before any shape is estimated.
 pub fn locate(urdf: &mut Urdf) {
     let reaches = reaches(urdf);
@@ -51,7 +26,13 @@ pub fn locate(urdf: &mut Urdf) {
     };
     for link in Vec::from_iter(urdf.body_roots().skip(1)).into_iter().rev() {
         let axis_of = |link: usize| urdf.links[link].joint.axis.into_inner();
-        let mut fit = AxisFit { axis: axis_of(link), weighted_sum: 0.0, weight: 0.0 };
+        let (own_axis, mut weighted_sum, mut total_weight) = (axis_of(link), 0.0, 0.0);
+        // Adds the distance from a line to the least-squares fit. With no direction, it is a point.
+        let mut stay_near = |point: Vec3, direction: Vec3, weight: f64| {
+            let across = own_axis - direction * direction.dot(&own_axis);
+            weighted_sum += weight * across.dot(&point);
+            total_weight += weight * across.dot(&own_axis);
+        };
         let previous = urdf.body_root(urdf.links[link].parent.unwrap_or(0));
         // Where the limbs fork, as at a chest or a palm, the axis before belongs to none of them.
         if let [(only, frame)] = main_joints(&urdf.body(previous))[..]
@@ -59,7 +40,7 @@ pub fn locate(urdf: &mut Urdf) {
             && previous != 0
         {
             let frame = frame.inverse();
-            fit.near_line(frame.translation.vector, frame * axis_of(previous), 1.0);
+            stay_near(frame.translation.vector, frame * axis_of(previous), 1.0);
         }
         let body = urdf.body(link);
         let next = main_joints(&body);
@@ -67,13 +48,16 @@ pub fn locate(urdf: &mut Urdf) {
             let (centre, axis) =
                 (place(&frame, urdf.links[joint].joint.centre), frame * axis_of(joint));
             let share = 1.0 / next.len() as f64;
-            fit.near_line(centre, axis, share);
-            fit.near_point(centre, share * axis.dot(&fit.axis).powi(PARALLEL_POWER));
+            stay_near(centre, axis, share);
+            stay_near(centre, Vec3::zeros(), share * axis.dot(&own_axis).powi(PARALLEL_POWER));
         }
-        if let Some(middle) = middle(&body, fit.axis).filter(|_| next.is_empty()) {
-            fit.near_point(middle, 1.0);
+        if let Some(middle) = middle(&body, own_axis).filter(|_| next.is_empty()) {
+            stay_near(middle, Vec3::zeros(), 1.0);
         }
-        urdf.links[link].joint.centre = fit.point();
+        // If nothing tells, the centre stays at the origin.
+        if total_weight >= 0.05 {
+            urdf.links[link].joint.centre = own_axis * weighted_sum / total_weight;
+        }
     }
 }
 

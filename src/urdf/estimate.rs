@@ -2,61 +2,52 @@
 
 use nalgebra::{Isometry3, Rotation3, UnitQuaternion};
 
-use super::{Inertial, JointKind, Link, Urdf};
+use super::{Inertial, Link, Urdf};
 use crate::geometry::{Capsule, Convex, place};
 use crate::skeleton::Vec3;
 
 /// A rod's radius, as a share of the longest way from the root to a link.
 const ROD_RADIUS: f64 = 0.03;
 
-/// Each of those links becomes the box of its mass and inertia if that is plausible, and rods to
-/// the links that it carries where the box leaves them out.
-pub fn shapes(urdf: &mut Urdf, links: &[usize]) {
+/// Each link that is to be estimated gets the box of its mass and inertia if that is plausible, and
+/// rods to the links that it carries where the box leaves them out.
+pub fn shapes(urdf: &mut Urdf) {
     // From the centre of the parent's joint to that of the link's, in the parent's frame.
     let offset = |link: usize| {
         let Link { joint, parent, .. } = &urdf.links[link];
         place(&joint.origin, joint.centre) - urdf.links[parent.unwrap_or(0)].joint.centre
     };
-    let is_solid = |link: &usize| {
-        let it = &urdf.links[*link];
-        links.contains(link) || !it.shapes.is_empty() || it.joint.kind != JointKind::Fixed
-    };
+    let is_solid = |&link: &usize| urdf.links[link].is_solid();
     let way = |link| urdf.ancestors(link).map(|it| offset(it).norm()).sum::<f64>();
     // A fixed offset from a `world` link says nothing of the robot's size.
     let first = (0..urdf.links.len()).find(is_solid).map_or(0.0, way);
     let size = (0..urdf.links.len()).filter(is_solid).map(way).fold(0.0, f64::max) - first;
-    let estimate = |&link: &usize| {
-        let it = &urdf.links[link];
+    let estimate = |link: usize| {
+        let own = &urdf.links[link];
         let mut ends = Vec::from_iter(urdf.children(link).filter(is_solid).map(offset));
-        let start = it.joint.centre;
-        let centre = it.centre_of_mass().map_or(Vec3::zeros(), |centre| centre - start);
-        let solid = it
-            .inertial
-            .and_then(|inertial| equivalent_box(inertial, size, &joints_near(urdf, link)));
+        let start = own.joint.centre;
+        let centre = own.centre_of_mass().map_or(Vec3::zeros(), |centre| centre - start);
+        let joints = joints_near(urdf, link);
+        let solid = own.inertial.and_then(|inertial| equivalent_box(inertial, size, &joints));
         if ends.is_empty() && solid.is_none() {
             // A last link goes on to the frame of its hand or tool, or as far past its centre.
             let frames = urdf.children(link).map(offset).filter(|it| it.norm() < size);
             ends.extend(frames.chain([2.0 * centre]).max_by(|a, b| a.norm().total_cmp(&b.norm())));
         }
         let radius = ROD_RADIUS * size;
-        let rods = match &solid {
-            None => Vec::from_iter(ends.iter().map(|&end| (Vec3::zeros(), end))),
-            Some(solid) => (ends.iter().chain([&Vec3::zeros()]))
-                .filter(|&&end| {
-                    solid.separation_from(&Isometry3::identity(), start + end).gap > radius
-                })
-                .map(|&end| (centre, end))
-                .collect(),
-        };
-        let rod = |(from, to): (Vec3, Vec3)| {
+        let rod = |from: Vec3, to: Vec3| {
             Convex::capsule(Capsule { start: start + from, end: start + to, radius })
         };
-        Vec::from_iter(solid.into_iter().chain(rods.into_iter().map(rod)))
+        let Some(solid) = solid else {
+            return Vec::from_iter(ends.into_iter().map(|end| rod(Vec3::zeros(), end)));
+        };
+        ends.push(Vec3::zeros());
+        ends.retain(|end| solid.separation_from(&Isometry3::identity(), start + end).gap > radius);
+        [solid].into_iter().chain(ends.into_iter().map(|end| rod(centre, end))).collect()
     };
-    let shapes = Vec::from_iter(links.iter().map(estimate));
-    for (&link, shapes) in links.iter().zip(shapes) {
+    let links = (0..urdf.links.len()).filter(|&link| urdf.links[link].is_estimated);
+    for (link, shapes) in Vec::from_iter(links.map(|link| (link, estimate(link)))) {
         urdf.links[link].shapes.extend(shapes);
-        urdf.links[link].is_estimated = true;
     }
 }
 
@@ -77,15 +68,12 @@ fn joints_near(urdf: &Urdf, link: usize) -> Vec<Vec3> {
 /// The uniform box with that inertia: its side along x is √(6 (Iyy + Izz − Ixx) / m). `None` for
 /// the placeholders that many files have, which give a box of no real density or size. It ends at
 /// the `joints` that it would stick out past.
-fn equivalent_box(
-    Inertial { origin, mass, inertia }: Inertial,
-    robot_size: f64,
-    joints: &[Vec3],
-) -> Option<Convex> {
+fn equivalent_box(inertial: Inertial, robot_size: f64, joints: &[Vec3]) -> Option<Convex> {
     /// Kilograms in a cubic metre.
     const DENSITY: std::ops::Range<f64> = 80.0..20_000.0;
     /// The share of the box that is kept: a link's mass lies more at its surface than a box's does.
     const SHRINK: f64 = 0.9;
+    let Inertial { origin, mass, inertia } = inertial;
     let is_diagonal =
         (0..3).all(|axis| inertia[(axis, (axis + 1) % 3)].abs() < 0.05 * inertia.trace());
     let (moments, turn) = if is_diagonal {

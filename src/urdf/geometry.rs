@@ -1,7 +1,5 @@
 //! A link's shapes, from its `<collision>` elements or else its `<visual>` ones.
 
-use std::fmt::Write;
-
 use super::mesh::{MeshFiles, Unread};
 use super::xml::{Element, LONGEST, Result};
 use crate::geometry::{Capsule, Convex};
@@ -14,45 +12,40 @@ const MOST_SHAPES: usize = 4;
 /// Our own attribute of `<mesh>`, which stands for its file: a radius, then x y z of each corner.
 const HULL: &str = "hull";
 
-/// A mesh's name in quotes, and the byte at which its element begins.
-pub struct MeshUse {
-    pub name: String,
-    pub at: usize,
-}
+type Shapes<'a> = (Vec<Convex>, Option<Element<'a>>);
 
 pub struct ShapeReader {
     files: MeshFiles,
     /// The attributes to add to the text, and the byte at which each goes.
     hulls: Vec<(usize, String)>,
-    pub unread: Vec<String>,
-    /// The first mesh among the shapes of the last link.
-    pub first_mesh: Option<MeshUse>,
+    /// Why the first link that lacks its shapes does so.
+    pub unread: Option<String>,
     count: usize,
 }
 
 impl ShapeReader {
     pub fn new(files: MeshFiles) -> Self {
-        Self { files, hulls: Vec::new(), unread: Vec::new(), first_mesh: None, count: 0 }
+        Self { files, hulls: Vec::new(), unread: None, count: 0 }
     }
 
-    /// `None` if the link has a mesh that cannot be had, and nothing in its place.
-    pub fn shapes(&mut self, link: Element) -> Result<Option<Vec<Convex>>> {
-        let known = self.unread.len();
-        let mut lacks_a_mesh = false;
+    /// The shapes and the first `<mesh>` among them. `None` if the link has a mesh that cannot be
+    /// had, and nothing in its place.
+    pub fn shapes<'a>(&mut self, link: Element<'a>) -> Result<Option<Shapes<'a>>> {
+        let (earlier_cause, mut lacks_a_mesh) = (self.unread.clone(), false);
         for tag in ["collision", "visual"] {
-            self.first_mesh = None;
             let shapes = link.children(tag).map(|element| self.shape(element));
             match shapes.collect::<Result<Option<Vec<_>>>>()? {
                 None => lacks_a_mesh = true,
                 Some(shapes) if shapes.is_empty() => {}
                 Some(shapes) => {
-                    self.unread.truncate(known);
-                    return Ok(Some(merged(shapes)));
+                    self.unread = earlier_cause;
+                    let mesh =
+                        link.children(tag).filter_map(form).find(|form| form.tag() == "mesh");
+                    return Ok(Some((merged(shapes), mesh)));
                 }
             }
         }
-        self.unread.truncate(known + 1);
-        Ok((!lacks_a_mesh).then(Vec::new))
+        Ok((!lacks_a_mesh).then(Default::default))
     }
 
     /// The text that was read, with each mesh's hull in it. Every line keeps its number.
@@ -71,8 +64,7 @@ impl ShapeReader {
         if self.count > MAX_SHAPES {
             return Err(element.mistake(format!("it has over {MAX_SHAPES} shapes, the limit")));
         }
-        let form = element.child("geometry").and_then(|geometry| geometry.elements().next());
-        let form = form.ok_or_else(|| {
+        let form = form(element).ok_or_else(|| {
             element.mistake(format!("<{}> has no shape. Add a <geometry>", element.tag()))
         })?;
         let size = |attribute| form.lengths(attribute).map(|[length]| length.abs());
@@ -89,7 +81,7 @@ impl ShapeReader {
                 None => return Ok(None),
             },
             other => {
-                self.unread.push(format!("<{}> is no shape of a URDF", plain(other)));
+                self.unread.get_or_insert(format!("<{}> is no shape of a URDF", plain(other)));
                 return Ok(None);
             }
         };
@@ -97,8 +89,7 @@ impl ShapeReader {
     }
 
     fn mesh(&mut self, mesh: Element) -> Result<Option<Convex>> {
-        let name = quoted(file_name(mesh.0.attribute("filename").unwrap_or_default()));
-        self.first_mesh.get_or_insert(MeshUse { name: name.clone(), at: mesh.0.range().start });
+        let name = mesh_name(mesh);
         if let Some((&radius, numbers)) = mesh.list(HULL)?.split_first() {
             let (corners, rest) = numbers.as_chunks::<3>();
             let is_sound = rest.is_empty() && numbers.iter().all(|it| it.abs() <= LONGEST);
@@ -116,7 +107,7 @@ impl ShapeReader {
         let mut vertices = match self.files.vertices(filename) {
             Ok(vertices) => vertices,
             Err(Unread::Missing(cause)) => {
-                self.unread.push(format!("the mesh {name} {cause}"));
+                self.unread.get_or_insert(format!("the mesh {name} {cause}"));
                 return Ok(None);
             }
             Err(Unread::Unusable(message)) => return Err(mesh.mistake(message)),
@@ -131,20 +122,24 @@ impl ShapeReader {
             )));
         }
         let hull = Convex::enclosing(vertices, 0.0);
-        let mut attribute = format!(" {HULL}=\"{:.5}", hull.radius());
-        for number in hull.corners().iter().flatten() {
-            let _ = write!(attribute, " {number:.5}");
-        }
+        let numbers = hull.corners().iter().flatten().map(|number| format!(" {number:.5}"));
+        let attribute = format!(" {HULL}=\"{:.5}{}\"", hull.radius(), String::from_iter(numbers));
         let end = mesh.0.attributes().map(|it| it.range().end).max().unwrap_or_default();
         if !mesh.0.has_attribute(HULL) {
-            self.hulls.push((end, attribute + "\""));
+            self.hulls.push((end, attribute));
         }
         Ok(Some(hull))
     }
 }
 
-fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
+/// What is inside the `<geometry>` of a `<collision>` or a `<visual>`.
+fn form(element: Element) -> Option<Element> {
+    element.child("geometry")?.elements().next()
+}
+
+/// Its file's name, without the folders and in quotes.
+pub fn mesh_name(mesh: Element) -> String {
+    quoted(mesh.text("filename").unwrap_or_default().rsplit(['/', '\\']).next().unwrap_or_default())
 }
 
 fn merged(shapes: Vec<Convex>) -> Vec<Convex> {
@@ -153,10 +148,8 @@ fn merged(shapes: Vec<Convex>) -> Vec<Convex> {
     }
     let corners = shapes.iter().flat_map(|shape| {
         let padding = Convex::cuboid(Vec3::repeat(2.0 * shape.radius()));
-        shape
-            .corners()
-            .iter()
-            .flat_map(move |at| Vec::from_iter(padding.corners().iter().map(|it| at + it)))
+        let padded = move |corner| Vec::from_iter(padding.corners().iter().map(|by| corner + by));
+        shape.corners().iter().flat_map(padded)
     });
     vec![Convex::enclosing(corners.collect(), 0.0)]
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Isometry3, UnitVector3};
 
-use super::read::TreeNode;
+use super::tree::TreeNode;
 use super::xml::{Element, Mistake, Result};
 use super::{Joint, JointKind, Limits};
 use crate::skeleton::Vec3;
@@ -14,15 +14,8 @@ use crate::text::{did_you_mean, quoted};
 const LEAST_RANGE: f64 = 1e-3;
 
 pub fn fixed(name: &str, origin: Isometry3<f64>) -> Joint {
-    let (name, motor) = (name.to_owned(), String::new());
-    Joint {
-        name,
-        motor,
-        origin,
-        axis: Vec3::x_axis(),
-        centre: Vec3::zeros(),
-        kind: JointKind::Fixed,
-    }
+    let (name, motor, kind) = (name.to_owned(), String::new(), JointKind::Fixed);
+    Joint { name, motor, origin, axis: Vec3::x_axis(), centre: Vec3::zeros(), kind }
 }
 
 /// False if both ends of every joint are 0, as an exporter that was told no limits writes them.

@@ -44,26 +44,31 @@ impl MeshFiles {
             _ => return Err(Unread::Missing("is neither STL nor OBJ")),
         };
         let path = self.find(filename).ok_or(Unread::Missing("was not found"))?;
-        let unusable = |cause: &dyn std::fmt::Display| {
-            Unread::Unusable(format!("the mesh {} {cause}", path.display()))
-        };
+        let unusable =
+            |cause: &str| Unread::Unusable(format!("the mesh {} {cause}", path.display()));
         let size = path.metadata().map_or(0, |metadata| metadata.len());
         self.bytes_read += size;
         if size > MAX_BYTES || self.bytes_read > MAX_BYTES_IN_ALL {
             let [each, all] = [MAX_BYTES, MAX_BYTES_IN_ALL].map(|bytes| bytes >> 20);
-            return Err(unusable(&format_args!(
+            return Err(unusable(&format!(
                 "is past the limit of {each} MiB for one and {all} MiB for all\n  \
                  Simplify the collision meshes, or move them away to have the shapes estimated"
             )));
         }
         let bytes =
-            fs::read(&path).map_err(|error| unusable(&format_args!("cannot be read: {error}")))?;
+            fs::read(&path).map_err(|error| unusable(&format!("cannot be read: {error}")))?;
         if bytes.starts_with(b"version https://git-lfs") {
             return Err(Unread::Missing("is only a pointer, until you run: git lfs pull"));
         }
-        read(&bytes).filter(|vertices| !vertices.is_empty()).ok_or_else(|| {
-            unusable(&"is damaged\n  Fetch it again, or move it away to have its shape estimated")
-        })
+        let is_finite = |vertex: &Vec3| vertex.iter().all(|number| number.is_finite());
+        let vertices = read(&bytes);
+        (!vertices.is_empty() && vertices.iter().all(is_finite)).then_some(vertices).ok_or_else(
+            || {
+                unusable(
+                    "is damaged\n  Fetch it again, or move it away to have its shape estimated",
+                )
+            },
+        )
     }
 
     /// Some exporters escape the name as in a URI, and others do not.
@@ -103,11 +108,12 @@ impl MeshFiles {
     /// name or, if its folder was renamed, without.
     fn places(&self, name: &str) -> Vec<PathBuf> {
         let in_package = ["package://", "model://"].iter().find_map(|it| name.strip_prefix(it));
-        let whole = in_package.or(path_of_file_uri(name)).unwrap_or(name);
         let inner = in_package.and_then(|path| path.split_once('/')).map(|(_, inner)| inner);
+        let whole = in_package.or(name.strip_prefix("file://")).unwrap_or(name);
+        // A URI has a slash before a drive letter, as in `file:///C:/robot`, and a path has none.
+        let ends = [Some(whole), inner, name.strip_prefix("file:///")];
         let folders = self.folder.ancestors().take(1 + FOLDERS_UP);
-        let places =
-            folders.flat_map(|it| [whole].into_iter().chain(inner).map(|end| it.join(end)));
+        let places = folders.flat_map(|folder| ends.iter().flatten().map(|end| folder.join(end)));
         // A path from the maker's own computer leads nowhere, but the file is often close by.
         let base = name.rsplit('/').next().unwrap_or_default();
         let close_by =
@@ -116,17 +122,9 @@ impl MeshFiles {
     }
 }
 
-/// A URI has a slash before a drive letter, as in `file:///C:/robot`, and a path has none.
-fn path_of_file_uri(uri: &str) -> Option<&str> {
-    let path = uri.strip_prefix("file://")?;
-    match path.as_bytes() {
-        [b'/', drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => Some(&path[1..]),
-        _ => Some(path),
-    }
-}
-
-/// A binary file may begin with "solid" too, so only its length tells the two forms apart.
-fn stl(bytes: &[u8]) -> Option<Vec<Vec3>> {
+/// A binary file may begin with "solid" too, so only its length tells the two forms apart. A file
+/// that is cut off gives no vertices.
+fn stl(bytes: &[u8]) -> Vec<Vec3> {
     const TRIANGLE_BYTES: usize = 50;
     let binary =
         bytes.get(80..).and_then(|rest| rest.split_first_chunk()).and_then(|(count, rest)| {
@@ -135,18 +133,18 @@ fn stl(bytes: &[u8]) -> Option<Vec<Vec3>> {
     let Some(triangles) = binary else {
         let is_whole =
             bytes.windows(8).rev().take(1000).any(|it| it.eq_ignore_ascii_case(b"endsolid"));
-        return listed(bytes, "vertex").filter(|_| is_whole);
+        return if is_whole { listed(bytes, "vertex") } else { Vec::new() };
     };
     // Each triangle has its normal first.
     let corners = triangles.chunks(TRIANGLE_BYTES).flat_map(|it| it[12..48].chunks(12));
     let vertex = |bytes: &[u8]| {
         Vec3::from_iterator(bytes.as_chunks().0.iter().map(|it| f32::from_le_bytes(*it).into()))
     };
-    corners.map(vertex).map(finite).collect()
+    corners.map(vertex).collect()
 }
 
-/// The three numbers of each line that begins with that word.
-fn listed(bytes: &[u8], word: &str) -> Option<Vec<Vec3>> {
+/// The three numbers of each line that begins with that word. One that is unreadable is NaN.
+fn listed(bytes: &[u8], word: &str) -> Vec<Vec3> {
     let text = String::from_utf8_lossy(bytes);
     let vertex = |line: &str| {
         let mut words = line.split_whitespace();
@@ -154,26 +152,5 @@ fn listed(bytes: &[u8], word: &str) -> Option<Vec<Vec3>> {
         let mut next = || words.next().and_then(|it| it.parse().ok()).unwrap_or(f64::NAN);
         Some(Vec3::new(next(), next(), next()))
     };
-    text.lines().filter_map(vertex).map(finite).collect()
-}
-
-fn finite(vertex: Vec3) -> Option<Vec3> {
-    vertex.iter().all(|it| it.is_finite()).then_some(vertex)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_file_uri_gives_its_path_with_or_without_a_drive() {
-        for (uri, path) in [
-            ("file:///C:/robot/m.stl", Some("C:/robot/m.stl")),
-            ("file://C:/robot/m.stl", Some("C:/robot/m.stl")),
-            ("file:///opt/robot/m.stl", Some("/opt/robot/m.stl")),
-            ("meshes/m.stl", None),
-        ] {
-            assert_eq!(path_of_file_uri(uri), path);
-        }
-    }
+    text.lines().filter_map(vertex).collect()
 }

@@ -1,6 +1,6 @@
 //! A robot's URDF file, read into checked types. Lengths are metres, and angles radians.
 //!
-//! `read` builds the tree of links from the elements that `xml` wraps, with `joint` for each joint.
+//! `read` makes links, each with a `joint`, from the elements that `xml` wraps and `tree` orders.
 //! `geometry` gives each link its convex shapes, with `mesh` for the files that it names. `scale`
 //! checks their size, `centres` finds each joint on its axis, and `estimate` adds missing shapes.
 
@@ -14,6 +14,7 @@ mod read;
 mod scale;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod xml;
 
 use std::collections::HashSet;
@@ -24,7 +25,7 @@ use crate::geometry::Convex;
 use crate::skeleton::Vec3;
 use crate::text::{Problems, unique_name};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Urdf {
     /// What messages call the file.
     pub file: String,
@@ -32,17 +33,8 @@ pub struct Urdf {
     pub links: Vec<Link>,
     /// The file's text, with the hull of each mesh that was read, so that it needs no other file.
     pub standalone: String,
-    /// Why some shapes were not read, one cause for each.
-    unread_shapes: Vec<String>,
-    pub suspected_degrees: Vec<SuspectedDegrees>,
-}
-
-/// The angles of one joint that seem to be in degrees. They are mistakes only if the joint is used.
-#[derive(Clone, Debug)]
-pub struct SuspectedDegrees {
-    pub link: usize,
-    pub in_origin: Option<Problems>,
-    pub in_limits: Option<Problems>,
+    /// Why the first link that lacks its shapes does so.
+    unread_shape: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +48,9 @@ pub struct Link {
     pub shapes: Vec<Convex>,
     /// Whether the shapes were estimated, for want of any in the file.
     pub is_estimated: bool,
+    /// Angles in its joint's origin, and in its limits, that seem to be in degrees. They are
+    /// mistakes only if the joint is used.
+    pub in_degrees: [Option<Problems>; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -140,6 +135,11 @@ impl Link {
         !matches!(self.joint.kind, JointKind::Fixed | JointKind::Unsupported)
     }
 
+    /// Whether it is a part, and not just a frame such as a sensor's.
+    pub fn is_solid(&self) -> bool {
+        self.is_estimated || !self.shapes.is_empty() || self.joint.kind != JointKind::Fixed
+    }
+
     pub fn centre_of_mass(&self) -> Option<Vec3> {
         self.inertial.map(|inertial| inertial.origin.translation.vector)
     }
@@ -163,7 +163,7 @@ impl Urdf {
     /// What to tell a person if some links' shapes are estimates.
     pub fn estimate_note(&self) -> Option<String> {
         let count = self.links.iter().filter(|link| link.is_estimated).count();
-        let cause = self.unread_shapes.first().map_or("the URDF gives them none", String::as_str);
+        let cause = self.unread_shape.as_deref().unwrap_or("the URDF gives them none");
         let links = if count == 1 { "1 link".to_owned() } else { format!("{count} links") };
         (count > 0).then(|| {
             format!("the shapes of {links} are estimated, since {cause}. A real robot keeps them further apart")

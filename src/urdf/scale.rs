@@ -5,8 +5,8 @@
 
 use super::Urdf;
 use super::body::RigidBody;
-use super::geometry::MeshUse;
-use super::xml::{Mistake, Result};
+use super::geometry::mesh_name;
+use super::xml::{Element, Mistake, Result};
 use crate::geometry::Convex;
 
 /// The least length of a body's shapes, as a share of the way to its next joint.
@@ -18,9 +18,9 @@ const LONGEST_SHAPE: f64 = 3.0;
 /// Metres. A file with less between its joints has no size to judge by.
 const SMALLEST_ROBOT: f64 = 0.02;
 
-/// Refuses meshes of an impossible size. Returns the links whose other shapes leave out most of
-/// the way between two joints. `bare` links are yet to be estimated.
-pub fn check(urdf: &Urdf, meshes: &[Option<MeshUse>], bare: &[usize]) -> Result<Vec<usize>> {
+/// Refuses meshes of an impossible size, given each link's first. Marks a link to be estimated if
+/// its other shapes leave out most of the way between two joints.
+pub fn check(urdf: &mut Urdf, meshes: &[Option<Element>]) -> Result<()> {
     let size = size(urdf);
     let mut too_short = Vec::new();
     for first in urdf.body_roots().filter(|_| size >= SMALLEST_ROBOT) {
@@ -29,10 +29,9 @@ pub fn check(urdf: &Urdf, meshes: &[Option<MeshUse>], bare: &[usize]) -> Result<
         // A link with no shape may be a mere frame between two joints whose axes cross.
         let span = if length > 0.0 { span(&body, first) } else { lever(urdf, &body, first) };
         let span = Some(span).filter(|&span| span >= SHORTEST_SPAN * size);
-        let is_whole = body.links.iter().all(|(link, _)| !bare.contains(link));
+        let is_whole = body.links.iter().all(|&(link, _)| !urdf.links[link].is_estimated);
         let is_short = is_whole && span.is_some_and(|span| length < LEAST_OF_SPAN * span);
-        let mut mesh_links =
-            body.links.iter().filter_map(|&(link, _)| Some((link, meshes[link].as_ref()?)));
+        let mut mesh_links = body.links.iter().filter_map(|&(link, _)| Some((link, meshes[link]?)));
         let longest =
             |link: usize| urdf.links[link].shapes.iter().map(self::length).fold(0.0, f64::max);
         let is_speck = is_whole && length < SHORTEST_MESH * size;
@@ -50,20 +49,19 @@ pub fn check(urdf: &Urdf, meshes: &[Option<MeshUse>], bare: &[usize]) -> Result<
             too_short.extend(body.links.iter().map(|&(link, _)| link).filter(is_on_the_way));
         }
     }
-    Ok(too_short)
+    too_short.into_iter().for_each(|link| urdf.links[link].is_estimated = true);
+    Ok(())
 }
 
-fn misfit(MeshUse { at, name }: &MeshUse, length: f64, between_joints: f64) -> Mistake {
+fn misfit(mesh: Element, length: f64, between_joints: f64) -> Mistake {
     let verdict = if length < between_joints { "small" } else { "large" };
     let [length, between_joints] = [length, between_joints].map(|metres| metres * 1000.0);
-    Mistake(
-        *at,
-        format!(
-            "the mesh {name} is too {verdict}: {length:.1} mm long, where joints are {between_joints:.0} mm apart\n  \
-             Correct its scale: 1 for a mesh in metres, 0.001 for millimetres, 0.0254 for inches. \
-             Then run init --from again"
-        ),
-    )
+    mesh.mistake(format!(
+        "the mesh {} is too {verdict}: {length:.1} mm long, where joints are {between_joints:.0} mm apart\n  \
+         Correct its scale: 1 for a mesh in metres, 0.001 for millimetres, 0.0254 for inches. \
+         Then run init --from again",
+        mesh_name(mesh)
+    ))
 }
 
 fn length(shape: &Convex) -> f64 {

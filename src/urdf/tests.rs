@@ -305,3 +305,16 @@ fn a_file_on_one_long_line_is_read() {
         assert_eq!(Urdf::read(&path).unwrap().standalone, format!("{line}\n"));
     }
 }
+
+#[test]
+fn a_file_uri_leads_to_its_mesh_with_two_slashes_or_three() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("m.stl");
+    fs::write(&path, binary_stl()).unwrap();
+    // On Windows it begins with a drive letter.
+    let path = path.display().to_string();
+    for uri in [format!("file://{path}"), format!("file:///{}", path.trim_start_matches('/'))] {
+        let urdf = parse(&mesh(&format!("filename='{uri}' scale='0.001'"))).unwrap();
+        assert!(!urdf.links[1].is_estimated, "{uri}");
+    }
+}
