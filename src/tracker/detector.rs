@@ -40,22 +40,21 @@ impl Detector {
         Ok(Self { network, turn: 0 })
     }
 
-    /// The chests in the tile whose turn it is, likeliest first.
-    pub fn detect_in_next_tile(&mut self, frame: &DepthFrame) -> Vec<Detection> {
-        let tiles = tiles(&frame.camera);
-        self.turn = (self.turn + 1) % tiles.len();
-        self.detect(frame, &tiles[self.turn])
-    }
-
-    /// The chests in every tile, likeliest first. Tiles overlap, so one may be there twice.
-    pub fn detect_everywhere(&mut self, frame: &DepthFrame) -> Vec<Detection> {
-        let mut detections: Vec<Detection> =
-            tiles(&frame.camera).iter().flat_map(|tile| self.detect(frame, tile)).collect();
+    /// The chests in every tile, or else in the one whose turn it is, likeliest first. Tiles
+    /// overlap, so one may be there twice.
+    pub fn detect(&mut self, frame: &DepthFrame, is_everywhere: bool) -> Vec<Detection> {
+        let mut tiles = tiles(&frame.camera);
+        if !is_everywhere {
+            self.turn = (self.turn + 1) % tiles.len();
+            tiles = vec![tiles[self.turn]];
+        }
+        let mut detections =
+            Vec::from_iter(tiles.iter().flat_map(|tile| self.in_tile(frame, tile)));
         detections.sort_by(|a, b| b.chance.total_cmp(&a.chance));
         detections
     }
 
-    fn detect(&mut self, frame: &DepthFrame, tile: &Camera) -> Vec<Detection> {
+    fn in_tile(&mut self, frame: &DepthFrame, tile: &Camera) -> Vec<Detection> {
         let image: Vec<f32> = (0..OVERVIEW.width * OVERVIEW.height)
             .map(|n| [(n % OVERVIEW.width) as f64, (n / OVERVIEW.width) as f64])
             .map(|pixel| (depth_at(frame, tile, pixel).map_or(FAR, |z| z.min(FAR)) as f32).ln())

@@ -27,8 +27,6 @@ use search::Search;
 use track::Track;
 
 const MOST_USERS: usize = 6;
-/// The least chance of presence at which somebody already known is still there.
-const STILL_THERE: f64 = 0.5;
 /// Two chests closer than this, in metres, are one person's.
 const SAME_PERSON: f64 = 0.3;
 /// Assumed between frames whose times make no sense.
@@ -93,7 +91,7 @@ impl Tracker {
     /// The belief in the clearest person's trunk and arms, from 0 to 1, in one frame by itself.
     /// The tracking of others goes on as if it had not been looked at.
     pub fn clearest_belief(&mut self, frame: &DepthFrame) -> f64 {
-        self.search.clearest_person(frame, &mut self.pose).map_or(0.0, |seen| seen.belief())
+        self.search.clearest_belief(frame, &mut self.pose)
     }
 
     fn follow_known(&mut self, frame: &DepthFrame, elapsed: f64) {
@@ -101,10 +99,10 @@ impl Tracker {
         self.tracks.retain(Track::is_remembered);
         let mut estimates = Vec::new();
         for (n, track) in self.tracks.iter().enumerate() {
-            if track.is_sought(elapsed) {
-                let estimate = self.pose.estimate(frame, track.expected(), STILL_THERE);
-                estimates
-                    .extend(estimate.map(|seen| (track.gating_distance(seen.chest()), n, seen)));
+            if track.is_sought(elapsed)
+                && let Some(seen) = self.pose.estimate(frame, track.expected())
+            {
+                estimates.push((track.gating_distance(seen.chest()), n, seen));
             }
         }
         // When two people's crops show one body, it belongs to whoever expected to be there.

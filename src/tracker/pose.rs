@@ -16,6 +16,8 @@ const MOST_CANDIDATES: usize = 3;
 /// A place whose heat is this far below the best has under 1% of its chance.
 const HEAT_RANGE: f32 = 5.0;
 
+/// The least chance of presence at which anybody is taken to be there.
+const LEAST_PRESENT: f64 = 0.5;
 /// Metres from the sensor at which a chest is looked for.
 const RANGE: std::ops::Range<f64> = 0.5..5.5;
 /// A chest further than this from the crop's centre, in metres, gets a second look.
@@ -49,31 +51,23 @@ impl PoseNetwork {
         Network::load(include_bytes!("../../models/pose.onnx")).map(PoseNetwork)
     }
 
-    /// The person whose chest is about there, if their chance of presence is at least `min`.
-    pub fn estimate_once(
-        &mut self,
-        frame: &DepthFrame,
-        chest: Vec3,
-        min: f64,
-    ) -> Option<PoseEstimate> {
-        RANGE.contains(&chest.z).then(|| self.look(frame, chest)).filter(|seen| seen.present >= min)
+    /// The person whose chest is about there, if there is one.
+    pub fn estimate_once(&mut self, frame: &DepthFrame, chest: Vec3) -> Option<PoseEstimate> {
+        let crop = RANGE.contains(&chest.z).then(|| Crop::about(chest))?;
+        let outputs = self.0.run(crop.image(frame), crop::SIZE);
+        let present = maps::sigmoid(outputs[1].values[0]);
+        let candidates = std::array::from_fn(|point| read_candidates(outputs[0], point, &crop));
+        (present >= LEAST_PRESENT).then_some(PoseEstimate { present, candidates })
     }
 
     /// The same, with a second look if the first was off centre.
-    pub fn estimate(&mut self, frame: &DepthFrame, chest: Vec3, min: f64) -> Option<PoseEstimate> {
-        let first = self.estimate_once(frame, chest, min)?;
+    pub fn estimate(&mut self, frame: &DepthFrame, chest: Vec3) -> Option<PoseEstimate> {
+        let first = self.estimate_once(frame, chest)?;
         let found = first.chest();
         if (found - chest).norm() < WELL_CENTRED || !RANGE.contains(&found.z) {
             return Some(first);
         }
-        self.estimate_once(frame, found, min)
-    }
-
-    fn look(&mut self, frame: &DepthFrame, chest: Vec3) -> PoseEstimate {
-        let crop = Crop::about(chest);
-        let outputs = self.0.run(crop.image(frame), crop::SIZE);
-        let candidates = std::array::from_fn(|point| read_candidates(outputs[0], point, &crop));
-        PoseEstimate { present: maps::sigmoid(outputs[1].values[0]), candidates }
+        self.estimate_once(frame, found)
     }
 }
 
@@ -102,9 +96,6 @@ fn read_candidates(output: &Image, point: usize, crop: &Crop) -> Vec<Keypoint> {
             visible: visible / mass,
         }
     };
-    maps::peaks(&heat, SIDE, hottest - HEAT_RANGE)
-        .into_iter()
-        .take(MOST_CANDIDATES)
-        .map(vote)
-        .collect()
+    let peaks = maps::peaks(&heat, SIDE, hottest - HEAT_RANGE);
+    peaks.into_iter().take(MOST_CANDIDATES).map(vote).collect()
 }

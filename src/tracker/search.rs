@@ -23,23 +23,11 @@ const WELL_FORMED: f64 = 0.65;
 /// Seconds for which a thing that proved to be nobody is left alone.
 const REJECTION_TIME: f64 = 0.7;
 
-struct Rejection {
-    detection: Detection,
-    age: f64,
-}
-
-impl Rejection {
-    /// Whether this is the same thing, and looks no more like a person than it did.
-    fn covers(&self, detection: &Detection) -> bool {
-        (detection.chest - self.detection.chest).norm() < 0.15
-            && detection.chance < (self.detection.chance + 0.15).min(0.6)
-    }
-}
-
 pub struct Search {
     detector: Detector,
     since_last: f64,
-    rejected: Vec<Rejection>,
+    /// What proved to be nobody, and how many seconds ago.
+    rejected: Vec<(Detection, f64)>,
 }
 
 impl Search {
@@ -56,8 +44,8 @@ impl Search {
         known: &[Vec3],
         pose: &mut PoseNetwork,
     ) -> Vec<PoseEstimate> {
-        self.rejected.iter_mut().for_each(|rejection| rejection.age += elapsed);
-        self.rejected.retain(|rejection| rejection.age < REJECTION_TIME);
+        self.rejected.iter_mut().for_each(|(_, age)| *age += elapsed);
+        self.rejected.retain(|&(_, age)| age < REJECTION_TIME);
         self.since_last += elapsed;
         if self.since_last < INTERVAL && !urgent {
             return Vec::new();
@@ -69,15 +57,10 @@ impl Search {
         let is_hurried = allowance < 2.0 && !known.is_empty();
         let examine = if is_hurried { PoseNetwork::estimate_once } else { PoseNetwork::estimate };
         let mut found: Vec<PoseEstimate> = Vec::new();
-        let detections = if elapsed > LONG_GAP {
-            self.detector.detect_everywhere(frame)
-        } else {
-            self.detector.detect_in_next_tile(frame)
-        };
-        for detection in detections {
+        for detection in self.detector.detect(frame, elapsed > LONG_GAP) {
             let mut chests = known.iter().copied().chain(found.iter().map(PoseEstimate::chest));
             if chests.any(|chest| (chest - detection.chest).norm() < NEARBY)
-                || self.rejected.iter().any(|rejection| rejection.covers(&detection))
+                || self.rejected.iter().any(|(rejected, _)| is_no_better(&detection, rejected))
             {
                 continue;
             }
@@ -86,27 +69,29 @@ impl Search {
                 break;
             }
             allowance -= 1.0;
-            match examine(pose, frame, detection.chest, super::STILL_THERE) {
+            match examine(pose, frame, detection.chest) {
                 Some(seen) if is_somebody(&detection, &seen) => found.push(seen),
-                _ => self.rejected.push(Rejection { detection, age: 0.0 }),
+                _ => self.rejected.push((detection, 0.0)),
             }
         }
         found
     }
 
-    /// Of the likeliest few in the whole frame.
-    pub fn clearest_person(
-        &mut self,
-        frame: &DepthFrame,
-        pose: &mut PoseNetwork,
-    ) -> Option<PoseEstimate> {
-        let detections = self.detector.detect_everywhere(frame);
-        let people = detections.iter().take(3).filter_map(|detection| {
-            let seen = pose.estimate(frame, detection.chest, super::STILL_THERE)?;
-            is_somebody(detection, &seen).then_some(seen)
+    /// The highest belief among the likeliest few people in the whole frame, or 0.
+    pub fn clearest_belief(&mut self, frame: &DepthFrame, pose: &mut PoseNetwork) -> f64 {
+        let detections = self.detector.detect(frame, true);
+        let beliefs = detections.iter().take(3).filter_map(|detection| {
+            let seen = pose.estimate(frame, detection.chest)?;
+            is_somebody(detection, &seen).then(|| seen.belief())
         });
-        people.max_by(|a, b| a.belief().total_cmp(&b.belief()))
+        beliefs.fold(0.0, f64::max)
     }
+}
+
+/// Whether this is the same thing, and looks no more like a person than it did.
+fn is_no_better(detection: &Detection, rejected: &Detection) -> bool {
+    (detection.chest - rejected.chest).norm() < 0.15
+        && detection.chance < (rejected.chance + 0.15).min(0.6)
 }
 
 /// Real rooms hold things that fool either network alone.

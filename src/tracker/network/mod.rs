@@ -20,30 +20,19 @@ use self::geometry::Geometry;
 pub use self::image::Image;
 use self::quantised::QuantisedConvolution;
 
-/// Each `usize` is the index of an earlier image.
 enum Operation {
-    Conv(usize, Convolution),
-    QuantisedConv(usize, QuantisedConvolution),
-    Add(usize, usize),
-    Scale(usize, f32),
+    Conv(Convolution),
+    QuantisedConv(QuantisedConvolution),
+    /// The first input, plus the second times this factor.
+    AddScaled(f32),
     /// Nearest-neighbour, by two.
-    Upsample(usize),
-}
-
-impl Operation {
-    fn inputs(&self) -> [usize; 2] {
-        match *self {
-            Self::Add(a, b) => [a, b],
-            Self::Conv(a, _)
-            | Self::QuantisedConv(a, _)
-            | Self::Scale(a, _)
-            | Self::Upsample(a) => [a, a],
-        }
-    }
+    Upsample,
 }
 
 struct Layer {
     operation: Operation,
+    /// The indices of earlier images. An operation on one image has it twice.
+    inputs: [usize; 2],
     /// The fused activation (ReLU or Clip), as the output's minimum and maximum.
     clamp: [f32; 2],
 }
@@ -72,7 +61,7 @@ impl Network {
             .context("a network in this build is damaged; restore models/ and build again")?;
         let images = vec![Image::default(); layers.len() + 1];
         let last_use = |image| {
-            let reader = layers.iter().rposition(|layer| layer.operation.inputs().contains(&image));
+            let reader = layers.iter().rposition(|layer| layer.inputs.contains(&image));
             reader.filter(|_| image > 0 && !outputs.contains(&image))
         };
         let last_uses = (0..images.len()).map(last_use).collect();
@@ -83,24 +72,18 @@ impl Network {
     /// The outputs for a one-channel image.
     pub fn run(&mut self, values: Vec<f32>, columns: usize) -> Vec<&Image> {
         self.images[0] = Image { rows: values.len() / columns, columns, channels: 1, values };
-        for (n, Layer { operation, clamp }) in self.layers.iter().enumerate() {
+        for (n, &Layer { ref operation, inputs, clamp }) in self.layers.iter().enumerate() {
             let (earlier, later) = self.images.split_at_mut(n + 1);
             let result = &mut later[0];
             if self.last_uses[n + 1].is_some() {
                 *result = self.pool.pop().unwrap_or_default();
             }
-            match *operation {
-                Operation::Conv(input, ref layer) => {
-                    layer.apply(&earlier[input], &mut self.padded, *clamp, result);
-                }
-                Operation::QuantisedConv(input, ref layer) => {
-                    layer.apply(&earlier[input], &mut self.bytes, *clamp, result);
-                }
-                Operation::Add(a, b) => add_scaled(&earlier[a], &earlier[b], 1.0, *clamp, result),
-                Operation::Scale(a, by) => {
-                    add_scaled(&earlier[a], &earlier[a], by - 1.0, *clamp, result);
-                }
-                Operation::Upsample(input) => result.upsample(&earlier[input]),
+            let [a, b] = inputs.map(|input| &earlier[input]);
+            match operation {
+                Operation::Conv(layer) => layer.apply(a, &mut self.padded, clamp, result),
+                Operation::QuantisedConv(layer) => layer.apply(a, &mut self.bytes, clamp, result),
+                Operation::AddScaled(factor) => add_scaled(a, b, *factor, clamp, result),
+                Operation::Upsample => result.upsample(a),
             }
             for (image, &reader) in earlier.iter_mut().zip(&self.last_uses) {
                 self.pool.extend((reader == Some(n)).then(|| std::mem::take(image)));

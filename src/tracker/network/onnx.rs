@@ -35,7 +35,7 @@ impl<'a> Reader<'a> {
     fn add(&mut self, node: &'a NodeProto) -> Result<()> {
         let output = node.output.first().context("no output")?;
         let image = |n: usize| self.image(node.input.get(n));
-        let operation = match node.op_type.as_deref().unwrap_or_default() {
+        let (operation, second_input) = match node.op_type.as_deref().unwrap_or_default() {
             "Constant" => {
                 let tensor = attribute(node, "value")?.t.as_ref().context("no tensor")?;
                 self.constants.insert(output, numbers(tensor));
@@ -46,15 +46,14 @@ impl<'a> Reader<'a> {
                 let clamp = [self.constant(node, 1)?[0], self.constant(node, 2)?[0]];
                 return self.fuse_activation(node, clamp);
             }
-            "Conv" => self.convolution(image(0)?, node)?,
-            "Add" => Operation::Add(image(0)?, image(1)?),
-            "Mul" => Operation::Scale(image(0)?, self.constant(node, 1)?[0]),
-            "Resize" if self.constant(node, 2)? == [1.0, 1.0, 2.0, 2.0] => {
-                Operation::Upsample(image(0)?)
-            }
+            "Conv" => (self.convolution(image(0)?, node)?, 0),
+            "Add" => (Operation::AddScaled(1.0), 1),
+            "Mul" => (Operation::AddScaled(self.constant(node, 1)?[0] - 1.0), 0),
+            "Resize" if self.constant(node, 2)? == [1.0, 1.0, 2.0, 2.0] => (Operation::Upsample, 0),
             other => bail!("the operator {other} is not supported"),
         };
-        self.layers.push(Layer { operation, clamp: [f32::NEG_INFINITY, f32::INFINITY] });
+        let inputs = [image(0)?, image(second_input)?];
+        self.layers.push(Layer { operation, inputs, clamp: [f32::NEG_INFINITY, f32::INFINITY] });
         self.images.insert(output, self.layers.len());
         Ok(())
     }
@@ -71,31 +70,23 @@ impl<'a> Reader<'a> {
         let quantised = self
             .instructions
             .filter(|_| self.is_never_negative(input))
-            .and_then(|it| QuantisedConvolution::new(it, weights, biases, geometry));
-        Ok(match quantised {
-            Some(layer) => Operation::QuantisedConv(input, layer),
-            None => Operation::Conv(input, Convolution::new(weights, biases, geometry)),
-        })
+            .and_then(|kind| QuantisedConvolution::new(kind, weights, biases, geometry));
+        let in_floats = || Operation::Conv(Convolution::new(weights, biases, geometry));
+        Ok(quantised.map_or_else(in_floats, Operation::QuantisedConv))
     }
 
     fn is_never_negative(&self, image: usize) -> bool {
-        image.checked_sub(1).map(|n| &self.layers[n]).is_some_and(|layer| match layer.operation {
-            _ if layer.clamp[0] >= 0.0 => true,
-            Operation::Add(a, b) => self.is_never_negative(a) && self.is_never_negative(b),
-            _ => false,
-        })
+        let Some(layer) = image.checked_sub(1).map(|n| &self.layers[n]) else { return false };
+        let is_sum = matches!(layer.operation, Operation::AddScaled(1.0));
+        layer.clamp[0] >= 0.0 || (is_sum && layer.inputs.iter().all(|&n| self.is_never_negative(n)))
     }
 
     /// Fuses a ReLU or a Clip into the layer before it, whose own result then no longer exists.
     fn fuse_activation(&mut self, node: &'a NodeProto, clamp: [f32; 2]) -> Result<()> {
         let image = self.image(node.input.first())?;
         ensure!(image == self.layers.len(), "an activation must follow its layer");
-        match self.layers.last_mut() {
-            None | Some(Layer { operation: Operation::Upsample(_), .. }) => {
-                bail!("no layer to fuse with")
-            }
-            Some(layer) => layer.clamp = clamp,
-        }
+        let can_clamp = |layer: &&mut Layer| !matches!(layer.operation, Operation::Upsample);
+        self.layers.last_mut().filter(can_clamp).context("no layer to fuse with")?.clamp = clamp;
         self.images.remove(node.input[0].as_str());
         self.images.insert(&node.output[0], image);
         Ok(())
