@@ -1,7 +1,7 @@
 //! `export`: a recording as CSV tables.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressFinish, ProgressStyle};
@@ -26,7 +26,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let recording = open_recording(&args.recording)?;
-    let folder = args.out.unwrap_or_else(|| default_folder(&args.recording));
+    let extension = if args.recording.extension().is_some() { "" } else { "tables" };
+    let folder = args.out.unwrap_or_else(|| args.recording.with_extension(extension));
     let files = exported_files(&recording)?;
     let mut paths = files.iter().map(|name| folder.join(name));
     if let Some(path) = paths.find(|path| !args.overwrite && path.symlink_metadata().is_ok()) {
@@ -45,8 +46,4 @@ pub fn run(args: Args) -> Result<()> {
     export(&recording, &folder, move |position| bar.set_position(position))?;
     output::note(format_args!("Wrote {}", files.join(", ")));
     Ok(())
-}
-
-fn default_folder(recording: &Path) -> PathBuf {
-    recording.with_extension(if recording.extension().is_some() { "" } else { "tables" })
 }

@@ -54,11 +54,8 @@ pub fn run(args: Args) -> Result<()> {
         path.symlink_metadata().is_err(),
         "{name} exists, and is left as it is\n  Move it away, or name another folder"
     );
-    let option = args
-        .place
-        .as_ref()
-        .map(|_| format!(" --config {}", quote_for_shell(&name.to_string())))
-        .unwrap_or_default();
+    let option = format!(" --config {}", quote_for_shell(&name.to_string()));
+    let option = if args.place.is_some() { option.as_str() } else { "" };
     let Some(source) = &args.from else {
         create(&path, config::BUILT_IN)?;
         output::say(format_args!(
@@ -87,9 +84,8 @@ pub fn run(args: Args) -> Result<()> {
 
 /// Returns the name of a file that has that text, which is new unless it had the text already.
 fn copy_beside(config: &Path, text: &str) -> Result<String> {
-    for number in 1.. {
-        let name =
-            if number == 1 { "robot.urdf".to_owned() } else { format!("robot-{number}.urdf") };
+    let numbered = (2..).map(|number| format!("robot-{number}.urdf"));
+    for name in ["robot.urdf".to_owned()].into_iter().chain(numbered) {
         let path = config.with_file_name(&name);
         if path.symlink_metadata().is_err() {
             return create(&path, text).map(|()| name);

@@ -1,6 +1,6 @@
 //! `manual`: one manual page for the program and all its commands, made from their help.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::Result;
 use clap::Command;
@@ -32,12 +32,14 @@ pub fn run(_: Args, program: Command) -> Result<()> {
     let page = Man::new(program.clone());
     page.render_title(&mut out)?;
     page.render_name_section(&mut out)?;
-    page.render_synopsis_section(&mut out)?;
-    page.render_description_section(&mut out)?;
-    page.render_options_section(&mut out)?;
-    examples(&program).to_writer(&mut out)?;
+    out.write_all(body(&program)?.as_bytes())?;
     for command in program.get_subcommands().filter(|command| !command.is_hide_set()) {
-        write_command(command, &mut out)?;
+        // What would be the command's own page is one section, and its sections are paragraphs.
+        let title = format!("COMMAND {}", command.get_name());
+        Roff::new().control("SH", [title.as_str()]).to_writer(&mut out)?;
+        for line in body(command)?.lines() {
+            writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
+        }
     }
 
     let mut ending = Roff::new();
@@ -49,29 +51,18 @@ pub fn run(_: Args, program: Command) -> Result<()> {
     Ok(out.flush()?)
 }
 
-/// What would be the command's own page, as one section.
-fn write_command(command: &Command, out: &mut dyn Write) -> io::Result<()> {
-    let title = format!("COMMAND {}", command.get_name());
-    Roff::new().control("SH", [title.as_str()]).to_writer(out)?;
-    let page = Man::new(command.clone());
-    let mut body = Vec::new();
+/// The synopsis, the description, the options and the examples.
+fn body(command: &Command) -> Result<String> {
+    let (page, mut body) = (Man::new(command.clone()), Vec::new());
     page.render_synopsis_section(&mut body)?;
     page.render_description_section(&mut body)?;
     page.render_options_section(&mut body)?;
-    for line in String::from_utf8_lossy(&body).lines() {
-        writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
+    // clap_mangen would run the examples' lines together.
+    let mut examples = Roff::new();
+    examples.control("PP", []).control("nf", []);
+    for line in command.get_after_help().map(ToString::to_string).unwrap_or_default().lines() {
+        examples.text([roman(line)]);
     }
-    examples(command).to_writer(out)
-}
-
-/// clap_mangen would run these lines together.
-fn examples(command: &Command) -> Roff {
-    let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-    let mut roff = Roff::new();
-    roff.control("PP", []).control("nf", []);
-    for line in text.lines() {
-        roff.text([roman(line)]);
-    }
-    roff.control("fi", []);
-    roff
+    examples.control("fi", []).to_writer(&mut body)?;
+    Ok(String::from_utf8(body)?)
 }

@@ -2,11 +2,10 @@
 
 use std::ffi::OsString;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use crossbeam_channel::{Receiver, Sender, bounded};
+use crossbeam_channel::{Sender, bounded};
 use log::{LevelFilter, Log, Metadata, Record};
 
 use super::output;
@@ -16,6 +15,8 @@ const QUEUE: usize = 8192;
 /// Lines are printed in batches, so that no thread has to be woken for each.
 const PERIOD: Duration = Duration::from_millis(20);
 const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
+
+static DROPPED: AtomicU64 = AtomicU64::new(0);
 
 #[derive(clap::Args)]
 pub struct VerboseArgs {
@@ -31,16 +32,21 @@ impl VerboseArgs {
             1 => LevelFilter::Debug,
             _ => LevelFilter::Trace,
         };
-        let print = || loop {
-            std::thread::sleep(PERIOD);
-            LOGGER.print_queued();
-        };
-        std::thread::Builder::new()
-            .name("log".to_owned())
-            .spawn(print)
-            .context("cannot start a thread")?;
-        log::set_logger(&*LOGGER)?;
+        let ((queue, lines), (wake, wakings)) = (bounded(QUEUE), bounded(0));
+        log::set_boxed_logger(Box::new(Logger { queue, wake, started: Instant::now() }))?;
         log::set_max_level(level);
+        let print = move || loop {
+            let _ = wakings.recv_timeout(PERIOD);
+            let mut batch = Vec::from_iter(lines.try_iter().take(QUEUE));
+            if let count @ 1.. = DROPPED.swap(0, Ordering::Relaxed) {
+                batch.push(format!("[{count} lines were dropped, because stderr is too slow]"));
+            }
+            if !batch.is_empty() {
+                output::above_progress(|| output::note(batch.join("\n")));
+            }
+        };
+        let thread = std::thread::Builder::new().name("log".to_owned());
+        thread.spawn(print).context("cannot start a thread")?;
         let (system, processor) = (std::env::consts::OS, std::env::consts::ARCH);
         log::debug!("acroban-kinect {} on {system}, {processor}", env!("CARGO_PKG_VERSION"));
         Ok(())
@@ -61,30 +67,11 @@ pub fn after_command(mut args: Vec<OsString>, program: &clap::Command) -> Vec<Os
     args
 }
 
-static LOGGER: LazyLock<Logger> = LazyLock::new(|| {
-    let (queue, lines) = bounded(QUEUE);
-    Logger { queue, lines: Mutex::new(lines), dropped: 0.into(), started: Instant::now() }
-});
-
 struct Logger {
     queue: Sender<String>,
-    /// Locked while a batch is printed, to keep the lines in order.
-    lines: Mutex<Receiver<String>>,
-    dropped: AtomicU64,
+    /// Has the printing thread begin a batch. It is received only between two batches.
+    wake: Sender<()>,
     started: Instant,
-}
-
-impl Logger {
-    fn print_queued(&self) {
-        let lines = self.lines.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut batch = Vec::from_iter(lines.try_iter().take(QUEUE));
-        if let count @ 1.. = self.dropped.swap(0, Ordering::Relaxed) {
-            batch.push(format!("[{count} lines were dropped, because stderr is too slow]"));
-        }
-        if !batch.is_empty() {
-            output::above_progress(|| output::note(batch.join("\n")));
-        }
-    }
 }
 
 impl Log for Logger {
@@ -96,18 +83,14 @@ impl Log for Logger {
         if self.enabled(record.metadata()) {
             let line = format!("[{:9.4}] {}", self.started.elapsed().as_secs_f64(), record.args());
             if self.queue.try_send(line).is_err() {
-                self.dropped.fetch_add(1, Ordering::Relaxed);
+                DROPPED.fetch_add(1, Ordering::Relaxed);
             }
         }
     }
 
-    /// Prints on another thread, so that a stalled stderr cannot keep the program from ending.
+    /// Waits for a batch to begin and to end, but a stalled stderr cannot keep the program alive.
     fn flush(&self) {
-        let (done, wait) = bounded(1);
-        let _ = std::thread::Builder::new().spawn(move || {
-            LOGGER.print_queued();
-            done.send(())
-        });
-        let _ = wait.recv_timeout(FLUSH_TIMEOUT);
+        let deadline = Instant::now() + FLUSH_TIMEOUT;
+        let _ = self.wake.send_deadline((), deadline).and(self.wake.send_deadline((), deadline));
     }
 }

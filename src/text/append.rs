@@ -4,21 +4,18 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::Encoding;
 
 /// Makes the file if there is none. `lines` has LF endings. Nothing that is there is rewritten.
 pub fn append(path: &Path, lines: &str) -> io::Result<()> {
     let mut file = File::options().read(true).append(true).create(true).open(path)?;
     let mut old = Vec::new();
     file.read_to_end(&mut old)?;
-    let encoding = Encoding::for_bom(&old).map(|(encoding, _)| encoding);
     let encode = |text: &str| -> Vec<u8> {
-        if encoding == Some(UTF_16LE) {
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect()
-        } else if encoding == Some(UTF_16BE) {
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect()
-        } else {
-            text.into()
+        match Encoding::for_bom(&old).map(|(encoding, _)| encoding.name()) {
+            Some("UTF-16LE") => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Some("UTF-16BE") => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            _ => text.into(),
         }
     };
     let is_used = |ending: &&str| {

@@ -75,14 +75,9 @@ impl Document {
 
     /// Refuses a file that had bytes which are not UTF-8: saving [`Self::text`] would lose them.
     pub fn check_rewritable(&self) -> Result<(), Problems> {
-        let Some((line, _)) = self.lines().find(|(_, text)| text.contains('\u{fffd}')) else {
-            return Ok(());
-        };
-        Err(Problems::one(
-            &self.name,
-            Some(line),
-            "rewriting the file would lose the \u{fffd} here",
-        ))
+        let line = self.lines().find(|(_, text)| text.contains('\u{fffd}')).map(|(line, _)| line);
+        let message = "rewriting the file would lose the \u{fffd} here";
+        if line.is_some() { Err(Problems::one(&self.name, line, message)) } else { Ok(()) }
     }
 
     /// Each line and its number, with look-alike blanks, dashes and quotes made ASCII.

@@ -6,7 +6,7 @@
 //! factor  = { "+" | "-" } (number | "pi" | [function] "(" sum ")")
 //! ```
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use super::problems::quoted;
 use super::value::{number, unreadable};
@@ -28,6 +28,19 @@ pub fn expression(text: &str) -> Result<f64, String> {
             Err(format!("an expression may nest {MAX_NESTING} brackets at most"))
         }
         None => Err(unreadable(text)),
+    }
+}
+
+/// An expression in radians. More than a turn is taken for degrees that lack their unit.
+pub fn angle(text: &str) -> Result<f64, String> {
+    let radians = expression(text)?;
+    match number(text) {
+        _ if radians.abs() <= TAU + 0.01 => Ok(radians),
+        Ok(plain) => Err(format!(
+            "{plain} is more than a full turn: angles are in radians\n  \
+             If you mean degrees, write {plain}deg"
+        )),
+        Err(_) => Err(format!("{} is more than a full turn", quoted(text))),
     }
 }
 

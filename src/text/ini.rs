@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use super::document::{Document, without_comment};
 use super::problems::{Problems, did_you_mean, quoted};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Entry {
     /// As written, in its own letter case.
     pub key: String,
@@ -98,7 +98,7 @@ impl Ini {
                 break;
             }
             let line = statement.line;
-            if let Some(header) = statement.text.strip_prefix('[') {
+            if let Some(header) = statement.value.strip_prefix('[') {
                 let (name, after) = header.split_once(']').unwrap_or((header, "unclosed"));
                 if !after.is_empty() {
                     problems.add(line, "a section's name goes alone on its line, between [ and ]");
@@ -109,7 +109,7 @@ impl Ini {
                 current = Some(name);
                 continue;
             }
-            let Some(entry) = problems.check(line, statement.into_entry()) else { continue };
+            let Some(entry) = problems.check(line, split_key(statement)) else { continue };
             let key = quoted(&entry.key);
             let Some(section) = current.as_ref().and_then(|name| ini.sections.get_mut(name)) else {
                 problems.add(line, format!("{key} comes before any [section]. Put it under one"));
@@ -154,37 +154,26 @@ impl Ini {
     }
 }
 
-/// A header or an entry, without comments and with its continued lines joined.
-struct Statement {
-    text: String,
-    line: usize,
-    continued: Vec<(usize, usize)>,
-}
-
-impl Statement {
-    /// rust-ini sees one statement at a time, so that a slip cannot run on into the next key.
-    fn into_entry(self) -> Result<Entry, String> {
-        let options = ini::ParseOption { enabled_escape: false, ..Default::default() };
-        let parsed = ini::Ini::load_from_str_opt(&self.text, options).ok();
-        let pair = parsed.as_ref().and_then(|parsed| parsed.general_section().iter().next());
-        // A colon may stand for `=`, but not in a chain's word whose line lost its backslash.
-        let has_separator = self.text.contains('=') || self.text.contains(": ");
-        let (key, value) = pair.filter(|_| has_separator).ok_or_else(|| {
-            format!(
-                "expected key = value, found {}\n  \
-                 To continue a value on the next line, end its line with \\",
-                quoted(&self.text)
-            )
+/// Moves a statement's key out of its value. rust-ini sees one statement at a time, so that a slip
+/// cannot run on into the next key.
+fn split_key(Entry { value: text, line, mut continued, .. }: Entry) -> Result<Entry, String> {
+    let options = ini::ParseOption { enabled_escape: false, ..Default::default() };
+    let parsed = ini::Ini::load_from_str_opt(&text, options).ok();
+    let pair = parsed.as_ref().and_then(|parsed| parsed.general_section().iter().next());
+    // A colon may stand for `=`, but not in a chain's word whose line lost its backslash.
+    let (key, value) =
+        pair.filter(|_| text.contains('=') || text.contains(": ")).ok_or_else(|| {
+            let advice = "To continue a value on the next line, end its line with \\";
+            format!("expected key = value, found {}\n  {advice}", quoted(&text))
         })?;
-        let value_start = self.text.len().saturating_sub(value.len());
-        let in_value = |(start, line): (usize, usize)| (start.saturating_sub(value_start), line);
-        let continued = self.continued.into_iter().map(in_value).collect();
-        Ok(Entry { key: key.to_owned(), value: value.to_owned(), line: self.line, continued })
-    }
+    let value_start = text.len().saturating_sub(value.len());
+    continued.iter_mut().for_each(|(start, _)| *start = start.saturating_sub(value_start));
+    Ok(Entry { key: key.to_owned(), value: value.to_owned(), line, continued })
 }
 
-fn statements(document: &Document) -> Vec<Statement> {
-    let mut statements: Vec<Statement> = Vec::new();
+/// Each header or entry, whole in `value`, without comments and with its continued lines joined.
+fn statements(document: &Document) -> Vec<Entry> {
+    let mut statements: Vec<Entry> = Vec::new();
     let mut continues = false;
     for (line, text) in document.lines() {
         let text = without_comment(text);
@@ -197,12 +186,12 @@ fn statements(document: &Document) -> Vec<Statement> {
         match statements.last_mut() {
             Some(last) if continues && !begins_anew => {
                 if !piece.is_empty() {
-                    last.text.push(' ');
-                    last.continued.push((last.text.len(), line));
-                    last.text.push_str(piece);
+                    last.value.push(' ');
+                    last.continued.push((last.value.len(), line));
+                    last.value.push_str(piece);
                 }
             }
-            _ => statements.push(Statement { text: piece.to_owned(), line, continued: Vec::new() }),
+            _ => statements.push(Entry { value: piece.to_owned(), line, ..Entry::default() }),
         }
         continues = text.ends_with('\\');
     }

@@ -17,10 +17,10 @@ mod value;
 
 pub use append::append;
 pub use document::{Document, is_code_fence, without_comment};
-pub use expression::expression;
+pub use expression::{angle, expression};
 pub use ini::{Entry, Ini, Section};
 pub use lines::Lines;
 pub use name::{name, unique_name};
 pub use problems::{Problems, did_you_mean, plain, quoted};
 pub use temporary::temporary_beside;
-pub use value::{angle, boolean, joint, number, whole};
+pub use value::{boolean, joint, number, whole};

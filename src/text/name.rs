@@ -27,20 +27,16 @@ pub fn name(text: &str) -> Result<String, String> {
     Err(format!("{text} cannot be a name: use up to {MAX_CHARS} letters, digits, _, - and ."))
 }
 
-/// A name made of any text, with `_` for each character that it may not have.
-fn as_name(text: &str) -> String {
-    // Room is left for the number that makes it unique.
+/// A name made of any text, with `_` for each character that it may not have. It is numbered if it
+/// is `taken` in any letter case, and is added to those.
+pub fn unique_name(text: &str, taken: &mut HashSet<String>) -> String {
+    // Room is left for the number.
     let characters = text.chars().take(MAX_CHARS - 5).enumerate().map(|(place, character)| {
         let may_stay = if place == 0 { may_begin } else { is_allowed };
         // A few letters change in lower case into ones that no name has.
         if character.to_lowercase().all(may_stay) && may_stay(character) { character } else { '_' }
     });
-    characters.collect()
-}
-
-/// [`as_name`], numbered if that is `taken` in any letter case. It is added to those.
-pub fn unique_name(text: &str, taken: &mut HashSet<String>) -> String {
-    let plain = as_name(text);
-    let mut names = [plain.clone()].into_iter().chain((2..).map(|it| format!("{plain}_{it}")));
+    let plain = String::from_iter(characters);
+    let mut names = [plain.clone()].into_iter().chain((2..).map(|n| format!("{plain}_{n}")));
     names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default()
 }

@@ -1,7 +1,7 @@
 //! A file's mistakes, each with its line, and the pieces that their messages are made of.
 
 use std::borrow::Cow;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
@@ -19,7 +19,8 @@ struct Problem {
 }
 
 /// Collects mistakes, so that a person can mend them all in one go.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", Vec::from_iter(self.messages()).join("\n"))]
 pub struct Problems {
     file: String,
     shown: Vec<Problem>,
@@ -116,14 +117,6 @@ impl Problems {
         )
     }
 }
-
-impl Display for Problems {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.messages().collect::<Vec<_>>().join("\n"))
-    }
-}
-
-impl std::error::Error for Problems {}
 
 /// The end of a message about an unknown name: the nearest known one, else a list of them.
 pub fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {

@@ -1,11 +1,9 @@
-//! Numbers, angles and names. An error is the cause alone: the caller knows the line.
+//! Numbers, yes or no, and joints. An error is the cause alone: the caller knows the line.
 
-use std::f64::consts::TAU;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::expression::expression;
 use super::problems::{did_you_mean, quoted};
 use crate::skeleton::Joint;
 
@@ -35,19 +33,6 @@ pub fn boolean(text: &str) -> Result<bool, String> {
 pub fn joint(text: &str) -> Result<Joint, String> {
     let hint = || did_you_mean(text, Joint::ALL.map(Joint::name));
     Joint::from_name(text).ok_or_else(|| format!("unknown joint {}{}", quoted(text), hint()))
-}
-
-/// An expression in radians. More than a turn is taken for degrees that lack their unit.
-pub fn angle(text: &str) -> Result<f64, String> {
-    let radians = expression(text)?;
-    match number(text) {
-        _ if radians.abs() <= TAU + 0.01 => Ok(radians),
-        Ok(plain) => Err(format!(
-            "{plain} is more than a full turn: angles are in radians\n  \
-             If you mean degrees, write {plain}deg"
-        )),
-        Err(_) => Err(format!("{} is more than a full turn", quoted(text))),
-    }
 }
 
 pub(super) fn unreadable(text: &str) -> String {
