@@ -11,16 +11,10 @@ use crate::telemetry::{Event, Level};
 
 pub const CAMERA_FRAME: &str = "camera";
 const INFO: u8 = 2;
-const WARNING: u8 = 3;
-
-/// Seconds and nanoseconds.
-pub fn split(time: u64) -> (u64, u64) {
-    (time / 1_000_000_000, time % 1_000_000_000)
-}
+pub const WARNING: u8 = 3;
 
 fn stamp(time: u64) -> Value {
-    let (sec, nsec) = split(time);
-    json!({ "sec": sec, "nsec": nsec })
+    json!({ "sec": time / 1_000_000_000, "nsec": time % 1_000_000_000 })
 }
 
 /// To the millimetre: these points are only drawn.
@@ -122,12 +116,6 @@ pub fn log(time: u64, event: &Event) -> Value {
 /// What is read back of a `Log`.
 #[derive(Deserialize)]
 pub struct Log {
-    level: u8,
+    pub level: u8,
     pub message: String,
-}
-
-impl Log {
-    pub fn is_warning(&self) -> bool {
-        self.level >= WARNING
-    }
 }
