@@ -11,11 +11,9 @@ use crate::skeleton::Vec3;
 #[derive(Clone, Debug, PartialEq)]
 pub struct HandoverPlan {
     pub camera_from_room: Isometry3<f64>,
-    pub sensor: Pose2d,
     /// Under the shoulder of the giving arm, and facing as the trunk does.
     pub robot: Pose2d,
     pub obstacles: Vec<Cuboid>,
-    pub person: Option<Pose2d>,
     /// From the person to where they should stand. One point if they are there; none without a plan.
     pub path: Vec<Vec2>,
     /// Where the object changes hands.

@@ -2,7 +2,8 @@
 
 use eframe::egui::{Align2, Color32, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::message::{Banner, Tone};
+use super::message::Banner;
+use super::pictogram;
 use super::theme::{self, TextStyle};
 
 const HEADLINE: f32 = 60.0;
@@ -13,13 +14,13 @@ pub fn show(ui: &Ui, rect: Rect, message: &Banner) {
     let response = ui.interact(rect, ui.scope_id().with("banner"), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Status, true, &message.headline));
     let painter = ui.painter();
-    let (fill, ink) = colours(message.tone);
+    let [fill, ink] = message.tone;
     painter.rect_filled(rect, theme::ROUNDING, fill);
 
     let radius = rect.height() / 2.0 - 8.0;
     let centre = pos2(rect.left() + MARGIN + radius, rect.center().y);
     painter.circle_filled(centre, radius, ink);
-    message.pictogram.draw(painter, centre, radius * 0.92, fill);
+    pictogram::draw(painter, message.pictogram, centre, radius * 0.92, fill);
 
     let mut room = rect.with_min_x(centre.x + radius + MARGIN).with_max_x(rect.right() - MARGIN);
     if let Some(progress) = message.progress {
@@ -39,17 +40,5 @@ pub fn show(ui: &Ui, rect: Rect, message: &Banner) {
     ] {
         let style = style.fitted(painter, text, room.width(), 14.0);
         style.write(painter, room.left_center() + vec2(0.0, y), Align2::LEFT_CENTER, text);
-    }
-}
-
-/// The background and the lettering.
-fn colours(tone: Tone) -> (Color32, Color32) {
-    match tone {
-        Tone::Quiet => (theme::RAISED, Color32::WHITE),
-        Tone::Inviting => (theme::INVITING, Color32::WHITE),
-        Tone::Urging => (theme::AMBER, theme::BACKDROP),
-        Tone::Good => (Color32::from_rgb(14, 124, 84), Color32::WHITE),
-        Tone::Frozen => (Color32::from_rgb(176, 226, 250), theme::BACKDROP),
-        Tone::Fault => (Color32::from_rgb(192, 36, 48), Color32::WHITE),
     }
 }

@@ -3,11 +3,11 @@
 use std::f32::consts::FRAC_PI_2;
 use std::time::Duration;
 
-use eframe::egui::{Align2, Color32, Painter, Shape, Ui, Vec2, vec2};
+use eframe::egui::{Align2, Color32, Painter, Rect, Shape, Ui, Vec2, vec2};
 use nalgebra::UnitQuaternion;
 
 use super::figure::Figure;
-use super::layout::CalibrationLayout;
+use super::layout;
 use super::orbit::{OrbitCamera, Projection};
 use super::theme::{self, TextStyle};
 use crate::robot::{JointPositions, Kinematics, Robot};
@@ -39,29 +39,24 @@ impl CalibrationScreen {
     }
 
     pub fn show(&mut self, ui: &Ui, caption: &Caption) {
-        let layout = CalibrationLayout::new(ui.max_rect());
-        draw_words(ui.painter(), &layout, caption);
+        let (words, panels, question) = layout::calibration(ui.max_rect());
+        draw_words(ui.painter(), words, question, caption);
         let illustration = caption.illustration.as_ref();
         let pose = illustration.map_or(self.robot.rest_pose().clone(), |it| self.pose(ui, it));
         let placed = Kinematics::new(self.robot.tree(), &pose);
-        self.turn_to(illustration.map(|it| it.link), &placed);
+        self.turn_to(illustration.map(|shown| shown.link), &placed);
 
-        let views = self.views.iter_mut().zip(layout.views).zip(["From the front", self.side]);
+        let views = self.views.iter_mut().zip(panels).zip(["From the front", self.side]);
         for (((orbit, figure), rect), title) in views {
-            orbit.handle_input(ui, rect, title);
-            let (painter, view) = (theme::panel(ui, rect), figure.projection(orbit, rect));
+            let painter = orbit.panel(ui, rect, title);
+            let view = figure.projection(orbit, rect);
+            figure.draw_stand(&painter, &view, 0.0);
             figure.draw(&painter, &view, &pose);
-            if let Some(Illustration { link, movement, .. }) = illustration
-                && let Some(joint) = self.robot.tree().links[*link].joint
+            if let Some(&Illustration { link, movement, .. }) = illustration
+                && let Some(joint) = self.robot.tree().links[link].joint
             {
-                let part = middle_of(&self.robot, &placed, *link);
-                draw_joint(
-                    &painter,
-                    &view.within(placed.frame(*link)),
-                    *joint.axis,
-                    part,
-                    *movement,
-                );
+                let part = middle_of(&self.robot, &placed, link);
+                draw_joint(&painter, &view.within(placed.frame(link)), *joint.axis, part, movement);
             }
             theme::title(&painter, rect, title);
         }
@@ -94,9 +89,9 @@ impl CalibrationScreen {
     }
 }
 
-fn draw_words(painter: &Painter, layout: &CalibrationLayout, caption: &Caption) {
-    painter.rect_filled(layout.words, theme::ROUNDING, theme::INVITING);
-    let room = layout.words.shrink2(vec2(MARGIN, 10.0));
+fn draw_words(painter: &Painter, words: Rect, footer: Rect, caption: &Caption) {
+    painter.rect_filled(words, theme::ROUNDING, theme::INVITING);
+    let room = words.shrink2(vec2(MARGIN, 10.0));
     let style = |size, rows| TextStyle::new(size, Color32::WHITE).within(room.width(), rows);
     style(16.0, 1).write(painter, room.left_top(), Align2::LEFT_TOP, &caption.prompt);
     let headline_at = room.left_center() - vec2(0.0, 12.0);
@@ -109,7 +104,6 @@ fn draw_words(painter: &Painter, layout: &CalibrationLayout, caption: &Caption) 
         Some(text) => (&**text, theme::AMBER, theme::BACKDROP),
         None => ("The calibration goes on if you close this window.", theme::PANEL, theme::DIM),
     };
-    let footer = layout.question;
     painter.rect_filled(footer, theme::ROUNDING, fill);
     let style = TextStyle::new(20.0, ink).fitted(painter, text, room.width(), 12.0);
     style.write(painter, footer.left_center() + vec2(MARGIN, 0.0), Align2::LEFT_CENTER, text);
@@ -131,10 +125,7 @@ fn middle_of(robot: &Robot, placed: &Kinematics, link: usize) -> Vec3 {
 fn draw_joint(painter: &Painter, view: &Projection, axis: Vec3, part: Vec3, movement: Movement) {
     let centre = view.place(Vec3::zeros());
     painter.circle(centre, 5.0, theme::BLUE, (2.0, Color32::WHITE));
-    let Movement::Turned(turn) = movement else { return };
-    if turn.abs() < 0.1 {
-        return;
-    }
+    let Movement::Turned(turn @ (..-0.1 | 0.1..)) = movement else { return };
     let spoke = |vector: Vec3| axis.cross(&vector).cross(&axis).try_normalize(0.2 * vector.norm());
     let Some(spoke) = spoke(part).or_else(|| spoke(Vec3::ith(axis.iamin(), 1.0))) else { return };
     let at = |step: i32| {

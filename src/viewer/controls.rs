@@ -6,78 +6,67 @@ use eframe::egui::{
 
 use super::state::ViewState;
 use super::theme::{self, TextStyle};
+use crate::control::Command;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Action {
-    Freeze,
-    Mirror,
-    Rearm,
+    Send(Command),
     ResetViews,
-    FullScreen,
-    Quit,
+    FullScreen(bool),
 }
 
-/// The letters are the terminal's.
-const CONTROLS: [(Action, Key, &str); 6] = [
-    (Action::Freeze, Key::Space, "Freeze"),
-    (Action::Mirror, Key::M, "Mirror"),
-    (Action::Rearm, Key::R, "Re-arm"),
-    (Action::ResetViews, Key::V, "Reset views"),
-    (Action::FullScreen, Key::F, "Full screen"),
-    (Action::Quit, Key::Q, "Quit"),
-];
 const MOUSE: &str = "Left button pans, right rotates, wheel zooms";
 
 /// Draws the footer, and returns what was clicked or typed.
 pub fn show(ui: &Ui, rect: Rect, state: &ViewState) -> Vec<Action> {
-    let is_offered = |action| match action {
-        Action::Mirror => state.has_sensor && !state.is_handover,
-        Action::Rearm => state.servos.is_some(),
-        _ => true,
-    };
-    let mut actions = typed(ui);
-    actions.retain(|&action| is_offered(action));
-    let mut corner = rect.min;
-    for (action, key, label) in CONTROLS.into_iter().filter(|control| is_offered(control.0)) {
-        let is_on = match action {
-            Action::Freeze => state.is(|status| status.is_frozen),
-            Action::Mirror => state.is(|status| status.is_mirrored),
-            Action::FullScreen => is_full_screen(ui),
-            _ => false,
-        };
-        if button(ui, &mut corner, rect.height(), key, label, is_on) {
-            actions.push(action);
-        }
+    use {Action::*, Command::*};
+    let is_full_screen = ui.input(|input| input.viewport().fullscreen == Some(true));
+    let is_mirrored = state.is(|status| status.is_mirrored);
+    // Each one's key, which is also the terminal's, its label, and whether it is on.
+    let controls = [
+        Some((Send(ToggleFreeze), Key::Space, "Freeze", state.is(|status| status.is_frozen))),
+        (state.has_sensor && !state.is_handover).then_some((
+            Send(ToggleMirror),
+            Key::M,
+            "Mirror",
+            is_mirrored,
+        )),
+        state.servos.is_some().then_some((Send(Rearm), Key::R, "Re-arm", false)),
+        Some((ResetViews, Key::V, "Reset views", false)),
+        Some((FullScreen(!is_full_screen), Key::F, "Full screen", is_full_screen)),
+        Some((Send(Quit), Key::Q, "Quit", false)),
+    ];
+    let (typed, mut actions, mut corner) = (typed(ui, is_full_screen), Vec::new(), rect.min);
+    for (action, key, label, is_on) in controls.into_iter().flatten() {
+        let is_clicked = button(ui, &mut corner, rect.height(), key, label, is_on);
+        actions.extend(is_clicked.then_some(action));
+        actions.extend(typed.iter().filter(|&&typed| typed == key).map(|_| action));
     }
     let painter = ui.painter();
     let after = corner + vec2(6.0, rect.height() / 2.0);
     TextStyle::new(13.0, theme::DIM).write(painter, after, Align2::LEFT_CENTER, MOUSE);
-    if let Some(rates) = state.rates {
-        let (rate, latency) = (rates.frames_a_second, rates.milliseconds);
-        let text = format!("{rate:.0} frames/s    latency {latency:.1} ms");
-        let end = rect.right_center() - vec2(4.0, 0.0);
-        TextStyle::new(14.0, theme::TEXT).write(painter, end, Align2::RIGHT_CENTER, &text);
-    }
+    let (end, rates) = (rect.right_center() - vec2(4.0, 0.0), state.rates.as_deref());
+    TextStyle::new(14.0, theme::TEXT).write(
+        painter,
+        end,
+        Align2::RIGHT_CENTER,
+        rates.unwrap_or(""),
+    );
     actions
 }
 
-pub fn is_full_screen(ui: &Ui) -> bool {
-    ui.input(|input| input.viewport().fullscreen == Some(true))
-}
-
 /// A key that is held down counts once, or holding Space would let the robot go again.
-fn typed(ui: &Ui) -> Vec<Action> {
-    let is_full_screen = is_full_screen(ui);
-    let action = |event: &Event| match *event {
+fn typed(ui: &Ui, is_full_screen: bool) -> Vec<Key> {
+    let key = |event: &Event| match *event {
         Event::Key { key, pressed: true, repeat: false, modifiers, .. } => match key {
             _ if modifiers.ctrl || modifiers.alt || modifiers.command => None,
-            Key::F11 => Some(Action::FullScreen),
-            Key::Escape => is_full_screen.then_some(Action::FullScreen),
-            _ => CONTROLS.iter().find(|control| control.1 == key).map(|control| control.0),
+            Key::F11 => Some(Key::F),
+            Key::Escape => is_full_screen.then_some(Key::F),
+            _ => Some(key),
         },
         _ => None,
     };
-    ui.input(|input| input.events.iter().filter_map(action).collect())
+    ui.input(|input| input.events.iter().filter_map(key).collect())
 }
 
 /// Moves `corner` past the button. It never takes the focus, which would make Space press it too.

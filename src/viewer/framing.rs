@@ -12,12 +12,12 @@ const POSE_HALF_WIDTH: f64 = 0.5;
 /// Metres. A joint beyond this comes from a faulty file, and would only flood the screen.
 const WORLD: f64 = 100.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FramingHint {
-    StepBack,
-    ComeCloser,
-    StepInwards,
-}
+/// What to do, and why.
+pub type FramingHint = [&'static str; 2];
+
+pub const STEP_BACK: FramingHint = ["Step back", "Your raised arms must fit in the picture"];
+const COME_CLOSER: FramingHint = ["Come closer", "The camera sees you best at 2 to 3 metres"];
+const STEP_INWARDS: FramingHint = ["Step to the middle", "Both your arms must fit in the picture"];
 
 pub fn hint_for(skeleton: &Skeleton, camera: &Camera) -> Option<FramingHint> {
     let neck = place(skeleton, Joint::Neck)?;
@@ -27,11 +27,11 @@ pub fn hint_for(skeleton: &Skeleton, camera: &Camera) -> Option<FramingHint> {
     };
     let sides = [-POSE_HALF_WIDTH, POSE_HALF_WIDTH].map(|x| is_cut(x, 0.0));
     if neck.z > FARTHEST {
-        Some(FramingHint::ComeCloser)
+        Some(COME_CLOSER)
     } else if neck.z < NEAREST || sides == [true; 2] || is_cut(0.0, -POSE_HEIGHT) {
-        Some(FramingHint::StepBack)
+        Some(STEP_BACK)
     } else {
-        sides.contains(&true).then_some(FramingHint::StepInwards)
+        sides.contains(&true).then_some(STEP_INWARDS)
     }
 }
 

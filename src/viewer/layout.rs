@@ -56,18 +56,11 @@ impl Layout {
     }
 }
 
-pub struct CalibrationLayout {
-    pub words: Rect,
-    pub views: [Rect; 2],
-    pub question: Rect,
-}
-
-impl CalibrationLayout {
-    pub fn new(window: Rect) -> Self {
-        let (words, rest) = above_and_below(window.shrink(GAP), 1.5 * BANNER);
-        let (body, question) = above_and_below(rest, rest.height() - 1.5 * FOOTER - GAP);
-        Self { words, views: side_by_side(body, (body.width() - GAP) / 2.0).into(), question }
-    }
+/// The calibration's window: its words, its two views and its question.
+pub fn calibration(window: Rect) -> (Rect, [Rect; 2], Rect) {
+    let (words, rest) = above_and_below(window.shrink(GAP), 1.5 * BANNER);
+    let (body, question) = above_and_below(rest, rest.height() - 1.5 * FOOTER - GAP);
+    (words, side_by_side(body, (body.width() - GAP) / 2.0).into(), question)
 }
 
 fn above_and_below(rect: Rect, height: f32) -> (Rect, Rect) {

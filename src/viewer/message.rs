@@ -1,20 +1,22 @@
 //! What the banner says: the one thing to know or do now.
 
-use super::framing::FramingHint;
-use super::pictogram::Pictogram;
-use super::state::ViewState;
+use eframe::egui::Color32;
+
+use super::pictogram::{ALERT, ARMS_DOWN, ARMS_UP, PAUSE, Pictogram, REACHING, WALKING, WAVING};
+use super::state::{Fault, ViewState};
+use super::theme;
 use crate::robot::Robot;
 use crate::telemetry::{Instruction, Phase, headline};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tone {
-    Quiet,
-    Inviting,
-    Urging,
-    Good,
-    Frozen,
-    Fault,
-}
+/// The colours of the background and of the lettering.
+type Tone = [Color32; 2];
+
+const QUIET: Tone = [theme::RAISED, Color32::WHITE];
+const INVITING: Tone = [theme::INVITING, Color32::WHITE];
+const URGING: Tone = [theme::AMBER, theme::BACKDROP];
+const GOOD: Tone = [Color32::from_rgb(14, 124, 84), Color32::WHITE];
+const FROZEN: Tone = [Color32::from_rgb(176, 226, 250), theme::BACKDROP];
+const FAULT: Tone = [Color32::from_rgb(192, 36, 48), Color32::WHITE];
 
 pub struct Banner {
     pub tone: Tone,
@@ -30,24 +32,21 @@ fn say(tone: Tone, pictogram: Pictogram, headline: &str, detail: &str) -> Banner
     Banner { tone, pictogram, headline, detail, progress: None }
 }
 
-impl Banner {
-    pub fn new(state: &ViewState, robot: &Robot) -> Self {
-        fault_message(state, robot).unwrap_or_else(|| progress(state))
-    }
+pub fn choose(state: &ViewState, robot: &Robot) -> Banner {
+    fault_message(state, robot).unwrap_or_else(|| progress(state))
 }
 
 /// Whatever keeps the robot from doing as the phase says, the gravest first.
 fn fault_message(state: &ViewState, robot: &Robot) -> Option<Banner> {
     let status = state.status.as_ref().filter(|status| status.phase != Phase::Stopped)?;
-    let fault =
-        |headline: &str, detail: &str| Some(say(Tone::Fault, Pictogram::Alert, headline, detail));
+    let fault = |headline: &str, detail: &str| Some(say(FAULT, ALERT, headline, detail));
     if status.is_bus_lost {
         let detail = "Check their power supply and cable. The robot goes on when they return";
         return fault("The servos do not answer", detail);
     }
     if status.is_frozen {
         let detail = "The robot holds still. Press Space to resume";
-        return Some(say(Tone::Frozen, Pictogram::Pause, "Frozen", detail));
+        return Some(say(FROZEN, PAUSE, "Frozen", detail));
     }
     if status.phase == Phase::Parking {
         return None;
@@ -56,110 +55,85 @@ fn fault_message(state: &ViewState, robot: &Robot) -> Option<Banner> {
         let detail = format!("{}. Check {}", headline(reason), status.sensor.remedy());
         return fault(&format!("The {} is lost", status.sensor), &sentence(&detail));
     }
-    if let Some(which) = first_and_more(state.lost.iter()) {
-        return fault("A servo is lost", &format!("Check the cable of {which}"));
-    }
-    if let Some(which) = first_and_more(state.resting.iter()) {
-        let detail = format!("{which} is too hot, or has too high a voltage");
-        return fault("A servo must rest", &detail);
-    }
-    if let Some(which) = first_and_more(state.ran_away.iter()) {
-        let detail = format!("{which} is limp. Support the arms, and switch the robot off and on");
-        return fault("A joint left its goal", &detail);
-    }
-    if let Some(which) = first_and_more(state.misplaced.iter()) {
-        return fault("A joint is out of its range", &format!("Turn {which} back by hand"));
-    }
-    if let Some(which) = first_and_more(state.stalled.iter()) {
-        let detail = format!("Free it, then press R to re-arm {which}");
-        return fault("A joint does not follow", &detail);
-    }
-    let servos = robot.motors().iter().zip(state.servos.as_ref()?);
+    let servos = robot.motors().iter().zip(state.servos.iter().flatten());
     let tripped = servos.filter(|(_, servo)| servo.is_some_and(|servo| servo.is_tripped));
-    let which = first_and_more(tripped.map(|(motor, _)| &motor.name))?;
-    fault("A servo has shut down", &format!("Remove the cause, then press R to re-arm {which}"))
-}
-
-fn first_and_more<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<String> {
-    let first = names.next()?;
-    Some(match names.count() {
-        0 => first.clone(),
-        more => format!("{first} and {more} more"),
-    })
+    let tripped = tripped.map(|(motor, _)| (Fault::Tripped, motor.name.clone()));
+    let mut faults = state.faults.iter().cloned().chain(tripped);
+    let (gravest, name) = faults.next()?;
+    let motors = match faults.filter(|(fault, _)| *fault == gravest).count() {
+        0 => name,
+        more => format!("{name} and {more} more"),
+    };
+    let (headline, detail) = match gravest {
+        Fault::Lost => ("A servo is lost", "Check the cable of {}"),
+        Fault::Resting => ("A servo must rest", "{} is too hot, or has too high a voltage"),
+        Fault::RanAway => (
+            "A joint left its goal",
+            "{} is limp. Support the arms, and switch the robot off and on",
+        ),
+        Fault::Misplaced => ("A joint is out of its range", "Turn {} back by hand"),
+        Fault::Stalled => ("A joint does not follow", "Free it, then press R to re-arm {}"),
+        Fault::Tripped => ("A servo has shut down", "Remove the cause, then press R to re-arm {}"),
+    };
+    fault(headline, &detail.replace("{}", &motors))
 }
 
 fn progress(state: &ViewState) -> Banner {
-    use Pictogram::{ArmsDown, ArmsUp, Walking, Waving};
+    let is_mirrored = state.is(|status| status.is_mirrored);
     match (state.phase(), state.hint) {
         (Phase::Starting, _) => {
-            say(Tone::Quiet, ArmsDown, "Getting ready", "Keep clear: the robot is about to move")
+            say(QUIET, ARMS_DOWN, "Getting ready", "Keep clear: the robot is about to move")
         }
         (Phase::NobodyInView, _) => {
             let detail = &format!(
                 "Stand 2 to 3 metres from the {}, and the robot will copy your arms",
                 state.camera_name()
             );
-            say(Tone::Inviting, Walking, "Step into view", detail)
+            say(INVITING, WALKING, "Step into view", detail)
         }
-        (Phase::AwaitingGesture, Some(hint)) => {
-            let (headline, detail) = words(hint);
-            say(Tone::Urging, Walking, headline, detail)
-        }
+        (Phase::AwaitingGesture, Some([headline, why])) => say(URGING, WALKING, headline, why),
         (Phase::AwaitingGesture, None) => {
             let detail = "Hold them as in the picture, and the robot will follow you";
-            Banner { progress: Some(0.0), ..say(Tone::Inviting, ArmsUp, "Raise both arms", detail) }
+            Banner { progress: Some(0.0), ..say(INVITING, ARMS_UP, "Raise both arms", detail) }
         }
         (Phase::Calibrating { progress, .. }, _) => Banner {
             progress: Some(progress),
-            ..say(Tone::Inviting, ArmsUp, "Keep your arms up", "Nearly there")
+            ..say(INVITING, ARMS_UP, "Keep your arms up", "Nearly there")
         },
         (Phase::Following { .. }, hint) => {
-            let detail = match hint.map(words) {
-                Some((headline, detail)) => format!("{headline}. {detail}"),
-                None if state.is(|status| status.is_mirrored) => {
-                    "Move your arms: the robot is your mirror image".to_owned()
-                }
-                None => "Move your arms: the robot copies them".to_owned(),
+            let detail = match hint {
+                Some(hint) => &hint.join(". "),
+                None if is_mirrored => "Move your arms: the robot is your mirror image",
+                None => "Move your arms: the robot copies them",
             };
-            say(Tone::Good, Waving, "Following you", &detail)
+            say(GOOD, WAVING, "Following you", detail)
         }
         (Phase::Parking, _) => {
-            say(Tone::Quiet, ArmsDown, "Parking", "Keep clear: the robot is going to its rest pose")
+            say(QUIET, ARMS_DOWN, "Parking", "Keep clear: the robot is going to its rest pose")
         }
-        (Phase::Stopped, _) => say(Tone::Quiet, ArmsDown, "Stopped", ""),
-        (Phase::Jogging, _) => say(Tone::Good, Waving, "Moving by keyboard", ""),
+        (Phase::Stopped, _) => say(QUIET, ARMS_DOWN, "Stopped", ""),
+        (Phase::Jogging, _) => say(GOOD, WAVING, "Moving by keyboard", ""),
         (Phase::Playing { progress }, _) => Banner {
             progress: Some(progress),
-            ..say(Tone::Good, Waving, "Playing the mission", "Keep clear of the robot")
+            ..say(GOOD, WAVING, "Playing the mission", "Keep clear of the robot")
         },
         (Phase::HandingOver(instruction), _) => handover(instruction),
     }
 }
 
 fn handover(instruction: Instruction) -> Banner {
-    use Pictogram::{Alert, ArmsDown, Reaching, Walking, Waving};
     let (tone, pictogram, detail) = match instruction {
-        Instruction::ShowFloor => (Tone::Quiet, ArmsDown, "The camera must see some of it"),
-        Instruction::StepIntoView => (Tone::Inviting, Walking, "The robot has something for you"),
-        Instruction::ClearTheWay => (Tone::Urging, Alert, ""),
-        Instruction::Step { .. } => (Tone::Inviting, Walking, "Follow the dots to the ring"),
-        Instruction::FaceRobot => (Tone::Inviting, ArmsDown, "It has something for you"),
-        Instruction::Wait => (Tone::Inviting, ArmsDown, "The robot is bringing its hand to you"),
-        Instruction::Take => (Tone::Good, Reaching, "Put your hand on it, and keep it there"),
-        Instruction::Hold => (Tone::Good, Reaching, "The robot is about to let go"),
-        Instruction::Done => (Tone::Good, Waving, ""),
+        Instruction::ShowFloor => (QUIET, ARMS_DOWN, "The camera must see some of it"),
+        Instruction::StepIntoView => (INVITING, WALKING, "The robot has something for you"),
+        Instruction::ClearTheWay => (URGING, ALERT, ""),
+        Instruction::Step { .. } => (INVITING, WALKING, "Follow the dots to the ring"),
+        Instruction::FaceRobot => (INVITING, ARMS_DOWN, "It has something for you"),
+        Instruction::Wait => (INVITING, ARMS_DOWN, "The robot is bringing its hand to you"),
+        Instruction::Take => (GOOD, REACHING, "Put your hand on it, and keep it there"),
+        Instruction::Hold => (GOOD, REACHING, "The robot is about to let go"),
+        Instruction::Done => (GOOD, WAVING, ""),
     };
     say(tone, pictogram, &instruction.to_string(), detail)
-}
-
-fn words(hint: FramingHint) -> (&'static str, &'static str) {
-    match hint {
-        FramingHint::StepBack => ("Step back", "Your raised arms must fit in the picture"),
-        FramingHint::ComeCloser => ("Come closer", "The camera sees you best at 2 to 3 metres"),
-        FramingHint::StepInwards => {
-            ("Step to the middle", "Both your arms must fit in the picture")
-        }
-    }
 }
 
 fn sentence(text: &str) -> String {

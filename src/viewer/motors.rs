@@ -2,14 +2,11 @@
 
 use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
-use super::state::{ServoView, ViewState};
+use super::state::{Fault, ServoView, ViewState};
 use super::theme::{self, PADDING, TextStyle};
 use crate::robot::{Motor, MotorIndex, Robot};
 use crate::units::MotorValue;
 
-/// °C below a servo's limit.
-const WARM: u8 = 15;
-const HOT: u8 = 5;
 /// The size in points that the lettering of a cell is made for.
 const CELL: Vec2 = vec2(190.0, 30.0);
 /// Smaller lettering than this share of that cannot be read.
@@ -48,28 +45,37 @@ fn bars<'a>(robot: &'a Robot, state: &ViewState) -> Vec<Bar<'a>> {
     let mut order: Vec<_> = robot.following_motors().collect();
     let others = robot.indexed().map(|(index, _)| index).filter(|index| !order.contains(index));
     order.extend(others.collect::<Vec<_>>());
-    let is_bus_lost = state.is(|status| status.is_bus_lost);
     let bar = |index: MotorIndex| {
-        let motor = robot.motor(index);
-        let status = match state.servos.as_ref().map(|servos| servos[index.0]) {
-            None => ServoStatus::DryRun,
-            Some(None) => ServoStatus::Absent,
-            Some(_) if is_bus_lost || state.lost.contains(&motor.name) => ServoStatus::Silent,
-            Some(Some(servo)) => ServoStatus::Read(servo),
+        let (motor, goal) = (robot.motor(index), state.values.get(index.0).copied());
+        let is_silent = state.is(|status| status.is_bus_lost)
+            || state.faults.contains(&(Fault::Lost, motor.name.clone()));
+        let servo = state.servos.as_ref().map(|servos| servos[index.0]);
+        let note = match servo {
+            None => (goal.map(|goal| goal.to_string()).unwrap_or_default(), theme::DIM),
+            Some(None) => ("absent".to_owned(), theme::DIM),
+            Some(_) if is_silent => ("no reply".to_owned(), theme::RED),
+            Some(Some(servo)) if servo.is_tripped => ("limp".to_owned(), theme::RED),
+            Some(Some(servo)) => (format!("{} °C", servo.celsius), heat_colour(servo.headroom)),
         };
-        Bar { motor, goal: state.values.get(index.0).copied(), status }
+        Bar { motor, goal, servo: servo.flatten().filter(|_| !is_silent), note }
     };
     order.into_iter().map(bar).collect()
 }
 
+/// By the °C that a servo is below its limit.
+fn heat_colour(headroom: u8) -> Color32 {
+    match headroom {
+        0..=5 => theme::RED,
+        6..=15 => theme::AMBER,
+        _ => theme::DIM,
+    }
+}
+
 /// What stands for the motors that have no bar.
 fn summary(bars: &[Bar]) -> String {
-    let celsius = |bar: &Bar| match bar.status {
-        ServoStatus::Read(servo) => Some(servo.celsius),
-        _ => None,
-    };
     let held = if bars.iter().all(|bar| bar.motor.is_held()) { ", held" } else { "" };
-    let warmest = bars.iter().filter_map(celsius).max().map(|it| format!(", up to {it} °C"));
+    let warmest = bars.iter().filter_map(|bar| Some(bar.servo?.celsius)).max();
+    let warmest = warmest.map(|celsius| format!(", up to {celsius} °C"));
     format!("and {} more{held}{}", bars.len(), warmest.unwrap_or_default())
 }
 
@@ -106,25 +112,19 @@ fn draw_needle(painter: &Painter, at: Pos2, scale: f32) {
 struct Bar<'a> {
     motor: &'a Motor,
     goal: Option<MotorValue>,
-    status: ServoStatus,
-}
-
-/// What is known of a motor's servo.
-#[derive(Clone, Copy)]
-enum ServoStatus {
-    DryRun,
-    Absent,
-    Silent,
-    Read(ServoView),
+    /// `None` if there is no servo, or it does not answer.
+    servo: Option<ServoView>,
+    /// The servo's health. A dry run has none, and shows the value instead.
+    note: (String, Color32),
 }
 
 impl Bar<'_> {
     fn draw(&self, painter: &Painter, cell: Rect, scale: f32) {
         let [upper, lower] = [-7.0, 7.0].map(|y| cell.center().y + y * scale);
         let style = |colour| TextStyle::new((12.0 * scale).round(), colour);
-        let (note, colour) = self.note();
+        let (ref note, colour) = self.note;
         let note =
-            style(colour).write(painter, pos2(cell.right(), upper), Align2::RIGHT_CENTER, &note);
+            style(colour).write(painter, pos2(cell.right(), upper), Align2::RIGHT_CENTER, note);
         let name = &self.motor.name;
         let ink = if self.motor.is_held() { theme::DIM } else { theme::TEXT };
         let width = note.left() - cell.left() - 6.0;
@@ -145,53 +145,22 @@ impl Bar<'_> {
         band(pos2(left, lower), pos2(right, lower), theme::RAISED);
         if let Some(goal) = self.goal {
             let angle = self.motor.angle(goal);
-            let (colour, ink) = match self.is_at_limit(goal) {
-                true => (theme::AMBER, theme::AMBER),
-                false if self.motor.is_held() => (theme::FAINT, theme::DIM),
-                false => (theme::BLUE, theme::TEXT),
+            let (colour, ink) = match self.motor.value_range() {
+                _ if self.motor.is_held() => (theme::FAINT, theme::DIM),
+                (least, most) if goal <= least || goal >= most => (theme::AMBER, theme::AMBER),
+                _ => (theme::BLUE, theme::TEXT),
             };
             band(place(0.0), place(angle), colour.lerp_to_gamma(theme::RAISED, 0.4));
             painter.circle_filled(place(angle), 4.5 * scale, colour);
             let degrees = format!("{}°", angle.to_degrees().round() as i32);
             style(ink).write(painter, pos2(cell.right(), lower), Align2::RIGHT_CENTER, &degrees);
         }
-        if let ServoStatus::Read(servo) = self.status {
+        if let Some(servo) = self.servo {
             draw_needle(painter, place(self.motor.angle(servo.position)), scale);
         }
     }
 
     fn needs_attention(&self) -> bool {
-        match self.status {
-            ServoStatus::DryRun | ServoStatus::Absent => false,
-            ServoStatus::Silent => true,
-            ServoStatus::Read(servo) => servo.is_tripped || servo.headroom <= WARM,
-        }
-    }
-
-    fn is_at_limit(&self, goal: MotorValue) -> bool {
-        let (least, most) = self.motor.value_range();
-        !self.motor.is_held() && (goal <= least || goal >= most)
-    }
-
-    /// The servo's health. A dry run has none, and shows the value instead.
-    fn note(&self) -> (String, Color32) {
-        match self.status {
-            ServoStatus::DryRun => {
-                (self.goal.map(|goal| goal.to_string()).unwrap_or_default(), theme::DIM)
-            }
-            ServoStatus::Absent => ("absent".to_owned(), theme::DIM),
-            ServoStatus::Silent => ("no reply".to_owned(), theme::RED),
-            ServoStatus::Read(servo) if servo.is_tripped => ("limp".to_owned(), theme::RED),
-            ServoStatus::Read(ServoView { celsius, headroom, .. }) => {
-                let colour = if headroom <= HOT {
-                    theme::RED
-                } else if headroom <= WARM {
-                    theme::AMBER
-                } else {
-                    theme::DIM
-                };
-                (format!("{celsius} °C"), colour)
-            }
-        }
+        self.note.1 != theme::DIM
     }
 }

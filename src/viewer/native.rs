@@ -47,8 +47,7 @@ pub fn show_calibration(robot: Robot, captions: Receiver<Caption>) -> Result<(),
     let _xlib = lost_display::guard(None);
     let create: eframe::AppCreator<'_> = Box::new(|creation| {
         theme::apply(&creation.egui_ctx);
-        let captions = captions.into_iter().map(Some).chain([None]);
-        let caption = watch(&creation.egui_ctx, Some(Caption::default()), captions)?;
+        let caption = watch(&creation.egui_ctx, Caption::default(), captions.into_iter())?;
         Ok(Box::new(CalibrationWindow { screen: CalibrationScreen::new(robot), caption }))
     });
     let mut options = options(false);
@@ -115,6 +114,7 @@ fn states(handle: Handle) -> impl Iterator<Item = ViewState> {
 }
 
 /// Holds the newest of `news`, which a thread of its own awaits, and asks for a repaint at each.
+/// When they end, it closes the window.
 fn watch<T: Send + Sync + 'static>(
     context: &Context,
     first: T,
@@ -124,10 +124,11 @@ fn watch<T: Send + Sync + 'static>(
     let (weak, context) = (Arc::downgrade(&shared), context.clone());
     let work = move || {
         for item in news {
-            let Some(shared) = weak.upgrade() else { break };
+            let Some(shared) = weak.upgrade() else { return };
             shared.store(Arc::new(item));
             context.request_repaint_after(SOON);
         }
+        context.send_viewport_cmd(ViewportCommand::Close);
     };
     std::thread::Builder::new().name("window watch".to_owned()).spawn(work)?;
     Ok(shared)
@@ -140,22 +141,13 @@ fn scale_to_fit(ui: &Ui) {
 
 struct CalibrationWindow {
     screen: CalibrationScreen,
-    /// `None` once the calibration is over.
-    caption: Arc<ArcSwap<Option<Caption>>>,
+    caption: Arc<ArcSwap<Caption>>,
 }
 
 impl eframe::App for CalibrationWindow {
-    fn logic(&mut self, context: &Context, _frame: &mut eframe::Frame) {
-        if self.caption.load().is_none() {
-            context.send_viewport_cmd(ViewportCommand::Close);
-        }
-    }
-
     fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
         scale_to_fit(ui);
-        if let Some(caption) = &*self.caption.load_full() {
-            self.screen.show(ui, caption);
-        }
+        self.screen.show(ui, &self.caption.load_full());
     }
 
     fn clear_color(&self, _visuals: &Visuals) -> [f32; 4] {

@@ -5,7 +5,6 @@ use std::f32::consts::FRAC_PI_2;
 use eframe::egui::{
     Align2, Painter, PointerButton, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
 };
-
 use nalgebra::Isometry3;
 
 use super::theme::{self, TextStyle};
@@ -24,7 +23,7 @@ pub struct OrbitCamera {
     pub pitch: f32,
     pub zoom: f32,
     pub pan: Vec2,
-    can_turn: bool,
+    pub can_turn: bool,
 }
 
 impl OrbitCamera {
@@ -36,8 +35,8 @@ impl OrbitCamera {
         Self { can_turn: false, ..Self::free(yaw, 0.0) }
     }
 
-    /// The left button pans, the right one rotates, and the wheel zooms about the pointer.
-    pub fn handle_input(&mut self, ui: &Ui, rect: Rect, name: &str) {
+    /// A panel in which the left button pans, the right one rotates, and the wheel zooms.
+    pub fn panel(&mut self, ui: &Ui, rect: Rect, name: &str) -> Painter {
         let response = ui.interact(rect, ui.scope_id().with(name), Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
         let drag = response.drag_delta();
@@ -54,6 +53,7 @@ impl OrbitCamera {
             self.pan += (self.pan - (pointer - rect.center())) * (zoom / self.zoom - 1.0);
             self.zoom = zoom;
         }
+        theme::panel(ui, rect)
     }
 
     /// At first, `span` metres around `centre` fill the rectangle.

@@ -5,31 +5,29 @@ use nalgebra::Isometry3;
 
 use super::figure::Figure;
 use super::orbit::{OrbitCamera, Projection};
-use super::skeleton_view;
-use super::solid::{self, Solids};
 use super::state::ViewState;
 use super::theme::{self, TextStyle};
+use super::{framing, skeleton_view, solid};
 use crate::geometry::floor::{self, Cuboid};
-use crate::skeleton::Vec3;
+use crate::skeleton::{User, Vec3};
 use crate::telemetry::HandoverPlan;
 
-/// Metres of floor that are drawn: ahead of the sensor, and to each side of it.
-const DEPTH: f64 = 4.5;
-const HALF_WIDTH: f64 = 2.0;
+/// Metres. The floor is drawn round a point that far ahead of the sensor, and out to this radius.
+const MIDDLE: f64 = 2.2;
+const FLOOR_RADIUS: f64 = 2.5;
 const TILE: f64 = 0.5;
 /// Metres. Walls are cut down to this, so that they hide nobody.
 const TALLEST: f64 = 0.9;
 const GOAL_RADIUS: f64 = 0.25;
 
 pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, figure: &mut Figure, state: &ViewState) {
-    orbit.handle_input(ui, rect, "Plan");
-    let painter = theme::panel(ui, rect);
+    let painter = orbit.panel(ui, rect, "Plan");
     if let Some(plan) = &state.plan {
         // The view's own axes are those of a level camera at the sensor's foot.
-        let view = orbit.projection(rect, Vec3::new(0.0, -0.6, 2.2), vec2(4.4, 3.4));
-        let room_from_level = standing_at(plan.sensor.at.push(0.0), plan.sensor.heading);
-        let room = view.within(&room_from_level.inverse());
-        draw_floor(&painter, &view);
+        let view = orbit.projection(rect, Vec3::new(0.0, -0.6, MIDDLE), vec2(4.4, 3.4));
+        let foot = plan.camera_from_room.inverse().translation.vector.xy().push(0.0);
+        let room = view.within(&standing_at(foot, 0.0).inverse());
+        solid::draw_floor(&painter, &view, Vec3::z() * MIDDLE, FLOOR_RADIUS, TILE);
         draw_obstacles(&painter, &room, &plan.obstacles);
         draw_way(&painter, plan, |point| Some(room.place(point)));
         draw_bodies(&painter, &room, plan, figure, state);
@@ -46,36 +44,21 @@ fn standing_at(place: Vec3, heading: f64) -> Isometry3<f64> {
     Isometry3::face_towards(&place.into(), &(place + ahead).into(), &-Vec3::z())
 }
 
-fn draw_floor(painter: &Painter, view: &Projection) {
-    let at = |x: f64, z: f64| view.place(Vec3::new(x, 0.0, z));
-    let stroke = Stroke::new(1.0, theme::RAISED);
-    let marks = |length: f64| (0..=(length / TILE) as u32).map(|mark| f64::from(mark) * TILE);
-    for x in marks(2.0 * HALF_WIDTH).map(|x| x - HALF_WIDTH) {
-        painter.line_segment([at(x, 0.0), at(x, DEPTH)], stroke);
-    }
-    for z in marks(DEPTH) {
-        painter.line_segment([at(-HALF_WIDTH, z), at(HALF_WIDTH, z)], stroke);
-    }
-}
-
 /// They are drawn behind everything else, as scenery.
 fn draw_obstacles(painter: &Painter, room: &Projection, obstacles: &[Cuboid]) {
-    let nearness = |it: &Cuboid| (it.footprint.min + it.footprint.max).dot(&room.eye.xy());
+    let nearness = |block: &Cuboid| (block.footprint.min + block.footprint.max).dot(&room.eye.xy());
     let mut obstacles = obstacles.to_vec();
     obstacles.sort_by(|a, b| nearness(a).total_cmp(&nearness(b)));
     let mut mesh = Mesh::default();
     for Cuboid { footprint: floor::Rect { min, max }, height } in obstacles {
-        let ends = [[min[0], max[0]], [min[1], max[1]], [0.0, height.min(TALLEST)]];
-        for (axis, grey) in [(0, 0.15), (1, 0.25), (2, 0.42)] {
+        let ends = [min.push(0.0), max.push(height.min(TALLEST))];
+        // Three faces show, and they meet at the corner that is nearest to the eye.
+        for (across, grey) in [([1, 2], 0.25), ([0, 2], 0.35), ([0, 1], 0.52)] {
             let first = mesh.vertices.len() as u32;
-            for (u, v) in [(0, 0), (1, 0), (1, 1), (0, 1)] {
-                let mut corner = Vec3::zeros();
-                let facing = usize::from(room.eye[axis] > 0.0);
-                for (step, end) in [facing, u, v].into_iter().enumerate() {
-                    corner[(axis + step) % 3] = ends[(axis + step) % 3][end];
-                }
-                let colour = theme::PANEL.lerp_to_gamma(theme::FAINT, grey);
-                mesh.colored_vertex(room.place(corner), colour);
+            for far in [&[][..], &across[..1], &across, &across[1..]] {
+                let end = |axis| ends[usize::from((room.eye[axis] > 0.0) != far.contains(&axis))];
+                let corner = room.place(Vec3::from_fn(|axis, _| end(axis)[axis]));
+                mesh.colored_vertex(corner, theme::PANEL.lerp_to_gamma(theme::FAINT, grey));
             }
             mesh.add_triangle(first, first + 1, first + 2);
             mesh.add_triangle(first, first + 2, first + 3);
@@ -89,17 +72,15 @@ fn draw_bodies(
     room: &Projection,
     plan: &HandoverPlan,
     figure: &mut Figure,
-
     state: &ViewState,
 ) {
     let room_from_camera = plan.camera_from_room.inverse();
     let camera = room.within(&room_from_camera);
-    let mut sensor = Solids::new(&camera);
-    sensor.add(&[-0.11, 0.11].map(|x| (Vec3::x() * x, 0.035)), theme::DIM);
     let lens = room_from_camera.translation.vector;
     let stand = [lens, lens.xy().push(0.0)].map(|end| room.place(end));
-    painter.line_segment(stand, Stroke::new(2.0, theme::FAINT));
-    sensor.draw(painter);
+    painter.line_segment(stand, (2.0, theme::FAINT));
+    let housing = [-0.14, 0.14].map(|x| camera.place(Vec3::x() * x));
+    painter.line_segment(housing, (0.07 * camera.scale, theme::DIM));
     let style = TextStyle::new(12.0, theme::DIM);
     style.write(painter, stand[0] - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, &state.camera_name());
 
@@ -109,26 +90,22 @@ fn draw_bodies(
     let root = robot.arm(robot.handover.arm).map_or(Vec3::zeros(), |arm| arm.root);
     let room_from_robot =
         standing_at(shoulder, plan.robot.heading + std::f64::consts::PI) * Isometry3::from(-root);
-    let mut draw_robot =
-        || figure.draw_above(root.y + height, painter, &room.within(&room_from_robot), &pose);
-    let is_person_nearer =
-        plan.person.is_some_and(|person| (person.at - plan.robot.at).dot(&room.eye.xy()) > 0.0);
-    if is_person_nearer {
-        draw_robot();
-    }
-    for user in state.users() {
-        skeleton_view::draw_skeleton(painter, &camera, &user.skeleton);
-    }
-    if !is_person_nearer {
-        draw_robot();
-    }
+    let view = room.within(&room_from_robot);
+    figure.draw_stand(painter, &view, root.y + height);
+    let is_behind = |user: &&User| {
+        let centre = framing::centre(&user.skeleton).unwrap_or_default();
+        camera.nearness(centre) < view.nearness(Vec3::zeros())
+    };
+    let (behind, before): (Vec<_>, Vec<_>) = state.users().iter().partition(is_behind);
+    behind.iter().for_each(|user| skeleton_view::draw_in(painter, &camera, &user.skeleton));
+    figure.draw(painter, &view, &pose);
+    before.iter().for_each(|user| skeleton_view::draw_in(painter, &camera, &user.skeleton));
 }
 
 /// The path, and a ring where the person should stand. `place` takes points of the room.
 pub fn draw_way(painter: &Painter, plan: &HandoverPlan, place: impl Fn(Vec3) -> Option<Pos2>) {
     let Some(goal) = plan.path.last() else { return };
-    let ring =
-        solid::circle(GOAL_RADIUS).map(|[u, v]| place(Vec3::new(goal.x + u, goal.y + v, 0.0)));
+    let ring = solid::circle(GOAL_RADIUS).map(|offset| place((goal + offset).push(0.0)));
     if let Some(ring) = ring.collect() {
         painter.add(Shape::closed_line(ring, Stroke::new(3.0, theme::AMBER)));
     }

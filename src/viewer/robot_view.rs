@@ -8,9 +8,9 @@ use super::state::ViewState;
 use super::theme::{self, PADDING, TextStyle};
 
 pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, figure: &mut Figure, state: &ViewState) {
-    orbit.handle_input(ui, rect, "Robot");
-    let painter = theme::panel(ui, rect);
+    let painter = orbit.panel(ui, rect, "Robot");
     let projection = figure.projection(orbit, rect);
+    figure.draw_stand(&painter, &projection, 0.0);
     figure.draw(&painter, &projection, &state.pose(&figure.robot));
     theme::title(&painter, rect, "Robot");
     if state.status.is_some() && state.servos.is_none() {

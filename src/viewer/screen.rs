@@ -8,15 +8,12 @@ use super::controls::{self, Action};
 use super::depth_image::DepthImage;
 use super::figure::Figure;
 use super::layout::Layout;
-use super::message::Banner;
 use super::orbit::OrbitCamera;
 use super::state::ViewState;
-use super::{banner, camera_view, motors, plan_view, robot_view, skeleton_view, theme};
+use super::{banner, camera_view, message, motors, plan_view, robot_view, skeleton_view, theme};
 use crate::control::Command;
 use crate::robot::Robot;
 use crate::runtime::Handle;
-
-const SIDES: [&str; 3] = ["Front", "Left", "Right"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OrbitCameras {
@@ -76,37 +73,27 @@ impl Screen {
     pub fn show(&mut self, ui: &Ui, state: &ViewState) {
         let layout = Layout::new(ui.max_rect(), state);
         for action in controls::show(ui, layout.footer, state) {
-            self.act(action, ui);
+            match action {
+                Action::Send(command) => self.handle.send(command),
+                Action::ResetViews => self.orbits = OrbitCameras::HOME,
+                Action::FullScreen(on) => ui.send_viewport_cmd(ViewportCommand::Fullscreen(on)),
+            }
         }
         let Self { orbits, figure, figure_in_plan, depth_image, .. } = self;
-        banner::show(ui, layout.banner, &Banner::new(state, &figure.robot));
+        banner::show(ui, layout.banner, &message::choose(state, &figure.robot));
         if let Some(people) = layout.people {
             camera_view::show(ui, people.camera, depth_image, state);
             if state.is_handover {
                 plan_view::show(ui, people.skeleton, &mut orbits.plan, figure_in_plan, state);
             } else {
-                skeleton_view::show_main(ui, people.skeleton, &mut orbits.skeleton, state);
+                skeleton_view::show(ui, people.skeleton, &mut orbits.skeleton, "Skeleton", state);
             }
-            for ((rect, orbit), name) in people.sides.into_iter().zip(&mut orbits.sides).zip(SIDES)
-            {
-                skeleton_view::show_side(ui, rect, orbit, name, state);
+            let sides = people.sides.into_iter().zip(&mut orbits.sides);
+            for ((rect, orbit), name) in sides.zip(["Front", "Left", "Right"]) {
+                skeleton_view::show(ui, rect, orbit, name, state);
             }
         }
         robot_view::show(ui, layout.robot, &mut orbits.robot, figure, state);
         motors::show(ui, layout.motors, &figure.robot, state);
-    }
-
-    fn act(&mut self, action: Action, ui: &Ui) {
-        match action {
-            Action::Freeze => self.handle.send(Command::ToggleFreeze),
-            Action::Mirror => self.handle.send(Command::ToggleMirror),
-            Action::Rearm => self.handle.send(Command::Rearm),
-            Action::Quit => self.handle.send(Command::Quit),
-            Action::ResetViews => self.orbits = OrbitCameras::HOME,
-            Action::FullScreen => {
-                let command = ViewportCommand::Fullscreen(!controls::is_full_screen(ui));
-                ui.ctx().send_viewport_cmd(command);
-            }
-        }
     }
 }

@@ -1,107 +1,105 @@
-//! The skeleton in three dimensions: the main view and the three small ones.
+//! A skeleton's picture, and the views that show it alone: the main one and the three small ones.
 
-use eframe::egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2};
+use eframe::egui::{Color32, Painter, Pos2, Rect, Shape, Ui, vec2};
 
 use super::orbit::{OrbitCamera, Projection};
-use super::solid::{self, Solids};
-use super::state::{Subject, ViewState};
-use super::{framing, theme};
+use super::state::ViewState;
+use super::{framing, solid, theme};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Metres.
 const BONE_RADIUS: f64 = 0.024;
 const FLOOR_RADIUS: f64 = 0.95;
 const TILE: f64 = 0.25;
+/// A rod is shaded by smaller and lighter copies of it: each one's share of the radius, and its light.
+const LAYERS: [(f32, f32); 4] = [(1.0, 0.3), (0.85, 0.6), (0.62, 0.8), (0.32, 0.92)];
 
-pub fn show_main(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, state: &ViewState) {
-    orbit.handle_input(ui, rect, "Skeleton");
-    let painter = theme::panel(ui, rect);
-    let projection = orbit.projection(rect, centre(state), vec2(2.1, 2.65));
-    if let Some((subject, skeleton)) = subject(state) {
-        draw_floor(&painter, &projection, subject);
-        draw_skeleton(&painter, &projection, skeleton);
-    } else {
+/// A view that can be turned is the main one, which also has a floor and says whom it shows.
+pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, name: &str, state: &ViewState) {
+    let painter = orbit.panel(ui, rect, name);
+    let (span, axes) =
+        if orbit.can_turn { (vec2(2.1, 2.65), 24.0) } else { (vec2(1.9, 2.7), 14.0) };
+    // A little below the torso, which leaves room for the floor and for raised hands.
+    let centre = state.subject.map_or(Vec3::zeros(), |subject| subject.centre + Vec3::y() * 0.12);
+    let view = orbit.projection(rect, centre, span);
+    if let Some(subject) = state.subject
+        && let Some(user) = state.user(subject.id)
+    {
+        if orbit.can_turn {
+            let feet = subject.centre + Vec3::y() * (subject.drop + BONE_RADIUS);
+            solid::draw_floor(&painter, &view, feet, FLOOR_RADIUS, TILE);
+            theme::hint(&painter, rect, &format!("User {}, at {:.1} m", user.id, subject.centre.z));
+        }
+        draw_in(&painter, &view, &user.skeleton);
+    } else if orbit.can_turn {
         theme::placeholder(&painter, rect, "Nobody in view", theme::FAINT);
     }
-    projection.draw_axes(&painter, rect, 24.0);
-    theme::title(&painter, rect, "Skeleton");
-    if let Some(subject) = state.subject {
-        theme::hint(&painter, rect, &format!("User {}, at {:.1} m", subject.id, subject.centre.z));
-    }
-}
-
-pub fn show_side(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, name: &str, state: &ViewState) {
-    orbit.handle_input(ui, rect, name);
-    let painter = theme::panel(ui, rect);
-    let projection = orbit.projection(rect, centre(state), vec2(1.9, 2.7));
-    if let Some((_, skeleton)) = subject(state) {
-        draw_skeleton(&painter, &projection, skeleton);
-    }
-    projection.draw_axes(&painter, rect, 14.0);
+    view.draw_axes(&painter, rect, axes);
     theme::title(&painter, rect, name);
 }
 
-fn centre(state: &ViewState) -> Vec3 {
-    // A little below the torso, which leaves room for the floor and for raised hands.
-    state.subject.map_or_else(Vec3::zeros, |subject| subject.centre + Vec3::y() * 0.12)
+pub fn draw_in(painter: &Painter, view: &Projection, skeleton: &Skeleton) {
+    let project = |point| Some((view.place(point), view.nearness(point)));
+    draw(painter, skeleton, project, view.scale, None);
 }
 
-fn subject(state: &ViewState) -> Option<(Subject, &Skeleton)> {
-    let subject = state.subject?;
-    Some((subject, &state.user(subject.id)?.skeleton))
-}
-
-/// A round patch under the feet. Its lines belong to the room, so they slide as the person walks.
-fn draw_floor(painter: &Painter, projection: &Projection, subject: Subject) {
-    let middle = subject.centre + Vec3::y() * (subject.drop + BONE_RADIUS);
-    painter.add(solid::disc(projection, middle, FLOOR_RADIUS, Color32::from_rgb(29, 37, 53)));
-    let count = (FLOOR_RADIUS / TILE).ceil() as i32;
-    for (across, along) in [(Vec3::x(), Vec3::z()), (Vec3::z(), Vec3::x())] {
-        for line in -count..=count {
-            let offset = f64::from(line) * TILE - middle.dot(&across).rem_euclid(TILE);
-            if offset.abs() < FLOOR_RADIUS {
-                let half = along * (FLOOR_RADIUS.powi(2) - offset.powi(2)).sqrt();
-                let ends =
-                    [-half, half].map(|end| projection.place(middle + across * offset + end));
-                painter.line_segment(ends, Stroke::new(1.0, Color32::from_rgb(48, 59, 82)));
-            }
-        }
-    }
-}
-
-pub fn draw_skeleton(painter: &Painter, projection: &Projection, skeleton: &Skeleton) {
-    let mut solids = Solids::new(projection);
+/// Rods and balls, from the farthest to the nearest (the painter's algorithm). `project` gives a
+/// point's place and its metres towards the eye, and `scale` is points to a metre of thickness.
+pub fn draw(
+    painter: &Painter,
+    skeleton: &Skeleton,
+    project: impl Fn(Vec3) -> Option<(Pos2, f32)>,
+    scale: f32,
+    colour: Option<Color32>,
+) {
+    let colour_of = |joint: Joint| colour.unwrap_or(theme::side_colour(joint.side()));
+    let mut rods = Vec::new();
     for bone in framing::bones(skeleton) {
-        let colour = theme::side_colour(bone.joint.side());
+        let [Some((from, a)), Some((to, b))] = bone.ends.map(&project) else { continue };
         if bone.is_sure {
-            solids.add(&bone.ends.map(|end| (end, BONE_RADIUS)), colour);
+            rods.push((a.midpoint(b), [from, to], BONE_RADIUS as f32, bone.joint));
         } else {
-            draw_unsure_bone(painter, bone.ends.map(|end| projection.place(end)), colour);
+            // However far a view is zoomed in, a bone has few dashes.
+            let (dash, stroke) =
+                ((from.distance(to) / 40.0).max(3.5), (1.5, colour_of(bone.joint)));
+            painter.extend(Shape::dashed_line(&[from, to], stroke, dash, dash));
         }
     }
     for joint in Joint::ALL {
-        let Some(at) = framing::place(skeleton, joint) else { continue };
-        let (colour, radius) = (theme::side_colour(joint.side()), radius(joint));
+        let Some((at, nearness)) = framing::place(skeleton, joint).and_then(&project) else {
+            continue;
+        };
         if skeleton[joint].is_usable() {
-            solids.add_lifted(&[(at, radius)], colour, 0.06);
+            // A little nearer than it is, so that it covers its bones' ends.
+            rods.push((nearness + 0.06, [at; 2], radius(joint), joint));
         } else {
-            let radius = (radius as f32 * projection.scale).max(2.0);
-            painter.circle(projection.place(at), radius, theme::PANEL, Stroke::new(1.2, colour));
+            painter.circle(
+                at,
+                (radius(joint) * scale).max(2.0),
+                theme::PANEL,
+                (1.2, colour_of(joint)),
+            );
         }
     }
-    solids.draw(painter);
+    rods.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, ends, metres, joint) in rods {
+        let radius = (metres * scale).max(1.0);
+        let layer = |(share, lit)| (share * radius, solid::shade(colour_of(joint), lit));
+        let outline = (radius + 1.0, theme::BACKDROP);
+        for (size, colour) in [outline].into_iter().chain(LAYERS.map(layer)) {
+            let [from, to] = ends.map(|end| end + solid::LIGHT * (radius - size).max(0.0));
+            painter.add(match from == to {
+                true => Shape::circle_filled(from, size, colour),
+                false => Shape::line_segment([from, to], (2.0 * size, colour)),
+            });
+        }
+    }
 }
 
-fn radius(joint: Joint) -> f64 {
+fn radius(joint: Joint) -> f32 {
     match joint.min(joint.opposite()) {
         Joint::Head => 0.095,
         Joint::LeftCollar | Joint::LeftWrist | Joint::LeftFingertip | Joint::LeftFoot => 0.03,
         _ => 0.044,
     }
-}
-
-pub fn draw_unsure_bone(painter: &Painter, [from, to]: [Pos2; 2], colour: Color32) {
-    // However far a view is zoomed in, a bone has few dashes.
-    let dash = (from.distance(to) / 40.0).max(3.5);
-    painter.extend(Shape::dashed_line(&[from, to], Stroke::new(1.5, colour), dash, dash));
 }

@@ -29,18 +29,27 @@ pub struct ViewState {
     pub values: Vec<MotorValue>,
     /// `None` in a dry run; within it, `None` for a motor that the robot lacks.
     pub servos: Option<Vec<Option<ServoView>>>,
-    /// The motors whose servos have stopped answering. Their readings are stale.
-    pub lost: BTreeSet<String>,
-    /// Those that do not follow, that heat or their supply keeps at rest, and that are left limp
-    /// outside their range.
-    pub stalled: BTreeSet<String>,
-    pub resting: BTreeSet<String>,
-    pub misplaced: BTreeSet<String>,
-    /// Those that were let go as torque came on.
-    pub ran_away: BTreeSet<String>,
+    /// The faults that last, each with a motor's name. The gravest come first.
+    pub faults: BTreeSet<(Fault, String)>,
     /// The latest warning, for a while.
     pub warning: Option<String>,
-    pub rates: Option<Rates>,
+    /// The frame rate and the latency, as they are shown.
+    pub rates: Option<String>,
+}
+
+/// The gravest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fault {
+    /// The servo has stopped answering, so its reading is stale.
+    Lost,
+    /// Heat or its supply keeps it at rest.
+    Resting,
+    /// It left its goal as torque came on, and was let go.
+    RanAway,
+    /// It is left limp outside its range.
+    Misplaced,
+    Stalled,
+    Tripped,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,13 +68,6 @@ pub struct ServoView {
     /// °C below its limit.
     pub headroom: u8,
     pub is_tripped: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub struct Rates {
-    pub frames_a_second: f64,
-    /// The median time from a frame's arrival to its packet.
-    pub milliseconds: f64,
 }
 
 impl ViewState {

@@ -59,12 +59,12 @@ pub fn hint(painter: &Painter, rect: Rect, text: &str) {
     TextStyle::new(12.0, DIM).write(painter, corner, Align2::RIGHT_TOP, text);
 }
 
-/// Dark lettering on a coloured label, moved as needed to stay within the painter's bounds.
-pub fn tag(painter: &Painter, at: Pos2, anchor: Align2, text: &str, colour: Color32) {
+/// A coloured label below a point, moved as needed to stay within the painter's bounds.
+pub fn tag(painter: &Painter, at: Pos2, text: &str, colour: Color32) {
     let style = TextStyle::new(14.0, BACKDROP).bold();
     let size = style.lay_out(painter, text).size() + vec2(14.0, 5.0);
     let room = painter.clip_rect().shrink2(size / 2.0 + Vec2::splat(4.0));
-    let centre = anchor.anchor_size(at, size).center().min(room.max).max(room.min);
+    let centre = (at + vec2(0.0, size.y / 2.0 + 4.0)).min(room.max).max(room.min);
     painter.rect_filled(Rect::from_center_size(centre, size), 6.0, colour);
     style.write(painter, centre, Align2::CENTER_CENTER, text);
 }

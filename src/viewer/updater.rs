@@ -1,11 +1,10 @@
 //! Reads the telemetry into a [`ViewState`].
 
-use std::collections::VecDeque;
-
 use super::framing::{self, FramingHint};
-use super::state::{Rates, ServoView, Shared, Subject, ViewState};
+use super::state::{Fault, ServoView, Shared, Subject, ViewState};
 use crate::depth::DepthFrame;
-use crate::servo::driver::{self, MotorEvent};
+use crate::servo::ServoReading;
+use crate::servo::driver::{DriverEvent, MotorEvent};
 use crate::skeleton::{Joint, SkeletonFrame, User};
 use crate::telemetry::{Event, Level, Phase, Reader, Task, Telemetry, Timings};
 
@@ -15,14 +14,12 @@ const WARNING_TIME: f64 = 12.0;
 const HINT_DELAY: f64 = 0.5;
 /// Seconds that the views take to catch up with somebody who moves.
 const SMOOTHING: f64 = 0.35;
-/// The most depth frames that wait for their skeletons. As a rule it is one or two.
-const FRAMES_KEPT: usize = 30;
 
 pub struct ViewUpdater {
     state: ViewState,
     events: Reader<Event>,
     skeletons: Reader<SkeletonFrame>,
-    frames: VecDeque<Shared<DepthFrame>>,
+    depths: Reader<DepthFrame>,
     /// The latest hint, and since when it has held.
     hint: (Option<FramingHint>, f64),
     warned_at: f64,
@@ -35,7 +32,7 @@ impl ViewUpdater {
             state: ViewState::default(),
             events: telemetry.events.reader(),
             skeletons: telemetry.skeletons.reader(),
-            frames: VecDeque::new(),
+            depths: telemetry.depth.forward_reader(),
             hint: (None, 0.0),
             warned_at: 0.0,
             rates_due: 0.0,
@@ -47,7 +44,7 @@ impl ViewUpdater {
         self.state.has_sensor = telemetry.priority(Task::Sensor).is_some();
         self.state.is_handover |= matches!(self.state.phase(), Phase::HandingOver(_));
         self.state.plan = telemetry.handover.newest().map(Shared);
-        self.update_people(telemetry);
+        self.update_people();
         self.update_robot(telemetry, now);
         if now >= self.rates_due || self.state.rates.is_none() {
             self.rates_due = now + 1.0;
@@ -56,18 +53,13 @@ impl ViewUpdater {
                 let mut timings = Timings::new(telemetry);
                 timings.update();
                 let milliseconds = timings.milliseconds(Task::FrameToPacket, 0.5);
-                Rates { frames_a_second, milliseconds }
+                format!("{frames_a_second:.0} frames/s    latency {milliseconds:.1} ms")
             });
         }
         self.state.clone()
     }
 
-    fn update_people(&mut self, telemetry: &Telemetry) {
-        let depth = telemetry.depth.newest().map(Shared);
-        if depth.as_ref() != self.frames.front() {
-            self.frames.truncate(FRAMES_KEPT - 1);
-            depth.into_iter().for_each(|depth| self.frames.push_front(depth));
-        }
+    fn update_people(&mut self) {
         let state = &mut self.state;
         let newest = self.skeletons.newest().map(Shared);
         let Some(frame) = newest.filter(|_| !state.is(|status| status.sensor_fault.is_some()))
@@ -80,10 +72,9 @@ impl ViewUpdater {
             Some(before) if before == frame => return,
             before => before.map_or(0.0, |before| time - before.0.time),
         };
-        if let Some(tracked) = self.frames.iter().position(|depth| depth.0.time <= time) {
-            self.frames.truncate(tracked + 1);
+        if let Some(tracked) = self.depths.unread().find(|depth| depth.time >= time) {
+            state.depth = Some(Shared(tracked));
         }
-        state.depth = self.frames.back().cloned();
 
         let user = choose(state);
         // Without depth there is no picture to fit into, and the lens is unknown.
@@ -103,18 +94,13 @@ impl ViewUpdater {
         if let Some(motion) = telemetry.motion.newest() {
             state.values.clone_from(&motion.item.values);
         }
+        let view = |(reading, limit): (&Option<ServoReading>, &u8)| {
+            let reading @ ServoReading { position, celsius, .. } = (*reading)?;
+            let headroom = limit.saturating_sub(celsius);
+            Some(ServoView { position, celsius, headroom, is_tripped: reading.is_tripped() })
+        };
         state.servos = telemetry.readings.newest().map(|readings| {
-            let servos = readings.item.servos.iter().zip(&readings.item.temperature_limits).map(
-                |(reading, limit)| {
-                    reading.map(|reading| ServoView {
-                        position: reading.position,
-                        celsius: reading.celsius,
-                        headroom: limit.saturating_sub(reading.celsius),
-                        is_tripped: reading.is_tripped(),
-                    })
-                },
-            );
-            servos.collect()
+            readings.item.servos.iter().zip(&readings.item.temperature_limits).map(view).collect()
         });
         for stamped in self.events.unread() {
             // A lost sensor has the banner, for exactly as long as it is lost.
@@ -128,12 +114,11 @@ impl ViewUpdater {
                 state.warning = None;
             }
             match event {
-                driver::DriverEvent::Motor { name, kind, .. } => note_fault(state, name, kind),
+                DriverEvent::Motor { name, kind, .. } => note_fault(state, name, kind),
                 // Those that are still missing are named again after it.
-                driver::DriverEvent::Reconnected { motors, .. } => {
-                    state.lost.retain(|name| !motors.contains(name));
-                    state.stalled.retain(|name| !motors.contains(name));
-                }
+                DriverEvent::Reconnected { motors, .. } => state.faults.retain(|(fault, name)| {
+                    !(matches!(fault, Fault::Lost | Fault::Stalled) && motors.contains(name))
+                }),
                 _ => {}
             }
         }
@@ -143,22 +128,23 @@ impl ViewUpdater {
 
 /// Keeps the faults that last in step with a motor's events.
 fn note_fault(state: &mut ViewState, name: &str, kind: &MotorEvent) {
-    use MotorEvent::*;
-    let ViewState { lost, stalled, resting, misplaced, ran_away, .. } = state;
-    let (begun, ended) = match kind {
-        Lost { .. } | Replaced | NoTorque => (Some(lost), vec![]),
-        Stalled { .. } => (Some(stalled), vec![]),
-        TooHot { .. } | Overheated { .. } | Overvoltage { .. } => (Some(resting), vec![lost]),
-        Misplaced(_) => (Some(misplaced), vec![lost, stalled]),
-        RanAway => (Some(ran_away), vec![lost, stalled, misplaced]),
-        Resumed | Restarted | Tripped { .. } | Retrying => {
-            (None, vec![lost, stalled, misplaced, ran_away])
+    use {Fault::*, MotorEvent as Is};
+    let (begun, ended): (_, &[Fault]) = match kind {
+        Is::Lost { .. } | Is::Replaced | Is::NoTorque => (Some(Lost), &[]),
+        Is::Stalled { .. } => (Some(Stalled), &[]),
+        Is::TooHot { .. } | Is::Overheated { .. } | Is::Overvoltage { .. } => {
+            (Some(Resting), &[Lost])
         }
-        Recovered => (None, vec![resting]),
+        Is::Misplaced(_) => (Some(Misplaced), &[Lost, Stalled]),
+        Is::RanAway => (Some(RanAway), &[Lost, Stalled, Misplaced]),
+        Is::Resumed | Is::Restarted | Is::Tripped { .. } | Is::Retrying => {
+            (None, &[Lost, Stalled, Misplaced, RanAway])
+        }
+        Is::Recovered => (None, &[Resting]),
         _ => return,
     };
-    begun.into_iter().for_each(|motors| motors.extend([name.to_owned()]));
-    ended.into_iter().for_each(|motors| motors.retain(|motor| motor != name));
+    state.faults.retain(|(fault, motor)| !(ended.contains(fault) && motor == name));
+    state.faults.extend(begun.map(|fault| (fault, name.to_owned())));
 }
 
 /// The leader, or else the nearest person. The one already shown keeps a small advantage.

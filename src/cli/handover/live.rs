@@ -47,7 +47,7 @@ pub struct LiveArgs {
     #[command(flatten)]
     window: WindowArgs,
     #[command(flatten)]
-    record: RecordArgs,
+    pub record: RecordArgs,
     #[command(flatten)]
     reading: SourceArgs,
 }
@@ -57,15 +57,8 @@ impl LiveArgs {
     /// flattened structs.
     pub fn ids() -> Vec<clap::Id> {
         let command = <Self as clap::Args>::augment_args(clap::Command::new("live"));
-        command
-            .get_arguments()
-            .map(|arg| arg.get_id().clone())
-            .filter(|id| id != "overwrite")
-            .collect()
-    }
-
-    pub fn may_overwrite(&self) -> bool {
-        self.record.overwrite
+        let ids = command.get_arguments().map(|arg| arg.get_id().clone());
+        ids.filter(|id| id != "overwrite").collect()
     }
 }
 
@@ -169,7 +162,7 @@ fn check_place(files: &Files, robot: &RobotArgs) -> Result<()> {
 }
 
 fn note_missing_pincer(setup: &RobotSetup) {
-    if !setup.has_pincer() {
+    if setup.pincer.is_none() {
         let pincer = RobotSetup::pincer_name(setup.robot.handover.arm);
         output::note(format_args!(
             "{pincer} has no open position, so the person must pull the object free\n  \

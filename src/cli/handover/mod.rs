@@ -56,7 +56,7 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.svg {
         let name = path.display();
         ensure!(!is_same_file(path, file), "{name} is the scene. Give --svg another name");
-        Destination::new(path, args.live.may_overwrite())?
+        Destination::new(path, args.live.record.overwrite)?
             .write(&report::svg(&scene, plan.as_ref().ok()))?;
     }
     let plan = plan.map_err(|why| anyhow!("{}: no exchange is possible: {why}", file.display()))?;

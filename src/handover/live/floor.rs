@@ -110,10 +110,6 @@ impl Floor {
         Self { room_from_camera: Isometry3::from_parts(SENSOR_AT.push(height).into(), rotation) }
     }
 
-    pub fn sensor_height(&self) -> f64 {
-        self.room_from_camera.translation.z
-    }
-
     pub fn camera_from_room(&self) -> Isometry3<f64> {
         self.room_from_camera.inverse()
     }

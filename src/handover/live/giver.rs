@@ -37,13 +37,13 @@ pub struct Giver {
     target: JointPositions,
     is_hand_at_object: bool,
     instruction: Instruction,
-    told: Option<Instruction>,
+    /// The last announcement, and its time.
+    told: Option<(Instruction, f64)>,
     /// Seconds of frames since the last update. `None` before the first.
     update_age: Option<f64>,
-    /// When the last frame, step and announcement were.
+    /// When the last frame and step were.
     frame_at: f64,
     stepped_at: f64,
-    told_at: f64,
 }
 
 impl Giver {
@@ -61,7 +61,6 @@ impl Giver {
             update_age: None,
             frame_at: f64::NEG_INFINITY,
             stepped_at: f64::NEG_INFINITY,
-            told_at: f64::NEG_INFINITY,
         }
     }
 
@@ -176,11 +175,12 @@ impl Giver {
     }
 
     fn announce(&mut self, now: f64, report: &mut impl FnMut(HandoverEvent)) {
-        let is_new_kind =
-            self.told.as_ref().map(discriminant) != Some(discriminant(&self.instruction));
-        let is_due = is_new_kind || now - self.told_at >= REPEAT;
-        if is_due && self.told != Some(self.instruction) && self.update_age.is_some() {
-            (self.told, self.told_at) = (Some(self.instruction), now);
+        let is_due = self.told.is_none_or(|(told, then)| {
+            let is_new_kind = discriminant(&told) != discriminant(&self.instruction);
+            is_new_kind || (told != self.instruction && now - then >= REPEAT)
+        });
+        if is_due && self.update_age.is_some() {
+            self.told = Some((self.instruction, now));
             report(HandoverEvent::Told(self.instruction));
         }
     }

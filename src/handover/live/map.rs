@@ -11,12 +11,10 @@ use crate::geometry::floor::{Cuboid, Rect, Vec2};
 use crate::handover::scene::{Human, Obstacle, SceneRobot};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
-/// Squares to the metre, and steps of height to the metre.
-const SQUARES: f64 = 10.0;
-const STEPS: f64 = 10.0;
-const COLUMNS: usize = (ROOM_SIDE * SQUARES) as usize;
-const ROWS: usize = COLUMNS;
-/// What is higher than this many steps, people pass under.
+/// Voxels to the metre, along each axis.
+const PER_METRE: f64 = 10.0;
+const COLUMNS: usize = (ROOM_SIDE * PER_METRE) as usize;
+/// What is higher than this many voxels, people pass under.
 const LAYERS: usize = 20;
 /// Fewer readings in one layer of a square are speckle.
 const LEAST_READINGS: u8 = 2;
@@ -64,7 +62,7 @@ fn body_capsules(skeleton: &Skeleton) -> impl Iterator<Item = Capsule> {
 
 impl ObstacleMap {
     pub fn new(floor: Floor) -> Self {
-        let voxels = vec![Voxel::default(); COLUMNS * ROWS * LAYERS];
+        let voxels = vec![Voxel::default(); COLUMNS * COLUMNS * LAYERS];
         Self { floor, voxels, last_time: None }
     }
 
@@ -146,10 +144,12 @@ impl ObstacleMap {
 }
 
 fn voxel_at(point: Vec3) -> Option<usize> {
-    let [column, row, layer] = [point.x * SQUARES, point.y * SQUARES, point.z * STEPS];
+    let [column, row, layer] = (point * PER_METRE).into();
     let index =
         |place: f64, count: usize| (0.0..count as f64).contains(&place).then_some(place as usize);
-    Some((index(row, ROWS)? * COLUMNS + index(column, COLUMNS)?) * LAYERS + index(layer, LAYERS)?)
+    Some(
+        (index(row, COLUMNS)? * COLUMNS + index(column, COLUMNS)?) * LAYERS + index(layer, LAYERS)?,
+    )
 }
 
 /// Whether the sensor now sees past a point.
@@ -160,7 +160,7 @@ fn is_gone(frame: &DepthFrame, point: Vec3) -> bool {
 
 fn block(first: usize, [width, depth]: [usize; 2], top: usize) -> Cuboid {
     let [column, row] = [first % COLUMNS, first / COLUMNS];
-    let corner = |column: usize, row: usize| Vec2::new(column as f64, row as f64) / SQUARES;
+    let corner = |column: usize, row: usize| Vec2::new(column as f64, row as f64) / PER_METRE;
     let footprint = Rect { min: corner(column, row), max: corner(column + width, row + depth) };
-    Cuboid { footprint, height: top as f64 / STEPS }
+    Cuboid { footprint, height: top as f64 / PER_METRE }
 }

@@ -22,21 +22,20 @@ pub use setup::RobotSetup;
 use self::floor::Floor;
 use self::map::ObstacleMap;
 use self::person::PersonFilter;
-use super::scene::{Human, Scene, SceneRobot};
+use super::scene::{Costs, Human, Scene, SceneRobot};
 use crate::depth::DepthFrame;
-use crate::geometry::floor::{Pose2d, Vec2};
-use crate::skeleton::{Joint, SkeletonFrame, UserId, Vec3};
+use crate::geometry::floor::Vec2;
+use crate::skeleton::{Joint, Landmark, SkeletonFrame, UserId, Vec3};
 
 /// As far as a Kinect sees well, with room beside and behind it for the robot.
 const ROOM_SIDE: f64 = 7.0;
 const ROOM_SIZE: Vec2 = Vec2::new(ROOM_SIDE, ROOM_SIDE);
 const SENSOR_AT: Vec2 = Vec2::new(2.0, 3.5);
-
-/// A pose so many metres `ahead` of the sensor and to its `left`, facing `heading` radians to the
-/// left of where it looks.
-fn beside_sensor(ahead: f64, left: f64, heading: f64) -> Pose2d {
-    Pose2d { at: SENSOR_AT + Vec2::new(ahead, left), heading }
-}
+/// The cost of a metre's walk. At the usual cost, people would be sent to the very edge of their
+/// reach, where a centimetre of noise puts them out of it again.
+const WALK: f64 = 0.1;
+/// The cost of standing to the robot's side, from where people turn their flank to the sensor.
+const STANCE: f64 = 1.0;
 
 /// The scene to plan in. `None` while the person is beyond the map or right against the robot.
 fn scene(map: &ObstacleMap, human: Human, robot: SceneRobot) -> Option<Scene> {
@@ -45,19 +44,18 @@ fn scene(map: &ObstacleMap, human: Human, robot: SceneRobot) -> Option<Scene> {
     let fits =
         is_in_room(person) && is_in_room(base) && (person - base).norm() >= robot.width / 2.0;
     let obstacles = fits.then(|| map.obstacles(&human, &robot))?;
-    Some(Scene { obstacles, ..Scene::new(ROOM_SIZE, human, robot) })
+    let costs = Costs { walk: WALK, tiring: 0.0, stance: STANCE, ..Costs::default() };
+    Some(Scene { obstacles, costs, ..Scene::new(ROOM_SIZE, human, robot) })
 }
 
 /// Metres from a point to the nearer of a user's hands. Infinite if neither is seen.
 fn hand_distance(frame: &SkeletonFrame, user: UserId, point: Vec3) -> f64 {
     use Joint::{LeftFingertip, LeftHand, RightFingertip, RightHand};
-    (frame.users.iter().filter(|other| other.id == user))
-        .flat_map(|user| {
-            [LeftHand, LeftFingertip, RightHand, RightFingertip].map(|it| user.skeleton[it])
-        })
-        .filter(|landmark| landmark.is_usable())
-        .map(|landmark| (landmark.position - point).norm())
-        .fold(f64::INFINITY, f64::min)
+    let hands = [LeftHand, LeftFingertip, RightHand, RightFingertip];
+    let theirs = frame.users.iter().filter(|other| other.id == user);
+    let seen =
+        theirs.flat_map(|user| hands.map(|hand| user.skeleton[hand])).filter(Landmark::is_usable);
+    seen.map(|hand| (hand.position - point).norm()).fold(f64::INFINITY, f64::min)
 }
 
 /// The frame's readings, subsampled to about `columns` a row, in the camera's frame, row by row.

@@ -7,7 +7,7 @@ use crate::depth::DepthFrame;
 use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, direction, wrap};
 use crate::handover::scene::{Human, Obstacle, Scene};
 use crate::robot::JointPositions;
-use crate::skeleton::{Joint, SkeletonFrame, User, UserId};
+use crate::skeleton::{Joint, SkeletonFrame, User, UserId, Vec3};
 use crate::telemetry::HandoverEvent;
 
 /// Seconds of frames without a floor after which people are told.
@@ -16,6 +16,8 @@ const FLOOR_TIMEOUT: f64 = 2.0;
 const ABSENCE: f64 = 1.0;
 /// Metres by which someone must be nearer to the robot to take another's turn.
 const TAKEOVER_DISTANCE: f64 = 0.5;
+/// A tracked body within so many metres of the robot is the robot, which is a humanoid too.
+const ROBOT_RADIUS: f64 = 0.2;
 /// The half side and the height of the box that stands for a bystander.
 const BYSTANDER: [f64; 2] = [0.25, 1.8];
 /// Metres from the robot's shoulder at which a person usually stands, and the least from the
@@ -23,19 +25,13 @@ const BYSTANDER: [f64; 2] = [0.25, 1.8];
 const USUAL_DISTANCE: f64 = 0.8;
 const NEAREST_VIEW: f64 = 1.3;
 
-struct Recipient {
-    id: UserId,
-    filter: PersonFilter,
-    seen_at: f64,
-}
-
 pub struct Perception {
     setup: RobotSetup,
     map: Option<ObstacleMap>,
     /// When people are told that there is no floor.
     floor_due: Option<f64>,
     has_checked_view: bool,
-    recipient: Option<Recipient>,
+    recipient: Option<(UserId, PersonFilter)>,
     /// As last seen, however long ago.
     human: Option<Human>,
     bystanders: Vec<Vec2>,
@@ -62,7 +58,7 @@ impl Perception {
 
     /// Who is served, while they are in view.
     pub fn recipient(&self) -> Option<UserId> {
-        self.recipient.as_ref().map(|recipient| recipient.id)
+        self.recipient.as_ref().map(|(id, _)| *id)
     }
 
     /// Takes a depth frame into the map, with the people tracked in it and the robot's pose.
@@ -75,7 +71,7 @@ impl Perception {
     ) {
         if self.map.is_none() {
             self.map = Floor::find(frame).map(ObstacleMap::new);
-            let height = self.floor().map(|floor| floor.sensor_height());
+            let height = self.floor().map(|floor| floor.to_room(Vec3::zeros()).z);
             events.extend(height.map(HandoverEvent::FloorFound));
         }
         let usual = self.usual_place().at.push(self.setup.model().shoulder[0]);
@@ -109,27 +105,25 @@ impl Perception {
         let distance = |user: &User| (torso(user).xy() - self.setup.place.at).norm();
         let people: Vec<_> = (frame.users.iter())
             .filter(|user| user.skeleton[Joint::Torso].is_usable())
-            .filter(|user| !self.setup.is_robot(torso(user)))
+            .filter(|user| distance(user) >= ROBOT_RADIUS)
             .collect();
         let nearest = people.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let gives_way = |recipient: &mut Recipient| {
-            let user = people.iter().find(|user| user.id == recipient.id);
-            let lead = user.zip(nearest).map(|(user, other)| distance(user) - distance(other));
-            !(0.0..=ABSENCE).contains(&(frame.time - recipient.seen_at)) && user.is_none()
-                || !is_serving && lead.is_some_and(|lead| lead > TAKEOVER_DISTANCE)
-        };
-        self.recipient.take_if(gives_way);
+        let is_absent = |filter: &PersonFilter| !filter.was_seen_within(ABSENCE, frame.time);
+        self.recipient.take_if(|(id, filter)| {
+            match people.iter().find(|user| user.id == *id).zip(nearest) {
+                Some((user, other)) => {
+                    !is_serving && distance(user) - distance(other) > TAKEOVER_DISTANCE
+                }
+                None => is_absent(filter),
+            }
+        });
 
         let id = self.recipient().or(nearest.map(|user| user.id));
         if let Some(user) = people.iter().find(|user| Some(user.id) == id) {
-            let fresh =
-                || Recipient { id: user.id, filter: PersonFilter::default(), seen_at: f64::NAN };
-            let recipient = self.recipient.get_or_insert_with(fresh);
-            if let Some(human) = recipient.filter.update(frame.time, &user.skeleton, &floor) {
-                (self.human, recipient.seen_at) = (Some(human), frame.time);
-            }
+            let (_, filter) = self.recipient.get_or_insert((user.id, PersonFilter::default()));
+            self.human = filter.update(frame.time, &user.skeleton, &floor).or(self.human);
             // Someone whose head or shoulders cannot be made out cannot be planned for.
-            self.recipient.take_if(|it| !(0.0..=ABSENCE).contains(&(frame.time - it.seen_at)));
+            self.recipient.take_if(|(_, filter)| is_absent(filter));
         }
         let others = people.iter().filter(|user| Some(user.id) != id);
         self.bystanders = others.map(|user| torso(user).xy()).collect();

@@ -74,6 +74,10 @@ pub struct PersonFilter {
 }
 
 impl PersonFilter {
+    pub fn was_seen_within(&self, seconds: f64, now: f64) -> bool {
+        self.seen.is_some_and(|(_, then)| (0.0..=seconds).contains(&(now - then)))
+    }
+
     /// The person at `time`, to the centimetre and the degree. `None` if this skeleton lacks the
     /// head or a shoulder.
     pub fn update(&mut self, time: f64, skeleton: &Skeleton, floor: &Floor) -> Option<Human> {

@@ -3,10 +3,10 @@
 //! A step takes milliseconds, so it runs apart from the controller, which gets a [`PlanUpdate`].
 
 use super::perception::Perception;
-use super::{Floor, RobotSetup, beside_sensor, hand_distance};
+use super::{Floor, RobotSetup, hand_distance};
 use crate::depth::DepthFrame;
 use crate::geometry::floor::{Pose2d, Vec2, wrap};
-use crate::handover::scene::{Costs, Human};
+use crate::handover::scene::Human;
 use crate::handover::{Plan, Scene, plan};
 use crate::robot::JointPositions;
 use crate::skeleton::{SkeletonFrame, UserId, Vec3};
@@ -20,11 +20,6 @@ const SHIFT: f64 = 0.2;
 const GRASPING_DISTANCE: f64 = 0.3;
 /// Someone who would have to turn further is asked to.
 const GREATEST_TURN: f64 = 65_f64.to_radians();
-/// The cost of a metre's walk. At the usual cost, people would be sent to the very edge of their
-/// reach, where a centimetre of noise puts them out of it again.
-const WALK: f64 = 0.1;
-/// The cost of standing to the robot's side, from where people turn their flank to the sensor.
-const STANCE: f64 = 1.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum PlanUpdate {
@@ -76,14 +71,12 @@ impl OnlinePlanner {
         else {
             return PlanUpdate::Tell(Instruction::ShowFloor);
         };
-        let scene = with_live_costs(scene, 0.0);
-        let view = self.view.insert(HandoverPlan {
+        let scene = at_necessity(scene, 0.0);
+        self.view = Some(HandoverPlan {
             camera_from_room: floor.camera_from_room(),
-            sensor: beside_sensor(0.0, 0.0, 0.0),
             // The scene's heading is the middle of the arm's sweep, which is turned outwards.
             robot: Pose2d { heading: self.setup.place.heading, ..scene.robot.pose },
             obstacles: scene.obstacles.iter().map(|obstacle| obstacle.block).collect(),
-            person: None,
             path: Vec::new(),
             exchange: None,
         });
@@ -91,7 +84,6 @@ impl OnlinePlanner {
             (self.offer, self.still) = (None, None);
             return PlanUpdate::Tell(Instruction::StepIntoView);
         };
-        view.person = Some(scene.human.pose);
 
         let at = scene.human.pose.at;
         self.still.take_if(|(place, _)| (*place - at).norm() > STILL.0);
@@ -123,7 +115,7 @@ impl OnlinePlanner {
 
     /// The map as it is now. `None` until there is a floor.
     pub fn scene(&self) -> Option<Scene> {
-        self.perception.scene().map(|(scene, _)| with_live_costs(scene, self.necessity))
+        self.perception.scene().map(|(scene, _)| at_necessity(scene, self.necessity))
     }
 
     /// The pose that serves the person where they are, or what they must do first.
@@ -136,7 +128,7 @@ impl OnlinePlanner {
         // At necessity 0, whoever can be reached stays.
         let mut best = plan(scene);
         if self.necessity > 0.0 && best.as_ref().is_ok_and(|plan| !plan.human.stays()) {
-            best = plan(&with_live_costs(scene.clone(), self.necessity));
+            best = plan(&at_necessity(scene.clone(), self.necessity));
         }
         let posed = best.map_err(|why| why.to_string()).and_then(|plan| {
             let why = "the motors' ranges keep the hand from the exchange point";
@@ -163,9 +155,8 @@ impl OnlinePlanner {
     }
 }
 
-fn with_live_costs(mut scene: Scene, necessity: f64) -> Scene {
+fn at_necessity(mut scene: Scene, necessity: f64) -> Scene {
     scene.human.necessity = necessity;
-    scene.costs = Costs { walk: WALK, tiring: 0.0, stance: STANCE, ..scene.costs };
     scene
 }
 

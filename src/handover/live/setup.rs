@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::beside_sensor;
+use super::SENSOR_AT;
 use crate::geometry::{Capsule, floor};
 use crate::handover::scene;
 use crate::robot::{
@@ -31,7 +31,7 @@ pub struct RobotSetup {
     /// With the trunk as it rests.
     pub(super) arm: Limb,
     /// The motor, and its angle when open.
-    pub(super) pincer: Option<(MotorIndex, f64)>,
+    pub pincer: Option<(MotorIndex, f64)>,
 }
 
 impl RobotSetup {
@@ -44,10 +44,10 @@ impl RobotSetup {
             )
         })?;
         let pincer = robot.find(&Self::pincer_name(given.arm)).ok();
-        let rest = robot.rest_pose();
+        let (rest, at) = (robot.rest_pose(), SENSOR_AT + floor::Vec2::new(given.ahead, given.left));
         let setup = Self {
             robot: robot.clone(),
-            place: beside_sensor(given.ahead, given.left, given.heading),
+            place: floor::Pose2d { at, heading: given.heading },
             arm: Limb::new(LimbLayout::clone(arm), robot.tree(), robot.motors(), rest, rest),
             pincer: pincer.and_then(|motor| Some((motor, robot.motor(motor).position("open")?))),
         };
@@ -63,10 +63,6 @@ impl RobotSetup {
 
     pub fn pincer_name(arm: Side) -> String {
         format!("{arm}_pincer")
-    }
-
-    pub fn has_pincer(&self) -> bool {
-        self.pincer.is_some()
     }
 
     /// The giving arm, as the planner knows it.
@@ -90,12 +86,9 @@ impl RobotSetup {
         let position = Vec3::new(seen.y, robot.handover.height - seen.z, -seen.x);
         let target = Target::Position { point: arm.bones.len(), position, scale };
         let costed = arm.solutions(&[target], &arm.home).into_iter().map(|solution| {
-            let strain: f64 =
-                solution.angles.iter().zip(&arm.home).map(|(a, b)| (a - b).powi(2)).sum();
-            (
-                MISS_WEIGHT * scale * solution.error + strain,
-                arm.posed(&solution.angles, robot.rest_pose()),
-            )
+            let strain = solution.angles.iter().zip(&arm.home).map(|(a, b)| (a - b).powi(2));
+            let cost = MISS_WEIGHT * scale * solution.error + strain.sum::<f64>();
+            (cost, arm.posed(&solution.angles, robot.rest_pose()))
         });
         let clear = costed.filter(|(_, pose)| guard.collision(robot, pose).is_none());
         let pose = with_margin(robot, &clear.min_by(|a, b| a.0.total_cmp(&b.0))?.1);
@@ -112,14 +105,9 @@ impl RobotSetup {
     pub(super) fn body(&self, pose: &JointPositions) -> Vec<Capsule> {
         let tree = self.robot.tree();
         let kinematics = Kinematics::new(tree, pose);
-        let own =
-            kinematics.bounds().iter().zip(&tree.shapes).filter(|it| it.1.part != Part::Table);
+        let shapes = kinematics.bounds().iter().zip(&tree.shapes);
+        let own = shapes.filter(|(_, shape)| shape.part != Part::Table);
         own.map(|(bound, _)| bound.moved(|point| self.to_room(point))).collect()
-    }
-
-    /// Whether a tracked body is the robot itself, which is a humanoid too.
-    pub(super) fn is_robot(&self, torso: Vec3) -> bool {
-        (torso.xy() - self.place.at).norm() < 0.2
     }
 
     /// From the robot's frame, in which x is to its left, y down and z towards its back.

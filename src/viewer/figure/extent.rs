@@ -50,9 +50,10 @@ impl Extent {
             all = all.union(reached);
         }
         let (middle, size) = (body.middle(), all.size());
-        // A stick figure is on a pole, which keeps its limbs off the floor.
-        let pole = robot.stick_figure.as_ref().map(|sizes| all.max.y + 3.5 * sizes.limb_radius);
-        let foot = Vec3::new(middle.x, pole.or(table).unwrap_or(body.max.y), middle.z);
+        // A bare trunk is on a pole, which keeps the limbs off the floor.
+        let trunk = tree.shapes.iter().find(|shape| shape.part == Part::Trunk);
+        let pole = trunk.map(|trunk| all.max.y + 1.5 * trunk.convex.radius());
+        let foot = Vec3::new(middle.x, table.or(pole).unwrap_or(body.max.y), middle.z);
         let least = if table.is_some() { 0.25 * size.x } else { 0.0 };
         let foot_radius = (0.6 * body.size().xz().max()).max(least);
         // Seen from a little above, the near edge of what it stands on is lower than its foot.

@@ -26,17 +26,14 @@ struct Pixel {
 
 const EMPTY: Pixel = Pixel { nearness: f32::NEG_INFINITY, body: u16::MAX, level: 0 };
 
-#[derive(Default)]
 pub struct Raster {
     size: [usize; 2],
     pixels: Vec<Pixel>,
 }
 
 impl Raster {
-    pub fn clear(&mut self, size: [usize; 2]) {
-        self.size = size;
-        self.pixels.clear();
-        self.pixels.resize(size[0] * size[1], EMPTY);
+    pub fn new(size: [usize; 2]) -> Self {
+        Self { size, pixels: vec![EMPTY; size[0] * size[1]] }
     }
 
     /// Fills the pixels whose middles are within the triangle, where it is the nearest so far.
@@ -50,7 +47,7 @@ impl Raster {
             let along_x = first * (bottom.y - top.y) - second * (middle.y - top.y);
             [along_x / area, (second * (middle.x - top.x) - first * (bottom.x - top.x)) / area]
         };
-        let (nearer, lighter) = (gradient(|it| it.nearness), gradient(|it| it.light));
+        let (nearer, lighter) = (gradient(|at| at.nearness), gradient(|at| at.light));
         let index = |place: f32, end: usize| ((place + 0.5) as usize).min(end);
         for row in index(top.y, height)..index(bottom.y, height) {
             let y = row as f32 + 0.5;
@@ -77,7 +74,7 @@ impl Raster {
             let Some(palette) = palettes.get(usize::from(pixel.body)) else { continue };
             let is_other = |step: usize| {
                 let next = self.pixels.get(index + step);
-                next.is_some_and(|it| it.body != pixel.body && it.body != EMPTY.body)
+                next.is_some_and(|next| next.body != pixel.body && next.body != EMPTY.body)
             };
             *out = match is_other(1) || is_other(self.size[0]) {
                 true => palette[0].lerp_to_gamma(Color32::BLACK, 0.6),
@@ -102,8 +99,7 @@ mod tests {
 
     #[test]
     fn of_two_triangles_that_cross_each_hides_half_of_the_other() {
-        let mut raster = Raster::default();
-        raster.clear([20, 20]);
+        let mut raster = Raster::new([20, 20]);
         raster.fill(sloping(1.0), 0);
         raster.fill(sloping(-1.0), 1);
         let image = raster.image(&PALETTES);
@@ -113,14 +109,14 @@ mod tests {
 
     #[test]
     fn wild_corners_never_cover_what_is_nearer_nor_spoil_a_later_triangle() {
-        let (mut raster, mut random) = (Raster::default(), fastrand::Rng::with_seed(1));
+        let mut random = fastrand::Rng::with_seed(1);
         let wild = [f32::NAN, f32::INFINITY, -1e30, 1e30, 0.0, 0.5, 7.5, 20.0];
         let mut covered = 0;
         for _ in 0..5000 {
             let mut any = || wild[random.usize(..wild.len())];
             let corner = |()| Corner { x: any(), y: any(), nearness: any(), light: any() };
             let corners = [(); 3].map(corner);
-            raster.clear([20, 20]);
+            let mut raster = Raster::new([20, 20]);
             raster.fill(corners, 0);
             // A depth that is no number would hide every later triangle.
             assert!(raster.pixels.iter().all(|pixel| !pixel.nearness.is_nan()));
@@ -133,7 +129,7 @@ mod tests {
             );
             covered += u32::from(image.pixels.contains(&Color32::RED));
 
-            raster.clear([20, 20]);
+            let mut raster = Raster::new([20, 20]);
             raster.fill(sloping(0.0), 1);
             raster.fill(corners.map(|corner| Corner { nearness: -1.0, ..corner }), 0);
             assert!(raster.image(&PALETTES).pixels.iter().all(|&pixel| pixel == Color32::BLUE));

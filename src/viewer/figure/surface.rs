@@ -30,7 +30,7 @@ pub fn triangulate(convex: &Convex) -> Vec<Triangle> {
         let own = area(face).try_normalize(1e-14)?;
         Some(face.map(|corner| {
             let alike =
-                around[corner as usize].iter().filter(|it| it.dot(&own) > CREASE * it.norm());
+                around[corner as usize].iter().filter(|area| area.dot(&own) > CREASE * area.norm());
             Vertex { position: corners[corner as usize], normal: alike.sum::<Vec3>().normalize() }
         }))
     };

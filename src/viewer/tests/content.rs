@@ -103,7 +103,8 @@ fn left_is_green_and_right_is_red_from_every_side() {
     let green_from_red =
         |panel| middle_of(&window, panel, GREEN).x - middle_of(&window, panel, RED).x;
     assert!(green_from_red(front) > 10.0, "the person faces us");
-    assert!(green_from_red(layout.robot) > 50.0, "and so does the robot");
+    let [green, red] = [GREEN, RED].map(|colour| run.middle_of_robot(colour));
+    assert!(green.x - red.x > 50.0, "and so does the robot");
     assert!(green_from_red(left) < -5.0, "from their left, they reach to our left");
     assert!(green_from_red(right) > 5.0);
     assert!(middle_of(&window, front, theme::BLUE).x.abs() < 2.0);
@@ -129,7 +130,7 @@ fn the_front_view_has_x_red_to_the_right_and_y_green_up() {
 #[test]
 fn the_robot_is_drawn_from_the_values_sent() {
     let mut run = Run::following();
-    let height = |run: &mut Run, colour| middle_of(&run.window(), usual_layout().robot, colour).y;
+    let height = |run: &mut Run, colour| run.middle_of_robot(colour).y;
     let raised = [GREEN, RED].map(|colour| height(&mut run, colour));
     let mut values = run.start_values();
     let index = run.robot.find("left_shoulder_front").unwrap();

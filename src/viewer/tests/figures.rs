@@ -1,7 +1,5 @@
 //! Robots other than the sample: from a URDF, and with a trunk that moves.
 
-use eframe::egui::{ColorImage, Context, ImageData, RawInput, Ui, pos2};
-
 use super::*;
 use crate::config::{self, Calibration, Config};
 use crate::harness::stick_robot::StickRobot;
@@ -11,21 +9,6 @@ use crate::viewer::calibration::CalibrationScreen;
 use crate::viewer::figure::Figure;
 use crate::viewer::screen::OrbitCameras;
 use crate::viewer::theme;
-
-/// The pictures of the robot that one frame makes anew.
-fn pictures(context: &Context, draw: impl FnMut(&mut Ui)) -> Vec<ColorImage> {
-    let screen_rect = Some(Rect::from_min_size(pos2(0.0, 0.0), layout::LEAST_SIZE));
-    let mut output = context.run_ui(RawInput { screen_rect, ..RawInput::default() }, draw);
-    let mut pictures = Vec::new();
-    for (id, deltas) in output.textures_delta.set.iter() {
-        for delta in deltas.iter().filter(|_| *id != Default::default()) {
-            let ImageData::Color(image) = &delta.image;
-            pictures.push(ColorImage::clone(image));
-        }
-    }
-    output.textures_delta.clear();
-    pictures
-}
 
 /// The mean place of the pixels that pass the test, from 0 to 1 across and down.
 fn middle(picture: &ColorImage, test: impl Fn([i32; 3]) -> bool) -> Vec2 {
@@ -49,12 +32,12 @@ fn a_robot_from_a_urdf_has_its_side_colours_and_is_redrawn_only_when_it_moves() 
     let arms = |picture: &ColorImage| {
         [middle(picture, |[r, g, _]| g > r + 60), middle(picture, |[r, g, _]| r > g + 60)]
     };
-    let [left, right] = arms(&draw(&pose)[0]);
+    let [left, right] = arms(&draw(&pose)[0].0);
     assert!(left.x > 0.7 && right.x < 0.3 && (left.y - right.y).abs() < 0.05, "{left} {right}");
     assert!(draw(&pose).is_empty());
 
     pose[robot.find("A2").unwrap()] = 1.9;
-    let [left, right] = arms(&draw(&pose)[0]);
+    let [left, right] = arms(&draw(&pose)[0].0);
     assert!(left.y < right.y - 0.15, "{left} {right}");
 }
 
@@ -88,7 +71,7 @@ fn the_badge_moves_with_the_trunk() {
         let mut values = run.start_values();
         values[0] = MotorValue(waist);
         run.send(values);
-        middle_of(&run.window(), usual_layout().robot, theme::BLUE).x
+        run.middle_of_robot(theme::BLUE).x
     };
     assert!(badge_at(624) > badge_at(512) + 20.0);
 }
@@ -106,7 +89,8 @@ fn the_calibration_shows_its_words_and_highlights_what_the_joint_moves() {
     };
     let mut screen = CalibrationScreen::new(robot.clone());
     let views = pictures(&Context::default(), |ui| screen.show(ui, &caption));
-    let leftmost = views.iter().map(|it| middle(it, |[r, _, b]| r > b + 80).x).fold(1.0, f32::min);
+    let leftmost =
+        views.iter().map(|(view, _)| middle(view, |[r, _, b]| r > b + 80).x).fold(1.0, f32::min);
     assert!(views.len() == 2 && leftmost < 0.2, "the right forearm is amber: {leftmost}");
 
     let mut screen = CalibrationScreen::new(robot);
@@ -114,4 +98,17 @@ fn the_calibration_shows_its_words_and_highlights_what_the_joint_moves() {
         Harness::builder().with_size(layout::LEAST_SIZE).build_ui(|ui| screen.show(ui, &caption));
     let texts = ["Bend the right elbow", "Found value 7?", "From its right"];
     assert!(texts.iter().all(|text| has_text(&window, text)));
+}
+
+#[test]
+fn a_stick_figure_of_any_size_or_on_a_table_is_drawn() {
+    for sizes in ["tableTop = 0.35", "trunkWidth = 0.07", "trunkDepth = 0.14\nheadRadius = 0.06"] {
+        let text = config::BUILT_IN.replace("\n[body]\n", &format!("\n[body]\n{sizes}\n"));
+        let config = Config::parse(Document::new("config.ini", &text)).unwrap();
+        let mut run = Run::new();
+        run.robot = Robot::new(&config, &Calibration::built_in()).unwrap();
+        let [red, badge, green] =
+            [theme::RED, theme::BLUE, theme::GREEN].map(|colour| run.middle_of_robot(colour).x);
+        assert!(red < badge && badge < green, "{sizes}: {red} {badge} {green}");
+    }
 }

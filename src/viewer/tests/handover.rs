@@ -20,13 +20,11 @@ fn handing_over(instruction: Instruction) -> Run {
     let quarter_turn = Isometry3::rotation(Vec3::z() * std::f64::consts::FRAC_PI_2);
     let plan = HandoverPlan {
         camera_from_room: Viewpoint::default().camera_from_room() * quarter_turn,
-        sensor: at(0.0, 0.0),
         robot: at(2.0, 0.6),
         obstacles: vec![Cuboid {
             footprint: floor::Rect::between([3.5, -1.5].into(), [4.0, -1.0].into()),
             height: 0.7,
         }],
-        person: Some(at(3.0, 0.0)),
         path: vec![[3.0, 0.0].into(), [2.7, 0.6].into()],
         exchange: Some(Vec3::new(2.3, 0.6, 1.02)),
     };

@@ -7,7 +7,9 @@ mod input;
 mod updating;
 
 use crossbeam_channel::Receiver;
-use eframe::egui::{Color32, Rect, Shape, Vec2};
+use eframe::egui::{
+    Color32, ColorImage, Context, ImageData, Pos2, RawInput, Rect, Shape, Ui, Vec2,
+};
 use egui_kittest::Harness;
 
 use super::layout::{self, Layout};
@@ -131,6 +133,23 @@ impl Run {
         builder.build_ui_state(draw, screen)
     }
 
+    /// The middle of the robot's pixels that are mostly of that colour, from that of its panel.
+    fn middle_of_robot(&mut self, colour: Color32) -> Vec2 {
+        let (state, context, panel) = (self.update(), Context::default(), usual_layout().robot);
+        let mut screen = Screen::new(self.robot.clone(), self.handle.clone(), &context);
+        let pictures = pictures(&context, |ui| screen.show(ui, &state));
+        let (picture, rect) = pictures.iter().find(|(_, rect)| panel.intersects(*rect)).unwrap();
+        let [width, height] = picture.size;
+        let place = |index: usize| {
+            rect.lerp_inside([
+                (index % width) as f32 / width as f32,
+                (index / width) as f32 / height as f32,
+            ])
+        };
+        let found = (0..width * height).filter(|&index| is_mostly(picture.pixels[index], colour));
+        mean(found.map(place), panel)
+    }
+
     fn sent(&self) -> Vec<Command> {
         self.commands.try_iter().collect()
     }
@@ -174,20 +193,45 @@ fn has_text<State>(window: &Harness<State>, text: &str) -> bool {
         .any(|shape| matches!(shape, Shape::Text(shown) if shown.galley.text().contains(text)))
 }
 
-/// The middle of all the solids' vertices within a panel that are mostly of that colour.
-fn middle_of(window: &Window, panel: Rect, colour: Color32) -> Vec2 {
+fn is_mostly(found: Color32, wanted: Color32) -> bool {
     let strongest = |colour: Color32| {
         (0..3).find(|&a| (0..3).all(|b| a == b || colour[a] > colour[b].saturating_add(50)))
     };
-    let (mut sum, mut count) = (Vec2::ZERO, 0.0);
-    for shape in shapes(window) {
-        let Shape::Mesh(mesh) = shape else { continue };
-        for vertex in &mesh.vertices {
-            if panel.contains(vertex.pos) && strongest(vertex.color) == strongest(colour) {
-                (sum, count) = (sum + (vertex.pos - panel.center()), count + 1.0);
-            }
+    strongest(found) == strongest(wanted)
+}
+
+/// The middle of a skeleton's joints that are mostly of that colour, from that of their panel.
+fn middle_of(window: &Window, panel: Rect, colour: Color32) -> Vec2 {
+    let joints = shapes(window).filter_map(|shape| match shape {
+        // The dots of the axes are in the plain colour, and a joint is shaded.
+        Shape::Circle(ball) if ball.fill != colour && is_mostly(ball.fill, colour) => {
+            Some(ball.center)
+        }
+        _ => None,
+    });
+    mean(joints.filter(|&at| panel.contains(at)), panel)
+}
+
+fn mean(places: impl Iterator<Item = Pos2>, panel: Rect) -> Vec2 {
+    let places = Vec::from_iter(places.map(|at| at - panel.center()));
+    assert!(!places.is_empty(), "nothing is drawn in that colour");
+    places.iter().fold(Vec2::ZERO, |sum, &at| sum + at) / places.len() as f32
+}
+
+/// The pictures that one frame makes anew, each with its place on the screen.
+fn pictures(context: &Context, draw: impl FnMut(&mut Ui)) -> Vec<(ColorImage, Rect)> {
+    let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, layout::LEAST_SIZE));
+    let mut output = context.run_ui(RawInput { screen_rect, ..RawInput::default() }, draw);
+    let mut pictures = Vec::new();
+    for (id, deltas) in output.textures_delta.set.iter() {
+        for delta in deltas.iter().filter(|_| *id != Default::default()) {
+            let ImageData::Color(image) = &delta.image;
+            let shown = output.shapes.iter().find(|clipped| clipped.shape.texture_id() == *id);
+            pictures.extend(
+                shown.map(|shown| (ColorImage::clone(image), shown.shape.visual_bounding_rect())),
+            );
         }
     }
-    assert!(count > 0.0, "nothing is drawn in {colour:?}");
-    sum / count
+    output.textures_delta.clear();
+    pictures
 }

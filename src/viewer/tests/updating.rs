@@ -1,7 +1,7 @@
 //! What is taken from the telemetry.
 
 use super::*;
-use crate::viewer::framing::{self, FramingHint};
+use crate::viewer::framing;
 
 #[test]
 fn steps_that_change_nothing_call_for_no_repaint() {
@@ -47,7 +47,7 @@ fn one_odd_frame_gives_no_hint() {
     run.handle.telemetry.skeletons.push(1.03, SkeletonFrame { users, ..Default::default() });
     assert_eq!(run.update().hint, None);
     run.film(&[standing(0.0, 0.8)]);
-    assert_eq!(run.update().hint, Some(FramingHint::StepBack));
+    assert_eq!(run.update().hint, Some(framing::STEP_BACK));
 }
 
 #[test]
@@ -93,4 +93,19 @@ fn a_temperature_is_judged_by_each_servos_own_limit() {
     run.handle.telemetry.readings.push(run.now, readings);
     let views = run.update().servos.unwrap();
     assert_eq!(Vec::from_iter(views.iter().flatten().map(|it| it.headroom)), [18, 3]);
+}
+
+#[test]
+fn the_banner_names_the_gravest_fault_and_counts_its_other_motors() {
+    let mut run = Run::following();
+    run.push_event("left_elbow_fold", MotorEvent::Stalled { degrees: 12.0 });
+    for name in ["right_wrist", "left_wrist"] {
+        run.push_event(name, MotorEvent::Lost { garbled: false });
+    }
+    assert!(has_text(&run.window(), "Check the cable of left_wrist and 1 more"));
+    run.push_event("left_wrist", MotorEvent::RanAway);
+    run.push_event("right_wrist", MotorEvent::Resumed);
+    assert!(has_text(&run.window(), "left_wrist is limp. Support the arms"));
+    run.push_event("left_wrist", MotorEvent::Restarted);
+    assert!(has_text(&run.window(), "press R to re-arm left_elbow_fold"));
 }

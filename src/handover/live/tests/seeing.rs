@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::depth::Camera;
-use crate::geometry::floor::{Cuboid, Rect, wrap};
+use crate::geometry::floor::{Cuboid, Pose2d, Rect, wrap};
 use crate::handover::live::*;
 use crate::handover::plan;
 use crate::skeleton::{Joint, Landmark, Skeleton};
@@ -22,6 +22,10 @@ const BODY: [f64; 5] = [4.4, 3.8, 4.6, 4.2, 1.75];
 
 fn floor() -> Floor {
     Floor::measured(1.3, 0.25)
+}
+
+fn beside_sensor(ahead: f64, left: f64, heading: f64) -> Pose2d {
+    Pose2d { at: SENSOR_AT + Vec2::new(ahead, left), heading }
 }
 
 fn robot() -> SceneRobot {
@@ -89,7 +93,7 @@ fn the_floor_is_found_even_behind_a_larger_table() {
     for furniture in [CHEST, [2.5, 2.0, 3.9, 3.8, 0.75]] {
         let found = Floor::find(&render(0.0, &[WALL, furniture])).unwrap();
         let far = Vec3::new(1.0, 0.5, 4.0);
-        assert!((found.sensor_height() - 1.3).abs() < 0.01);
+        assert!((found.to_room(Vec3::zeros()).z - 1.3).abs() < 0.01);
         assert!((found.to_room(far) - floor().to_room(far)).norm() < 0.02);
     }
 }
