@@ -306,7 +306,8 @@ mod tests {
             let pose = Isometry3::new(random_point(&mut random), random_point(&mut random) * 4.0);
             let found =
                 Convex::capsule(a).separation(&pose, &Convex::capsule(b), &Isometry3::identity());
-            assert!((found.gap - a.moved(|it| place(&pose, it)).clearance(&b)).abs() < 1e-6);
+            let (on_a, on_b) = a.moved(|end| place(&pose, end)).nearest_points(&b);
+            assert!((found.gap - ((on_a - on_b).norm() - a.radius - b.radius)).abs() < 1e-6);
         }
     }
 

@@ -25,10 +25,6 @@ pub fn wrap(angle: f64) -> f64 {
     PI - (PI - angle).rem_euclid(TAU)
 }
 
-pub fn length(path: &[Vec2]) -> f64 {
-    path.windows(2).fold(0.0, |sum, leg| sum + (leg[1] - leg[0]).norm())
-}
-
 /// Where a body is and which way it faces.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pose2d {

@@ -81,13 +81,6 @@ impl Capsule {
     pub fn gap(&self, point: Vec3) -> f64 {
         distance_to_segment(point, self.start, self.end) - self.radius
     }
-
-    /// The gap between two capsules. Negative if they overlap.
-    #[cfg(test)]
-    pub fn clearance(&self, other: &Self) -> f64 {
-        let (mine, theirs) = self.nearest_points(other);
-        (mine - theirs).norm() - self.radius - other.radius
-    }
 }
 
 #[cfg(test)]

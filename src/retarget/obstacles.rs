@@ -70,10 +70,8 @@ impl StallDetector {
         let stood_for = if is_still && is_short { self.stood_for + elapsed } else { 0.0 };
         self.stood_for = if stood_for > STUCK.time { 0.0 } else { stood_for };
         if self.stood_for == 0.0 {
-            self.angles
-                .iter_mut()
-                .zip(&limb.motors)
-                .for_each(|(angle, &own)| *angle = present[own]);
+            self.angles.clear();
+            self.angles.extend(limb.motors.iter().map(|&motor| present[motor]));
         }
         (stood_for > STUCK.time).then_some(&self.angles)
     }

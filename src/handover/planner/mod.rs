@@ -28,7 +28,7 @@ use self::cost::Score;
 use self::problem::PlanningProblem;
 use self::search::BranchAndBound;
 use super::scene::Scene;
-use crate::geometry::floor::{self, Pose2d, Rect, Vec2, bearing, wrap};
+use crate::geometry::floor::{Pose2d, Rect, Vec2, bearing, wrap};
 use crate::skeleton::Vec3;
 
 /// In the room's frame: x and y along the floor, z up.
@@ -53,7 +53,7 @@ pub struct AgentPlan<P> {
 
 impl<P> AgentPlan<P> {
     pub fn distance(&self) -> f64 {
-        floor::length(&self.path)
+        self.path.windows(2).fold(0.0, |sum, leg| sum + (leg[1] - leg[0]).norm())
     }
 
     pub fn stays(&self) -> bool {

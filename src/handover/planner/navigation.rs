@@ -17,7 +17,8 @@ const SQUEEZE: f64 = 2.0;
 /// Kept between the two bodies, beyond their widths, as they move.
 pub const PASSING_GAP: f64 = 0.02;
 
-/// A path's weight, which counts penalties, and its length. The lighter is the better.
+/// A path's weight, which counts penalties, in the high half, and its length in the low half. So
+/// the lighter is the better, and of two as light the shorter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PathCost(u64);
 
@@ -30,10 +31,6 @@ impl PathCost {
 
     pub fn weight(self) -> u32 {
         (self.0 >> 32) as u32
-    }
-
-    pub fn length(self) -> u32 {
-        self.0 as u32
     }
 
     pub fn then(self, more: Self) -> Self {
@@ -90,7 +87,7 @@ impl NavigationMap {
     }
 
     pub fn metres(&self, way: PathCost) -> f64 {
-        f64::from(way.length()) * (self.grid.step / f64::from(UNITS))
+        f64::from(way.0 as u32) * (self.grid.step / f64::from(UNITS))
     }
 
     /// The free cells one move from a free cell.

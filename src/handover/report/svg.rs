@@ -1,7 +1,7 @@
 //! A plan seen from above, with x to the right and y up.
 
 use crate::geometry::floor::{Pose2d, Rect, Vec2, direction};
-use crate::handover::planner::{AgentPlan, TwoLinkArm, cost_map};
+use crate::handover::planner::cost_map;
 use crate::handover::scene::Obstacle;
 use crate::handover::{Plan, Scene};
 use crate::text::plain;
@@ -48,8 +48,17 @@ pub fn svg(scene: &Scene, plan: Option<&Plan>) -> String {
     let [x, y] = scene.size.into();
     let mut title = format!("{x} × {y} m, necessity {}: ", scene.human.necessity);
     if let Some(plan) = plan {
-        drawing.part("human", &plan.human, &plan.human.posture.arm, scene.human.width, HUMAN);
-        drawing.part("robot", &plan.robot, &plan.robot.posture, scene.robot.width, ROBOT);
+        let (human, robot) = (&plan.human, &plan.robot);
+        for (id, path, goal, arm, width, colour) in [
+            ("human", &human.path, human.goal, human.posture.arm, scene.human.width, HUMAN),
+            ("robot", &robot.path, robot.goal, robot.posture, scene.robot.width, ROBOT),
+        ] {
+            let style = format!(r#"id="{id}-path" stroke-width="2.5" stroke-dasharray="7 4""#);
+            drawing.line(path, colour, &style);
+            let joints = [goal.at, arm.shoulder.xy(), arm.elbow.xy(), arm.hand.xy()];
+            drawing.line(&joints, colour, r#"stroke-width="5" stroke-linejoin="round""#);
+            drawing.body(goal, width, colour, colour);
+        }
         let style = format!(r#"id="exchange" fill="{OBJECT}" stroke="white" stroke-width="2""#);
         drawing.circle(drawing.pixel(plan.exchange.xy()), 7.0, &style);
         let (time, z) = (plan.time, plan.exchange.z);
@@ -153,21 +162,6 @@ impl Drawing {
         let nose = pose.at + direction(pose.heading) * width / 2.0;
         let ink = if fill == colour { "white" } else { colour };
         self.line(&[pose.at, nose], ink, r#"stroke-width="2""#);
-    }
-
-    fn part<P>(
-        &mut self,
-        id: &str,
-        part: &AgentPlan<P>,
-        arm: &TwoLinkArm,
-        width: f64,
-        colour: &str,
-    ) {
-        let style = format!(r#"id="{id}-path" stroke-width="2.5" stroke-dasharray="7 4""#);
-        self.line(&part.path, colour, &style);
-        let joints = [part.goal.at, arm.shoulder.xy(), arm.elbow.xy(), arm.hand.xy()];
-        self.line(&joints, colour, r#"stroke-width="5" stroke-linejoin="round""#);
-        self.body(part.goal, width, colour, colour);
     }
 
     fn legend(&mut self, top: f64, costs: Option<[f64; 2]>) {

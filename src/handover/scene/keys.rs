@@ -2,52 +2,41 @@
 
 use super::Scene;
 
-pub struct SceneKey {
-    pub section: &'static str,
-    pub name: &'static str,
-    pub range: [f64; 2],
-    /// Follows the range in messages.
-    pub unit: &'static str,
-    pub field: fn(&mut Scene) -> &mut f64,
-}
+/// A key's name, its range, the unit that follows the range in messages, and its field.
+type Key<'a> = (&'static str, [f64; 2], &'static str, &'a mut f64);
 
 pub const METRES: &str = " metres";
 const SPEED: &str = " metres a second";
 
-const fn key(
-    [section, name]: [&'static str; 2],
-    range: [f64; 2],
-    unit: &'static str,
-    field: fn(&mut Scene) -> &mut f64,
-) -> SceneKey {
-    SceneKey { section, name, range, unit, field }
+/// Those of `[room]`, `[human]`, `[robot]` and `[costs]`.
+pub fn of(Scene { cell, human, robot, costs, .. }: &mut Scene) -> [Vec<Key<'_>>; 4] {
+    let weight = |name, field| (name, [0.0, 1000.0], "", field);
+    let human = vec![
+        ("height", [0.5, 2.6], METRES, &mut human.height),
+        ("width", [0.2, 1.5], METRES, &mut human.width),
+        ("speed", [0.05, 5.0], SPEED, &mut human.speed),
+        ("riseTime", [0.0, 600.0], " seconds", &mut human.rise_time),
+        ("necessity", [0.0, 1.0], "", &mut human.necessity),
+    ];
+    let robot = vec![
+        ("speed", [0.0, 100.0], SPEED, &mut robot.speed),
+        ("width", [0.2, 3.0], METRES, &mut robot.width),
+        ("reach", [0.1, 3.0], METRES, &mut robot.reach),
+    ];
+    let costs = vec![
+        weight("displacement", &mut costs.displacement),
+        weight("energy", &mut costs.energy),
+        weight("joints", &mut costs.joints),
+        weight("distance", &mut costs.distance),
+        weight("visibility", &mut costs.visibility),
+        weight("posture", &mut costs.posture),
+        weight("stance", &mut costs.stance),
+        weight("walk", &mut costs.walk),
+        weight("tiring", &mut costs.tiring),
+        weight("turn", &mut costs.turn),
+        weight("rise", &mut costs.rise),
+        weight("time", &mut costs.time),
+        ("behind", [0.0, 5.0], METRES, &mut costs.behind),
+    ];
+    [vec![("cell", [0.02, 0.25], METRES, cell)], human, robot, costs]
 }
-
-const fn weight(name: &'static str, field: fn(&mut Scene) -> &mut f64) -> SceneKey {
-    key(["costs", name], [0.0, 1000.0], "", field)
-}
-
-pub const KEYS: [SceneKey; 22] = [
-    key(["room", "cell"], [0.02, 0.25], METRES, |scene| &mut scene.cell),
-    key(["human", "height"], [0.5, 2.6], METRES, |scene| &mut scene.human.height),
-    key(["human", "width"], [0.2, 1.5], METRES, |scene| &mut scene.human.width),
-    key(["human", "speed"], [0.05, 5.0], SPEED, |scene| &mut scene.human.speed),
-    key(["human", "riseTime"], [0.0, 600.0], " seconds", |scene| &mut scene.human.rise_time),
-    key(["human", "necessity"], [0.0, 1.0], "", |scene| &mut scene.human.necessity),
-    key(["robot", "speed"], [0.0, 100.0], SPEED, |scene| &mut scene.robot.speed),
-    key(["robot", "width"], [0.2, 3.0], METRES, |scene| &mut scene.robot.width),
-    key(["robot", "reach"], [0.1, 3.0], METRES, |scene| &mut scene.robot.reach),
-    weight("displacement", |scene| &mut scene.costs.displacement),
-    weight("energy", |scene| &mut scene.costs.energy),
-    weight("joints", |scene| &mut scene.costs.joints),
-    weight("distance", |scene| &mut scene.costs.distance),
-    weight("visibility", |scene| &mut scene.costs.visibility),
-    weight("posture", |scene| &mut scene.costs.posture),
-    weight("stance", |scene| &mut scene.costs.stance),
-    weight("walk", |scene| &mut scene.costs.walk),
-    weight("tiring", |scene| &mut scene.costs.tiring),
-    weight("turn", |scene| &mut scene.costs.turn),
-    weight("rise", |scene| &mut scene.costs.rise),
-    weight("time", |scene| &mut scene.costs.time),
-    key(["costs", "behind"], [0.0, 5.0], METRES, |scene| &mut scene.costs.behind),
-];

@@ -1,6 +1,6 @@
 //! Reading a scene file.
 
-use super::keys::{KEYS, METRES};
+use super::keys::{self, METRES};
 use super::{Human, Obstacle, Scene, SceneRobot, VERSION};
 use crate::geometry::floor::{Cuboid, Pose2d, Rect, Vec2, bearing};
 use crate::text::{self, Document, Ini, Problems, Section, quoted};
@@ -26,14 +26,13 @@ impl Scene {
             .refuse_foreign_format("A scene is an INI file, with [room], [human] and [robot].")?;
         let mut problems = document.problems();
         let mut ini = Ini::parse(document, &mut problems);
-        let mut sections =
-            ["room", "human", "robot", "costs"].map(|name| (name, ini.section(name)));
-        let [(_, room), (_, human), (_, robot), _] = &mut sections;
+        let [mut room, mut human, mut robot, costs] =
+            ["room", "human", "robot", "costs"].map(|name| ini.section(name));
 
         room.parse("version", &mut problems, version);
-        let size = required(room, ["room", "size", "6 4"], &mut problems, size);
+        let size = required(&mut room, ["room", "size", "6 4"], &mut problems, size);
         let [person, base] =
-            [(&mut *human, "human"), (&mut *robot, "robot")].map(|(section, name)| {
+            [(&mut human, "human"), (&mut robot, "robot")].map(|(section, name)| {
                 let start = required(section, [name, "at", "1 2 0"], &mut problems, start);
                 start.map(|(line, (at, heading))| Start { line, at, heading })
             });
@@ -46,23 +45,16 @@ impl Scene {
         let is_unsaid = human.line_of("standing").is_none();
         scene.human.standing =
             human.parse("standing", &mut problems, text::boolean).unwrap_or(is_unsaid);
-        if let Some(heights) = robot.parse("shoulder", &mut problems, shoulder) {
-            scene.robot.shoulder = heights;
-        }
-        let sweep = |text: &str| within(degrees(text)?, [5.0, 180.0], " degrees");
-        if let Some(sweep) = robot.parse("sweep", &mut problems, sweep) {
-            scene.robot.sweep = sweep.to_radians();
-        }
-        let mut arm_line = None;
-        for (name, mut section) in sections {
-            for key in KEYS.iter().filter(|key| key.section == name) {
-                let line = section.line_of(key.name);
-                let number = |text: &str| within(text::number(text)?, key.range, key.unit);
-                let Some(value) = section.parse(key.name, &mut problems, number) else { continue };
-                *(key.field)(&mut scene) = value;
-                if name == "robot" && key.unit == METRES {
-                    arm_line = line;
-                }
+        let heights = robot.parse("shoulder", &mut problems, shoulder);
+        scene.robot.shoulder = heights.unwrap_or(scene.robot.shoulder);
+        let sweep = |text: &str| Ok(within(degrees(text)?, [5.0, 180.0], " degrees")?.to_radians());
+        scene.robot.sweep = robot.parse("sweep", &mut problems, sweep).unwrap_or(scene.robot.sweep);
+        let arm_line = robot.line_of("reach").or(robot.line_of("width"));
+        for (mut section, keys) in [room, human, robot, costs].into_iter().zip(keys::of(&mut scene))
+        {
+            for (name, range, unit, field) in keys {
+                let number = |text: &str| within(text::number(text)?, range, unit);
+                *field = section.parse(name, &mut problems, number).unwrap_or(*field);
             }
             section.finish(&mut problems);
         }
@@ -70,12 +62,7 @@ impl Scene {
         scene.obstacles = obstacles(ini.section("obstacles"), room, &mut problems);
         ini.finish(&mut problems);
 
-        if let Some(line) = arm_line {
-            problems.check(line, check_arm(&scene.robot));
-        }
-        if let Some((line, _)) = size {
-            problems.check(line, check_cells(&scene));
-        }
+        check_sizes(&scene, size.map(|(line, _)| line), arm_line, &mut problems);
         check_starts(&scene, room, [person, base], &mut problems);
         problems.or(scene)
     }
@@ -192,27 +179,21 @@ fn obstacles(section: Section, room: Option<Rect>, problems: &mut Problems) -> V
     entries.into_iter().filter_map(obstacle).collect()
 }
 
-fn check_arm(&SceneRobot { reach, width, .. }: &SceneRobot) -> Result<(), String> {
-    let least = width / 2.0 + 0.06;
-    if reach >= least {
-        return Ok(());
+/// The limits that two keys break together.
+fn check_sizes(scene: &Scene, size: Option<usize>, arm: Option<usize>, problems: &mut Problems) {
+    let (SceneRobot { reach, width, .. }, cell) = (scene.robot, scene.cell);
+    let (least, cells) = (width / 2.0 + 0.06, (scene.size.product() / cell.powi(2)).round());
+    if reach < least {
+        let cause = format!("a reach of {reach} m does not clear a robot {width} m wide");
+        let next =
+            format!("Reach counts from its centre: give at least {least:.2}, or a smaller width");
+        problems.add(arm, format!("{cause}\n  {next}"));
     }
-    Err(format!(
-        "a reach of {reach} m does not clear a robot {width} m wide\n  \
-         Reach counts from its centre: give at least {least:.2}, or a smaller width"
-    ))
-}
-
-fn check_cells(scene: &Scene) -> Result<(), String> {
-    let cells = (scene.size.product() / scene.cell.powi(2)).round();
-    if cells <= MAX_CELLS {
-        return Ok(());
+    if cells > MAX_CELLS {
+        let cause = format!("the room has {cells} cells of {cell} m, and the limit is {MAX_CELLS}");
+        problems
+            .add(size, format!("size: {cause}\n  Give a smaller size in metres, or a larger cell"));
     }
-    Err(format!(
-        "size: the room has {cells} cells of {} m, and the limit is {MAX_CELLS}\n  \
-         Give a smaller size in metres, or a larger cell",
-        scene.cell
-    ))
 }
 
 fn check_starts(

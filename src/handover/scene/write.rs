@@ -2,8 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::keys::KEYS;
-use super::{Costs, Scene, VERSION};
+use super::{Costs, Scene, VERSION, keys};
 use crate::geometry::floor::{Cuboid, Pose2d};
 
 /// The shortest figure in degrees that gives these radians back, where there is one.
@@ -13,35 +12,23 @@ fn degrees(radians: f64) -> f64 {
     { rounded }.find(|degrees| degrees.to_radians() == radians).unwrap_or(exact)
 }
 
-fn write_start(out: &mut fmt::Formatter<'_>, Pose2d { at, heading }: Pose2d) -> fmt::Result {
-    writeln!(out, "at = {} {} {}    ; x, y, heading in degrees", at.x, at.y, degrees(heading))
-}
-
 impl Display for Scene {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut values = Self { obstacles: Vec::new(), ..*self };
-        let mut write_keys = |out: &mut fmt::Formatter<'_>, section: &str| {
-            (KEYS.iter().filter(|key| key.section == section))
-                .try_for_each(|key| writeln!(out, "{} = {}", key.name, (key.field)(&mut values)))
-        };
-        writeln!(out, "[room]\nversion = {VERSION}")?;
-        writeln!(out, "size = {} {}    ; metres", self.size.x, self.size.y)?;
-        write_keys(out, "room")?;
-
-        writeln!(out, "\n[human]")?;
-        write_start(out, self.human.pose)?;
-        writeln!(out, "standing = {}", if self.human.standing { "yes" } else { "no" })?;
-        write_keys(out, "human")?;
-
-        writeln!(out, "\n[robot]")?;
-        write_start(out, self.robot.pose)?;
-        write_keys(out, "robot")?;
+        let mut copy = Self { obstacles: Vec::new(), ..*self };
+        let [room, human, robot, costs] = keys::of(&mut copy).map(|keys| {
+            String::from_iter(keys.iter().map(|(name, .., value)| format!("{name} = {value}\n")))
+        });
+        let [person, base] = [self.human.pose, self.robot.pose].map(|Pose2d { at, heading }| {
+            format!("at = {} {} {}    ; x, y, heading in degrees", at.x, at.y, degrees(heading))
+        });
+        let ([x, y], standing) = (self.size.into(), if self.human.standing { "yes" } else { "no" });
+        write!(out, "[room]\nversion = {VERSION}\nsize = {x} {y}    ; metres\n{room}")?;
+        write!(out, "\n[human]\n{person}\nstanding = {standing}\n{human}")?;
+        write!(out, "\n[robot]\n{base}\n{robot}")?;
         let [low, high] = self.robot.shoulder;
         writeln!(out, "shoulder = {low} {high}\nsweep = {}", degrees(self.robot.sweep))?;
-
         if self.costs != Costs::default() {
-            writeln!(out, "\n[costs]")?;
-            write_keys(out, "costs")?;
+            write!(out, "\n[costs]\n{costs}")?;
         }
         writeln!(out, "\n[obstacles]    ; x1 y1 x2 y2 height")?;
         self.obstacles.iter().try_for_each(|obstacle| {
