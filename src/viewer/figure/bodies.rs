@@ -67,7 +67,7 @@ pub fn of(robot: &Robot, extent: &Extent) -> Vec<Body> {
             }
             // The guard's table is wider than any view. This one is a little wider than the base.
             Part::Table => {
-                let size = Vec3::new(2.2, 0.06, 1.7) * extent.foot_radius;
+                let size = Vec3::new(2.2, 0.06, 2.0) * extent.foot_radius;
                 let middle = extent.foot + Vec3::y() * size.y / 2.0;
                 add(None, theme::RAISED, &[Convex::cuboid(size).moved(&middle.into())]);
             }
