@@ -60,18 +60,19 @@ impl Description {
 
     /// The limb with motors that ends at that hand.
     pub fn arm(&self, side: Side) -> Option<&Limb> {
-        let ends = [Joint::LeftWrist, Joint::LeftHand, Joint::LeftFingertip]
-            .map(|left| if side == Side::Left { left } else { left.opposite() });
+        let ends =
+            [Joint::LeftWrist, Joint::LeftHand, Joint::LeftFingertip].map(|left| side.joint(left));
         let mut movable = self.limbs.iter().filter(|limb| !limb.motors.is_empty());
         movable.find(|limb| limb.bones.last().is_some_and(|bone| ends.contains(&bone.to)))
     }
 
     /// Which of the limbs a link belongs to, if any.
     pub fn limb_of(&self, link: usize) -> Option<usize> {
-        self.limbs.iter().position(|limb| {
-            self.tree.is_below(link, limb.points[0].link)
-                || self.tree.motors_above(link).any(|motor| limb.motors.contains(&motor))
-        })
+        let joints = self.tree.ancestors(link).filter_map(|above| self.tree.links[above].joint);
+        let moves = |limb: &Limb| joints.clone().any(|joint| limb.motors.contains(&joint.motor));
+        self.limbs
+            .iter()
+            .position(|limb| self.tree.is_below(link, limb.points[0].link) || moves(limb))
     }
 
     pub fn trunk(&self) -> &[TrunkJoint] {

@@ -184,7 +184,7 @@ impl Ik {
         }
     }
 
-    /// (JᵀJ + stiffness · I) step = Jᵀ residual + stiffness · (anchor − angles), where it is placed.
+    /// (JᵀJ + stiffness · I) step = Jᵀ residual + stiffness · (anchor − angles), as last placed.
     fn linearize(&mut self, targets: &[Target], angles: &[f64]) {
         self.normal.as_mut_slice().fill(0.0);
         for (index, &(anchor, stiffness)) in self.springs.iter().enumerate() {

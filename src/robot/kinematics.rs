@@ -3,7 +3,7 @@
 use nalgebra::Isometry3;
 
 use super::joint_positions::{JointPositions, MotorIndex};
-use super::tree::{LinkPoint, Tree};
+use super::tree::{LinkPoint, Shape, Tree};
 use crate::geometry::{Capsule, place};
 use crate::skeleton::Vec3;
 
@@ -38,15 +38,13 @@ impl Kinematics {
             frames.push(link.parent.map_or(transform, |parent| frames[parent] * transform));
         }
         bounds.clear();
-        bounds.extend(
-            tree.shapes
-                .iter()
-                .map(|shape| shape.convex.bound().moved(|point| place(&frames[shape.link], point))),
-        );
         spheres.clear();
-        spheres.extend(bounds.iter().map(|&Capsule { start, end, radius }| {
-            ((start + end) / 2.0, (end - start).norm() / 2.0 + radius)
-        }));
+        for Shape { link, convex, .. } in &tree.shapes {
+            let bound = convex.bound().moved(|point| place(&frames[*link], point));
+            let half_length = (bound.end - bound.start).norm() / 2.0;
+            spheres.push(((bound.start + bound.end) / 2.0, half_length + bound.radius));
+            bounds.push(bound);
+        }
     }
 
     /// Whether two shapes are plainly further apart than that. It costs far less than their gap.
@@ -77,7 +75,7 @@ impl Kinematics {
         point: Vec3,
         direction: Vec3,
     ) -> impl Iterator<Item = (MotorIndex, f64)> {
-        tree.ancestors(link).take_while(move |&it| it != base).filter_map(move |link| {
+        tree.ancestors(link).take_while(move |&link| link != base).filter_map(move |link| {
             let (joint, frame) = (tree.links[link].joint?, &self.frames[link]);
             let moment = (point - frame.translation.vector).cross(&direction);
             Some((joint.motor, joint.ratio * (frame * joint.axis).dot(&moment)))

@@ -80,7 +80,7 @@ impl Limb {
 }
 
 impl LimbLayout {
-    /// Those of its motors, in their order.
+    /// The angles of its own motors, in the order of `motors`.
     pub fn angles(&self, pose: &JointPositions) -> Vec<f64> {
         self.motors.iter().map(|&motor| pose[motor]).collect()
     }

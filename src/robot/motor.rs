@@ -49,7 +49,7 @@ pub struct FoundAt {
 pub struct Motor {
     /// In lower case, unless a URDF spells it otherwise.
     pub name: String,
-    /// For motor CSV: a URDF's very name for it, if that is plain text in a cell.
+    /// Its name in motor CSV: its URDF joint's, if that is safe in a cell without quotes.
     pub label: String,
     /// An index into the robot's buses, and the servo's id on that one.
     pub bus: usize,
@@ -61,7 +61,7 @@ pub struct Motor {
     pub joint: Option<(usize, Limits)>,
     /// See [`MotorSpec::stays`].
     pub stays: bool,
-    /// The angle at which it was found, if it stays. Otherwise that of its zero.
+    /// The angle at which it was found at start-up, if it `stays`. Otherwise its zero angle.
     pub found_angle: f64,
     /// Radians by which it was found turned to one side of that angle or the other, if its
     /// calibration gives no direction.
@@ -116,7 +116,7 @@ impl Motor {
                 true => (limits.lower, limits.upper),
                 false => (limits.soft_lower, limits.soft_upper),
             };
-            let is_allowed = |&it: &MotorValue| (lower..=upper).contains(&angle(it));
+            let is_allowed = |&value: &MotorValue| (lower..=upper).contains(&angle(value));
             let mut allowed = (ends.0.0..=ends.1.0).map(MotorValue).filter(is_allowed);
             let first = allowed.next()?;
             ends = (first, allowed.next_back().unwrap_or(first));
@@ -125,11 +125,12 @@ impl Motor {
         let in_urdf = config.urdf.as_ref().zip(spec.joint);
         let joint = in_urdf.map(|(given, (link, _))| &given.urdf.links[link].joint);
         let name = joint.map_or(&spec.name, |joint| &joint.motor);
+        let label = joint.map(|joint| &joint.name).filter(|name| is_plain_cell(name));
         let allowed_speed =
             spec.joint.map_or(f64::MAX, |(_, limits)| limits.speed).min(config.general.max_speed);
         Some(Self {
             name: name.clone(),
-            label: joint.map(|it| &it.name).filter(|it| is_plain_cell(it)).unwrap_or(name).clone(),
+            label: label.unwrap_or(name).clone(),
             bus: spec.bus,
             id: calibration.id,
             optional: spec.optional,

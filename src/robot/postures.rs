@@ -38,7 +38,7 @@ impl Limb {
         })
     }
 
-    /// For a hand that is so far from its shoulder, as a share of the arm's length.
+    /// The target for a hand at this offset from its shoulder, in arm's lengths.
     pub fn hand_target(&self, from_shoulder: Vec3) -> Target {
         let (point, scale) = (self.bones.len(), self.reach());
         let mut position = self.root + from_shoulder * scale;
@@ -46,7 +46,7 @@ impl Limb {
         Target::Position { point, position, scale }
     }
 
-    /// The best first. Among equals, that is the nearest to `anchor`.
+    /// Solutions from random starts, sorted by their error plus a slight pull towards `anchor`.
     pub fn solutions(&self, targets: &[Target], anchor: &[f64]) -> Vec<Solution> {
         const STARTS: usize = 32;
         const STEPS: u32 = 40;

@@ -112,11 +112,6 @@ impl Tree {
         self.ancestors(link).any(|above| above == ancestor)
     }
 
-    /// The motors that move a link.
-    pub fn motors_above(&self, link: usize) -> impl Iterator<Item = MotorIndex> {
-        self.ancestors(link).filter_map(|above| Some(self.links[above].joint?.motor))
-    }
-
     /// The last link that carries both.
     pub fn common_ancestor(&self, mut a: usize, mut b: usize) -> usize {
         while a != b {

@@ -21,6 +21,18 @@ pub enum Side {
     Right,
 }
 
+impl Side {
+    /// The joint on this side that matches one on the left.
+    pub fn joint(self, left: Joint) -> Joint {
+        if self == Self::Left { left } else { left.opposite() }
+    }
+
+    /// The sign of x on this side, in a frame whose x points to the body's left.
+    pub fn sign(self) -> f64 {
+        if self == Self::Left { 1.0 } else { -1.0 }
+    }
+}
+
 /// One of the Acroban report's 24 joints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
@@ -107,12 +119,8 @@ impl Skeleton {
     /// That joint, or for a hand that the source does not give at all, its wrist. Many trackers end
     /// their arms there.
     pub fn or_wrist(&self, joint: Joint) -> Joint {
-        match joint {
-            Joint::LeftHand | Joint::RightHand if self[joint] == Landmark::default() => {
-                joint.parent().unwrap_or(joint)
-            }
-            _ => joint,
-        }
+        let is_hand = matches!(joint, Joint::LeftHand | Joint::RightHand);
+        joint.parent().filter(|_| is_hand && self[joint] == Landmark::default()).unwrap_or(joint)
     }
 }
 

@@ -25,17 +25,15 @@ pub fn describe(config: &Config, motors: Vec<Motor>) -> Result<Description, Prob
     let mut builder = Builder { body, motors: &motors, tree, hanging };
     let (chest, trunk) = builder.trunk(config);
     let mut problems = config.document.problems();
-    let limbs = config.chains.iter().filter_map(|chain| {
-        let limb = builder.limb(chain, chest).ok_or_else(|| {
-            format!(
-                "the first three joints of chain {} are in line, so they give no frame of reference\n  \
-                 Begin with three that make a corner, such as -head neck left_shoulder",
-                quoted(&chain.name)
-            )
-        });
-        problems.check(chain.line, limb)
-    });
-    let limbs = limbs.collect();
+    let mut limbs = Vec::new();
+    for chain in &config.chains {
+        let in_line = format!(
+            "the first three joints of chain {} are in line, so they give no frame of reference\n  \
+             Begin with three that make a corner, such as -head neck left_shoulder",
+            quoted(&chain.name)
+        );
+        limbs.extend(problems.check(chain.line, builder.limb(chain, chest).ok_or(in_line)));
+    }
     problems.or(())?;
     let Builder { mut tree, hanging, .. } = builder;
     body.table_top.into_iter().for_each(|depth| tree.add_table(depth));

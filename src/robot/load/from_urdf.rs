@@ -13,7 +13,7 @@ use crate::robot::motor::{self, Motor};
 use crate::robot::placed_urdf::PlacedUrdf;
 use crate::robot::rotation::frame_of;
 use crate::robot::tree::{LinkPoint, Tree};
-use crate::skeleton::{Joint, Side, Vec3};
+use crate::skeleton::{Joint, Vec3};
 use crate::text::Problems;
 use crate::urdf::Urdf;
 
@@ -112,13 +112,13 @@ fn robot_frame(given: &UrdfConfig, placed: &PlacedUrdf, problems: &mut Problems)
 }
 
 fn layout(urdf: &Urdf, arm: &ArmSpec, motors: &[Motor], table: f64) -> LimbLayout {
-    let [shoulder, elbow, hand] = [Joint::LeftShoulder, Joint::LeftElbow, Joint::LeftHand]
-        .map(|left| if arm.side == Side::Left { left } else { left.opposite() });
+    let [shoulder, elbow, hand] =
+        [Joint::LeftShoulder, Joint::LeftElbow, Joint::LeftHand].map(|left| arm.side.joint(left));
     let bone = |from, to, sign| Bone { from, to, sign };
-    let outwards = if arm.side == Side::Left { Vec3::x() } else { -Vec3::x() };
     LimbLayout {
         reference: [bone(Joint::Head, Joint::Neck, -1.0), bone(Joint::Neck, shoulder, 1.0)],
-        frame: frame_of(-Vec3::y(), outwards).expect("they are at a right angle"),
+        frame: frame_of(-Vec3::y(), Vec3::x() * arm.side.sign())
+            .expect("they are at a right angle"),
         bones: vec![bone(shoulder, elbow, 1.0), bone(elbow, hand, 1.0)],
         points: vec![
             LinkPoint::at_joint(urdf, arm.shoulder),

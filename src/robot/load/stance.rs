@@ -20,14 +20,14 @@ pub struct Stance<'a> {
     pub config: &'a Config,
     pub given: &'a UrdfConfig,
     pub motors: &'a [Motor],
-    /// With each joint that stays as it was found.
+    /// The pose at start-up: each joint that `stays` is at the angle where it was found.
     pub pose: &'a JointPositions,
     pub placed: &'a PlacedUrdf<'a>,
 }
 
 impl Stance<'_> {
-    /// The lowest point of all but the arms. A part whose place is in doubt is left out. A part that
-    /// turns an arm counts only if there is no other: it is the lowest of an arm that hangs.
+    /// The lowest point of the body, without the arms or any part that is turned an unknown way.
+    /// Parts that an arm's motors move count only if no part is still, as on an arm that hangs.
     pub fn lowest_point(&self) -> Option<f64> {
         let is_moved_by = |link: usize, kind: &dyn Fn(&Motor) -> bool| {
             self.joints()

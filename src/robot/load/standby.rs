@@ -20,10 +20,10 @@ pub fn clear_poses(robot: &Description) -> Option<[JointPositions; 2]> {
     })
 }
 
-/// Other start and rest poses, if either has a forearm or a hand in the table whose top is at that
-/// height, or on a calibrated robot collides at all. Seating a robot or bending its wrist can cause
-/// that. A start pose gives way to a clear one, and a rest pose to the last clear place on the way
-/// from the start.
+/// Replacements for the start and rest poses, or `None` if they need none. A pose is barred if a
+/// forearm or a hand is in the table, whose top is at the height `table`, or if on a calibrated robot
+/// anything collides. Seating a robot or bending its wrist can cause that. A barred start pose is
+/// replaced by a clear one, and a barred rest pose by the last clear pose on the way from the start.
 pub(super) fn cleared(
     robot: &Description,
     table: f64,
@@ -34,10 +34,8 @@ pub(super) fn cleared(
     let elbows = || robot.limbs().iter().map(|arm| arm.points[1].link);
     let clearance = |pose: &JointPositions| {
         let placed = Kinematics::new(tree, pose);
-        let shapes = tree
-            .shapes
-            .iter()
-            .filter(|shape| elbows().any(|elbow| tree.is_below(shape.link, elbow)));
+        let is_forearm = |link| elbows().any(|elbow| tree.is_below(link, elbow));
+        let shapes = tree.shapes.iter().filter(|shape| is_forearm(shape.link));
         let bottoms = shapes.map(|shape| shape.convex.bounds(placed.frame(shape.link)).max.y);
         table - bottoms.fold(f64::MIN, f64::max)
     };

@@ -1,6 +1,6 @@
 //! The flesh on a person's joints: each part is a tube of elliptical sections.
 
-use super::person::{Person, on_side};
+use super::person::Person;
 use super::raster::Ellipse;
 use crate::geometry::Capsule;
 use crate::skeleton::{Joint, Side, Vec3};
@@ -128,7 +128,7 @@ pub fn tubes(person: &Person) -> Vec<Vec<Ellipse>> {
     let across = trunk * Vec3::x();
     for side in [Side::Left, Side::Right] {
         for (from, to, sections) in LIMBS {
-            let [from, to] = [from, to].map(|joint| joints[on_side(joint, side) as usize]);
+            let [from, to] = [from, to].map(|joint| joints[side.joint(joint) as usize]);
             let along = (to - from).normalize();
             let wide = along.cross(&facing);
             let wide = if wide.norm() > 0.5 && sections != FOOT { wide } else { across };

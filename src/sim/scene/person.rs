@@ -48,9 +48,6 @@ pub struct Leg {
 }
 
 impl Leg {
-    #[cfg(test)]
-    pub const SEATED: Self = Self { hip: 1.5, knee: 1.5 };
-
     /// The left and right legs of somebody who has walked that far. `vigour` is from 0 to 1.
     pub fn walking(metres: f64, vigour: f64) -> [Self; 2] {
         const STRIDE: f64 = 1.3;
@@ -125,8 +122,7 @@ impl Person {
             joints[joint as usize] = on_trunk(0.0, height);
         }
         for side in [Side::Left, Side::Right] {
-            let (arm, leg, out) =
-                (self.arms[side as usize], self.legs[side as usize], outwards(side));
+            let (arm, leg, out) = (self.arms[side as usize], self.legs[side as usize], side.sign());
             let bone = |v: Vec3| trunk * Vec3::new(out * v.x, -v.y, v.z).normalize() * scale;
             let leg_bone =
                 |angle: f64| hips * Vec3::new(out * 0.03, -angle.sin(), -angle.cos()) * scale;
@@ -148,7 +144,7 @@ impl Person {
                 (LeftAnkle, ankle),
                 (LeftFoot, ankle + hips * Vec3::new(out * 0.025, -0.125, -0.055) * scale),
             ] {
-                joints[on_side(left, side) as usize] = position;
+                joints[side.joint(left) as usize] = position;
             }
         }
         joints
@@ -158,9 +154,9 @@ impl Person {
     /// two-bone inverse kinematics, by the law of cosines.
     pub fn reaching(&self, side: Side, target: Vec3) -> Arm {
         const LOWER_ARM: f64 = FOREARM + WRIST_TO_HAND;
-        let shoulder = self.joints()[on_side(Joint::LeftShoulder, side) as usize];
+        let shoulder = self.joints()[side.joint(Joint::LeftShoulder) as usize];
         let way = self.room_from_trunk().inverse() * (target - shoulder) / self.scale();
-        let way = Vec3::new(outwards(side) * way.x, -way.y, way.z);
+        let way = Vec3::new(side.sign() * way.x, -way.y, way.z);
         let distance = way.norm().clamp(0.1, UPPER_ARM + LOWER_ARM - 1e-3);
         let along = way.try_normalize(1e-6).unwrap_or(Vec3::y());
         let down = Vec3::new(0.3, -0.1, -1.0);
@@ -168,20 +164,5 @@ impl Person {
         let advance = (distance.powi(2) + UPPER_ARM.powi(2) - LOWER_ARM.powi(2)) / (2.0 * distance);
         let upper = along * advance + aside * (UPPER_ARM.powi(2) - advance.powi(2)).max(0.0).sqrt();
         Arm { upper, fore: along * distance - upper }
-    }
-}
-
-/// The sign of the body's x on that side.
-fn outwards(side: Side) -> f64 {
-    match side {
-        Side::Left => 1.0,
-        Side::Right => -1.0,
-    }
-}
-
-pub(super) fn on_side(left: Joint, side: Side) -> Joint {
-    match side {
-        Side::Left => left,
-        Side::Right => left.opposite(),
     }
 }

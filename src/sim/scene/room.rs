@@ -1,19 +1,18 @@
 //! A room and its furniture, made of boxes.
 
 use nalgebra::Isometry3;
+use parry3d_f64::bounding_volume::Aabb;
+use parry3d_f64::query::{Ray, RayCast};
 
 use crate::depth::Camera;
 
 /// A box whose edges follow the room's axes.
 #[derive(Clone, Copy, Debug)]
-pub struct Block {
-    pub min: [f64; 3],
-    pub max: [f64; 3],
-}
+pub struct Block(Aabb);
 
 impl Block {
     pub fn new([x0, x1]: [f64; 2], [y0, y1]: [f64; 2], [z0, z1]: [f64; 2]) -> Self {
-        Self { min: [x0, y0, z0], max: [x1, y1, z1] }
+        Self(Aabb::new([x0, y0, z0].into(), [x1, y1, z1].into()))
     }
 
     /// A top at that height, on four legs.
@@ -22,19 +21,6 @@ impl Block {
         let ends = |[low, high]: [f64; 2]| [[low, low + THICKNESS], [high - THICKNESS, high]];
         let leg = |i: usize, j: usize| Self::new(ends(x)[i], ends(y)[j], [0.0, height]);
         [Self::new(x, y, [height - THICKNESS, height]), leg(0, 0), leg(0, 1), leg(1, 0), leg(1, 1)]
-    }
-
-    /// The slab method: how far along a ray it enters and leaves the box. It misses unless it
-    /// enters first.
-    fn crossing(&self, origin: &[f64; 3], inverse_direction: &[f64; 3]) -> (f64, f64) {
-        let (mut enters, mut leaves) = (f64::NEG_INFINITY, f64::INFINITY);
-        for axis in 0..3 {
-            let low = (self.min[axis] - origin[axis]) * inverse_direction[axis];
-            let high = (self.max[axis] - origin[axis]) * inverse_direction[axis];
-            enters = enters.max(low.min(high));
-            leaves = leaves.min(low.max(high));
-        }
-        (enters, leaves)
     }
 }
 
@@ -76,20 +62,16 @@ impl Room {
         camera_from_room: &Isometry3<f64>,
     ) -> Vec<f32> {
         let room_from_camera = camera_from_room.inverse();
-        let origin = room_from_camera.translation.vector.into();
+        let origin = <[f64; 3]>::from(room_from_camera.translation.vector).into();
         let inverse_depth_at = |pixel: usize| {
-            let (column, row) = (pixel % camera.width, pixel / camera.width);
-            let ray =
-                room_from_camera.rotation * camera.unproject([column as f64, row as f64], 1.0);
-            let inverse = [1.0 / ray.x, 1.0 / ray.y, 1.0 / ray.z];
-            let (_, mut depth) = self.interior.crossing(&origin, &inverse);
-            for block in &self.furniture {
-                let (enters, leaves) = block.crossing(&origin, &inverse);
-                if 0.0 < enters && enters <= leaves {
-                    depth = depth.min(enters);
-                }
-            }
-            depth.recip() as f32
+            let at = [pixel % camera.width, pixel / camera.width].map(|index| index as f64);
+            let way = room_from_camera.rotation * camera.unproject(at, 1.0);
+            let ray = Ray::new(origin, [way.x, way.y, way.z].into());
+            // The boxes are cast as hollow, so that the ray meets the walls from within.
+            let meet = |nearest, block: &Block| {
+                block.0.cast_local_ray(&ray, nearest, false).unwrap_or(nearest)
+            };
+            self.furniture.iter().fold(meet(f64::MAX, &self.interior), meet).recip() as f32
         };
         (0..camera.width * camera.height).map(inverse_depth_at).collect()
     }

@@ -1,6 +1,10 @@
 use super::*;
 use crate::skeleton::{Joint, Side};
 
+impl Leg {
+    pub const SEATED: Self = Self { hip: 1.5, knee: 1.5 };
+}
+
 fn depth_at(frame: &DepthFrame, point: Vec3) -> f64 {
     let [column, row] = frame.camera.project(point).unwrap().map(|value| value.round() as usize);
     f64::from(frame.millimetres[row * frame.camera.width + column]) / 1000.0
