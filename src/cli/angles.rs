@@ -1,6 +1,6 @@
 //! `angles`: skeleton CSV in, motor CSV out.
 
-use std::io::{self, Write};
+use std::io::{self, BufReader, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -8,13 +8,12 @@ use anyhow::{Result, ensure};
 use super::files::FileArgs;
 use super::output;
 use super::replay::open_recording;
-use super::source::TableArgs;
+use super::source::SourceArgs;
 use crate::control::modes::OfflineImitation;
-use crate::recording::is_recording;
 use crate::retarget::{mirrored, raw_angles, sees_a_limb};
-use crate::robot::{Goals, Robot, motor_csv};
-use crate::sensor::skeleton_csv::STREAM_NAME;
-use crate::skeleton::{Landmark, SkeletonFrame};
+use crate::robot::{Goals, motor_csv};
+use crate::sensor::skeleton_csv::{Convention, STREAM_NAME};
+use crate::skeleton::Landmark;
 use crate::source::SourceName;
 
 /// Turn a skeleton CSV file or a recording into the motors' angles and values, as CSV on stdout
@@ -32,42 +31,32 @@ pub struct Args {
     #[arg(long)]
     mirror: bool,
     #[command(flatten)]
-    table: TableArgs,
+    convention: Convention,
     #[command(flatten)]
     files: FileArgs,
 }
 
-impl Args {
-    fn is_stdin(&self) -> bool {
-        self.file.as_os_str() == "-"
-    }
-}
-
 pub fn run(args: Args) -> Result<()> {
-    let robot = args.files.load()?.robot_or_sample()?;
+    let robot = &args.files.load()?.robot_or_sample()?;
+    let has_formulas = robot.limbs().iter().all(|limb| !limb.fold_and_twist.is_empty());
     ensure!(
-        !args.raw || has_formulas(&robot),
+        !args.raw || has_formulas,
         "{}: the formulas of --raw need [chains], and this robot has a URDF\n  Leave out --raw.",
         robot.files.config_name
     );
-    let is_stdin = args.is_stdin();
-    let source = if is_stdin { SourceName::Stdin } else { SourceName::Path(args.file.clone()) };
-    let options = args.table.options(&source)?;
-    if is_stdin {
-        convert(&args, &robot, options.read_stream(STREAM_NAME, io::stdin().lock())?, true)
-    } else if is_recording(&args.file) {
-        convert(&args, &robot, open_recording(&args.file)?.skeletons()?, false)
-    } else {
-        convert(&args, &robot, options.open_table(&args.file)?, true)
-    }
-}
-
-fn convert(
-    args: &Args,
-    robot: &Robot,
-    frames: impl Iterator<Item = Result<SkeletonFrame>>,
-    omits_empty_frames: bool,
-) -> Result<()> {
+    let (source, name) = match args.file.to_string_lossy() {
+        name if name == "-" => (SourceName::Stdin, STREAM_NAME.into()),
+        name => (SourceName::Path(args.file.clone()), name),
+    };
+    let options =
+        SourceArgs { convention: args.convention, ..SourceArgs::default() }.options(&source)?;
+    // A recording has every frame, and a table leaves out those with nobody.
+    let omits_empty_frames = !source.is_recording();
+    let frames = match source {
+        SourceName::Stdin => options.read_stream(&name, BufReader::new(io::stdin()))?,
+        _ if omits_empty_frames => options.open_table(&args.file)?,
+        _ => Box::new(open_recording(&args.file)?.skeletons()?),
+    };
     let mut out = output::results();
     let mut imitation = OfflineImitation::new(robot, args.mirror);
     let (mut saw_anybody, mut saw_a_limb) = (false, false);
@@ -93,11 +82,10 @@ fn convert(
         }
         out.flush()?;
     }
-    let joints = match has_formulas(robot) {
+    let joints = match has_formulas {
         true => "the joints that [chains] names",
         false => "a head, a neck, a shoulder and an elbow",
     };
-    let name = if args.is_stdin() { STREAM_NAME.into() } else { args.file.to_string_lossy() };
     ensure!(
         saw_a_limb || !saw_anybody,
         "{name}: it has people, but no frame has {joints}, so nothing can be followed\n  Each \
@@ -109,8 +97,4 @@ fn convert(
         output::note(format_args!("{name} has nobody in it"));
     }
     Ok(())
-}
-
-fn has_formulas(robot: &Robot) -> bool {
-    robot.limbs().iter().all(|limb| !limb.fold_and_twist.is_empty())
 }

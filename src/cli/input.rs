@@ -51,11 +51,8 @@ impl LineInput {
 
     /// Fails once for each Ctrl-C.
     pub fn check_interrupt(&self) -> Result<(), Stopped> {
-        if self.interrupted.swap(false, Ordering::Relaxed) {
-            Err(Stopped::Interrupted)
-        } else {
-            Ok(())
-        }
+        let is_interrupted = self.interrupted.swap(false, Ordering::Relaxed);
+        if is_interrupted { Err(Stopped::Interrupted) } else { Ok(()) }
     }
 
     /// The next line, tidied, if it comes within `wait`. It stays the next until [`Self::discard`].

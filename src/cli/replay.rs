@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::output;
-use super::source::misuse;
+use super::source::refuse_if;
 use crate::recording::Recording;
 use crate::source::{ReplayOptions, SourceName};
 
@@ -13,19 +13,13 @@ use crate::source::{ReplayOptions, SourceName};
 pub struct ReplayArgs {
     /// Play it this many times as fast, from 0.1 to 100 [default: 1]
     #[arg(long, value_name = "FACTOR", value_parser = factor)]
-    speed: Option<f64>,
+    pub speed: Option<f64>,
     /// Play it again and again
     #[arg(long = "loop")]
-    repeats: bool,
-    #[command(flatten)]
-    retrack: RetrackArgs,
-}
-
-#[derive(clap::Args, Clone, Debug, Default)]
-pub struct RetrackArgs {
+    pub repeats: bool,
     /// Find the skeletons in a recording's depth again, instead of taking the recorded ones
     #[arg(long)]
-    retrack: bool,
+    pub retrack: bool,
 }
 
 fn factor(text: &str) -> Result<f64, &'static str> {
@@ -36,20 +30,16 @@ fn factor(text: &str) -> Result<f64, &'static str> {
 impl ReplayArgs {
     /// Refuses the options that make no sense for that source.
     pub fn options(&self, source: &SourceName) -> Result<ReplayOptions> {
-        if (self.speed.is_some() || self.repeats) && !matches!(source, SourceName::Path(_)) {
-            return misuse("--speed and --loop need a --source that is a file or a folder");
-        }
-        let (speed, repeats) = (self.speed.unwrap_or(1.0), self.repeats);
-        Ok(ReplayOptions { speed, repeats, ..self.retrack.options(source)? })
-    }
-}
-
-impl RetrackArgs {
-    pub fn options(&self, source: &SourceName) -> Result<ReplayOptions> {
-        if self.retrack && !source.is_recording() {
-            return misuse("--retrack needs a source that is a recording");
-        }
-        Ok(ReplayOptions { retracks: self.retrack, ..ReplayOptions::PLAIN })
+        let Self { speed, repeats, retrack: retracks } = *self;
+        refuse_if(
+            (speed.is_some() || repeats) && !matches!(source, SourceName::Path(_)),
+            "--speed and --loop need a --source that is a file or a folder",
+        )?;
+        refuse_if(
+            retracks && !source.is_recording(),
+            "--retrack needs a source that is a recording",
+        )?;
+        Ok(ReplayOptions { speed: speed.unwrap_or(1.0), repeats, retracks })
     }
 }
 

@@ -9,7 +9,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::output;
-use super::replay::RetrackArgs;
+use super::replay::ReplayArgs;
 use super::source::SourceArgs;
 use crate::sensor::skeleton_csv;
 use crate::source::{SourceName, SourceOptions};
@@ -34,8 +34,9 @@ pub struct Args {
     /// Stop after this many frames
     #[arg(long, value_name = "COUNT")]
     frames: Option<usize>,
-    #[command(flatten)]
-    retrack: RetrackArgs,
+    /// Find the skeletons in a recording's depth again, instead of taking the recorded ones
+    #[arg(long)]
+    retrack: bool,
     #[command(flatten)]
     reading: SourceArgs,
 }
@@ -43,8 +44,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let source = args.source.or(args.source_option).unwrap_or(SourceName::Camera(None));
     let options = args.reading.options(&source)?;
-    let input =
-        source.open(&SourceOptions { replay: args.retrack.options(&source)?, ..options })?;
+    let replay = ReplayArgs { retrack: args.retrack, ..ReplayArgs::default() }.options(&source)?;
+    let input = source.open(&SourceOptions { replay, ..options })?;
 
     // Ctrl-C ends on a whole frame and closes the camera. A second one does not wait.
     let is_interrupted = Arc::new(AtomicBool::new(false));

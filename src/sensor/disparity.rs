@@ -54,11 +54,7 @@ pub struct DepthTable(Box<[u16; 1 << 16]>);
 
 impl DepthTable {
     pub fn new(optics: &Optics) -> Self {
-        let mut table = Box::new([0; 1 << 16]);
-        for raw in 0..1 << 11 {
-            table[usize::from(raw)] = optics.millimetres(raw);
-        }
-        Self(table)
+        Self(Box::new(std::array::from_fn(|raw| optics.millimetres(raw as u16))))
     }
 
     #[inline]

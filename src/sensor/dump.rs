@@ -15,6 +15,7 @@ use crate::text::{Lines, Problems};
 pub const INDEX: &str = "INDEX.txt";
 
 const PIXEL_BYTES: usize = 2 * Camera::KINECT.width * Camera::KINECT.height;
+const HEADER: &str = "P5 640 480 65535";
 const LONGEST_HEADER: u64 = 64;
 
 /// A depth frame's line in the index.
@@ -33,16 +34,12 @@ pub fn open(folder: &Path) -> Result<DepthFile> {
     let file = File::open(&index).map_err(|error| Problems::unreadable(&name, &error))?;
     let entries = parse_index(&name, BufReader::new(file))?;
     ensure!(!entries.is_empty(), "{name} lists no depth frame (d-*.pgm)");
-    for path in entries.iter().map(|entry| folder.join(&entry.file)) {
-        open_frame(&path).with_context(|| unreadable(&path))?;
-    }
+    entries.iter().try_for_each(|entry| read_frame(&folder.join(&entry.file), &mut []))?;
     let (length, table) = (Some(entries.len()), DepthTable::new(&Optics::TYPICAL));
     let (mut times, mut bytes) = (FrameTimes::default(), vec![0; PIXEL_BYTES]);
     let read = Box::new(move |index: usize| {
         let Some(entry) = entries.get(index) else { return Ok(None) };
-        let path = folder.join(&entry.file);
-        let read = open_frame(&path).and_then(|mut pixels| Ok(pixels.read_exact(&mut bytes)?));
-        read.with_context(|| unreadable(&path))?;
+        read_frame(&folder.join(&entry.file), &mut bytes)?;
         // Unlike a standard PGM's, the values are little-endian.
         let raw = bytes.as_chunks().0.iter().map(|&pixel| u16::from_le_bytes(pixel));
         let millimetres = raw.map(|raw| table.millimetres(raw)).collect();
@@ -50,10 +47,6 @@ pub fn open(folder: &Path) -> Result<DepthFile> {
         Ok(Some(DepthFrame { index: index as u64, time, camera: Camera::KINECT, millimetres }))
     });
     Ok(DepthFile { settings: Settings::default(), warning: None, length, read })
-}
-
-fn unreadable(frame: &Path) -> String {
-    format!("cannot read {} (restore it, or remove its line from {INDEX})", frame.display())
 }
 
 fn parse_index(name: &str, index: impl BufRead) -> Result<Vec<IndexEntry>, Problems> {
@@ -87,16 +80,23 @@ fn parse_entry(name: &str) -> Option<IndexEntry> {
     })
 }
 
-/// Reads as far as the pixels. Unlike a standard PGM, the file has its whole header on one line.
-fn open_frame(path: &Path) -> Result<impl Read + use<>> {
-    let metadata = path.metadata()?;
-    ensure!(metadata.is_file(), "it is not a file");
-    let (mut file, mut header) = (BufReader::new(File::open(path)?), Vec::new());
-    file.by_ref().take(LONGEST_HEADER).read_until(b'\n', &mut header)?;
-    let words = str::from_utf8(&header).unwrap_or_default().split_ascii_whitespace();
-    ensure!(words.eq(["P5", "640", "480", "65535"]), "its first line is not \"P5 640 480 65535\"");
-    ensure!((header.len() + PIXEL_BYTES) as u64 <= metadata.len(), "it is cut short");
-    Ok(file)
+/// Checks the file's header and length, and fills `pixels` from its start. Unlike a standard PGM,
+/// it has its whole header on one line.
+fn read_frame(path: &Path, pixels: &mut [u8]) -> Result<()> {
+    let mut read = || {
+        let metadata = path.metadata()?;
+        ensure!(metadata.is_file(), "it is not a file");
+        let (mut file, mut header) = (BufReader::new(File::open(path)?), Vec::new());
+        file.by_ref().take(LONGEST_HEADER).read_until(b'\n', &mut header)?;
+        let words = str::from_utf8(&header).unwrap_or_default().split_ascii_whitespace();
+        ensure!(words.eq(HEADER.split(' ')), "its first line is not {HEADER:?}");
+        ensure!((header.len() + PIXEL_BYTES) as u64 <= metadata.len(), "it is cut short");
+        Ok(file.read_exact(pixels)?)
+    };
+    let name = path.display();
+    read().with_context(|| {
+        format!("cannot read {name} (restore it, or remove its line from {INDEX})")
+    })
 }
 
 #[cfg(test)]

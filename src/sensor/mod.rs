@@ -5,8 +5,11 @@ mod clip;
 mod depth_file;
 mod disparity;
 mod dump;
+#[allow(unsafe_code, reason = "the C boundary")]
 mod kinect;
+#[allow(unsafe_code, reason = "the C boundary")]
 mod openni;
+#[allow(unsafe_code, reason = "the C boundary")]
 mod realsense;
 pub mod skeleton_csv;
 mod source;

@@ -1,7 +1,5 @@
 //! What a file's depths looked like, for when nobody was seen in it.
 
-use std::fmt;
-
 use hdrhistogram::Histogram;
 
 use crate::depth::DepthFrame;
@@ -27,24 +25,21 @@ impl DepthSummary {
         self.pixels += sample.len() as u64;
         sample.filter(|&&depth| depth > 0).for_each(|&depth| self.depths += u64::from(depth));
     }
-}
 
-impl fmt::Display for DepthSummary {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+    pub fn describe(&self) -> String {
         let Self { frames, pixels, depths } = self;
         let plural = if *frames == 1 { "" } else { "s" };
-        write!(formatter, "nobody was seen in {frames} frame{plural}. ")?;
+        let nobody = format!("nobody was seen in {frames} frame{plural}");
         if depths.is_empty() {
-            return formatter.write_str("No pixel has a depth");
+            return format!("{nobody}. No pixel has a depth");
         }
         let percent = (100 * depths.len()).div_ceil(*pixels);
         let metres = |share| depths.value_at_quantile(share) as f64 / 1000.0;
         let [near, middle, far] = [0.05, 0.5, 0.95].map(metres);
-        write!(
-            formatter,
-            "{percent}% of the pixels have a depth, mostly from {near:.2} to {far:.2} m, with a \
-             median of {middle:.2} m\n  People are found from 0.5 to 5.5 m, upright. If the scene \
-             was not so, check the unit, the lens and the rotation."
+        format!(
+            "{nobody}. {percent}% of the pixels have a depth, mostly from {near:.2} to {far:.2} m, \
+             with a median of {middle:.2} m\n  People are found from 0.5 to 5.5 m, upright. If the \
+             scene was not so, check the unit, the lens and the rotation."
         )
     }
 }

@@ -42,7 +42,7 @@ impl Input {
         self,
         warn: fn(&str),
         mut take: impl FnMut(&SkeletonFrame) -> Result<bool>,
-    ) -> Result<Option<DepthSummary>> {
+    ) -> Result<Option<String>> {
         match self {
             Self::Skeletons(sensor, source) => {
                 drain(sensor, source, warn, |(frame, _)| take(&frame)).map(|()| None)
@@ -56,7 +56,7 @@ impl Input {
                         take(&frame)
                     })?
                 })?;
-                tracking.finish().map(|()| summary)
+                tracking.finish().map(|()| summary.as_ref().map(DepthSummary::describe))
             }
         }
     }

@@ -18,7 +18,7 @@ use crate::sensor::{DepthFile, Timeouts, Watchdog, is_depth_file};
 use crate::sim::scene;
 use crate::skeleton::SkeletonFrame;
 
-type Frames<F> = Box<dyn Iterator<Item = Result<F>> + Send>;
+type Frames = Box<dyn Iterator<Item = Result<SkeletonFrame>> + Send>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SourceName {
@@ -91,11 +91,7 @@ impl SourceName {
 
 impl SourceOptions {
     fn open_camera(&self, kind: Option<CameraKind>) -> Result<Input> {
-        let live = match kind {
-            Some(kind) => kind.open(&self.libraries).map_err(Into::into),
-            None => camera::open_any(&self.libraries),
-        };
-        let mut live = live.map_err(|error| {
+        let mut live = camera::open(kind, &self.libraries).map_err(|error| {
             anyhow!("{error}\n  To try the program with no hardware, use --demo.")
         })?;
         live.warning.as_deref().map(self.warn);
@@ -167,20 +163,17 @@ impl SourceOptions {
     }
 
     /// A named pipe can be read only once, so it is checked as it comes.
-    pub fn open_table(&self, path: &Path) -> Result<Frames<SkeletonFrame>> {
+    pub fn open_table(&self, path: &Path) -> Result<Frames> {
         if let Some(pipe) = open_named_pipe(path)? {
-            return Ok(Box::new(self.read_stream(&path.to_string_lossy(), pipe)?));
+            return self.read_stream(&path.to_string_lossy(), pipe);
         }
-        Ok(Box::new(SkeletonReader::open(path, self.convention)?.map(|frame| Ok(frame?))))
+        let frames = SkeletonReader::open(path, self.convention)?;
+        Ok(Box::new(frames.map(|frame| Ok(frame?.without_impossible_joints()))))
     }
 
     /// See [`SkeletonStream::frames`].
-    pub fn read_stream<R: BufRead>(
-        &self,
-        name: &str,
-        reader: R,
-    ) -> Result<impl Iterator<Item = Result<SkeletonFrame>> + use<R>> {
-        Ok(SkeletonStream::new(name, reader, self.convention)?.frames(self.warn))
+    pub fn read_stream(&self, name: &str, pipe: impl BufRead + Send + 'static) -> Result<Frames> {
+        Ok(Box::new(SkeletonStream::new(name, pipe, self.convention)?.frames(self.warn)))
     }
 }
 

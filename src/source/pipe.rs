@@ -6,8 +6,6 @@
 
 use std::collections::VecDeque;
 use std::io::BufRead;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -19,23 +17,30 @@ use crate::sensor::skeleton_csv::StreamItem::{Frame, Holding, Nobody, Skipped};
 use crate::sensor::skeleton_csv::{Convention, SkeletonStream};
 use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source};
 use crate::skeleton::SkeletonFrame;
-use crate::text::Problems;
 
-/// Frames that may wait: five minutes of a camera's. A writer with more than that ready is a file.
-const QUEUE: usize = 9000;
-/// How long opening waits for the mistakes of what has been written already.
-const FIRST_LOOK: Duration = Duration::from_millis(300);
-/// Seconds. A longer leap in the writer's times is cut to this.
-const LONGEST_STEP: f64 = 10.0;
+struct Tuning {
+    /// Frames that may wait: five minutes of a camera's. A writer with more than that ready is a file.
+    queue: usize,
+    /// Seconds for which opening waits for the mistakes of what has been written already.
+    first_look: f64,
+    /// Seconds. A longer leap in the writer's times is cut to this.
+    longest_step: f64,
+    /// Seconds over which the writer's times are compared with the clock.
+    span: f64,
+    /// A writer whose times run this much faster than the clock is reading a file.
+    file_speed: f64,
+}
 
-/// A frame, or `None` for one with nobody; and when it came.
-type Arrival = (Option<SkeletonFrame>, Instant);
+const TUNING: Tuning =
+    Tuning { queue: 9000, first_look: 0.3, longest_step: 10.0, span: 0.5, file_speed: 3.0 };
+
+/// A frame, or `None` for one with nobody; when it came; and whether its writer has proved live.
+type Arrival = (Option<SkeletonFrame>, Instant, bool);
 
 pub struct Pipe {
     arrivals: Receiver<Arrival>,
     /// The reading thread's warnings, and its failure.
     notices: Receiver<Result<String>>,
-    is_writer_live: Arc<AtomicBool>,
     timeline: Timeline,
 }
 
@@ -49,15 +54,13 @@ impl Pipe {
     ) -> Result<Self> {
         let ((pipe, mut queue), name) = (Self::with_queue(), name.to_owned());
         let work = move || {
-            let stream = SkeletonStream::new(&name, reader, convention);
-            if let Err(problems) = stream.and_then(|stream| queue.read_all(stream)) {
-                let _ = queue.notify.send(Err(problems.into()));
-            }
+            let read = queue.read_all(&name, reader, convention);
+            read.unwrap_or_else(|error| drop(queue.notify.send(Err(error))));
         };
         let thread = std::thread::Builder::new().name("pipe".to_owned());
         thread.spawn(work).context("cannot start a thread")?;
 
-        let deadline = Instant::now() + FIRST_LOOK;
+        let deadline = Instant::now() + Duration::from_secs_f64(TUNING.first_look);
         while let Ok(notice) = pipe.notices.recv_deadline(deadline) {
             warn(&notice?);
         }
@@ -65,11 +68,9 @@ impl Pipe {
     }
 
     fn with_queue() -> (Self, Queue) {
-        let ((sender, arrivals), (notify, notices)) = (bounded(QUEUE), unbounded());
-        let (is_live, pace, timeline) = Default::default();
-        let (unread, is_writer_live) = (arrivals.clone(), Arc::clone(&is_live));
-        let queue = Queue { sender, unread, notify, is_live, pace };
-        (Self { arrivals, notices, is_writer_live, timeline }, queue)
+        let ((sender, arrivals), (notify, notices)) = (bounded(TUNING.queue), unbounded());
+        let queue = Queue { sender, unread: arrivals.clone(), notify, span: None, is_live: false };
+        (Self { arrivals, notices, timeline: Timeline::default() }, queue)
     }
 }
 
@@ -80,11 +81,8 @@ impl Source<RecordedFrame> for Pipe {
         }
         if self.timeline.ready.is_empty() {
             match self.arrivals.recv_timeout(READ_TIMEOUT) {
-                Ok(arrival) => {
-                    // A frame that came alone has no backlog to be paced with.
-                    let is_alone = self.arrivals.is_empty();
-                    self.timeline.add(arrival, is_alone || self.is_writer_live.load(SeqCst));
-                }
+                // A frame that came alone has no backlog to be paced with.
+                Ok(arrival) => self.timeline.add(arrival, self.arrivals.is_empty()),
                 Err(Disconnected) if self.notices.is_empty() => return Ok(ReadOutcome::End),
                 Err(_) => {}
             }
@@ -103,13 +101,14 @@ struct Queue {
     sender: Sender<Arrival>,
     unread: Receiver<Arrival>,
     notify: Sender<Result<String>>,
-    is_live: Arc<AtomicBool>,
-    pace: Pace,
+    /// When the present span began, the writer's time then, and whether the one before was slow.
+    span: Option<(Instant, f64, bool)>,
+    is_live: bool,
 }
 
 impl Queue {
-    fn read_all(&mut self, stream: SkeletonStream<impl BufRead>) -> Result<(), Problems> {
-        for item in stream {
+    fn read_all(&mut self, name: &str, reader: impl BufRead, convention: Convention) -> Result<()> {
+        for item in SkeletonStream::new(name, reader, convention)? {
             match item? {
                 Frame(frame) => self.push(Some(frame), Instant::now()),
                 Nobody => self.push(None, Instant::now()),
@@ -122,44 +121,23 @@ impl Queue {
     fn push(&mut self, frame: Option<SkeletonFrame>, came: Instant) {
         // A full queue slows a file to the clock's pace, which must not pass for its own.
         if self.sender.is_full() {
-            self.pace = Pace::default();
-        } else if frame.as_ref().is_some_and(|frame| self.pace.keeps_to_the_clock(frame.time, came))
-        {
-            self.is_live.store(true, SeqCst);
+            self.span = None;
+        } else if let Some(SkeletonFrame { time, .. }) = frame {
+            let (began, first_time, was_slow) = *self.span.get_or_insert((came, time, false));
+            let elapsed = (came - began).as_secs_f64();
+            if elapsed >= TUNING.span {
+                let is_slow = time - first_time < TUNING.file_speed * elapsed;
+                // It takes two slow spans in a row, since a file's writer may be held up once.
+                self.is_live |= was_slow && is_slow;
+                self.span = Some((came, time, is_slow));
+            }
         }
-        if self.is_live.load(SeqCst) {
+        if self.is_live {
             self.unread.try_iter().for_each(drop);
         }
         if frame.is_some() || self.sender.is_empty() {
-            let _ = self.sender.send((frame, came));
+            let _ = self.sender.send((frame, came, self.is_live));
         }
-    }
-}
-
-/// Compares the writer's times with the clock, over one short span after another.
-#[derive(Default)]
-struct Pace {
-    /// When this span began, and the writer's time then.
-    start: Option<(Instant, f64)>,
-    was_last_span_slow: bool,
-}
-
-impl Pace {
-    /// Seconds.
-    const SPAN: f64 = 0.5;
-    /// A writer whose times run this much faster than the clock is reading a file.
-    const FILE_SPEED: f64 = 3.0;
-
-    /// It takes two slow spans in a row, since a file's writer may be held up once.
-    fn keeps_to_the_clock(&mut self, time: f64, now: Instant) -> bool {
-        let (began, first_time) = *self.start.get_or_insert((now, time));
-        let elapsed = (now - began).as_secs_f64();
-        if elapsed < Self::SPAN {
-            return false;
-        }
-        self.start = Some((now, time));
-        let is_slow = time - first_time < Self::FILE_SPEED * elapsed;
-        std::mem::replace(&mut self.was_last_span_slow, is_slow) && is_slow
     }
 }
 
@@ -178,7 +156,8 @@ struct Timeline {
 impl Timeline {
     /// In a backlog, only the next frame's time tells how long nobody was there. So the frames with
     /// nobody are made from that.
-    fn add(&mut self, (frame, came): Arrival, is_live: bool) {
+    fn add(&mut self, (frame, came, is_writer_live): Arrival, is_alone: bool) {
+        let is_live = is_writer_live || is_alone;
         if frame.is_none() && !is_live {
             return;
         }
@@ -190,7 +169,7 @@ impl Timeline {
             });
             self.index += if is_live { 1 } else { steps };
             self.time += match by_writer > 0.0 {
-                true => by_writer.min(LONGEST_STEP),
+                true => by_writer.min(TUNING.longest_step),
                 false => (came - last_came).as_secs_f64(),
             };
         }

@@ -7,12 +7,32 @@ use crate::depth::{DepthFrame, ImageRotation};
 use crate::sensor::{DepthFile, DepthUnit, Settings};
 use crate::tracker::Tracker;
 
-/// The frames of a file that are looked at: one in `STRIDE`, but no fewer or more than these.
-const FEWEST_SAMPLES: usize = 8;
-const MOST_SAMPLES: usize = 64;
-const STRIDE: usize = 30;
-/// The tracker's confidence from which a body counts as clearly seen, the right way up.
-const CLEAR: f64 = 0.85;
+pub struct Tuning {
+    /// The tracker's confidence from which a body counts as clearly seen, the right way up.
+    clear: f64,
+    /// The frames of a file that are looked at: one in `stride`, but no fewer or more than `samples`.
+    stride: usize,
+    samples: [usize; 2],
+    /// Seconds between two looks at a live camera, each of which costs as much as tracking a few frames.
+    pub period: f64,
+    /// A vote is a look that finds somebody only in a turned image. This many bring a warning, or
+    /// end the run if the image is upside down.
+    pub least_votes: usize,
+    /// Votes that end the run for an image on its side, which may be of somebody lying down: 100 s.
+    pub votes_on_its_side: usize,
+    /// Seconds without a vote after which the earlier ones are forgotten.
+    pub memory: f64,
+}
+
+pub const TUNING: Tuning = Tuning {
+    clear: 0.85,
+    stride: 30,
+    samples: [8, 64],
+    period: 0.5,
+    least_votes: 3,
+    votes_on_its_side: 200,
+    memory: 5.0,
+};
 
 /// Another way to read the frames.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,15 +74,13 @@ impl Survey {
     /// amiss, and the setting that mends it.
     pub fn of_file(file: DepthFile, tracker: &mut Tracker) -> Result<Option<String>> {
         let mut survey = Self::new(file.settings, false);
-        let stride = file.length.map_or(STRIDE, |frames| {
-            frames.div_ceil((frames / STRIDE).clamp(FEWEST_SAMPLES, MOST_SAMPLES)).max(1)
-        });
-        let mut samples = 0;
-        for frame in file.frames(stride).take(MOST_SAMPLES) {
+        let Tuning { stride, samples: [fewest, most], .. } = TUNING;
+        let spread = |frames: usize| frames.div_ceil((frames / stride).clamp(fewest, most)).max(1);
+        let (stride, mut samples) = (file.length.map_or(stride, spread), 0);
+        for frame in file.frames(stride).take(most) {
             survey.examine(&frame?, tracker);
             samples += 1;
-            let is_certain =
-                survey.best(FEWEST_SAMPLES).is_some_and(|best| !best.could_be_a_posture());
+            let is_certain = survey.best(fewest).is_some_and(|best| !best.could_be_a_posture());
             if survey.is_read_rightly || is_certain {
                 break;
             }
@@ -71,7 +89,7 @@ impl Survey {
     }
 
     pub fn examine(&mut self, frame: &DepthFrame, tracker: &mut Tracker) {
-        let mut is_clear = |frame: &DepthFrame| tracker.clearest_belief(frame) >= CLEAR;
+        let mut is_clear = |frame: &DepthFrame| tracker.clearest_belief(frame) >= TUNING.clear;
         self.is_read_rightly |= is_clear(frame);
         if self.is_read_rightly {
             return;
@@ -83,27 +101,23 @@ impl Survey {
             // With another, people may lie down. If they are upside down, it turns the wrong way.
             Some(_) => &ImageRotation::TURNS[..1],
         };
-        let others = self.other_units(frame);
-        for (unit, conversion) in [(Unit::AsRead, DepthUnit::MILLIMETRE)].into_iter().chain(others)
-        {
+        // Each conversion that is worth trying, and what it would show if somebody were seen after it.
+        let mut trials = vec![(Unit::AsRead, DepthUnit::MILLIMETRE)];
+        if self.settings.unit == Some(None) {
+            let values = &frame.millimetres;
+            trials.extend(DepthUnit::evident_in(values).map(|unit| (Unit::Evident(unit), unit)));
+            let possible = DepthUnit::possible_for(values);
+            trials.extend(possible.into_iter().map(|unit| (Unit::Unknown, unit)));
+        }
+        for (unit, conversion) in trials {
             let mut scaled = frame.clone();
             conversion.to_millimetres(&mut scaled.millimetres);
             let unturned = (unit != Unit::AsRead).then_some(ImageRotation::NONE);
             let mut rotations = unturned.into_iter().chain(turns.iter().copied());
-            if let Some(rotation) = rotations.find(|it| is_clear(&it.apply(scaled.clone()))) {
+            if let Some(rotation) = rotations.find(|turn| is_clear(&turn.apply(scaled.clone()))) {
                 return self.votes.push(Reading { rotation, unit });
             }
         }
-    }
-
-    /// What each conversion that is worth trying would show, if somebody were seen after it.
-    fn other_units(&self, frame: &DepthFrame) -> Vec<(Unit, DepthUnit)> {
-        if self.settings.unit != Some(None) {
-            return Vec::new();
-        }
-        let evident = DepthUnit::evident_in(&frame.millimetres).map(|it| (Unit::Evident(it), it));
-        let trials = DepthUnit::possible_for(&frame.millimetres).into_iter();
-        evident.into_iter().chain(trials.map(|trial| (Unit::Unknown, trial))).collect()
     }
 
     /// The reading with the most votes, if it has that many and nobody was clear without it.
@@ -149,11 +163,8 @@ impl Survey {
         } else {
             (format!("Add --rotation {wanted}"), "add --rotation 0".to_owned())
         };
-        if deny.is_empty() {
-            format!("{findings}\n  {remedy}.")
-        } else {
-            format!("{findings}\n  {remedy}. If it is right as it is, {denial}.")
-        }
+        let denial = (!deny.is_empty()).then(|| format!(" If it is right as it is, {denial}."));
+        format!("{findings}\n  {remedy}.{}", denial.unwrap_or_default())
     }
 }
 

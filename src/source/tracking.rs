@@ -1,28 +1,19 @@
 //! The tracker, with a check on a live camera's mounting: until the camera has plainly seen
 //! somebody, it may not be upright.
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::survey::Survey;
+use super::survey::{Survey, TUNING};
 use crate::depth::{DepthFrame, ImageRotation};
 use crate::sensor::Settings;
 use crate::skeleton::SkeletonFrame;
 use crate::tracker::Tracker;
 
-/// Seconds between two checks of the mounting, each of which costs as much as tracking a few frames.
-const PERIOD: f64 = 0.5;
-/// A vote is a check that finds somebody only in a turned image. This many bring a warning, or end
-/// the run if the image is upside down.
-const LEAST_VOTES: usize = 3;
-/// Votes that end the run for an image on its side, which may be of somebody lying down: 100 s.
-const VOTES_ON_ITS_SIDE: usize = 200;
-/// Seconds without a vote after which the earlier ones are forgotten.
-const MEMORY: f64 = 5.0;
-
 pub struct Tracking {
     pub(super) tracker: Tracker,
     /// `None` for a file, and once somebody has been seen upright.
     survey: Option<Survey>,
+    /// On the frames' clock: when the next look is due, and when the last vote was cast.
     due: f64,
     last_vote: f64,
     has_warned: bool,
@@ -55,17 +46,17 @@ impl Tracking {
         let Some(survey) = self.survey.as_mut().filter(|_| depth.time >= self.due) else {
             return Ok(delivered);
         };
-        self.due = depth.time + PERIOD;
+        self.due = depth.time + TUNING.period;
         let votes = survey.votes.len();
         survey.examine(depth, &mut self.tracker);
         if survey.votes.len() > votes {
             self.last_vote = depth.time;
-        } else if depth.time - self.last_vote > MEMORY {
+        } else if depth.time - self.last_vote > TUNING.memory {
             survey.votes.clear();
         }
-        if let Some(reading) = survey.best(LEAST_VOTES) {
+        if let Some(reading) = survey.best(TUNING.least_votes) {
             let (message, votes) = (survey.describe(reading), survey.votes.len());
-            let may_be_lying = reading.could_be_a_posture() && votes < VOTES_ON_ITS_SIDE;
+            let may_be_lying = reading.could_be_a_posture() && votes < TUNING.votes_on_its_side;
             ensure!(may_be_lying, message);
             if !std::mem::replace(&mut self.has_warned, true) {
                 warn(&format!("nobody is followed for now, since {message}"));
@@ -77,8 +68,8 @@ impl Tracking {
 
     /// At the run's end. Fails if the image still seems to be turned.
     pub fn finish(&self) -> Result<()> {
-        let amiss = |survey: &Survey| Some(anyhow!(survey.describe(survey.best(LEAST_VOTES)?)));
-        self.survey.as_ref().and_then(amiss).map_or(Ok(()), Err)
+        let Some(survey) = &self.survey else { return Ok(()) };
+        survey.best(TUNING.least_votes).map_or(Ok(()), |reading| bail!(survey.describe(reading)))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::usb::{self, PERMISSION_ADVICE, UsbDevice};
 use crate::depth::Sensor;
@@ -30,12 +30,9 @@ pub struct Connection {
 
 /// A maker's library, once it is loaded.
 pub trait CameraLibrary: Send {
-    /// `None` if it lists no camera.
-    fn open_camera(&self) -> Result<Option<Connection>>;
-
-    fn open_recording(&self, _file: &CStr) -> Result<Connection> {
-        bail!("the library plays no files")
-    }
+    /// Opens one of the library's own recordings, or with no file its first camera. `None` if there
+    /// is no camera, or if the recording has no depth.
+    fn open(&self, file: Option<&CStr>) -> Result<Option<Connection>>;
 }
 
 pub struct Backend {
@@ -68,7 +65,7 @@ pub struct Backend {
 
 impl Backend {
     pub fn connect(&self, library: &dyn CameraLibrary) -> Result<Connection, OpenError> {
-        let connection = library.open_camera().map_err(|error| {
+        let connection = library.open(None).map_err(|error| {
             error.downcast().unwrap_or_else(|error| self.explain(&error.to_string()))
         })?;
         let absent = || format!("no {} is connected\n  {}", self.sensor, self.if_absent);

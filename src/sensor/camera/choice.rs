@@ -4,16 +4,21 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::usb::{self, UsbDevice};
-use super::{Backend, CameraLibrary, LiveCamera, OpenError, library};
+use super::{Backend, CameraLibrary, LiveCamera, OpenError, usb};
 use crate::depth::Sensor;
 use crate::sensor::{kinect, openni, realsense};
 
 /// The libraries' files, where the user named them.
-#[derive(Clone, Debug, Default)]
+#[derive(clap::Args, Clone, Debug, Default)]
 pub struct Libraries {
+    /// libfreenect's file [default: the system's]
+    #[arg(long, value_name = "FILE")]
     pub freenect: Option<PathBuf>,
+    /// librealsense's file [default: the system's]
+    #[arg(long, value_name = "FILE")]
     pub realsense: Option<PathBuf>,
+    /// OpenNI2's file [default: the system's]
+    #[arg(long, value_name = "FILE")]
     pub openni: Option<PathBuf>,
 }
 
@@ -48,28 +53,15 @@ impl CameraKind {
         Self::ALL.into_iter().find(|kind| kind.backend().extensions.contains(&&*extension))
     }
 
-    /// Its library, and the name under which that was found.
-    pub(super) fn load(
-        self,
-        libraries: &Libraries,
-        on_usb: &[UsbDevice],
-    ) -> Result<(PathBuf, Box<dyn CameraLibrary>), OpenError> {
-        let chosen = [&libraries.freenect, &libraries.realsense, &libraries.openni][self as usize];
-        library::load(self.backend(), chosen.as_deref(), on_usb)
-    }
-
     pub(super) fn connect(self, library: Box<dyn CameraLibrary>) -> Result<LiveCamera, OpenError> {
         LiveCamera::open(self.sensor(), move || self.backend().connect(&*library))
     }
-
-    pub fn open(self, libraries: &Libraries) -> Result<LiveCamera, OpenError> {
-        self.connect(self.load(libraries, &usb::devices())?.1)
-    }
 }
 
-/// A Kinect if there is one, else the one other camera that is plugged in.
-pub fn open_any(libraries: &Libraries) -> Result<LiveCamera> {
-    choose(|kind| kind.open(libraries))
+/// With no kind: a Kinect if there is one, else the one other camera that is plugged in.
+pub fn open(kind: Option<CameraKind>, libraries: &Libraries) -> Result<LiveCamera> {
+    let open = |kind: CameraKind| kind.connect(kind.load(libraries, &usb::devices())?.1);
+    kind.map_or_else(|| choose(open), |kind| Ok(open(kind)?))
 }
 
 fn choose<T>(open: impl Fn(CameraKind) -> Result<T, OpenError>) -> Result<T> {

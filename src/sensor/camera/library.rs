@@ -7,7 +7,7 @@ use std::sync::Once;
 use anyhow::Result;
 
 use super::usb::UsbDevice;
-use super::{Backend, CameraLibrary, OpenError};
+use super::{Backend, CameraKind, CameraLibrary, Libraries, OpenError};
 use crate::platform;
 
 /// Declares `Library`: the functions, named without their prefix, all from one file. Whoever uses
@@ -93,37 +93,37 @@ impl Backend {
     }
 }
 
-/// Loads the file that the user named, or else the system's library, and gives its name too.
-pub(super) fn load(
-    backend: &Backend,
-    chosen: Option<&Path>,
-    on_usb: &[UsbDevice],
-) -> Result<(PathBuf, Box<dyn CameraLibrary>), OpenError> {
-    let Backend { title, option, oldest_version, .. } = backend;
-    // These libraries print with `printf`, which would land amid our CSV.
-    static REDIRECTION: Once = Once::new();
-    REDIRECTION.call_once(platform::send_c_output_to_stderr);
-    if let Some(path) = chosen {
-        let library = open(path).and_then(backend.bind).map_err(|error| {
-            let path = path.display();
-            OpenError::Failed(format!("cannot use {path} as {title} (check {option}): {error:#}"))
+impl CameraKind {
+    /// Loads the file that the user named, or else the system's library, and gives its name too.
+    pub(super) fn load(
+        self,
+        libraries: &Libraries,
+        on_usb: &[UsbDevice],
+    ) -> Result<(PathBuf, Box<dyn CameraLibrary>), OpenError> {
+        let backend @ Backend { title, option, oldest_version: oldest, .. } = self.backend();
+        // These libraries print with `printf`, which would land amid our CSV.
+        static REDIRECTION: Once = Once::new();
+        REDIRECTION.call_once(platform::send_c_output_to_stderr);
+        if let Some(path) =
+            [&libraries.freenect, &libraries.realsense, &libraries.openni][self as usize]
+        {
+            let unusable = format!("cannot use {} as {title} (check {option})", path.display());
+            let unusable = |error| OpenError::Failed(format!("{unusable}: {error:#}"));
+            return Ok((path.clone(), open(path).and_then(backend.bind).map_err(unusable)?));
+        }
+        // The lack of a library is a failure only if USB shows a camera that needs it.
+        let failure = |reason| match backend.clue(on_usb) {
+            Some(OpenError::Failed(_)) => OpenError::Failed(reason),
+            clue => clue.unwrap_or(OpenError::Absent(reason)),
+        };
+        let (path, handle) = backend.find().map_err(failure)?;
+        let name = path.display();
+        log::debug!("{title} loads, as {name}");
+        let library = (backend.bind)(handle).map_err(|error| {
+            failure(format!("{name} is too old ({error})\n  Install {title} {oldest} or later."))
         })?;
-        return Ok((path.to_owned(), library));
+        Ok((path, library))
     }
-    // The lack of a library is a failure only if USB shows a camera that needs it.
-    let failure = |reason| match backend.clue(on_usb) {
-        Some(OpenError::Failed(_)) => OpenError::Failed(reason),
-        clue => clue.unwrap_or(OpenError::Absent(reason)),
-    };
-    let (name, handle) = backend.find().map_err(failure)?;
-    log::debug!("{title} loads, as {}", name.display());
-    let library = (backend.bind)(handle).map_err(|error| {
-        let name = name.display();
-        failure(format!(
-            "{name} is too old ({error})\n  Install {title} {oldest_version} or later."
-        ))
-    })?;
-    Ok((name, library))
 }
 
 /// The library stays loaded, since threads of its own may outlive our last call.

@@ -15,7 +15,7 @@ use anyhow::Result;
 
 pub use self::backend::OpenError;
 pub(super) use self::backend::{Backend, CameraLibrary, Connection};
-pub use self::choice::{CameraKind, Libraries, open_any};
+pub use self::choice::{CameraKind, Libraries, open};
 pub use self::probe::{Probe, probe};
 use super::ticks::FrameTimes;
 use super::{ReadOutcome, Source, Timeouts, Watchdog};

@@ -34,12 +34,10 @@ impl Pixels<'_> {
         let mut millimetres = Vec::with_capacity(width * height);
         for row in self.bytes.chunks(stride).take(height) {
             let values = row[..2 * width].as_chunks().0.iter();
-            let depths = values.map(|&value| scaled(u16::from_ne_bytes(value), scale));
-            if self.is_mirrored {
-                millimetres.extend(depths.rev());
-            } else {
-                millimetres.extend(depths);
-            }
+            millimetres.extend(values.map(|&value| scaled(u16::from_ne_bytes(value), scale)));
+        }
+        if self.is_mirrored {
+            millimetres.chunks_mut(width).for_each(<[u16]>::reverse);
         }
         Ok(DepthFrame { index: 0, time: self.seconds, camera: self.camera, millimetres })
     }

@@ -23,10 +23,9 @@ pub fn open(path: &Path, kind: CameraKind, libraries: &Libraries) -> Result<Dept
     ensure!(path.is_file(), "{name} is not a file");
     std::fs::File::open(path).with_context(|| format!("cannot read {name}"))?;
     let file = CString::new(path.as_os_str().as_encoded_bytes())?;
-    let Connection { mut stream, warning, .. } =
-        library.open_recording(&file).with_context(unplayable)?;
-
-    let no_depth = format!("{name} holds no depth frames\n  Record it with depth.");
+    let no_depth = format!("{name} holds no depth frames\n  Record it with 16-bit depth.");
+    let opened = library.open(Some(&file)).with_context(unplayable)?;
+    let Some(Connection { mut stream, warning, .. }) = opened else { bail!(no_depth) };
     let mut times = FrameTimes::default();
     let mut frames = (0_u32..).map_while(move |index| {
         let frame = next_frame(&mut *stream).map_err(|cause| {

@@ -125,6 +125,6 @@ fn the_picture_is_judged_by_most_of_its_frames() {
 fn a_missing_library_is_named() {
     let libraries =
         Libraries { freenect: Some("/no/such/libfreenect.so".into()), ..Libraries::default() };
-    let error = CameraKind::Kinect.open(&libraries).err().unwrap();
+    let error = open(Some(CameraKind::Kinect), &libraries).err().unwrap();
     assert!(error.to_string().contains("/no/such/libfreenect.so"));
 }

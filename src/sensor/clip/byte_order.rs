@@ -26,12 +26,3 @@ pub fn seems_swapped(files: &[PathBuf]) -> Result<bool> {
     }
     Ok(false)
 }
-
-/// Reads `byteOrder` in `camera.ini`.
-pub fn parse_is_swapped(text: &str) -> Result<bool, String> {
-    match text.to_lowercase().as_str() {
-        "big" => Ok(false),
-        "little" => Ok(true),
-        _ => Err("give big, as PNG files should be, or little".to_owned()),
-    }
-}

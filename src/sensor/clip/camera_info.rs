@@ -73,7 +73,7 @@ pub fn parse(document: &Document, [width, height]: [usize; 2]) -> Result<Describ
         })
     };
     let resized = (!is_cropped).then_some([size[0] / region[0]; 2]);
-    let Some(scale) = resized.into_iter().chain([binning.map(|it| 1.0 / it.max(1.0))]).find(fits)
+    let Some(scale) = resized.into_iter().chain([binning.map(|bin| 1.0 / bin.max(1.0))]).find(fits)
     else {
         let what = if is_cropped { "its roi is" } else { "it describes images of" };
         let message = format!(
@@ -145,7 +145,8 @@ fn scalars(document: &Document) -> Result<Vec<Scalar>, Problems> {
                     *key = Some(text.chars().take(40).collect::<String>().to_lowercase());
                     continue;
                 }
-                let path = Vec::from_iter(open.iter().filter_map(|it| it.1.as_deref())).join(".");
+                let path =
+                    Vec::from_iter(open.iter().filter_map(|level| level.1.as_deref())).join(".");
                 found.push(Scalar { path, text, line: mark.line() });
             }
             _ => {}

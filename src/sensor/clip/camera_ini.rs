@@ -1,9 +1,6 @@
 //! A clip's `camera.ini`.
 
-use std::ops::RangeInclusive;
-use std::path::Path;
-
-use super::{DepthUnit, byte_order};
+use super::DepthUnit;
 use crate::depth::{Camera, ImageRotation};
 use crate::text::{self, Document, Ini, Problems};
 
@@ -14,7 +11,7 @@ pub struct CameraIni {
     fy: Option<f64>,
     cx: Option<f64>,
     cy: Option<f64>,
-    fps: Option<f64>,
+    pub fps: Option<f64>,
     pub unit: Option<DepthUnit>,
     pub rotation: Option<ImageRotation>,
     pub is_swapped: Option<bool>,
@@ -23,14 +20,6 @@ pub struct CameraIni {
 }
 
 impl CameraIni {
-    pub fn read(file: &Path) -> Result<Self, Problems> {
-        // A link that leads nowhere is an error, and not a camera left to the default.
-        match file.symlink_metadata() {
-            Ok(_) => Self::parse(&Document::read(file)?),
-            Err(_) => Ok(Self::default()),
-        }
-    }
-
     pub fn parse(document: &Document) -> Result<Self, Problems> {
         document.refuse_foreign_format(
             "camera.ini has [camera], then lines such as fx = 525. ROS's file is read under the \
@@ -39,32 +28,30 @@ impl CameraIni {
         let mut problems = document.problems();
         let mut ini = Ini::parse(document, &mut problems);
         let mut section = ini.section("camera");
-        let mut value = |key, range: RangeInclusive<f64>| {
+        let mut value = |key, least: f64, most: f64| {
             section.parse(key, &mut problems, |text| match text::number(text)? {
-                value if range.contains(&value) => Ok(value),
-                value => {
-                    Err(format!("{value} is not between {} and {}", range.start(), range.end()))
-                }
+                value if (least..=most).contains(&value) => Ok(value),
+                value => Err(format!("{value} is not between {least} and {most}")),
             })
         };
+        let is_swapped = |order: &str| match &*order.to_lowercase() {
+            order @ ("big" | "little") => Ok(order == "little"),
+            _ => Err("give big, as PNG files should be, or little".to_owned()),
+        };
         let camera = Self {
-            fx: value("fx", 1.0..=1e5),
-            fy: value("fy", 1.0..=1e5),
-            cx: value("cx", -1e5..=1e5),
-            cy: value("cy", -1e5..=1e5),
-            fps: value("fps", 0.01..=1000.0),
+            fx: value("fx", 1.0, 1e5),
+            fy: value("fy", 1.0, 1e5),
+            cx: value("cx", -1e5, 1e5),
+            cy: value("cy", -1e5, 1e5),
+            fps: value("fps", 0.01, 1000.0),
             unit: section.parse("unit", &mut problems, str::parse),
             rotation: section.parse("rotation", &mut problems, str::parse),
-            is_swapped: section.parse("byteOrder", &mut problems, byte_order::parse_is_swapped),
+            is_swapped: section.parse("byteOrder", &mut problems, is_swapped),
             is_cropped: section.parse("cropped", &mut problems, text::boolean).unwrap_or(false),
         };
         section.finish(&mut problems);
         ini.finish(&mut problems);
         problems.or(camera)
-    }
-
-    pub fn frames_per_second(&self) -> f64 {
-        self.fps.unwrap_or(30.0)
     }
 
     /// `None` without a focal length.

@@ -38,30 +38,23 @@ pub fn find(folder: &Path, ini: &CameraIni, size: [usize; 2]) -> Result<(Camera,
             ini.with_own_centre(kinect)
         }
     };
-    if let Some(oddity) = oddity(&camera, is_cropped) {
-        bail!(
-            "{}: {oddity}\n  Give them in pixels, for frames of {width}x{height}. If those were cut \
-             from larger ones, write cropped = yes under [camera] in camera.ini.",
-            file.display()
-        );
-    }
-    Ok((camera, warning))
-}
-
-/// What shows that the values are in millimetres, or are for an image of another size.
-fn oddity(&Camera { width, height, fx, fy, cx, cy }: &Camera, is_cropped: bool) -> Option<String> {
-    let degrees =
-        |pixels: usize, focal: f64| 2.0 * (pixels as f64 / 2.0 / focal).atan().to_degrees();
-    let view = degrees(width, fx).max(degrees(height, fy));
+    let Camera { fx, fy, cx, cy, .. } = camera;
+    // Focal lengths in millimetres, or for an image of another size, give an impossible view.
+    let view = 2.0 * (width as f64 / fx).max(height as f64 / fy).atan2(2.0).to_degrees();
     // Resizing the image moves both of these alike. Cropping it seldom does.
     let [across, down] = [cx / width as f64, cy / height as f64];
     let is_resized = !(0.3..0.7).contains(&across) && (across / down - 1.0).abs() < 0.2;
     let is_outside = !(0.0..=1.0).contains(&across) || !(0.0..=1.0).contains(&down);
-    if view >= 140.0 || (view < 20.0 && !is_cropped) {
-        Some(format!("fx = {fx} and fy = {fy} make a view {view:.0}° wide"))
+    let oddity = if view >= 140.0 || (view < 20.0 && !is_cropped) {
+        format!("fx = {fx} and fy = {fy} make a view {view:.0}° wide")
     } else if (is_resized || is_outside) && !is_cropped {
-        Some(format!("cx = {cx} and cy = {cy} are far from the image's middle"))
+        format!("cx = {cx} and cy = {cy} are far from the image's middle")
     } else {
-        None
-    }
+        return Ok((camera, warning));
+    };
+    bail!(
+        "{}: {oddity}\n  Give them in pixels, for frames of {width}x{height}. If those were cut \
+         from larger ones, write cropped = yes under [camera] in camera.ini.",
+        file.display()
+    )
 }

@@ -17,6 +17,7 @@ use self::camera_ini::CameraIni;
 pub use self::unit::DepthUnit;
 use super::depth_file::{DepthFile, MOST_FRAMES, Settings};
 use crate::depth::DepthFrame;
+use crate::text::Document;
 
 /// Every frame's two ends are checked first, so that a stray picture or a broken copy is found
 /// before anything moves.
@@ -29,7 +30,11 @@ pub fn open(folder: &Path) -> Result<DepthFile> {
         "{name} is neither a clip nor a fakenect dump\n  \
          A clip is a folder of 16-bit PNG files; a dump is a folder with an INDEX.txt."
     );
-    let ini = CameraIni::read(&folder.join("camera.ini"))?;
+    let ini = match folder.join("camera.ini") {
+        // A link that leads nowhere is an error, and not a camera left to the default.
+        file if file.symlink_metadata().is_ok() => CameraIni::parse(&Document::read(&file)?)?,
+        _ => CameraIni::default(),
+    };
     let size @ [width, height] = png_frame::size(&files[0])?;
     for file in &files {
         ensure!(
@@ -55,7 +60,7 @@ pub fn open(folder: &Path) -> Result<DepthFile> {
             millimetres.iter_mut().for_each(|value| *value = value.swap_bytes());
         }
         ini.unit.unwrap_or(DepthUnit::MILLIMETRE).to_millimetres(&mut millimetres);
-        let time = index as f64 / ini.frames_per_second();
+        let time = index as f64 / ini.fps.unwrap_or(30.0);
         Ok(Some(DepthFrame { index: index as u64, time, camera, millimetres }))
     });
     Ok(DepthFile { settings, warning, length, read })
@@ -73,16 +78,13 @@ fn steps_between_neighbours(values: &[u16]) -> Option<Vec<u16>> {
 fn list_frames(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in folder.read_dir()? {
-        files.extend(Some(entry?.path()).filter(|file| is_frame(file)));
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        // Hidden files are not frames: macOS leaves a `._NAME.png` beside each one that it copies.
+        files.extend((name.ends_with(".png") && !name.starts_with('.')).then(|| entry.path()));
         ensure!(files.len() <= MOST_FRAMES, "it has more than the limit of {MOST_FRAMES} frames");
     }
     Ok(files)
-}
-
-/// Hidden files are not frames: macOS leaves a `._NAME.png` beside each one that it copies.
-fn is_frame(file: &Path) -> bool {
-    let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    name.ends_with(".png") && !name.starts_with('.')
 }
 
 /// A key that puts `frame2` before `frame10`: each number is padded to one length.

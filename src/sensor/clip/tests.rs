@@ -5,7 +5,6 @@ use png::ColorType::{Grayscale, Rgb};
 use super::*;
 use crate::depth::Camera;
 use crate::sim::scene::{Renderer, Room, Viewpoint};
-use crate::text::Document;
 
 fn png(size: [u32; 2], colour: png::ColorType, value: u16) -> Vec<u8> {
     png_of(size, colour, &vec![value; (size[0] * size[1]) as usize * colour.samples()])
@@ -125,7 +124,7 @@ fn a_wrong_last_frame_is_found_on_opening() {
 fn camera_ini_reads_the_same_however_it_was_saved() {
     let read = |bytes: &[u8]| {
         let intrinsics = CameraIni::parse(&Document::decode("camera.ini", bytes).unwrap()).unwrap();
-        (intrinsics.lens([320, 240]).unwrap(), intrinsics.frames_per_second())
+        (intrinsics.lens([320, 240]).unwrap(), intrinsics.fps.unwrap())
     };
     let clean = read(b"[camera]\nfx = 271\ncx = -2.5\nfps = 15\n");
     assert_eq!((clean.0.fy, clean.0.cx, clean.1), (271.0, -2.5, 15.0));

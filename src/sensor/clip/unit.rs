@@ -1,7 +1,6 @@
 //! What the values in a clip's PNG files mean.
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::str::FromStr;
 
 use super::steps_between_neighbours;
@@ -14,11 +13,13 @@ const NO_RAW_READING: u16 = 2047;
 const FEWEST_LEVELS: usize = 16;
 
 /// Read and displayed as `unit` in `camera.ini`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, derive_more::Display)]
 pub enum DepthUnit {
     /// So many values make a metre.
+    #[display("1/{_0}")]
     PerMetre(f64),
     /// A first-generation Kinect's 11-bit disparities.
+    #[display("raw")]
     Raw,
 }
 
@@ -43,7 +44,7 @@ impl DepthUnit {
         let steps = steps_between_neighbours(values)?;
         let is_shifted =
             10 * steps.iter().filter(|step| step.is_multiple_of(8)).count() > 9 * steps.len();
-        let factor = (2..=16).rev().find(|&it| divides_levels(it) || (it == 8 && is_shifted))?;
+        let factor = (2..=16).rev().find(|&n| divides_levels(n) || (n == 8 && is_shifted))?;
         Some(Self::PerMetre(1000.0 * f64::from(factor)))
     }
 
@@ -64,9 +65,8 @@ impl DepthUnit {
         match self {
             Self::MILLIMETRE => {}
             Self::PerMetre(count) => {
-                values
-                    .iter_mut()
-                    .for_each(|value| *value = scaled(*value, (1000.0 / count) as f32));
+                let scale = (1000.0 / count) as f32;
+                values.iter_mut().for_each(|value| *value = scaled(*value, scale));
             }
             Self::Raw => {
                 let table = DepthTable::new(&Optics::TYPICAL);
@@ -80,15 +80,6 @@ impl DepthUnit {
 
 fn could_be_raw(values: &[u16]) -> bool {
     values.iter().all(|&value| value <= 1100 || value == NO_RAW_READING)
-}
-
-impl fmt::Display for DepthUnit {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::PerMetre(count) => write!(formatter, "1/{count}"),
-            Self::Raw => formatter.write_str("raw"),
-        }
-    }
 }
 
 impl FromStr for DepthUnit {

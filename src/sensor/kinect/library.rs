@@ -33,10 +33,8 @@ pub struct FrameMode {
 pub struct Registration {
     colour_mapping: [i32; 29],
     padding_lines: [u16; 3],
-    pub emitter_distance: f32,
-    colour_camera_distance: f32,
-    pub reference_distance: f32,
-    pub reference_pixel_size: f32,
+    /// The distances to the projector, the colour camera and the reference plane, and a pixel's size.
+    pub zero_plane: [f32; 4],
     pub constant_shift: f64,
     tables: [*mut c_void; 3],
 }
@@ -74,7 +72,7 @@ mod tests {
     #[test]
     fn the_structures_have_the_headers_layout() {
         assert_eq!(size_of::<FrameMode>(), 24);
-        assert_eq!(std::mem::offset_of!(Registration, emitter_distance), 124);
+        assert_eq!(std::mem::offset_of!(Registration, zero_plane), 124);
         #[cfg(target_pointer_width = "64")]
         assert_eq!(std::mem::offset_of!(Registration, constant_shift), 144);
     }

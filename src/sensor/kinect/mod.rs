@@ -1,9 +1,7 @@
 //! A Kinect v1, through libfreenect.
 
-#[allow(unsafe_code, reason = "the C boundary")]
 mod library;
 mod log_lines;
-#[allow(unsafe_code, reason = "the C boundary")]
 mod stream;
 
 use super::camera::usb::UsbDevice;

@@ -65,7 +65,7 @@ struct DepthStream {
 unsafe impl Send for DepthStream {}
 
 impl CameraLibrary for Library {
-    fn open_camera(&self) -> Result<Option<Connection>> {
+    fn open(&self, _file: Option<&CStr>) -> Result<Option<Connection>> {
         take_log();
         let mut context = null_mut();
         // SAFETY: a null USB context asks the library to make its own.
@@ -103,20 +103,14 @@ impl CameraLibrary for Library {
 
 impl DepthStream {
     fn own_optics(&self) -> Option<Optics> {
-        let (copy, destroy) =
-            self.library.copy_registration.zip(self.library.destroy_registration)?;
+        let (copy, destroy) = (self.library.copy_registration?, self.library.destroy_registration?);
         // SAFETY: the device is open. Destroying frees the copy's tables and leaves its numbers.
-        let unit = unsafe {
+        unsafe {
             let mut unit = copy(self.device);
             destroy(&mut unit);
-            unit
-        };
-        Optics::of_unit(
-            unit.emitter_distance.into(),
-            unit.reference_distance.into(),
-            unit.reference_pixel_size.into(),
-            unit.constant_shift,
-        )
+            let [baseline, _, distance, pixel_size] = unit.zero_plane.map(f64::from);
+            Optics::of_unit(baseline, distance, pixel_size, unit.constant_shift)
+        }
     }
 
     fn start(&mut self) -> Result<()> {

@@ -6,9 +6,15 @@
 use std::ffi::{CStr, CString, c_int};
 use std::ptr::null_mut;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::library::{self, Handle, Library, VideoMode};
+
+/// A file plays once, at the speed -1, which reads each frame when it is asked for. At 0, "fastest",
+/// frames are dropped.
+const PLAYBACK: [(c_int, u32); 2] =
+    [(library::PLAYBACK_SPEED, (-1_f32).to_bits()), (library::PLAYBACK_REPEATS, 0)];
+const IF_UNPLAYABLE: &str = "\n  It may be cut short, or no recording by OpenNI. Copy it again.";
 
 /// The first camera in the library's list.
 pub struct Listed {
@@ -19,7 +25,7 @@ pub struct Listed {
 }
 
 impl Listed {
-    /// Whether it has gone from a list that now begins so. In a longer one it may have moved down.
+    /// Whether it was unplugged, given the list's new first entry. In a longer list it may have moved.
     fn is_gone_from(&self, first: Option<&Self>) -> bool {
         first.is_none_or(|first| first.uri != self.uri && first.cameras <= self.cameras)
     }
@@ -33,35 +39,25 @@ pub struct Device {
 }
 
 impl Device {
-    /// The library has been initialised.
-    fn open(library: &Library, uri: &CStr) -> Result<Self> {
+    /// The recording, or else the first camera if there is one.
+    pub fn open(oni: &Library, file: Option<&CStr>) -> Result<Option<Self>> {
+        // SAFETY: it has no preconditions. After the first call, it only counts.
+        oni.check(unsafe { (oni.Initialize)(library::API_VERSION) })?;
+        let camera = if file.is_none() { first_listed(oni)? } else { None };
+        let Some(uri) = file.or(camera.as_ref().map(|camera| &*camera.uri)) else {
+            return Ok(None);
+        };
         let mut handle = null_mut();
         // SAFETY: the name is a C string.
-        library.check(unsafe { (library.DeviceOpen)(uri.as_ptr(), &mut handle) })?;
-        Ok(Self { library: library.clone(), handle, camera: None })
-    }
-
-    pub fn first_camera(library: &Library) -> Result<Option<Self>> {
-        initialise(library)?;
-        let Some(camera) = first_listed(library)? else { return Ok(None) };
-        let mut device = Self::open(library, &camera.uri)?;
-        device.camera = Some(camera);
-        Ok(Some(device))
-    }
-
-    pub fn from_file(library: &Library, file: &CStr) -> Result<Self> {
-        /// Each frame is read when it is asked for. At 0, "fastest", frames are dropped.
-        const MANUAL: f32 = -1.0;
-        initialise(library)?;
-        let device = Self::open(library, file)?;
-        let settings =
-            [(library::PLAYBACK_SPEED, MANUAL.to_bits()), (library::PLAYBACK_REPEATS, 0)];
-        for (property, value) in settings {
-            let set = library.DeviceSetProperty;
+        let opened = oni.check(unsafe { (oni.DeviceOpen)(uri.as_ptr(), &mut handle) });
+        opened.map_err(|error| anyhow!("{error}{}", file.map_or("", |_| IF_UNPLAYABLE)))?;
+        let device = Self { library: oni.clone(), handle, camera };
+        for (property, value) in PLAYBACK.into_iter().filter(|_| file.is_some()) {
+            let value = (&raw const value).cast();
             // SAFETY: the device is open, and each value has the property's type, of four bytes.
-            library.check(unsafe { set(device.handle, property, (&raw const value).cast(), 4) })?;
+            oni.check(unsafe { (oni.DeviceSetProperty)(handle, property, value, 4) })?;
         }
-        Ok(device)
+        Ok(Some(device))
     }
 
     pub fn is_unplugged(&self) -> Result<bool> {
@@ -85,11 +81,6 @@ impl Drop for Device {
         // SAFETY: its stream has been destroyed, and the handle is not used again.
         unsafe { (self.library.DeviceClose)(self.handle) };
     }
-}
-
-fn initialise(library: &Library) -> Result<()> {
-    // SAFETY: it has no preconditions. After the first call, it only counts.
-    library.check(unsafe { (library.Initialize)(library::API_VERSION) })
 }
 
 fn first_listed(library: &Library) -> Result<Option<Listed>> {

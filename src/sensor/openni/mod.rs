@@ -1,20 +1,12 @@
 //! The Xtion and its kin, and `.oni` recordings, through OpenNI2.
 
-#[allow(unsafe_code, reason = "the C boundary")]
 mod device;
-#[allow(unsafe_code, reason = "the C boundary")]
 mod library;
-#[allow(unsafe_code, reason = "the C boundary")]
 mod stream;
 
-use std::ffi::CStr;
-
-use anyhow::{Result, anyhow};
-
-use self::device::Device;
 use self::library::Library;
 use super::camera::usb::UsbDevice;
-use super::camera::{Backend, CameraLibrary, Connection, OpenError};
+use super::camera::{Backend, OpenError};
 use crate::depth::Sensor;
 
 pub const BACKEND: Backend = Backend {
@@ -57,18 +49,6 @@ fn recognise(device: &UsbDevice) -> Option<OpenError> {
                 .into(),
         )),
         _ => None,
-    }
-}
-
-impl CameraLibrary for Library {
-    fn open_camera(&self) -> Result<Option<Connection>> {
-        Device::first_camera(self)?.map(stream::open).transpose()
-    }
-
-    fn open_recording(&self, file: &CStr) -> Result<Connection> {
-        stream::open(Device::from_file(self, file).map_err(|error| {
-            anyhow!("{error}\n  It may be cut short, or no recording by OpenNI. Copy it again.")
-        })?)
     }
 }
 

@@ -1,15 +1,15 @@
 //! One opening of a device's depth stream.
 
-use std::ffi::c_int;
+use std::ffi::{CStr, c_int};
 use std::ptr::null_mut;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::device::Device;
-use super::library::{self, Frame, Handle, VideoMode};
+use super::library::{self, Frame, Handle, Library, VideoMode};
 use crate::depth::{Camera, DepthFrame};
-use crate::sensor::camera::Connection;
 use crate::sensor::camera::pixels::Pixels;
+use crate::sensor::camera::{CameraLibrary, Connection};
 use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source};
 
 struct DepthStream {
@@ -18,15 +18,21 @@ struct DepthStream {
     /// Radians across and down, if the device tells them.
     field_of_view: Option<[f64; 2]>,
     is_mirrored: bool,
-    /// Of a file. The library gives no other sign of its end.
+    /// The frames of a file that are still unread. The library gives no other sign of its end.
     frames_left: Option<c_int>,
 }
 
 // SAFETY: the library's handles may be used from any thread.
 unsafe impl Send for DepthStream {}
 
-pub fn open(device: Device) -> Result<Connection> {
-    let (oni, modes, mut handle) = (device.library.clone(), device.depth_modes(), null_mut());
+impl CameraLibrary for Library {
+    fn open(&self, file: Option<&CStr>) -> Result<Option<Connection>> {
+        Device::open(self, file)?.map(|device| start(self, device)).transpose()
+    }
+}
+
+fn start(oni: &Library, device: Device) -> Result<Connection> {
+    let (modes, mut handle) = (device.depth_modes(), null_mut());
     ensure!(!modes.is_empty(), "it has no depth stream");
     let model = device.camera.as_ref().map(|camera| camera.model.clone());
     // SAFETY: the device is open.
@@ -71,30 +77,37 @@ impl DepthStream {
     }
 
     fn set<T: Copy>(&self, property: c_int, value: T) {
-        let (oni, size) = (&self.device.library, size_of::<T>() as c_int);
+        let (set, size) = (self.device.library.StreamSetProperty, size_of::<T>() as c_int);
         // SAFETY: the stream is live, and the library reads no more than `size` bytes.
-        let status = unsafe {
-            (oni.StreamSetProperty)(self.handle, property, (&raw const value).cast(), size)
-        };
-        if let Err(error) = oni.check(status) {
+        let status = unsafe { set(self.handle, property, (&raw const value).cast(), size) };
+        if let Err(error) = self.device.library.check(status) {
             log::debug!("OpenNI2 refuses property {property}: {error}");
         }
     }
 
+    /// The library puts the optical axis in the middle of the whole image, of which a frame may be
+    /// a cropped part.
     fn convert(&self, frame: &Frame, bytes: &[u8]) -> Result<DepthFrame> {
-        let pixels = Pixels {
-            bytes,
-            stride: frame.stride,
-            camera: lens(frame, self.field_of_view, self.is_mirrored)?,
-            metres_per_unit: match frame.mode.format {
-                library::DEPTH_1_MM => 1e-3,
-                library::DEPTH_100_UM => 1e-4,
-                other => bail!("its pixel format, {other}, is not one of distances"),
-            },
-            is_mirrored: self.is_mirrored,
-            seconds: frame.microseconds as f64 / 1e6,
+        let (size, is_mirrored) = ([frame.width, frame.height], self.is_mirrored);
+        let (whole, corner) = match frame.is_cropped {
+            0 => (size, [0; 2]),
+            _ => ([frame.mode.width, frame.mode.height], frame.crop_origin),
         };
-        pixels.to_frame()
+        let [size, whole, [left, top]] = [size, whole, corner].map(|pair| pair.map(f64::from));
+        let left = if is_mirrored { whole[0] - size[0] - left } else { left };
+        let [fx, fy] = match self.field_of_view {
+            Some(angles) => [0, 1].map(|axis| whole[axis] / (2.0 * (angles[axis] / 2.0).tan())),
+            None => [assumed_lens(whole.map(|pixels| pixels as usize))?.fx; 2],
+        };
+        let (cx, cy) = (whole[0] / 2.0 - left, whole[1] / 2.0 - top);
+        let camera = Camera { width: size[0] as usize, height: size[1] as usize, fx, fy, cx, cy };
+        let metres_per_unit = match frame.mode.format {
+            library::DEPTH_1_MM => 1e-3,
+            library::DEPTH_100_UM => 1e-4,
+            other => bail!("its pixel format, {other}, is not one of distances"),
+        };
+        let (stride, seconds) = (frame.stride, frame.microseconds as f64 / 1e6);
+        Pixels { bytes, stride, camera, metres_per_unit, is_mirrored, seconds }.to_frame()
     }
 }
 
@@ -106,27 +119,6 @@ fn better_mode(present: Option<VideoMode>, offered: &[VideoMode]) -> Option<Vide
     }
     let cost = |mode: &VideoMode| (mode.fps < 30, mode.fps.abs_diff(30), mode.width.abs_diff(640));
     offered.iter().copied().filter(is_millimetres).min_by_key(cost)
-}
-
-/// The lens of the frame once it is not mirrored. The library puts the axis in the middle of the
-/// whole image, of which a frame may be a part.
-fn lens(frame: &Frame, field_of_view: Option<[f64; 2]>, is_mirrored: bool) -> Result<Camera> {
-    let [width, height] = [frame.width, frame.height].map(f64::from);
-    let (whole, [mut left, top]) = match frame.is_cropped {
-        0 => ([width, height], [0.0; 2]),
-        _ => {
-            ([frame.mode.width, frame.mode.height].map(f64::from), frame.crop_origin.map(f64::from))
-        }
-    };
-    if is_mirrored {
-        left = whole[0] - width - left;
-    }
-    let [fx, fy] = match field_of_view {
-        Some(angles) => [0, 1].map(|axis| whole[axis] / (2.0 * (angles[axis] / 2.0).tan())),
-        None => [assumed_lens(whole.map(|pixels| pixels as usize))?.fx; 2],
-    };
-    let (cx, cy) = (whole[0] / 2.0 - left, whole[1] / 2.0 - top);
-    Ok(Camera { width: width as usize, height: height as usize, fx, fy, cx, cy })
 }
 
 /// For a driver or a file that gives no field of view.

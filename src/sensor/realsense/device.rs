@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_int};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::library::{self, Handle, Library, Owned};
 use crate::sensor::camera::library::string;
@@ -11,9 +11,13 @@ use crate::sensor::camera::library::string;
 /// whatever the user's `realsense-config.json` says. Releases that cannot take them have no DDS.
 const NO_NETWORK: &CStr = cr#"{"dds":{"enabled":false}}"#;
 
+/// Width, height and frames a second.
+type Format = [c_int; 3];
+
 pub struct Device {
     pub library: Library,
     pub is_file: bool,
+    pub mode: DepthMode,
     device: Owned,
     context: Owned,
 }
@@ -27,120 +31,90 @@ pub struct DepthMode {
     pub sensor: Owned,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Format {
-    pub width: c_int,
-    pub height: c_int,
-    pub fps: c_int,
-}
-
-impl Format {
-    /// The least is best: 30 frames a second or just over, then the nearest to the 848×480 at
-    /// which a D400 measures best.
-    fn cost(self) -> (bool, u32, u64) {
-        let pixels = i64::from(self.width) * i64::from(self.height);
-        (self.fps < 30, self.fps.abs_diff(30), pixels.abs_diff(848 * 480))
-    }
-}
-
-fn new_context(rs: &Library) -> Result<Owned> {
-    let version = rs.api_version();
-    // SAFETY: the settings are a C string.
-    rs.own(rs.delete_context, |error| unsafe {
-        match rs.create_context_ex {
-            Some(create) => create(version, NO_NETWORK.as_ptr(), error),
-            None => (rs.create_context)(version, error),
-        }
-    })
-}
-
 impl Device {
-    /// The first that measures depth, which a tracking camera does not.
-    pub fn first_camera(rs: &Library) -> Result<Option<Self>> {
-        let mut context = new_context(rs)?;
-        // SAFETY: each handle is live, and the index is within the list.
+    /// The recording, or else the first camera that measures depth, which a tracking camera does not.
+    pub fn open(rs: &Library, file: Option<&CStr>) -> Result<Option<Self>> {
+        let (version, library, is_file) = (rs.api_version(), rs.clone(), file.is_some());
+        // SAFETY: each handle is live, each text is a C string, and the index is within the list.
         unsafe {
+            let context = rs.own(rs.delete_context, |error| match rs.create_context_ex {
+                Some(create) => create(version, NO_NETWORK.as_ptr(), error),
+                None => (rs.create_context)(version, error),
+            })?;
+            if let Some(file) = file {
+                let add = |error| (rs.context_add_device)(context.handle, file.as_ptr(), error);
+                let device = rs.own(rs.delete_device, add).map_err(|error| {
+                    anyhow!(
+                        "{error}\n  It must be a whole recording by the RealSense SDK, and not one by \
+                         ROS. This is librealsense {}, and a .db3 needs a newer one than 2.56.",
+                        rs.version()
+                    )
+                })?;
+                // It then waits for each frame to be taken.
+                rs.call(|error| (rs.playback_device_set_real_time)(device.handle, 0, error))?;
+                let mode = best_mode(rs, &device)?;
+                return Ok(mode.map(|mode| Self { library, is_file, mode, device, context }));
+            }
             let list = rs.own(rs.delete_device_list, |e| (rs.query_devices)(context.handle, e))?;
             for index in 0..rs.call(|e| (rs.get_device_count)(list.handle, e))? {
                 let device =
                     rs.own(rs.delete_device, |e| (rs.create_device)(list.handle, index, e))?;
-                let camera = Self { library: rs.clone(), is_file: false, device, context };
-                if camera.depth_mode()?.is_some() {
-                    return Ok(Some(camera));
+                if let Some(mode) = best_mode(rs, &device)? {
+                    return Ok(Some(Self { library, is_file, mode, device, context }));
                 }
-                context = camera.context;
             }
         }
         Ok(None)
     }
 
-    pub fn from_file(rs: &Library, file: &CStr) -> Result<Self> {
-        let context = new_context(rs)?;
-        // SAFETY: each handle is live, and the name is a C string.
-        unsafe {
-            let add = |error| (rs.context_add_device)(context.handle, file.as_ptr(), error);
-            let device = rs.own(rs.delete_device, add)?;
-            // It then waits for each frame to be taken.
-            rs.call(|error| (rs.playback_device_set_real_time)(device.handle, 0, error))?;
-            Ok(Self { library: rs.clone(), is_file: true, device, context })
-        }
-    }
-
+    /// `None` if the device does not tell that.
     pub fn info(&self, which: c_int) -> Option<String> {
         let (rs, device) = (&self.library, self.device.handle);
         // SAFETY: the device is live, and its texts last as long as it does.
-        unsafe {
-            rs.call(|e| (rs.supports_device_info)(device, which, e))
-                .ok()
-                .filter(|&has| has != 0)?;
-            rs.call(|e| (rs.get_device_info)(device, which, e)).ok().map(|text| string(text))
-        }
+        unsafe { rs.call(|e| (rs.get_device_info)(device, which, e)).ok().map(|text| string(text)) }
     }
 
-    pub fn is_connected(&self) -> Result<bool> {
-        let rs = &self.library;
+    /// Whether a file has stopped playing, or a camera is unplugged.
+    pub fn has_ended(&self) -> Result<bool> {
+        let (rs, device, context) = (&self.library, self.device.handle, self.context.handle);
         // SAFETY: each handle is live.
         unsafe {
-            let list =
-                rs.own(rs.delete_device_list, |e| (rs.query_devices)(self.context.handle, e))?;
-            Ok(rs.call(|e| (rs.device_list_contains)(list.handle, self.device.handle, e))? != 0)
+            if self.is_file {
+                let status = rs.call(|e| (rs.playback_device_get_current_status)(device, e))?;
+                return Ok(status == library::PLAYBACK_STOPPED);
+            }
+            let list = rs.own(rs.delete_device_list, |e| (rs.query_devices)(context, e))?;
+            Ok(rs.call(|e| (rs.device_list_contains)(list.handle, device, e))? == 0)
         }
     }
+}
 
-    pub fn has_stopped_playing(&self) -> bool {
-        let rs = &self.library;
-        // SAFETY: the device is live. One that is no file gives an error.
-        let status =
-            rs.call(|e| unsafe { (rs.playback_device_get_current_status)(self.device.handle, e) });
-        status.is_ok_and(|status| status == library::PLAYBACK_STOPPED)
-    }
-
-    /// The best that it has, if it measures depth.
-    pub fn depth_mode(&self) -> Result<Option<DepthMode>> {
-        let rs = &self.library;
-        // SAFETY: each handle is live, and each index is within its list.
-        unsafe {
-            let list =
-                rs.own(rs.delete_sensor_list, |e| (rs.query_sensors)(self.device.handle, e))?;
-            for index in 0..rs.call(|e| (rs.get_sensors_count)(list.handle, e))? {
-                let sensor =
-                    rs.own(rs.delete_sensor, |e| (rs.create_sensor)(list.handle, index, e))?;
-                let profiles = rs.own(rs.delete_stream_profiles_list, |e| {
-                    (rs.get_stream_profiles)(sensor.handle, e)
-                })?;
-                let mut offered = Vec::new();
-                for index in 0..rs.call(|e| (rs.get_stream_profiles_count)(profiles.handle, e))? {
-                    let profile =
-                        rs.call(|e| (rs.get_stream_profile)(profiles.handle, index, e))?;
-                    offered.extend(depth_format(rs, profile)?.map(|format| (profile, format)));
-                }
-                if let Some(&(profile, format)) = offered.iter().min_by_key(|it| it.1.cost()) {
-                    return Ok(Some(DepthMode { profile, format, _profiles: profiles, sensor }));
-                }
+/// `None` if the device measures no depth.
+fn best_mode(rs: &Library, device: &Owned) -> Result<Option<DepthMode>> {
+    // SAFETY: each handle is live, and each index is within its list.
+    unsafe {
+        let list = rs.own(rs.delete_sensor_list, |e| (rs.query_sensors)(device.handle, e))?;
+        for index in 0..rs.call(|e| (rs.get_sensors_count)(list.handle, e))? {
+            let sensor = rs.own(rs.delete_sensor, |e| (rs.create_sensor)(list.handle, index, e))?;
+            let list_profiles = |error| (rs.get_stream_profiles)(sensor.handle, error);
+            let profiles = rs.own(rs.delete_stream_profiles_list, list_profiles)?;
+            let mut offered = Vec::new();
+            for index in 0..rs.call(|e| (rs.get_stream_profiles_count)(profiles.handle, e))? {
+                let profile = rs.call(|e| (rs.get_stream_profile)(profiles.handle, index, e))?;
+                offered.extend(depth_format(rs, profile)?.map(|format| (profile, format)));
+            }
+            if let Some(&(profile, format)) = offered.iter().min_by_key(|mode| cost(&mode.1)) {
+                return Ok(Some(DepthMode { profile, format, _profiles: profiles, sensor }));
             }
         }
-        Ok(None)
     }
+    Ok(None)
+}
+
+/// The least is best: 30 frames a second or just over, then the nearest to the 848×480 at which a
+/// D400 measures best.
+fn cost(&[width, height, fps]: &Format) -> (bool, u32, u64) {
+    (fps < 30, fps.abs_diff(30), (i64::from(width) * i64::from(height)).abs_diff(848 * 480))
 }
 
 /// `None` for a profile of anything but 16-bit depth.
@@ -158,7 +132,7 @@ unsafe fn depth_format(rs: &Library, profile: Handle) -> Result<Option<Format>> 
         }
         rs.call(|e| (rs.get_video_stream_resolution)(profile, &mut width, &mut height, e))?;
     }
-    Ok(Some(Format { width, height, fps }))
+    Ok(Some([width, height, fps]))
 }
 
 #[cfg(test)]
@@ -167,10 +141,7 @@ mod tests {
 
     #[test]
     fn the_rate_matters_more_than_the_size() {
-        let best = |offered: &[[c_int; 3]]| {
-            let cost = |&[width, height, fps]: &[c_int; 3]| Format { width, height, fps }.cost();
-            offered.iter().copied().min_by_key(cost).unwrap()
-        };
+        let best = |offered: &[Format]| offered.iter().copied().min_by_key(cost).unwrap();
         let usb_3 =
             [[1280, 720, 30], [848, 480, 90], [848, 480, 30], [640, 480, 30], [848, 100, 300]];
         assert_eq!(best(&usb_3), [848, 480, 30]);

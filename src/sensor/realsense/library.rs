@@ -16,6 +16,7 @@ pub const PLAYBACK_STOPPED: c_int = 3;
 /// Any of the library's opaque objects.
 pub type Handle = *mut c_void;
 type ErrorOut = *mut Handle;
+type Deleter = unsafe extern "C" fn(Handle);
 
 /// `rs2_intrinsics`.
 #[repr(C)]
@@ -48,7 +49,6 @@ functions! {
         create_device(Handle, c_int, ErrorOut) -> Handle;
         delete_device(Handle);
         get_device_info(Handle, c_int, ErrorOut) -> *const c_char;
-        supports_device_info(Handle, c_int, ErrorOut) -> c_int;
         playback_device_set_real_time(Handle, c_int, ErrorOut);
         playback_device_get_current_status(Handle, ErrorOut) -> c_int;
         query_sensors(Handle, ErrorOut) -> Handle;
@@ -103,20 +103,14 @@ impl Library {
             return Ok(result);
         }
         // SAFETY: the library made this error, whose text is copied before it is freed.
-        let message = unsafe {
-            let message = string((self.get_error_message)(error));
-            (self.free_error)(error);
-            message
-        };
-        bail!(message)
+        unsafe {
+            let error = Owned { handle: error, delete: self.free_error };
+            bail!(string((self.get_error_message)(error.handle)))
+        }
     }
 
     /// Makes a call that gives an object, which `delete` will be given in the end.
-    pub fn own(
-        &self,
-        delete: unsafe extern "C" fn(Handle),
-        create: impl FnOnce(ErrorOut) -> Handle,
-    ) -> Result<Owned> {
+    pub fn own(&self, delete: Deleter, create: impl FnOnce(ErrorOut) -> Handle) -> Result<Owned> {
         let handle = self.call(create)?;
         ensure!(!handle.is_null(), "librealsense gave nothing");
         Ok(Owned { handle, delete })
@@ -125,7 +119,7 @@ impl Library {
 
 pub struct Owned {
     pub handle: Handle,
-    delete: unsafe extern "C" fn(Handle),
+    delete: Deleter,
 }
 
 // SAFETY: the library's objects may be used from any thread.

@@ -3,21 +3,15 @@
 //! It drives the depth sensor itself and not a pipeline, which would drop a file's first frames,
 //! and wait 15 s inside one call for a camera that was unplugged.
 
-#[allow(unsafe_code, reason = "the C boundary")]
 mod device;
-#[allow(unsafe_code, reason = "the C boundary")]
 mod library;
-#[allow(unsafe_code, reason = "the C boundary")]
 mod stream;
 
-use std::ffi::CStr;
+use anyhow::ensure;
 
-use anyhow::{Result, anyhow, ensure};
-
-use self::device::Device;
 use self::library::Library;
 use super::camera::usb::PERMISSION_ADVICE;
-use super::camera::{Backend, CameraLibrary, Connection, OpenError};
+use super::camera::{Backend, OpenError};
 use crate::depth::Sensor;
 
 pub const BACKEND: Backend = Backend {
@@ -53,22 +47,6 @@ pub const BACKEND: Backend = Backend {
     if_absent: "Plug it into a USB 3 port.",
     if_busy: ", such as the RealSense Viewer",
 };
-
-impl CameraLibrary for Library {
-    fn open_camera(&self) -> Result<Option<Connection>> {
-        Device::first_camera(self)?.map(stream::open).transpose()
-    }
-
-    fn open_recording(&self, file: &CStr) -> Result<Connection> {
-        stream::open(Device::from_file(self, file).map_err(|error| {
-            anyhow!(
-                "{error}\n  It must be a whole recording by the RealSense SDK, and not one by ROS. \
-                 This is librealsense {}, and a .db3 needs a newer one than 2.56.",
-                self.version()
-            )
-        })?)
-    }
-}
 
 #[cfg(test)]
 mod tests {

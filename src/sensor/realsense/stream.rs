@@ -1,22 +1,22 @@
 //! One opening of a device's depth sensor.
 
+use std::ffi::CStr;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use super::device::{DepthMode, Device, Format};
-use super::library::{self, Intrinsics, Owned};
+use super::device::Device;
+use super::library::{self, Intrinsics, Library, Owned};
 use crate::depth::{Camera, DepthFrame};
-use crate::sensor::camera::Connection;
 use crate::sensor::camera::pixels::Pixels;
+use crate::sensor::camera::{CameraLibrary, Connection};
 use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source};
 
 struct DepthStream {
     camera: Camera,
     /// Holds one frame: a camera's newest, or a file's next.
     queue: Owned,
-    mode: DepthMode,
     device: Device,
     /// A file's latest frame. The library frees its pool of frames when a file ends or is stopped,
     /// even while another thread is giving one back, unless a frame of it is still held. This one
@@ -29,29 +29,29 @@ unsafe impl Send for DepthStream {}
 // SAFETY: the library locks its queues and sensors.
 unsafe impl Sync for DepthStream {}
 
-pub fn open(device: Device) -> Result<Connection> {
-    let mode =
-        device.depth_mode()?.context("it has no depth stream\n  Record it with depth, in Z16.")?;
-    let rs = device.library.clone();
-    let (sensor, profile, mut lens) = (mode.sensor.handle, mode.profile, Intrinsics::default());
-    let Format { width, height, fps } = mode.format;
-    let usb = device.info(library::INFO_USB_VERSION).unwrap_or_default();
-    let warning = (usb.starts_with('2') && !device.is_file).then_some(format!(
-        "the RealSense is on USB 2, and gives {width}×{height} at {fps} frames a second\n  \
-         It measures better with a USB 3 port and cable."
-    ));
-    let model = device.info(library::INFO_NAME);
-    // SAFETY: each handle is live, and the queue outlives the streaming, which `drop` ends.
-    unsafe {
-        rs.call(|error| (rs.get_video_stream_intrinsics)(profile, &mut lens, error))?;
-        let [fx, fy, cx, cy] = [lens.fx, lens.fy, lens.ppx, lens.ppy].map(f64::from);
-        let camera = Camera { width: width as usize, height: height as usize, fx, fy, cx, cy };
-        log::debug!("librealsense {}: {:?}, {camera:?}", rs.version(), mode.format);
-        let queue = rs.own(rs.delete_frame_queue, |error| (rs.create_frame_queue)(1, error))?;
-        rs.call(|error| (rs.open)(sensor, profile, error))?;
-        let stream = Box::new(DepthStream { camera, queue, mode, device, held: None });
-        rs.call(|error| (rs.start_queue)(sensor, stream.queue.handle, error))?;
-        Ok(Connection { stream, model, warning })
+impl CameraLibrary for Library {
+    fn open(&self, file: Option<&CStr>) -> Result<Option<Connection>> {
+        let Some(device) = Device::open(self, file)? else { return Ok(None) };
+        let (rs, sensor, profile) = (self, device.mode.sensor.handle, device.mode.profile);
+        let ([width, height, fps], mut lens) = (device.mode.format, Intrinsics::default());
+        let usb = device.info(library::INFO_USB_VERSION).unwrap_or_default();
+        let warning = (usb.starts_with('2') && !device.is_file).then_some(format!(
+            "the RealSense is on USB 2, and gives {width}×{height} at {fps} frames a second\n  \
+             It measures better with a USB 3 port and cable."
+        ));
+        let model = device.info(library::INFO_NAME);
+        // SAFETY: each handle is live, and the queue outlives the streaming, which `drop` ends.
+        unsafe {
+            rs.call(|error| (rs.get_video_stream_intrinsics)(profile, &mut lens, error))?;
+            let [fx, fy, cx, cy] = [lens.fx, lens.fy, lens.ppx, lens.ppy].map(f64::from);
+            let camera = Camera { width: width as usize, height: height as usize, fx, fy, cx, cy };
+            log::debug!("librealsense {}: {fps} frames a second, {camera:?}", rs.version());
+            let queue = rs.own(rs.delete_frame_queue, |error| (rs.create_frame_queue)(1, error))?;
+            rs.call(|error| (rs.open)(sensor, profile, error))?;
+            let stream = Box::new(DepthStream { camera, queue, device, held: None });
+            rs.call(|error| (rs.start_queue)(sensor, stream.queue.handle, error))?;
+            Ok(Some(Connection { stream, model, warning }))
+        }
     }
 }
 
@@ -88,9 +88,9 @@ impl DepthStream {
 impl Source for DepthStream {
     fn read(&mut self, _now: f64) -> Result<ReadOutcome> {
         // A file stops before its last frame leaves the queue, so this is asked before the wait.
-        let has_stopped = self.device.is_file && self.device.has_stopped_playing();
+        let has_stopped = self.device.is_file && self.device.has_ended()?;
         let Some(frame) = self.wait(READ_TIMEOUT.as_millis() as u32)? else {
-            let is_over = has_stopped || !(self.device.is_file || self.device.is_connected()?);
+            let is_over = has_stopped || (!self.device.is_file && self.device.has_ended()?);
             return Ok(if is_over { ReadOutcome::End } else { ReadOutcome::NotYet });
         };
         let converted = self.convert(&frame);
@@ -102,23 +102,19 @@ impl Source for DepthStream {
 impl Drop for DepthStream {
     fn drop(&mut self) {
         // Stopping a file waits for the frame that the library is putting in our full queue.
-        let (stream, has_stopped) = (&*self, AtomicBool::new(false));
+        let (stream, is_drained) = (&*self, AtomicBool::new(!self.device.is_file));
         std::thread::scope(|scope| {
-            let drain = || {
-                while !has_stopped.load(Ordering::Relaxed) {
+            scope.spawn(|| {
+                while !is_drained.load(Ordering::Relaxed) {
                     drop(stream.wait(5));
                 }
-            };
-            if stream.device.is_file {
-                scope.spawn(drain);
+            });
+            let (rs, sensor) = (&stream.device.library, stream.device.mode.sensor.handle);
+            for end in [rs.stop, rs.close] {
+                // SAFETY: the sensor is live. One that has stopped or gone only gives an error.
+                let _ = rs.call(|error| unsafe { end(sensor, error) });
             }
-            let (rs, sensor) = (&stream.device.library, stream.mode.sensor.handle);
-            // SAFETY: the sensor is live. One that has stopped or gone only gives an error.
-            unsafe {
-                let _ = rs.call(|error| (rs.stop)(sensor, error));
-                let _ = rs.call(|error| (rs.close)(sensor, error));
-            }
-            has_stopped.store(true, Ordering::Relaxed);
+            is_drained.store(true, Ordering::Relaxed);
         });
     }
 }

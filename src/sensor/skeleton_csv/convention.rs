@@ -1,6 +1,5 @@
 //! The axes and units in which another program wrote a table, and turning them into ours.
 
-use std::fmt;
 use std::str::FromStr;
 
 use strum::VariantArray;
@@ -20,14 +19,9 @@ enum Direction {
     Towards,
 }
 
-impl Direction {
-    fn vector(self) -> Vec3 {
-        Vec3::ith(self as usize / 2, if (self as usize).is_multiple_of(2) { 1.0 } else { -1.0 })
-    }
-}
-
 /// Where a table's x, y and z point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, derive_more::Display)]
+#[display("{},{},{}", _0[0], _0[1], _0[2])]
 pub struct Axes([Direction; 3]);
 
 impl Axes {
@@ -35,24 +29,22 @@ impl Axes {
 
     /// All 48, with ours first.
     pub fn all() -> impl Iterator<Item = Self> {
-        let nth = |n: usize| {
-            Self([n % 6, (n / 6 + 2) % 6, (n / 36 + 4) % 6].map(|it| Direction::VARIANTS[it]))
-        };
-        (0..216).map(nth).filter(|axes| axes.handedness() != 0.0)
+        let nth = |n: usize| [n, n / 6 + 2, n / 36 + 4].map(|index| Direction::VARIANTS[index % 6]);
+        (0..216).map(nth).map(Self).filter(|axes| axes.handedness() != 0.0)
     }
 
     pub fn to_camera(self, point: Vec3) -> Vec3 {
         // An unknown coordinate stays one, without spreading to the others.
         let mut turned = Vec3::zeros();
-        for (direction, coordinate) in self.0.iter().zip(&point) {
-            turned[*direction as usize / 2] = coordinate * direction.vector().sum();
+        for (&direction, coordinate) in self.0.iter().zip(&point) {
+            turned[direction as usize / 2] = coordinate * [1.0, -1.0][direction as usize % 2];
         }
         turned
     }
 
     /// 1 for a rotation of ours, -1 for a mirror image, and 0 if two are on one line.
     pub fn handedness(self) -> f64 {
-        let [x, y, z] = self.0.map(Direction::vector);
+        let [x, y, z] = [0, 1, 2].map(|axis| self.to_camera(Vec3::ith(axis, 1.0)));
         x.cross(&y).dot(&z)
     }
 
@@ -62,18 +54,11 @@ impl Axes {
     }
 }
 
-impl fmt::Display for Axes {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{},{},{}", self.0[0], self.0[1], self.0[2])
-    }
-}
-
 impl FromStr for Axes {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let words: Option<Vec<Direction>> =
-            text.split(',').map(|it| it.trim().parse().ok()).collect();
+        let words: Option<Vec<_>> = text.split(',').map(|word| word.trim().parse().ok()).collect();
         let axes = words.and_then(|words| words.try_into().ok()).map(Self);
         axes.filter(|axes| axes.handedness() != 0.0).ok_or(
             "say where x, y and z point, such as right,up,away: one of right and left, one of down \
@@ -82,58 +67,44 @@ impl FromStr for Axes {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, clap::ValueEnum)]
-#[strum(serialize_all = "lowercase")]
+/// Its value is the number of them in a metre.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum LengthUnit {
-    M,
-    Cm,
-    Mm,
+    M = 1,
+    Cm = 100,
+    Mm = 1000,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, clap::ValueEnum)]
-#[strum(serialize_all = "lowercase")]
+/// Its value is the number of them in a second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum TimeUnit {
-    S,
-    Ms,
-    Us,
-    Ns,
-}
-
-impl LengthUnit {
-    pub fn per_metre(self) -> f64 {
-        [1.0, 100.0, 1000.0][self as usize]
-    }
-
-    pub fn name(self) -> &'static str {
-        ["metres", "centimetres", "millimetres"][self as usize]
-    }
-}
-
-impl TimeUnit {
-    pub fn per_second(self) -> f64 {
-        [1.0, 1e3, 1e6, 1e9][self as usize]
-    }
-
-    pub fn name(self) -> &'static str {
-        ["seconds", "milliseconds", "microseconds", "nanoseconds"][self as usize]
-    }
+    S = 1,
+    Ms = 1000,
+    Us = 1_000_000,
+    Ns = 1_000_000_000,
 }
 
 /// What the user has said of a table. What they have not is taken to be ours, and is checked.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(clap::Args, Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Convention {
+    /// Where skeleton CSV's x, y and z point, as the camera looks [default: right,down,away]
+    #[arg(long, value_name = "X,Y,Z")]
     pub axes: Option<Axes>,
-    pub length: Option<LengthUnit>,
-    pub time: Option<TimeUnit>,
+    /// The unit of skeleton CSV's positions [default: m]
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
+    pub length_unit: Option<LengthUnit>,
+    /// The unit of skeleton CSV's times [default: s]
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
+    pub time_unit: Option<TimeUnit>,
 }
 
 impl Convention {
     pub fn position(&self, written: Vec3) -> Vec3 {
-        let metres = written / self.length.map_or(1.0, LengthUnit::per_metre);
+        let metres = written / self.length_unit.map_or(1.0, |unit| f64::from(unit as u32));
         self.axes.map_or(metres, |axes| axes.to_camera(metres))
     }
 
     pub fn seconds(&self, written: f64) -> f64 {
-        written / self.time.map_or(1.0, TimeUnit::per_second)
+        written / self.time_unit.map_or(1.0, |unit| f64::from(unit as u32))
     }
 }

@@ -12,7 +12,7 @@ mod tests;
 
 use std::io::{self, Write};
 
-pub use convention::{Axes, Convention, LengthUnit, TimeUnit};
+pub use convention::Convention;
 pub use reader::SkeletonReader;
 pub use stream::{NAME as STREAM_NAME, SkeletonStream, StreamItem};
 

@@ -3,33 +3,35 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::convention::{Axes, Convention, LengthUnit, TimeUnit};
+use super::convention::{Axes, Convention};
 use crate::skeleton::{Joint, Skeleton, SkeletonFrame, Vec3};
 
-/// Frames with a person. The fewest give medians that one odd frame does not sway. The most are
-/// 100 seconds of a camera's.
-pub const FEWEST_FRAMES: usize = 15;
-pub const MOST_FRAMES: usize = 3000;
-/// Frames for which somebody may have their head below their shoulders, as in touching their toes.
-const LONGEST_STOOP: usize = 150;
-/// Seconds between frames, from which nothing live can be followed.
-const LONGEST_PERIOD: f64 = 4.0;
-/// Radians from its axis, beyond which no camera sees.
-const WIDEST_BEARING: f64 = 72_f64.to_radians();
-/// The sizes of people, from a small child to a giant, in the measure of [`Figure::size`].
-const HUMAN_SIZES: Range<f64> = 0.2..1.0;
-/// Hands that are nearer to the trunk's plane than this share of its size are neither before it
-/// nor behind.
-const BESIDE: f64 = 0.2;
-
-/// Evidence that a table is not read as it was meant.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Misreading {
-    /// The cause, and the options that mend it.
-    pub message: String,
-    /// The number of frames for which an odd posture could give the same evidence.
-    pub patience: usize,
+pub struct Tuning {
+    /// Frames with a person that are judged together. The fewest give medians that one odd frame
+    /// does not sway. The most are 100 seconds of a camera's.
+    pub fewest_frames: usize,
+    pub most_frames: usize,
+    /// Frames for which somebody may have their head below their shoulders, as in touching their toes.
+    longest_stoop: usize,
+    /// Seconds between frames, from which nothing live can be followed.
+    longest_period: f64,
+    /// Radians from its axis, beyond which no camera sees.
+    widest_bearing: f64,
+    /// The sizes of people, from a small child to a giant, in the measure of [`Figure::size`].
+    human_sizes: Range<f64>,
+    /// Hands nearer to the trunk's plane than this share of its size are neither before nor behind it.
+    beside: f64,
 }
+
+pub const TUNING: Tuning = Tuning {
+    fewest_frames: 15,
+    most_frames: 3000,
+    longest_stoop: 150,
+    longest_period: 4.0,
+    widest_bearing: 72_f64.to_radians(),
+    human_sizes: 0.2..1.0,
+    beside: 0.2,
+};
 
 /// One person in one frame, in the table's own unit of length.
 struct Figure {
@@ -48,7 +50,7 @@ impl Figure {
     /// `None` unless two levels of the trunk are seen, such as the head and a shoulder.
     fn of(body: &Skeleton) -> Option<Self> {
         use Joint::*;
-        let at = |joint: Joint| Some(body[joint]).filter(|it| it.is_usable()).map(|it| it.position);
+        let at = |joint: Joint| body[joint].is_usable().then_some(body[joint].position);
         let between = |left: Joint| Some((at(left)? + at(left.opposite())?) / 2.0);
         let chest = between(LeftShoulder).or(at(Neck));
         let levels = [at(Head), chest, at(Torso), at(Waist).or(between(LeftHip))];
@@ -57,35 +59,21 @@ impl Figure {
         let up = (top - centre).try_normalize(1e-9)?;
 
         let share = |joint: Joint| {
-            let mut ancestors = std::iter::successors(joint.parent(), |it| it.parent());
-            let other = ancestors.find(|&it| at(it).is_some()).unwrap_or(joint.opposite());
+            let mut ancestors = std::iter::successors(joint.parent(), |above| above.parent());
+            let other = ancestors.find(|&above| at(above).is_some()).unwrap_or(joint.opposite());
             (other != joint).then_some((at(joint)? - at(other)?).norm() / joint.longest_span(other))
         };
         let size = median(Joint::ALL.into_iter().filter_map(share))?;
 
-        let across = |left: Joint| {
-            let ends = [at(left), at(Neck), at(left.opposite())];
-            let mut ends = ends.into_iter().flatten();
-            (ends.next()? - ends.next_back()?).try_normalize(1e-9)
-        };
-        let to_their_left = across(LeftShoulder);
+        let mut across = [LeftShoulder, Neck, RightShoulder].into_iter().filter_map(at);
+        let ends = across.next().zip(across.next_back());
+        let to_their_left = ends.and_then(|(left, right)| (left - right).try_normalize(1e-9));
         let hands = [LeftHand, RightHand, LeftWrist, RightWrist].into_iter().filter_map(at);
-        let furthest = |left: Vec3| {
+        let hands_ahead = to_their_left.and_then(|left| {
             let ahead = hands.map(|hand| (hand - centre).dot(&left.cross(&up)) / size);
             ahead.max_by(|a, b| a.abs().total_cmp(&b.abs()))
-        };
-        Some(Self {
-            up,
-            centre,
-            size,
-            to_their_left,
-            hands_ahead: to_their_left.and_then(furthest),
-        })
-    }
-
-    /// Within 30° of upright in the image. A camera may look down steeply.
-    fn is_plainly_upright(&self) -> bool {
-        self.up.y < -0.5 && self.up.x.abs() < 0.5
+        });
+        Some(Self { up, centre, size, to_their_left, hands_ahead })
     }
 }
 
@@ -98,13 +86,9 @@ pub struct Plausibility {
     last: Option<(u64, f64)>,
 }
 
-/// What is amiss, the option that mends it if there is one, and the option that denies it.
-struct Finding {
-    cause: String,
-    mend: Option<String>,
-    deny: String,
-    patience: usize,
-}
+/// What is amiss, the option that mends it if there is one, and the number of frames for which an
+/// odd posture could give the same evidence.
+type Finding = (String, Option<String>, usize);
 
 impl Plausibility {
     /// The frames to come have been read by that convention. What it gives is not questioned.
@@ -127,12 +111,9 @@ impl Plausibility {
         true
     }
 
-    pub fn is_full(&self) -> bool {
-        self.figures.len() == self.window
-    }
-
-    pub fn has_seen_anybody(&self) -> bool {
-        !self.figures.is_empty()
+    /// The number of frames with a person that are being judged.
+    pub fn frames(&self) -> usize {
+        self.figures.len()
     }
 
     /// Somebody who seems to have their back to the camera may be a mirror image. Only hands that
@@ -141,113 +122,101 @@ impl Plausibility {
         self.given.axes.is_none() && self.faces_away() && self.hands_ahead().is_none()
     }
 
-    pub fn misreading(&self) -> Option<Misreading> {
-        let Convention { axes, length, time } = self.given;
+    /// If the table is not read as it was meant: the causes with the options that mend them, and
+    /// the least of the findings' numbers of frames.
+    pub fn misreading(&self) -> Option<(String, usize)> {
+        let Convention { axes, length_unit, time_unit } = self.given;
         let findings = [
-            self.other_axes().filter(|_| axes.is_none()),
-            self.other_length().filter(|_| length.is_none()),
-            self.other_time().filter(|_| time.is_none()),
+            self.other_axes().zip(axes.is_none().then_some("--axes right,down,away")),
+            self.other_length().zip(length_unit.is_none().then_some("--length-unit m")),
+            self.other_time().zip(time_unit.is_none().then_some("--time-unit s")),
         ];
-        let findings = Vec::from_iter(findings.into_iter().flatten());
-        let patience = findings.iter().map(|it| it.patience).min()?;
-        let causes = Vec::from_iter(findings.iter().map(|it| it.cause.as_str())).join("; ");
-        let deny = Vec::from_iter(findings.iter().map(|it| it.deny.as_str())).join(" ");
-        let mend = match findings.into_iter().map(|it| it.mend).collect::<Option<Vec<_>>>() {
+        let ((causes, mends, patiences), defaults): ((Vec<_>, Vec<_>, Vec<_>), Vec<_>) =
+            findings.into_iter().flatten().collect();
+        let mend = match mends.into_iter().collect::<Option<Vec<_>>>() {
             Some(options) => format!("To read it so, add {}", options.join(" ")),
             None => "Have it written in metres and seconds".to_owned(),
         };
-        let message = format!("{causes}\n  {mend}. If it is right as it stands, add {deny}.");
-        Some(Misreading { message, patience })
+        let (causes, defaults) = (causes.join("; "), defaults.join(" "));
+        let message = format!("{causes}\n  {mend}. If it is right as it stands, add {defaults}.");
+        Some((message, patiences.into_iter().min()?))
     }
 
     /// If people are not upright before the camera, or are mirror images: the axes in which they
     /// are upright, and face it.
     fn other_axes(&self) -> Option<Finding> {
-        let up = self.typical(|it| Some(it.up))?.try_normalize(1e-9)?;
-        let centre = self.typical(|it| Some(it.centre))?;
+        let up = self.typical(|figure| Some(figure.up))?.try_normalize(1e-9)?;
+        let centre = self.typical(|figure| Some(figure.centre))?;
         // Positions about the hips tell nothing of where the camera is.
-        let is_placed = centre.norm() > 2.0 * self.size()?;
+        let is_placed = centre.norm() > 2.0 * self.median(|figure| Some(figure.size))?;
         let bearing = if is_placed { centre.normalize() } else { Vec3::zeros() };
-        let is_in_view = !is_placed || bearing.z > WIDEST_BEARING.cos();
-        let upright_frames = self.figures.iter().filter(|it| it.is_plainly_upright()).count();
+        // Within 30° of upright in the image. A camera may look down steeply.
+        let upright =
+            self.figures.iter().filter(|Figure { up, .. }| up.y < -0.5 && up.x.abs() < 0.5);
         let patience = match up.y {
-            _ if !is_in_view => FEWEST_FRAMES,
-            0.5.. => LONGEST_STOOP,
+            _ if is_placed && bearing.z <= TUNING.widest_bearing.cos() => TUNING.fewest_frames,
+            0.5.. => TUNING.longest_stoop,
             // They are lying down, unless the camera is.
-            -0.5.. if upright_frames < FEWEST_FRAMES => MOST_FRAMES,
+            -0.5.. if upright.count() < TUNING.fewest_frames => TUNING.most_frames,
             // They have turned their back with their hands behind it, unless they are mirrored.
-            _ if self.faces_away() && self.hands_ahead() == Some(false) => MOST_FRAMES,
+            _ if self.faces_away() && self.hands_ahead() == Some(false) => TUNING.most_frames,
             _ => return None,
         };
-        let left = self.typical(|it| it.to_their_left).unwrap_or_default();
+        let left = self.typical(|figure| figure.to_their_left).unwrap_or_default();
         // People mostly face the camera, but hands that are held out tell a mirror image better.
-        let hands = self.figures.iter().filter_map(|it| it.hands_ahead);
-        let chirality = 0.01 + 4.0 * median(hands).unwrap_or(0.0).clamp(-1.0, 1.0);
+        let hands = self.median(|figure| figure.hands_ahead).unwrap_or(0.0);
+        let chirality = 0.01 + 4.0 * hands.clamp(-1.0, 1.0);
         let fit = |axes: &Axes| {
-            let [up, left, bearing] = [up, left, bearing].map(|it| axes.to_camera(it));
+            let [up, left, bearing] = [up, left, bearing].map(|vector| axes.to_camera(vector));
             2.0 * bearing.z + left.x - 6.0 * up.y + chirality * axes.handedness()
         };
         let likely = Axes::all().max_by(|a, b| fit(a).total_cmp(&fit(b)))?;
-        let proviso =
-            if self.hands_ahead().is_none() { ", if its people face the camera" } else { "" };
-        (likely != Axes::OURS).then(|| Finding {
-            cause: format!("its axes seem to be {}{proviso}", likely.in_words()),
-            mend: Some(format!("--axes {likely}")),
-            deny: format!("--axes {}", Axes::OURS),
-            patience,
-        })
+        let proviso = self.hands_ahead().map_or(", if its people face the camera", |_| "");
+        let cause = format!("its axes seem to be {}{proviso}", likely.in_words());
+        (likely != Axes::OURS).then(|| (cause, Some(format!("--axes {likely}")), patience))
     }
 
     fn other_length(&self) -> Option<Finding> {
-        let size = self.size().filter(|&size| size >= HUMAN_SIZES.end)?;
-        let mut units = [LengthUnit::Cm, LengthUnit::Mm].into_iter();
-        let unit = units.find(|unit| HUMAN_SIZES.contains(&(size / unit.per_metre())));
-        Some(Finding {
-            cause: unit.map_or(
-                "its positions are not in metres, centimetres or millimetres".to_owned(),
-                |unit| format!("its positions seem to be in {}", unit.name()),
-            ),
-            mend: unit.map(|unit| format!("--length-unit {unit}")),
-            deny: format!("--length-unit {}", LengthUnit::M),
-            patience: FEWEST_FRAMES,
-        })
+        let (size, human) = (self.median(|figure| Some(figure.size))?, TUNING.human_sizes);
+        let (cause, unit) = match size {
+            _ if size < human.end => return None,
+            _ if human.contains(&(size / 100.0)) => ("seem to be in centimetres", Some("cm")),
+            _ if human.contains(&(size / 1000.0)) => ("seem to be in millimetres", Some("mm")),
+            _ => ("are not in metres, centimetres or millimetres", None),
+        };
+        let mend = unit.map(|unit| format!("--length-unit {unit}"));
+        Some((format!("its positions {cause}"), mend, TUNING.fewest_frames))
     }
 
     fn other_time(&self) -> Option<Finding> {
-        let period = median(self.periods.iter().copied())?;
-        let (cause, mend) = if period >= LONGEST_PERIOD {
-            let mut units = [TimeUnit::Ms, TimeUnit::Us, TimeUnit::Ns].into_iter();
-            let unit = units.find(|unit| period / unit.per_second() < LONGEST_PERIOD)?;
-            (
-                format!("its times seem to be in {}", unit.name()),
-                Some(format!("--time-unit {unit}")),
-            )
-        } else if period == 0.0 {
-            ("its times do not advance from frame to frame".to_owned(), None)
-        } else {
-            return None;
+        let (cause, unit) = match median(self.periods.iter().copied())? / TUNING.longest_period {
+            0.0 => ("do not advance from frame to frame", None),
+            1.0..1e3 => ("seem to be in milliseconds", Some("ms")),
+            1e3..1e6 => ("seem to be in microseconds", Some("us")),
+            1e6..1e9 => ("seem to be in nanoseconds", Some("ns")),
+            _ => return None,
         };
-        let deny = format!("--time-unit {}", TimeUnit::S);
-        Some(Finding { cause, mend, deny, patience: FEWEST_FRAMES })
+        let mend = unit.map(|unit| format!("--time-unit {unit}"));
+        Some((format!("its times {cause}"), mend, TUNING.fewest_frames))
     }
 
     fn faces_away(&self) -> bool {
-        self.typical(|it| it.to_their_left).is_some_and(|left| left.x < -0.5)
+        self.median(|figure| Some(figure.to_their_left?.x)).is_some_and(|x| x < -0.5)
     }
 
     /// Whether the hands are mostly before the chest, when they are not beside it.
     fn hands_ahead(&self) -> Option<bool> {
-        let ahead = self.figures.iter().filter_map(|it| it.hands_ahead);
-        median(ahead.filter(|ahead| ahead.abs() > BESIDE)).map(|ahead| ahead > 0.0)
+        let is_clear = |ahead: &f64| ahead.abs() > TUNING.beside;
+        self.median(|figure| figure.hands_ahead.filter(is_clear)).map(|ahead| ahead > 0.0)
     }
 
-    fn size(&self) -> Option<f64> {
-        median(self.figures.iter().map(|figure| figure.size))
+    fn median(&self, measure: impl Fn(&Figure) -> Option<f64>) -> Option<f64> {
+        median(self.figures.iter().filter_map(measure))
     }
 
     /// The median of each coordinate.
     fn typical(&self, part: fn(&Figure) -> Option<Vec3>) -> Option<Vec3> {
-        let along = |axis: usize| median(self.figures.iter().filter_map(part).map(|it| it[axis]));
+        let along = |axis: usize| self.median(|figure| Some(part(figure)?[axis]));
         Some(Vec3::new(along(0)?, along(1)?, along(2)?))
     }
 }
@@ -287,11 +256,11 @@ pub(super) mod tests {
     }
 
     fn judge(given: Convention, period: f64, frames: &[Vec<User>]) -> Option<String> {
-        let mut plausibility = Plausibility::new(given, MOST_FRAMES);
+        let mut plausibility = Plausibility::new(given, TUNING.most_frames);
         for (index, users) in (0..).zip(frames.iter().cloned()) {
             plausibility.observe(&SkeletonFrame { index, time: index as f64 * period, users });
         }
-        plausibility.misreading().map(|it| it.message)
+        plausibility.misreading().map(|(message, _)| message)
     }
 
     #[test]

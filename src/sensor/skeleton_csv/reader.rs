@@ -5,14 +5,14 @@ use std::io::{BufRead, BufReader, Seek};
 use std::path::Path;
 
 use super::convention::Convention;
-use super::plausibility::{MOST_FRAMES, Plausibility};
+use super::plausibility::{Plausibility, TUNING};
 use super::row::{FrameBuilder, JointRow};
 use super::table::{Line, Table};
 use crate::skeleton::SkeletonFrame;
 use crate::text::Problems;
 
-/// Yields the frames that have rows, each with its users in the order of their ids. After a mistake
-/// it yields one error, which lists the rest of the file's mistakes too, and ends.
+/// Yields the frames that have rows, as written, with their users in the order of their ids. After a
+/// mistake it yields one error, which lists the rest of the file's mistakes too, and ends.
 pub struct SkeletonReader<R = BufReader<File>> {
     table: Table<R>,
     /// `None` once the reader has ended.
@@ -26,22 +26,21 @@ impl SkeletonReader {
     pub fn open(path: &Path, convention: Convention) -> Result<Self, Problems> {
         let name = path.display().to_string();
         let unreadable = |error| Problems::unreadable(&name, &error);
-        let mut file = File::open(path).map_err(unreadable)?;
-        if file.metadata().map_err(unreadable)?.is_dir() {
-            return Err(unreadable(std::io::ErrorKind::IsADirectory.into()));
-        }
-        let mut plausibility = Plausibility::new(convention, MOST_FRAMES);
-        let mut frames = SkeletonReader::new(&name, BufReader::new(&file), convention)?;
-        while let Some(frame) = frames.next_as_written().transpose()? {
-            if !plausibility.is_full() {
+        let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
+        // A folder opens, and fails only when it is read.
+        file.fill_buf().map_err(unreadable)?;
+        let mut plausibility = Plausibility::new(convention, TUNING.most_frames);
+        for frame in SkeletonReader::new(&name, &mut file, convention)? {
+            let frame = frame?;
+            if plausibility.frames() < TUNING.most_frames {
                 plausibility.observe(&frame);
             }
         }
-        if let Some(misreading) = plausibility.misreading() {
-            return Err(Problems::one(&name, None, misreading.message));
+        if let Some((message, _)) = plausibility.misreading() {
+            return Err(Problems::one(&name, None, message));
         }
         file.rewind().map_err(unreadable)?;
-        Self::new(&name, BufReader::new(file), convention)
+        Self::new(&name, file, convention)
     }
 }
 
@@ -54,13 +53,16 @@ impl<R: BufRead> SkeletonReader<R> {
 
     /// Adds a row. Returns the frame before it, if the row begins a new one.
     fn add(&mut self, row: &JointRow) -> Result<Option<SkeletonFrame>, String> {
-        let finished = self.builder.take_if(|it| it.frame.index != row.frame).map(|it| it.frame);
+        let finished = self.builder.take_if(|last| last.frame.index != row.frame);
         self.builder.get_or_insert_with(|| FrameBuilder::new(row)).add(row)?;
-        finished.iter().try_for_each(|last| row.check_follows(last))?;
-        Ok(finished)
+        finished.map(|last| row.check_follows(&last.frame).map(|()| last.frame)).transpose()
     }
+}
 
-    fn next_as_written(&mut self) -> Option<Result<SkeletonFrame, Problems>> {
+impl<R: BufRead> Iterator for SkeletonReader<R> {
+    type Item = Result<SkeletonFrame, Problems>;
+
+    fn next(&mut self) -> Option<Self::Item> {
         let mut problems = self.problems.take()?;
         while !problems.is_full() {
             let added = match self.table.next_line(false) {
@@ -81,13 +83,5 @@ impl<R: BufRead> SkeletonReader<R> {
             }
         }
         Some(Err(problems))
-    }
-}
-
-impl<R: BufRead> Iterator for SkeletonReader<R> {
-    type Item = Result<SkeletonFrame, Problems>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        Some(self.next_as_written()?.map(SkeletonFrame::without_impossible_joints))
     }
 }

@@ -1,5 +1,7 @@
 //! One row's cells as a joint, and rows gathered into a frame.
 
+use std::collections::BTreeSet;
+
 use super::convention::Convention;
 use super::{COLUMNS, MAX_TIME, MAX_USERS};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId, Vec3};
@@ -30,27 +32,22 @@ impl JointRow {
         // Trackers put a joint here when they have no depth for it. Some measure from the trunk.
         let is_lost =
             written == Vec3::zeros() && !matches!(joint, Joint::Neck | Joint::Torso | Joint::Waist);
-        Ok(Self {
-            frame: whole("frame", frame)?.into(),
-            time: match convention.seconds(number("time", time)?) {
-                seconds if seconds.abs() <= MAX_TIME => seconds,
-                _ => {
-                    return Err(format!(
-                        "time: {} is not a time in seconds\n  For milliseconds, microseconds or \
-                         nanoseconds, add --time-unit ms, us or ns",
-                        quoted(time)
-                    ));
-                }
-            },
-            user: user_id(user)?,
-            joint,
-            landmark: match coordinate("confidence", confidence)? {
-                0.0..=1.0 if is_lost => Landmark { position, confidence: 0.0 },
-                confidence @ 0.0..=1.0 => Landmark { position, confidence },
-                unknown if unknown.is_nan() => Landmark { position, confidence: 0.0 },
-                other => return Err(format!("confidence: {other} is not from 0 to 1")),
-            },
-        })
+        let (frame, seconds) = (frame_number(frame)?, convention.seconds(number("time", time)?));
+        if !(-MAX_TIME..=MAX_TIME).contains(&seconds) {
+            return Err(format!(
+                "time: {} is not a time in seconds\n  For milliseconds, microseconds or \
+                 nanoseconds, add --time-unit ms, us or ns",
+                quoted(time)
+            ));
+        }
+        let user = user_id(user)?;
+        let confidence = match coordinate("confidence", confidence)? {
+            0.0..=1.0 if is_lost => 0.0,
+            confidence @ 0.0..=1.0 => confidence,
+            unknown if unknown.is_nan() => 0.0,
+            other => return Err(format!("confidence: {other} is not from 0 to 1")),
+        };
+        Ok(Self { frame, time: seconds, user, joint, landmark: Landmark { position, confidence } })
     }
 
     /// For the first row of a frame.
@@ -76,39 +73,29 @@ pub fn is_units(cells: Cells<'_>) -> bool {
 pub struct FrameBuilder {
     /// Its users are in the order of their ids.
     pub frame: SkeletonFrame,
-    /// The joints that it has had, as a bit set for each user.
-    seen: Vec<u32>,
+    pub rows: BTreeSet<(UserId, Joint)>,
 }
 
 impl FrameBuilder {
     /// The frame that this row begins, without the row.
     pub fn new(row: &JointRow) -> Self {
         let frame = SkeletonFrame { index: row.frame, time: row.time, users: Vec::new() };
-        Self { frame, seen: Vec::new() }
-    }
-
-    pub fn rows(&self) -> u32 {
-        self.seen.iter().map(|joints| joints.count_ones()).sum()
+        Self { frame, rows: BTreeSet::new() }
     }
 
     pub fn add(&mut self, row: &JointRow) -> Result<(), String> {
         let JointRow { frame: index, user: id, joint, landmark, .. } = *row;
         let users = &mut self.frame.users;
-        let place = match users.binary_search_by_key(&id, |user| user.id) {
-            Ok(place) => place,
-            Err(_) if users.len() == MAX_USERS => {
+        let place = users.partition_point(|user| user.id < id);
+        if users.get(place).is_none_or(|user| user.id != id) {
+            if users.len() == MAX_USERS {
                 return Err(format!("a frame may have {MAX_USERS} users at most"));
             }
-            Err(place) => {
-                users.insert(place, User { id, skeleton: Skeleton::default() });
-                self.seen.insert(place, 0);
-                place
-            }
-        };
-        if self.seen[place] & (1 << joint as u32) != 0 {
+            users.insert(place, User { id, skeleton: Skeleton::default() });
+        }
+        if !self.rows.insert((id, joint)) {
             return Err(format!("duplicate row: frame {index} already has {joint} for user {id}"));
         }
-        self.seen[place] |= 1 << joint as u32;
         users[place].skeleton[joint] = landmark;
         Ok(())
     }
@@ -137,11 +124,9 @@ fn user_id(text: &str) -> Result<UserId, String> {
     }
 }
 
-fn whole(column: &str, text: &str) -> Result<u32, String> {
-    let value = number(column, text)?;
-    let whole = value as u32;
-    if f64::from(whole) == value {
-        return Ok(whole);
+fn frame_number(text: &str) -> Result<u64, String> {
+    match number("frame", text)? {
+        value if value == f64::from(value as u32) => Ok(value as u64),
+        _ => Err(format!("frame: {} is not a whole number from 0 to {}", quoted(text), u32::MAX)),
     }
-    Err(format!("{column}: {} is not a whole number from 0 to {}", quoted(text), u32::MAX))
 }

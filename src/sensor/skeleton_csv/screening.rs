@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::convention::Convention;
-use super::plausibility::{FEWEST_FRAMES, MOST_FRAMES, Misreading, Plausibility};
+use super::plausibility::{Plausibility, TUNING};
 use super::stream::StreamItem::{self, Holding, Nobody};
 use crate::skeleton::SkeletonFrame;
 
@@ -14,36 +14,33 @@ pub struct Screening {
     /// `None` once the writer has proved sound. No later frame is questioned.
     plausibility: Option<Plausibility>,
     held: VecDeque<SkeletonFrame>,
-    /// The stream fails at `MOST_FRAMES`. A suspect frame adds more, the less a posture explains it.
+    /// The stream fails at `most_frames`. A suspect frame adds more, the less a posture explains it.
     suspicion: usize,
 }
 
 impl Screening {
     pub fn new(convention: Convention) -> Self {
-        let plausibility = Some(Plausibility::new(convention, FEWEST_FRAMES));
+        let plausibility = Some(Plausibility::new(convention, TUNING.fewest_frames));
         Self { plausibility, held: VecDeque::new(), suspicion: 0 }
     }
 
     pub fn has_seen_anybody(&self) -> bool {
-        self.plausibility.as_ref().is_none_or(Plausibility::has_seen_anybody)
+        self.plausibility.as_ref().is_none_or(|plausibility| plausibility.frames() > 0)
     }
 
-    /// Gives the frames that may be used now. The reason for holding them back is given once, when
-    /// it has outlasted a slip. `name` is what that calls the stream.
+    /// Gives the frames that may be used now. Why they are held back is told once, when
+    /// that has lasted a second. `name` is what the message calls the stream.
     pub fn judge(&mut self, frame: SkeletonFrame, name: &str) -> Result<Vec<StreamItem>, String> {
-        let Some(plausibility) = &mut self.plausibility else {
-            return Ok(vec![passed(frame)]);
-        };
+        let Some(plausibility) = &mut self.plausibility else { return Ok(vec![passed(frame)]) };
         let shows_a_person = plausibility.observe(&frame);
-        let (misreading, is_undecided) =
-            (plausibility.misreading(), plausibility.could_be_mirrored());
-        let is_proved = plausibility.is_full() && !is_undecided;
+        let is_undecided = plausibility.could_be_mirrored();
+        let is_proved = plausibility.frames() == TUNING.fewest_frames && !is_undecided;
         let stays_suspect = is_undecided && !self.held.is_empty();
-        if self.held.len() == 2 * MOST_FRAMES {
+        if self.held.len() == 2 * TUNING.most_frames {
             self.held.pop_front();
         }
         self.held.push_back(frame);
-        let Some(Misreading { message, patience }) = misreading else {
+        let Some((message, patience)) = plausibility.misreading() else {
             if stays_suspect {
                 return Ok(vec![Nobody]);
             }
@@ -51,11 +48,11 @@ impl Screening {
             self.suspicion = 0;
             return Ok(self.held.drain(..).map(passed).collect());
         };
-        self.suspicion += usize::from(shows_a_person) * MOST_FRAMES / patience;
-        if self.suspicion >= MOST_FRAMES {
+        self.suspicion += usize::from(shows_a_person) * TUNING.most_frames / patience;
+        if self.suspicion >= TUNING.most_frames {
             return Err(message);
         }
-        let is_news = self.held.len() == 2 * FEWEST_FRAMES;
+        let is_news = self.held.len() == 2 * TUNING.fewest_frames;
         let news = Holding(format!("{name} is not followed for now, since {message}"));
         Ok(if is_news { vec![news, Nobody] } else { vec![Nobody] })
     }
@@ -63,7 +60,7 @@ impl Screening {
     /// At the stream's end: the frames that are still held, unless they are misread.
     pub fn finish(&mut self) -> Result<Vec<StreamItem>, String> {
         match self.plausibility.as_ref().and_then(Plausibility::misreading) {
-            Some(misreading) => Err(misreading.message),
+            Some((message, _)) => Err(message),
             None => Ok(self.held.drain(..).map(passed).collect()),
         }
     }
@@ -127,8 +124,9 @@ mod tests {
 
     #[test]
     fn nothing_ends_a_stream_that_has_proved_sound() {
-        let script = [(FEWEST_FRAMES, &person(|it| it)), (2 * MOST_FRAMES, &upside_down())];
-        assert_eq!(screen(&script).unwrap().len(), FEWEST_FRAMES + 2 * MOST_FRAMES);
+        let script =
+            [(TUNING.fewest_frames, &person(|it| it)), (2 * TUNING.most_frames, &upside_down())];
+        assert_eq!(screen(&script).unwrap().len(), TUNING.fewest_frames + 2 * TUNING.most_frames);
     }
 
     #[test]
@@ -136,6 +134,9 @@ mod tests {
         let reaching = person(|it| Vec3::new(-it.x, it.y, it.z));
         let flat = person(|it| Vec3::new(-it.x, it.y, 2.5));
         assert_eq!(screen(&[(60, &flat), (30, &reaching), (60, &flat)]), Ok(Vec::from_iter(0..60)));
-        assert_eq!(screen(&[(MOST_FRAMES, &reaching)]), Err((MOST_FRAMES as u64 - 1, 0)));
+        assert_eq!(
+            screen(&[(TUNING.most_frames, &reaching)]),
+            Err((TUNING.most_frames as u64 - 1, 0))
+        );
     }
 }

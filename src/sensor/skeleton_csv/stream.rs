@@ -95,63 +95,59 @@ impl<R: BufRead> SkeletonStream<R> {
         })
     }
 
-    fn read_line(&mut self) {
-        match self.table.next_line(true) {
-            Ok(Line::Row(row)) => {
-                row.and_then(|row| self.take_row(&row)).unwrap_or_else(|cause| self.skip(&cause))
+    /// An error is the cause for which the stream ends.
+    fn read_line(&mut self) -> Result<(), String> {
+        let finished = match self.table.next_line(true) {
+            Ok(Line::Row(row)) => row.and_then(|row| self.take_row(&row)),
+            Ok(Line::Blank) => Ok(self.take_blank()),
+            Ok(Line::End) => {
+                self.has_ended = true;
+                Ok(self.finish_frame())
             }
-            Ok(Line::Blank) => self.take_blank(),
-            Ok(Line::End) => self.end(),
-            Err(error) if error.kind() == ErrorKind::InvalidData => self.skip(&error.to_string()),
-            Err(error) => self.fail(format!("cannot read it: {error}")),
+            Err(error) if error.kind() == ErrorKind::InvalidData => Err(error.to_string()),
+            Err(error) => return Err(format!("cannot read it: {error}")),
+        };
+        match finished {
+            Ok(Some(frame)) => self.ready.extend(self.screening.judge(frame, &self.name)?),
+            Ok(None) => {}
+            Err(cause) => self.skip(&cause),
         }
-    }
-
-    fn end(&mut self) {
-        self.finish_frame();
-        let verdict = self.screening.finish();
-        self.obey(verdict);
-        if self.skipped > 0 {
-            self.fail_unless_anybody_was_seen();
+        if self.has_ended {
+            self.ready.extend(self.screening.finish()?);
         }
-        self.has_ended = true;
-    }
-
-    /// Only the first cause is kept.
-    fn fail(&mut self, cause: String) {
-        self.failure.get_or_insert_with(|| Problems::one(&self.name, None, cause));
-        self.has_ended = true;
-    }
-
-    fn fail_unless_anybody_was_seen(&mut self) {
-        if !self.screening.has_seen_anybody() {
-            self.fail(format!(
+        let bearable = if self.has_ended { 1 } else { MOST_BEFORE_A_PERSON };
+        if self.skipped >= bearable && !self.screening.has_seen_anybody() {
+            return Err(format!(
                 "the rows that could be read show no person, and {} could not\n  Mend the \
                  mistakes that are named above in the program that writes them.",
                 self.skipped
             ));
         }
+        Ok(())
     }
 
-    fn take_blank(&mut self) {
+    /// Gives the frame that the blank line ends, if any.
+    fn take_blank(&mut self) -> Option<SkeletonFrame> {
         self.follows_blank = true;
         match &self.newest {
             _ if !self.blanks_end_frames => {}
             // Python on Windows can put a blank line after every row.
-            Some((builder, false)) if builder.rows() < 2 => {}
-            Some((_, false)) => self.finish_frame(),
+            Some((builder, false)) if builder.rows.len() < 2 => {}
+            Some((_, false)) => return self.finish_frame(),
             _ => self.ready.push_back(StreamItem::Nobody),
         }
+        None
     }
 
-    fn take_row(&mut self, row: &JointRow) -> Result<(), String> {
+    /// Gives the frame before, if the row begins a new one. An error is the row's mistake.
+    fn take_row(&mut self, row: &JointRow) -> Result<Option<SkeletonFrame>, String> {
         let mut restart_shift = 0.0;
         if let Some((builder, is_given)) = &mut self.newest {
             if builder.frame.index == row.frame {
                 builder.add(row)?;
                 self.blanks_end_frames &= !self.follows_blank;
                 (*is_given, self.went_back_to) = (false, None);
-                return Ok(());
+                return Ok(None);
             }
             if let Err(cause) = row.check_follows(&builder.frame) {
                 // Two such frames in order are no slip: the writer has started again.
@@ -161,38 +157,27 @@ impl<R: BufRead> SkeletonStream<R> {
                 restart_shift = builder.frame.time + RESTART_PAUSE - row.time;
             }
         }
-        self.finish_frame();
+        let finished = self.finish_frame();
         self.time_shift += restart_shift;
         (self.follows_blank, self.went_back_to) = (false, None);
-        self.newest.insert((FrameBuilder::new(row), false)).0.add(row)
+        self.newest.insert((FrameBuilder::new(row), false)).0.add(row).map(|()| finished)
     }
 
-    fn finish_frame(&mut self) {
-        let Some((builder, is_given @ false)) = &mut self.newest else { return };
+    /// The newest frame, unless it has been given out.
+    fn finish_frame(&mut self) -> Option<SkeletonFrame> {
+        let Some((builder, is_given @ false)) = &mut self.newest else { return None };
         *is_given = true;
-        let time = builder.frame.time + self.time_shift;
-        let frame = SkeletonFrame { time, ..builder.frame.clone() };
-        let verdict = self.screening.judge(frame, &self.name);
-        self.obey(verdict);
-    }
-
-    fn obey(&mut self, verdict: Result<Vec<StreamItem>, String>) {
-        verdict.map(|items| self.ready.extend(items)).unwrap_or_else(|cause| self.fail(cause));
+        Some(SkeletonFrame { time: builder.frame.time + self.time_shift, ..builder.frame.clone() })
     }
 
     fn skip(&mut self, cause: &str) {
         self.skipped += 1;
-        if self.skipped == MOST_BEFORE_A_PERSON {
-            self.fail_unless_anybody_was_seen();
-        }
         let outcome = match self.skipped {
             ..MOST_NAMED => "The row is skipped.".to_owned(),
-            count if count == MOST_NAMED || count.is_multiple_of(RARELY) => {
-                format!(
-                    "That makes {count} rows skipped. Only one in {RARELY} is named from now on."
-                )
-            }
-            _ => return,
+            count if count > MOST_NAMED && !count.is_multiple_of(RARELY) => return,
+            count => format!(
+                "That makes {count} rows skipped. Only one in {RARELY} is named from now on."
+            ),
         };
         let (name, line) = (&self.name, self.table.line);
         self.ready.push_back(StreamItem::Skipped(format!("{name}:{line}: {cause}\n  {outcome}")));
@@ -204,7 +189,9 @@ impl<R: BufRead> Iterator for SkeletonStream<R> {
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.ready.is_empty() && !self.has_ended {
-            self.read_line();
+            self.failure =
+                self.read_line().err().map(|cause| Problems::one(&self.name, None, cause));
+            self.has_ended |= self.failure.is_some();
         }
         self.ready.pop_front().map(Ok).or_else(|| self.failure.take().map(Err))
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, ErrorKind};
 
-use csv_core::ReadRecordResult;
+use csv_core::ReadRecordResult::{End, InputEmpty, OutputEndsFull, OutputFull, Record};
 
 use super::COLUMNS;
 use super::convention::Convention;
@@ -44,8 +44,8 @@ impl<R: BufRead> Table<R> {
             let text = text.to_lowercase();
             for delimiter in [b',', b';', b'\t'] {
                 let mut splitter = Splitter::new(delimiter);
-                splitter.feed(&text).map_err(unreadable)?;
-                let names = Vec::from_iter((0..splitter.count).map(|field| splitter.field(field)));
+                splitter.begin(&text).map_err(unreadable)?;
+                let names = splitter.cells();
                 let absent = Vec::from_iter(COLUMNS.into_iter().filter(|c| !names.contains(c)));
                 if absent.is_empty() {
                     let (fields, width) = (find_columns(&names).map_err(unreadable)?, names.len());
@@ -72,23 +72,23 @@ impl<R: BufRead> Table<R> {
     pub fn next_line(&mut self, is_live: bool) -> io::Result<Line> {
         loop {
             self.line = self.lines.number() + 1;
-            self.splitter.clear();
-            let mut text = match self.lines.next_line()? {
+            let mut is_whole = match self.lines.next_line()? {
                 None => return Ok(Line::End),
                 Some(text) if text.trim().is_empty() => return Ok(Line::Blank),
-                Some(text) => text,
+                Some(text) => self.splitter.begin(text)?,
             };
-            while !self.splitter.feed(text)? {
+            while !is_whole {
                 let next = if is_live { None } else { self.lines.next_line()? };
-                text = next.ok_or_else(|| invalid(OPEN_QUOTE))?;
+                is_whole = self.splitter.feed(next.ok_or_else(|| invalid(OPEN_QUOTE))?)?;
             }
-            let Some(used) = self.splitter.used_fields() else { continue };
-            let (count, width) = (self.splitter.count, self.width);
-            if used > width || self.fields.iter().any(|&field| field >= count) {
-                let mistake = format!("this row has {count} cells, and the header has {width}");
+            let (cells, width) = (self.splitter.cells(), self.width);
+            let Some(last_used) = cells.iter().rposition(|cell| !cell.is_empty()) else { continue };
+            if last_used >= width || self.fields.iter().any(|&field| field >= cells.len()) {
+                let mistake =
+                    format!("this row has {} cells, and the header has {width}", cells.len());
                 return Ok(Line::Row(Err(mistake)));
             }
-            let cells = self.fields.map(|field| self.splitter.field(field));
+            let cells = self.fields.map(|field| cells[field]);
             if self.has_rows || !is_units(cells) {
                 let row = JointRow::parse(cells, &self.convention);
                 self.has_rows |= row.is_ok();
@@ -116,67 +116,52 @@ struct Splitter {
     delimiter: u8,
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    length: usize,
-    count: usize,
-    in_quotes: bool,
+    /// How many of `bytes` and of `ends` the row has filled so far.
+    filled: (usize, usize),
 }
 
 impl Splitter {
     fn new(delimiter: u8) -> Self {
         let parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
         let (bytes, ends) = (vec![0; MAX_ROW_BYTES], vec![0; MAX_FIELDS]);
-        Self { parser, delimiter, bytes, ends, length: 0, count: 0, in_quotes: false }
+        Self { parser, delimiter, bytes, ends, filled: (0, 0) }
     }
 
-    fn clear(&mut self) {
+    /// [`Self::feed`] for a row's first line, which may have a comment. That begins the line or
+    /// follows a blank, so that a cell such as `#N/A` is not one.
+    fn begin(&mut self, line: &str) -> io::Result<bool> {
         self.parser.reset();
-        (self.length, self.count, self.in_quotes) = (0, 0, false);
-    }
-
-    /// Whether the row ends with this line, as it does unless a quote is open.
-    fn feed(&mut self, line: &str) -> io::Result<bool> {
-        let line = if self.in_quotes { line } else { self.without_comment(line) };
-        if line.is_empty() && !self.in_quotes {
-            return Ok(true);
-        }
-        for input in [line.as_bytes(), b"\n"].into_iter().filter(|input| !input.is_empty()) {
-            let (bytes, ends) = (&mut self.bytes[self.length..], &mut self.ends[self.count..]);
-            let (result, _, written, ended) = self.parser.read_record(input, bytes, ends);
-            self.length += written;
-            self.count += ended;
-            match result {
-                ReadRecordResult::InputEmpty => self.in_quotes = true,
-                ReadRecordResult::Record | ReadRecordResult::End => return Ok(true),
-                ReadRecordResult::OutputEndsFull => {
-                    return Err(invalid(&format!("a row may have {MAX_FIELDS} cells at most")));
-                }
-                ReadRecordResult::OutputFull => return Err(invalid(OPEN_QUOTE)),
-            }
-        }
-        Ok(false)
-    }
-
-    /// A comment begins the line or follows a blank, so that a cell such as `#N/A` is not one.
-    fn without_comment<'a>(&self, line: &'a str) -> &'a str {
+        self.filled = (0, 0);
         let (mut in_quotes, mut after_blank) = (false, true);
-        let end = line.bytes().position(|byte| {
+        let comment = line.bytes().position(|byte| {
             in_quotes ^= byte == b'"';
             let begins = after_blank && !in_quotes && matches!(byte, b'#' | b';');
             after_blank = byte.is_ascii_whitespace() && byte != self.delimiter;
             begins && byte != self.delimiter
         });
-        &line[..end.unwrap_or(line.len())]
+        let line = &line[..comment.unwrap_or(line.len())];
+        Ok(line.is_empty() || self.feed(line)?)
     }
 
-    /// Up to the last that has anything in it.
-    fn used_fields(&self) -> Option<usize> {
-        (0..self.count).rfind(|&field| !self.field(field).is_empty()).map(|last| last + 1)
+    /// Whether the row ends with this line, as it does unless a quote is open.
+    fn feed(&mut self, line: &str) -> io::Result<bool> {
+        let (input, (length, count)) = ([line.as_bytes(), b"\n"].concat(), self.filled);
+        let (bytes, ends) = (&mut self.bytes[length..], &mut self.ends[count..]);
+        let (result, _, written, ended) = self.parser.read_record(&input, bytes, ends);
+        self.filled = (length + written, count + ended);
+        match result {
+            InputEmpty => Ok(false),
+            Record | End => Ok(true),
+            OutputEndsFull => Err(invalid(&format!("a row may have {MAX_FIELDS} cells at most"))),
+            OutputFull => Err(invalid(OPEN_QUOTE)),
+        }
     }
 
-    fn field(&self, index: usize) -> &str {
-        let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
-        let text = str::from_utf8(&self.bytes[start..self.ends[index]]).unwrap_or_default();
+    fn cells(&self) -> Vec<&str> {
+        let ends = &self.ends[..self.filled.1];
+        let cell = |(&start, &end)| str::from_utf8(&self.bytes[start..end]).unwrap_or_default();
+        let cells = [0].iter().chain(ends).zip(ends).map(cell);
         // A blank before a quote hides it from the parser, and a spreadsheet marks text with `'`.
-        text.trim().trim_matches(['"', '\''])
+        cells.map(|cell| cell.trim().trim_matches(['"', '\''])).collect()
     }
 }

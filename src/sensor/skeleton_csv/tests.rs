@@ -46,7 +46,8 @@ fn an_unknown_position_is_unusable_and_no_mistake() {
 fn a_joint_at_the_origin_or_far_from_its_body_is_unusable_but_a_trunk_may_be_the_origin() {
     let usable = |rows: [(&str, &str); 4]| {
         let rows = rows.map(|(joint, at)| format!("0,0,1,{joint},{at},1\n")).concat();
-        let body = &read(&format!("{}\n{rows}", COLUMNS.join(","))).unwrap()[0].users[0].skeleton;
+        let frame = read(&format!("{}\n{rows}", COLUMNS.join(","))).unwrap().remove(0);
+        let body = &frame.without_impossible_joints().users[0].skeleton;
         Vec::from_iter(Joint::ALL.into_iter().filter(|&it| body[it].is_usable()).map(Joint::name))
     };
     let (head, neck) = (("head", "0,-0.2,2"), ("neck", "0,0,2"));
