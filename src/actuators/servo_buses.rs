@@ -101,7 +101,7 @@ impl Actuators for ServoBuses {
     fn order(&mut self, order: Order) {
         match order {
             Order::Freeze(is_frozen) => {
-                self.drivers.iter_mut().for_each(|driver| driver.set_frozen(is_frozen))
+                self.drivers.iter_mut().for_each(|driver| driver.is_frozen = is_frozen)
             }
             Order::RetryStalled => self.drivers.iter_mut().for_each(Driver::retry_stalled),
             Order::Release(index) => {

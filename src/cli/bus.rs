@@ -1,6 +1,5 @@
 //! `--device`, and opening and scanning the robot's buses for any command.
 
-use std::collections::BTreeMap;
 use std::fmt;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -10,10 +9,9 @@ use super::files::{FileArgs, Files};
 use super::output;
 use crate::config::{BusSpec, Config};
 use crate::robot::Robot;
-use crate::servo::scan::{self, Presence};
+use crate::servo::scan::{self, Found};
 use crate::servo::{Bus, Device, Model};
 use crate::sim::servos::{SimBus, SimClock};
-use crate::units::ServoId;
 
 /// The rate that Acroban's laboratory used.
 const DEFAULT_BAUD: u32 = 1_000_000;
@@ -133,7 +131,7 @@ impl fmt::Display for Devices {
 }
 
 /// Tries every id, with a progress bar, for as long as `go_on` says so.
-pub fn scan(bus: &mut Bus, mut go_on: impl FnMut() -> bool) -> Result<BTreeMap<ServoId, Presence>> {
+pub fn scan(bus: &mut Bus, mut go_on: impl FnMut() -> bool) -> Result<Found> {
     let bar = output::progress(
         ProgressStyle::with_template("{prefix} [{bar:30}] {msg}")?.progress_chars("=> "),
     );

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use super::model::{Family, Model, Speed};
+use super::{Model, Speed, Unusable};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
 /// What a servo is, and the settings stored in it.
@@ -11,7 +11,7 @@ use crate::units::{HomingOffset, MotorValue, ServoId};
 pub struct Identity {
     pub model: Model,
     /// A setting that bars driving it.
-    pub bad_setting: Option<BadSetting>,
+    pub bad_setting: Option<Unusable>,
     /// The goals that it accepts.
     pub limits: RangeInclusive<MotorValue>,
     /// It is in a multi-turn mode, and its count is read and written from a [`ServoReading::origin`].
@@ -34,40 +34,11 @@ pub struct Identity {
     pub is_proportional: bool,
 }
 
-/// Each says how to mend it, and is worded to follow a motor's name.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub enum BadSetting {
-    /// With the way to take it out of that mode.
-    #[error("is in wheel mode, so the joint would spin. {0}")]
-    WheelMode(&'static str),
-    #[error("{0}")]
-    Other(&'static str),
-}
-
 /// A load above this share of the full torque, for this long, is an overload.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OverloadRule {
     pub load: f32,
     pub time: Duration,
-}
-
-/// Something that answers, and is never written to. It is worded to follow a name.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub enum OtherDevice {
-    #[error("is {0}, not a servo")]
-    Board(&'static str),
-    #[error(
-        "is an {} with the 2.0 firmware's registers, but is set to speak protocol 1.0. Set its Protocol Type to 2.0 with Dynamixel Wizard",
-        .0.name
-    )]
-    OldProtocol(Model),
-    #[error("has the unknown model number {1}. The known {0} models are {known}", known = known_models(*.0))]
-    Unknown(Family, u16),
-}
-
-fn known_models(family: Family) -> String {
-    let models = Model::ALL.iter().filter(|model| model.family() == family);
-    Vec::from_iter(models.map(|model| model.name)).join(", ")
 }
 
 /// A servo's state at one moment.

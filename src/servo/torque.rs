@@ -1,35 +1,21 @@
-//! The soft goal and the steady position with which torque comes on, and turning it off for certain.
+//! The steady position at which torque may come on, and turning torque off for certain.
 
-use super::{Bus, BusError, Model, ServoGoal, ServoReading};
+use super::{Bus, BusError, Model, ServoReading};
 use crate::units::{MotorValue, ServoId};
 
 type Result<T> = std::result::Result<T, BusError>;
 
 /// Writes have no acknowledgement, so they are checked by reading, and repeated this often.
 const TRIES: usize = 6;
-/// The speed of a servo that has just been given torque, in radians a second.
-pub const SOFT_START_SPEED: f64 = 0.5;
 /// Two readings of a joint this close together are a position, not the noise of the dead zone.
 const AGREEING_DEGREES: f64 = 5.0;
 /// Noise passes for a position about once in 2,500 attempts; with one reading fewer, once in 80.
 pub const AGREEING_READINGS: u32 = 4;
 
-impl ServoGoal {
-    pub fn soft(id: ServoId, model: Model, goal: MotorValue) -> Self {
-        Self { id, goal, speed: model.speed(SOFT_START_SPEED) }
-    }
-
-    /// Whether torque would be gentle. Some firmware keeps a limp servo's goal at its position.
-    pub fn is_set_in(&self, reading: &ServoReading, model: Model) -> bool {
-        let is_here = reading.goal.distance(reading.position) <= model.units_in_degrees(0.5);
-        (reading.goal == self.goal || is_here) && reading.speed == Some(self.speed)
-    }
-}
-
-/// Turns torque off. Returns the servos that could not be seen to go limp.
+/// Puts the LEDs out, and turns torque off. Returns the servos that could not be seen to go limp.
 pub fn disable(bus: &mut Bus, ids: &[ServoId]) -> Result<Vec<ServoId>> {
-    let mut left = ids.to_vec();
-    let mut silent = Vec::new();
+    bus.write_reset_marker(ids, false)?;
+    let (mut left, mut silent) = (ids.to_vec(), Vec::new());
     for _ in 0..TRIES {
         bus.write_torque(&left, false)?;
         for id in std::mem::take(&mut left) {

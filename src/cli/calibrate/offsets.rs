@@ -1,13 +1,13 @@
 //! `calibrate --record-offsets`: adds the servos' homing offsets to a calibration that is right.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 use crate::cli::bus::Devices;
 use crate::cli::files::Files;
 use crate::cli::output::{note, say};
+use crate::servo::Identity;
 use crate::servo::calibration::CalibrationFile;
-use crate::servo::driver::{ServoSpec, Unusable, check_ports, verify};
-use crate::servo::scan::{self, Presence};
+use crate::servo::driver::{Finding, ServoSpec, check_ports, find_servos, fit_servos};
 use crate::text::advice::{CALIBRATE, JOG};
 
 /// It only reads the servos. The file is changed only if every servo then passes with it.
@@ -25,30 +25,19 @@ pub fn record(files: &Files, devices: &Devices) -> Result<()> {
         CalibrationFile::new(files.calibration_path.clone(), robot.calibration().clone());
     let (motors, mut buses) = (ServoSpec::by_bus(&robot), devices.open(&robot)?);
     check_ports(&mut buses, &motors)?;
-    let mut found = Vec::new();
-    for (bus, motors) in buses.iter_mut().zip(&motors) {
-        found.push(scan::examine(bus, &Vec::from_iter(motors.iter().map(|motor| motor.id)))?);
-    }
-
-    let (mut recorded, mut problems) = (Vec::new(), Vec::new());
-    let on_bus = |(motors, found)| std::iter::repeat(found).zip(motors);
-    for (found, mut motor) in motors.into_iter().zip(&found).flat_map(on_bus) {
-        let (presence, label) = (&found[&motor.id], motor.label());
-        if let (Presence::Found(identity, _), None) = (presence, motor.offset)
-            && let Some(offset) = identity.offset
-        {
-            motor.offset = Some(offset);
-            file.set_offset(&motor.name.to_lowercase(), motor.offset)?;
-            recorded.push(format!("{label} has a homing offset of {}", offset.in_words()));
+    let mut recorded = Vec::new();
+    for (bus, mut motors) in buses.iter_mut().zip(motors) {
+        let found = find_servos(bus, &motors)?;
+        for ServoSpec { name, id, offset, .. } in &mut motors {
+            if let (Ok((Identity { offset: Some(now), .. }, _)), None) = (&found[id], *offset) {
+                *offset = Some(*now);
+                file.set_offset(&name.to_lowercase(), *offset)?;
+                recorded
+                    .push(format!("{name} (id {id}) has a homing offset of {}", now.in_words()));
+            }
         }
-        match verify(&motor, presence) {
-            Ok(_) => {}
-            Err(Unusable::Absent) if motor.optional => {}
-            Err(unusable) => problems.push(format!("{label} {unusable}.")),
-        }
-    }
-    if !problems.is_empty() {
-        bail!("{path} is left as it is\n  {}", problems.join("\n  "));
+        fit_servos(&Finding::all(&motors, &found, None))
+            .map_err(|problems| anyhow!("{path} is left as it is{problems}"))?;
     }
     if recorded.is_empty() {
         note(format_args!("{path} lacks no offset, and is left as it is"));

@@ -1,9 +1,8 @@
 //! One sitting at the robot: scan the buses, warn, go through the dialogue, and let go safely.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 
 use super::dialogue::Dialogue;
 use super::guide::Guide;
@@ -18,9 +17,9 @@ use crate::platform;
 use crate::robot::Robot;
 use crate::servo::calibration::{CalibrationFile, CalibrationServos, MotorTask, Procedure};
 use crate::servo::driver::{
-    ServoSpec, Unusable, check_ports, conflicts, on_each_bus, slow_adapter, usable, verify_second,
+    Finding, Role, ServoSpec, check_ports, fit_servos, on_each_bus, slow_adapter,
 };
-use crate::servo::{BadSetting, Bus, OtherDevice};
+use crate::servo::{Bus, Unusable};
 
 /// The time that a person gets to take the weight of the arms.
 const WARNING_SECONDS: u64 = 3;
@@ -102,7 +101,7 @@ impl CalibrationSession<'_> {
             && joints.iter().any(CalibrationServos::any_locked)
         {
             // `timeout` and the like deliver one signal twice; only a later one is a second Ctrl-C.
-            let _ = joints[0].pause(Duration::from_millis(100));
+            let _ = joints[0].bus.link.pause(Duration::from_millis(100));
             let _ = input.check_interrupt();
             let released = warn_of_limpness(&mut joints, input)
                 .and_then(|()| on_each_bus(&mut joints, |bus| bus.free_only(&bus.ids())));
@@ -110,7 +109,7 @@ impl CalibrationSession<'_> {
                 warn(format_args!("the servos may still be holding: {error:#}"));
             }
         }
-        outcome.map(|()| joints.into_iter().map(CalibrationServos::into_bus).collect())
+        outcome.map(|()| joints.into_iter().map(|servos| servos.bus).collect())
     }
 
     fn simulated_hand(&self, file: &CalibrationFile) -> Result<Option<SimulatedHand>> {
@@ -146,41 +145,24 @@ fn find_joints(mut bus: Bus, spec: &BusSpec, input: &LineInput) -> Result<Calibr
         ));
     }
     slow_adapter(&bus).into_iter().for_each(warn);
-    let (mut servos, mut seconds) = (BTreeMap::new(), BTreeMap::new());
-    let first_of = |id| found[&id].secondary_id().filter(|it| *it != id && found.contains_key(it));
-    for (&id, presence) in found.iter().filter(|(id, _)| first_of(**id).is_none()) {
-        match usable(presence, spec.sts3215_volts) {
-            Ok(checked) => drop(servos.insert(id, checked)),
-            Err(Unusable::OtherDevice(board @ OtherDevice::Board(_))) => {
-                note(format_args!("Id {id} {board}, and is left alone"));
+    let findings = Finding::all(&[], &found, spec.sts3215_volts);
+    for Finding { role, name, id, servo } in &findings {
+        match (role, servo) {
+            (Role::Second, Ok(_)) => note(format_args!("Servo {id} is {name}, and obeys its id")),
+            (_, Ok(_)) | (Role::Second, _) => {}
+            (_, Err(board @ Unusable::Board(_))) => {
+                note(format_args!("Id {id} {board}, and is left alone"))
             }
-            Err(Unusable::BadSetting(BadSetting::WheelMode(fix))) => note(format_args!(
+            (_, Err(Unusable::WheelMode(fix))) => note(format_args!(
                 "Servo {id} is in wheel mode, and is left alone.\n  Only if it is on a joint: {fix}."
             )),
-            Err(unusable) => warn(format_args!("servo {id} is left out: it {unusable}")),
+            (_, Err(unusable)) => warn(format_args!("servo {id} is left out: it {unusable}")),
         }
     }
-    let fit = servos.iter().map(|(&id, it)| (format!("id {id}"), id, it.identity.clone()));
-    let mut problems = conflicts(&Vec::from_iter(fit));
-    for (id, first) in found.keys().filter_map(|&id| Some((id, first_of(id)?))) {
-        match servos.get_mut(&first).map(|checked| verify_second(checked, &found[&id])) {
-            Some(Ok(checked)) => {
-                note(format_args!("Servo {id} obeys id {first}, as the second servo of its joint"));
-                seconds.insert(id, checked);
-            }
-            Some(Err(unusable)) => {
-                problems.push(format!("servo {id}, which obeys id {first}, {unusable}"))
-            }
-            None => warn(format_args!("servo {id} is left out: it obeys id {first}, which is too")),
-        }
-    }
-    if !problems.is_empty() {
-        bail!(
-            "the servos on {name} cannot be calibrated together; nothing has moved\n  {}.",
-            problems.join(".\n  ")
-        );
-    }
-    Ok(CalibrationServos::new(bus, servos, seconds))
+    let servos = fit_servos(&findings).map_err(|problems| {
+        anyhow!("the servos on {name} cannot be calibrated together; nothing has moved{problems}")
+    })?;
+    Ok(CalibrationServos::new(bus, servos))
 }
 
 /// Ctrl-C during the wait leaves the servos as they are.
@@ -193,7 +175,7 @@ fn warn_of_limpness(joints: &mut [CalibrationServos], input: &LineInput) -> Resu
         "the arms go limp in {WARNING_SECONDS} seconds. Support them, or press Ctrl-C to keep them holding"
     ));
     for _ in 0..10 * WARNING_SECONDS {
-        joints[0].pause(Duration::from_millis(100))?;
+        joints[0].bus.link.pause(Duration::from_millis(100))?;
         input.check_interrupt()?;
     }
     Ok(())

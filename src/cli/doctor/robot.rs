@@ -1,15 +1,13 @@
 //! The robot's half of `doctor`: the two files, the ports and the links.
 
-use std::collections::BTreeMap;
-
 use super::Report;
 use super::servos::ServoExamination;
 use crate::cli::bus::{self, DeviceArgs, Devices};
 use crate::cli::files::{FileArgs, Files};
 use crate::config::{BusSpec, Calibration, Config};
 use crate::robot::Robot;
-use crate::servo::driver::{ServoSpec, check_ports, slow_adapter};
-use crate::servo::scan::{self, Presence};
+use crate::servo::driver::{Finding, ServoSpec, check_ports, slow_adapter};
+use crate::servo::scan::{self, Found};
 use crate::servo::transport::serial;
 use crate::servo::{Bus, BusError, Device};
 use crate::sim::servos::simulated_calibration;
@@ -59,9 +57,8 @@ pub fn examine(report: &mut Report, files: &FileArgs, device: &DeviceArgs) {
         }
         let Some(found) = examine_link(report, &mut bus, spec, motors) else { continue };
         report.section(&format!("Servos{suffix}"));
-        let (sts3215_volts, max_speed) = (spec.sts3215_volts, config.general.max_speed);
-        ServoExamination { report, bus, sts3215_volts, max_speed, found: &found, is_calibrated }
-            .run(motors);
+        ServoExamination { report, bus, max_speed: config.general.max_speed, is_calibrated }
+            .run(&Finding::all(motors, &found, spec.sts3215_volts));
     }
 }
 
@@ -109,7 +106,7 @@ fn examine_link(
     bus: &mut Bus,
     spec: &BusSpec,
     motors: &[ServoSpec],
-) -> Option<BTreeMap<ServoId, Presence>> {
+) -> Option<Found> {
     let configured = bus.transport().baud();
     let mut found = report.check(bus::scan(bus, || true))?;
     if found.is_empty() {
@@ -130,12 +127,10 @@ fn examine_link(
             "the servos answer at {baud} baud, not at {configured}\nAdd `baud = {baud}` to {} in config.ini.", spec.section()
         ));
     }
-    if bus.stats().echoes {
+    if bus.link.stats.echoes {
         report.ok("the adapter echoes what it is sent, which does no harm");
     }
-    if let Some((&id, _)) =
-        found.iter().find(|(_, presence)| matches!(presence, Presence::Found(..)))
-    {
+    if let Some((&id, _)) = found.iter().find(|(_, presence)| presence.is_ok()) {
         let lost = report.check(percent_lost(bus, id))?;
         let advice =
             "Check the cables, and put the adapter and the camera on different USB controllers.";
@@ -147,7 +142,7 @@ fn examine_link(
             _ => report.problem(format_args!("{lost}% of replies are lost\n{advice}")),
         }
     }
-    match (slow_adapter(bus), bus.stats().latency) {
+    match (slow_adapter(bus), bus.link.stats.latency) {
         (Some(slow), _) => report.problem(slow),
         (None, Some(latency)) => {
             report.ok(format_args!("the link's latency is {:.1} ms", latency.as_secs_f64() * 1e3))
@@ -158,10 +153,10 @@ fn examine_link(
 }
 
 fn percent_lost(bus: &mut Bus, id: ServoId) -> Result<u64, BusError> {
-    let before = bus.stats().requests;
+    let before = bus.link.stats.requests;
     for _ in 0..TRIAL_READS {
         bus.read(id)?;
     }
-    let requests = bus.stats().requests - before;
+    let requests = bus.link.stats.requests - before;
     Ok(100 * (requests - TRIAL_READS) / requests)
 }

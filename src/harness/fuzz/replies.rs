@@ -116,7 +116,7 @@ impl ScriptedReplies {
 
     /// The servo's own model number and id are kept: if those lie, nothing can tell its family.
     fn forge(&mut self, id: u8, address: usize, count: usize, changes: u8) -> Packet {
-        let layout = self.model.series.table().layout();
+        let layout = self.model.series.layout();
         let table = ServoId::new(id).and_then(|id| self.sim.with_servo(id, |it| it.registers()));
         let mut table = table.unwrap_or_default();
         for _ in 0..changes {

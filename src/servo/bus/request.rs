@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use crate::servo::{Identity, OtherDevice, ServoReading, Speed};
+use crate::servo::{Identity, ServoReading, Speed, Unusable};
 use crate::units::{MotorValue, ServoId};
 
 /// Where one servo is to go, and how fast.
@@ -26,20 +26,11 @@ pub enum Query {
 #[derive(Debug, PartialEq, derive_more::TryInto)]
 pub enum Reply {
     Ack,
-    /// `None` if the device may be a known servo.
-    ShortIdentity(Option<OtherDevice>),
-    Identity(Result<Identity, OtherDevice>),
+    Identity(Result<Identity, Unusable>),
     Reading(ServoReading),
 }
 
-/// The state of the request last made.
-#[derive(Debug)]
-pub enum RequestStatus {
-    Waiting,
-    Replied(ServoId, Reply),
-    /// No reply will come, or no more.
-    Failed(ReadError),
-}
+pub type Answer<T> = Result<T, ReadError>;
 
 /// Why a request got no usable reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -52,7 +43,7 @@ pub enum ReadError {
 
 #[derive(Debug, thiserror::Error)]
 pub enum BusError {
-    #[error("servo {0} {1}")]
+    #[error("servo {0} {1}. Check its cable and the power supply")]
     Servo(ServoId, ReadError),
     #[error("lost the connection to {device} ({cause}). Check its cable and start again")]
     Link { device: String, cause: io::Error },

@@ -22,7 +22,7 @@ pub use limits::{asked_angle, asked_range};
 pub use plan::{MotorTask, RangeWarning};
 pub use servos::CalibrationServos;
 
-use super::driver::gear_ratio;
+use super::driver::{CheckedServo, gear_ratio};
 use super::torque;
 use crate::config::{Config, MotorSpec};
 use crate::text::advice::{CALIBRATE, DOCTOR};
@@ -101,7 +101,7 @@ impl Procedure<'_> {
             match (id, &task.known) {
                 (Some(id), _) => {
                     let positions = self.positions(task, id)?;
-                    let identity = self.buses[motor.bus].identity(id);
+                    let identity = &self.buses[motor.bus].servos[&id].identity;
                     self.file.set(self.config, &motor.name, id, &positions)?;
                     self.file.set_offset(&motor.name, identity.offset)?;
                     // The models tell buses apart whose ports have swapped names.
@@ -180,14 +180,14 @@ impl Procedure<'_> {
         candidates: &BTreeSet<ServoId>,
     ) -> Result<Result<ServoId, OperatorRequest>> {
         let joints = &mut self.buses[motor.bus];
-        let watch = |&id| (id, (ShakeDetector::new(joints.model(id)), None));
+        let watch = |&id| (id, (ShakeDetector::new(joints.servos[&id].model), None));
         let mut watched: BTreeMap<_, _> = candidates.iter().map(watch).collect();
         loop {
             if let Some(request) = self.operator.request()? {
                 return Ok(Err(request));
             }
             for (&id, (shaking, last)) in &mut watched {
-                let model = joints.model(id);
+                let model = joints.servos[&id].model;
                 let position = joints.position(id)?;
                 // A round can be slow, so a leap may be real: a second reading at once tells.
                 let continuous = last
@@ -201,23 +201,23 @@ impl Procedure<'_> {
             if let Some((_, id)) = shaken.max() {
                 return Ok(Ok(id));
             }
-            joints.pause(BETWEEN_SAMPLES)?;
+            joints.bus.link.pause(BETWEEN_SAMPLES)?;
         }
     }
 
     fn positions(&mut self, task: &MotorTask, id: ServoId) -> Result<Vec<(String, MotorValue)>> {
         let motor = task.motor;
-        let model = self.buses[motor.bus].model(id);
+        let CheckedServo { model, identity, .. } = self.buses[motor.bus].servos[&id].clone();
         // Any other model's values would be turned into wrong angles, or refused, once all is done.
         if let Err(unusable) = gear_ratio(model, motor.radian_per_unit, motor.has_own_unit)
             && (motor.travel.is_some() || model.highest() > motor.highest_value())
         {
             bail!("motor {} (id {id}) {unusable}", motor.name);
         }
-        let identity = self.buses[motor.bus].identity(id).clone();
         let offset = identity.offset.unwrap_or_default();
         // Values that were taken with another offset, or may have been, are asked for again.
-        let mut known = task.known.as_ref().filter(|it| it.offset.unwrap_or_default() == offset);
+        let mut known =
+            task.known.as_ref().filter(|known| known.offset.unwrap_or_default() == offset);
         self.free_only(motor, &[id].into())?;
         self.operator.tell(motor, Prompt::Calibrating(id));
         loop {
@@ -273,21 +273,22 @@ impl Procedure<'_> {
         unwrapper: &mut PositionUnwrapper,
     ) -> Result<MotorValue> {
         let joints = &mut self.buses[motor.bus];
+        let model = joints.servos[&id].model;
         loop {
             self.operator.tell(motor, Prompt::Position(name));
-            let mut settling = SettleDetector::new(joints.model(id), self.settle, joints.now());
-            let mut hint_at = Some(joints.now() + self.settle * HINT_AFTER);
+            let mut settling = SettleDetector::new(model, self.settle, joints.bus.now());
+            let mut hint_at = Some(joints.bus.now() + self.settle * HINT_AFTER);
             let value = loop {
                 self.operator.request()?;
                 let sample = joints.position(id)?;
                 unwrapper.observe(sample);
-                if let Some(value) = settling.observe(sample, joints.now()) {
+                if let Some(value) = settling.observe(sample, joints.bus.now()) {
                     break value;
                 }
-                if hint_at.take_if(|at| *at < joints.now()).is_some() {
+                if hint_at.take_if(|at| *at < joints.bus.now()).is_some() {
                     self.operator.tell(motor, Prompt::NotSettling);
                 }
-                joints.pause(BETWEEN_SAMPLES)?;
+                joints.bus.link.pause(BETWEEN_SAMPLES)?;
             };
             if self.operator.ask(motor, Question::IsValueRight(value))? {
                 return Ok(value);

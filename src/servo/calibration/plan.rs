@@ -3,7 +3,7 @@
 use anyhow::{Result, anyhow};
 
 use super::{CalibrationFile, limits};
-use crate::config::{Config, MotorCalibration, MotorSpec};
+use crate::config::{Config, Missing, MotorCalibration, MotorSpec};
 use crate::units::MotorValue;
 
 /// A joint that follows an arm needs more range than this.
@@ -49,22 +49,15 @@ impl<'a> MotorTask<'a> {
 
     /// What the file lacks. Optional motors alone start no calibration, unless one was interrupted.
     pub fn missing(config: &'a Config, file: &CalibrationFile) -> Vec<Self> {
-        let unfinished = file.unfinished();
-        let calibration = file.calibration();
-        let missing = config.missing_from(calibration);
-        let due = |name: &String| {
-            missing
-                .iter()
-                .any(|m| m.motor.name == *name && (m.is_needed() || unfinished.contains(name)))
-        };
+        let (unfinished, missing) = (file.unfinished(), config.missing_from(file.calibration()));
+        let is_due = |lack: &Missing| lack.is_needed() || unfinished.contains(&lack.motor.name);
         // An optional motor that an interrupted calibration had skipped is not asked for again.
-        let take_all = unfinished.is_empty() && config.motors.iter().any(|motor| due(&motor.name));
-        let lacks = |name: &String| missing.iter().any(|missing| missing.motor.name == *name);
-        let motors = config
-            .motors
-            .iter()
-            .filter(|motor| due(&motor.name) || (take_all && lacks(&motor.name)));
-        motors.map(|motor| Self { motor, known: calibration.motor(&motor.name).cloned() }).collect()
+        let take_all = unfinished.is_empty() && missing.iter().any(is_due);
+        let task = |motor: &'a MotorSpec| {
+            let lack = missing.iter().find(|lack| lack.motor.name == motor.name)?;
+            (take_all || is_due(lack)).then(|| Self { motor, known: lack.known.cloned() })
+        };
+        config.motors.iter().filter_map(task).collect()
     }
 }
 

@@ -6,7 +6,7 @@ use std::fs;
 use super::*;
 use crate::config::Calibration;
 use crate::harness::fixtures::each_series;
-use crate::servo::driver::usable;
+use crate::servo::driver::{Finding, fit_servos};
 use crate::servo::{Model, Transport, scan};
 use crate::sim::servos::{Gesture, RegisterWrite, SimBus, SimClock, SimServo};
 use crate::text::Document;
@@ -119,11 +119,9 @@ impl Fixture {
     fn run(&self, tasks: &[MotorTask], script: &[&[Act]]) -> Result<Vec<RangeWarning>> {
         let mut bus = self.sim.open();
         let found = scan::scan(&mut bus, &mut |_| true)?;
-        let joints = &mut CalibrationServos::new(
-            bus,
-            found.iter().map(|(&id, p)| (id, usable(p, None).unwrap())).collect(),
-            BTreeMap::new(),
-        );
+        let findings = Finding::all(&[], &found, None);
+        assert!(findings.iter().all(|finding| finding.servo.is_ok()));
+        let joints = &mut CalibrationServos::new(bus, fit_servos(&findings).unwrap());
         let mut person = Person {
             sim: self.sim.clone(),
             script: script.concat().into(),

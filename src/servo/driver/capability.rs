@@ -105,19 +105,16 @@ pub struct Slowed {
 }
 
 impl Slowed {
-    /// One for each cause. Each servo comes with its motor's name.
-    pub fn find<'a>(
-        servos: impl IntoIterator<Item = (&'a str, &'a CheckedServo)>,
-        max_speed: f64,
-    ) -> Vec<Self> {
-        let mut servos = Vec::from_iter(servos.into_iter().map(|it| (it.1.capability(), it)));
-        servos.retain(|(it, (_, servo))| it.speed < max_speed && servo.can_move());
+    /// One for each cause.
+    pub fn find(servos: &[CheckedServo], max_speed: f64) -> Vec<Self> {
+        let mut servos = Vec::from_iter(servos.iter().map(|servo| (servo.capability(), servo)));
+        servos.retain(|(capability, servo)| capability.speed < max_speed && servo.can_move());
         servos.sort_by(|a, b| a.0.speed.total_cmp(&b.0.speed));
         let mut found = BTreeMap::new();
-        for (capability, (name, servo)) in servos {
+        for (capability, servo) in servos {
             let (model, volts) = (servo.model, servo.reading.volts);
             let first = Self { motors: Vec::new(), capability, model, volts };
-            found.entry(capability.cap).or_insert(first).motors.push(name.to_owned());
+            found.entry(capability.cap).or_insert(first).motors.push(servo.name.clone());
         }
         found.into_values().collect()
     }
@@ -137,33 +134,27 @@ impl fmt::Display for Slowed {
             ..=3 => motors.join(", "),
             count => format!("{count} motors"),
         };
-        let (tool, is_feetech) = (model.family().tool(), model.family() == Family::Feetech);
         write!(out, "The speed of {motors} is kept to {speed:.1} rad/s")?;
-        match cap {
-            Cap::Motor => write!(out, ", which is what an {} can do at {volts:.1} V", model.name),
-            Cap::TorqueLimit => {
-                write!(out, " by a torque limit. To lift it, raise that with {tool}")
+        let (tool, is_feetech) = (model.family().tool(), model.family() == Family::Feetech);
+        let cause = match cap {
+            Cap::Motor => {
+                return write!(out, ", which is what an {} can do at {volts:.1} V", model.name);
             }
-            Cap::SpeedLimit => {
-                let setting = if is_feetech { "register 84" } else { "the Velocity Limit" };
-                write!(
-                    out,
-                    " by a speed limit in the servo. To lift it, raise {setting} with {tool}"
-                )
-            }
+            Cap::TorqueLimit => "a torque limit",
+            Cap::SpeedLimit => "a speed limit in the servo",
             Cap::AccelerationLimit => {
-                write!(
-                    out,
-                    " by an acceleration limit of {acceleration:.1} rad/s² in the servo. To lift it, "
-                )?;
-                match is_feetech {
-                    true => write!(
-                        out,
-                        "set Maximum Acceleration (register 85) to 254 with {tool}, or connect once with LeRobot"
-                    ),
-                    false => write!(out, "raise the Acceleration Limit with {tool}"),
-                }
+                &format!("an acceleration limit of {acceleration:.1} rad/s² in the servo")
             }
-        }
+        };
+        let (remedy, other_way) = match (cap, is_feetech) {
+            (Cap::SpeedLimit, true) => ("raise register 84", ""),
+            (Cap::SpeedLimit, false) => ("raise the Velocity Limit", ""),
+            (Cap::AccelerationLimit, true) => {
+                ("set Maximum Acceleration (register 85) to 254", ", or connect once with LeRobot")
+            }
+            (Cap::AccelerationLimit, false) => ("raise the Acceleration Limit", ""),
+            _ => ("raise that", ""),
+        };
+        write!(out, " by {cause}. To lift it, {remedy} with {tool}{other_way}")
     }
 }

@@ -12,6 +12,7 @@ mod connect;
 mod event;
 mod following_error;
 mod health;
+mod inventory;
 mod joint_state;
 mod placement;
 mod poller;
@@ -31,16 +32,15 @@ mod verify;
 use std::time::Duration;
 
 pub use capability::Slowed;
-pub use connect::slow_adapter;
+pub use connect::{find_servos, slow_adapter};
 pub use event::{DriverEvent, MotorEvent, Shutdown};
 pub use health::faults_of;
+pub use inventory::{Finding, Role, conflicts, fit_servos};
 pub use placement::Misplacement;
 pub use power::{hold, torque_on};
 pub use swap::check_ports;
 pub use together::on_each_bus;
-pub use verify::{
-    CheckedServo, ServoSpec, Unusable, conflicts, gear_ratio, usable, verify, verify_second,
-};
+pub use verify::{CheckedServo, ServoSpec, gear_ratio};
 
 use super::{Bus, BusError, BusStats, ServoGoal};
 use crate::units::{MotorValue, ServoId};
@@ -71,7 +71,8 @@ pub struct Driver {
     events: Vec<DriverEvent>,
     /// The robot is meant to have torque.
     engaged: bool,
-    is_frozen: bool,
+    /// See [`crate::actuators::Order::Freeze`].
+    pub is_frozen: bool,
     read_window: ReadWindow,
     /// The goals of one write. It is kept so that the control path allocates nothing.
     outbox: Vec<ServoGoal>,
@@ -100,7 +101,8 @@ impl Driver {
 
     /// When to look again whether intermediate goals can go out. `None` if they can now.
     pub fn wire_busy_for(&self) -> Option<Duration> {
-        (self.has_unsent() || self.is_wire_busy(true)).then(|| self.bus.backlog().max(POLL_PERIOD))
+        (self.has_unsent() || self.is_wire_busy(true))
+            .then(|| self.bus.link.backlog().max(POLL_PERIOD))
     }
 
     /// Sends goals between two frames, as soon as the wire is free. The reads then go on where they
@@ -125,7 +127,8 @@ impl Driver {
 
     /// `None` if there is nothing to do before the next frame.
     pub fn poll_again_in(&self) -> Option<Duration> {
-        (self.poller.is_reading() || self.has_unsent()).then(|| self.bus.backlog().max(POLL_PERIOD))
+        (self.poller.is_reading() || self.has_unsent())
+            .then(|| self.bus.link.backlog().max(POLL_PERIOD))
     }
 
     pub fn take_events(&mut self) -> Vec<DriverEvent> {
@@ -138,9 +141,9 @@ impl Driver {
 
     /// Intermediate goals can wait, so they also allow for a link that is suddenly slower.
     fn is_wire_busy(&self, for_intermediate_goals: bool) -> bool {
-        self.bus.is_reply_pending()
-            || self.bus.backlog() > SHORT_BACKLOG
-            || (for_intermediate_goals && self.bus.is_late_reply_possible())
+        self.bus.link.is_reply_pending()
+            || self.bus.link.backlog() > SHORT_BACKLOG
+            || (for_intermediate_goals && self.bus.link.is_late_reply_possible())
     }
 
     fn set_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
@@ -158,17 +161,19 @@ impl Driver {
     fn flush(&mut self) -> Result<(), BusError> {
         // Between frames the wire is long free. Only a goal hard on the heels of the last finds a
         // reply on it, and is left to a later poll.
-        if self.bus.is_reply_pending() {
+        if self.bus.link.is_reply_pending() {
             self.collect(Duration::ZERO)?;
         }
         if !self.has_unsent() || self.is_wire_busy(self.is_unsent_intermediate) {
             return Ok(());
         }
-        let (now, backlog, is_slow) = (self.bus.now(), self.bus.backlog(), self.is_wire_slow());
+        let (now, backlog, is_slow) =
+            (self.bus.now(), self.bus.link.backlog(), self.is_wire_slow());
         self.outbox.clear();
-        self.outbox.extend(self.servos.iter_mut().filter_map(|it| it.take_goal(now, is_slow)));
+        self.outbox
+            .extend(self.servos.iter_mut().filter_map(|servo| servo.take_goal(now, is_slow)));
         self.bus.write_goals(&self.outbox)?;
-        self.write_time = self.bus.backlog().saturating_sub(backlog);
+        self.write_time = self.bus.link.backlog().saturating_sub(backlog);
         match self.is_unsent_intermediate {
             true => self.read_window.extend(self.write_time),
             false => self.read_window.begin(now),
@@ -194,21 +199,13 @@ impl Driver {
 
     /// Gives the stalled joints their whole range again, with no event.
     pub fn retry_stalled(&mut self) {
-        for servo in &mut self.servos {
-            servo.clear_stall();
-        }
-    }
-
-    /// While the robot is frozen, a servo beyond its rating goes limp where it is, and one that is
-    /// limp gets torque again only if that moves nothing.
-    pub fn set_frozen(&mut self, is_frozen: bool) {
-        self.is_frozen = is_frozen;
+        self.servos.iter_mut().for_each(|servo| _ = servo.clear_stall());
     }
 
     /// Call it when a motor that must rest is at rest. If it is beyond its rating, it goes limp.
     pub fn release_at_rest(&mut self, id: ServoId) {
         let servo = self.servos.iter_mut().find(|servo| servo.id == id);
-        if let Some(servo) = servo.filter(|it| it.is_holding() && it.must_be_limp()) {
+        if let Some(servo) = servo.filter(|servo| servo.is_holding() && servo.must_be_limp()) {
             // Torque is switched off after the next reading.
             servo.enter(ServoState::Resting { rearm: false });
         }
@@ -219,23 +216,17 @@ impl Driver {
         !self.poller.in_outage()
     }
 
+    pub fn stats(&self) -> BusStats {
+        self.bus.link.stats
+    }
+
     /// A motor's servo, with its latest reading. `None` for a motor that is left out.
     pub fn checked(&self, id: ServoId) -> Option<&CheckedServo> {
-        Some(&self.servo(id)?.checked)
-    }
-
-    pub fn stats(&self) -> BusStats {
-        self.bus.stats()
-    }
-
-    fn servo(&self, id: ServoId) -> Option<&Servo> {
-        self.servos.iter().find(|servo| servo.id == id)
+        self.servos.iter().map(|servo| &servo.checked).find(|servo| servo.id == id)
     }
 
     /// The servo of that id, and any second servos of its joint.
     fn servos_of(&self, id: ServoId) -> impl Iterator<Item = &Servo> {
-        self.servos
-            .iter()
-            .filter(move |it| it.first.map_or(it.id, |first| self.servos[first].id) == id)
+        self.servos.iter().filter(move |servo| servo.joint_id() == id)
     }
 }

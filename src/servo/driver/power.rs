@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::poller::Poller;
 use super::servo::{Servo, ServoState};
@@ -18,35 +18,30 @@ const ARMING_TIME: Duration = Duration::from_secs(6);
 
 /// Gives torque to servos that are no driver's, in the same way as [`torque_on`]. Returns
 /// those that stay limp, being unfit to hold where they are. The error names any that failed.
-pub fn hold(
-    bus: &mut Bus,
-    servos: impl IntoIterator<Item = (ServoId, CheckedServo)>,
-) -> Result<Vec<ServoId>> {
-    let servo = |(id, checked)| Servo::new("a servo".to_owned(), id, checked);
-    let mut servos = Vec::from_iter(servos.into_iter().map(servo));
+pub fn hold(bus: &mut Bus, servos: impl Iterator<Item = CheckedServo>) -> Result<Vec<ServoId>> {
+    let mut servos = Vec::from_iter(servos.map(Servo::new));
     arm(bus, &mut servos, &mut Vec::new())?;
-    let is_limp = |it: &&Servo| !it.is_holding() && !it.checked.reading.torque_on;
+    let is_limp = |servo: &&Servo| !servo.is_holding() && !servo.reading.torque_on;
     Ok(servos.iter().filter(is_limp).map(|servo| servo.id).collect())
 }
 
 /// Takes each servo, but for second servos, as far towards holding as it will go.
 fn arm(bus: &mut Bus, servos: &mut [Servo], events: &mut Vec<DriverEvent>) -> Result<()> {
-    servos.iter_mut().filter(|it| it.first.is_none()).for_each(|it| it.enter(ServoState::LOCATING));
+    let firsts = servos.iter_mut().filter(|servo| servo.first.is_none());
+    firsts.for_each(|servo| servo.enter(ServoState::LOCATING));
     let (end, mut rounds) = (bus.now() + ARMING_TIME, 0);
     // One that has run away is read until it is seen to be limp.
-    let is_busy = |it: &Servo| {
-        it.state.is_recovering()
-            || (it.state == ServoState::RanAway && it.checked.reading.torque_on)
+    let is_busy = |servo: &Servo| {
+        servo.state.is_recovering()
+            || (servo.state == ServoState::RanAway && servo.reading.torque_on)
     };
     while servos.iter().any(is_busy) && (rounds < ARMING_ROUNDS || bus.now() < end) {
         for servo in servos.iter_mut().filter(|servo| is_busy(servo)) {
             (servo.asked_at, servo.asked_alone_at) = (bus.now(), bus.now());
             let reading = bus.read(servo.id).map_err(|error| by_name(servo, error))?;
             servo.take_reading(reading, events);
-            let is_worth_telling = |event: &DriverEvent| {
-                !matches!(event, DriverEvent::Motor { kind: MotorEvent::Resumed, .. })
-            };
-            events.extend(servo.step(bus, false)?.filter(is_worth_telling));
+            // That it holds is no news at the start.
+            events.extend(servo.step(bus, false)?.filter(|event| !event.calls_for_easing()));
             servo.must_restart = false;
         }
         rounds += 1;
@@ -60,9 +55,7 @@ fn arm(bus: &mut Bus, servos: &mut [Servo], events: &mut Vec<DriverEvent>) -> Re
         _ => None,
     };
     let problems = Vec::from_iter(servos.iter().filter_map(problem));
-    if !problems.is_empty() {
-        bail!(problems.join("\n  "));
-    }
+    ensure!(problems.is_empty(), problems.join("\n  "));
     Ok(())
 }
 
@@ -87,7 +80,8 @@ pub fn torque_on(drivers: &mut [Driver]) -> Result<()> {
 impl Driver {
     fn engage(&mut self) {
         for index in 0..self.servos.len() {
-            if self.servos[index].first.is_some_and(|first| self.servos[first].is_holding()) {
+            let first = self.servos[index].first;
+            if self.servos.iter().any(|servo| Some(servo.id) == first && servo.is_holding()) {
                 // A sync read does not show that its torque has come on.
                 self.servos[index].enter(ServoState::Holding);
                 self.servos[index].must_read_alone = true;
@@ -99,31 +93,31 @@ impl Driver {
 
     /// Returns the servos that are limp.
     fn find_positions(&mut self) -> Result<Vec<ServoId>> {
-        let mut problems = Vec::new();
+        let mut problems = String::new();
         for index in 0..self.servos.len() {
             let servo = &mut self.servos[index];
             servo.asked_at = self.bus.now();
-            let reading = torque::steady_reading(&mut self.bus, servo.id, servo.checked.model);
+            let reading = torque::steady_reading(&mut self.bus, servo.id, servo.model);
             let reading = reading.map_err(|error| by_name(servo, error))?;
             if let Some(reading) = reading {
                 servo.take_reading(reading, &mut self.events);
                 servo.steady_readings = AGREEING_READINGS;
             }
             let servo = &self.servos[index];
-            let misplacement = match (reading, servo.first) {
+            let misplacement = match (reading, servo.first.and_then(|first| self.checked(first))) {
                 (None, _) => Some(Misplacement::Unsteady),
-                (_, None) => servo.checked.misplacement(),
-                (_, Some(first)) => servo.checked.disagreement(&self.servos[first].checked),
+                (_, None) => servo.misplacement(),
+                (_, Some(first)) => servo.disagreement(first),
             };
-            problems.extend(misplacement.map(|why| format!("{} {why}.", servo.label())));
+            problems.extend(misplacement.map(|why| format!("\n  {} {why}.", servo.label())));
         }
-        if !problems.is_empty() {
-            let device = self.bus.transport().name();
-            let problems = problems.join("\n  ");
-            bail!("the robot on {device} cannot be driven; nothing has moved\n  {problems}");
-        }
+        let device = self.bus.transport().name();
+        ensure!(
+            problems.is_empty(),
+            "the robot on {device} cannot be driven; nothing has moved{problems}"
+        );
         self.share_health();
-        let limp = self.servos.iter().filter(|servo| !servo.checked.reading.torque_on);
+        let limp = self.servos.iter().filter(|servo| !servo.reading.torque_on);
         Ok(limp.map(|servo| servo.id).collect())
     }
 
@@ -132,30 +126,22 @@ impl Driver {
     pub fn torque_off(&mut self, kept: &[ServoId]) -> Result<()> {
         self.finish_reading();
         self.engaged = false;
-        let kept =
-            Vec::from_iter(kept.iter().flat_map(|&id| self.servos_of(id)).map(|servo| servo.id));
-        let freed = self.servos.iter_mut().filter(|servo| !kept.contains(&servo.id));
+        let freed = self.servos.iter_mut().filter(|servo| !kept.contains(&servo.joint_id()));
+        let mut freed = Vec::from_iter(freed);
         // The servos that are known to answer go first, so that they are the ones checked.
-        let (lost, answering): (Vec<_>, Vec<_>) =
-            freed.partition(|servo| servo.state == ServoState::Lost);
-        let mut ids = Vec::new();
-        for servo in answering.into_iter().chain(lost) {
-            servo.enter(ServoState::Limp);
-            ids.push(servo.id);
-        }
+        freed.sort_by_key(|servo| servo.state == ServoState::Lost);
+        freed.iter_mut().for_each(|servo| servo.enter(ServoState::Limp));
+        let ids = Vec::from_iter(freed.iter().map(|servo| servo.id));
         self.poller = Poller::starting_at(self.bus.now());
-        let holding = self.release(&ids);
-        if !holding.is_empty() {
-            let who = if holding.len() == self.servos.len() {
+        let holding = self.release(&ids).into_iter().filter_map(|id| self.checked(id));
+        let who = match Vec::from_iter(holding.map(CheckedServo::label)) {
+            none if none.is_empty() => return Ok(()),
+            all if all.len() == self.servos.len() => {
                 format!("the servos on {}", self.bus.transport().name())
-            } else {
-                self.names(&holding)
-            };
-            bail!(
-                "could not reach {who} to turn torque off. Support the arms and switch the robot off"
-            );
-        }
-        Ok(())
+            }
+            some => some.join(", "),
+        };
+        bail!("could not reach {who} to turn torque off. Support the arms and switch the robot off")
     }
 
     /// Stops every servo where it is and leaves it holding.
@@ -163,26 +149,20 @@ impl Driver {
         self.finish_reading();
         for servo in self.servos.iter_mut().filter(|it| it.is_holding() && it.first.is_none()) {
             // A silent servo must not keep the others moving; it stops at its last goal.
-            let reply = self.bus.exchange(servo.id, Query::Reading, self.bus.timeout(0))?;
+            let reply = self.bus.exchange(servo.id, Query::Reading, self.bus.link.timeout(0))?;
             if let Ok(Reply::Reading(reading)) = reply {
                 servo.checked.reading = reading;
-                if servo.checked.misplacement().is_none() {
+                if servo.misplacement().is_none() {
                     self.bus.write_goals(&[servo.soft_goal(reading.position)])?;
                 }
             }
         }
-        Ok(self.bus.pause(self.bus.backlog())?)
+        Ok(self.bus.link.pause(self.bus.link.backlog())?)
     }
 
     /// Turns these servos' torque off. Returns those that may still hold.
     fn release(&mut self, ids: &[ServoId]) -> Vec<ServoId> {
-        let unmarked = self.bus.write_reset_marker(ids, false);
-        unmarked.and_then(|()| torque::disable(&mut self.bus, ids)).unwrap_or_else(|_| ids.to_vec())
-    }
-
-    fn names(&self, ids: &[ServoId]) -> String {
-        let servos = ids.iter().filter_map(|&id| self.servo(id));
-        servos.map(Servo::label).collect::<Vec<_>>().join(", ")
+        torque::disable(&mut self.bus, ids).unwrap_or_else(|_| ids.to_vec())
     }
 }
 

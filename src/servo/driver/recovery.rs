@@ -7,13 +7,13 @@
 use std::time::Duration;
 
 use super::runaway::{RunawayCheck, Verdict};
-use super::servo::{Servo, ServoState};
+use super::servo::{Servo, ServoState, tolerance};
 use super::{DriverEvent, Misplacement, MotorEvent};
 use crate::servo::torque::AGREEING_READINGS;
 use crate::servo::{Bus, BusError, ServoGoal};
 
 /// What a step has to tell, unless the link is lost.
-type StepResult = Result<Option<DriverEvent>, BusError>;
+pub type StepResult = Result<Option<DriverEvent>, BusError>;
 
 /// A joint that has given no steady position in this many readings is in the dead zone.
 const MOST_LOCATING_READINGS: u32 = 40;
@@ -28,7 +28,7 @@ const LONGEST_LOWERING: Duration = Duration::from_secs(10);
 impl Servo {
     /// Takes the next step that the latest reading calls for. It only writes, so it never waits.
     pub fn step(&mut self, bus: &mut Bus, is_frozen: bool) -> StepResult {
-        let reading = self.checked.reading;
+        let reading = self.reading;
         match self.state {
             ServoState::Holding
             | ServoState::Proving
@@ -40,7 +40,7 @@ impl Servo {
             }
             ServoState::Arming { .. }
                 if reading.is_tripped()
-                    && (self.checked.model.needs_reboot()
+                    && (self.model.needs_reboot()
                         || self.readings_in_state > MOST_REARMING_READINGS) =>
             {
                 return Ok(Some(self.trip()));
@@ -78,7 +78,7 @@ impl Servo {
             }
             ServoState::Misplaced
                 if self.steady_readings >= 2 * AGREEING_READINGS
-                    && self.checked.misplacement().is_none() =>
+                    && self.misplacement().is_none() =>
             {
                 self.enter(ServoState::LOCATING);
             }
@@ -100,10 +100,11 @@ impl Servo {
             self.release(bus)?;
             return Ok(Some(self.event(MotorEvent::LetGo { is_frozen })));
         }
-        if !self.check_following() {
+        self.following_error.tolerance = tolerance(self);
+        if !self.following_error.observe(self.angle(self.reading.position)) {
             return Ok(None);
         }
-        match self.checked.misplacement() {
+        match self.misplacement() {
             // Across the seam it drives the wrong way, and no goal in its range stops that.
             Some(misplacement) => self.release_misplaced(misplacement, bus),
             None => Ok(self.back_off()),
@@ -122,13 +123,13 @@ impl Servo {
     }
 
     fn locate(&mut self, rearm: bool, bus: &mut Bus, is_frozen: bool) -> StepResult {
-        let reading = self.checked.reading;
+        let reading = self.reading;
         let here = self.soft_goal(reading.position);
         if self.steady_readings + 1 < AGREEING_READINGS {
             if self.readings_in_state > MOST_LOCATING_READINGS {
                 return self.release_misplaced(Misplacement::Unsteady, bus);
             }
-        } else if let Some(misplacement) = self.checked.misplacement() {
+        } else if let Some(misplacement) = self.misplacement() {
             return self.release_misplaced(misplacement, bus);
         } else if self.spikes.is_in_doubt()
             || (is_frozen && here.goal != reading.position && !reading.torque_on)
@@ -137,7 +138,7 @@ impl Servo {
         } else if self.must_be_limp() && (reading.is_tripped() || !reading.torque_on) {
             // One that holds an arm up keeps its torque, to lower it.
             self.enter(ServoState::Resting { rearm });
-        } else if reading.is_tripped() && self.checked.model.needs_reboot() {
+        } else if reading.is_tripped() && self.model.needs_reboot() {
             bus.clear_shutdown(self.id)?;
             self.enter(ServoState::Rebooting);
         } else {
@@ -148,7 +149,7 @@ impl Servo {
     }
 
     pub fn await_reboot(&mut self, bus: &mut Bus) -> StepResult {
-        let (reading, readings) = (self.checked.reading, self.readings_in_state);
+        let (reading, readings) = (self.reading, self.readings_in_state);
         if !reading.is_tripped() {
             self.steady_readings = 0;
             self.enter(ServoState::LOCATING);
@@ -161,21 +162,24 @@ impl Servo {
     }
 
     fn arm(&mut self, written: Option<ServoGoal>, rearm: bool, bus: &mut Bus) -> StepResult {
-        let reading = self.checked.reading;
+        let reading = self.reading;
         let here = self.soft_goal(reading.position);
-        if written.is_some_and(|target| target.is_set_in(&reading, self.checked.model))
-            && reading.has_reset_marker
-        {
+        // Some firmware keeps a limp servo's goal at its position, which is as gentle.
+        let stays = reading.goal.distance(reading.position) <= self.model.units_in_degrees(0.5);
+        let is_set = |target: ServoGoal| {
+            (reading.goal == target.goal || stays) && reading.speed == Some(target.speed)
+        };
+        if written.is_some_and(is_set) && reading.has_reset_marker {
             if rearm && reading.is_tripped() {
                 bus.clear_shutdown(self.id)?;
             }
             bus.write_torque(&[self.id], true)?;
             match reading.torque_on && !reading.is_tripped() {
-                true if self.checked.model.can_hide_turns() => self.enter(ServoState::Proving),
+                true if self.model.can_hide_turns() => self.enter(ServoState::Proving),
                 true => return Ok(Some(self.begin_holding())),
                 false => {}
             }
-        } else if self.steady_readings == 0 || self.checked.misplacement().is_some() {
+        } else if self.steady_readings == 0 || self.misplacement().is_some() {
             self.enter(ServoState::Locating { rearm });
         } else if reading.speed != Some(here.speed) {
             bus.write_speeds(&[here])?;

@@ -73,22 +73,25 @@ pub struct Schedule<'a> {
     pub has_sync_read: bool,
 }
 
-/// A read for the servo of that index.
+/// A request of the poller's. The indices are into the driver's servos.
 #[derive(Clone, Copy)]
-pub enum DueRead {
+pub enum Read {
     Alone(usize),
+    /// Of a group: by its most overdue servo, and once it has been asked, by the next to answer.
     Sync(usize),
+    /// Of id 1, where a lost servo may have gone.
+    FactoryId,
 }
 
 impl Schedule<'_> {
     /// The read that is most overdue, if any is due. On a bus that is too slow for them all, each
     /// gets a share of the time in proportion to its need.
-    pub fn most_overdue(&self) -> Option<DueRead> {
+    pub fn most_overdue(&self) -> Option<Read> {
         let reads = self.servos.iter().enumerate().flat_map(|(index, servo)| {
             let (usual, whole) = (self.urgency(servo), self.whole_urgency(servo));
             match self.is_synced(servo) {
-                true => [(DueRead::Sync(index), usual), (DueRead::Alone(index), whole)],
-                false => [(DueRead::Alone(index), usual); 2],
+                true => [(Read::Sync(index), usual), (Read::Alone(index), whole)],
+                false => [(Read::Alone(index), usual); 2],
             }
         });
         let due = reads.filter(|&(_, urgency)| urgency >= 1.0);
@@ -98,12 +101,12 @@ impl Schedule<'_> {
     /// Fills `group` with the indices of the servos to read with that one, the most urgent first:
     /// those that are due, or have not been asked since the last goals.
     pub fn sync_group(&self, first: usize, group: &mut Vec<usize>) {
-        let series = self.servos[first].checked.model.series;
+        let series = self.servos[first].model.series;
         group.clear();
         group.extend((0..self.servos.len()).filter(|&index| {
             let servo = &self.servos[index];
             let is_wanted = servo.asked_at < self.window.written_at || self.urgency(servo) >= 1.0;
-            is_wanted && self.is_synced(servo) && servo.checked.model.series == series
+            is_wanted && self.is_synced(servo) && servo.model.series == series
         }));
         let urgency = |index: &usize| self.urgency(&self.servos[*index]);
         group.sort_unstable_by(|a, b| urgency(b).total_cmp(&urgency(a)));
@@ -113,7 +116,7 @@ impl Schedule<'_> {
     /// it. So is one with a wild reading, since a sync read would repeat the alarms that it leaves out.
     fn is_synced(&self, servo: &Servo) -> bool {
         self.has_sync_read
-            && servo.checked.model.has_sync_read()
+            && servo.model.has_sync_read()
             && servo.is_holding()
             && servo.misses == 0
             && !servo.must_read_alone
@@ -143,7 +146,7 @@ impl Schedule<'_> {
             ServoState::Proving => 10,
             ServoState::Holding if servo.following_error.is_lagging() => 10,
             _ if self.is_synced(servo) => return self.window.length(self.now).max(SHORTEST_WINDOW),
-            _ if servo.checked.can_move() => 25,
+            _ if servo.can_move() => 25,
             _ => 75,
         })
     }

@@ -3,9 +3,10 @@
 //! Its goals and its torque come with the first one's, so it is only read. Its heat and its supply
 //! count as the joint's, and while it is out of action the joint rests, which one servo can bear.
 
+use super::recovery::StepResult;
 use super::servo::{Servo, ServoState};
-use super::{CheckedServo, Driver, DriverEvent, Misplacement, MotorEvent};
-use crate::servo::{Bus, BusError};
+use super::{CheckedServo, Driver, Misplacement, MotorEvent};
+use crate::servo::{Bus, ServoReading};
 
 /// Degrees by which the two servos' positions may differ. With more, they would fight.
 const MOST_APART: f64 = 5.0;
@@ -15,18 +16,20 @@ const MOST_STARTS: u32 = 5;
 impl CheckedServo {
     /// Why this second servo cannot be given the first one's goals, where the two now stand.
     pub fn disagreement(&self, first: &Self) -> Option<Misplacement> {
-        let [own, other] = [self, first]
-            .map(|it| it.reading)
-            .map(|it| i64::from(it.origin) + i64::from(it.position.0) + i64::from(it.beyond));
-        let degrees = (own.abs_diff(other) as f64 * self.model.radian_per_unit()).to_degrees();
+        let count = |&ServoReading { origin, position, beyond, .. }| {
+            i64::from(origin) + i64::from(position.0) + i64::from(beyond)
+        };
+        let units = count(&self.reading).abs_diff(count(&first.reading));
+        let degrees = (units as f64 * self.model.radian_per_unit()).to_degrees();
         (degrees > MOST_APART).then_some(Misplacement::ApartFromFirst { degrees })
     }
 }
 
 impl Driver {
     /// [`Servo::step`] for the servo of that index, whether it is a first or a second one.
-    pub(super) fn step_servo(&mut self, index: usize) -> Result<Option<DriverEvent>, BusError> {
-        let Some(first) = self.servos[index].first else {
+    pub(super) fn step_servo(&mut self, index: usize) -> StepResult {
+        let first = self.servos[index].first;
+        let Some(first) = self.servos.iter().position(|servo| Some(servo.id) == first) else {
             return self.servos[index].step(&mut self.bus, self.is_frozen);
         };
         self.share_health();
@@ -37,8 +40,9 @@ impl Driver {
     /// Tells each first servo what its second servos' heat and supply call for.
     pub(super) fn share_health(&mut self) {
         for index in 0..self.servos.len() {
-            let seconds = self.servos.iter().filter(|it| it.first == Some(index));
-            self.servos[index].seconds_need = seconds.map(|it| it.health.need()).max();
+            let seconds =
+                self.servos.iter().filter(|other| other.first == Some(self.servos[index].id));
+            self.servos[index].seconds_need = seconds.map(|second| second.health.need()).max();
         }
     }
 }
@@ -49,12 +53,8 @@ impl Servo {
         self.first.is_some() && !matches!(self.state, ServoState::Holding | ServoState::Limp)
     }
 
-    fn step_as_second(
-        &mut self,
-        first: &mut Self,
-        bus: &mut Bus,
-    ) -> Result<Option<DriverEvent>, BusError> {
-        let reading = self.checked.reading;
+    fn step_as_second(&mut self, first: &mut Self, bus: &mut Bus) -> StepResult {
+        let reading = self.reading;
         let shares_torque = first.is_holding() && self.read_at > first.holding_since;
         match self.state {
             ServoState::Lost | ServoState::Replaced => {}
@@ -75,7 +75,7 @@ impl Servo {
                 }
             }
             // A reset has dropped the turns of one of the two.
-            state if reading.origin != first.checked.reading.origin => {
+            state if reading.origin != first.reading.origin => {
                 let event =
                     self.release_misplaced(Misplacement::ApartFromFirst { degrees: 360.0 }, bus)?;
                 return Ok(event.filter(|_| state != ServoState::Misplaced));
@@ -94,9 +94,8 @@ impl Servo {
                 first.enter(ServoState::LOCATING);
                 self.enter(ServoState::Limp);
                 self.failed_starts += 1;
-                return Ok(
-                    (state == ServoState::Holding).then(|| self.event(MotorEvent::Restarted))
-                );
+                let was_reset = state == ServoState::Holding;
+                return Ok(was_reset.then(|| self.event(MotorEvent::Restarted)));
             }
         }
         Ok(None)

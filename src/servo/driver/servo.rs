@@ -9,7 +9,10 @@ use super::runaway::RunawayCheck;
 use super::spikes::SpikeFilter;
 use super::{CheckedServo, DriverEvent, MotorEvent};
 use crate::servo::{ServoGoal, ServoReading, torque};
-use crate::units::{MotorValue, ServoId};
+use crate::units::MotorValue;
+
+/// The speed of a servo that has just been given torque, in radians a second.
+pub const SOFT_START_SPEED: f64 = 0.5;
 
 /// The stages of the state machine in `recovery.rs`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,12 +55,11 @@ impl ServoState {
     }
 }
 
+#[derive(derive_more::Deref)]
 pub struct Servo {
-    pub name: String,
-    pub id: ServoId,
+    #[deref]
     pub checked: CheckedServo,
-    /// For a joint's second servo: the index of the first, and how often it has failed to take torque.
-    pub first: Option<usize>,
+    /// For a joint's second servo: how often it has failed to take torque.
     pub failed_starts: u32,
     /// For a first servo: the greatest need of its second servos.
     pub seconds_need: Option<Need>,
@@ -93,15 +95,12 @@ pub struct Servo {
 }
 
 impl Servo {
-    pub fn new(name: String, id: ServoId, checked: CheckedServo) -> Self {
+    pub fn new(checked: CheckedServo) -> Self {
         Self {
-            name,
-            id,
             free_range: checked.range.clone(),
             following_error: FollowingError::new(0.0, tolerance(&checked), Duration::ZERO),
             spikes: SpikeFilter::new(&checked.reading),
             checked,
-            first: None,
             failed_starts: 0,
             seconds_need: None,
             state: ServoState::Limp,
@@ -127,13 +126,9 @@ impl Servo {
         DriverEvent::Motor { name: self.name.clone(), id: self.id, kind }
     }
 
-    pub fn label(&self) -> String {
-        format!("{} (id {})", self.name, self.id)
-    }
-
     pub fn enter(&mut self, state: ServoState) {
         if state != self.state {
-            let position = self.checked.reading.position;
+            let position = self.reading.position;
             log::debug!("{} at {position}: {:?} -> {state:?}", self.label(), self.state);
             (self.state, self.readings_in_state, self.unsent) = (state, 0, None);
         }
@@ -153,15 +148,15 @@ impl Servo {
 
     /// A slow move to the allowed position nearest to `value`.
     pub fn soft_goal(&self, value: MotorValue) -> ServoGoal {
-        let goal = value.clamp(*self.checked.range.start(), *self.checked.range.end());
-        ServoGoal::soft(self.id, self.checked.model, goal)
+        let goal = value.clamp(*self.range.start(), *self.range.end());
+        ServoGoal { id: self.id, goal, speed: self.model.speed(SOFT_START_SPEED) }
     }
 
     /// `speed` is the joint's, in radians a second. It is not lowered: a servo that went slower than
     /// the others would leave the path that was checked for collisions.
     pub fn set_goal(&mut self, value: MotorValue, speed: f64) {
         if self.is_holding() && !self.must_restart {
-            let speed = self.checked.model.speed(speed * self.checked.gear_ratio);
+            let speed = self.model.speed(speed * self.gear_ratio);
             self.unsent = Some(ServoGoal { speed, ..self.soft_goal(value) });
         }
     }
@@ -171,7 +166,7 @@ impl Servo {
     pub fn take_goal(&mut self, now: Duration, is_wire_slow: bool) -> Option<ServoGoal> {
         let target = self.unsent.take()?;
         self.note_goal(target, now);
-        let ServoReading { goal, speed, .. } = self.checked.reading;
+        let ServoReading { goal, speed, .. } = self.reading;
         if self.last_goal.is_none_or(|(last, _)| last != target) {
             self.last_goal = Some((target, now));
         }
@@ -182,26 +177,17 @@ impl Servo {
 
     /// Drops the goals so far. The next ones begin from where the joint is.
     pub fn restart_goals(&mut self) {
-        let position = self.checked.reading.position;
-        self.following_error = FollowingError::new(
-            self.checked.angle(position),
-            tolerance(&self.checked),
-            self.read_at,
-        );
+        let position = self.reading.position;
+        self.following_error =
+            FollowingError::new(self.angle(position), tolerance(self), self.read_at);
         self.note_goal(self.soft_goal(position), self.read_at);
         (self.must_restart, self.unsent) = (true, None);
-    }
-
-    /// Compares the latest reading with the goals. True if the joint has stalled.
-    pub fn check_following(&mut self) -> bool {
-        self.following_error.tolerance = tolerance(&self.checked);
-        self.following_error.observe(self.checked.angle(self.checked.reading.position))
     }
 
     /// Takes the goal back to the joint, and allows it no further that way. Only the first stall
     /// gives an event.
     pub fn back_off(&mut self) -> Option<DriverEvent> {
-        let ServoReading { position, goal, load, .. } = self.checked.reading;
+        let ServoReading { position, goal, load, .. } = self.reading;
         log::debug!("{} has stalled at {position}: goal {goal}, load {load:.2}", self.label());
         let here = self.soft_goal(position).goal;
         let (lowest, highest) = self.free_range.clone().into_inner();
@@ -217,7 +203,7 @@ impl Servo {
 
     /// Gives a stalled joint its whole range again. False if it had not stalled.
     pub fn clear_stall(&mut self) -> bool {
-        self.free_range = self.checked.range.clone();
+        self.free_range = self.range.clone();
         if self.has_stalled {
             self.following_error.forget_lost_time();
         }
@@ -236,11 +222,8 @@ impl Servo {
 
     /// Takes the reply to the request of `asked_at`.
     pub fn take_reading(&mut self, reading: ServoReading, events: &mut Vec<DriverEvent>) {
-        let is_steady = torque::positions_agree(
-            self.checked.model,
-            self.checked.reading.position,
-            reading.position,
-        );
+        let is_steady =
+            torque::positions_agree(self.model, self.reading.position, reading.position);
         self.steady_readings = if is_steady { self.steady_readings.saturating_add(1) } else { 0 };
         self.readings_in_state = self.readings_in_state.saturating_add(1);
         self.read_at = self.asked_at;
@@ -250,8 +233,8 @@ impl Servo {
     }
 
     fn note_goal(&mut self, target: ServoGoal, now: Duration) {
-        let speed = f64::from(target.speed.get()) * self.checked.model.speed_unit();
-        self.following_error.note_goal(self.checked.angle(target.goal), speed, now);
+        let speed = f64::from(target.speed.get()) * self.model.speed_unit();
+        self.following_error.note_goal(self.angle(target.goal), speed, now);
     }
 
     fn need(&self) -> Need {
@@ -259,7 +242,7 @@ impl Servo {
     }
 }
 
-fn tolerance(checked: &CheckedServo) -> Tolerance {
+pub fn tolerance(checked: &CheckedServo) -> Tolerance {
     let (sag, trailing_time) = (checked.sag(), checked.trailing_time());
     Tolerance { sag, trailing_time, no_load_speed: checked.no_load_speed() }
 }

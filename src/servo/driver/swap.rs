@@ -2,7 +2,8 @@
 
 use anyhow::{Result, bail};
 
-use super::{ServoSpec, on_each_bus, verify};
+use super::verify::verify;
+use super::{ServoSpec, on_each_bus};
 use crate::servo::{Bus, scan};
 use crate::text::advice::DOCTOR;
 

@@ -6,7 +6,7 @@
 
 use super::registers::register;
 use super::{Layout, Register, Registers, feetech, protocol1};
-use crate::servo::{Family, Framing, Model, OtherDevice};
+use crate::servo::{Family, Framing, Model, Unusable};
 use crate::units::ServoId;
 
 /// Every family's model number and id, and all the settings of a protocol 1.0 servo.
@@ -16,15 +16,13 @@ pub const MODEL_BLOCK: Register = register(0, 4);
 /// A Dynamixel's firmware version. On a Feetech it is the byte order: 0 or 1.
 const FIRMWARE: Register = register(2, 1);
 
-pub fn detect(framing: Framing, id: ServoId, registers: &Registers) -> Result<Model, OtherDevice> {
+pub fn detect(framing: Framing, id: ServoId, registers: &Registers) -> Result<Model, Unusable> {
     let number = |layout: &Layout| registers.get(layout.model) as u16;
     let has_id = |layout: &Layout| registers.get(layout.id) == u32::from(id.get());
     let (dynamixel, sts) = (number(&protocol1::LAYOUT), number(&feetech::LAYOUT));
     let new_model = Model::find(Family::Dynamixel2, dynamixel);
     if framing == Framing::V2 {
-        return new_model.ok_or(
-            board(dynamixel).unwrap_or(OtherDevice::Unknown(Family::Dynamixel2, dynamixel)),
-        );
+        return new_model.ok_or(unknown(Family::Dynamixel2, dynamixel));
     }
     let (old_model, sts_model) =
         (Model::find(Family::Dynamixel1, dynamixel), Model::find(Family::Feetech, sts));
@@ -36,45 +34,44 @@ pub fn detect(framing: Framing, id: ServoId, registers: &Registers) -> Result<Mo
         (false, false) => sts_model.is_some(),
     };
     if is_feetech {
-        return sts_model.ok_or(OtherDevice::Unknown(Family::Feetech, sts));
+        return sts_model.ok_or(Unusable::Unknown(Family::Feetech, sts));
     }
-    let other = new_model.map(OtherDevice::OldProtocol).or(board(dynamixel));
-    old_model.ok_or(other.unwrap_or(OtherDevice::Unknown(Family::Dynamixel1, dynamixel)))
+    old_model.ok_or(new_model.map_or(unknown(Family::Dynamixel1, dynamixel), Unusable::OldProtocol))
 }
 
-/// What a device is by its [`MODEL_BLOCK`] alone. `None` if it may be a known servo.
-pub fn detect_other(framing: Framing, block: [u8; 4]) -> Option<OtherDevice> {
+/// What a device is by its [`MODEL_BLOCK`] alone. One that may be a known servo is
+/// `Garbled`, since this is asked only of a device whose longer replies were all lost.
+pub fn detect_other(framing: Framing, block: [u8; 4]) -> Unusable {
     // A Feetech has its byte order third, and then the low byte of its model number.
     let [low, high, third, fourth] = block;
     let is_sts = |model: &Model| {
         model.family() == Family::Feetech && model.number.to_le_bytes()[0] == fourth
     };
     let family = match framing {
-        Framing::V1 if third == 0 && Model::ALL.iter().any(is_sts) => return None,
+        Framing::V1 if third == 0 && Model::ALL.iter().any(is_sts) => return Unusable::Garbled,
         Framing::V1 => Family::Dynamixel1,
         Framing::V2 => Family::Dynamixel2,
     };
     let number = u16::from_le_bytes([low, high]);
-    let is_unknown = Model::find(family, number).is_none();
-    is_unknown.then(|| board(number).unwrap_or(OtherDevice::Unknown(family, number)))
+    Model::find(family, number).map_or_else(|| unknown(family, number), |_| Unusable::Garbled)
 }
 
-/// What shares a bus with Dynamixel servos on common robots, by its model number.
-fn board(number: u16) -> Option<OtherDevice> {
-    Some(OtherDevice::Board(match number {
+/// A model number that is no known servo's may be that of a board, as on many Dynamixel robots.
+fn unknown(family: Family, number: u16) -> Unusable {
+    Unusable::Board(match number {
         13 => "an AX-S1 sensor",
         0x4201 => "a USB2AX adapter",
         0x7300 => "a CM-730 controller board",
         0x7400 => "a CM-740 or OpenCR controller board",
-        _ => return None,
-    }))
+        _ => return Unusable::Unknown(family, number),
+    })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn found(id: u8, table: &[u8]) -> Result<&'static str, OtherDevice> {
+    fn found(id: u8, table: &[u8]) -> Result<&'static str, Unusable> {
         let mut registers = Registers::default();
         registers.store(0, table);
         detect(Framing::V1, ServoId::new(id).unwrap(), &registers).map(|model| model.name)
@@ -95,28 +92,28 @@ mod tests {
     #[test]
     fn four_bytes_tell_a_servo_of_either_family_from_another_device() {
         let other = |block| detect_other(Framing::V1, block);
-        assert_eq!(other([28, 0, 24, 9]), None);
-        assert_eq!(other([3, 10, 0, 9]), None, "an STS3215 with firmware 3.10");
-        assert_eq!(other([0x01, 0x42, 4, 253]), Some(OtherDevice::Board("a USB2AX adapter")));
-        assert_eq!(other([107, 0, 30, 9]), Some(OtherDevice::Unknown(Family::Dynamixel1, 107)));
+        assert_eq!(other([28, 0, 24, 9]), Unusable::Garbled);
+        assert_eq!(other([3, 10, 0, 9]), Unusable::Garbled, "an STS3215 with firmware 3.10");
+        assert_eq!(other([0x01, 0x42, 4, 253]), Unusable::Board("a USB2AX adapter"));
+        assert_eq!(other([107, 0, 30, 9]), Unusable::Unknown(Family::Dynamixel1, 107));
     }
 
     #[test]
     fn what_is_no_known_servo_is_told_for_what_it_is() {
         let mx_28 = "MX-28(2.0)".parse().unwrap();
-        assert_eq!(found(7, &[30, 0, 0, 0, 0, 0, 42, 7]), Err(OtherDevice::OldProtocol(mx_28)));
-        assert_eq!(found(0, &[30, 0, 0, 0, 0, 0, 42, 0]), Err(OtherDevice::OldProtocol(mx_28)));
-        assert_eq!(found(100, &[13, 0, 18, 100, 1]), Err(board(13).unwrap()));
+        assert_eq!(found(7, &[30, 0, 0, 0, 0, 0, 42, 7]), Err(Unusable::OldProtocol(mx_28)));
+        assert_eq!(found(0, &[30, 0, 0, 0, 0, 0, 42, 0]), Err(Unusable::OldProtocol(mx_28)));
+        assert_eq!(found(100, &[13, 0, 18, 100, 1]), Err(Unusable::Board("an AX-S1 sensor")));
         // An SCS0009, which is big-endian, with an id that is also where a Dynamixel keeps its own.
         for id in [1, 5] {
             assert_eq!(
                 found(id, &[0, 9, 1, 5, 4, id]),
-                Err(OtherDevice::Unknown(Family::Feetech, 1029))
+                Err(Unusable::Unknown(Family::Feetech, 1029))
             );
         }
         assert_eq!(
             found(9, &[107, 0, 30, 9, 3, 250]),
-            Err(OtherDevice::Unknown(Family::Dynamixel1, 107))
+            Err(Unusable::Unknown(Family::Dynamixel1, 107))
         );
     }
 }

@@ -6,8 +6,10 @@ use std::f64::consts::TAU;
 use std::time::Duration;
 
 use super::registers::register;
-use super::{ControlTable, FaultBits, Gain, Layout, RawGoal, Register, Registers, Write, Writes};
-use crate::servo::{BadSetting, Framing, Identity, Model, OverloadRule, ServoReading};
+use super::{
+    ControlTable, FaultBits, Gain, KnownServo, Layout, Register, Registers, Write, Writes,
+};
+use crate::servo::{Framing, Identity, Model, OverloadRule, ServoGoal, ServoReading, Unusable};
 use crate::units::HomingOffset;
 
 /// Bit 2 makes a unit of speed 1 step a second, not 50. Bit 3 makes a speed of 0 the fastest, not a
@@ -67,10 +69,6 @@ const TORQUE_ENABLE: Register = register(40, 1);
 pub struct Sts;
 
 impl ControlTable for Sts {
-    fn layout(&self) -> &'static Layout {
-        &LAYOUT
-    }
-
     fn identity(&self, mut model: Model, registers: &Registers) -> Identity {
         if model == Model::STS3215 {
             model = sts3215_kind(registers.get(LAYOUT.most_voltage));
@@ -97,13 +95,8 @@ impl ControlTable for Sts {
         }
     }
 
-    fn reading(
-        &self,
-        model: Model,
-        registers: &Registers,
-        error: u8,
-        _: Option<i32>,
-    ) -> ServoReading {
+    fn reading(&self, servo: &KnownServo) -> ServoReading {
+        let &KnownServo { model, ref registers, error, .. } = servo;
         let faults = registers.get(STATUS) as u8 | error;
         let mut reading = LAYOUT.reading(registers, faults, GAIN.band(registers));
         // It leaves torque on, at a fifth of its strength.
@@ -114,28 +107,23 @@ impl ControlTable for Sts {
     }
 
     /// An acceleration that is written alone can be cancelled by the next write.
-    fn goal(&self, goal: RawGoal) -> Write {
-        ACCELERATION.write(FAST).and(LAYOUT.goal_and_speed(goal))
+    fn goal(&self, servo: &KnownServo, goal: &ServoGoal) -> Write {
+        ACCELERATION.write(FAST).and(servo.goal_and_speed(goal))
     }
 
-    fn before_goal(&self, goal: RawGoal, registers: &Registers) -> Writes {
-        Writes::from_iter([self.speed_or_goal(goal, registers)])
+    fn before_goal(&self, servo: &KnownServo, goal: &ServoGoal) -> Writes {
+        Writes::from_iter([servo.speed_or_goal(goal)])
     }
 
     fn reset_marker(&self, is_set: bool, registers: &Registers) -> Writes {
-        let is_needed = is_set && !has_marker(registers);
-        is_needed
-            .then(|| marker(registers.get(LAYOUT.torque_limit), registers))
-            .into_iter()
-            .collect()
+        let limit = registers.get(LAYOUT.torque_limit);
+        Writes::from_iter((is_set && !has_marker(registers)).then(|| marker(limit, registers)))
     }
 
     /// The goal that came before may have done it already.
     fn clear_shutdown(&self, registers: &Registers) -> Writes {
-        Writes::from_iter([
-            TORQUE_ENABLE.write(false),
-            marker(LAYOUT.full_torque.into(), registers),
-        ])
+        let full_torque = marker(LAYOUT.full_torque.into(), registers);
+        Writes::from_iter([TORQUE_ENABLE.write(false), full_torque])
     }
 }
 
@@ -149,15 +137,15 @@ fn sts3215_kind(voltage_limit: u32) -> Model {
     }
 }
 
-fn bad_setting(registers: &Registers) -> Option<BadSetting> {
+fn bad_setting(registers: &Registers) -> Option<Unusable> {
     Some(match registers.get(OPERATING_MODE) {
         1 | 2 => {
-            BadSetting::WheelMode("Set its mode to position servo (0) with Feetech's FD program")
+            Unusable::WheelMode("Set its mode to position servo (0) with Feetech's FD program")
         }
-        3.. => BadSetting::Other(
+        3.. => Unusable::BadSetting(
             "is in step mode, or another in which a goal is no position. Set its mode to position servo (0) with Feetech's FD program",
         ),
-        0 if registers.get(LAYOUT.highest_position) == 0 => BadSetting::Other(
+        0 if registers.get(LAYOUT.highest_position) == 0 => Unusable::BadSetting(
             "is in multi-turn mode (its upper angle limit is 0), so a goal could be whole turns away. Set that limit to 4095 with Feetech's FD program",
         ),
         0 => return None,

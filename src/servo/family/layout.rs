@@ -1,7 +1,6 @@
 //! The registers that every series has somewhere, and what they mean in all of them.
 
-use super::RawGoal;
-use super::registers::{Register, Registers, Write};
+use super::registers::{Register, Registers};
 use crate::servo::{Alarms, Framing, Identity, Model, ServoReading, Speed};
 use crate::units::MotorValue;
 
@@ -67,10 +66,6 @@ impl Gain {
 }
 
 impl Layout {
-    pub fn goal_and_speed(&self, goal: RawGoal) -> Write {
-        self.goal.write(goal.count.cast_unsigned()).and(self.speed.write(goal.speed.get()))
-    }
-
     pub fn identity(&self, model: Model, registers: &Registers) -> Identity {
         let limit = |register| MotorValue(registers.get(register).try_into().unwrap_or(u16::MAX));
         let volts = |register| registers.get(register) as f32 / 10.0;
@@ -90,13 +85,8 @@ impl Layout {
         }
     }
 
-    /// With no reset marker, and as if no value could be negative but the load, by its bit 10.
-    pub fn reading(
-        &self,
-        registers: &Registers,
-        faults: u8,
-        proportional_band: f32,
-    ) -> ServoReading {
+    /// `band` is the proportional band. The reset marker is left unset, and only the load is signed.
+    pub fn reading(&self, registers: &Registers, faults: u8, band: f32) -> ServoReading {
         let value = |register| registers.get(register).try_into().unwrap_or(u16::MAX);
         let (bits, full_torque) = (&self.fault_bits, f32::from(self.full_torque));
         let torque_on = value(self.torque_enable) != 0;
@@ -113,7 +103,7 @@ impl Layout {
             has_reset_marker: false,
             torque_limit: f32::from(value(self.torque_limit)) / full_torque,
             load: registers.sign_magnitude(self.load, 10) as f32 / full_torque,
-            proportional_band,
+            proportional_band: band,
             volts: f32::from(value(self.voltage)) / 10.0,
             celsius: value(self.temperature) as u8,
             alarms: Alarms {

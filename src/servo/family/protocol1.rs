@@ -1,8 +1,10 @@
 //! The RX, AX and MX servos, on Dynamixel protocol 1.0.
 
 use super::registers::register;
-use super::{ControlTable, FIRST_BLOCK, FaultBits, Gain, Layout, Register, Registers, Writes};
-use crate::servo::{BadSetting, Framing, Identity, Model, ServoReading};
+use super::{
+    ControlTable, FIRST_BLOCK, FaultBits, Gain, KnownServo, Layout, Register, Registers, Writes,
+};
+use crate::servo::{Framing, Identity, Model, ServoReading, Unusable};
 use crate::units::HomingOffset;
 
 /// Only an MX-106 has it. Bit 0 reverses it, and bit 1 makes it another's slave.
@@ -46,25 +48,21 @@ const READING: Register = register(24, 20);
 pub struct Protocol1;
 
 impl ControlTable for Protocol1 {
-    fn layout(&self) -> &'static Layout {
-        &LAYOUT
-    }
-
     fn identity(&self, model: Model, registers: &Registers) -> Identity {
         let has_drive_mode = model == Model::MX_106;
         let limits = [LAYOUT.lowest_position, LAYOUT.highest_position].map(|it| registers.get(it));
         let bad_setting = match limits {
-            [0, 0] => Some(BadSetting::WheelMode(
+            [0, 0] => Some(Unusable::WheelMode(
                 "Both its angle limits are 0: set it to joint mode with Dynamixel Wizard",
             )),
-            [4095, 4095] => Some(BadSetting::Other(
+            [4095, 4095] => Some(Unusable::BadSetting(
                 "is in multi-turn mode (both angle limits are 4095), so a goal could be whole turns away. Set it to joint mode with Dynamixel Wizard",
             )),
-            _ if registers.get(LAYOUT.max_torque) == 0 => Some(BadSetting::Other(
+            _ if registers.get(LAYOUT.max_torque) == 0 => Some(Unusable::BadSetting(
                 "has a max torque of 0, so it can never hold. Raise that with Dynamixel Wizard",
             )),
             _ if has_drive_mode && registers.has_bit(DRIVE_MODE, 1) => {
-                Some(BadSetting::Other(super::x_series::SLAVE))
+                Some(Unusable::BadSetting(super::x_series::SLAVE))
             }
             _ => None,
         };
@@ -73,13 +71,8 @@ impl ControlTable for Protocol1 {
         Identity { bad_setting, offset, ..LAYOUT.identity(model, registers) }
     }
 
-    fn reading(
-        &self,
-        model: Model,
-        registers: &Registers,
-        error: u8,
-        _: Option<i32>,
-    ) -> ServoReading {
+    fn reading(&self, servo: &KnownServo) -> ServoReading {
+        let &KnownServo { model, ref registers, error, .. } = servo;
         let [clockwise, other] = SLOPES.map(|slope| registers.get_or(slope, 32));
         let band = match model.has_seam() {
             true => MX_GAIN.band(registers),

@@ -15,7 +15,7 @@ fn rows(path: &Path) -> Vec<Vec<String>> {
 
 /// Our registers, by the SDK's names. Where the X series and the XL-320 differ, both are given.
 fn named_registers(model: Model) -> Vec<(&'static str, Register)> {
-    let layout = model.series.table().layout();
+    let layout = model.series.layout();
     let load = if model.reports_current { "Present Current" } else { "Present Load" };
     let mut registers = vec![
         ("Model Number", layout.model),

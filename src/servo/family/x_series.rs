@@ -7,8 +7,10 @@
 use std::f64::consts::TAU;
 
 use super::registers::register;
-use super::{ControlTable, FaultBits, Gain, Layout, RawGoal, Register, Registers, Write, Writes};
-use crate::servo::{BadSetting, Framing, Identity, Model, ServoReading};
+use super::{
+    ControlTable, FaultBits, Gain, KnownServo, Layout, Register, Registers, Write, Writes,
+};
+use crate::servo::{Framing, Identity, Model, ServoGoal, ServoReading, Unusable};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
 /// Bit 0 reverses the servo, bit 1 makes it another's slave, and bit 2 turns speeds into times.
@@ -78,10 +80,6 @@ pub(super) const SLAVE: &str = "is set as the slave of a dual joint, so it ignor
 pub struct XSeries;
 
 impl ControlTable for XSeries {
-    fn layout(&self) -> &'static Layout {
-        &LAYOUT
-    }
-
     fn identity(&self, mut model: Model, registers: &Registers) -> Identity {
         // Older firmware refuses a speed above this, and the goal that comes with it.
         if let Ok(limit @ 1..) = registers.get(VELOCITY_LIMIT).try_into() {
@@ -106,13 +104,8 @@ impl ControlTable for XSeries {
         }
     }
 
-    fn reading(
-        &self,
-        model: Model,
-        registers: &Registers,
-        _: u8,
-        origin: Option<i32>,
-    ) -> ServoReading {
+    fn reading(&self, servo: &KnownServo) -> ServoReading {
+        let &KnownServo { model, ref registers, origin, .. } = servo;
         let faults = registers.get(HARDWARE_ERROR) as u8;
         let reading = LAYOUT.reading(registers, faults, GAIN.band(registers));
         let has_reset_marker = registers.get(PROFILE_ACCELERATION) == acceleration(registers);
@@ -145,13 +138,14 @@ impl ControlTable for XSeries {
         }
     }
 
-    fn before_goal(&self, goal: RawGoal, registers: &Registers) -> Writes {
+    fn before_goal(&self, servo: &KnownServo, goal: &ServoGoal) -> Writes {
+        let registers = &servo.registers;
         // A watchdog that another program set would refuse goals, now or after a pause.
         let watchdog = (registers.get(BUS_WATCHDOG) != 0).then(|| BUS_WATCHDOG.write(0u8));
         let has_no_current =
             registers.get(OPERATING_MODE) == CURRENT_BASED_MODE && registers.get(GOAL_CURRENT) == 0;
         let current = has_no_current.then(|| GOAL_CURRENT.write(registers.get(CURRENT_LIMIT)));
-        let always = [marker(registers), self.speed_or_goal(goal, registers)];
+        let always = [marker(registers), servo.speed_or_goal(goal)];
         watchdog.into_iter().chain(always).chain(current).collect()
     }
 
@@ -172,13 +166,13 @@ fn keeps_turns(registers: &Registers) -> bool {
     [EXTENDED_MODE, CURRENT_BASED_MODE].contains(&registers.get(OPERATING_MODE))
 }
 
-fn bad_setting(registers: &Registers) -> Option<BadSetting> {
+fn bad_setting(registers: &Registers) -> Option<Unusable> {
     let is_offset_ignored =
         !(-MOST_OFFSET..=MOST_OFFSET).contains(&registers.signed(HOMING_OFFSET));
-    Some(BadSetting::Other(match registers.get(OPERATING_MODE) {
+    Some(Unusable::BadSetting(match registers.get(OPERATING_MODE) {
         1 => {
             let fix = "Set its Operating Mode to position control (3) with Dynamixel Wizard";
-            return Some(BadSetting::WheelMode(fix));
+            return Some(Unusable::WheelMode(fix));
         }
         mode if mode != POSITION_MODE && !keeps_turns(registers) => {
             "is in current or PWM control mode, so it ignores its goals. Set its Operating Mode to position control (3) with Dynamixel Wizard"

@@ -1,8 +1,8 @@
 //! The XL-320: Dynamixel protocol 2.0, with a table much like an AX's.
 
 use super::registers::register;
-use super::{ControlTable, FaultBits, Gain, Layout, Register, Registers, Writes};
-use crate::servo::{BadSetting, Framing, Identity, Model, ServoReading};
+use super::{ControlTable, FaultBits, Gain, KnownServo, Layout, Register, Registers, Writes};
+use crate::servo::{Framing, Identity, Model, ServoReading, Unusable};
 
 pub const CONTROL_MODE: Register = register(11, 1);
 const JOINT_MODE: u32 = 2;
@@ -45,18 +45,14 @@ const TORQUE_ENABLE: Register = register(24, 1);
 pub struct Xl320;
 
 impl ControlTable for Xl320 {
-    fn layout(&self) -> &'static Layout {
-        &LAYOUT
-    }
-
     fn identity(&self, model: Model, registers: &Registers) -> Identity {
         let bad_setting = (registers.get(CONTROL_MODE) != JOINT_MODE).then_some(
-            BadSetting::WheelMode("Set its Control Mode to joint mode (2) with Dynamixel Wizard"),
+            Unusable::WheelMode("Set its Control Mode to joint mode (2) with Dynamixel Wizard"),
         );
         Identity { bad_setting, ..LAYOUT.identity(model, registers) }
     }
 
-    fn reading(&self, _: Model, registers: &Registers, _: u8, _: Option<i32>) -> ServoReading {
+    fn reading(&self, KnownServo { registers, .. }: &KnownServo) -> ServoReading {
         let reading =
             LAYOUT.reading(registers, registers.get(HARDWARE_ERROR) as u8, GAIN.band(registers));
         ServoReading { has_reset_marker: registers.get(LED) == u32::from(GREEN), ..reading }

@@ -109,8 +109,14 @@ impl Model {
         self.name == other.name
     }
 
-    /// Another model of the same number, with this one's settings.
-    pub fn as_kind(self, kind: Self) -> Self {
+    /// The kind of STS3215 that the user's `sts3215Voltage` makes it. A servo that shows itself to
+    /// be the 7.4 V kind is never taken for the 12 V kind.
+    pub fn by_users_word(self, sts3215_volts: Option<f64>) -> Self {
+        let kind = match sts3215_volts {
+            Some(12.0) if self.is(Self::STS3215_UNKNOWN) => Self::STS3215,
+            Some(..12.0) if self.number == Self::STS3215.number => Self::STS3215_7V4,
+            _ => self,
+        };
         Self { speed_rpm: self.speed_rpm, top_speed: self.top_speed, ..kind }
     }
 
@@ -165,7 +171,8 @@ impl Model {
     /// The fastest speed not above the one asked for, except that it is never 0.
     pub fn speed(self, radians_per_second: f64) -> Speed {
         // The cast turns NaN and negative numbers into 0, and so into the slowest speed.
-        Speed(((radians_per_second / self.speed_unit()) as u16).clamp(1, self.top_speed))
+        let units = (radians_per_second / self.speed_unit()) as u16;
+        Speed::new(units.min(self.top_speed)).unwrap_or(Speed::MIN)
     }
 }
 
@@ -187,18 +194,7 @@ impl FromStr for Model {
 }
 
 /// A speed in the model's own units. It cannot be 0, which a servo takes for full speed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Speed(u16);
-
-impl Speed {
-    pub fn new(units: u16) -> Option<Self> {
-        (units > 0).then_some(Self(units))
-    }
-
-    pub fn get(self) -> u16 {
-        self.0
-    }
-}
+pub type Speed = std::num::NonZeroU16;
 
 #[cfg(test)]
 mod tests {

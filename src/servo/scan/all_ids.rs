@@ -1,14 +1,14 @@
 //! Trying every id, at every usual rate.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::{
-    BOTH, GarbledCounts, Presence, SILENT_LINK_TIMEOUT, await_late_replies, examine_after_contact,
+    BOTH, Found, GarbledCounts, SILENT_LINK_TIMEOUT, await_late_replies, examine_after_contact,
     is_in_use,
 };
 use crate::servo::Framing::{self, V1, V2};
-use crate::servo::{Bus, BusError, Query, ReadError};
+use crate::servo::{Bus, BusError, Query, ReadError, Unusable};
 use crate::units::ServoId;
 
 /// The rates that the manuals list, likeliest first, and the framings that are spoken at each.
@@ -58,16 +58,16 @@ pub struct ScanProgress {
 pub fn scan(
     bus: &mut Bus,
     progress: &mut dyn FnMut(ScanProgress) -> bool,
-) -> Result<BTreeMap<ServoId, Presence>, BusError> {
+) -> Result<Found, BusError> {
     let first = bus.transport().baud();
     let mut found = scan_at_present_rate(bus, BOTH, SILENT_LINK_TIMEOUT, progress)?;
     for (baud, framings) in USUAL_BAUDS {
-        if found.is_empty() && baud != first && bus.set_baud(baud) {
+        if found.is_empty() && baud != first && bus.link.transport.set_baud(baud) {
             found = scan_at_present_rate(bus, framings, Duration::ZERO, progress)?;
         }
     }
     // The second look is for a lone servo whose one reply was lost.
-    if found.is_empty() && bus.set_baud(first) {
+    if found.is_empty() && bus.link.transport.set_baud(first) {
         found = scan_at_present_rate(bus, BOTH, Duration::ZERO, progress)?;
     }
     Ok(found)
@@ -79,7 +79,7 @@ fn scan_at_present_rate(
     framings: &[Framing],
     timeout: Duration,
     progress: &mut dyn FnMut(ScanProgress) -> bool,
-) -> Result<BTreeMap<ServoId, Presence>, BusError> {
+) -> Result<Found, BusError> {
     let (baud, end) = (bus.transport().baud(), bus.now() + timeout);
     let total = (PASSES + framings.len() as u64 - 1) * ServoId::all().count() as u64;
     let (mut suspects, mut done, mut passes) = (GarbledCounts::new(), 0, 0);
@@ -91,8 +91,8 @@ fn scan_at_present_rate(
             }
             for id in ServoId::all() {
                 done = total.min(done + 1);
-                if !progress(ScanProgress { baud, done, total, found: bus.responders().len() }) {
-                    return Ok(BTreeMap::new());
+                if !progress(ScanProgress { baud, done, total, found: bus.link.responders.len() }) {
+                    return Ok(Found::new());
                 }
                 if probe(bus, id, framing)? {
                     let recent = id.get().saturating_sub(LATE_BY_IDS)..=id.get();
@@ -100,21 +100,20 @@ fn scan_at_present_rate(
                 }
             }
         }
-        if bus.responders().is_empty() {
-            bus.pause(bus.timeout(0))?;
+        if bus.link.responders.is_empty() {
+            bus.link.pause(bus.link.timeout(0))?;
         }
         await_late_replies(bus)?;
-        match (bus.responders().is_empty(), is_last_try) {
+        match (bus.link.responders.is_empty(), is_last_try) {
             (true, false) => done = 0,
-            (true, true) if suspects.is_empty() => return Ok(BTreeMap::new()),
+            (true, true) if suspects.is_empty() => return Ok(Found::new()),
             _ => passes += 1,
         }
     }
-    let ids: BTreeSet<_> =
-        suspects.keys().map(|(id, _)| id).chain(bus.responders().keys()).collect();
-    let ids = Vec::from_iter(ids.into_iter().copied());
+    let ids = suspects.keys().map(|(id, _)| id).chain(bus.link.responders.keys());
+    let ids = Vec::from_iter(BTreeSet::from_iter(ids.copied()));
     let mut found = examine_after_contact(bus, &ids, suspects)?;
-    found.retain(|_, presence| *presence != Presence::Absent);
+    found.retain(|_, presence| *presence != Err(Unusable::Absent));
     Ok(found)
 }
 
@@ -122,10 +121,10 @@ fn scan_at_present_rate(
 fn probe(bus: &mut Bus, id: ServoId, framing: Framing) -> Result<bool, BusError> {
     /// A read shows whether the adapter echoes, even if it wakes in the middle of a pass.
     const READ_EVERY: u8 = 32;
-    if bus.responders().contains_key(&id) {
+    if bus.link.responders.contains_key(&id) {
         return Ok(false);
     }
-    bus.seek_in(framing);
+    bus.seeking = framing;
     let is_read = id.get().is_multiple_of(READ_EVERY);
     let mut step =
         if [0, ServoId::MAX].contains(&id.get()) { LONGEST_SCAN_STEP } else { SCAN_STEP };

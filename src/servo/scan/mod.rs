@@ -12,7 +12,7 @@ pub use all_ids::scan;
 pub use second_servos::second_servos;
 
 use super::Framing::{self, V1, V2};
-use super::{Bus, BusError, Identity, OtherDevice, Query, ReadError, Reply, ServoReading};
+use super::{Bus, BusError, Identity, Query, ReadError, Reply, ServoReading, Unusable};
 use crate::units::ServoId;
 
 const BOTH: &[Framing] = &[V1, V2];
@@ -26,61 +26,41 @@ const SILENT_LINK_TIMEOUT: Duration = Duration::from_millis(2500);
 /// A servo's heat and supply are the median of this many readings, since any one may be wild.
 const MEDIAN_READINGS: usize = 5;
 
-/// What is at one id.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Presence {
-    Found(Identity, ServoReading),
-    Other(OtherDevice),
-    Absent,
-    /// Something replies, but never soundly: most often two servos with one id.
-    Garbled,
-    /// It answers a ping and nothing else: its status return level is 0.
-    Unreadable,
-}
+/// What is at one id: a servo of a known model, or why none can be read there.
+pub type Presence = Result<(Identity, ServoReading), Unusable>;
+pub type Found = BTreeMap<ServoId, Presence>;
 
-impl Presence {
-    /// The id whose writes it obeys, besides its own.
-    pub fn secondary_id(&self) -> Option<ServoId> {
-        let Self::Found(identity, _) = self else { return None };
-        identity.secondary_id
-    }
+/// The id whose writes a servo obeys, besides its own.
+pub fn secondary_id(presence: &Presence) -> Option<ServoId> {
+    presence.as_ref().ok()?.0.secondary_id
 }
 
 /// How often each id's reply has been garbled, in each framing.
 type GarbledCounts = BTreeMap<(ServoId, Framing), u32>;
 
 /// Examines the given ids. Nothing is written to any device.
-pub fn examine(bus: &mut Bus, ids: &[ServoId]) -> Result<BTreeMap<ServoId, Presence>, BusError> {
+pub fn examine(bus: &mut Bus, ids: &[ServoId]) -> Result<Found, BusError> {
     let mut garbled = GarbledCounts::new();
-    make_contact(bus, ids, &mut garbled)?;
-    examine_after_contact(bus, ids, garbled)
-}
-
-/// Asks until anything replies. Protocol 1.0 goes first, so its robots wait for nothing.
-fn make_contact(
-    bus: &mut Bus,
-    ids: &[ServoId],
-    garbled: &mut GarbledCounts,
-) -> Result<(), BusError> {
+    // Ask until anything replies. Protocol 1.0 goes first, so its robots wait for nothing.
     let end = bus.now() + SILENT_LINK_TIMEOUT;
     let first_round = ids.iter().map(|&id| (id, V1));
     let other_rounds = ids.iter().cycle().flat_map(|&id| [(id, V2), (id, V1)]);
     for (asked, (id, framing)) in first_round.chain(other_rounds).enumerate() {
-        if !bus.responders().is_empty() || (asked >= 3 * ids.len() && bus.now() > end) {
+        if !bus.link.responders.is_empty() || (asked >= 3 * ids.len() && bus.now() > end) {
             break;
         }
-        ask(bus, id, framing, Query::Identity, garbled)?;
+        ask(bus, id, framing, Query::Identity, &mut garbled)?;
     }
-    Ok(())
+    examine_after_contact(bus, ids, garbled)
 }
 
 fn examine_after_contact(
     bus: &mut Bus,
     ids: &[ServoId],
     mut garbled: GarbledCounts,
-) -> Result<BTreeMap<ServoId, Presence>, BusError> {
-    let heard = ids.iter().find_map(|id| bus.responders().get(id));
-    let first = heard.or(bus.responders().values().next()).copied();
+) -> Result<Found, BusError> {
+    let heard = ids.iter().find_map(|id| bus.link.responders.get(id));
+    let first = heard.or(bus.link.responders.values().next()).copied();
     if let Some(first) = first.or(garbled.keys().next().map(|&(_, framing)| framing)) {
         for framing in [first, first.other()] {
             for round in 0..=ROUNDS {
@@ -94,16 +74,16 @@ fn examine_after_contact(
                 }
             }
         }
-        bus.seek_in(first);
+        bus.seeking = first;
     }
     await_late_replies(bus)?;
     let mut found = BTreeMap::new();
     for &id in ids {
         let is_garbled = |&framing| garbled.get(&(id, framing)).is_some_and(|n| n * 2 >= ROUNDS);
-        let presence = match bus.responders().contains_key(&id) {
+        let presence = match bus.link.responders.contains_key(&id) {
             true => read_all(bus, id)?,
-            false if BOTH.iter().any(is_garbled) => Presence::Garbled,
-            false => Presence::Absent,
+            false if BOTH.iter().any(is_garbled) => Err(Unusable::Garbled),
+            false => Err(Unusable::Absent),
         };
         found.insert(id, presence);
     }
@@ -111,7 +91,11 @@ fn examine_after_contact(
 }
 
 fn is_in_use(bus: &Bus, framing: Framing, garbled: &GarbledCounts) -> bool {
-    bus.responders().values().chain(garbled.keys().map(|(_, it)| it)).any(|&it| it == framing)
+    bus.link
+        .responders
+        .values()
+        .chain(garbled.keys().map(|key| &key.1))
+        .any(|&used| used == framing)
 }
 
 /// Asks an id, unless it has replied before.
@@ -122,9 +106,9 @@ fn ask(
     query: Query,
     garbled: &mut GarbledCounts,
 ) -> Result<(), BusError> {
-    bus.seek_in(framing);
-    if !bus.responders().contains_key(&id)
-        && bus.exchange(id, query, bus.timeout(0))? == Err(ReadError::Garbled)
+    bus.seeking = framing;
+    if !bus.link.responders.contains_key(&id)
+        && bus.exchange(id, query, bus.link.timeout(0))? == Err(ReadError::Garbled)
     {
         *garbled.entry((id, framing)).or_default() += 1;
     }
@@ -132,12 +116,12 @@ fn ask(
 }
 
 fn read_all(bus: &mut Bus, id: ServoId) -> Result<Presence, BusError> {
-    let mut read = || match bus.identify(id)? {
-        Ok(identity) => Ok(Presence::Found(identity, median_reading(bus, id)?)),
-        Err(other) => Ok(Presence::Other(other)),
+    let mut read = || match bus.retry(id, Query::Identity)? {
+        Ok(identity) => Ok(Ok((identity, median_reading(bus, id)?))),
+        Err(other) => Ok(Err(other)),
     };
     match read() {
-        Err(BusError::Servo(_, ReadError::Garbled)) => Ok(Presence::Garbled),
+        Err(BusError::Servo(_, ReadError::Garbled)) => Ok(Err(Unusable::Garbled)),
         Err(BusError::Servo(_, ReadError::Absent)) => read_least(bus, id),
         other => other,
     }
@@ -148,9 +132,9 @@ fn median_reading(bus: &mut Bus, id: ServoId) -> Result<ServoReading, BusError> 
     let last = loop {
         let reading = bus.read(id)?;
         readings.push(reading);
-        let health = |it: &ServoReading| (it.celsius, it.volts, it.alarms);
+        let health = |one: &ServoReading| (one.celsius, one.volts, one.alarms);
         // More than half that agree are the median already.
-        let agreeing = readings.iter().filter(|it| health(it) == health(&reading)).count();
+        let agreeing = readings.iter().filter(|other| health(other) == health(&reading)).count();
         if agreeing > MEDIAN_READINGS / 2 || readings.len() == MEDIAN_READINGS {
             break reading;
         }
@@ -171,22 +155,20 @@ fn median_reading(bus: &mut Bus, id: ServoId) -> Result<ServoReading, BusError> 
 fn read_least(bus: &mut Bus, id: ServoId) -> Result<Presence, BusError> {
     for query in [Query::ShortIdentity, Query::Ping] {
         for attempt in 0..ROUNDS {
-            let Ok(reply) = bus.exchange(id, query, bus.timeout(attempt))? else { continue };
-            return Ok(match reply {
-                Reply::ShortIdentity(Some(other)) => Presence::Other(other),
-                // A servo, whose long replies were all lost.
-                Reply::ShortIdentity(None) => Presence::Garbled,
-                _ => Presence::Unreadable,
-            });
+            match bus.exchange(id, query, bus.link.timeout(attempt))? {
+                Ok(Reply::Identity(Err(unusable))) => return Ok(Err(unusable)),
+                Ok(_) => return Ok(Err(Unusable::Unreadable)),
+                Err(_) => {}
+            }
         }
     }
-    Ok(Presence::Absent)
+    Ok(Err(Unusable::Absent))
 }
 
 /// Replies keep their order: once one more is in, so are all that were still on their way.
 fn await_late_replies(bus: &mut Bus) -> Result<(), BusError> {
-    let Some(&id) = bus.responders().keys().next() else { return Ok(()) };
-    match bus.identify_briefly(id) {
+    let Some(&id) = bus.link.responders.keys().next() else { return Ok(()) };
+    match bus.retry::<Result<Identity, Unusable>>(id, Query::ShortIdentity) {
         Err(error @ BusError::Link { .. }) => Err(error),
         _ => Ok(()),
     }

@@ -1,8 +1,8 @@
 //! Finding the servos that no calibration names, but that obey a motor's id as their Secondary ID.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use super::{Presence, read_all};
+use super::{Found, read_all, secondary_id};
 use crate::servo::{Bus, BusError};
 use crate::units::ServoId;
 
@@ -10,10 +10,7 @@ use crate::units::ServoId;
 const CALLS: std::ops::RangeInclusive<u32> = 2..=5;
 
 /// Those that obey one of the `known` servos' ids. Only the X series can.
-pub fn second_servos(
-    bus: &mut Bus,
-    known: &[ServoId],
-) -> Result<BTreeMap<ServoId, Presence>, BusError> {
+pub fn second_servos(bus: &mut Bus, known: &[ServoId]) -> Result<Found, BusError> {
     let (mut others, mut is_lossy) = (BTreeSet::new(), false);
     for call in 1..=*CALLS.end() {
         let present = bus.roll_call()?;
@@ -23,10 +20,10 @@ pub fn second_servos(
             break;
         }
     }
-    let mut found = BTreeMap::new();
+    let mut found = Found::new();
     for id in others {
         let presence = read_all(bus, id)?;
-        if presence.secondary_id().is_some_and(|first| known.contains(&first)) {
+        if secondary_id(&presence).is_some_and(|first| known.contains(&first)) {
             found.insert(id, presence);
         }
     }

@@ -47,7 +47,7 @@ pub struct RegisterWrite {
 
 impl RegisterWrite {
     pub fn layout(&self) -> &'static Layout {
-        self.series.table().layout()
+        self.series.layout()
     }
 
     /// One that is in another turn than the servo shows as `u16::MAX`, or as 4096 or more.

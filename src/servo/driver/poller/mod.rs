@@ -4,7 +4,7 @@ mod replies;
 
 use std::time::Duration;
 
-use super::schedule::{DueRead, Schedule};
+use super::schedule::{Read, Schedule};
 use super::servo::{Servo, ServoState};
 use super::{Driver, DriverEvent};
 use crate::servo::{BusError, Query};
@@ -21,16 +21,6 @@ const SYNC_READ_TRIALS: u32 = 5;
 /// Replies that come promptly free the wire without it.
 const OVERRUN: Duration = Duration::from_millis(2);
 
-#[derive(Clone, Copy, PartialEq)]
-enum PendingRead {
-    /// These two hold an index into the driver's servos.
-    Reading(usize),
-    Identity(usize),
-    /// Of the servos in [`Poller::group`].
-    Sync,
-    FactoryId,
-}
-
 /// The whole bus is out of reach, or on its way back. No goals are sent.
 #[derive(Default)]
 struct Outage {
@@ -40,7 +30,7 @@ struct Outage {
 
 #[derive(Default)]
 pub(super) struct Poller {
-    asked: Option<PendingRead>,
+    asked: Option<Read>,
     /// The indices of the servos that have yet to answer the sync read, and the ids that it asked.
     group: Vec<usize>,
     group_ids: Vec<ServoId>,
@@ -80,7 +70,7 @@ impl Driver {
         let now = self.bus.now();
         if let Some(Outage { reopen_at: reopen_at @ Some(_), .. }) = &mut self.poller.outage {
             if *reopen_at <= Some(now) {
-                *reopen_at = self.bus.reopen().is_err().then_some(now + REOPEN_EVERY);
+                *reopen_at = self.bus.link.reopen().is_err().then_some(now + REOPEN_EVERY);
             }
         } else if job(self).is_err() {
             let device = self.bus.transport().name();
@@ -108,17 +98,19 @@ impl Driver {
         }
         let now = self.bus.now();
         let Some(read) = self.next_read(now) else { return Ok(()) };
-        let timeout = self.bus.timeout(self.poller.misses_in_a_row.min(3));
+        let timeout = self.bus.link.timeout(self.poller.misses_in_a_row.min(3));
         let (id, query) = match read {
-            PendingRead::Reading(i) => (self.servos[i].id, Query::Reading),
-            PendingRead::Identity(i) => (self.servos[i].id, Query::Identity),
-            PendingRead::FactoryId => (ServoId::FACTORY, Query::Identity),
-            PendingRead::Sync => return self.request_group(now, timeout, goals_in),
+            Read::Alone(i) if self.servos[i].state == ServoState::Lost => {
+                (self.servos[i].id, Query::Identity)
+            }
+            Read::Alone(i) => (self.servos[i].id, Query::Reading),
+            Read::FactoryId => (ServoId::FACTORY, Query::Identity),
+            Read::Sync(_) => return self.request_group(timeout, goals_in),
         };
         if !self.read_window.has_room(now, self.bus.round_trip(id)) {
             return Ok(());
         }
-        if let PendingRead::Reading(i) | PendingRead::Identity(i) = read {
+        if let Read::Alone(i) = read {
             self.servos[i].note_request(now);
             (self.servos[i].asked_alone_at, self.servos[i].must_read_alone) = (now, false);
         } else {
@@ -132,12 +124,11 @@ impl Driver {
     /// Asks as many of the group as there is time for.
     fn request_group(
         &mut self,
-        now: Duration,
         timeout: Duration,
         goals_in: Option<Duration>,
     ) -> Result<(), BusError> {
         let Self { poller, servos, bus, read_window, .. } = self;
-        let first = servos[poller.group[0]].id;
+        let (first, now) = (servos[poller.group[0]].id, bus.now());
         let time_left = read_window.time_left(now);
         let capacity = bus.sync_read_capacity(first, time_left);
         if capacity == 0 && !read_window.has_room(now, Duration::MAX) {
@@ -149,7 +140,8 @@ impl Driver {
         if let Some(goals_in) = goals_in {
             let before = bus.sync_read_capacity(first, goals_in + OVERRUN);
             // What is on the wire now will have passed by then.
-            let rest = (time_left + bus.backlog()).saturating_sub(goals_in + bus.latency());
+            let rest =
+                (time_left + bus.link.backlog()).saturating_sub(goals_in + bus.link.peak_latency);
             let after = bus.sync_read_capacity(first, rest);
             if before + after >= poller.group.len() {
                 poller.group.truncate(before);
@@ -164,21 +156,17 @@ impl Driver {
             servos[index].note_request(now);
             poller.group_ids.push(servos[index].id);
         }
-        poller.asked = Some(PendingRead::Sync);
+        poller.asked = Some(Read::Sync(poller.group[0]));
         poller.sync_reads = poller.sync_reads.saturating_add(1);
         read_window.note_read();
         bus.request_readings(&poller.group_ids, timeout)
     }
 
-    fn next_read(&mut self, now: Duration) -> Option<PendingRead> {
+    fn next_read(&mut self, now: Duration) -> Option<Read> {
         let (poller, servos) = (&mut self.poller, &self.servos);
-        let about = |i: usize| match servos[i].state {
-            ServoState::Lost => PendingRead::Identity(i),
-            _ => PendingRead::Reading(i),
-        };
         // A servo that answered a moment ago tells one silent servo from a silent bus.
         if poller.misses_in_a_row == 1 {
-            return Some(about(poller.last_responder));
+            return Some(Read::Alone(poller.last_responder));
         }
         if !poller.has_found_unknown
             && !poller.in_outage()
@@ -186,16 +174,14 @@ impl Driver {
             && servos.iter().any(|servo| servo.state == ServoState::Lost)
             && servos.iter().all(|servo| servo.id != ServoId::FACTORY)
         {
-            return Some(PendingRead::FactoryId);
+            return Some(Read::FactoryId);
         }
         let has_sync_read = poller.has_sync_reply || poller.sync_reads < SYNC_READ_TRIALS;
         let schedule = Schedule { servos, window: &self.read_window, now, has_sync_read };
-        Some(match schedule.most_overdue()? {
-            DueRead::Alone(index) => about(index),
-            DueRead::Sync(index) => {
-                schedule.sync_group(index, &mut poller.group);
-                PendingRead::Sync
-            }
-        })
+        let read = schedule.most_overdue()?;
+        if let Read::Sync(index) = read {
+            schedule.sync_group(index, &mut poller.group);
+        }
+        Some(read)
     }
 }

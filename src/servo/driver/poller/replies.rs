@@ -2,12 +2,11 @@
 
 use std::time::Duration;
 
-use super::{Outage, PendingRead};
+use super::Outage;
+use crate::servo::driver::schedule::Read;
 use crate::servo::driver::servo::ServoState;
 use crate::servo::driver::{Driver, DriverEvent, MotorEvent};
-use crate::servo::{
-    BusError, Identity, OtherDevice, ReadError, Reply, RequestStatus, ServoReading,
-};
+use crate::servo::{BusError, Identity, ReadError, Reply, Unusable};
 use crate::units::ServoId;
 
 /// With 8% of replies lost, this many in a row happen less than once in a year of running.
@@ -28,29 +27,22 @@ impl Driver {
     /// Deals with the replies to the last request that come within `wait`.
     pub(in crate::servo::driver) fn collect(&mut self, wait: Duration) -> Result<(), BusError> {
         while let Some(read) = self.poller.asked {
-            let outcome = match self.bus.poll_reply(wait)? {
-                RequestStatus::Waiting => break,
-                RequestStatus::Replied(id, reply) => Ok((id, reply)),
-                RequestStatus::Failed(cause) => Err(cause),
-            };
+            let Some(answer) = self.bus.poll_reply(wait)? else { break };
             self.poller.asked = None;
-            match read {
-                PendingRead::FactoryId if outcome.is_err() => {}
-                PendingRead::FactoryId => {
+            match (read, answer) {
+                (Read::FactoryId, Err(_)) => {}
+                (Read::FactoryId, Ok(_)) => {
                     self.poller.has_found_unknown = true;
                     // A driver's servos are all of one family.
-                    let family = self.servos[0].checked.model.family();
+                    let family = self.servos[0].model.family();
                     self.events.push(DriverEvent::UnknownServoAtFactoryId(family));
                 }
-                PendingRead::Reading(i) | PendingRead::Identity(i) => match outcome {
-                    Ok((_, reply)) => self.take_reply(i, reply)?,
-                    Err(cause) => self.take_miss(i, cause),
-                },
-                PendingRead::Sync => match outcome {
-                    Ok((id, reply)) => self.take_sync_reply(id, reply)?,
-                    // The others may only have been waiting for this one.
-                    Err(cause) => self.take_miss(self.poller.group[0], cause),
-                },
+                (Read::Alone(index), Ok((_, reply))) => self.take_reply(index, reply)?,
+                (Read::Sync(_), Ok((id, reply))) => self.take_sync_reply(id, reply)?,
+                // The rest of a sync read may only have been waiting for this servo.
+                (Read::Alone(index) | Read::Sync(index), Err(cause)) => {
+                    self.take_miss(index, cause)
+                }
             }
             self.end_outage_if_all_are_back();
         }
@@ -58,10 +50,24 @@ impl Driver {
     }
 
     fn take_reply(&mut self, index: usize, reply: Reply) -> Result<(), BusError> {
+        let was_unresponsive = self.poller.is_unresponsive(&self.servos[index]);
+        (self.servos[index].misses, self.poller.misses_in_a_row) = (0, 0);
+        (self.poller.last_responder, self.poller.answered_at) = (index, self.bus.now());
         match reply {
-            Reply::Reading(reading) => self.take_reading(index, reading)?,
+            Reply::Reading(reading) => {
+                self.servos[index].take_reading(reading, &mut self.events);
+                let event = self.step_servo(index)?;
+                let servo = &mut self.servos[index];
+                if was_unresponsive && servo.is_holding() && servo.following_error.is_lagging() {
+                    // It has missed some goals, which is no stall.
+                    servo.restart_goals();
+                }
+                // After an outage, one message stands for all the servos.
+                let in_outage = self.poller.in_outage();
+                self.events.extend(event.filter(|event| !(in_outage && event.calls_for_easing())));
+            }
             Reply::Identity(identity) => self.take_identity(index, identity),
-            Reply::Ack | Reply::ShortIdentity(_) => self.note_answer(index),
+            Reply::Ack => {}
         }
         Ok(())
     }
@@ -70,43 +76,19 @@ impl Driver {
         let group = &mut self.poller.group;
         let place = group.iter().position(|&index| self.servos[index].id == id);
         let index = place.map(|place| group.remove(place));
-        self.poller.asked = (!group.is_empty()).then_some(PendingRead::Sync);
+        self.poller.asked = group.first().copied().map(Read::Sync);
         let Some(index) = index else { return Ok(()) };
         self.poller.has_sync_reply = true;
         self.servos[index].must_read_alone = reply == Reply::Ack;
         self.take_reply(index, reply)
     }
 
-    fn note_answer(&mut self, index: usize) {
-        self.servos[index].misses = 0;
-        self.poller.misses_in_a_row = 0;
-        self.poller.last_responder = index;
-        self.poller.answered_at = self.bus.now();
-    }
-
-    fn take_reading(&mut self, index: usize, reading: ServoReading) -> Result<(), BusError> {
-        let was_unresponsive = self.poller.is_unresponsive(&self.servos[index]);
-        self.note_answer(index);
-        self.servos[index].take_reading(reading, &mut self.events);
-        let event = self.step_servo(index)?;
-        let servo = &mut self.servos[index];
-        if was_unresponsive && servo.is_holding() && servo.following_error.is_lagging() {
-            // It has missed some goals, which is no stall.
-            servo.restart_goals();
-        }
-        // After an outage, one message stands for all the servos.
-        self.events
-            .extend(event.filter(|event| !(self.poller.in_outage() && event.calls_for_easing())));
-        Ok(())
-    }
-
-    fn take_identity(&mut self, index: usize, identity: Result<Identity, OtherDevice>) {
-        self.note_answer(index);
+    fn take_identity(&mut self, index: usize, identity: Result<Identity, Unusable>) {
         if let Some(outage) = &mut self.poller.outage {
             outage.last_return = Some(self.bus.now());
         }
         let servo = &mut self.servos[index];
-        if identity.as_ref() != Ok(&servo.checked.identity) {
+        if identity.as_ref() != Ok(&servo.identity) {
             servo.enter(ServoState::Replaced);
             self.events.push(servo.event(MotorEvent::Replaced));
         } else {

@@ -1,7 +1,7 @@
 //! Buses as people have them: bridges, boards, gears, and more than one family.
 
 use super::*;
-use crate::servo::{Framing, OtherDevice};
+use crate::servo::Framing;
 
 #[test]
 fn a_bridge_that_restarts_when_its_port_opens_is_waited_for() {
@@ -35,7 +35,7 @@ fn a_protocol_1_robot_is_found_with_no_request_to_spare() {
     let mut bus = fixture.sim.open();
     scan::examine(&mut bus, &Vec::from_iter(fixture.motors.iter().map(|it| it.id))).unwrap();
     // Five for each servo, one to flush the link, and seven for the one that is absent.
-    assert_eq!((bus.stats().requests, bus.stats().lost), (16 * 5 + 1 + 7, 7));
+    assert_eq!((bus.link.stats.requests, bus.link.stats.lost), (16 * 5 + 1 + 7, 7));
 }
 
 #[test]
@@ -52,12 +52,9 @@ fn boards_and_unknown_devices_are_told_from_servos_and_never_written_to() {
         }
         let mut bus = fixture.sim.open();
         let found = scan::scan(&mut bus, &mut |_| true).unwrap();
-        let is_board = |n| matches!(found[&id(n)], Presence::Other(OtherDevice::Board(_)));
+        let is_board = |n| matches!(found[&id(n)], Err(Unusable::Board(_)));
         assert!(found.len() == 6 && [100, 200, 253].map(is_board) == [true; 3], "{found:?}");
-        assert_eq!(
-            found[&id(111)],
-            Presence::Other(OtherDevice::Unknown(Family::Dynamixel1, 0x3200))
-        );
+        assert_eq!(found[&id(111)], Err(Unusable::Unknown(Family::Dynamixel1, 0x3200)));
         bus.write_torque(&[id(100), id(111), id(200), id(253), id(50)], true).unwrap();
         running(&fixture).torque_off(&[]).unwrap();
         assert!(fixture.sim.take_writes().iter().all(|write| write.id <= id(2)));

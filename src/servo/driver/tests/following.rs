@@ -19,7 +19,7 @@ fn a_joint_that_does_not_follow_is_named_soon_and_stops_pushing() {
             let events = fixture.stream(&mut driver, goal, 1);
             assert_eq!(gist(&events), ["m2 Stalled"], "{} to {goal}", model.name);
 
-            let range = driver.servo(id(2)).unwrap().free_range.clone();
+            let range = driver.servos_of(id(2)).next().unwrap().free_range.clone();
             let allowed = MotorValue(goal).clamp(*range.start(), *range.end());
             assert!(allowed.0.abs_diff(500) < 120 && range.contains(&MotorValue(1000 - goal)));
             assert_eq!(driver.state(id(1)).free_range, driver.state(id(1)).range);

@@ -20,8 +20,8 @@ use anyhow::Result;
 use super::*;
 use crate::harness::fixtures::each_series;
 use crate::robot::{Condition, JointState};
-use crate::servo::scan::{self, Presence};
-use crate::servo::{Family, Model, Series, ServoReading, Transport};
+use crate::servo::scan;
+use crate::servo::{Family, Model, Series, ServoReading, Transport, Unusable};
 use crate::sim::servos::{Alarm, Gesture, LinkFaults, RegisterWrite, SimBus, SimClock, SimServo};
 
 const FRAME: Duration = Duration::from_micros(33_333);

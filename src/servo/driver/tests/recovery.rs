@@ -158,7 +158,7 @@ fn torque_off_says_which_servos_it_could_not_reach() {
 #[test]
 fn a_fault_that_cuts_no_torque_and_never_clears_ends_the_goals_and_then_the_rearming() {
     for model in [Model::XL430, Model::STS3215] {
-        let bits = &model.series.table().layout().fault_bits;
+        let bits = &model.series.layout().fault_bits;
         for (bit, cause) in
             [(bits.encoder, Shutdown::Encoder), (bits.electrical, Shutdown::Electrical)]
         {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::servo::packet::Packet;
-use crate::servo::{Framing, Query, RequestStatus};
+use crate::servo::{Framing, Query};
 
 /// Runs for two minutes, checks that nothing was amiss, and returns the bus's counts.
 fn runs_as_usual(fixture: &Fixture) -> BusStats {
@@ -47,7 +47,7 @@ fn stray_split_and_stale_bytes_lose_no_reply() {
     for model in each_series() {
         let fixture =
             with_faults(model, |faults| (faults.stray_bytes, faults.pieces) = (true, true));
-        let stale = Packet::reply(model.series.table().layout().framing, 1, 0, [0; 16]).encode();
+        let stale = Packet::reply(model.series.layout().framing, 1, 0, [0; 16]).encode();
         fixture.sim.leave_bytes(&[&stale[..], &[0xFF, 0xFF, 1, 90]].concat());
         let stats = runs_as_usual(&fixture);
         assert_eq!((stats.lost, stats.garbled), (0, 0));
@@ -220,7 +220,7 @@ fn a_scan_finds_servos_at_another_rate_through_a_faulty_link() {
         let mut bus = fixture.sim.open();
         let found = scan::scan(&mut bus, &mut |_| true).unwrap();
         assert_eq!(found.keys().map(|id| id.get()).collect::<Vec<_>>(), [0, 1, 7, 120, 252]);
-        assert_eq!((&found[&id(7)], bus.transport().baud()), (&Presence::Garbled, 57_600));
+        assert_eq!((&found[&id(7)], bus.transport().baud()), (&Err(Unusable::Garbled), 57_600));
     }
 }
 
@@ -245,15 +245,15 @@ fn a_reply_with_an_error_and_no_data_yields_no_value() {
     for model in each_series() {
         // A servo answers a spoiled request with a checksum error, and in protocol 2.0 may add zeros.
         let fixture = Fixture::with_servos(model, [], []);
-        let (mut bus, framing) = (fixture.sim.open(), model.series.table().layout().framing);
-        bus.seek_in(framing);
+        let (mut bus, framing) = (fixture.sim.open(), model.series.layout().framing);
+        bus.seeking = framing;
         bus.request(id(1), Query::Identity, FRAME).unwrap();
         match framing {
             Framing::V1 => fixture.sim.leave_bytes(&[0xFF, 0xFF, 0x01, 0x02, 0x10, 0xEC]),
             Framing::V2 => fixture.sim.leave_bytes(&Packet::reply(framing, 1, 3, [0; 16]).encode()),
         }
-        while let RequestStatus::Waiting = bus.poll_reply(FRAME).unwrap() {}
-        assert_eq!((bus.stats().lost, bus.stats().latency), (1, None));
+        while bus.poll_reply(FRAME).unwrap().is_none() {}
+        assert_eq!((bus.link.stats.lost, bus.link.stats.latency), (1, None));
     }
 }
 
@@ -309,7 +309,7 @@ fn a_scan_through_a_slow_link_is_quick_and_still_finds_shared_ids() {
         assert_eq!(scan(&[1, 120, 253], 300).0.len(), 3);
         for twin in [0, 120, 250] {
             let (found, _) = scan(&[1, twin, twin], 16);
-            assert_eq!((found.len(), found.get(&id(twin))), (2, Some(&Presence::Garbled)));
+            assert_eq!((found.len(), found.get(&id(twin))), (2, Some(&Err(Unusable::Garbled))));
         }
     }
 }
@@ -328,7 +328,11 @@ fn a_late_reply_does_not_hide_a_slow_adapter() {
                     .set_faults(|faults| faults.latency = Duration::from_millis(milliseconds));
                 bus.read(id(1)).unwrap();
             }
-            assert!(slow_adapter(&bus).is_some(), "after a stall of {stall} ms: {:?}", bus.stats());
+            assert!(
+                slow_adapter(&bus).is_some(),
+                "after a stall of {stall} ms: {:?}",
+                bus.link.stats
+            );
         }
     }
 }

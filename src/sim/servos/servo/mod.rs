@@ -83,7 +83,7 @@ impl SimServo {
             model,
             table: Registers::default(),
             table_size: table::size(model),
-            framing: model.series.table().layout().framing,
+            framing: model.series.layout().framing,
             shaft: Shaft::new(f64::from(position.0) * model.radian_per_unit(), model),
             dropped_turns: 0,
             lead: 0.0,
@@ -116,7 +116,7 @@ impl SimServo {
     }
 
     pub fn layout(&self) -> &'static Layout {
-        self.model.series.table().layout()
+        self.model.series.layout()
     }
 
     #[cfg(any(test, feature = "harness"))]

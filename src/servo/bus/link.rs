@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, VecDeque};
 use std::io;
 use std::time::Duration;
 
-use super::packet::{self, Decoder, Framing, Hex, Packet};
-use super::timeout::AdaptiveTimeout;
-use super::{BusError, BusStats, ReadError, Transport};
+use super::{Answer, BusError, BusStats, ReadError};
+use crate::servo::Transport;
+use crate::servo::packet::{self, Decoder, Framing, Hex, Packet};
 use crate::units::ServoId;
 
 /// Fewer unexplained bytes than this, for each reply, are line noise and not a spoiled reply.
@@ -17,6 +17,9 @@ const RETURN_DELAY: Duration = Duration::from_micros(510);
 /// as long as recent replies took, within these bounds. What takes longer is the way back to us.
 const LEAST_REPLY_MARGIN: Duration = Duration::from_millis(2);
 const MOST_REPLY_MARGIN: Duration = Duration::from_millis(8);
+/// The shortest timeout covers an FTDI adapter's 16 ms latency timer.
+const SHORTEST_TIMEOUT: Duration = Duration::from_millis(25);
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(1);
 /// How many replies are remembered as due, to recognise echoes and late ones: a scan's pass.
 const REMEMBERED: usize = 256;
 
@@ -58,7 +61,10 @@ struct Awaited {
 
 pub struct Link {
     pub transport: Box<dyn Transport>,
-    pub timeout: AdaptiveTimeout,
+    /// The most that the link has lately added to a reply's time on the wire. It rises at once and
+    /// fades slowly, since delays come in bursts.
+    pub peak_latency: Duration,
+    /// The devices that have replied to anything, however late, and in which framing.
     pub responders: BTreeMap<ServoId, Framing>,
     pub stats: BusStats,
     decoder: Decoder,
@@ -77,7 +83,7 @@ impl Link {
     pub fn new(transport: Box<dyn Transport>) -> Self {
         Self {
             transport,
-            timeout: AdaptiveTimeout::default(),
+            peak_latency: Duration::ZERO,
             responders: BTreeMap::new(),
             stats: BusStats::default(),
             decoder: Decoder::default(),
@@ -90,6 +96,7 @@ impl Link {
         }
     }
 
+    /// Drops the open request, and tries once to make a broken link again.
     pub fn reopen(&mut self) -> io::Result<()> {
         self.awaited = None;
         self.replies.clear();
@@ -97,20 +104,30 @@ impl Link {
         self.transport.reopen()
     }
 
+    /// The time allowed to a reply on that attempt, counted from 0: twice the peak latency, with
+    /// exponential backoff. The first two are alike, since a lost packet is likelier than a stall.
+    pub fn timeout(&self, attempt: u32) -> Duration {
+        let backoff = 1 << attempt.saturating_sub(1).min(6);
+        ((self.peak_latency * 2).max(SHORTEST_TIMEOUT) * backoff).min(LONGEST_TIMEOUT)
+    }
+
+    /// How long until all that was sent, and the reply that it calls for, has crossed the wire.
     pub fn backlog(&self) -> Duration {
         self.wire_free_at.saturating_sub(self.now())
     }
 
+    /// Whether a reply may be on the wire. Only then does a write wait, for it to pass.
     pub fn is_reply_pending(&self) -> bool {
         self.awaited.is_some_and(|awaited| self.now() < awaited.passed_at)
     }
 
+    /// The same, but it also allows for a link that is suddenly slower than it has been.
     pub fn is_late_reply_possible(&self) -> bool {
         self.awaited.is_some_and(|awaited| self.now() < awaited.due + MOST_REPLY_MARGIN)
     }
 
     /// Sends a packet that gets no reply. It waits only if [`Self::is_reply_pending`].
-    pub fn send(&mut self, packet: &Packet) -> Result<(), BusError> {
+    pub(super) fn send(&mut self, packet: &Packet) -> Result<(), BusError> {
         self.let_reply_pass()?;
         let frame = packet.encode();
         self.transport.send(&frame).map_err(|cause| self.link_error(cause))?;
@@ -120,7 +137,7 @@ impl Link {
     }
 
     /// Sends a packet that these servos answer in turn, each with that much data.
-    pub fn send_request(
+    pub(super) fn send_request(
         &mut self,
         request: &Packet,
         ids: &[ServoId],
@@ -151,7 +168,7 @@ impl Link {
     /// Looks for the next awaited reply, for at most `wait`. `None` while it may still come.
     ///
     /// No reply is given while others may be on the wire, so a write in answer to it never waits.
-    pub fn poll(&mut self, wait: Duration) -> Result<Option<Result<Packet, ReadError>>, BusError> {
+    pub(super) fn poll(&mut self, wait: Duration) -> Result<Option<Answer<Packet>>, BusError> {
         if let Some(Awaited { deadline, .. }) = self.awaited {
             // The clock is read first: if this thread is held up, the reply still gets its last look.
             let left = deadline.saturating_sub(self.now());
@@ -183,10 +200,10 @@ impl Link {
     }
 
     pub fn reply_margin(&self) -> Duration {
-        (self.timeout.slowest() * 2).clamp(LEAST_REPLY_MARGIN, MOST_REPLY_MARGIN)
+        (self.peak_latency * 2).clamp(LEAST_REPLY_MARGIN, MOST_REPLY_MARGIN)
     }
 
-    fn now(&self) -> Duration {
+    pub fn now(&self) -> Duration {
         self.transport.now()
     }
 
@@ -256,22 +273,22 @@ impl Link {
 
     /// Learns from a reply, and keeps it if it is awaited.
     fn take_reply(&mut self, reply: Packet) {
-        let Some(index) = self.unanswered.iter().rposition(|it| it.is_met_by(&reply)) else {
+        let Some(index) = self.unanswered.iter().rposition(|sent| sent.is_met_by(&reply)) else {
             return;
         };
         let Expected { ref request, id, due, .. } = self.unanswered[index];
         // A repeated request may get the reply to the one before, which would seem quick.
         let is_repeat = self.last_answered.replace(request.clone()).as_ref() == Some(request)
-            || self.unanswered.iter().take(index).any(|it| it.is_met_by(&reply));
+            || self.unanswered.iter().take(index).any(|sent| sent.is_met_by(&reply));
         let latency = self.now().saturating_sub(due);
         self.responders.insert(id, reply.framing);
         // Replies keep their order, so nothing older will be answered now.
         self.unanswered.drain(..=index);
         let still_due = self.unanswered.len();
         if self.unanswered.front().is_none_or(|next| next.due != due) {
-            self.timeout.observe(latency);
+            self.peak_latency = latency.max(self.peak_latency.mul_f64(0.9));
         }
-        let Some(awaited) = self.awaited.as_mut().filter(|it| still_due < it.count) else {
+        let Some(awaited) = self.awaited.as_mut().filter(|open| still_due < open.count) else {
             self.stats.late += 1;
             return;
         };
