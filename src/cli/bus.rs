@@ -13,9 +13,6 @@ use crate::servo::scan::{self, Found};
 use crate::servo::{Bus, Device, Model};
 use crate::sim::servos::{SimBus, SimClock};
 
-/// The rate that Acroban's laboratory used.
-const DEFAULT_BAUD: u32 = 1_000_000;
-
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct DeviceArgs {
     /// The servos' bus. sim also stands in for every [bus.NAME] [default: device, or host and port,
@@ -111,15 +108,9 @@ impl Devices {
     ) -> impl Iterator<Item = Result<Bus>> {
         self.list.iter().zip(buses).enumerate().map(move |(index, (device, bus))| {
             let empty = || SimBus::new([], SimClock::real());
-            let baud = bus.baud.unwrap_or(DEFAULT_BAUD);
-            log::debug!("opening the bus {device} at {baud} baud");
-            let transport =
-                device.open(baud, || sims.get(index).cloned().unwrap_or_else(empty).transport());
-            Ok(Bus::new(if bus.is_general() {
-                transport?
-            } else {
-                transport.context(bus.section())?
-            }))
+            device
+                .open(bus, || sims.get(index).cloned().unwrap_or_else(empty).transport())
+                .map(Bus::new)
         })
     }
 }

@@ -93,7 +93,7 @@ impl Renderer {
 
 impl SimClock {
     pub fn stepped() -> Self {
-        Self::Stepped(Duration::ZERO)
+        Self::default()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use crate::cli::output::note;
 use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
 use crate::robot::Robot;
 use crate::servo::Model;
@@ -17,8 +18,9 @@ pub struct SimulatedHand {
 
 impl SimulatedHand {
     pub fn new(config: &Config, known: &Calibration, model: Option<Model>) -> Result<Self> {
+        note("A simulated hand moves the joints. You only have to answer.");
         let mut truth = simulated_calibration(config, known);
-        for motor in truth.motors.iter_mut().filter(|it| known.motor(&it.name).is_none()) {
+        for motor in truth.motors.iter_mut().filter(|new| known.motor(&new.name).is_none()) {
             config.motor(&motor.name).into_iter().for_each(|spec| do_as_asked(spec, motor));
         }
         let buses = SimBus::all_for(&Robot::new(config, &truth)?, model);

@@ -123,8 +123,8 @@ pub fn ready_robot(
             if must_ask { confirm_sample(&file, devices, &mut LineInput::new()?) } else { Ok(()) };
         return Ok(unless_interrupted(confirmed)?.and(ready));
     }
-    let lack = if file.path().exists() { "is incomplete" } else { "does not exist" };
-    note(format_args!("{} {lack}, so the robot is calibrated first.", file.path().display()));
+    let lack = if file.path.exists() { "is incomplete" } else { "does not exist" };
+    note(format_args!("{} {lack}, so the robot is calibrated first.", file.path.display()));
     let input = &mut LineInput::new()?;
     let mut calibrate = || {
         if must_ask {
@@ -145,7 +145,7 @@ fn robot_for(devices: &Devices, config: &Config, file: &CalibrationFile) -> Resu
 }
 
 fn confirm_sample(file: &CalibrationFile, devices: &Devices, input: &mut LineInput) -> Result<()> {
-    let file = file.path().display();
+    let file = file.path.display();
     let question = format!(
         "{file} is a sample: its values are another robot's, and could break this one.\n\
          Drive the robot on {devices} with it anyway?"

@@ -45,9 +45,9 @@ pub fn record(files: &Files, devices: &Devices) -> Result<()> {
     }
     file.save()?;
     recorded.iter().for_each(say);
-    file.backup()
+    file.backup
         .iter()
-        .for_each(|it| note(format_args!("The old file is kept as {}", it.display())));
+        .for_each(|old| note(format_args!("The old file is kept as {}", old.display())));
     note(format_args!("Recorded in {path}. To try each joint slowly, run: {JOG}"));
     Ok(())
 }

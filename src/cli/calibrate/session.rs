@@ -45,7 +45,8 @@ impl CalibrationSession<'_> {
         platform::guard_process()?;
         file.check_writable()?;
         let guide = Guide::new(self.config)?;
-        let hand = self.simulated_hand(file)?;
+        let hand = || SimulatedHand::new(self.config, file.calibration(), self.devices.model);
+        let hand = self.devices.is_sim().then(hand).transpose()?;
         let sims = hand.as_ref().map_or(&[][..], |hand| &hand.buses);
         let mut buses: Vec<Bus> =
             self.devices.open_each(&self.config.buses, sims).collect::<Result<_>>()?;
@@ -86,15 +87,15 @@ impl CalibrationSession<'_> {
             // Past the terminal's own ^C.
             note("");
         }
-        if let Some(backup) = file.backup() {
+        if let Some(backup) = &file.backup {
             note(format_args!("The old file is kept as {}", backup.display()));
         }
         match &outcome {
-            Ok(()) => note(format_args!("Calibration saved in {}", file.path().display())),
+            Ok(()) => note(format_args!("Calibration saved in {}", file.path.display())),
             Err(_) if file.unfinished().is_empty() => {}
             Err(_) => note(format_args!(
                 "The finished motors are saved in {}. `calibrate` with no motor named goes on from there.",
-                file.path().display()
+                file.path.display()
             )),
         }
         if (outcome.is_err() || !self.keep_holding)
@@ -110,14 +111,6 @@ impl CalibrationSession<'_> {
             }
         }
         outcome.map(|()| joints.into_iter().map(|servos| servos.bus).collect())
-    }
-
-    fn simulated_hand(&self, file: &CalibrationFile) -> Result<Option<SimulatedHand>> {
-        if !self.devices.is_sim() {
-            return Ok(None);
-        }
-        note("A simulated hand moves the joints. You only have to answer.");
-        SimulatedHand::new(self.config, file.calibration(), self.devices.model).map(Some)
     }
 }
 

@@ -54,7 +54,7 @@ impl ServoExamination<'_> {
             Err(Unusable::WheelMode(fix)) => report.note(format_args!(
                 "{label} is in wheel mode, and is left alone\nOnly if it is on a joint: {fix}."
             )),
-            Err(setting @ Unusable::BadSetting(_)) => {
+            Err(setting @ (Unusable::BadSetting(_) | Unusable::NoTorque(_))) => {
                 report.note(format_args!("{label} is left alone. It {setting}"));
             }
             Err(unusable) => report.problem(format_args!("{label} {unusable}")),

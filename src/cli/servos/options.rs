@@ -5,15 +5,15 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 
 use crate::servo::Series;
-use crate::sim::servos::commands::with_servo;
-use crate::sim::servos::{LinkFaults, SimBus, SimServo};
+use crate::sim::servos::commands::{number, with_servo};
+use crate::sim::servos::{SimBus, SimServo};
 use crate::units::ServoId;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Faults")]
 pub struct FaultArgs {
     /// Lose this share of the replies, from 0 to 1
-    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = share)]
+    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = |text: &str| number(text, 0.0..=1.0))]
     lose: f64,
     /// Send back every byte received, as simple adapters do
     #[arg(long)]
@@ -35,7 +35,7 @@ pub struct FaultArgs {
     #[arg(long)]
     lerobot: bool,
     /// Their supply [default: 12, or the model's own]
-    #[arg(long, value_name = "VOLTS", value_parser = volts)]
+    #[arg(long, value_name = "VOLTS", value_parser = |text: &str| number(text, 0.0..=25.5))]
     supply: Option<f64>,
     /// Give this X servo's joint a second servo, which obeys its id. That one's own id is 100 more
     #[arg(long, value_name = "ID", value_delimiter = ',')]
@@ -54,28 +54,12 @@ pub struct FaultArgs {
     dead_zone: Vec<u8>,
 }
 
-fn share(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("give a number from 0 to 1")
-}
-
-fn volts(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|volts| (0.0..=25.5).contains(volts))
-        .ok_or("give from 0 to 25.5 volts")
-}
-
 impl FaultArgs {
     pub fn apply(&self, sim: &SimBus) -> Result<()> {
         sim.set_faults(|faults| {
-            *faults = LinkFaults {
-                lost_replies: self.lose,
-                echo: self.echo,
-                stray_bytes: self.noise,
-                pieces: self.noise,
-                latency: Duration::from_millis(self.latency.into()),
-                ..LinkFaults::default()
-            };
+            (faults.lost_replies, faults.echo) = (self.lose, self.echo);
+            (faults.stray_bytes, faults.pieces) = (self.noise, self.noise);
+            faults.latency = Duration::from_millis(self.latency.into());
         });
         if self.lerobot {
             sim.for_each_servo(SimServo::set_up_as_lerobot);

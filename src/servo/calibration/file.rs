@@ -15,10 +15,11 @@ use crate::units::{HomingOffset, MotorValue, ServoId};
 const UNFINISHED: &str = "# UNFINISHED: run `acroban-kinect calibrate` to go on with:";
 
 pub struct CalibrationFile {
-    path: PathBuf,
+    pub path: PathBuf,
     calibration: Calibration,
     needs_backup: bool,
-    backup: Option<PathBuf>,
+    /// Where the old file has been copied to.
+    pub backup: Option<PathBuf>,
 }
 
 impl CalibrationFile {
@@ -28,14 +29,6 @@ impl CalibrationFile {
         // The calibration that is being resumed has made the backup that matters.
         file.needs_backup = file.unfinished().is_empty();
         file
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    pub fn backup(&self) -> Option<&Path> {
-        self.backup.as_deref()
     }
 
     pub fn calibration(&self) -> &Calibration {
@@ -50,20 +43,16 @@ impl CalibrationFile {
 
     pub(super) fn set_unfinished(&mut self, motors: &[String]) -> Result<()> {
         let mark = (!motors.is_empty()).then(|| format!("{UNFINISHED} {}", motors.join(" ")));
-        self.edit(|_, line| (!line.starts_with(UNFINISHED)).then(|| line.to_owned()), mark)
+        self.replace(|_, line| line.starts_with(UNFINISHED), mark)
     }
 
     /// Drops another robot's values and their mark, so that none can pass for this robot's.
     pub fn forget_sample(&mut self) -> Result<()> {
         let Calibration { motors, offsets, .. } = &self.calibration;
-        let values = motors.iter().map(|it| it.line).chain(offsets.iter().map(|it| it.line));
-        let values = Vec::from_iter(values);
-        let keep = |number, line: &str| {
-            !values.contains(&number)
-                && !Calibration::is_sample_mark(line)
-                && !line.trim().is_empty()
-        };
-        self.edit(|number, line| keep(number, line).then(|| line.to_owned()), None)
+        let values = motors.iter().map(|motor| motor.line);
+        let values = Vec::from_iter(values.chain(offsets.iter().map(|offset| offset.line)));
+        let is_other = |line: &str| Calibration::is_sample_mark(line) || line.trim().is_empty();
+        self.replace(|number, line| values.contains(&number) || is_other(line), None)
     }
 
     /// Gives a motor its line. The line of another motor with the same id on its bus is turned into a comment.
@@ -100,18 +89,19 @@ impl CalibrationFile {
 
     /// Records the offset that a motor's positions were taken with, in place of any other.
     pub fn set_offset(&mut self, name: &str, offset: Option<HomingOffset>) -> Result<()> {
-        let old = self.calibration.offsets.iter().filter(|it| it.motor == name);
-        let old = Vec::from_iter(old.map(|it| it.line));
-        let new = offset.map(|offset| OffsetLine::text(name, offset));
-        self.edit(|number, line| (!old.contains(&number)).then(|| line.to_owned()), new)
+        let old = self.calibration.offsets.iter().filter(|old| old.motor == name);
+        let old = Vec::from_iter(old.map(|old| old.line));
+        self.replace(
+            |number, _| old.contains(&number),
+            offset.map(|new| OffsetLine::text(name, new)),
+        )
     }
 
     /// Records the model of a motor's servo, in place of any other.
     pub(super) fn set_model(&mut self, name: &str, model: Option<&str>) -> Result<()> {
         let is_old =
-            |line: &str| Calibration::recorded_model(line).is_some_and(|(motor, _)| motor == name);
-        let new = model.map(|model| format!("# MODEL: {name} {model}"));
-        self.edit(|_, line| (!is_old(line)).then(|| line.to_owned()), new)
+            |_, line: &str| Calibration::recorded_model(line).is_some_and(|old| old.0 == name);
+        self.replace(is_old, model.map(|model| format!("# MODEL: {name} {model}")))
     }
 
     /// Turns the line of a motor that the robot lacks into a comment.
@@ -119,6 +109,11 @@ impl CalibrationFile {
         let own = self.calibration.motor(name).map(|motor| motor.line);
         let mark = |number| if own == Some(number) { "# skipped: " } else { "" };
         self.edit(|number, line| Some(format!("{}{line}", mark(number))), None)
+    }
+
+    /// Drops the old lines, and adds any new one at the end.
+    fn replace(&mut self, is_old: impl Fn(usize, &str) -> bool, new: Option<String>) -> Result<()> {
+        self.edit(|number, line| (!is_old(number, line)).then(|| line.to_owned()), new)
     }
 
     fn edit(

@@ -27,16 +27,6 @@ pub fn asked_angle(motor: &MotorSpec, position: &str) -> Option<f64> {
     Some(asked_range(motor)?.clamp(motor.angle_of(position)?))
 }
 
-/// Whether a measured range, in degrees from the joint's zero, has no angle that the URDF allows.
-pub(super) fn is_beyond(motor: &MotorSpec, [min, max]: [f64; 2]) -> bool {
-    from_zero(motor).is_some_and(|[lower, upper]| min >= upper || max <= lower)
-}
-
-/// The range in degrees, if a URDF gives one.
-pub(super) fn span(motor: &MotorSpec) -> Option<f64> {
-    from_zero(motor).map(|[lower, upper]| upper - lower)
-}
-
 /// What is amiss with a measured range, in degrees from the joint's zero.
 pub(super) fn compare(motor: &MotorSpec, [min, max]: [f64; 2]) -> Option<RangeWarning> {
     let ([lower, upper], asked) = (from_zero(motor)?, asked_range(motor)?);
@@ -59,7 +49,8 @@ pub(super) fn compare(motor: &MotorSpec, [min, max]: [f64; 2]) -> Option<RangeWa
     is_narrower.then_some(RangeWarning::Narrower { measured, expected })
 }
 
-fn from_zero(motor: &MotorSpec) -> Option<[f64; 2]> {
+/// The URDF's limits, in degrees from the joint's zero.
+pub(super) fn from_zero(motor: &MotorSpec) -> Option<[f64; 2]> {
     let (_, limits) = motor.joint?;
     Some([limits.lower, limits.upper].map(|angle| (angle - limits.zero()).to_degrees()))
 }

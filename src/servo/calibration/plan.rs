@@ -37,14 +37,9 @@ impl<'a> MotorTask<'a> {
 
     /// The motors that an interrupted calibration did not reach.
     pub fn unfinished(config: &'a Config, file: &CalibrationFile) -> Vec<Self> {
-        let unfinished = file.unfinished();
-        let missing = Self::missing(config, file);
-        let mut tasks = Self::all(config);
-        tasks.retain(|task| {
-            unfinished.contains(&task.motor.name)
-                || missing.iter().any(|m| m.motor.name == task.motor.name)
-        });
-        tasks
+        let mut names = file.unfinished();
+        names.extend(Self::missing(config, file).iter().map(|task| task.motor.name.clone()));
+        Self::all(config).into_iter().filter(|task| names.contains(&task.motor.name)).collect()
     }
 
     /// What the file lacks. Optional motors alone start no calibration, unless one was interrupted.
@@ -116,13 +111,13 @@ pub fn check_range(motor: &MotorSpec, positions: &[(String, MotorValue)]) -> Opt
     let sign = if max < min { -1.0 } else { 1.0 };
     let from_zero = |end: MotorValue| sign * (degrees(end.0) - degrees(zero.0));
     let ends = [min, max].map(from_zero);
-    let least =
-        limits::span(motor).map_or(LEAST_RANGE_DEGREES, |it| LEAST_RANGE_DEGREES.min(it / 2.0));
+    let urdf = limits::from_zero(motor);
+    let half_span = urdf.map_or(f64::INFINITY, |[lower, upper]| (upper - lower) / 2.0);
     if min == max {
         Some(RangeWarning::NoRange)
-    } else if limits::is_beyond(motor, ends) {
+    } else if urdf.is_some_and(|[lower, upper]| ends[0] >= upper || ends[1] <= lower) {
         Some(RangeWarning::BeyondLimits)
-    } else if range < least {
+    } else if range < LEAST_RANGE_DEGREES.min(half_span) {
         Some(RangeWarning::TinyRange(range))
     } else if outside > FURTHEST_ZERO_DEGREES {
         Some(RangeWarning::ZeroOutside(outside))

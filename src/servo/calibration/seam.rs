@@ -33,7 +33,7 @@ impl PositionUnwrapper {
     /// Nothing is sampled while the person answers a question, so a leap of up to three quarters
     /// of a turn is taken as it reads.
     pub fn observe(&mut self, sample: MotorValue) {
-        let turn = self.turn();
+        let turn = i32::from(self.model.positions);
         let leap = i32::from(sample.0) - self.unwrapped.rem_euclid(turn);
         self.unwrapped +=
             if leap.abs() > turn * 3 / 4 { leap - leap.signum() * turn } else { leap };
@@ -41,20 +41,16 @@ impl PositionUnwrapper {
 
     /// Takes a position, on the turn that is nearest to the joint.
     pub fn mark(&mut self, value: MotorValue) {
-        let (value, turn) = (i32::from(value.0), self.turn());
+        let (value, turn) = (i32::from(value.0), i32::from(self.model.positions));
         self.marked.push(value + (self.unwrapped - value + turn / 2).div_euclid(turn) * turn);
     }
 
     pub fn crossing(&self) -> Option<Crossing> {
         let (lowest, highest) = (self.marked.iter().min()?, self.marked.iter().max()?);
-        let turn = self.turn();
+        let turn = i32::from(self.model.positions);
         let middle = ((lowest + highest) / 2).rem_euclid(turn);
         (self.model.has_seam() && lowest.div_euclid(turn) != highest.div_euclid(turn))
             .then(|| Crossing { middle, degrees: (middle - turn / 2).abs() * 360 / turn })
-    }
-
-    fn turn(&self) -> i32 {
-        self.model.positions.into()
     }
 }
 

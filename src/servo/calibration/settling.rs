@@ -44,12 +44,9 @@ impl SettleDetector {
         }
         self.still.push(sample);
         let waited = now >= self.asked_at + self.settle * if self.moved { 2 } else { UNMOVED_WAIT };
-        (waited && now >= self.still_since + self.settle && self.still.len() >= LEAST_SAMPLES).then(
-            || {
-                self.still.sort();
-                self.still[self.still.len() / 2]
-            },
-        )
+        let is_still = now >= self.still_since + self.settle && self.still.len() >= LEAST_SAMPLES;
+        let middle = self.still.len() / 2;
+        (waited && is_still).then(|| *self.still.select_nth_unstable(middle).1)
     }
 }
 

@@ -51,8 +51,10 @@ pub struct FollowingError {
     expected: Envelope,
     /// The time and the angle of the last reading.
     last: Option<(Duration, f64)>,
-    error: f64,
-    lost_time: f64,
+    /// Radians by which the last reading lay outside the envelope.
+    pub error: f64,
+    /// Seconds: the leaky integrator.
+    pub lost_time: f64,
 }
 
 impl FollowingError {
@@ -89,16 +91,6 @@ impl FollowingError {
         }
         self.lost_time = self.lost_time.max(0.0);
         self.lost_time > STALL_TIME
-    }
-
-    /// A new try is not judged by the time that the last one lost.
-    pub fn forget_lost_time(&mut self) {
-        self.lost_time = 0.0;
-    }
-
-    /// Radians by which the last reading lay outside the envelope.
-    pub fn error(&self) -> f64 {
-        self.error
     }
 
     pub fn is_lagging(&self) -> bool {

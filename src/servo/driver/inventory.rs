@@ -89,7 +89,7 @@ impl<'a> Finding<'a> {
     }
 }
 
-/// The servos that are fit, or else a sentence for each problem, on lines that go on a message.
+/// The servos that are fit, spare ones included. The error has an indented line for each problem.
 pub fn fit_servos(findings: &[Finding]) -> Result<Vec<CheckedServo>, String> {
     let fit = Vec::from_iter(findings.iter().filter_map(|finding| finding.servo.clone().ok()));
     let problems = findings.iter().filter_map(Finding::problem).chain(conflicts(&fit));

@@ -41,7 +41,7 @@ impl Driver {
             condition,
             angle: angle(checked.reading.position),
             age: self.bus.now().saturating_sub(servo.read_at).as_secs_f64(),
-            error: servo.following_error.error() * joint_per_shaft,
+            error: servo.following_error.error * joint_per_shaft,
             allowed_sag: checked.sag(),
             range: angles(&checked.range),
             free_range: angles(&servo.free_range),

@@ -24,7 +24,7 @@ pub struct ReadWindow {
     period: Duration,
     /// The time that intermediate goals have taken from the reads.
     extension: Duration,
-    has_read: bool,
+    pub has_read: bool,
 }
 
 impl ReadWindow {
@@ -50,10 +50,6 @@ impl ReadWindow {
     pub fn time_left(&self, now: Duration) -> Duration {
         let start = if self.is_idle(now) { now } else { self.written_at + self.extension };
         (start + self.length(now)).saturating_sub(now)
-    }
-
-    pub fn note_read(&mut self) {
-        self.has_read = true;
     }
 
     fn length(&self, now: Duration) -> Duration {

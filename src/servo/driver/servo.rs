@@ -191,11 +191,11 @@ impl Servo {
         log::debug!("{} has stalled at {position}: goal {goal}, load {load:.2}", self.label());
         let here = self.soft_goal(position).goal;
         let (lowest, highest) = self.free_range.clone().into_inner();
-        self.free_range = match self.following_error.error() < 0.0 {
+        self.free_range = match self.following_error.error < 0.0 {
             true => lowest.min(here)..=here,
             false => here..=highest.max(here),
         };
-        let degrees = self.following_error.error().abs().to_degrees();
+        let degrees = self.following_error.error.abs().to_degrees();
         self.restart_goals();
         let is_first = !std::mem::replace(&mut self.has_stalled, true);
         is_first.then(|| self.event(MotorEvent::Stalled { degrees }))
@@ -205,7 +205,8 @@ impl Servo {
     pub fn clear_stall(&mut self) -> bool {
         self.free_range = self.range.clone();
         if self.has_stalled {
-            self.following_error.forget_lost_time();
+            // A new try is not judged by the time that the last one lost.
+            self.following_error.lost_time = 0.0;
         }
         std::mem::take(&mut self.has_stalled)
     }

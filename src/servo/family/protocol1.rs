@@ -50,7 +50,8 @@ pub struct Protocol1;
 impl ControlTable for Protocol1 {
     fn identity(&self, model: Model, registers: &Registers) -> Identity {
         let has_drive_mode = model == Model::MX_106;
-        let limits = [LAYOUT.lowest_position, LAYOUT.highest_position].map(|it| registers.get(it));
+        let limits =
+            [LAYOUT.lowest_position, LAYOUT.highest_position].map(|end| registers.get(end));
         let bad_setting = match limits {
             [0, 0] => Some(Unusable::WheelMode(
                 "Both its angle limits are 0: set it to joint mode with Dynamixel Wizard",
@@ -58,9 +59,7 @@ impl ControlTable for Protocol1 {
             [4095, 4095] => Some(Unusable::BadSetting(
                 "is in multi-turn mode (both angle limits are 4095), so a goal could be whole turns away. Set it to joint mode with Dynamixel Wizard",
             )),
-            _ if registers.get(LAYOUT.max_torque) == 0 => Some(Unusable::BadSetting(
-                "has a max torque of 0, so it can never hold. Raise that with Dynamixel Wizard",
-            )),
+            _ if registers.get(LAYOUT.max_torque) == 0 => Some(Unusable::NoTorque(model)),
             _ if has_drive_mode && registers.has_bit(DRIVE_MODE, 1) => {
                 Some(Unusable::BadSetting(super::x_series::SLAVE))
             }

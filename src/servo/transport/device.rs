@@ -1,20 +1,27 @@
 //! Which bus to use, as the user names it.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 
 use super::Transport;
 use super::serial::{Serial, UNLISTED_ADVICE, usb_adapters};
 use super::tcp::Tcp;
+use crate::config::BusSpec;
 use crate::platform::is_same_file;
 
-#[derive(Clone, Debug, PartialEq)]
+/// The rate that Acroban's laboratory used.
+const DEFAULT_BAUD: u32 = 1_000_000;
+
+#[derive(Clone, Debug, PartialEq, derive_more::Display)]
 pub enum Device {
+    #[display("{}", _0.display())]
     Serial(PathBuf),
-    Tcp { host: String, port: u16 },
+    /// `HOST:PORT`.
+    #[display("tcp://{_0}")]
+    Tcp(String),
+    #[display("sim")]
     Sim,
 }
 
@@ -61,15 +68,24 @@ impl Device {
         }
     }
 
-    /// `simulated` is called for [`Self::Sim`] alone.
+    /// Opens it as that bus. `simulated` is called for [`Self::Sim`] alone.
     pub fn open(
         &self,
-        baud: u32,
+        bus: &BusSpec,
         simulated: impl FnOnce() -> Box<dyn Transport>,
     ) -> Result<Box<dyn Transport>> {
+        let baud = bus.baud.unwrap_or(DEFAULT_BAUD);
+        log::debug!("opening the bus {self} at {baud} baud");
+        let option = if bus.is_general() { "by --device, or else " } else { "" };
+        let advise = |error| {
+            anyhow!(
+                "{error}\n  The port is named {option}in config.ini, under {}. To try without a robot, use --demo or --no-robot.",
+                bus.section()
+            )
+        };
         Ok(match self {
-            Self::Serial(path) => Box::new(Serial::open(path, baud)?),
-            Self::Tcp { host, port } => Box::new(Tcp::open(self.to_string(), host, *port, baud)?),
+            Self::Serial(path) => Box::new(Serial::open(path, baud).map_err(advise)?),
+            Self::Tcp(address) => Box::new(Tcp::open(address, baud).map_err(advise)?),
             Self::Sim => simulated(),
         })
     }
@@ -82,29 +98,18 @@ impl FromStr for Device {
         let address = match text.split_once("://") {
             None if text.eq_ignore_ascii_case("sim") => return Ok(Self::Sim),
             None if !text.is_empty() => return Ok(Self::Serial(text.into())),
-            Some((scheme, address)) if scheme.eq_ignore_ascii_case("tcp") => address,
+            Some((scheme, address)) if scheme.eq_ignore_ascii_case("tcp") => {
+                address.trim_end_matches('/')
+            }
             _ => "",
         };
-        if let Some((host, port)) = address.trim_end_matches('/').rsplit_once(':')
-            && let Ok(port @ 1..) = port.parse()
-            && !host.is_empty()
-        {
-            return Ok(Self::Tcp { host: host.trim_matches(['[', ']']).into(), port });
+        let (host, port) = address.rsplit_once(':').unwrap_or_default();
+        if !host.is_empty() && matches!(port.parse::<u16>(), Ok(1..)) {
+            return Ok(Self::Tcp(address.to_owned()));
         }
         bail!(
             "{text:?} is not a device: write a serial port's path or name, tcp://HOST:PORT or sim"
         )
-    }
-}
-
-impl fmt::Display for Device {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Serial(path) => path.display().fmt(f),
-            Self::Tcp { host, port } if host.contains(':') => write!(f, "tcp://[{host}]:{port}"),
-            Self::Tcp { host, port } => write!(f, "tcp://{host}:{port}"),
-            Self::Sim => f.write_str("sim"),
-        }
     }
 }
 

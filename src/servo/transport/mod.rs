@@ -7,7 +7,8 @@ pub mod serial;
 mod tcp;
 
 use std::io;
-use std::time::Duration;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 pub use device::Device;
 
@@ -22,7 +23,10 @@ pub trait Transport: Send {
     fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize>;
 
     /// The clock that `receive` waits on. A simulated link brings simulated time with it.
-    fn now(&self) -> Duration;
+    fn now(&self) -> Duration {
+        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+        START.elapsed()
+    }
 
     /// Lets go of a broken link and tries once to make it again.
     fn reopen(&mut self) -> io::Result<()>;
@@ -43,7 +47,7 @@ pub trait Transport: Send {
     /// What to check when no servo answers.
     fn silence_advice(&self) -> String {
         format!(
-            "Check the servos' power supply and cable, and that they run at {} baud (`baud` in [general])",
+            "Check the servos' power supply and cable, and that they run at {} baud (`baud` in [general], or in their [bus.NAME])",
             self.baud()
         )
     }

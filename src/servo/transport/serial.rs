@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use serialport::{ErrorKind, SerialPort, SerialPortType};
@@ -33,14 +33,13 @@ pub struct Serial {
     lasting_path: Option<PathBuf>,
     baud: u32,
     port: Option<Box<dyn SerialPort>>,
-    opened: Instant,
 }
 
 impl Serial {
     pub fn open(path: &Path, baud: u32) -> Result<Self> {
         let port = open_port(path, baud).map_err(|error| explain(path, &error))?;
         let lasting_path = link_in(Path::new(BY_ID), path);
-        Ok(Self { path: path.into(), lasting_path, baud, port: Some(port), opened: Instant::now() })
+        Ok(Self { path: path.into(), lasting_path, baud, port: Some(port) })
     }
 
     fn with_port<T>(
@@ -79,10 +78,6 @@ impl Transport for Serial {
         })
     }
 
-    fn now(&self) -> Duration {
-        self.opened.elapsed()
-    }
-
     fn reopen(&mut self) -> io::Result<()> {
         self.port = None;
         self.port = Some(open_port(self.lasting_path.as_ref().unwrap_or(&self.path), self.baud)?);
@@ -102,32 +97,26 @@ impl Transport for Serial {
     }
 
     fn latency_fix(&self) -> Option<String> {
-        Some(latency_advice(&self.path))
+        Some(if cfg!(windows) {
+            format!(
+                "For an FTDI adapter, open {} in Device Manager, and under Port Settings, Advanced, set Latency Timer to 1",
+                self.name()
+            )
+        } else if cfg!(target_os = "linux") {
+            let device = self.path.canonicalize().unwrap_or_default();
+            let name = device.file_name().unwrap_or_default().display();
+            let timer = format!("/sys/bus/usb-serial/devices/{name}/latency_timer");
+            let now = match Path::new(&timer).exists() {
+                true => format!("Run: echo 1 | sudo tee {timer}"),
+                false => "For an FTDI adapter, set its latency_timer to 1".into(),
+            };
+            format!(
+                "{now}\n  To make that last, install the rules that `acroban-kinect doctor --udev-rules` prints"
+            )
+        } else {
+            "For an FTDI adapter, set the latency timer of its driver to 1 ms".into()
+        })
     }
-}
-
-fn latency_advice(port: &Path) -> String {
-    if cfg!(windows) {
-        return format!(
-            "For an FTDI adapter, open {} in Device Manager, and under Port Settings, Advanced, set \
-             Latency Timer to 1",
-            port.display()
-        );
-    }
-    if !cfg!(target_os = "linux") {
-        return "For an FTDI adapter, set the latency timer of its driver to 1 ms".into();
-    }
-    let device = port.canonicalize().unwrap_or_default();
-    let timer = Path::new("/sys/bus/usb-serial/devices")
-        .join(device.file_name().unwrap_or_default())
-        .join("latency_timer");
-    let now = match timer.exists() {
-        true => format!("Run: echo 1 | sudo tee {}", timer.display()),
-        false => "For an FTDI adapter, set its latency_timer to 1".into(),
-    };
-    format!(
-        "{now}\n  To make that last, install the rules that `acroban-kinect doctor --udev-rules` prints"
-    )
 }
 
 fn open_port(path: &Path, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {
@@ -154,50 +143,33 @@ fn stable_name_in(folders: [&Path; 2], port: &Path, all_ports: &[&Path]) -> Opti
 
 fn link_in(folder: &Path, port: &Path) -> Option<PathBuf> {
     let device = port.canonicalize().ok()?;
-    let links = std::fs::read_dir(folder).ok()?;
-    links
-        .flatten()
-        .map(|link| link.path())
-        .find(|link| link.canonicalize().is_ok_and(|d| d == device))
+    let mut links = std::fs::read_dir(folder).ok()?.flatten().map(|link| link.path());
+    links.find(|link| link.canonicalize().is_ok_and(|target| target == device))
 }
 
 fn explain(path: &Path, error: &serialport::Error) -> anyhow::Error {
+    let path = path.to_string_lossy();
     // On Windows serialport has one kind for a port that is absent and for one that is in use.
     let is_absent = || {
-        let name = path.to_string_lossy();
-        let device = format!(r"\\.\{}", name.trim_start_matches(r"\\.\"));
+        let device = format!(r"\\.\{}", path.trim_start_matches(r"\\.\"));
         std::fs::File::open(device).is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
     };
-    let kind = match error.kind() {
-        ErrorKind::NoDevice if cfg!(windows) && is_absent() => {
-            ErrorKind::Io(io::ErrorKind::NotFound)
+    let absent =
+        anyhow!("the serial port {path} does not exist\n  Plug the adapter in. {UNLISTED_ADVICE}");
+    let busy = format!("the serial port {path} is busy\n  Close the program that is using it");
+    match error.kind() {
+        ErrorKind::Io(io::ErrorKind::NotFound) => absent,
+        ErrorKind::NoDevice if cfg!(windows) && is_absent() => absent,
+        // This is how serialport reports a port that another program has locked.
+        ErrorKind::NoDevice if cfg!(target_os = "linux") => {
+            anyhow!("{busy}. To find which: fuser -v {path}")
         }
-        kind => kind,
-    };
-    let path = path.display();
-    match kind {
-        ErrorKind::Io(io::ErrorKind::NotFound) => anyhow!(
-            "the serial port {path} does not exist\n  \
-             Plug the adapter in, or name another with --device. To try without a robot, use --demo or --no-robot.\n  \
-             {UNLISTED_ADVICE}"
-        ),
+        ErrorKind::NoDevice => anyhow!("{busy}, such as Dynamixel Wizard."),
         ErrorKind::Io(io::ErrorKind::PermissionDenied) => anyhow!(
             "permission denied for the serial port {path}\n  \
              Join its group, then log in again: sudo usermod -aG dialout $USER (uucp on Arch)"
         ),
-        // This is how serialport reports a port that another program has locked.
-        ErrorKind::NoDevice if !cfg!(target_os = "linux") => anyhow!(
-            "the serial port {path} is busy\n  \
-             Close the program that is using it, such as Dynamixel Wizard."
-        ),
-        ErrorKind::NoDevice => anyhow!(
-            "the serial port {path} is busy\n  \
-             Close the program that is using it. To find which: fuser -v {path}"
-        ),
-        _ => anyhow!(
-            "cannot use {path} as a serial port: {error}\n  \
-             Check --device, and `device` and `baud` in [general]. To try without a robot, use --demo or --no-robot."
-        ),
+        _ => anyhow!("cannot use {path} as a serial port: {error}\n  Check its name, and `baud`."),
     }
 }
 
@@ -221,9 +193,28 @@ pub fn usb_adapters() -> Vec<PathBuf> {
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;
+    use crate::config::BusSpec;
+    use crate::servo::Device;
 
     fn failure(path: &Path) -> String {
-        Serial::open(path, 57_600).err().unwrap().to_string()
+        failure_on("general", path)
+    }
+
+    fn failure_on(bus: &str, path: &Path) -> String {
+        let bus =
+            BusSpec { name: bus.into(), device: None, baud: Some(57_600), sts3215_volts: None };
+        Device::Serial(path.into()).open(&bus, || unreachable!()).err().unwrap().to_string()
+    }
+
+    #[test]
+    fn a_failure_points_to_the_setting_of_its_own_bus() {
+        let folder = tempfile::tempdir().unwrap();
+        for path in [folder.path(), &folder.path().join("ttyUSB9")] {
+            let (general, named) = (failure(path), failure_on("right", path));
+            assert!(general.contains("--device") && general.contains("[general]"), "{general}");
+            assert!(named.contains("under [bus.right]"), "{named}");
+            assert!(!named.contains("--device") && !named.contains("[general]"), "{named}");
+        }
     }
 
     #[test]

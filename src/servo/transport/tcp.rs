@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
 use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 
@@ -20,26 +20,16 @@ pub struct Tcp {
     stream: Option<TcpStream>,
     /// An attempt to connect again. It has a thread, since the caller also serves the other buses.
     attempt: Option<JoinHandle<io::Result<TcpStream>>>,
-    opened: Instant,
 }
 
 impl Tcp {
     /// `baud` is the rate of the wire behind the bridge, which only the bridge can set.
-    pub fn open(name: String, host: &str, port: u16, baud: u32) -> Result<Self> {
-        let (address, stream) = connect_to_any(host, port).map_err(|error| {
-            anyhow!(
-                "cannot connect to {name}: {error}\n  {BRIDGE}.\n  \
-                 Check that it is running, or name a serial port with --device. To try without a robot, use --demo or --no-robot."
-            )
+    pub fn open(host_and_port: &str, baud: u32) -> Result<Self> {
+        let name = format!("tcp://{host_and_port}");
+        let (address, stream) = connect_to_any(host_and_port).map_err(|error| {
+            anyhow!("cannot connect to {name}: {error}\n  {BRIDGE}. Check that it is running.")
         })?;
-        Ok(Self {
-            name,
-            address,
-            baud,
-            stream: Some(stream),
-            attempt: None,
-            opened: Instant::now(),
-        })
+        Ok(Self { name, address, baud, stream: Some(stream), attempt: None })
     }
 
     fn stream(&self) -> io::Result<&TcpStream> {
@@ -47,9 +37,9 @@ impl Tcp {
     }
 }
 
-fn connect_to_any(host: &str, port: u16) -> io::Result<(SocketAddr, TcpStream)> {
+fn connect_to_any(host_and_port: &str) -> io::Result<(SocketAddr, TcpStream)> {
     let mut failure = io::ErrorKind::AddrNotAvailable.into();
-    for address in (host, port).to_socket_addrs()? {
+    for address in host_and_port.to_socket_addrs()? {
         match connect(address) {
             Ok(stream) => return Ok((address, stream)),
             Err(error) => failure = error,
@@ -86,10 +76,6 @@ impl Transport for Tcp {
         let result = received(stream.read(buffer));
         stream.set_nonblocking(false)?;
         result
-    }
-
-    fn now(&self) -> Duration {
-        self.opened.elapsed()
     }
 
     fn reopen(&mut self) -> io::Result<()> {

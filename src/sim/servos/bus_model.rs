@@ -5,7 +5,7 @@
 use std::time::Duration;
 
 use super::gravity::Gravity;
-use super::line::HalfDuplexLine;
+use super::line::{HalfDuplexLine, PendingReply};
 use super::wire::ReturnPath;
 use super::{LinkFaults, RegisterWrite, SimClock, SimServo};
 use crate::servo::packet::{self, Decoder, Framing, Packet};
@@ -13,6 +13,9 @@ use crate::units::ServoId;
 
 /// The shafts turn in steps of this length. They settle in some tens of milliseconds.
 const STEP: Duration = Duration::from_millis(2);
+/// A reply that arrives in pieces has this many bytes in each.
+const PIECE: usize = 5;
+const BETWEEN_PIECES: Duration = Duration::from_micros(300);
 
 pub struct BusModel {
     pub name: String,
@@ -60,8 +63,8 @@ impl BusModel {
                 self.deliver(&sent.packet, sent.is_spoiled);
             } else if !sent.is_spoiled {
                 let mut start = end;
-                for PendingReply { packet, is_spoiled, delay } in self.dispatch(&sent.packet) {
-                    start = self.line.send_reply(packet, is_spoiled, start + delay, self.baud);
+                for reply in self.dispatch(&sent.packet) {
+                    start = self.line.send_reply(reply, start, self.baud);
                 }
             }
         }
@@ -109,15 +112,32 @@ impl BusModel {
     fn turn_shaft(&mut self, index: usize) {
         let (before, [servo, ..]) = self.servos.split_at_mut(index) else { return };
         let first =
-            servo.coupled_to.and_then(|id| before.iter_mut().find(|it| it.id() == Some(id)));
+            servo.coupled_to.and_then(|id| before.iter_mut().find(|other| other.id() == Some(id)));
         servo.advance(STEP.as_secs_f64(), first.as_ref().map(|first| first.shaft.clone()));
         if let Some(first) = first {
             first.shaft.assistance = servo.torque;
         }
     }
 
+    /// Carries a reply that has just left the line back to the host, through the link's faults.
     fn deliver(&mut self, reply: &Packet, is_spoiled: bool) {
-        self.return_path.carry_reply(reply, is_spoiled, self.now, &self.faults, &mut self.random);
+        let Self { faults, random, .. } = self;
+        if random.f64() < faults.lost_replies {
+            return;
+        }
+        let strays = if faults.stray_bytes { random.usize(1..=2) } else { 0 };
+        let stray = |_| [0x00, 0xFF, random.u8(..)][random.usize(..3)];
+        let mut bytes = Vec::from_iter((0..strays).map(stray).chain(reply.encode()));
+        if is_spoiled {
+            // Two drivers on one wire, a little out of step.
+            let at = bytes.len() - 1 - random.usize(..2);
+            bytes[at] ^= random.u8(1..);
+        }
+        for (count, piece) in
+            (0..).zip(bytes.chunks(if faults.pieces { PIECE } else { bytes.len() }))
+        {
+            self.return_path.carry(piece, self.now + faults.latency + BETWEEN_PIECES * count);
+        }
     }
 
     /// Gives the replies, in the order in which they are sent.
@@ -131,12 +151,12 @@ impl BusModel {
         match (request.id(), request.code) {
             (None, packet::SYNC_WRITE) => {
                 for row in rows.chunks_exact(size + 1) {
-                    self.write_unanswered(framing, ServoId::new(row[0]), address, &row[1..]);
+                    let Some(id) = ServoId::new(row[0]) else { continue };
+                    self.write_unanswered(framing, id, address, &row[1..]);
                 }
             }
             (None, packet::WRITE) => {
-                ServoId::all()
-                    .for_each(|id| self.write_unanswered(framing, Some(id), address, rest));
+                ServoId::all().for_each(|id| self.write_unanswered(framing, id, address, rest));
             }
             (None, packet::SYNC_READ) => {
                 let block = &request.params()[..request.params().len() - rows.len()];
@@ -157,7 +177,7 @@ impl BusModel {
                     self.log_write(id, address, rest);
                 }
                 let baud = self.baud;
-                for servo in self.servos.iter_mut().filter(|it| it.overhears(id, framing, baud)) {
+                for servo in self.servos.iter_mut().filter(|one| one.overhears(id, framing, baud)) {
                     servo.execute(request, &mut self.random);
                 }
                 return Vec::from_iter(self.ask(request, |_| true));
@@ -168,8 +188,10 @@ impl BusModel {
 
     fn ask(&mut self, request: &Packet, can_obey: fn(&SimServo) -> bool) -> Option<PendingReply> {
         let (id, baud) = (request.id()?, self.baud);
-        let servos =
-            self.servos.iter_mut().filter(|it| it.hears(id, request.framing, baud) && can_obey(it));
+        let servos = self
+            .servos
+            .iter_mut()
+            .filter(|one| one.hears(id, request.framing, baud) && can_obey(one));
         let replies = servos.filter_map(|servo| {
             let packet = servo.execute(request, &mut self.random)?;
             Some(PendingReply { packet, is_spoiled: false, delay: servo.return_delay() })
@@ -178,20 +200,12 @@ impl BusModel {
         replies.reduce(|first, _| PendingReply { is_spoiled: true, ..first })
     }
 
-    fn write_unanswered(
-        &mut self,
-        framing: Framing,
-        id: Option<ServoId>,
-        address: usize,
-        data: &[u8],
-    ) {
-        let Some(id) = id else { return };
+    fn write_unanswered(&mut self, framing: Framing, id: ServoId, address: usize, data: &[u8]) {
         self.log_write(id, address, data);
-        let obeys = |it: &SimServo| {
-            it.hears(id, framing, self.baud) || it.overhears(id, framing, self.baud)
-        };
-        for servo in self.servos.iter_mut().filter(|servo| obeys(servo)) {
-            servo.execute_unanswered(address, data);
+        for servo in &mut self.servos {
+            if servo.hears(id, framing, self.baud) || servo.overhears(id, framing, self.baud) {
+                servo.execute_unanswered(address, data);
+            }
         }
     }
 
@@ -200,22 +214,9 @@ impl BusModel {
         let Some(log) = &mut self.log else { return };
         let own = self.servos.iter().find(|servo| servo.id() == Some(id));
         if let Some(servo) = own.or(self.servos.first()) {
-            let (series, position) = (servo.model.series, servo.position());
-            log.push(RegisterWrite {
-                at: self.now,
-                id,
-                series,
-                address,
-                data: data.to_vec(),
-                position,
-                origin: servo.origin(),
-            });
+            let (series, position, origin) = (servo.model.series, servo.position(), servo.origin());
+            let (at, data) = (self.now, data.to_vec());
+            log.push(RegisterWrite { at, id, series, address, data, position, origin });
         }
     }
-}
-
-struct PendingReply {
-    packet: Packet,
-    is_spoiled: bool,
-    delay: Duration,
 }

@@ -2,35 +2,25 @@
 
 use std::time::{Duration, Instant};
 
-pub enum SimClock {
-    Real(Instant),
-    /// Moves only when something waits, so that tests take no time and always run alike.
-    #[cfg(any(test, feature = "harness"))]
-    Stepped(Duration),
+/// The default one moves only when something waits, so that tests take no time and always run alike.
+#[derive(Default)]
+pub struct SimClock {
+    real_start: Option<Instant>,
+    skipped: Duration,
 }
 
 impl SimClock {
     pub fn real() -> Self {
-        Self::Real(Instant::now())
+        Self { real_start: Some(Instant::now()), ..Self::default() }
     }
 
     pub fn now(&self) -> Duration {
-        match self {
-            Self::Real(start) => start.elapsed(),
-            #[cfg(any(test, feature = "harness"))]
-            Self::Stepped(now) => *now,
-        }
+        self.real_start.map_or(self.skipped, |start| start.elapsed())
     }
 
     /// Lets time pass, and returns how much of it the caller has to sleep through.
     pub(super) fn skip(&mut self, time: Duration) -> Duration {
-        match self {
-            Self::Real(_) => time,
-            #[cfg(any(test, feature = "harness"))]
-            Self::Stepped(now) => {
-                *now += time;
-                Duration::ZERO
-            }
-        }
+        self.skipped = self.skipped.saturating_add(time);
+        self.real_start.map_or(Duration::ZERO, |_| time)
     }
 }

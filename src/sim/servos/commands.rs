@@ -62,7 +62,7 @@ pub fn execute(line: &str, sim: &SimBus) -> Result<String> {
     })?
 }
 
-fn number(word: &str, range: RangeInclusive<f64>) -> Result<f64> {
+pub fn number(word: &str, range: RangeInclusive<f64>) -> Result<f64> {
     let number = word.parse().ok().filter(|number| range.contains(number));
     number.with_context(|| format!("{word} is no number from {} to {}", range.start(), range.end()))
 }

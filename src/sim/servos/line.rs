@@ -5,6 +5,13 @@ use std::time::Duration;
 
 use crate::servo::packet::Packet;
 
+/// A servo's reply, which begins after its return delay.
+pub struct PendingReply {
+    pub packet: Packet,
+    pub is_spoiled: bool,
+    pub delay: Duration,
+}
+
 /// A packet's time on the line.
 pub struct Transmission {
     pub packet: Packet,
@@ -33,13 +40,8 @@ impl HalfDuplexLine {
     }
 
     /// A servo does not listen before it talks. Returns the time at which it has finished.
-    pub fn send_reply(
-        &mut self,
-        packet: Packet,
-        is_spoiled: bool,
-        start: Duration,
-        baud: u32,
-    ) -> Duration {
+    pub fn send_reply(&mut self, reply: PendingReply, after: Duration, baud: u32) -> Duration {
+        let (start, PendingReply { packet, is_spoiled, .. }) = (after + reply.delay, reply);
         let end = start + packet.time_on_wire(baud);
         self.add(Transmission { packet, is_reply: true, is_spoiled, start, end });
         end

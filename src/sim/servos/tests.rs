@@ -12,6 +12,18 @@ use crate::text::Document;
 const ID: ServoId = ServoId::FACTORY;
 const SECOND: Duration = Duration::from_secs(1);
 
+impl SimServo {
+    /// Forces the joint to that position, at once.
+    pub fn push_to(&mut self, position: f64) {
+        self.shaft.angle = position * self.model.radian_per_unit();
+    }
+
+    /// In N·m, on a bus that has no robot's weight.
+    pub fn set_load(&mut self, torque: f64) {
+        self.shaft.load = torque;
+    }
+}
+
 fn mx_28(position: u16) -> SimBus {
     SimBus::new([SimServo::new(ID, Model::MX_28, MotorValue(position))], SimClock::stepped())
 }

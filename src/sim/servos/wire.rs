@@ -3,8 +3,6 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::servo::packet::Packet;
-
 /// The faults of the link. Those of one servo are set on that servo.
 #[derive(Clone, Debug, Default)]
 pub struct LinkFaults {
@@ -25,9 +23,6 @@ pub struct LinkFaults {
     pub deaf_until: Duration,
 }
 
-const PIECE: usize = 5;
-const BETWEEN_PIECES: Duration = Duration::from_micros(300);
-
 /// Bytes on their way to the host, each with the time at which it arrives.
 #[derive(Default)]
 pub(super) struct ReturnPath(VecDeque<(Duration, u8)>);
@@ -36,37 +31,6 @@ impl ReturnPath {
     pub fn carry(&mut self, bytes: &[u8], at: Duration) {
         let at = self.0.back().map_or(at, |&(last, _)| last.max(at));
         self.0.extend(bytes.iter().map(|&byte| (at, byte)));
-    }
-
-    /// Carries a reply that has just left the line.
-    pub fn carry_reply(
-        &mut self,
-        reply: &Packet,
-        is_spoiled: bool,
-        now: Duration,
-        faults: &LinkFaults,
-        random: &mut fastrand::Rng,
-    ) {
-        if random.f64() < faults.lost_replies {
-            return;
-        }
-        let mut bytes = Vec::new();
-        if faults.stray_bytes {
-            bytes.extend(
-                (0..random.usize(1..=2)).map(|_| [0x00, 0xFF, random.u8(..)][random.usize(..3)]),
-            );
-        }
-        bytes.extend(reply.encode());
-        if is_spoiled {
-            // Two drivers on one wire, a little out of step.
-            let at = bytes.len() - 1 - random.usize(..2);
-            bytes[at] ^= random.u8(1..);
-        }
-        let mut at = now + faults.latency;
-        for piece in bytes.chunks(if faults.pieces { PIECE } else { bytes.len() }) {
-            self.carry(piece, at);
-            at += BETWEEN_PIECES;
-        }
     }
 
     pub fn next_arrival(&self) -> Option<Duration> {

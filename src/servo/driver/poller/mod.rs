@@ -117,7 +117,7 @@ impl Driver {
             self.poller.unknown_sought_at = now;
         }
         self.poller.asked = Some(read);
-        self.read_window.note_read();
+        self.read_window.has_read = true;
         self.bus.request(id, query, timeout)
     }
 
@@ -158,7 +158,7 @@ impl Driver {
         }
         poller.asked = Some(Read::Sync(poller.group[0]));
         poller.sync_reads = poller.sync_reads.saturating_add(1);
-        read_window.note_read();
+        read_window.has_read = true;
         bus.request_readings(&poller.group_ids, timeout)
     }
 

@@ -14,61 +14,39 @@ use crate::units::ServoId;
 /// Seconds of deafness after the reboot instruction. An estimate.
 const BOOT_TIME: f64 = 0.5;
 
+/// Why an instruction is refused: its bit in protocol 1.0's error byte, and its number in 2.0's.
 #[derive(Clone, Copy)]
-enum Refusal {
-    Instruction,
-    Range,
-    Length,
-    Limit,
-    Access,
-}
+struct Refusal(u8, u8);
 
-impl Refusal {
-    /// Protocol 1.0 has a bit for each, and 2.0 a number.
-    fn code(self, framing: Framing) -> u8 {
-        let (bit, number) = match self {
-            Self::Instruction => (0x40, 2),
-            Self::Range => (0x08, 4),
-            Self::Length => (0x08, 5),
-            Self::Limit => (0x02, 6),
-            Self::Access => (0x08, 7),
-        };
-        if framing == Framing::V1 { bit } else { number }
-    }
-}
+const INSTRUCTION: Refusal = Refusal(0x40, 2);
+const RANGE: Refusal = Refusal(0x08, 4);
+const LENGTH: Refusal = Refusal(0x08, 5);
+const LIMIT: Refusal = Refusal(0x02, 6);
+const ACCESS: Refusal = Refusal(0x08, 7);
 
 impl SimServo {
-    pub(in crate::sim::servos) fn hears(&self, id: ServoId, framing: Framing, baud: u32) -> bool {
+    pub fn hears(&self, id: ServoId, framing: Framing, baud: u32) -> bool {
         let is_awake = self.powered && self.booting_for <= 0.0;
         is_awake && (self.id(), self.framing, self.baud) == (Some(id), framing, baud)
     }
 
     /// Whether it obeys what is sent to that id, without a reply, though the id is not its own.
-    pub(in crate::sim::servos) fn overhears(
-        &self,
-        id: ServoId,
-        framing: Framing,
-        baud: u32,
-    ) -> bool {
+    pub fn overhears(&self, id: ServoId, framing: Framing, baud: u32) -> bool {
         self.model.series == Series::X
             && self.get(x_series::SECONDARY_ID) == u32::from(id.get())
             && self.id().is_some_and(|own| own != id && self.hears(own, framing, baud))
     }
 
-    pub(in crate::sim::servos) fn has_sync_read(&self) -> bool {
+    pub fn has_sync_read(&self) -> bool {
         self.model.has_sync_read() && !self.quirks.has_no_sync_read
     }
 
-    pub(in crate::sim::servos) fn return_delay(&self) -> Duration {
+    pub fn return_delay(&self) -> Duration {
         Duration::from_micros(2 * u64::from(self.get(self.layout().return_delay)))
     }
 
     /// Carries out an instruction to this servo, and gives the reply if one is due.
-    pub(in crate::sim::servos) fn execute(
-        &mut self,
-        request: &Packet,
-        random: &mut Rng,
-    ) -> Option<Packet> {
+    pub fn execute(&mut self, request: &Packet, random: &mut Rng) -> Option<Packet> {
         self.sense(random);
         let (framing, layout) = (self.framing, self.layout());
         let is_reboot = request.code == packet::REBOOT && self.model.needs_reboot();
@@ -90,13 +68,11 @@ impl SimServo {
                 (2, result.map(|()| vec![]))
             }
             _ if is_reboot => (2, Ok(vec![])),
-            _ => (2, Err(Refusal::Instruction)),
+            _ => (2, Err(INSTRUCTION)),
         };
-        let alarms = match (framing, faults) {
-            (Framing::V2, 1..) => packet::ALERT,
-            (_, faults) => faults,
-        };
-        let error = alarms | result.as_ref().err().map_or(0, |refusal| refusal.code(framing));
+        let Refusal(bit, number) = result.as_ref().err().copied().unwrap_or(Refusal(0, 0));
+        let alert = if faults == 0 { 0 } else { packet::ALERT };
+        let error = if framing == Framing::V1 { faults | bit } else { alert | number };
         // A Feetech's level 0 is a Dynamixel's 1.
         let level =
             self.get(layout.status_return_level) + u32::from(self.model.series == Series::Sts);
@@ -111,7 +87,7 @@ impl SimServo {
     }
 
     /// With no reply, a refusal goes unseen, as on a real bus.
-    pub(in crate::sim::servos) fn execute_unanswered(&mut self, address: usize, data: &[u8]) {
+    pub fn execute_unanswered(&mut self, address: usize, data: &[u8]) {
         let _ = self.write(address, data);
         self.count_instruction();
     }
@@ -129,7 +105,7 @@ impl SimServo {
             Some((count, [])) if count < self.framing.max_params() => {
                 Ok(self.table.0[self.span(address, count)?].to_vec())
             }
-            _ => Err(Refusal::Range),
+            _ => Err(RANGE),
         }
     }
 
@@ -153,10 +129,10 @@ impl SimServo {
         match self.model.series {
             // Bit 10 of the speed is a wheel's direction.
             Series::Protocol1 | Series::Xl320 if next.get(layout.speed) > 2047 => {
-                return Err(Refusal::Range);
+                return Err(RANGE);
             }
             _ if next.get(layout.torque_limit) > layout.full_torque.into() => {
-                return Err(Refusal::Range);
+                return Err(RANGE);
             }
             Series::Sts if covers(layout.torque_enable) && next.get(layout.torque_enable) == 0 => {
                 next.tripped_by = 0;
@@ -165,7 +141,7 @@ impl SimServo {
                 next.tripped_by &= !layout.fault_bits.overload;
             }
             Series::Sts => {}
-            _ if is_goal_refused => return Err(Refusal::Limit),
+            _ if is_goal_refused => return Err(LIMIT),
             Series::Protocol1
                 if covers(layout.torque_limit) && next.get(layout.torque_limit) > 0 =>
             {
@@ -196,30 +172,27 @@ impl SimServo {
 
     fn check_x_write(&self, span: &Range<usize>, next: &Self) -> Result<(), Refusal> {
         let layout = self.layout();
-        let splits = |it: Register| {
-            [span.start, span.end]
-                .iter()
-                .any(|end| (it.span().start + 1..it.span().end).contains(end))
+        let splits = |wide: Register| {
+            let inside = wide.span().start + 1..wide.span().end;
+            inside.contains(&span.start) || inside.contains(&span.end)
         };
         let wide = [layout.torque_limit, x_series::PROFILE_ACCELERATION, layout.speed, layout.goal];
         if wide.into_iter().any(splits) {
-            Err(Refusal::Length)
+            Err(LENGTH)
         } else if span.start < layout.torque_enable.address.into() && !self.is_limp() {
-            Err(Refusal::Access)
+            Err(ACCESS)
         } else if next.get(layout.speed) > next.get(x_series::VELOCITY_LIMIT) {
-            Err(Refusal::Limit)
+            Err(LIMIT)
         } else if span.contains(&layout.goal.address.into())
             && self.table.signed(x_series::BUS_WATCHDOG) < 0
         {
-            Err(Refusal::Range)
+            Err(RANGE)
         } else {
             Ok(())
         }
     }
 
     fn span(&self, address: usize, count: usize) -> Result<Range<usize>, Refusal> {
-        Some(address..address + count)
-            .filter(|span| span.end <= self.table_size)
-            .ok_or(Refusal::Range)
+        Some(address..address + count).filter(|span| span.end <= self.table_size).ok_or(RANGE)
     }
 }

@@ -195,10 +195,8 @@ impl SimServo {
                 }
             }
             Series::Sts => {
-                self.set(
-                    feetech::POSITION_OFFSET,
-                    units.unsigned_abs() | u32::from(units < 0) << 11,
-                );
+                let sign = u32::from(units < 0) << 11;
+                self.set(feetech::POSITION_OFFSET, sign | units.unsigned_abs());
                 self.set(feetech::PHASE, self.get(feetech::PHASE) | u32::from(is_reversed) << 7);
             }
             _ if self.model == Model::MX_106 => self.set(protocol1::DRIVE_MODE, is_reversed.into()),
@@ -245,18 +243,6 @@ impl SimServo {
         self.shaft.obstacle = free.map_or(Shaft::FREE, |free| self.in_radians(free));
     }
 
-    /// Forces the joint to that position, at once.
-    #[cfg(test)]
-    pub fn push_to(&mut self, position: f64) {
-        self.shaft.angle = position * self.model.radian_per_unit();
-    }
-
-    /// In N·m, on a bus that has no robot's weight.
-    #[cfg(test)]
-    pub fn set_load(&mut self, torque: f64) {
-        self.shaft.load = torque;
-    }
-
     /// Holds the joint fast, where it is.
     pub fn jam(&mut self) {
         self.shaft.obstacle = self.shaft.angle..=self.shaft.angle;
@@ -278,11 +264,8 @@ impl SimServo {
 
     /// Sets the torque limit to that share of the full torque, but not to none.
     pub fn limit_torque(&mut self, share: f64) {
-        let layout = self.layout();
-        self.set(
-            layout.torque_limit,
-            (share * f64::from(layout.full_torque)).round().max(1.0) as u32,
-        );
+        let limit = (share * f64::from(self.layout().full_torque)).round().max(1.0);
+        self.set(self.layout().torque_limit, limit as u32);
     }
 
     pub fn acknowledge_no_write(&mut self) {

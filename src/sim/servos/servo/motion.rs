@@ -19,7 +19,7 @@ const TORQUE_CONTROL: usize = 70;
 
 impl SimServo {
     /// A second servo is carried by its first one's shaft, which has already been advanced.
-    pub(in crate::sim::servos) fn advance(&mut self, seconds: f64, carrier: Option<Shaft>) {
+    pub fn advance(&mut self, seconds: f64, carrier: Option<Shaft>) {
         let (layout, is_feetech) = (self.layout(), self.model.series == Series::Sts);
         let limit = f64::from(self.get(layout.torque_limit)) / f64::from(layout.full_torque);
         let is_weakened = is_feetech

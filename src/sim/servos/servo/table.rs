@@ -7,30 +7,6 @@ use crate::servo::family::{Register, feetech, protocol1, x_series, xl320};
 use crate::servo::{Model, Series};
 use crate::units::ServoId;
 
-/// The registers that the program never uses, and outside clients may.
-struct OtherRegisters {
-    firmware: (Register, u32),
-    baud: (Register, u32),
-    present_speed: Register,
-    moving: Register,
-}
-
-fn other_registers(series: Series) -> OtherRegisters {
-    let (firmware, version, baud, million, speed, speed_size, moving) = match series {
-        Series::Protocol1 => (2, 24, 4, 1, 38, 2, 46),
-        Series::X => (6, 45, 8, 3, 128, 4, 122),
-        Series::Xl320 => (2, 29, 4, 3, 39, 2, 49),
-        Series::Sts => (0, 3, 6, 0, 58, 2, 66),
-    };
-    let byte = |address| Register { address, size: 1 };
-    OtherRegisters {
-        firmware: (byte(firmware), version),
-        baud: (byte(baud), million),
-        present_speed: Register { address: speed, size: speed_size },
-        moving: byte(moving),
-    }
-}
-
 pub fn size(model: Model) -> usize {
     match model.series {
         Series::Protocol1 if model.has_seam() => 74,
@@ -53,7 +29,14 @@ fn factory_gain(model: Model) -> u32 {
 impl SimServo {
     pub(super) fn set_factory_settings(&mut self, id: ServoId) {
         let (model, layout) = (self.model, self.layout());
-        let others = other_registers(model.series);
+        // The program never reads the firmware's version or the baud rate, but outside clients may.
+        let byte = |address, value| (Register { address, size: 1 }, value);
+        let [firmware, baud] = match model.series {
+            Series::Protocol1 => [byte(2, 24), byte(4, 1)],
+            Series::X => [byte(6, 45), byte(8, 3)],
+            Series::Xl320 => [byte(2, 29), byte(4, 3)],
+            Series::Sts => [byte(0, 3), byte(6, 0)],
+        };
         let decivolts = |volts: f32| (volts * 10.0).round() as u32;
         let (least, most) =
             (decivolts(model.rating.least_volts), decivolts(model.rating.most_volts));
@@ -67,7 +50,7 @@ impl SimServo {
         };
         let no_load_speed: u32 = model.speed(model.motor.no_load_speed()).get().into();
         let own: &[_] = match model.series {
-            Series::Protocol1 => &[(Register { address: 17, size: 1 }, shutdown)],
+            Series::Protocol1 => &[byte(17, shutdown)],
             Series::X => &[
                 (x_series::OPERATING_MODE, 3),
                 (x_series::SECONDARY_ID, 255),
@@ -87,8 +70,8 @@ impl SimServo {
         let shared = [
             (layout.model, model.number.into()),
             (layout.id, id.get().into()),
-            others.firmware,
-            others.baud,
+            firmware,
+            baud,
             (layout.return_delay, delay),
             (layout.highest_position, model.highest().0.into()),
             (layout.temperature_limit, model.rating.most_celsius.into()),
@@ -189,10 +172,16 @@ impl SimServo {
         if self.quirks.goal_follows_while_limp && self.get(layout.torque_enable) == 0 {
             self.set(layout.goal, position);
         }
-        let others = other_registers(series);
+        let (address, size, moving) = match series {
+            Series::Protocol1 => (38, 2, 46),
+            Series::X => (128, 4, 122),
+            Series::Xl320 => (39, 2, 49),
+            Series::Sts => (58, 2, 66),
+        };
+        let present_speed = Register { address, size };
         let speed = self.shaft.speed / self.speed_unit();
-        self.set(others.present_speed, encode(speed, if series == Series::Sts { 15 } else { 10 }));
-        self.set(others.moving, (!self.is_limp() && self.shaft.speed != 0.0).into());
+        self.set(present_speed, encode(speed, if series == Series::Sts { 15 } else { 10 }));
+        self.table.0[moving] = (!self.is_limp() && self.shaft.speed != 0.0).into();
         self.set(layout.temperature, self.celsius.round().clamp(0.0, 255.0) as u32);
         let (duty, faults) = (self.duty * f64::from(layout.full_torque), self.faults().into());
         self.set(layout.load, encode(duty, 10));
