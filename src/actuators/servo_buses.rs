@@ -52,10 +52,6 @@ impl ServoBuses {
         &self.robot
     }
 
-    fn servos(&self) -> impl Iterator<Item = Option<&CheckedServo>> {
-        self.robot.motors().iter().map(|motor| self.drivers[motor.bus].checked(motor.id))
-    }
-
     /// Those whose wires have room for intermediate goals.
     fn fast_drivers(&self) -> impl Iterator<Item = &Driver> {
         self.drivers.iter().filter(|driver| driver.intermediate_period().is_some())
@@ -69,9 +65,8 @@ impl Actuators for ServoBuses {
             Torque::Halt => on_each_bus(&mut self.drivers, Driver::halt).map(drop),
             Torque::Off { kept } => on_each_bus((0..).zip(&mut self.drivers), |(bus, driver)| {
                 let kept = kept.iter().map(|&index| self.robot.motor(index));
-                driver.torque_off(&Vec::from_iter(
-                    kept.filter(|motor| motor.bus == bus).map(|motor| motor.id),
-                ))
+                let own = kept.filter(|motor| motor.bus == bus);
+                driver.torque_off(&Vec::from_iter(own.map(|motor| motor.id)))
             })
             .map(drop),
         }
@@ -149,12 +144,12 @@ impl Actuators for ServoBuses {
     }
 
     fn readings(&self) -> Option<Readings> {
+        let motors = self.robot.motors().iter();
+        let servos = motors.map(|motor| self.drivers[motor.bus].checked(motor.id));
+        let limits = servos.clone().map(|servo| servo.map_or(0, CheckedServo::temperature_limit));
         Some(Readings {
-            servos: self.servos().map(|servo| Some(servo?.reading)).collect(),
-            temperature_limits: self
-                .servos()
-                .map(|servo| servo.map_or(0, CheckedServo::temperature_limit))
-                .collect(),
+            temperature_limits: limits.collect(),
+            servos: servos.map(|servo| Some(servo?.reading)).collect(),
             bus: self.drivers.iter().map(Driver::stats).reduce(BusStats::merged)?,
         })
     }

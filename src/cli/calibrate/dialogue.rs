@@ -44,15 +44,11 @@ impl<'a> Dialogue<'a> {
         self.caption = match guidance {
             None => Caption { headline: prompt, ..Caption::default() },
             Some(Guidance { headline, details, illustration }) => {
-                [&headline].into_iter().chain(&details).for_each(|it| say(format_args!("  {it}.")));
-                let details = String::from_iter(details.iter().map(|it| format!("{it}. ")));
-                Caption {
-                    prompt,
-                    headline,
-                    details,
-                    question: None,
-                    illustration: Some(illustration),
-                }
+                let sentences = [&headline].into_iter().chain(&details);
+                sentences.for_each(|sentence| say(format_args!("  {sentence}.")));
+                let details = details.iter().map(|sentence| format!("{sentence}. ")).collect();
+                let illustration = Some(illustration);
+                Caption { prompt, headline, details, question: None, illustration }
             }
         };
         self.show(None);

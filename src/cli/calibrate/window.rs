@@ -23,14 +23,10 @@ pub fn beside<T: Send>(robot: &Robot, work: impl FnOnce(Sender<Caption>) -> T + 
     })
 }
 
-#[cfg(feature = "window")]
+#[cfg_attr(not(feature = "window"), allow(unused_variables))]
 fn show(robot: Robot, captions: Receiver<Caption>) {
+    #[cfg(feature = "window")]
     if let Err(reason) = crate::viewer::show_calibration(robot, captions) {
-        crate::cli::output::note(format_args!(
-            "The calibration goes on without a window: {reason}"
-        ));
+        crate::cli::output::note(format!("The calibration goes on without a window: {reason}"));
     }
 }
-
-#[cfg(not(feature = "window"))]
-fn show(_robot: Robot, _captions: Receiver<Caption>) {}

@@ -50,9 +50,9 @@ pub fn examine(report: &mut Report, files: &FileArgs, device: &DeviceArgs) {
     let is_calibrated = robot.as_ref().is_some_and(|robot| !robot.calibration().is_sample);
     for (mut bus, index) in buses.into_iter().zip(opened) {
         let (spec, motors) = (&config.buses[index], &motors[index]);
-        let suffix =
-            if config.buses.len() > 1 { format!(" of {}", spec.section()) } else { String::new() };
+        let mut suffix = String::new();
         if config.buses.len() > 1 {
+            suffix = format!(" of {}", spec.section());
             report.section(&format!("Link{suffix}"));
         }
         let Some(found) = examine_link(report, &mut bus, spec, motors) else { continue };
@@ -85,16 +85,14 @@ fn examine_files(report: &mut Report, files: anyhow::Result<Files>) -> (Config, 
     report.ok(files.config.document.name());
     report.check(files.config.check_confirmed());
     let robot = report.check(files.robot_or_sample());
+    let advice = format!("so the names below may be wrong. Run: {CALIBRATE}");
     match robot.as_ref().map(Robot::calibration) {
         Some(_) if files.calibration.is_none() && files.config.urdf.is_some() => {
-            report.note(format_args!(
-                "the servos are not calibrated, so the names below may be wrong. Run: {CALIBRATE}"
-            ))
+            report.note(format_args!("the servos are not calibrated, {advice}"))
         }
-        Some(calibration) if calibration.is_sample => report.note(format_args!(
-            "{} is a sample, so the names below may be wrong. Run: {CALIBRATE}",
-            calibration.document.name()
-        )),
+        Some(sample) if sample.is_sample => {
+            report.note(format_args!("{} is a sample, {advice}", sample.document.name()))
+        }
         Some(calibration) => report.ok(calibration.document.name()),
         None => {}
     }

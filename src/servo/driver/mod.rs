@@ -213,7 +213,7 @@ impl Driver {
 
     /// False from the start of an outage until [`DriverEvent::Reconnected`].
     pub fn is_online(&self) -> bool {
-        !self.poller.in_outage()
+        self.poller.outage.is_none()
     }
 
     pub fn stats(&self) -> BusStats {

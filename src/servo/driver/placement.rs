@@ -12,8 +12,8 @@ impl CheckedServo {
         const FAR: f64 = 30.0;
         /// A motor that is calibrated at one position has a travel that nobody has measured.
         const FAR_FROM_ONE_POSITION: f64 = 90.0;
-        let (position, (lowest, highest)) =
-            (self.reading.position, self.range.clone().into_inner());
+        let (position, range) = (self.reading.position, self.range.clone());
+        let (lowest, highest) = (*range.start(), *range.end());
         if self.reading.beyond != 0 {
             let position = i32::from(position.0).saturating_add(self.reading.beyond);
             return Some(Misplacement::OtherTurn { position });
@@ -21,19 +21,13 @@ impl CheckedServo {
         let outside = position.distance(position.clamp(lowest, highest));
         let other_way = self.model.positions.saturating_sub(outside + lowest.distance(highest));
         let degrees = |units: u16| (f64::from(units) * self.model.radian_per_unit()).to_degrees();
-        if self.model.has_seam()
-            && other_way < outside
-            && degrees(other_way) <= FAR_FROM_ONE_POSITION
-        {
-            let range = self.range.clone();
+        let is_near_other_way = other_way < outside && degrees(other_way) <= FAR_FROM_ONE_POSITION;
+        if self.model.has_seam() && is_near_other_way {
             return Some(Misplacement::AcrossSeam { position, range });
         }
         let far = if lowest == highest { FAR_FROM_ONE_POSITION } else { FAR };
-        (degrees(outside) > far).then(|| Misplacement::FarOutside {
-            position,
-            range: self.range.clone(),
-            degrees: degrees(outside),
-        })
+        let degrees = degrees(outside);
+        (degrees > far).then_some(Misplacement::FarOutside { position, range, degrees })
     }
 }
 

@@ -135,11 +135,6 @@ impl Model {
         Self::ALL.iter().find(|model| model.number == number && model.family() == family).copied()
     }
 
-    /// The usual model for a configuration's `radianPerUnit`.
-    pub fn usual_for(radian_per_unit: f64) -> Self {
-        if Self::MX_28.has_unit(radian_per_unit) { Self::MX_28 } else { Self::RX_28 }
-    }
-
     /// Whether a unit is so like some model's own that it is not meant for a gear.
     pub fn is_any_models_unit(radian_per_unit: f64) -> bool {
         Self::ALL.iter().any(|it| (radian_per_unit / it.radian_per_unit() - 1.0).abs() < 0.03)

@@ -33,7 +33,8 @@ impl SimBus {
                 let (lowest, highest) = motor.value_range();
                 let beyond = model.units_in_degrees(BEYOND_RANGE);
                 let highest = highest.0.saturating_add(beyond).min(model.highest().0);
-                servo.set_stops(lowest.0.saturating_sub(beyond).into()..=highest.into());
+                let travel = lowest.0.saturating_sub(beyond).into()..=highest.into();
+                servo.shaft.stops = servo.in_radians(travel);
             }
             servo
         });
@@ -60,11 +61,11 @@ impl SimBus {
 
 /// A geared motor's unit says nothing of its servo, so that is taken to be like the others.
 fn usual_model(general: &General, radian_per_unit: f64, highest: MotorValue) -> Model {
-    match Model::is_any_models_unit(radian_per_unit) {
-        true => Model::usual_for(radian_per_unit),
-        false if highest > Model::RX_28.highest() => Model::MX_28,
-        false => Model::usual_for(general.radian_per_unit),
-    }
+    let is_mx = match Model::is_any_models_unit(radian_per_unit) {
+        true => Model::MX_28.has_unit(radian_per_unit),
+        false => highest > Model::RX_28.highest() || Model::MX_28.has_unit(general.radian_per_unit),
+    };
+    if is_mx { Model::MX_28 } else { Model::RX_28 }
 }
 
 /// The sample robot as it would be with servos of that model: its files, in the model's units.

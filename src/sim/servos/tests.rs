@@ -13,6 +13,11 @@ const ID: ServoId = ServoId::FACTORY;
 const SECOND: Duration = Duration::from_secs(1);
 
 impl SimServo {
+    pub fn set_limits(&mut self, limits: std::ops::RangeInclusive<u16>) {
+        self.set(self.layout().lowest_position, (*limits.start()).into());
+        self.set(self.layout().highest_position, (*limits.end()).into());
+    }
+
     /// Forces the joint to that position, at once.
     pub fn push_to(&mut self, position: f64) {
         self.shaft.angle = position * self.model.radian_per_unit();

@@ -23,7 +23,7 @@ const OVERRUN: Duration = Duration::from_millis(2);
 
 /// The whole bus is out of reach, or on its way back. No goals are sent.
 #[derive(Default)]
-struct Outage {
+pub(super) struct Outage {
     reopen_at: Option<Duration>,
     last_return: Option<Duration>,
 }
@@ -40,7 +40,7 @@ pub(super) struct Poller {
     last_responder: usize,
     answered_at: Duration,
     misses_in_a_row: u32,
-    outage: Option<Outage>,
+    pub outage: Option<Outage>,
     has_found_unknown: bool,
     unknown_sought_at: Duration,
 }
@@ -48,10 +48,6 @@ pub(super) struct Poller {
 impl Poller {
     pub fn starting_at(now: Duration) -> Self {
         Self { answered_at: now, ..Self::default() }
-    }
-
-    pub fn in_outage(&self) -> bool {
-        self.outage.is_some()
     }
 
     pub fn is_reading(&self) -> bool {
@@ -169,7 +165,7 @@ impl Driver {
             return Some(Read::Alone(poller.last_responder));
         }
         if !poller.has_found_unknown
-            && !poller.in_outage()
+            && poller.outage.is_none()
             && now > poller.unknown_sought_at + SEEK_UNKNOWN_EVERY
             && servos.iter().any(|servo| servo.state == ServoState::Lost)
             && servos.iter().all(|servo| servo.id != ServoId::FACTORY)

@@ -63,8 +63,8 @@ impl Driver {
                     servo.restart_goals();
                 }
                 // After an outage, one message stands for all the servos.
-                let in_outage = self.poller.in_outage();
-                self.events.extend(event.filter(|event| !(in_outage && event.calls_for_easing())));
+                let is_online = self.is_online();
+                self.events.extend(event.filter(|event| is_online || !event.calls_for_easing()));
             }
             Reply::Identity(identity) => self.take_identity(index, identity),
             Reply::Ack => {}

@@ -175,3 +175,28 @@ fn where_no_sync_read_is_answered_each_servo_is_read_alone() {
         assert_eq!(driver.stats().lost, lost);
     }
 }
+
+#[test]
+fn swapped_ports_are_noticed_whether_or_not_an_optional_motor_is_fitted() {
+    // Each bus has three motors, of which the third is optional.
+    for (models, counts, do_differ) in [
+        ([Model::MX_28, Model::STS3215], [3, 3], true),
+        ([Model::MX_28, Model::STS3215], [2, 3], true),
+        ([Model::MX_28, Model::STS3215], [2, 2], true),
+        ([Model::MX_28, Model::MX_28], [2, 2], false),
+    ] {
+        let fixtures = [0, 1].map(|bus| {
+            let mut fixture = Fixture::with_servos(models[bus], 1..=3, 1..=counts[bus]);
+            fixture.motors[0].model = Some(models[bus].plain_name().to_owned());
+            fixture.motors[2].optional = true;
+            fixture
+        });
+        let motors = fixtures.each_ref().map(|fixture| fixture.motors.clone());
+        let check = |order: [usize; 2]| {
+            check_ports(&mut order.map(|bus| fixtures[bus].sim.open()), &motors)
+        };
+        check([0, 1]).unwrap();
+        let is_noticed = check([1, 0]).is_err_and(|error| error.to_string().contains("swapped"));
+        assert_eq!(is_noticed, do_differ, "with {counts:?} servos");
+    }
+}

@@ -121,3 +121,16 @@ fn one_whose_reset_has_dropped_a_turn_that_the_first_keeps_stays_limp() {
         driver.must_rest(id(2)) && are_limp(&fixture) == [false, true] && fixture.is_at(2, 600)
     );
 }
+
+#[test]
+fn with_no_motors_it_is_still_its_firsts_and_is_left_out_with_that() {
+    let fixture = shoulder(3);
+    let joints = || {
+        let found = scan::scan(&mut fixture.sim.open(), &mut |_| true).unwrap();
+        let fit = fit_servos(&Finding::all(&[], &found, None)).unwrap();
+        Vec::from_iter(fit.iter().map(|servo| (servo.id.get(), servo.joint_id().get())))
+    };
+    assert_eq!(joints(), [(1, 1), (2, 2), (3, 3), (SECOND, 2)]);
+    fixture.servo(2, SimServo::set_wheel_mode);
+    assert_eq!(joints(), [(1, 1), (3, 3)]);
+}

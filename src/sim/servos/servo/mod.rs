@@ -169,14 +169,10 @@ impl SimServo {
         self.tripped_by != 0 || self.get(self.layout().torque_limit) == 0
     }
 
-    pub fn set_limits(&mut self, limits: RangeInclusive<u16>) {
-        self.set(self.layout().lowest_position, (*limits.start()).into());
-        self.set(self.layout().highest_position, (*limits.end()).into());
-    }
-
     pub fn set_wheel_mode(&mut self) {
         match self.model.series {
-            Series::Protocol1 => self.set_limits(0..=0),
+            // Its lowest position is 0 already.
+            Series::Protocol1 => self.set(self.layout().highest_position, 0),
             Series::X => self.set(x_series::OPERATING_MODE, 1),
             Series::Xl320 => self.set(xl320::CONTROL_MODE, 1),
             Series::Sts => self.set(feetech::OPERATING_MODE, 1),
@@ -248,10 +244,6 @@ impl SimServo {
         self.shaft.obstacle = self.shaft.angle..=self.shaft.angle;
     }
 
-    pub(super) fn set_stops(&mut self, travel: RangeInclusive<f64>) {
-        self.shaft.stops = self.in_radians(travel);
-    }
-
     /// 12 V, if the model is rated for that.
     pub fn usual_volts(&self) -> f64 {
         let rated = self.model.rating.least_volts..=self.model.rating.most_volts;
@@ -320,7 +312,7 @@ impl SimServo {
         self.model.series == Series::X && matches!(self.get(x_series::OPERATING_MODE), 4 | 5)
     }
 
-    fn in_radians(&self, units: RangeInclusive<f64>) -> RangeInclusive<f64> {
+    pub(super) fn in_radians(&self, units: RangeInclusive<f64>) -> RangeInclusive<f64> {
         let unit = self.model.radian_per_unit();
         units.start() * unit..=units.end() * unit
     }

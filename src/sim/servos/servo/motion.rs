@@ -43,7 +43,8 @@ impl SimServo {
         self.lead -= self.shaft.angle - before;
         self.duty = drive.map_or(0.0, |drive| drive.duty);
 
-        let current = drive.map_or(0.0, |it| it.duty - self.shaft.speed / it.no_load_speed);
+        let current =
+            drive.map_or(0.0, |drive| drive.duty - self.shaft.speed / drive.no_load_speed);
         self.torque = drive.map_or(0.0, |drive| drive.stall_torque * current);
         let cooling = (self.celsius - IDLE_CELSIUS) / COOLING_TIME;
         self.celsius += (HEATING * current * current - cooling) * seconds;
@@ -115,19 +116,16 @@ impl SimServo {
 
     /// How far the set point goes, with that far still to go: a trapezoidal profile.
     fn profile_step(&mut self, way: f64, seconds: f64) -> f64 {
-        let speed = match self.get(self.layout().speed) {
+        let mut speed = match self.get(self.layout().speed) {
             0 if self.model.series == Series::Sts && !self.table.has_bit(feetech::PHASE, 3) => 0.0,
             0 => f64::INFINITY,
             units => f64::from(units) * self.speed_unit(),
         };
-        let speed = match self.model.series {
-            Series::Sts => speed
-                .min(f64::from(50 * self.get(feetech::SPEED_LIMIT)) * self.model.radian_per_unit()),
-            _ => speed,
-        };
         let acceleration = match self.model.series {
             Series::X => f64::from(self.get(x_series::PROFILE_ACCELERATION)) * 214.577 * 6.0 / 60.0,
             Series::Sts => {
+                let most = f64::from(50 * self.get(feetech::SPEED_LIMIT));
+                speed = speed.min(most * self.model.radian_per_unit());
                 let units = self.table.get_or(feetech::ACCELERATION, 50);
                 f64::from(units.min(self.get(feetech::ACCELERATION_LIMIT))) * 8.79
             }
