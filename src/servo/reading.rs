@@ -10,7 +10,7 @@ use crate::units::{HomingOffset, MotorValue, ServoId};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Identity {
     pub model: Model,
-    /// A setting that bars driving it.
+    /// Why one of its settings bars driving it.
     pub bad_setting: Option<Unusable>,
     /// The goals that it accepts.
     pub limits: RangeInclusive<MotorValue>,

@@ -64,7 +64,8 @@ impl<'a> Dialogue<'a> {
     /// Whether the joint is about to be locked away from its zero, where it would be in the way of
     /// the next ones and make their directions untrue.
     fn must_return(&self, motor: &MotorSpec) -> bool {
-        let is_away = motor.angle_of(&self.position).is_some_and(|it| it != motor.zero_angle());
+        let is_away =
+            motor.angle_of(&self.position).is_some_and(|angle| angle != motor.zero_angle());
         is_away && motor.positions.last() == Some(&self.position)
     }
 }
@@ -101,7 +102,8 @@ impl Operator for Dialogue<'_> {
             }
             Prompt::Position(position) => {
                 position.clone_into(&mut self.position);
-                let guidance = self.guide.and_then(|it| it.position(motor, position, self.zero));
+                let guidance =
+                    self.guide.and_then(|guide| guide.position(motor, position, self.zero));
                 self.prompt(format!("Please put motor {name} in position {position}"), guidance);
             }
             Prompt::NotSettling => note(

@@ -10,10 +10,10 @@ pub fn examine(report: &mut Report, named: Option<CameraKind>, libraries: &Libra
     let start = Instant::now();
     let kinds = CameraKind::ALL.into_iter().filter(|&kind| named.is_none_or(|named| named == kind));
     let probes = Vec::from_iter(
-        kinds.map(|it| (it, probe(it, libraries, || start.elapsed().as_secs_f64()))),
+        kinds.map(|kind| (kind, probe(kind, libraries, || start.elapsed().as_secs_f64()))),
     );
     let is_there = |probe: &Probe| !matches!(probe.picture, Err(OpenError::Absent(_)));
-    let present = Vec::from_iter(probes.iter().filter(|it| is_there(&it.1)).map(|it| it.0));
+    let present = Vec::from_iter(probes.iter().filter(|pair| is_there(&pair.1)).map(|pair| pair.0));
     let wanted = named.or(present.first().copied()).unwrap_or(CameraKind::Kinect);
     for (kind, probe) in probes {
         describe(report, kind, probe, kind == wanted);

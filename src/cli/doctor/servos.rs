@@ -10,7 +10,7 @@ pub struct ServoExamination<'a> {
     pub report: &'a mut Report,
     pub bus: Bus,
     pub max_speed: f64,
-    /// Then a servo that is no motor's is not about to become one.
+    /// On a calibrated robot, a spare servo in wheel mode is a wheel, and not a joint set wrongly.
     pub is_calibrated: bool,
 }
 

@@ -68,7 +68,9 @@ impl FaultArgs {
             sim.for_each_servo(|servo| servo.set_volts(volts));
         }
         for &id in &self.second {
-            let first = with_servo(sim, id, |it| it.id().filter(|_| it.model.series == Series::X))?;
+            let first = with_servo(sim, id, |servo| {
+                servo.id().filter(|_| servo.model.series == Series::X)
+            })?;
             let ids = first.zip(id.checked_add(100).and_then(ServoId::new));
             let (first, own) = ids.context("--second needs an X servo, with an id below 154")?;
             sim.add_second_servo(first, own);

@@ -20,10 +20,10 @@ const SOUND_LOAD: f32 = 0.9;
 const SHARE_OF_TOP_SPEED: f64 = 0.9;
 /// Radians by which a servo may trail for braking. It sets the speed for an acceleration limit.
 const BRAKING_DISTANCE: f64 = 0.2;
-/// Radians a second. A servo that its supply or its torque limit leaves slower than this is not
-/// waited for, but found not to follow.
+/// Radians a second. The robot never slows below this for a weak supply or a low torque limit: a
+/// servo that is slower still is reported as stalled.
 const LEAST_SPEED: f64 = 1.0;
-/// Seconds for which a goal waits for the next, at the most.
+/// The longest time between two goals, in seconds.
 const GOAL_PERIOD: f64 = 0.033;
 /// Radians a second squared. An acceleration limit above this is as high as a Feetech's goes.
 const HIGH_ACCELERATION: f64 = 38.0;
@@ -75,7 +75,8 @@ impl CheckedServo {
     pub fn capability(&self) -> Capability {
         let free = SHARE_OF_TOP_SPEED * self.no_load_speed();
         // A torque limit of 0 is a shutdown, and re-arming lifts it.
-        let duty = Some(self.reading.torque_limit.into()).filter(|it| (0.01..0.99).contains(it));
+        let duty =
+            Some(self.reading.torque_limit.into()).filter(|share| (0.01..0.99).contains(share));
         let is_high = self.acceleration() > HIGH_ACCELERATION;
         let braking = (2.0 * self.acceleration() * BRAKING_DISTANCE).sqrt();
         let others = [
@@ -85,7 +86,7 @@ impl CheckedServo {
         ];
         let slower = |a: (f64, Cap), b: (f64, Cap)| if b.0 < a.0 { b } else { a };
         let (speed, cap) = others.into_iter().fold((free.max(LEAST_SPEED), Cap::Motor), slower);
-        let [speed, acceleration] = [speed, self.acceleration()].map(|it| it / self.gear_ratio);
+        let [speed, acceleration] = [speed, self.acceleration()].map(|rate| rate / self.gear_ratio);
         Capability { speed, acceleration, cap }
     }
 
@@ -98,7 +99,7 @@ impl CheckedServo {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slowed {
     motors: Vec<String>,
-    /// Of the slowest.
+    /// These three are the slowest motor's.
     capability: Capability,
     model: Model,
     volts: f32,

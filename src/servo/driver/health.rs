@@ -47,7 +47,7 @@ pub struct Health {
 }
 
 impl Health {
-    /// `is_in_doubt` while newer readings disagree with the servo's, and may yet be believed.
+    /// `is_in_doubt` while the spike filter holds back a change that may yet prove real.
     pub fn observe(
         &mut self,
         checked: &CheckedServo,
@@ -117,8 +117,8 @@ impl Health {
 
     fn load(&mut self, checked: &CheckedServo, now: Duration) -> Option<MotorEvent> {
         let (reading, rule) = (checked.reading, checked.identity.overload);
-        let heavy = (HEAVY_LOAD * reading.torque_limit).min(rule.map_or(1.0, |it| it.load));
-        let time = rule.map_or(HEAVY_TIME, |it| it.time.mul_f64(SHARE_OF_OVERLOAD_TIME));
+        let heavy = (HEAVY_LOAD * reading.torque_limit).min(rule.map_or(1.0, |rule| rule.load));
+        let time = rule.map_or(HEAVY_TIME, |rule| rule.time.mul_f64(SHARE_OF_OVERLOAD_TIME));
         let share = if reading.is_tripped() { 0.0 } else { reading.load.abs() / heavy };
         let has_alarm = reading.alarms.overload && !reading.is_tripped();
         let is_heavy = share > 1.0 || has_alarm;

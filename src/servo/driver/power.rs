@@ -147,7 +147,7 @@ impl Driver {
     /// Stops every servo where it is and leaves it holding.
     pub fn halt(&mut self) -> Result<()> {
         self.finish_reading();
-        for servo in self.servos.iter_mut().filter(|it| it.is_holding() && it.first.is_none()) {
+        for servo in self.servos.iter_mut().filter(|one| one.is_holding() && one.first.is_none()) {
             // A silent servo must not keep the others moving; it stops at its last goal.
             let reply = self.bus.exchange(servo.id, Query::Reading, self.bus.link.timeout(0))?;
             if let Ok(Reply::Reading(reading)) = reply {

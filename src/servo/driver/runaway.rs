@@ -22,10 +22,10 @@ const LONGEST_WAIT: Duration = Duration::from_millis(1500);
 /// meanwhile. One that runs away makes only 6° in that time.
 const CATCHING_TIME: Duration = Duration::from_millis(200);
 const LONGEST_FALL: f64 = 0.5;
-/// A load is a push if it lasts this long, and is halfway from what the error explains to the torque
-/// limit. That margin is kept within these shares of the full torque. The derivative gain gives
-/// shorter loads.
+/// It pushes against a stop if its load passes the midpoint between the load that its error explains
+/// and its torque limit. That margin is clamped to these shares of the full torque.
 const UNEXPLAINED_LOAD: RangeInclusive<f32> = 0.1..=0.3;
+/// A shorter excess of load may come from the derivative gain.
 const PUSHING_TIME: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -61,10 +61,10 @@ pub struct Servo {
     pub checked: CheckedServo,
     /// For a joint's second servo: how often it has failed to take torque.
     pub failed_starts: u32,
-    /// For a first servo: the greatest need of its second servos.
+    /// For a first servo: the most that its second servos' heat and supply call for.
     pub seconds_need: Option<Need>,
     pub state: ServoState,
-    /// When it last began to hold, and since when it has held though it must be limp.
+    /// When it last began to hold, and since when it has kept torque beyond its rating.
     pub holding_since: Duration,
     pub overstressed_since: Option<Duration>,
     /// How many readings it has given in this state.
@@ -85,7 +85,7 @@ pub struct Servo {
     /// When it was last asked, and when the request that it last answered was made.
     pub asked_at: Duration,
     pub read_at: Duration,
-    /// When it was last asked outside a sync read, and whether one has shown that it must be again.
+    /// When it was last read alone, and whether a changed error byte calls for that again at once.
     pub asked_alone_at: Duration,
     pub must_read_alone: bool,
     pub following_error: FollowingError,

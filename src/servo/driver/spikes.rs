@@ -25,7 +25,7 @@ pub struct SpikeFilter {
 }
 
 impl SpikeFilter {
-    /// It believes this reading.
+    /// Starts from a reading that is trusted.
     pub fn new(reading: &ServoReading) -> Self {
         let [celsius, volts, heat_alarm, voltage_alarm] = values(reading).map(Debounced::new);
         Self { celsius, volts, heat_alarm, voltage_alarm, had_torque: has_torque(reading) }
@@ -92,7 +92,7 @@ impl Debounced {
 
     /// Returns what is believed.
     fn observe(&mut self, value: f32, now: Duration) -> f32 {
-        let side = |it: f32| it.total_cmp(&self.believed);
+        let side = |value: f32| value.total_cmp(&self.believed);
         let new = Run { began: now, readings: 0, nearest: value };
         let mut run = self.run.filter(|run| side(run.nearest) == side(value)).unwrap_or(new);
         run.readings += 1;

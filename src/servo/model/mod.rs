@@ -137,7 +137,7 @@ impl Model {
 
     /// Whether a unit is so like some model's own that it is not meant for a gear.
     pub fn is_any_models_unit(radian_per_unit: f64) -> bool {
-        Self::ALL.iter().any(|it| (radian_per_unit / it.radian_per_unit() - 1.0).abs() < 0.03)
+        Self::ALL.iter().any(|model| (radian_per_unit / model.radian_per_unit() - 1.0).abs() < 0.03)
     }
 
     pub fn highest(self) -> MotorValue {
@@ -179,7 +179,7 @@ impl FromStr for Model {
         let is_meant =
             |name: &str| name.replace('-', "").eq_ignore_ascii_case(&text.replace('-', ""));
         let is_short = |name: &str| name.split('-').next().is_some_and(is_meant);
-        let find = |test: &dyn Fn(&str) -> bool| Self::ALL.into_iter().find(|it| test(it.name));
+        let find = |test: &dyn Fn(&str) -> bool| Self::ALL.into_iter().find(|one| test(one.name));
         find(&is_meant).or_else(|| find(&is_short)).ok_or_else(|| {
             let names = Self::ALL.map(|model| model.name);
             let hint = did_you_mean(text, names);

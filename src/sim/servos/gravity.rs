@@ -36,8 +36,10 @@ impl Gravity {
             servo.shaft.load = 0.0;
         }
         kinematics.set_positions(robot.tree(), pose);
-        let bones =
-            robot.limbs().iter().flat_map(|it| it.points.windows(2).map(|ends| (it.reach(), ends)));
+        let bones = robot
+            .limbs()
+            .iter()
+            .flat_map(|limb| limb.points.windows(2).map(|ends| (limb.reach(), ends)));
         for (reach, ends) in bones {
             let [start, end] = [ends[0], ends[1]].map(|point| kinematics.point(point));
             let weight = 2.0 * LEVEL_TORQUE / reach.powi(2).max(1e-6) * (end - start).norm();

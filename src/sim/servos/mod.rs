@@ -53,7 +53,7 @@ impl RegisterWrite {
     /// One that is in another turn than the servo shows as `u16::MAX`, or as 4096 or more.
     pub fn goal(&self) -> Option<MotorValue> {
         let count = self.whole_value(self.layout().goal)?.cast_signed();
-        let units = self.origin.map_or(count.rem_euclid(4096), |it| count.saturating_sub(it));
+        let units = self.origin.map_or(count.rem_euclid(4096), |start| count.saturating_sub(start));
         Some(MotorValue(units.try_into().unwrap_or(u16::MAX)))
     }
 
@@ -92,9 +92,8 @@ impl SimBus {
 
     /// Puts another servo on the `first` one's shaft, which obeys that one's id too.
     pub fn add_second_servo(&self, first: ServoId, id: ServoId) {
-        self.with_servo(first, |servo| servo.second_servo(id))
-            .into_iter()
-            .for_each(|it| self.add(it));
+        let second = self.with_servo(first, |servo| servo.second_servo(id));
+        self.bus_model().servos.extend(second);
     }
 
     /// Looks at or changes the first servo with that id.

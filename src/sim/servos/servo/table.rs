@@ -87,14 +87,14 @@ impl SimServo {
     /// An X servo's status return level, which is in RAM, is kept: a fault of the bus sets it.
     pub(super) fn reset_ram(&mut self) {
         let layout = self.layout();
-        let kept = [layout.voltage, layout.status_return_level].map(|it| (it, self.get(it)));
+        let kept = [layout.voltage, layout.status_return_level].map(|at| (at, self.get(at)));
         // A Feetech's factory settings follow its RAM.
         let end = if self.model.series == Series::Sts { 80 } else { self.table.0.len() };
         self.table.0[layout.torque_enable.address.into()..end].fill(0);
         kept.into_iter().for_each(|(register, value)| self.set(register, value));
         self.set(layout.torque_limit, self.get(layout.max_torque));
         match self.model.series {
-            Series::Protocol1 => protocol1::SLOPES.into_iter().for_each(|it| self.set(it, 32)),
+            Series::Protocol1 => protocol1::SLOPES.into_iter().for_each(|at| self.set(at, 32)),
             Series::X => {
                 self.set(x_series::GAIN.register, factory_gain(self.model));
                 self.set(x_series::GOAL_CURRENT, self.get(x_series::CURRENT_LIMIT));
