@@ -16,6 +16,7 @@ pub struct ServoExamination<'a> {
 
 impl ServoExamination<'_> {
     pub fn run(mut self, findings: &[Finding]) {
+        let has_motors = findings.iter().any(|finding| matches!(finding.role, Role::Motor(_)));
         let mut driven = Vec::new();
         for finding in findings {
             if finding.role == Role::Spare {
@@ -28,7 +29,7 @@ impl ServoExamination<'_> {
                 let first = fit.find(|other| Some(other.id) == servo.first);
                 let why = first.map_or(servo.misplacement(), |first| servo.disagreement(first));
                 self.describe(&label, servo, why);
-                driven.push(servo.clone());
+                driven.extend(has_motors.then(|| servo.clone()));
             }
             finding.problem().into_iter().for_each(|problem| self.report.problem(problem));
             finding.remarks().for_each(|remark| self.report.note(format_args!("{label} {remark}")));

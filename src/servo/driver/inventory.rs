@@ -28,17 +28,18 @@ pub struct Finding<'a> {
 }
 
 impl<'a> Finding<'a> {
-    /// The motors in their order, then the spare devices, then the second servos.
+    /// The motors in their order, then the spare devices, then the second servos. With no motors,
+    /// as in calibration, any servo may be a joint's.
     pub fn all(motors: &'a [ServoSpec], found: &Found, sts3215_volts: Option<f64>) -> Vec<Self> {
         let mut findings = Vec::from_iter(motors.iter().map(|motor| {
             let servo = verify(motor, &found[&motor.id]);
             Self { role: Role::Motor(motor), name: motor.name.clone(), id: motor.id, servo }
         }));
-        let first_of = |id| {
-            secondary_id(&found[&id]).filter(|first| *first != id && found.contains_key(first))
-        };
-        let mut others = Vec::from_iter(found.keys().copied());
-        others.retain(|&id| motors.iter().all(|motor| motor.id != id));
+        let is_motor = |id| motors.iter().any(|motor| motor.id == id);
+        let is_joint = |id| is_motor(id) || (motors.is_empty() && found.contains_key(&id));
+        let first_of =
+            |id| secondary_id(&found[&id]).filter(|&first| first != id && is_joint(first));
+        let mut others = Vec::from_iter(found.keys().copied().filter(|&id| !is_motor(id)));
         others.sort_by_key(|&id| first_of(id).is_some());
         for id in others {
             let check = |name: &str| usable(name, id, &found[&id], sts3215_volts);
