@@ -44,15 +44,11 @@ impl<'a> Dialogue<'a> {
         self.caption = match guidance {
             None => Caption { headline: prompt, ..Caption::default() },
             Some(Guidance { headline, details, illustration }) => {
-                [&headline].into_iter().chain(&details).for_each(|it| say(format_args!("  {it}.")));
-                let details = String::from_iter(details.iter().map(|it| format!("{it}. ")));
-                Caption {
-                    prompt,
-                    headline,
-                    details,
-                    question: None,
-                    illustration: Some(illustration),
-                }
+                let sentences = [&headline].into_iter().chain(&details);
+                sentences.for_each(|sentence| say(format_args!("  {sentence}.")));
+                let details = details.iter().map(|sentence| format!("{sentence}. ")).collect();
+                let illustration = Some(illustration);
+                Caption { prompt, headline, details, question: None, illustration }
             }
         };
         self.show(None);
@@ -68,7 +64,8 @@ impl<'a> Dialogue<'a> {
     /// Whether the joint is about to be locked away from its zero, where it would be in the way of
     /// the next ones and make their directions untrue.
     fn must_return(&self, motor: &MotorSpec) -> bool {
-        let is_away = motor.angle_of(&self.position).is_some_and(|it| it != motor.zero_angle());
+        let is_away =
+            motor.angle_of(&self.position).is_some_and(|angle| angle != motor.zero_angle());
         is_away && motor.positions.last() == Some(&self.position)
     }
 }
@@ -105,7 +102,8 @@ impl Operator for Dialogue<'_> {
             }
             Prompt::Position(position) => {
                 position.clone_into(&mut self.position);
-                let guidance = self.guide.and_then(|it| it.position(motor, position, self.zero));
+                let guidance =
+                    self.guide.and_then(|guide| guide.position(motor, position, self.zero));
                 self.prompt(format!("Please put motor {name} in position {position}"), guidance);
             }
             Prompt::NotSettling => note(

@@ -3,7 +3,7 @@
 use anyhow::{Result, anyhow};
 
 use super::{CalibrationFile, limits};
-use crate::config::{Config, MotorCalibration, MotorSpec};
+use crate::config::{Config, Missing, MotorCalibration, MotorSpec};
 use crate::units::MotorValue;
 
 /// A joint that follows an arm needs more range than this.
@@ -37,34 +37,22 @@ impl<'a> MotorTask<'a> {
 
     /// The motors that an interrupted calibration did not reach.
     pub fn unfinished(config: &'a Config, file: &CalibrationFile) -> Vec<Self> {
-        let unfinished = file.unfinished();
-        let missing = Self::missing(config, file);
-        let mut tasks = Self::all(config);
-        tasks.retain(|task| {
-            unfinished.contains(&task.motor.name)
-                || missing.iter().any(|m| m.motor.name == task.motor.name)
-        });
-        tasks
+        let mut names = file.unfinished();
+        names.extend(Self::missing(config, file).iter().map(|task| task.motor.name.clone()));
+        Self::all(config).into_iter().filter(|task| names.contains(&task.motor.name)).collect()
     }
 
     /// What the file lacks. Optional motors alone start no calibration, unless one was interrupted.
     pub fn missing(config: &'a Config, file: &CalibrationFile) -> Vec<Self> {
-        let unfinished = file.unfinished();
-        let calibration = file.calibration();
-        let missing = config.missing_from(calibration);
-        let due = |name: &String| {
-            missing
-                .iter()
-                .any(|m| m.motor.name == *name && (m.is_needed() || unfinished.contains(name)))
-        };
+        let (unfinished, missing) = (file.unfinished(), config.missing_from(file.calibration()));
+        let is_due = |lack: &Missing| lack.is_needed() || unfinished.contains(&lack.motor.name);
         // An optional motor that an interrupted calibration had skipped is not asked for again.
-        let take_all = unfinished.is_empty() && config.motors.iter().any(|motor| due(&motor.name));
-        let lacks = |name: &String| missing.iter().any(|missing| missing.motor.name == *name);
-        let motors = config
-            .motors
-            .iter()
-            .filter(|motor| due(&motor.name) || (take_all && lacks(&motor.name)));
-        motors.map(|motor| Self { motor, known: calibration.motor(&motor.name).cloned() }).collect()
+        let take_all = unfinished.is_empty() && missing.iter().any(is_due);
+        let task = |motor: &'a MotorSpec| {
+            let lack = missing.iter().find(|lack| lack.motor.name == motor.name)?;
+            (take_all || is_due(lack)).then(|| Self { motor, known: lack.known.cloned() })
+        };
+        config.motors.iter().filter_map(task).collect()
     }
 }
 
@@ -123,13 +111,13 @@ pub fn check_range(motor: &MotorSpec, positions: &[(String, MotorValue)]) -> Opt
     let sign = if max < min { -1.0 } else { 1.0 };
     let from_zero = |end: MotorValue| sign * (degrees(end.0) - degrees(zero.0));
     let ends = [min, max].map(from_zero);
-    let least =
-        limits::span(motor).map_or(LEAST_RANGE_DEGREES, |it| LEAST_RANGE_DEGREES.min(it / 2.0));
+    let urdf = limits::from_zero(motor);
+    let half_span = urdf.map_or(f64::INFINITY, |[lower, upper]| (upper - lower) / 2.0);
     if min == max {
         Some(RangeWarning::NoRange)
-    } else if limits::is_beyond(motor, ends) {
+    } else if urdf.is_some_and(|[lower, upper]| ends[0] >= upper || ends[1] <= lower) {
         Some(RangeWarning::BeyondLimits)
-    } else if range < least {
+    } else if range < LEAST_RANGE_DEGREES.min(half_span) {
         Some(RangeWarning::TinyRange(range))
     } else if outside > FURTHEST_ZERO_DEGREES {
         Some(RangeWarning::ZeroOutside(outside))

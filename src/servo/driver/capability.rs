@@ -20,10 +20,10 @@ const SOUND_LOAD: f32 = 0.9;
 const SHARE_OF_TOP_SPEED: f64 = 0.9;
 /// Radians by which a servo may trail for braking. It sets the speed for an acceleration limit.
 const BRAKING_DISTANCE: f64 = 0.2;
-/// Radians a second. A servo that its supply or its torque limit leaves slower than this is not
-/// waited for, but found not to follow.
+/// Radians a second. The robot never slows below this for a weak supply or a low torque limit: a
+/// servo that is slower still is reported as stalled.
 const LEAST_SPEED: f64 = 1.0;
-/// Seconds for which a goal waits for the next, at the most.
+/// The longest time between two goals, in seconds.
 const GOAL_PERIOD: f64 = 0.033;
 /// Radians a second squared. An acceleration limit above this is as high as a Feetech's goes.
 const HIGH_ACCELERATION: f64 = 38.0;
@@ -75,7 +75,8 @@ impl CheckedServo {
     pub fn capability(&self) -> Capability {
         let free = SHARE_OF_TOP_SPEED * self.no_load_speed();
         // A torque limit of 0 is a shutdown, and re-arming lifts it.
-        let duty = Some(self.reading.torque_limit.into()).filter(|it| (0.01..0.99).contains(it));
+        let duty =
+            Some(self.reading.torque_limit.into()).filter(|share| (0.01..0.99).contains(share));
         let is_high = self.acceleration() > HIGH_ACCELERATION;
         let braking = (2.0 * self.acceleration() * BRAKING_DISTANCE).sqrt();
         let others = [
@@ -85,7 +86,7 @@ impl CheckedServo {
         ];
         let slower = |a: (f64, Cap), b: (f64, Cap)| if b.0 < a.0 { b } else { a };
         let (speed, cap) = others.into_iter().fold((free.max(LEAST_SPEED), Cap::Motor), slower);
-        let [speed, acceleration] = [speed, self.acceleration()].map(|it| it / self.gear_ratio);
+        let [speed, acceleration] = [speed, self.acceleration()].map(|rate| rate / self.gear_ratio);
         Capability { speed, acceleration, cap }
     }
 
@@ -98,26 +99,23 @@ impl CheckedServo {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slowed {
     motors: Vec<String>,
-    /// Of the slowest.
+    /// These three are the slowest motor's.
     capability: Capability,
     model: Model,
     volts: f32,
 }
 
 impl Slowed {
-    /// One for each cause. Each servo comes with its motor's name.
-    pub fn find<'a>(
-        servos: impl IntoIterator<Item = (&'a str, &'a CheckedServo)>,
-        max_speed: f64,
-    ) -> Vec<Self> {
-        let mut servos = Vec::from_iter(servos.into_iter().map(|it| (it.1.capability(), it)));
-        servos.retain(|(it, (_, servo))| it.speed < max_speed && servo.can_move());
+    /// One for each cause.
+    pub fn find(servos: &[CheckedServo], max_speed: f64) -> Vec<Self> {
+        let mut servos = Vec::from_iter(servos.iter().map(|servo| (servo.capability(), servo)));
+        servos.retain(|(capability, servo)| capability.speed < max_speed && servo.can_move());
         servos.sort_by(|a, b| a.0.speed.total_cmp(&b.0.speed));
         let mut found = BTreeMap::new();
-        for (capability, (name, servo)) in servos {
+        for (capability, servo) in servos {
             let (model, volts) = (servo.model, servo.reading.volts);
             let first = Self { motors: Vec::new(), capability, model, volts };
-            found.entry(capability.cap).or_insert(first).motors.push(name.to_owned());
+            found.entry(capability.cap).or_insert(first).motors.push(servo.name.clone());
         }
         found.into_values().collect()
     }
@@ -137,33 +135,27 @@ impl fmt::Display for Slowed {
             ..=3 => motors.join(", "),
             count => format!("{count} motors"),
         };
-        let (tool, is_feetech) = (model.family().tool(), model.family() == Family::Feetech);
         write!(out, "The speed of {motors} is kept to {speed:.1} rad/s")?;
-        match cap {
-            Cap::Motor => write!(out, ", which is what an {} can do at {volts:.1} V", model.name),
-            Cap::TorqueLimit => {
-                write!(out, " by a torque limit. To lift it, raise that with {tool}")
+        let (tool, is_feetech) = (model.family().tool(), model.family() == Family::Feetech);
+        let cause = match cap {
+            Cap::Motor => {
+                return write!(out, ", which is what an {} can do at {volts:.1} V", model.name);
             }
-            Cap::SpeedLimit => {
-                let setting = if is_feetech { "register 84" } else { "the Velocity Limit" };
-                write!(
-                    out,
-                    " by a speed limit in the servo. To lift it, raise {setting} with {tool}"
-                )
-            }
+            Cap::TorqueLimit => "a torque limit",
+            Cap::SpeedLimit => "a speed limit in the servo",
             Cap::AccelerationLimit => {
-                write!(
-                    out,
-                    " by an acceleration limit of {acceleration:.1} rad/s² in the servo. To lift it, "
-                )?;
-                match is_feetech {
-                    true => write!(
-                        out,
-                        "set Maximum Acceleration (register 85) to 254 with {tool}, or connect once with LeRobot"
-                    ),
-                    false => write!(out, "raise the Acceleration Limit with {tool}"),
-                }
+                &format!("an acceleration limit of {acceleration:.1} rad/s² in the servo")
             }
-        }
+        };
+        let (remedy, other_way) = match (cap, is_feetech) {
+            (Cap::SpeedLimit, true) => ("raise register 84", ""),
+            (Cap::SpeedLimit, false) => ("raise the Velocity Limit", ""),
+            (Cap::AccelerationLimit, true) => {
+                ("set Maximum Acceleration (register 85) to 254", ", or connect once with LeRobot")
+            }
+            (Cap::AccelerationLimit, false) => ("raise the Acceleration Limit", ""),
+            _ => ("raise that", ""),
+        };
+        write!(out, " by {cause}. To lift it, {remedy} with {tool}{other_way}")
     }
 }

@@ -109,8 +109,14 @@ impl Model {
         self.name == other.name
     }
 
-    /// Another model of the same number, with this one's settings.
-    pub fn as_kind(self, kind: Self) -> Self {
+    /// The kind of STS3215 that the user's `sts3215Voltage` makes it. A servo that shows itself to
+    /// be the 7.4 V kind is never taken for the 12 V kind.
+    pub fn by_users_word(self, sts3215_volts: Option<f64>) -> Self {
+        let kind = match sts3215_volts {
+            Some(12.0) if self.is(Self::STS3215_UNKNOWN) => Self::STS3215,
+            Some(..12.0) if self.number == Self::STS3215.number => Self::STS3215_7V4,
+            _ => self,
+        };
         Self { speed_rpm: self.speed_rpm, top_speed: self.top_speed, ..kind }
     }
 
@@ -129,14 +135,9 @@ impl Model {
         Self::ALL.iter().find(|model| model.number == number && model.family() == family).copied()
     }
 
-    /// The usual model for a configuration's `radianPerUnit`.
-    pub fn usual_for(radian_per_unit: f64) -> Self {
-        if Self::MX_28.has_unit(radian_per_unit) { Self::MX_28 } else { Self::RX_28 }
-    }
-
     /// Whether a unit is so like some model's own that it is not meant for a gear.
     pub fn is_any_models_unit(radian_per_unit: f64) -> bool {
-        Self::ALL.iter().any(|it| (radian_per_unit / it.radian_per_unit() - 1.0).abs() < 0.03)
+        Self::ALL.iter().any(|model| (radian_per_unit / model.radian_per_unit() - 1.0).abs() < 0.03)
     }
 
     pub fn highest(self) -> MotorValue {
@@ -165,7 +166,8 @@ impl Model {
     /// The fastest speed not above the one asked for, except that it is never 0.
     pub fn speed(self, radians_per_second: f64) -> Speed {
         // The cast turns NaN and negative numbers into 0, and so into the slowest speed.
-        Speed(((radians_per_second / self.speed_unit()) as u16).clamp(1, self.top_speed))
+        let units = (radians_per_second / self.speed_unit()) as u16;
+        Speed::new(units.min(self.top_speed)).unwrap_or(Speed::MIN)
     }
 }
 
@@ -177,7 +179,7 @@ impl FromStr for Model {
         let is_meant =
             |name: &str| name.replace('-', "").eq_ignore_ascii_case(&text.replace('-', ""));
         let is_short = |name: &str| name.split('-').next().is_some_and(is_meant);
-        let find = |test: &dyn Fn(&str) -> bool| Self::ALL.into_iter().find(|it| test(it.name));
+        let find = |test: &dyn Fn(&str) -> bool| Self::ALL.into_iter().find(|one| test(one.name));
         find(&is_meant).or_else(|| find(&is_short)).ok_or_else(|| {
             let names = Self::ALL.map(|model| model.name);
             let hint = did_you_mean(text, names);
@@ -187,18 +189,7 @@ impl FromStr for Model {
 }
 
 /// A speed in the model's own units. It cannot be 0, which a servo takes for full speed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Speed(u16);
-
-impl Speed {
-    pub fn new(units: u16) -> Option<Self> {
-        (units > 0).then_some(Self(units))
-    }
-
-    pub fn get(self) -> u16 {
-        self.0
-    }
-}
+pub type Speed = std::num::NonZeroU16;
 
 #[cfg(test)]
 mod tests {

@@ -1,7 +1,7 @@
 //! Buses as people have them: bridges, boards, gears, and more than one family.
 
 use super::*;
-use crate::servo::{Framing, OtherDevice};
+use crate::servo::Framing;
 
 #[test]
 fn a_bridge_that_restarts_when_its_port_opens_is_waited_for() {
@@ -35,7 +35,7 @@ fn a_protocol_1_robot_is_found_with_no_request_to_spare() {
     let mut bus = fixture.sim.open();
     scan::examine(&mut bus, &Vec::from_iter(fixture.motors.iter().map(|it| it.id))).unwrap();
     // Five for each servo, one to flush the link, and seven for the one that is absent.
-    assert_eq!((bus.stats().requests, bus.stats().lost), (16 * 5 + 1 + 7, 7));
+    assert_eq!((bus.link.stats.requests, bus.link.stats.lost), (16 * 5 + 1 + 7, 7));
 }
 
 #[test]
@@ -52,12 +52,9 @@ fn boards_and_unknown_devices_are_told_from_servos_and_never_written_to() {
         }
         let mut bus = fixture.sim.open();
         let found = scan::scan(&mut bus, &mut |_| true).unwrap();
-        let is_board = |n| matches!(found[&id(n)], Presence::Other(OtherDevice::Board(_)));
+        let is_board = |n| matches!(found[&id(n)], Err(Unusable::Board(_)));
         assert!(found.len() == 6 && [100, 200, 253].map(is_board) == [true; 3], "{found:?}");
-        assert_eq!(
-            found[&id(111)],
-            Presence::Other(OtherDevice::Unknown(Family::Dynamixel1, 0x3200))
-        );
+        assert_eq!(found[&id(111)], Err(Unusable::Unknown(Family::Dynamixel1, 0x3200)));
         bus.write_torque(&[id(100), id(111), id(200), id(253), id(50)], true).unwrap();
         running(&fixture).torque_off(&[]).unwrap();
         assert!(fixture.sim.take_writes().iter().all(|write| write.id <= id(2)));
@@ -176,5 +173,30 @@ fn where_no_sync_read_is_answered_each_servo_is_read_alone() {
         fixture.servo(8, SimServo::brown_out);
         assert_eq!(gist(&fixture.stream_frames(&mut driver, 700, 2))[0], "m8 Restarted");
         assert_eq!(driver.stats().lost, lost);
+    }
+}
+
+#[test]
+fn swapped_ports_are_noticed_whether_or_not_an_optional_motor_is_fitted() {
+    // Each bus has three motors, of which the third is optional.
+    for (models, counts, do_differ) in [
+        ([Model::MX_28, Model::STS3215], [3, 3], true),
+        ([Model::MX_28, Model::STS3215], [2, 3], true),
+        ([Model::MX_28, Model::STS3215], [2, 2], true),
+        ([Model::MX_28, Model::MX_28], [2, 2], false),
+    ] {
+        let fixtures = [0, 1].map(|bus| {
+            let mut fixture = Fixture::with_servos(models[bus], 1..=3, 1..=counts[bus]);
+            fixture.motors[0].model = Some(models[bus].plain_name().to_owned());
+            fixture.motors[2].optional = true;
+            fixture
+        });
+        let motors = fixtures.each_ref().map(|fixture| fixture.motors.clone());
+        let check = |order: [usize; 2]| {
+            check_ports(&mut order.map(|bus| fixtures[bus].sim.open()), &motors)
+        };
+        check([0, 1]).unwrap();
+        let is_noticed = check([1, 0]).is_err_and(|error| error.to_string().contains("swapped"));
+        assert_eq!(is_noticed, do_differ, "with {counts:?} servos");
     }
 }

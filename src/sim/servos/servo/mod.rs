@@ -83,7 +83,7 @@ impl SimServo {
             model,
             table: Registers::default(),
             table_size: table::size(model),
-            framing: model.series.table().layout().framing,
+            framing: model.series.layout().framing,
             shaft: Shaft::new(f64::from(position.0) * model.radian_per_unit(), model),
             dropped_turns: 0,
             lead: 0.0,
@@ -116,7 +116,7 @@ impl SimServo {
     }
 
     pub fn layout(&self) -> &'static Layout {
-        self.model.series.table().layout()
+        self.model.series.layout()
     }
 
     #[cfg(any(test, feature = "harness"))]
@@ -169,14 +169,10 @@ impl SimServo {
         self.tripped_by != 0 || self.get(self.layout().torque_limit) == 0
     }
 
-    pub fn set_limits(&mut self, limits: RangeInclusive<u16>) {
-        self.set(self.layout().lowest_position, (*limits.start()).into());
-        self.set(self.layout().highest_position, (*limits.end()).into());
-    }
-
     pub fn set_wheel_mode(&mut self) {
         match self.model.series {
-            Series::Protocol1 => self.set_limits(0..=0),
+            // Its lowest position is 0 already.
+            Series::Protocol1 => self.set(self.layout().highest_position, 0),
             Series::X => self.set(x_series::OPERATING_MODE, 1),
             Series::Xl320 => self.set(xl320::CONTROL_MODE, 1),
             Series::Sts => self.set(feetech::OPERATING_MODE, 1),
@@ -195,10 +191,8 @@ impl SimServo {
                 }
             }
             Series::Sts => {
-                self.set(
-                    feetech::POSITION_OFFSET,
-                    units.unsigned_abs() | u32::from(units < 0) << 11,
-                );
+                let sign = u32::from(units < 0) << 11;
+                self.set(feetech::POSITION_OFFSET, sign | units.unsigned_abs());
                 self.set(feetech::PHASE, self.get(feetech::PHASE) | u32::from(is_reversed) << 7);
             }
             _ if self.model == Model::MX_106 => self.set(protocol1::DRIVE_MODE, is_reversed.into()),
@@ -245,25 +239,9 @@ impl SimServo {
         self.shaft.obstacle = free.map_or(Shaft::FREE, |free| self.in_radians(free));
     }
 
-    /// Forces the joint to that position, at once.
-    #[cfg(test)]
-    pub fn push_to(&mut self, position: f64) {
-        self.shaft.angle = position * self.model.radian_per_unit();
-    }
-
-    /// In N·m, on a bus that has no robot's weight.
-    #[cfg(test)]
-    pub fn set_load(&mut self, torque: f64) {
-        self.shaft.load = torque;
-    }
-
     /// Holds the joint fast, where it is.
     pub fn jam(&mut self) {
         self.shaft.obstacle = self.shaft.angle..=self.shaft.angle;
-    }
-
-    pub(super) fn set_stops(&mut self, travel: RangeInclusive<f64>) {
-        self.shaft.stops = self.in_radians(travel);
     }
 
     /// 12 V, if the model is rated for that.
@@ -278,11 +256,8 @@ impl SimServo {
 
     /// Sets the torque limit to that share of the full torque, but not to none.
     pub fn limit_torque(&mut self, share: f64) {
-        let layout = self.layout();
-        self.set(
-            layout.torque_limit,
-            (share * f64::from(layout.full_torque)).round().max(1.0) as u32,
-        );
+        let limit = (share * f64::from(self.layout().full_torque)).round().max(1.0);
+        self.set(self.layout().torque_limit, limit as u32);
     }
 
     pub fn acknowledge_no_write(&mut self) {
@@ -337,7 +312,7 @@ impl SimServo {
         self.model.series == Series::X && matches!(self.get(x_series::OPERATING_MODE), 4 | 5)
     }
 
-    fn in_radians(&self, units: RangeInclusive<f64>) -> RangeInclusive<f64> {
+    pub(super) fn in_radians(&self, units: RangeInclusive<f64>) -> RangeInclusive<f64> {
         let unit = self.model.radian_per_unit();
         units.start() * unit..=units.end() * unit
     }
