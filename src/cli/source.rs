@@ -27,14 +27,6 @@ pub struct SourceArgs {
     pub libraries: Libraries,
 }
 
-pub type LibraryArgs = Libraries;
-
-impl LibraryArgs {
-    pub fn libraries(&self) -> Self {
-        self.clone()
-    }
-}
-
 /// Refuses an option that makes no sense, as clap would.
 pub fn refuse_if(is_misused: bool, message: &str) -> Result<(), clap::Error> {
     if is_misused { Err(clap::Error::raw(ErrorKind::ArgumentConflict, message)) } else { Ok(()) }

@@ -6,7 +6,6 @@ use super::joint_positions::{JointPositions, MotorIndex};
 use super::limb::{Limb, TrunkJoint};
 use super::motor::{self, Motor};
 use super::tree::{Pair, Tree};
-use crate::config::Body;
 use crate::skeleton::{Joint, Side};
 use crate::text::{did_you_mean, quoted};
 
@@ -27,9 +26,6 @@ pub struct Description {
     /// For messages: where a user corrects the robot's shapes, and the table.
     pub(super) shapes_source: String,
     pub(super) table_source: String,
-    /// The sizes to draw a face, a trunk and a stand by, if the shapes are bare capsules.
-    #[cfg_attr(not(feature = "window"), allow(dead_code))]
-    pub stick_figure: Option<Body>,
 }
 
 impl Description {

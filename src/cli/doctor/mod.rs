@@ -12,8 +12,7 @@ use anyhow::{Result, bail};
 use super::bus::DeviceArgs;
 use super::files::FileArgs;
 use super::output::say;
-use super::source::LibraryArgs;
-use crate::sensor::camera::CameraKind;
+use crate::sensor::camera::{CameraKind, Libraries};
 
 const UDEV_RULES: &str = include_str!("../../../udev/60-acroban-kinect.rules");
 /// Where the user puts rules, then where packages do.
@@ -30,7 +29,7 @@ pub struct Args {
     #[arg(long, value_name = "kinect|realsense|openni", value_parser = camera_kind)]
     source: Option<CameraKind>,
     #[command(flatten)]
-    libraries: LibraryArgs,
+    libraries: Libraries,
     /// Only print the udev rules for the cameras and the adapter
     #[arg(long)]
     udev_rules: bool,
@@ -48,7 +47,7 @@ pub fn run(args: Args) -> Result<()> {
         return Ok(());
     }
     let mut report = Report::default();
-    cameras::examine(&mut report, args.source, &args.libraries.libraries());
+    cameras::examine(&mut report, args.source, &args.libraries);
     robot::examine(&mut report, &args.files, &args.device);
     if cfg!(target_os = "linux") {
         examine_udev(&mut report);

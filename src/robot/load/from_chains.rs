@@ -41,7 +41,6 @@ pub fn describe(config: &Config, motors: Vec<Motor>) -> Result<Description, Prob
     let mut robot = assemble(config, motors, tree, (limbs, trunk), &hanging);
     (robot.forearm, robot.margin) = (body.forearm, body.collision_margin);
     [robot.shapes_source, robot.table_source] = ["its sizes in [body]"; 2].map(str::to_owned);
-    robot.stick_figure = Some(body.clone());
     robot.pairs = pairs::of_capsules(&robot, &hanging);
     Ok(robot)
 }
