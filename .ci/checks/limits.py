@@ -122,6 +122,8 @@ def check_refusals() -> Iterator[str]:
         ("config.ini", filled(many_motors + "[chains]", "c{}=" + f"head:{'n' * 60} " * 64)),
         ("calibration.txt", filled("", "m{} 1 a:1")),
         ("calibration.txt", filled("", "m{} 1 " + "a " * 30_000)),
+        ("calibration.txt", filled("", "# OFFSET: m{} 1")),
+        ("config.ini", filled(many_motors + "[bus.b]\nmotors = \\", f"{'m' * 60}229 \\")),
         ("mission.txt", filled("", "+1")),
         ("mission.txt", filled("1", "left_elbow_fold{}=1 " + "a=1 " * 15_000)),
         ("mission.txt", filled("", "+1 left_elbow_fold=" + "(" * 900)),

@@ -82,7 +82,8 @@ pub(super) fn parse(
             }
             let Some(index) = problems.check(line, motors::find(motors, name)) else { continue };
             let other = std::mem::replace(&mut motors[index].bus, buses.len());
-            if let Some(other) = buses.get(other).filter(|other| !other.is_general()) {
+            if other > 0 {
+                let other = buses.get(other).unwrap_or(&bus);
                 problems.add(
                     line,
                     format!("{} is already on {}. Keep one", quoted(name), other.section()),

@@ -1,7 +1,9 @@
 //! `calibration.txt`: lines of `motor id position:value ...`.
 
+use std::collections::HashMap;
+
 use super::OffsetLine;
-use super::motors::MAX_POSITIONS;
+use super::motors::{MAX_MOTORS, MAX_POSITIONS};
 use crate::text::{self, Document, Problems, quoted, without_comment};
 use crate::units::{HomingOffset, MotorValue, ServoId};
 
@@ -88,6 +90,10 @@ impl Calibration {
             let Some(motor) = parse_line(line, without_comment(text), &mut problems) else {
                 continue;
             };
+            if motors.len() == MAX_MOTORS {
+                problems.add(line, format!("a robot has {MAX_MOTORS} motors at most"));
+                break;
+            }
             let name = &motor.name;
             if let Some(twin) = motors.iter().find(|other| other.name == *name) {
                 let message =
@@ -97,14 +103,12 @@ impl Calibration {
             motors.push(motor);
         }
         let offsets = OffsetLine::find_all(&document, &mut problems);
+        let models = document.lines().filter_map(|(_, line)| Self::recorded_model(line));
+        let mut models: HashMap<_, _> = models.collect();
         for motor in &mut motors {
-            motor.offset = offsets.iter().find(|it| it.motor == motor.name).map(|it| it.offset);
-        }
-        for (name, model) in document.lines().filter_map(|(_, line)| Self::recorded_model(line)) {
-            motors
-                .iter_mut()
-                .filter(|motor| motor.name == name)
-                .for_each(|motor| motor.model = Some(model.clone()));
+            let line = offsets.iter().find(|line| line.motor == motor.name);
+            (motor.offset, motor.model) =
+                (line.map(|line| line.offset), models.remove(&motor.name));
         }
         let is_sample = document.lines().any(|(_, line)| Self::is_sample_mark(line));
         (Self { document, motors, offsets, is_sample }, problems)

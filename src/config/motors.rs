@@ -7,7 +7,7 @@ use crate::text::{self, Entry, Problems, Section, did_you_mean, quoted};
 use crate::units::{MotorValue, ServoId};
 use crate::urdf::Limits;
 
-const MAX_MOTORS: usize = ServoId::MAX as usize + 1;
+pub(super) const MAX_MOTORS: usize = ServoId::MAX as usize + 1;
 pub(super) const MAX_POSITIONS: usize = 32;
 const MARKS: [&str; 4] = ["zero", "min", "max", "optional"];
 

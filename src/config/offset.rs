@@ -1,5 +1,7 @@
 //! The comments of `calibration.txt` that record a servo's homing offset and reverse mode.
 
+use std::collections::HashMap;
+
 use super::calibration::marked_comment;
 use crate::text::advice::CALIBRATE;
 use crate::text::{Document, Problems, quoted, without_comment};
@@ -24,7 +26,7 @@ impl OffsetLine {
 
     /// Every such line. One that is mistyped is a problem: it must not pass for a plain comment.
     pub(super) fn find_all(document: &Document, problems: &mut Problems) -> Vec<Self> {
-        let mut found: Vec<Self> = Vec::new();
+        let (mut found, mut firsts) = (Vec::new(), HashMap::new());
         for (line, text) in document.lines() {
             if problems.is_full() {
                 break;
@@ -32,11 +34,13 @@ impl OffsetLine {
             let Some((motor, offset)) = parse(text).and_then(|it| problems.check(line, it)) else {
                 continue;
             };
-            match found.iter().find(|it| it.motor == motor) {
-                Some(first) if first.offset != offset => {
-                    let (motor, first) = (quoted(&motor), first.line);
-                    problems
-                        .add(line, format!("line {first} gives {motor} another offset. Keep one"));
+            match *firsts.entry(motor.clone()).or_insert((offset, line)) {
+                (first, first_line) if first != offset => {
+                    let motor = quoted(&motor);
+                    problems.add(
+                        line,
+                        format!("line {first_line} gives {motor} another offset. Keep one"),
+                    );
                 }
                 _ => found.push(Self { motor, offset, line }),
             }

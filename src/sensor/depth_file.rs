@@ -1,11 +1,8 @@
 //! Depth that is stored: a clip, a fakenect dump, or a recording by a camera's own library.
 
-use std::path::Path;
-
 use anyhow::Result;
 
-use super::camera::{CameraKind, Libraries, playback};
-use super::{DepthUnit, clip, dump};
+use super::DepthUnit;
 use crate::depth::{DepthFrame, ImageRotation};
 
 /// In a clip or a dump: nine hours at 30 frames a second.
@@ -31,26 +28,10 @@ pub struct DepthFile {
 }
 
 impl DepthFile {
-    /// Opens what [`is_depth_file`] accepts.
-    pub fn open(path: &Path, libraries: &Libraries) -> Result<Self> {
-        match CameraKind::that_records(path) {
-            Some(kind) if !path.is_dir() => playback::open(path, kind, libraries),
-            _ => open_folder(path),
-        }
-    }
-
     /// One frame in every `stride`, turned upright.
     pub fn frames(mut self, stride: usize) -> impl Iterator<Item = Result<DepthFrame>> {
         let rotation = self.settings.rotation.unwrap_or_default();
         let frames = (0..).step_by(stride).map_while(move |index| (self.read)(index).transpose());
         frames.map(move |frame| Ok(rotation.apply(frame?)))
     }
-}
-
-pub fn is_depth_file(path: &Path) -> bool {
-    path.is_dir() || CameraKind::that_records(path).is_some()
-}
-
-pub fn open_folder(folder: &Path) -> Result<DepthFile> {
-    if folder.join(dump::INDEX).is_file() { dump::open(folder) } else { clip::open(folder) }
 }

@@ -7,6 +7,8 @@ type Result<T> = std::result::Result<T, BusError>;
 
 /// Writes have no acknowledgement, so they are checked by reading, and repeated this often.
 const TRIES: usize = 6;
+/// The speed of a servo that has just been given torque, in radians a second.
+pub const SOFT_START_SPEED: f64 = 0.5;
 /// Two readings of a joint this close together are a position, not the noise of the dead zone.
 const AGREEING_DEGREES: f64 = 5.0;
 /// Noise passes for a position about once in 2,500 attempts; with one reading fewer, once in 80.

@@ -14,7 +14,7 @@ use crate::depth::{ImageRotation, Sensor};
 use crate::recording::{RecordedFrame, Recording, is_recording};
 use crate::sensor::camera::{self, CameraKind, Libraries};
 use crate::sensor::skeleton_csv::{Convention, SkeletonReader, SkeletonStream};
-use crate::sensor::{DepthFile, Timeouts, Watchdog, is_depth_file};
+use crate::sensor::{Timeouts, Watchdog, is_depth_file, open_depth_file};
 use crate::sim::scene;
 use crate::skeleton::SkeletonFrame;
 
@@ -105,7 +105,7 @@ impl SourceOptions {
     fn play_depth(self, path: PathBuf) -> Result<Input> {
         let (name, mut tracking) = (path.display().to_string(), Tracking::new()?);
         let open = move || {
-            let mut file = DepthFile::open(&path, &self.libraries)?;
+            let mut file = open_depth_file(&path, &self.libraries)?;
             file.settings.rotation = self.rotation.or(file.settings.rotation);
             anyhow::Ok(file)
         };

@@ -13,10 +13,9 @@ struct Tuning {
     still_speed: f64,
     /// Seconds of stillness after which a joint that is short of its target has stopped.
     pause: f64,
-    /// A robot that slides to and fro along a collision limit never stands still. It counts as
-    /// stopped once its joints together have gained less than so many radians in so many seconds.
-    least_gain: f64,
-    patience: f64,
+    /// A robot that slides to and fro along a collision limit never stands still. It counts as stopped
+    /// after this many seconds under the same commands, or more if it makes under a radian a second.
+    longest_move: f64,
 }
 
 const TUNING: Tuning = Tuning {
@@ -25,8 +24,7 @@ const TUNING: Tuning = Tuning {
     sag: 0.15,
     still_speed: 0.01,
     pause: 0.25,
-    least_gain: 0.01,
-    patience: 5.0,
+    longest_move: 15.0,
 };
 
 /// How the goals stand to the last commands. A joint is not waited for beyond where its servo can
@@ -66,9 +64,9 @@ pub struct ProgressWatch {
     joints: Vec<Approach>,
     /// Radians from its target at which a joint that has stopped has arrived.
     tolerance: f64,
-    /// The least sum of the shortfalls under these commands, and the seconds since it was reached.
-    best: f64,
-    best_age: f64,
+    /// Seconds for which the commands have been the same, and for which a move may last.
+    spent: f64,
+    allowance: f64,
 }
 
 impl ProgressWatch {
@@ -76,12 +74,13 @@ impl ProgressWatch {
         // The margin becomes an angle at half a forearm's radius.
         let tolerance = TUNING.sag + robot.collision_margin() / (robot.forearm() / 2.0);
         let joints = vec![Approach::default(); robot.motors().len()];
-        Self { joints, tolerance, best: f64::INFINITY, best_age: 0.0 }
+        let allowance = TUNING.longest_move / robot.slowest_limits().0.min(1.0);
+        Self { joints, tolerance, spent: 0.0, allowance }
     }
 
     /// Call it when a joint's target has changed.
     pub fn restart(&mut self, joint: usize) {
-        (self.joints[joint].still_for, self.best) = (0.0, f64::INFINITY);
+        (self.joints[joint].still_for, self.spent) = (0.0, 0.0);
     }
 
     /// Takes each joint's shortfall and speed after a step. One that is waited for has no speed.
@@ -91,11 +90,7 @@ impl ProgressWatch {
             let still_for = if is_moving { 0.0 } else { joint.still_for + elapsed };
             *joint = Approach { shortfall, still_for, is_moving };
         }
-        let left: f64 = self.joints.iter().map(|joint| joint.shortfall).sum();
-        self.best_age += elapsed;
-        if left < self.best - TUNING.least_gain {
-            (self.best, self.best_age) = (left, 0.0);
-        }
+        self.spent += elapsed;
     }
 
     pub fn is_still(&self) -> bool {
@@ -107,7 +102,7 @@ impl ProgressWatch {
         let shortfall = joints().map(|(_, joint)| joint.shortfall).fold(0.0, f64::max);
         let is_there = shortfall < TUNING.exact && joints().all(|(_, joint)| !joint.is_moving);
         let has_stopped = is_there
-            || self.best_age > TUNING.patience
+            || self.spent > self.allowance
             || joints().all(|(_, joint)| joint.still_for >= TUNING.pause);
         match has_stopped {
             true if shortfall < self.tolerance => Progress::Arrived,

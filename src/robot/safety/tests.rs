@@ -226,6 +226,21 @@ fn a_move_is_under_way_then_nearly_there_and_then_over() {
 }
 
 #[test]
+fn a_joint_that_comes_back_late_in_a_move_is_waited_for_but_not_for_ever() {
+    let mut fixture = Fixture::new(2.0);
+    let angle = fixture.safety.goals().pose[fixture.joint];
+    let mut fall_and_set_out = |seconds_limp| {
+        fixture.observe(Condition::Restarting, angle);
+        fixture.run(seconds_limp, Pace::Slow);
+        fixture.observe(Condition::Following, angle);
+        fixture.run(0.5, Pace::Slow);
+        fixture.safety.progress()
+    };
+    assert_eq!(fall_and_set_out(8.0), Progress::Moving);
+    assert!((0..15).any(|_| fall_and_set_out(0.05) == Progress::Blocked));
+}
+
+#[test]
 fn a_new_target_is_never_taken_for_reached_even_if_no_time_has_passed() {
     let mut fixture = Fixture::new(0.0);
     fixture.run(10.0, Pace::Slow);
@@ -243,7 +258,7 @@ fn a_move_into_a_collision_ends_blocked_unless_it_gets_near() {
     for _ in 0..60 {
         let collides = |pose: &JointPositions| Collision::find(&robot, pose).is_some();
         fixture.target = std::iter::repeat_with(&mut pose).find(collides).unwrap();
-        let end = fixture.time + 15.0;
+        let end = fixture.time + 15.1;
         fixture.run(STEP, Pace::Slow);
         while !fixture.safety.progress().has_stopped() {
             assert!(fixture.time < end, "towards {:?}", fixture.target);

@@ -14,7 +14,8 @@ use std::io::{self, Write};
 
 pub use convention::Convention;
 pub use reader::SkeletonReader;
-pub use stream::{NAME as STREAM_NAME, SkeletonStream, StreamItem};
+pub use screening::StreamItem;
+pub use stream::{NAME as STREAM_NAME, SkeletonStream};
 
 use crate::skeleton::{Joint, Landmark, SkeletonFrame};
 

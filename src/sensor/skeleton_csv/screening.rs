@@ -5,10 +5,22 @@
 
 use std::collections::VecDeque;
 
+use self::StreamItem::{Holding, Nobody};
 use super::convention::Convention;
 use super::plausibility::{Plausibility, TUNING};
-use super::stream::StreamItem::{self, Holding, Nobody};
 use crate::skeleton::SkeletonFrame;
+
+#[derive(Debug, PartialEq)]
+pub enum StreamItem {
+    /// Times never go back.
+    Frame(SkeletonFrame),
+    /// A blank line that ends no rows, or a frame that is held back: there is nobody to follow.
+    Nobody,
+    /// A row was skipped, for this reason.
+    Skipped(String),
+    /// Frames are being held back, for this reason.
+    Holding(String),
+}
 
 pub struct Screening {
     /// `None` once the writer has proved sound. No later frame is questioned.

@@ -7,7 +7,7 @@ use anyhow::anyhow;
 
 use super::convention::Convention;
 use super::row::{FrameBuilder, JointRow};
-use super::screening::Screening;
+use super::screening::{Screening, StreamItem};
 use super::table::{Line, Table};
 use crate::skeleton::SkeletonFrame;
 use crate::text::Problems;
@@ -20,18 +20,6 @@ const RARELY: u64 = 1000;
 const MOST_BEFORE_A_PERSON: u64 = 1000;
 /// Seconds put between the last frame of a writer and the first after it started again.
 const RESTART_PAUSE: f64 = 0.5;
-
-#[derive(Debug, PartialEq)]
-pub enum StreamItem {
-    /// Times never go back.
-    Frame(SkeletonFrame),
-    /// A blank line that ends no rows, or a frame that is held back: there is nobody to follow.
-    Nobody,
-    /// A row was skipped, for this reason.
-    Skipped(String),
-    /// Frames are being held back, for this reason.
-    Holding(String),
-}
 
 pub struct SkeletonStream<R> {
     name: String,

@@ -71,7 +71,7 @@ pub struct Driver {
     events: Vec<DriverEvent>,
     /// The robot is meant to have torque.
     engaged: bool,
-    /// See [`crate::actuators::Order::Freeze`].
+    /// A servo beyond its rating then goes limp where it is, and gets torque only if that moves nothing.
     pub is_frozen: bool,
     read_window: ReadWindow,
     /// The goals of one write. It is kept so that the control path allocates nothing.

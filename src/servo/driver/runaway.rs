@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::CheckedServo;
-use super::servo::SOFT_START_SPEED;
+use crate::servo::torque::SOFT_START_SPEED;
 use crate::units::MotorValue;
 
 /// A servo is sound once its angle and its load have stayed this near to the same for this long.

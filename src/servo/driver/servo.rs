@@ -11,9 +11,6 @@ use super::{CheckedServo, DriverEvent, MotorEvent};
 use crate::servo::{ServoGoal, ServoReading, torque};
 use crate::units::MotorValue;
 
-/// The speed of a servo that has just been given torque, in radians a second.
-pub const SOFT_START_SPEED: f64 = 0.5;
-
 /// The stages of the state machine in `recovery.rs`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ServoState {
@@ -149,7 +146,7 @@ impl Servo {
     /// A slow move to the allowed position nearest to `value`.
     pub fn soft_goal(&self, value: MotorValue) -> ServoGoal {
         let goal = value.clamp(*self.range.start(), *self.range.end());
-        ServoGoal { id: self.id, goal, speed: self.model.speed(SOFT_START_SPEED) }
+        ServoGoal { id: self.id, goal, speed: self.model.speed(torque::SOFT_START_SPEED) }
     }
 
     /// `speed` is the joint's, in radians a second. It is not lowered: a servo that went slower than
