@@ -150,6 +150,9 @@ impl Actuators for ServoBuses {
         Some(Readings {
             temperature_limits: limits.collect(),
             servos: servos.map(|servo| Some(servo?.reading)).collect(),
+            lost_buses: (0..self.drivers.len())
+                .filter(|&bus| !self.drivers[bus].is_online())
+                .collect(),
             bus: self.drivers.iter().map(Driver::stats).reduce(BusStats::merged)?,
         })
     }

@@ -83,7 +83,9 @@ impl RecordingFixture {
         let now = now + 0.004;
         let servos = Vec::from_iter(servos);
         let temperature_limits = vec![80; servos.len()];
-        self.telemetry.readings.push(now, Readings { servos, temperature_limits, bus });
+        self.telemetry
+            .readings
+            .push(now, Readings { servos, temperature_limits, bus, lost_buses: Vec::new() });
         let target = Some(goals.pose.clone());
         self.telemetry.motion.push(
             now,

@@ -76,12 +76,16 @@ pub struct Motion {
     pub values: Vec<MotorValue>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Readings {
     /// In the order of the robot's motors; `None` for one that is left out.
     pub servos: Vec<Option<ServoReading>>,
     /// °C, in the same order.
     #[cfg_attr(not(feature = "window"), allow(dead_code, reason = "the window shows it"))]
     pub temperature_limits: Vec<u8>,
+    /// The indices of the buses that are out of reach. Their servos' readings are stale.
+    #[cfg_attr(not(feature = "window"), allow(dead_code, reason = "the window shows it"))]
+    pub lost_buses: Vec<usize>,
+    /// Of all the buses together.
     pub bus: BusStats,
 }

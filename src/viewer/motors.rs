@@ -47,7 +47,7 @@ fn bars<'a>(robot: &'a Robot, state: &ViewState) -> Vec<Bar<'a>> {
     order.extend(others.collect::<Vec<_>>());
     let bar = |index: MotorIndex| {
         let (motor, goal) = (robot.motor(index), state.values.get(index.0).copied());
-        let is_silent = state.is(|status| status.is_bus_lost)
+        let is_silent = state.lost_buses.contains(&motor.bus)
             || state.faults.contains(&(Fault::Lost, motor.name.clone()));
         let servo = state.servos.as_ref().map(|servos| servos[index.0]);
         let note = match servo {

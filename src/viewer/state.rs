@@ -29,6 +29,8 @@ pub struct ViewState {
     pub values: Vec<MotorValue>,
     /// `None` in a dry run; within it, `None` for a motor that the robot lacks.
     pub servos: Option<Vec<Option<ServoView>>>,
+    /// The indices of the buses that are out of reach.
+    pub lost_buses: Vec<usize>,
     /// The faults that last, each with a motor's name. The gravest come first.
     pub faults: BTreeSet<(Fault, String)>,
     /// The latest warning, for a while.

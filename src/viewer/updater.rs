@@ -100,6 +100,7 @@ impl ViewUpdater {
             Some(ServoView { position, celsius, headroom, is_tripped: reading.is_tripped() })
         };
         state.servos = telemetry.readings.newest().map(|readings| {
+            state.lost_buses.clone_from(&readings.item.lost_buses);
             readings.item.servos.iter().zip(&readings.item.temperature_limits).map(view).collect()
         });
         for stamped in self.events.unread() {

@@ -79,7 +79,7 @@ impl FaultArgs {
             sim.for_each_servo(SimServo::acknowledge_no_write);
         }
         if self.holding {
-            sim.for_each_servo(SimServo::turn_torque_on);
+            sim.for_each_servo(SimServo::hold_where_it_is);
         }
         for &id in &self.absent {
             with_servo(sim, id, |servo| servo.powered = false)?;

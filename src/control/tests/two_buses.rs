@@ -85,8 +85,9 @@ impl Bench {
         let (robot, telemetry) = (servos.robot().clone(), Arc::new(Telemetry::default()));
         let (events, mode) =
             (telemetry.events.reader(), Box::new(Swing(robot.rest_pose().clone())));
-        let controller = Controller::new(&robot, Box::new(servos), mode, telemetry, 0.0)?;
-        let mut run = Run { bench: self, controller, events };
+        let controller =
+            Controller::new(&robot, Box::new(servos), mode, Arc::clone(&telemetry), 0.0)?;
+        let mut run = Run { bench: self, controller, events, telemetry };
         run.travel(3.0);
         Ok(run)
     }
@@ -103,6 +104,7 @@ struct Run<'a> {
     bench: &'a Bench,
     controller: Controller,
     events: Reader<Event>,
+    telemetry: Arc<Telemetry>,
 }
 
 impl Run<'_> {
@@ -192,12 +194,13 @@ fn a_fault_on_each_bus_stops_only_its_own_joint_and_the_robot_then_parks() {
 fn losing_either_bus_holds_the_whole_robot_as_a_freeze_does() {
     let bench = Bench::new("", "");
     let mut run = bench.start([0, 1]).unwrap();
-    for sim in &bench.sims {
+    for (bus, sim) in bench.sims.iter().enumerate() {
         sim.set_faults(|faults| faults.unplugged = true);
         run.travel(0.7);
         assert_eq!((run.moving(), bench.are_limp()), ([false; 4], [false; 4]));
         let warnings = run.warnings();
         assert!(warnings.len() == 1 && warnings[0].contains(&sim.name()), "{warnings:?}");
+        assert_eq!(run.telemetry.readings.newest().unwrap().item.lost_buses, [bus]);
         sim.set_faults(|faults| faults.unplugged = false);
         run.travel(3.0);
         assert_eq!(run.moving(), [true; 4]);

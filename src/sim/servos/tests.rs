@@ -197,3 +197,16 @@ fn a_feetech_that_was_carried_through_the_seam_goes_a_whole_turn_to_where_it_is(
     sim.wait(4 * SECOND);
     assert!((position(&sim, ID) - 1000.0).abs() < 5.0);
 }
+
+#[test]
+fn a_servo_that_starts_out_holding_stays_where_it_is() {
+    for model in crate::harness::fixtures::each_series() {
+        let sim = SimBus::new([SimServo::new(ID, model, MotorValue(500))], SimClock::stepped());
+        sim.for_each_servo(SimServo::hold_where_it_is);
+        sim.wait(SECOND);
+        assert_eq!(
+            sim.with_servo(ID, |servo| (servo.position().0, servo.is_limp())),
+            Some((500, false))
+        );
+    }
+}

@@ -20,8 +20,8 @@ use crate::control::Command;
 use crate::depth::{Camera, DepthFrame};
 use crate::robot::{Goals, Robot};
 use crate::runtime::{Handle, Session};
+use crate::servo::ServoReading;
 use crate::servo::driver::{self, MotorEvent};
-use crate::servo::{BusStats, ServoReading};
 use crate::sim::scene::{Person, Viewpoint};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId};
 use crate::telemetry::{self, Motion, Phase, Priority, Readings, Status, Task};
@@ -86,7 +86,7 @@ impl Run {
         self.handle
             .telemetry
             .readings
-            .push(self.now, Readings { servos, temperature_limits, bus: BusStats::default() });
+            .push(self.now, Readings { servos, temperature_limits, ..Readings::default() });
     }
 
     fn push_event(&self, name: &str, kind: MotorEvent) {

@@ -85,11 +85,27 @@ fn bones_pass_over_joints_that_a_file_lacks() {
 }
 
 #[test]
+fn only_the_motors_of_a_lost_bus_are_shown_as_silent() {
+    for (lost, is_silent) in [(0, true), (1, false)] {
+        let mut run = Run::following();
+        let servos = vec![Some(ServoReading::holding(MotorValue(0))); 16];
+        let readings = Readings {
+            servos,
+            temperature_limits: vec![80; 16],
+            lost_buses: vec![lost],
+            ..Readings::default()
+        };
+        run.handle.telemetry.readings.push(run.now, readings);
+        assert_eq!(has_text(&run.window(), "no reply"), is_silent);
+    }
+}
+
+#[test]
 fn a_temperature_is_judged_by_each_servos_own_limit() {
     let mut run = Run::following();
     let servos =
         vec![Some(ServoReading { celsius: 62, ..ServoReading::holding(MotorValue(0)) }); 2];
-    let readings = Readings { servos, temperature_limits: vec![80, 65], bus: BusStats::default() };
+    let readings = Readings { servos, temperature_limits: vec![80, 65], ..Readings::default() };
     run.handle.telemetry.readings.push(run.now, readings);
     let views = run.update().servos.unwrap();
     assert_eq!(Vec::from_iter(views.iter().flatten().map(|it| it.headroom)), [18, 3]);

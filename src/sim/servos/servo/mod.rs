@@ -264,6 +264,12 @@ impl SimServo {
         self.set(self.layout().status_return_level, (self.model.series != Series::Sts).into());
     }
 
+    /// As a run that was killed leaves it.
+    pub fn hold_where_it_is(&mut self) {
+        self.set(self.layout().goal, self.position().0.into());
+        self.turn_torque_on();
+    }
+
     pub fn turn_torque_on(&mut self) {
         self.set(self.layout().torque_enable, 1);
     }
