@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::{Actuators, Order, Torque};
 use crate::config::Config;
-use crate::robot::{FoundAt, Goals, JointState, Motor, MotorIndex, Robot};
+use crate::robot::{Condition, FoundAt, Goals, JointState, Motor, MotorIndex, Robot};
 use crate::servo::driver::{
     CheckedServo, Driver, DriverEvent, MotorCommand, MotorEvent, ServoSpec, check_ports,
     on_each_bus, torque_on,
@@ -76,9 +76,17 @@ impl Actuators for ServoBuses {
         for (state, motor) in states.iter_mut().zip(self.robot.motors()) {
             *state = self.drivers[motor.bus].joint_state(motor.id, |value| motor.angle(value));
         }
+        // The silent bus's arm may be falling, so the others wait for it as its own joints do.
+        if self.drivers.iter().any(Driver::is_falling_silent) {
+            let following =
+                states.iter_mut().flatten().filter(|state| state.condition == Condition::Following);
+            following.for_each(|state| state.condition = Condition::Lagging);
+        }
     }
 
     fn write(&mut self, goals: &Goals, is_intermediate: bool) {
+        // Intermediate goals come at the fastest bus's rate. The others take those that they have room for.
+        let period = self.intermediate_period();
         for (bus, driver) in self.drivers.iter_mut().enumerate() {
             let motors = self.robot.indexed().filter(|(_, motor)| motor.bus == bus);
             let commands = motors.map(|(index, motor)| MotorCommand {
@@ -87,6 +95,7 @@ impl Actuators for ServoBuses {
                 speed: goals.speeds[index.0],
             });
             match is_intermediate {
+                true if driver.intermediate_period() > period && !driver.has_room_for_goals() => {}
                 true => driver.write_intermediate_goals(commands),
                 false => driver.write_goals(commands),
             }

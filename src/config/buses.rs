@@ -127,3 +127,21 @@ fn sts3215_volts(text: &str) -> Result<f64, String> {
         )
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::config::Config;
+    use crate::text::Document;
+
+    #[test]
+    fn a_device_comes_before_a_bridge_and_a_bus_inherits_only_its_settings() {
+        let text = "[general]\nhost = localhost\nport = 1234\ndevice = first\nbaud = 57600\n\
+                    [motors]\na = fixed\nb = fixed\n[bus.b]\nhost = localhost\nport = 2000\nmotors = b";
+        let config = Config::parse(Document::new("config.ini", text)).unwrap();
+        let buses = config.buses.iter().map(|bus| (bus.device.as_deref().unwrap(), bus.baud));
+        assert_eq!(
+            Vec::from_iter(buses),
+            [("first", Some(57_600)), ("tcp://localhost:2000", Some(57_600))]
+        );
+    }
+}

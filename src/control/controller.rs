@@ -43,6 +43,8 @@ pub struct Controller {
     sensor_fault: Option<String>,
     /// The robot did not do what the mode last asked.
     was_interrupted: bool,
+    /// In the last step a limb was lowered to spare a servo, though it was asked to be elsewhere.
+    is_diverted: bool,
     /// A servo needs its arm lowered, and the operator has been told that the freeze prevents it.
     must_rest_while_frozen: bool,
     /// The last step's time and frame, what it knew of each joint, and what it asked of each.
@@ -86,6 +88,7 @@ impl Controller {
             sensor: Sensor::default(),
             sensor_fault: None,
             was_interrupted: true,
+            is_diverted: false,
             must_rest_while_frozen: false,
             time: now,
             frame: None,
@@ -270,8 +273,9 @@ impl Controller {
         if self.is_held() {
             self.commands.fill(JointCommand::Hold);
         }
+        self.is_diverted = false;
         for motor in protection::overstressed(&self.states).filter(|_| !self.is_frozen) {
-            protection::lower(&self.robot, motor, &mut self.commands);
+            self.is_diverted |= protection::lower(&self.robot, motor, &mut self.commands);
         }
         self.safety.step(self.commands.iter().copied(), now);
     }
@@ -329,12 +333,17 @@ impl Controller {
                 asked.filter(|&asked| !is_interrupted && self.safety.is_hindered(index, asked));
             self.present[index] = excused.unwrap_or(self.safety.goals().pose[index]);
         }
+        let progress = match self.safety.progress() {
+            Progress::Arriving if self.is_diverted => Progress::Moving,
+            Progress::Arrived if self.is_diverted => Progress::Blocked,
+            progress => progress,
+        };
         let setpoint = self.mode.step(ModeInput {
             now,
             frame: frame.map(|frame| &frame.item),
             frame_age: frame.map_or(0.0, |frame| now - frame.time),
             present: &self.present,
-            progress: (!is_interrupted).then(|| self.safety.progress()),
+            progress: (!is_interrupted).then_some(progress),
             is_mirrored: self.is_mirrored,
             events: &mut self.events,
         });

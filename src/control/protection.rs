@@ -16,11 +16,14 @@ pub fn overstressed(states: &[Option<JointState>]) -> impl Iterator<Item = Motor
     (0..states.len()).map(MotorIndex).filter(must_rest)
 }
 
-/// Sends that motor's limb slowly to the rest pose, whatever `commands` asked of it.
-pub fn lower(robot: &Robot, motor: MotorIndex, commands: &mut [JointCommand]) {
+/// Sends that motor's limb slowly to the rest pose. True if `commands` asked for another place.
+pub fn lower(robot: &Robot, motor: MotorIndex, commands: &mut [JointCommand]) -> bool {
+    let mut is_diverted = false;
     for (index, _) in robot.indexed().filter(|&(index, _)| rests_with(robot, motor, index)) {
-        commands[index.0] = JointCommand::to(robot.rest_pose()[index], Pace::Slow);
+        let rest = JointCommand::to(robot.rest_pose()[index], Pace::Slow);
+        is_diverted |= std::mem::replace(&mut commands[index.0], rest).angle() != rest.angle();
     }
+    is_diverted
 }
 
 /// Whether any joint of that motor's limb is away from rest.

@@ -3,7 +3,7 @@ use std::fs;
 use super::trajectory::sufficient_time;
 use super::*;
 use crate::config::{self, Calibration, Config};
-use crate::robot::{Collision, JointCommand, MotorIndex, Pace, Progress, Safety};
+use crate::robot::{Collision, JointCommand, MotorIndex, Pace, Safety};
 
 const WAVE: &str = include_str!("../../examples/missions/wave.txt");
 const STRETCH: &str = include_str!("../../examples/missions/stretch.txt");
@@ -198,13 +198,21 @@ fn the_way_to_the_first_pose_leads_round_the_trunk() {
 #[test]
 fn a_robot_that_never_gets_there_is_blocked() {
     let robot = Robot::sample();
-    let mut player = Player::new(&robot, parse(&robot, "1 start").unwrap(), false);
-    let stuck = robot.rest_pose();
-    assert!((0..300).any(|step| player.step(
-        f64::from(step) / 30.0,
-        stuck,
-        Some(Progress::Blocked)
-    ) == PlayerStep::Blocked));
+    let mut player = Player::new(&robot, parse(&robot, "1 rest").unwrap(), false);
+    // The robot that plays it has a table just below its shoulders.
+    let text = config::BUILT_IN.replace("\n[body]", "\n[body]\ntableTop = 0.06");
+    let config = Config::parse(Document::new("config.ini", &text)).unwrap();
+    let barred = Robot::new(&config, &Calibration::built_in()).unwrap();
+    let mut safety = Safety::new(&barred, robot.start_pose(), 0.0);
+    assert!((0..300).map(|step| f64::from(step) / 30.0).any(|time| {
+        match player.step(time, &safety.goals().pose, Some(safety.progress())) {
+            PlayerStep::Towards(target) => {
+                _ = safety.step(JointCommand::towards(target, Pace::Full), time)
+            }
+            other => return other == PlayerStep::Blocked,
+        }
+        false
+    }));
 }
 
 #[test]

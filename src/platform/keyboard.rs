@@ -13,6 +13,7 @@ use super::system::stdio::KeyMode;
 const SLACK: Duration = Duration::from_micros(50);
 /// So that a flood of input cannot hold up the caller.
 const MAX_KEYS_AT_ONCE: usize = 64;
+pub const UNREADABLE_KEY: KeyCode = KeyCode::Null;
 
 /// When it is dropped, the terminal is as it was, and no key typed at the robot reaches the shell.
 pub struct Keyboard(KeyMode);
@@ -25,13 +26,21 @@ impl Keyboard {
 
     /// The keys that are waiting, or that come within `wait`, with letters in lower case. `None`
     /// once the terminal has been closed, on which crossterm would spin.
+    ///
+    /// After half an escape sequence, as Alt-[ sends, crossterm swallows keys. Input that makes no
+    /// key is given as [`UNREADABLE_KEY`], since it may have been the one that stops the robot.
     pub fn read(&mut self, wait: Duration) -> Option<Vec<KeyCode>> {
-        let first = self.0.is_open().then(|| next_key(wait))?.ok()?;
-        let rest = std::iter::from_fn(|| next_key(Duration::ZERO).ok()?);
+        let is_taken_with_no_key = self.0.has_input(wait)?
+            && !event::poll(SLACK).ok()?
+            && !self.0.has_input(Duration::ZERO)?;
+        if is_taken_with_no_key {
+            return Some(vec![UNREADABLE_KEY]);
+        }
+        let keys = std::iter::from_fn(|| next_key(Duration::ZERO).ok()?);
         let lower = |key: KeyCode| {
             key.as_char().map_or(key, |letter| KeyCode::Char(letter.to_ascii_lowercase()))
         };
-        Some(first.into_iter().chain(rest).take(MAX_KEYS_AT_ONCE).map(lower).collect())
+        Some(keys.take(MAX_KEYS_AT_ONCE).map(lower).collect())
     }
 }
 

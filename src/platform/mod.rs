@@ -14,7 +14,7 @@ use self::unix as system;
 #[cfg(windows)]
 use self::windows as system;
 
-pub use self::keyboard::{KeyCode, Keyboard};
+pub use self::keyboard::{KeyCode, Keyboard, UNREADABLE_KEY};
 pub use self::system::scheduling::{lower_priority, raise_priority, use_fine_timers};
 pub use self::system::signals::{
     catch_signals, crash_signal, ending_signals, flag_status_requests, guard_process,

@@ -269,3 +269,17 @@ fn a_wrong_file_or_option_is_named() {
         assert_eq!(sandbox.run(&Vec::from_iter(args.split(' '))).code, Some(2), "{args}");
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn a_recording_with_no_room_for_its_index_is_still_closed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.txt", "0 rest");
+    let mut play =
+        sandbox.command(&["play", "m.txt", "-r", "--record", "/dev/null", "--overwrite"]);
+    let outcome = crate::support::Outcome::of(play.env("TMPDIR", sandbox.path("absent")));
+    assert!(
+        outcome.stderr.contains("Recorded ") && !outcome.stderr.contains("warning"),
+        "{outcome:?}"
+    );
+}

@@ -7,6 +7,7 @@ mod freezing;
 mod idle;
 mod intermediate_goals;
 mod looking_ahead;
+mod lowering;
 mod offline;
 mod parking;
 mod random_faults;

@@ -211,6 +211,21 @@ fn losing_either_bus_holds_the_whole_robot_as_a_freeze_does() {
 }
 
 #[test]
+fn a_bus_that_loses_its_power_stops_the_other_at_once() {
+    for bus in [0, 1] {
+        let bench = Bench::new("", "");
+        let mut run = bench.start([0, 1]).unwrap();
+        bench.sims[bus].for_each_servo(|servo| servo.powered = false);
+        run.travel(1.0);
+        assert_eq!([run.moving(), run.moving()], [[false; 4]; 2]);
+        assert!(run.warnings()[0].starts_with("no servo answers any more"));
+        bench.sims[bus].for_each_servo(|servo| servo.powered = true);
+        run.travel(5.0);
+        assert_eq!(run.moving(), [true; 4]);
+    }
+}
+
+#[test]
 fn a_slow_bus_or_adapter_costs_the_other_no_goals() {
     let bench = Bench::new("baud = 57600\n", "");
     let [fast, slow] = bench.start([0, 1]).unwrap().goal_rates();

@@ -62,8 +62,12 @@ impl KeyMode {
         Some(Self { saved })
     }
 
-    pub fn is_open(&self) -> bool {
-        termios::tcgetattr(stdin()).is_ok()
+    /// Whether anything is typed within `wait`. `None` once the terminal has been closed.
+    pub fn has_input(&self, wait: Duration) -> Option<bool> {
+        let mut watched = [PollFd::from_borrowed_fd(stdin(), PollFlags::IN)];
+        let is_ready = poll(&mut watched, Timespec::try_from(wait).ok().as_ref()) == Ok(1);
+        let is_closed = watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR);
+        (!is_closed && termios::tcgetattr(stdin()).is_ok()).then_some(is_ready)
     }
 }
 

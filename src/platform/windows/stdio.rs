@@ -96,8 +96,9 @@ impl KeyMode {
         has_console().then(|| Self(()))
     }
 
-    pub fn is_open(&self) -> bool {
-        has_console()
+    /// Whether anything is typed within `wait`. `None` once the console has been closed.
+    pub fn has_input(&self, wait: Duration) -> Option<bool> {
+        has_console().then(|| crossterm::event::poll(wait).ok())?
     }
 }
 

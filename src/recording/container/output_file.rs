@@ -78,6 +78,12 @@ impl OutputFile {
         self.sync()
     }
 
+    pub(super) fn close_without_summary(&mut self) -> io::Result<()> {
+        let trailer = trailer_without_summary(&self.crc);
+        self.replace_trailer(|file| file.write_all(&trailer))?;
+        self.sync()
+    }
+
     fn replace_trailer(
         &mut self,
         write: impl FnOnce(&mut File) -> io::Result<()>,

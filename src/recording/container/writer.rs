@@ -59,12 +59,13 @@ impl Writer {
     /// Saves and adds the summary, as far as the disk allows. Returns the data section's length.
     pub fn close(mut self) -> io::Result<u64> {
         let saved = self.save();
-        let mut chunk_indexes = self.chunk_indexes?;
-        chunk_indexes.rewind()?;
         let Preamble { summary, statistics, .. } = self.preamble;
         let statistics = record(op::STATISTICS, &statistics, &[]);
-        let summary = summary.chain(&statistics[..]).chain(chunk_indexes);
-        let closed = if self.disk.length > 0 { self.disk.close(summary) } else { Ok(()) };
+        let closed = match self.chunk_indexes.and_then(|mut file| file.rewind().map(|()| file)) {
+            _ if self.disk.length == 0 => Ok(()),
+            Ok(indexes) => self.disk.close(summary.chain(&statistics[..]).chain(indexes)),
+            Err(_) => self.disk.close_without_summary(),
+        };
         saved.and(closed).map(|()| self.disk.length)
     }
 

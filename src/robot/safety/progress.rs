@@ -36,7 +36,7 @@ pub enum Progress {
     Arriving,
     /// There, or stopped as near as the collision margin allows.
     Arrived,
-    /// Stopped further away, since the rest of the way would be a collision.
+    /// Stopped further away, since the rest of the way is barred.
     Blocked,
 }
 

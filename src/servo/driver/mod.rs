@@ -106,13 +106,23 @@ impl Driver {
     }
 
     /// Sends goals between two frames, as soon as the wire is free. The reads then go on where they
-    /// were. Goals are dropped once this frame's have had their share of the wire.
+    /// were.
     pub fn write_intermediate_goals(&mut self, goals: impl IntoIterator<Item = MotorCommand>) {
-        if self.intermediate_period().is_some() && self.read_window.has_room_for_goals() {
+        if self.intermediate_period().is_some() {
             self.is_unsent_intermediate |= !self.has_unsent();
             self.set_goals(goals);
             self.while_plugged_in(Self::flush);
         }
+    }
+
+    /// False once this frame's intermediate goals have had their share of the wire.
+    pub fn has_room_for_goals(&self) -> bool {
+        self.read_window.has_room_for_goals()
+    }
+
+    /// Whether the whole bus has just stopped answering, as when its servos lose their power.
+    pub fn is_falling_silent(&self) -> bool {
+        self.poller.is_falling_silent()
     }
 
     /// Takes in what the servos have said, goes on with any recovery, and asks the next of them.

@@ -29,7 +29,8 @@ pub const UNLISTED_ADVICE: &str = if cfg!(windows) {
 
 pub struct Serial {
     path: PathBuf,
-    /// A name of the same adapter that survives replugging, when `ttyUSB0` may become `ttyUSB1`.
+    /// A name of the same adapter that survives replugging, when `ttyUSB0` may become `ttyUSB1`. A name by
+    /// socket is kept, since adapters with no serial number share one name by id.
     lasting_path: Option<PathBuf>,
     baud: u32,
     port: Option<Box<dyn SerialPort>>,
@@ -38,7 +39,7 @@ pub struct Serial {
 impl Serial {
     pub fn open(path: &Path, baud: u32) -> Result<Self> {
         let port = open_port(path, baud).map_err(|error| explain(path, &error))?;
-        let lasting_path = link_in(Path::new(BY_ID), path);
+        let lasting_path = link_in(Path::new(BY_ID), path).filter(|_| !path.starts_with(BY_PATH));
         Ok(Self { path: path.into(), lasting_path, baud, port: Some(port) })
     }
 

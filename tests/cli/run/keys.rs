@@ -122,3 +122,20 @@ fn no_other_key_is_taken_for_a_letter_or_keeps_the_run_from_ending() {
     assert!(!format!("{outcome:?}").contains("Mirror off"), "{outcome:?}");
     outcome.success();
 }
+
+#[test]
+fn space_freezes_even_after_half_an_escape_sequence() {
+    for half in [&b"m\x1b["[..], b"m\x1bO", b"m\x1b[1", b"m\xe9"] {
+        let (mut keyboard, terminal) = TTYPort::pair().unwrap();
+        let args = ["--source", "visit.csv", "-r", "--loop"];
+        let sandbox = stage(&[(120, Some([RAISED; 2]))]);
+        let mut running = Running::start(sandbox, &args, open(&terminal).into());
+        running.wait_for("Keys: Space freeze");
+        keyboard.write_all(half).unwrap();
+        running.wait_for("Mirror on");
+        keyboard.write_all(b" ").unwrap();
+        running.wait_for("Frozen");
+        running.signal(Signal::SIGINT);
+        running.finish().success();
+    }
+}

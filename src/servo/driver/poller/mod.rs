@@ -54,6 +54,11 @@ impl Poller {
         self.asked.is_some()
     }
 
+    /// Whether nothing has answered for longer than lost packets explain, though not yet for an outage.
+    pub fn is_falling_silent(&self) -> bool {
+        self.misses_in_a_row >= MISSES_UNTIL_UNRESPONSIVE && self.outage.is_none()
+    }
+
     /// Whether this servo, or the whole bus, has been silent for longer than lost packets explain.
     pub fn is_unresponsive(&self, servo: &Servo) -> bool {
         servo.misses.max(self.misses_in_a_row) >= MISSES_UNTIL_UNRESPONSIVE
