@@ -42,7 +42,8 @@ pub struct SimHarness {
     times: FrameTimes,
     /// When the controller last stepped, and the seconds since the step before.
     last_step: (f64, f64),
-    last_goals: HashMap<ServoId, (Duration, MotorValue)>,
+    /// Each servo's last goal, with the times of its arrival and of the step that decided it.
+    last_goals: HashMap<ServoId, (Duration, f64, MotorValue)>,
 }
 
 impl SimHarness {
@@ -201,14 +202,17 @@ impl SimHarness {
 
         // A goal goes on from the last one or, after a fault, from where the servo was just read.
         let position = write.position.clamp(lowest, highest);
-        let (at, last) =
-            self.last_goals.insert(motor.id, (write.at, goal)).unwrap_or((write.at, position));
+        let (stepped_at, step) = self.last_step;
+        let last = self.last_goals.insert(motor.id, (write.at, stepped_at, goal));
+        let (at, decided_at, last) = last.unwrap_or((write.at, stepped_at, position));
+        // After a packet that was lost, a goal has moved for two steps, however long each waited for the wire.
+        let moved_for = step.max(stepped_at - decided_at).min(FRAME);
         let is_near = |from: MotorValue, least_seconds: f64| {
             let seconds = (write.at - at).as_secs_f64().clamp(least_seconds, 3.0 * FRAME);
             f64::from(goal.distance(from)) <= max_speed * seconds / motor.radians_per_unit() + 1.0
         };
         ensure!(
-            is_near(last, self.last_step.1.min(FRAME)) || is_near(position, FRAME),
+            is_near(last, moved_for) || is_near(position, FRAME),
             "its goal leapt from {last} to {goal}"
         );
         self.goals_checked += 1;
