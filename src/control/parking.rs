@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use super::move_to::MoveTo;
 use super::rest::Rest;
 use crate::robot::{
-    Collision, Condition, JointCommand, JointPositions, JointState, Pace, Robot, Safety,
+    Collision, Condition, JointCommand, JointPositions, JointState, MotorIndex, Pace, Robot, Safety,
 };
 use crate::text::Problems;
 
@@ -47,7 +47,7 @@ pub fn check_way_to_rest(robot: &Robot) -> Result<(), Problems> {
 
 pub struct Parking {
     move_to: MoveTo,
-    /// Seconds since the goals first stopped moving.
+    /// Seconds since the goals stopped. `None` while they move.
     stopped_for: Option<f64>,
     /// Seconds spent waiting with a faulty servo, and with none. They are counted apart, so that
     /// one that recovers at the last moment does not end the wait.
@@ -94,7 +94,7 @@ impl Parking {
         let stopped_for =
             *self.stopped_for.insert(self.stopped_for.map_or(0.0, |time| time + elapsed));
         let joints = || {
-            rest.robot.indexed().zip(states).filter_map(|(motor, state)| Some((motor, (*state)?)))
+            (0..).map(MotorIndex).zip(states).filter_map(|(index, state)| Some((index, (*state)?)))
         };
         // On a slow link, one round of readings may take longer than the timeout.
         let is_unread = |state: JointState| {
@@ -107,25 +107,19 @@ impl Parking {
         let is_sound =
             |state: JointState| state.condition == Condition::Following && !state.has_stalled;
         let is_at_rest =
-            joints().all(|((index, _), state)| rest.check(index, &state, goals[index]).0);
+            joints().all(|(index, state)| rest.is_reached(index, &state, goals[index]));
         let are_sound = joints().all(|(_, state)| is_sound(state));
         let waited = if are_sound { &mut self.waited_soundly } else { &mut self.waited };
         *waited += elapsed;
         if is_at_rest || *waited < TIMEOUT {
             return Ok(is_at_rest);
         }
-        let culprits = joints().filter_map(|((index, motor), state)| {
-            let (is_at_rest, cause) = rest.check(index, &state, goals[index]);
-            let (name, degrees) = (&motor.name, rest.distance(index, &state).to_degrees());
-            match state.condition {
-                Condition::Unreachable => {
-                    Some(format!("{name} cannot be read, so it may not be at rest"))
-                }
-                // A faulty joint that is nearly at rest may be what bars another's way.
-                _ if is_at_rest && is_sound(state) => None,
-                _ => Some(format!("{name} is {degrees:.0}° from rest: {cause}")),
-            }
-        });
+        // A faulty joint that is nearly at rest may be what bars another's way.
+        let culprits = joints()
+            .filter(|&(index, state)| {
+                !is_sound(state) || !rest.is_reached(index, &state, goals[index])
+            })
+            .map(|(index, state)| rest.describe(index, &state));
         bail!(
             "the robot could not be parked, so the servos still hold\n  {}.\n  \
              Support the arms before switching the robot off, or free them and run the program again.",

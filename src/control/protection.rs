@@ -37,7 +37,7 @@ pub fn is_raised(
     let mut limb = robot.indexed().filter(|&(index, _)| rests_with(robot, motor, index));
     limb.any(|(index, _)| {
         states[index.0]
-            .is_some_and(|state| !rest.check(index, &state, safety.goals().pose[index]).0)
+            .is_some_and(|state| !rest.is_reached(index, &state, safety.goals().pose[index]))
     })
 }
 

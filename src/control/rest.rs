@@ -34,27 +34,43 @@ impl Rest {
         goals.distance(self.robot.rest_pose()) < self.goal_tolerance
     }
 
-    /// Radians from the joint to rest, or to as near to that as its servo's limits allow.
-    pub fn distance(&self, index: MotorIndex, state: &JointState) -> f64 {
-        (state.angle - state.range.clamp(self.robot.rest_pose()[index])).abs()
-    }
-
-    /// Whether the joint is at rest, and what would keep it away.
-    pub fn check(&self, index: MotorIndex, state: &JointState, goal: f64) -> (bool, &'static str) {
-        let away = self.distance(index, state);
+    pub fn is_reached(&self, index: MotorIndex, state: &JointState, goal: f64) -> bool {
+        let rest = self.angle(index, state);
+        let away = (state.angle - rest).abs();
         match state.condition {
             Condition::Following | Condition::Lagging if state.has_stalled => {
-                (away <= TOLERANCES.stalled, "it does not follow its goals")
+                away <= TOLERANCES.stalled
             }
             Condition::Following => {
-                let is_at_goal = (state.angle - goal).abs() <= state.allowed_sag;
-                let left = (goal - state.range.clamp(self.robot.rest_pose()[index])).abs();
-                (is_at_goal && left < self.goal_tolerance, "the collision limits bar its way")
+                (state.angle - goal).abs() <= state.allowed_sag
+                    && (goal - rest).abs() < self.goal_tolerance
             }
-            Condition::Limp => (away <= TOLERANCES.limp, "it has no torque"),
-            Condition::Weakened => (away <= TOLERANCES.limp, "it has shut down"),
-            Condition::Lagging | Condition::Restarting => (false, "it does not settle"),
-            Condition::Unreachable => (false, "it cannot be read"),
+            Condition::Limp | Condition::Weakened => away <= TOLERANCES.limp,
+            Condition::Lagging | Condition::Restarting | Condition::Unreachable => false,
         }
+    }
+
+    /// How far the joint is from rest, and what would keep it there.
+    pub fn describe(&self, index: MotorIndex, state: &JointState) -> String {
+        let name = &self.robot.motor(index).name;
+        let cause = match state.condition {
+            Condition::Following | Condition::Lagging if state.has_stalled => {
+                "it does not follow its goals"
+            }
+            Condition::Following => "the collision limits bar its way",
+            Condition::Limp => "it has no torque",
+            Condition::Weakened => "it has shut down",
+            Condition::Lagging | Condition::Restarting => "it does not settle",
+            Condition::Unreachable => {
+                return format!("{name} cannot be read, so it may not be at rest");
+            }
+        };
+        let degrees = (state.angle - self.angle(index, state)).abs().to_degrees();
+        format!("{name} is {degrees:.0}° from rest: {cause}")
+    }
+
+    /// The joint's angle at rest, or as near to that as its servo's limits allow.
+    fn angle(&self, index: MotorIndex, state: &JointState) -> f64 {
+        state.range.clamp(self.robot.rest_pose()[index])
     }
 }

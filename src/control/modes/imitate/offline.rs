@@ -104,12 +104,14 @@ impl OfflineImitation {
             self.mode.retargeter.retarget(&user.skeleton, frame.time);
         }
         let target = self.mode.retargeter.target();
-        let is_clear = Collision::find(&self.robot, target).is_none();
-        for step in (1..=SETTLING_STEPS).filter(|_| !is_clear) {
-            self.safety
-                .step(JointCommand::towards(target, Pace::Full), f64::from(step) * FRAME_PERIOD);
-        }
-        let pose = if is_clear { target } else { &self.safety.goals().pose };
+        let pose = if Collision::find(&self.robot, target).is_none() {
+            target
+        } else {
+            for time in (1..=SETTLING_STEPS).map(|step| f64::from(step) * FRAME_PERIOD) {
+                self.safety.step(JointCommand::towards(target, Pace::Full), time);
+            }
+            &self.safety.goals().pose
+        };
         self.safety = Safety::new(&self.robot, pose, self.clock).without_easing();
         self.row_time = frame.time;
     }
