@@ -113,9 +113,21 @@ impl Landmark {
 
 /// One body at one instant.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Skeleton([Landmark; Joint::COUNT]);
+pub struct Skeleton {
+    landmarks: [Landmark; Joint::COUNT],
+    openness: [Option<f64>; 2],
+}
 
 impl Skeleton {
+    /// How open that hand is, from 0 for a fist to 1. `None` where it is not known.
+    pub fn openness(&self, side: Side) -> Option<f64> {
+        self.openness[side as usize]
+    }
+
+    pub fn set_openness(&mut self, side: Side, openness: Option<f64>) {
+        self.openness[side as usize] = openness;
+    }
+
     /// That joint, or for a hand that the source does not give at all, its wrist. Many trackers end
     /// their arms there.
     pub fn or_wrist(&self, joint: Joint) -> Joint {
@@ -128,13 +140,13 @@ impl Index<Joint> for Skeleton {
     type Output = Landmark;
 
     fn index(&self, joint: Joint) -> &Landmark {
-        &self.0[joint as usize]
+        &self.landmarks[joint as usize]
     }
 }
 
 impl IndexMut<Joint> for Skeleton {
     fn index_mut(&mut self, joint: Joint) -> &mut Landmark {
-        &mut self.0[joint as usize]
+        &mut self.landmarks[joint as usize]
     }
 }
 

@@ -34,7 +34,17 @@ const USUAL_INTERVAL: f64 = 1.0 / 30.0;
 /// Seconds between frames, under which a newcomer may be left for the next one.
 const SHORT_WAIT: f64 = 0.11;
 
+/// Whose hands the tracker reads as open or closed. Each hand costs a run of a network.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum HandsOf {
+    #[default]
+    Nobody,
+    User(UserId),
+    Everybody,
+}
+
 pub struct Tracker {
+    pub hands_of: HandsOf,
     pose: PoseNetwork,
     search: Search,
     /// In the order of their ids.
@@ -46,7 +56,8 @@ pub struct Tracker {
 impl Tracker {
     pub fn new() -> Result<Self> {
         let (pose, search) = (PoseNetwork::load()?, Search::new()?);
-        Ok(Self { pose, search, tracks: Vec::new(), last_id: 0, last_time: None })
+        let hands_of = HandsOf::Nobody;
+        Ok(Self { hands_of, pose, search, tracks: Vec::new(), last_id: 0, last_time: None })
     }
 
     /// The users in this frame, in the order of their ids. Frames come in the order of their times.
