@@ -8,15 +8,15 @@ from pathlib import Path
 
 import torch
 
-from networks import Detector, PoseNetwork
+from networks import NETWORKS, Network
 
 
-def export(network: Detector | PoseNetwork, path: Path) -> None:
+def export(network: Network, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     example = (torch.zeros(1, 1, *network.size),)
     # This exporter folds the batch norms, and writes no source paths into the file.
     torch.onnx.export(
-        network.eval(),
+        network.cpu().eval(),
         example,
         path,
         input_names=["depth"],
@@ -28,8 +28,8 @@ def export(network: Detector | PoseNetwork, path: Path) -> None:
 def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
-    weights = torch.load(sys.argv[1])["network"]
-    network = PoseNetwork() if "present.weight" in weights else Detector()
+    weights = torch.load(sys.argv[1], map_location="cpu")["network"]
+    network = NETWORKS[Path(sys.argv[1]).stem]()
     network.load_state_dict(weights)
     export(network, Path(sys.argv[2]))
 

@@ -1,4 +1,4 @@
-"""The two networks: small encoder-decoders of 3x3 convolutions."""
+"""The three networks: small encoders and decoders of 3x3 convolutions."""
 
 import math
 
@@ -6,12 +6,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from synth import rig, samples
+from synth import hand_samples, rig, samples
 
 STRIDE = 4  # Input pixels to a cell of the output maps.
 POINTS = len(rig.POINTS)
 # For each point: heat, column offset, row offset (in cells), relative depth, visibility.
 MAPS = 5
+LEVELS = 6  # Of openness, evenly from a fist to an open hand.
 
 
 def convolution(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn.Sequential:
@@ -35,7 +36,7 @@ class InputFeatures(nn.Module):
         self.register_buffer("bias", torch.tensor([20 * far - 1, -middle / span, 0, 0]))
 
     def forward(self, depth: Tensor) -> Tensor:
-        with torch.autocast("cpu", enabled=False):
+        with torch.autocast(depth.device.type, enabled=False):
             return functional.conv2d(depth, self.weight, self.bias, padding=1).clamp(-1, 1)
 
 
@@ -112,7 +113,10 @@ class PoseNetwork(nn.Module):
 
 
 class Detector(nn.Module):
-    """From the shrunken frame to a heat map of chests, with column and row offsets in cells."""
+    """From the shrunken frame to a heat map of chests.
+
+    Three more maps give a chest's column and row offsets in cells, and the logarithm of its depth.
+    """
 
     size = (samples.OVERVIEW_HEIGHT, samples.OVERVIEW_WIDTH)
     outputs = ("maps",)
@@ -121,8 +125,44 @@ class Detector(nn.Module):
         super().__init__()
         features = InputFeatures(math.log(samples.OVERVIEW_FAR), 0.8, 1.3, 0.07)
         self.body = Hourglass(features, (16, 32, 48, 64, 16), (1, 1, 2))
-        self.maps = nn.Conv2d(16, 3, 1)
-        self.maps.bias = nn.Parameter(torch.tensor([-4.0, 0, 0]))
+        self.maps = nn.Conv2d(16, 4, 1)
+        self.maps.bias = nn.Parameter(torch.tensor([-4.0, 0, 0, 0.8]))
 
     def forward(self, depth: Tensor) -> tuple[Tensor]:
         return (self.maps(self.body(depth)[0]),)
+
+
+class HandNetwork(nn.Module):
+    """From a crop about a hand to the log-likelihood of each level of openness."""
+
+    size = (hand_samples.HAND_CROP, hand_samples.HAND_CROP)
+    outputs = ("levels",)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.features = InputFeatures(hand_samples.HAND_FAR, 0.0, 0.12, 0.025)
+        self.body = nn.ModuleList(
+            [
+                convolution(4, 16, size=4, stride=2),
+                EncoderStage(16, 32, 1),
+                EncoderStage(32, 48, 2),
+                EncoderStage(48, 64, 1),
+            ]
+        )
+        self.levels = nn.Conv2d(64, LEVELS, 3)
+        nn.init.normal_(self.levels.weight, std=0.005)
+
+    def forward(self, depth: Tensor) -> tuple[Tensor]:
+        stem, *stages = self.body
+        x = stem(self.features(depth).contiguous(memory_format=torch.channels_last)).relu()
+        for stage in stages:
+            x = stage(x)
+        return (self.levels(x * 0.3),)
+
+
+Network = Detector | PoseNetwork | HandNetwork
+NETWORKS: dict[str, type[Network]] = {
+    "detector": Detector,
+    "pose": PoseNetwork,
+    "hand": HandNetwork,
+}

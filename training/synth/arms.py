@@ -82,6 +82,14 @@ def before_body(build: Build, across: float) -> Array:
 
 
 @compiled
+def held_out(build: Build) -> Array:
+    """Well before the body, from the belly's height to the head's, as at a desk."""
+    size = build.upper_arm + build.forearm
+    wrist = vector(uniform(-0.3, 0.85), uniform(-0.35, 0.45), -uniform(0.42, 0.95)) * size
+    return reaching(build, wrist, natural_elbow())
+
+
+@compiled
 def hanging() -> Array:
     upper = vector(uniform(0.03, 0.25) + abs(normal(0.08)), 1.0, normal(0.15))
     return folded(upper, uniform(-20.0, 70.0), uniform(3.0, 22.0) + abs(normal(12.0)))

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from . import rig
+from . import fingers, rig
 from .maths import Array
 
 SHAPES = 600
 CELL = 0.026  # Vertices this close merge: a pixel of the network's input is about as large.
+PALM_CELL, FINGER_CELL = 0.016, 0.011  # The hand's network has finer pixels.
+# The source's number for each of `rig.DIGITS`.
+DIGIT_BONES = [f"finger{digit}-{joint}" for digit in (3, 2, 4, 5, 1) for joint in (1, 2, 3)]
 
 TRUNK = {
     "root|pelvis|spine05": rig.PELVIS,
@@ -23,9 +26,10 @@ TRUNK = {
 LIMBS = {
     "clavicle|shoulder": rig.COLLAR,
     "upperarm": rig.UPPER_ARM,
-    "lowerarm": rig.FOREARM,
-    "wrist|metacarpal|finger1": rig.HAND,
-    "finger": rig.FINGERS,
+    "lowerarm01": rig.FOREARM,
+    "lowerarm02": rig.FOREARM_END,
+    "wrist|metacarpal": rig.HAND,
+    **{name: rig.FINGERS + n for n, name in enumerate(DIGIT_BONES)},
     "upperleg": rig.THIGH,
     "lowerleg": rig.SHIN,
     "foot|toe": rig.FOOT,
@@ -34,8 +38,9 @@ LIMB_PIVOTS = (
     "clavicle",
     "upperarm01",
     "lowerarm01",
+    "lowerarm02",
     "wrist",
-    "finger3-1",
+    *DIGIT_BONES,
     "upperleg01",
     "lowerleg01",
     "foot",
@@ -48,13 +53,13 @@ PIVOTS = (
     "head",
     *(f"{name}.{side}" for side in "LR" for name in LIMB_PIVOTS),
 )
+HAND_BONES = [side + bone for side in (rig.LEFT, rig.RIGHT) for bone in range(rig.HAND, rig.THIGH)]
 
 
 class Bodies(NamedTuple):
-    """The first five have one entry a shape."""
+    """The first four have one entry a shape."""
 
     vertices: Array
-    normals: Array
     pivots: Array
     points: Array
     builds: Array
@@ -62,12 +67,15 @@ class Bodies(NamedTuple):
     bone_ids: Array
     weights: Array
     outfits: Array  # How far clothes and hair lift each vertex from the skin.
+    normals: Array  # Of the mean shape.
+    hand_shapes: Array
+    openness: Array  # Of each of those.
 
 
 def load_bodies(cache: Path) -> Bodies:
     if not cache.exists():
         cache.parent.mkdir(parents=True, exist_ok=True)
-        np.savez(cache, **make_bodies()._asdict())
+        np.savez_compressed(cache, **make_bodies()._asdict())
     return Bodies(**np.load(cache))
 
 
@@ -80,10 +88,12 @@ def our_bone(name: str) -> int:
 
 
 def random_shape(model: Any, random: np.random.Generator) -> tuple[Array, dict[str, Array]]:
-    child = random.random() < 0.13
+    child = random.random() < 0.2
+    height = random.uniform(0.85, 1.5) if child else np.clip(random.normal(1.71, 0.1), 1.48, 2.0)
+    age = np.interp(height, (0.85, 1.5), (0.15, 0.42)) + abs(random.normal(0, 0.15))
     phenotype = {
         "gender": random.beta(0.4, 0.4),
-        "age": random.uniform(0.25, 0.45) if child else random.uniform(0.55, 1.0),
+        "age": min(age, 1.0) if child else random.uniform(0.55, 1.0),
         "muscle": random.beta(2, 2.5),
         "weight": random.beta(1.6, 1.3),
         "height": random.uniform(0.25, 0.6),
@@ -94,25 +104,29 @@ def random_shape(model: Any, random: np.random.Generator) -> tuple[Array, dict[s
     vertices, heads = (
         output[key][0].numpy() @ ours for key in ("rest_vertices", "rest_bone_heads")
     )
-    height = random.uniform(1.05, 1.5) if child else np.clip(random.normal(1.71, 0.1), 1.48, 2.0)
     stout = random.uniform(1.1, 1.25) if random.random() < 0.1 else random.uniform(0.96, 1.08)
     scale = height / np.ptp(vertices[:, 1]) * np.array([stout**0.6, 1, stout])
     return vertices * scale, dict(zip(model.bone_labels, heads * scale, strict=True))
 
 
-def lengthen_arms(
+def vary_arms(
     vertices: Array, heads: dict[str, Array], weights: Array, random: np.random.Generator
 ) -> None:
-    """The source's upper arms are short for their bodies, and vary too little."""
-    stretch = random.uniform(0.0, 0.16)
+    """The source's upper arms are short for their bodies, and they and its hands vary too little."""
+    stretch, growth = random.uniform(0.0, 0.16), random.uniform(-0.1, 0.1)
     for side, suffix in ((rig.LEFT, "L"), (rig.RIGHT, "R")):
         shoulder = heads[f"upperarm01.{suffix}"]
         bone = heads[f"lowerarm01.{suffix}"] - shoulder
         along = np.clip((vertices - shoulder) @ bone / (bone @ bone), 0, 1)
         share = weights[:, side + rig.UPPER_ARM : side + rig.THIGH].sum(1)
         vertices += np.outer(share * along, bone * stretch)
-        for name in ("lowerarm01", "wrist", "finger3-1"):
+        for name in ("lowerarm01", "lowerarm02", "wrist", *DIGIT_BONES):
             heads[f"{name}.{suffix}"] += bone * stretch
+        wrist = heads[f"wrist.{suffix}"]
+        share = weights[:, side + rig.HAND : side + rig.THIGH].sum(1, keepdims=True)
+        vertices += share * growth * (vertices - wrist)
+        for name in DIGIT_BONES:
+            heads[f"{name}.{suffix}"] += growth * (heads[f"{name}.{suffix}"] - wrist)
 
 
 def labelled_points(heads: dict[str, Array], skull: Array) -> Array:
@@ -160,7 +174,8 @@ def random_outfit(vertices: Array, weights: Array, random: np.random.Generator) 
     top, legs = looseness * random.uniform(0.6, 1.3), random.uniform(0.0, 0.028)
     sleeve = top * random.uniform(0.4, 1.1)
     cuff = sleeve * random.uniform(0.5, 1.1) if random.random() < 0.55 else 0.0
-    limb = [top * 0.7, sleeve, cuff, 0.002, 0.003, legs, legs * random.uniform(0.7, 1.4), 0.012]
+    hand = [random.uniform(0.0, 0.004)] * (rig.THIGH - rig.HAND)
+    limb = [top * 0.7, sleeve, cuff, cuff, *hand, legs, legs * random.uniform(0.7, 1.4), 0.012]
     trunk = [
         top,
         top * random.uniform(1, 1.6),
@@ -171,9 +186,18 @@ def random_outfit(vertices: Array, weights: Array, random: np.random.Generator) 
     lift = weights @ np.array(trunk + limb + limb)
     waves = random.normal(size=(3, 12)) * random.uniform(8, 45, size=12)
     folds = np.sin(vertices @ waves + random.uniform(0, 7, size=12)).sum(1) / 2.5
-    return np.asarray(
-        lift + folds * (0.001 + lift * random.uniform(0.1, 0.45)) + random.uniform(-0.002, 0.005)
-    )
+    bare = weights @ np.isin(np.arange(rig.BONES), HAND_BONES)
+    loose = folds * (0.001 + lift * random.uniform(0.1, 0.45)) + random.uniform(-0.002, 0.005)
+    return np.asarray(lift + loose * (1 - 0.7 * bare))
+
+
+def left_hand(vertices: Array, pivots: Array, owner: Array) -> fingers.Hand:
+    digits = []
+    for first in range(rig.LEFT + rig.FINGERS, rig.LEFT + rig.THIGH, 3):
+        skin = vertices[owner == first + 2]
+        tip = skin[np.linalg.norm(skin - pivots[first + 2], axis=1).argmax()]
+        digits.append([*pivots[first : first + 3], tip])
+    return fingers.Hand(pivots[rig.LEFT + rig.HAND], np.array(digits))
 
 
 def make_bodies() -> Bodies:
@@ -189,7 +213,12 @@ def make_bodies() -> Bodies:
     owner = weights.argmax(1)
 
     template = model()["rest_vertices"][0].numpy()
-    cells = np.column_stack([np.floor(template / CELL), owner >= rig.RIGHT])
+    limb_bone = (owner - rig.LEFT) % (rig.RIGHT - rig.LEFT)
+    is_hand = np.isin(owner, HAND_BONES)
+    # Neighbouring digits never merge.
+    digit = np.where(is_hand, (limb_bone - rig.FINGERS) // 3, -1)
+    size = np.where(digit >= 0, FINGER_CELL, np.where(is_hand, PALM_CELL, CELL))
+    cells = np.column_stack([np.floor(template / size[:, None]), size, digit, owner >= rig.RIGHT])
     cluster = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
     merge = sparse.csr_matrix((1 / np.bincount(cluster)[cluster], (cluster, rows.ravel())))
     triangles = cluster[model.faces.numpy()]
@@ -198,31 +227,22 @@ def make_bodies() -> Bodies:
     shapes = []
     for _ in range(SHAPES):
         vertices, heads = random_shape(model, random)
-        lengthen_arms(vertices, heads, weights, random)
+        vary_arms(vertices, heads, weights, random)
         points = labelled_points(heads, vertices[owner == rig.HEAD])
-        coarse = merge @ vertices
         build = measure_build(points, vertices[owner <= rig.CHEST])
-        shapes.append(
-            (
-                coarse,
-                vertex_normals(coarse, triangles),
-                [heads[name] for name in PIVOTS],
-                points,
-                build,
-            )
-        )
-    all_vertices, normals, pivots, all_points, builds = (
+        shapes.append((merge @ vertices, [heads[name] for name in PIVOTS], points, build))
+    all_vertices, pivots, all_points, builds = (
         np.array(column) for column in zip(*shapes, strict=True)
     )
+    mean = all_vertices.mean(0)
 
     weights = merge @ weights
     bone_ids = np.argsort(-weights, axis=1)[:, :3]
     strongest = np.take_along_axis(weights, bone_ids, 1)
     strongest[strongest < 0.03] = 0
-    outfits = [random_outfit(all_vertices.mean(0), weights, random) for _ in range(SHAPES)]
+    outfits = [random_outfit(mean, weights, random) for _ in range(SHAPES)]
     return Bodies(
         all_vertices.astype(np.float32),
-        normals.astype(np.float32),
         pivots,
         all_points,
         builds,
@@ -230,4 +250,6 @@ def make_bodies() -> Bodies:
         bone_ids.astype(np.int32),
         (strongest / strongest.sum(1, keepdims=True)).astype(np.float32),
         np.array(outfits, np.float32),
+        vertex_normals(mean, triangles).astype(np.float32),
+        *fingers.hand_shapes(left_hand(mean, pivots.mean(0), weights.argmax(1)), random),
     )

@@ -1,8 +1,10 @@
 """Things that are not people. Each stands on the floor (y = 0) about its own origin."""
 
+import math
 from collections.abc import Callable
 from random import choice, gauss, randint, random, uniform
 
+from .maths import Array
 from .render import BALL, BOX, CONE, CYLINDER
 
 # Kind, centre (3), half sizes (3), and pitch, yaw and roll in degrees.
@@ -13,6 +15,13 @@ def block(
     kind: int, x: float, z: float, bottom: float, top: float, half_x: float, half_z: float
 ) -> Solid:
     return (kind, x, -(bottom + top) / 2, z, half_x, abs(top - bottom) / 2, half_z, 0, 0, 0)
+
+
+def rod(kind: int, centre: Array, direction: Array, half_length: float, radius: float) -> Solid:
+    """A solid whose own y axis lies in that direction."""
+    x, y, z = direction
+    pitch, yaw = math.degrees(math.atan2(math.hypot(x, z), y)), math.degrees(math.atan2(x, z))
+    return (kind, *centre, radius, half_length, radius, pitch, yaw, 0)
 
 
 def legs(half_x: float, half_z: float, height: float) -> list[Solid]:

@@ -19,9 +19,12 @@ STANCES = {
     poses.CROUCHING: 10,
     poses.KICKING: 5,
 }
+# The share of people whose arms are both idle, where it is not small.
+AT_EASE = {poses.WALKING: 0.3, poses.SEATED: 0.15, poses.AT_DESK: 0.55}
 POINT_BONES = np.array(rig.POINT_BONES)
 FEET = [rig.POINTS.index(name) for name in ("left_foot", "right_foot")]
 HIP = rig.POINTS.index("left_hip")
+ELBOWS = [rig.POINTS.index(name) for name in ("left_elbow", "right_elbow")]
 HANDS = [rig.POINTS.index(name) for name in ("left_hand", "right_hand")]
 
 
@@ -34,6 +37,9 @@ class Person:
     seat: float  # The height of the seat that they need, or 0.
     yaw: float
     holds_cover: bool  # Whether they hold up something that may hide their trunk.
+    desk: float  # The height of the desk that they need, or 0.
+    arm_length: float
+    openness: Array  # Of the left hand and the right.
 
     def move_by(self, x: float, y: float, z: float) -> None:
         self.bones[:, :, 3] += (x, y, z)
@@ -131,6 +137,20 @@ def accessories(points: Array, build: Build, upright: bool) -> list[tuple[int, f
     return worn
 
 
+def cuffs(points: Array) -> list[tuple[int, furniture.Solid]]:
+    """Sometimes wide sleeves that end about the wrists, or a watch."""
+    is_sleeve, worn = random() < 0.14, []
+    radius = uniform(0.038, 0.06) if is_sleeve else uniform(0.031, 0.038)
+    half, beyond = (uniform(0.05, 0.11), uniform(-0.06, 0.03)) if is_sleeve else (0.012, -0.02)
+    for side, elbow in zip((rig.LEFT, rig.RIGHT), ELBOWS, strict=True):
+        if is_sleeve or random() < 0.08:
+            forearm = points[elbow + 1] - points[elbow]
+            centre = points[elbow + 1] + (beyond - half) * forearm / np.linalg.norm(forearm)
+            cuff = furniture.rod(CYLINDER, centre, forearm, half, radius)
+            worn.append((side + rig.FOREARM_END, cuff))
+    return worn
+
+
 def held_up(hands: Array, chest: Array, front: float) -> list[tuple[int, furniture.Solid]]:
     """Sometimes a garment, a board or a box, between hands that could hold one.
 
@@ -152,13 +172,18 @@ def held_up(hands: Array, chest: Array, front: float) -> list[tuple[int, furnitu
     return [(rig.CHEST, part) for part in parts]
 
 
-def random_person(bodies: Bodies, bystander: bool) -> Person:
+def random_person(bodies: Bodies, bystander: bool, at_desk: bool = False) -> Person:
     """A person whose chest is above the origin. Bystanders gesture less and face any way."""
     shape = randrange(len(bodies.vertices))
     build = Build(*bodies.builds[shape].tolist())
-    stance = choices(list(STANCES), list(STANCES.values()))[0]
-    at_ease = 0.45 if bystander else {poses.WALKING: 0.3, poses.SEATED: 0.15}.get(stance, 0.05)
-    bones = poses.random_pose(bodies.pivots[shape], build, stance, at_ease)
+    arm_length = build.upper_arm + build.forearm
+    stance = poses.AT_DESK if at_desk else choices(list(STANCES), list(STANCES.values()))[0]
+    at_ease = 0.45 if bystander else AT_EASE.get(stance, 0.05)
+    desk = uniform(0.28, 0.52) * arm_length if at_desk else 0.0
+    hands = [randrange(len(bodies.openness)) for _ in HANDS]
+    bones = poses.random_pose(
+        bodies.pivots[shape], build, stance, at_ease, desk, bodies.hand_shapes[hands]
+    )
     any_way = 0.5 if bystander or stance == poses.WALKING else 0.08
     yaw = (
         uniform(-180, 180)
@@ -167,17 +192,33 @@ def random_person(bodies: Bodies, bystander: bool) -> Person:
         if random() < 0.25
         else gauss(0, 20)
     )
+    if at_desk:
+        yaw = gauss(0, 35 if random() < 0.25 else 12)
     points = turn_body(bones, yaw, bodies.points[shape])
     vertices = (
         bodies.vertices[shape]
-        + bodies.normals[shape] * bodies.outfits[randrange(len(bodies.outfits)), :, None]
+        + bodies.normals * bodies.outfits[randrange(len(bodies.outfits)), :, None]
     )
     worn = accessories(bodies.points[shape], build, stance in (poses.STANDING, poses.WALKING))
     front = bodies.points[shape, rig.CHEST_POINT, 2] + build.front
     cover = held_up(points[HANDS], bones[rig.CHEST], front)
-    person = Person(vertices, bones, points, worn + cover, 0.0, yaw, bool(cover))
+    worn += cuffs(bodies.points[shape]) + cover
+    person = Person(
+        vertices,
+        bones,
+        points,
+        worn,
+        0.0,
+        yaw,
+        bool(cover),
+        0.0,
+        arm_length,
+        bodies.openness[hands],
+    )
     x, _, z = points[rig.CHEST_POINT]
     person.move_by(-x, -0.025 - max(points[FEET[0], 1], points[FEET[1], 1]), -z)
-    if stance == poses.SEATED:
+    if at_desk:
+        person.desk = desk - person.points[HIP, 1]
+    if stance in (poses.SEATED, poses.AT_DESK):
         person.seat = max(-person.points[HIP, 1] - 0.09, 0.15)
     return person

@@ -8,7 +8,7 @@ import numpy as np
 from .maths import Array, compiled
 
 LOOKUP = 4096
-NEAREST = 0.15
+NEAREST = 0.08
 BOX, CYLINDER, CONE, BALL = range(4)
 
 

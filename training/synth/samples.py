@@ -1,9 +1,10 @@
-"""Training examples for the two networks.
+"""Training examples for the detector and the pose network.
 
 The inputs are made exactly as in src/tracker/crop.rs and src/tracker/detector.rs.
 """
 
 import math
+from collections.abc import Iterator
 from random import choice, gauss, randint, random, uniform
 from typing import NamedTuple
 
@@ -12,13 +13,22 @@ import numpy as np
 from . import furniture, noise, render, rig
 from .bodies import Bodies
 from .maths import Array, compiled, cross, unit, vector
-from .scene import Scene, aimed_scene, random_distance, scene_about_person
+from .scene import (
+    Scene,
+    aimed_scene,
+    desk_distance,
+    desk_scene,
+    random_distance,
+    scene_about_person,
+)
 
 CROP = 96
 CROP_NEAR, CROP_FAR = -1.1, 0.75
 OVERVIEW_WIDTH, OVERVIEW_HEIGHT, OVERVIEW_FOCAL = 80, 64, 70.0
 OVERVIEW_FAR = 8.0
 MOST_PEOPLE = 8
+AT_DESK = 0.22  # The share of scenes.
+NEAREST_CHEST = 0.45
 # How far a joint lies behind the surface that shows it.
 DEPTH_IN_BODY = np.array([0.2, 0.25, 0.28] + [0.17, 0.11, 0.09, 0.09, 0.24, 0.16, 0.14, 0.14] * 2)
 TRUNK = [rig.POINTS.index(name) for name in ("head", "chest", "left_shoulder", "right_shoulder")]
@@ -52,19 +62,11 @@ class CropSample(NamedTuple):
     weight: Array
     present: Array
 
-    def mirrored(self) -> "CropSample":
-        points = self.points[rig.OPPOSITES] * (-1, 1, 1) + (CROP - 1, 0, 0)
-        visible, weight = self.visible[rig.OPPOSITES], self.weight[rig.OPPOSITES]
-        return CropSample(self.depth[:, ::-1], points, visible, weight, self.present)
-
 
 class OverviewSample(NamedTuple):
     depth: Array  # The logarithm of metres.
-    chests: Array  # Column, row, and 1 for a person to find, 0 for one to ignore, -1 for none.
-
-    def mirrored(self) -> "OverviewSample":
-        chests = self.chests * (-1, 1, 1) + (OVERVIEW_WIDTH - 1, 0, 0)
-        return OverviewSample(self.depth[:, ::-1], chests)
+    # Column, row, the logarithm of metres, and 1 for a person to find, 0 to ignore, -1 for none.
+    chests: Array
 
 
 @compiled
@@ -115,14 +117,14 @@ class Sampler:
         depth = scene.sensor.measure(buffer, grid, self.textures, view, min(distance / 2.8, 1.5))
         return depth, unblurred(depth, buffer), view, distance
 
-    def crop(self) -> CropSample:
+    def crops(self) -> Iterator[CropSample]:
         while True:
             sample = self.crop_of_person() if random() < 0.85 else self.crop_of_nobody()
             if sample:
-                return sample
+                yield sample
 
     def crop_of_person(self) -> CropSample | None:
-        scene = scene_about_person(self.bodies, furnished=random() < 0.62)
+        scene = scene_about_person(self.bodies, random() < 0.62, AT_DESK)
         points = scene.to_camera(scene.people[0].points)
         # Mostly where the last frame left it, but sometimes a detector's rough guess.
         error = 0.025 if random() < 0.8 else 0.09
@@ -130,7 +132,7 @@ class Sampler:
         # It may have measured what is held before the chest.
         if random() < (0.35 if scene.people[0].holds_cover else 0.3 * (error > 0.05)):
             centre *= 1 - uniform(0, 0.4) / np.linalg.norm(centre)
-        if centre[2] < 0.5:
+        if centre[2] < NEAREST_CHEST:
             return None
         depth, truth, view, distance = self.look(scene, centre)
         points = points @ view
@@ -148,12 +150,16 @@ class Sampler:
 
     def crop_of_nobody(self) -> CropSample | None:
         """Furniture where a chest would be, or the space that a person has just left."""
-        if random() < 0.25:
-            scene = scene_about_person(self.bodies, furnished=random() < 0.7)
+        kind = random()
+        if kind < 0.25:
+            scene = scene_about_person(self.bodies, random() < 0.7, AT_DESK)
             aside = np.array([gauss(0, 0.6), gauss(0, 0.3), gauss(0, 0.6)])
             spot = scene.people[0].points[rig.CHEST_POINT] + aside
             if scene.gap_to_people(spot[0], spot[2]) < 0.5:
                 return None
+        elif kind < 0.4:
+            scene, spot = empty_desk()
+            spot += (gauss(0, 0.15), gauss(0, 0.1), gauss(0, 0.15))
         else:
             height, z = uniform(0.4, 1.6), random_distance()
             spot = np.array([z * uniform(-0.5, 0.5), -height, z])
@@ -171,7 +177,7 @@ class Sampler:
             for _ in range(randint(0, choice((6, 6, 14)))):
                 scene.add_furniture(spot[0] + gauss(0, 0.7), z + gauss(0.1, 0.5))
         centre = scene.to_camera(spot)
-        if centre[2] < 0.5:
+        if centre[2] < NEAREST_CHEST:
             return None
         depth, _, _, distance = self.look(scene, centre)
         nothing = np.zeros(len(rig.POINTS))
@@ -179,10 +185,16 @@ class Sampler:
             relative(depth, distance), np.zeros((len(rig.POINTS), 3)), nothing, nothing, np.zeros(1)
         )
 
+    def overviews(self) -> Iterator[OverviewSample]:
+        while True:
+            yield self.overview()
+
     def overview(self) -> OverviewSample:
         furnished, kind = random() < 0.85, random()
         if kind < 0.6:
-            scene = scene_about_person(self.bodies, furnished)
+            scene = scene_about_person(self.bodies, furnished, AT_DESK)
+        elif kind > 0.96:
+            scene, _ = empty_desk()
         else:
             scene = aimed_scene(uniform(0.3, 1.4), uniform(1, 4))
             if furnished:
@@ -200,7 +212,7 @@ class Sampler:
         buffer = scene.draw(self.bodies, grid, view, OVERVIEW_FAR)
         depth = scene.sensor.measure(buffer, grid, self.textures, view, 0.4)
         truth = unblurred(depth, buffer)
-        chests = np.full((MOST_PEOPLE, 3), -1.0)
+        chests = np.full((MOST_PEOPLE, 4), -1.0)
         for chest, person in zip(chests, scene.people, strict=False):
             points = scene.to_camera(person.points)
             pixels = points[:, :2] / np.maximum(points[:, 2:], 0.2) * OVERVIEW_FOCAL
@@ -209,10 +221,25 @@ class Sampler:
             if visible.any():
                 shows_trunk = visible[TRUNK].sum() >= 2 and visible.sum() >= 4
                 shows_limbs = person.holds_cover and visible.sum() >= 6
-                chest[:] = (*pixels[rig.CHEST_POINT], shows_trunk or shows_limbs)
+                distance = math.log(max(points[rig.CHEST_POINT, 2], 0.2))
+                chest[:] = (*pixels[rig.CHEST_POINT], distance, shows_trunk or shows_limbs)
         return OverviewSample(
             np.log(np.where(depth > 0, np.minimum(depth, OVERVIEW_FAR), OVERVIEW_FAR)), chests
         )
+
+
+def empty_desk() -> tuple[Scene, Array]:
+    """A desk with nobody at it, and where a chest would be."""
+    height, z = uniform(0.6, 0.85), desk_distance()
+    scene = desk_scene(height, height + uniform(0.2, 0.45), z)
+    x = z * gauss(0, 0.2)
+    scene.add_desk(height, x, z, gauss(0, 12))
+    chair = choice((furniture.chair, furniture.chair, furniture.draped_chair))
+    scene.add_thing(chair(), x + gauss(0, 0.15), z + gauss(0, 0.15), gauss(0, 35))
+    scene.add_walls(x, z, uniform(0.35, 3))
+    if random() < 0.5:
+        scene.add_clutter(x, z + 0.3)
+    return scene, np.array([x, -height - 0.22, z])
 
 
 def unblurred(depth: Array, buffer: Array) -> Array:

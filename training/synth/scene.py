@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from random import choice, gauss, random, uniform
+from random import choice, gauss, randint, random, uniform
 
 import numpy as np
 
-from . import furniture, render, rig, stereo
+from . import desk, furniture, render, rig, stereo
 from .bodies import Bodies
 from .maths import Array, compiled, turn
-from .people import HIP, Person, random_person
+from .people import HANDS, HIP, Person, random_person
 from .sensor import Sensor, random_sensor
 
 
@@ -94,6 +94,21 @@ class Scene:
         if z > 0.6 and self.gap_to_people(x, z) > (0.7 if wide else 0.45):
             self.add_thing(kind(), x, z, gauss(0, 15) if random() < 0.5 else uniform(0, 360))
 
+    def add_clutter(self, x: float, z: float) -> None:
+        """A crowded room's furniture and oddments, close beside and behind a point."""
+        for _ in range(randint(3, 10)):
+            self.add_furniture(x + gauss(0, 1.0), z + gauss(0.5, 0.6))
+        for _ in range(randint(0, 10)):
+            beside, behind = x + gauss(0, 0.7), z + gauss(0.35, 0.3)
+            if behind > 0.6 and self.gap_to_people(beside, behind) > 0.35:
+                oddment = furniture.lump(0, uniform(0, 1.9), 0, uniform(0.06, 0.25))
+                self.add_thing([oddment], beside, behind, 0)
+
+    def add_desk(self, height: float, x: float, z: float, yaw: float) -> None:
+        """A desk for somebody whose chest is above that point."""
+        edge = turn(0.0, yaw, 0.0) @ (0, 0, -uniform(0.1, 0.3))
+        self.add_thing(desk.desk(height, z + edge[2] - 0.2), x + edge[0], z + edge[2], yaw)
+
     def add_walls(self, x: float, z: float, behind: float) -> None:
         """A floor, a ceiling, a wall that far behind a point, and sometimes one beside it."""
         self.planes += [(0, 1, 0, 0), (0, -1, 0, max(uniform(2.3, 3.5), self.height + 0.2))]
@@ -134,7 +149,7 @@ class Scene:
 
 def aimed_scene(height_of_interest: float, distance: float) -> Scene:
     """An empty scene whose camera has something at that height and distance in view."""
-    sensor = random_sensor()
+    sensor = random_sensor(distance)
     half_view = math.degrees(math.atan(sensor.half_y))
     spread = half_view * (0.36 if random() < 0.75 else 0.7)
     for _ in range(50):
@@ -146,10 +161,23 @@ def aimed_scene(height_of_interest: float, distance: float) -> Scene:
     return Scene(sensor, height, turn(pitch, 0.0, gauss(0, 2.5)))
 
 
+def desk_scene(desk_height: float, height_of_interest: float, distance: float) -> Scene:
+    """An empty scene whose camera stands on a desk, or on a screen or a shelf above it."""
+    sensor = random_sensor(distance)
+    height = desk_height + (uniform(0.04, 0.5) if random() < 0.85 else uniform(0.5, 0.9))
+    towards = math.degrees(math.atan2(height_of_interest - height, distance))
+    pitch = towards + gauss(0, 0.3) * math.degrees(math.atan(sensor.half_y))
+    return Scene(sensor, height, turn(pitch, 0.0, gauss(0, 2.5)))
+
+
+def desk_distance() -> float:
+    return uniform(0.55, 1.1) if random() < 0.75 else uniform(1.1, 1.7)
+
+
 def random_distance() -> float:
     kind = random()
     return (
-        uniform(0.8, 1.6)
+        uniform(0.7, 1.6)
         if kind < 0.17
         else uniform(1.6, 3.7)
         if kind < 0.87
@@ -157,8 +185,38 @@ def random_distance() -> float:
     )
 
 
-def scene_about_person(bodies: Bodies, furnished: bool) -> Scene:
-    """One person, the first of `people`, and what is near enough to matter."""
+def scene_about_person(bodies: Bodies, furnished: bool, at_desk: float) -> Scene:
+    """One person, the first of `people`, and what is near enough to matter.
+
+    `at_desk` is the share of scenes in which they sit at a desk.
+    """
+    make = person_at_desk if random() < at_desk else person_in_room
+    while True:
+        scene = make(bodies, furnished)
+        hands = scene.to_camera(scene.people[0].points[HANDS])
+        # People mostly keep a hand where the camera can see it.
+        is_likely = any(map(scene.sensor.can_see, hands)) or random() < 0.3
+        if is_likely and np.linalg.norm(hands, axis=1).min() > 0.24:
+            return scene
+
+
+def person_at_desk(bodies: Bodies, furnished: bool) -> Scene:
+    person, z = random_person(bodies, bystander=False, at_desk=True), desk_distance()
+    scene = desk_scene(person.desk, uniform(0.02, 0.26) - person.points[rig.CHEST_POINT, 1], z)
+    x = z * scene.sensor.half_x * max(min(gauss(0, 0.3), 0.9), -0.9)
+    scene.add_person(person, x, z, random() < 0.8)
+    if random() < 0.88:
+        scene.add_desk(person.desk, x, z, person.yaw * random() + gauss(0, 5))
+    while random() < 0.12:
+        scene.add_bystander(bodies, x + gauss(0, 0.7), z + gauss(0.5, 0.4), furnished)
+    if furnished or scene.sensor.method is stereo.measure:
+        scene.add_walls(x, z, uniform(0.35, 1.0) if random() < 0.4 else uniform(1.0, 4.5))
+        if random() < 0.5:
+            scene.add_clutter(x, z + 0.3)
+    return scene
+
+
+def person_in_room(bodies: Bodies, furnished: bool) -> Scene:
     person, z = random_person(bodies, bystander=False), random_distance()
     scene = aimed_scene(-person.points[rig.CHEST_POINT, 1], z)
     # With nothing behind it, an outline would not blur.
@@ -177,6 +235,8 @@ def scene_about_person(bodies: Bodies, furnished: bool) -> Scene:
         scene.add_walls(x, z, uniform(0.22, 0.8) if is_near_wall else uniform(0.8, 4.5))
         while random() < 0.6:
             scene.add_furniture(x + gauss(0, 0.9), z + gauss(0.45, 0.5))
+        if random() < 0.25:
+            scene.add_clutter(x, z)
         if random() < (0.4 if person.seat else 0.07) and z > 1.4:
             scene.add_thing(
                 furniture.table(),

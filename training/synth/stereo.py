@@ -29,7 +29,7 @@ def blur_columns(
     scale, gain = np.float32(1 / reach), np.float32(bias)
     for row in range(height):
         total[:], mass[:] = 0, 1e-9
-        for other in range(max(row - 7, 0), min(row + 8, height)):
+        for other in range(max(row - 10, 0), min(row + 11, height)):
             apart = (rays[other] - rays[row]) / window
             if abs(apart) > 2.5:
                 continue
@@ -110,6 +110,6 @@ def measure(buffer: Array, grid: Grid, textures: Array, coarseness: float) -> Ar
                 + ripples * ripple[row, column]
                 + swells * swell[row, column]
             )
-            if 0.1 < w < 3.5:
+            if w > 0.1:
                 depth[row, column] = 1 / w
     return depth

@@ -69,6 +69,6 @@ def measure(buffer: Array, grid: Grid, textures: Array, coarseness: float) -> Ar
                 + waves * ripple[row, column]
             )
             w = (np.floor(w / step + phase) + 0.5 - phase) * step
-            if 0.11 < w < 2.2:
+            if w > 0.11:
                 depth[row, column] = 1 / w
     return depth

@@ -1,0 +1,105 @@
+"""Training examples for the hand's network.
+
+A patch about the hand is measured in the camera's own pixels. The input is then taken from that
+exactly as src/tracker/hand/crop.rs takes it from a frame.
+"""
+
+import math
+from collections.abc import Iterator
+from random import choice, gauss, random
+from typing import NamedTuple
+
+import numpy as np
+
+from . import noise, render
+from .bodies import Bodies
+from .matching import vote_in_windows
+from .maths import Array, compiled
+from .people import ELBOWS, HANDS
+from .samples import looking_at
+from .scene import Scene, scene_about_person
+
+HAND_CROP = 40
+# In metres, for an arm of the usual length: a pixel, and the depths before and behind the hand.
+PIXEL, HAND_FAR, USUAL_ARM = 0.0075, 0.2, 0.525
+HAND_ROW = 21.5  # The fingers have more room than the wrist.
+PATCH = 0.44  # Metres across, which holds a crop that is turned and off centre.
+AT_DESK = 0.3
+CROPS_OF_A_PATCH = 2
+
+
+class HandSample(NamedTuple):
+    depth: Array  # Relative to the crop's centre.
+    openness: Array
+
+
+@compiled
+def crop_of(
+    depth: Array, pitch: float, centre: Array, up: Array, size: float, flip: float
+) -> Array:
+    """`centre` is in the patch's view, and `up` is the unit vector in it towards the fingers."""
+    crop, middle = np.full((HAND_CROP, HAND_CROP), HAND_FAR, np.float32), len(depth) / 2
+    for row in range(HAND_CROP):
+        for column in range(HAND_CROP):
+            along = (HAND_ROW - row) * PIXEL * size
+            aside = (column - (HAND_CROP - 1) / 2) * PIXEL * size * flip
+            x, y = (
+                centre[0] + along * up[0] - aside * up[1],
+                centre[1] + along * up[1] + aside * up[0],
+            )
+            r, c = y / centre[2] / pitch + middle, x / centre[2] / pitch + middle
+            if 0 <= r < len(depth) and 0 <= c < len(depth) and depth[int(r), int(c)] > 0:
+                relative = (depth[int(r), int(c)] - centre[2]) / size
+                crop[row, column] = min(max(relative, -HAND_FAR), HAND_FAR)
+    return crop
+
+
+def scatter(spread: float) -> Array:
+    return np.array([gauss(0, spread), gauss(0, spread), gauss(0, 1.2 * spread)])
+
+
+class HandSampler:
+    def __init__(self, bodies: Bodies) -> None:
+        self.bodies = bodies
+        self.textures = noise.noise_textures()
+
+    def look(self, scene: Scene, centre: Array, size: float) -> tuple[Array, Array, float]:
+        """The measured patch about a point, its view's rotation, and the radians between its pixels."""
+        view, distance, sensor = looking_at(centre), float(np.linalg.norm(centre)), scene.sensor
+        pitch = max(min(sensor.pitch, 0.0035), 0.9 * PIXEL * size / distance)
+        count = math.ceil(PATCH * size / distance / pitch)
+        rays = (np.arange(2 * count) - count) * pitch / 2
+        grid = render.make_grid(rays, rays)
+        buffer = scene.draw(self.bodies, grid, view, distance + 1.5)
+        if sensor.window > pitch / 2:
+            buffer = vote_in_windows(buffer, self.textures, 2 * sensor.window / pitch)
+        return sensor.measure(buffer, grid, self.textures, view, 0.005 / pitch), view, pitch
+
+    def hands(self) -> Iterator[HandSample]:
+        """Endless examples. Some show no hand, so that the network learns when it cannot tell."""
+        while True:
+            scene = scene_about_person(self.bodies, random() < 0.6, AT_DESK)
+            for side in range(2):
+                yield from self.crops(scene, side)
+
+    def crops(self, scene: Scene, side: int) -> Iterator[HandSample]:
+        person, sensor = scene.people[0], scene.sensor
+        points, size = scene.to_camera(person.points), person.arm_length / USUAL_ARM
+        hand, elbow = points[HANDS[side]], points[ELBOWS[side]]
+        if random() < 0.04:  # The tracker has taken something else for the hand.
+            hand = choice((hand + scatter(0.2), points[choice(range(len(points)))] + scatter(0.04)))
+        is_kept_unseen = random() < 0.2
+        if hand[2] < 0.2 or not (sensor.can_see(hand) or is_kept_unseen):
+            return
+        depth, view, pitch = self.look(scene, hand, size)
+        is_covered = 0 < depth[len(depth) // 2, len(depth) // 2] < np.linalg.norm(hand) - 0.12
+        if is_covered and not is_kept_unseen:
+            return
+        for _ in range(CROPS_OF_A_PATCH):
+            centre = (hand + scatter(size * choice((0.012, 0.02, 0.02, 0.035)))) @ view
+            forearm = (hand - elbow + scatter(0.035 if random() < 0.85 else 0.2)) @ view
+            up = forearm[:2] / math.hypot(*forearm[:2])
+            # A left hand is mirrored into a right one. At times the tracker has the wrong side.
+            flip = (-1.0, 1.0)[side] * (1 if random() < 0.96 else -1)
+            crop = crop_of(depth, pitch, centre, up, size * math.exp(gauss(0, 0.06)), flip)
+            yield HandSample(crop, person.openness[side : side + 1])
