@@ -1,5 +1,6 @@
 //! The flesh on a person's joints: each part is a tube of elliptical sections.
 
+use super::hand;
 use super::person::Person;
 use super::raster::Ellipse;
 use crate::geometry::Capsule;
@@ -61,15 +62,7 @@ const FOREARM: &[LimbSection] = &[
     [0.25, 0.044, 0.041],
     [0.6, 0.036, 0.031],
     [1.0, 0.028, 0.021],
-];
-
-const HAND: &[LimbSection] = &[
-    [0.0, 0.028, 0.021],
-    [0.25, 0.045, 0.021],
-    [0.5, 0.047, 0.016],
-    [0.8, 0.037, 0.011],
-    [0.96, 0.022, 0.008],
-    [1.0, 0.0, 0.0],
+    [1.05, 0.0, 0.0],
 ];
 
 const THIGH: &[LimbSection] = &[
@@ -102,10 +95,9 @@ const FOOT: &[LimbSection] = &[
 ];
 
 /// The left limbs, each between two joints.
-const LIMBS: [(Joint, Joint, &[LimbSection]); 6] = [
+const LIMBS: [(Joint, Joint, &[LimbSection]); 5] = [
     (Joint::LeftShoulder, Joint::LeftElbow, UPPER_ARM),
     (Joint::LeftElbow, Joint::LeftWrist, FOREARM),
-    (Joint::LeftWrist, Joint::LeftFingertip, HAND),
     (Joint::LeftHip, Joint::LeftKnee, THIGH),
     (Joint::LeftKnee, Joint::LeftAnkle, SHIN),
     (Joint::LeftAnkle, Joint::LeftFoot, FOOT),
@@ -123,15 +115,17 @@ pub fn tubes(person: &Person) -> Vec<Vec<Ellipse>> {
         slices.iter().map(ring).collect()
     };
     let mut tubes = vec![upright(TRUNK, person.girth), upright(HEAD, 1.0)];
-    // Palms face forwards, or down when the arm points forwards.
     let facing = trunk * Vec3::new(0.0, -1.0, 0.0);
     let across = trunk * Vec3::x();
     for side in [Side::Left, Side::Right] {
         for (from, to, sections) in LIMBS {
             let [from, to] = [from, to].map(|joint| joints[side.joint(joint) as usize]);
             let along = (to - from).normalize();
-            let wide = along.cross(&facing);
-            let wide = if wide.norm() > 0.5 && sections != FOOT { wide } else { across };
+            let wide = match along.cross(&facing) {
+                _ if sections == FOREARM => person.room_from_hand(side) * Vec3::x(),
+                wide if wide.norm() > 0.5 && sections != FOOT => wide,
+                _ => across,
+            };
             let thick = along.cross(&wide).normalize();
             let wide = thick.cross(&along);
             let ring = |&[share, width, thickness]: &LimbSection| Ellipse {
@@ -140,6 +134,7 @@ pub fn tubes(person: &Person) -> Vec<Vec<Ellipse>> {
             };
             tubes.push(sections.iter().map(ring).collect());
         }
+        tubes.extend(hand::tubes(person, side, joints[side.joint(Joint::LeftWrist) as usize]));
     }
     tubes
 }

@@ -4,6 +4,7 @@
 //! sensor's right, y away from it, z up.
 
 mod body;
+mod hand;
 mod person;
 mod raster;
 mod room;

@@ -1,6 +1,8 @@
 //! A person's pose, and the joints that follow from it.
 
-use nalgebra::Rotation3;
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use nalgebra::{Matrix3, Rotation3};
 
 use crate::skeleton::{Joint, Side, Vec3};
 
@@ -76,6 +78,8 @@ pub struct Person {
     /// Left, then right.
     pub arms: [Arm; 2],
     pub legs: [Leg; 2],
+    /// Of each hand: 1 is open, and 0 is a fist.
+    pub openness: [f64; 2],
 }
 
 impl Person {
@@ -88,6 +92,7 @@ impl Person {
             bow: 0.0,
             arms: [Arm::HANGING; 2],
             legs: [Leg::default(); 2],
+            openness: [1.0; 2],
         }
     }
 
@@ -104,6 +109,22 @@ impl Person {
         self.room_from_pelvis() * Rotation3::from_axis_angle(&Vec3::x_axis(), self.bow)
     }
 
+    /// A hand's axes: x towards the thumb, y along the forearm, z out of the palm.
+    ///
+    /// The palm faces down when the forearm points forwards, and from there it takes the shortest
+    /// turn, so it faces forwards when raised. As the forearm points outwards or down, the hand also
+    /// rolls, until it faces forwards or the thigh. It jumps only where the forearm points straight back.
+    pub(super) fn room_from_hand(&self, side: Side) -> Matrix3<f64> {
+        let along = self.arms[side as usize].fore.normalize();
+        let swing = Rotation3::rotation_between(&Vec3::y(), &along)
+            .unwrap_or_else(|| Rotation3::from_axis_angle(&Vec3::z_axis(), PI));
+        let roll = FRAC_PI_2 * (along.x.max(0.0).powi(2) + along.z.min(0.0).powi(2));
+        let turn = swing * Rotation3::from_axis_angle(&Vec3::y_axis(), roll);
+        let diagonal = |x, y, z| Matrix3::from_diagonal(&Vec3::new(x, y, z));
+        let trunk_from_arm = diagonal(side.sign(), -1.0, 1.0);
+        self.room_from_trunk() * trunk_from_arm * turn * diagonal(-1.0, 1.0, -1.0)
+    }
+
     /// Midway between the hips.
     pub(super) fn pelvis(&self) -> Vec3 {
         let [left, right] =
@@ -111,7 +132,8 @@ impl Person {
         Vec3::new(self.at[0], self.at[1], (ANKLE_HEIGHT + left.max(right)) * self.scale())
     }
 
-    /// In the room's coordinates, in the order of [`Joint::ALL`].
+    /// In the room's coordinates, in the order of [`Joint::ALL`]. A fingertip is where the open
+    /// hand has it.
     pub fn joints(&self) -> [Vec3; Joint::COUNT] {
         use Joint::*;
         let (pelvis, scale) = (self.pelvis(), self.scale());

@@ -1,4 +1,5 @@
-//! The person of `--demo`, who walks in, makes the start gesture, then exercises for ever.
+//! The person of `--demo`, who walks in, makes the start gesture, then exercises for ever,
+//! closing a hand now and then.
 
 use std::f64::consts::TAU;
 
@@ -18,6 +19,12 @@ const HIGH_V: Arm = Arm::new([0.8, 0.15, 1.0], [0.6, 0.2, 1.0]);
 const FORWARDS: Arm = Arm::new([0.4, 1.0, -0.25], [0.3, 1.0, 0.1]);
 const CARRYING: Arm = Arm::new([0.3, 0.15, -1.0], [0.35, 1.0, 0.0]);
 const GUARD: Arm = Arm::new([0.6, 0.8, -0.5], [0.15, 0.5, 1.0]);
+
+/// Seconds in which a hand closes or opens, and from the one to the other.
+const HAND_CHANGE: f64 = 0.2;
+const FIST: f64 = 1.7;
+/// Seconds between the left hand's fists, and the right's. Neither keeps time with the arms.
+const FIST_PERIODS: [f64; 2] = [4.3, 3.4];
 
 /// The seconds taken to reach a pose, and its left and right arms.
 type Move = (f64, Arm, Arm);
@@ -69,9 +76,21 @@ pub fn performer(time: f64) -> Person {
         turn: 1.1 * vigour + sway(0.2, 13.0),
         bow: sway(0.03, 7.0),
         arms,
+        openness: FIST_PERIODS.map(|period| openness_at(since_arrival.max(0.0), period)),
         legs: Leg::walking(x - ENTRANCE_X, vigour),
         ..Person::standing(x + sway(0.03, 5.0), DISTANCE)
     }
+}
+
+/// A fist is left out if it would fall in the start gesture, which is the routine's first and last move.
+fn openness_at(time: f64, period: f64) -> f64 {
+    let since_closing = time % period;
+    let closes_at = (time - since_closing) % duration(ROUTINE);
+    let gesture_begins = duration(&ROUTINE[..ROUTINE.len() - 1]);
+    if closes_at < duration(&ROUTINE[..1]) || closes_at + FIST + HAND_CHANGE > gesture_begins {
+        return 1.0;
+    }
+    1.0 - smoothstep(since_closing / HAND_CHANGE) + smoothstep((since_closing - FIST) / HAND_CHANGE)
 }
 
 fn duration(moves: &[Move]) -> f64 {

@@ -55,3 +55,58 @@ fn the_performer_never_jumps() {
         }
     }
 }
+
+/// Every point of the left hand's surface, in the hand's own axes.
+fn hand_surface(openness: f64) -> Vec<Vec3> {
+    let person = Person { openness: [openness, 1.0], ..Person::standing(0.0, 2.0) };
+    let hand_from_room = person.room_from_hand(Side::Left).transpose();
+    let rings = hand::tubes(&person, Side::Left, Vec3::zeros()).into_iter().flatten();
+    let points = rings.flat_map(|raster::Ellipse { centre, axes: [a, b] }| {
+        [a, b, -a, -b].map(|axis| hand_from_room * (centre + axis))
+    });
+    points.collect()
+}
+
+#[test]
+fn an_open_hand_is_long_wide_and_flat_and_a_fist_is_a_lump() {
+    for (openness, expected) in [(1.0, [0.095, 0.185, 0.03]), (0.0, [0.05, 0.11, 0.07])] {
+        let reach = hand_surface(openness).into_iter().reduce(|a, b| a.sup(&b)).unwrap();
+        assert!((reach - Vec3::from(expected)).amax() < 0.01, "{openness}: {reach:?}");
+    }
+}
+
+#[test]
+fn a_palm_faces_forwards_down_or_the_thigh_and_the_thumb_is_on_its_own_side() {
+    let (forwards, up) = (-Vec3::y(), Vec3::z());
+    for side in [Side::Left, Side::Right] {
+        let inwards = -Vec3::x() * side.sign();
+        for (arm, palm, thumb) in [
+            (Arm::RAISED, forwards, inwards),
+            (Arm::new([0.0, 1.0, 0.0], [0.0, 1.0, 0.0]), -up, inwards),
+            (Arm::SIDEWAYS, forwards, up),
+            (Arm::HANGING, inwards, forwards),
+        ] {
+            let axes = Person { arms: [arm; 2], ..Person::standing(0.0, 2.0) }.room_from_hand(side);
+            assert!(axes.column(2).dot(&palm) > 0.9, "{side} palm of {arm:?}");
+            assert!(axes.column(0).dot(&thumb) > 0.9, "{side} thumb of {arm:?}");
+        }
+    }
+}
+
+#[test]
+fn the_performers_hands_turn_smoothly_close_by_turns_and_are_open_for_the_gesture() {
+    let people = Vec::from_iter((0..4000).map(|frame| performer(f64::from(frame) / FRAME_RATE)));
+    for (frame, [before, after]) in people.array_windows().enumerate() {
+        for side in [Side::Left, Side::Right] {
+            let turn = (after.room_from_hand(side) - before.room_from_hand(side)).amax();
+            let change = after.openness[side as usize] - before.openness[side as usize];
+            assert!(turn < 0.3 && change.abs() < 0.26, "frame {frame}: {turn}, {change}");
+        }
+        if after.arms.iter().all(|arm| arm.fore.angle(&Arm::RAISED.fore) < 1e-3) {
+            assert_eq!(after.openness, [1.0; 2], "frame {frame}");
+        }
+    }
+    for state in [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]] {
+        assert!(people.iter().filter(|person| person.openness == state).count() > 200, "{state:?}");
+    }
+}
