@@ -2,12 +2,12 @@
 //!
 //! Points are metres from the wrist: x towards the thumb, y along the forearm, z out of the palm.
 
-use std::iter::once;
-
 use nalgebra::Rotation3;
 
+use super::body::rod;
 use super::person::Person;
 use super::raster::Ellipse;
+use crate::geometry::Capsule;
 use crate::skeleton::{Side, Vec3};
 
 /// Sections of the palm: the distance from the wrist, the half width and the half thickness.
@@ -15,11 +15,14 @@ const PALM: &[[f64; 3]] = &[
     [-0.01, 0.026, 0.019],
     [0.005, 0.029, 0.02],
     [0.028, 0.038, 0.019],
-    [0.055, 0.043, 0.016],
-    [0.082, 0.042, 0.014],
-    [0.096, 0.034, 0.011],
-    [0.104, 0.0, 0.0],
+    [0.055, 0.043, 0.017],
+    [0.082, 0.043, 0.015],
+    [0.098, 0.036, 0.012],
+    [0.107, 0.0, 0.0],
 ];
+
+/// The muscle between the thumb's knuckle and the palm: where it meets the palm, and its radius.
+const WEB: (Vec3, f64) = (Vec3::new(0.026, 0.06, 0.004), 0.013);
 
 /// A digit's root, its three joints and its tip: where each is, and the radius there.
 type Digit = [(Vec3, f64); 5];
@@ -88,11 +91,14 @@ pub(super) fn tubes(person: &Person, side: Side, wrist: Vec3) -> Vec<Vec<Ellipse
         centre: wrist + axes.column(1) * along,
         axes: [Vec3::scale(&wide, width), thick * thickness * person.girth],
     };
-    let digits = FINGERS.iter().map(|finger| finger.digit(openness)).chain([thumb(openness)]);
+    let thumb = thumb(openness);
+    let digits = FINGERS.iter().map(|finger| finger.digit(openness)).chain([thumb]);
     let placed =
         |(point, radius): (Vec3, f64)| (wrist + axes * point, radius * scale * person.girth);
     let digits = digits.map(|digit| bent_tube(digit.map(placed), thick));
-    once(PALM.iter().map(section).collect()).chain(digits).collect()
+    let ((start, radius), (end, _)) = (placed(WEB), placed(thumb[2]));
+    let palm = [PALM.iter().map(section).collect(), rod(&Capsule { start, end, radius })];
+    palm.into_iter().chain(digits).collect()
 }
 
 /// A tube that is round at each joint and at the tip. `aside` is any direction but its first bone's.
