@@ -30,6 +30,8 @@ class Landmark(NamedTuple):
     y: float
     z: float
     confidence: float
+    # Of a hand, if it is known: from 0 for a fist to 1.
+    open: float | None = None
 
     @property
     def position(self) -> tuple[float, float, float]:
@@ -124,7 +126,12 @@ def parse_row(row: dict[str, str]) -> tuple[int, str, Landmark | None]:
             raise ValueError(f"{column} is {row[column]!r}, not a number")
         return value
 
-    landmark = Landmark(*map(number, Landmark._fields))
+    openness = None if row.get("open", "").upper() in ("", "NA", "NAN") else number("open")
+    if openness is not None and not joint.endswith("_hand"):
+        raise ValueError(f"open is given for {joint}\n  Leave it empty on every row but a hand's.")
+    if openness is not None and not 0 <= openness <= 1:
+        raise ValueError(f"open is {row['open']}, not between 0 and 1")
+    landmark = Landmark(number("x"), number("y"), number("z"), number("confidence"), openness)
     if not 0 <= landmark.confidence <= 1:
         raise ValueError(f"confidence is {row['confidence']}, not between 0 and 1")
     if landmark.confidence and abs(landmark.z) > MOST_METRES:
@@ -144,6 +151,8 @@ def parse_skeletons(lines: Iterable[str], source: object) -> Skeletons:
                 "  It should be: frame,time,user,joint,x,y,z,confidence"
             )
         for cells in filter(any, reader):
+            if header[len(cells) :] == ["open"]:
+                cells.append("")
             if len(cells) != len(header):
                 raise ValueError(f"{len(cells)} cells, but the header has {len(header)}")
             row = dict(zip(header, map(str.strip, cells), strict=True))
@@ -185,9 +194,9 @@ def read_labels(clip: Path) -> Skeletons:
     }
 
 
-def track(binary: str | Path, clip: Path) -> Skeletons:
+def track(binary: str | Path, clip: Path, *, hands: bool = False) -> Skeletons:
     """What `acroban-kinect track` finds in the clip. Its messages go to stderr."""
-    command = [str(binary), "track", str(clip.resolve())]
+    command = [str(binary), "track", str(clip.resolve()), *(["--hands"] if hands else [])]
     try:
         done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     except OSError as error:

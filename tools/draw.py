@@ -3,7 +3,7 @@
 
 With labels (a joints.csv in each clip) it shows the frames whose arms are furthest from them, each
 from the front and from the side. Without, it shows evenly spaced frames. The tracker's left is
-green and its right red; labels are white.
+green and its right red; labels are white. With --hands, each hand has its openness beside it.
 """
 
 import argparse
@@ -57,9 +57,9 @@ class Frame(NamedTuple):
         return min(distances, default=9)
 
 
-def track_frames(binary: str, clip: Path) -> list[Frame]:
+def track_frames(binary: str, clip: Path, hands: bool) -> list[Frame]:
     """Each frame has the labels of its first labelled person."""
-    labels, users = read_labels(clip), track(binary, clip)
+    labels, users = read_labels(clip), track(binary, clip, hands=hands)
     return [
         Frame(file, users.get(n, {}), next(iter(labels.get(n, {}).values()), {}))
         for n, file in enumerate(list_frames(clip))
@@ -79,11 +79,8 @@ def draw_frame(frame: Frame) -> Image.Image:
     depth = np.array(Image.open(frame.file)) / 1000
     fx, fy, cx, cy, _ = read_intrinsics(frame.file.parent, depth.shape[1], depth.shape[0])
     if frame.truth:
-        centre = np.mean(
-            [point for joint, point in frame.truth.items() if joint.endswith(("shoulder", "head"))]
-            or list(frame.truth.values()),
-            0,
-        )
+        upper = [at for joint, at in frame.truth.items() if joint.endswith(("shoulder", "head"))]
+        centre = np.mean([at.position for at in upper or frame.truth.values()], 0)
         half, shade = 0.85 * fx / centre[2], 0.55 - (depth - centre[2]) * 1.1
         u, v = cx + fx * centre[0] / centre[2], cy + fy * (centre[1] + 0.15) / centre[2]
         box = (u - half, v - half, u + half, v + half)
@@ -113,6 +110,9 @@ def draw_frame(frame: Frame) -> Image.Image:
         draw_body(canvas, frame.truth, project, "white")
     for name, user in frame.users.items():
         canvas.text(front(user["head"]), name, fill="yellow")
+        for at in user.values():
+            if at.open is not None:
+                canvas.text(front(at), f"{at.open:.2f}", fill="cyan")
     canvas.text((2, 2), f"{frame.file.parent.name} {frame.file.stem}", fill="yellow")
     return tile
 
@@ -126,6 +126,7 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the picture to write")
     parser.add_argument("--count", type=int, default=20, help="frames on the sheet")
     parser.add_argument("--clips", default="*", help="a pattern of clip names")
+    parser.add_argument("--hands", action="store_true", help="also read how open each hand is")
     options = parser.parse_args()
     if options.count < 1:
         parser.error("--count is at least 1")
@@ -134,7 +135,7 @@ def main() -> None:
     chosen = [clip for clip in list_clips(options.set) if fnmatch(clip.name, options.clips)]
     if not chosen:
         raise InputError(f"no clip in {options.set} is named {options.clips}")
-    clips = [track_frames(options.binary, clip) for clip in chosen]
+    clips = [track_frames(options.binary, clip, options.hands) for clip in chosen]
     frames = [frame for clip in clips for frame in clip]
     if any(frame.truth for frame in frames):
         # One frame from each stretch, so that a single mistake does not fill the sheet.

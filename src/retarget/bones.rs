@@ -44,6 +44,22 @@ pub fn mirrored(skeleton: &Skeleton) -> Skeleton {
     for joint in Joint::ALL {
         image[joint] = skeleton[joint.opposite()];
         image[joint].position.x *= -1.0;
+        if let Some((side, other)) = joint.hand().zip(joint.opposite().hand()) {
+            image.set_openness(side, skeleton.openness(other));
+        }
     }
     image
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::skeleton::Side;
+
+    #[test]
+    fn a_mirror_swaps_the_hands_states() {
+        let mut skeleton = Skeleton::default();
+        skeleton.set_openness(Side::Left, Some(0.2));
+        assert_eq!(Side::BOTH.map(|side| mirrored(&skeleton).openness(side)), [None, Some(0.2)]);
+    }
 }

@@ -6,6 +6,7 @@
 
 pub mod collision;
 mod description;
+mod gripper;
 mod ik;
 mod joint_positions;
 mod kinematics;
@@ -26,6 +27,7 @@ mod warnings;
 
 pub use collision::{Collision, CollisionGuard};
 pub use description::Description;
+pub use gripper::Gripper;
 pub use ik::{Ik, Target};
 pub use joint_positions::{JointPositions, MotorIndex};
 pub use kinematics::Kinematics;

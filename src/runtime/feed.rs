@@ -14,6 +14,7 @@ use crate::sensor::{READ_TIMEOUT, ReadOutcome, Source, Timeouts, Watchdog};
 use crate::skeleton::SkeletonFrame;
 use crate::source::{Input, Paced, Tracking};
 use crate::telemetry::{Event, Stamped, Task};
+use crate::tracker::HandsOf;
 
 /// 256 MiB, which is 14 seconds of a Kinect's frames. It binds only for much larger ones.
 const DEPTH_PIXELS_KEPT: u64 = 1 << 27;
@@ -29,10 +30,16 @@ type Outlet<T> = NewestSender<Feed<T>>;
 pub type SkeletonFeed = Receiver<Feed<SkeletonFrame>>;
 
 /// Starts the threads. They read nothing until word comes through `gate`, so that a recording
-/// does not play to a robot that is still on its way to the start pose.
+/// does not play to a robot that is still on its way to the start pose. With `reads_hands`, the tracker
+/// also finds how open the leader's hands are.
 ///
 /// The program may exit as soon as the feed closes, so the source is always closed before it.
-pub fn start(input: Input, handle: &Handle, gate: Receiver<()>) -> Result<SkeletonFeed> {
+pub fn start(
+    input: Input,
+    reads_hands: bool,
+    handle: &Handle,
+    gate: Receiver<()>,
+) -> Result<SkeletonFeed> {
     let (mut outlet, feed) = newest::channel();
     handle.spawn(Task::Sensor, move |handle| match gate.recv().map(|()| input) {
         Ok(Input::Skeletons(_, source)) => send_skeletons(source, &mut outlet, handle),
@@ -43,7 +50,7 @@ pub fn start(input: Input, handle: &Handle, gate: Receiver<()>) -> Result<Skelet
                 watched = Box::new(Watchdog::new(watched, sensor, Timeouts::THREAD, None));
             }
             handle.spawn(Task::Tracker, move |handle| {
-                track(watched, tracking, &mut outlet, handle)?;
+                track(watched, tracking, reads_hands, &mut outlet, handle)?;
                 // Waits for the sensor's thread to close its source.
                 frames.iter().for_each(drop);
                 Ok(())
@@ -108,12 +115,16 @@ fn send_depth(
 fn track(
     mut frames: Box<dyn Source<Arc<Stamped<DepthFrame>>>>,
     mut tracking: Box<Tracking>,
+    reads_hands: bool,
     outlet: &mut Outlet<SkeletonFrame>,
     handle: &Handle,
 ) -> Result<()> {
     let (telemetry, clock) = (&handle.telemetry, handle.clock);
     forward(&mut *frames, outlet, handle, |depth, outlet| {
         let began = clock.now();
+        let leader = telemetry.status.newest().and_then(|status| status.item.phase.leader());
+        tracking
+            .read_hands_of(leader.filter(|_| reads_hands).map_or(HandsOf::Nobody, HandsOf::User));
         let warn = |warning: &str| warn(warning, handle);
         tracking.track(&depth.item, warn, |skeletons| {
             pass(outlet, Feed::Frame(telemetry.skeletons.push(depth.time, skeletons)), handle);

@@ -215,7 +215,7 @@ fn the_feed_ends_only_once_the_kinect_is_closed() {
         let ((closing, closed), (gate, gate_exit)) = (unbounded(), unbounded());
         let (handle, _commands) = Handle::new(Default::default());
         let input = Input::tracked(Box::new(SlowToClose(closing))).unwrap();
-        let feed = crate::runtime::feed::start(input, &handle, gate_exit).unwrap();
+        let feed = crate::runtime::feed::start(input, false, &handle, gate_exit).unwrap();
         if has_started {
             gate.send(()).unwrap();
             feed.recv().unwrap();

@@ -22,6 +22,8 @@ pub enum Side {
 }
 
 impl Side {
+    pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
+
     /// The joint on this side that matches one on the left.
     pub fn joint(self, left: Joint) -> Joint {
         if self == Self::Left { left } else { left.opposite() }
@@ -66,6 +68,11 @@ impl Joint {
             Some(("right", _)) => Some(Side::Right),
             _ => None,
         }
+    }
+
+    /// Which hand this is, if it is `left_hand` or `right_hand`. Files give a hand's openness there.
+    pub fn hand(self) -> Option<Side> {
+        Side::BOTH.into_iter().find(|side| side.joint(Self::LeftHand) == self)
     }
 
     /// The same joint on the other side of the body.
@@ -131,7 +138,7 @@ impl Skeleton {
     /// That joint, or for a hand that the source does not give at all, its wrist. Many trackers end
     /// their arms there.
     pub fn or_wrist(&self, joint: Joint) -> Joint {
-        let is_hand = matches!(joint, Joint::LeftHand | Joint::RightHand);
+        let is_hand = joint.hand().is_some();
         joint.parent().filter(|_| is_hand && self[joint] == Landmark::default()).unwrap_or(joint)
     }
 }
@@ -172,6 +179,11 @@ pub struct SkeletonFrame {
 }
 
 impl SkeletonFrame {
+    /// Whether it gives the openness of anybody's hand.
+    pub fn knows_a_hand(&self) -> bool {
+        self.users.iter().any(|user| user.skeleton.openness != [None; 2])
+    }
+
     /// See [`Skeleton::drop_impossible_joints`].
     pub fn without_impossible_joints(mut self) -> Self {
         self.users.iter_mut().for_each(|user| user.skeleton.drop_impossible_joints());

@@ -44,7 +44,7 @@ impl Joint {
 
 impl Skeleton {
     /// Sets to 0 the confidence of each joint that is too far from the others to be this body's, as
-    /// when a tracker has taken the depth of the wall behind it.
+    /// when a tracker has taken the depth of the wall behind it. Such a hand loses its openness too.
     ///
     /// The body is the largest set of joints that all fit together. One is grown from each joint in
     /// turn, nearest joints first. Among equals, the one that began nearest to the torso wins.
@@ -63,6 +63,9 @@ impl Skeleton {
         let body = bodies.max_by_key(Joints::len).unwrap_or_default();
         for joint in usable.into_iter().filter(|joint| !body.contains(joint)) {
             self[joint].confidence = 0.0;
+            if let Some(side) = joint.hand() {
+                self.set_openness(side, None);
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use super::survey::{Survey, TUNING};
 use crate::depth::{DepthFrame, ImageRotation};
 use crate::sensor::Settings;
 use crate::skeleton::SkeletonFrame;
-use crate::tracker::Tracker;
+use crate::tracker::{HandsOf, Tracker};
 
 pub struct Tracking {
     pub(super) tracker: Tracker,
@@ -28,6 +28,20 @@ impl Tracking {
     /// For a live camera. `rotation` is what the user gave.
     pub fn check_mounting(&mut self, rotation: Option<ImageRotation>) {
         self.survey = Some(Survey::new(Settings { rotation, unit: None }, true));
+    }
+
+    /// From the next frame on.
+    pub fn read_hands_of(&mut self, whom: HandsOf) {
+        if std::mem::replace(&mut self.tracker.hands_of, whom) != whom {
+            log::debug!(
+                "the tracker reads the hands of {}",
+                match whom {
+                    HandsOf::Nobody => "nobody".to_owned(),
+                    HandsOf::User(id) => format!("user {id}"),
+                    HandsOf::Everybody => "everybody".to_owned(),
+                }
+            );
+        }
     }
 
     /// Delivers the frame's skeletons as soon as they are known. While the image seems to be

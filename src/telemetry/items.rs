@@ -24,6 +24,16 @@ pub enum Phase {
     Stopped,
 }
 
+impl Phase {
+    /// Whom the robot follows, or is about to.
+    pub fn leader(self) -> Option<UserId> {
+        match self {
+            Self::Calibrating { user, .. } | Self::Following { user } => Some(user),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Status {
     pub phase: Phase,

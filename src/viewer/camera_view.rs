@@ -5,7 +5,7 @@ use eframe::egui::{Color32, Painter, Rect, Stroke, Ui, Vec2, lerp, pos2, vec2};
 
 use super::depth_image::DepthImage;
 use super::state::ViewState;
-use super::{framing, plan_view, skeleton_view, theme};
+use super::{framing, hand_badge, plan_view, skeleton_view, theme};
 use crate::depth::Camera;
 use crate::geometry;
 use crate::skeleton::{Joint, Vec3};
@@ -59,6 +59,7 @@ pub fn show(ui: &Ui, rect: Rect, image: &mut DepthImage, state: &ViewState) {
             draw_viewfinder(&painter, bounds);
         }
         theme::tag(&painter, bounds.center_bottom(), &format!("{role} {}", user.id), colour);
+        hand_badge::draw(&painter, &user.skeleton, place);
     }
     if is_lost || (state.depth.is_none() && state.skeletons.is_none()) {
         let text = if is_lost { "No picture" } else { "Waiting for the first frame" };

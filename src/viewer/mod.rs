@@ -10,6 +10,7 @@ mod controls;
 mod depth_image;
 mod figure;
 mod framing;
+mod hand_badge;
 mod layout;
 mod lost_display;
 mod message;

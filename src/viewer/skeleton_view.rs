@@ -4,7 +4,7 @@ use eframe::egui::{Color32, Painter, Pos2, Rect, Shape, Ui, vec2};
 
 use super::orbit::{OrbitCamera, Projection};
 use super::state::ViewState;
-use super::{framing, solid, theme};
+use super::{framing, hand_badge, solid, theme};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Metres.
@@ -14,7 +14,8 @@ const TILE: f64 = 0.25;
 /// A rod is shaded by smaller and lighter copies of it: each one's share of the radius, and its light.
 const LAYERS: [(f32, f32); 4] = [(1.0, 0.3), (0.85, 0.6), (0.62, 0.8), (0.32, 0.92)];
 
-/// A view that can be turned is the main one, which also has a floor and says whom it shows.
+/// A view that can be turned is the main one, which also has a floor and the hands' badges, and says
+/// whom it shows.
 pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, name: &str, state: &ViewState) {
     let painter = orbit.panel(ui, rect, name);
     let (span, axes) =
@@ -31,6 +32,10 @@ pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, name: &str, state: &Vi
             theme::hint(&painter, rect, &format!("User {}, at {:.1} m", user.id, subject.centre.z));
         }
         draw_in(&painter, &view, &user.skeleton);
+        if orbit.can_turn {
+            let place = |point| Some(view.place(point)).filter(|&at| rect.contains(at));
+            hand_badge::draw(&painter, &user.skeleton, place);
+        }
     } else if orbit.can_turn {
         theme::placeholder(&painter, rect, "Nobody in view", theme::FAINT);
     }

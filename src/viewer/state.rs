@@ -95,10 +95,7 @@ impl ViewState {
 
     /// Whom the robot follows, or is about to.
     pub fn leader(&self) -> Option<UserId> {
-        match self.phase() {
-            Phase::Calibrating { user, .. } | Phase::Following { user } => Some(user),
-            _ => None,
-        }
+        self.phase().leader()
     }
 
     /// The one that the servos were last sent.

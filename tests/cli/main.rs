@@ -10,6 +10,7 @@ mod doctor;
 mod files;
 mod following;
 mod handover;
+mod hands;
 mod help;
 mod modes;
 mod offsets;

@@ -19,7 +19,7 @@ use crate::handover::Scene;
 use crate::handover::live::{DemoSource, OnlinePlanner, RobotSetup};
 use crate::platform::is_same_file;
 use crate::recording::{Recording, is_recording};
-use crate::robot::warnings;
+use crate::robot::{Gripper, warnings};
 use crate::runtime::{Session, SessionConfig, start_planner};
 use crate::servo::Device;
 use crate::source::{Input, SourceName};
@@ -130,7 +130,7 @@ fn give_sample_a_pincer(files: &mut Files) {
     const TRAVEL: u16 = 100;
     let Ok(robot) = files.robot_or_sample() else { return };
     let (mut sample, name) =
-        (robot.calibration().clone(), RobotSetup::pincer_name(files.config.handover.arm));
+        (robot.calibration().clone(), Gripper::motor_name(files.config.handover.arm));
     if sample.is_sample
         && let Some(pincer) = sample.motors.iter_mut().find(|motor| motor.name == name)
         && let (Some(closed), None) = (pincer.position("closed"), pincer.position("open"))
@@ -162,8 +162,8 @@ fn check_place(files: &Files, robot: &RobotArgs) -> Result<()> {
 }
 
 fn note_missing_pincer(setup: &RobotSetup) {
-    if setup.pincer.is_none() {
-        let pincer = RobotSetup::pincer_name(setup.robot.handover.arm);
+    if setup.pincer().is_none() {
+        let pincer = Gripper::motor_name(setup.robot.handover.arm);
         output::note(format_args!(
             "{pincer} has no open position, so the person must pull the object free\n  \
              To add one, write \"{pincer} = closed open\" under [motors] in config.ini, and run: \

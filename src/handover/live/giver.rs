@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use super::planner::{Offer, PlanUpdate};
 use super::{RobotSetup, hand_distance};
-use crate::robot::{JointPositions, MotorIndex, Progress};
+use crate::robot::{Gripper, JointPositions, Progress};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, HandoverEvent, Instruction};
 
@@ -31,7 +31,7 @@ enum GiverState {
 
 pub struct Giver {
     rest: JointPositions,
-    pincer: Option<(MotorIndex, f64)>,
+    pincer: Option<Gripper>,
     state: GiverState,
     update: PlanUpdate,
     target: JointPositions,
@@ -51,7 +51,7 @@ impl Giver {
         let rest = setup.robot.rest_pose();
         Self {
             rest: rest.clone(),
-            pincer: setup.pincer,
+            pincer: setup.pincer(),
             state: GiverState::Waiting,
             update: PlanUpdate::Tell(Instruction::StepIntoView),
             target: rest.clone(),
@@ -169,7 +169,7 @@ impl Giver {
     }
 
     fn open_pincer(&mut self) {
-        if let Some((motor, open)) = self.pincer {
+        if let Some(Gripper { motor, open }) = self.pincer {
             self.target[motor] = open;
         }
     }

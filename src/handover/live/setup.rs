@@ -6,7 +6,7 @@ use super::SENSOR_AT;
 use crate::geometry::{Capsule, floor};
 use crate::handover::scene;
 use crate::robot::{
-    CollisionGuard, JointCommand, JointPositions, Kinematics, Limb, LimbLayout, MotorIndex, Pace,
+    CollisionGuard, Gripper, JointCommand, JointPositions, Kinematics, Limb, LimbLayout, Pace,
     Part, Robot, Safety, Target,
 };
 use crate::skeleton::{Side, Vec3};
@@ -30,8 +30,6 @@ pub struct RobotSetup {
     pub(super) place: floor::Pose2d,
     /// With the trunk as it rests.
     pub(super) arm: Limb,
-    /// The motor, and its angle when open.
-    pub pincer: Option<(MotorIndex, f64)>,
 }
 
 impl RobotSetup {
@@ -43,13 +41,11 @@ impl RobotSetup {
                  URDF as [{side}_arm]. Or choose the other arm under [handover]."
             )
         })?;
-        let pincer = robot.find(&Self::pincer_name(given.arm)).ok();
         let (rest, at) = (robot.rest_pose(), SENSOR_AT + floor::Vec2::new(given.ahead, given.left));
         let setup = Self {
             robot: robot.clone(),
             place: floor::Pose2d { at, heading: given.heading },
             arm: Limb::new(LimbLayout::clone(arm), robot.tree(), robot.motors(), rest, rest),
-            pincer: pincer.and_then(|motor| Some((motor, robot.motor(motor).position("open")?))),
         };
         let arm = setup.model();
         let ahead = arm.pose.to_room(Vec3::new(0.8 * arm.reach, 0.0, arm.shoulder[0]));
@@ -61,8 +57,9 @@ impl RobotSetup {
         Ok(setup)
     }
 
-    pub fn pincer_name(arm: Side) -> String {
-        format!("{arm}_pincer")
+    /// That of the arm that gives.
+    pub fn pincer(&self) -> Option<Gripper> {
+        self.robot.gripper(self.robot.handover.arm)
     }
 
     /// The giving arm, as the planner knows it.

@@ -92,6 +92,7 @@ fn changed_skeletons_cost_only_their_own_rows() {
         skeletons,
         format!("frame,time,user,joint,x,y,z,confidence\n{}", String::from_iter(rows)),
     );
+    survives(skeletons, include_str!("../../../tests/fixtures/hands/skeletons.csv"));
 }
 
 #[test]

@@ -15,7 +15,7 @@ use super::format::messages::{Frame, Goal, Goals, Reading, Readings, Skeletons};
 use super::format::{self, Topic, URDF};
 use super::read::parse;
 use crate::robot::motor_csv;
-use crate::sensor::skeleton_csv;
+use crate::sensor::skeleton_csv::Layout;
 use crate::skeleton::SkeletonFrame;
 
 const TABLES: [&str; 5] =
@@ -57,7 +57,8 @@ pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64
         TABLES.map(|name| create(&folder.join(name)).map(BufWriter::new));
     let mut tables = [skeletons?, motors?, goals?, readings?, events?];
     let [skeletons, motors, goals, readings, events] = &mut tables;
-    skeleton_csv::write_header(skeletons)?;
+    let layout = Layout { has_open: knows_a_hand(recording)? };
+    layout.write_header(skeletons)?;
     motor_csv::write_header(motors)?;
     writeln!(goals, "time,frame,motor,angle,value,speed")?;
     writeln!(readings, "time,motor,id,angle,value,goal,load,volts,celsius,torque,tripped,alarms")?;
@@ -78,7 +79,7 @@ pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64
         let elapsed = (i128::from(date) - i128::from(first_date)) as f64 * 1e-9;
         let time = first_frame_time.unwrap_or(0.0) + elapsed;
         match item {
-            Item::Skeletons(frame) => skeleton_csv::write_frame(skeletons, &frame)?,
+            Item::Skeletons(frame) => layout.write_frame(skeletons, &frame)?,
             Item::Goals(sent) => {
                 // In a run with no frames, the controller's steps stand for them.
                 let step = first_frame_time.is_none().then_some(Frame { frame: steps, time });
@@ -112,6 +113,16 @@ pub fn export(recording: &Recording, folder: &Path, mut progress: impl FnMut(u64
         }
     }
     Ok(tables.iter_mut().try_for_each(Write::flush)?)
+}
+
+/// Whether any frame gives a hand's openness. As in [`origin`], an error is left for later.
+fn knows_a_hand(recording: &Recording) -> Result<bool> {
+    let frames = recording.items(&[Topic::Skeletons], |message| {
+        // Parsing every frame twice would slow the export of a long run that has none.
+        let may_know = str::from_utf8(&message.data).is_ok_and(|json| json.contains("\"open\""));
+        may_know.then(|| parse::<Skeletons>(message)?.into_frame()).transpose()
+    });
+    Ok(frames?.flatten().any(|frame| frame.knows_a_hand()))
 }
 
 /// What puts every table on the frames' own time axis: the first frame's date, in nanoseconds since

@@ -45,6 +45,9 @@ struct Point {
     y: f64,
     z: f64,
     confidence: f64,
+    /// Only for a hand whose openness is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    open: Option<f64>,
 }
 
 impl Skeletons {
@@ -56,7 +59,8 @@ impl Skeletons {
                 let [x, y, z] = position.into();
                 let is_known = user.skeleton[joint] != Landmark::default()
                     && [x, y, z, confidence].into_iter().all(f64::is_finite);
-                is_known.then(|| Point { name: joint.name().to_owned(), x, y, z, confidence })
+                let open = joint.hand().and_then(|side| user.skeleton.openness(side));
+                is_known.then(|| Point { name: joint.name().to_owned(), x, y, z, confidence, open })
             });
             UserJoints { id: user.id.0, joints: joints.collect() }
         };
@@ -69,7 +73,7 @@ impl Skeletons {
         ensure!(self.users.len() <= MAX_USERS, "a frame may have {MAX_USERS} users at most");
         let user = |UserJoints { id, joints }| {
             let mut skeleton = Skeleton::default();
-            for Point { name, x, y, z, confidence } in joints {
+            for Point { name, x, y, z, confidence, open } in joints {
                 let joint = Joint::from_name(&name)
                     .with_context(|| format!("{} is not a joint", quoted(&name)))?;
                 ensure!(
@@ -77,6 +81,10 @@ impl Skeletons {
                     "{joint}'s confidence is not from 0 to 1"
                 );
                 skeleton[joint] = Landmark { position: Vec3::new(x, y, z), confidence };
+                if let Some((side, open)) = joint.hand().zip(open) {
+                    ensure!((0.0..=1.0).contains(&open), "{joint}'s open is not from 0 to 1");
+                    skeleton.set_openness(side, Some(open));
+                }
             }
             Ok(User { id: UserId(id), skeleton })
         };

@@ -27,7 +27,7 @@ pub fn of(topic: Topic) -> (&'static str, Vec<u8>) {
             ("foxglove.CameraCalibration", object(&fields))
         }
         Topic::Skeletons => {
-            let joints = &list(&object(&[("name", text), ("x y z confidence", number)]));
+            let joints = &list(&object(&[("name", text), ("x y z confidence open?", number)]));
             let users = &list(&object(&[("id", whole), ("joints", joints)]));
             ("acroban.Skeletons", object(&[("frame", whole), ("time", number), ("users", users)]))
         }

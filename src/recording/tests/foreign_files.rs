@@ -16,7 +16,10 @@ fn what_is_beyond_the_limits_is_refused() {
         [(Topic::Skeletons, json!({ "frame": 0, "time": time, "users": users, "later": true }))]
     };
     let user = |name: &str| json!({ "id": 1, "joints": [{ "name": name, "x": 0, "y": 0, "z": 2, "confidence": 1 }] });
+    let mut too_open = user("left_hand");
+    too_open["joints"][0]["open"] = json!(1.5);
     for (messages, phrase) in [
+        (frame(0.0, vec![too_open]), "left_hand's open is not from 0 to 1"),
         (frame(1e300, vec![]), "not a time"),
         (frame(0.0, vec![user("head"); 65]), "64 users at most"),
         (frame(0.0, vec![user("tail")]), "\"tail\" is not a joint"),

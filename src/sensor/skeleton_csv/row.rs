@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::convention::Convention;
-use super::{COLUMNS, MAX_TIME, MAX_USERS};
+use super::{COLUMNS, MAX_TIME, MAX_USERS, OPEN};
 use crate::skeleton::{Joint, Landmark, Skeleton, SkeletonFrame, User, UserId, Vec3};
 use crate::text::{self, quoted};
 
@@ -15,10 +15,12 @@ pub struct JointRow {
     user: UserId,
     joint: Joint,
     landmark: Landmark,
+    openness: Option<f64>,
 }
 
 impl JointRow {
-    pub fn parse(cells: Cells<'_>, convention: &Convention) -> Result<Self, String> {
+    /// `open` is empty if the row has no such cell.
+    pub fn parse(cells: Cells<'_>, open: &str, convention: &Convention) -> Result<Self, String> {
         let [frame, time, user, joint, x, y, z, confidence] = cells;
         let joint = text::joint(joint)?;
         // How pandas, R and spreadsheets write a position that is not known.
@@ -47,7 +49,10 @@ impl JointRow {
             unknown if unknown.is_nan() => 0.0,
             other => return Err(format!("confidence: {other} is not from 0 to 1")),
         };
-        Ok(Self { frame, time: seconds, user, joint, landmark: Landmark { position, confidence } })
+        let has_place = !is_lost && position.iter().all(|value| value.is_finite());
+        let openness = openness(joint, coordinate(OPEN, open)?)?.filter(|_| has_place);
+        let landmark = Landmark { position, confidence };
+        Ok(Self { frame, time: seconds, user, joint, landmark, openness })
     }
 
     /// For the first row of a frame.
@@ -84,7 +89,7 @@ impl FrameBuilder {
     }
 
     pub fn add(&mut self, row: &JointRow) -> Result<(), String> {
-        let JointRow { frame: index, user: id, joint, landmark, .. } = *row;
+        let JointRow { frame: index, user: id, joint, landmark, openness, .. } = *row;
         let users = &mut self.frame.users;
         let place = users.partition_point(|user| user.id < id);
         if users.get(place).is_none_or(|user| user.id != id) {
@@ -97,6 +102,9 @@ impl FrameBuilder {
             return Err(format!("duplicate row: frame {index} already has {joint} for user {id}"));
         }
         users[place].skeleton[joint] = landmark;
+        if let Some(side) = joint.hand() {
+            users[place].skeleton.set_openness(side, openness);
+        }
         Ok(())
     }
 }
@@ -104,6 +112,21 @@ impl FrameBuilder {
 fn number(column: &str, text: &str) -> Result<f64, String> {
     let value = text.parse().or_else(|_| text.replace(',', ".").parse());
     value.map_err(|_| format!("{column}: {} is not a number", quoted(text)))
+}
+
+/// `written` is NaN if it is not known.
+fn openness(joint: Joint, written: f64) -> Result<Option<f64>, String> {
+    match written {
+        _ if written.is_nan() => Ok(None),
+        _ if joint.hand().is_none() => Err(format!(
+            "{OPEN}: {joint} is not a hand\n  Leave it empty on every row but left_hand and right_hand."
+        )),
+        0.0..=1.0 => Ok(Some(written)),
+        _ => Err(format!(
+            "{OPEN}: {written} is not from 0 to 1\n  Write 0 for a fist, 1 for an open hand, and \
+             nothing if it is not known."
+        )),
+    }
 }
 
 /// Any 64-bit number. A negative one is read as the unsigned number with the same bits.

@@ -4,9 +4,9 @@ use std::io::{self, BufRead, ErrorKind};
 
 use csv_core::ReadRecordResult::{End, InputEmpty, OutputEndsFull, OutputFull, Record};
 
-use super::COLUMNS;
 use super::convention::Convention;
 use super::row::{JointRow, is_units};
+use super::{COLUMNS, OPEN};
 use crate::text::{Lines, Problems};
 
 const MAX_TITLE_LINES: usize = 100;
@@ -22,6 +22,8 @@ pub struct Table<R> {
     convention: Convention,
     /// The field that holds each of [`COLUMNS`].
     fields: [usize; COLUMNS.len()],
+    /// The field of [`OPEN`]. A row may end before it.
+    open_field: Option<usize>,
     width: usize,
     has_rows: bool,
 }
@@ -49,8 +51,18 @@ impl<R: BufRead> Table<R> {
                 let absent = Vec::from_iter(COLUMNS.into_iter().filter(|c| !names.contains(c)));
                 if absent.is_empty() {
                     let (fields, width) = (find_columns(&names).map_err(unreadable)?, names.len());
-                    let has_rows = false;
-                    return Ok(Self { line, lines, splitter, convention, fields, width, has_rows });
+                    let (open_field, has_rows) =
+                        (names.iter().position(|name| *name == OPEN), false);
+                    return Ok(Self {
+                        line,
+                        lines,
+                        splitter,
+                        convention,
+                        fields,
+                        open_field,
+                        width,
+                        has_rows,
+                    });
                 }
                 if absent.len() < nearest.1.len() {
                     nearest = (line, absent);
@@ -88,9 +100,10 @@ impl<R: BufRead> Table<R> {
                     format!("this row has {} cells, and the header has {width}", cells.len());
                 return Ok(Line::Row(Err(mistake)));
             }
+            let open = self.open_field.and_then(|field| cells.get(field)).map_or("", |cell| cell);
             let cells = self.fields.map(|field| cells[field]);
             if self.has_rows || !is_units(cells) {
-                let row = JointRow::parse(cells, &self.convention);
+                let row = JointRow::parse(cells, open, &self.convention);
                 self.has_rows |= row.is_ok();
                 return Ok(Line::Row(row));
             }
@@ -100,7 +113,7 @@ impl<R: BufRead> Table<R> {
 
 fn find_columns(names: &[&str]) -> io::Result<[usize; COLUMNS.len()]> {
     let count = |column: &str| names.iter().filter(|name| **name == column).count();
-    match COLUMNS.into_iter().find(|column| count(column) > 1) {
+    match COLUMNS.into_iter().chain([OPEN]).find(|column| count(column) > 1) {
         Some(name) => Err(invalid(&format!("two columns are named {name}. Rename or remove one"))),
         None => Ok(COLUMNS.map(|column| names.iter().take_while(|name| **name != column).count())),
     }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::skeleton::{UserId, Vec3};
+use crate::skeleton::{Joint, Side, SkeletonFrame, UserId, Vec3};
 
 const CLEAN: &str = "frame,time,user,joint,x,y,z,confidence
 0,0.0000,1,head,0.1000,-0.6000,2.5000,1.000
@@ -17,9 +17,9 @@ fn read(text: &str) -> Result<Vec<SkeletonFrame>, String> {
 fn what_is_read_is_written_back_the_same() {
     let frames = read(CLEAN).unwrap();
     assert_eq!(frames[0].users[1].skeleton[Joint::Neck].position, Vec3::new(0.2, -0.4, 2.5));
-    let mut out = Vec::new();
-    write_header(&mut out).unwrap();
-    frames.iter().for_each(|frame| write_frame(&mut out, frame).unwrap());
+    let (mut out, layout) = (Vec::new(), Layout { has_open: false });
+    layout.write_header(&mut out).unwrap();
+    frames.iter().for_each(|frame| layout.write_frame(&mut out, frame).unwrap());
     assert_eq!(String::from_utf8(out).unwrap(), CLEAN);
 }
 
@@ -111,5 +111,44 @@ fn a_faulty_header_or_quote_is_named() {
         (String::new(), "a.csv:1: this is not a skeleton CSV file"),
     ] {
         assert!(read(&text).unwrap_err().starts_with(expected), "{expected}");
+    }
+}
+
+const HANDS: &str = "frame,time,user,joint,x,y,z,confidence,open
+0,0,1,head,0,-1,2,1,
+0,0,1,left_hand,1,0,2,1,0.25
+0,0,1,right_hand,-1,0,2,1,
+";
+
+#[test]
+fn a_hands_openness_is_read_however_the_table_is_saved() {
+    let reordered = HANDS.lines().map(|line| line.rsplit_once(',').unwrap());
+    for text in [
+        HANDS.to_owned(),
+        HANDS.replace(",\n", "\n"),
+        HANDS.replace(",\n", ",NA\n"),
+        HANDS.replace(",\n", ",nan\n"),
+        HANDS.replace(',', ";").replace('.', ",").to_uppercase(),
+        HANDS.replace("0.25", "\"0,25\""),
+        HANDS.replace("open\n", "open\n-,s,,,m,m,m,-,-\n"),
+        reordered.map(|(rest, open)| format!("{open},{rest}\n")).collect(),
+    ] {
+        let body = read(&text).unwrap().remove(0).users.remove(0).skeleton;
+        assert_eq!(Side::BOTH.map(|side| body.openness(side)), [Some(0.25), None], "{text}");
+    }
+}
+
+#[test]
+fn a_faulty_openness_is_named() {
+    for (right, wrong, expected) in [
+        ("0.25", "1.01", "a.csv:3: open: 1.01 is not from 0 to 1\n  Write 0 for a fist"),
+        ("0.25", "-inf", "a.csv:3: open: -inf is not from 0 to 1"),
+        ("0.25", "fist", "a.csv:3: open: \"fist\" is not a number"),
+        ("0.25", "0,25", "a.csv:3: this row has 10 cells, and the header has 9"),
+        ("left_hand", "left_wrist", "a.csv:3: open: left_wrist is not a hand\n  Leave it empty"),
+        ("open", "open,Open", "a.csv:1: two columns are named open"),
+    ] {
+        let error = read(&HANDS.replace(right, wrong)).unwrap_err();
+        assert!(error.starts_with(expected), "{error}");
     }
 }

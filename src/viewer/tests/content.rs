@@ -4,7 +4,7 @@ use eframe::egui::vec2;
 use egui_kittest::kittest::Queryable;
 
 use super::*;
-use crate::skeleton::Vec3;
+use crate::skeleton::{Side, Vec3};
 use crate::viewer::theme::{self, GREEN, RED};
 
 /// Each state of the demonstration, with its headline.
@@ -223,4 +223,26 @@ fn wild_joints_draw_little() {
     let window = run.window();
     assert!(shapes(&window).count() < 3000);
     assert!(shapes(&window).all(|shape| !shape.visual_bounding_rect().any_nan()));
+}
+
+#[test]
+fn a_hand_has_a_badge_in_two_views_only_while_its_state_is_known() {
+    let badges = |openness: [Option<f64>; 2]| {
+        let (mut run, mut skeleton) = (Run::following(), standing(0.0, 2.7));
+        for side in Side::BOTH {
+            skeleton.set_openness(side, openness[side as usize]);
+        }
+        run.film(&[skeleton]);
+        let window = run.window();
+        Vec::from_iter(shapes(&window).filter_map(|shape| match shape {
+            Shape::Circle(badge) if [GREEN, RED].contains(&badge.stroke.color) => {
+                Some((badge.stroke.color, badge.fill))
+            }
+            _ => None,
+        }))
+    };
+    assert_eq!(badges([None; 2]), []);
+    assert_eq!(badges([None, Some(0.6)]), [(RED, theme::BACKDROP); 2]);
+    let both = [(GREEN, theme::AMBER), (RED, theme::BACKDROP)];
+    assert_eq!(badges([Some(0.4), Some(1.0)]), both.repeat(2));
 }
