@@ -21,9 +21,9 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from networks import Detector, PoseNetwork
+from networks import NETWORKS, Detector, HandNetwork, Network
 from refine import exported_convolutions
-from synth import samples
+from synth import hand_samples, samples
 
 Array = NDArray[np.float32]
 
@@ -55,10 +55,12 @@ def draw_figure(rows: int, columns: int) -> Array:
     return np.asarray(depth, np.float32)
 
 
-def make_input(network: Detector | PoseNetwork) -> Array:
+def make_input(network: Network) -> Array:
     depth = draw_figure(*network.size)
     if isinstance(network, Detector):
         return np.asarray(np.log(np.minimum(depth + 2, samples.OVERVIEW_FAR)), np.float32)
+    if isinstance(network, HandNetwork):
+        return depth.clip(-hand_samples.HAND_FAR, hand_samples.HAND_FAR)
     return depth.clip(samples.CROP_NEAR, samples.CROP_FAR)
 
 
@@ -95,7 +97,7 @@ def quantise(tensor: Array) -> tuple[bytes, Array]:
 
 
 @torch.no_grad()
-def make_fixture(network: Detector | PoseNetwork, model: Path) -> bytes:
+def make_fixture(network: Network, model: Path) -> bytes:
     stored_input, depth = quantise(make_input(network)[None])
     batch = torch.from_numpy(depth)[None]
     load_folded(network.eval(), model, batch)
@@ -109,10 +111,9 @@ def main() -> None:
     )
     parser.parse_args()
     torch.set_num_threads(1)
-    networks: dict[str, Detector | PoseNetwork] = {"detector": Detector(), "pose": PoseNetwork()}
-    for name, network in networks.items():
+    for name, network in NETWORKS.items():
         path = ROOT / f"tests/fixtures/pytorch-{name}.bin"
-        size = path.write_bytes(make_fixture(network, ROOT / f"models/{name}.onnx"))
+        size = path.write_bytes(make_fixture(network(), ROOT / f"models/{name}.onnx"))
         print(f"{path}: {size} bytes, from PyTorch {torch.__version__}")
 
 

@@ -3,8 +3,9 @@
 //! The crop has one size in metres, so people look the same wherever they stand.
 //! `training/synth/samples.py` makes the same image.
 
-use nalgebra::Matrix3;
+use std::array;
 
+use super::view::View;
 use crate::depth::DepthFrame;
 use crate::skeleton::Vec3;
 
@@ -24,43 +25,27 @@ fn metres_down(row: f64) -> f64 {
     0.76 * t + 0.46 * t.powi(3)
 }
 
-pub struct Crop {
-    camera_from_view: Matrix3<f64>,
-    distance: f64,
-}
+pub struct Crop(View);
 
 impl Crop {
     /// `chest` lies before the camera.
     pub fn about(chest: Vec3) -> Self {
-        let ahead = chest.normalize();
-        let right = Vec3::y().cross(&ahead).normalize();
-        let camera_from_view = Matrix3::from_columns(&[right, ahead.cross(&right), ahead]);
-        Self { camera_from_view, distance: chest.norm() }
+        Self(View::towards(chest))
     }
 
     /// Depths relative to the chest, row by row.
     pub fn image(&self, frame: &DepthFrame) -> Vec<f32> {
-        let view = &self.camera_from_view;
-        let across: [Vec3; SIZE] = std::array::from_fn(|column| {
-            view.column(0) * (metres_across(column as f64) / self.distance)
-        });
-        let mut image = Vec::with_capacity(SIZE * SIZE);
-        for row in 0..SIZE {
-            let middle =
-                view.column(2) + view.column(1) * (metres_down(row as f64) / self.distance);
-            image.extend(across.iter().map(|aside| {
-                let ray = middle + aside;
-                let depth = frame.camera.project(ray).and_then(|pixel| frame.metres_at(pixel));
-                depth.map_or(FAR, |z| ((z / ray.z - self.distance) as f32).clamp(NEAR, FAR))
-            }));
-        }
-        image
+        let across = array::from_fn(|column| metres_across(column as f64));
+        let down: [f64; SIZE] = array::from_fn(|row| metres_down(row as f64));
+        let depths = self.0.depths(frame, across, down);
+        depths.into_iter().map(|depth| depth.clamp(NEAR, FAR)).collect()
     }
 
     /// The point, in the camera's frame, at a pixel of the crop and a depth relative to the chest.
     pub fn point(&self, [column, row]: [f64; 2], relative_depth: f64) -> Vec3 {
-        let ray = Vec3::new(metres_across(column), metres_down(row), self.distance) / self.distance;
-        self.camera_from_view * ray * (self.distance + relative_depth)
+        let View { camera_from_view, distance } = self.0;
+        let ray = Vec3::new(metres_across(column), metres_down(row), distance) / distance;
+        camera_from_view * ray * (distance + relative_depth)
     }
 }
 

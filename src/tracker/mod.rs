@@ -2,12 +2,14 @@
 //!
 //! It is top-down pose estimation. `search` runs the `detector` for new chests, and `pose` gives
 //! candidate keypoints in a `crop` about each chest, new or known. A `track` chooses among them by
-//! its `bones` and applies the `smoothing`, and `anatomy` makes the joints.
+//! its `bones` and applies the `smoothing`, and `anatomy` makes the joints. Where it is wanted,
+//! `hand` then reads how open each hand is.
 
 mod anatomy;
 mod bones;
 mod crop;
 mod detector;
+mod hand;
 mod keypoint;
 mod maps;
 mod network;
@@ -17,11 +19,13 @@ mod smoothing;
 #[cfg(test)]
 mod tests;
 mod track;
+mod view;
 
 use anyhow::{Result, ensure};
 
 use crate::depth::DepthFrame;
 use crate::skeleton::{SkeletonFrame, UserId, Vec3};
+use hand::HandNetwork;
 use pose::{PoseEstimate, PoseNetwork};
 use search::Search;
 use track::Track;
@@ -45,6 +49,7 @@ pub enum HandsOf {
 
 pub struct Tracker {
     pub hands_of: HandsOf,
+    hand: HandNetwork,
     pose: PoseNetwork,
     search: Search,
     /// In the order of their ids.
@@ -56,8 +61,8 @@ pub struct Tracker {
 impl Tracker {
     pub fn new() -> Result<Self> {
         let (pose, search) = (PoseNetwork::load()?, Search::new()?);
-        let hands_of = HandsOf::Nobody;
-        Ok(Self { hands_of, pose, search, tracks: Vec::new(), last_id: 0, last_time: None })
+        let (hands_of, hand) = (HandsOf::Nobody, HandNetwork::load()?);
+        Ok(Self { hands_of, hand, pose, search, tracks: Vec::new(), last_id: 0, last_time: None })
     }
 
     /// The users in this frame, in the order of their ids. Frames come in the order of their times.
@@ -91,6 +96,7 @@ impl Tracker {
         if !can_wait {
             self.find_others(frame, elapsed);
         }
+        self.read_hands(frame, elapsed);
         let users = self.tracks.iter().filter_map(|track| track.user(camera));
         let users = users.take(MOST_USERS).collect();
         let delivered = deliver(SkeletonFrame { index: frame.index, time: frame.time, users });
@@ -122,6 +128,16 @@ impl Tracker {
         for (distance, n, estimate) in estimates {
             if distance <= 1.0 && !self.is_taken(estimate.chest()) {
                 self.tracks[n].update(&estimate);
+            }
+        }
+    }
+
+    fn read_hands(&mut self, frame: &DepthFrame, elapsed: f64) {
+        for track in &mut self.tracks {
+            if [HandsOf::Everybody, HandsOf::User(track.id)].contains(&self.hands_of) {
+                track.read_hands(&mut self.hand, frame, elapsed);
+            } else {
+                track.forget_hands();
             }
         }
     }

@@ -2,12 +2,13 @@
 
 use super::anatomy;
 use super::bones::BoneLengths;
-use super::keypoint::{CHEST, Keypoints};
+use super::hand::{HandNetwork, HandPlace, HandState};
+use super::keypoint::{CHEST, Keypoints, LimbPoint, SIDES};
 use super::pose::PoseEstimate;
 use super::smoothing::BodyFilter;
-use crate::depth::Camera;
+use crate::depth::{Camera, DepthFrame};
 use crate::geometry::distance_to_segment;
-use crate::skeleton::{Joint, User, UserId, Vec3};
+use crate::skeleton::{Joint, Landmark, User, UserId, Vec3};
 
 /// Seconds for which somebody unseen is still reported, with fading confidence.
 const BRIDGED: f64 = 0.12;
@@ -23,12 +24,13 @@ const CERTAIN: f64 = 0.998;
 const DOUBTED: f64 = 2.0;
 
 pub struct Track {
-    id: UserId,
+    pub id: UserId,
     /// As last measured, before smoothing.
     measured: Keypoints,
     smoothed: Keypoints,
     filter: BodyFilter,
     bones: BoneLengths,
+    hands: [HandState; 2],
     velocity: Vec3,
     /// Seconds since the last estimate.
     unseen: f64,
@@ -47,6 +49,7 @@ impl Track {
             smoothed: body,
             filter: BodyFilter::new(&body),
             bones,
+            hands: Default::default(),
             velocity: Vec3::zeros(),
             unseen: 0.0,
             doubted: 0.0,
@@ -96,6 +99,24 @@ impl Track {
         self.smoothed = self.filter.update(body, elapsed);
     }
 
+    /// Reads both hands where they were measured in this frame, which came `elapsed` seconds after
+    /// the last. The smoothed places would trail a quick hand.
+    pub fn read_hands(&mut self, network: &mut HandNetwork, frame: &DepthFrame, elapsed: f64) {
+        for side in SIDES {
+            let [hand, elbow] =
+                [LimbPoint::Hand, LimbPoint::Elbow].map(|point| self.measured[point.on(side)]);
+            let is_found = self.is_seen() && hand.confidence() >= Landmark::USABLE;
+            let arm_length = self.bones.arm_length();
+            let place = HandPlace { side, hand: hand.position, elbow: elbow.position, arm_length };
+            self.hands[side as usize]
+                .update(is_found.then(|| network.read(frame, &place)), elapsed);
+        }
+    }
+
+    pub fn forget_hands(&mut self) {
+        self.hands = Default::default();
+    }
+
     /// `None` once they have been unseen for more than a moment.
     pub fn user(&self, camera: &Camera) -> Option<User> {
         (self.unseen < BRIDGED).then(|| {
@@ -104,6 +125,11 @@ impl Track {
                 for joint in Joint::ALL {
                     skeleton[joint].confidence *= 0.25 * (1.0 - self.unseen / BRIDGED);
                 }
+            }
+            for side in SIDES {
+                let is_usable = skeleton[side.joint(Joint::LeftHand)].is_usable();
+                skeleton
+                    .set_openness(side, self.hands[side as usize].openness().filter(|_| is_usable));
             }
             User { id: self.id, skeleton }
         })

@@ -105,3 +105,8 @@ fn the_detector_gives_what_pytorch_gives() {
 fn the_pose_network_gives_what_pytorch_gives() {
     compare_with_pytorch("pose");
 }
+
+#[test]
+fn the_hand_network_gives_what_pytorch_gives() {
+    compare_with_pytorch("hand");
+}
