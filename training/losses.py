@@ -18,7 +18,7 @@ ARM_BONES = tuple(
 )
 HANDS = tuple(rig.POINTS.index(name) for name in ("left_hand", "right_hand"))
 # How often each level of openness comes in training. src/tracker/hand/state.rs has the same.
-PRIOR = (0.4, 0.05, 0.02, 0.04, 0.09, 0.4)
+PRIOR = (0.41, 0.04, 0.02, 0.03, 0.09, 0.41)
 CELL_METRES = 0.08  # Roughly: cells grow away from the chest.
 
 

@@ -44,13 +44,13 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
+    "hand": Recipe(lambda bodies: HandSampler(bodies).hands, None, hand_loss, 512, 40, 60_000),
     "detector": Recipe(
-        lambda bodies: Sampler(bodies).overviews, mirrored_overviews, detector_loss, 256, 32, 30_000
+        lambda bodies: Sampler(bodies).overviews, mirrored_overviews, detector_loss, 256, 28, 32_000
     ),
     "pose": Recipe(
-        lambda bodies: Sampler(bodies).crops, mirrored_crops, pose_loss, 256, 40, 150_000
+        lambda bodies: Sampler(bodies).crops, mirrored_crops, pose_loss, 256, 36, 185_000
     ),
-    "hand": Recipe(lambda bodies: HandSampler(bodies).hands, None, hand_loss, 512, 64, 70_000),
 }
 
 

@@ -84,8 +84,11 @@ def before_body(build: Build, across: float) -> Array:
 @compiled
 def held_out(build: Build) -> Array:
     """Well before the body, from the belly's height to the head's, as at a desk."""
+    if chance(0.5):  # The elbow is forward, as on the desk, and the forearm rises from it.
+        upper = vector(uniform(-0.3, 0.5), uniform(0.2, 1.4), -1.0)
+        return directions(unit(upper), unit(vector(normal(0.4) - 0.15, -1.0, -uniform(0.2, 1.6))))
     size = build.upper_arm + build.forearm
-    wrist = vector(uniform(-0.3, 0.85), uniform(-0.35, 0.45), -uniform(0.42, 0.95)) * size
+    wrist = vector(uniform(-0.3, 0.85), uniform(-0.3, 0.45), -uniform(0.45, 1.05)) * size
     return reaching(build, wrist, natural_elbow())
 
 

@@ -90,6 +90,8 @@ def our_bone(name: str) -> int:
 def random_shape(model: Any, random: np.random.Generator) -> tuple[Array, dict[str, Array]]:
     child = random.random() < 0.2
     height = random.uniform(0.85, 1.5) if child else np.clip(random.normal(1.71, 0.1), 1.48, 2.0)
+    if random.random() < 0.12:  # As a camera shows them whose scale is off.
+        height *= random.uniform(1.04, 1.15)
     age = np.interp(height, (0.85, 1.5), (0.15, 0.42)) + abs(random.normal(0, 0.15))
     phenotype = {
         "gender": random.beta(0.4, 0.4),
@@ -113,7 +115,7 @@ def vary_arms(
     vertices: Array, heads: dict[str, Array], weights: Array, random: np.random.Generator
 ) -> None:
     """The source's upper arms are short for their bodies, and they and its hands vary too little."""
-    stretch, growth = random.uniform(0.0, 0.16), random.uniform(-0.1, 0.1)
+    stretch, growth = random.uniform(0.0, 0.16), random.uniform(-0.1, 0.22)
     for side, suffix in ((rig.LEFT, "L"), (rig.RIGHT, "R")):
         shoulder = heads[f"upperarm01.{suffix}"]
         bone = heads[f"lowerarm01.{suffix}"] - shoulder
@@ -174,7 +176,7 @@ def random_outfit(vertices: Array, weights: Array, random: np.random.Generator) 
     top, legs = looseness * random.uniform(0.6, 1.3), random.uniform(0.0, 0.028)
     sleeve = top * random.uniform(0.4, 1.1)
     cuff = sleeve * random.uniform(0.5, 1.1) if random.random() < 0.55 else 0.0
-    hand = [random.uniform(0.0, 0.004)] * (rig.THIGH - rig.HAND)
+    hand = [random.uniform(0.001, 0.0055)] * (rig.THIGH - rig.HAND)
     limb = [top * 0.7, sleeve, cuff, cuff, *hand, legs, legs * random.uniform(0.7, 1.4), 0.012]
     trunk = [
         top,

@@ -16,7 +16,7 @@ SHAPES = 6000
 # The ranges of a finger's three joints, in degrees towards the palm.
 STRAIGHT = ((-15, 15), (-3, 12), (-3, 8))
 RELAXED = ((5, 40), (12, 48), (5, 28))
-CLENCHED = ((60, 95), (88, 112), (40, 75))
+CLENCHED = ((48, 95), (90, 115), (40, 78))
 PINCHING = ((30, 62), (20, 62), (10, 40))
 CLAWED = ((-10, 25), (40, 90), (25, 60))
 FOLDED = ((40, 80), (0, 20), (0, 10))
@@ -38,7 +38,7 @@ KINDS = {
 # Degrees towards the thumb at the widest spread, in the order of `rig.DIGITS`.
 FAN = np.array([2, 20, -15, -36])
 # The fingertips' mean distance from the wrist, as a share of the most: closed, and fully open.
-REACH = (0.52, 0.94)
+REACH = (0.55, 0.94)
 # Metres between the tips of the thumb and the index finger: pinched, and free.
 GAP = (0.015, 0.05)
 

@@ -23,7 +23,7 @@ HAND_CROP = 40
 # In metres, for an arm of the usual length: a pixel, and the depths before and behind the hand.
 PIXEL, HAND_FAR, USUAL_ARM = 0.0075, 0.2, 0.525
 HAND_ROW = 21.5  # The fingers have more room than the wrist.
-PATCH = 0.44  # Metres across, which holds a crop that is turned and off centre.
+PATCH = 0.46  # Metres across, which holds a crop that is turned and off centre.
 AT_DESK = 0.3
 CROPS_OF_A_PATCH = 2
 
@@ -51,6 +51,8 @@ def crop_of(
             if 0 <= r < len(depth) and 0 <= c < len(depth) and depth[int(r), int(c)] > 0:
                 relative = (depth[int(r), int(c)] - centre[2]) / size
                 crop[row, column] = min(max(relative, -HAND_FAR), HAND_FAR)
+    # From afar an open hand looks as a near fist does, so the first row gives the distance.
+    crop[0] = 0.1 * np.log(centre[2])
     return crop
 
 
@@ -86,8 +88,9 @@ class HandSampler:
         person, sensor = scene.people[0], scene.sensor
         points, size = scene.to_camera(person.points), person.arm_length / USUAL_ARM
         hand, elbow = points[HANDS[side]], points[ELBOWS[side]]
-        if random() < 0.04:  # The tracker has taken something else for the hand.
-            hand = choice((hand + scatter(0.2), points[choice(range(len(points)))] + scatter(0.04)))
+        if random() < 0.08:  # The tracker has taken something else for the hand.
+            on_forearm, anywhere = elbow + (hand - elbow) * random() * 0.7, choice(list(points))
+            hand = choice((hand + scatter(0.2), on_forearm, anywhere))
         is_kept_unseen = random() < 0.2
         if hand[2] < 0.2 or not (sensor.can_see(hand) or is_kept_unseen):
             return
@@ -96,7 +99,7 @@ class HandSampler:
         if is_covered and not is_kept_unseen:
             return
         for _ in range(CROPS_OF_A_PATCH):
-            centre = (hand + scatter(size * choice((0.012, 0.02, 0.02, 0.035)))) @ view
+            centre = (hand + scatter(size * choice((0.012, 0.02, 0.028, 0.045)))) @ view
             forearm = (hand - elbow + scatter(0.035 if random() < 0.85 else 0.2)) @ view
             up = forearm[:2] / math.hypot(*forearm[:2])
             # A left hand is mirrored into a right one. At times the tracker has the wrong side.

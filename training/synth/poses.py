@@ -204,9 +204,9 @@ def random_pose(
         )
     left, right = random_arms(build, at_ease, rests)
     for side, arm, shape in ((rig.LEFT, left, hands[0]), (rig.RIGHT, right, hands[1])):
-        is_held_out = chance(0.4 if stance == AT_DESK else 0.02)
+        is_held_out = chance(0.45 if stance == AT_DESK else 0.02)
         pose_arm(rotations, pivots, side, held_out(build) if is_held_out else arm)
-        pose_hand(rotations, pivots, side, shape, 0.55 if is_held_out else 0.2)
+        pose_hand(rotations, pivots, side, shape, 0.6 if is_held_out else 0.2)
 
     bones = np.zeros((rig.BONES, 3, 4))
     for bone in range(rig.BONES):

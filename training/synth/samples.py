@@ -27,7 +27,7 @@ CROP_NEAR, CROP_FAR = -1.1, 0.75
 OVERVIEW_WIDTH, OVERVIEW_HEIGHT, OVERVIEW_FOCAL = 80, 64, 70.0
 OVERVIEW_FAR = 8.0
 MOST_PEOPLE = 8
-AT_DESK = 0.22  # The share of scenes.
+AT_DESK = 0.26  # The share of scenes.
 NEAREST_CHEST = 0.45
 # How far a joint lies behind the surface that shows it.
 DEPTH_IN_BODY = np.array([0.2, 0.25, 0.28] + [0.17, 0.11, 0.09, 0.09, 0.24, 0.16, 0.14, 0.14] * 2)

@@ -200,12 +200,34 @@ def scene_about_person(bodies: Bodies, furnished: bool, at_desk: float) -> Scene
             return scene
 
 
+def seen_at_desk(bodies: Bodies) -> tuple[Scene, Person, float, float]:
+    """An empty scene, somebody for it, and the x and z at which they sit."""
+    # Chance alone would seldom put a hand near the lens and in view.
+    has_near_hand = random() < 0.5
+    while True:
+        person = random_person(bodies, bystander=False, at_desk=True)
+        hand = person.points[HANDS[person.points[HANDS, 2].argmin()]]
+        if has_near_hand and -hand[1] < person.desk + 0.12 and random() < 0.8:
+            continue
+        for _ in range(4):
+            z = uniform(0.26, 0.55) - hand[2] if has_near_hand else desk_distance()
+            scene = desk_scene(
+                person.desk, uniform(0.02, 0.26) - person.points[rig.CHEST_POINT, 1], z
+            )
+            x = z * scene.sensor.half_x * max(min(gauss(0, 0.3), 0.9), -0.9)
+            # Most are well inside the view.
+            seen = scene.to_camera(hand + np.array([x, 0, z])) * (1, 1, uniform(0.45, 1))
+            half_x, half_y = scene.sensor.half_x * seen[2], scene.sensor.half_y * seen[2]
+            is_in_range = z > 0.55 and hand[2] + z > scene.sensor.near + 0.04
+            is_shown = is_in_range and abs(seen[0]) < half_x and abs(seen[1]) < half_y
+            if is_shown or not has_near_hand:
+                return scene, person, x, z
+
+
 def person_at_desk(bodies: Bodies, furnished: bool) -> Scene:
-    person, z = random_person(bodies, bystander=False, at_desk=True), desk_distance()
-    scene = desk_scene(person.desk, uniform(0.02, 0.26) - person.points[rig.CHEST_POINT, 1], z)
-    x = z * scene.sensor.half_x * max(min(gauss(0, 0.3), 0.9), -0.9)
+    scene, person, x, z = seen_at_desk(bodies)
     scene.add_person(person, x, z, random() < 0.8)
-    if random() < 0.88:
+    if random() < 0.85:
         scene.add_desk(person.desk, x, z, person.yaw * random() + gauss(0, 5))
     while random() < 0.12:
         scene.add_bystander(bodies, x + gauss(0, 0.7), z + gauss(0.5, 0.4), furnished)

@@ -29,7 +29,8 @@ pub struct HandPlace {
 }
 
 impl HandPlace {
-    /// Depths relative to the hand, row by row.
+    /// Depths relative to the hand, row by row. The first row gives the hand's distance instead,
+    /// because an open hand from afar looks as a near fist does.
     pub fn image(&self, frame: &DepthFrame) -> Vec<f32> {
         let mut view = View::towards(self.hand);
         let forearm = view.camera_from_view.tr_mul(&(self.hand - self.elbow));
@@ -40,7 +41,9 @@ impl HandPlace {
         let size = self.arm_length / USUAL_ARM;
         let metres = |middle: f64| array::from_fn(|pixel| (pixel as f64 - middle) * PIXEL * size);
         let depths = view.depths::<SIZE>(frame, metres((SIZE - 1) as f64 / 2.0), metres(HAND_ROW));
-        depths.into_iter().map(|depth| (depth / size as f32).clamp(-FAR, FAR)).collect()
+        let mut image = Vec::from_iter(depths.iter().map(|z| (z / size as f32).clamp(-FAR, FAR)));
+        image[..SIZE].fill(0.1 * view.distance.ln() as f32);
+        image
     }
 }
 
@@ -57,7 +60,7 @@ mod tests {
         let millimetres = (0..640 * 480).map(|n| 1000 * u16::from(is_spot(n))).collect();
         let frame = DepthFrame { index: 0, time: 0.0, camera, millimetres };
         let image = HandPlace { side, hand, elbow: hand - forearm, arm_length }.image(&frame);
-        let seen = Vec::from_iter((0..SIZE * SIZE).filter(|&n| image[n] == 0.0));
+        let seen = Vec::from_iter((SIZE..SIZE * SIZE).filter(|&n| image[n] == 0.0));
         let mean = |of: fn(&usize) -> usize| seen.iter().map(of).sum::<usize>() as f64;
         [mean(|n| n % SIZE), mean(|n| n / SIZE)].map(|sum| sum / seen.len() as f64)
     }

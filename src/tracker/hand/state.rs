@@ -13,7 +13,7 @@ pub const LEVELS: usize = 6;
 pub type LogLikelihoods = [f64; LEVELS];
 
 /// How often each level comes in training. `training/losses.py` has the same.
-const PRIOR: [f64; LEVELS] = [0.4, 0.05, 0.02, 0.04, 0.09, 0.4];
+const PRIOR: [f64; LEVELS] = [0.41, 0.04, 0.02, 0.03, 0.09, 0.41];
 
 struct Tuning {
     /// Seconds over which the evidence is averaged.
