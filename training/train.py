@@ -44,12 +44,12 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
-    "hand": Recipe(lambda bodies: HandSampler(bodies).hands, None, hand_loss, 512, 40, 60_000),
+    "hand": Recipe(lambda bodies: HandSampler(bodies).hands, None, hand_loss, 128, 64, 45_000),
     "detector": Recipe(
         lambda bodies: Sampler(bodies).overviews, mirrored_overviews, detector_loss, 256, 28, 32_000
     ),
     "pose": Recipe(
-        lambda bodies: Sampler(bodies).crops, mirrored_crops, pose_loss, 256, 36, 185_000
+        lambda bodies: Sampler(bodies).crops, mirrored_crops, pose_loss, 256, 36, 125_000
     ),
 }
 

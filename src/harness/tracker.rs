@@ -3,16 +3,17 @@
 use std::time::{Duration, Instant};
 
 use crate::sim::scene::{Person, Renderer, Room, Viewpoint, performer};
-use crate::tracker::Tracker;
+use crate::tracker::{HandsOf, Tracker};
 
 /// For each 640×480 frame of people who exercise in a furnished room: the tracker's time, and the
 /// users that it found. Panics if the embedded networks are damaged.
-pub fn tracker_frames(people: usize, frames: u64) -> Vec<(Duration, usize)> {
+pub fn tracker_frames(people: usize, reads_hands: bool, frames: u64) -> Vec<(Duration, usize)> {
     const PLACES: [[f64; 2]; 6] =
         [[0.0, 2.7], [-1.0, 2.3], [1.0, 2.3], [-0.75, 3.6], [0.75, 3.6], [0.05, 1.5]];
     let room = if people > 1 { Room::bare() } else { Room::furnished() };
     let mut scene = Renderer::new(&room, Viewpoint::default());
     let mut tracker = Tracker::new().expect("the networks load");
+    tracker.hands_of = if reads_hands { HandsOf::Everybody } else { HandsOf::Nobody };
     let time_frame = |index: u64| {
         let actor = |(n, &at): (usize, &[f64; 2])| {
             let height = if at[1] < 2.0 { 1.1 } else { 1.75 };

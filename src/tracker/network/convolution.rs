@@ -97,11 +97,11 @@ impl SimdConvolution<'_> {
                     }
                 }
                 for (pixel, result) in tile.chunks_exact_mut(layer.outputs).zip(&results) {
-                    match <&mut Block>::try_from(&mut pixel[channels.clone()]) {
-                        Ok(whole) => *whole = *result,
-                        Err(_) => {
-                            pixel[channels.clone()].copy_from_slice(&result[..channels.len()])
-                        }
+                    // The usual sizes are copied inline; any other costs a call for each pixel.
+                    match &mut pixel[channels.clone()] {
+                        whole if whole.len() == BLOCK => whole.copy_from_slice(result),
+                        [a, b, c, d] => [*a, *b, *c, *d, ..] = *result,
+                        part => part.copy_from_slice(&result[..channels.len()]),
                     }
                 }
             }

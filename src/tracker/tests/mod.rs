@@ -1,5 +1,7 @@
 //! The real networks on simulated people, whose shapes they were not trained on.
 
+mod hands;
+
 use super::*;
 use crate::depth::Camera;
 use crate::sim::scene::{Arm, Block, Leg, Person as Actor, Renderer, Room, Viewpoint};
