@@ -77,6 +77,7 @@ def check_refusals(clip: Path, binary: Path) -> None:
         HEADER + "-1,0,1,head,0,0,2,1\n": "joints.csv:2: frame is '-1'",
         HEADER + "0,0,1,head,nan,0,2,1\n": "joints.csv:2: x is 'nan'",
         HEADER + "0,0,1,head,0,0,2,100\n": "joints.csv:2: confidence is 100",
+        HEADER[:-1] + ",open\n0,0,1,left_hand,0,0,2,1,95\n": "joints.csv:2: open is 95",
         HEADER + "0,0,1,head,0,0,2500,1\n": "metres",
         HEADER + "0,0,1,head,0,0,2,1\n" * 2: "joints.csv:3: a second head",
         HEADER + f"{FRAMES},0,1,head,0,0,2,1\n": "counted from 0",

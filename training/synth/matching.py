@@ -32,16 +32,16 @@ def vote_in_windows(buffer: Array, textures: Array, radius: float) -> Array:
             nearest, farthest = seen.max(), seen.min()
             limit = nearest - SAME_SURFACE * nearest * nearest
             total, count = 0.0, 0
-            for w in seen:
-                if w >= limit:
-                    total, count = total + w, count + 1
+            for tap in seen:
+                if tap >= limit:
+                    total, count = total + float(tap), count + 1
             if count == len(TAPS):
-                w = (seen[0] + total / count) / 2
+                w = (float(seen[0]) + total / count) / 2
             elif count > len(TAPS) * (needed + spread * wander[row // 2, column // 2]):
                 w = total / count
             elif seen[0] < limit:
                 continue
             else:
-                w = 0.0 if holes[row // 2, column // 2] > hole_level else farthest
+                w = 0.0 if holes[row // 2, column // 2] > hole_level else float(farthest)
             result[row - 1 : row + 1, column - 1 : column + 1] = w
     return result
