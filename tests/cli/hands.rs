@@ -42,6 +42,19 @@ fn track_adds_the_column_to_what_it_finds_in_depth_and_changes_nothing_else() {
 }
 
 #[test]
+fn track_finds_the_simulated_persons_fists() {
+    let table = Sandbox::new().run(&["track", "sim", "--frames", "330", "--hands"]).success();
+    let cells = table.lines().filter(|row| row.contains("right_hand")).filter_map(|row| {
+        let open: f64 = row.rsplit_once(',')?.1.parse().ok()?;
+        Some(open >= 0.5)
+    });
+    // The right hand closes at 5.5 s and at 8.9 s, each time for 1.7 s.
+    let mut is_open = Vec::from_iter(cells);
+    is_open.dedup();
+    assert_eq!(is_open, [true, false, true, false, true]);
+}
+
+#[test]
 fn track_says_so_if_the_skeletons_have_no_states() {
     let sandbox = sandbox_with(&without_last_column(TABLE));
     sandbox.write("old.mcap", include_bytes!("../fixtures/format-1.mcap"));

@@ -75,9 +75,23 @@ fn open_hands_in_the_same_postures_read_as_open() {
 }
 
 #[test]
+fn a_hand_that_leaves_the_image_never_reads_as_the_other_state() {
+    for openness in [0.0, 1.0] {
+        let actor = |x| Actor { arms: [Arm::SIDEWAYS; 2], ..Actor::standing(x, 2.0) };
+        let seen = openness_of(90, |time| Actor { openness: [openness; 2], ..actor(0.2 * time) });
+        let left = Vec::from_iter(seen.iter().map(|[left, _]| left.map(f64::round)));
+        assert!(
+            left.contains(&Some(openness)) && !left.contains(&Some(1.0 - openness)),
+            "{left:?}"
+        );
+        assert_eq!(left.last(), Some(&None));
+    }
+}
+
+#[test]
 fn only_the_wanted_users_hands_are_read_and_only_those_in_view() {
-    let people =
-        [-0.55, 1.05].map(|x| Actor { arms: [Arm::SIDEWAYS; 2], ..Actor::standing(x, 2.5) });
+    let actor = |x, arm| Actor { arms: [arm, Arm::RAISED], ..Actor::standing(x, 2.5) };
+    let people = [actor(-0.5, Arm::RAISED), actor(0.95, Arm::SIDEWAYS)];
     let (mut scene, mut tracker) = (bare_room(), Tracker::new().unwrap());
     let mut frames = (0..).map(|index| scene.render(index, &people));
     let mut users_with = |hands_of| {
