@@ -51,13 +51,18 @@ pub struct DepthFrame {
 }
 
 impl DepthFrame {
-    /// The reading of the nearest pixel. `None` where there is none, and outside the image.
-    pub fn metres_at(&self, [u, v]: [f64; 2]) -> Option<f64> {
+    /// The nearest pixel's millimetres, which are 0 with no reading. `None` outside the image.
+    pub fn reading_at(&self, [u, v]: [f64; 2]) -> Option<u16> {
         let (column, row) = ((u + 0.5) as usize, (v + 0.5) as usize);
         if !(u >= -0.5 && v >= -0.5 && column < self.camera.width && row < self.camera.height) {
             return None;
         }
-        let reading = *self.millimetres.get(row * self.camera.width + column)?;
+        self.millimetres.get(row * self.camera.width + column).copied()
+    }
+
+    /// The reading of the nearest pixel. `None` where there is none, and outside the image.
+    pub fn metres_at(&self, pixel: [f64; 2]) -> Option<f64> {
+        let reading = self.reading_at(pixel)?;
         (reading > 0).then(|| f64::from(reading) / 1000.0)
     }
 }

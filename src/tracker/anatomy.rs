@@ -97,7 +97,7 @@ pub fn skeleton(body: &Keypoints, arm_length: f64, camera: &Camera) -> Skeleton 
 }
 
 /// How far a point lies beyond the nearest edge of the image. Negative inside.
-pub fn metres_outside(camera: &Camera, point: Vec3) -> f64 {
+fn metres_outside(camera: &Camera, point: Vec3) -> f64 {
     camera.project(point).map_or(f64::INFINITY, |[u, v]| {
         let across = (-u).max(u - camera.width as f64) / camera.fx;
         let down = (-v).max(v - camera.height as f64) / camera.fy;

@@ -37,7 +37,7 @@ impl Crop {
     pub fn image(&self, frame: &DepthFrame) -> Vec<f32> {
         let across = array::from_fn(|column| metres_across(column as f64));
         let down: [f64; SIZE] = array::from_fn(|row| metres_down(row as f64));
-        let depths = self.0.depths(frame, across, down);
+        let depths = self.0.depths(frame, across, down, FAR);
         depths.into_iter().map(|depth| depth.clamp(NEAR, FAR)).collect()
     }
 

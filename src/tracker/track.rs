@@ -22,9 +22,6 @@ const COASTING: f64 = 1.0;
 const CERTAIN: f64 = 0.998;
 /// Seconds of such estimates after which they are taken to have gone.
 const DOUBTED: f64 = 2.0;
-/// A hand nearer than this to the image's edge, in arm lengths, is not read. Cut off, an open hand
-/// looks like a fist, and a fist like a flat hand from the side.
-const ROOM_FOR_FINGERS: f64 = 0.11;
 
 pub struct Track {
     pub id: UserId,
@@ -109,9 +106,7 @@ impl Track {
             let [hand, elbow] =
                 [LimbPoint::Hand, LimbPoint::Elbow].map(|point| self.measured[point.on(side)]);
             let arm_length = self.bones.arm_length();
-            let room = -anatomy::metres_outside(&frame.camera, hand.position) / arm_length;
-            let is_found =
-                self.is_seen() && hand.confidence() >= Landmark::USABLE && room >= ROOM_FOR_FINGERS;
+            let is_found = self.is_seen() && hand.confidence() >= Landmark::USABLE;
             let place = HandPlace { side, hand: hand.position, elbow: elbow.position, arm_length };
             self.hands[side as usize]
                 .update(is_found.then(|| network.read(frame, &place)), elapsed);

@@ -21,14 +21,15 @@ impl View {
         Self { camera_from_view, distance: centre.norm() }
     }
 
-    /// Row by row, the metres by which the surface lies beyond the point, or infinity with no
-    /// reading. A pixel looks past the point by its entry of `across` along the view's first axis,
-    /// and of `down` along the second, in metres.
+    /// Row by row, the metres by which the surface lies beyond the point, infinity with no reading,
+    /// and `outside` beyond the frame's edge. A pixel looks past the point by its entry of `across`
+    /// along the view's first axis, and of `down` along the second, in metres.
     pub fn depths<const N: usize>(
         &self,
         frame: &DepthFrame,
         across: [f64; N],
         down: [f64; N],
+        outside: f32,
     ) -> Vec<f32> {
         let view = &self.camera_from_view;
         let across: [Vec3; N] = across.map(|metres| view.column(0) * (metres / self.distance));
@@ -37,8 +38,11 @@ impl View {
             let middle = view.column(2) + view.column(1) * (metres / self.distance);
             image.extend(across.iter().map(|aside| {
                 let ray = middle + aside;
-                let depth = frame.camera.project(ray).and_then(|pixel| frame.metres_at(pixel));
-                depth.map_or(f32::INFINITY, |z| (z / ray.z - self.distance) as f32)
+                match frame.camera.project(ray).and_then(|pixel| frame.reading_at(pixel)) {
+                    None => outside,
+                    Some(0) => f32::INFINITY,
+                    Some(reading) => (f64::from(reading) / 1000.0 / ray.z - self.distance) as f32,
+                }
             }));
         }
         image

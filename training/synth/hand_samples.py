@@ -14,7 +14,7 @@ import numpy as np
 from . import noise, render
 from .bodies import Bodies
 from .matching import vote_in_windows
-from .maths import Array, compiled
+from .maths import Array, apply, compiled, vector
 from .people import ELBOWS, HANDS
 from .samples import looking_at
 from .scene import Scene, scene_about_person
@@ -56,6 +56,16 @@ def crop_of(
     return crop
 
 
+@compiled
+def cover_outside(depth: Array, rays: Array, view: Array, half_x: float, half_y: float) -> None:
+    """Beyond the image's edge is as if something very near covered the view."""
+    for row, y in enumerate(rays):
+        for column, x in enumerate(rays):
+            ray = apply(view, vector(x, y, 1.0))
+            if abs(ray[0]) > half_x * ray[2] or abs(ray[1]) > half_y * ray[2]:
+                depth[row, column] = 0.001
+
+
 def scatter(spread: float) -> Array:
     return np.array([gauss(0, spread), gauss(0, spread), gauss(0, 1.2 * spread)])
 
@@ -75,7 +85,11 @@ class HandSampler:
         buffer = scene.draw(self.bodies, grid, view, distance + 1.5)
         if sensor.window > pitch / 2:
             buffer = vote_in_windows(buffer, self.textures, 2 * sensor.window / pitch)
-        return sensor.measure(buffer, grid, self.textures, view, 0.005 / pitch), view, pitch
+        depth = sensor.measure(buffer, grid, self.textures, view, 0.005 / pitch)
+        # Many cameras have a band with no readings inside the image's edge.
+        band = choice((0.0, 0.03 * random()))
+        cover_outside(depth, rays[1::2], view, sensor.half_x + band, sensor.half_y + band)
+        return depth, view, pitch
 
     def hands(self) -> Iterator[HandSample]:
         """Endless examples. Some show no hand, so that the network learns when it cannot tell."""
@@ -91,6 +105,9 @@ class HandSampler:
         if random() < 0.08:  # The tracker has taken something else for the hand.
             on_forearm, anywhere = elbow + (hand - elbow) * random() * 0.7, choice(list(points))
             hand = choice((hand + scatter(0.2), on_forearm, anywhere))
+        if not sensor.can_see(hand) and random() < 0.4:  # Or the last of the arm that it sees.
+            shown = list(filter(sensor.can_see, np.linspace(hand, elbow, 10)))
+            hand = choice(shown[:3] or [hand])
         is_kept_unseen = random() < 0.2
         if hand[2] < 0.2 or not (sensor.can_see(hand) or is_kept_unseen):
             return

@@ -40,7 +40,9 @@ impl HandPlace {
 
         let size = self.arm_length / USUAL_ARM;
         let metres = |middle: f64| array::from_fn(|pixel| (pixel as f64 - middle) * PIXEL * size);
-        let depths = view.depths::<SIZE>(frame, metres((SIZE - 1) as f64 / 2.0), metres(HAND_ROW));
+        let [across, down]: [[f64; SIZE]; 2] = [(SIZE - 1) as f64 / 2.0, HAND_ROW].map(metres);
+        // Beyond the frame's edge looks covered, not empty, or cut-off fingers would make a fist.
+        let depths = view.depths(frame, across, down, f32::NEG_INFINITY);
         let mut image = Vec::from_iter(depths.iter().map(|z| (z / size as f32).clamp(-FAR, FAR)));
         image[..SIZE].fill(0.1 * view.distance.ln() as f32);
         image
