@@ -38,13 +38,16 @@ impl QuantisedConvolution {
         }
         let (mut packed, mut steps) = (vec![[[0; 4]; BLOCK]; weights.len() / 4 / BLOCK], vec![]);
         for (output, kernel) in weights.chunks(taps).enumerate() {
-            let kernel = Vec::from_iter((0..taps).map(|n| kernel[n % inputs * area + n / inputs]));
-            // One less leaves room for the rounding of both.
-            let sizes = kernel.chunks(2).flat_map(|it| [it[0], it[1], it[0] + it[1]]).map(f32::abs);
-            let step = sizes.fold(f32::MIN_POSITIVE, f32::max) / (LARGEST_PAIR - 1.0);
-            for (n, weight) in kernel.iter().enumerate() {
+            let by_pixel = |n: usize| n % inputs * area + n / inputs;
+            let pairs = (0..taps).step_by(2).map(|n| [n, n + 1].map(|n| kernel[by_pixel(n)]));
+            let sizes = pairs.flat_map(|[a, b]| [a, b, a + b]).map(f32::abs);
+            // Two less leaves room for the rounding of both.
+            let step = sizes.fold(f32::MIN_POSITIVE, f32::max) / (LARGEST_PAIR - 2.0);
+            let mut rounded = Vec::from_iter(kernel.iter().map(|weight| weight / step));
+            rounded.chunks_mut(area).for_each(round_keeping_sum);
+            for n in 0..taps {
                 packed[(output / BLOCK * taps + n) / 4][output % BLOCK][n % 4] =
-                    (weight / step).round() as i8;
+                    rounded[by_pixel(n)] as i8;
             }
             steps.push(step);
         }
@@ -56,6 +59,19 @@ impl QuantisedConvolution {
     pub fn apply(&self, input: &Image, bytes: &mut Vec<u8>, clamp: [f32; 2], output: &mut Image) {
         self.geometry.shape_output(input, self.biases.len(), output);
         self.instructions.run(Run { layer: self, input, bytes, clamp, output });
+    }
+}
+
+/// Rounds by the largest remainder method, so that the sum changes by a half at most.
+///
+/// Neighbouring pixels are much alike, so the errors of one input channel's weights then cancel.
+fn round_keeping_sum(values: &mut [f32]) {
+    let remainder = |value: f32| value - value.floor();
+    let raised = values.iter().copied().map(remainder).sum::<f32>().round() as usize;
+    let mut ranked = Vec::from_iter(values);
+    ranked.sort_by(|a, b| remainder(**b).total_cmp(&remainder(**a)));
+    for (rank, value) in ranked.into_iter().enumerate() {
+        *value = value.floor() + f32::from(rank < raised);
     }
 }
 
@@ -128,6 +144,13 @@ fn quantise(image: &Image, padding: usize, bytes: &mut Vec<u8>) -> f32 {
 mod tests {
     use super::super::Convolution;
     use super::*;
+
+    #[test]
+    fn rounding_keeps_the_sum_and_raises_the_largest_remainders() {
+        let mut values = [0.4, 1.3, -2.55, 0.35, 3.0, 0.3];
+        round_keeping_sum(&mut values);
+        assert_eq!(values, [1.0, 1.0, -2.0, 0.0, 3.0, 0.0]);
+    }
 
     #[test]
     fn every_kind_of_instructions_gives_the_same_and_nearly_what_floats_give() {
