@@ -44,7 +44,7 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
-    "hand": Recipe(lambda bodies: HandSampler(bodies).hands, None, hand_loss, 128, 64, 45_000),
+    "hand": Recipe(lambda bodies: HandSampler(bodies).hands, None, hand_loss, 128, 64, 50_000),
     "detector": Recipe(
         lambda bodies: Sampler(bodies).overviews, mirrored_overviews, detector_loss, 256, 28, 32_000
     ),
@@ -61,11 +61,11 @@ def rate_at(step: int, steps: int) -> float:
 
 def train(name: str, bodies: Bodies, options: argparse.Namespace) -> None:
     recipe, device = RECIPES[name], torch.device(options.device)
-    steps = options.steps or recipe.steps
+    steps, new = options.steps or recipe.steps, options.new or recipe.new
     checkpoint = options.work / f"{name}.pt"
     state = torch.load(checkpoint, map_location=device) if checkpoint.exists() else None
     first = state["step"] if state else 0
-    seed = options.seed * 1_000_003 + first * recipe.new // CHUNK
+    seed = options.seed * 1_000_003 + first * new // CHUNK
     torch.manual_seed(seed)
     examples = ReplayBuffer(recipe.maker(bodies), seed, options.workers, device)
     examples.add_until(FIRST_EXAMPLES)
@@ -87,7 +87,7 @@ def train(name: str, bodies: Bodies, options: argparse.Namespace) -> None:
     log: list[Tensor] = []
     started = time.monotonic()
     for step in range(first, steps):
-        examples.add_until(FIRST_EXAMPLES + (step - first) * recipe.new)
+        examples.add_until(FIRST_EXAMPLES + (step - first) * new)
         log.append(learner.step(options.rate * rate_at(step, steps)))
         if time.monotonic() - started > CHECKPOINT_SECONDS or step + 1 == steps:
             torch.save(learner.state() | {"step": step + 1}, checkpoint.with_suffix(".part"))
@@ -106,6 +106,7 @@ def main() -> None:
     )
     parser.add_argument("network", nargs="?", choices=list(RECIPES), help="default: all")
     parser.add_argument("--steps", type=int, help="batches to learn from")
+    parser.add_argument("--new", type=int, help="examples to make for each step")
     parser.add_argument("--refine", type=Path, help="a folder of models to start from")
     parser.add_argument("--rate", type=float, default=1.0, help="scales the learning rate")
     parser.add_argument("--seed", type=int, default=1)

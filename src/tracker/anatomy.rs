@@ -5,15 +5,14 @@ use crate::depth::Camera;
 use crate::skeleton::{Joint, Landmark, Side, Skeleton, Vec3};
 
 // The network learns the joints of a mesh. These move them to where Kinect trackers put theirs.
-// The first five are in arm lengths, so that they suit children too.
-const SHOULDER_DROP: f64 = 0.031;
-const SHOULDER_FORWARDS: f64 = 0.02;
-const SHOULDER_INWARDS: f64 = 0.028;
-const ELBOW_OUTWARDS: f64 = 0.022;
-const WRIST_DROP: f64 = 0.014;
+// The first four are in arm lengths, so that they suit children too.
+const SHOULDER_DROP: f64 = 0.036;
+const SHOULDER_FORWARDS: f64 = 0.028;
+const SHOULDER_INWARDS: f64 = 0.035;
+const ELBOW_OUTWARDS: f64 = 0.009;
 // The mesh's elbow turns about its outer point. These shares of its two bones lead into the joint.
-const ELBOW_TO_SHOULDER: f64 = 0.104;
-const ELBOW_TO_WRIST: f64 = 0.115;
+const ELBOW_TO_SHOULDER: f64 = 0.102;
+const ELBOW_TO_WRIST: f64 = 0.135;
 const FINGER_LENGTH: f64 = 0.16;
 
 /// What remains of a joint's confidence outside the image: less than `Landmark::USABLE`.
@@ -76,7 +75,7 @@ pub fn skeleton(body: &Keypoints, arm_length: f64, camera: &Camera) -> Skeleton 
             (Joint::LeftCollar, between(neck, shoulder, 0.4)),
             (Joint::LeftShoulder, shoulder),
             (Joint::LeftElbow, elbow),
-            (Joint::LeftWrist, moved(of(LimbPoint::Wrist), -up * WRIST_DROP * arm_length)),
+            (Joint::LeftWrist, of(LimbPoint::Wrist)),
             (Joint::LeftHand, hand),
             (Joint::LeftFingertip, moved(hand, fingers * FINGER_LENGTH * arm_length)),
             (Joint::LeftHip, of(LimbPoint::Hip)),

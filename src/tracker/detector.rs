@@ -23,6 +23,9 @@ const FAR: f64 = 8.0;
 const LEAST_HEAT: f32 = -1.75;
 /// From the front of a chest to its middle.
 const CHEST_RADIUS: f64 = 0.11;
+/// The share by which the network's depth of a chest may be off. A surface that is further from it
+/// is not the chest's: it is a hand or a screen before it, or the wall behind.
+const DEPTH_ERROR: f64 = 0.08;
 
 pub struct Detection {
     pub chest: Vec3,
@@ -60,14 +63,16 @@ impl Detector {
             .map(|pixel| (depth_at(frame, tile, pixel).map_or(FAR, |z| z.min(FAR)) as f32).ln())
             .collect();
         let outputs = self.network.run(image, OVERVIEW.width);
-        let [heat, dx, dy] = [0, 1, 2].map(|map| outputs[0].channel(map));
+        let [heat, dx, dy, log_depth] = [0, 1, 2, 3].map(|map| outputs[0].channel(map));
         let detection = |cell: usize| {
             let place = [(cell % COLUMNS) as f32 + dx[cell], (cell / COLUMNS) as f32 + dy[cell]];
             let pixel = place.map(|cell| maps::cell_to_pixel(cell.into()));
-            let chest = tile.unproject(pixel, surface_about(frame, tile, pixel)? + CHEST_RADIUS);
-            Some(Detection { chest, chance: maps::sigmoid(heat[cell]) })
+            let guess = f64::from(log_depth[cell]).exp();
+            let measured = surface_about(frame, tile, pixel).map_or(guess, |z| z + CHEST_RADIUS);
+            let depth = measured.clamp(guess * (1.0 - DEPTH_ERROR), guess * (1.0 + DEPTH_ERROR));
+            Detection { chest: tile.unproject(pixel, depth), chance: maps::sigmoid(heat[cell]) }
         };
-        maps::peaks(&heat, COLUMNS, LEAST_HEAT).into_iter().filter_map(detection).collect()
+        maps::peaks(&heat, COLUMNS, LEAST_HEAT).into_iter().map(detection).collect()
     }
 }
 
@@ -94,7 +99,7 @@ fn depth_at(frame: &DepthFrame, tile: &Camera, pixel: [f64; 2]) -> Option<f64> {
     frame.metres_at(frame.camera.project(tile.unproject(pixel, 1.0))?)
 }
 
-/// The median depth near a pixel, which a hole or a hand before the chest does not move.
+/// The median depth near a pixel, which a hole or a thin arm does not move.
 fn surface_about(frame: &DepthFrame, tile: &Camera, [u, v]: [f64; 2]) -> Option<f64> {
     let mut depths: Vec<f64> = (-3..=3)
         .flat_map(|down| {

@@ -19,7 +19,7 @@ const HEAT_RANGE: f32 = 5.0;
 /// The least chance of presence at which anybody is taken to be there.
 const LEAST_PRESENT: f64 = 0.5;
 /// Metres from the sensor at which a chest is looked for.
-const RANGE: std::ops::Range<f64> = 0.5..5.5;
+const RANGE: std::ops::Range<f64> = 0.45..5.5;
 /// A chest further than this from the crop's centre, in metres, gets a second look.
 const WELL_CENTRED: f64 = 0.12;
 

@@ -9,7 +9,7 @@ use crate::skeleton::{Side, Vec3};
 /// In metres: a limb at rest, one that moves, and a jump of the network's estimate.
 const LIMB: MotionModels = [
     MotionModel { drift: 0.021, agility: 0.0, persistence: 0.1, onset_rate: 0.5 },
-    MotionModel { drift: 0.015, agility: 1.25, persistence: 4.0, onset_rate: 3.9 },
+    MotionModel { drift: 0.015, agility: 1.8, persistence: 4.0, onset_rate: 3.9 },
     MotionModel { drift: 0.015, agility: 10.5, persistence: 0.05, onset_rate: 2.1 },
 ];
 /// How lively the head and the trunk are, beside a limb.

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from random import choice, gauss, randint, random, uniform
 
+import numpy as np
+
 from .maths import Array
 from .render import BALL, BOX, CONE, CYLINDER
 
@@ -213,6 +215,28 @@ def stand() -> list[Solid]:
     ]
 
 
+def tripod() -> list[Solid]:
+    """A camera's or a light's stand, or an easel, with cables and things that hang from it."""
+    hub, thick, spread = uniform(0.6, 1.5), uniform(0.012, 0.04), uniform(0.15, 0.45)
+    top = hub + uniform(0.05, 0.7)
+    ends = [
+        (spread * math.cos(angle), 0.0, spread * math.sin(angle)) for angle in (0.0, 2.09, 4.19)
+    ]
+    bars = [((0.0, -hub, 0.0), end) for end in (*ends, (0.0, -top, 0.0))]
+    for _ in range(randint(0, 3)):
+        height = uniform(hub, top)
+        end = (gauss(0, 0.3), gauss(0.25, 0.3) - height, gauss(0, 0.3))
+        bars.append(((0.0, -height, 0.0), end))
+    parts = [
+        rod(CYLINDER, (start + end) / 2, end - start, math.dist(start, end) / 2, thick)
+        for start, end in np.array(bars)
+    ]
+    return parts + [
+        lump(gauss(0, 0.06), uniform(hub - 0.2, top), gauss(0, 0.06), uniform(0.06, 0.22))
+        for _ in range(randint(1, 5))
+    ]
+
+
 def heap() -> list[Solid]:
     """Anything else: lumps and bars at every angle."""
     height, spread = uniform(0.4, 1.9), uniform(0.05, 0.35)
@@ -247,7 +271,9 @@ def stairs() -> list[Solid]:
     ]
 
 
+# The things that are most like a person.
+LOOKALIKES = (stand, tripod, heap, draped_chair)
 KINDS: tuple[Callable[[], list[Solid]], ...] = (
     *(chair, chair, chair, draped_chair, table, table, table, cupboard, cupboard, shelves),
-    *(sofa, pillar, stand, stand, heap, heap, curtain, stairs),
+    *(sofa, pillar, stand, stand, tripod, heap, heap, curtain, stairs),
 )

@@ -6,13 +6,14 @@ exactly as src/tracker/hand/crop.rs takes it from a frame.
 
 import math
 from collections.abc import Iterator
-from random import choice, gauss, random
+from random import choice, gauss, random, uniform
 from typing import NamedTuple
 
 import numpy as np
 
 from . import noise, render
 from .bodies import Bodies
+from .fingers import unit
 from .matching import vote_in_windows
 from .maths import Array, apply, compiled, vector
 from .people import ELBOWS, HANDS
@@ -26,6 +27,12 @@ HAND_ROW = 21.5  # The fingers have more room than the wrist.
 PATCH = 0.46  # Metres across, which holds a crop that is turned and off centre.
 AT_DESK = 0.3
 CROPS_OF_A_PATCH = 2
+# The meshes' hands are this much larger, beside their arms, than real ones look. The crop makes up.
+HAND_EXCESS = 1.2
+# The tracker judges a hand's place partly by where the arm ends. So it puts an open hand up to this
+# many metres further out than a fist, and the fingertips' place in the crop says less than it might.
+DRAWN_TO_TIPS = 0.06
+WITHIN_END = 0.03  # Metres, the least by which it puts a hand within the arm's measured end.
 
 
 class HandSample(NamedTuple):
@@ -66,6 +73,20 @@ def cover_outside(depth: Array, rays: Array, view: Array, half_x: float, half_y:
                 depth[row, column] = 0.001
 
 
+def on_measured_arm(depth: Array, pitch: float, hand: Array, outwards: Array) -> Array:
+    """Where the camera has lost a hand, the tracker puts it just within the arm's end.
+
+    The hand, and the unit vector from its wrist, are in the patch's view.
+    """
+    for back in np.arange(0, 0.15, 0.01):
+        x, y, z = hand + (WITHIN_END - back) * outwards
+        column, row = (int(it / z / pitch + len(depth) / 2) for it in (x, y))
+        is_in_patch = min(row, column) >= 0 and max(row, column) < len(depth)
+        if is_in_patch and abs(depth[row, column] - z) < 0.12:
+            return np.asarray(hand - back * outwards)
+    return hand
+
+
 def scatter(spread: float) -> Array:
     return np.array([gauss(0, spread), gauss(0, spread), gauss(0, 1.2 * spread)])
 
@@ -85,7 +106,7 @@ class HandSampler:
         buffer = scene.draw(self.bodies, grid, view, distance + 1.5)
         if sensor.window > pitch / 2:
             buffer = vote_in_windows(buffer, self.textures, 2 * sensor.window / pitch)
-        depth = sensor.measure(buffer, grid, self.textures, view, 0.005 / pitch)
+        depth = sensor.measure(buffer, grid, self.textures, view, uniform(0.0015, 0.005) / pitch)
         # Many cameras have a band with no readings inside the image's edge.
         band = choice((0.0, 0.03 * random()))
         cover_outside(depth, rays[1::2], view, sensor.half_x + band, sensor.half_y + band)
@@ -100,8 +121,10 @@ class HandSampler:
 
     def crops(self, scene: Scene, side: int) -> Iterator[HandSample]:
         person, sensor = scene.people[0], scene.sensor
-        points, size = scene.to_camera(person.points), person.arm_length / USUAL_ARM
+        points, size = scene.to_camera(person.points), HAND_EXCESS * person.arm_length / USUAL_ARM
         hand, elbow = points[HANDS[side]], points[ELBOWS[side]]
+        outwards = unit(hand - points[HANDS[side] - 1])
+        hand = hand + outwards * size * uniform(0, DRAWN_TO_TIPS) * (person.openness[side] - 0.5)
         if random() < 0.08:  # The tracker has taken something else for the hand.
             on_forearm, anywhere = elbow + (hand - elbow) * random() * 0.7, choice(list(points))
             hand = choice((hand + scatter(0.2), on_forearm, anywhere))
@@ -115,11 +138,13 @@ class HandSampler:
         is_covered = 0 < depth[len(depth) // 2, len(depth) // 2] < np.linalg.norm(hand) - 0.12
         if is_covered and not is_kept_unseen:
             return
+        if random() < 0.8:
+            hand = view @ on_measured_arm(depth, pitch, hand @ view, outwards @ view)
         for _ in range(CROPS_OF_A_PATCH):
-            centre = (hand + scatter(size * choice((0.012, 0.02, 0.028, 0.045)))) @ view
+            centre = (hand + scatter(size * choice((0.008, 0.013, 0.02, 0.04)))) @ view
             forearm = (hand - elbow + scatter(0.035 if random() < 0.85 else 0.2)) @ view
             up = forearm[:2] / math.hypot(*forearm[:2])
             # A left hand is mirrored into a right one. At times the tracker has the wrong side.
             flip = (-1.0, 1.0)[side] * (1 if random() < 0.96 else -1)
-            crop = crop_of(depth, pitch, centre, up, size * math.exp(gauss(0, 0.06)), flip)
+            crop = crop_of(depth, pitch, centre, up, size * math.exp(gauss(0, 0.07)), flip)
             yield HandSample(crop, person.openness[side : side + 1])

@@ -21,7 +21,7 @@ def vote_in_windows(buffer: Array, textures: Array, radius: float) -> Array:
     result, seen = buffer.copy(), np.empty(len(TAPS), np.float32)
     down, across = np.rint(TAPS.imag * radius), np.rint(TAPS.real * radius)
     # A moving or a dark hand needs more of the window, and so looks thinner.
-    needed, spread = uniform(0.22, 0.62), uniform(0.03, 0.16)
+    needed, spread = uniform(0.28, 0.66), uniform(0.02, 0.12)
     wander, holes = patch(textures, np.random.randint(1, 3)), patch(textures, 1)
     hole_level = uniform(-2.0, 1.5)
     for row in range(1, height, 2):

@@ -119,7 +119,7 @@ class Sampler:
 
     def crops(self) -> Iterator[CropSample]:
         while True:
-            sample = self.crop_of_person() if random() < 0.85 else self.crop_of_nobody()
+            sample = self.crop_of_person() if random() < 0.75 else self.crop_of_nobody()
             if sample:
                 yield sample
 
@@ -168,14 +168,14 @@ class Sampler:
                 scene.add_walls(
                     spot[0], z, uniform(-0.1, 0.6) if random() < 0.3 else uniform(0.6, 4)
                 )
-            lookalike = choice(
-                (furniture.stand, furniture.heap, furniture.draped_chair, choice(furniture.KINDS))
-            )
+            lookalike = choice((*furniture.LOOKALIKES, choice(furniture.KINDS)))
             scene.add_thing(
                 lookalike(), spot[0] + gauss(0, 0.06), z + gauss(0, 0.1), uniform(0, 360)
             )
             for _ in range(randint(0, choice((6, 6, 14)))):
                 scene.add_furniture(spot[0] + gauss(0, 0.7), z + gauss(0.1, 0.5))
+            if random() < 0.35:  # Or clutter alone would be a sign of a person.
+                scene.add_clutter(spot[0], z)
         centre = scene.to_camera(spot)
         if centre[2] < NEAREST_CHEST:
             return None

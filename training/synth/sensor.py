@@ -52,12 +52,12 @@ def random_sensor(distance: float) -> Sensor:
         half_x, near = uniform(0.52, 0.6), uniform(0.4, 0.52)
         if is_close and random() < 0.65:  # Made for the desk.
             half_x, near = uniform(0.52, 0.72), uniform(0.18, 0.33)
-        half_y, window = half_x * uniform(0.74, 0.78), uniform(0.0, 0.0095)
+        half_y, window = half_x * uniform(0.74, 0.78), uniform(0.002, 0.013)
         sensor = Sensor(structured_light.measure, half_x, half_y, 0.0017, window, near)
     elif kind < (0.68 if is_close else 0.88):
         # Depth that is aligned to a colour image has that image's narrower lens.
         half_x = uniform(0.5, 0.7) if random() < 0.5 else uniform(0.7, 1.0)
-        half_y, window = max(half_x * uniform(0.56, 0.76), 0.36), uniform(0.002, 0.012)
+        half_y, window = max(half_x * uniform(0.56, 0.76), 0.36), uniform(0.003, 0.03)
         sensor = Sensor(stereo.measure, half_x, half_y, half_x / 380, window, uniform(0.15, 0.3))
     else:
         half_x = uniform(0.65, 1.0)

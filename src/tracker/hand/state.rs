@@ -35,8 +35,8 @@ struct Tuning {
 const TUNING: Tuning = Tuning {
     time_constant: 0.083,
     largest_share: 0.33,
-    strongest: 4.0,
-    gain: 1.25,
+    strongest: 2.85,
+    gain: 1.75,
     widest: 0.33,
     memory: 0.4,
 };

@@ -49,6 +49,32 @@ fn a_hand_that_closes_or_opens_is_reported_within_150_ms_and_the_other_keeps_its
     assert!(wrong.is_empty(), "distance, side, frame and openness: {wrong:.2?}");
 }
 
+#[test]
+fn a_hand_that_is_held_out_over_a_desk_is_found_and_read() {
+    let mut room = Room::bare();
+    room.furniture.extend(Block::table([-0.7, 0.7], [-0.1, 0.65], 0.72));
+    room.furniture.push(Block::new([-0.45, -0.15], [0.42, 0.44], [0.72, 0.94]));
+    let mut scene = Renderer::new(&room, Viewpoint { height: 1.1, tilt: 0.0 });
+    let held_out = Arm::new([-0.1, 1.0, -0.6], [-0.1, 0.7, 1.0]);
+    for (distance, side, openness) in
+        [(0.85, Side::Left, 0.0), (0.85, Side::Right, 1.0), (1.0, Side::Left, 1.0)]
+    {
+        let actor = Actor {
+            arms: SIDES.map(|it| if it == side { held_out } else { Arm::HANGING }),
+            legs: [Leg::SEATED; 2],
+            openness: [openness; 2],
+            ..Actor::standing(0.0, distance)
+        };
+        let hand = side.joint(Joint::LeftHand);
+        let truth = scene.skeleton(&actor)[hand].position;
+        let users = watch(&mut scene, &[actor], 10);
+        let [User { skeleton, .. }] = &users[..] else { panic!("{} users", users.len()) };
+        let error = (skeleton[hand].position - truth).norm();
+        assert!(error < 0.1, "{error} m from the hand, which is {} m away", truth.z);
+        assert_eq!(skeleton.openness(side).map(f64::round), Some(openness), "at {} m", truth.z);
+    }
+}
+
 /// The shares of the performer's hands that read as open and as closed, while they keep one state.
 fn shares_while_exercising(openness: f64, seconds: u64) -> [f64; 2] {
     let seen = openness_of(30 * seconds, |time| {

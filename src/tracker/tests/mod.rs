@@ -25,7 +25,7 @@ fn bare_room() -> Renderer {
 
 /// The users in the last of some frames of people who keep still.
 fn watch(scene: &mut Renderer, people: &[Actor], frames: u64) -> Vec<User> {
-    let mut tracker = Tracker::new().unwrap();
+    let mut tracker = Tracker { hands_of: HandsOf::Everybody, ..Tracker::new().unwrap() };
     let mut users = Vec::new();
     for index in 0..frames {
         users = tracker.track(&scene.render(index, people)).unwrap().users;
@@ -60,6 +60,7 @@ fn follows_the_arms_of_any_body_from_any_viewpoint() {
         ("against the wall", level, posing(0.0, 4.42)),
         ("seated", level, Actor { legs: [Leg::SEATED; 2], ..posing(0.0, 2.4) }),
         ("a child", level, Actor { height: 1.15, ..posing(0.0, 2.2) }),
+        ("a small child", level, Actor { height: 0.95, ..posing(0.0, 2.0) }),
         ("large", level, Actor { height: 1.98, girth: 1.35, ..posing(0.0, 3.0) }),
         ("turned left", level, Actor { turn: 1.05, ..posing(0.0, 2.7) }),
         ("turned right", level, Actor { turn: -1.05, ..posing(0.0, 2.7) }),
