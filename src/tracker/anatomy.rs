@@ -9,7 +9,7 @@ use crate::skeleton::{Joint, Landmark, Side, Skeleton, Vec3};
 const SHOULDER_DROP: f64 = 0.036;
 const SHOULDER_FORWARDS: f64 = 0.028;
 const SHOULDER_INWARDS: f64 = 0.035;
-const ELBOW_OUTWARDS: f64 = 0.009;
+const ELBOW_OUTWARDS: f64 = 0.012;
 // The mesh's elbow turns about its outer point. These shares of its two bones lead into the joint.
 const ELBOW_TO_SHOULDER: f64 = 0.102;
 const ELBOW_TO_WRIST: f64 = 0.135;

@@ -9,7 +9,7 @@ use crate::skeleton::{Side, Vec3};
 /// In metres: a limb at rest, one that moves, and a jump of the network's estimate.
 const LIMB: MotionModels = [
     MotionModel { drift: 0.021, agility: 0.0, persistence: 0.1, onset_rate: 0.5 },
-    MotionModel { drift: 0.015, agility: 1.8, persistence: 4.0, onset_rate: 3.9 },
+    MotionModel { drift: 0.015, agility: 1.8, persistence: 4.0, onset_rate: 4.7 },
     MotionModel { drift: 0.015, agility: 10.5, persistence: 0.05, onset_rate: 2.1 },
 ];
 /// How lively the head and the trunk are, beside a limb.
@@ -17,7 +17,7 @@ const TRUNK_SHARE: f64 = 0.42;
 /// Metres of noise in a point: at best, and more as the network doubts it, and as it is hidden.
 const NOISE: [f64; 3] = [0.03, 0.016, 0.0031];
 /// A forearm has been smoothed once already, at both its ends.
-const FOREARM_NOISE: f64 = 0.006;
+const FOREARM_NOISE: f64 = 0.0066;
 /// Seconds by which the filters trail real gestures. That much of the velocity is added back.
 const FILTER_DELAY: f64 = 0.016;
 

@@ -6,6 +6,7 @@ exactly as src/tracker/hand/crop.rs takes it from a frame.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from random import choice, gauss, random, uniform
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from .maths import Array, apply, compiled, vector
 from .people import ELBOWS, HANDS
 from .samples import looking_at
 from .scene import Scene, scene_about_person
+from .sensor import Sensor
 
 HAND_CROP = 40
 # In metres, for an arm of the usual length: a pixel, and the depths before and behind the hand.
@@ -26,6 +28,7 @@ PIXEL, HAND_FAR, USUAL_ARM = 0.0075, 0.2, 0.525
 HAND_ROW = 21.5  # The fingers have more room than the wrist.
 PATCH = 0.46  # Metres across, which holds a crop that is turned and off centre.
 AT_DESK = 0.3
+CUT = 0.12  # The share of hands that are put at the end of the camera's view or range.
 CROPS_OF_A_PATCH = 2
 # The meshes' hands are this much larger, beside their arms, than real ones look. The crop makes up.
 HAND_EXCESS = 1.2
@@ -87,6 +90,15 @@ def on_measured_arm(depth: Array, pitch: float, hand: Array, outwards: Array) ->
     return hand
 
 
+def cutting(sensor: Sensor, hand: Array) -> Sensor:
+    """That camera with a range or a view which ends about the hand. Cut fingers look like a fist."""
+    x, y, z = hand.tolist()
+    if z < 0.8 and random() < 0.6:
+        return sensor._replace(near=z - uniform(-0.03, 0.06))
+    edge = max(max(abs(x), abs(y)) + uniform(-0.04, 0.07), 0.2 * z) / z
+    return sensor._replace(half_x=edge) if abs(x) > abs(y) else sensor._replace(half_y=edge)
+
+
 def scatter(spread: float) -> Array:
     return np.array([gauss(0, spread), gauss(0, spread), gauss(0, 1.2 * spread)])
 
@@ -134,6 +146,8 @@ class HandSampler:
         is_kept_unseen = random() < 0.2
         if hand[2] < 0.2 or not (sensor.can_see(hand) or is_kept_unseen):
             return
+        if random() < CUT:
+            scene, is_kept_unseen = replace(scene, sensor=cutting(sensor, hand)), True
         depth, view, pitch = self.look(scene, hand, size)
         is_covered = 0 < depth[len(depth) // 2, len(depth) // 2] < np.linalg.norm(hand) - 0.12
         if is_covered and not is_kept_unseen:
