@@ -27,6 +27,13 @@ impl Camera {
         matches!(size, [640, 480] | [320, 240] | [80, 60]).then_some(camera)
     }
 
+    /// Metres within which it measures nothing, or 0 if that is not known. Files do not say, but
+    /// the cameras that have a Kinect's lens also have about its range.
+    pub fn blind_within(&self) -> f64 {
+        let zoom = |camera: &Self| camera.fx / camera.width.max(camera.height) as f64;
+        if (zoom(self) / zoom(&Self::KINECT) - 1.0).abs() < 0.03 { 0.45 } else { 0.0 }
+    }
+
     /// The pixel coordinates of a point, which may lie outside the image. `None` behind the camera.
     pub fn project(&self, point: Vec3) -> Option<[f64; 2]> {
         (point.z > 1e-3)

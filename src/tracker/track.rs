@@ -108,8 +108,8 @@ impl Track {
             let arm_length = self.bones.arm_length();
             let is_found = self.is_seen() && hand.confidence() >= Landmark::USABLE;
             let place = HandPlace { side, hand: hand.position, elbow: elbow.position, arm_length };
-            self.hands[side as usize]
-                .update(is_found.then(|| network.read(frame, &place)), elapsed);
+            let seen = if is_found { network.read(frame, &place) } else { None };
+            self.hands[side as usize].update(seen, elapsed);
         }
     }
 

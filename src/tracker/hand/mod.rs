@@ -12,6 +12,9 @@ use self::state::LogLikelihoods;
 use super::network::Network;
 use crate::depth::DepthFrame;
 
+/// Metres from the middle of a hand to its fingertips.
+const FINGERS: f64 = 0.1;
+
 pub struct HandNetwork(Network);
 
 impl HandNetwork {
@@ -19,9 +22,12 @@ impl HandNetwork {
         Network::load(include_bytes!("../../../models/hand.onnx")).map(Self)
     }
 
-    /// All levels are about as likely where the crop shows no hand, or too little of one.
-    pub fn read(&mut self, frame: &DepthFrame, place: &HandPlace) -> LogLikelihoods {
-        let outputs = self.0.run(place.image(frame), crop::SIZE);
-        std::array::from_fn(|level| outputs[0].values[level].into())
+    /// All levels are about as likely where the crop shows no hand, or too little of one. `None`
+    /// where the fingers may be too near to be measured, since the rest would look like a fist.
+    pub fn read(&mut self, frame: &DepthFrame, place: &HandPlace) -> Option<LogLikelihoods> {
+        (place.hand.z - FINGERS > frame.camera.blind_within()).then(|| {
+            let outputs = self.0.run(place.image(frame), crop::SIZE);
+            std::array::from_fn(|level| outputs[0].values[level].into())
+        })
     }
 }

@@ -28,6 +28,8 @@ struct Tuning {
     /// The belief's standard deviation, above which the openness is not known. This much is left
     /// by odds of about 6 to 1 between a fist and an open hand.
     widest: f64,
+    /// The same for an answer that stays what it was, so that it does not flicker: about 3 to 1.
+    widest_kept: f64,
     /// Seconds between frames, beyond which the earlier ones say nothing.
     memory: f64,
 }
@@ -38,12 +40,14 @@ const TUNING: Tuning = Tuning {
     strongest: 2.85,
     gain: 1.75,
     widest: 0.33,
+    widest_kept: 0.42,
     memory: 0.4,
 };
 
 #[derive(Clone, Copy, Default)]
 pub struct HandState {
     evidence: LogLikelihoods,
+    openness: Option<f64>,
 }
 
 impl HandState {
@@ -58,17 +62,26 @@ impl HandState {
         for (evidence, seen) in self.evidence.iter_mut().zip(seen) {
             *evidence += share * ((seen - best).max(-TUNING.strongest) - *evidence);
         }
+        let (mean, variance) = self.belief();
+        let is_kept = self.openness.is_some_and(|before| (before < 0.5) == (mean < 0.5));
+        let widest = if is_kept { TUNING.widest_kept } else { TUNING.widest };
+        self.openness = (variance <= widest.powi(2)).then_some(mean);
     }
 
     /// The belief's mean, from 0 for a fist to 1, unless the belief is too wide.
     pub fn openness(&self) -> Option<f64> {
+        self.openness
+    }
+
+    /// Its mean and its variance.
+    fn belief(&self) -> (f64, f64) {
         let moment = |power: i32| -> f64 {
             let belief = |level: usize| PRIOR[level] * (TUNING.gain * self.evidence[level]).exp();
             let value = |level: usize| level as f64 / (LEVELS - 1) as f64;
             (0..LEVELS).map(|level| belief(level) * value(level).powi(power)).sum()
         };
         let (mean, mean_square) = (moment(1) / moment(0), moment(2) / moment(0));
-        (mean_square - mean * mean <= TUNING.widest.powi(2)).then_some(mean)
+        (mean, mean_square - mean * mean)
     }
 }
 
@@ -120,6 +133,16 @@ mod tests {
         let half = after(&mut HandState::default(), showing(3, 9.0), 30.0, 30.0).unwrap();
         assert!((half - 0.6).abs() < 0.05, "{half}");
         assert_eq!(after(&mut HandState::default(), showing(LEVELS - 1, 1.0), 900.0, 30.0), None);
+    }
+
+    #[test]
+    fn a_hint_keeps_an_answer_that_it_agrees_with_and_never_gives_the_other() {
+        for (hinted, expected) in [(0, Some(0.0)), (LEVELS - 1, None)] {
+            let mut state = HandState::default();
+            after(&mut state, showing(0, 9.0), 30.0, 30.0);
+            let openness = after(&mut state, showing(hinted, 1.0), 90.0, 30.0);
+            assert_eq!(openness.map(f64::round), expected);
+        }
     }
 
     #[test]
