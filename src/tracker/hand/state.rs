@@ -28,7 +28,7 @@ struct Tuning {
     /// The belief's standard deviation, above which the openness is not known. This much is left
     /// by odds of about 6 to 1 between a fist and an open hand.
     widest: f64,
-    /// The same for an answer that stays what it was, so that it does not flicker: about 3 to 1.
+    /// The same for an answer that stays what it was, so that it does not flicker: about 2 to 1.
     widest_kept: f64,
     /// Seconds between frames, beyond which the earlier ones say nothing.
     memory: f64,
@@ -37,10 +37,10 @@ struct Tuning {
 const TUNING: Tuning = Tuning {
     time_constant: 0.083,
     largest_share: 0.33,
-    strongest: 2.85,
-    gain: 1.75,
+    strongest: 4.0,
+    gain: 1.25,
     widest: 0.33,
-    widest_kept: 0.42,
+    widest_kept: 0.44,
     memory: 0.4,
 };
 

@@ -13,6 +13,9 @@ use super::dot_product::{BLOCK, Instructions, Job, LARGEST_PAIR, Quad, Tile, Wei
 use super::geometry::Geometry;
 use super::image::Image;
 
+/// Adding it leaves the nearest whole number in the low bits, which a cast does more slowly.
+const ROUNDER: f32 = (1 << 23) as f32;
+
 pub struct QuantisedConvolution {
     instructions: Instructions,
     geometry: Geometry,
@@ -37,17 +40,19 @@ impl QuantisedConvolution {
             return None;
         }
         let (mut packed, mut steps) = (vec![[[0; 4]; BLOCK]; weights.len() / 4 / BLOCK], vec![]);
+        let order = Vec::from_iter((0..taps).map(|n| n % inputs * area + n / inputs));
         for (output, kernel) in weights.chunks(taps).enumerate() {
-            let by_pixel = |n: usize| n % inputs * area + n / inputs;
-            let pairs = (0..taps).step_by(2).map(|n| [n, n + 1].map(|n| kernel[by_pixel(n)]));
-            let sizes = pairs.flat_map(|[a, b]| [a, b, a + b]).map(f32::abs);
+            let pairs = order.chunks(2).map(|it| [kernel[it[0]], kernel[it[1]]]);
+            let sizes = pairs.map(|[a, b]| a.abs().max(b.abs()).max((a + b).abs()));
             // Two less leaves room for the rounding of both.
             let step = sizes.fold(f32::MIN_POSITIVE, f32::max) / (LARGEST_PAIR - 2.0);
-            let mut rounded = Vec::from_iter(kernel.iter().map(|weight| weight / step));
-            rounded.chunks_mut(area).for_each(round_keeping_sum);
-            for n in 0..taps {
-                packed[(output / BLOCK * taps + n) / 4][output % BLOCK][n % 4] =
-                    rounded[by_pixel(n)] as i8;
+            let exact = Vec::from_iter(kernel.iter().map(|weight| weight / step));
+            let mut rounded = vec![0.0; taps];
+            for (exact, rounded) in exact.chunks(area).zip(rounded.chunks_mut(area)) {
+                round_keeping_sum(exact, rounded);
+            }
+            for (n, &tap) in order.iter().enumerate() {
+                packed[(output / BLOCK * taps + n) / 4][output % BLOCK][n % 4] = rounded[tap] as i8;
             }
             steps.push(step);
         }
@@ -65,13 +70,19 @@ impl QuantisedConvolution {
 /// Rounds by the largest remainder method, so that the sum changes by a half at most.
 ///
 /// Neighbouring pixels are much alike, so the errors of one input channel's weights then cancel.
-fn round_keeping_sum(values: &mut [f32]) {
-    let remainder = |value: f32| value - value.floor();
-    let raised = values.iter().copied().map(remainder).sum::<f32>().round() as usize;
-    let mut ranked = Vec::from_iter(values);
-    ranked.sort_by(|a, b| remainder(**b).total_cmp(&remainder(**a)));
-    for (rank, value) in ranked.into_iter().enumerate() {
-        *value = value.floor() + f32::from(rank < raised);
+fn round_keeping_sum(exact: &[f32], rounded: &mut [f32]) {
+    let mut lost = 0.0;
+    for (exact, rounded) in exact.iter().zip(&mut *rounded) {
+        *rounded = (exact + 1.5 * ROUNDER) - 1.5 * ROUNDER;
+        lost += exact - *rounded;
+    }
+    while lost.abs() > 0.5 {
+        let one = lost.signum();
+        let remainder = |n: usize| (exact[n] - rounded[n]) * one;
+        let larger = |best, n| if remainder(n) > remainder(best) { n } else { best };
+        let largest = (1..exact.len()).fold(0, larger);
+        rounded[largest] += one;
+        lost -= one;
     }
 }
 
@@ -120,8 +131,6 @@ impl Job for Run<'_> {
 /// Rounds the image to bytes, within a border of zeros. Returns their step.
 #[inline(always)]
 fn quantise(image: &Image, padding: usize, bytes: &mut Vec<u8>) -> f32 {
-    /// Adding it leaves the nearest whole number in the low bits, which a cast does more slowly.
-    const ROUNDER: f32 = (1 << 23) as f32;
     // Floats that are not negative have the order of their bits, which vectors compare at once.
     let mut largest = 1e-6_f32.to_bits().cast_signed();
     for value in &image.values {
@@ -146,10 +155,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn rounding_keeps_the_sum_and_raises_the_largest_remainders() {
-        let mut values = [0.4, 1.3, -2.55, 0.35, 3.0, 0.3];
-        round_keeping_sum(&mut values);
-        assert_eq!(values, [1.0, 1.0, -2.0, 0.0, 3.0, 0.0]);
+    fn rounding_keeps_the_sum_and_moves_the_largest_remainders() {
+        let (exact, mut rounded) = ([0.4, 1.3, -2.55, 0.35, 3.0, 0.3], [0.0; 6]);
+        for sign in [1.0, -1.0] {
+            round_keeping_sum(&exact.map(|it| it * sign), &mut rounded);
+            assert_eq!(rounded, [1.0, 1.0, -2.0, 0.0, 3.0, 0.0].map(|it| it * sign));
+        }
     }
 
     #[test]
