@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 from support import TOOLS
 from support.needs import RECORDINGS, need_data
+from support.targets import Targets, missed
 
 ARMS_AT_LEAST = {"tracked": 99, "head": 97, "shoulder": 97, "elbow": 95, "hand": 90, "raised": 82}
 ARMS_AT_MOST = {"ghosts": 0.5, "upper°": 9.5, "fore°": 10, "wild": 2.5}
-# For each set: the least and the most that its figures may be.
-TARGETS: dict[str, tuple[dict[str, int], dict[str, float]]] = {
+TARGETS: dict[str, Targets] = {
     "gestures": (ARMS_AT_LEAST, ARMS_AT_MOST),
     "in-room": (ARMS_AT_LEAST, ARMS_AT_MOST),
     "mocap": ({"tracked": 97}, {"fore°": 10, "wild": 3.5}),
@@ -30,9 +30,7 @@ def misses(name: str) -> list[str]:
     least, most = TARGETS[name]
     if name == "gestures":
         most = most | {"jitter°": figures["(labels)"]}
-    return [f"{name}: {key} is under {n}" for key, n in least.items() if figures[key] < n] + [
-        f"{name}: {key} is over {n}" for key, n in most.items() if figures[key] > n
-    ]
+    return missed(name, figures, (least, most))
 
 
 if __name__ == "__main__":
