@@ -8,6 +8,7 @@ mod buses;
 mod calibration;
 mod chains;
 mod general;
+mod gripper;
 mod handover;
 mod motors;
 mod offset;
@@ -29,7 +30,7 @@ pub use motors::MotorSpec;
 pub use offset::OffsetLine;
 pub use quantity::coordinate;
 pub use trunk::{TrunkMovement, TrunkSpec};
-pub use urdf::{ArmSpec, MAX_ARM_MOTORS, UrdfConfig, direction};
+pub use urdf::{ArmSpec, MAX_ARM_MOTORS, SCALES, UrdfConfig, direction};
 
 use self::general::radian_per_unit;
 use self::motors::MotorClaims;

@@ -30,6 +30,8 @@ pub struct MotorSpec {
     pub joint: Option<(usize, Limits)>,
     /// Whether it is a joint of a URDF that nothing gives an angle, so that it stays as it is found.
     pub stays: bool,
+    /// For a gripper of a URDF: its joint's angle at the position `closed`.
+    pub closed_angle: Option<f64>,
 }
 
 /// The positions marked `:zero`, `:min` and `:max`.
@@ -44,7 +46,7 @@ impl MotorSpec {
     /// The angle of its `:zero` position, or of the one at which it is held. That is 0, unless the
     /// limits of a URDF leave 0 out.
     pub fn zero_angle(&self) -> f64 {
-        self.joint.map_or(0.0, |(_, limits)| limits.zero())
+        self.closed_angle.unwrap_or(self.joint.map_or(0.0, |(_, limits)| limits.zero()))
     }
 
     /// For a joint of a URDF, the angle that a position stands for, if its mark says so.
@@ -52,7 +54,7 @@ impl MotorSpec {
         let (_, limits) = self.joint?;
         match &self.travel {
             None => (self.positions.first()? == position).then(|| limits.zero()),
-            Some(travel) if travel.zero == position => Some(limits.zero()),
+            Some(travel) if travel.zero == position => Some(self.zero_angle()),
             Some(travel) if travel.min == position => Some(limits.lower),
             Some(travel) => (travel.max == position).then_some(limits.upper),
         }
@@ -161,6 +163,7 @@ fn parse_motor(entry: &Entry, radian_per_unit: f64, problems: &mut Problems) -> 
         has_own_unit: false,
         joint: None,
         stays: false,
+        closed_angle: None,
     };
     if let Err(cause) = read_positions(&entry.value, &mut motor) {
         problems.add(line, format!("{}: {cause}", motor.name));

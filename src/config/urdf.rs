@@ -3,13 +3,16 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use super::gripper::GripperSpec;
 use super::motors::{MotorClaims, MotorSpec};
-use super::quantity::{coordinate, length};
+use super::quantity::{coordinate, length, within};
 use crate::skeleton::{Side, Vec3};
 use crate::text::{Entry, Ini, Problems, Section, did_you_mean, quoted};
 use crate::urdf::Urdf;
 
 pub const MAX_ARM_MOTORS: usize = 12;
+/// What an arm's `scale` may be.
+pub const SCALES: RangeInclusive<f64> = 0.1..=3.0;
 
 /// Reads the URDF that a configuration names.
 pub type UrdfLoader<'a> = &'a dyn Fn(&str) -> Result<Arc<Urdf>, Problems>;
@@ -45,6 +48,11 @@ pub struct ArmSpec {
     pub hand: (usize, Vec3),
     /// Whether it copies the position of the hand, and not the directions of the bones.
     pub follows_hand: bool,
+    /// For an arm that follows a hand: the way that its fingers point, in the hand's link.
+    pub pointing: Option<Vec3>,
+    /// For the same: how far it moves for a movement of the hand, beside the default.
+    pub scale: f64,
+    pub gripper: Option<GripperSpec>,
 }
 
 impl UrdfConfig {
@@ -137,7 +145,7 @@ fn joint(urdf: &Urdf, name: &str) -> Result<usize, String> {
 
 struct ArmParser<'a> {
     urdf: &'a Urdf,
-    motors: &'a [MotorSpec],
+    motors: &'a mut [MotorSpec],
     claims: &'a mut MotorClaims,
     problems: &'a mut Problems,
 }
@@ -152,6 +160,9 @@ impl ArmParser<'_> {
             "hand" => Ok(true),
             _ => Err(format!("{} is neither bones nor hand", quoted(text))),
         });
+        let pointing = section.parse("pointing", problems, direction);
+        let scale = section.parse("scale", problems, |text| within(text, SCALES, "times"));
+        let gripper = GripperSpec::parse(&mut section, all, problems);
         section.finish(problems);
 
         let [shoulder, elbow] = [shoulder, elbow]
@@ -176,8 +187,19 @@ impl ArmParser<'_> {
                            Name them on one arm, from the trunk outwards";
             problems.add(line, message);
         }
-        let follows_hand = follows_hand.unwrap_or(false);
-        Some(ArmSpec { side, line, motors, shoulder, elbow, hand, follows_hand })
+        let (follows_hand, scale) = (follows_hand.unwrap_or(false), scale.unwrap_or(1.0));
+        Some(ArmSpec {
+            side,
+            line,
+            motors,
+            shoulder,
+            elbow,
+            hand,
+            follows_hand,
+            pointing,
+            scale,
+            gripper,
+        })
     }
 }
 

@@ -69,7 +69,8 @@ impl Controller {
         actuators.set_torque(Torque::On)?;
         let mut states = vec![None; robot.motors().len()];
         actuators.read(&mut states);
-        let assumed = mode.first_pose().unwrap_or(robot.rest_pose()).angles();
+        let assumed =
+            actuators.assumed_pose().or(mode.first_pose()).unwrap_or(robot.rest_pose()).angles();
         let angles = states.iter().zip(assumed);
         let measured =
             angles.map(|(state, &assumed)| state.map_or(assumed, |state| state.angle)).collect();

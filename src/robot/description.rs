@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::gripper::Gripper;
 use super::joint_positions::{JointPositions, MotorIndex};
 use super::limb::{Limb, TrunkJoint};
 use super::motor::{self, Motor};
@@ -16,6 +17,7 @@ pub struct Description {
     pub(super) tree: Arc<Tree>,
     pub(super) limbs: Vec<Limb>,
     pub(super) trunk: Vec<TrunkJoint>,
+    pub(super) grippers: Vec<Gripper>,
     pub(super) bearing: Vec<MotorIndex>,
     pub(super) start: JointPositions,
     pub(super) rest: JointPositions,
@@ -73,6 +75,14 @@ impl Description {
 
     pub fn trunk(&self) -> &[TrunkJoint] {
         &self.trunk
+    }
+
+    pub fn grippers(&self) -> &[Gripper] {
+        &self.grippers
+    }
+
+    pub fn gripper(&self, side: Side) -> Option<Gripper> {
+        self.grippers.iter().copied().find(|gripper| gripper.side == side)
     }
 
     /// The motors that keep their torque when the robot parks: none, unless it stands on joints.

@@ -69,7 +69,8 @@ impl Session {
         let (telemetry, clock) = (Arc::clone(&self.handle.telemetry), self.handle.clock);
         let (gate, gate_exit) = crossbeam_channel::bounded(1);
         let sensor = input.as_ref().map(Input::sensor).unwrap_or_default();
-        let start_feed = |input| feed::start(input, robot.has_gripper(), &self.handle, gate_exit);
+        let start_feed =
+            |input| feed::start(input, !robot.grippers().is_empty(), &self.handle, gate_exit);
         let feed = input.map(start_feed).transpose()?;
         let controller = Controller::new(&robot, actuators, mode, telemetry, clock.now())?
             .mirrored(is_mirrored)

@@ -169,7 +169,7 @@ impl Giver {
     }
 
     fn open_pincer(&mut self) {
-        if let Some(Gripper { motor, open }) = self.pincer {
+        if let Some(Gripper { motor, open, .. }) = self.pincer {
             self.target[motor] = open;
         }
     }

@@ -9,11 +9,13 @@ pub mod standby;
 use std::collections::HashMap;
 
 use super::description::Description;
+use super::gripper::Gripper;
 use super::joint_positions::JointPositions;
 use super::limb::{Limb, LimbLayout, TrunkJoint};
 use super::motor::Motor;
 use super::tree::Tree;
 use crate::config::{Config, PoseAngle};
+use crate::skeleton::Side;
 
 /// Settles the start pose, the rest pose and the limbs, and leaves the other fields to the builder.
 /// `hanging` gives the angles that `[rest]` does not, and the limbs' home pose.
@@ -36,5 +38,16 @@ fn assemble(
     trunk.iter().for_each(|joint| upright[joint.motor] = motors[joint.motor.0].zero_angle());
     let limb = |layout| Limb::new(layout, &tree, &motors, &upright, &home);
     let limbs = limbs.into_iter().map(limb).collect();
-    Description { motors, tree: tree.into(), limbs, trunk, start, rest, ..Default::default() }
+    let grippers =
+        Side::BOTH.into_iter().filter_map(|side| Gripper::find(config, &motors, side)).collect();
+    Description {
+        motors,
+        tree: tree.into(),
+        limbs,
+        trunk,
+        grippers,
+        start,
+        rest,
+        ..Default::default()
+    }
 }
