@@ -10,10 +10,11 @@ use anyhow::{Result, bail};
 use super::move_to::MoveTo;
 use super::pacer::{DueStep, Pacer};
 use super::parking::Parking;
-use super::rest::Rest;
+use super::rest::{self, Rest};
 use super::{Command, Mode, ModeInput, Setpoint, protection};
 use crate::actuators::{Actuators, Order, Torque};
 use crate::depth::Sensor;
+use crate::retarget::HandKey;
 use crate::robot::{JointCommand, JointPositions, JointState, Pace, Progress, Robot, Safety};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Motion, Phase, Stamped, Status, Telemetry};
@@ -54,6 +55,8 @@ pub struct Controller {
     commands: Vec<JointCommand>,
     /// The pose that the mode is shown.
     present: JointPositions,
+    /// The keys that the mode has yet to be given.
+    keys: Vec<HandKey>,
     events: Vec<Event>,
 }
 
@@ -96,6 +99,7 @@ impl Controller {
             commands: vec![JointCommand::Hold; states.len()],
             states,
             present: measured,
+            keys: Vec::new(),
             events: Vec::new(),
         })
     }
@@ -119,6 +123,7 @@ impl Controller {
             },
             is_frozen: self.is_frozen,
             is_mirrored: self.is_mirrored,
+            hands: self.mode.hands_status(),
             sensor: self.sensor,
             sensor_fault: self.sensor_fault.clone(),
             is_bus_lost: !self.actuators.is_online(),
@@ -147,6 +152,9 @@ impl Controller {
                 self.was_interrupted = true;
                 self.events.push(Event::Mirrored(self.is_mirrored));
             }
+            // A key must not move a robot that holds, now or later.
+            Command::Hand(_) if self.is_held() || !self.is_running() => {}
+            Command::Hand(key) => self.keys.push(key),
             Command::Rearm => self.events.push(Event::Rearming(self.actuators.rearm())),
             Command::Quit => {
                 self.set_frozen(false);
@@ -262,14 +270,16 @@ impl Controller {
             self.step_mode(now, frame);
         }
         // The mode may have just finished, and parking is judged by this step.
-        let slow_move = match &self.state {
-            ControllerState::Starting(move_to) => Some(move_to.target()),
-            ControllerState::Parking(parking) => Some(parking.target()),
-            ControllerState::Running | ControllerState::Stopped => None,
-        };
-        if let Some(target) = slow_move {
-            self.commands.clear();
-            self.commands.extend(JointCommand::towards(target, Pace::Slow));
+        for (command, (index, _)) in self.commands.iter_mut().zip(self.robot.indexed()) {
+            *command = match &self.state {
+                ControllerState::Starting(move_to) => {
+                    JointCommand::to(move_to.target()[index], Pace::Slow)
+                }
+                ControllerState::Parking(parking) => {
+                    rest::lowering(&self.robot, parking.target(), index)
+                }
+                ControllerState::Running | ControllerState::Stopped => break,
+            };
         }
         if self.is_held() {
             self.commands.fill(JointCommand::Hold);
@@ -346,8 +356,10 @@ impl Controller {
             present: &self.present,
             progress: (!is_interrupted).then_some(progress),
             is_mirrored: self.is_mirrored,
+            keys: &self.keys,
             events: &mut self.events,
         });
+        self.keys.clear();
         for (index, _) in self.robot.indexed() {
             let command = &mut self.commands[index.0];
             *command = setpoint.command(index);

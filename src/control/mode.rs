@@ -1,6 +1,6 @@
 //! What decides where the robot goes, between its start and its parking.
 
-use crate::retarget::MovingPose;
+use crate::retarget::{HandKey, HandsStatus, MovingPose};
 use crate::robot::{JointCommand, JointPositions, MotorIndex, Pace, Progress};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Phase};
@@ -13,6 +13,10 @@ pub trait Mode: Send {
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_>;
 
     fn phase(&self) -> Phase;
+
+    fn hands_status(&self) -> HandsStatus {
+        HandsStatus::default()
+    }
 }
 
 pub struct ModeInput<'a> {
@@ -29,6 +33,8 @@ pub struct ModeInput<'a> {
     /// robot's pose should then be taken afresh from `present`.
     pub progress: Option<Progress>,
     pub is_mirrored: bool,
+    /// The keys since the last step.
+    pub keys: &'a [HandKey],
     pub events: &'a mut Vec<Event>,
 }
 

@@ -1,13 +1,15 @@
 //! Taking the load off a servo that is too hot, or has too high a voltage.
 
-use super::rest::Rest;
-use crate::robot::{JointCommand, JointState, MotorIndex, Pace, Robot, Safety};
+use super::rest::{self, Rest};
+use crate::robot::{JointCommand, JointState, MotorIndex, Robot, Safety};
 
-/// Whether `other` rests with `motor`: a limb's motor takes its limb along, and any other motor,
-/// which may carry any limb, the whole robot.
+/// Whether `other` rests with `motor`: a limb's motor or its gripper takes the limb along, and any
+/// other motor, which may carry any limb, the whole robot.
 fn rests_with(robot: &Robot, motor: MotorIndex, other: MotorIndex) -> bool {
+    let gripper = robot.grippers().iter().find(|gripper| gripper.motor == motor);
     let limb = robot.limbs().iter().find(|limb| limb.motors.contains(&motor));
-    limb.is_none_or(|limb| limb.motors.contains(&other))
+    let limb = limb.or_else(|| robot.arm(gripper?.side));
+    other == motor || limb.is_none_or(|limb| limb.motors.contains(&other))
 }
 
 /// The motors whose limbs must be lowered.
@@ -20,7 +22,7 @@ pub fn overstressed(states: &[Option<JointState>]) -> impl Iterator<Item = Motor
 pub fn lower(robot: &Robot, motor: MotorIndex, commands: &mut [JointCommand]) -> bool {
     let mut is_diverted = false;
     for (index, _) in robot.indexed().filter(|&(index, _)| rests_with(robot, motor, index)) {
-        let rest = JointCommand::to(robot.rest_pose()[index], Pace::Slow);
+        let rest = rest::lowering(robot, robot.rest_pose(), index);
         is_diverted |= std::mem::replace(&mut commands[index.0], rest).angle() != rest.angle();
     }
     is_diverted

@@ -1,6 +1,8 @@
 //! Whether a joint is at rest, so that nothing falls when it loses its torque.
 
-use crate::robot::{Collision, Condition, JointPositions, JointState, MotorIndex, Robot};
+use crate::robot::{
+    Collision, Condition, JointCommand, JointPositions, JointState, MotorIndex, Pace, Robot,
+};
 
 /// Radians from the rest pose at which a joint is at rest.
 struct Tolerances {
@@ -15,6 +17,14 @@ struct Tolerances {
 
 const TOLERANCES: Tolerances =
     Tolerances { goal: 0.07, goal_if_colliding: 0.35, stalled: 0.14, limp: 0.6 };
+
+/// One joint's command on the way to rest. A gripper stays as it is, so that it drops nothing.
+pub fn lowering(robot: &Robot, pose: &JointPositions, index: MotorIndex) -> JointCommand {
+    match robot.is_gripper(index) {
+        true => JointCommand::Hold,
+        false => JointCommand::to(pose[index], Pace::Slow),
+    }
+}
 
 pub struct Rest {
     pub robot: Robot,
@@ -31,13 +41,17 @@ impl Rest {
     }
 
     pub fn is_near(&self, goals: &JointPositions) -> bool {
-        goals.distance(self.robot.rest_pose()) < self.goal_tolerance
+        self.robot.indexed().all(|(index, _)| {
+            let away = (goals[index] - self.robot.rest_pose()[index]).abs();
+            away < self.goal_tolerance || self.robot.is_gripper(index)
+        })
     }
 
     pub fn is_reached(&self, index: MotorIndex, state: &JointState, goal: f64) -> bool {
         let rest = self.angle(index, state);
         let away = (state.angle - rest).abs();
         match state.condition {
+            _ if self.robot.is_gripper(index) => true,
             Condition::Following | Condition::Lagging if state.has_stalled => {
                 away <= TOLERANCES.stalled
             }

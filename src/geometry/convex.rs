@@ -57,8 +57,7 @@ impl Convex {
 
     /// A box about the origin.
     pub fn cuboid(size: Vec3) -> Self {
-        let corner = |bits: usize| Vec3::from_fn(|axis, _| ((bits >> axis) & 1) as f64 - 0.5);
-        Self::new((0..8).map(|bits| corner(bits).component_mul(&size)).collect(), 0.0)
+        Self::new(Bounds { min: -size / 2.0, max: size / 2.0 }.corners().into(), 0.0)
     }
 
     /// The prism that encloses a cylinder along z.

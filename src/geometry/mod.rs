@@ -39,6 +39,12 @@ impl Bounds {
         self.min.lerp(&self.max, 0.5)
     }
 
+    /// Each bit of a corner's index says which end of an axis it is at.
+    pub fn corners(self) -> [Vec3; 8] {
+        let ends = [self.min, self.max];
+        std::array::from_fn(|bits| Vec3::from_fn(|axis, _| ends[(bits >> axis) & 1][axis]))
+    }
+
     pub fn size(self) -> Vec3 {
         self.max - self.min
     }

@@ -72,6 +72,7 @@ impl RecordingFixture {
         });
         let bus = BusStats { requests: self.frames, ..BusStats::default() };
         let status = Status {
+            hands: Default::default(),
             phase: Phase::Following { user: UserId(1) },
             is_frozen: false,
             is_mirrored: false,

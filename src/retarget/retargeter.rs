@@ -1,12 +1,13 @@
-//! Follows one user from frame to frame, by the directions of their bones.
+//! Follows one user from frame to frame, by the directions of their bones and by their hands.
 
 use super::bones::mirrored;
+use super::hands::{HandEvent, HandKey, Hands, HandsStatus};
 use super::obstacles::{Obstacles, StallDetector};
 use super::prediction::MovingPose;
 use super::solver::LimbSolver;
 use super::tracked_limb::TrackedLimb;
 use super::trunk::TrunkTrack;
-use crate::robot::{JointPositions, Robot};
+use crate::robot::{JointPositions, Limb, Robot};
 use crate::skeleton::Skeleton;
 
 /// The mean delay that the speed and acceleration limits add, in seconds. The target leads by as
@@ -21,6 +22,7 @@ pub struct Retargeter {
     robot: Robot,
     limbs: Vec<LimbTrack>,
     trunk: TrunkTrack,
+    hands: Hands,
     obstacles: Obstacles,
     target: MovingPose,
     predicted: MovingPose,
@@ -45,6 +47,7 @@ impl Retargeter {
             robot: robot.clone(),
             limbs: LimbTrack::all(robot, &target),
             trunk: TrunkTrack::default(),
+            hands: Hands::new(robot),
             obstacles: Obstacles::new(robot),
             elapsed: 0.0,
             predicted: MovingPose::at_rest(&target),
@@ -96,7 +99,7 @@ impl Retargeter {
         let skeleton = image.as_ref().unwrap_or(skeleton);
         let Self { robot, limbs, obstacles, target, .. } = self;
         target.velocities.fill(0.0);
-        for (limb, LimbTrack { bones, solver, .. }) in robot.limbs().iter().zip(limbs) {
+        for (limb, LimbTrack { bones, solver, .. }) in limbs_with_bones(robot).zip(limbs) {
             bones.update(limb, skeleton, elapsed);
             let targets_in =
                 |seconds| bones.targets_in(limb, LIMITER_DELAY + self.look_ahead + seconds);
@@ -113,14 +116,36 @@ impl Retargeter {
             }
         }
         self.trunk.follow(robot, skeleton, elapsed, target);
+        self.hands.follow(robot, Some(skeleton), time, target);
         &target.pose
+    }
+
+    /// Takes a frame that lacks the user. Only what follows a hand may still move.
+    pub fn retarget_nobody(&mut self, time: f64) {
+        let Self { robot, hands, target, .. } = self;
+        hands.follow(robot, None, time, target);
+        let motors = robot.desk_arms().iter().flat_map(|arm| &arm.motors);
+        motors.for_each(|motor| target.velocities[motor.0] = 0.0);
+    }
+
+    /// Takes a key, or with `None` only the time in seconds, by which a held key is seen to be let go.
+    pub fn press(&mut self, key: Option<HandKey>, now: f64) -> Option<HandEvent> {
+        match key {
+            Some(key) => self.hands.press(key, now, &mut self.target.pose),
+            None => self.hands.release_keys(now),
+        }
+    }
+
+    pub fn hands_status(&self) -> HandsStatus {
+        self.hands.status(self.mirror)
     }
 
     /// Takes the pose that the robot has got to, once for each skeleton. A limb that its body or the
     /// table has stopped on the way to its target is then sent to another solution.
     pub fn observe_robot(&mut self, present: &JointPositions) {
+        self.hands.observe_robot(present);
         let Self { robot, limbs, obstacles, target, elapsed, .. } = self;
-        for (limb, LimbTrack { bones, solver, stall }) in robot.limbs().iter().zip(limbs) {
+        for (limb, LimbTrack { bones, solver, stall }) in limbs_with_bones(robot).zip(limbs) {
             if let Some(angles) = stall.stuck_at(limb, [present, &target.pose], *elapsed) {
                 let can_reach = |goal: &[f64]| obstacles.is_clear(robot, limb, present, goal, 10);
                 solver.avoid_obstacle(&bones.targets_in(limb, 0.0), angles, can_reach);
@@ -132,6 +157,7 @@ impl Retargeter {
         self.limbs = LimbTrack::all(&self.robot, &self.target.pose);
         self.target.velocities.fill(0.0);
         self.trunk = TrunkTrack::default();
+        self.hands.reset(&self.robot, &mut self.target.pose);
     }
 }
 
@@ -142,6 +168,11 @@ impl LimbTrack {
             solver: LimbSolver::new(robot, limb, pose),
             stall: StallDetector::new(limb, pose),
         };
-        robot.limbs().iter().map(track).collect()
+        limbs_with_bones(robot).map(track).collect()
     }
+}
+
+/// The limbs that copy the directions of bones.
+fn limbs_with_bones(robot: &Robot) -> impl Iterator<Item = &Limb> {
+    robot.limbs().iter().filter(|limb| !limb.follows_hand)
 }

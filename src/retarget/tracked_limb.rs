@@ -9,9 +9,6 @@ use crate::imm::{ImmFilter, MotionModel, MotionModels};
 use crate::robot::{Bone, Limb, Target, frame_of};
 use crate::skeleton::{Landmark, Skeleton, Vec3};
 
-/// The shares of a person's reach that are their upper arm and their forearm with the hand.
-const ARM_SHARES: [f64; 2] = [0.47, 0.53];
-
 /// Of the filter that follows a bone's direction, and of its prediction. In radians and seconds.
 struct Tuning {
     /// A bone at rest, one that turns slowly, and a gesture.
@@ -69,19 +66,12 @@ impl TrackedLimb {
     pub fn targets_in(&self, limb: &Limb, seconds: f64) -> Targets {
         let [first, second] = [0, 1].map(|bone| self.0[bone].direction_in(seconds));
         let frame = first.zip(second).and_then(|(first, second)| frame_of(first, second));
-        let mut directions = self.0[2..].iter().zip(&limb.bones).map(|(tracked, bone)| {
+        let directions = self.0[2..].iter().zip(&limb.bones).map(|(tracked, bone)| {
             Some(limb.frame * (frame?.inverse() * tracked.direction_in(seconds)?) * bone.sign)
         });
-        let mut targets = Targets::new();
-        if limb.follows_hand {
-            let [upper, fore] = ARM_SHARES.map(|share| Some(directions.next()?? * share));
-            targets.extend(upper.zip(fore).map(|(upper, fore)| limb.hand_target(upper + fore)));
-        } else {
-            let target =
-                |(bone, seen): (_, Option<_>)| Some(Target::Direction { bone, direction: seen? });
-            targets.extend(directions.enumerate().filter_map(target));
-        }
-        targets
+        let target =
+            |(bone, seen): (_, Option<_>)| Some(Target::Direction { bone, direction: seen? });
+        directions.enumerate().filter_map(target).collect()
     }
 }
 

@@ -76,10 +76,7 @@ impl TrunkTrack {
 
 /// x towards the person's left, and z up their trunk.
 fn chest(person: &Skeleton) -> Option<Rotation3<f64>> {
-    let bone = |from: Joint, to: Joint| {
-        let is_seen = person[from].is_usable() && person[to].is_usable();
-        (person[to].position - person[from].position).try_normalize(0.02).filter(|_| is_seen)
-    };
+    let bone = |from, to| person.direction(from, to);
     let up = bone(Joint::Torso, Joint::Neck).or_else(|| bone(Joint::Neck, Joint::Head))?;
     frame_of(up, bone(Joint::RightShoulder, Joint::LeftShoulder)?)
 }

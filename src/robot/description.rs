@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::desk_arm::DeskArm;
 use super::gripper::Gripper;
 use super::joint_positions::{JointPositions, MotorIndex};
 use super::limb::{Limb, TrunkJoint};
@@ -17,6 +18,7 @@ pub struct Description {
     pub(super) tree: Arc<Tree>,
     pub(super) limbs: Vec<Limb>,
     pub(super) trunk: Vec<TrunkJoint>,
+    pub(super) desk_arms: Vec<DeskArm>,
     pub(super) grippers: Vec<Gripper>,
     pub(super) bearing: Vec<MotorIndex>,
     pub(super) start: JointPositions,
@@ -77,6 +79,15 @@ impl Description {
         &self.trunk
     }
 
+    /// The limbs that follow a hand's position, and not the bones.
+    pub fn desk_arms(&self) -> &[DeskArm] {
+        &self.desk_arms
+    }
+
+    pub fn is_gripper(&self, motor: MotorIndex) -> bool {
+        self.grippers.iter().any(|gripper| gripper.motor == motor)
+    }
+
     pub fn grippers(&self) -> &[Gripper] {
         &self.grippers
     }
@@ -104,11 +115,12 @@ impl Description {
         self.margin
     }
 
-    /// The motors that copy the user, limb by limb and then the trunk's. In a chain, each joint's
-    /// fold comes before its twist.
+    /// The motors that copy the user, limb by limb, then the trunk's and the grippers. In a chain,
+    /// each joint's fold comes before its twist.
     pub fn following_motors(&self) -> impl Iterator<Item = MotorIndex> {
         let in_limbs = self.limbs.iter().flat_map(|limb| limb.motors.iter().copied());
-        in_limbs.chain(self.trunk.iter().map(|joint| joint.motor))
+        let grippers = self.grippers.iter().map(|gripper| gripper.motor);
+        in_limbs.chain(self.trunk.iter().map(|joint| joint.motor)).chain(grippers)
     }
 
     /// Where the robot waits for a user.

@@ -69,6 +69,12 @@ impl Ik {
         &self.chain.points
     }
 
+    /// The direction of the axis about which one angle turns, at those angles.
+    pub fn axis(&mut self, angles: &[f64], variable: usize) -> Option<Vec3> {
+        self.chain.place(angles);
+        self.chain.axis(variable)?.1.try_normalize(1e-9)
+    }
+
     /// The root of the sum of the targets' squared errors, each about in radians.
     pub fn error(&mut self, targets: &[Target], angles: &[f64]) -> f64 {
         self.chain.place(angles);

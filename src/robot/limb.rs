@@ -37,10 +37,8 @@ pub struct LimbLayout {
     pub motors: Vec<MotorIndex>,
     /// The motors of each bone's two angles in the Acroban report. Empty if it is not built so.
     pub fold_and_twist: Vec<[Option<MotorIndex>; 2]>,
-    /// Whether it copies where the last bone ends, and not the bones' directions.
+    /// Whether it is a [`DeskArm`](super::DeskArm), which copies no bone's direction.
     pub follows_hand: bool,
-    /// How far down the hand may be sent, if it is followed: to just above the table.
-    pub lowest_hand: f64,
 }
 
 /// All is in the robot's frame, with its trunk upright.

@@ -6,6 +6,7 @@
 
 pub mod collision;
 mod description;
+mod desk_arm;
 mod gripper;
 mod ik;
 mod joint_positions;
@@ -27,6 +28,7 @@ mod warnings;
 
 pub use collision::{Collision, CollisionGuard};
 pub use description::Description;
+pub use desk_arm::{Aim, DeskArm};
 pub use gripper::Gripper;
 pub use ik::{Ik, Target};
 pub use joint_positions::{JointPositions, MotorIndex};

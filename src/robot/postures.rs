@@ -38,14 +38,6 @@ impl Limb {
         })
     }
 
-    /// The target for a hand at this offset from its shoulder, in arm's lengths.
-    pub fn hand_target(&self, from_shoulder: Vec3) -> Target {
-        let (point, scale) = (self.bones.len(), self.reach());
-        let mut position = self.root + from_shoulder * scale;
-        position.y = position.y.min(self.lowest_hand);
-        Target::Position { point, position, scale }
-    }
-
     /// Solutions from random starts, sorted by their error plus a slight pull towards `anchor`.
     pub fn solutions(&self, targets: &[Target], anchor: &[f64]) -> Vec<Solution> {
         const STARTS: usize = 32;

@@ -29,6 +29,10 @@ impl Side {
         if self == Self::Left { left } else { left.opposite() }
     }
 
+    pub fn opposite(self) -> Self {
+        if self == Self::Left { Self::Right } else { Self::Left }
+    }
+
     /// The sign of x on this side, in a frame whose x points to the body's left.
     pub fn sign(self) -> f64 {
         if self == Self::Left { 1.0 } else { -1.0 }
@@ -133,6 +137,12 @@ impl Skeleton {
 
     pub fn set_openness(&mut self, side: Side, openness: Option<f64>) {
         self.openness[side as usize] = openness;
+    }
+
+    /// The unit vector from one joint to another, if both are usable and they are apart.
+    pub fn direction(&self, from: Joint, to: Joint) -> Option<Vec3> {
+        let is_seen = self[from].is_usable() && self[to].is_usable();
+        (self[to].position - self[from].position).try_normalize(0.02).filter(|_| is_seen)
     }
 
     /// That joint, or for a hand that the source does not give at all, its wrist. Many trackers end

@@ -4,6 +4,7 @@ use derive_more::Display;
 
 use super::{HandoverEvent, headline};
 use crate::depth::Sensor;
+use crate::retarget::HandEvent;
 use crate::servo::driver;
 use crate::skeleton::UserId;
 
@@ -35,6 +36,8 @@ pub enum Event {
     MustRestWhileFrozen,
     #[display("Mirror {}", if *_0 { "on" } else { "off" })]
     Mirrored(bool),
+    #[display("{_0}")]
+    Hands(HandEvent),
     #[display("{}. The robot holds still until it returns: check {}{}",
         headline(_1), _0.remedy(), &_1[headline(_1).len()..])]
     SensorLost(Sensor, String),

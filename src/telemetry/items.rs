@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Instruction;
 use crate::depth::Sensor;
+use crate::retarget::HandsStatus;
 use crate::robot::{Goals, JointPositions, Progress};
 use crate::servo::{BusStats, ServoReading};
 use crate::skeleton::UserId;
@@ -39,6 +40,7 @@ pub struct Status {
     pub phase: Phase,
     pub is_frozen: bool,
     pub is_mirrored: bool,
+    pub hands: HandsStatus,
     pub sensor: Sensor,
     /// Why no frames come, while none do.
     pub sensor_fault: Option<String>,
@@ -48,6 +50,7 @@ pub struct Status {
 /// The one thing that people most need to know.
 impl fmt::Display for Status {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let hand = self.hands.whose();
         formatter.write_str(match (self.phase, &self.sensor_fault) {
             (Phase::Stopped, _) => "Stopped",
             _ if self.is_bus_lost => "Holding still: the servos cannot be reached",
@@ -56,6 +59,17 @@ impl fmt::Display for Status {
             (_, Some(fault)) => return write!(formatter, "Holding still: {}", headline(fault)),
             (Phase::Starting, _) => "Going to the start pose",
             (Phase::HandingOver(instruction), _) => return instruction.fmt(formatter),
+            (Phase::NobodyInView, _) if hand.is_some() => "Sit down in view",
+            (Phase::AwaitingGesture, _) if let Some(hand) = hand => {
+                return write!(formatter, "Raise {hand}");
+            }
+            (Phase::Calibrating { .. }, _) if hand.is_some() => "Keep your hand up",
+            (Phase::Following { .. }, _) if self.hands.is_clutched => "Clutch on",
+            (Phase::Following { .. }, _)
+                if let Some(hand) = hand.filter(|_| self.hands.is_waiting()) =>
+            {
+                return write!(formatter, "Hold {hand} still in the box");
+            }
             (Phase::NobodyInView, _) => "Step into view",
             (Phase::AwaitingGesture, _) => "Raise both arms",
             (Phase::Calibrating { .. }, _) => "Keep your arms up",

@@ -5,7 +5,7 @@ use eframe::egui::{Color32, Painter, Rect, Stroke, Ui, Vec2, lerp, pos2, vec2};
 
 use super::depth_image::DepthImage;
 use super::state::ViewState;
-use super::{framing, hand_badge, plan_view, skeleton_view, theme};
+use super::{framing, hand_badge, hand_box, plan_view, skeleton_view, theme};
 use crate::depth::Camera;
 use crate::geometry;
 use crate::skeleton::{Joint, Vec3};
@@ -37,6 +37,7 @@ pub fn show(ui: &Ui, rect: Rect, image: &mut DepthImage, state: &ViewState) {
         plan_view::draw_way(&painter, plan, place);
         plan_view::draw_exchange(&painter, plan, place);
     }
+    hand_box::draw(&painter, state, place);
     let leader = state.leader();
     let onlookers = state.users().iter().filter(|user| Some(user.id) != leader);
     for user in onlookers.chain(leader.and_then(|id| state.user(id))) {

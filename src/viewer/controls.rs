@@ -7,6 +7,7 @@ use eframe::egui::{
 use super::state::ViewState;
 use super::theme::{self, TextStyle};
 use crate::control::Command;
+use crate::retarget::{HandKey, HandsStatus};
 
 #[derive(Clone, Copy)]
 pub enum Action {
@@ -38,7 +39,7 @@ pub fn show(ui: &Ui, rect: Rect, state: &ViewState) -> Vec<Action> {
     ];
     let (typed, mut actions, mut corner) = (typed(ui, is_full_screen), Vec::new(), rect.min);
     for (action, key, label, is_on) in controls.into_iter().flatten() {
-        let is_clicked = button(ui, &mut corner, rect.height(), key, label, is_on);
+        let is_clicked = button(ui, &mut corner, rect.height(), key.name(), label, is_on);
         actions.extend(is_clicked.then_some(action));
         actions.extend(typed.iter().filter(|&&typed| typed == key).map(|_| action));
     }
@@ -52,6 +53,28 @@ pub fn show(ui: &Ui, rect: Rect, state: &ViewState) -> Vec<Action> {
         Align2::RIGHT_CENTER,
         rates.unwrap_or(""),
     );
+    actions
+}
+
+/// Draws the row of keys for hands, and returns what was clicked or typed, with every repeat.
+pub fn show_hand_keys(ui: &Ui, rect: Rect, hands: &HandsStatus) -> Vec<Action> {
+    let text =
+        |event: &Event| if let Event::Text(text) = event { text.clone() } else { String::new() };
+    let typed: String = ui.input(|input| input.events.iter().map(text).collect());
+    let (mut actions, mut corner) = (Vec::new(), rect.min);
+    for &key in hands.keys.iter() {
+        let is_on = match key {
+            HandKey::Clutch => hands.is_clutched,
+            HandKey::GripByHand => !hands.is_grip_on_key,
+            HandKey::Point => hands.points_forwards,
+            _ => false,
+        };
+        let (characters, label) = key.legend();
+        let cap = characters[..1].to_uppercase();
+        let clicks = usize::from(button(ui, &mut corner, rect.height(), &cap, label, is_on));
+        let presses = clicks + typed.chars().filter(|&typed| key.is_typed_as(typed)).count();
+        actions.extend(std::iter::repeat_n(Action::Send(Command::Hand(key)), presses));
+    }
     actions
 }
 
@@ -70,12 +93,12 @@ fn typed(ui: &Ui, is_full_screen: bool) -> Vec<Key> {
 }
 
 /// Moves `corner` past the button. It never takes the focus, which would make Space press it too.
-fn button(ui: &Ui, corner: &mut Pos2, height: f32, key: Key, label: &str, is_on: bool) -> bool {
+fn button(ui: &Ui, corner: &mut Pos2, height: f32, key: &str, label: &str, is_on: bool) -> bool {
     const INSET: f32 = 6.0;
     let painter = ui.painter();
     let key_style = TextStyle::new(12.0, theme::TEXT);
     let style = TextStyle::new(14.0, if is_on { theme::BACKDROP } else { theme::TEXT });
-    let cap_width = (key_style.lay_out(painter, key.name()).size().x + 10.0).max(20.0);
+    let cap_width = (key_style.lay_out(painter, key).size().x + 10.0).max(20.0);
     let cap =
         Rect::from_min_size(*corner + vec2(INSET, INSET), vec2(cap_width, height - 2.0 * INSET));
     let width = cap_width + style.lay_out(painter, label).size().x + 4.0 * INSET;
@@ -88,7 +111,7 @@ fn button(ui: &Ui, corner: &mut Pos2, height: f32, key: Key, label: &str, is_on:
     let glow = if response.hovered() { 0.25 } else { 0.0 };
     painter.rect_filled(rect, 8.0, fill.lerp_to_gamma(theme::BLUE, glow));
     painter.rect_filled(cap, 4.0, Color32::from_rgb(56, 67, 90));
-    key_style.write(painter, cap.center(), Align2::CENTER_CENTER, key.name());
+    key_style.write(painter, cap.center(), Align2::CENTER_CENTER, key);
     style.write(painter, cap.right_center() + vec2(INSET + 1.0, 0.0), Align2::LEFT_CENTER, label);
     response.on_hover_cursor(CursorIcon::PointingHand).clicked()
 }

@@ -6,6 +6,8 @@ use crate::skeleton::{Joint, Landmark, Skeleton, Vec3};
 /// Metres from the sensor between which tracking is good.
 const NEAREST: f64 = 1.0;
 const FARTHEST: f64 = 4.2;
+/// Metres beyond which a hand's place is too coarse for picking things up.
+const FARTHEST_DESK: f64 = 2.0;
 /// Metres that the start gesture needs, from the neck: upwards and to each side.
 const POSE_HEIGHT: f64 = 0.35;
 const POSE_HALF_WIDTH: f64 = 0.5;
@@ -17,6 +19,8 @@ pub type FramingHint = [&'static str; 2];
 
 pub const STEP_BACK: FramingHint = ["Step back", "Your raised arms must fit in the picture"];
 const COME_CLOSER: FramingHint = ["Come closer", "The camera sees you best at 2 to 3 metres"];
+const SIT_CLOSER: FramingHint =
+    ["Come closer", "The camera sees your hand best if you sit 1.2 metres away"];
 const STEP_INWARDS: FramingHint = ["Step to the middle", "Both your arms must fit in the picture"];
 
 pub fn hint_for(skeleton: &Skeleton, camera: &Camera) -> Option<FramingHint> {
@@ -33,6 +37,11 @@ pub fn hint_for(skeleton: &Skeleton, camera: &Camera) -> Option<FramingHint> {
     } else {
         sides.contains(&true).then_some(STEP_INWARDS)
     }
+}
+
+/// For somebody who leads with a hand. They need no room for their arms, so are never sent back.
+pub fn hint_at_desk(skeleton: &Skeleton, _: &Camera) -> Option<FramingHint> {
+    (place(skeleton, Joint::Neck)?.z > FARTHEST_DESK).then_some(SIT_CLOSER)
 }
 
 /// Where a joint is, or is guessed to be. `None` if the source does not give it.

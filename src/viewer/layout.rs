@@ -18,6 +18,8 @@ pub struct Layout {
     pub robot: Rect,
     pub motors: Rect,
     pub footer: Rect,
+    /// A second row of buttons, for a robot that follows hands.
+    pub hand_keys: Option<Rect>,
 }
 
 pub struct People {
@@ -38,9 +40,16 @@ impl Layout {
     pub fn new(window: Rect, state: &ViewState) -> Self {
         let (banner, rest) = above_and_below(window.shrink(GAP), BANNER);
         let (body, footer) = above_and_below(rest, rest.height() - FOOTER - GAP);
+        let (body, hand_keys) = match state.is(|status| !status.hands.keys.is_empty()) {
+            true => {
+                let (body, row) = above_and_below(body, body.height() - FOOTER - GAP);
+                (body, Some(row))
+            }
+            false => (body, None),
+        };
         if !state.has_sensor {
             let (robot, motors) = side_by_side(body, body.width() * 0.58);
-            return Self { banner, people: None, robot, motors, footer };
+            return Self { banner, people: None, robot, motors, footer, hand_keys };
         }
         let width = (body.width() * 0.35).min(body.height() * 0.9).round();
         let (left, right) = side_by_side(body, width);
@@ -52,7 +61,7 @@ impl Layout {
         let (front, rest) = side_by_side(sides, third);
         let (left, right) = side_by_side(rest, third);
         let people = Some(People { camera, skeleton, sides: [front, left, right] });
-        Self { banner, people, robot, motors, footer }
+        Self { banner, people, robot, motors, footer, hand_keys }
     }
 }
 

@@ -2,9 +2,12 @@
 
 use eframe::egui::Color32;
 
-use super::pictogram::{ALERT, ARMS_DOWN, ARMS_UP, PAUSE, Pictogram, REACHING, WALKING, WAVING};
+use super::pictogram::{
+    ALERT, ARMS_DOWN, ARMS_UP, HAND_UP, PAUSE, Pictogram, REACHING, WALKING, WAVING,
+};
 use super::state::{Fault, ViewState};
 use super::theme;
+use crate::retarget::HandKey;
 use crate::robot::Robot;
 use crate::telemetry::{Instruction, Phase, headline};
 
@@ -33,7 +36,7 @@ fn say(tone: Tone, pictogram: Pictogram, headline: &str, detail: &str) -> Banner
 }
 
 pub fn choose(state: &ViewState, robot: &Robot) -> Banner {
-    fault_message(state, robot).unwrap_or_else(|| progress(state))
+    fault_message(state, robot).or_else(|| at_desk(state)).unwrap_or_else(|| progress(state))
 }
 
 /// Whatever keeps the robot from doing as the phase says, the gravest first.
@@ -76,6 +79,45 @@ fn fault_message(state: &ViewState, robot: &Robot) -> Option<Banner> {
         Fault::Tripped => ("A servo has shut down", "Remove the cause, then press R to re-arm {}"),
     };
     fault(headline, &detail.replace("{}", &motors))
+}
+
+/// What differs for a robot whose arms follow hands.
+fn at_desk(state: &ViewState) -> Option<Banner> {
+    let status = state.status.as_ref().filter(|_| state.is_at_desk())?;
+    let sit = format!(
+        "About 1.2 metres from the {}, with your hands above the desk",
+        state.camera_name()
+    );
+    let (tone, pictogram, detail, progress) = match status.phase {
+        Phase::NobodyInView => (INVITING, ARMS_DOWN, &*sit, None),
+        Phase::AwaitingGesture if state.hint.is_none() => {
+            (INVITING, HAND_UP, "As high as your shoulder, and the robot will follow it", Some(0.0))
+        }
+        Phase::Calibrating { progress, .. } => (INVITING, HAND_UP, "Nearly there", Some(progress)),
+        Phase::Following { .. } if status.hands.is_clutched => {
+            (FROZEN, PAUSE, "The arm waits while you move your hand. Press C to go on", None)
+        }
+        Phase::Following { .. } if status.hands.is_waiting() => {
+            (URGING, REACHING, "The arm waits, and goes on from where it is", None)
+        }
+        Phase::Following { .. } => {
+            let detail = match &status.hands {
+                hands if !hands.keys.contains(&HandKey::Grip) => {
+                    "Move your hand: the arm goes with it"
+                }
+                hands if hands.is_grip_on_key => {
+                    "G works the gripper. A gives it back to your hand"
+                }
+                hands if hands.awaits_fist => {
+                    "The gripper holds on. To let go, make a fist and then open it"
+                }
+                _ => "Move your hand, and make a fist to grip",
+            };
+            return Some(say(GOOD, REACHING, "Following you", detail));
+        }
+        _ => return None,
+    };
+    Some(Banner { progress, ..say(tone, pictogram, &status.to_string(), detail) })
 }
 
 fn progress(state: &ViewState) -> Banner {

@@ -11,6 +11,7 @@ mod depth_image;
 mod figure;
 mod framing;
 mod hand_badge;
+mod hand_box;
 mod layout;
 mod lost_display;
 mod message;

@@ -15,6 +15,12 @@ pub const ARMS_DOWN: Pictogram =
 /// The start gesture.
 pub const ARMS_UP: Pictogram =
     &[HEAD, TRUNK, LEGS, (0.14, &[[-0.5, -0.68], [-0.5, -0.27], [0.5, -0.27], [0.5, -0.68]])];
+pub const HAND_UP: Pictogram = &[
+    HEAD,
+    TRUNK,
+    LEGS,
+    (0.14, &[[-0.5, -0.56], [-0.46, -0.1], [-0.2, -0.27], [0.22, -0.27], [0.36, 0.26]]),
+];
 pub const WAVING: Pictogram =
     &[HEAD, TRUNK, LEGS, (0.14, &[[-0.56, -0.62], [-0.42, -0.27], [0.2, -0.27], [0.62, 0.04]])];
 

@@ -72,7 +72,11 @@ impl Screen {
 
     pub fn show(&mut self, ui: &Ui, state: &ViewState) {
         let layout = Layout::new(ui.max_rect(), state);
-        for action in controls::show(ui, layout.footer, state) {
+        let mut actions = controls::show(ui, layout.footer, state);
+        if let Some((row, status)) = layout.hand_keys.zip(state.status.as_ref()) {
+            actions.extend(controls::show_hand_keys(ui, row, &status.hands));
+        }
+        for action in actions {
             match action {
                 Action::Send(command) => self.handle.send(command),
                 Action::ResetViews => self.orbits = OrbitCameras::HOME,

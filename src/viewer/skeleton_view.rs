@@ -4,7 +4,7 @@ use eframe::egui::{Color32, Painter, Pos2, Rect, Shape, Ui, vec2};
 
 use super::orbit::{OrbitCamera, Projection};
 use super::state::ViewState;
-use super::{framing, hand_badge, solid, theme};
+use super::{framing, hand_badge, hand_box, solid, theme};
 use crate::skeleton::{Joint, Skeleton, Vec3};
 
 /// Metres.
@@ -20,19 +20,25 @@ pub fn show(ui: &Ui, rect: Rect, orbit: &mut OrbitCamera, name: &str, state: &Vi
     let painter = orbit.panel(ui, rect, name);
     let (span, axes) =
         if orbit.can_turn { (vec2(2.1, 2.65), 24.0) } else { (vec2(1.9, 2.7), 14.0) };
-    // A little below the torso, which leaves room for the floor and for raised hands.
-    let centre = state.subject.map_or(Vec3::zeros(), |subject| subject.centre + Vec3::y() * 0.12);
+    // A little below the torso, which leaves room for the floor and for raised hands. Of somebody at
+    // a desk, only the upper body and its boxes are shown.
+    let (offset, span) = match state.is_at_desk() {
+        true => (Vec3::new(0.0, -0.12, -0.25), vec2(1.35, 1.2)),
+        false => (Vec3::y() * 0.12, span),
+    };
+    let centre = state.subject.map_or(Vec3::zeros(), |subject| subject.centre + offset);
     let view = orbit.projection(rect, centre, span);
     if let Some(subject) = state.subject
         && let Some(user) = state.user(subject.id)
     {
-        if orbit.can_turn {
+        if orbit.can_turn && !state.is_at_desk() {
             let feet = subject.centre + Vec3::y() * (subject.drop + BONE_RADIUS);
             solid::draw_floor(&painter, &view, feet, FLOOR_RADIUS, TILE);
-            theme::hint(&painter, rect, &format!("User {}, at {:.1} m", user.id, subject.centre.z));
         }
+        hand_box::draw(&painter, state, |point| Some(view.place(point)));
         draw_in(&painter, &view, &user.skeleton);
         if orbit.can_turn {
+            theme::hint(&painter, rect, &format!("User {}, at {:.1} m", user.id, subject.centre.z));
             let place = |point| Some(view.place(point)).filter(|&at| rect.contains(at));
             hand_badge::draw(&painter, &user.skeleton, place);
         }

@@ -93,6 +93,11 @@ impl ViewState {
         }
     }
 
+    /// Whether the robot's arms follow the hands of somebody who sits.
+    pub fn is_at_desk(&self) -> bool {
+        self.is(|status| status.hands.arms != [None; 2])
+    }
+
     /// Whom the robot follows, or is about to.
     pub fn leader(&self) -> Option<UserId> {
         self.phase().leader()

@@ -79,8 +79,8 @@ impl ViewUpdater {
         let user = choose(state);
         // Without depth there is no picture to fit into, and the lens is unknown.
         let pictured = user.zip(state.depth.as_ref());
-        let hint =
-            pictured.and_then(|(user, depth)| framing::hint_for(&user.skeleton, &depth.camera));
+        let hint_for = if state.is_at_desk() { framing::hint_at_desk } else { framing::hint_for };
+        let hint = pictured.and_then(|(user, depth)| hint_for(&user.skeleton, &depth.camera));
         state.subject = user.and_then(|user| follow(state.subject, user, elapsed));
         if hint != self.hint.0 {
             self.hint = (hint, time);

@@ -14,6 +14,7 @@ use self::status_line::StatusLine;
 use super::output;
 use crate::control::Command;
 use crate::platform::{self, KeyCode, Keyboard};
+use crate::retarget::HandKey;
 use crate::robot::Robot;
 use crate::runtime::Handle;
 use crate::telemetry::{Event, Level, Reader, Task, Timings};
@@ -25,6 +26,8 @@ pub struct Console {
     timings: Timings,
     line: StatusLine,
     freeze_key: FreezeKey,
+    /// These count only in a run that copies a user.
+    hand_keys: Vec<HandKey>,
     has_mirror: bool,
 }
 
@@ -36,6 +39,7 @@ impl Console {
             timings: Timings::new(&handle.telemetry),
             line: StatusLine::new(&handle.telemetry, shows_motors.then(|| robot.clone())),
             freeze_key: FreezeKey::default(),
+            hand_keys: HandKey::all_for(robot).collect(),
             has_mirror: false,
         }
     }
@@ -85,6 +89,12 @@ impl Console {
         output::note(format_args!(
             "Keys: Space freeze, {mirror}r re-arm servos, t timing, q or Ctrl-C quit"
         ));
+        if self.has_mirror && !self.hand_keys.is_empty() {
+            let legends = self.hand_keys.iter().map(|key| key.legend());
+            let keys =
+                legends.map(|(key, label)| format!("{} {}", &key[..1], label.to_lowercase()));
+            output::note(format_args!("      {}", Vec::from_iter(keys).join(", ")));
+        }
     }
 
     fn show_table(&self, handle: &Handle) {
@@ -102,7 +112,11 @@ impl Console {
                 'q' => handle.send(Command::Quit),
                 't' => self.show_table(handle),
                 'h' | '?' => self.line.print_above(|| self.list_keys()),
-                _ => {}
+                _ if !self.has_mirror => {}
+                _ => {
+                    let known = self.hand_keys.iter().find(|known| known.is_typed_as(key));
+                    known.inspect(|&&known| handle.send(Command::Hand(known)));
+                }
             }
         }
     }

@@ -15,14 +15,11 @@ impl Aims {
         let (mut ik, mut angles) = (limb.ik.clone(), limb.home.clone());
         let mut aims = Vec::from_iter(ik.bounds.iter().map(|&range| (range, None)));
         for bone in (0..limb.bones.len()).rev() {
-            let (target, bone, least) = match limb.follows_hand {
-                true => (limb.hand_target(Vec3::zeros()), 0, 0.01),
-                false => (Target::Direction { bone, direction: Vec3::x() }, bone, LEAST_LEVERAGE),
-            };
+            let target = Target::Direction { bone, direction: Vec3::x() };
             for _ in 0..POSES {
                 ik.randomize(&mut angles);
                 for ((_, aim), leverage) in aims.iter_mut().zip(ik.leverage(&target, &angles)) {
-                    *aim = if leverage > least { Some(bone) } else { *aim };
+                    *aim = if leverage > LEAST_LEVERAGE { Some(bone) } else { *aim };
                 }
             }
         }
@@ -32,7 +29,7 @@ impl Aims {
     /// The target that an angle aims at, if that is among them.
     pub fn target_of<'a>(&self, index: usize, targets: &'a [Target]) -> Option<&'a Target> {
         let aim = self.0[index].1?;
-        targets.iter().find(|one| !matches!(one, Target::Direction { bone, .. } if *bone != aim))
+        targets.iter().find(|one| matches!(one, Target::Direction { bone, .. } if *bone == aim))
     }
 
     /// The angles that aim the first bone: a shoulder's or a hip's.

@@ -35,6 +35,9 @@ struct Tuning {
 
 const TUNING: Tuning = Tuning { least_margin: 0.004, exact_share: 0.15, rounds: 6, damping: 1e-5 };
 
+/// The gap that a gripper keeps from the table, in metres: the least, since its work is there.
+pub(super) const FINGER_MARGIN: f64 = TUNING.least_margin;
+
 /// Two parts that overlap.
 #[derive(Clone, Debug, derive_more::Display)]
 #[display("{_0} hits {_1}")]

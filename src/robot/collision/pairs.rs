@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::TUNING;
 use super::distance::separation;
+use super::{FINGER_MARGIN, TUNING};
 use crate::robot::description::Description;
 use crate::robot::joint_positions::JointPositions;
 use crate::robot::kinematics::Kinematics;
@@ -63,13 +63,16 @@ impl<'a> Survey<'a> {
     /// The table's pairs, and those of the robot's own shapes that `keep` gives back. No margin is
     /// wider than the pair's gap in the rest pose.
     fn select(&self, keep: impl Fn(Pair) -> Option<Pair>) -> Arc<[Pair]> {
-        let Description { tree, rest, margin, .. } = self.robot;
+        let Description { tree, rest, margin, desk_arms, .. } = self.robot;
         let at_rest = Kinematics::new(tree, rest);
         let all = (0..tree.shapes.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
         let pair = |(a, b): (usize, usize)| {
             let base = tree.common_ancestor(tree.shapes[a].link, tree.shapes[b].link);
             let pair = Pair { shapes: (a, b), base, margin: *margin, slack: 0.0 };
+            let is_gripper =
+                desk_arms.iter().any(|arm| tree.is_below(tree.shapes[b].link, arm.palm));
             let pair = match tree.shapes[a].part {
+                Part::Table if is_gripper => Pair { margin: FINGER_MARGIN, ..pair },
                 Part::Table => self.guards_table(&pair, &at_rest).then_some(pair)?,
                 _ => keep(pair)?,
             };

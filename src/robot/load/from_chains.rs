@@ -111,7 +111,6 @@ impl Builder<'_> {
             motors: fold_and_twist.iter().flatten().flatten().copied().collect(),
             fold_and_twist,
             follows_hand: false,
-            lowest_hand: f64::INFINITY,
         })
     }
 

@@ -3,7 +3,7 @@
 use nalgebra::{Isometry3, UnitQuaternion};
 
 use super::stance::Stance;
-use super::{assemble, standby};
+use super::{assemble, desk_arm, standby};
 use crate::config::{ArmSpec, Config, TrunkSpec, UrdfConfig};
 use crate::robot::collision::pairs;
 use crate::robot::description::Description;
@@ -21,8 +21,6 @@ use crate::urdf::Urdf;
 const ALIGNED: f64 = 0.7;
 /// The cosine of 60°: how nearly the line of the shoulders must point to the left.
 const ON_THE_LEFT: f64 = 0.5;
-/// Metres: room for a gripper and the collision margin.
-const HAND_ABOVE_TABLE: f64 = 0.05;
 
 /// A robot whose calibration `is_sample` is only shown, so it needs less care than a real one.
 pub fn describe(
@@ -66,7 +64,7 @@ pub fn describe(
         Some(TrunkJoint { motor, movement: *movement, sign: along.signum(), limit: *limit })
     };
     let trunk = config.trunk.iter().filter_map(trunk_joint).collect();
-    let limbs = Vec::from_iter(given.arms.iter().map(|arm| layout(urdf, arm, &motors, table)));
+    let limbs = Vec::from_iter(given.arms.iter().map(|arm| layout(urdf, arm, &motors)));
     for (arm, limb) in given.arms.iter().zip(&limbs) {
         let length = |ends: &[LinkPoint]| (placed.point(ends[1]) - placed.point(ends[0])).norm();
         if limb.points.windows(2).any(|ends| length(ends) < 0.005) {
@@ -76,6 +74,10 @@ pub fn describe(
     problems.or(())?;
 
     let mut robot = assemble(config, motors, tree, (limbs, trunk), &found);
+    for spec in given.arms.iter().filter(|arm| arm.follows_hand) {
+        let arm = desk_arm::describe(&mut robot, urdf, spec, table);
+        robot.desk_arms.push(arm);
+    }
     let arm = &robot.limbs[0];
     // By default it is what 3.5° of sag is at the hand, within reason.
     robot.margin = given.collision_margin.unwrap_or((0.06 * arm.reach()).clamp(0.005, 0.03));
@@ -111,7 +113,7 @@ fn robot_frame(given: &UrdfConfig, placed: &PlacedUrdf, problems: &mut Problems)
     Isometry3::from_parts(middle.into(), axes).inverse()
 }
 
-fn layout(urdf: &Urdf, arm: &ArmSpec, motors: &[Motor], table: f64) -> LimbLayout {
+fn layout(urdf: &Urdf, arm: &ArmSpec, motors: &[Motor]) -> LimbLayout {
     let [shoulder, elbow, hand] =
         [Joint::LeftShoulder, Joint::LeftElbow, Joint::LeftHand].map(|left| arm.side.joint(left));
     let bone = |from, to, sign| Bone { from, to, sign };
@@ -128,6 +130,5 @@ fn layout(urdf: &Urdf, arm: &ArmSpec, motors: &[Motor], table: f64) -> LimbLayou
         motors: arm.motors.iter().filter_map(|name| motor::find(motors, name)).collect(),
         fold_and_twist: Vec::new(),
         follows_hand: arm.follows_hand,
-        lowest_hand: table - HAND_ABOVE_TABLE,
     }
 }

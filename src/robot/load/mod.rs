@@ -1,6 +1,7 @@
 //! The two builders of a [`Description`], `from_chains` and `from_urdf`, and what they share.
 
 mod balance;
+mod desk_arm;
 pub mod from_chains;
 pub mod from_urdf;
 mod stance;

@@ -1,7 +1,7 @@
 //! Start and rest poses for a robot from a URDF that are clear of its body and the table.
 
 use super::balance::balanced;
-use crate::robot::{Collision, CollisionGuard, Description, JointPositions, Kinematics, Limb};
+use crate::robot::{Collision, CollisionGuard, Description, JointPositions, Kinematics};
 use crate::skeleton::Vec3;
 
 /// The start pose and the rest pose, each the first of its candidates that keeps the collision
@@ -13,9 +13,9 @@ pub fn clear_poses(robot: &Description) -> Option<[JointPositions; 2]> {
             true => guard.keeps_margins(robot, pose),
             false => guard.collision(robot, pose).is_none(),
         };
-        match robot.limbs() {
-            [arm] if arm.follows_hand => for_one_arm(robot, arm, &mut is_clear),
-            _ => for_two_arms(robot, &mut is_clear),
+        match robot.desk_arms() {
+            [] => for_humanoid(robot, &mut is_clear),
+            _ => for_desk_arms(robot, &mut is_clear),
         }
     })
 }
@@ -71,7 +71,7 @@ pub(super) fn cleared(
 }
 
 /// At rest they hang as closely as the body lets them. To start, they are a little lifted.
-fn for_two_arms(
+fn for_humanoid(
     robot: &Description,
     is_clear: &mut impl FnMut(&JointPositions) -> bool,
 ) -> Option<[JointPositions; 2]> {
@@ -94,34 +94,24 @@ fn for_two_arms(
     Some([if is_clear(&start) { start } else { rest.clone() }, rest])
 }
 
-/// It starts half stretched out, with its elbow above its shoulder if it can, and rests with
-/// its hand just above the table.
-fn for_one_arm(
+/// They start half stretched out and pointing down, and rest with their fingers just above the desk.
+fn for_desk_arms(
     robot: &Description,
-    arm: &Limb,
     is_clear: &mut impl FnMut(&JointPositions) -> bool,
 ) -> Option<[JointPositions; 2]> {
-    let posed = |angles: &[f64]| arm.posed(angles, robot.rest_pose());
-    let reaching = |down: f64, ahead: f64, near: &[f64]| {
-        arm.solutions(&[arm.hand_target(Vec3::new(0.0, down, -ahead))], near)
+    // The fingertips' place is given in reaches, ahead of the base and above the desk.
+    let posed = |[ahead, up]: [f64; 2], near: &JointPositions| {
+        let mut pose = near.clone();
+        for arm in robot.desk_arms() {
+            let tip = arm.base - Vec3::new(0.0, up, ahead) * arm.reach;
+            arm.set_angles(&arm.posture(tip, &Vec::from_iter(arm.angles(near))), &mut pose);
+        }
+        balanced(robot, &pose)
     };
-    let zero = arm.angles(robot.rest_pose());
-    let mut ik = arm.ik.clone();
-    let clear_starts = |(down, ahead): (f64, f64)| {
-        let mut starts = reaching(down, ahead, &zero);
-        let least = starts[0].error;
-        starts.retain(|start| start.error < least + 0.05 && is_clear(&posed(&start.angles)));
-        (!starts.is_empty()).then_some(starts)
-    };
-    let starts =
-        [(-0.2, 0.6), (-0.2, 0.8), (0.2, 0.8), (-0.6, 0.7)].into_iter().find_map(clear_starts)?;
-    let start =
-        starts.iter().find(|start| ik.points(&start.angles)[1].y < arm.root.y - 0.1 * arm.reach());
-    let start = &start.unwrap_or(&starts[0]).angles;
-    let lowest = (arm.lowest_hand / arm.reach()).min(0.8);
-    let places =
-        (0..8).flat_map(|step| [0.4, 0.55].map(|ahead| (lowest - 0.05 * f64::from(step), ahead)));
-    let rests = places.flat_map(|(down, ahead)| reaching(down, ahead, start).into_iter().take(8));
-    let rest = rests.map(|rest| balanced(robot, &posed(&rest.angles))).find(|pose| is_clear(pose));
-    Some([posed(start), rest.unwrap_or_else(|| posed(start))])
+    let starts = [[0.5, 0.2], [0.65, 0.25], [0.6, 0.5], [0.8, 0.4], [0.6, 0.9]];
+    let mut starts = starts.into_iter().map(|place| posed(place, robot.rest_pose()));
+    let start = starts.find(|pose| is_clear(pose))?;
+    let places = (1..8).flat_map(|step| [0.4, 0.55].map(|ahead| [ahead, 0.05 * f64::from(step)]));
+    let rest = places.map(|place| posed(place, &start)).find(|pose| is_clear(pose));
+    Some([start.clone(), rest.unwrap_or(start)])
 }

@@ -41,10 +41,10 @@ impl Extent {
         let mut all = body;
         for (limb, hand) in robot.limbs().iter().zip(hands) {
             let mut reached = Bounds::about(limb.root, limb.reach() + hand);
-            // An arm that follows a hand keeps in front of its base, and is seldom stretched out.
-            if limb.follows_hand {
-                reached = Bounds::about(limb.root, 0.8 * (limb.reach() + hand));
-                reached.max.z = limb.root.z;
+            // An arm that follows a hand keeps its fingers in its workspace, and its wrist above them.
+            if let Some(arm) = robot.desk_arms().iter().find(|arm| arm.motors == limb.motors) {
+                reached = arm.workspace().union(Bounds::about(limb.root, 0.0));
+                reached.min.y -= 0.3 * arm.reach;
             }
             reached.max.y = reached.max.y.min(table.unwrap_or(f64::INFINITY));
             all = all.union(reached);

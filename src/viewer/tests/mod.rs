@@ -159,6 +159,7 @@ type Window = Harness<'static, Screen>;
 
 fn status(phase: Phase) -> Status {
     Status {
+        hands: Default::default(),
         phase,
         is_frozen: false,
         is_mirrored: false,

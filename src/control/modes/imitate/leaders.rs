@@ -1,6 +1,6 @@
 //! Who leads the robot, among the people in view.
 
-use super::start_gesture;
+use super::start_gesture::StartGesture;
 use crate::skeleton::{Joint, User, UserId};
 use crate::telemetry::{Event, Phase};
 
@@ -30,13 +30,15 @@ struct SeenUser {
 
 pub struct LeaderSelector {
     needs_gesture: bool,
+    pub gesture: StartGesture,
     selection: Selection,
     seen_users: Vec<SeenUser>,
 }
 
 impl LeaderSelector {
     pub fn new(needs_gesture: bool) -> Self {
-        Self { needs_gesture, selection: Selection::Free, seen_users: Vec::new() }
+        let gesture = StartGesture::BothArms;
+        Self { needs_gesture, gesture, selection: Selection::Free, seen_users: Vec::new() }
     }
 
     pub fn leader(&self) -> Option<UserId> {
@@ -69,7 +71,8 @@ impl LeaderSelector {
         let next = match self.selection {
             Selection::Free => self.choose(users),
             Selection::Calibrating { user, held, lapsed } => {
-                let is_posing = |seen: &User| seen.id == user && is_posing(seen, GESTURE_SLACK);
+                let is_posing =
+                    |seen: &User| seen.id == user && self.is_posing(seen, GESTURE_SLACK);
                 match users.iter().any(is_posing) {
                     true if held + elapsed >= GESTURE_TIME => follow(user),
                     true => Selection::Calibrating { user, held: held + elapsed, lapsed: 0.0 },
@@ -100,7 +103,7 @@ impl LeaderSelector {
     }
 
     fn choose(&self, users: &[User]) -> Selection {
-        let willing = users.iter().filter(|user| !self.needs_gesture || is_posing(user, 0.0));
+        let willing = users.iter().filter(|user| !self.needs_gesture || self.is_posing(user, 0.0));
         match nearest(willing) {
             Some((user, _)) if self.needs_gesture => {
                 Selection::Calibrating { user, held: 0.0, lapsed: 0.0 }
@@ -108,6 +111,10 @@ impl LeaderSelector {
             Some((user, _)) => follow(user),
             None => Selection::Free,
         }
+    }
+
+    fn is_posing(&self, user: &User, slack: f64) -> bool {
+        self.gesture.margin(&user.skeleton).is_some_and(|margin| margin >= -slack)
     }
 
     /// Somebody who stands well in front of the leader. One who made the gesture has no rival.
@@ -141,10 +148,6 @@ impl LeaderSelector {
 
 fn follow(user: UserId) -> Selection {
     Selection::Following { user, overtaken: 0.0 }
-}
-
-fn is_posing(user: &User, slack: f64) -> bool {
-    start_gesture::margin(&user.skeleton).is_some_and(|margin| margin >= -slack)
 }
 
 /// With the distance to them. Those whose trunk is not seen do not count.

@@ -1,5 +1,5 @@
-//! The imitation mode: wait, in the start pose or with a mission, and copy whoever raises both arms
-//! until they leave.
+//! The imitation mode: wait, in the start pose or with a mission, and copy whoever makes the start
+//! gesture until they leave.
 
 mod leaders;
 mod offline;
@@ -9,11 +9,12 @@ mod tests;
 
 use self::leaders::LeaderSelector;
 pub use self::offline::OfflineImitation;
+use self::start_gesture::StartGesture;
 use crate::control::{Mode, ModeInput, Setpoint};
 use crate::mission::{Mission, Player, PlayerStep};
-use crate::retarget::Retargeter;
+use crate::retarget::{HandsStatus, Retargeter};
 use crate::robot::{JointPositions, Pace, Progress, Robot};
-use crate::telemetry::Phase;
+use crate::telemetry::{Event, Phase};
 
 /// Seconds. A longer gap between frames is the sensor's absence, and is not held against the user.
 const LONGEST_GAP: f64 = 0.35;
@@ -21,9 +22,11 @@ const LONGEST_GAP: f64 = 0.35;
 const OLDEST_FRAME: f64 = 0.05;
 
 pub struct ImitateMode {
+    robot: Robot,
     leaders: LeaderSelector,
     retargeter: Retargeter,
-    start: JointPositions,
+    /// The start pose, but for what follows a hand, which waits where it is.
+    waiting: JointPositions,
     /// What the robot does while it has no leader.
     idle_mission: Option<Player>,
     frame_at: f64,
@@ -34,9 +37,10 @@ pub struct ImitateMode {
 impl ImitateMode {
     pub fn new(robot: &Robot, needs_gesture: bool) -> Self {
         Self {
+            robot: robot.clone(),
             leaders: LeaderSelector::new(needs_gesture),
             retargeter: Retargeter::new(robot, false),
-            start: robot.start_pose().clone(),
+            waiting: robot.start_pose().clone(),
             idle_mission: None,
             frame_at: f64::NEG_INFINITY,
             leader_seen_at: f64::NEG_INFINITY,
@@ -56,7 +60,13 @@ impl ImitateMode {
         progress: Option<Progress>,
     ) -> Setpoint<'_> {
         match self.idle_mission.as_mut().map(|player| player.step(now, present, progress)) {
-            None => Setpoint::Towards(&self.start, Pace::Slow),
+            None => {
+                let arms = self.robot.desk_arms().iter().flat_map(|arm| arm.motors.iter().copied());
+                for motor in arms.chain(self.robot.grippers().iter().map(|gripper| gripper.motor)) {
+                    self.waiting[motor] = self.retargeter.target()[motor];
+                }
+                Setpoint::Towards(&self.waiting, Pace::Slow)
+            }
             Some(PlayerStep::Towards(pose)) => Setpoint::Towards(pose, Pace::Full),
             // A player that is blocked tries again, and one that repeats never finishes.
             Some(PlayerStep::Hold | PlayerStep::Blocked | PlayerStep::Finished) => Setpoint::Hold,
@@ -66,29 +76,37 @@ impl ImitateMode {
 
 impl Mode for ImitateMode {
     fn first_pose(&self) -> Option<&JointPositions> {
-        Some(&self.start)
+        Some(self.robot.start_pose())
     }
 
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
-        let ModeInput { now, frame, frame_age, present, progress, is_mirrored, events } = input;
+        let ModeInput { now, frame, frame_age, present, progress, is_mirrored, keys, events } =
+            input;
         let leader_before = self.leaders.leader();
         if let Some(frame) = frame {
             let elapsed = now - std::mem::replace(&mut self.frame_at, now);
+            self.leaders.gesture = StartGesture::for_robot(&self.robot, is_mirrored);
             self.leaders.observe(&frame.users, elapsed.min(LONGEST_GAP), events);
         }
-        let Some(leader) = self.leaders.leader() else {
-            return self.wait(now, present, progress);
-        };
-        self.idle_mission.iter_mut().for_each(Player::rewind);
+        let leader = self.leaders.leader();
         let seen = frame.and_then(|frame| {
-            Some((frame.users.iter().find(|user| user.id == leader)?, frame.time))
+            Some((frame.users.iter().find(|user| Some(user.id) == leader)?, frame.time))
         });
-        let is_new = leader_before != Some(leader);
+        let is_new = leader.is_some() && leader_before != leader;
         let has_returned = seen.is_some() && now - self.leader_seen_at > LONGEST_GAP;
         if is_new || progress.is_none() {
             self.retargeter.reset(present);
         }
         self.retargeter.set_mirror(is_mirrored);
+        let keys = [None].into_iter().chain(keys.iter().copied().map(Some));
+        events.extend(keys.filter_map(|key| self.retargeter.press(key, now)).map(Event::Hands));
+        if let Some(frame) = frame.filter(|_| seen.is_none()) {
+            self.retargeter.retarget_nobody(frame.time);
+        }
+        if leader.is_none() {
+            return self.wait(now, present, progress);
+        }
+        self.idle_mission.iter_mut().for_each(Player::rewind);
         if let Some((user, time)) = seen {
             self.retargeter.observe_robot(present);
             self.retargeter.set_look_ahead(frame_age.min(OLDEST_FRAME) + self.look_ahead);
@@ -104,5 +122,9 @@ impl Mode for ImitateMode {
 
     fn phase(&self) -> Phase {
         self.leaders.phase()
+    }
+
+    fn hands_status(&self) -> HandsStatus {
+        self.retargeter.hands_status()
     }
 }

@@ -81,6 +81,7 @@ impl OfflineImitation {
             present: &self.safety.goals().pose,
             progress: Some(self.safety.progress()),
             is_mirrored: self.is_mirrored,
+            keys: &[],
             events: &mut Vec::new(),
         });
         if !self.has_begun || frame.users.is_empty() {

@@ -30,7 +30,7 @@ fn the_start_pose_has_its_limits_however_the_sensor_is_tilted() {
     for scene in [0.0, 0.4, -0.4].map(scene) {
         let margin = |arms| {
             let skeleton = scene.skeleton(&Person { arms, ..Person::standing(0.3, 2.5) });
-            start_gesture::margin(&skeleton).unwrap().round()
+            StartGesture::BothArms.margin(&skeleton).unwrap().round()
         };
         assert_eq!(margin([arm(-19.0, 31.0); 2]), 1.0);
         assert_eq!(margin([arm(80.0, 80.0); 2]), 50.0);
