@@ -25,6 +25,7 @@ pub use buses::BusSpec;
 pub use calibration::{Calibration, MotorCalibration};
 pub use chains::{Chain, MAX_CHAIN_JOINTS};
 pub use general::General;
+pub use gripper::Jaws;
 pub use handover::HandoverConfig;
 pub use motors::MotorSpec;
 pub use offset::OffsetLine;
@@ -151,7 +152,8 @@ impl Config {
                 .zip(motor.joint)
                 .is_some_and(|(given, (link, _))| given.carries_followed_hand(link));
             let is_placed = motor.travel.is_none() && (motor.positions != ["zero"] || carries_hand);
-            motor.stays = motor.joint.is_some() && !(claims.has(index) || is_posed || is_placed);
+            let is_free = motor.joint.is_some() && !claims.has(index) && !is_placed;
+            motor.stays = (is_free || motor.jaws.is_some()) && !is_posed;
         }
         let handover = HandoverConfig::parse(ini.section("handover"), &mut problems);
         let mut camera = ini.section("camera");

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
+use super::gripper::Jaws;
 use crate::text::{self, Entry, Problems, Section, did_you_mean, quoted};
 use crate::units::{MotorValue, ServoId};
 use crate::urdf::Limits;
@@ -26,12 +27,12 @@ pub struct MotorSpec {
     pub radian_per_unit: f64,
     /// That is from `[radianPerUnit]`, and so may allow for a gear.
     pub has_own_unit: bool,
-    /// For a joint of a URDF: the link that it leads to, and its limits.
+    /// For a revolute joint of a URDF: the link that it leads to, and its limits.
     pub joint: Option<(usize, Limits)>,
-    /// Whether it is a joint of a URDF that nothing gives an angle, so that it stays as it is found.
+    /// Whether it is a gripper or a joint of a URDF that nothing gives an angle, so that it stays as it is found.
     pub stays: bool,
-    /// For a gripper of a URDF: its joint's angle at the position `closed`.
-    pub closed_angle: Option<f64>,
+    /// For the motor that an arm's `gripper` names.
+    pub jaws: Option<Jaws>,
 }
 
 /// The positions marked `:zero`, `:min` and `:max`.
@@ -46,7 +47,18 @@ impl MotorSpec {
     /// The angle of its `:zero` position, or of the one at which it is held. That is 0, unless the
     /// limits of a URDF leave 0 out.
     pub fn zero_angle(&self) -> f64 {
-        self.closed_angle.unwrap_or(self.joint.map_or(0.0, |(_, limits)| limits.zero()))
+        match self.jaws {
+            Some(Jaws::Turning { closed }) => closed,
+            _ => self.joint.map_or(0.0, |(_, limits)| limits.zero()),
+        }
+    }
+
+    /// The link of a URDF that its joint leads to, whether that turns or slides.
+    pub fn link(&self) -> Option<usize> {
+        match self.jaws {
+            Some(Jaws::Sliding { link, .. }) => Some(link),
+            _ => self.joint.map(|(link, _)| link),
+        }
     }
 
     /// For a joint of a URDF, the angle that a position stands for, if its mark says so.
@@ -81,6 +93,22 @@ impl MotorClaims {
         self.0.contains_key(&motor)
     }
 
+    /// The motor's place in the list, if it copies nothing else.
+    pub fn claim_any(
+        &mut self,
+        motors: &[MotorSpec],
+        line: usize,
+        name: &str,
+    ) -> Result<usize, String> {
+        let index = find(motors, name)?;
+        match self.0.insert(index, line) {
+            Some(first) => {
+                Err(format!("{} already copies a joint, on line {first}", motors[index].name))
+            }
+            None => Ok(index),
+        }
+    }
+
     /// The motor's name, if it can move and copies nothing else.
     pub fn claim(
         &mut self,
@@ -88,11 +116,8 @@ impl MotorClaims {
         line: usize,
         name: &str,
     ) -> Result<String, String> {
-        let index = find(motors, name)?;
+        let index = self.claim_any(motors, line, name)?;
         let MotorSpec { name, travel, positions, line: declared, .. } = &motors[index];
-        if let Some(first) = self.0.insert(index, line) {
-            return Err(format!("{name} already copies a joint, on line {first}"));
-        }
         if travel.is_none() && !positions.is_empty() {
             return Err(format!(
                 "{name} is held still, so it cannot copy a joint\n  \
@@ -163,7 +188,7 @@ fn parse_motor(entry: &Entry, radian_per_unit: f64, problems: &mut Problems) -> 
         has_own_unit: false,
         joint: None,
         stays: false,
-        closed_angle: None,
+        jaws: None,
     };
     if let Err(cause) = read_positions(&entry.value, &mut motor) {
         problems.add(line, format!("{}: {cause}", motor.name));

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::gripper::GripperSpec;
+use super::gripper::{GripperKeys, GripperSpec};
 use super::motors::{MotorClaims, MotorSpec};
 use super::quantity::{coordinate, length, within};
 use crate::skeleton::{Side, Vec3};
@@ -125,7 +125,7 @@ impl UrdfConfig {
     }
 }
 
-/// A motor that is only held need not be in the URDF, as a gripper's often is not.
+/// A motor that is only held need not be in the URDF, and nor need a gripper's.
 fn bind(motor: &mut MotorSpec, urdf: &Urdf, problems: &mut Problems) {
     match joint(urdf, &motor.name) {
         Ok(link) => motor.joint = Some((link, urdf.links[link].limits().expect("it is revolute"))),
@@ -160,9 +160,15 @@ impl ArmParser<'_> {
             "hand" => Ok(true),
             _ => Err(format!("{} is neither bones nor hand", quoted(text))),
         });
+        for key in ["pointing", "scale"].into_iter().filter(|_| follows_hand != Some(true)) {
+            if let Some(line) = section.line_of(key) {
+                let message = format!("{key} is only for an arm with `follow = hand`. Remove it");
+                problems.add(line, message);
+            }
+        }
         let pointing = section.parse("pointing", problems, direction);
         let scale = section.parse("scale", problems, |text| within(text, SCALES, "times"));
-        let gripper = GripperSpec::parse(&mut section, all, problems);
+        let gripper = GripperKeys::take(&mut section, problems);
         section.finish(problems);
 
         let [shoulder, elbow] = [shoulder, elbow]
@@ -187,6 +193,7 @@ impl ArmParser<'_> {
                            Name them on one arm, from the trunk outwards";
             problems.add(line, message);
         }
+        let gripper = gripper.and_then(|keys| keys.bind(urdf, elbow, all, claims, problems));
         let (follows_hand, scale) = (follows_hand.unwrap_or(false), scale.unwrap_or(1.0));
         Some(ArmSpec {
             side,

@@ -1,10 +1,12 @@
 //! Where an arm's shoulder, elbow and hand are, and which of its joints aim its two bones.
 
 use super::branch::Branch;
+use super::gripper::Gripper;
 use super::hand;
 use super::zero_pose::ZeroPose;
 use crate::config::MAX_ARM_MOTORS;
 use crate::robot::LinkPoint;
+use crate::skeleton::Vec3;
 
 /// Metres.
 const LONGEST_UPPER_ARM: f64 = 1.5;
@@ -12,7 +14,9 @@ const LONGEST_UPPER_ARM: f64 = 1.5;
 /// Joints are known by the links that they lead to.
 #[derive(Clone)]
 pub struct Arm {
-    /// Those that follow, from the trunk outwards. A wrist's are left out.
+    /// Whether it goes where a person's hand does. Otherwise it copies their bones.
+    pub follows_hand: bool,
+    /// Those that follow, from the trunk outwards. A wrist's follow only a hand.
     pub joints: Vec<usize>,
     pub shoulder: usize,
     pub elbow: usize,
@@ -20,10 +24,13 @@ pub struct Arm {
     pub hand: LinkPoint,
     /// The very end, which on a gripper is between the fingers.
     pub tip: LinkPoint,
+    /// The way that the fingers point, in the frame of the tip's link.
+    pub pointing: Vec3,
+    pub gripper: Option<Gripper>,
 }
 
 impl Arm {
-    pub fn new(zero: &ZeroPose, branch: &Branch, is_paired: bool) -> Result<Self, String> {
+    pub fn new(zero: &ZeroPose, branch: &Branch, follows_hand: bool) -> Result<Self, String> {
         let Branch { joints, tip, .. } = branch;
         // The first joint is most often in the trunk, and the upper arm begins at the second.
         let (root, end) = (zero.at(joints[1]), zero.point(*tip));
@@ -35,7 +42,7 @@ impl Arm {
         let place = (2..joints.len()).find(|place| fold(place) >= 0.55 * most).unwrap_or(2);
         // Unless the first two are as far apart as the next: then the shoulder has one joint.
         let first_fold = zero.lever(joints[1], zero.at(joints[0])).min(zero.lever(joints[1], end));
-        let has_simple_shoulder = is_paired && place == 2 && first_fold > 0.6 * most;
+        let has_simple_shoulder = !follows_hand && place == 2 && first_fold > 0.6 * most;
         let (place, fold) =
             if has_simple_shoulder { (1, first_fold) } else { (place, fold(&place)) };
         let (elbow, first) = (joints[place], usize::from(!has_simple_shoulder));
@@ -76,8 +83,18 @@ impl Arm {
         };
         let shoulder =
             *joints[first..place].iter().rfind(begins_upper_arm).unwrap_or(&joints[first]);
-        let (joints, tip) =
-            (joints[..count.min(MAX_ARM_MOTORS)].to_vec(), hand::tool_frame(zero, elbow, grip));
-        Ok(Self { joints, shoulder, elbow, hand, tip })
+        let gripper = Gripper::find(zero, elbow);
+        let gripper = gripper.filter(|it| follows_hand || !joints[..count].contains(&it.joint));
+        let tip = hand::tool_frame(zero, elbow, gripper.as_ref().map_or(grip, |it| it.tip));
+        let mut joints = match follows_hand {
+            true => Vec::from_iter(
+                zero.links_below(joints[0])
+                    .filter(|&link| zero.is_revolute(link) && zero.urdf.is_below(tip.link, link)),
+            ),
+            false => joints[..count].to_vec(),
+        };
+        joints.truncate(MAX_ARM_MOTORS);
+        let pointing = hand::pointing(zero, joints[joints.len() - 1], tip);
+        Ok(Self { follows_hand, joints, shoulder, elbow, hand, tip, pointing, gripper })
     }
 }

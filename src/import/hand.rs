@@ -1,6 +1,6 @@
 //! The end of an arm: its wrist, the point between its fingers, and its tool's frame.
 
-use super::zero_pose::ZeroPose;
+use super::zero_pose::{ZeroPose, nearest_axis};
 use crate::robot::LinkPoint;
 use crate::skeleton::Vec3;
 use crate::urdf::JointKind;
@@ -13,7 +13,7 @@ pub fn grip(zero: &ZeroPose, elbow: usize, tip: LinkPoint) -> LinkPoint {
     // If the tip is a fixed jaw's, the finger is among the joints that its link carries.
     let links = 1..zero.urdf.links.len();
     let jaws =
-        links.filter(|&link| moves(zero, link) && palm_of(zero, link) == carrier(zero, tip.link));
+        links.filter(|&link| moves(zero, link) && palm_of(zero, link) == zero.carrier(tip.link));
     let mut fingertips = [tip].into_iter().chain(jaws.map(|link| zero.far_end(link)));
     fingertips.find_map(|fingertip| between_fingers(zero, elbow, fingertip)).unwrap_or(tip)
 }
@@ -51,10 +51,10 @@ fn other_fingertips(zero: &ZeroPose, finger: usize, tip: LinkPoint) -> Vec<Vec3>
     let fingertips =
         Vec::from_iter(zero.links_below(palm).skip(1).filter(is_sibling).filter_map(fingertip));
     let swings = !urdf.links[finger].turns() || zero.lever(finger, end) > along.norm() / 2.0;
-    if !fingertips.is_empty() || !swings || carrier(zero, tip.link) != finger {
+    if !fingertips.is_empty() || !swings || zero.carrier(tip.link) != finger {
         return fingertips;
     }
-    let parts = zero.links_below(palm).filter(|&link| carrier(zero, link) == palm);
+    let parts = zero.links_below(palm).filter(|&link| zero.carrier(link) == palm);
     let corners = parts.flat_map(|link| {
         let corners = zero.given_shapes(link).iter().flat_map(|shape| shape.corners());
         corners.map(move |&offset| zero.point(LinkPoint { link, offset }))
@@ -77,7 +77,7 @@ pub fn wrist(zero: &ZeroPose, elbow: usize, end: LinkPoint, upper_arm: f64) -> L
     let far = zero
         .links_below(elbow)
         .filter(|&link| from_elbow(link).norm() > least)
-        .filter(|&link| urdf.is_below(end.link, carrier(zero, link)));
+        .filter(|&link| urdf.is_below(end.link, zero.carrier(link)));
     let is_hinge = |&link: &usize| {
         zero.is_revolute(link) && zero.lever(link, zero.at(elbow)) > 0.6 * from_elbow(link).norm()
     };
@@ -102,10 +102,25 @@ pub fn tool_frame(zero: &ZeroPose, elbow: usize, end: LinkPoint) -> LinkPoint {
     let reach = (zero.point(end) - zero.at(elbow)).norm();
     let miss = |&link: &usize| (zero.at(link) - zero.point(end)).norm();
     let is_frame =
-        |&link: &usize| !zero.is_solid(link) && carrier(zero, link) == carrier(zero, end.link);
+        |&link: &usize| !zero.is_solid(link) && zero.carrier(link) == zero.carrier(end.link);
     let nearest =
         (0..zero.urdf.links.len()).filter(is_frame).min_by(|a, b| miss(a).total_cmp(&miss(b)));
     nearest.filter(|link| miss(link) < 0.25 * reach).map_or(end, LinkPoint::origin_of)
+}
+
+/// The way that the fingers point, in the frame of the `tip`'s link: along the axis of a last joint
+/// that rolls them, else along an axis of that frame, else straight from the last joint.
+pub fn pointing(zero: &ZeroPose, last_joint: usize, tip: LinkPoint) -> Vec3 {
+    /// The cosine of 25°.
+    const IN_LINE: f64 = 0.9;
+    let mut joints = zero.joints_above(last_joint).map(|joint| zero.point(tip) - zero.at(joint));
+    let way = joints.find_map(|way| way.try_normalize(0.01)).unwrap_or(zero.axis(last_joint));
+    let [way, roll] =
+        [way, zero.axis(last_joint)].map(|it| zero.frame(tip.link).inverse_transform_vector(&it));
+    let roll = roll * roll.dot(&way).signum();
+    let way = if roll.dot(&way) > IN_LINE { roll } else { way };
+    let least = if way == roll { 0.9999 } else { IN_LINE };
+    if way.amax() > least { nearest_axis(way) } else { way }
 }
 
 /// Whether the link's joint turns or slides.
@@ -113,12 +128,7 @@ fn moves(zero: &ZeroPose, link: usize) -> bool {
     zero.urdf.links[link].joint.kind != JointKind::Fixed
 }
 
-/// The last joint that moves a link.
-fn carrier(zero: &ZeroPose, link: usize) -> usize {
-    zero.urdf.ancestors(link).find(|&above| moves(zero, above)).unwrap_or(0)
-}
-
 /// The last joint that moves the link on which a finger's joint sits.
 fn palm_of(zero: &ZeroPose, finger: usize) -> usize {
-    carrier(zero, zero.urdf.links[finger].parent.unwrap_or(0))
+    zero.carrier(zero.urdf.links[finger].parent.unwrap_or(0))
 }

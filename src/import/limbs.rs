@@ -54,7 +54,7 @@ pub fn find(found: &mut Findings, zero: &ZeroPose, up: Option<Vec3>) -> Result<V
                 zero.urdf.links[other].joint.motor
             ));
         }
-        return Ok(vec![Arm::new(zero, arm, false)?]);
+        return Ok(vec![Arm::new(zero, arm, true)?]);
     }
     let only_legs = |limbs: &[&Branch]| {
         let names = limbs.iter().map(|limb| &*zero.urdf.links[limb.joints[0]].joint.motor);
@@ -72,7 +72,7 @@ pub fn find(found: &mut Findings, zero: &ZeroPose, up: Option<Vec3>) -> Result<V
     if level.count() > 1 || (is_named_a_leg(arms[0]) && pairs.len() == 1) {
         return Err(only_legs(arms));
     }
-    let arms = vec![Arm::new(zero, arms[0], true)?, Arm::new(zero, arms[1], true)?];
+    let arms = vec![Arm::new(zero, arms[0], false)?, Arm::new(zero, arms[1], false)?];
     let across = zero.at(arms[0].shoulder) - zero.at(arms[1].shoulder);
     if across.cross(&up).norm() <= across.dot(&up).abs().max(0.005) {
         return Err(

@@ -1,12 +1,14 @@
 //! From a maker's URDF to a `config.ini`: finds the arms, the trunk and the front, and safe poses.
 //!
 //! All are heuristics on the geometry of the `zero_pose`. In turn, `limbs` picks the arms, `arm` their
-//! joints and `hand` their ends, `facing` the front, and `passive` the joints that have no motor.
+//! joints, `hand` their ends and `gripper` what closes there, `facing` the front, and `passive` the joints that have no motor.
 //! `write` turns that into text.
 
 mod arm;
 mod branch;
 mod facing;
+mod fingertip;
+mod gripper;
 mod hand;
 mod limbs;
 mod passive;
@@ -16,6 +18,7 @@ mod zero_pose;
 use std::sync::Arc;
 
 use self::arm::Arm;
+use self::gripper::Gripper;
 pub use self::write::{config_text, summary};
 use self::zero_pose::ZeroPose;
 use crate::config::{Calibration, Config, TrunkMovement};
@@ -42,7 +45,6 @@ pub struct Findings {
     facing_reason: &'static str,
     is_facing_a_guess: bool,
     is_up_a_guess: bool,
-    /// One arm follows the hand's position, and two the bones.
     arms: Vec<(Side, Arm)>,
     trunk: Vec<(TrunkMovement, usize)>,
     /// The joints that no motor turns, such as gears and rods.
@@ -66,7 +68,7 @@ impl Findings {
             return Err(found.refusal("--facing points up or down. Give a level axis"));
         }
         facing::decide(&mut found, &zero, arms, given.facing)?;
-        if found.arms.len() == 2 {
+        if !found.arms[0].1.follows_hand {
             found.trunk = found.trunk_joints(&zero);
         }
         found.passive = passive::find(&zero, &found);
@@ -89,6 +91,10 @@ impl Findings {
         in_arms.chain(self.trunk.iter().map(|&(_, link)| link))
     }
 
+    fn grippers(&self) -> impl Iterator<Item = &Gripper> {
+        self.arms.iter().filter_map(|(_, arm)| arm.gripper.as_ref())
+    }
+
     /// Refuses angles in degrees where they would place a part wrongly, or free a joint that follows.
     fn check_radians(&self, zero: &ZeroPose) -> Result<(), Problems> {
         let urdf = &self.urdf;
@@ -96,7 +102,10 @@ impl Findings {
             let [in_origin, in_limits] = link.in_degrees.each_ref().map(Option::as_ref);
             let carries_a_part =
                 || zero.links_below(number).any(|link| !urdf.links[link].shapes.is_empty());
-            let follows = self.following().any(|link| link == number);
+            let follows = self
+                .following()
+                .chain(self.grippers().map(|it| it.joint))
+                .any(|link| link == number);
             in_origin.filter(|_| carries_a_part()).or(in_limits.filter(|_| follows))
         });
         mistake.cloned().map_or(Ok(()), Err)
@@ -107,7 +116,9 @@ impl Findings {
         const ALIGNED: f64 = 0.85;
         let (urdf, left) = (&self.urdf, self.up.cross(&self.facing));
         // A base that is free to slide has its turn as a joint, but no motor for it.
-        let slides = |link: usize| urdf.links[link].joint.kind == JointKind::Unsupported;
+        let slides = |link: usize| {
+            matches!(urdf.links[link].joint.kind, JointKind::Unsupported | JointKind::Sliding(_))
+        };
         let is_on_a_slide = |link: usize| urdf.links[link].parent.is_some_and(slides);
         let joint = |(movement, axis): (TrunkMovement, Vec3)| {
             let mut carriers = urdf.ancestors(self.arms[0].1.joints[0]).skip(1);
@@ -127,7 +138,9 @@ impl Findings {
             let robot = self.load(is_sample)?;
             let Some(poses) = clear_poses(&robot) else { continue };
             [self.start, self.rest] = poses.map(|pose| {
-                let motors = robot.following_motors();
+                // A gripper is in neither pose, so that it stays as it is found.
+                let is_gripper = |motor| robot.grippers().iter().any(|it| it.motor == motor);
+                let motors = robot.following_motors().filter(|&motor| !is_gripper(motor));
                 motors.map(|motor| (robot.motor(motor).name.clone(), pose[motor])).collect()
             });
             return Ok(());

@@ -5,6 +5,7 @@
 //! or a bearing is balanced, light and small.
 
 use super::Findings;
+use super::gripper::Gripper;
 use super::zero_pose::ZeroPose;
 use crate::geometry::Convex;
 use crate::robot::LinkPoint;
@@ -54,7 +55,12 @@ pub fn find(zero: &ZeroPose, found: &Findings) -> Vec<usize> {
         let body = urdf.body(urdf.body_root(urdf.links[joint].parent.unwrap_or(0)));
         let aims_an_arm = found.following().any(|link| urdf.is_below(link, joint))
             || found.arms.iter().any(|(_, arm)| urdf.is_below(arm.tip.link, joint));
-        body.next.len() > 1 && !aims_an_arm
+        let grips = |it: &Gripper| it.joint == joint;
+        // The crank of fingers that slide is beside them.
+        let is_beside = |it: &Gripper| urdf.body_root(it.tip.link) == body.links[0].0;
+        (body.next.len() > 1 || found.grippers().any(is_beside))
+            && !aims_an_arm
+            && !found.grippers().any(grips)
     };
     let is_mechanism =
         |&first: &usize| is_dead_end(first) && zero.joints_below(first).all(has_signs);

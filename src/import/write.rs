@@ -3,6 +3,7 @@
 
 use super::Findings;
 use super::arm::Arm;
+use super::gripper::Gripper;
 use super::zero_pose::ZeroPose;
 use crate::config::TrunkMovement;
 use crate::robot::LinkPoint;
@@ -75,6 +76,7 @@ fn arm_section(found: &Findings, side: Side, arm: &Arm) -> String {
     let (motors, shoulder, elbow) =
         (found.names(&arm.joints), found.name(arm.shoulder), found.name(arm.elbow));
     let notes = match (found.arms.len(), side) {
+        (2, _) if arm.follows_hand => "follow = hand\n",
         (1, _) => {
             "# The arm goes where the person's hand on this side goes. For the other, rename the section.\nfollow = hand\n"
         }
@@ -84,8 +86,18 @@ fn arm_section(found: &Findings, side: Side, arm: &Arm) -> String {
         (_, Side::Right) => "",
     };
     let hand = found.hand(arm);
+    let pointing = arm.follows_hand.then(|| format!("pointing = {}\n", axis(arm.pointing)));
+    let gripper = arm.gripper.as_ref().map(|gripper| {
+        let (name, [closed, open]) =
+            (found.name(gripper.joint), found.values(gripper, ["deg", ""]));
+        format!(
+            "# The joint that a fist closes, and its values for a fist and for an open hand.\n\
+             gripper = {name}\nclosed = {closed}\nopen = {open}\n"
+        )
+    });
+    let [pointing, gripper] = [pointing, gripper].map(Option::unwrap_or_default);
     format!(
-        "\n[{side}_arm]\n{notes}motors = {motors}\nshoulder = {shoulder}\nelbow = {elbow}\nhand = {hand}\n"
+        "\n[{side}_arm]\n{notes}motors = {motors}\nshoulder = {shoulder}\nelbow = {elbow}\nhand = {hand}\n{pointing}{gripper}"
     )
 }
 
@@ -110,6 +122,10 @@ fn motors_section(found: &Findings) -> String {
     };
     let following =
         found.following().map(|link| format!("{} = {}\n", found.name(link), with_ends(link)));
+    // A humanoid is often built without its grippers.
+    let mark = if found.arms[0].1.follows_hand { "" } else { " :optional" };
+    let grippers =
+        found.grippers().map(|it| format!("{} = closed open{mark}\n", found.name(it.joint)));
     let aiming = found.aiming_joints();
     let held = found.held().into_iter().map(|link| {
         let positions = if aiming.contains(&link) { with_ends(link) } else { "zero" };
@@ -119,7 +135,7 @@ fn motors_section(found: &Findings) -> String {
     let title = (!found.passive.is_empty()).then(|| title.to_owned());
     let passive =
         found.passive.iter().map(|&link| format!("# {} = zero :optional\n", found.name(link)));
-    following.chain(held).chain(title).chain(passive).collect()
+    following.chain(grippers).chain(held).chain(title).chain(passive).collect()
 }
 
 /// A line for each thing that was found.
@@ -136,9 +152,26 @@ pub fn summary(found: &Findings) -> Vec<String> {
         let places =
             format!("shoulder at {shoulder}, elbow at {elbow}, hand at {}", found.hand(arm));
         add(&title, format!("{}\n{:13}{places}", found.names(&arm.joints), ""));
+        let gripper = arm.gripper.as_ref().map(|gripper| {
+            let [closed, open] = found.values(gripper, ["°", " m"]);
+            let fingers = match (gripper.moving_fingers, gripper.slides) {
+                (1, false) => "swings one jaw",
+                (1, true) => "slides one finger",
+                (_, false) => "swings two fingers",
+                (_, true) => "slides two fingers",
+            };
+            format!(
+                "{} {fingers}, from closed at {closed} to open at {open}",
+                found.name(gripper.joint)
+            )
+        });
+        let none = "none was found. If it has one, name its motor as `gripper` in config.ini";
+        add("gripper", gripper.or(arm.follows_hand.then(|| none.to_owned())).unwrap_or_default());
     }
     if let [(side, _)] = found.arms[..] {
         add("follows", format!("the position of a person's {side} hand"));
+    } else if found.arms[0].1.follows_hand {
+        add("follows", "the positions of a person's hands".to_owned());
     }
     let moves = |&(movement, link): &(TrunkMovement, _)| {
         format!("{}s by {}", <&str>::from(movement), found.name(link))
@@ -151,7 +184,10 @@ pub fn summary(found: &Findings) -> Vec<String> {
     let unlimited = found.names(&Vec::from_iter(found.following().filter(has_no_limits)));
     add("no limits", unlimited);
     let is_left_out = |&link: &usize| {
-        matches!(links[link].joint.kind, JointKind::Unsupported | JointKind::Locked(_))
+        matches!(
+            links[link].joint.kind,
+            JointKind::Unsupported | JointKind::Locked(_) | JointKind::Sliding(_)
+        ) && !found.grippers().any(|gripper| gripper.joint == link)
     };
     let left_out = found.names(&Vec::from_iter((0..links.len()).filter(is_left_out)));
     if !left_out.is_empty() {
@@ -173,9 +209,20 @@ impl Findings {
         Vec::from_iter(links.iter().map(|&link| self.name(link))).join(" ")
     }
 
+    /// A gripper's `closed` and `open`, with the first of those units for degrees, or the second for metres.
+    fn values(&self, gripper: &Gripper, [degrees, metres]: [&str; 2]) -> [String; 2] {
+        [gripper.closed, gripper.open].map(|value| {
+            match self.urdf.links[gripper.joint].joint.slides {
+                true => format!("{}{metres}", (value * 1e5).round() / 1e5 + 0.0),
+                false => format!("{}{degrees}", (value.to_degrees() * 10.0).round() / 10.0 + 0.0),
+            }
+        })
+    }
+
     fn held(&self) -> Vec<usize> {
         let is_held = |&link: &usize| {
             self.urdf.links[link].limits().is_some()
+                && !self.grippers().any(|gripper| gripper.joint == link)
                 && !self.following().chain(self.passive.iter().copied()).any(|other| other == link)
         };
         (0..self.urdf.links.len()).filter(is_held).collect()
@@ -190,7 +237,7 @@ impl Findings {
             let length = (zero.point(hand) - zero.at(arm.elbow)).norm();
             // Turning the forearm does not change its direction, but a lone arm carries a tool.
             let is_idle = |&link: &usize| {
-                self.arms.len() == 2
+                !arm.follows_hand
                     && link != arm.elbow
                     && (!zero.is_revolute(link)
                         || zero.lever(link, zero.point(hand)) < 0.1 * length)
@@ -201,7 +248,7 @@ impl Findings {
     }
 
     fn hand_point(&self, arm: &Arm) -> LinkPoint {
-        if self.arms.len() == 1 { arm.tip } else { arm.hand }
+        if arm.follows_hand { arm.tip } else { arm.hand }
     }
 
     fn hand(&self, arm: &Arm) -> String {

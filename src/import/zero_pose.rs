@@ -5,7 +5,7 @@ use heck::ToSnakeCase;
 use crate::geometry::{Convex, place};
 use crate::robot::{JointPositions, LinkPoint, PlacedUrdf, Tree};
 use crate::skeleton::Vec3;
-use crate::urdf::Urdf;
+use crate::urdf::{JointKind, Urdf};
 
 #[derive(derive_more::Deref)]
 pub struct ZeroPose<'a>(PlacedUrdf<'a>);
@@ -29,6 +29,12 @@ impl<'a> ZeroPose<'a> {
     /// How far a point is from a joint's axis.
     pub fn lever(&self, link: usize, point: Vec3) -> f64 {
         (point - self.at(link)).cross(&self.axis(link)).norm()
+    }
+
+    /// The last joint that turns or slides a link.
+    pub fn carrier(&self, link: usize) -> usize {
+        let moves = |&above: &usize| self.urdf.links[above].joint.kind != JointKind::Fixed;
+        self.urdf.ancestors(link).find(moves).unwrap_or(0)
     }
 
     pub fn is_solid(&self, link: usize) -> bool {

@@ -76,7 +76,11 @@ impl Kinematics {
         direction: Vec3,
     ) -> impl Iterator<Item = (MotorIndex, f64)> {
         tree.ancestors(link).take_while(move |&link| link != base).filter_map(move |link| {
-            let (joint, frame) = (tree.links[link].joint?, &self.frames[link]);
+            let frame = &self.frames[link];
+            if let Some((motor, way)) = tree.links[link].slide {
+                return Some((motor, (frame * way).dot(&direction)));
+            }
+            let joint = tree.links[link].joint?;
             let moment = (point - frame.translation.vector).cross(&direction);
             Some((joint.motor, joint.ratio * (frame * joint.axis).dot(&moment)))
         })

@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::joint_positions::MotorIndex;
-use crate::config::{Calibration, Config, MotorCalibration, MotorSpec};
+use crate::config::{Calibration, Config, Jaws, MotorCalibration, MotorSpec};
 use crate::units::{HomingOffset, MotorValue, ServoId};
-use crate::urdf::Limits;
+use crate::urdf::{Limits, Link};
 
 /// The angles that a joint can take, in radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,6 +45,19 @@ pub struct FoundAt {
     pub radians_per_unit: f64,
 }
 
+/// From a motor's angle to the value of its joint in a URDF. They differ only for fingers that slide.
+#[derive(Clone, Copy, Debug)]
+pub struct JointScale {
+    pub at_zero: f64,
+    pub per_radian: f64,
+}
+
+impl Default for JointScale {
+    fn default() -> Self {
+        Self { at_zero: 0.0, per_radian: 1.0 }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Motor {
     /// In lower case, unless a URDF spells it otherwise.
@@ -59,6 +72,9 @@ pub struct Motor {
     pub has_own_unit: bool,
     /// See [`MotorSpec::joint`].
     pub joint: Option<(usize, Limits)>,
+    pub(super) joint_scale: JointScale,
+    /// See [`MotorSpec::link`].
+    link: Option<usize>,
     /// See [`MotorSpec::stays`].
     pub stays: bool,
     /// The angle at which it was found at start-up, if it `stays`. Otherwise its zero angle.
@@ -122,12 +138,20 @@ impl Motor {
             ends = (first, allowed.next_back().unwrap_or(first));
         }
         let [first, last] = [ends.0, ends.1].map(angle);
-        let in_urdf = config.urdf.as_ref().zip(spec.joint);
-        let joint = in_urdf.map(|(given, (link, _))| &given.urdf.links[link].joint);
+        let in_urdf = config.urdf.as_ref().zip(spec.link());
+        let link = in_urdf.map(|(given, link)| &given.urdf.links[link]);
+        let joint = link.map(|link| &link.joint);
+        let joint_scale = match spec.jaws {
+            Some(Jaws::Sliding { closed, open, .. }) if min != max => {
+                JointScale { at_zero: closed, per_radian: (open - closed) / angle(max) }
+            }
+            _ => JointScale::default(),
+        };
         let name = joint.map_or(&spec.name, |joint| &joint.motor);
         let label = joint.map(|joint| &joint.name).filter(|name| is_plain_cell(name));
+        let joint_speed = link.and_then(Link::travel).map_or(f64::MAX, |limits| limits.speed);
         let allowed_speed =
-            spec.joint.map_or(f64::MAX, |(_, limits)| limits.speed).min(config.general.max_speed);
+            (joint_speed / joint_scale.per_radian.abs()).min(config.general.max_speed);
         Some(Self {
             name: name.clone(),
             label: label.unwrap_or(name).clone(),
@@ -137,6 +161,8 @@ impl Motor {
             has_own_unit: spec.has_own_unit,
             range: AngleRange { min: first.min(last), max: first.max(last) },
             joint: spec.joint,
+            joint_scale,
+            link: spec.link(),
             stays: spec.stays,
             found_angle: zero_angle,
             unknown_turn: 0.0,
@@ -160,13 +186,11 @@ impl Motor {
         const PLAY: f64 = 0.17;
         /// The collision margin covers a joint that is this near to its zero, to either side.
         const NEGLIGIBLE: f64 = 0.09;
-        let (true, Some(found), Some((_, limits))) = (self.stays, found, self.joint) else {
-            return;
-        };
-        if !self.held {
+        let Some(found) = found.filter(|_| self.stays) else { return };
+        let (true, Some((_, limits))) = (self.held, self.joint) else {
             self.found_angle = self.range.clamp(self.angle(found.value));
             return;
-        }
+        };
         let unit = if self.has_own_unit { self.radians_per_unit() } else { found.radians_per_unit };
         let turn = f64::from(found.value.distance(self.zero)) * unit % TAU;
         let turn = turn.min(TAU - turn);
@@ -180,6 +204,16 @@ impl Motor {
         self.range = AngleRange { min: self.found_angle, max: self.found_angle };
         (self.zero, self.zero_angle) = (found.value, self.found_angle);
         self.ends = (found.value, found.value);
+    }
+
+    /// See [`MotorSpec::link`].
+    pub fn link(&self) -> Option<usize> {
+        self.link
+    }
+
+    /// Its joint's value at an angle: metres for fingers that slide, and otherwise that angle.
+    pub fn joint_value(&self, angle: f64) -> f64 {
+        self.joint_scale.at_zero + self.joint_scale.per_radian * angle
     }
 
     /// Whether it is kept in one position.

@@ -25,6 +25,10 @@ pub fn nominal_calibration(config: &Config) -> Option<Calibration> {
 /// The joint's range lies in the middle of the servo's, and is cut where it does not fit.
 fn nominal_value(motor: &MotorSpec, position: &str) -> f64 {
     let highest = f64::from(motor.highest_value().0);
+    if motor.jaws.is_some() && motor.joint.is_none() {
+        // Nothing tells how far its servo turns, so that is taken to be a quarter of its range.
+        return (highest * if position == "open" { 0.75 } else { 0.5 }).round();
+    }
     let units = |angle: f64| (angle - motor.zero_angle()) / motor.radian_per_unit;
     let ends = motor.travel.as_ref().zip(motor.joint).map(|(_, it)| (it.1.lower, it.1.upper));
     let middle = ends.map_or(0.0, |(lower, upper)| units(lower.midpoint(upper)));

@@ -1,10 +1,11 @@
 //! A URDF as a kinematic tree, and its joints in one pose. A joint goes by the number of the link
 //! that it leads to, which is the same in the URDF and in the tree.
 
-use nalgebra::Isometry3;
+use nalgebra::{Isometry3, Translation3};
 
 use super::joint_positions::{JointPositions, MotorIndex};
 use super::kinematics::Kinematics;
+use super::motor::{self, JointScale, Motor};
 use super::tree::{Link, LinkPoint, Part, Revolute, Shape, Tree};
 use crate::skeleton::Vec3;
 use crate::urdf::{JointKind, Urdf};
@@ -62,17 +63,39 @@ impl Tree {
     /// In the URDF's own frame. `motor_of` gives the motor of the joint that leads to a link; a
     /// joint that has none is fixed where it would be held.
     pub fn from_urdf(urdf: &Urdf, motor_of: impl Fn(usize) -> Option<MotorIndex>) -> Self {
+        Self::driven(urdf, |link| Some((motor_of(link)?, JointScale::default())))
+    }
+
+    /// The same, with the joints that those motors are named after.
+    pub fn with_motors(urdf: &Urdf, motors: &[Motor]) -> Self {
+        Self::driven(urdf, |link| {
+            let index = motor::find(motors, &urdf.links[link].joint.motor)?;
+            let motor = &motors[index.0];
+            (motor.link() == Some(link)).then_some((index, motor.joint_scale))
+        })
+    }
+
+    fn driven(urdf: &Urdf, drive_of: impl Fn(usize) -> Option<(MotorIndex, JointScale)>) -> Self {
         let mut tree = Self::default();
         for (number, (link, name)) in urdf.links.iter().zip(urdf.link_names()).enumerate() {
-            let (leader, ratio, offset) = match link.joint.kind {
+            let (leader, multiplier, offset) = match link.joint.kind {
                 JointKind::Mimic { link, multiplier, offset } => (link, multiplier, offset),
                 _ => (number, 1.0, 0.0),
             };
-            let (axis, limits) = (link.joint.axis, urdf.links[leader].limits());
-            let joint = limits.and(motor_of(leader)).map(|motor| Revolute { axis, motor, ratio });
-            let held = limits.filter(|_| joint.is_none()).map_or(0.0, |limits| limits.zero());
-            let origin = link.joint.origin * Isometry3::rotation(axis.scale(offset + ratio * held));
-            tree.links.push(Link { parent: link.parent, origin, joint });
+            let drive = urdf.links[leader].travel().and_then(|_| drive_of(leader));
+            let held = urdf.links[leader].limits().map_or(0.0, |limits| limits.zero());
+            let at_zero = offset + multiplier * drive.map_or(held, |(_, scale)| scale.at_zero);
+            let drive = drive.map(|(motor, scale)| (motor, multiplier * scale.per_radian));
+            let (axis, parent, origin) = (link.joint.axis, link.parent, link.joint.origin);
+            tree.links.push(if link.joint.slides {
+                let origin = origin * Translation3::from(axis.scale(at_zero));
+                let slide = drive.map(|(motor, ratio)| (motor, axis.scale(ratio)));
+                Link { parent, origin, joint: None, slide }
+            } else {
+                let origin = origin * Isometry3::rotation(axis.scale(at_zero));
+                let joint = drive.map(|(motor, ratio)| Revolute { axis, motor, ratio });
+                Link { parent, origin, joint, slide: None }
+            });
             let part = Part::Link(name.into());
             let shape = |convex| Shape { link: number, part: part.clone(), convex };
             tree.shapes.extend(link.shapes.iter().cloned().map(shape));

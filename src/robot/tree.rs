@@ -1,4 +1,4 @@
-//! The kinematic tree: links, revolute joints with any axis and offset, and convex shapes.
+//! The kinematic tree: links, revolute joints with any axis and offset, sliding fingers, and convex shapes.
 //!
 //! The robot's frame has its origin between the shoulders, and the axes of a camera that it faces:
 //! x towards its left, y down, z towards its back. Lengths are metres.
@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use derive_more::Display;
-use nalgebra::{Isometry3, UnitQuaternion, UnitVector3};
+use nalgebra::{Isometry3, Translation3, UnitQuaternion, UnitVector3};
 
 use super::joint_positions::{JointPositions, MotorIndex};
 use crate::geometry::Convex;
@@ -28,6 +28,8 @@ pub struct Link {
     pub origin: Isometry3<f64>,
     /// `None` if no motor turns it.
     pub joint: Option<Revolute>,
+    /// For a finger that slides: its motor, and its metres for each radian of that, in its own frame.
+    pub slide: Option<(MotorIndex, Vec3)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +50,11 @@ impl Revolute {
 impl Link {
     /// Its frame in its parent's.
     pub fn transform(&self, pose: &JointPositions) -> Isometry3<f64> {
-        self.joint.map_or(self.origin, |joint| self.origin * joint.rotation(pose[joint.motor]))
+        match (self.joint, self.slide) {
+            (Some(joint), _) => self.origin * joint.rotation(pose[joint.motor]),
+            (_, Some((motor, way))) => self.origin * Translation3::from(way * pose[motor]),
+            _ => self.origin,
+        }
     }
 }
 

@@ -15,7 +15,7 @@ const LEAST_RANGE: f64 = 1e-3;
 
 pub fn fixed(name: &str, origin: Isometry3<f64>) -> Joint {
     let (name, motor, kind) = (name.to_owned(), String::new(), JointKind::Fixed);
-    Joint { name, motor, origin, axis: Vec3::x_axis(), centre: Vec3::zeros(), kind }
+    Joint { name, motor, origin, axis: Vec3::x_axis(), centre: Vec3::zeros(), kind, slides: false }
 }
 
 /// False if both ends of every joint are 0, as an exporter that was told no limits writes them.
@@ -34,14 +34,18 @@ pub fn read(element: Element, tree: &[TreeNode], file_has_limits: bool) -> Resul
         let hint = did_you_mean(kind, TYPES);
         return Err(element.mistake(format!("{} is no type of joint{hint}", quoted(kind))));
     }
+    if kind == "prismatic" {
+        // Most robots have no use for such a joint, so a mistake in it only leaves it fixed.
+        joint.slides = true;
+        joint.axis = axis(element).unwrap_or(joint.axis);
+        joint.kind = sliding(element, tree).unwrap_or(JointKind::Unsupported);
+        return Ok(joint);
+    }
     if kind != "revolute" && kind != "continuous" {
         joint.kind = if kind == "fixed" { JointKind::Fixed } else { JointKind::Unsupported };
         return Ok(joint);
     }
-    if let Some(axis) = element.child("axis").filter(|axis| axis.text("xyz").is_ok()) {
-        joint.axis = UnitVector3::try_new(axis.lengths("xyz")?.into(), 1e-9)
-            .ok_or_else(|| axis.mistake("the axis has no direction. Give one, such as 0 0 1"))?;
-    }
+    joint.axis = axis(element)?;
     let ends = if kind == "revolute" && file_has_limits { ends(element)? } else { None };
     let is_locked = kind == "revolute"
         && element.child("limit").is_some()
@@ -56,6 +60,25 @@ pub fn read(element: Element, tree: &[TreeNode], file_has_limits: bool) -> Resul
         (None, ends) => JointKind::Revolute(limits(element, ends)?),
     };
     Ok(joint)
+}
+
+fn axis(joint: Element) -> Result<UnitVector3<f64>> {
+    let Some(axis) = joint.child("axis").filter(|axis| axis.text("xyz").is_ok()) else {
+        return Ok(Vec3::x_axis());
+    };
+    UnitVector3::try_new(axis.lengths("xyz")?.into(), 1e-9)
+        .ok_or_else(|| axis.mistake("the axis has no direction. Give one, such as 0 0 1"))
+}
+
+fn sliding(joint: Element, tree: &[TreeNode]) -> Option<JointKind> {
+    /// Metres between its limits. A longer way is a placeholder, or a vehicle's.
+    const STROKE: std::ops::Range<f64> = 0.001..0.5;
+    axis(joint).ok()?;
+    if let Some(mimic) = joint.child("mimic") {
+        return mimic_joint(mimic, tree).ok();
+    }
+    let ends = ends(joint).ok()?.filter(|(lower, upper)| STROKE.contains(&(upper - lower)))?;
+    limits(joint, Some(ends)).ok().map(JointKind::Sliding)
 }
 
 /// Ends that are over a turn apart, or absent, give one turn.
@@ -134,10 +157,12 @@ fn ends(joint: Element) -> Result<Option<(f64, f64)>> {
 /// A joint may mimic one that mimics a third. The result names the last, which a motor turns.
 fn mimic_joint(mimic: Element, tree: &[TreeNode]) -> Result<JointKind> {
     const LONGEST_CHAIN: usize = 10;
-    let turns = |it: &Element| matches!(it.0.attribute("type"), Some("revolute" | "continuous"));
+    let moves = |it: &Element| {
+        matches!(it.0.attribute("type"), Some("revolute" | "continuous" | "prismatic"))
+    };
     let (mut link, mut multiplier, mut offset) = mimicked(mimic, tree)?;
     for _ in 0..LONGEST_CHAIN {
-        let Some(next) = tree[link].joint.filter(turns).and_then(|it| it.child("mimic")) else {
+        let Some(next) = tree[link].joint.filter(moves).and_then(|it| it.child("mimic")) else {
             return Ok(JointKind::Mimic { link, multiplier, offset });
         };
         let (leader, factor, shift) = mimicked(next, tree)?;

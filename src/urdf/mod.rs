@@ -2,11 +2,12 @@
 //!
 //! `read` makes links, each with a `joint`, from the elements that `xml` wraps and `tree` orders.
 //! `geometry` gives each link its convex shapes, with `mesh` for the files that it names. `scale`
-//! checks their size, `centres` finds each joint on its axis, and `estimate` adds missing shapes.
+//! checks their size, `fingers` couples those that slide, `centres` finds each joint on its axis, and `estimate` adds missing shapes.
 
 mod body;
 mod centres;
 mod estimate;
+mod fingers;
 mod geometry;
 mod joint;
 mod mesh;
@@ -64,21 +65,25 @@ pub struct Joint {
     /// Where it is on its axis, in the link's frame: see `centres`. A fixed joint is at the origin.
     pub centre: Vec3,
     pub kind: JointKind,
+    /// Whether it moves along its axis, so that its values are metres.
+    pub slides: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum JointKind {
     Fixed,
     Revolute(Limits),
+    /// It is fixed, unless it is a gripper's. The limits are metres.
+    Sliding(Limits),
     /// Its `<limit>` has no ends, so it is fixed. It has these limits if it is unlocked.
     Locked(Limits),
-    /// It turns by `multiplier` times the angle of the joint that leads to `link`, plus `offset`.
+    /// It moves by `multiplier` times the value of the joint that leads to `link`, plus `offset`.
     Mimic {
         link: usize,
         multiplier: f64,
         offset: f64,
     },
-    /// It slides, floats or has no range, as no servo does, so it is taken to be fixed.
+    /// It floats or has no range, as no servo does, so it is taken to be fixed.
     Unsupported,
 }
 
@@ -107,6 +112,10 @@ impl Limits {
         }
     }
 
+    pub fn span(self) -> f64 {
+        self.upper - self.lower
+    }
+
     /// The angle nearest to 0, at which a joint is calibrated.
     pub fn zero(self) -> f64 {
         0_f64.clamp(self.lower, self.upper)
@@ -130,9 +139,17 @@ impl Link {
         }
     }
 
+    /// The same, or the limits of a joint that slides.
+    pub fn travel(&self) -> Option<Limits> {
+        match self.joint.kind {
+            JointKind::Revolute(limits) | JointKind::Sliding(limits) => Some(limits),
+            _ => None,
+        }
+    }
+
     /// Whether its joint has an axis to turn about.
     pub fn turns(&self) -> bool {
-        !matches!(self.joint.kind, JointKind::Fixed | JointKind::Unsupported)
+        !self.joint.slides && !matches!(self.joint.kind, JointKind::Fixed | JointKind::Unsupported)
     }
 
     /// Whether it is a part, and not just a frame such as a sensor's.
@@ -158,6 +175,14 @@ impl Urdf {
 
     pub fn children(&self, link: usize) -> impl Iterator<Item = usize> {
         (link..self.links.len()).filter(move |&it| self.links[it].parent == Some(link))
+    }
+
+    /// The link whose joint moves this link's: the one that it mimics, or else itself.
+    pub fn leader(&self, link: usize) -> usize {
+        match self.links[link].joint.kind {
+            JointKind::Mimic { link: leader, .. } => leader,
+            _ => link,
+        }
     }
 
     /// What to tell a person if some links' shapes are estimates.

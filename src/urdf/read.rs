@@ -9,7 +9,7 @@ use super::geometry::{MAX_SHAPES, ShapeReader};
 use super::mesh::MeshFiles;
 use super::tree::{self, TreeNode};
 use super::xml::{self, Element, Mistake, Result};
-use super::{Inertial, JointKind, Link, Urdf, centres, estimate, joint, scale};
+use super::{Inertial, JointKind, Link, Urdf, centres, estimate, fingers, joint, scale};
 use crate::text::{self, Document, Problems, plain};
 
 impl Urdf {
@@ -45,6 +45,7 @@ impl Urdf {
         let standalone = text[..start].to_owned() + &shapes.standalone(&text[start..]);
         let mut urdf = Self { file: file.into(), links, standalone, unread_shape: shapes.unread };
         scale::check(&mut urdf, &meshes).map_err(locate)?;
+        fingers::couple(&mut urdf);
         centres::locate(&mut urdf);
         estimate::shapes(&mut urdf);
         if urdf.links.iter().map(|link| link.shapes.len()).sum::<usize>() > MAX_SHAPES {
@@ -75,7 +76,7 @@ fn links<'a>(
             Some(element) => joint::read(element, &tree, has_limits)?,
             None => joint::fixed("", Isometry3::identity()),
         };
-        if let JointKind::Revolute(_) | JointKind::Locked(_) | JointKind::Unsupported = joint.kind {
+        if !matches!(joint.kind, JointKind::Fixed | JointKind::Mimic { .. }) {
             joint.motor = text::unique_name(&joint.name, &mut motors);
         }
         let (inertial, found) = (inertial(link)?, reader.shapes(link)?);

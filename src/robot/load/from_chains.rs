@@ -18,8 +18,10 @@ use crate::skeleton::{Joint, Side, Vec3};
 use crate::text::{Problems, quoted};
 
 pub fn describe(config: &Config, motors: Vec<Motor>) -> Result<Description, Problems> {
-    let (body, root) =
-        (&config.body, Link { parent: None, origin: Isometry3::identity(), joint: None });
+    let (body, root) = (
+        &config.body,
+        Link { parent: None, origin: Isometry3::identity(), joint: None, slide: None },
+    );
     let tree = Tree { links: vec![root], ..Tree::default() };
     let hanging = motors.iter().map(|motor| motor.range.clamp(0.0)).collect();
     let mut builder = Builder { body, motors: &motors, tree, hanging };
@@ -130,7 +132,7 @@ impl Builder<'_> {
     }
 
     fn link(&mut self, parent: usize, origin: Isometry3<f64>, joint: Option<Revolute>) -> usize {
-        self.tree.links.push(Link { parent: Some(parent), origin, joint });
+        self.tree.links.push(Link { parent: Some(parent), origin, joint, slide: None });
         self.tree.links.len() - 1
     }
 }

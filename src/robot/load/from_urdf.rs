@@ -30,8 +30,7 @@ pub fn describe(
     is_sample: bool,
 ) -> Result<Description, Problems> {
     let (urdf, mut problems) = (&*given.urdf, config.document.problems());
-    let mut tree =
-        Tree::from_urdf(urdf, |link| motor::find(&motors, &urdf.links[link].joint.motor));
+    let mut tree = Tree::with_motors(urdf, &motors);
     let found: JointPositions = motors.iter().map(|motor| motor.found_angle).collect();
     let robot_from_urdf = robot_frame(given, &PlacedUrdf::new(urdf, &tree, &found), &mut problems);
     tree.links[0].origin = robot_from_urdf;
