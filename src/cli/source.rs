@@ -47,14 +47,25 @@ impl SourceArgs {
             "--axes, --length-unit and --time-unit need a source that is skeleton CSV",
         )?;
         let (replay, warn) = (ReplayOptions::PLAIN, |warning: &str| output::warn(warning));
-        Ok(SourceOptions { libraries, rotation, convention, replay, is_for_run: false, warn })
+        Ok(SourceOptions {
+            libraries,
+            rotation,
+            convention,
+            replay,
+            is_for_run: false,
+            followed_hands: Vec::new(),
+            warn,
+        })
     }
 
     /// For a command that runs the robot, whose configuration may say how the camera is mounted.
     pub fn robot_options(&self, source: &SourceName, config: &Config) -> Result<SourceOptions> {
         let mounting = config.camera_rotation.filter(|_| matches!(source, SourceName::Camera(_)));
         let options = self.options(source)?;
-        Ok(SourceOptions { rotation: options.rotation.or(mounting), is_for_run: true, ..options })
+        let arms = config.urdf.iter().flat_map(|urdf| &urdf.arms);
+        let followed_hands = arms.filter(|arm| arm.follows_hand).map(|arm| arm.side).collect();
+        let rotation = options.rotation.or(mounting);
+        Ok(SourceOptions { rotation, is_for_run: true, followed_hands, ..options })
     }
 }
 

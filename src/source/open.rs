@@ -14,9 +14,9 @@ use crate::depth::{ImageRotation, Sensor};
 use crate::recording::{RecordedFrame, Recording, is_recording};
 use crate::sensor::camera::{self, CameraKind, Libraries};
 use crate::sensor::skeleton_csv::{Convention, SkeletonReader, SkeletonStream};
-use crate::sensor::{Timeouts, Watchdog, is_depth_file, open_depth_file};
+use crate::sensor::{Source, Timeouts, Watchdog, is_depth_file, open_depth_file};
 use crate::sim::scene;
-use crate::skeleton::SkeletonFrame;
+use crate::skeleton::{Side, SkeletonFrame};
 
 type Frames = Box<dyn Iterator<Item = Result<SkeletonFrame>> + Send>;
 
@@ -49,6 +49,9 @@ pub struct SourceOptions {
     /// A run follows a pipe live, shows a recording's depth, and must see that people have left a
     /// table. A command that only prints wants each frame that is there, and no more.
     pub is_for_run: bool,
+    /// The hands that the robot's arms follow. If there are any, the simulated person sits at a
+    /// desk and works with those.
+    pub followed_hands: Vec<Side>,
     pub warn: fn(&str),
 }
 
@@ -57,9 +60,7 @@ impl SourceName {
         log::debug!("opening the source {self:?}");
         match self {
             Self::Camera(kind) => options.open_camera(*kind),
-            Self::Sim => {
-                Ok(Input::Depth(Sensor::Kinect, Box::new(scene::demonstration()), Tracking::new()?))
-            }
+            Self::Sim => options.simulate(),
             Self::Stdin => bail!(
                 "- stands for skeleton CSV on stdin, which this command does not take\n  \
                  Pipe it into `acroban-kinect --source -` or `acroban-kinect angles -`."
@@ -99,6 +100,14 @@ impl SourceOptions {
         let mut tracking = Tracking::new()?;
         tracking.check_mounting(self.rotation);
         Ok(Input::Depth(live.sensor, Box::new(live), tracking))
+    }
+
+    fn simulate(&self) -> Result<Input> {
+        let frames: Box<dyn Source> = match self.followed_hands.as_slice() {
+            [] => Box::new(scene::demonstration()),
+            sides => Box::new(scene::desk::demonstration(sides.to_vec()).map(Ok)),
+        };
+        Ok(Input::Depth(Sensor::Kinect, frames, Tracking::new()?))
     }
 
     /// Tells what is assumed of the file, and refuses one that seems to be misread.

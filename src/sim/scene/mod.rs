@@ -4,6 +4,7 @@
 //! sensor's right, y away from it, z up.
 
 mod body;
+pub mod desk;
 mod hand;
 mod person;
 mod raster;

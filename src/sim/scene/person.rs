@@ -50,6 +50,8 @@ pub struct Leg {
 }
 
 impl Leg {
+    pub const SEATED: Self = Self { hip: 1.5, knee: 1.5 };
+
     /// The left and right legs of somebody who has walked that far. `vigour` is from 0 to 1.
     pub fn walking(metres: f64, vigour: f64) -> [Self; 2] {
         const STRIDE: f64 = 1.3;

@@ -8,7 +8,7 @@ use crate::depth::Camera;
 
 /// A box whose edges follow the room's axes.
 #[derive(Clone, Copy, Debug)]
-pub struct Block(Aabb);
+pub struct Block(pub(super) Aabb);
 
 impl Block {
     pub fn new([x0, x1]: [f64; 2], [y0, y1]: [f64; 2], [z0, z1]: [f64; 2]) -> Self {

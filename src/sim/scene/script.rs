@@ -110,7 +110,7 @@ fn arms_at(moves: &[Move], first: Arm, mut time: f64) -> [Arm; 2] {
     from
 }
 
-fn smoothstep(share: f64) -> f64 {
+pub(super) fn smoothstep(share: f64) -> f64 {
     let share = share.clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
 }

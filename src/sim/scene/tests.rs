@@ -1,10 +1,6 @@
 use super::*;
 use crate::skeleton::{Joint, Side};
 
-impl Leg {
-    pub const SEATED: Self = Self { hip: 1.5, knee: 1.5 };
-}
-
 fn depth_at(frame: &DepthFrame, point: Vec3) -> f64 {
     let [column, row] = frame.camera.project(point).unwrap().map(|value| value.round() as usize);
     f64::from(frame.millimetres[row * frame.camera.width + column]) / 1000.0
@@ -108,5 +104,22 @@ fn the_performers_hands_turn_smoothly_close_by_turns_and_are_open_for_the_gestur
     }
     for state in [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]] {
         assert!(people.iter().filter(|person| person.openness == state).count() > 200, "{state:?}");
+    }
+}
+
+#[test]
+fn the_operator_never_jumps_or_touches_the_desk_and_moves_only_the_followed_arm() {
+    let at = |frame| desk::operator(&[Side::Right], f64::from(frame) / FRAME_RATE).joints();
+    let (room, first) = (desk::room(), at(0));
+    for frame in 0..1500 {
+        let (before, after) = (at(frame), at(frame + 1));
+        for joint in Joint::ALL {
+            let (from, to) = (before[joint as usize], after[joint as usize]);
+            assert!((to - from).norm() < 0.1, "{joint} jumps at frame {frame}");
+            assert!(joint.side() == Some(Side::Right) || to == first[joint as usize], "{joint}");
+        }
+        let fingertip = <[f64; 3]>::from(after[Joint::RightFingertip as usize]).into();
+        let is_within = |block: &Block| block.0.contains_local_point(fingertip);
+        assert!(!room.furniture.iter().any(is_within), "frame {frame}");
     }
 }
