@@ -30,8 +30,8 @@ pub struct FaultArgs {
     /// Start with torque on, as after a run that was killed
     #[arg(long)]
     holding: bool,
-    /// Set them as LeRobot does: Feetechs with half their gain and no cap on their acceleration, and X
-    /// servos in extended position mode
+    /// Set them as LeRobot does: Feetechs with half their gain and no cap on their acceleration, X
+    /// servos in extended position mode, and a gripper with its low limits
     #[arg(long)]
     lerobot: bool,
     /// Their supply [default: 12, or the model's own]
@@ -62,7 +62,7 @@ impl FaultArgs {
             faults.latency = Duration::from_millis(self.latency.into());
         });
         if self.lerobot {
-            sim.for_each_servo(SimServo::set_up_as_lerobot);
+            sim.set_up_as_lerobot();
         }
         if let Some(volts) = self.supply {
             sim.for_each_servo(|servo| servo.set_volts(volts));

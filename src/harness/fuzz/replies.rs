@@ -5,7 +5,7 @@ use std::io;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::servo::driver::{Driver, MotorCommand, ServoSpec, torque_on};
+use crate::servo::driver::{Driver, Jaw, MotorCommand, ServoSpec, torque_on};
 use crate::servo::packet::{self, Decoder, Packet};
 use crate::servo::{Bus, Framing, Model, Transport};
 use crate::sim::servos::{SimBus, SimClock, SimServo};
@@ -72,6 +72,8 @@ fn drive(model: Model, script: &[u8]) {
         offset: None,
         model: None,
         sts3215_volts: None,
+        jaw: (id == ids().next().unwrap())
+            .then_some(Jaw { closed: *RANGE.start(), open: *RANGE.end() }),
     };
     let replies =
         ScriptedReplies { sim: sim.clone(), model, script: script.iter().copied().collect() };

@@ -110,6 +110,10 @@ impl Slowed {
     pub fn find(servos: &[CheckedServo], max_speed: f64) -> Vec<Self> {
         let mut servos = Vec::from_iter(servos.iter().map(|servo| (servo.capability(), servo)));
         servos.retain(|(capability, servo)| capability.speed < max_speed && servo.can_move());
+        // A gripper's torque limit, as LeRobot sets it, protects it, and is not to be lifted.
+        servos.retain(|(capability, servo)| {
+            servo.jaw.is_none() || capability.cap != Cap::TorqueLimit
+        });
         servos.sort_by(|a, b| a.0.speed.total_cmp(&b.0.speed));
         let mut found = BTreeMap::new();
         for (capability, servo) in servos {

@@ -23,6 +23,8 @@ pub struct Tolerance {
     /// The envelope's time constant.
     pub trailing_time: f64,
     pub no_load_speed: f64,
+    /// For a gripper: the sign of the errors that an object between its jaws explains.
+    pub excused_sign: Option<f64>,
 }
 
 /// Angles are radians of the servo's shaft.
@@ -95,6 +97,7 @@ impl FollowingError {
 
     pub fn is_lagging(&self) -> bool {
         self.error.abs() > self.tolerance.sag
+            && self.tolerance.excused_sign != Some(self.error.signum())
     }
 }
 
@@ -102,7 +105,8 @@ impl FollowingError {
 mod tests {
     use super::*;
 
-    const RX_28: Tolerance = Tolerance { sag: 0.14, trailing_time: 0.06, no_load_speed: 5.8 };
+    const RX_28: Tolerance =
+        Tolerance { sag: 0.14, trailing_time: 0.06, no_load_speed: 5.8, excused_sign: None };
 
     /// Goals at 30 a second, and a reading after each `period` of them. `servo` gives the angle at
     /// a time. Returns the time of the stall.

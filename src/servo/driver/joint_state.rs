@@ -44,7 +44,7 @@ impl Driver {
             error: servo.following_error.error * joint_per_shaft,
             allowed_sag: checked.sag(),
             range: angles(&checked.range),
-            free_range: angles(&servo.free_range),
+            free_range: angles(&servo.useful_range()),
             has_stalled: servo.has_stalled,
             must_rest: self.must_rest(id),
         })

@@ -144,7 +144,7 @@ impl Driver {
         bail!("could not reach {who} to turn torque off. Support the arms and switch the robot off")
     }
 
-    /// Stops every servo where it is and leaves it holding.
+    /// Stops every servo where it is and leaves it holding. A gripper keeps its grip.
     pub fn halt(&mut self) -> Result<()> {
         self.finish_reading();
         for servo in self.servos.iter_mut().filter(|one| one.is_holding() && one.first.is_none()) {
@@ -153,7 +153,7 @@ impl Driver {
             if let Ok(Reply::Reading(reading)) = reply {
                 servo.checked.reading = reading;
                 if servo.misplacement().is_none() {
-                    self.bus.write_goals(&[servo.soft_goal(reading.position)])?;
+                    self.bus.write_goals(&[servo.standing_goal()])?;
                 }
             }
         }

@@ -100,7 +100,7 @@ impl Servo {
             self.release(bus)?;
             return Ok(Some(self.event(MotorEvent::LetGo { is_frozen })));
         }
-        self.following_error.tolerance = tolerance(self);
+        self.following_error.tolerance = tolerance(self, self.grip);
         if !self.following_error.observe(self.angle(self.reading.position)) {
             return Ok(None);
         }
@@ -124,16 +124,14 @@ impl Servo {
 
     fn locate(&mut self, rearm: bool, bus: &mut Bus, is_frozen: bool) -> StepResult {
         let reading = self.reading;
-        let here = self.soft_goal(reading.position);
+        let is_in_range = self.range.contains(&reading.position);
         if self.steady_readings + 1 < AGREEING_READINGS {
             if self.readings_in_state > MOST_LOCATING_READINGS {
                 return self.release_misplaced(Misplacement::Unsteady, bus);
             }
         } else if let Some(misplacement) = self.misplacement() {
             return self.release_misplaced(misplacement, bus);
-        } else if self.spikes.is_in_doubt()
-            || (is_frozen && here.goal != reading.position && !reading.torque_on)
-        {
+        } else if self.spikes.is_in_doubt() || (is_frozen && !is_in_range && !reading.torque_on) {
             // It waits for its heat and its supply to be known, or for leave to creep into its range.
         } else if self.must_be_limp() && (reading.is_tripped() || !reading.torque_on) {
             // One that holds an arm up keeps its torque, to lower it.
@@ -142,7 +140,8 @@ impl Servo {
             bus.clear_shutdown(self.id)?;
             self.enter(ServoState::Rebooting);
         } else {
-            bus.write_speeds(&[here])?;
+            self.runaway = RunawayCheck::found(&self.checked, self.read_at);
+            bus.write_speeds(&[self.standing_goal()])?;
             self.enter(ServoState::Arming { target: None, rearm });
         }
         Ok(None)
@@ -163,7 +162,7 @@ impl Servo {
 
     fn arm(&mut self, written: Option<ServoGoal>, rearm: bool, bus: &mut Bus) -> StepResult {
         let reading = self.reading;
-        let here = self.soft_goal(reading.position);
+        let here = self.standing_goal();
         // Some firmware keeps a limp servo's goal at its position, which is as gentle.
         let stays = reading.goal.distance(reading.position) <= self.model.units_in_degrees(0.5);
         let is_set = |target: ServoGoal| {
@@ -188,7 +187,7 @@ impl Servo {
             self.state = ServoState::Arming { target: None, rearm };
         } else {
             bus.write_goals(&[here])?;
-            self.runaway = RunawayCheck::new(&self.checked, here.goal, self.read_at);
+            self.runaway.begin(&self.checked, here.goal, self.read_at);
             self.state = ServoState::Arming { target: Some(here), rearm };
         }
         Ok(None)

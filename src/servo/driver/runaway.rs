@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::CheckedServo;
+use crate::servo::ServoReading;
 use crate::servo::torque::SOFT_START_SPEED;
 use crate::units::MotorValue;
 
@@ -18,6 +19,8 @@ const STEADY_LOAD: f32 = 0.05;
 const STEADY_TIME: Duration = Duration::from_millis(150);
 /// One that trembles is sound if it has not run away by this long after it should have arrived.
 const LONGEST_WAIT: Duration = Duration::from_millis(1500);
+/// The most time that a set point is given to come back from an old goal: enough for 115°.
+const LONGEST_RETURN: Duration = Duration::from_secs(4);
 /// A joint that was falling takes this long to be caught, and may stray by up to this many radians
 /// meanwhile. One that runs away makes only 6° in that time.
 const CATCHING_TIME: Duration = Duration::from_millis(200);
@@ -41,6 +44,8 @@ pub struct RunawayCheck {
     start: f64,
     goal: f64,
     deadline: Duration,
+    /// Until then, the goal that it was found with may explain its load.
+    old_goal_until: Duration,
     /// When it was first seen with torque, and how far it strayed while it was being caught.
     began: Option<Duration>,
     fall: f64,
@@ -50,11 +55,22 @@ pub struct RunawayCheck {
 }
 
 impl RunawayCheck {
+    /// For a servo whose goal has yet to be replaced. If it holds a load, its set point will come
+    /// back from that goal only at the soft start's speed.
+    pub fn found(checked: &CheckedServo, now: Duration) -> Self {
+        let ServoReading { torque_on, load, goal, position, .. } = checked.reading;
+        let is_loaded = torque_on && load.abs() > *UNEXPLAINED_LOAD.start();
+        let way = if is_loaded { checked.angle(MotorValue(goal.distance(position))) } else { 0.0 };
+        let returning = Duration::from_secs_f64(way / SOFT_START_SPEED).min(LONGEST_RETURN);
+        Self { old_goal_until: now + returning, ..Self::default() }
+    }
+
     /// For a goal that is sent to the servo where it was last read.
-    pub fn new(checked: &CheckedServo, goal: MotorValue, now: Duration) -> Self {
+    pub fn begin(&mut self, checked: &CheckedServo, goal: MotorValue, now: Duration) {
         let (start, goal) = (checked.angle(checked.reading.position), checked.angle(goal));
         let creeping = Duration::from_secs_f64((goal - start).abs() / SOFT_START_SPEED);
-        Self { start, goal, deadline: now + creeping + LONGEST_WAIT, ..Self::default() }
+        let (deadline, old_goal_until) = (now + creeping + LONGEST_WAIT, self.old_goal_until);
+        *self = Self { start, goal, deadline, old_goal_until, ..Self::default() };
     }
 
     /// Takes the latest reading, which was asked for at that time.
@@ -83,9 +99,10 @@ impl RunawayCheck {
         // A torque limit hides how much harder it would push.
         let is_stalled =
             has_settled && strayed > STEADY_ANGLE && load > reading.torque_limit - STEADY_LOAD;
-        if strayed > checked.sag().max(self.fall + STEADY_ANGLE) || has_pushed || is_stalled {
+        let is_at_stop = (has_pushed || is_stalled) && now >= self.old_goal_until;
+        if strayed > checked.sag().max(self.fall + STEADY_ANGLE) || is_at_stop {
             Verdict::RanAway
-        } else if has_settled && !is_pushing {
+        } else if has_settled && !is_pushing && !is_stalled {
             Verdict::Sound
         } else {
             Verdict::Pending

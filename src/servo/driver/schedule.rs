@@ -141,6 +141,7 @@ impl Schedule<'_> {
             _ if servo.spikes.is_in_doubt() => 5,
             ServoState::Proving => 10,
             ServoState::Holding if servo.following_error.is_lagging() => 10,
+            ServoState::Holding if servo.grip.is_some_and(|grip| grip.is_closing()) => 10,
             _ if self.is_synced(servo) => return self.window.length(self.now).max(SHORTEST_WINDOW),
             _ if servo.can_move() => 25,
             _ => 75,

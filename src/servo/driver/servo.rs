@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::following_error::{FollowingError, Tolerance};
+use super::grip::Grip;
 use super::health::{self, Health, Need};
 use super::runaway::RunawayCheck;
 use super::spikes::SpikeFilter;
@@ -86,6 +87,8 @@ pub struct Servo {
     pub asked_alone_at: Duration,
     pub must_read_alone: bool,
     pub following_error: FollowingError,
+    /// For a gripper.
+    pub grip: Option<Grip>,
     pub runaway: RunawayCheck,
     pub spikes: SpikeFilter,
     pub health: Health,
@@ -93,9 +96,11 @@ pub struct Servo {
 
 impl Servo {
     pub fn new(checked: CheckedServo) -> Self {
+        let grip = checked.jaw.map(|jaw| Grip::new(jaw, &checked));
         Self {
+            grip,
             free_range: checked.range.clone(),
-            following_error: FollowingError::new(0.0, tolerance(&checked), Duration::ZERO),
+            following_error: FollowingError::new(0.0, tolerance(&checked, grip), Duration::ZERO),
             spikes: SpikeFilter::new(&checked.reading),
             checked,
             failed_starts: 0,
@@ -149,6 +154,22 @@ impl Servo {
         ServoGoal { id: self.id, goal, speed: self.model.speed(torque::SOFT_START_SPEED) }
     }
 
+    /// The slow goal that keeps the joint where it was last read, and keeps up a gripper's grip.
+    pub fn standing_goal(&self) -> ServoGoal {
+        let pressing = self.grip.and_then(|grip| grip.pressing_goal(self));
+        self.soft_goal(pressing.unwrap_or(self.reading.position))
+    }
+
+    /// The part of its range that is beyond neither a stall nor an object that it grips.
+    pub fn useful_range(&self) -> RangeInclusive<MotorValue> {
+        let (lowest, highest) = self.free_range.clone().into_inner();
+        match self.grip.and_then(|grip| Some((grip.contact(self)?, grip.opens_upwards()))) {
+            Some((contact, true)) => contact.clamp(lowest, highest)..=highest,
+            Some((contact, false)) => lowest..=contact.clamp(lowest, highest),
+            None => lowest..=highest,
+        }
+    }
+
     /// `speed` is the joint's, in radians a second. It is not lowered: a servo that went slower than
     /// the others would leave the path that was checked for collisions.
     pub fn set_goal(&mut self, value: MotorValue, speed: f64) {
@@ -161,8 +182,11 @@ impl Servo {
     /// Gives the goal to send now, if there is one. On a slow wire, a goal that the servo has been
     /// read to have is not sent again.
     pub fn take_goal(&mut self, now: Duration, is_wire_slow: bool) -> Option<ServoGoal> {
-        let target = self.unsent.take()?;
+        let mut target = self.unsent.take()?;
         self.note_goal(target, now);
+        if let Some(grip) = &mut self.grip {
+            target = grip.goal(&self.checked, target, self.read_at, now);
+        }
         let ServoReading { goal, speed, .. } = self.reading;
         if self.last_goal.is_none_or(|(last, _)| last != target) {
             self.last_goal = Some((target, now));
@@ -176,8 +200,9 @@ impl Servo {
     pub fn restart_goals(&mut self) {
         let position = self.reading.position;
         self.following_error =
-            FollowingError::new(self.angle(position), tolerance(self), self.read_at);
+            FollowingError::new(self.angle(position), tolerance(self, self.grip), self.read_at);
         self.note_goal(self.soft_goal(position), self.read_at);
+        self.grip.iter_mut().for_each(|grip| grip.restart(&self.checked));
         (self.must_restart, self.unsent) = (true, None);
     }
 
@@ -224,8 +249,15 @@ impl Servo {
             torque::positions_agree(self.model, self.reading.position, reading.position);
         self.steady_readings = if is_steady { self.steady_readings.saturating_add(1) } else { 0 };
         self.readings_in_state = self.readings_in_state.saturating_add(1);
+        let elapsed = self.asked_at.saturating_sub(self.read_at);
         self.read_at = self.asked_at;
         self.checked.reading = self.spikes.apply(reading, self.read_at);
+        if self.is_holding()
+            && !self.reading.is_tripped()
+            && let Some(grip) = &mut self.grip
+        {
+            grip.observe(&self.checked, elapsed);
+        }
         let news = self.health.observe(&self.checked, self.spikes.is_in_doubt(), self.read_at);
         events.extend(news.map(|kind| self.event(kind)));
     }
@@ -240,7 +272,9 @@ impl Servo {
     }
 }
 
-pub fn tolerance(checked: &CheckedServo) -> Tolerance {
+pub fn tolerance(checked: &CheckedServo, grip: Option<Grip>) -> Tolerance {
     let (sag, trailing_time) = (checked.sag(), checked.trailing_time());
-    Tolerance { sag, trailing_time, no_load_speed: checked.no_load_speed() }
+    let grip = grip.filter(|grip| grip.limits_force(checked));
+    let excused_sign = grip.map(|grip| if grip.opens_upwards() { 1.0 } else { -1.0 });
+    Tolerance { sag, trailing_time, no_load_speed: checked.no_load_speed(), excused_sign }
 }

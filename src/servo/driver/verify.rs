@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::robot::{Motor, Robot};
+use super::Jaw;
+use crate::robot::{Motor, MotorIndex, Robot};
 use crate::servo::scan::Presence;
 use crate::servo::{Identity, Model, ServoReading, Unusable};
 use crate::units::{HomingOffset, MotorValue, ServoId};
@@ -31,12 +32,15 @@ pub struct ServoSpec {
     pub model: Option<String>,
     /// The user's word on the kind of STS3215.
     pub sts3215_volts: Option<f64>,
+    /// For a gripper, whose force is limited.
+    pub jaw: Option<Jaw>,
 }
 
 impl ServoSpec {
     /// A list for each of the robot's buses.
     pub fn by_bus(robot: &Robot) -> Vec<Vec<Self>> {
-        let spec = |motor: &Motor| {
+        let spec = |(index, motor): (MotorIndex, &Motor)| {
+            let gripper = robot.grippers().iter().find(|gripper| gripper.motor == index);
             let (lowest, highest) = motor.value_range();
             Self {
                 name: motor.name.clone(),
@@ -49,10 +53,14 @@ impl ServoSpec {
                 offset: motor.offset(),
                 model: motor.servo_model().map(str::to_owned),
                 sts3215_volts: robot.buses[motor.bus].sts3215_volts,
+                jaw: gripper.map(|gripper| Jaw {
+                    closed: motor.value(gripper.closed),
+                    open: motor.value(gripper.open),
+                }),
             }
         };
         let on_bus =
-            |bus| robot.motors().iter().filter(|motor| motor.bus == bus).map(spec).collect();
+            |bus| robot.indexed().filter(|(_, motor)| motor.bus == bus).map(spec).collect();
         (0..robot.buses.len()).map(on_bus).collect()
     }
 }
@@ -72,6 +80,8 @@ pub struct CheckedServo {
     pub range: RangeInclusive<MotorValue>,
     /// Turns of the servo for one of the joint.
     pub gear_ratio: f64,
+    /// For a gripper.
+    pub jaw: Option<Jaw>,
 }
 
 impl CheckedServo {
@@ -136,8 +146,17 @@ pub fn usable(
         return Err(Unusable::NoTorque(model));
     }
     let (name, range) = (name.to_owned(), identity.limits.clone());
-    let checked =
-        CheckedServo { name, id, first: None, model, identity, reading, range, gear_ratio: 1.0 };
+    let checked = CheckedServo {
+        name,
+        id,
+        first: None,
+        model,
+        identity,
+        reading,
+        range,
+        gear_ratio: 1.0,
+        jaw: None,
+    };
     if reading.volts > checked.harmful_volts() {
         return Err(match model.is(Model::STS3215_UNKNOWN) {
             true => Unusable::UnknownKind(reading.volts),
@@ -149,6 +168,7 @@ pub fn usable(
 
 pub fn verify(spec: &ServoSpec, presence: &Presence) -> Result<CheckedServo, Unusable> {
     let mut checked = usable(&spec.name, spec.id, presence, spec.sts3215_volts)?;
+    checked.jaw = spec.jaw;
     let model = checked.model;
     let now = model.plain_name();
     if let Some(then) = spec.model.as_ref().filter(|then| !then.eq_ignore_ascii_case(now)) {

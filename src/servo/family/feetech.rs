@@ -103,6 +103,13 @@ impl ControlTable for Sts {
         reading.alarms.shutdown |= reading.alarms.overload;
         reading.torque_on = registers.get(TORQUE_ENABLE) == 1;
         reading.has_reset_marker = has_marker(registers);
+        // A maximum that has been lowered since the last reset counts once the marker is set.
+        if !reading.has_reset_marker
+            && let most @ 1.. = registers.get(LAYOUT.max_torque)
+        {
+            reading.torque_limit =
+                reading.torque_limit.min(most as f32 / f32::from(LAYOUT.full_torque));
+        }
         reading.at(registers.sign_magnitude(LAYOUT.position, 15), model)
     }
 

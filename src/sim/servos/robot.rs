@@ -29,6 +29,7 @@ impl SimBus {
             });
             let mut servo = SimServo::new(motor.id, model, motor.value(robot.rest_pose()[index]));
             servo.set_offset(motor.offset().unwrap_or_default());
+            servo.is_gripper = robot.is_gripper(index);
             if !motor.is_held() {
                 let (lowest, highest) = motor.value_range();
                 let beyond = model.units_in_degrees(BEYOND_RANGE);
@@ -50,6 +51,14 @@ impl SimBus {
             sim.for_each_servo(|servo| servo.baud = baud);
         }
         sim
+    }
+
+    /// Every servo as LeRobot leaves it, and a gripper's as it leaves that.
+    pub fn set_up_as_lerobot(&self) {
+        self.for_each_servo(|servo| match servo.is_gripper {
+            true => servo.set_up_as_lerobot_gripper(),
+            false => servo.set_up_as_lerobot(),
+        });
     }
 
     /// Takes the limbs' weight off the servos.

@@ -44,6 +44,8 @@ pub struct Shaft {
     pub stops: RangeInclusive<f64>,
     /// What is left of the travel by something in the way.
     pub obstacle: RangeInclusive<f64>,
+    /// The same for something soft, with its stiffness in N·m a radian.
+    pub cushion: (RangeInclusive<f64>, f64),
 }
 
 impl Shaft {
@@ -64,6 +66,7 @@ impl Shaft {
             inertia,
             stops: Self::FREE,
             obstacle: Self::FREE,
+            cushion: (Self::FREE, 0.0),
         }
     }
 
@@ -72,8 +75,11 @@ impl Shaft {
         let (torque, damping) = drive.map_or((0.0, DRAG * self.size), |drive| {
             (drive.stall_torque * drive.duty, drive.stall_torque / drive.no_load_speed)
         });
+        let (room, stiffness) = &self.cushion;
+        let spring = stiffness * (self.angle.clamp(*room.start(), *room.end()) - self.angle);
         let free = self.speed
-            + (torque + self.assistance + self.load * self.size) * seconds / self.inertia;
+            + (torque + self.assistance + (self.load + spring) * self.size) * seconds
+                / self.inertia;
         let braked =
             (free.abs() - FRICTION * self.size * seconds / self.inertia).max(0.0).copysign(free);
         self.speed = braked / (1.0 + damping * seconds / self.inertia);

@@ -105,3 +105,17 @@ fn a_joint_that_sags_or_was_falling_keeps_its_torque() {
         assert_eq!(gist(&fixture.stream(&mut driver, 2000, 4)), ["m2 Restarted", "m2 Resumed"]);
     }
 }
+
+#[test]
+fn a_joint_that_is_found_holding_a_heavy_load_keeps_its_torque() {
+    for (gain, newton_metres) in [(32, 2.0), (16, 2.0), (16, -1.5)] {
+        let fixture = sts3215s(gain, 500);
+        fixture.servo(2, |servo| {
+            servo.hold_where_it_is();
+            servo.set_load(newton_metres);
+        });
+        fixture.sim.wait(Duration::from_secs(1));
+        fixture.start();
+        assert!(fixture.servo(2, |servo| !servo.is_limp()));
+    }
+}

@@ -3,6 +3,7 @@
 mod buses;
 mod feetech;
 mod following;
+mod grip;
 mod health;
 mod hidden_turns;
 mod recovery;
@@ -77,6 +78,7 @@ impl Fixture {
             offset: None,
             model: None,
             sts3215_volts: None,
+            jaw: None,
         };
         let sim = SimBus::new(servos.into_iter().map(servo), SimClock::stepped());
         sim.take_writes();

@@ -33,6 +33,8 @@ pub struct SimServo {
     lead: f64,
     profile_speed: f64,
     duty: f64,
+    /// The integral gain's part of the duty.
+    integral: f64,
     /// In N·m, from its motor.
     pub(super) torque: f64,
     /// The servo on whose shaft it is, if it is the second of a joint.
@@ -51,6 +53,7 @@ pub struct SimServo {
     pub ignores_goals: bool,
     /// Rare faults, and the other reading where the makers' documents disagree or are silent.
     pub quirks: Quirks,
+    pub(super) is_gripper: bool,
     pub celsius: f64,
     /// What a hand is doing to the joint. It has no effect while the servo holds.
     pub hand: Option<Gesture>,
@@ -74,6 +77,10 @@ pub struct Quirks {
     pub wild_share: f64,
     /// A wild reading also has a wild voltage, and both alarms.
     pub has_wild_supply: bool,
+    /// The share by which its gain is above the one that the driver takes its register to mean.
+    pub extra_gain: f64,
+    /// Its integral gain over its proportional one, in 1/s.
+    pub integral_rate: f64,
 }
 
 impl SimServo {
@@ -89,6 +96,7 @@ impl SimServo {
             lead: 0.0,
             profile_speed: 0.0,
             duty: 0.0,
+            integral: 0.0,
             torque: 0.0,
             coupled_to: None,
             acceleration_before: None,
@@ -102,6 +110,7 @@ impl SimServo {
                 wild_share: if model.series == Series::Sts { 0.01 } else { 0.0 },
                 ..Quirks::default()
             },
+            is_gripper: false,
             celsius: motion::IDLE_CELSIUS,
             hand: None,
             in_dead_zone: false,
@@ -214,6 +223,23 @@ impl SimServo {
         }
     }
 
+    /// As LeRobot leaves a gripper: a Feetech with half its torque and a low overload threshold, and
+    /// an X servo that measures its current in current-based position control.
+    pub fn set_up_as_lerobot_gripper(&mut self) {
+        self.set_up_as_lerobot();
+        match self.model.series {
+            Series::Sts => {
+                self.set(self.layout().max_torque, 500);
+                self.set(self.layout().torque_limit, 500);
+                self.set(feetech::OVERLOAD_TORQUE, 25);
+            }
+            Series::X if self.model.reports_current => {
+                self.set(x_series::OPERATING_MODE, x_series::CURRENT_BASED_MODE);
+            }
+            Series::X | Series::Protocol1 | Series::Xl320 => {}
+        }
+    }
+
     /// Only a Feetech leaves the factory with one.
     pub fn lift_acceleration_cap(&mut self) {
         if self.model.series == Series::Sts {
@@ -237,6 +263,13 @@ impl SimServo {
     /// Puts something in the joint's way, which leaves it these positions. `None` takes it away.
     pub fn obstruct(&mut self, free: Option<RangeInclusive<f64>>) {
         self.shaft.obstacle = free.map_or(Shaft::FREE, |free| self.in_radians(free));
+    }
+
+    /// Puts a soft object in the joint's way, which leaves it these positions. Beyond them it pushes
+    /// back with that many N·m for each radian.
+    #[cfg(test)]
+    pub fn cushion(&mut self, free: RangeInclusive<f64>, stiffness: f64) {
+        self.shaft.cushion = (self.in_radians(free), stiffness);
     }
 
     /// Holds the joint fast, where it is.

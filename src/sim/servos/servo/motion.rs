@@ -26,7 +26,7 @@ impl SimServo {
             && self.tripped_by == layout.fault_bits.overload
             && (self.powered && self.get(layout.torque_enable) != 0 && self.hand.is_none());
         let drive = if self.is_limp() && !is_weakened {
-            (self.lead, self.profile_speed) = (0.0, 0.0);
+            (self.lead, self.profile_speed, self.integral) = (0.0, 0.0, 0.0);
             None
         } else {
             Some(self.drive(if is_weakened { limit.min(WEAK_DUTY) } else { limit }, seconds))
@@ -88,7 +88,10 @@ impl SimServo {
         let duty = if self.ignores_goals || is_in_torque_mode || has_no_current {
             0.0
         } else {
-            self.lead / full_duty_at
+            let proportional = self.lead / full_duty_at * (1.0 + self.quirks.extra_gain);
+            let wound = self.integral + proportional * self.quirks.integral_rate * seconds;
+            self.integral = wound.clamp(-limit, limit);
+            proportional + self.integral
         };
         let supply = f64::from(self.get(layout.voltage).max(1)) / 10.0 / model.motor.volts;
         Drive {
