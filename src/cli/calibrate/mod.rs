@@ -3,13 +3,15 @@
 mod dialogue;
 mod guide;
 mod hand;
+mod lerobot;
 mod offsets;
 mod session;
 mod window;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::bus::{DeviceArgs, Devices};
 use super::files::{FileArgs, Files};
@@ -33,6 +35,7 @@ const SIMULATED_MARK: &str =
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  acroban-kinect calibrate                   every motor\n  \
                         acroban-kinect calibrate left_elbow_fold   one motor again\n  \
+                        acroban-kinect calibrate --from arm.json   take LeRobot's calibration\n  \
                         acroban-kinect calibrate --device sim      try the dialogue with no robot")]
 pub struct Args {
     /// The motors to calibrate again [default: all]
@@ -41,6 +44,10 @@ pub struct Args {
     /// Start from the first motor, even if an earlier calibration was interrupted
     #[arg(long, conflicts_with = "motors")]
     all: bool,
+    /// Take LeRobot's calibration, once it is checked against the servos, and ask only for what it
+    /// lacks. Two arms have a file each
+    #[arg(long, value_name = "FILE.json", num_args = 1.., conflicts_with_all = ["motors", "all", "record_offsets"])]
+    from: Vec<PathBuf>,
     /// Move nothing: only add the servos' homing offsets and reverse modes to a calibration that is
     /// known to be right with them
     #[arg(long, conflicts_with_all = ["motors", "all", "settle"])]
@@ -68,11 +75,22 @@ pub fn run(args: Args) -> Result<()> {
     let files = args.device.load(&args.files)?;
     let config = &files.config;
     let mut tasks = MotorTask::named(config, &args.motors)?;
+    let sources = lerobot::read(&args.from)?;
     let devices = &args.device.choose(config)?;
+    ensure!(
+        sources.is_empty() || !devices.is_sim(),
+        "simulated servos cannot vouch for LeRobot's calibration\n  Name the real arm's port with --device."
+    );
     if args.record_offsets {
         return offsets::record(&files, devices);
     }
     let mut file = open_file(&files, devices)?;
+    if !sources.is_empty() {
+        tasks = lerobot::import(&sources, config, devices, &mut file)?;
+        if tasks.is_empty() {
+            return Ok(());
+        }
+    }
     let is_anothers = file.calibration().is_sample && !devices.is_sim();
     if tasks.is_empty() {
         tasks = if args.all || is_anothers || file.unfinished().is_empty() {

@@ -4,6 +4,7 @@
 
 mod link;
 mod request;
+mod stored_limits;
 mod writes;
 
 use std::collections::BTreeMap;

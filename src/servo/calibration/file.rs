@@ -31,6 +31,11 @@ impl CalibrationFile {
         file
     }
 
+    /// Has the next save keep the old file, even if that is of an interrupted calibration.
+    pub fn keep_backup(&mut self) {
+        self.needs_backup = true;
+    }
+
     pub fn calibration(&self) -> &Calibration {
         &self.calibration
     }
@@ -104,11 +109,12 @@ impl CalibrationFile {
         self.replace(is_old, model.map(|model| format!("# MODEL: {name} {model}")))
     }
 
-    /// Turns the line of a motor that the robot lacks into a comment.
-    pub(super) fn leave_out(&mut self, name: &str) -> Result<()> {
+    /// Turns a motor's line into a comment that begins with the reason.
+    pub(super) fn comment_out(&mut self, name: &str, reason: &str) -> Result<()> {
         let own = self.calibration.motor(name).map(|motor| motor.line);
-        let mark = |number| if own == Some(number) { "# skipped: " } else { "" };
-        self.edit(|number, line| Some(format!("{}{line}", mark(number))), None)
+        let mark =
+            |number| if own == Some(number) { format!("# {reason}: ") } else { String::new() };
+        self.edit(|number, line| Some(mark(number) + line), None)
     }
 
     /// Drops the old lines, and adds any new one at the end.

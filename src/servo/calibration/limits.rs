@@ -7,9 +7,9 @@ use crate::robot::AngleRange;
 /// The share of a servo's turn that is asked for. The rest keeps clear of its seam or dead zone.
 const USABLE_TURN: f64 = 11.0 / 12.0;
 /// By eye, a joint is put within this of where it should be.
-const TOLERANCE_DEGREES: f64 = 20.0;
+pub(super) const TOLERANCE_DEGREES: f64 = 20.0;
 /// A joint's stops often lie beyond its limits, but seldom so far as to give this many times the range.
-const FAR_WIDER: f64 = 1.5;
+pub(super) const FAR_WIDER: f64 = 1.5;
 
 /// The angles to ask for as a joint's ends: its limits, cut to what its servo can measure.
 pub fn asked_range(motor: &MotorSpec) -> Option<AngleRange> {
@@ -52,7 +52,7 @@ pub(super) fn compare(motor: &MotorSpec, [min, max]: [f64; 2]) -> Option<RangeWa
 /// The URDF's limits, in degrees from the joint's zero.
 pub(super) fn from_zero(motor: &MotorSpec) -> Option<[f64; 2]> {
     let (_, limits) = motor.joint?;
-    Some([limits.lower, limits.upper].map(|angle| (angle - limits.zero()).to_degrees()))
+    Some([limits.lower, limits.upper].map(|angle| (angle - motor.zero_angle()).to_degrees()))
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod caption;
 mod file;
+pub mod lerobot;
 mod limits;
 mod plan;
 mod seam;
@@ -110,7 +111,7 @@ impl Procedure<'_> {
                 }
                 (None, _) if motor.optional => {
                     self.operator.tell(motor, Prompt::Skipped);
-                    self.file.leave_out(&motor.name)?;
+                    self.file.comment_out(&motor.name, "skipped")?;
                 }
                 (None, Some(known)) => bail!(
                     "motor {0} (id {1}) does not answer\n  Check its cable. If its id has changed, run: {CALIBRATE} {0}",
@@ -231,7 +232,11 @@ impl Procedure<'_> {
                 unwrapper.mark(value);
                 positions.push((name.clone(), value));
             }
-            if let Some(crossing) = unwrapper.crossing() {
+            // Ends that are both from the file were joined by a way that kept clear of the seam.
+            let has_both_ends = known.zip(motor.travel.as_ref()).is_some_and(|(known, travel)| {
+                known.position(&travel.min).and(known.position(&travel.max)).is_some()
+            });
+            if let Some(crossing) = unwrapper.crossing().filter(|_| !has_both_ends) {
                 // The way to a position from the file was not seen, so it is shown before this is final.
                 if known.take().is_some() {
                     continue;
