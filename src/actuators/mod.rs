@@ -1,11 +1,13 @@
 //! What moves the joints, as the controller sees it. Buses, their timing and servo ids lie below.
 
+mod relay;
 mod servo_buses;
 
 use std::time::Duration;
 
 use anyhow::Result;
 
+pub use self::relay::Relay;
 pub use self::servo_buses::ServoBuses;
 use crate::robot::{Goals, JointPositions, JointState, MotorIndex};
 use crate::telemetry::{Event, Readings};

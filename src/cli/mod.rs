@@ -11,6 +11,7 @@ mod destination;
 mod doctor;
 mod export;
 mod files;
+mod goals;
 mod handover;
 mod help;
 mod init;

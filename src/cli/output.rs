@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use arc_swap::ArcSwapOption;
 use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
@@ -12,6 +13,8 @@ use crate::text::{Problems, plain};
 /// Whatever is redrawn in place at the bottom of the terminal. It is no `MultiProgress`, which
 /// panics once the terminal has been closed.
 static PROGRESS: ArcSwapOption<WeakProgressBar> = ArcSwapOption::const_empty();
+
+static IS_STDOUT_RESERVED: AtomicBool = AtomicBool::new(false);
 
 /// A progress bar or a status line, which the log does not cut through. There is one at a time.
 pub fn progress(style: ProgressStyle) -> ProgressBar {
@@ -29,7 +32,15 @@ pub fn above_progress(print: impl FnOnce()) {
 
 /// Prints a line on stdout. A reader that has gone must not stop the robot, so failure is ignored.
 pub fn say(line: impl Display) {
+    if IS_STDOUT_RESERVED.load(Ordering::Relaxed) {
+        return note(line);
+    }
     let _ = writeln!(io::stdout(), "{}", printable(line));
+}
+
+/// From now on stdout is for a program to read, and [`say`] prints on stderr.
+pub fn reserve_stdout() {
+    IS_STDOUT_RESERVED.store(true, Ordering::Relaxed);
 }
 
 /// Prints a line of progress or diagnostics on stderr.

@@ -5,11 +5,13 @@ use anyhow::Result;
 use super::connect::RobotArgs;
 use super::console::Console;
 use super::files::Files;
+use super::goals::{Client, GoalArgs};
 use super::output;
 use super::record::RecordArgs;
 use super::replay::ReplayArgs;
 use super::source::{SOURCE_NAMES, SourceArgs, open_for_run};
 use super::window::WindowArgs;
+use crate::actuators::Actuators;
 use crate::control::modes::ImitateMode;
 use crate::robot::warnings;
 use crate::runtime::{Session, SessionConfig};
@@ -34,6 +36,8 @@ pub struct Args {
     window: WindowArgs,
     #[command(flatten, next_help_heading = "The robot")]
     robot: RobotArgs,
+    #[command(flatten, next_help_heading = "Goals for another program")]
+    goals: GoalArgs,
     /// Where users are seen. - is skeleton CSV, live from stdin. PATH is a clip, a fakenect dump, or
     /// a .csv, .mcap, .bag, .db3 or .oni file [default: a Kinect, else the one other camera]
     #[arg(long, value_name = SOURCE_NAMES, help_heading = "The source")]
@@ -56,23 +60,33 @@ pub fn run(mut args: Args) -> Result<()> {
         args.source.get_or_insert(SourceName::Sim);
         args.robot.bus.device.get_or_insert(Device::Sim);
     }
+    args.robot.no_robot |= args.goals.relay;
+    args.goals.prepare(args.source.as_ref())?;
     let files = args.robot.load()?;
     args.record.check(args.source.as_ref())?;
     let input = open_source(&args, &files)?;
-    let Some((robot, actuators)) = args.robot.connect(&files, args.window.is_headless())? else {
-        return Ok(());
+    let connected = if args.goals.relay {
+        Client::connect(&files)?.map(|(robot, client)| {
+            let actuators: Box<dyn Actuators> = Box::new(client.relay.clone());
+            ((robot, actuators), Some(client))
+        })
+    } else {
+        args.robot.connect(&files, args.window.is_headless())?.zip(Some(None))
     };
+    let Some(((robot, actuators), client)) = connected else { return Ok(()) };
     warnings(&robot).iter().for_each(output::warn);
     let mode = ImitateMode::new(&robot, !args.no_pose)
         .with_idle_mission(&robot, files.idle_mission(&robot)?);
 
     let mut session = Session::default();
     session.catch_signals()?;
-    let console = Console::new(session.handle(), &robot, args.robot.no_robot).with_mirror();
+    let shows_motors = args.robot.no_robot && !args.goals.is_on();
+    let console = Console::new(session.handle(), &robot, shows_motors).with_mirror();
     let _recording = args.record.start(session.handle(), &robot)?;
     let config =
         SessionConfig { input: Some(input), ..SessionConfig::new(&robot, actuators, mode) };
     session.start(SessionConfig { is_mirrored: args.mirror, duration: args.duration, ..config })?;
+    let _goals = args.goals.start(session.handle(), &robot, client)?;
     args.window.run(console, &robot, session.handle())?;
     session.finish()
 }

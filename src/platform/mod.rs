@@ -19,7 +19,7 @@ pub use self::system::scheduling::{lower_priority, raise_priority, use_fine_time
 pub use self::system::signals::{
     catch_signals, crash_signal, ending_signals, flag_status_requests, guard_process,
 };
-pub use self::system::stdio::{Stdin, send_c_output_to_stderr, take_stdin};
+pub use self::system::stdio::{Stdin, is_stdout_unread, send_c_output_to_stderr, take_stdin};
 pub use self::system::{is_same_file, quote_for_shell};
 
 /// The calling thread's seconds on a processor, which leave out any waiting for a device. On

@@ -9,9 +9,12 @@ mod check;
 mod doctor;
 mod files;
 mod following;
+mod goals;
 mod handover;
 mod hands;
 mod help;
+#[cfg(unix)]
+mod lerobot;
 mod modes;
 mod offsets;
 mod recording;

@@ -64,7 +64,11 @@ impl Talk {
     }
 
     pub fn type_line(&mut self, line: &str) {
-        writeln!(self.child.stdin.as_mut().unwrap(), "{line}").unwrap();
+        self.try_to_type_line(line).unwrap();
+    }
+
+    pub fn try_to_type_line(&mut self, line: &str) -> std::io::Result<()> {
+        writeln!(self.child.stdin.as_mut().unwrap(), "{line}")
     }
 
     pub fn end_input(&mut self) {

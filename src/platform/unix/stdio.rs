@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::fs::FileTypeExt;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -97,6 +98,15 @@ fn terminal() -> io::Result<OwnedFd> {
         Err(_) if io::stderr().is_terminal() => io::stderr().as_fd().try_clone_to_owned(),
         Err(_) => Ok(File::open("/dev/null")?.into()),
     }
+}
+
+/// Whether stdout is a pipe that still holds something. Only Linux tells the writer.
+pub fn is_stdout_unread() -> bool {
+    let Ok(stdout) = io::stdout().as_fd().try_clone_to_owned().map(File::from) else {
+        return false;
+    };
+    stdout.metadata().is_ok_and(|file| file.file_type().is_fifo())
+        && rustix::io::ioctl_fionread(&stdout).is_ok_and(|bytes| bytes > 0)
 }
 
 /// Call it before any C code prints. Rust does not write through C's `stdout` stream, so pointing

@@ -114,6 +114,11 @@ pub fn take_stdin() -> io::Result<impl Read + Send + 'static> {
     Ok(io::stdin())
 }
 
+/// Windows does not tell a pipe's writer whether it still holds something.
+pub fn is_stdout_unread() -> bool {
+    false
+}
+
 /// Call it before any C code prints. Rust writes to the process's handle, and `printf` to the C
 /// runtime's descriptor. A library with another C runtime than the program's is not affected.
 pub fn send_c_output_to_stderr() {
