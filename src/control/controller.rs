@@ -354,6 +354,7 @@ impl Controller {
             frame: frame.map(|frame| &frame.item),
             frame_age: frame.map_or(0.0, |frame| now - frame.time),
             present: &self.present,
+            states: &self.states,
             progress: (!is_interrupted).then_some(progress),
             is_mirrored: self.is_mirrored,
             keys: &self.keys,

@@ -1,7 +1,7 @@
 //! What decides where the robot goes, between its start and its parking.
 
 use crate::retarget::{HandKey, HandsStatus, MovingPose};
-use crate::robot::{JointCommand, JointPositions, MotorIndex, Pace, Progress};
+use crate::robot::{JointCommand, JointPositions, JointState, MotorIndex, Pace, Progress};
 use crate::skeleton::SkeletonFrame;
 use crate::telemetry::{Event, Phase};
 
@@ -28,6 +28,8 @@ pub struct ModeInput<'a> {
     /// The pose that the robot was last sent. A joint that is out of action is shown where the mode
     /// asked for it, except on an interruption.
     pub present: &'a JointPositions,
+    /// What the servos say of each joint.
+    pub states: &'a [Option<JointState>],
     /// How the robot stands to the mode's last setpoint. `None` on an interruption: the robot is
     /// frozen or a device is lost, or that has only just ended. Whatever the mode assumed of the
     /// robot's pose should then be taken afresh from `present`.

@@ -1,5 +1,6 @@
 //! Convex shapes, and the distance between two of them by GJK and EPA.
 
+use std::collections::BinaryHeap;
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Isometry3, Matrix3};
@@ -13,6 +14,8 @@ use crate::skeleton::Vec3;
 
 /// A distance takes time in proportion to the corners, so a hull with more is simplified.
 const MOST_CORNERS: usize = 96;
+/// Metres by which a corner may stick out of a simplified hull, and not be worth keeping.
+const FINE_ENOUGH: f64 = 0.0008;
 
 /// Every point within `radius` of the convex hull of some corners. One corner makes a sphere, and
 /// two a capsule.
@@ -79,19 +82,22 @@ impl Convex {
         if corners.len() <= MOST_CORNERS {
             return Self::new(corners, radius);
         }
-        // The outermost corner in each of evenly spread directions, and a radius for the rest.
-        let bounds = corners.iter().map(|&corner| Bounds::about(corner, 0.0)).reduce(Bounds::union);
-        let size = bounds.map_or(Vec3::zeros(), Bounds::size).map(|side| side.max(1e-6));
-        let mut kept: Vec<Vec3> = Vec::new();
-        for direction in fibonacci_sphere(MOST_CORNERS) {
-            let corner = outermost(&corners, direction.component_div(&size));
-            if !kept.contains(&corner) {
-                kept.push(corner);
+        // It takes the corner that sticks out furthest, again and again, and a radius covers the rest.
+        let mut inner = Self::new(vec![corners[0]], 0.0);
+        let here = Isometry3::identity();
+        // Each corner's gap when it was last measured. Gaps only shrink, so few are measured again.
+        let mut gaps = BinaryHeap::from_iter((0..corners.len()).map(|index| (u64::MAX, index)));
+        while let Some((_, index)) = gaps.pop() {
+            let gap = inner.separation_from(&here, corners[index]).gap.max(0.0);
+            // The bits of positive numbers are in the numbers' order.
+            if gaps.peek().is_some_and(|&(next, _)| next > gap.to_bits()) {
+                gaps.push((gap.to_bits(), index));
+            } else if gap < FINE_ENOUGH || inner.corners.len() == MOST_CORNERS {
+                return Self::new(inner.corners, radius + gap);
+            } else {
+                inner.corners.push(corners[index]);
             }
         }
-        let (inner, here) = (Self::new(kept, 0.0), Isometry3::identity());
-        let left_out = corners.iter().map(|&corner| inner.separation_from(&here, corner).gap);
-        let radius = radius + left_out.fold(0.0, f64::max);
         Self::new(inner.corners, radius)
     }
 
@@ -239,15 +245,6 @@ fn voxel_downsampled(points: Vec<Vec3>) -> (Vec<Vec3>, f64) {
     cells.dedup();
     let middles = cells.into_iter().map(|it| points[0] + Vec3::from(it.map(f64::from)) * cell);
     (middles.collect(), cell * 3_f64.sqrt() / 2.0)
-}
-
-fn fibonacci_sphere(count: usize) -> impl Iterator<Item = Vec3> {
-    let golden_angle = PI * (3.0 - 5_f64.sqrt());
-    (0..count).map(move |index| {
-        let z = 1.0 - (2 * index + 1) as f64 / count as f64;
-        let (sin, cos) = (golden_angle * index as f64).sin_cos();
-        (Vec3::new(cos, sin, 0.0) * (1.0 - z * z).sqrt()) + Vec3::z() * z
-    })
 }
 
 /// Along the corners' principal axis.

@@ -52,7 +52,7 @@ fn time_frames(robot: Robot, model: Model, frames: u32) -> Vec<(Duration, usize)
         let began = Instant::now();
         actuators.read(&mut states);
         safety.observe(&states);
-        retargeter.observe_robot(&safety.goals().pose);
+        retargeter.observe_robot(&safety.goals().pose, &states);
         retargeter.retarget(&skeleton, time);
         let setpoint = Setpoint::Following(retargeter.predict(0.0));
         safety.step(robot.indexed().map(|(index, _)| setpoint.command(index)), time);

@@ -7,7 +7,7 @@ use super::prediction::MovingPose;
 use super::solver::LimbSolver;
 use super::tracked_limb::TrackedLimb;
 use super::trunk::TrunkTrack;
-use crate::robot::{JointPositions, Limb, Robot};
+use crate::robot::{JointPositions, JointState, Limb, Robot};
 use crate::skeleton::Skeleton;
 
 /// The mean delay that the speed and acceleration limits add, in seconds. The target leads by as
@@ -140,10 +140,10 @@ impl Retargeter {
         self.hands.status(self.mirror)
     }
 
-    /// Takes the pose that the robot has got to, once for each skeleton. A limb that its body or the
-    /// table has stopped on the way to its target is then sent to another solution.
-    pub fn observe_robot(&mut self, present: &JointPositions) {
-        self.hands.observe_robot(present);
+    /// Takes the pose that the robot has got to and what its servos say, once for each skeleton. A
+    /// limb that its body or the table has stopped on its way is then sent to another solution.
+    pub fn observe_robot(&mut self, present: &JointPositions, states: &[Option<JointState>]) {
+        self.hands.observe_robot(present, states);
         let Self { robot, limbs, obstacles, target, elapsed, .. } = self;
         for (limb, LimbTrack { bones, solver, stall }) in limbs_with_bones(robot).zip(limbs) {
             if let Some(angles) = stall.stuck_at(limb, [present, &target.pose], *elapsed) {

@@ -77,6 +77,9 @@ pub struct Pair {
     /// A correction that is added to their gap: positive where their shapes are too large for an
     /// everyday pose, and negative where they are estimates that may be too small.
     pub slack: f64,
+    /// They are a gripper and the table. Their goals keep apart, but a sagging arm may rest its
+    /// fingers there, which takes no more force than its own weight.
+    pub may_touch: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Display)]

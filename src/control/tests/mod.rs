@@ -1,6 +1,7 @@
 //! The controller and its modes, on the simulated clock.
 
 mod capped_servos;
+mod desk;
 mod faults;
 mod following_errors;
 mod freezing;

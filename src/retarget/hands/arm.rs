@@ -12,7 +12,7 @@ use nalgebra::Rotation3;
 use super::hand_box::{BOX, HandMotion};
 use crate::config::SCALES;
 use crate::retarget::MovingPose;
-use crate::robot::{Aim, DeskArm, JointPositions, Kinematics, Robot};
+use crate::robot::{Aim, DeskArm, JointPositions, JointState, Kinematics, Robot};
 use crate::skeleton::Vec3;
 
 /// In metres, radians and seconds. The arm's own distances are shares of its reach.
@@ -35,8 +35,12 @@ struct Tuning {
     /// They sink no faster than this, plus their height in this time.
     landing_speed: f64,
     landing_time: f64,
+    /// The servos' sag is their mean error over this time.
+    sag_time: f64,
     /// What they cannot sink takes this many times as much off their level movement, as friction would.
     friction: f64,
+    /// When the hand closes or opens, they go back on their movement of about this long.
+    undoing_time: f64,
     /// When the hand leaves, they rise to this height, at this speed.
     hovering_height: f64,
     rising_speed: f64,
@@ -57,8 +61,10 @@ const TUNING: Tuning = Tuning {
     turning_speed: 1.2,
     landing_speed: 0.08,
     landing_time: 0.25,
+    sag_time: 0.3,
     friction: 2.0,
-    hovering_height: 0.15,
+    undoing_time: 0.25,
+    hovering_height: 0.25,
     rising_speed: 0.4,
     solved_leash: 0.015,
     robot_leash: 0.15,
@@ -72,8 +78,15 @@ pub struct ArmFollower {
     home: Vec<f64>,
     /// Room for the angles that the robot has got to.
     present: Vec<f64>,
+    /// How far each servo is from its goal: at its last reading, and on average.
+    errors: Vec<f64>,
+    sag: Vec<f64>,
+    /// Room for the pose that the target's sag gives.
+    sagged: JointPositions,
     placed: Kinematics,
     is_rising: bool,
+    /// The target's recent steps, each fading in the `undoing_time`.
+    recent: Vec3,
     /// Radians that the gripper has yet to roll.
     unrolled: f64,
     points_forwards: bool,
@@ -89,9 +102,13 @@ impl ArmFollower {
             aim: Aim::default(),
             angles: home.clone(),
             present: home.clone(),
+            errors: vec![0.0; home.len()],
+            sag: vec![0.0; home.len()],
+            sagged: robot.start_pose().clone(),
             home,
             placed: Kinematics::new(robot.tree(), robot.start_pose()),
             is_rising: false,
+            recent: Vec3::zeros(),
             unrolled: 0.0,
             points_forwards: false,
             settling_time: 0.0,
@@ -131,7 +148,12 @@ impl ArmFollower {
 
     /// Keeps the target near the pose that the robot has got to, so that an arm which something has
     /// held back does not spring forwards.
-    pub fn observe_robot(&mut self, pose: &JointPositions) {
+    pub fn observe_robot(&mut self, pose: &JointPositions, states: &[Option<JointState>]) {
+        for (error, motor) in self.errors.iter_mut().zip(&self.arm.motors) {
+            let state = states.get(motor.0).copied().flatten();
+            *error =
+                state.map_or(0.0, |state| state.error.clamp(-state.allowed_sag, state.allowed_sag));
+        }
         self.present.clear();
         self.present.extend(self.arm.angles(pose));
         let tip = self.arm.aim(&self.present).tip;
@@ -147,14 +169,16 @@ impl ArmFollower {
         elapsed: f64,
         target: &mut MovingPose,
     ) {
-        let (reach, floor) = (self.arm.reach, self.floor(robot, &target.pose));
+        let (reach, floor) = (self.arm.reach, self.floor(robot, &target.pose, elapsed));
         let height = (floor - self.aim.tip.y) / reach;
         self.is_rising = match motion {
             HandMotion::None => self.is_rising,
-            HandMotion::Step { .. } => false,
+            HandMotion::Step { .. } | HandMotion::Reshaped => false,
             HandMotion::Left => true,
         } && height < TUNING.hovering_height;
+        self.recent *= (-elapsed / TUNING.undoing_time).exp();
         let step = match *motion {
+            HandMotion::Reshaped => -self.recent / reach,
             HandMotion::Step { step, place, speed } => {
                 let step = self.amplified(step, place, speed) / reach;
                 landed(step.cap_magnitude(TUNING.speed * elapsed), height, elapsed)
@@ -167,6 +191,7 @@ impl ArmFollower {
         let turn = TUNING.turning_speed * elapsed;
         let mut tip = self.within_reach(self.aim.tip + step * reach);
         tip.y = tip.y.min(floor.max(self.aim.tip.y - TUNING.rising_speed * reach * elapsed));
+        self.recent += tip - self.aim.tip;
         self.aim = Aim { tip, pointing: self.turned(turn) };
         let rolled = self.unrolled.clamp(-turn, turn);
         self.unrolled -= rolled;
@@ -183,16 +208,25 @@ impl ArmFollower {
         self.arm.set_angles(&self.angles, &mut target.pose);
     }
 
-    /// The lowest that the target may go: the gripper's lowest corner is then just above the table.
-    fn floor(&mut self, robot: &Robot, pose: &JointPositions) -> f64 {
+    /// The lowest that the target may go: the gripper's lowest corner is then just above the table,
+    /// both as it is sent and as it sags.
+    fn floor(&mut self, robot: &Robot, pose: &JointPositions, elapsed: f64) -> f64 {
         /// Metres, so that the collision guard has nothing to correct.
         const SPARE: f64 = 0.0005;
-        self.placed.set_positions(robot.tree(), pose);
-        let palm = self.placed.frame(self.arm.palm);
-        let down = palm.inverse_transform_vector(&Vec3::y());
-        let tip = self.arm.aim(&self.angles).tip;
-        let extents = self.arm.outline.iter().map(|shape| shape.extent(down) + palm.translation.y);
-        let lowest = extents.fold(tip.y, f64::max);
+        self.sagged.clone_from(pose);
+        for ((sag, error), &motor) in self.sag.iter_mut().zip(&self.errors).zip(&self.arm.motors) {
+            *sag += (error - *sag) * (elapsed / TUNING.sag_time).min(1.0);
+            self.sagged[motor] += *sag;
+        }
+        let mut lowest = self.arm.aim(&self.angles).tip.y;
+        for pose in [pose, &self.sagged] {
+            self.placed.set_positions(robot.tree(), pose);
+            let palm = self.placed.frame(self.arm.palm);
+            let down = palm.inverse_transform_vector(&Vec3::y());
+            let extents =
+                self.arm.outline.iter().map(|shape| shape.extent(down) + palm.translation.y);
+            lowest = extents.fold(lowest, f64::max);
+        }
         self.aim.tip.y + self.arm.floor - SPARE - lowest
     }
 

@@ -30,6 +30,10 @@ struct Tuning {
     /// back, or is a tracker's mistake.
     falling_speed: f64,
     leaping_speed: f64,
+    /// A hand that closes or opens has settled after this time. One that is faster is on its way
+    /// somewhere, and is followed meanwhile.
+    settling_time: f64,
+    reshaping_speed: f64,
     /// A hand that is unseen for longer is lost.
     longest_gap: f64,
 }
@@ -49,6 +53,8 @@ const TUNING: Tuning = Tuning {
     steady_time: 0.3,
     falling_speed: 0.55,
     leaping_speed: 1.5,
+    settling_time: 0.3,
+    reshaping_speed: 0.2,
     longest_gap: 0.25,
 };
 
@@ -58,6 +64,9 @@ pub enum HandMotion {
     None,
     /// It leads. All is in the person's frame.
     Step { step: Vec3, place: Vec3, speed: f64 },
+    /// It leads, and has just closed or opened. That shifts the place at which it is seen, so its
+    /// last movement was not meant. Its steps are 0 until it has settled.
+    Reshaped,
     /// It has just fallen or left the box, so its last movement may not have been meant.
     Left,
 }
@@ -67,6 +76,9 @@ pub struct HandInBox {
     trunk: Option<Trunk>,
     track: Option<Track>,
     steady_for: f64,
+    /// Its last known state, and the seconds since that changed.
+    is_fist: Option<bool>,
+    reshaped_for: f64,
 }
 
 /// Running means, in the camera's frame, over that many seconds.
@@ -88,7 +100,14 @@ struct Track {
 
 impl HandInBox {
     pub fn new(side: Side) -> Self {
-        Self { side, trunk: None, track: None, steady_for: 0.0 }
+        Self {
+            side,
+            trunk: None,
+            track: None,
+            steady_for: 0.0,
+            is_fist: None,
+            reshaped_for: f64::INFINITY,
+        }
     }
 
     pub fn is_leading(&self) -> bool {
@@ -111,6 +130,9 @@ impl HandInBox {
     /// Takes the person, if they are seen, `elapsed` seconds after the last frame.
     pub fn update(&mut self, person: Option<&Skeleton>, elapsed: f64) -> HandMotion {
         person.inspect(|person| self.follow_trunk(person, elapsed));
+        let is_fist = person.and_then(|person| person.openness(self.side)).map(|open| open < 0.5);
+        let is_reshaped = is_fist.is_some_and(|now| self.is_fist.replace(now) == Some(!now));
+        self.reshaped_for = if is_reshaped { 0.0 } else { self.reshaped_for + elapsed };
         let seen = self.follow_hand(person, elapsed).zip(self.camera_from_person());
         let Some(((step, track), camera_from_person)) = seen else { return HandMotion::None };
         let person_from_camera = camera_from_person.inverse();
@@ -123,14 +145,20 @@ impl HandInBox {
             self.steady_for = if is_steady { self.steady_for + elapsed } else { 0.0 };
             HandMotion::None
         } else if depth > 0.0 && velocity.y < TUNING.falling_speed && speed < TUNING.leaping_speed {
-            HandMotion::Step { step: person_from_camera * step, place, speed }
+            let is_settling =
+                self.reshaped_for < TUNING.settling_time && speed < TUNING.reshaping_speed;
+            let step = if is_settling { Vec3::zeros() } else { person_from_camera * step };
+            match is_reshaped && is_settling {
+                true => HandMotion::Reshaped,
+                false => HandMotion::Step { step, place, speed },
+            }
         } else {
             self.let_go();
             HandMotion::Left
         }
     }
 
-    /// The step, the position and the velocity of the wrist, which stays put as the fingers close.
+    /// The step, the position and the velocity of the wrist, which closing the fingers moves least.
     /// A source that has no wrists gives the hand's.
     fn follow_hand(
         &mut self,

@@ -7,8 +7,6 @@ mod arm;
 mod grip;
 mod hand_box;
 mod keys;
-#[cfg(test)]
-mod tests;
 
 use std::sync::Arc;
 
@@ -21,7 +19,7 @@ pub use self::keys::HandKey;
 use self::keys::Repeats;
 use super::MovingPose;
 use crate::geometry::place;
-use crate::robot::{Gripper, JointPositions, Robot};
+use crate::robot::{Gripper, JointPositions, JointState, Robot};
 use crate::skeleton::{Side, Skeleton, Vec3};
 
 /// What one press does: radians of roll, and the factor on the scale.
@@ -132,9 +130,9 @@ impl Hands {
         self.set_grippers(target);
     }
 
-    pub fn observe_robot(&mut self, present: &JointPositions) {
+    pub fn observe_robot(&mut self, present: &JointPositions, states: &[Option<JointState>]) {
         let arms = self.hands.iter_mut().filter_map(|hand| hand.arm.as_mut());
-        arms.for_each(|(_, arm)| arm.observe_robot(present));
+        arms.for_each(|(_, arm)| arm.observe_robot(present, states));
     }
 
     /// Takes each frame at its time in seconds, with the leader if they are in it.

@@ -35,8 +35,8 @@ struct Tuning {
 
 const TUNING: Tuning = Tuning { least_margin: 0.004, exact_share: 0.15, rounds: 6, damping: 1e-5 };
 
-/// The gap that a gripper keeps from the table, in metres: the least, since its work is there.
-pub(super) const FINGER_MARGIN: f64 = TUNING.least_margin;
+/// The gap that a gripper keeps from the table, in metres. Its work is there.
+pub(super) const FINGER_MARGIN: f64 = 0.002;
 
 /// Two parts that overlap.
 #[derive(Clone, Debug, derive_more::Display)]
@@ -80,7 +80,9 @@ impl CollisionGuard {
         Self { kinematics, pairs, constraints: Vec::new(), jacobian: Vec::new() }
     }
 
-    pub(super) fn with_share_of_margin(mut self, share: f64) -> Self {
+    /// For the pose in which the servos really are, where that share of each margin is kept.
+    pub(super) fn for_measured_pose(mut self, share: f64) -> Self {
+        self.pairs.retain(|(pair, _)| !pair.may_touch);
         self.pairs.iter_mut().for_each(|(pair, _)| pair.margin *= share);
         self
     }
@@ -121,7 +123,7 @@ impl CollisionGuard {
         self.constraints.clear();
         self.jacobian.clear();
         for (pair, gap) in &mut self.pairs {
-            let Pair { shapes, base, margin, slack } = &*pair;
+            let Pair { shapes, base, margin, slack, .. } = &*pair;
             if self.kinematics.are_beyond(*shapes, *margin + near - slack.min(0.0)) {
                 *gap = *margin + near;
                 continue;

@@ -68,11 +68,13 @@ impl<'a> Survey<'a> {
         let all = (0..tree.shapes.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
         let pair = |(a, b): (usize, usize)| {
             let base = tree.common_ancestor(tree.shapes[a].link, tree.shapes[b].link);
-            let pair = Pair { shapes: (a, b), base, margin: *margin, slack: 0.0 };
+            let pair = Pair { shapes: (a, b), base, margin: *margin, slack: 0.0, may_touch: false };
             let is_gripper =
                 desk_arms.iter().any(|arm| tree.is_below(tree.shapes[b].link, arm.palm));
             let pair = match tree.shapes[a].part {
-                Part::Table if is_gripper => Pair { margin: FINGER_MARGIN, ..pair },
+                Part::Table if is_gripper => {
+                    Pair { margin: FINGER_MARGIN, may_touch: true, ..pair }
+                }
                 Part::Table => self.guards_table(&pair, &at_rest).then_some(pair)?,
                 _ => keep(pair)?,
             };

@@ -61,7 +61,8 @@ pub struct JointState {
     pub allowed_sag: f64,
     /// The calibrated range, within the servo's own limits.
     pub range: AngleRange,
-    /// The part of `range` on this side of any place where the joint has stalled.
+    /// The part of `range` on this side of any place where the joint has stalled, or of an object
+    /// that it grips.
     pub free_range: AngleRange,
     pub has_stalled: bool,
     /// Heat, its supply or a failed second servo calls for its limb to be lowered.

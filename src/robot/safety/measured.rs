@@ -38,7 +38,7 @@ impl MeasuredGuard {
         let blind_times = movable.map(|motor| TUNING.blind_trailing_times * motor.trailing_time);
         Self {
             blind_time: blind_times.fold(TUNING.least_blind_time, f64::max),
-            guard: CollisionGuard::new(robot).with_share_of_margin(TUNING.share_of_margin),
+            guard: CollisionGuard::new(robot).for_measured_pose(TUNING.share_of_margin),
             states: vec![None; robot.motors().len()],
             pose: robot.rest_pose().clone(),
         }

@@ -1,6 +1,6 @@
 //! An arm that is no humanoid's goes where the person's hand does.
 
-use super::{DOWN, FORWARD, OUT, Vec3, angles_in, edit, init, routine};
+use super::{DOWN, FORWARD, Limb, OUT, Vec3, angles_in, edit, init, routine};
 use crate::support::Sandbox;
 
 const UPPER: f64 = 0.12;
@@ -30,47 +30,56 @@ fn urdf() -> String {
     text + "</robot>"
 }
 
+/// A hand before its shoulder, then further out, and then higher.
+fn stops() -> [Limb; 3] {
+    let upper = FORWARD * 0.5 + DOWN;
+    [
+        [upper, FORWARD - DOWN * 0.2],
+        [upper, FORWARD - DOWN * 0.2 + OUT * 0.5],
+        [upper, FORWARD - DOWN * 0.6],
+    ]
+}
+
 #[test]
-fn its_tool_follows_one_hand_scaled_to_its_reach_and_stays_above_the_table() {
-    let stops = [
-        [FORWARD + DOWN * 0.6, FORWARD - DOWN],
-        [OUT + FORWARD, FORWARD - DOWN * 0.5],
-        [FORWARD - DOWN, -DOWN],
-        [DOWN + FORWARD * 0.4, DOWN + FORWARD],
-    ];
+fn its_tool_points_down_and_moves_as_one_hand_does() {
     for (section, outwards) in [("[right_arm]", -1.0), ("[left_arm]", 1.0)] {
         let (sandbox, said) = init(&urdf(), &[]);
-        assert!(
-            said.contains("one arm:   pan lift elbow\n") && said.contains("hand at tool\n"),
-            "{said}"
-        );
+        assert!(said.contains("one arm:   pan lift elbow wrist\n"), "{said}");
         edit(&sandbox, "\n[right_arm]", &format!("\n{section}"));
-        let frames = angles_in(&sandbox, &routine(&stops, 0.0), &[]);
-        let tool = |frame: usize| {
-            let [pan, lift, elbow] = ["pan", "lift", "elbow"].map(|motor| frames[frame][motor]);
-            let ahead = UPPER * lift.cos() + FORE * (lift + elbow).cos();
-            let up = UPPER * lift.sin() + FORE * (lift + elbow).sin();
-            (FORWARD * pan.cos() + OUT * pan.sin() * outwards) * ahead - DOWN * up
-        };
-        for (number, [upper, fore]) in stops[..3].iter().enumerate() {
-            let hand: Vec3 = (upper.normalize() * 0.29 + fore.normalize() * 0.33) / 0.62;
-            let miss = (tool(60 * number + 59) - hand * (UPPER + FORE)).norm();
-            assert!(miss < 0.003, "{miss} m in pose {number} of {section}");
+        let frames = angles_in(&sandbox, &routine(&stops(), 0.0), &[]);
+        let [first, outer, higher] = [59, 119, 179].map(|frame| {
+            let [pan, lift, elbow, wrist] =
+                ["pan", "lift", "elbow", "wrist"].map(|motor| frames[frame][motor]);
+            let pitch = lift + elbow + wrist;
+            assert!((pitch.to_degrees() + 90.0).abs() < 10.0, "{:?}", frames[frame]);
+            let bones = [(UPPER, lift), (FORE - 0.08, lift + elbow), (0.08, pitch)];
+            let level = FORWARD * pan.cos() + OUT * pan.sin() * outwards;
+            bones
+                .map(|(length, up)| (level * up.cos() - DOWN * up.sin()) * length)
+                .iter()
+                .sum::<Vec3>()
+        });
+        let hand = |stop: usize| stops()[stop][1].normalize() * 0.33;
+        for (moved, stop) in [(outer - first, 1), (higher - first, 2)] {
+            let wanted = hand(stop) - hand(0);
+            let gain = moved.norm() / wanted.norm();
+            assert!(
+                moved.angle(&wanted) < 0.3 && (0.4..1.2).contains(&gain),
+                "{moved:?} of {section}"
+            );
         }
-        assert!((0..frames.len()).all(|frame| tool(frame).y < SHOULDER_HEIGHT - 0.01));
-        assert!(tool(239).y > 0.04 && frames[239]["elbow"] < 0.0, "{:?}", frames[239]);
     }
 }
 
 #[test]
-fn an_arm_that_the_table_stops_goes_round() {
-    // Over the top to behind, then down and forwards, which leads the same solution into the table.
-    let stops = [FORWARD, -DOWN, -FORWARD, DOWN - FORWARD * 0.2, FORWARD, FORWARD, FORWARD];
-    let (sandbox, _) = init(&urdf().replace("2.3", "6.28"), &[]);
-    let frames = angles_in(&sandbox, &routine(&stops.map(|bone| [bone; 2]), 0.0), &[]);
-    let [pan, lift, elbow] = ["pan", "lift", "elbow"].map(|motor| frames[frames.len() - 1][motor]);
-    let ahead = (UPPER * lift.cos() + FORE * (lift + elbow).cos()) * pan.cos();
-    assert!(ahead > 0.95 * (UPPER + FORE), "{pan} {lift} {elbow}");
+fn a_stored_configuration_with_no_wrist_follows_the_hand_too() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("config.ini", include_str!("../../fixtures/urdf-robot/config.ini"))
+        .write("robot.urdf", include_str!("../../fixtures/urdf-robot/robot.urdf"));
+    let frames = angles_in(&sandbox, &routine(&stops(), 0.0), &[]);
+    let pans = [59, 119, 179].map(|frame| frames[frame]["pan"]);
+    assert!(pans[0].abs() < 0.01 && pans[1] < -0.2 && pans[2].abs() < 0.1, "{pans:?}");
 }
 
 #[test]

@@ -80,8 +80,17 @@ impl Mode for ImitateMode {
     }
 
     fn step(&mut self, input: ModeInput<'_>) -> Setpoint<'_> {
-        let ModeInput { now, frame, frame_age, present, progress, is_mirrored, keys, events } =
-            input;
+        let ModeInput {
+            now,
+            frame,
+            frame_age,
+            present,
+            states,
+            progress,
+            is_mirrored,
+            keys,
+            events,
+        } = input;
         let leader_before = self.leaders.leader();
         if let Some(frame) = frame {
             let elapsed = now - std::mem::replace(&mut self.frame_at, now);
@@ -108,7 +117,7 @@ impl Mode for ImitateMode {
         }
         self.idle_mission.iter_mut().for_each(Player::rewind);
         if let Some((user, time)) = seen {
-            self.retargeter.observe_robot(present);
+            self.retargeter.observe_robot(present, states);
             self.retargeter.set_look_ahead(frame_age.min(OLDEST_FRAME) + self.look_ahead);
             self.retargeter.retarget(&user.skeleton, time);
             self.leader_seen_at = now;

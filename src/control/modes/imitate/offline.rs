@@ -81,6 +81,7 @@ impl OfflineImitation {
             present: &self.safety.goals().pose,
             progress: Some(self.safety.progress()),
             is_mirrored: self.is_mirrored,
+            states: &[],
             keys: &[],
             events: &mut Vec::new(),
         });
