@@ -65,6 +65,17 @@ impl SimBus {
         ServoBuses::connect(robot, vec![self.open()])
     }
 
+    /// Opens the gripper to that angle, and puts an object there that keeps it from closing further.
+    #[cfg(test)]
+    pub fn put_in_gripper(&self, robot: &Robot, gripper: crate::robot::Gripper, angle: f64) {
+        let motor = robot.motor(gripper.motor);
+        let [object, open] = [angle, gripper.open].map(|angle| f64::from(motor.value(angle).0));
+        self.with_servo(motor.id, |servo| {
+            servo.push_to(object);
+            servo.obstruct(Some(if object < open { object..=f64::MAX } else { f64::MIN..=object }));
+        });
+    }
+
     pub fn open(&self) -> Bus {
         Bus::new(self.transport())
     }
@@ -101,5 +112,16 @@ impl SimServo {
     /// To 30% above the model's rating.
     pub fn raise_supply(&mut self) {
         self.set_volts(1.3 * f64::from(self.model.rating.most_volts));
+    }
+}
+
+#[cfg(test)]
+impl Robot {
+    /// The example arm with a gripper, as `init --from` describes it.
+    pub fn example_arm() -> Self {
+        let document =
+            crate::text::Document::new("arm.urdf", include_str!("../../examples/urdf/arm.urdf"));
+        let urdf = crate::urdf::Urdf::parse(&document, "arm.urdf".as_ref()).unwrap();
+        crate::import::Findings::of(urdf.into(), Default::default()).unwrap().robot().unwrap()
     }
 }

@@ -14,6 +14,7 @@ use crate::cli::record::{RecordArgs, WRITTEN_FILES};
 use crate::cli::run::seconds;
 use crate::cli::source::{SOURCE_NAMES, SourceArgs, open_for_run};
 use crate::cli::window::WindowArgs;
+use crate::config::Config;
 use crate::control::modes::HandoverMode;
 use crate::handover::Scene;
 use crate::handover::live::{DemoSource, OnlinePlanner, RobotSetup};
@@ -84,7 +85,7 @@ pub fn run(mut args: LiveArgs, necessity: f64) -> Result<()> {
     };
     let setup = RobotSetup::new(&robot)?;
     warnings(&robot).iter().for_each(output::warn);
-    note_missing_pincer(&setup);
+    note_missing_gripper(&setup, &files.config);
 
     let mut session = Session::default();
     let handle = session.handle().clone();
@@ -161,15 +162,27 @@ fn check_place(files: &Files, robot: &RobotArgs) -> Result<()> {
     Ok(())
 }
 
-fn note_missing_pincer(setup: &RobotSetup) {
-    if setup.pincer().is_none() {
-        let pincer = Gripper::motor_name(setup.robot.handover.arm);
-        output::note(format_args!(
-            "{pincer} has no open position, so the person must pull the object free\n  \
-             To add one, write \"{pincer} = closed open\" under [motors] in config.ini, and run: \
-             {CALIBRATE} {pincer}"
-        ));
-    }
+fn note_missing_gripper(setup: &RobotSetup, config: &Config) {
+    const EFFECT: &str = "so the person must pull the object free";
+    let side = setup.robot.handover.arm;
+    let pincer = Gripper::motor_name(side);
+    let has_pincer = config.motors.iter().any(|motor| motor.name == pincer);
+    let calibration = format!(
+        "write \"{pincer} = closed open\" under [motors] in config.ini, and run: {CALIBRATE} {pincer}"
+    );
+    output::note(match (setup.gripper(), has_pincer, config.urdf.is_some()) {
+        (Some(_), ..) => return,
+        (None, true, _) => {
+            format!("{pincer} has no open position, {EFFECT}\n  To add one, {calibration}")
+        }
+        (None, false, false) => {
+            format!("The {side} arm has no gripper, {EFFECT}\n  If it has one, {calibration}")
+        }
+        (None, false, true) => format!(
+            "The {side} arm has no gripper, {EFFECT}\n  If it has one, write \"gripper = MOTOR\" under \
+             [{side}_arm] and \"MOTOR = closed open\" under [motors] in config.ini, and run: {CALIBRATE} MOTOR"
+        ),
+    });
 }
 
 /// Before the run, so that a map is not gathered only to be lost.

@@ -5,6 +5,7 @@ mod desk;
 mod faults;
 mod following_errors;
 mod freezing;
+mod gripping;
 mod idle;
 mod intermediate_goals;
 mod looking_ahead;

@@ -13,14 +13,14 @@ const AT_OBJECT: f64 = 0.15;
 const DWELL: f64 = 0.8;
 /// Seconds that one frame or step may count for, so that a gap is never taken for a stay.
 const LONGEST_STEP: f64 = 0.2;
-/// Seconds with the pincer open before withdrawing: the least, and the most if the hand stays.
+/// Seconds with the gripper open before withdrawing: the least, and the most if the hand stays.
 const LETTING_GO: [f64; 2] = [1.0, 3.0];
 /// Seconds of frames after which an offer is too old to act on.
 const STALE: f64 = 3.0;
 /// Seconds between two announcements of where to step.
 const REPEAT: f64 = 2.0;
 
-/// The numbers are seconds: of the hand at the object, and with the pincer open.
+/// The numbers are seconds: of the hand at the object, and with the gripper open.
 #[derive(Clone, Copy)]
 enum GiverState {
     Waiting,
@@ -31,7 +31,7 @@ enum GiverState {
 
 pub struct Giver {
     rest: JointPositions,
-    pincer: Option<Gripper>,
+    gripper: Option<Gripper>,
     state: GiverState,
     update: PlanUpdate,
     target: JointPositions,
@@ -48,13 +48,13 @@ pub struct Giver {
 
 impl Giver {
     pub fn new(setup: &RobotSetup) -> Self {
-        let rest = setup.robot.rest_pose();
+        let rest = gripping(setup.robot.rest_pose(), setup.gripper());
         Self {
             rest: rest.clone(),
-            pincer: setup.pincer(),
+            gripper: setup.gripper(),
             state: GiverState::Waiting,
             update: PlanUpdate::Tell(Instruction::StepIntoView),
-            target: rest.clone(),
+            target: rest,
             is_hand_at_object: false,
             instruction: Instruction::StepIntoView,
             told: None,
@@ -64,7 +64,7 @@ impl Giver {
         }
     }
 
-    /// Where the robot waits.
+    /// Where the robot waits, with the object gripped.
     pub fn rest(&self) -> &JointPositions {
         &self.rest
     }
@@ -73,7 +73,7 @@ impl Giver {
         self.instruction
     }
 
-    /// Once the pincer has begun to open, updates no longer count.
+    /// Once the gripper has begun to open, updates no longer count.
     pub fn take_update(&mut self, update: PlanUpdate) {
         if matches!(self.state, GiverState::Waiting | GiverState::Offering(_)) {
             (self.update, self.update_age) = (update, Some(0.0));
@@ -110,8 +110,8 @@ impl Giver {
                     self.instruction = if is_there { Instruction::Take } else { Instruction::Wait };
                     if *dwell >= DWELL {
                         self.state = GiverState::LettingGo(0.0);
-                        self.open_pincer();
-                        self.pincer.inspect(|_| report(HandoverEvent::OpeningPincer));
+                        self.open_gripper();
+                        self.gripper.inspect(|_| report(HandoverEvent::OpeningPincer));
                     }
                 }
             }
@@ -129,7 +129,7 @@ impl Giver {
                     self.state = GiverState::Withdrawing;
                     // It stays open until it is away from their fingers.
                     self.target.clone_from(&self.rest);
-                    self.open_pincer();
+                    self.open_gripper();
                     report(HandoverEvent::HandedOver);
                     report(HandoverEvent::Withdrawing);
                 }
@@ -149,8 +149,8 @@ impl Giver {
         let is_offering = matches!(self.state, GiverState::Offering(_));
         match &self.update {
             PlanUpdate::Offer(offer) => {
-                let is_new = self.target != offer.pose;
-                self.target.clone_from(&offer.pose);
+                let pose = gripping(&offer.pose, self.gripper);
+                let is_new = std::mem::replace(&mut self.target, pose) != self.target;
                 if !is_offering {
                     (self.state, self.instruction) = (GiverState::Offering(0.0), Instruction::Wait);
                     report(HandoverEvent::Reaching);
@@ -168,8 +168,8 @@ impl Giver {
         }
     }
 
-    fn open_pincer(&mut self) {
-        if let Some(Gripper { motor, open, .. }) = self.pincer {
+    fn open_gripper(&mut self) {
+        if let Some(Gripper { motor, open, .. }) = self.gripper {
             self.target[motor] = open;
         }
     }
@@ -184,4 +184,13 @@ impl Giver {
             report(HandoverEvent::Told(self.instruction));
         }
     }
+}
+
+/// The pose with the gripper told to close. Its servo then presses on the object with a limited force.
+fn gripping(pose: &JointPositions, gripper: Option<Gripper>) -> JointPositions {
+    let mut pose = pose.clone();
+    if let Some(Gripper { motor, closed, .. }) = gripper {
+        pose[motor] = closed;
+    }
+    pose
 }

@@ -58,7 +58,7 @@ impl RobotSetup {
     }
 
     /// That of the arm that gives.
-    pub fn pincer(&self) -> Option<Gripper> {
+    pub fn gripper(&self) -> Option<Gripper> {
         self.robot.gripper(self.robot.handover.arm)
     }
 

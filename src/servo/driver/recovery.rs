@@ -141,7 +141,7 @@ impl Servo {
             self.enter(ServoState::Rebooting);
         } else {
             self.runaway = RunawayCheck::found(&self.checked, self.read_at);
-            bus.write_speeds(&[self.standing_goal()])?;
+            bus.write_speeds(&[self.first_goal()])?;
             self.enter(ServoState::Arming { target: None, rearm });
         }
         Ok(None)
@@ -162,7 +162,7 @@ impl Servo {
 
     fn arm(&mut self, written: Option<ServoGoal>, rearm: bool, bus: &mut Bus) -> StepResult {
         let reading = self.reading;
-        let here = self.standing_goal();
+        let here = self.first_goal();
         // Some firmware keeps a limp servo's goal at its position, which is as gentle.
         let stays = reading.goal.distance(reading.position) <= self.model.units_in_degrees(0.5);
         let is_set = |target: ServoGoal| {

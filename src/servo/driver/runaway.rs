@@ -58,9 +58,12 @@ impl RunawayCheck {
     /// For a servo whose goal has yet to be replaced. If it holds a load, its set point will come
     /// back from that goal only at the soft start's speed.
     pub fn found(checked: &CheckedServo, now: Duration) -> Self {
-        let ServoReading { torque_on, load, goal, position, .. } = checked.reading;
-        let is_loaded = torque_on && load.abs() > *UNEXPLAINED_LOAD.start();
-        let way = if is_loaded { checked.angle(MotorValue(goal.distance(position))) } else { 0.0 };
+        let ServoReading { goal, position, .. } = checked.reading;
+        let way = if checked.bears_load() {
+            checked.angle(MotorValue(goal.distance(position)))
+        } else {
+            0.0
+        };
         let returning = Duration::from_secs_f64(way / SOFT_START_SPEED).min(LONGEST_RETURN);
         Self { old_goal_until: now + returning, ..Self::default() }
     }

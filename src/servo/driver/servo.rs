@@ -160,6 +160,13 @@ impl Servo {
         self.soft_goal(pressing.unwrap_or(self.reading.position))
     }
 
+    /// The goal with which it takes torque. One that already bears a load keeps its own, since with
+    /// its position for a goal it would sag once more.
+    pub fn first_goal(&self) -> ServoGoal {
+        let keeps_own = self.grip.is_none() && self.bears_load() && !self.reading.is_tripped();
+        if keeps_own { self.soft_goal(self.standing_position()) } else { self.standing_goal() }
+    }
+
     /// The part of its range that is beyond neither a stall nor an object that it grips.
     pub fn useful_range(&self) -> RangeInclusive<MotorValue> {
         let (lowest, highest) = self.free_range.clone().into_inner();

@@ -112,6 +112,11 @@ impl CheckedServo {
         self.range.start() != self.range.end()
     }
 
+    /// Whether it pushes harder than the friction of its gears explains.
+    pub fn bears_load(&self) -> bool {
+        self.reading.torque_on && self.reading.load.abs() > 0.1
+    }
+
     /// The position that keeps it where it is. For one that holds, that is its goal: given its
     /// position instead, it would sag further at each start.
     pub fn standing_position(&self) -> MotorValue {

@@ -1,3 +1,4 @@
+mod gripping;
 mod reaching;
 mod seeing;
 mod serving;

@@ -150,7 +150,7 @@ fn the_window_is_given_the_heading_of_the_trunk_whichever_arm_gives() {
 #[test]
 fn a_hand_that_stays_opens_the_pincer_and_the_robot_withdraws() {
     let mut trial = Trial::offering(setup(""));
-    let (object, open) = (trial.object(), trial.setup.pincer().unwrap().open);
+    let (object, open) = (trial.object(), trial.setup.gripper().unwrap().open);
     trial.run(2.0, &[taking(object)]);
     assert!((trial.widest_pincer - open).abs() < 1e-3 && (trial.object() - object).norm() < 1e-3);
     trial.run(6.0, &[near()]);
@@ -197,7 +197,7 @@ fn a_freeze_as_the_pincer_begins_to_open_makes_it_wait_for_the_hand_again() {
     trial.run(1.0, &[near()]);
     trial.is_frozen = false;
     assert_eq!(trial.run(3.0, &[near()]), Instruction::Take);
-    assert!(trial.widest_pincer < 0.3 * trial.setup.pincer().unwrap().open);
+    assert!(trial.widest_pincer < 0.3 * trial.setup.gripper().unwrap().open);
 }
 
 #[test]

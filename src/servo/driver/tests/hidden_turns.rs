@@ -107,7 +107,7 @@ fn a_joint_that_sags_or_was_falling_keeps_its_torque() {
 }
 
 #[test]
-fn a_joint_that_is_found_holding_a_heavy_load_keeps_its_torque() {
+fn a_joint_that_is_found_holding_a_heavy_load_keeps_its_torque_and_its_place() {
     for (gain, newton_metres) in [(32, 2.0), (16, 2.0), (16, -1.5)] {
         let fixture = sts3215s(gain, 500);
         fixture.servo(2, |servo| {
@@ -115,7 +115,8 @@ fn a_joint_that_is_found_holding_a_heavy_load_keeps_its_torque() {
             servo.set_load(newton_metres);
         });
         fixture.sim.wait(Duration::from_secs(1));
+        let sagged = fixture.position(2);
         fixture.start();
-        assert!(fixture.servo(2, |servo| !servo.is_limp()));
+        assert!(fixture.servo(2, |servo| !servo.is_limp()) && fixture.is_at(2, sagged));
     }
 }
