@@ -122,9 +122,9 @@ fn so_101(share: f64, volts: f64) -> Trial {
     })
 }
 
-/// The sample Acroban, with a left pincer that opens by 60°.
-fn acroban(model: Model) -> Robot {
-    let sample = Robot::sample_of(model);
+/// The sample Acroban with these lines in `[general]`, and a left pincer that opens by 60°.
+fn acroban(model: Model, general: &str) -> Robot {
+    let sample = sample_with(model, general);
     let mut calibration = sample.calibration().clone();
     let pincer = calibration.motors.iter_mut().find(|motor| motor.name == "left_pincer").unwrap();
     let open = pincer.position("closed").unwrap().0 - model.units_in_degrees(60.0);
@@ -171,6 +171,34 @@ fn a_jaw_leaves_even_a_wide_object_at_once_and_closes_briskly() {
 }
 
 #[test]
+fn it_grips_on_a_slow_bus_and_at_a_low_speed() {
+    for (general, latency) in [("baud = 57600", 0), ("", 16), ("maxSpeed = 1", 0)] {
+        for model in each_series() {
+            let mut trial = Trial::new(&acroban(model, general), model, 0.2, |sim| {
+                sim.set_faults(|faults| faults.latency = Duration::from_millis(latency));
+            });
+            trial.tell_gripper(trial.gripper.open);
+            trial.harness.wait_until(Controller::is_running).unwrap();
+            trial.harness.show_nothing(3.0);
+            trial.harness.events.clear();
+            trial.tell_gripper(trial.gripper.closed);
+            let began = trial.harness.now();
+            while trial.gap() > 0.02 {
+                trial.harness.step(None).unwrap();
+                assert!(trial.harness.now() < began + 3.0, "{general}");
+            }
+            println!(
+                "{general:?}, {latency} ms: it closes in {:.2} s",
+                trial.harness.now() - began
+            );
+            trial.harness.show_nothing(1.5);
+            trial.assert_holds_for(10.0);
+            assert_eq!(trial.servo_news(), [""; 0]);
+        }
+    }
+}
+
+#[test]
 fn a_freeze_a_halt_and_the_next_start_drop_nothing() {
     let mut trial = so_101(0.5, 5.0);
     trial.tell_gripper(trial.gripper.closed);
@@ -208,7 +236,7 @@ fn a_gripper_that_overheats_holds_on_until_its_arm_is_at_rest() {
 fn no_fault_at_any_moment_spoils_a_grip() {
     let seeds = std::env::var("FAULT_SEEDS").map_or(20, |count| count.parse().unwrap());
     for model in each_series().chain([Model::MX_28, Model::STS3215_7V4]) {
-        let robot = acroban(model);
+        let robot = acroban(model, "");
         for seed in 0..seeds {
             println!("seed {seed}");
             let mut random = Rng::with_seed(seed);
@@ -258,9 +286,10 @@ fn disturb(trial: &mut Trial, random: &mut Rng) -> bool {
         }
         for _ in 0..random.usize(1..50) {
             trial.harness.step(None).unwrap();
-            // While the bus is lost, nothing can take a goal back.
             let is_pressing = trial.force() > GRIP.end && trial.gap() < 0.01;
             let is_watched = !trial.harness.controller.status().is_bus_lost;
+            // A bus that is lost at the moment of contact leaves the servo to its own protection.
+            was_hit |= is_pressing && !is_watched;
             pressed_for = if is_pressing && is_watched { pressed_for + FRAME } else { 0.0 };
             assert!(pressed_for < 0.6, "it presses with {}", trial.force());
         }

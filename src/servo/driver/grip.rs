@@ -68,15 +68,16 @@ pub struct Grip {
     stopped_for: f64,
     /// What is taken off the lead because the load has been too high.
     correction: f64,
-    /// The last goal, unless that was the command itself.
-    last_goal: Option<OwnGoal>,
+    last_goal: Option<SentGoal>,
 }
 
 #[derive(Clone, Copy)]
-struct OwnGoal {
+struct SentGoal {
     width: f64,
     speed: Speed,
     at: Duration,
+    /// The command went out unchanged.
+    is_command: bool,
 }
 
 impl Grip {
@@ -142,17 +143,17 @@ impl Grip {
         let trailing = self.closing_speed
             * (servo.trailing_time() + now.saturating_sub(read_at).as_secs_f64());
         let (mut goal, mut speed) = (wanted.max(pressing - trailing), command.speed);
+        let is_command = |width| self.value(servo, width) == command.goal;
         // While it is apart from the commands, the goal moves no faster than they have.
-        if let Some(last) = self.last_goal {
+        if let Some(last) = self.last_goal.filter(|last| !(last.is_command && is_command(goal))) {
             speed = speed.max(last.speed);
             let seconds = now.saturating_sub(last.at).as_secs_f64();
             let step = f64::from(speed.get()) * servo.model.speed_unit() * seconds;
             goal = goal.clamp(last.width - step, last.width + step);
         }
-        let sent = ServoGoal { goal: self.value(servo, goal), speed, ..command };
         self.last_goal =
-            (sent.goal != command.goal).then_some(OwnGoal { width: goal, speed, at: now });
-        sent
+            Some(SentGoal { width: goal, speed, at: now, is_command: is_command(goal) });
+        ServoGoal { goal: self.value(servo, goal), speed, ..command }
     }
 
     /// The next goal begins from where the jaw is. A grip is kept.

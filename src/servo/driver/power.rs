@@ -28,7 +28,9 @@ pub fn hold(bus: &mut Bus, servos: impl Iterator<Item = CheckedServo>) -> Result
 /// Takes each servo, but for second servos, as far towards holding as it will go.
 fn arm(bus: &mut Bus, servos: &mut [Servo], events: &mut Vec<DriverEvent>) -> Result<()> {
     let firsts = servos.iter_mut().filter(|servo| servo.first.is_none());
-    firsts.for_each(|servo| servo.enter(ServoState::LOCATING));
+    firsts.for_each(|servo| {
+        servo.enter(ServoState::Locating { rearm: servo.has_gripped_too_hard() })
+    });
     let (end, mut rounds) = (bus.now() + ARMING_TIME, 0);
     // One that has run away is read until it is seen to be limp.
     let is_busy = |servo: &Servo| {

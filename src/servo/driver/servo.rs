@@ -9,7 +9,7 @@ use super::health::{self, Health, Need};
 use super::runaway::RunawayCheck;
 use super::spikes::SpikeFilter;
 use super::{CheckedServo, DriverEvent, MotorEvent};
-use crate::servo::{ServoGoal, ServoReading, torque};
+use crate::servo::{Alarms, ServoGoal, ServoReading, torque};
 use crate::units::MotorValue;
 
 /// The stages of the state machine in `recovery.rs`.
@@ -146,6 +146,14 @@ impl Servo {
 
     pub fn must_be_limp(&self) -> bool {
         self.need() == Need::NoTorque
+    }
+
+    /// Whether it is a gripper that its own overload rule has weakened, as follows any grip under
+    /// LeRobot. At the start that is no fault, since the grip that replaces it is lighter.
+    pub fn has_gripped_too_hard(&self) -> bool {
+        let Alarms { overload, overheating, encoder, electrical, .. } = self.reading.alarms;
+        let has_only_overload = overload && !(overheating || encoder || electrical);
+        self.grip.is_some() && self.identity.overload.is_some() && has_only_overload
     }
 
     /// A slow move to the allowed position nearest to `value`.

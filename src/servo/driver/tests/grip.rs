@@ -209,14 +209,17 @@ fn a_halt_keeps_the_grip_and_so_does_the_next_start() {
 
 #[test]
 fn one_that_another_program_left_squeezing_is_eased_to_the_usual_force() {
-    for gripper in Gripper::each() {
+    // After 2 s, a Feetech's own overload rule has weakened it.
+    let weakened = [true, false].map(|it| (Gripper::new(Model::STS3215_7V4, it, it), 5000));
+    for (gripper, milliseconds) in Gripper::each().map(|gripper| (gripper, 400)).chain(weakened) {
         gripper.fixture.servo(1, |servo| {
             servo.push_to(gripper.units(0.7));
             servo.set(servo.layout().goal, gripper.jaw.closed.0.into());
             servo.turn_torque_on();
         });
         gripper.put_object(0.7);
-        gripper.fixture.sim.wait(Duration::from_millis(400));
+        gripper.fixture.sim.wait(Duration::from_millis(milliseconds));
+        assert_eq!(gripper.fixture.servo(1, |servo| servo.has_shut_down()), milliseconds > 2000);
         let mut driver = gripper.fixture.start();
         assert_eq!(gripper.command(&mut driver, 0.7, 150), [""; 0]);
         gripper.assert_grips(0.7);
@@ -245,6 +248,16 @@ fn one_that_is_blocked_while_it_opens_has_stalled_and_stops_pushing() {
         let free = driver.state(id(1)).free_range;
         assert!((free.clamp(gripper.units(1.0)) - gripper.units(0.5)).abs() <= 0.5);
     }
+}
+
+#[test]
+fn a_maximum_torque_that_lerobot_has_only_just_lowered_counts_at_once() {
+    let gripper = Gripper::new(Model::STS3215, true, true);
+    gripper.fixture.servo(1, |servo| servo.limit_torque(1.0));
+    let driver = gripper.fixture.connect().unwrap();
+    let servo = driver.checked(id(1)).unwrap().clone();
+    assert!(servo.capability().speed < 0.5 * servo.no_load_speed());
+    assert_eq!(Slowed::find(&[servo], 5.0), [], "nobody is to be told to raise it");
 }
 
 #[test]
