@@ -11,9 +11,11 @@ use acroban_kinect::harness::{skeleton_to_packet, skeleton_to_packet_for_urdf};
 const FRAMES: u32 = 9000;
 const BUDGET_MS: f64 = 0.1;
 const URDF_BUDGET_MS: f64 = 0.5;
-const EXAMPLE: &str = "examples/urdf/torso.urdf";
-/// Not in this repository, so it is timed only where it is found.
+const TORSO: &str = "examples/urdf/torso.urdf";
+const ARM: &str = "examples/urdf/arm.urdf";
+/// Not in this repository, so they are timed only where they are found.
 const POPPY: &str = "../shared/robots/poppy_torso_description/urdf/Poppy_Torso.URDF";
+const SO_101: &str = "../shared/robots/so101/so101_new_calib.urdf";
 const ACROBAN: [&str; 2] = [include_str!("../config.ini"), include_str!("../calibration.txt")];
 const BIPED: [&str; 2] = [
     include_str!("../examples/biped/config.ini"),
@@ -44,7 +46,10 @@ fn main() -> ExitCode {
         let frames = skeleton_to_packet(files, model, FRAMES);
         is_met &= report(&format!("{name}, {model}"), &frames) <= BUDGET_MS;
     }
-    let usual = [EXAMPLE, POPPY].into_iter().filter(|it| Path::new(it).exists()).map(str::to_owned);
+    let usual = [TORSO, ARM, POPPY, SO_101]
+        .into_iter()
+        .filter(|it| Path::new(it).exists())
+        .map(str::to_owned);
     for path in usual.chain(std::env::args().skip(1).filter(|it| !it.starts_with('-'))) {
         let frames = skeleton_to_packet_for_urdf(Path::new(&path), FRAMES);
         is_met &= report(&path, &frames) <= URDF_BUDGET_MS;

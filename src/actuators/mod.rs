@@ -9,7 +9,7 @@ use anyhow::Result;
 
 pub use self::relay::Relay;
 pub use self::servo_buses::ServoBuses;
-use crate::robot::{Goals, JointPositions, JointState, MotorIndex};
+use crate::robot::{Goals, JointState, MotorIndex};
 use crate::telemetry::{Event, Readings};
 
 /// Only [`Self::set_torque`] waits or fails. Any other fault becomes an event and a joint's state.
@@ -22,11 +22,6 @@ pub trait Actuators: Send {
 
     /// Fills in the state of each joint, in the order of the motors. One with no servo has none.
     fn read(&mut self, _states: &mut [Option<JointState>]) {}
-
-    /// Where the joints that have no state stand at first, if that is known.
-    fn assumed_pose(&self) -> Option<&JointPositions> {
-        None
-    }
 
     /// Sends each joint its goal. Intermediate goals, between two frames, go only where there is room.
     fn write(&mut self, _goals: &Goals, _is_intermediate: bool) {}

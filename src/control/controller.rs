@@ -72,8 +72,7 @@ impl Controller {
         actuators.set_torque(Torque::On)?;
         let mut states = vec![None; robot.motors().len()];
         actuators.read(&mut states);
-        let assumed =
-            actuators.assumed_pose().or(mode.first_pose()).unwrap_or(robot.rest_pose()).angles();
+        let assumed = mode.first_pose().unwrap_or(robot.rest_pose()).angles();
         let angles = states.iter().zip(assumed);
         let measured =
             angles.map(|(state, &assumed)| state.map_or(assumed, |state| state.angle)).collect();
@@ -415,7 +414,8 @@ impl Controller {
         } else if !matches!(self.state, ControllerState::Parking(_)) {
             // Whatever was in a joint's way may have gone.
             self.actuators.order(Order::RetryStalled);
-            self.state = ControllerState::Parking(Parking::new(&self.robot));
+            self.state =
+                ControllerState::Parking(Parking::new(&self.rest, &self.safety.goals().pose));
             self.events.push(if self.is_frozen {
                 Event::FinishedWhileFrozen
             } else {

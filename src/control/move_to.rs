@@ -13,6 +13,10 @@ impl MoveTo {
         Self { waypoints: vec![goal.clone()], detour: Some(detour.clone()) }
     }
 
+    pub fn take_detour(&mut self) {
+        self.waypoints.extend(self.detour.take());
+    }
+
     pub fn target(&self) -> &JointPositions {
         &self.waypoints[self.waypoints.len() - 1]
     }
@@ -30,7 +34,9 @@ impl MoveTo {
         // With a joint out of action, a detour could leave the robot worse off than it is.
         let mut angles = (0..).map(MotorIndex).zip(self.target().angles());
         let is_sound = !angles.any(|(index, &angle)| safety.is_hindered(index, angle));
-        self.waypoints.extend(self.detour.take_if(|_| is_sound && !is_at_goal));
+        if is_sound && !is_at_goal {
+            self.take_detour();
+        }
         self.waypoints.len() == 1
     }
 }

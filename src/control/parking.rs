@@ -56,8 +56,13 @@ pub struct Parking {
 }
 
 impl Parking {
-    pub fn new(robot: &Robot) -> Self {
-        let move_to = MoveTo::new(robot.rest_pose(), robot.start_pose());
+    /// An arm that works at a desk goes by way of its start pose, over whatever stands there.
+    pub fn new(rest: &Rest, goals: &JointPositions) -> Self {
+        let robot = &rest.robot;
+        let mut move_to = MoveTo::new(robot.rest_pose(), robot.start_pose());
+        if !robot.desk_arms().is_empty() && !rest.is_near(goals) {
+            move_to.take_detour();
+        }
         Self { move_to, stopped_for: None, waited: 0.0, waited_soundly: 0.0 }
     }
 

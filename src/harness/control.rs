@@ -11,14 +11,14 @@ use crate::import::{Findings, Given};
 use crate::retarget::Retargeter;
 use crate::robot::{Robot, Safety};
 use crate::servo::Model;
-use crate::sim::scene::{Renderer, Room, Viewpoint, performer};
+use crate::sim::scene::{Renderer, Room, Viewpoint, desk, performer};
 use crate::sim::servos::{SimBus, SimClock};
 use crate::text::Document;
 use crate::urdf::Urdf;
 
 const PERIOD: f64 = 1.0 / 30.0;
 
-/// For each frame of a person who exercises: the time from the skeleton until its packet is on the
+/// For each frame of a person who exercises, or works at a desk: the time from the skeleton until its packet is on the
 /// simulated line, and the number of writes that reached the servos. The sample robot is
 /// made of the named model. Panics on a faulty file.
 pub fn skeleton_to_packet(files: [&str; 2], model: &str, frames: u32) -> Vec<(Duration, usize)> {
@@ -43,12 +43,14 @@ fn time_frames(robot: Robot, model: Model, frames: u32) -> Vec<(Duration, usize)
     sim.take_writes();
 
     let scene = Renderer::new(&Room::bare(), Viewpoint::default());
+    let hands = Vec::from_iter(robot.desk_arms().iter().map(|arm| arm.side));
     let mut retargeter = Retargeter::new(&robot, false);
     let mut safety = Safety::new(&robot, robot.rest_pose(), 0.0);
     let mut states = vec![None; robot.motors().len()];
     let time_frame = |frame: u32| {
         let time = f64::from(frame) * PERIOD;
-        let skeleton = scene.skeleton(&performer(time));
+        let person = if hands.is_empty() { performer(time) } else { desk::operator(&hands, time) };
+        let skeleton = scene.skeleton(&person);
         let began = Instant::now();
         actuators.read(&mut states);
         safety.observe(&states);

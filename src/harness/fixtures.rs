@@ -17,7 +17,17 @@ impl Robot {
         Self::new(&Config::built_in(), &Calibration::built_in()).expect("the shipped files agree")
     }
 
-    /// The same, calibrated in that model's units.
+    /// The robot that `init --from` makes of `examples/urdf/arm.urdf`.
+    #[cfg(test)]
+    pub fn example_arm() -> Self {
+        use crate::import::{Findings, Given};
+        let text =
+            crate::text::Document::new("arm.urdf", include_str!("../../examples/urdf/arm.urdf"));
+        let urdf = crate::urdf::Urdf::parse(&text, "arm.urdf".as_ref()).unwrap();
+        Findings::of(urdf.into(), Given::default()).unwrap().robot().unwrap()
+    }
+
+    /// The sample, calibrated in that model's units.
     pub fn sample_of(model: Model) -> Self {
         let files = sample_for(model, &Config::built_in(), &Calibration::built_in());
         files.and_then(|(config, sample)| Self::new(&config, &sample)).expect("they still agree")

@@ -39,7 +39,7 @@ pub struct DeskArm {
     /// The place among `motors` of the one that rolls the gripper, with 1 if its angle grows
     /// clockwise as the wrist sees it, else -1. And the place of the elbow's.
     pub roll: Option<(usize, f64)>,
-    pub(super) elbow: Option<usize>,
+    pub elbow: Option<usize>,
     /// The link that its last motor turns. That and all below it are the gripper.
     pub palm: usize,
     /// The gripper's shapes, with its jaws anywhere in their travel, in the palm's frame.

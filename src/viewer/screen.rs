@@ -35,6 +35,12 @@ impl OrbitCameras {
         robot: OrbitCamera::free(0.35, 0.2),
         plan: OrbitCamera::free(0.9, 0.6),
     };
+
+    /// An arm at a desk is seen more from its side, which shows its gripper.
+    fn home_for(robot: &Robot) -> Self {
+        let side_view = (!robot.desk_arms().is_empty()).then_some(OrbitCamera::free(0.85, 0.3));
+        Self { robot: side_view.unwrap_or(Self::HOME.robot), ..Self::HOME }
+    }
 }
 
 pub struct Screen {
@@ -50,7 +56,7 @@ impl Screen {
     pub fn new(robot: Robot, handle: Handle, context: &Context) -> Self {
         theme::apply(context);
         Self {
-            orbits: OrbitCameras::HOME,
+            orbits: OrbitCameras::home_for(&robot),
             figure: Figure::new(&robot),
             figure_in_plan: Figure::new(&robot),
             handle,
@@ -79,7 +85,7 @@ impl Screen {
         for action in actions {
             match action {
                 Action::Send(command) => self.handle.send(command),
-                Action::ResetViews => self.orbits = OrbitCameras::HOME,
+                Action::ResetViews => self.orbits = OrbitCameras::home_for(&self.figure.robot),
                 Action::FullScreen(on) => ui.send_viewport_cmd(ViewportCommand::Fullscreen(on)),
             }
         }

@@ -10,14 +10,15 @@
 use nalgebra::Rotation3;
 
 use super::hand_box::{BOX, HandMotion};
+use super::sag::Sag;
 use crate::config::SCALES;
 use crate::retarget::MovingPose;
-use crate::robot::{Aim, DeskArm, JointPositions, JointState, Kinematics, Robot};
+use crate::robot::{Aim, DeskArm, JointPositions, JointState, Robot};
 use crate::skeleton::Vec3;
 
 /// In metres, radians and seconds. The arm's own distances are shares of its reach.
 struct Tuning {
-    /// An arm of this reach moves as far as a brisk hand, and a larger one further.
+    /// An arm of up to this reach moves as far as a brisk hand, and a larger one further.
     natural_reach: f64,
     /// The gain for a hand that hardly moves, and the speed from which it has the full gain.
     fine_gain: f64,
@@ -35,8 +36,6 @@ struct Tuning {
     /// They sink no faster than this, plus their height in this time.
     landing_speed: f64,
     landing_time: f64,
-    /// The servos' sag is their mean error over this time.
-    sag_time: f64,
     /// What they cannot sink takes this many times as much off their level movement, as friction would.
     friction: f64,
     /// When the hand closes or opens, they go back on their movement of about this long.
@@ -61,7 +60,6 @@ const TUNING: Tuning = Tuning {
     turning_speed: 1.2,
     landing_speed: 0.08,
     landing_time: 0.25,
-    sag_time: 0.3,
     friction: 2.0,
     undoing_time: 0.25,
     hovering_height: 0.25,
@@ -78,12 +76,7 @@ pub struct ArmFollower {
     home: Vec<f64>,
     /// Room for the angles that the robot has got to.
     present: Vec<f64>,
-    /// How far each servo is from its goal: at its last reading, and on average.
-    errors: Vec<f64>,
-    sag: Vec<f64>,
-    /// Room for the pose that the target's sag gives.
-    sagged: JointPositions,
-    placed: Kinematics,
+    sag: Sag,
     is_rising: bool,
     /// The target's recent steps, each fading in the `undoing_time`.
     recent: Vec3,
@@ -102,11 +95,8 @@ impl ArmFollower {
             aim: Aim::default(),
             angles: home.clone(),
             present: home.clone(),
-            errors: vec![0.0; home.len()],
-            sag: vec![0.0; home.len()],
-            sagged: robot.start_pose().clone(),
+            sag: Sag::new(robot, arm),
             home,
-            placed: Kinematics::new(robot.tree(), robot.start_pose()),
             is_rising: false,
             recent: Vec3::zeros(),
             unrolled: 0.0,
@@ -149,11 +139,7 @@ impl ArmFollower {
     /// Keeps the target near the pose that the robot has got to, so that an arm which something has
     /// held back does not spring forwards.
     pub fn observe_robot(&mut self, pose: &JointPositions, states: &[Option<JointState>]) {
-        for (error, motor) in self.errors.iter_mut().zip(&self.arm.motors) {
-            let state = states.get(motor.0).copied().flatten();
-            *error =
-                state.map_or(0.0, |state| state.error.clamp(-state.allowed_sag, state.allowed_sag));
-        }
+        self.sag.observe(&self.arm, states);
         self.present.clear();
         self.present.extend(self.arm.angles(pose));
         let tip = self.arm.aim(&self.present).tip;
@@ -169,7 +155,8 @@ impl ArmFollower {
         elapsed: f64,
         target: &mut MovingPose,
     ) {
-        let (reach, floor) = (self.arm.reach, self.floor(robot, &target.pose, elapsed));
+        self.sag.advance(elapsed);
+        let (reach, floor) = (self.arm.reach, self.floor(robot, &target.pose));
         let height = (floor - self.aim.tip.y) / reach;
         self.is_rising = match motion {
             HandMotion::None => self.is_rising,
@@ -210,31 +197,18 @@ impl ArmFollower {
 
     /// The lowest that the target may go: the gripper's lowest corner is then just above the table,
     /// both as it is sent and as it sags.
-    fn floor(&mut self, robot: &Robot, pose: &JointPositions, elapsed: f64) -> f64 {
+    fn floor(&mut self, robot: &Robot, pose: &JointPositions) -> f64 {
         /// Metres, so that the collision guard has nothing to correct.
         const SPARE: f64 = 0.0005;
-        self.sagged.clone_from(pose);
-        for ((sag, error), &motor) in self.sag.iter_mut().zip(&self.errors).zip(&self.arm.motors) {
-            *sag += (error - *sag) * (elapsed / TUNING.sag_time).min(1.0);
-            self.sagged[motor] += *sag;
-        }
-        let mut lowest = self.arm.aim(&self.angles).tip.y;
-        for pose in [pose, &self.sagged] {
-            self.placed.set_positions(robot.tree(), pose);
-            let palm = self.placed.frame(self.arm.palm);
-            let down = palm.inverse_transform_vector(&Vec3::y());
-            let extents =
-                self.arm.outline.iter().map(|shape| shape.extent(down) + palm.translation.y);
-            lowest = extents.fold(lowest, f64::max);
-        }
+        let lowest = self.sag.lowest(robot, &self.arm, pose).max(self.arm.aim(&self.angles).tip.y);
         self.aim.tip.y + self.arm.floor - SPARE - lowest
     }
 
     fn amplified(&self, step: Vec3, place: Vec3, speed: f64) -> Vec3 {
         let (workspace, tip) = (self.arm.workspace(), self.aim.tip);
-        let full_gain = self.arm.reach / TUNING.natural_reach;
-        let fine_gain = TUNING.fine_gain * full_gain.min(1.0);
-        let gain = fine_gain + (full_gain - fine_gain) * (speed / TUNING.brisk_speed).min(1.0);
+        let full_gain = (self.arm.reach / TUNING.natural_reach).max(1.0);
+        let gain = TUNING.fine_gain
+            + (full_gain - TUNING.fine_gain) * (speed / TUNING.brisk_speed).min(1.0);
         Vec3::from_fn(|axis, _| {
             let (tip_room, hand_room) = match step[axis] > 0.0 {
                 true => (workspace.max[axis] - tip[axis], BOX.max[axis] - place[axis]),
@@ -262,10 +236,11 @@ impl ArmFollower {
     }
 
     /// The way to point, turned by at most that angle towards down, or forwards from the base.
-    fn turned(&self, most: f64) -> Vec3 {
+    fn turned(&mut self, most: f64) -> Vec3 {
         let outwards = (self.aim.tip - self.arm.base).component_mul(&Vec3::new(1.0, 0.0, 1.0));
         let wanted =
             outwards.try_normalize(1e-6).filter(|_| self.points_forwards).unwrap_or(Vec3::y());
+        let wanted = self.sag.tilt_correction(&mut self.arm, &self.angles) * wanted;
         let angle = self.aim.pointing.angle(&wanted);
         let turn = Rotation3::scaled_rotation_between(
             &self.aim.pointing,

@@ -1,12 +1,13 @@
 //! All that follows a person's hands: the grippers, and the arms with `follow = hand`.
 //!
-//! `hand_box` says when a hand leads, `arm` moves the fingertips with it, and `grip` decides for the
-//! gripper. `keys` are what an operator adds to that.
+//! `hand_box` says when a hand leads, `arm` moves the fingertips with it and allows for their `sag`,
+//! and `grip` decides for the gripper. `keys` are what an operator adds to that.
 
 mod arm;
 mod grip;
 mod hand_box;
 mod keys;
+mod sag;
 
 use std::sync::Arc;
 

@@ -108,7 +108,7 @@ fn for_desk_arms(
         }
         balanced(robot, &pose)
     };
-    let starts = [[0.5, 0.25], [0.65, 0.25], [0.6, 0.5], [0.8, 0.4], [0.6, 0.9]];
+    let starts = [[0.48, 0.23], [0.65, 0.25], [0.6, 0.5], [0.8, 0.4], [0.6, 0.9]];
     let mut starts = starts.into_iter().map(|place| posed(place, robot.rest_pose()));
     let start = starts.find(|pose| is_clear(pose))?;
     let places = (1..8).flat_map(|step| [0.4, 0.55].map(|ahead| [ahead, 0.06 * f64::from(step)]));

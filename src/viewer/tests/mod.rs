@@ -1,6 +1,7 @@
 //! The window, driven with no display: telemetry goes in, and shapes and commands come out.
 
 mod content;
+mod desk;
 mod figures;
 mod handover;
 mod input;

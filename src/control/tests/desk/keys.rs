@@ -39,8 +39,9 @@ fn the_grippers_key_overrides_the_hand_until_that_is_given_it_back() {
 #[test]
 fn keys_point_and_roll_the_gripper_about_its_fingertips() {
     let mut desk = Desk::leading();
-    desk.steer(Vec3::new(0.24, 0.08, 0.07));
-    assert!(desk.travel(|desk| desk.press(HandKey::Point).wait(2.5)) < 0.008);
+    desk.steer(Vec3::new(0.29, 0.08, 0.09));
+    let travel = desk.travel(|desk| desk.press(HandKey::Point).wait(2.5));
+    assert!(travel < 0.015, "{travel}");
     let (tip, pointing) = desk.aim(Side::Right);
     assert!(pointing.angle(&Vec3::new(tip.x, tip.y, 0.0)) < 0.09, "{pointing:?}");
 

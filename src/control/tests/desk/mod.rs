@@ -4,29 +4,18 @@ mod gripping;
 mod keys;
 mod moving;
 
-use std::path::Path;
-use std::sync::Arc;
-
 use nalgebra::Isometry3;
 
 use super::*;
 use crate::geometry::place;
-use crate::import::{Findings, Given};
 use crate::retarget::HandKey;
 use crate::robot::Kinematics;
 use crate::skeleton::{Joint, Landmark, Side, Skeleton, User, Vec3};
-use crate::urdf::Urdf;
 
 /// Places of a wrist, from its shoulder: forwards, left and up.
 const READY: Vec3 = Vec3::new(0.3, 0.0, -0.08);
 const RAISED: Vec3 = Vec3::new(0.2, 0.0, 0.15);
 const HANGING: Vec3 = Vec3::new(0.03, 0.0, -0.53);
-
-fn example_arm(given: Given) -> Robot {
-    let document = Document::new("arm.urdf", include_str!("../../../../examples/urdf/arm.urdf"));
-    let urdf = Urdf::parse(&document, Path::new("arm.urdf")).unwrap();
-    Findings::of(Arc::new(urdf), given).unwrap().robot().unwrap()
-}
 
 /// From forwards, left and up to the robot's axes, and back.
 fn in_robot_axes(vector: Vec3) -> Vec3 {
@@ -47,7 +36,8 @@ struct Desk {
     is_present: bool,
     camera_from_person: Isometry3<f64>,
     random: fastrand::Rng,
-    /// For each frame so far: where the servos and the fingertips are.
+    /// For each frame so far: the goals, and where the servos and the fingertips are.
+    goals: Vec<JointPositions>,
     poses: Vec<JointPositions>,
     tips: Vec<Vec3>,
 }
@@ -67,6 +57,7 @@ impl Desk {
             is_present: true,
             camera_from_person: Isometry3::new(Vec3::new(0.1, -0.1, 1.2), Vec3::new(0.4, 0.3, 0.0)),
             random: fastrand::Rng::with_seed(1),
+            goals: Vec::new(),
             poses: Vec::new(),
             tips: Vec::new(),
         };
@@ -76,7 +67,7 @@ impl Desk {
 
     /// Their right hand leads the example arm.
     fn leading() -> Self {
-        let mut desk = Self::with(&example_arm(Given::default()));
+        let mut desk = Self::with(&Robot::example_arm());
         desk.take_up();
         desk
     }
@@ -120,6 +111,7 @@ impl Desk {
     fn step(&mut self) {
         let user = User { id: ONE, skeleton: self.skeleton() };
         self.harness.step(Some(Vec::from_iter(self.is_present.then_some(user)))).unwrap();
+        self.goals.push(self.harness.telemetry.motion.newest().unwrap().item.goals.pose.clone());
         self.poses.push(self.harness.pose());
         self.tips.push(self.aim(self.side).0);
     }
@@ -209,6 +201,16 @@ impl Desk {
         let shapes = robot.tree().shapes.iter().filter(|shape| robot.limb_of(shape.link).is_some());
         let bottoms = shapes.map(|shape| shape.convex.bounds(placed.frame(shape.link)).max.y);
         arm.base.y - bottoms.fold(f64::MIN, f64::max)
+    }
+
+    /// The least clearance of the real arm so far. No goal may have come within the margin. The
+    /// simulated servos have no table to stop them, so a sagging arm may graze it.
+    #[track_caller]
+    fn checked_clearance(&self) -> f64 {
+        let [sent, real] = [&self.goals, &self.poses]
+            .map(|poses| poses.iter().map(|pose| self.clearance(pose)).fold(f64::MAX, f64::min));
+        assert!(sent > 0.0019 && real > -0.003, "{sent} {real}");
+        real
     }
 
     /// From 0 for closed to 1 for open.

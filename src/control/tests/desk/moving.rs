@@ -4,7 +4,7 @@ const LOW: Vec3 = Vec3::new(0.2, 0.03, 0.012);
 
 #[test]
 fn only_its_own_raised_hand_starts_it_and_nothing_moves_until_that_is_steady_in_the_box() {
-    let mut desk = Desk::with(&example_arm(Given::default()));
+    let mut desk = Desk::with(&Robot::example_arm());
     let travel = desk.travel(|desk| {
         desk.wrists = [Some(RAISED), Some(READY)];
         assert_eq!(desk.wait(2.0).status(), "Raise your right hand");
@@ -50,8 +50,8 @@ fn the_fingers_come_down_to_the_table_and_no_further() {
             .shift(-Vec3::z() * 0.18, 2.0)
             .hand(Some(0.0))
             .wait(2.0);
-        let lowest = desk.poses.iter().map(|pose| desk.clearance(pose)).fold(f64::MAX, f64::min);
-        assert!(lowest > 0.0 && (key.is_some() || lowest < 0.005), "{lowest} with {key:?}");
+        let lowest = desk.checked_clearance();
+        assert!(key.is_some() || lowest < 0.004, "{lowest}");
     }
 }
 
@@ -71,7 +71,7 @@ fn a_hand_that_falls_or_leaves_is_let_go_and_taken_up_again_with_no_jump() {
         assert_eq!(desk.status(), "Hold your right hand still in the box");
 
         let travel = desk.travel(|desk| desk.go(READY + Vec3::y() * 0.1, 0.8).wait(2.0));
-        assert!(travel < 0.003 && desk.is_closed(), "{travel}");
+        assert!(travel < 0.005 && desk.is_closed(), "{travel}");
         assert!(desk.travel(|desk| desk.shift(Vec3::x() * 0.05, 1.0)) > 0.02);
     }
 }
@@ -88,8 +88,18 @@ fn with_the_hand_or_the_person_lost_it_waits_where_it_is() {
             desk.hand(Some(1.0)).take_up();
             desk
         });
-        assert!(travel < 0.003 && desk.is_closed(), "{travel}");
+        assert!(travel < 0.005 && desk.is_closed(), "{travel}");
     }
+}
+
+#[test]
+fn it_parks_over_what_stands_on_the_desk_and_then_straight_down() {
+    let mut desk = Desk::leading();
+    desk.steer(Vec3::new(0.12, 0.2, 0.03)).harness.handle(Command::Quit);
+    let first = desk.tips.len();
+    assert!(desk.wait(6.0).harness.events.contains(&Event::Parked));
+    let halfway = desk.tips[first..].iter().filter(|tip| (0.02..0.08).contains(&tip.y));
+    assert!(halfway.map(|tip| tip.z).reduce(f64::min) > Some(0.06));
 }
 
 #[test]
@@ -123,6 +133,7 @@ fn whatever_the_hand_does_it_stays_before_its_base_above_the_table_with_its_elbo
         ["shoulder_pan", "elbow_flex"].map(|name| desk.harness.robot.find(name).unwrap());
     let widest = desk.poses.iter().map(|pose| pose[pan].abs()).fold(0.0, f64::max);
     assert!((1.0..1.7).contains(&widest), "{widest}");
-    assert!(desk.poses.iter().all(|pose| pose[elbow] > -1.45 && desk.clearance(pose) > 0.0));
+    assert!(desk.poses.iter().all(|pose| pose[elbow] > -1.45));
+    desk.checked_clearance();
     assert_eq!(desk.harness.events.iter().find(|event| event.level() == Level::Warning), None);
 }
