@@ -62,6 +62,29 @@ fn a_hand_at_the_object_is_given_it_and_the_run_ends_by_itself() {
 }
 
 #[test]
+fn an_arm_from_a_urdf_is_told_how_to_name_a_gripper_only_if_it_has_none() {
+    let sandbox = Sandbox::new();
+    sandbox.write("arm.urdf", include_str!("../../../examples/urdf/arm.urdf"));
+    sandbox.run(&["init", "--from", "arm.urdf"]).success();
+    let notes = || {
+        let outcome = sandbox.run(&["handover", "--demo", "--headless", "--duration", "0.1"]);
+        let notes = outcome.stderr.clone();
+        outcome.success();
+        notes
+    };
+    assert!(!notes().contains("pull the object free"));
+
+    let config = sandbox.read("config.ini");
+    let is_grippers =
+        |line: &&str| ["gripper", "closed", "open"].iter().any(|key| line.starts_with(key));
+    let others = Vec::from_iter(config.lines().filter(|line| !is_grippers(line)));
+    sandbox.write("config.ini", others.join("\n"));
+    let notes = notes();
+    assert!(notes.contains("\"gripper = MOTOR\" under [right_arm]"), "{notes}");
+    assert!(!notes.contains("pincer"), "{notes}");
+}
+
+#[test]
 #[cfg(unix)]
 fn skeletons_alone_need_the_sensors_height() {
     let args = ["handover", "--source", "far.csv", "--no-robot"];
