@@ -124,14 +124,3 @@ impl SimServo {
         self.set_volts(1.3 * f64::from(self.model.rating.most_volts));
     }
 }
-
-#[cfg(test)]
-impl Robot {
-    /// The example arm with a gripper, as `init --from` describes it.
-    pub fn example_arm() -> Self {
-        let document =
-            crate::text::Document::new("arm.urdf", include_str!("../../examples/urdf/arm.urdf"));
-        let urdf = crate::urdf::Urdf::parse(&document, "arm.urdf".as_ref()).unwrap();
-        crate::import::Findings::of(urdf.into(), Default::default()).unwrap().robot().unwrap()
-    }
-}
