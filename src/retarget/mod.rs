@@ -9,6 +9,7 @@
 
 mod bones;
 mod hands;
+mod noise;
 mod obstacles;
 mod prediction;
 mod raw;

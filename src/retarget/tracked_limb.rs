@@ -4,6 +4,7 @@ use arrayvec::ArrayVec;
 use nalgebra::Rotation3;
 
 use super::bones::direction;
+use super::noise::NoiseLevel;
 use crate::config::MAX_CHAIN_JOINTS;
 use crate::imm::{ImmFilter, MotionModel, MotionModels};
 use crate::robot::{Bone, Limb, Target, frame_of};
@@ -13,8 +14,6 @@ use crate::skeleton::{Landmark, Skeleton, Vec3};
 struct Tuning {
     /// A bone at rest, one that turns slowly, and a gesture.
     models: MotionModels,
-    /// The least and the most noise that a tracker is taken to give a bone's end, in metres.
-    noise: [f64; 2],
     /// The confidence from which a bone's velocity is trusted in full. Trust fades below it.
     sure: f64,
     /// A filtered velocity lags, so this share of its last change is added to it.
@@ -35,7 +34,6 @@ const TUNING: Tuning = Tuning {
         MotionModel { drift: 0.01, agility: 0.5, persistence: 5.0, onset_rate: 0.35 },
         MotionModel { drift: 0.01, agility: 5.8, persistence: 3.4, onset_rate: 0.045 },
     ],
-    noise: [0.0037, 0.03],
     sure: 0.5,
     trend_share: 0.5,
     greatest_change: 8.0,
@@ -118,27 +116,5 @@ impl TrackedBone {
         let turn = (self.turning * near + self.mean_turning * (seconds - near))
             .cap_magnitude(TUNING.longest_turn);
         (self.filter.is_some() && self.unseen == 0.0).then(|| Rotation3::new(turn) * self.direction)
-    }
-}
-
-/// A bone keeps its length however it moves, so the usual change of its length is the noise. It is
-/// a running quantile, by stochastic approximation.
-#[derive(Default)]
-struct NoiseLevel {
-    length: f64,
-    metres: f64,
-    samples: u32,
-}
-
-impl NoiseLevel {
-    /// Takes a length as measured, and returns the noise in metres.
-    fn update(&mut self, length: f64) -> f64 {
-        let change = (length - std::mem::replace(&mut self.length, length)).abs();
-        self.samples = self.samples.saturating_add(1);
-        // Steps up are larger than steps down, so it settles a little above the median change.
-        let step = (1.0 / f64::from(self.samples)).max(0.02);
-        let factor = 1.0 + if change > self.metres { 1.6 * step } else { -step };
-        self.metres = (self.metres * factor).clamp(TUNING.noise[0], TUNING.noise[1]);
-        self.metres
     }
 }

@@ -51,7 +51,7 @@ struct Tuning {
 const TUNING: Tuning = Tuning {
     natural_reach: 0.41,
     fine_gain: 0.6,
-    brisk_speed: 0.15,
+    brisk_speed: 0.11,
     inset: 0.07,
     recovery: 0.1,
     nearest: 0.2,

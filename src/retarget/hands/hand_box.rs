@@ -6,6 +6,7 @@ use nalgebra::{Isometry3, UnitQuaternion};
 
 use crate::geometry::{Bounds, place};
 use crate::imm::{ImmFilter, MotionModel, MotionModels};
+use crate::retarget::noise::NoiseLevel;
 use crate::skeleton::{Joint, Side, Skeleton, Vec3};
 
 /// In the person's frame. A hand that lies on the desk is below it, and a raised one behind it.
@@ -16,8 +17,7 @@ pub const BOX: Bounds =
 struct Tuning {
     /// A hand at rest, one that places something, and one that is dropped.
     models: MotionModels,
-    noise: f64,
-    /// The hand must take up this much slack before the arm moves, so its tremor moves nothing.
+    /// The hand must take up a slack of this share of the tracker's noise before the arm moves.
     slack: f64,
     /// The box follows the shoulder, and turns with the trunk, with these time constants.
     shifting_time: f64,
@@ -44,8 +44,7 @@ const TUNING: Tuning = Tuning {
         MotionModel { drift: 0.003, agility: 0.12, persistence: 0.6, onset_rate: 0.6 },
         MotionModel { drift: 0.003, agility: 1.5, persistence: 1.0, onset_rate: 0.05 },
     ],
-    noise: 0.004,
-    slack: 0.002,
+    slack: 0.35,
     shifting_time: 0.5,
     turning_time: 3.0,
     inset: 0.02,
@@ -75,6 +74,8 @@ pub struct HandInBox {
     side: Side,
     trunk: Option<Trunk>,
     track: Option<Track>,
+    /// Of the forearm.
+    noise: NoiseLevel,
     steady_for: f64,
     /// Its last known state, and the seconds since that changed.
     is_fist: Option<bool>,
@@ -104,6 +105,7 @@ impl HandInBox {
             side,
             trunk: None,
             track: None,
+            noise: NoiseLevel::default(),
             steady_for: 0.0,
             is_fist: None,
             reshaped_for: f64::INFINITY,
@@ -176,13 +178,17 @@ impl HandInBox {
                 [Joint::LeftWrist, Joint::LeftHand].map(|left| self.side.joint(left));
             let joint = if person?[wrist] == Default::default() { hand } else { wrist };
             let position = seen(joint)?;
-            let filter = ImmFilter::new(TUNING.models, position, TUNING.noise);
+            let filter = ImmFilter::new(TUNING.models, position, self.noise.metres());
             self.track = Some(Track { joint, filter, position, unseen: 0.0 });
             return None;
         };
-        track.filter.update(seen(track.joint)?, TUNING.noise, std::mem::take(&mut track.unseen));
+        let sample = seen(track.joint)?;
+        if let Some(elbow) = seen(self.side.joint(Joint::LeftElbow)) {
+            self.noise.update((sample - elbow).norm());
+        }
+        track.filter.update(sample, self.noise.metres(), std::mem::take(&mut track.unseen));
         let pull = track.filter.position() - track.position;
-        let step = pull - pull.cap_magnitude(TUNING.slack);
+        let step = pull - pull.cap_magnitude(TUNING.slack * self.noise.metres());
         track.position += step;
         Some((step, (track.position, track.filter.velocity())))
     }

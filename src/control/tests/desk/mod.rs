@@ -35,6 +35,8 @@ struct Desk {
     side: Side,
     is_present: bool,
     camera_from_person: Isometry3<f64>,
+    /// The standard deviation of each joint's place along each axis.
+    noise: f64,
     random: fastrand::Rng,
     /// For each frame so far: the goals, and where the servos and the fingertips are.
     goals: Vec<JointPositions>,
@@ -56,6 +58,7 @@ impl Desk {
             side: Side::Right,
             is_present: true,
             camera_from_person: Isometry3::new(Vec3::new(0.1, -0.1, 1.2), Vec3::new(0.4, 0.3, 0.0)),
+            noise: 0.0023,
             random: fastrand::Rng::with_seed(1),
             goals: Vec::new(),
             poses: Vec::new(),
@@ -84,7 +87,8 @@ impl Desk {
     fn skeleton(&mut self) -> Skeleton {
         let mut skeleton = Skeleton::default();
         let mut set = |joint: Joint, at: Vec3, confidence: f64| {
-            let noise = Vec3::from_fn(|_, _| 0.008 * (self.random.f64() - 0.5));
+            let noise =
+                Vec3::from_fn(|_, _| self.noise * 12_f64.sqrt() * (self.random.f64() - 0.5));
             let position = place(&self.camera_from_person, in_robot_axes(at)) + noise;
             skeleton[joint] = Landmark { position, confidence };
         };

@@ -33,6 +33,15 @@ fn the_box_covers_the_desk_wherever_the_hand_is_taken_up() {
 }
 
 #[test]
+fn a_noisy_tracker_leads_it_too() {
+    let mut desk = Desk { noise: 0.01, ..Desk::with(&Robot::example_arm()) };
+    desk.take_up();
+    desk.steer(LOW).wait(1.0);
+    let tremor = desk.travel(|desk| desk.wait(5.0));
+    assert!(tremor < 0.006 && desk.status() == "Following user 1", "{tremor}");
+}
+
+#[test]
 fn a_slow_movement_is_finer_than_a_brisk_one() {
     let moved =
         |seconds| Desk::leading().travel(|desk| desk.shift(Vec3::y() * 0.08, seconds).wait(1.0));
