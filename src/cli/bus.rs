@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use indicatif::ProgressStyle;
 
 use super::files::{FileArgs, Files};
@@ -42,6 +42,10 @@ impl DeviceArgs {
         let given = self.device.as_ref();
         let named = |bus: &BusSpec| match given.filter(|given| given.is_sim() || bus.is_general()) {
             Some(given) => Some(Ok(given.clone())),
+            None if bus.device.is_none() && !bus.is_general() => Some(Err(anyhow!(
+                "{file}: {} names no port\n  Give its adapter's, as in: device = /dev/ttyACM1",
+                bus.section()
+            ))),
             None => Some(
                 bus.device.as_ref()?.parse().with_context(|| format!("{file}: {}", bus.section())),
             ),

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use super::destination::Destination;
 use super::files::{CONFIG_NAME, user_folder};
 use super::output;
-use crate::config::{self, coordinate, direction};
+use crate::config::{self, coordinate, direction, within};
 use crate::import::{self, Findings, Given};
 use crate::platform::quote_for_shell;
 use crate::skeleton::Vec3;
@@ -19,7 +19,8 @@ use crate::urdf::Urdf;
 /// Write a commented config.ini to start from. Never overwrites a file
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  acroban-kinect init my-robot\n  \
-                        acroban-kinect init poppy --from Poppy_Torso.URDF")]
+                        acroban-kinect init poppy --from Poppy_Torso.URDF\n  \
+                        acroban-kinect init pair --from so101_new_calib.urdf --two 0.4")]
 pub struct Args {
     /// The folder to write it in, or the name of an .ini file [default: this folder]
     place: Option<PathBuf>,
@@ -39,6 +40,13 @@ pub struct Args {
     /// lowest point]
     #[arg(long, value_name = "METRES", requires = "from", allow_hyphen_values = true, value_parser = coordinate)]
     table: Option<f64>,
+    /// Describe two copies of the URDF's arm, side by side and this far apart, one for each hand
+    #[arg(long, value_name = "METRES", requires = "from", allow_hyphen_values = true, value_parser = distance)]
+    two: Option<f64>,
+}
+
+fn distance(text: &str) -> Result<f64, String> {
+    within(text, 0.05..=1.0, "metres")
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -65,8 +73,9 @@ pub fn run(args: Args) -> Result<()> {
     };
 
     let urdf = Arc::new(Urdf::read(source)?);
-    let given = Given { facing: args.facing, up: args.up, table_top: args.table };
-    let found = Findings::of(urdf.clone(), given)?;
+    let given = Given { facing: args.facing, up: args.up, table_top: args.table, two: args.two };
+    let found = Findings::of(urdf, given)?;
+    let urdf = &found.urdf;
     found.robot()?;
     let copy_name = format!("the copy of {}", urdf.file);
     Document::decode_with_line_limit(&copy_name, urdf.standalone.as_bytes(), usize::MAX)?;

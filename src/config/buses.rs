@@ -11,7 +11,8 @@ const GENERAL: &str = "general";
 pub struct BusSpec {
     /// In lower case.
     pub name: String,
-    /// As for `--device`: a path, `tcp://HOST:PORT` or `sim`. Only the general bus may lack one.
+    /// As for `--device`: a path, `tcp://HOST:PORT` or `sim`. Without one, the general bus takes
+    /// the only spare adapter, and any other can only be simulated.
     pub device: Option<String>,
     /// `None` if the file names no rate.
     pub baud: Option<u32>,
@@ -34,9 +35,17 @@ impl BusSpec {
     }
 
     fn parse(name: &str, section: &mut Section, problems: &mut Problems) -> Self {
+        // `init` leaves a further bus's port blank, for the user to fill in.
+        let device = |text: &str| match text {
+            "" if name != GENERAL => Ok(None),
+            _ => not_empty(text).map(Some),
+        };
         Self {
             name: name.to_owned(),
-            device: section.parse("device", problems, not_empty).or(bridge(section, problems)),
+            device: section
+                .parse("device", problems, device)
+                .flatten()
+                .or(bridge(section, problems)),
             baud: section.parse("baud", problems, |text| text::whole(text, 1200..=4_500_000)),
             sts3215_volts: section.parse("sts3215Voltage", problems, sts3215_volts),
         }
@@ -56,6 +65,7 @@ pub(super) fn parse(
         if problems.is_full() {
             break;
         }
+        let is_asked_for = section.line_of("device").is_some();
         let (line, mut bus) = (section.line, BusSpec::parse(&name, &mut section, problems));
         bus.baud = bus.baud.or(buses[0].baud);
         bus.sts3215_volts = bus.sts3215_volts.or(buses[0].sts3215_volts);
@@ -64,7 +74,7 @@ pub(super) fn parse(
             problems.add(line, format!("a bus's name: {cause}"));
         } else if bus.is_general() {
             problems.add(line, "the bus of [general] has the name general. Give this one another");
-        } else if bus.device.is_none() {
+        } else if bus.device.is_none() && !is_asked_for {
             problems.add(
                 line,
                 format!("{header} names no port. Add a line such as: device = /dev/ttyACM1"),

@@ -108,9 +108,10 @@ impl GripperKeys {
 
     /// The joint's values when closed and open: apart, and within its limits.
     fn values(&self, slides: bool, limits: Limits, problems: &mut Problems) -> Option<[f64; 2]> {
-        let (parse, show): (fn(&str) -> _, fn(f64) -> _) = match slides {
-            true => (coordinate, |metres| format!("{metres} m")),
-            false => (text::angle, |radians| format!("{:.1}deg", radians.to_degrees())),
+        let parse = if slides { coordinate } else { text::angle };
+        let show = |value: f64| match slides {
+            true => format!("{value} m"),
+            false => format!("{:.1}deg", value.to_degrees()),
         };
         let (Limits { lower, upper, .. }, play) = (limits, ROUNDING * limits.span());
         let range = format!("{} to {}", show(lower), show(upper));

@@ -29,7 +29,7 @@ pub use gripper::Jaws;
 pub use handover::HandoverConfig;
 pub use motors::MotorSpec;
 pub use offset::OffsetLine;
-pub use quantity::coordinate;
+pub use quantity::{coordinate, within};
 pub use trunk::{TrunkMovement, TrunkSpec};
 pub use urdf::{ArmSpec, MAX_ARM_MOTORS, SCALES, UrdfConfig, direction};
 

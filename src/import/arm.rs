@@ -24,6 +24,8 @@ pub struct Arm {
     pub hand: LinkPoint,
     /// The very end, which on a gripper is between the fingers.
     pub tip: LinkPoint,
+    /// Whether it has a gripper of which neither a shape nor a frame shows the end.
+    pub is_tip_estimated: bool,
     /// The way that the fingers point, in the frame of the tip's link.
     pub pointing: Vec3,
     pub gripper: Option<Gripper>,
@@ -85,7 +87,11 @@ impl Arm {
             *joints[first..place].iter().rfind(begins_upper_arm).unwrap_or(&joints[first]);
         let gripper = Gripper::find(zero, elbow);
         let gripper = gripper.filter(|it| follows_hand || !joints[..count].contains(&it.joint));
-        let tip = hand::tool_frame(zero, elbow, gripper.as_ref().map_or(grip, |it| it.tip));
+        let end = gripper.as_ref().map_or(grip, |it| it.tip.point);
+        let frame = hand::tool_frame(zero, elbow, end);
+        let is_tip_estimated =
+            frame.is_none() && gripper.as_ref().is_some_and(|it| it.tip.is_estimated);
+        let tip = frame.unwrap_or(end);
         let mut joints = match follows_hand {
             true => Vec::from_iter(
                 zero.links_below(joints[0])
@@ -95,6 +101,16 @@ impl Arm {
         };
         joints.truncate(MAX_ARM_MOTORS);
         let pointing = hand::pointing(zero, joints[joints.len() - 1], tip);
-        Ok(Self { follows_hand, joints, shoulder, elbow, hand, tip, pointing, gripper })
+        Ok(Self {
+            follows_hand,
+            joints,
+            shoulder,
+            elbow,
+            hand,
+            tip,
+            is_tip_estimated,
+            pointing,
+            gripper,
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! Which way the robot faces, and so which arm is its left.
 //!
 //! With two arms it is a weighted vote of clues, of which their reach and their names count most.
+//! For arms that follow hands, the way that they point takes the place of their reach.
 
 use super::Findings;
 use super::arm::Arm;
@@ -21,6 +22,7 @@ const IN_FRONT: [ArmPosture; 6] = [
 ];
 /// What each clue weighs, in degrees of mean error over those poses.
 const NAMES: f64 = 12.0;
+const POINTING: f64 = 15.0;
 const BOW: f64 = 3.0;
 const FACE_AND_FEET: f64 = 2.0;
 const CUSTOM: f64 = 1.0;
@@ -67,12 +69,18 @@ pub fn decide(
         *found = Findings { facing: given, facing_reason: "as you said", ..turned };
         return Ok(());
     }
-    let reach = error_in_front(&turned(-1.0))? - error_in_front(&turned(1.0))?;
+    let (reach, by_reach) = if a.follows_hand {
+        let way = |arm: &Arm| level_way(zero, arm, found.up).map_or(0.0, |way| way.dot(&ahead));
+        (POINTING * (way(a) + way(b)) / 2.0, "where its arms point with their joints at 0")
+    } else {
+        let reach = error_in_front(&turned(-1.0))? - error_in_front(&turned(1.0))?;
+        (reach, "since its arms reach further that way")
+    };
     let reach = reach - reach.clamp(-REACH_NOISE, REACH_NOISE);
     let names = NAMES * (leftness(zero, a) - leftness(zero, b)) / 2.0;
     let face = FACE_AND_FEET * face_and_feet(zero, [a, b], ahead, found.up);
     let clues = [
-        (reach, "since its arms reach further that way"),
+        (reach, by_reach),
         (names, "by the names of its arms"),
         (BOW * bows_further(&turned(1.0), zero), "since its trunk bows further that way"),
         (face, "since its face or its feet stick out that way"),
@@ -91,13 +99,18 @@ pub fn decide(
 fn way_of_one_arm(zero: &ZeroPose, arm: &Arm, up: Vec3, custom: Vec3) -> Option<Vec3> {
     let urdf = zero.urdf;
     let level = |vector: Vec3| up.cross(&vector).cross(&up);
-    let (root, tip) = (zero.at(arm.joints[0]), zero.point(arm.tip));
-    let ahead = nearest_axis(level(tip - root).try_normalize(0.25 * (tip - root).norm())?);
+    let (root, ahead) = (zero.at(arm.joints[0]), nearest_axis(level_way(zero, arm, up)?));
     let is_of_body =
         |&link: &usize| !urdf.is_below(arm.tip.link, link) && !urdf.is_below(link, arm.joints[0]);
     let joints = Vec::from_iter(zero.joints_below(0).filter(is_of_body).map(|link| zero.at(link)));
     let mount = level(root - joints.iter().sum::<Vec3>() / joints.len() as f64);
     (joints.is_empty() || ahead == custom || nearest_axis(mount) == ahead).then_some(ahead)
+}
+
+/// The way that an arm points with its joints at 0, seen from above. `None` if it points up or down.
+fn level_way(zero: &ZeroPose, arm: &Arm, up: Vec3) -> Option<Vec3> {
+    let way = zero.point(arm.tip) - zero.at(arm.joints[0]);
+    up.cross(&way).cross(&up).try_normalize(0.25 * way.norm())
 }
 
 /// Mean degrees. Wide limits may allow a pose either way, but a maker centres them on the front.

@@ -13,7 +13,7 @@ pub fn grip(zero: &ZeroPose, elbow: usize, tip: LinkPoint) -> LinkPoint {
     // If the tip is a fixed jaw's, the finger is among the joints that its link carries.
     let links = 1..zero.urdf.links.len();
     let jaws =
-        links.filter(|&link| moves(zero, link) && palm_of(zero, link) == zero.carrier(tip.link));
+        links.filter(|&link| moves(zero, link) && zero.palm_of(link) == zero.carrier(tip.link));
     let mut fingertips = [tip].into_iter().chain(jaws.map(|link| zero.far_end(link)));
     fingertips.find_map(|fingertip| between_fingers(zero, elbow, fingertip)).unwrap_or(tip)
 }
@@ -33,14 +33,14 @@ fn between_fingers(zero: &ZeroPose, elbow: usize, tip: LinkPoint) -> Option<Link
 /// palm's other fingers, or the fixed jaw against which a single one closes.
 fn other_fingertips(zero: &ZeroPose, finger: usize, tip: LinkPoint) -> Vec<Vec3> {
     let urdf = zero.urdf;
-    let palm = palm_of(zero, finger);
+    let palm = zero.palm_of(finger);
     let from_palm = |point: &Vec3| (point - zero.at(palm)).norm();
     let furthest =
         |points: Vec<Vec3>| points.into_iter().max_by(|a, b| from_palm(a).total_cmp(&from_palm(b)));
     let (end, along) = (zero.point(tip), zero.point(tip) - zero.at(finger));
 
     let is_sibling =
-        |&joint: &usize| joint != finger && moves(zero, joint) && palm_of(zero, joint) == palm;
+        |&joint: &usize| joint != finger && moves(zero, joint) && zero.palm_of(joint) == palm;
     let fingertip = |joint: usize| {
         let solids = zero.links_below(joint).filter(|&link| zero.is_solid(link));
         let other = furthest(solids.map(|link| zero.point(zero.far_end(link))).collect())?;
@@ -98,14 +98,14 @@ pub fn wrist(zero: &ZeroPose, elbow: usize, end: LinkPoint, upper_arm: f64) -> L
 }
 
 /// The frame that the maker put at the very `end`, if there is one that no finger carries.
-pub fn tool_frame(zero: &ZeroPose, elbow: usize, end: LinkPoint) -> LinkPoint {
+pub fn tool_frame(zero: &ZeroPose, elbow: usize, end: LinkPoint) -> Option<LinkPoint> {
     let reach = (zero.point(end) - zero.at(elbow)).norm();
     let miss = |&link: &usize| (zero.at(link) - zero.point(end)).norm();
     let is_frame =
-        |&link: &usize| !zero.is_solid(link) && zero.carrier(link) == zero.carrier(end.link);
+        |&link: &usize| zero.is_frame(link) && zero.carrier(link) == zero.carrier(end.link);
     let nearest =
         (0..zero.urdf.links.len()).filter(is_frame).min_by(|a, b| miss(a).total_cmp(&miss(b)));
-    nearest.filter(|link| miss(link) < 0.25 * reach).map_or(end, LinkPoint::origin_of)
+    nearest.filter(|link| miss(link) < 0.25 * reach).map(LinkPoint::origin_of)
 }
 
 /// The way that the fingers point, in the frame of the `tip`'s link: along the axis of a last joint
@@ -126,9 +126,4 @@ pub fn pointing(zero: &ZeroPose, last_joint: usize, tip: LinkPoint) -> Vec3 {
 /// Whether the link's joint turns or slides.
 fn moves(zero: &ZeroPose, link: usize) -> bool {
     zero.urdf.links[link].joint.kind != JointKind::Fixed
-}
-
-/// The last joint that moves the link on which a finger's joint sits.
-fn palm_of(zero: &ZeroPose, finger: usize) -> usize {
-    zero.carrier(zero.urdf.links[finger].parent.unwrap_or(0))
 }

@@ -1,7 +1,7 @@
 //! Which branches of the tree are the arms.
 //!
 //! Limbs come in pairs that are built alike and hang from one body. The highest pair is the arms.
-//! A robot with no pair is one arm.
+//! A robot with no pair is one arm. That follows a hand, and so do two that are built for a desk.
 
 use super::Findings;
 use super::arm::Arm;
@@ -23,7 +23,12 @@ pub fn find(found: &mut Findings, zero: &ZeroPose, up: Option<Vec3>) -> Result<V
         return Err(format!("it has more joints than the {} servos of a bus", ServoId::MAX));
     }
     let mut branches = Vec::from_iter(zero.joints_below(0).map(|first| Branch::new(zero, first)));
-    branches.retain(|branch| branch.joints.len() >= LEAST_JOINTS);
+    // An arm may stand on a rail or a lift, but a vehicle slides two ways.
+    let slide_count =
+        |joint| zero.urdf.ancestors(joint).filter(|&it| zero.urdf.links[it].joint.slides).count();
+    let is_vehicle =
+        |it: &Branch| zero.turns_a_vehicle(it.joints[0]) && slide_count(it.joints[0]) > 1;
+    branches.retain(|branch| branch.joints.len() >= LEAST_JOINTS && !is_vehicle(branch));
     // Joints at one point begin branches of one length. The first of them has the most joints.
     let size = |branch: &Branch| branch.length + 1e-6 * branch.joints.len() as f64;
     let is_locked = |link: &Link| matches!(link.joint.kind, JointKind::Locked(_));
@@ -72,7 +77,8 @@ pub fn find(found: &mut Findings, zero: &ZeroPose, up: Option<Vec3>) -> Result<V
     if level.count() > 1 || (is_named_a_leg(arms[0]) && pairs.len() == 1) {
         return Err(only_legs(arms));
     }
-    let arms = vec![Arm::new(zero, arms[0], false)?, Arm::new(zero, arms[1], false)?];
+    let follow_hands = arms.iter().all(|arm| is_desk_arm(zero, arm, up));
+    let arms = vec![Arm::new(zero, arms[0], follow_hands)?, Arm::new(zero, arms[1], follow_hands)?];
     let across = zero.at(arms[0].shoulder) - zero.at(arms[1].shoulder);
     if across.cross(&up).norm() <= across.dot(&up).abs().max(0.005) {
         return Err(
@@ -81,6 +87,19 @@ pub fn find(found: &mut Findings, zero: &ZeroPose, up: Option<Vec3>) -> Result<V
     }
     (found.is_up_a_guess, found.up) = (up != found.up, up);
     Ok(arms)
+}
+
+/// Whether it is built like a crane: it stands on an upright axis, and its next two are level and
+/// parallel. Both its bones then stay in one upright plane, so it cannot copy a person's.
+fn is_desk_arm(zero: &ZeroPose, arm: &Branch, up: Vec3) -> bool {
+    /// The cosine of 20°.
+    const PARALLEL: f64 = 0.94;
+    let [base, shoulder, elbow] = [0, 1, 2].map(|place| zero.axis(arm.joints[place]));
+    // A puppet's arm of three such joints has no wrist or gripper to pick anything up with.
+    zero.links_below(arm.joints[2]).skip(1).any(|link| zero.urdf.links[link].travel().is_some())
+        && base.dot(&up).abs() > PARALLEL
+        && shoulder.cross(&up).norm() > PARALLEL
+        && shoulder.dot(&elbow).abs() > PARALLEL
 }
 
 /// Without fingers, and without a trunk that happens to be built like a leg.

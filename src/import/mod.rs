@@ -2,10 +2,11 @@
 //!
 //! All are heuristics on the geometry of the `zero_pose`. In turn, `limbs` picks the arms, `arm` their
 //! joints, `hand` their ends and `gripper` what closes there, `facing` the front, and `passive` the joints that have no motor.
-//! `write` turns that into text.
+//! `copies` makes two arms of one, and `write` turns that into text.
 
 mod arm;
 mod branch;
+mod copies;
 mod facing;
 mod fingertip;
 mod gripper;
@@ -25,7 +26,7 @@ use crate::config::{Calibration, Config, TrunkMovement};
 use crate::robot::{Robot, clear_poses, nominal_calibration};
 use crate::skeleton::{Side, Vec3};
 use crate::text::{Document, Problems};
-use crate::urdf::{JointKind, Urdf};
+use crate::urdf::Urdf;
 
 /// What the person knows better than the geometry tells.
 #[derive(Clone, Copy, Default)]
@@ -33,12 +34,17 @@ pub struct Given {
     pub facing: Option<Vec3>,
     pub up: Option<Vec3>,
     pub table_top: Option<f64>,
+    /// Metres between two copies of a single arm.
+    pub two: Option<f64>,
 }
 
 /// All that was found. Joints are known by the links that they lead to.
 #[derive(Clone, Default)]
 pub struct Findings {
-    urdf: Arc<Urdf>,
+    /// The maker's, or one that holds two copies of it.
+    pub urdf: Arc<Urdf>,
+    /// In that of two copies, the first link of the right one. It has a bus of its own.
+    right_copy: Option<usize>,
     up: Vec3,
     facing: Vec3,
     /// How the facing was told, to follow "It faces x, ".
@@ -68,12 +74,24 @@ impl Findings {
             return Err(found.refusal("--facing points up or down. Give a level axis"));
         }
         facing::decide(&mut found, &zero, arms, given.facing)?;
+        if let Some(distance) = given.two {
+            found.double(distance)?;
+        }
+        let urdf = found.urdf.clone();
+        let zero = ZeroPose::new(&urdf);
         if !found.arms[0].1.follows_hand {
             found.trunk = found.trunk_joints(&zero);
         }
         found.passive = passive::find(&zero, &found);
         found.check_radians(&zero)?;
         found.choose_poses()?;
+        if found.arms.iter().any(|(_, arm)| arm.follows_hand && arm.is_tip_estimated) {
+            found.warnings.push(
+                "no shape or frame shows where the fingers end, so `hand` in config.ini is an estimate\n  \
+                 Measure it on the robot, or put the URDF's meshes beside it and run init anew"
+                    .to_owned(),
+            );
+        }
         let guesses =
             [(found.is_facing_a_guess, "it faces", "facing"), (found.is_up_a_guess, "is up", "up")];
         for (_, way, key) in guesses.into_iter().filter(|&(is_a_guess, ..)| is_a_guess) {
@@ -115,15 +133,11 @@ impl Findings {
     fn trunk_joints(&self, zero: &ZeroPose) -> Vec<(TrunkMovement, usize)> {
         const ALIGNED: f64 = 0.85;
         let (urdf, left) = (&self.urdf, self.up.cross(&self.facing));
-        // A base that is free to slide has its turn as a joint, but no motor for it.
-        let slides = |link: usize| {
-            matches!(urdf.links[link].joint.kind, JointKind::Unsupported | JointKind::Sliding(_))
-        };
-        let is_on_a_slide = |link: usize| urdf.links[link].parent.is_some_and(slides);
         let joint = |(movement, axis): (TrunkMovement, Vec3)| {
             let mut carriers = urdf.ancestors(self.arms[0].1.joints[0]).skip(1);
             let makes_it = |&link: &usize| {
-                urdf.links[link].limits().is_some_and(|it| it.are_given || !is_on_a_slide(link))
+                zero.is_revolute(link)
+                    && !zero.turns_a_vehicle(link)
                     && zero.axis(link).dot(&axis).abs() > ALIGNED
             };
             Some((movement, carriers.find(makes_it)?))

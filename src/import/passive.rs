@@ -57,7 +57,7 @@ pub fn find(zero: &ZeroPose, found: &Findings) -> Vec<usize> {
             || found.arms.iter().any(|(_, arm)| urdf.is_below(arm.tip.link, joint));
         let grips = |it: &Gripper| it.joint == joint;
         // The crank of fingers that slide is beside them.
-        let is_beside = |it: &Gripper| urdf.body_root(it.tip.link) == body.links[0].0;
+        let is_beside = |it: &Gripper| urdf.body_root(it.tip.point.link) == body.links[0].0;
         (body.next.len() > 1 || found.grippers().any(is_beside))
             && !aims_an_arm
             && !found.grippers().any(grips)

@@ -11,6 +11,7 @@ use crate::skeleton::{Side, Vec3};
 use crate::urdf::JointKind;
 
 const EXAMPLE_DEVICE: &str = if cfg!(windows) { "COM3" } else { "/dev/ttyUSB0" };
+const SECOND_DEVICE: &str = if cfg!(windows) { "COM4" } else { "/dev/ttyUSB1" };
 
 /// `file` is the URDF's path from the configuration's folder.
 pub fn config_text(found: &Findings, file: &str) -> String {
@@ -22,6 +23,7 @@ pub fn config_text(found: &Findings, file: &str) -> String {
     let arms =
         String::from_iter(found.arms.iter().map(|(side, arm)| arm_section(found, *side, arm)));
     let (trunk, motors) = (trunk_section(found), motors_section(found));
+    let bus = bus_section(found);
     let [start, rest] = [&found.start, &found.rest].map(|pose| {
         // Adding zero turns -0 into 0.
         let line = |(name, angle): &(_, f64)| {
@@ -40,7 +42,7 @@ radianPerUnit = 360deg / 4096
 # device = {EXAMPLE_DEVICE}
 # maxSpeed = 5
 # lookAhead = 0.02
-
+{bus}
 [urdf]
 file = {file}
 # It faces this way, {reason}. To change that, run init anew with --facing.
@@ -61,6 +63,17 @@ file = {file}
     )
 }
 
+/// Two copies of an arm have the same servo ids, so each has an adapter of its own.
+fn bus_section(found: &Findings) -> String {
+    let Some(right) = found.right_copy else { return String::new() };
+    let all = found.following().chain(found.grippers().map(|it| it.joint)).chain(found.held());
+    let motors = found.names(&Vec::from_iter(all.filter(|&link| link >= right)));
+    format!(
+        "\n[bus.right]\n# The right arm's port, such as {SECOND_DEVICE}. The left arm's is that of [general].\n\
+         device =\nmotors = {motors}\n"
+    )
+}
+
 fn axis_lines([key, guessed_key]: [&str; 2], direction: Vec3, is_a_guess: bool) -> String {
     let direction = axis(direction);
     match is_a_guess {
@@ -76,7 +89,9 @@ fn arm_section(found: &Findings, side: Side, arm: &Arm) -> String {
     let (motors, shoulder, elbow) =
         (found.names(&arm.joints), found.name(arm.shoulder), found.name(arm.elbow));
     let notes = match (found.arms.len(), side) {
-        (2, _) if arm.follows_hand => "follow = hand\n",
+        (2, _) if arm.follows_hand => {
+            "# The arm goes where the person's hand on this side goes.\nfollow = hand\n"
+        }
         (1, _) => {
             "# The arm goes where the person's hand on this side goes. For the other, rename the section.\nfollow = hand\n"
         }
@@ -154,11 +169,11 @@ pub fn summary(found: &Findings) -> Vec<String> {
         add(&title, format!("{}\n{:13}{places}", found.names(&arm.joints), ""));
         let gripper = arm.gripper.as_ref().map(|gripper| {
             let [closed, open] = found.values(gripper, ["°", " m"]);
-            let fingers = match (gripper.moving_fingers, gripper.slides) {
-                (1, false) => "swings one jaw",
-                (1, true) => "slides one finger",
-                (_, false) => "swings two fingers",
-                (_, true) => "slides two fingers",
+            let fingers = match (gripper.is_paired, gripper.slides) {
+                (false, false) => "swings one jaw",
+                (false, true) => "slides one finger",
+                (true, false) => "swings two fingers",
+                (true, true) => "slides two fingers",
             };
             format!(
                 "{} {fingers}, from closed at {closed} to open at {open}",
@@ -196,6 +211,8 @@ pub fn summary(found: &Findings) -> Vec<String> {
     let lowest = "the arms stay above the robot's lowest point. For another height, give --table";
     let given = found.table_top.map(|height| format!("its top is at {height} m"));
     add("table", given.unwrap_or(lowest.to_owned()));
+    let bus = found.right_copy.map(|_| "give the right arm's port as `device` in [bus.right]");
+    add("buses", bus.unwrap_or_default().to_owned());
     add("servos", "taken to have 4096 units a turn. For others, change radianPerUnit".to_owned());
     lines
 }

@@ -37,6 +37,35 @@ impl<'a> ZeroPose<'a> {
         self.urdf.ancestors(link).find(moves).unwrap_or(0)
     }
 
+    /// The last joint that moves the link on which a finger's joint sits.
+    pub fn palm_of(&self, finger: usize) -> usize {
+        self.carrier(self.urdf.links[finger].parent.unwrap_or(0))
+    }
+
+    /// Whether it only marks a place: it has no shape, or a small one and no mass.
+    pub fn is_frame(&self, number: usize) -> bool {
+        /// Metres from its origin.
+        const MARKER: f64 = 0.011;
+        let link = &self.urdf.links[number];
+        let is_small = |shape: &Convex| shape.tip().norm() + shape.radius() < MARKER;
+        link.joint.kind == JointKind::Fixed
+            && !link.is_estimated
+            && (link.shapes.is_empty() || link.inertial.is_none())
+            && link.shapes.iter().all(is_small)
+    }
+
+    /// A base that is free to slide has its turn as a joint with no limits, but no motor for it.
+    pub fn turns_a_vehicle(&self, joint: usize) -> bool {
+        let link = &self.urdf.links[joint];
+        let slides = |parent: usize| {
+            matches!(
+                self.urdf.links[parent].joint.kind,
+                JointKind::Unsupported | JointKind::Sliding(_)
+            )
+        };
+        link.limits().is_some_and(|limits| !limits.are_given) && link.parent.is_some_and(slides)
+    }
+
     pub fn is_solid(&self, link: usize) -> bool {
         self.urdf.links[link].is_solid()
     }

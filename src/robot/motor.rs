@@ -216,6 +216,11 @@ impl Motor {
         self.joint_scale.at_zero + self.joint_scale.per_radian * angle
     }
 
+    /// The same for a speed.
+    pub fn joint_speed(&self, speed: f64) -> f64 {
+        self.joint_scale.per_radian.abs() * speed
+    }
+
     /// Whether it is kept in one position.
     pub fn is_held(&self) -> bool {
         self.held

@@ -105,3 +105,31 @@ impl Tree {
         tree
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::Document;
+
+    #[test]
+    fn one_motor_slides_both_fingers_apart_and_the_guard_knows_how_fast() {
+        let finger = |name: &str, lower: f64, upper: f64| {
+            format!(
+                "<link name='{name}'/><joint name='{name}' type='prismatic'><parent link='palm'/>\
+                 <child link='{name}'/><axis xyz='0 1 0'/><limit lower='{lower}' upper='{upper}'/></joint>"
+            )
+        };
+        let fingers = finger("a", -0.03, -0.01) + &finger("b", 0.01, 0.03);
+        let text = format!("<robot name='hand'><link name='palm'/>{fingers}</robot>");
+        let urdf = Urdf::parse(&Document::new("hand.urdf", &text), "hand.urdf".as_ref()).unwrap();
+        let scale = JointScale { at_zero: 0.01, per_radian: 0.005 };
+        let tree = Tree::driven(&urdf, |link| (link == 2).then_some((MotorIndex(0), scale)));
+        let placed = Kinematics::new(&tree, &[2.0].into_iter().collect());
+        for (link, sign) in [(1, -1.0), (2, 1.0)] {
+            let at = placed.point(LinkPoint::origin_of(link));
+            assert!((at - Vec3::y() * 0.02 * sign).norm() < 1e-9, "{at}");
+            let rates = Vec::from_iter(placed.jacobian(&tree, (0, link), at, Vec3::y()));
+            assert_eq!(rates, [(MotorIndex(0), 0.005 * sign)]);
+        }
+    }
+}

@@ -30,7 +30,10 @@ pub fn couple(urdf: &mut Urdf) {
             && (leader.1.span() / other.1.span() - 1.0).abs() < 0.1
         {
             let multiplier = -along.signum();
-            let offset = middle(other.1) - multiplier * middle(leader.1);
+            // They move from where they are drawn if both can go either way, and else from end to end.
+            let is_midway = [leader.1, other.1].iter().all(|it| it.lower < 0.0 && it.upper > 0.0);
+            let offset =
+                if is_midway { 0.0 } else { middle(other.1) - multiplier * middle(leader.1) };
             urdf.links[other.0].joint.kind =
                 JointKind::Mimic { link: leader.0, multiplier, offset };
         }

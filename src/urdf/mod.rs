@@ -2,10 +2,11 @@
 //!
 //! `read` makes links, each with a `joint`, from the elements that `xml` wraps and `tree` orders.
 //! `geometry` gives each link its convex shapes, with `mesh` for the files that it names. `scale`
-//! checks their size, `fingers` couples those that slide, `centres` finds each joint on its axis, and `estimate` adds missing shapes.
+//! checks their size, `fingers` couples those that slide, `centres` finds each joint on its axis, and `estimate` adds missing shapes. `copies` writes two of a robot into one file.
 
 mod body;
 mod centres;
+mod copies;
 mod estimate;
 mod fingers;
 mod geometry;

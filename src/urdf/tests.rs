@@ -318,3 +318,21 @@ fn a_file_uri_leads_to_its_mesh_with_two_slashes_or_three() {
         assert!(!urdf.links[1].is_estimated, "{uri}");
     }
 }
+
+#[test]
+fn a_sliding_joint_with_a_mistake_or_no_real_ends_is_only_fixed() {
+    let kind = |joint: &str| parse(&text("", "prismatic", joint)).unwrap().links[1].joint.kind;
+    assert_eq!(
+        kind("<limit lower='0' upper='0.02'/>"),
+        JointKind::Sliding(Limits::between(0.0, 0.02))
+    );
+    for joint in [
+        "",
+        "<limit lower='-20' upper='20'/>",
+        "<limit lower='0.02' upper='0'/>",
+        "<limit lower='0' upper='0.02'/><axis xyz='0 0 0'/>",
+        "<mimic joint='none'/>",
+    ] {
+        assert_eq!(kind(joint), JointKind::Unsupported, "{joint}");
+    }
+}

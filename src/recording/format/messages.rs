@@ -114,9 +114,9 @@ impl Goals {
         let sent = motion.goals.pose.angles().iter().zip(&motion.goals.speeds).zip(&motion.values);
         let goals = motors.iter().zip(sent).map(|(motor, ((&angle, &speed), value))| Goal {
             name: motor.name.clone(),
-            angle,
+            angle: motor.joint_value(angle),
             value: value.0,
-            speed,
+            speed: motor.joint_speed(speed),
         });
         Self { answered, motors: goals.collect() }
     }
@@ -152,7 +152,7 @@ impl Readings {
             reading.map(|reading| Reading {
                 name: motor.name.clone(),
                 id: motor.id.get(),
-                angle: motor.angle(reading.position),
+                angle: motor.joint_value(motor.angle(reading.position)),
                 value: reading.position.0,
                 goal: reading.goal.0,
                 load: reading.load,

@@ -51,7 +51,9 @@ fn a_front_that_is_given_is_obeyed_where_the_shoulders_point_elsewhere() {
 #[test]
 fn the_hand_of_a_gripper_is_between_its_fingers_and_on_its_palm() {
     let turns = "revolute 0 0 1 -0.2 1.7";
-    for [left, right] in [[SLIDES; 2], [turns; 2], ["fixed", turns]] {
+    // A lone jaw closes on the fixed one.
+    for ([left, right], aside) in [([SLIDES; 2], 0.0), ([turns; 2], 0.0), (["fixed", turns], 0.02)]
+    {
         let arm =
             Boxes::default().arm().with_finger("a", 0.02, left).with_finger("b", -0.02, right);
         let config = init(&arm.urdf(), &[]).0.read("config.ini");
@@ -59,7 +61,7 @@ fn the_hand_of_a_gripper_is_between_its_fingers_and_on_its_palm() {
             config.lines().find_map(|line| line.strip_prefix("hand = wrist ")).expect(&config);
         let offsets = hand
             .split(' ')
-            .zip([0.14, 0.0, 0.0])
+            .zip([0.14, aside, 0.0])
             .map(|(it, wanted)| it.parse::<f64>().unwrap() - wanted);
         assert!(worst(offsets.map(f64::abs)) < 0.002, "{hand} with {left} and {right}");
     }

@@ -23,7 +23,8 @@ pub fn calibrate(sandbox: &Sandbox) -> Vec<String> {
     for (name, positions) in lines.filter_map(|line| line.split_once(" = ")) {
         names.push(name.to_owned());
         let first = positions.split([':', ' ']).next().unwrap();
-        let ends = if positions.contains(":max") { " lower:114 upper:3982" } else { "" };
+        let other = if first == "closed" { " open:3982" } else { "" };
+        let ends = if positions.contains(":max") { " lower:114 upper:3982" } else { other };
         text += &format!("{name} {} {first}:2048{ends}\n", names.len());
     }
     sandbox.write("calibration.txt", text);
@@ -125,9 +126,12 @@ fn an_open_gripper_and_a_bent_wrist_stay_so_and_the_whole_arm_goes_limp() {
     let arm = Boxes::default().arm().with_finger("fixed", 0.02, "fixed");
     let (sandbox, _) = init(&arm.with_finger("jaw", -0.02, "revolute 0 0 -1 -0.2 1.8").urdf(), &[]);
     let config = sandbox.read("config.ini");
-    assert!(
-        config.contains("wrist = zero:zero lower:min upper:max :optional\njaw = zero :optional")
-    );
+    assert!(config.contains("wrist = zero:zero lower:min upper:max\njaw = closed open\n"));
+    // The wrist is taken out of the arm's motors, and of both poses.
+    let kept =
+        config.lines().filter(|line| !(line.starts_with("wrist = ") && line.ends_with("deg")));
+    sandbox
+        .write("config.ini", Vec::from_iter(kept).join("\n").replace("elbow wrist\n", "elbow\n"));
     let mut bench = Bench::new(sandbox);
     // The simulator has no table to catch a limp arm.
     ["lift", "elbow"].into_iter().for_each(|motor| bench.put(motor, 2048));

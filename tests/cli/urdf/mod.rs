@@ -2,10 +2,12 @@
 
 mod boxes;
 mod geometry;
+mod grippers;
 mod held;
 mod made_up;
 mod one_arm;
 mod trunk;
+mod two_arms;
 
 use made_up::MadeUp;
 
@@ -14,6 +16,7 @@ use crate::following::person::{DOWN, FORWARD, Limb, OUT, Posture, Vec3, csv, lif
 use crate::support::{Outcome, Sandbox};
 
 const EXAMPLE: &str = include_str!("../../../examples/urdf/torso.urdf");
+const ARM: &str = include_str!("../../../examples/urdf/arm.urdf");
 
 /// A folder whose `config.ini` is for that robot, and what `init` said on both streams.
 fn init(urdf: &str, options: &[&str]) -> (Sandbox, String) {

@@ -111,7 +111,14 @@ impl<'a> Anatomy<'a> {
 
     /// Whether it is in the trunk, or in an arm that has none.
     pub fn starts_at_base(&self, joint: usize) -> bool {
-        self.is_trunk(joint) || (self.robot.limbs().len() == 1 && !self.rides_on_trunk(joint))
+        self.is_trunk(joint) || (self.is_on_its_own(joint) && !self.rides_on_trunk(joint))
+    }
+
+    /// Whether it is in the only arm, or in one that stands on a base of its own.
+    fn is_on_its_own(&self, joint: usize) -> bool {
+        let limbs = self.robot.limbs();
+        let is_in = |arm: &Limb| self.joints_above(joint).any(|it| self.carries(it, arm));
+        limbs.len() == 1 || limbs.iter().any(|arm| arm.follows_hand && is_in(arm))
     }
 
     fn in_trunk(&self, joint: usize) -> Naming {
@@ -126,7 +133,8 @@ impl<'a> Anatomy<'a> {
     }
 
     fn in_arm(&self, joint: usize, arm: &Limb) -> Naming {
-        let side = arm.bones[0].from.side().filter(|_| !arm.follows_hand);
+        let side =
+            arm.bones[0].from.side().filter(|_| !arm.follows_hand || self.robot.limbs().len() > 1);
         let the = |noun| side.map_or(format!("the {noun}"), |side| format!("the {side} {noun}"));
         let [shoulder, elbow, hand] = [0, 1, 2].map(|it| self.placed.point(arm.points[it]));
         let [shoulder_joint, elbow_joint] = [0, 1].map(|it| arm.points[it].link);
@@ -145,8 +153,10 @@ impl<'a> Anatomy<'a> {
         } else {
             let wrist =
                 Vec::from_iter(self.joints_above(joint).take_while(|&it| it != elbow_joint));
-            // The last joint of a lone arm is as likely to be its gripper's.
-            let is_last = arm.follows_hand && self.joints_after(joint).next().is_none();
+            // The last joint of an arm that names no gripper is as likely to be one.
+            let is_last = arm.follows_hand
+                && self.robot.grippers().is_empty()
+                && self.joints_after(joint).next().is_none();
             match wrist.len() + usize::from(is_last) > BALL_JOINTS || self.forks(&wrist) {
                 true => self.unnamed(joint, the("hand")),
                 false => (the("wrist"), the("hand"), self.towards_middle(joint)),

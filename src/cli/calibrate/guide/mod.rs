@@ -2,6 +2,7 @@
 
 mod anatomy;
 mod compass;
+mod gripper;
 mod sentences;
 #[cfg(test)]
 mod tests;
@@ -53,8 +54,11 @@ impl Guide {
         &self.robot
     }
 
-    /// Which joint to move. `None` for a motor that is not in the URDF.
+    /// Which joint to move. `None` for a motor that is neither in the URDF nor a gripper.
     pub fn identity(&self, motor: &MotorSpec) -> Option<Guidance> {
+        if motor.jaws.is_some() {
+            return self.gripper(motor, None);
+        }
         let (link, _) = motor.joint?;
         // The joints before it were left at zero, and those after it hang limp.
         let mut pose = self.zero.clone();
@@ -76,6 +80,9 @@ impl Guide {
         name: &str,
         zero: Option<MotorValue>,
     ) -> Option<Guidance> {
+        if motor.jaws.is_some() {
+            return self.gripper(motor, Some(name));
+        }
         let ((link, limits), asked) = (motor.joint?, asked_angle(motor, name)?);
         let anatomy = Anatomy::new(&self.robot, &self.urdf, &self.zero);
         let words = JointWords::new(&anatomy, link)?;

@@ -1,5 +1,7 @@
 use super::*;
 use crate::harness::stick_robot::StickRobot;
+use crate::import::{Findings, Given, config_text};
+use crate::text::Document;
 
 /// All that is said of a motor at a position, or with "" as it is identified.
 fn words(robot: StickRobot, name: &str, position: &str) -> String {
@@ -87,4 +89,28 @@ fn a_joint_without_limits_is_kept_from_the_servos_seam() {
 #[test]
 fn a_robot_of_chains_has_no_guide() {
     assert!(Guide::new(&Config::built_in()).unwrap().is_none());
+}
+
+#[test]
+fn a_gripper_is_closed_and_opened_in_words_and_in_the_picture() {
+    let file = "examples/urdf/arm.urdf".as_ref();
+    let given = Given { two: Some(0.4), ..Given::default() };
+    let found = Findings::of(Urdf::read(file).unwrap().into(), given).unwrap();
+    let document = Document::new("config.ini", &config_text(&found, "robot.urdf"));
+    let config = Config::parse_with(document, &|_| Ok(found.urdf.clone())).unwrap();
+    let (guide, motor) =
+        (Guide::new(&config).unwrap().unwrap(), config.motor("left_gripper").unwrap());
+    assert_eq!(guide.identity(motor).unwrap().headline, "Open and close the left gripper");
+    for (position, words, degrees) in
+        [("closed", "fingertips touch", 0.0), ("open", "as far as it goes", 100.0)]
+    {
+        let Guidance { headline, illustration, .. } =
+            guide.position(motor, position, None).unwrap();
+        let shown = illustration.pose[guide.robot().find("left_gripper").unwrap()];
+        assert!(headline.contains(words), "{headline}");
+        assert_eq!(shown.to_degrees().round(), degrees);
+    }
+    let roll = guide.identity(config.motor("right_wrist_roll").unwrap()).unwrap();
+    assert!(roll.headline.contains("of the right wrist"), "{}", roll.headline);
+    assert_eq!(roll.details, ["It is joint 5, counting from the base"]);
 }
