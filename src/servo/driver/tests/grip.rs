@@ -155,7 +155,8 @@ fn a_soft_object_is_held_still() {
 #[test]
 fn the_force_keeps_below_each_protection_whatever_the_gain_really_is() {
     use crate::servo::family::feetech::OVERLOAD_TORQUE;
-    let changes: [(fn(&mut SimServo), f64); 4] = [
+    type Change = fn(&mut SimServo);
+    let changes: [(Change, f64); 4] = [
         (|servo| servo.quirks.extra_gain = 1.0, 0.2),
         (|servo| servo.quirks.integral_rate = 3.0, 0.2),
         (|servo| servo.limit_torque(0.15), 0.12),
