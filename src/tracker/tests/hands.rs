@@ -1,7 +1,7 @@
 //! Open hands and fists. The simulated hand shares no shape with those that the network learned.
 
 use super::*;
-use crate::sim::scene::{FRAME_RATE, desk, performer};
+use crate::sim::scene::{FRAME_RATE, performer};
 use crate::skeleton::Side;
 use crate::tracker::keypoint::SIDES;
 
@@ -140,29 +140,4 @@ fn only_the_wanted_users_hands_are_read_and_only_those_in_view() {
     // The second person's left hand is beyond the image's edge.
     assert_eq!(known(users_with(HandsOf::Everybody)), [[true, true], [false, true]]);
     assert_eq!(known(users_with(HandsOf::User(first))), [[true; 2], [false; 2]]);
-}
-
-#[test]
-fn the_hands_of_the_demos_operator_are_followed_and_read_while_they_are_over_the_desk() {
-    let mut tracker = Tracker { hands_of: HandsOf::Everybody, ..Tracker::new().unwrap() };
-    let camera_from_room = desk::VIEWPOINT.camera_from_room();
-    let mut known = Vec::new();
-    for frame in desk::demonstration(SIDES.to_vec()).take(20 * FRAME_RATE as usize) {
-        let users = tracker.track(&frame).unwrap().users;
-        assert_eq!(Vec::from_iter(users.iter().map(|user| user.id)), [UserId(1)]);
-        let (seen, actor) = (&users[0].skeleton, desk::operator(&SIDES, frame.time));
-        for side in SIDES.into_iter().filter(|_| frame.time > 2.5) {
-            let hand = side.joint(Joint::LeftHand);
-            let truth = camera_from_room.transform_point(&actor.joints()[hand as usize].into());
-            let error = (seen[hand].position - truth.coords).norm();
-            assert!(seen[hand].is_usable() && error < 0.06, "{error} m at {} s", frame.time);
-            let state = |time| desk::operator(&SIDES, time).openness[side as usize] > 0.5;
-            if state(frame.time - 0.25) == state(frame.time + 0.15) {
-                known.push(seen.openness(side).is_some());
-                let is_open = seen.openness(side).map(|open| open > 0.5);
-                assert_ne!(is_open, Some(!state(frame.time)), "at {} s", frame.time);
-            }
-        }
-    }
-    assert!(known.iter().filter(|&&is_known| is_known).count() > known.len() * 9 / 10);
 }

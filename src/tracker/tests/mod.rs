@@ -1,5 +1,6 @@
 //! The real networks on simulated people, whose shapes they were not trained on.
 
+mod desk;
 mod hands;
 
 use super::*;
