@@ -1,16 +1,12 @@
 """A URDF's links in MuJoCo: where they are, and how near they come to each other."""
 
-import os
 import re
 from itertools import combinations
 from pathlib import Path
 
+import mujoco
 import numpy as np
 from numpy.typing import NDArray
-
-# Otherwise the import loads a graphics library.
-os.environ["MUJOCO_GL"] = "disable"
-import mujoco
 
 Vector = NDArray[np.float64]
 FAR_METRES = 0.05

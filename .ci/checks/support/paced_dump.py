@@ -33,6 +33,11 @@ class PacedDump:
         os.write(self._index, f"{name}\n".encode())
         return delivered
 
+    def drop_missed(self) -> None:
+        """Leaves out the ticks that have passed, as a camera does when its computer is busy."""
+        if self._began:
+            self._shown = max(self._shown, int((time.monotonic() - self._began) * FRAME_RATE))
+
     def hold(self, frame: int, until: Callable[[], object], what: str) -> None:
         deadline = time.monotonic() + WAIT_TIMEOUT
         while not until():

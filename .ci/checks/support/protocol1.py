@@ -4,10 +4,10 @@ import os
 import select
 import threading
 import tty
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
-READ, WRITE, SYNC_WRITE, BROADCAST = 2, 3, 0x83, 254
+READ, WRITE, SYNC_READ, SYNC_WRITE, BROADCAST = 2, 3, 0x82, 0x83, 254
 MODEL, ID, BAUD, HIGHEST_GOAL, MAX_TORQUE, RETURN_LEVEL = 0, 3, 4, 8, 14, 16
 HIGHEST_TEMPERATURE, LOWEST_VOLTAGE, HIGHEST_VOLTAGE, ALARM_LED, SHUTDOWN = 11, 12, 13, 17, 18
 TORQUE_ENABLE, GOAL, MOVING_SPEED, TORQUE_LIMIT = 24, 30, 32, 34
@@ -16,11 +16,31 @@ FULL_SCALE = 1023
 IDLE_SECONDS = 0.004
 
 
-class ControlTable:
+class Registers:
+    """The memory of any servo with this framing, and the error byte of its replies."""
+
+    def __init__(self) -> None:
+        self.bytes, self.error = bytearray(256), 0
+
+    def word(self, address: int) -> int:
+        return self.bytes[address] | self.bytes[address + 1] << 8
+
+    def set_word(self, address: int, value: int) -> None:
+        self.bytes[address : address + 2] = value.to_bytes(2, "little")
+
+    def write(self, address: int, data: bytes) -> None:
+        self.bytes[address : address + len(data)] = data
+
+    def reply(self, servo_id: int, address: int = 0, count: int = 0) -> bytes:
+        body = bytes([servo_id, count + 2, self.error]) + self.bytes[address : address + count]
+        return b"\xff\xff" + body + bytes([~sum(body) & 255])
+
+
+class ControlTable(Registers):
     """A cool servo on 12 V, with its factory's limits, just switched on."""
 
     def __init__(self, servo_id: int, model: int, positions: int) -> None:
-        self.bytes = bytearray(256)
+        super().__init__()
         settings = {ID: servo_id, BAUD: 1, RETURN_LEVEL: 2, ALARM_LED: 36, SHUTDOWN: 36}
         settings |= {HIGHEST_TEMPERATURE: 70, LOWEST_VOLTAGE: 60, HIGHEST_VOLTAGE: 140}
         for address, value in (settings | {VOLTAGE: 120, TEMPERATURE: 35}).items():
@@ -30,18 +50,12 @@ class ControlTable:
         self.set_word(MAX_TORQUE, FULL_SCALE)
         self.set_word(TORQUE_LIMIT, FULL_SCALE)
 
-    def word(self, address: int) -> int:
-        return self.bytes[address] | self.bytes[address + 1] << 8
-
-    def set_word(self, address: int, value: int) -> None:
-        self.bytes[address : address + 2] = value.to_bytes(2, "little")
-
     def set_signed(self, address: int, value: float) -> None:
         """Bit 10 means clockwise, the way in which positions fall."""
         self.set_word(address, min(round(abs(value)), FULL_SCALE) | (value < 0) << 10)
 
     def write(self, address: int, data: bytes) -> None:
-        self.bytes[address : address + len(data)] = data
+        super().write(address, data)
         if address <= GOAL < address + len(data):
             self.bytes[TORQUE_ENABLE] = 1
 
@@ -61,9 +75,11 @@ def take_packets(pending: bytearray) -> Iterator[bytes]:
                 yield packet[:-1]
 
 
-def obey(tables: dict[int, ControlTable], packet: bytes) -> bytes:
+def obey(tables: Mapping[int, Registers], packet: bytes) -> bytes:
     """Returns the reply, which may be empty."""
     target, instruction, data = packet[0], packet[2], packet[3:]
+    if instruction == SYNC_READ:  # Only Feetech's servos are asked this.
+        return b"".join(tables[n].reply(n, data[0], data[1]) for n in data[2:] if n in tables)
     if instruction == SYNC_WRITE:
         for at in range(2, len(data), data[1] + 1):
             if data[at] in tables:
@@ -74,13 +90,11 @@ def obey(tables: dict[int, ControlTable], packet: bytes) -> bytes:
                 table.write(data[0], data[1:])
     if target not in tables:
         return b""
-    answer = tables[target].bytes[data[0] : data[0] + data[1]] if instruction == READ else b""
-    body = bytes([target, len(answer) + 2, 0]) + answer
-    return b"\xff\xff" + body + bytes([~sum(body) & 255])
+    return tables[target].reply(target, *(data if instruction == READ else ()))
 
 
 @contextmanager
-def serve_tables(tables: dict[int, ControlTable], catch_up: Callable[[], None]) -> Iterator[str]:
+def serve_tables(tables: Mapping[int, Registers], catch_up: Callable[[], None]) -> Iterator[str]:
     """Yields a pseudo-terminal's path.
 
     `catch_up` runs before each packet, on the same thread, so that no reading is stale however
