@@ -155,12 +155,14 @@ impl ArmParser<'_> {
         let Self { urdf, motors: all, claims, problems } = self;
         let [motors, shoulder, elbow, hand] = ["motors", "shoulder", "elbow", "hand"]
             .map(|key| required(&mut section, key, problems));
+        let has_follow = section.line_of("follow").is_some();
         let follows_hand = section.parse("follow", problems, |text| match &*text.to_lowercase() {
             "bones" => Ok(false),
             "hand" => Ok(true),
             _ => Err(format!("{} is neither bones nor hand", quoted(text))),
         });
-        for key in ["pointing", "scale"].into_iter().filter(|_| follows_hand != Some(true)) {
+        let follows_bones = !has_follow || follows_hand == Some(false);
+        for key in ["pointing", "scale"].into_iter().filter(|_| follows_bones) {
             if let Some(line) = section.line_of(key) {
                 let message = format!("{key} is only for an arm with `follow = hand`. Remove it");
                 problems.add(line, message);

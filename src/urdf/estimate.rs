@@ -9,6 +9,28 @@ use crate::skeleton::Vec3;
 /// A rod's radius, as a share of the longest way from the root to a link.
 const ROD_RADIUS: f64 = 0.03;
 
+/// Some exporters give a centre of mass in another frame. A link that is to be estimated loses its
+/// inertia if that centre is further from each of its joints than the link is long.
+pub fn drop_misplaced_masses(urdf: &mut Urdf) {
+    /// Metres. A shorter link's joints or inertia are no measure of it.
+    const SHORTEST: f64 = 0.01;
+    for link in 0..urdf.links.len() {
+        let own = &urdf.links[link];
+        let Some(inertial) = own.inertial.filter(|_| own.is_estimated) else { continue };
+        let next = urdf.children(link).map(|it| urdf.links[it].joint.origin.translation.vector);
+        let joints = Vec::from_iter(next.chain([Vec3::zeros()]));
+        let by_joints = joints.iter().map(Vec3::norm).fold(0.0, f64::max);
+        // The diagonal of the uniform box with that inertia.
+        let by_inertia = (6.0 * inertial.inertia.trace() / inertial.mass).sqrt();
+        let is_far = |joint: &Vec3| {
+            (inertial.origin.translation.vector - joint).norm() > by_joints.max(by_inertia)
+        };
+        if by_joints > SHORTEST && by_inertia > SHORTEST && joints.iter().all(is_far) {
+            urdf.links[link].inertial = None;
+        }
+    }
+}
+
 /// Each link that is to be estimated gets the box of its mass and inertia if that is plausible, and
 /// rods to the links that it carries where the box leaves them out.
 pub fn shapes(urdf: &mut Urdf) {

@@ -46,6 +46,7 @@ impl Urdf {
         let mut urdf = Self { file: file.into(), links, standalone, unread_shape: shapes.unread };
         scale::check(&mut urdf, &meshes).map_err(locate)?;
         fingers::couple(&mut urdf);
+        estimate::drop_misplaced_masses(&mut urdf);
         centres::locate(&mut urdf);
         estimate::shapes(&mut urdf);
         if urdf.links.iter().map(|link| link.shapes.len()).sum::<usize>() > MAX_SHAPES {

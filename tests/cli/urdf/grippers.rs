@@ -122,6 +122,18 @@ fn a_tip_that_nothing_shows_is_called_an_estimate() {
 }
 
 #[test]
+fn a_centre_of_mass_far_from_its_link_moves_neither_the_table_nor_the_poses() {
+    let urdf = bare();
+    let (head, rest) = urdf.split_once("<inertial>").unwrap();
+    let (_, rest) = rest.split_once("/>").unwrap();
+    let [near, far] = [-0.3, -0.6].map(|z| {
+        let misplaced = format!("{head}<inertial><origin xyz='0 0 {z}'/>{rest}");
+        init(&misplaced, &[]).0.read("config.ini")
+    });
+    assert_eq!(near, far);
+}
+
+#[test]
 fn a_last_joint_that_bends_the_wrist_is_no_gripper() {
     let (arm, _) = ARM.split_once(r#"<joint name="wrist_roll""#).unwrap();
     let (sandbox, said) = init(&format!("{arm}</robot>"), &[]);
@@ -212,6 +224,10 @@ fn each_slip_in_a_grippers_keys_is_named_with_its_line() {
     ] {
         refused(&arm, from, to, expected);
     }
+    let config = arm.read("config.ini");
+    edit(&arm, "follow = hand", "follow = hnad");
+    assert!(!arm.run(&["check"]).failure(&["neither bones nor hand"]).contains("pointing"));
+    arm.write("config.ini", config);
     edit(&arm, "gripper = closed open", "claw = closed open");
     refused(&arm, "gripper = gripper", "gripper = claw", "remove the keys closed and open");
     refused(&init(&sliding(), &[]).0, "open = 0.02", "open = 2", "from 0 m to 0.02 m");
