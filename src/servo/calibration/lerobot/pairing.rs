@@ -181,11 +181,9 @@ fn motors_of(arm: &ArmSpec) -> impl Iterator<Item = &String> {
 pub fn place_in_arm<'a>(config: &'a Config, motor: &MotorSpec) -> Option<(&'a ArmSpec, usize)> {
     let given = config.urdf.as_ref()?;
     let arm = given.arms.iter().find(|arm| motors_of(arm).any(|name| *name == motor.name))?;
-    if !arm.motors.contains(&motor.name) {
-        return Some((arm, ARM_MOTORS.len() - 1));
-    }
-    let place =
-        links_of(config, arm)?.iter().position(|&link| Some(link) == motor.joint.map(|it| it.0))?;
+    let links = links_of(config, arm)?;
+    let own = motor.joint.map(|(link, _)| link);
+    let place = links.iter().position(|&link| Some(link) == own).unwrap_or(links.len());
     Some((arm, place))
 }
 

@@ -7,11 +7,13 @@ use super::pairing::{ARM_MOTORS, Pair, place_in_arm};
 use super::{file::split_name, so_arm};
 use crate::config::Config;
 use crate::servo::Family;
-use crate::servo::calibration::limits::{FAR_WIDER, TOLERANCE_DEGREES, asked_range};
+use crate::servo::calibration::limits::{FAR_WIDER, TOLERANCE_DEGREES};
 use crate::units::MotorValue;
 
 /// Degrees within which two estimates of a joint's middle agree.
 const CENTRED_DEGREES: f64 = TOLERANCE_DEGREES / 2.0;
+/// Degrees to each side that an SO arm's roll can turn, which also keeps it clear of the seam.
+const UNSWEPT_DEGREES: f64 = 160.0;
 
 /// Why some of a motor's positions have to be shown by hand. Each is worded to follow its name.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -96,13 +98,15 @@ fn joint<'a>(config: &Config, pair: &'a Pair) -> Known<'a> {
 
     let is_reversed = pair.servo.offset.is_some_and(|offset| offset.is_reversed);
     let sign = so_joint.filter(|_| !pair.entry.is_inverted && !is_reversed).map(|joint| joint.sign);
-    let ends = match (sign, pair.sweep(), zero, asked_range(motor).filter(|_| limits.are_given)) {
+    let ends = match (sign, pair.sweep(), zero) {
         (None, ..) => Err(Gap::UnknownDirection),
-        (Some(sign), Some(_), ..) => Ok(if sign > 0.0 { [min, max] } else { [max, min] }),
-        (Some(sign), None, Ok(zero), Some(range)) => {
-            Ok([range.min, range.max].map(|angle| zero + sign * angle / motor.radian_per_unit))
+        (Some(sign), Some(_), _) => Ok(if sign > 0.0 { [min, max] } else { [max, min] }),
+        (Some(sign), None, Ok(zero)) => {
+            let furthest = UNSWEPT_DEGREES.to_radians();
+            let angles = [limits.lower.max(-furthest), limits.upper.min(furthest)];
+            Ok(angles.map(|angle| zero + sign * angle / motor.radian_per_unit))
         }
-        _ => Err(Gap::NotSwept),
+        (Some(_), None, Err(_)) => Err(Gap::NotSwept),
     };
     let named = [
         (&travel.zero, zero),

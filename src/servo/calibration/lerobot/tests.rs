@@ -100,6 +100,12 @@ fn an_axis_that_the_urdf_has_the_other_way_round_swaps_the_ends() {
 }
 
 #[test]
+fn a_roll_that_the_urdf_lets_turn_all_round_keeps_clear_of_the_seam() {
+    let urdf = changed(URDF, "lower=\"-2.79\" upper=\"2.79\"", "lower=\"-3.14\" upper=\"3.14\"");
+    assert!(take_one(&urdf, JSON).0.contains("wrist_roll 5 zero:2048 lower:227 upper:3868\n"));
+}
+
+#[test]
 fn only_what_the_urdf_leaves_in_doubt_is_asked() {
     let ends = "shoulder_pan:lower,upper shoulder_lift:lower,upper elbow_flex:lower,upper \
                 wrist_flex:lower,upper wrist_roll:zero,lower,upper";
