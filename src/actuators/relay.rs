@@ -1,8 +1,8 @@
 //! Actuators whose servos are another program's: it asks for the goals, and sends them on.
 //!
-//! That program may stop asking at any time, and it may send its servos no speed. So the robot is
-//! taken to be at the values that were last handed over, the goals wait there while nobody asks, and
-//! no value is further from the one before it than the joint's speed allows.
+//! That program may stop asking at any time, and it may send its servos no speed. So the goals wait
+//! while nobody asks, and no value is further from the one before it than the joint's speed allows.
+//! The robot is taken to be at the values that were last handed over, unless a request says where it is.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -18,13 +18,17 @@ use crate::units::MotorValue;
 const PATIENCE: Duration = Duration::from_millis(250);
 /// The goals are renewed this often, so that they are even at whatever rate they are asked for.
 const GOAL_PERIOD: Duration = Duration::from_millis(10);
-/// Radians from its goal at which a joint is there.
-const ARRIVED: f64 = 0.01;
+/// Seconds by which a servo is taken to trail its goals, and radians by which a sound one may sag.
+const TRAILING_TIME: f64 = 0.12;
+const ALLOWED_SAG: f64 = 0.35;
 
 /// What was last handed over.
 struct Handed {
     /// In the order of the motors.
     values: Vec<MotorValue>,
+    /// Radians: where those should have put each joint by now, and how far it was found from there.
+    expected: Vec<f64>,
+    errors: Vec<f64>,
     /// `None` before the first request.
     at: Option<Instant>,
     /// The time of the controller's step that they came from.
@@ -49,13 +53,28 @@ pub struct Relay {
 impl Relay {
     /// `found` is each servo's value at the start, which may be out of its range.
     pub fn new(robot: &Robot, found: Vec<MotorValue>) -> Self {
-        let handed = Handed { values: found, at: None, step_time: 0.0, is_catching_up: true };
+        let angles = robot.motors().iter().zip(&found).map(|(motor, &value)| motor.angle(value));
+        let (expected, errors) = (angles.collect(), vec![0.0; found.len()]);
+        let handed = Handed {
+            values: found,
+            expected,
+            errors,
+            at: None,
+            step_time: 0.0,
+            is_catching_up: true,
+        };
         Self { robot: Arc::new(robot.clone()), handed: Arc::new(ArcSwap::from_pointee(handed)) }
     }
 
     /// The values to hand over for the controller's step at `step_time`. The first are those that
-    /// were found, and the first after a pause repeat the last.
-    pub fn hand_over(&self, motion: &Motion, step_time: f64, now: Instant) -> Vec<MotorValue> {
+    /// were found, and the first after a pause repeat the last. `measured` is where the servos are.
+    pub fn hand_over(
+        &self,
+        motion: &Motion,
+        step_time: f64,
+        measured: Option<&[MotorValue]>,
+        now: Instant,
+    ) -> Vec<MotorValue> {
         let last = self.handed.load();
         let was_paused = last.is_stale(now);
         let elapsed = if was_paused { 0.0 } else { step_time - last.step_time };
@@ -70,7 +89,22 @@ impl Relay {
             )
         }));
         let is_catching_up = (was_paused || last.is_catching_up) && values != motion.values;
-        let handed = Handed { values: values.clone(), at: Some(now), step_time, is_catching_up };
+        let waited = last.at.map_or(0.0, |at| now.saturating_duration_since(at).as_secs_f64());
+        let still_to_go = (-waited / TRAILING_TIME).exp();
+        let joints = self.robot.indexed().map(|(index, motor)| {
+            let goal = motor.angle(last.values[index.0]);
+            let expected = goal + (last.expected[index.0] - goal) * still_to_go;
+            (expected, measured.map_or(0.0, |measured| motor.angle(measured[index.0]) - expected))
+        });
+        let (expected, errors) = joints.unzip();
+        let handed = Handed {
+            values: values.clone(),
+            expected,
+            errors,
+            at: Some(now),
+            step_time,
+            is_catching_up,
+        };
         self.handed.store(Arc::new(handed));
         values
     }
@@ -78,15 +112,14 @@ impl Relay {
     fn read_at(&self, now: Instant, states: &mut [Option<JointState>]) {
         let handed = self.handed.load();
         let must_wait = handed.is_catching_up || handed.is_stale(now);
-        for ((state, motor), &value) in
-            states.iter_mut().zip(self.robot.motors()).zip(&handed.values)
-        {
-            *state = Some(JointState {
+        for (index, motor) in self.robot.indexed() {
+            let error = handed.errors[index.0];
+            states[index.0] = Some(JointState {
                 condition: if must_wait { Condition::Lagging } else { Condition::Following },
-                angle: motor.angle(value),
+                angle: motor.angle(handed.values[index.0]) + error,
                 age: 0.0,
-                error: 0.0,
-                allowed_sag: ARRIVED,
+                error,
+                allowed_sag: ALLOWED_SAG,
                 range: motor.range,
                 free_range: motor.range,
                 has_stalled: false,
@@ -147,7 +180,7 @@ mod tests {
                 }
                 let (goals, values) = (safety.goals().clone(), values_at(&safety.goals().pose));
                 let motion = Motion { frame: None, target: None, goals, progress, values };
-                let handed = relay.hand_over(&motion, time, now);
+                let handed = relay.hand_over(&motion, time, None, now);
                 let seconds =
                     if step - asked_at > 25 { 0.0 } else { f64::from(step - asked_at) / 100.0 };
                 for (index, motor) in robot.indexed() {
@@ -164,6 +197,39 @@ mod tests {
                 (last, asked_at, next_request) = (handed, step, step + gap);
             }
             assert_eq!(last, values_at(robot.start_pose()));
+        }
+    }
+
+    #[test]
+    fn a_servo_that_sags_has_that_error_and_one_that_only_trails_has_little() {
+        let robot = Robot::new(&Config::built_in(), &Calibration::built_in()).unwrap();
+        let (elbow, safety) =
+            (robot.find("left_elbow_fold").unwrap(), Safety::new(&robot, robot.rest_pose(), 0.0));
+        let rest = Vec::from_iter(
+            robot.indexed().map(|(index, motor)| motor.value(robot.rest_pose()[index])),
+        );
+        for sag in [0, 20] {
+            let (relay, began) = (Relay::new(&robot, rest.clone()), Instant::now());
+            let (mut goals, mut states) = (safety.goals().clone(), vec![None; rest.len()]);
+            goals.speeds.fill(5.0);
+            // The elbow turns at 1 radian a second, and its servo is 0.13 s behind.
+            let at = |step: u16| {
+                let mut values = rest.clone();
+                values[elbow.0].0 += 2 * step;
+                values
+            };
+            for step in 0..100 {
+                let (goals, progress) = (goals.clone(), safety.progress());
+                let motion =
+                    Motion { frame: None, target: None, goals, progress, values: at(step) };
+                let (mut measured, now) =
+                    (at(step.saturating_sub(13)), began + GOAL_PERIOD * step.into());
+                measured[elbow.0].0 -= sag;
+                relay.hand_over(&motion, f64::from(step) / 100.0, Some(&measured), now);
+                relay.read_at(now, &mut states);
+            }
+            let error = states[elbow.0].unwrap().error;
+            assert!((error + robot.motor(elbow).turn(sag.into())).abs() < 0.02, "{error}");
         }
     }
 }

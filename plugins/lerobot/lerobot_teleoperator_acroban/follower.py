@@ -87,7 +87,7 @@ class Follower:
         """Each motor's servo: the one with the id and the homing offset of its calibration."""
         # The only arm of a robot may follow either hand, whatever its motors are called.
         has_two_arms = all(any(side_of(it["name"]) == side for it in motors) for side in SIDES)
-        matched = {}
+        matched: dict[str, Servo] = {}
         for motor in motors:
             side = side_of(motor["name"]) if has_two_arms else None
             fitting = [
@@ -124,7 +124,9 @@ class Follower:
                         "  Check the port and --robot.id, or run lerobot-calibrate."
                     )
                 torque = bus.sync_read("Torque_Enable", normalize=False, num_retry=2)
-                if limp := [it.name for it in self._servos if it.bus is bus and not torque[it.name]]:
+                if limp := [
+                    it.name for it in self._servos if it.bus is bus and not torque[it.name]
+                ]:
                     here = bus.sync_read("Present_Position", limp, normalize=False, num_retry=2)
                     bus.sync_write("Goal_Position", here, normalize=False)
             finally:

@@ -74,14 +74,14 @@ class Program:
     def park(self) -> None:
         self._send("park")
 
-    def ask(self) -> Line | None:
-        """The newest goals, or None if there are none yet. It never waits for long."""
+    def ask(self, pose: Mapping[str, int]) -> Line | None:
+        """Tells it where the servos are. Returns the newest goals, or None if none come at once."""
         late = None
         while line := self._receive(0):
             late = line
         if not self._is_asked:
             self._is_asked = True
-            self._send("")
+            self._send(json.dumps(pose))
         return self._receive(ANSWER_TIME) or late
 
     def close(self) -> None:

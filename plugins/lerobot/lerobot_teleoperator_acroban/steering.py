@@ -24,7 +24,7 @@ class Steering:
         self._program, self._follower = program, follower
         self._servos = follower.match(program.motors)
         self._values = follower.read("Present_Position")
-        program.begin({name: self._values[servo] for name, servo in self._servos.items()})
+        program.begin(self._by_name(self._values))
         self._asked_at = time.monotonic()
         self._step_time = -1.0
         self._patience = FIRST_GOALS_TIME
@@ -43,7 +43,8 @@ class Steering:
         return any(abs(goals[it] - value) > FOREIGN_GOAL for it, value in self._values.items())
 
     def next_values(self) -> Values:
-        line, now = self._program.ask(), time.monotonic()
+        pose = self._by_name(self._follower.read("Present_Position"))
+        line, now = self._program.ask(pose), time.monotonic()
         self._patience -= min(now - self._asked_at, PAUSE)
         self._asked_at = now
         if line:
@@ -66,3 +67,6 @@ class Steering:
                 "Stop LeRobot and start it again",
                 "ended" if self._program.has_ended else "stalled",
             )
+
+    def _by_name(self, values: Values) -> dict[str, int]:
+        return {name: values[servo] for name, servo in self._servos.items()}

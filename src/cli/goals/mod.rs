@@ -143,13 +143,13 @@ fn print_goals(
     let requests = client.map_or_else(never, |client| client.requests.clone());
     let mut printed_time = f64::NEG_INFINITY;
     loop {
-        let (mut is_asked, mut is_last) = (false, false);
+        let (mut is_asked, mut is_last, mut measured) = (false, false, None);
         // A step's status comes after its motion, so with the one there is the other.
         let has_stepped = handle.telemetry.status.newest().is_some();
         select! {
             recv(stopped) -> _ => is_last = true,
             recv(if has_stepped { requests.clone() } else { never() }) -> request => match request {
-                Ok(Request::Goals) => is_asked = true,
+                Ok(Request::Goals(pose)) => (is_asked, measured) = (true, pose),
                 Ok(Request::Park) => handle.send(Command::Abort),
                 Err(_) => return Ok(()),
             },
@@ -161,9 +161,12 @@ fn print_goals(
                 || client.is_none() && motion.time > printed_time && !platform::is_stdout_unread();
             if is_asked || is_last || is_news() {
                 let values = match client {
-                    Some(client) => {
-                        client.relay.hand_over(&motion.item, motion.time, Instant::now())
-                    }
+                    Some(client) => client.relay.hand_over(
+                        &motion.item,
+                        motion.time,
+                        measured.as_deref(),
+                        Instant::now(),
+                    ),
                     None => motion.item.values.clone(),
                 };
                 lines.print(motion.time, &values)?;

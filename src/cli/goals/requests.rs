@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, bounded};
 
 use crate::cli::output::warn;
 use crate::platform;
-use crate::robot::{Motor, Robot};
+use crate::robot::Robot;
 use crate::text::{Lines, quoted};
 use crate::units::MotorValue;
 
@@ -17,7 +17,8 @@ use crate::units::MotorValue;
 const HIGHEST_VALUE: u16 = 4095;
 
 pub enum Request {
-    Goals,
+    /// With where the servos are now, if the client has read them.
+    Goals(Option<Vec<MotorValue>>),
     Park,
 }
 
@@ -26,25 +27,33 @@ pub enum Request {
 pub fn open(robot: &Robot) -> Result<Option<(Vec<MotorValue>, Receiver<Request>)>> {
     let mut lines = Lines::new(BufReader::new(platform::take_stdin()?));
     let Some(first) = lines.next_line().context("cannot read stdin")? else { return Ok(None) };
-    let pose = parse_pose(first, robot).map_err(|cause| {
+    let names = Vec::from_iter(robot.motors().iter().map(|motor| motor.name.clone()));
+    let pose = parse_pose(first, &names).map_err(|cause| {
         anyhow!(
             "stdin:1: {cause}\n  The first line gives each servo's position, such as: {{\"{}\": 2048, ...}}",
-            robot.motors().first().map_or("motor", |motor| &motor.name)
+            names.first().map_or("motor", String::as_str)
         )
     })?;
     let (sender, requests) = bounded(0);
     let read = move || {
+        let mut has_warned = false;
         while let Ok(Some(line)) = lines.next_line() {
             let request = match line.trim() {
-                "" => Request::Goals,
+                "" => Request::Goals(None),
                 "park" => Request::Park,
-                other => {
-                    warn(format_args!(
-                        "stdin: {} is no request. Send an empty line, or park",
-                        quoted(other)
-                    ));
-                    continue;
-                }
+                // It is answered all the same, since the client may be waiting.
+                pose => Request::Goals(
+                    parse_pose(pose, &names)
+                        .inspect_err(|cause| {
+                            if !std::mem::replace(&mut has_warned, true) {
+                                warn(format_args!(
+                                    "stdin: {} is taken for an empty line: {cause}",
+                                    quoted(pose)
+                                ));
+                            }
+                        })
+                        .ok(),
+                ),
             };
             if sender.send(request).is_err() {
                 return;
@@ -58,9 +67,9 @@ pub fn open(robot: &Robot) -> Result<Option<(Vec<MotorValue>, Receiver<Request>)
     Ok(Some((pose, requests)))
 }
 
-fn parse_pose(line: &str, robot: &Robot) -> Result<Vec<MotorValue>> {
+fn parse_pose(line: &str, names: &[String]) -> Result<Vec<MotorValue>> {
     let given: HashMap<String, i64> = serde_json::from_str(line)?;
-    let value = |Motor { name, .. }: &Motor| {
+    let value = |name: &String| {
         let &value = given.get(name).with_context(|| format!("the pose lacks {name}"))?;
         ensure!(
             (0..=HIGHEST_VALUE.into()).contains(&value),
@@ -68,5 +77,5 @@ fn parse_pose(line: &str, robot: &Robot) -> Result<Vec<MotorValue>> {
         );
         Ok(MotorValue(value as u16))
     };
-    robot.motors().iter().map(value).collect()
+    names.iter().map(value).collect()
 }
