@@ -30,7 +30,7 @@ jobs:
           version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
           rustup toolchain install "$version" --profile minimal --component clippy,rustfmt
           rustup default "$version"
-      # For actionlint and librealsense.
+      # For actionlint, librealsense and LeRobot.
       - uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none
