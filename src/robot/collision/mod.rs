@@ -31,9 +31,13 @@ struct Tuning {
     rounds: usize,
     /// Regularises a projection, so that a gap that the motors hardly change asks for no huge speed.
     damping: f64,
+    /// Metres by which parts that are found overlapping may go deeper. Hulls that lie well inside
+    /// each other, as a folded arm's do, have a depth that hardly shows the way out.
+    play: f64,
 }
 
-const TUNING: Tuning = Tuning { least_margin: 0.004, exact_share: 0.15, rounds: 6, damping: 1e-5 };
+const TUNING: Tuning =
+    Tuning { least_margin: 0.004, exact_share: 0.15, rounds: 6, damping: 1e-5, play: 0.0015 };
 
 /// The gap that a gripper keeps from the table, in metres. Its work is there.
 pub(super) const FINGER_MARGIN: f64 = 0.002;
@@ -64,10 +68,29 @@ struct Constraint {
     span: Range<usize>,
 }
 
+/// How far apart a pair is, in metres.
+#[derive(Clone, Copy, Default)]
+struct Gap {
+    /// At the start of the step.
+    before: f64,
+    /// The least that it may become: 0, unless the parts were found overlapping and still do.
+    least: f64,
+}
+
+impl Gap {
+    fn set(&mut self, gap: f64) {
+        self.before = gap;
+        if gap >= 0.0 {
+            self.least = 0.0;
+        } else if gap < self.least {
+            self.least = gap - TUNING.play;
+        }
+    }
+}
+
 pub struct CollisionGuard {
     kinematics: Kinematics,
-    /// Each pair, and its gap at the start of the step.
-    pairs: Vec<(Pair, f64)>,
+    pairs: Vec<(Pair, Gap)>,
     constraints: Vec<Constraint>,
     /// Metres of gap for each radian of a motor.
     jacobian: Vec<(MotorIndex, f64)>,
@@ -76,7 +99,7 @@ pub struct CollisionGuard {
 impl CollisionGuard {
     pub fn new(robot: &Description) -> Self {
         let kinematics = Kinematics::new(robot.tree(), robot.rest_pose());
-        let pairs = robot.pairs.iter().map(|&pair| (pair, 0.0)).collect();
+        let pairs = robot.pairs.iter().map(|&pair| (pair, Gap::default())).collect();
         Self { kinematics, pairs, constraints: Vec::new(), jacobian: Vec::new() }
     }
 
@@ -106,7 +129,7 @@ impl CollisionGuard {
         to: &JointPositions,
     ) -> Option<Collision> {
         self.linearize(robot, from, |_| true, |_| 0.0);
-        self.find(robot, to, |margin, before| margin.min(before - 1e-9))
+        self.find(robot, to, |margin, gap| margin.min(gap.before - 1e-9))
     }
 
     /// Sets up the constraints for a step from `pose`. `moves` tells which motors take part.
@@ -125,13 +148,14 @@ impl CollisionGuard {
         for (pair, gap) in &mut self.pairs {
             let Pair { shapes, base, margin, slack, .. } = &*pair;
             if self.kinematics.are_beyond(*shapes, *margin + near - slack.min(0.0)) {
-                *gap = *margin + near;
+                gap.set(*margin + near);
                 continue;
             }
             let exact_within = *margin + near * TUNING.exact_share;
             let nearest = separation(tree, &self.kinematics, pair, exact_within);
-            *gap = nearest.gap;
-            if *gap > *margin + near {
+            gap.set(nearest.gap);
+            let deepest = gap.least;
+            if nearest.gap > *margin + near {
                 continue;
             }
             let ends = far_ends(tree, &self.kinematics, pair, nearest, exact_within);
@@ -149,7 +173,8 @@ impl CollisionGuard {
                 }
                 // Links that already overlap are only kept from going deeper: the model may be
                 // wrong there, and a push would be a move that nobody asked for.
-                let least_rate = if gap < 0.0 { 0.0 } else { least_rate(gap - *margin) };
+                let least_rate =
+                    least_rate(if gap < 0.0 { (gap - deepest).max(0.0) } else { gap - *margin });
                 let span = start..self.jacobian.len();
                 self.constraints.push(Constraint { gap, least_rate, span });
             }
@@ -159,7 +184,7 @@ impl CollisionGuard {
     /// Whether any gap was under half its margin when the last step began. Goals never cause that,
     /// so the robot was found or pushed there.
     pub(super) fn has_pair_within_half_margin(&self) -> bool {
-        self.pairs.iter().any(|(pair, gap)| *gap < pair.margin / 2.0)
+        self.pairs.iter().any(|(pair, gap)| gap.before < pair.margin / 2.0)
     }
 
     /// Changes the motors' velocities as little as it takes to respect every gap. `limit` gives the
@@ -219,22 +244,22 @@ impl CollisionGuard {
         }
     }
 
-    /// Whether the step may end at `pose`: no new overlap, and none made deeper.
+    /// Whether the step may end at `pose`: no new overlap, and none much deeper than it was found.
     pub(super) fn allows(&mut self, robot: &Description, pose: &JointPositions) -> bool {
-        self.find(robot, pose, |_, before| before.min(0.0)).is_none()
+        self.find(robot, pose, |_, gap| gap.least).is_none()
     }
 
-    /// The first pair whose gap is less than `least(its margin, its gap before the step)`.
+    /// The first pair whose gap is less than `least(its margin, its gap)`.
     fn find(
         &mut self,
         robot: &Description,
         pose: &JointPositions,
-        least: impl Fn(f64, f64) -> f64,
+        least: impl Fn(f64, Gap) -> f64,
     ) -> Option<Collision> {
         let tree = robot.tree();
         self.kinematics.set_positions(tree, pose);
-        let (pair, _) = self.pairs.iter().find(|(pair, before)| {
-            let least = least(pair.margin, *before);
+        let (pair, _) = self.pairs.iter().find(|(pair, gap)| {
+            let least = least(pair.margin, *gap);
             !self.kinematics.are_beyond(pair.shapes, least - pair.slack.min(0.0))
                 && separation(tree, &self.kinematics, pair, least).gap < least
         })?;

@@ -3,6 +3,7 @@
 mod gripping;
 mod keys;
 mod moving;
+mod two_arms;
 
 use nalgebra::Isometry3;
 
