@@ -2,6 +2,7 @@
 
 The binary is set up as a user would, and sees the person only as a Kinect's depth. Its servos are
 behind a pseudo-terminal, and only friction holds the cube. No key is pressed.
+At the end they try to press the gripper into the table.
 
     pick.py BINARY [FIRST_SEED]      FIRST_SEED chooses other places for the cube
 """
@@ -19,6 +20,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from support.desk.kinect import Kinect
+from support.desk.model import CUBE_SIDE
 from support.desk.operator import GaveUp, Operator
 from support.desk.world import JOINTS, Sight, World
 from support.mujoco_robot import Vector
@@ -91,6 +93,9 @@ def work(run: Run, kinect: Kinect, world: World, first_seed: int) -> list[float]
         # What the arm lay on, folded, does not count.
         world.table_force = 0
         tries = [count_tries(operator, world, first_seed + n) for n in range(TRIALS)]
+        operator.press_down()
+        run.require(world.look().fingertip[2] < CUBE_SIDE, "the gripper did not go down")
+        operator.let_hand_fall()
         run.require(run.process.poll() is None, "it ended by itself")
         run.process.send_signal(signal.SIGINT)
         operator.watch("waiting for it to park", lambda: run.process.poll() is not None)

@@ -28,9 +28,9 @@ const RAISED: Posture = Posture::Bones(Arm::new([0.4, 0.55, -0.65], [0.0, 0.1, 1
 const DRAWN_BACK: Posture = Posture::Bones(Arm::new([0.35, -0.65, -0.7], [0.2, 1.0, 0.0]));
 const READY: Posture = Posture::Hand([0.03, 0.35, -0.02]);
 const OVER_OBJECT: Posture = Posture::Hand([0.13, 0.38, -0.02]);
-const AT_OBJECT: Posture = Posture::Hand([0.13, 0.38, -0.16]);
+const AT_OBJECT: Posture = Posture::Hand([0.13, 0.38, -0.2]);
 const OVER_GOAL: Posture = Posture::Hand([-0.05, 0.36, -0.02]);
-const AT_GOAL: Posture = Posture::Hand([-0.05, 0.36, -0.14]);
+const AT_GOAL: Posture = Posture::Hand([-0.05, 0.36, -0.17]);
 
 const OPEN: f64 = 1.0;
 const FIST: f64 = 0.0;

@@ -77,15 +77,7 @@ class Operator:
                 raise GaveUp("holding the cube")
             return at_height(sight.cup + sight.fingertip - sight.cube, CARRYING)
 
-        self._move(DRAWN_BACK, 0.5)
-        self._move(EASY + 0.7 * (self.sight.fingertip - MIDDLE), 0.7)
-        self.wait(0.8)
-        # A closed gripper may be holding something, so only a fist takes it over.
-        if self.sight.jaw < OPEN_JAW:
-            self._shape_hand(0)
-            self.wait(0.3)
-            self._shape_hand(1)
-        self.watch("opening the gripper", lambda: self.sight.jaw > OPEN_JAW)
+        self._take_up(EASY)
         self._steer("clearing the cup", beside_cube(CARRYING), within=0.04)
         self._steer("going over the cube", beside_cube(HOVERING), within=0.008)
         self._steer("going down", beside_cube(GRASPING), within=0.004)
@@ -96,6 +88,15 @@ class Operator:
         self._steer("going over the cup", over_cup, within=0.01)
         self._shape_hand(1)
         self.watch("letting go", lambda: self.sight.jaw > OPEN_JAW)
+
+    def press_down(self) -> None:
+        """Carelessly, from just above the table to well below it."""
+        # The hand begins high, or it would end as low as one that has fallen.
+        self._take_up(EASY + (0, 0, 0.06))
+        self._steer("clearing the cup", lambda _: at_height(MIDDLE, CARRYING), within=0.04)
+        self._steer("nearing the table", lambda _: at_height(MIDDLE, HOVERING), within=0.01)
+        self._move(self._hand - (0, 0, 0.11), 0.6)
+        self.wait(1.5)
 
     def let_hand_fall(self) -> None:
         self._shape_hand(1)
@@ -113,6 +114,17 @@ class Operator:
                 return
             self._tick()
         raise GaveUp(step)
+
+    def _take_up(self, easy: Vector) -> None:
+        self._move(DRAWN_BACK, 0.5)
+        self._move(easy + 0.7 * (self.sight.fingertip - MIDDLE), 0.7)
+        self.wait(0.8)
+        # A closed gripper may be holding something, so only a fist takes it over.
+        if self.sight.jaw < OPEN_JAW:
+            self._shape_hand(0)
+            self.wait(0.3)
+            self._shape_hand(1)
+        self.watch("opening the gripper", lambda: self.sight.jaw > OPEN_JAW)
 
     def _steer(self, step: str, goal: Callable[[Sight], Vector], within: float) -> None:
         """Until the fingertip has been that near its goal for as long as their delay."""
