@@ -7,6 +7,8 @@
 //! The gain is lower for slow movements. The shortfall is the part of the workspace that the hand
 //! could not cover before the end of its box, so the box covers the desk wherever the hand began.
 
+use std::f64::consts::PI;
+
 use nalgebra::Rotation3;
 
 use super::hand_box::{BOX, HandMotion};
@@ -30,8 +32,9 @@ struct Tuning {
     /// The fingertips stay this far from the base's axis, and this near to the shoulder.
     nearest: f64,
     furthest: f64,
-    /// The fingertips' top speed, and that of the gripper's turning and rolling.
+    /// The top speeds of the fingertips, of a joint, and of the gripper's turning and rolling.
     speed: f64,
+    joint_speed: f64,
     turning_speed: f64,
     /// They sink no faster than this, plus their height in this time.
     landing_speed: f64,
@@ -57,7 +60,8 @@ const TUNING: Tuning = Tuning {
     nearest: 0.2,
     furthest: 0.93,
     speed: 1.5,
-    turning_speed: 1.2,
+    joint_speed: 2.5,
+    turning_speed: 0.8,
     landing_speed: 0.08,
     landing_time: 0.25,
     friction: 2.0,
@@ -121,7 +125,7 @@ impl ArmFollower {
     }
 
     pub fn point_forwards(&mut self, forwards: bool) {
-        (self.points_forwards, self.settling_time) = (forwards, 2.0 / TUNING.turning_speed);
+        (self.points_forwards, self.settling_time) = (forwards, PI / TUNING.turning_speed);
     }
 
     /// Multiplies the scale, and returns it.
@@ -187,12 +191,20 @@ impl ArmFollower {
             self.angles[roll] = range.clamp(self.angles[roll] + rolled * sense);
         }
         self.arm.solve(self.aim, &mut self.angles, &self.home, turn);
+        let velocities = self
+            .arm
+            .angles(&target.pose)
+            .zip(&self.angles)
+            .map(|(last, new)| (new - last) / elapsed);
+        let share =
+            TUNING.joint_speed / velocities.map(f64::abs).fold(TUNING.joint_speed, f64::max);
+        for (&motor, angle) in self.arm.motors.iter().zip(&mut self.angles) {
+            let step = (*angle - target.pose[motor]) * share;
+            *angle = target.pose[motor] + step;
+            (target.pose[motor], target.velocities[motor.0]) = (*angle, step / elapsed);
+        }
         let solved = self.arm.aim(&self.angles).tip;
         self.aim.tip = solved + (tip - solved).cap_magnitude(TUNING.solved_leash * reach);
-        for (&motor, angle) in self.arm.motors.iter().zip(&self.angles) {
-            target.velocities[motor.0] = (angle - target.pose[motor]) / elapsed;
-        }
-        self.arm.set_angles(&self.angles, &mut target.pose);
     }
 
     /// The lowest that the target may go: the gripper's lowest corner is then just above the table,

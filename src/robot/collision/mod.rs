@@ -226,7 +226,8 @@ impl CollisionGuard {
             let total = |velocities: &[f64], sign: f64| -> f64 {
                 let rates =
                     jacobian.iter().map(|(motor, entry)| sign * entry * velocities[motor.0]);
-                rates.map(|rate| rate.max(0.0)).sum()
+                // `sum` and `max` may give -0.0, which would turn a share into minus infinity.
+                rates.filter(|&rate| rate > 0.0).fold(0.0, |total, rate| total + rate)
             };
             let closing = total(velocities, -1.0);
             let reliance = total(velocities, 1.0).min(closing);

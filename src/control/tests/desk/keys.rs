@@ -40,15 +40,22 @@ fn the_grippers_key_overrides_the_hand_until_that_is_given_it_back() {
 fn keys_point_and_roll_the_gripper_about_its_fingertips() {
     let mut desk = Desk::leading();
     desk.steer(Vec3::new(0.29, 0.08, 0.09));
-    let travel = desk.travel(|desk| desk.press(HandKey::Point).wait(2.5));
+    let travel = desk.travel(|desk| desk.press(HandKey::Point).wait(4.0));
     assert!(travel < 0.015, "{travel}");
     let (tip, pointing) = desk.aim(Side::Right);
     assert!(pointing.angle(&Vec3::new(tip.x, tip.y, 0.0)) < 0.09, "{pointing:?}");
 
-    for (key, expected) in [(HandKey::RollRight, 0.5), (HandKey::RollLeft, 0.0)] {
+    // Clockwise, to somebody who looks along the fingers, is a positive turn about them.
+    let robot = desk.harness.robot.clone();
+    let palm = |desk: &Desk| {
+        Kinematics::new(robot.tree(), desk.pose()).frame(robot.desk_arms()[0].palm).rotation
+    };
+    for (key, expected) in [(HandKey::RollRight, 0.5), (HandKey::RollLeft, -0.5)] {
+        let before = palm(&desk);
         let travel = desk.travel(|desk| (0..5).fold(desk, |desk, _| desk.press(key).wait(0.2)));
-        // The example's roll turns about the way that its fingers point.
-        assert!((desk.wait(0.5).angle("wrist_roll") - expected).abs() < 0.01 && travel < 0.004);
+        let turn = (palm(desk.wait(0.5)) * before.inverse()).scaled_axis();
+        let rolled = turn.dot(&in_robot_axes(pointing));
+        assert!((rolled - expected).abs() < 0.03 && travel < 0.004, "{rolled} {travel}");
     }
 }
 

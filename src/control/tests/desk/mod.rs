@@ -174,8 +174,9 @@ impl Desk {
         self.poses.last().unwrap()
     }
 
+    /// A motor's goal.
     fn angle(&self, motor: &str) -> f64 {
-        self.pose()[self.harness.robot.find(motor).unwrap()]
+        self.goals.last().unwrap()[self.harness.robot.find(motor).unwrap()]
     }
 
     /// The fingertips from the foot of the base's axis, and the way that they point.

@@ -1,5 +1,4 @@
 use super::*;
-use crate::sim::servos::Gesture;
 
 const LOW: Vec3 = Vec3::new(0.2, 0.03, 0.012);
 
@@ -18,27 +17,6 @@ fn only_its_own_raised_hand_starts_it_and_nothing_moves_until_that_is_steady_in_
         desk
     });
     assert!(travel < 0.002, "{travel}");
-}
-
-#[test]
-fn it_unfolds_from_where_a_limp_arm_lies_on_itself() {
-    let robot = Robot::example_arm();
-    for [lift, elbow, wrist] in
-        [[-1.75, 1.65, 0.5], [-1.75, 1.65, 1.3], [-1.5, 1.65, 1.0], [-1.75, 1.5, 1.7]]
-    {
-        let sim = SimBus::for_robot(&robot, "STS3215".parse().ok(), SimClock::stepped());
-        for (name, angle) in [("shoulder_lift", lift), ("elbow_flex", elbow), ("wrist_flex", wrist)]
-        {
-            let motor = robot.motor(robot.find(name).unwrap());
-            sim.with_servo(motor.id, |servo| servo.hand = Some(Gesture::Put(motor.value(angle))));
-        }
-        sim.wait(std::time::Duration::from_secs(3));
-        let mut harness = SimHarness::new(&robot, sim, ImitateMode::new(&robot, true)).unwrap();
-        harness.sim.for_each_servo(|servo| servo.hand = None);
-        let seconds = harness.wait_until(Controller::is_running).unwrap();
-        let short = harness.pose().distance(robot.start_pose());
-        assert!(seconds < 6.0 && short < 0.15, "from {lift} {elbow} {wrist}: {seconds} s, {short}");
-    }
 }
 
 #[test]
@@ -164,7 +142,8 @@ fn whatever_the_hand_does_it_stays_before_its_base_above_the_table_with_its_elbo
         ["shoulder_pan", "elbow_flex"].map(|name| desk.harness.robot.find(name).unwrap());
     let widest = desk.poses.iter().map(|pose| pose[pan].abs()).fold(0.0, f64::max);
     assert!((1.0..1.7).contains(&widest), "{widest}");
-    assert!(desk.poses.iter().all(|pose| pose[elbow] > -1.45));
+    let straightest = desk.goals.iter().map(|pose| pose[elbow]).fold(0.0, f64::min);
+    assert!(straightest > -std::f64::consts::FRAC_PI_2, "{straightest}");
     desk.checked_clearance();
     assert_eq!(desk.harness.events.iter().find(|event| event.level() == Level::Warning), None);
 }

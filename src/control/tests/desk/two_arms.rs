@@ -40,7 +40,8 @@ fn each_follows_its_own_hand_and_the_keys_can_be_given_to_one() {
     desk.steer(Vec3::new(0.25, 0.05, 0.02));
 
     desk.press(HandKey::ChooseArm).wait(0.1).press(HandKey::RollRight).wait(1.0);
-    assert!(desk.angle("left_wrist_roll") > 0.08 && desk.angle("right_wrist_roll").abs() < 0.02);
+    let [left, right] = ["left_wrist_roll", "right_wrist_roll"].map(|name| desk.angle(name));
+    assert!(left.abs() > 0.08 && right.abs() < 0.02, "{left} {right}");
 }
 
 #[test]

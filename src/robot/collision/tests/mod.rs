@@ -126,6 +126,27 @@ fn a_step_may_lessen_an_overlap_but_not_make_or_deepen_one() {
     assert!(!deeper.is_empty() && deeper.iter().all(|pose| !guard.allows(&robot, pose)));
 }
 
+/// Deep inside a hull, the way out may first lead a little deeper.
+#[test]
+fn parts_that_are_found_overlapping_have_a_little_play_and_no_more_however_slowly_they_move() {
+    let robot = Robot::sample();
+    let found = poses_with_gap(&robot, -0.015..-0.01).next().unwrap();
+    let sinkings = robot.following_motors().flat_map(|motor| {
+        [0.001, -0.001].map(|step| {
+            let (mut guard, mut pose) = (CollisionGuard::new(&robot), found.clone());
+            for _ in 0..100 {
+                guard.linearize(&robot, &pose, |_| true, |_| 0.0);
+                let mut next = pose.clone();
+                next[motor] += step;
+                pose = if guard.allows(&robot, &next) { next } else { pose };
+            }
+            true_gap(&robot, &found) - true_gap(&robot, &pose)
+        })
+    });
+    let deepest = sinkings.fold(0.0, f64::max);
+    assert!((0.0005..0.002).contains(&deepest), "{deepest}");
+}
+
 #[test]
 fn only_a_move_into_the_margin_violates_it() {
     let robot = Robot::sample();
