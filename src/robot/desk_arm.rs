@@ -112,10 +112,9 @@ impl DeskArm {
         self.ik.solve(&targets[..=usize::from(self.can_point)], angles, STEPS, spring)
     }
 
-    /// The angles that point the gripper down at a place, found from many starts. Of equal solutions
+    /// The angles that point the gripper down at a place, found from so many starts. Of equal solutions
     /// it takes one with a high elbow that is near `near`. It is too slow for the control path.
-    pub fn posture(&self, tip: Vec3, near: &[f64]) -> Vec<f64> {
-        const STARTS: usize = 32;
+    pub fn posture(&self, tip: Vec3, near: &[f64], starts: usize) -> Vec<f64> {
         /// The errors that a reach of the elbow's height, and a radian from `near`, are worth.
         const HEIGHT: f64 = 0.05;
         const DISTANCE: f64 = 0.004;
@@ -132,7 +131,7 @@ impl DeskArm {
             let lowness = arm.ik.points(&angles)[ELBOW].y / self.reach;
             (error + HEIGHT * lowness + DISTANCE * distance, angles)
         };
-        let best = (0..STARTS).map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
+        let best = (0..starts).map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
         best.map_or(near.to_vec(), |(_, angles)| angles)
     }
 }

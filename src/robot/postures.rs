@@ -10,7 +10,7 @@ use crate::skeleton::Vec3;
 pub type ArmPosture = [[f64; 3]; 2];
 
 /// What any humanoid is built to do without hitting itself.
-pub const EVERYDAY: [ArmPosture; 10] = [
+const EVERYDAY: [ArmPosture; 10] = [
     [[1.0, 1.0, 0.1], [0.1, 1.0, 0.1]],
     [[0.7, -0.7, 0.0], [0.7, -0.7, 0.1]],
     [[0.15, -0.7, 0.7], [0.15, -0.6, 0.8]],
@@ -21,6 +21,16 @@ pub const EVERYDAY: [ArmPosture; 10] = [
     [[0.2, 1.0, 0.4], [0.2, 1.0, 0.5]],
     [[1.0, 0.0, 0.0], [1.0, 0.0, 0.15]],
     [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]],
+];
+
+/// The same for an arm at a desk: places of its fingertips, in reaches to the left, ahead and up.
+const EVERYDAY_PLACES: [[f64; 3]; 6] = [
+    [0.0, 0.35, 0.05],
+    [0.0, 0.7, 0.05],
+    [0.4, 0.55, 0.05],
+    [-0.4, 0.55, 0.05],
+    [0.55, 0.25, 0.05],
+    [-0.55, 0.25, 0.05],
 ];
 
 pub struct Solution {
@@ -60,6 +70,30 @@ impl Limb {
 }
 
 impl Description {
+    /// The poses that the collision guard must leave room for.
+    pub(super) fn everyday_poses(&self) -> Vec<JointPositions> {
+        match self.desk_arms() {
+            [] => EVERYDAY.map(|arms| self.in_posture(arms, &self.rest)).into(),
+            _ => EVERYDAY_PLACES.map(|place| self.at_desk(place, &self.start, 1)).into(),
+        }
+    }
+
+    /// `near`, with each arm that follows a hand pointing down at that place: in its reaches to the
+    /// left, ahead and up. With one start, each keeps to the solution that it is in.
+    pub(super) fn at_desk(
+        &self,
+        [left, ahead, up]: [f64; 3],
+        near: &JointPositions,
+        starts: usize,
+    ) -> JointPositions {
+        let mut pose = near.clone();
+        for arm in self.desk_arms() {
+            let tip = arm.base + Vec3::new(left, -up, -ahead) * arm.reach;
+            arm.set_angles(&arm.posture(tip, &Vec::from_iter(arm.angles(near)), starts), &mut pose);
+        }
+        pose
+    }
+
     /// `near`, with each arm that follows bones in that posture as far as it can be.
     pub fn in_posture(&self, posture: ArmPosture, near: &JointPositions) -> JointPositions {
         let mut pose = near.clone();

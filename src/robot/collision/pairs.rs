@@ -7,7 +7,6 @@ use super::{FINGER_MARGIN, TUNING};
 use crate::robot::description::Description;
 use crate::robot::joint_positions::JointPositions;
 use crate::robot::kinematics::Kinematics;
-use crate::robot::postures::EVERYDAY;
 use crate::robot::tree::{Pair, Part};
 use crate::urdf::Urdf;
 
@@ -36,7 +35,8 @@ pub fn of_hulls(
 ) -> Arc<[Pair]> {
     let (survey, tree) = (Survey::new(robot), robot.tree());
     let zero = Kinematics::new(tree, zero);
-    let everyday = EVERYDAY.map(|arms| Kinematics::new(tree, &robot.in_posture(arms, &robot.rest)));
+    let everyday =
+        Vec::from_iter(robot.everyday_poses().iter().map(|pose| Kinematics::new(tree, pose)));
     survey.select(|pair| {
         let pair = survey.unless_neighbours(urdf, pair, &zero)?;
         let is_estimated = survey.links(&pair).iter().any(|&link| urdf.links[link].is_estimated);

@@ -2,7 +2,6 @@
 
 use super::balance::balanced;
 use crate::robot::{Collision, CollisionGuard, Description, JointPositions, Kinematics};
-use crate::skeleton::Vec3;
 
 /// The start pose and the rest pose, each the first of its candidates that keeps the collision
 /// margins. If none does, it is the first in which nothing touches. The trunk rests in balance.
@@ -99,14 +98,9 @@ fn for_desk_arms(
     robot: &Description,
     is_clear: &mut impl FnMut(&JointPositions) -> bool,
 ) -> Option<[JointPositions; 2]> {
-    // The fingertips' place is given in reaches, ahead of the base and above the desk.
+    const STARTS: usize = 32;
     let posed = |[ahead, up]: [f64; 2], near: &JointPositions| {
-        let mut pose = near.clone();
-        for arm in robot.desk_arms() {
-            let tip = arm.base - Vec3::new(0.0, up, ahead) * arm.reach;
-            arm.set_angles(&arm.posture(tip, &Vec::from_iter(arm.angles(near))), &mut pose);
-        }
-        balanced(robot, &pose)
+        balanced(robot, &robot.at_desk([0.0, ahead, up], near, STARTS))
     };
     let starts = [[0.48, 0.23], [0.65, 0.25], [0.6, 0.5], [0.8, 0.4], [0.6, 0.9]];
     let mut starts = starts.into_iter().map(|place| posed(place, robot.rest_pose()));
