@@ -41,7 +41,7 @@
   <joint name="shoulder_pan" type="revolute">
     <parent link="base"/>
     <child link="shoulder"/>
-    <origin xyz="0.035 0 0.06"/>
+    <origin xyz="0.035 0 0.06" rpy="0 0 0"/>
     <axis xyz="0 0 -1"/>
     <limit lower="-1.9" upper="1.9" effort="1.9" velocity="5"/>
   </joint>
@@ -65,7 +65,7 @@
   <joint name="shoulder_lift" type="revolute">
     <parent link="shoulder"/>
     <child link="upper_arm"/>
-    <origin xyz="0.03 0 0.055"/>
+    <origin xyz="0.03 0 0.055" rpy="0 0 0"/>
     <axis xyz="0 1 0"/>
     <limit lower="-1.75" upper="1.75" effort="1.9" velocity="5"/>
   </joint>
@@ -89,7 +89,7 @@
   <joint name="elbow_flex" type="revolute">
     <parent link="upper_arm"/>
     <child link="forearm"/>
-    <origin xyz="0 0 0.12"/>
+    <origin xyz="0 0 0.12" rpy="0 0 0"/>
     <axis xyz="0 1 0"/>
     <limit lower="-1.65" upper="1.65" effort="1.9" velocity="5"/>
   </joint>
@@ -113,7 +113,7 @@
   <joint name="wrist_flex" type="revolute">
     <parent link="forearm"/>
     <child link="wrist"/>
-    <origin xyz="0.135 0 0"/>
+    <origin xyz="0.135 0 0" rpy="0 0 0"/>
     <axis xyz="0 1 0"/>
     <limit lower="-1.75" upper="1.75" effort="1.9" velocity="5"/>
   </joint>
@@ -137,7 +137,7 @@
   <joint name="wrist_roll" type="revolute">
     <parent link="wrist"/>
     <child link="palm"/>
-    <origin xyz="0.06 0 0"/>
+    <origin xyz="0.06 0 0" rpy="0 0 0"/>
     <axis xyz="-1 0 0"/>
     <limit lower="-2.75" upper="2.75" effort="1.9" velocity="5"/>
   </joint>
@@ -170,7 +170,7 @@
   <joint name="gripper" type="revolute">
     <parent link="palm"/>
     <child link="jaw"/>
-    <origin xyz="0.025 0 0.015"/>
+    <origin xyz="0.025 0 0.015" rpy="0 0 0"/>
     <axis xyz="0 -1 0"/>
     <limit lower="0" upper="1.75" effort="1.9" velocity="5"/>
   </joint>
@@ -195,7 +195,7 @@
   <joint name="tool_joint" type="fixed">
     <parent link="palm"/>
     <child link="tool"/>
-    <origin xyz="0.1 0 0"/>
+    <origin xyz="0.1 0 0" rpy="0 0 0"/>
   </joint>
   <link name="tool"/>
 </robot>

@@ -128,12 +128,14 @@ impl Retargeter {
         motors.for_each(|motor| target.velocities[motor.0] = 0.0);
     }
 
-    /// Takes a key, or with `None` only the time in seconds, by which a held key is seen to be let go.
-    pub fn press(&mut self, key: Option<HandKey>, now: f64) -> Option<HandEvent> {
-        match key {
-            Some(key) => self.hands.press(key, now, &mut self.target.pose),
-            None => self.hands.release_keys(now),
-        }
+    /// See [`Hands::press`].
+    pub fn press(&mut self, key: HandKey, now: f64) -> Option<HandEvent> {
+        self.hands.press(key, now, &mut self.target.pose)
+    }
+
+    /// See [`Hands::release_keys`].
+    pub fn release_keys(&mut self, now: f64) -> Option<HandEvent> {
+        self.hands.release_keys(now)
     }
 
     pub fn hands_status(&self) -> HandsStatus {

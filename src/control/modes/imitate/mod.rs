@@ -107,8 +107,9 @@ impl Mode for ImitateMode {
             self.retargeter.reset(present);
         }
         self.retargeter.set_mirror(is_mirrored);
-        let keys = [None].into_iter().chain(keys.iter().copied().map(Some));
-        events.extend(keys.filter_map(|key| self.retargeter.press(key, now)).map(Event::Hands));
+        let pressed = keys.iter().filter_map(|&key| self.retargeter.press(key, now));
+        events.extend(pressed.map(Event::Hands));
+        events.extend(self.retargeter.release_keys(now).map(Event::Hands));
         if let Some(frame) = frame.filter(|_| seen.is_none()) {
             self.retargeter.retarget_nobody(frame.time);
         }
