@@ -49,16 +49,21 @@ impl Extent {
             reached.max.y = reached.max.y.min(table.unwrap_or(f64::INFINITY));
             all = all.union(reached);
         }
-        let (middle, size) = (body.middle(), all.size());
+        // A table that arms work on lies under all of that work.
+        let is_worked_on =
+            robot.desk_arms().iter().any(|arm| table.is_some_and(|top| top - arm.base.y < 0.01));
+        let (middle, size) = (if is_worked_on { all } else { body }.middle(), all.size());
         // A bare trunk is on a pole, which keeps the limbs off the floor.
         let trunk = tree.shapes.iter().find(|shape| shape.part == Part::Trunk);
         let pole = trunk.map(|trunk| all.max.y + 1.5 * trunk.convex.radius());
         let foot = Vec3::new(middle.x, table.or(pole).unwrap_or(body.max.y), middle.z);
-        let least = if table.is_some() { 0.25 * size.x } else { 0.0 };
+        let share = if is_worked_on { 0.42 } else { 0.25 };
+        let least = if table.is_some() { share * size.x } else { 0.0 };
         let foot_radius = (0.6 * body.size().xz().max()).max(least);
         // Seen from a little above, the near edge of what it stands on is lower than its foot.
         all.max.y = all.max.y.max(foot.y + 0.25 * foot_radius);
-        let span = vec2(size.xz().max() as f32 * 1.04, all.size().y as f32 * 1.1);
+        let width = if is_worked_on { size.xz().norm() } else { size.xz().max() };
+        let span = vec2(width as f32 * 1.04, all.size().y as f32 * 1.1);
         Self { centre: all.middle(), span, foot, foot_radius }
     }
 }
