@@ -25,6 +25,7 @@ const BEHIND: usize = 4;
 #[derive(Clone, Debug)]
 pub struct DeskArm {
     pub side: Side,
+    /// From the base outwards.
     pub motors: Vec<MotorIndex>,
     /// The point of its first axis that is level with the desk.
     pub base: Vec3,

@@ -6,7 +6,7 @@ use crate::config::ArmSpec;
 use crate::geometry::{Convex, place};
 use crate::robot::collision::FINGER_MARGIN;
 use crate::robot::serial_chain::SerialChain;
-use crate::robot::{Description, DeskArm, Ik, Kinematics, LinkPoint};
+use crate::robot::{Description, DeskArm, Ik, Kinematics, LinkPoint, MotorIndex};
 use crate::skeleton::Vec3;
 use crate::urdf::Urdf;
 
@@ -22,12 +22,13 @@ const AT_ELBOW: f64 = 0.5;
 pub fn describe(robot: &mut Description, urdf: &Urdf, spec: &ArmSpec, table: f64) -> DeskArm {
     let limb = robot.limbs.iter().find(|limb| limb.points[1].link == spec.elbow);
     let limb = limb.expect("each arm's section made a limb");
-    let (motors, tip) = (limb.motors.clone(), limb.points[2]);
-    let links = motors.iter().map(|&motor| robot.motor(motor).joint.map_or(0, |(link, _)| link));
-    let links = Vec::from_iter(links);
+    let (mut motors, tip) = (limb.motors.clone(), limb.points[2]);
+    let link_of = |motor: &MotorIndex| robot.motor(*motor).joint.map_or(0, |(link, _)| link);
+    motors.sort_by_key(link_of);
+    let links = Vec::from_iter(motors.iter().map(link_of));
     let variable_of = |link: usize| links.iter().position(|&own| own == link);
-    let first = links.iter().copied().min().unwrap_or(spec.shoulder);
-    let palm = links.iter().copied().max().unwrap_or(spec.elbow);
+    let first = links.first().copied().unwrap_or(spec.shoulder);
+    let palm = links.last().copied().unwrap_or(spec.elbow);
 
     let gripper = robot.gripper(spec.side);
     let [closed, half_open, open] = [0.0, 0.5, 1.0].map(|share| {
@@ -36,13 +37,12 @@ pub fn describe(robot: &mut Description, urdf: &Urdf, spec: &ArmSpec, table: f64
         Kinematics::new(&robot.tree, &pose)
     });
     let at = |link: usize| closed.point(LinkPoint::at_joint(urdf, link));
-    let mut joints = Vec::from_iter(links.iter().copied().filter(|&link| link > spec.shoulder));
-    joints.sort();
+    let joints = links.iter().copied().filter(|&link| link > spec.shoulder);
     let upper_arm = (at(spec.elbow) - at(spec.shoulder)).norm();
     let is_wrist = |&link: &usize| {
         link > spec.elbow && (at(link) - at(spec.elbow)).norm() > AT_ELBOW * upper_arm
     };
-    let wrist = joints.iter().copied().find(is_wrist);
+    let wrist = joints.clone().find(is_wrist);
     let way = [spec.shoulder].into_iter().chain(joints).map(at).chain([closed.point(tip)]);
     let reach = Vec::from_iter(way).windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum::<f64>();
 

@@ -42,7 +42,11 @@ impl Extent {
         for (limb, hand) in robot.limbs().iter().zip(hands) {
             let mut reached = Bounds::about(limb.root, limb.reach() + hand);
             // An arm that follows a hand keeps its fingers in its workspace, and its wrist above them.
-            if let Some(arm) = robot.desk_arms().iter().find(|arm| arm.motors == limb.motors) {
+            if let Some(arm) = robot
+                .desk_arms()
+                .iter()
+                .find(|arm| arm.motors.iter().any(|motor| limb.motors.contains(motor)))
+            {
                 reached = arm.workspace().union(Bounds::about(limb.root, 0.0));
                 reached.min.y -= 0.3 * arm.reach;
             }
