@@ -1,6 +1,6 @@
 //! The keys `gripper`, `closed` and `open` of an arm's section.
 
-use super::motors::{MotorClaims, MotorSpec, Travel};
+use super::motors::{Jaws, MotorClaims, MotorSpec, Travel};
 use super::quantity::coordinate;
 use crate::text::{self, Entry, Problems, Section, did_you_mean, quoted};
 use crate::urdf::{Limits, Urdf};
@@ -15,17 +15,6 @@ pub struct GripperSpec {
     pub motor: String,
     /// The angle to which an open hand opens it, unless its calibrated `open` is nearer.
     pub open: Option<f64>,
-}
-
-/// What a gripper's motor moves. Unless it turns a joint, its angle is 0 when closed, and grows.
-#[derive(Clone, Copy, Debug)]
-pub enum Jaws {
-    /// A revolute joint, which has this angle at the position `closed`.
-    Turning { closed: f64 },
-    /// The joint that leads to `link`, which has these metres at the two positions.
-    Sliding { link: usize, closed: f64, open: f64 },
-    /// Nothing that the URDF has.
-    Unseen,
 }
 
 /// The three keys as they are written, since the joint decides the values' unit.

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::gripper::Jaws;
 use crate::text::{self, Entry, Problems, Section, did_you_mean, quoted};
 use crate::units::{MotorValue, ServoId};
 use crate::urdf::Limits;
@@ -33,6 +32,17 @@ pub struct MotorSpec {
     pub stays: bool,
     /// For the motor that an arm's `gripper` names.
     pub jaws: Option<Jaws>,
+}
+
+/// What a gripper's motor moves. Unless it turns a joint, its angle is 0 when closed, and grows.
+#[derive(Clone, Copy, Debug)]
+pub enum Jaws {
+    /// A revolute joint, which has this angle at the position `closed`.
+    Turning { closed: f64 },
+    /// The joint that leads to `link`, which has these metres at the two positions.
+    Sliding { link: usize, closed: f64, open: f64 },
+    /// Nothing that the URDF has.
+    Unseen,
 }
 
 /// The positions marked `:zero`, `:min` and `:max`.

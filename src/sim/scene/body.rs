@@ -3,7 +3,6 @@
 use super::hand;
 use super::person::Person;
 use super::raster::Ellipse;
-use crate::geometry::Capsule;
 use crate::skeleton::{Joint, Side, Vec3};
 
 /// A section of the trunk or the head, in metres: its height above the hips, its half width, its
@@ -137,20 +136,4 @@ pub fn tubes(person: &Person) -> Vec<Vec<Ellipse>> {
         tubes.extend(hand::tubes(person, side, joints[side.joint(Joint::LeftWrist) as usize]));
     }
     tubes
-}
-
-/// A bar with round ends, such as a robot's link.
-pub(super) fn rod(&Capsule { start, end, radius }: &Capsule) -> Vec<Ellipse> {
-    let along = (end - start).try_normalize(1e-9).unwrap_or(Vec3::z());
-    let wide = along.cross(&Vec3::y()).try_normalize(1e-3).unwrap_or(Vec3::x());
-    let ring = |(tip, degrees): (Vec3, f64)| {
-        let (beyond, width) = degrees.to_radians().sin_cos();
-        Ellipse {
-            centre: tip + along * beyond * radius,
-            axes: [wide, along.cross(&wide)].map(|axis| axis * width * radius),
-        }
-    };
-    [(start, -90.0), (start, -45.0), (start, 0.0), (end, 0.0), (end, 45.0), (end, 90.0)]
-        .map(ring)
-        .into()
 }

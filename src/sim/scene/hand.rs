@@ -4,9 +4,8 @@
 
 use nalgebra::Rotation3;
 
-use super::body::rod;
 use super::person::Person;
-use super::raster::Ellipse;
+use super::raster::{Ellipse, rod};
 use crate::geometry::Capsule;
 use crate::skeleton::{Side, Vec3};
 

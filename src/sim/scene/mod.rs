@@ -81,7 +81,7 @@ impl Renderer {
     /// The same, with things that move besides the people.
     pub fn render_with(&mut self, index: u64, people: &[Person], rods: &[Capsule]) -> DepthFrame {
         self.inverse_depth.copy_from_slice(&self.empty_room);
-        for tube in people.iter().flat_map(body::tubes).chain(rods.iter().map(body::rod)) {
+        for tube in people.iter().flat_map(body::tubes).chain(rods.iter().map(raster::rod)) {
             raster::draw(&tube, &self.camera_from_room, &CAMERA, &mut self.inverse_depth);
         }
         let millimetres = self.measure(index);

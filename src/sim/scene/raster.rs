@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use nalgebra::Isometry3;
 
 use crate::depth::Camera;
+use crate::geometry::Capsule;
 use crate::skeleton::Vec3;
 
 const SIDES: usize = 20;
@@ -16,6 +17,22 @@ const NEAREST: f64 = 0.4;
 pub struct Ellipse {
     pub centre: Vec3,
     pub axes: [Vec3; 2],
+}
+
+/// A bar with round ends, such as a robot's link.
+pub fn rod(&Capsule { start, end, radius }: &Capsule) -> Vec<Ellipse> {
+    let along = (end - start).try_normalize(1e-9).unwrap_or(Vec3::z());
+    let wide = along.cross(&Vec3::y()).try_normalize(1e-3).unwrap_or(Vec3::x());
+    let ring = |(tip, degrees): (Vec3, f64)| {
+        let (beyond, width) = degrees.to_radians().sin_cos();
+        Ellipse {
+            centre: tip + along * beyond * radius,
+            axes: [wide, along.cross(&wide)].map(|axis| axis * width * radius),
+        }
+    };
+    [(start, -90.0), (start, -45.0), (start, 0.0), (end, 0.0), (end, 45.0), (end, 90.0)]
+        .map(ring)
+        .into()
 }
 
 /// A column, a row and an inverse depth.
