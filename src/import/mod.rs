@@ -1,8 +1,8 @@
 //! From a maker's URDF to a `config.ini`: finds the arms, the trunk and the front, and safe poses.
 //!
 //! All are heuristics on the geometry of the `zero_pose`. In turn, `limbs` picks the arms, `arm` their
-//! joints, `hand` their ends and `gripper` what closes there, `facing` the front, and `passive` the joints that have no motor.
-//! `copies` makes two arms of one, and `write` turns that into text.
+//! joints, `hand` their ends and `gripper` what closes there, `facing` the front, and `passive` the
+//! joints that have no motor. `copies` makes two arms of one, and `write` turns that into text.
 
 mod arm;
 mod branch;

@@ -3,7 +3,7 @@
 use heck::ToSnakeCase;
 
 use crate::geometry::{Convex, place};
-use crate::robot::{JointPositions, LinkPoint, PlacedUrdf, Tree};
+use crate::robot::{LinkPoint, PlacedUrdf};
 use crate::skeleton::Vec3;
 use crate::urdf::{JointKind, Urdf};
 
@@ -12,7 +12,7 @@ pub struct ZeroPose<'a>(PlacedUrdf<'a>);
 
 impl<'a> ZeroPose<'a> {
     pub fn new(urdf: &'a Urdf) -> Self {
-        Self(PlacedUrdf::new(urdf, &Tree::from_urdf(urdf, |_| None), &JointPositions::default()))
+        Self(PlacedUrdf::at_zero(urdf))
     }
 
     /// A point of the zero pose, as one that moves with a link.

@@ -22,6 +22,11 @@ impl<'a> PlacedUrdf<'a> {
         Self { urdf, placed: Kinematics::new(tree, pose) }
     }
 
+    /// With every joint at its zero, in the file's own frame.
+    pub fn at_zero(urdf: &'a Urdf) -> Self {
+        Self::new(urdf, &Tree::from_urdf(urdf, |_| None), &JointPositions::default())
+    }
+
     /// The centre of a joint.
     pub fn at(&self, joint: usize) -> Vec3 {
         self.point(LinkPoint::at_joint(self.urdf, joint))

@@ -6,12 +6,10 @@
 //! pose with the upper arm up, the forearm and the gripper forwards, and the moving jaw on top.
 //! Their URDFs differ in both, so the axes and the zero pose are compared with these.
 
-use nalgebra::Isometry3;
-
 use super::pairing::links_of;
 use crate::config::{ArmSpec, Config};
+use crate::robot::{LinkPoint, PlacedUrdf};
 use crate::skeleton::Vec3;
-use crate::urdf::Urdf;
 
 /// Metres from the base's axis forwards to the shoulder's, and then from axis to axis.
 const LENGTHS: [f64; 3] = [0.0305, 0.116, 0.135];
@@ -31,8 +29,9 @@ pub struct SoJoint {
 /// The five joints from the base outwards. `None` for an arm of another shape or size.
 pub fn recognise(config: &Config, arm: &ArmSpec) -> Option<[SoJoint; 5]> {
     let given = config.urdf.as_ref()?;
-    let (urdf, up) = (&*given.urdf, given.up);
-    let [pan, lift, elbow, wrist, roll] = links_of(config, arm)?.map(|link| Axis::of(urdf, link));
+    let (zero, up) = (PlacedUrdf::at_zero(&given.urdf), given.up);
+    let axis = |link| Axis { centre: zero.at(link), direction: zero.axis(link) };
+    let [pan, lift, elbow, wrist, roll] = links_of(config, arm)?.map(axis);
     let across = |vector: Vec3, axis: Vec3| vector - axis * vector.dot(&axis);
     let in_plane = |from: &Axis, to: &Axis| across(to.centre - from.centre, lift.direction);
     let bones =
@@ -46,7 +45,7 @@ pub fn recognise(config: &Config, arm: &ArmSpec) -> Option<[SoJoint; 5]> {
     }
     let forward = bones[0].normalize();
     let left = up.cross(&forward);
-    let hand = frame_at_zero(urdf, arm.hand.0).transform_point(&arm.hand.1.into()).coords;
+    let hand = zero.point(LinkPoint { link: arm.hand.0, offset: arm.hand.1 });
     let fingers = roll.direction * (hand - wrist.centre).dot(&roll.direction).signum();
 
     let elevation = |bone: Vec3| bone.dot(&up).atan2(bone.dot(&forward)).to_degrees();
@@ -55,7 +54,7 @@ pub fn recognise(config: &Config, arm: &ArmSpec) -> Option<[SoJoint; 5]> {
     let is_level =
         |degrees: f64| ((degrees + 180.0).rem_euclid(360.0) - 180.0).abs() < ANGLE_TOLERANCE;
     let jaw = arm.gripper.as_ref().and_then(|gripper| config.motor(&gripper.motor).ok()?.joint);
-    let is_jaw_on_top = jaw.map(|(link, _)| Axis::of(urdf, link)).is_some_and(|jaw| {
+    let is_jaw_on_top = jaw.map(|(link, _)| axis(link)).is_some_and(|jaw| {
         jaw.sign_along(left).is_some()
             && (jaw.centre - roll.centre).dot(&fingers.cross(&left)) > 0.0
     });
@@ -71,27 +70,16 @@ pub fn recognise(config: &Config, arm: &ArmSpec) -> Option<[SoJoint; 5]> {
     ])
 }
 
-/// A joint's axis in the URDF's frame, with every joint at 0.
+/// A joint's axis in the URDF's frame, with every joint at its zero.
 struct Axis {
     centre: Vec3,
     direction: Vec3,
 }
 
 impl Axis {
-    fn of(urdf: &Urdf, link: usize) -> Self {
-        let (frame, joint) = (frame_at_zero(urdf, link), &urdf.links[link].joint);
-        let centre = frame.transform_point(&joint.centre.into()).coords;
-        Self { centre, direction: frame.transform_vector(&joint.axis) }
-    }
-
     /// 1 if it points that way, and -1 if it points the opposite way.
     fn sign_along(&self, way: Vec3) -> Option<f64> {
         let cosine = self.direction.dot(&way);
         (cosine.abs() > ANGLE_TOLERANCE.to_radians().cos()).then(|| cosine.signum())
     }
-}
-
-fn frame_at_zero(urdf: &Urdf, link: usize) -> Isometry3<f64> {
-    let link = &urdf.links[link];
-    link.parent.map_or(link.joint.origin, |parent| frame_at_zero(urdf, parent) * link.joint.origin)
 }
